@@ -1,0 +1,8 @@
+//! railnet
+mod error;
+pub mod net;
+pub mod sim;
+mod space;
+pub mod stats;
+mod words;
+pub use error::{Error, Result};

@@ -1,0 +1,70 @@
+//! Linear constraints on markings and on the firing vector.
+
+use std::collections::BTreeMap;
+
+use super::{PlaceId, Transition, TransitionId};
+
+/// `weights · marking + firing weights · q <= bound`, where `q` marks the transition about to fire.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Constraint {
+    weights: Vec<(PlaceId, i64)>,
+    firing: Vec<(TransitionId, u32)>,
+    bound: i64,
+}
+
+impl Constraint {
+    /// A weighted sum of places that may not exceed `bound`. Repeated places add up.
+    pub fn new(weights: impl IntoIterator<Item = (PlaceId, i64)>, bound: i64) -> Self {
+        let mut summed = BTreeMap::new();
+        for (place, weight) in weights {
+            *summed.entry(place).or_insert(0) += weight;
+        }
+        let weights = summed.into_iter().filter(|(_, weight)| *weight != 0).collect();
+        Self { weights, firing: Vec::new(), bound }
+    }
+
+    /// These places may hold at most `bound` tokens together.
+    pub fn at_most(bound: u32, places: impl IntoIterator<Item = PlaceId>) -> Self {
+        Self::new(places.into_iter().map(|place| (place, 1)), bound.into())
+    }
+
+    /// Adds a term of the firing vector: `transition` needs `weight` of slack to fire.
+    pub fn with_firing(mut self, transition: TransitionId, weight: u32) -> Self {
+        self.firing.push((transition, weight));
+        self
+    }
+
+    /// The non-zero weights, in the order of the places.
+    pub fn weights(&self) -> &[(PlaceId, i64)] {
+        &self.weights
+    }
+
+    /// The right-hand side.
+    pub fn bound(&self) -> i64 {
+        self.bound
+    }
+
+    /// Whether the marking satisfies the constraint.
+    pub fn holds(&self, marking: &[u32]) -> bool {
+        self.slack(marking) >= 0
+    }
+
+    pub(crate) fn firing(&self) -> &[(TransitionId, u32)] {
+        &self.firing
+    }
+
+    pub(crate) fn slack(&self, marking: &[u32]) -> i64 {
+        let term = |&(place, weight): &(PlaceId, i64)| weight * i64::from(marking[place.index()]);
+        self.bound - self.weights.iter().map(term).sum::<i64>()
+    }
+
+    pub(crate) fn weight(&self, place: PlaceId) -> i64 {
+        let found = self.weights.binary_search_by_key(&place, |(place, _)| *place);
+        found.map_or(0, |index| self.weights[index].1)
+    }
+
+    /// How much one firing adds to the weighted sum.
+    pub(crate) fn growth(&self, transition: &Transition) -> i64 {
+        transition.changes.iter().map(|&(place, change)| self.weight(place) * change).sum()
+    }
+}

@@ -1,0 +1,230 @@
+//! Stochastic timed Petri nets: places, transitions, delays, guards and linear constraints.
+
+mod constraint;
+mod delay;
+mod expr;
+mod guard;
+mod time;
+mod transition;
+
+use std::sync::Arc;
+
+pub use constraint::Constraint;
+pub(crate) use delay::Sampler;
+pub use delay::{Distribution, Family};
+pub use expr::Expr;
+pub(crate) use expr::Operator;
+pub use guard::Guard;
+pub(crate) use guard::{Gate, Tracker};
+pub use time::Time;
+pub(crate) use transition::Clock;
+pub use transition::{Control, Servers, Transition};
+
+use crate::error::refuse;
+use crate::{Error, Result};
+
+/// Names a place of the net that returned it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PlaceId(pub(crate) u32);
+
+/// Names a transition of the net that returned it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TransitionId(pub(crate) u32);
+
+impl PlaceId {
+    /// The place's position in a marking.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl TransitionId {
+    /// The transition's position in the order of adding.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Place {
+    pub name: String,
+    pub initial: u32,
+    /// Whether its tokens keep their identity.
+    pub tracked: bool,
+    /// For a monitor, the rule that it enforces.
+    pub rule: Option<String>,
+}
+
+/// When a run ends, besides a dead marking or the end of its time.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub enum Stop {
+    /// Only a dead marking ends the run early.
+    #[default]
+    Dead,
+    /// One of these transitions has fired.
+    Firing(Vec<TransitionId>),
+    /// The expression is not zero. It is tested at the start and after every firing.
+    When(Expr),
+}
+
+impl Stop {
+    pub(crate) fn check(&self, net: &Net) -> Result<()> {
+        if matches!(self, Self::When(condition) if condition.reads().iter().any(|place| place.index() >= net.places.len()))
+        {
+            refuse!("the stop condition reads a place of another net");
+        }
+        Ok(())
+    }
+
+    /// Whether the run ends in `marking`, which `fired` has just produced.
+    pub(crate) fn is_met(&self, fired: Option<TransitionId>, marking: &[u32]) -> bool {
+        match self {
+            Self::Dead => false,
+            Self::Firing(last) => fired.is_some_and(|id| last.contains(&id)),
+            Self::When(condition) => condition.value(marking) != 0.0,
+        }
+    }
+}
+
+/// A net with its initial marking. A marking is a slice of token counts, indexed by place.
+#[derive(Clone, Default)]
+pub struct Net {
+    pub(crate) name: String,
+    pub(crate) places: Vec<Place>,
+    pub(crate) transitions: Vec<Transition>,
+    /// Groups of exponential transitions that share a clock.
+    pub(crate) choices: Vec<Vec<TransitionId>>,
+    pub(crate) gate: Option<Arc<dyn Gate>>,
+}
+
+impl std::fmt::Debug for Net {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (places, transitions) = (self.places.len(), self.transitions.len());
+        write!(out, "Net({:?}, {places} places, {transitions} transitions)", self.name)
+    }
+}
+
+impl Net {
+    /// An empty net.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
+    /// Adds a place that starts with `tokens` tokens.
+    pub fn add_place(&mut self, name: impl Into<String>, tokens: u32) -> PlaceId {
+        self.places.push(Place { name: name.into(), initial: tokens, tracked: false, rule: None });
+        PlaceId(self.places.len() as u32 - 1)
+    }
+
+    /// Adds a place whose tokens keep their identity.
+    ///
+    /// A transition carries at most one such token, from a tracked input to a tracked output.
+    pub fn add_tracked_place(&mut self, name: impl Into<String>, tokens: u32) -> PlaceId {
+        let id = self.add_place(name, tokens);
+        self.places[id.index()].tracked = true;
+        id
+    }
+
+    /// Adds a transition, or says what is wrong with it.
+    pub fn add_transition(&mut self, mut transition: Transition) -> Result<TransitionId> {
+        transition
+            .settle(&self.places)
+            .map_err(|error| error.at(format_args!("transition \"{}\"", transition.name)))?;
+        self.transitions.push(transition);
+        Ok(TransitionId(self.transitions.len() as u32 - 1))
+    }
+
+    /// Sets the guard that every [`Transition::guarded`] transition has to satisfy.
+    pub fn set_guard(&mut self, guard: impl Guard + 'static) {
+        self.gate = Some(Arc::new(guard::Plain(guard)));
+    }
+
+    /// Makes exponential transitions share their clock: it rings at the rate of one of them, and
+    /// one of those that may fire is picked evenly.
+    pub(crate) fn share_clock(&mut self, group: Vec<TransitionId>) -> Result<()> {
+        for id in &group {
+            let transition = &mut self.transitions[id.index()];
+            if !matches!(transition.clock, Clock::Exponential { .. }) || transition.choice.is_some() {
+                refuse!(
+                    "transition \"{}\" cannot share a clock; it must be exponential and in one group",
+                    transition.name
+                );
+            }
+            transition.choice = Some(self.choices.len());
+        }
+        self.choices.push(group);
+        Ok(())
+    }
+
+    /// The places, in the order of a marking.
+    pub fn places(&self) -> impl ExactSizeIterator<Item = PlaceId> + use<> {
+        (0..self.places.len() as u32).map(PlaceId)
+    }
+
+    /// The transitions, in the order of adding.
+    pub fn transitions(&self) -> impl ExactSizeIterator<Item = TransitionId> + use<> {
+        (0..self.transitions.len() as u32).map(TransitionId)
+    }
+
+    /// The name of a place of this net.
+    pub fn place_name(&self, id: PlaceId) -> &str {
+        &self.places[id.index()].name
+    }
+
+    /// A transition of this net.
+    pub fn transition(&self, id: TransitionId) -> &Transition {
+        &self.transitions[id.index()]
+    }
+
+    /// The first place with this name.
+    pub fn find_place(&self, name: &str) -> Option<PlaceId> {
+        self.places().find(|id| self.place_name(*id) == name)
+    }
+
+    /// The tokens at time 0.
+    pub fn initial_marking(&self) -> Vec<u32> {
+        self.places.iter().map(|place| place.initial).collect()
+    }
+
+    /// Whether the arcs and the guard let a transition fire. Priorities are not considered.
+    pub fn is_enabled(&self, id: TransitionId, marking: &[u32]) -> bool {
+        let transition = self.transition(id);
+        transition.arcs_allow(marking)
+            && (!transition.guarded || self.gate.as_ref().is_none_or(|gate| gate.allows(id, marking)))
+    }
+
+    /// Collects the enabled transitions. With `priorities`, immediate ones of the highest
+    /// priority shut out the rest.
+    pub(crate) fn enabled(&self, marking: &[u32], priorities: bool, found: &mut Vec<TransitionId>) {
+        found.clear();
+        found.extend(self.transitions().filter(|id| self.is_enabled(*id, marking)));
+        if priorities {
+            let priority = |id: &TransitionId| self.transition(*id).priority();
+            let highest = found.iter().map(priority).max().flatten();
+            found.retain(|id| priority(id) == highest);
+        }
+    }
+
+    /// Fires a transition whose arcs allow it.
+    pub(crate) fn fire(&self, id: TransitionId, marking: &mut [u32]) -> Result<()> {
+        for &(place, change) in &self.transition(id).changes {
+            marking[place.index()] = self.tokens_after(place, marking[place.index()], change)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn tokens_after(&self, place: PlaceId, tokens: u32, change: i64) -> Result<u32> {
+        u32::try_from(i64::from(tokens) + change).map_err(|_| self.overflow(place))
+    }
+
+    #[cold]
+    fn overflow(&self, place: PlaceId) -> Error {
+        Error::TooLarge(format!(
+            "place \"{}\" would hold more than {} tokens; the net is probably unbounded",
+            self.place_name(place),
+            u32::MAX
+        ))
+    }
+}

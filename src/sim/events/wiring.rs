@@ -1,0 +1,88 @@
+//! Who is affected when a place changes, worked out once for all runs.
+
+use crate::net::{Clock, Distribution, Family, Net, Sampler, Transition, TransitionId};
+
+/// An input or inhibitor arc, seen from its place.
+#[derive(Clone, Copy)]
+pub(super) struct Threshold {
+    pub transition: TransitionId,
+    pub tokens: u32,
+    /// Whether reaching `tokens` blocks the transition, in place of unblocking it.
+    pub inhibits: bool,
+}
+
+#[derive(Default, Clone)]
+pub(super) struct Readers {
+    pub thresholds: Vec<Threshold>,
+    /// Transitions with one clock, whose rate depends on the place.
+    pub rates: Vec<TransitionId>,
+    /// Transitions with a clock for each token of the place.
+    pub clocks: Vec<TransitionId>,
+}
+
+/// How a transition's clocks are kept.
+#[derive(Clone, Copy)]
+pub(super) enum Keeping {
+    Immediate,
+    /// One exponential clock for all servers, drawn again when the rate changes.
+    Rate,
+    Single {
+        mean: f64,
+        sampler: Sampler,
+    },
+    PerToken {
+        mean: f64,
+        sampler: Sampler,
+    },
+    Timetable,
+}
+
+pub(in crate::sim) struct Wiring {
+    pub(super) readers: Vec<Readers>,
+    pub(super) keeping: Vec<Keeping>,
+    pub(super) initial_marking: Vec<u32>,
+    /// Per transition, the number of arcs that block it at the start.
+    pub(super) initial_blocks: Vec<u32>,
+}
+
+impl Wiring {
+    pub fn new(net: &Net) -> Self {
+        let initial_marking = net.initial_marking();
+        let keeping: Vec<Keeping> = net.transitions.iter().map(keeping_of).collect();
+        let mut readers = vec![Readers::default(); net.places.len()];
+        let mut initial_blocks = vec![0; net.transitions.len()];
+        for (id, transition) in net.transitions().zip(&net.transitions) {
+            for (arcs, inhibits) in [(&transition.inputs, false), (&transition.inhibitors, true)] {
+                for &(place, tokens) in arcs {
+                    readers[place.index()].thresholds.push(Threshold { transition: id, tokens, inhibits });
+                    initial_blocks[id.index()] +=
+                        u32::from((initial_marking[place.index()] >= tokens) == inhibits);
+                }
+            }
+            match (keeping[id.index()], transition.takes) {
+                (Keeping::PerToken { .. }, Some(place)) => readers[place.index()].clocks.push(id),
+                _ => transition.rate_reads().iter().for_each(|place| readers[place.index()].rates.push(id)),
+            }
+        }
+        Self { readers, keeping, initial_marking, initial_blocks }
+    }
+}
+
+fn keeping_of(transition: &Transition) -> Keeping {
+    let per_token = transition.has_clock_per_token();
+    match &transition.clock {
+        Clock::Immediate { .. } => Keeping::Immediate,
+        Clock::Timetable { .. } => Keeping::Timetable,
+        Clock::Exponential { rate, .. } => match rate.constant() {
+            Some(rate) if per_token && rate > 0.0 => Keeping::PerToken {
+                mean: rate.recip(),
+                sampler: Distribution::from(Family::Exponential).sampler(),
+            },
+            _ => Keeping::Rate,
+        },
+        Clock::General { mean, distribution } => {
+            let (mean, sampler) = (mean.as_minutes(), distribution.sampler());
+            if per_token { Keeping::PerToken { mean, sampler } } else { Keeping::Single { mean, sampler } }
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! The simulator: it plays a net's token game in time and tells an observer of each firing.
+
+mod agenda;
+mod direct;
+mod events;
+mod random;
+mod sum_tree;
+mod table;
+mod tokens;
+mod walk;
+
+use crate::net::{Net, Stop, Time, TransitionId};
+use crate::words::{grouped, keywords};
+use crate::{Error, Result};
+
+/// A run with no time limit gives up after this many steps.
+const MOST_STEPS: u64 = 200_000_000;
+
+/// One firing, as an observer sees it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Firing {
+    /// When it happened.
+    pub time: Time,
+    /// What fired.
+    pub transition: TransitionId,
+    /// The tracked token that it moved, made or removed. The initial tokens are numbered from 0
+    /// in the order of their places, and a removed token's number is used again.
+    pub token: Option<usize>,
+}
+
+/// Watches a run from outside. Any closure `FnMut(Firing)` is an observer, and `()` sees nothing.
+pub trait Observer {
+    /// False lets the engine skip the work of telling it.
+    const WATCHES: bool = true;
+
+    /// Called after each firing.
+    fn fired(&mut self, firing: Firing);
+}
+
+impl Observer for () {
+    const WATCHES: bool = false;
+
+    fn fired(&mut self, _: Firing) {}
+}
+
+impl<F: FnMut(Firing)> Observer for F {
+    #[inline]
+    fn fired(&mut self, firing: Firing) {
+        self(firing);
+    }
+}
+
+/// What ended a run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum End {
+    /// The [`Stop`] condition was met.
+    Stopped,
+    /// Nothing can fire any more.
+    Dead,
+    /// The time limit came.
+    OutOfTime,
+}
+
+/// When and why a run ended.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The time of the last firing, or the time limit if that ended the run.
+    pub time: Time,
+    /// Why it ended.
+    pub end: End,
+}
+
+impl Outcome {
+    fn at(minutes: f64, end: End) -> Self {
+        Self { time: Time(minutes), end }
+    }
+}
+
+/// The way in which the engine finds the next firing. All give the same distribution.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Path {
+    /// An event list. It runs every net.
+    Events,
+    /// A walk over stored states, for exponential and immediate transitions and few states.
+    Table,
+    /// A draw from the sum of all rates, for plain exponential nets of any size.
+    Direct,
+}
+
+keywords!(Path, "engine path", { "events" => Events, "table" => Table, "direct" => Direct });
+
+enum Prepared {
+    Events(Box<events::Wiring>),
+    Table(Box<table::Table>),
+    Direct(direct::Wiring),
+}
+
+/// A net made ready to run. Threads share it, each with its own [`Runner`].
+pub struct Simulator<'a> {
+    net: &'a Net,
+    stop: Stop,
+    prepared: Prepared,
+}
+
+impl<'a> Simulator<'a> {
+    /// Prepares the fastest path that can run the net. The choice depends on nothing else.
+    pub fn new(net: &'a Net, stop: Stop) -> Result<Self> {
+        Self::on_path(net, stop.clone(), Path::Table)
+            .or_else(|_| Self::on_path(net, stop.clone(), Path::Direct))
+            .or_else(|_| Self::on_path(net, stop, Path::Events))
+    }
+
+    /// Prepares one path, or says why it cannot run the net.
+    pub fn on_path(net: &'a Net, stop: Stop, path: Path) -> Result<Self> {
+        stop.check(net)?;
+        let prepared = match path {
+            Path::Events => Prepared::Events(Box::new(events::Wiring::new(net))),
+            Path::Table => Prepared::Table(Box::new(table::Table::build(net, &stop)?)),
+            Path::Direct => Prepared::Direct(direct::Wiring::new(net)?),
+        };
+        Ok(Self { net, stop, prepared })
+    }
+
+    /// The path in use.
+    pub fn path(&self) -> Path {
+        match self.prepared {
+            Prepared::Events(_) => Path::Events,
+            Prepared::Table(_) => Path::Table,
+            Prepared::Direct(_) => Path::Direct,
+        }
+    }
+
+    /// The working memory for runs on one thread.
+    pub fn runner(&self) -> Runner<'_> {
+        let (net, stop) = (self.net, &self.stop);
+        let engine = match &self.prepared {
+            Prepared::Events(wiring) => Engine::Events(Box::new(events::Engine::new(net, wiring, stop))),
+            Prepared::Table(table) => Engine::Table(walk::Walker::new(net, table)),
+            Prepared::Direct(wiring) => Engine::Direct(direct::Engine::new(net, wiring, stop)),
+        };
+        Runner { engine, starts_stopped: stop.is_met(None, &net.initial_marking()) }
+    }
+}
+
+enum Engine<'a> {
+    Events(Box<events::Engine<'a>>),
+    Table(walk::Walker<'a>),
+    Direct(direct::Engine<'a>),
+}
+
+/// Does runs one after another, reusing its memory.
+pub struct Runner<'a> {
+    engine: Engine<'a>,
+    starts_stopped: bool,
+}
+
+impl Runner<'_> {
+    /// Runs from the initial marking. The same `seed` and `run` number give the same run,
+    /// whoever watches, and different numbers give independent ones.
+    #[inline]
+    pub fn run(
+        &mut self,
+        seed: u64,
+        run: u64,
+        until: Option<Time>,
+        observer: &mut impl Observer,
+    ) -> Result<Outcome> {
+        if self.starts_stopped {
+            return Ok(Outcome::at(0.0, End::Stopped));
+        }
+        let key = random::Key::of_run(seed, run);
+        let reach = match until {
+            Some(time) => Reach { horizon: time.as_minutes(), steps: u64::MAX },
+            None => Reach { horizon: f64::INFINITY, steps: MOST_STEPS },
+        };
+        match &mut self.engine {
+            Engine::Events(engine) => engine.run(key, reach, observer),
+            Engine::Table(walker) => walker.run(key, reach, observer),
+            Engine::Direct(engine) => engine.run(key, reach, observer),
+        }
+    }
+
+    /// The marking in which the last run was dead or out of time.
+    pub(crate) fn marking(&self) -> Vec<u32> {
+        match &self.engine {
+            Engine::Events(engine) => engine.marking.clone(),
+            Engine::Table(walker) => walker.marking(),
+            Engine::Direct(engine) => engine.marking.clone(),
+        }
+    }
+}
+
+/// How far a run may go.
+#[derive(Clone, Copy)]
+struct Reach {
+    horizon: f64,
+    steps: u64,
+}
+
+impl Reach {
+    #[cold]
+    fn exhausted(self) -> Error {
+        Error::TooLarge(format!(
+            "a run had not stopped after {} firings; check that its stop condition can be met",
+            grouped(self.steps)
+        ))
+    }
+}

@@ -1,0 +1,107 @@
+//! Small pieces of English for messages, and names that users type.
+
+use crate::{Error, Result};
+
+/// "1 train", "2 trains".
+pub(crate) fn count(number: impl TryInto<u64>, noun: &str) -> String {
+    let number = number.try_into().unwrap_or(u64::MAX);
+    let plural = if number == 1 { "" } else { "s" };
+    format!("{} {noun}{plural}", grouped(number))
+}
+
+/// "20,724".
+pub(crate) fn grouped(number: impl TryInto<u64>) -> String {
+    let digits = number.try_into().unwrap_or(u64::MAX).to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// "a, b or c".
+pub(crate) fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>, joiner: &str) -> String {
+    let items: Vec<S> = items.into_iter().collect();
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match items.split_last() {
+        None => String::new(),
+        Some((last, [])) => (*last).to_owned(),
+        Some((last, rest)) => format!("{} {joiner} {last}", rest.join(", ")),
+    }
+}
+
+/// The known word that `typed` is most likely a slip for.
+pub(crate) fn closest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_COMPARED: usize = 200;
+    let typed: String = typed.to_lowercase().chars().take(LONGEST_COMPARED).collect();
+    known
+        .into_iter()
+        .filter(|word| word.len() <= LONGEST_COMPARED)
+        .map(|word| (strsim::osa_distance(&typed, &word.to_lowercase()), word))
+        .filter(|(distance, word)| *distance <= (word.chars().count() / 3).max(1))
+        .min_by_key(|(distance, _)| *distance)
+        .map(|(_, word)| word)
+}
+
+/// The error for a word that is none of the `known` ones, with a suggestion.
+pub(crate) fn unknown<'a>(what: &str, typed: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+    const MOST_LISTED: usize = 20;
+    let known: Vec<&str> = known.into_iter().collect();
+    let remedy = match closest(typed, known.iter().copied()) {
+        Some(word) => format!("did you mean \"{word}\"?"),
+        None if known.is_empty() => "there are none".to_owned(),
+        None if known.len() <= MOST_LISTED => format!("use {}", list(&known, "or")),
+        None => format!("use one such as {}", list(&known[..3], "or")),
+    };
+    Error::Input(format!("unknown {what} \"{typed}\"; {remedy}"))
+}
+
+/// Finds a keyword in any letter case, with `_` or a space standing for `-`.
+pub(crate) fn keyword<T: Copy>(what: &str, typed: &str, known: &[(&'static str, T)]) -> Result<T> {
+    let plain = typed.trim().to_lowercase().replace(['_', ' '], "-");
+    let found = known.iter().find(|(word, _)| *word == plain);
+    found
+        .map(|(_, value)| *value)
+        .ok_or_else(|| unknown(what, typed.trim(), known.iter().map(|(word, _)| *word)))
+}
+
+/// Gives an enum `FromStr` and `Display` through one table of keywords.
+macro_rules! keywords {
+    ($kind:ty, $what:literal, { $($word:literal => $variant:ident),+ $(,)? }) => {
+        impl std::str::FromStr for $kind {
+            type Err = $crate::Error;
+
+            fn from_str(typed: &str) -> $crate::Result<Self> {
+                $crate::words::keyword($what, typed, &[$(($word, Self::$variant)),+])
+            }
+        }
+
+        impl std::fmt::Display for $kind {
+            fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                out.write_str(match self { $(Self::$variant => $word),+ })
+            }
+        }
+    };
+}
+pub(crate) use keywords;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_and_lists_read_as_english() {
+        assert_eq!(count(1, "train"), "1 train");
+        assert_eq!(count(1_234_567, "run"), "1,234,567 runs");
+        assert_eq!(list(["a", "b", "c"], "or"), "a, b or c");
+    }
+
+    #[test]
+    fn only_a_near_miss_gets_a_suggestion() {
+        assert_eq!(closest("staton", ["single", "station"]), Some("station"));
+        assert_eq!(closest("tunnel", ["single", "station"]), None);
+    }
+}
