@@ -1,4 +1,6 @@
 //! railnet
+pub mod analysis;
+pub mod control;
 mod error;
 pub mod net;
 pub mod sim;

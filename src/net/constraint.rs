@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{PlaceId, Transition, TransitionId};
+use super::{PlaceId, TransitionId};
+use crate::Result;
+use crate::error::refuse;
 
 /// `weights · marking + firing weights · q <= bound`, where `q` marks the transition about to fire.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -63,8 +65,27 @@ impl Constraint {
         found.map_or(0, |index| self.weights[index].1)
     }
 
-    /// How much one firing adds to the weighted sum.
-    pub(crate) fn growth(&self, transition: &Transition) -> i64 {
-        transition.changes.iter().map(|&(place, change)| self.weight(place) * change).sum()
+    pub(crate) fn check(&self, places: usize, transitions: usize) -> Result<()> {
+        let is_foreign = self.weights.iter().any(|(place, _)| place.index() >= places) || self.firing.iter().any(|(id, _)| id.index() >= transitions);
+        if is_foreign {
+            refuse!("the constraint names a place or a transition of another net");
+        }
+        if self.weights.iter().any(|(_, weight)| weight.unsigned_abs() > 1 << 24) {
+            refuse!("a weight of the constraint is above 16,777,216; scale it down");
+        }
+        Ok(())
+    }
+
+    /// Whether every marking that satisfies this constraint satisfies the other.
+    pub(crate) fn implies(&self, other: &Self) -> bool {
+        let mut places = self.weights.iter().chain(&other.weights).map(|(place, _)| *place);
+        self.bound <= other.bound && places.all(|place| self.weight(place) >= other.weight(place))
+    }
+
+    /// The same constraint in multiples of `scale`, with more weight on one place.
+    pub(crate) fn tightened(&self, scale: i64, place: PlaceId, extra: i64) -> Self {
+        let weights = self.weights.iter().map(|&(place, weight)| (place, weight * scale)).chain([(place, extra)]);
+        let firing = self.firing.iter().map(|&(id, weight)| (id, weight.saturating_mul(scale as u32))).collect();
+        Self { firing, ..Self::new(weights, self.bound.saturating_add(1).saturating_mul(scale) - 1) }
     }
 }

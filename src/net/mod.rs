@@ -194,16 +194,25 @@ impl Net {
             && (!transition.guarded || self.gate.as_ref().is_none_or(|gate| gate.allows(id, marking)))
     }
 
-    /// Collects the enabled transitions. With `priorities`, immediate ones of the highest
-    /// priority shut out the rest.
-    pub(crate) fn enabled(&self, marking: &[u32], priorities: bool, found: &mut Vec<TransitionId>) {
+    /// Collects the transitions that can fire next.
+    pub(crate) fn firable(&self, marking: &[u32], found: &mut Vec<TransitionId>) {
         found.clear();
         found.extend(self.transitions().filter(|id| self.is_enabled(*id, marking)));
-        if priorities {
-            let priority = |id: &TransitionId| self.transition(*id).priority();
-            let highest = found.iter().map(priority).max().flatten();
-            found.retain(|id| priority(id) == highest);
+        self.keep_highest_priority(found);
+    }
+
+    /// Immediate transitions of the highest priority shut out the rest.
+    pub(crate) fn keep_highest_priority(&self, enabled: &mut Vec<TransitionId>) {
+        let priority = |id: &TransitionId| self.transition(*id).priority();
+        if let highest @ Some(_) = enabled.iter().map(priority).max().flatten() {
+            enabled.retain(|id| priority(id) == highest);
         }
+    }
+
+    /// Whether more tokens can never stop a transition from firing.
+    pub(crate) fn is_monotone(&self) -> bool {
+        let priority = self.transitions.first().and_then(Transition::priority);
+        self.transitions.iter().all(|t| t.inhibitors.is_empty() && !t.guarded && t.priority() == priority)
     }
 
     /// Fires a transition whose arcs allow it.

@@ -1,6 +1,6 @@
 //! The Markov chain of a net whose transitions are all exponential or immediate.
 
-use super::Store;
+use super::{Store, has_room};
 use crate::error::refuse;
 use crate::net::{Net, PlaceId, Stop, Transition, TransitionId};
 use crate::words::grouped;
@@ -8,8 +8,6 @@ use crate::{Error, Result};
 
 /// The target of an edge that meets the stop condition.
 pub(crate) const STOPPED: u32 = u32::MAX;
-
-const MOST_BYTES: usize = 2 << 30;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Edge {
@@ -45,9 +43,8 @@ impl Chain {
         let (mut firable, mut changes) = (Vec::new(), Vec::new());
         let mut after = Vec::new();
         while chain.len() < chain.states.len() {
-            if chain.states.len() > most_states
-                || chain.states.bytes() + chain.edges.len() * size_of::<Edge>() > MOST_BYTES
-            {
+            let bytes = chain.states.bytes() + chain.edges.len() * size_of::<Edge>();
+if chain.states.len() > most_states || !has_room(chain.len(), bytes) {
                 return Err(too_large(chain.states.len() - 1));
             }
             let source = chain.len() as u32;
@@ -139,7 +136,7 @@ fn queue_places(net: &Net) -> Result<Vec<bool>> {
 }
 
 fn firable_in(net: &Net, marking: &[u32], queue: &[u32], firable: &mut Vec<TransitionId>) {
-    net.enabled(marking, true, firable);
+    net.firable(marking, firable);
     let rank = |id: &TransitionId| {
         let transition = net.transition(*id);
         let place = transition.takes.filter(|_| transition.oldest_first)?;

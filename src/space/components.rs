@@ -61,8 +61,13 @@ impl Components {
     }
 
     /// Splits the result of [`Self::sorted_nodes`] into the members of each component.
-    pub fn groups<'a>(&'a self, sorted: &'a [u32]) -> impl DoubleEndedIterator<Item = &'a [u32]> {
+    pub fn groups<'a>(&self, sorted: &'a [u32]) -> impl DoubleEndedIterator<Item = &'a [u32]> {
         sorted.chunk_by(|a, b| self.of_node[*a as usize] == self.of_node[*b as usize])
+    }
+
+    /// Whether node 0 can be reached from this one.
+    pub fn returns_to_start(&self, node: u32) -> bool {
+        self.of_node[node as usize] == self.of_node[0]
     }
 
     pub fn is_in_bottom(&self, node: u32) -> bool {

@@ -2,8 +2,10 @@
 
 mod chain;
 mod components;
+mod room;
 mod store;
 
 pub(crate) use chain::{Chain, Edge, STOPPED};
 pub(crate) use components::Components;
+pub(crate) use room::has_room;
 pub(crate) use store::Store;

@@ -1,0 +1,16 @@
+//! What a net can do: reachable markings, semiflows, siphons and exact stochastic answers.
+
+mod graph;
+mod linear;
+mod markov;
+mod semiflows;
+mod siphons;
+mod stuck;
+mod verdict;
+
+pub(crate) use graph::Graph;
+pub use markov::{LongRun, long_run, time_to_stop};
+pub use semiflows::minimal_semiflows;
+pub use siphons::{is_siphon, minimal_siphons};
+pub(crate) use stuck::never_again;
+pub use verdict::{MOST_MARKINGS, Verdict, verify};
