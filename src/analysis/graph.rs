@@ -26,7 +26,8 @@ impl<'a> Graph<'a> {
             triggers[net.transition(id).inputs.first().map_or(marking.len(), |arc| arc.0.index())].push(id);
         }
         let markings = Store::new(&marking);
-        let mut graph = Self { net, markings, offsets: vec![0], targets: Vec::new(), parents: vec![0], triggers };
+        let mut graph =
+            Self { net, markings, offsets: vec![0], targets: Vec::new(), parents: vec![0], triggers };
         let is_monotone = net.is_monotone();
         let (mut enabled, mut changes) = (Vec::new(), Vec::new());
         let mut most_tokens = 0;
@@ -102,7 +103,9 @@ impl<'a> Graph<'a> {
         while marking != 0 {
             let parent = self.parents[marking as usize];
             self.enabled(&self.markings.get(parent), &mut enabled);
-            trace.extend(self.successors(parent).iter().position(|next| *next == marking).map(|edge| enabled[edge]));
+            trace.extend(
+                self.successors(parent).iter().position(|next| *next == marking).map(|edge| enabled[edge]),
+            );
             marking = parent;
         }
         trace.reverse();
@@ -119,11 +122,18 @@ impl<'a> Graph<'a> {
             if earlier.iter().zip(marking).all(|(before, after)| before <= after) {
                 let trace = self.trace_to(number);
                 let (lead, pump) = trace.split_at(self.trace_to(ancestor).len());
-                let names = |ids: &[TransitionId]| ids.iter().map(|id| self.net.transition(*id).name()).collect::<Vec<_>>().join(", ");
-                let growing = self.net.places().filter(|place| earlier[place.index()] < marking[place.index()]);
+                let names = |ids: &[TransitionId]| {
+                    ids.iter().map(|id| self.net.transition(*id).name()).collect::<Vec<_>>().join(", ")
+                };
+                let growing =
+                    self.net.places().filter(|place| earlier[place.index()] < marking[place.index()]);
                 return Err(Error::Failed(format!(
                     "the net is unbounded: {}, the sequence [{}] can repeat for ever and adds tokens to {} each time; bound those places",
-                    if lead.is_empty() { "from the start".to_owned() } else { format!("after [{}]", names(lead)) },
+                    if lead.is_empty() {
+                        "from the start".to_owned()
+                    } else {
+                        format!("after [{}]", names(lead))
+                    },
                     names(pump),
                     list(growing.map(|place| self.net.place_name(place)), "and"),
                 )));
@@ -134,7 +144,10 @@ impl<'a> Graph<'a> {
 
     fn too_large(&self, most_markings: usize) -> Error {
         let (limit, remedy) = if self.markings.len() > most_markings {
-            (format!("the limit of {} markings", grouped(most_markings)), "raise --max-markings or try a smaller case")
+            (
+                format!("the limit of {} markings", grouped(most_markings)),
+                "raise --max-markings or try a smaller case",
+            )
         } else {
             ("the limit on memory".to_owned(), "try a smaller case")
         };

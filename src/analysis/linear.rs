@@ -38,7 +38,8 @@ impl System {
         let mut triplets = TriMatI::<f64, u32>::new((size, size));
         entries.for_each(|(row, column, value)| triplets.add_triplet(row, column, value));
         let matrix: CsMatI<f64, u32> = triplets.to_csr();
-        let mut system = Self { factors: matrix.data().to_vec(), diagonals: Vec::with_capacity(size), matrix };
+        let mut system =
+            Self { factors: matrix.data().to_vec(), diagonals: Vec::with_capacity(size), matrix };
         system.factorise();
         system
     }
@@ -78,7 +79,8 @@ impl System {
 
     fn precondition(&self, mut vector: Vec<f64>) -> Vec<f64> {
         for row in 0..vector.len() {
-            vector[row] -= self.weighted_sum(&self.factors, self.row(row).start..self.diagonals[row], &vector);
+            vector[row] -=
+                self.weighted_sum(&self.factors, self.row(row).start..self.diagonals[row], &vector);
         }
         for row in (0..vector.len()).rev() {
             let rest = self.weighted_sum(&self.factors, self.diagonals[row] + 1..self.row(row).end, &vector);
@@ -93,7 +95,8 @@ impl System {
         const ACCEPTABLE: f64 = 1e-8;
         let scale = dot(right, right).sqrt();
         let mut solution = vec![0.0; right.len()];
-        let restarts = (MOST_WORK / (RESTART * (2 * self.factors.len() + RESTART * right.len()))).clamp(2, MOST_RESTARTS);
+        let restarts = (MOST_WORK / (RESTART * (2 * self.factors.len() + RESTART * right.len())))
+            .clamp(2, MOST_RESTARTS);
         let mut last = f64::INFINITY;
         for _ in 0..restarts {
             let mut residual = right.to_vec();
@@ -116,7 +119,9 @@ impl System {
 
     /// One cycle of GMRES, with Givens rotations keeping the small problem triangular.
     fn correction(&self, residual: Vec<f64>, norm: f64, goal: f64) -> Vec<f64> {
-        let unit = |vector: Vec<f64>, length: f64| vector.into_iter().map(|value| value / length).collect::<Vec<_>>();
+        let unit = |vector: Vec<f64>, length: f64| {
+            vector.into_iter().map(|value| value / length).collect::<Vec<_>>()
+        };
         let size = residual.len();
         let mut basis = vec![unit(residual, norm)];
         let (mut columns, mut rotations, mut remaining) = (Vec::new(), Vec::new(), vec![norm]);
@@ -129,7 +134,8 @@ impl System {
             }
             let length = dot(&next, &next).sqrt();
             for (row, &(cos, sin)) in rotations.iter().enumerate() {
-                (column[row], column[row + 1]) = (cos * column[row] + sin * column[row + 1], cos * column[row + 1] - sin * column[row]);
+                (column[row], column[row + 1]) =
+                    (cos * column[row] + sin * column[row + 1], cos * column[row + 1] - sin * column[row]);
             }
             let radius = column[step].hypot(length);
             let (cos, sin): (f64, f64) = (column[step] / radius, length / radius);

@@ -38,8 +38,10 @@ pub fn time_to_stop(net: &Net, stop: &Stop) -> Result<Time> {
     let mut solver = Solver::new(net, stop)?;
     let sorted = solver.components.sorted_nodes();
     let (visits, bottoms) = solver.transient_visits(&sorted)?;
-    let is_stop = |members: &[u32]| matches!(stop, Stop::Dead) && solver.chain.edges_from(members[0]).is_empty();
-    let endless: Vec<u32> = bottoms.into_iter().filter(|members| !is_stop(members)).flatten().copied().collect();
+    let is_stop =
+        |members: &[u32]| matches!(stop, Stop::Dead) && solver.chain.edges_from(members[0]).is_empty();
+    let endless: Vec<u32> =
+        bottoms.into_iter().filter(|members| !is_stop(members)).flatten().copied().collect();
     if !endless.is_empty() {
         let probability: f64 = endless.iter().map(|state| visits[*state as usize]).sum();
         return Err(Error::Failed(format!(
@@ -60,12 +62,17 @@ pub fn long_run(net: &Net) -> Result<LongRun> {
     for members in bottoms {
         let probability: f64 = members.iter().map(|state| entries[*state as usize]).sum();
         let visits = solver.visits_per_cycle(members)?;
-        let stay = |state: u32| Some(solver.chain.mean_stay[state as usize]).filter(|stay| stay.is_finite()).unwrap_or(1.0);
+        let stay = |state: u32| {
+            Some(solver.chain.mean_stay[state as usize]).filter(|stay| stay.is_finite()).unwrap_or(1.0)
+        };
         let cycle: f64 = members.iter().zip(&visits).map(|(state, visits)| visits * stay(*state)).sum();
         for (&state, visits) in members.iter().zip(visits) {
             let frequency = probability * visits / cycle;
             solver.chain.states.read(state, &mut marking);
-            tokens.iter_mut().zip(&marking).for_each(|(mean, held)| *mean += frequency * stay(state) * f64::from(*held));
+            tokens
+                .iter_mut()
+                .zip(&marking)
+                .for_each(|(mean, held)| *mean += frequency * stay(state) * f64::from(*held));
             for edge in solver.chain.edges_from(state) {
                 throughput[edge.transition.index()] += frequency * edge.probability;
             }
@@ -85,7 +92,9 @@ impl<'a> Solver<'a> {
     fn new(net: &'a Net, stop: &Stop) -> Result<Self> {
         let nodes = (net.places.len() + net.transitions.len()).max(1);
         let chain = Chain::build(net, stop, MOST_STATES.min(MOST_STATES_TIMES_NODES / nodes))?;
-        let components = Components::find(&chain.offsets, |edge| Some(chain.edges[edge].target).filter(|target| *target != STOPPED));
+        let components = Components::find(&chain.offsets, |edge| {
+            Some(chain.edges[edge].target).filter(|target| *target != STOPPED)
+        });
         Ok(Self { net, chain, components, residual: 0.0 })
     }
 
@@ -104,7 +113,10 @@ impl<'a> Solver<'a> {
             let inflow: Vec<f64> = members.iter().map(|state| visits[*state as usize]).collect();
             for (&state, count) in members.iter().zip(self.visits_within(members, &inflow)?) {
                 visits[state as usize] = count;
-                let leaving = self.chain.edges_from(state).iter().filter(|edge| edge.target != STOPPED && members.binary_search(&edge.target).is_err());
+                let leaving =
+                    self.chain.edges_from(state).iter().filter(|edge| {
+                        edge.target != STOPPED && members.binary_search(&edge.target).is_err()
+                    });
                 leaving.for_each(|edge| visits[edge.target as usize] += count * edge.probability);
             }
         }
@@ -113,14 +125,17 @@ impl<'a> Solver<'a> {
 
     /// The expected visits to each of these states, given in rising order, before the chain leaves them.
     fn visits_within(&mut self, members: &[u32], inflow: &[f64]) -> Result<Vec<f64>> {
-        let onward = |state: u32| self.chain.edges_from(state).iter().filter(move |edge| edge.target != state);
+        let onward =
+            |state: u32| self.chain.edges_from(state).iter().filter(move |edge| edge.target != state);
         // Adding up what leaves, in place of subtracting what stays, avoids cancellation.
         let leaving = |state: u32| onward(state).map(|edge| edge.probability).sum::<f64>();
         if let [only] = members {
             return Ok(vec![inflow[0] / leaving(*only)]);
         }
         let entries = members.iter().enumerate().flat_map(|(column, &state)| {
-            let inside = onward(state).filter_map(move |edge| Some((members.binary_search(&edge.target).ok()?, column, -edge.probability)));
+            let inside = onward(state).filter_map(move |edge| {
+                Some((members.binary_search(&edge.target).ok()?, column, -edge.probability))
+            });
             inside.chain([(column, column, leaving(state))])
         });
         let (visits, residual) = System::new(members.len(), entries).solve(inflow)?;
@@ -158,7 +173,10 @@ impl<'a> Solver<'a> {
                 let index = if sweep % 2 == 0 { step } else { members.len() - 1 - step };
                 let moving = std::mem::take(&mut mass[members[index] as usize]);
                 passed[index] += moving * sweep as f64;
-                self.chain.edges_from(members[index]).iter().for_each(|edge| mass[edge.target as usize] += moving * edge.probability);
+                self.chain
+                    .edges_from(members[index])
+                    .iter()
+                    .for_each(|edge| mass[edge.target as usize] += moving * edge.probability);
             }
         }
         (0..members.len()).max_by(|a, b| passed[*a].total_cmp(&passed[*b])).unwrap_or(0)
@@ -169,7 +187,8 @@ impl<'a> Solver<'a> {
             return Ok(());
         }
         let edges = members.iter().flat_map(|state| self.chain.edges_from(*state));
-        let names: std::collections::BTreeSet<&str> = edges.map(|edge| self.net.transition(edge.transition).name()).collect();
+        let names: std::collections::BTreeSet<&str> =
+            edges.map(|edge| self.net.transition(edge.transition).name()).collect();
         Err(Error::Failed(format!(
             "a trap of immediate transitions: {} can fire for ever while no time passes; give one of them a delay",
             list(names, "and")

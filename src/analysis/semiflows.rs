@@ -20,11 +20,13 @@ struct Row {
 ///
 /// Their number can grow exponentially, and then the result is [`TooLarge`](Error::TooLarge).
 pub fn minimal_semiflows(net: &Net) -> Result<Vec<Vec<(PlaceId, u64)>>> {
-    let too_large = || Error::TooLarge("the semiflows are too many or too heavy to list; try a smaller net".to_owned());
+    let too_large =
+        || Error::TooLarge("the semiflows are too many or too heavy to list; try a smaller net".to_owned());
     if net.places.len() > MOST_ROWS {
         return Err(too_large());
     }
-    let mut rows = vec![Row { support: vec![0; net.places.len().div_ceil(64)], ..Row::default() }; net.places.len()];
+    let mut rows =
+        vec![Row { support: vec![0; net.places.len().div_ceil(64)], ..Row::default() }; net.places.len()];
     for (place, row) in rows.iter_mut().enumerate() {
         row.weights.insert(place, 1);
         row.support[place / 64] = 1 << (place % 64);
@@ -36,12 +38,18 @@ pub fn minimal_semiflows(net: &Net) -> Result<Vec<Vec<(PlaceId, u64)>>> {
     }
     let mut comparisons = 0;
     while let Some(column) = cheapest_column(&rows) {
-        let with_sign = |sign| (0..rows.len()).filter(|row| rows[*row].effects.get(&column).is_some_and(|e| e.signum() == sign)).collect::<Vec<_>>();
+        let with_sign = |sign| {
+            (0..rows.len())
+                .filter(|row| rows[*row].effects.get(&column).is_some_and(|e| e.signum() == sign))
+                .collect::<Vec<_>>()
+        };
         let (rising, falling) = (with_sign(1), with_sign(-1));
         let mut made = Vec::new();
         for (&up, &down) in rising.iter().flat_map(|up| falling.iter().map(move |down| (up, down))) {
-            let support: Vec<u64> = rows[up].support.iter().zip(&rows[down].support).map(|(a, b)| a | b).collect();
-            let is_inside = |row: &Row| row.support.iter().zip(&support).all(|(part, whole)| part & !whole == 0);
+            let support: Vec<u64> =
+                rows[up].support.iter().zip(&rows[down].support).map(|(a, b)| a | b).collect();
+            let is_inside =
+                |row: &Row| row.support.iter().zip(&support).all(|(part, whole)| part & !whole == 0);
             // The sum is minimal exactly when no third row fits inside its support.
             if rows.iter().filter(|row| is_inside(row)).take(3).count() == 2 {
                 made.push(combine(&rows[up], &rows[down], column, support).ok_or_else(too_large)?);
@@ -54,7 +62,9 @@ pub fn minimal_semiflows(net: &Net) -> Result<Vec<Vec<(PlaceId, u64)>>> {
         rows.retain(|row| !row.effects.contains_key(&column));
         rows.append(&mut made);
     }
-    let terms = |row: Row| row.weights.into_iter().map(|(place, weight)| (PlaceId(place as u32), weight as u64)).collect();
+    let terms = |row: Row| {
+        row.weights.into_iter().map(|(place, weight)| (PlaceId(place as u32), weight as u64)).collect()
+    };
     let mut semiflows: Vec<Vec<_>> = rows.into_iter().map(terms).collect();
     semiflows.sort();
     Ok(semiflows)

@@ -57,7 +57,9 @@ impl Search<'_> {
         loop {
             self.work += self.net.transitions.len() + is_in.len();
             if self.work > MOST_WORK {
-                return Err(Error::TooLarge("the siphons are too many to list; try a smaller net".to_owned()));
+                return Err(Error::TooLarge(
+                    "the siphons are too many to list; try a smaller net".to_owned(),
+                ));
             }
             let mut is_settled = true;
             for transition in &self.net.transitions {

@@ -8,7 +8,8 @@ pub(crate) fn never_again(net: &Net, marking: &[u32]) -> Vec<bool> {
     let mut waiting = vec![Vec::new(); net.places.len()];
     let mut lacks = vec![0; net.transitions.len()];
     for (index, transition) in net.transitions.iter().enumerate() {
-        for (place, _) in transition.inputs.iter().filter(|(place, weight)| marking[place.index()] < *weight) {
+        for (place, _) in transition.inputs.iter().filter(|(place, weight)| marking[place.index()] < *weight)
+        {
             waiting[place.index()].push(index);
             lacks[index] += 1;
         }

@@ -18,23 +18,40 @@ pub fn make_admissible(net: &Net, constraint: &Constraint) -> Result<Constraint>
 /// A monitor may count tokens at an uncontrollable transition if it can never refuse there: if an
 /// admissible constraint in the list already keeps its sum within the bound.
 pub fn check_admissible(net: &Net, constraints: &[(&str, &Constraint)]) -> Result<()> {
-    constraints.iter().try_for_each(|(_, constraint)| constraint.check(net.places.len(), net.transitions.len()))?;
+    constraints
+        .iter()
+        .try_for_each(|(_, constraint)| constraint.check(net.places.len(), net.transitions.len()))?;
     let incidence = Incidence::of(net);
     let mut weighing = vec![Vec::new(); net.places.len()];
-    for (_, constraint) in constraints.iter().filter(|(_, constraint)| incidence.offence(net, constraint).is_none()) {
+    for (_, constraint) in
+        constraints.iter().filter(|(_, constraint)| incidence.offence(net, constraint).is_none())
+    {
         constraint.weights().iter().for_each(|(place, _)| weighing[place.index()].push(*constraint));
     }
     for (name, constraint) in constraints {
-        let only_counts = || constraint.weights().first().is_some_and(|(place, _)| weighing[place.index()].iter().any(|other| other.implies(constraint)));
+        let only_counts = || {
+            constraint.weights().first().is_some_and(|(place, _)| {
+                weighing[place.index()].iter().any(|other| other.implies(constraint))
+            })
+        };
         let looped = constraint.firing().iter().map(|(id, _)| (net.transition(*id), 1));
-        let changed = incidence.growth(constraint).into_iter().map(|(id, growth)| (net.transition(id), growth));
+        let changed =
+            incidence.growth(constraint).into_iter().map(|(id, growth)| (net.transition(id), growth));
         let mut offences = changed
-            .filter(|(transition, growth)| offends(transition, *growth) && (transition.control == Control::Hidden || !only_counts()))
+            .filter(|(transition, growth)| {
+                offends(transition, *growth) && (transition.control == Control::Hidden || !only_counts())
+            })
             .chain(looped.filter(|(transition, _)| transition.control != Control::Controllable));
         if let Some((transition, growth)) = offences.next() {
             let other = &transition.name;
-            let arc = if growth > 0 { format!("from \"{name}\" to the uncontrollable \"{other}\"") } else { format!("from the unobservable \"{other}\" to \"{name}\"") };
-            return Err(Error::Failed(format!("the arc {arc} is not admissible; apply Moody's transformation to its constraint")));
+            let arc = if growth > 0 {
+                format!("from \"{name}\" to the uncontrollable \"{other}\"")
+            } else {
+                format!("from the unobservable \"{other}\" to \"{name}\"")
+            };
+            return Err(Error::Failed(format!(
+                "the arc {arc} is not admissible; apply Moody's transformation to its constraint"
+            )));
         }
     }
     Ok(())
@@ -50,7 +67,8 @@ fn offends(transition: &Transition, growth: i64) -> bool {
 
 impl Incidence {
     fn offence<'a>(&self, net: &'a Net, constraint: &Constraint) -> Option<(&'a Transition, i64)> {
-        let mut changed = self.growth(constraint).into_iter().map(|(id, growth)| (net.transition(id), growth));
+        let mut changed =
+            self.growth(constraint).into_iter().map(|(id, growth)| (net.transition(id), growth));
         changed.find(|(transition, growth)| offends(transition, *growth))
     }
 
@@ -61,16 +79,27 @@ impl Incidence {
         for _ in 0..MOST_STEPS {
             let Some((transition, growth)) = self.offence(net, &constraint) else { return Ok(constraint) };
             // The emptiest place restricts the initial marking least.
-            let opposite = transition.changes.iter().filter(|(_, change)| change.signum() == -growth.signum());
-            let cure = opposite.min_by_key(|(place, _)| (net.places[place.index()].initial, !net.places[place.index()].tracked));
-            let Some(&(place, change)) = cure.filter(|(_, change)| growth.abs().max(change.abs()) <= HEAVIEST) else { break };
+            let opposite =
+                transition.changes.iter().filter(|(_, change)| change.signum() == -growth.signum());
+            let cure = opposite.min_by_key(|(place, _)| {
+                (net.places[place.index()].initial, !net.places[place.index()].tracked)
+            });
+            let Some(&(place, change)) =
+                cure.filter(|(_, change)| growth.abs().max(change.abs()) <= HEAVIEST)
+            else {
+                break;
+            };
             let scale = if growth % change == 0 { 1 } else { change.abs() };
             constraint = constraint.tightened(scale, place, -growth * scale / change);
-            if constraint.bound().abs() > i64::from(u32::MAX) || constraint.weights().iter().any(|(_, weight)| weight.abs() > HEAVIEST) {
+            if constraint.bound().abs() > i64::from(u32::MAX)
+                || constraint.weights().iter().any(|(_, weight)| weight.abs() > HEAVIEST)
+            {
                 break;
             }
         }
         let culprit = self.offence(net, original).map_or("", |(transition, _)| transition.name());
-        Err(Error::Failed(format!("no admissible constraint was found, since nothing controllable holds back \"{culprit}\"; put a controllable transition before it")))
+        Err(Error::Failed(format!(
+            "no admissible constraint was found, since nothing controllable holds back \"{culprit}\"; put a controllable transition before it"
+        )))
     }
 }

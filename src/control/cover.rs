@@ -64,7 +64,9 @@ impl Search<'_> {
         let mut groups: Vec<Group> = Vec::new();
         'points: for index in order {
             for group in &mut groups {
-                if group.cut.cuts_off(&self.forbidden[index]) || !self.is_spent() && self.widen(group, index)? {
+                if group.cut.cuts_off(&self.forbidden[index])
+                    || !self.is_spent() && self.widen(group, index)?
+                {
                     group.members.push(index);
                     continue 'points;
                 }
@@ -80,7 +82,8 @@ impl Search<'_> {
         if group.members.iter().any(|member| self.can_share.get(&pair(*member)) == Some(&false)) {
             return Ok(false);
         }
-        let points: Vec<&Point> = group.members.iter().chain([&index]).map(|member| &self.forbidden[*member]).collect();
+        let points: Vec<&Point> =
+            group.members.iter().chain([&index]).map(|member| &self.forbidden[*member]).collect();
         if let Some(cut) = self.separator.cut(&points)? {
             group.cut = cut;
             return Ok(true);
@@ -102,7 +105,10 @@ impl Search<'_> {
     fn lower_bound(&self, groups: &[Group]) -> usize {
         let mut clique: Vec<usize> = Vec::new();
         for &index in groups.iter().rev().flat_map(|group| &group.members) {
-            if clique.iter().all(|&other| self.can_share.get(&(other.min(index), other.max(index))) == Some(&false)) {
+            if clique
+                .iter()
+                .all(|&other| self.can_share.get(&(other.min(index), other.max(index))) == Some(&false))
+            {
                 clique.push(index);
             }
         }

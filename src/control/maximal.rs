@@ -37,12 +37,19 @@ pub struct Maximal {
 pub fn maximal_supervisor(net: &Net, most_markings: usize) -> Result<Maximal> {
     let graph = Graph::explore(net, most_markings)?;
     let components = graph.components();
-    let (legal, lost): (Vec<u32>, Vec<u32>) = (0..graph.len() as u32).partition(|number| components.returns_to_start(*number));
+    let (legal, lost): (Vec<u32>, Vec<u32>) =
+        (0..graph.len() as u32).partition(|number| components.returns_to_start(*number));
     // Cutting off the first bad marking of every path is enough.
-    let first_met: Vec<u32> = legal.iter().flat_map(|number| graph.successors(*number)).copied().filter(|next| !components.returns_to_start(*next)).collect();
+    let first_met: Vec<u32> = legal
+        .iter()
+        .flat_map(|number| graph.successors(*number))
+        .copied()
+        .filter(|next| !components.returns_to_start(*next))
+        .collect();
 
     // In a resource system the places that start empty fix the rest, and give the plainest rules.
-    let mut weighed: Vec<PlaceId> = net.places().filter(|place| net.places[place.index()].initial == 0).collect();
+    let mut weighed: Vec<PlaceId> =
+        net.places().filter(|place| net.places[place.index()].initial == 0).collect();
     let mut space = Projection::new(&graph.markings, &weighed, legal.len())?;
     let mut forbidden = minimal(space.points(&first_met))?;
     let mut tops = maximal(space.points(&legal));
@@ -53,12 +60,22 @@ pub fn maximal_supervisor(net: &Net, most_markings: usize) -> Result<Maximal> {
         (forbidden, tops) = (minimal(space.points(&first_met))?, maximal(space.points(&legal)));
     }
     let (cuts, inseparable) = cover(&tops, &forbidden)?;
-    let pattern = |index: usize| weighed.iter().copied().zip(forbidden[index].iter().copied()).filter(|(_, tokens)| *tokens > 0).collect();
+    let pattern = |index: usize| {
+        weighed
+            .iter()
+            .copied()
+            .zip(forbidden[index].iter().copied())
+            .filter(|(_, tokens)| *tokens > 0)
+            .collect()
+    };
     let result = Maximal {
         unsupervised: graph.verdict(&components),
         markings: legal.len(),
         minimal_unrecoverable: minimal(space.points(&lost))?.len(),
-        monitors: cuts.into_iter().map(|cut| Constraint::new(weighed.iter().copied().zip(cut.weights), cut.bound)).collect(),
+        monitors: cuts
+            .into_iter()
+            .map(|cut| Constraint::new(weighed.iter().copied().zip(cut.weights), cut.bound))
+            .collect(),
         patterns: inseparable.into_iter().map(pattern).collect(),
     };
     result.recheck(net, most_markings)?;
@@ -69,15 +86,21 @@ impl Maximal {
     /// The net with the monitors, and with a guard against the patterns if there are any.
     pub(crate) fn supervised(&self, net: &Net) -> Result<Net> {
         let mut closed = net.clone();
-        let named = (1..).zip(&self.monitors).map(|(number, constraint)| (format!("M{number}"), format!("monitor M{number}"), constraint.clone()));
+        let named = (1..).zip(&self.monitors).map(|(number, constraint)| {
+            (format!("M{number}"), format!("monitor M{number}"), constraint.clone())
+        });
         add_monitors(&mut closed, named)?;
         if !self.patterns.is_empty() {
             let (plant, patterns) = (net.clone(), self.patterns.clone());
             closed.transitions.iter_mut().for_each(|transition| transition.guarded = true);
             closed.set_guard(move |id: TransitionId, marking: &[u32]| {
                 let mut after = marking.to_vec();
-                let shows = |after: &[u32], pattern: &[(PlaceId, u32)]| pattern.iter().all(|(place, tokens)| after[place.index()] >= *tokens);
-                plant.is_enabled(id, marking) && plant.fire(id, &mut after).is_ok() && !patterns.iter().any(|pattern| shows(&after, pattern))
+                let shows = |after: &[u32], pattern: &[(PlaceId, u32)]| {
+                    pattern.iter().all(|(place, tokens)| after[place.index()] >= *tokens)
+                };
+                plant.is_enabled(id, marking)
+                    && plant.fire(id, &mut after).is_ok()
+                    && !patterns.iter().any(|pattern| shows(&after, pattern))
             });
         }
         Ok(closed)
@@ -94,7 +117,8 @@ impl Maximal {
         }
         if !verdict.live {
             const MOST_NAMED: usize = 5;
-            let names = verdict.lost.iter().take(MOST_NAMED).map(|id| format!("\"{}\"", net.transition(*id).name()));
+            let names =
+                verdict.lost.iter().take(MOST_NAMED).map(|id| format!("\"{}\"", net.transition(*id).name()));
             return Err(Error::Failed(format!(
                 "no supervisor keeps this net live and able to return to its start: after {} it never can",
                 list(names, "or")
@@ -112,15 +136,20 @@ struct Projection<'a> {
 impl<'a> Projection<'a> {
     fn new(markings: &'a Store, places: &[PlaceId], legal: usize) -> Result<Self> {
         if legal * places.len() > MOST_ENTRIES {
-            return Err(Error::TooLarge(format!("{} recoverable markings are too many to find monitors for; try a smaller case", grouped(legal))));
+            return Err(Error::TooLarge(format!(
+                "{} recoverable markings are too many to find monitors for; try a smaller case",
+                grouped(legal)
+            )));
         }
         Ok(Self { markings, places: places.to_vec() })
     }
 
     /// The distinct points, with the fewest tokens first.
     fn points(&self, numbers: &[u32]) -> Vec<Point> {
-        let project = |marking: Vec<u32>| self.places.iter().map(|place| marking[place.index()]).collect::<Point>();
-        let mut points: Vec<Point> = numbers.iter().map(|number| project(self.markings.get(*number))).collect();
+        let project =
+            |marking: Vec<u32>| self.places.iter().map(|place| marking[place.index()]).collect::<Point>();
+        let mut points: Vec<Point> =
+            numbers.iter().map(|number| project(self.markings.get(*number))).collect();
         points.sort_unstable_by(|a, b| b.cmp(a));
         points.dedup();
         points.sort_by_cached_key(|point| point.iter().map(|tokens| u64::from(*tokens)).sum::<u64>());
@@ -139,7 +168,10 @@ fn minimal(rising: Vec<Point>) -> Result<Vec<Point>> {
             kept.push(point);
         }
         if kept.len() > MOST_PATTERNS {
-            return Err(Error::TooLarge(format!("more than {} minimal markings are forbidden, too many to find monitors for; try a smaller case", grouped(MOST_PATTERNS))));
+            return Err(Error::TooLarge(format!(
+                "more than {} minimal markings are forbidden, too many to find monitors for; try a smaller case",
+                grouped(MOST_PATTERNS)
+            )));
         }
     }
     Ok(kept)

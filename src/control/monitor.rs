@@ -13,7 +13,10 @@ impl Incidence {
     pub fn of(net: &Net) -> Self {
         let mut rows = vec![Vec::new(); net.places.len()];
         for id in net.transitions() {
-            net.transition(id).changes.iter().for_each(|&(place, change)| rows[place.index()].push((id, change)));
+            net.transition(id)
+                .changes
+                .iter()
+                .for_each(|&(place, change)| rows[place.index()].push((id, change)));
         }
         Self(rows)
     }
@@ -41,7 +44,10 @@ pub fn add_monitor(net: &mut Net, name: &str, constraint: &Constraint) -> Result
 }
 
 /// Adds a monitor for each name, rule in words and constraint.
-pub(crate) fn add_monitors(net: &mut Net, monitors: impl IntoIterator<Item = (String, String, Constraint)>) -> Result<()> {
+pub(crate) fn add_monitors(
+    net: &mut Net,
+    monitors: impl IntoIterator<Item = (String, String, Constraint)>,
+) -> Result<()> {
     let (incidence, initial) = (Incidence::of(net), net.initial_marking());
     for (name, rule, constraint) in monitors {
         constraint.check(initial.len(), net.transitions.len())?;
@@ -49,8 +55,13 @@ pub(crate) fn add_monitors(net: &mut Net, monitors: impl IntoIterator<Item = (St
         if slack < 0 {
             refuse!("the initial marking breaks the constraint of \"{name}\"; raise its bound");
         }
-        let tokens = |amount: i64| u32::try_from(amount).map_err(|_| Error::Input(format!("the numbers in \"{name}\" are too large; scale them down")));
-        let mut arcs: BTreeMap<_, _> = incidence.growth(&constraint).into_iter().map(|(id, growth)| (id, (growth, 0))).collect();
+        let tokens = |amount: i64| {
+            u32::try_from(amount).map_err(|_| {
+                Error::Input(format!("the numbers in \"{name}\" are too large; scale them down"))
+            })
+        };
+        let mut arcs: BTreeMap<_, _> =
+            incidence.growth(&constraint).into_iter().map(|(id, growth)| (id, (growth, 0))).collect();
         for &(id, needed) in constraint.firing() {
             arcs.entry(id).or_insert((0, 0)).1 += i64::from(needed);
         }

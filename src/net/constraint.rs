@@ -66,7 +66,8 @@ impl Constraint {
     }
 
     pub(crate) fn check(&self, places: usize, transitions: usize) -> Result<()> {
-        let is_foreign = self.weights.iter().any(|(place, _)| place.index() >= places) || self.firing.iter().any(|(id, _)| id.index() >= transitions);
+        let is_foreign = self.weights.iter().any(|(place, _)| place.index() >= places)
+            || self.firing.iter().any(|(id, _)| id.index() >= transitions);
         if is_foreign {
             refuse!("the constraint names a place or a transition of another net");
         }
@@ -84,8 +85,10 @@ impl Constraint {
 
     /// The same constraint in multiples of `scale`, with more weight on one place.
     pub(crate) fn tightened(&self, scale: i64, place: PlaceId, extra: i64) -> Self {
-        let weights = self.weights.iter().map(|&(place, weight)| (place, weight * scale)).chain([(place, extra)]);
-        let firing = self.firing.iter().map(|&(id, weight)| (id, weight.saturating_mul(scale as u32))).collect();
+        let weights =
+            self.weights.iter().map(|&(place, weight)| (place, weight * scale)).chain([(place, extra)]);
+        let firing =
+            self.firing.iter().map(|&(id, weight)| (id, weight.saturating_mul(scale as u32))).collect();
         Self { firing, ..Self::new(weights, self.bound.saturating_add(1).saturating_mul(scale) - 1) }
     }
 }

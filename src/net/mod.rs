@@ -194,6 +194,42 @@ impl Net {
             && (!transition.guarded || self.gate.as_ref().is_none_or(|gate| gate.allows(id, marking)))
     }
 
+    /// "name: tokens" for each place that has any.
+    pub(crate) fn marked_places(&self, marking: &[u32]) -> Vec<String> {
+        self.places
+            .iter()
+            .zip(marking)
+            .filter(|(_, tokens)| **tokens > 0)
+            .map(|(place, tokens)| format!("{}: {tokens}", place.name))
+            .collect()
+    }
+
+    /// The arcs that disable a transition, each by its place's rule if it has one.
+    pub(crate) fn obstacles(&self, id: TransitionId, marking: &[u32]) -> Vec<String> {
+        let transition = self.transition(id);
+        let lacking = transition
+            .inputs
+            .iter()
+            .filter(|(place, weight)| marking[place.index()] < *weight)
+            .map(|arc| (arc, "needs"));
+        let inhibiting = transition
+            .inhibitors
+            .iter()
+            .filter(|(place, tokens)| marking[place.index()] >= *tokens)
+            .map(|arc| (arc, "is inhibited by"));
+        let explain = |(&(place, tokens), verb): (&(PlaceId, u32), &str)| {
+            let Place { name, rule, .. } = &self.places[place.index()];
+            rule.clone().unwrap_or_else(|| {
+                format!(
+                    "it {verb} {} in \"{name}\", which holds {}",
+                    crate::words::count(tokens, "token"),
+                    marking[place.index()]
+                )
+            })
+        };
+        lacking.chain(inhibiting).map(explain).collect()
+    }
+
     /// Collects the transitions that can fire next.
     pub(crate) fn firable(&self, marking: &[u32], found: &mut Vec<TransitionId>) {
         found.clear();

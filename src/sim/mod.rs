@@ -9,6 +9,8 @@ mod table;
 mod tokens;
 mod walk;
 
+use std::ops::Range;
+
 use crate::net::{Net, Stop, Time, TransitionId};
 use crate::words::{grouped, keywords};
 use crate::{Error, Result};
@@ -175,12 +177,28 @@ impl Runner<'_> {
         let key = random::Key::of_run(seed, run);
         let reach = match until {
             Some(time) => Reach { horizon: time.as_minutes(), steps: u64::MAX },
-            None => Reach { horizon: f64::INFINITY, steps: MOST_STEPS },
+            None => Reach::UNTIMED,
         };
         match &mut self.engine {
             Engine::Events(engine) => engine.run(key, reach, observer),
             Engine::Table(walker) => walker.run(key, reach, observer),
             Engine::Direct(engine) => engine.run(key, reach, observer),
+        }
+    }
+
+    /// Does many unwatched runs with no time limit, and reports each in no particular order.
+    /// The outcomes are those of [`Self::run`].
+    pub(crate) fn run_each(
+        &mut self,
+        seed: u64,
+        runs: Range<u64>,
+        mut report: impl FnMut(u64, Outcome),
+    ) -> Result<()> {
+        match &self.engine {
+            Engine::Table(walker) if !self.starts_stopped => walker.run_each(seed, runs, report),
+            _ => runs
+                .into_iter()
+                .try_for_each(|run| self.run(seed, run, None, &mut ()).map(|outcome| report(run, outcome))),
         }
     }
 
@@ -202,6 +220,8 @@ struct Reach {
 }
 
 impl Reach {
+    const UNTIMED: Self = Self { horizon: f64::INFINITY, steps: MOST_STEPS };
+
     #[cold]
     fn exhausted(self) -> Error {
         Error::TooLarge(format!(

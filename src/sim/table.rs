@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::net::{Net, Stop, TransitionId};
+use crate::net::{Net, Stop, Transition, TransitionId};
 use crate::space::{Chain, STOPPED, Store};
 use crate::{Error, Result};
 
@@ -70,6 +70,12 @@ fn does_not_fit(reason: &str) -> Error {
 
 impl Table {
     pub fn build(net: &Net, stop: &Stop) -> Result<Self> {
+        let is_source = |t: &Transition| {
+            t.inputs.is_empty() && t.inhibitors.is_empty() && !t.guarded && !t.changes.is_empty()
+        };
+        if matches!(stop, Stop::Dead) && net.transitions.iter().any(is_source) {
+            return Err(does_not_fit("it is unbounded"));
+        }
         let nodes = net.places.len() + net.transitions.len();
         let chain = Chain::build(net, stop, MOST_STATES.min(MOST_STATES_TIMES_NODES / nodes.max(1)))?;
 

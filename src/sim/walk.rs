@@ -1,11 +1,13 @@
 //! The fast path: a random walk over the table.
 
+use std::ops::Range;
+
 use rand::Rng;
 
-use super::random::{Key, below, exponential};
+use super::random::{Key, Stream, below, exponential};
 use super::table::{Handle, Table};
 use super::tokens::Tokens;
-use super::{End, Firing, Observer, Outcome, Reach};
+use super::{End, Firing, MOST_STEPS, Observer, Outcome, Reach};
 use crate::Result;
 use crate::net::{Net, PlaceId, Time};
 
@@ -16,6 +18,26 @@ struct Carry {
     to: Option<PlaceId>,
     /// With a memoryless clock each, any token is as likely to be the one.
     picks_any: bool,
+}
+
+struct Lane {
+    run: u64,
+    stream: Stream,
+    state: Handle,
+    now: f64,
+}
+
+/// Draws a state's slot, the side of it, and the time spent in the state.
+#[inline(always)]
+fn draw(table: &Table, state: Handle, stream: &mut Stream) -> (usize, usize, f64) {
+    let bits = stream.next_u64();
+    let index = state.first_slot() + below((bits >> 32) as u32, state.degree());
+    let slot = &table.slots[index];
+    (index, usize::from(bits as u32 >= slot.threshold), exponential(stream) * f64::from(slot.mean_stay))
+}
+
+fn ended(state: Handle, now: f64) -> Outcome {
+    Outcome::at(now, if state == Handle::STOPPED { End::Stopped } else { End::Dead })
 }
 
 pub(super) struct Walker<'a> {
@@ -55,18 +77,15 @@ impl<'a> Walker<'a> {
         for _ in 0..reach.steps {
             if state.degree() == 0 {
                 self.last = state;
-                return Ok(Outcome::at(now, if state == Handle::STOPPED { End::Stopped } else { End::Dead }));
+                return Ok(ended(state, now));
             }
-            let bits = stream.next_u64();
-            let index = state.first_slot() + below((bits >> 32) as u32, state.degree());
-            let slot = &table.slots[index];
-            now += exponential(&mut stream) * f64::from(slot.mean_stay);
+            let (index, side, stay) = draw(table, state, &mut stream);
+            now += stay;
             if now > reach.horizon {
                 self.last = state;
                 return Ok(Outcome::at(reach.horizon, End::OutOfTime));
             }
-            let side = usize::from(bits as u32 >= slot.threshold);
-            state = slot.next[side];
+            state = table.slots[index].next[side];
             if O::WATCHES {
                 for &transition in &table.cascades[table.slot_cascades[index][side] as usize] {
                     let Carry { from, to, picks_any } = self.carries[transition.index()];
@@ -81,6 +100,42 @@ impl<'a> Walker<'a> {
             }
         }
         Err(reach.exhausted())
+    }
+
+    /// Advances several runs in turn, so that one's wait for memory is another's time to work.
+    pub fn run_each(
+        &self,
+        seed: u64,
+        mut runs: Range<u64>,
+        mut report: impl FnMut(u64, Outcome),
+    ) -> Result<()> {
+        const LANES: usize = 4;
+        let table = self.table;
+        let start =
+            |run: u64| Lane { run, stream: Key::of_run(seed, run).stream(0), state: table.start, now: 0.0 };
+        let mut lanes: Vec<Lane> = runs.by_ref().take(LANES).map(start).collect();
+        let mut rounds = 0;
+        while !lanes.is_empty() {
+            while lanes.iter().all(|lane| lane.state.degree() > 0) {
+                for lane in &mut lanes {
+                    let (index, side, stay) = draw(table, lane.state, &mut lane.stream);
+                    (lane.state, lane.now) = (table.slots[index].next[side], lane.now + stay);
+                }
+                rounds += 1;
+                if rounds > MOST_STEPS {
+                    return Err(Reach::UNTIMED.exhausted());
+                }
+            }
+            rounds = 0;
+            lanes.retain_mut(|lane| {
+                if lane.state.degree() > 0 {
+                    return true;
+                }
+                report(lane.run, ended(lane.state, lane.now));
+                runs.next().map(|run| *lane = start(run)).is_some()
+            });
+        }
+        Ok(())
     }
 
     pub fn marking(&self) -> Vec<u32> {

@@ -1,0 +1,212 @@
+//! What makes a scenario unusable, with enough to point at the place in its file.
+
+use std::collections::HashSet;
+
+use crate::net::{Family, Time};
+use crate::rail::{Demand, Points, Scenario, Section, Service, Timing};
+use crate::words::grouped;
+
+pub(crate) const MOST_SECTIONS: usize = 100_000;
+pub(crate) const MOST_TRAINS: u32 = 10_000;
+const MOST_SERVICES: usize = 200;
+const MOST_TRACKS: u32 = 100;
+const MOST_BLOCKS: u32 = 100;
+const LONGEST_NAME: usize = 200;
+const HIGHEST_PRIORITY: u32 = 1000;
+/// In minutes. Far outside this range, adding a time to the clock would lose it.
+const TIMES: std::ops::RangeInclusive<f64> = 1e-6..=1e7;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Item {
+    Scenario,
+    Section(usize),
+    Service(usize),
+}
+
+/// A fault in a scenario: the item, its key in a TOML file, and the cause with the remedy.
+#[derive(Debug)]
+pub(crate) struct Flaw {
+    pub item: Item,
+    pub key: &'static str,
+    pub text: String,
+}
+
+impl Flaw {
+    pub(super) fn at(item: Item, key: &'static str, text: impl Into<String>) -> Self {
+        Self { item, key, text: text.into() }
+    }
+
+    pub(super) fn general(text: impl Into<String>) -> Self {
+        Self::at(Item::Scenario, "", text)
+    }
+}
+
+impl From<Flaw> for crate::Error {
+    fn from(flaw: Flaw) -> Self {
+        Self::Input(flaw.text)
+    }
+}
+
+/// The key at fault and the text.
+type Fault = Result<(), (&'static str, String)>;
+
+fn require(holds: bool, key: &'static str, text: impl FnOnce() -> String) -> Fault {
+    if holds { Ok(()) } else { Err((key, text())) }
+}
+
+pub(super) fn scenario(scenario: &Scenario) -> Result<(), Flaw> {
+    settings(scenario).map_err(|(key, text)| Flaw::at(Item::Scenario, key, text))?;
+    let mut names = HashSet::new();
+    for (index, one) in scenario.sections.iter().enumerate() {
+        let fault = name(&one.name, &mut names).and_then(|()| section(one, scenario.timing));
+        fault.map_err(|(key, text)| {
+            Flaw::at(Item::Section(index), key, format!("section \"{}\" {text}", one.name.escape_debug()))
+        })?;
+    }
+    names.clear();
+    for (index, one) in scenario.services.iter().enumerate() {
+        let fault = name(&one.name, &mut names).and_then(|()| service(one, scenario.timing));
+        fault.map_err(|(key, text)| {
+            Flaw::at(Item::Service(index), key, format!("service \"{}\" {text}", one.name.escape_debug()))
+        })?;
+    }
+    Ok(())
+}
+
+fn settings(scenario: &Scenario) -> Fault {
+    require(!scenario.sections.is_empty(), "", || "the line has no sections; add at least one".to_owned())?;
+    require(scenario.sections.len() <= MOST_SECTIONS, "", || {
+        format!("the line has more than {} sections; split it", grouped(MOST_SECTIONS))
+    })?;
+    require(scenario.services.len() <= MOST_SERVICES, "", || {
+        format!("there are more than {MOST_SERVICES} services; merge some")
+    })?;
+    let limit = scenario.usual_limit();
+    require((1..=MOST_TRAINS).contains(&limit), "limit", || {
+        format!("a limit of {limit} cannot be used; give one from 1 to {}", grouped(MOST_TRAINS))
+    })?;
+    let named = |what: &'static str| move |(key, text)| (key, format!("{what} {text}"));
+    time(scenario.entry, "entry").map_err(named("the entry"))?;
+    time(scenario.points_time, "points_time").map_err(named("throwing points"))?;
+    family(scenario.distribution.family(), scenario.timing).map_err(named("the scenario"))
+}
+
+fn name<'a>(name: &'a str, taken: &mut HashSet<&'a str>) -> Fault {
+    require(!name.trim().is_empty(), "name", || "has no name; give it one".to_owned())?;
+    require(name.chars().count() <= LONGEST_NAME, "name", || {
+        format!("has a name of more than {LONGEST_NAME} characters; shorten it")
+    })?;
+    require(!name.contains(char::is_control), "name", || {
+        "has a control character in its name; remove it".to_owned()
+    })?;
+    require(taken.insert(name), "name", || "appears twice; give each its own name".to_owned())
+}
+
+fn time(time: Time, key: &'static str) -> Fault {
+    let minutes = time.as_minutes();
+    require(minutes == 0.0 || TIMES.contains(&minutes), key, || {
+        format!("takes {minutes:e} min; give 0, or from {:e} to {:e} min", TIMES.start(), TIMES.end())
+    })
+}
+
+fn family(family: Family, timing: Timing) -> Fault {
+    require(family == Family::Exponential || timing != Timing::Race, "distribution", || {
+        format!("has {family} times, but race timing takes exponential ones only; use --timing run-then-wait")
+    })
+}
+
+fn section(section: &Section, timing: Timing) -> Fault {
+    time(section.time, "time")?;
+    section.time_up.map_or(Ok(()), |up| time(up, "time_up"))?;
+    section.distribution.map_or(Ok(()), |own| family(own.family(), timing))?;
+    if section.is_station() { station(section) } else { track(section) }
+}
+
+fn track(track: &Section) -> Fault {
+    let Section { blocks, gap, .. } = *track;
+    let is_plain = track.left_approaches.is_empty()
+        && track.right_approaches.is_empty()
+        && track.points == Points::Route;
+    require(is_plain, "kind", || "is no station, so it has no approaches or points; remove them".to_owned())?;
+    require((1..=MOST_BLOCKS).contains(&blocks), "blocks", || {
+        format!("has {blocks} blocks; give 1 to {MOST_BLOCKS}")
+    })?;
+    let Some(gap) = gap else { return Ok(()) };
+    require(gap == 1 || gap == 2, "gap", || format!("has a gap of {gap}; give 1 or 2"))?;
+    require(gap < blocks, "gap", || {
+        format!(
+            "has a gap of {gap}, which is wider than blocks = {blocks} allows; give at least {} blocks, or a smaller gap",
+            gap + 1
+        )
+    })
+}
+
+fn station(station: &Section) -> Fault {
+    let tracks = station.tracks;
+    require((1..=MOST_TRACKS).contains(&tracks), "tracks", || {
+        format!("is a station with {tracks} tracks; give it 1 to {MOST_TRACKS}")
+    })?;
+    require(station.blocks == 1 && station.gap.is_none(), "blocks", || {
+        "is a station, and only tracks have blocks and a gap; remove them".to_owned()
+    })?;
+    for (key, approaches) in
+        [("left_approaches", &station.left_approaches), ("right_approaches", &station.right_approaches)]
+    {
+        require(approaches.len() <= MOST_TRACKS as usize, key, || {
+            format!("has more than {MOST_TRACKS} approaches on a side; use fewer")
+        })?;
+        for reached in approaches {
+            let distinct: HashSet<_> = reached.iter().filter(|track| (1..=tracks).contains(track)).collect();
+            require(!reached.is_empty() && distinct.len() == reached.len(), key, || {
+                format!(
+                    "has an approach to the tracks {reached:?}; list one or more of the tracks 1 to {tracks}, each once"
+                )
+            })?;
+        }
+        let unreached = (1..=tracks).find(|track| {
+            !approaches.is_empty() && !approaches.iter().any(|reached| reached.contains(track))
+        });
+        unreached.map_or(Ok(()), |track| {
+            Err((key, format!("has a track {track} that none of its {key} reaches; add it to one")))
+        })?;
+        let widest = approaches.iter().map(Vec::len).max().unwrap_or(tracks as usize);
+        require(station.points != Points::Switch || widest <= 2, "points", || {
+            format!(
+                "has an approach to {widest} tracks, but a switch has two positions; use points = \"route\", or more approaches"
+            )
+        })?;
+    }
+    Ok(())
+}
+
+fn service(service: &Service, timing: Timing) -> Fault {
+    require(service.name != "all", "name", || {
+        "has the name of the results' total row; choose another".to_owned()
+    })?;
+    let factor = service.time_factor;
+    require((0.01..=100.0).contains(&factor), "time_factor", || {
+        format!("has a time factor of {factor}; give one from 0.01 to 100")
+    })?;
+    require(service.priority <= HIGHEST_PRIORITY, "priority", || {
+        format!("has too high a priority; give 0 to {HIGHEST_PRIORITY}")
+    })?;
+    require(service.priority == 0 || timing != Timing::Race, "priority", || {
+        "has a priority, but under race timing no train waits ready at a signal; use --timing run-then-wait"
+            .to_owned()
+    })?;
+    let is_usable = |time: &Time| (0.001..=*TIMES.end()).contains(&time.as_minutes());
+    match &service.demand {
+        Demand::Endless => Ok(()),
+        Demand::Poisson(gap) | Demand::Regular(gap) => require(is_usable(gap), "demand", || {
+            format!("has {gap} between trains; give from 0.001 to {:e} min", TIMES.end())
+        }),
+        Demand::Timetable(times, period) => {
+            require(!times.is_empty() && times.is_sorted(), "timetable", || {
+                "needs one or more departures, in rising order".to_owned()
+            })?;
+            require(is_usable(period) && times.iter().all(|time| time < period), "period", || {
+                format!("has a departure at or after the end of its period of {period}; give a longer period")
+            })
+        }
+    }
+}

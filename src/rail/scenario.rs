@@ -1,0 +1,150 @@
+//! A railway as its user describes it.
+
+use super::{Kind, Model, Points, Service, StationRules, Supervisor, Timing};
+use crate::net::{Distribution, Family, Time};
+
+/// A station or a stretch of track.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Section {
+    /// Its name, which no other section has.
+    pub name: String,
+    /// What it is.
+    pub kind: Kind,
+    /// A station's number of tracks. Other kinds ignore it.
+    pub tracks: u32,
+    /// The mean time that a train needs in it.
+    pub time: Time,
+    /// The mean time going up, if that differs.
+    pub time_up: Option<Time>,
+    /// The distribution of its times, if not the scenario's.
+    pub distribution: Option<Distribution>,
+    /// The sections to its left, if not just the one before it.
+    pub follows: Option<Vec<String>>,
+    /// The number of block sections that a track is divided into.
+    pub blocks: u32,
+    /// The free blocks between two trains, if not 1.
+    pub gap: Option<u32>,
+    /// For each approach on a station's left, the tracks that it reaches, counted from 1.
+    /// With none given there is one, which reaches all.
+    pub left_approaches: Vec<Vec<u32>>,
+    /// The same on the right.
+    pub right_approaches: Vec<Vec<u32>>,
+    /// How a station's points work.
+    pub points: Points,
+}
+
+impl Section {
+    /// A station with `tracks` tracks.
+    pub fn station(name: impl Into<String>, tracks: u32, time: Time) -> Self {
+        Self { tracks, ..Self::new(name, Kind::Station, time) }
+    }
+
+    /// A section of any kind. A station gets one track.
+    pub fn new(name: impl Into<String>, kind: Kind, time: Time) -> Self {
+        Self {
+            name: name.into(),
+            kind,
+            tracks: 1,
+            time,
+            time_up: None,
+            distribution: None,
+            follows: None,
+            blocks: 1,
+            gap: None,
+            left_approaches: Vec::new(),
+            right_approaches: Vec::new(),
+            points: Points::Route,
+        }
+    }
+
+    pub(crate) fn is_station(&self) -> bool {
+        self.kind == Kind::Station
+    }
+
+    pub(crate) fn free_blocks(&self) -> u32 {
+        self.gap.unwrap_or(1)
+    }
+
+    /// How many trains can follow each other through it.
+    pub(crate) fn cells(&self) -> u32 {
+        self.blocks.div_ceil(self.free_blocks() + 1)
+    }
+
+    /// "in alpha", "on alpha-beta".
+    pub(crate) fn located(&self) -> String {
+        format!("{} {}", if self.is_station() { "in" } else { "on" }, self.name)
+    }
+}
+
+/// A railway, its services and the settings to run it with. Each study checks it first.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// Its name in results.
+    pub name: String,
+    /// A remark to show with every result, such as which figures are assumed.
+    pub note: Option<String>,
+    /// The sections, left to right.
+    pub sections: Vec<Section>,
+    /// The services. With none, a plain line gets `down` and `up`.
+    pub services: Vec<Service>,
+    /// When clocks run.
+    pub timing: Timing,
+    /// The mean time that a train needs to come up to its first section.
+    pub entry: Time,
+    /// The distribution of entry and points times, and of sections without their own.
+    pub distribution: Distribution,
+    /// What keeps it from deadlock.
+    pub supervisor: Supervisor,
+    /// Which net to build.
+    pub model: Model,
+    /// The rules inside stations, in the detailed model.
+    pub station_rules: StationRules,
+    /// The mean time to throw points, in the detailed model.
+    pub points_time: Time,
+    /// The most trains inside at once, if not each command's default.
+    pub limit: Option<u32>,
+}
+
+impl Scenario {
+    /// These sections with the default settings.
+    pub fn new(name: impl Into<String>, sections: Vec<Section>) -> Self {
+        Self {
+            name: name.into(),
+            note: None,
+            sections,
+            services: Vec::new(),
+            timing: Timing::default(),
+            entry: Time(1.0),
+            distribution: Family::Exponential.into(),
+            supervisor: Supervisor::default(),
+            model: Model::default(),
+            station_rules: StationRules::default(),
+            points_time: Time(0.1),
+            limit: None,
+        }
+    }
+
+    /// Its own limit, or 5.
+    pub(crate) fn usual_limit(&self) -> u32 {
+        self.limit.unwrap_or(5)
+    }
+
+    /// Its own services, or `down` and `up` between the two ends.
+    pub(crate) fn services_or_default(&self) -> Vec<Service> {
+        match (&self.services[..], self.sections.first(), self.sections.last()) {
+            ([], Some(first), Some(last)) => vec![
+                Service::new("down", &first.name, &last.name),
+                Service::new("up", &last.name, &first.name),
+            ],
+            _ => self.services.clone(),
+        }
+    }
+
+    /// The first distribution in use that is not exponential.
+    pub(crate) fn non_exponential(&self) -> Option<Distribution> {
+        let own = self.sections.iter().filter_map(|section| section.distribution);
+        own.chain([self.distribution]).find(|distribution| distribution.family() != Family::Exponential)
+    }
+}

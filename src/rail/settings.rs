@@ -1,0 +1,90 @@
+//! The choices that a scenario makes by keyword.
+
+use crate::words::keywords;
+
+/// What a section is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Holds one train per track, both directions together.
+    Station,
+    /// Holds one train.
+    Single,
+    /// Holds one train per direction.
+    Double,
+}
+
+keywords!(Kind, "kind", { "station" => Station, "single" => Single, "double" => Double });
+
+/// When a train's clock runs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Timing {
+    /// Only while its next move is allowed, as in a classic stochastic net. Times are exponential.
+    Race,
+    /// From the moment it enters a section. Then it waits until it may move.
+    #[default]
+    RunThenWait,
+}
+
+keywords!(Timing, "timing", { "race" => Race, "run-then-wait" => RunThenWait });
+
+/// What keeps the railway from deadlock.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Supervisor {
+    /// Allows every move after which the railway can still be emptied.
+    #[default]
+    Maximal,
+    /// The monitors of Giua and Seatzu's Algorithm 14.
+    Siphon,
+    /// Allows a move if the trains can then leave one whole journey at a time.
+    Banker,
+    /// Allows every move for which there is room.
+    None,
+}
+
+keywords!(Supervisor, "supervisor", { "maximal" => Maximal, "siphon" => Siphon, "banker" => Banker, "none" => None });
+
+/// How closely the net follows the railway.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Model {
+    /// One place per section and service.
+    #[default]
+    Skeleton,
+    /// Segments, signals, sensors and points.
+    Detailed,
+}
+
+keywords!(Model, "model", { "skeleton" => Skeleton, "detailed" => Detailed });
+
+/// The rules inside the stations of the detailed model.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum StationRules {
+    /// One train per segment. Two trains can deadlock.
+    Capacity,
+    /// No train is admitted to a full station or toward an occupied track. Trains can collide.
+    Admission,
+    /// Also, no points are set toward an occupied track. Trains can still collide.
+    Points,
+    /// Also, no two trains are routed to one track. This is safe.
+    #[default]
+    Locked,
+}
+
+keywords!(StationRules, "station rules", { "capacity" => Capacity, "admission" => Admission, "points" => Points, "locked" => Locked });
+
+/// How a station's points work in the detailed model.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Points {
+    /// They are set for each train and go off behind it.
+    #[default]
+    Route,
+    /// They have two stable and two moving states, and stay as the last train left them.
+    Switch,
+}
+
+keywords!(Points, "kind of points", { "route" => Route, "switch" => Switch });

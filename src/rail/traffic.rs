@@ -1,0 +1,53 @@
+//! Services: the routes that trains take, and how many want to.
+
+use crate::net::Time;
+
+/// When a service has a train to offer.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
+pub enum Demand {
+    /// Always.
+    #[default]
+    Endless,
+    /// At random, with this mean time between trains.
+    Poisson(Time),
+    /// With exactly this time between trains.
+    Regular(Time),
+    /// At these times, in rising order, and again in every period of the given length.
+    Timetable(Vec<Time>, Time),
+}
+
+/// A route over the sections, with its trains.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Service {
+    /// Its name in results.
+    pub name: String,
+    /// The section that its trains enter from outside.
+    pub from: String,
+    /// The section that they leave from.
+    pub to: String,
+    /// Sections that they have to pass. Where several paths remain, each train takes any.
+    pub via: Vec<String>,
+    /// When it has a train to offer.
+    pub demand: Demand,
+    /// Multiplies its times in sections: 1.5 is a slow train.
+    pub time_factor: f64,
+    /// Of several ready trains, one of the highest priority goes first.
+    pub priority: u32,
+}
+
+impl Service {
+    /// A service with endless demand, ordinary speed and priority 0.
+    pub fn new(name: impl Into<String>, from: impl Into<String>, to: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            from: from.into(),
+            to: to.into(),
+            via: Vec::new(),
+            demand: Demand::Endless,
+            time_factor: 1.0,
+            priority: 0,
+        }
+    }
+}

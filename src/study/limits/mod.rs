@@ -1,0 +1,243 @@
+//! The limits study: what the railway carries in the long run under each admission limit.
+
+mod advice;
+mod recorder;
+mod result;
+mod tally;
+mod warm_up;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use recorder::Recorder;
+pub(crate) use result::SectionLoad;
+pub use result::{Comparison, LimitResult, ServiceResult};
+pub(crate) use tally::{Case, LimitsTally};
+use tally::{Exact, Plan, Sums};
+
+use super::runs::Experiment;
+use super::warning::Cause;
+use super::{RawRow, Runs, Tally, Watcher};
+use crate::Result;
+use crate::analysis::long_run;
+use crate::error::refuse;
+use crate::net::{Stop, Time};
+use crate::rail::{Demand, Layout, Purpose, RailNet, Railway, Scenario, Timing};
+use crate::sim::Simulator;
+
+const MOST_CASES: usize = 100;
+const LONGEST_RUN: f64 = 6e8;
+
+/// The settings of the limits study.
+///
+/// Every scenario runs under every limit, all with the same random numbers, so that their
+/// differences have narrow intervals.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The admission limits. The default is 5 and 7.
+    pub limits: Vec<u32>,
+    /// The measured time of each run, after the warm-up. The default is 1000 hours.
+    pub duration: Time,
+    /// The time left out at the start of each run, if not picked by pilot runs.
+    pub warm_up: Option<Time>,
+    /// The runs, 40 by default.
+    pub runs: Runs,
+    /// Whether to solve the Markov chains too. That needs race timing and endless demand.
+    pub exact: bool,
+    /// A train is on time if its journey is at most this much longer than a lone train's mean.
+    pub lateness: Time,
+    /// Recommend no limit whose mean time is longer.
+    pub max_mean: Option<Time>,
+    /// Recommend no limit whose 95th percentile is longer.
+    pub max_p95: Option<Time>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            limits: vec![5, 7],
+            duration: Time(60_000.0),
+            warm_up: None,
+            runs: Runs::default(),
+            exact: false,
+            lateness: Time(15.0),
+            max_mean: None,
+            max_p95: None,
+        }
+    }
+}
+
+impl Limits {
+    /// Runs the study.
+    pub fn run(&self, scenarios: &[Scenario]) -> Result<Comparison> {
+        Ok(self.tally(scenarios, &())?.result())
+    }
+
+    fn check(&self, scenarios: &[Scenario]) -> Result<()> {
+        self.runs.check()?;
+        if !(1..=MOST_CASES).contains(&(self.limits.len() * scenarios.len())) {
+            refuse!(
+                "one comparison takes 1 to {MOST_CASES} combinations of scenario, supervisor and limit; give fewer, or at least one"
+            );
+        }
+        if self.duration == Time::ZERO
+            || self.duration.as_minutes().max(self.warm_up.unwrap_or_default().as_minutes()) > LONGEST_RUN
+        {
+            refuse!(
+                "that duration or warm-up cannot be used; give a duration above 0, and at most 10,000,000 h of either"
+            );
+        }
+        for scenario in scenarios.iter().filter(|_| self.exact) {
+            if let Some(distribution) = scenario.non_exponential() {
+                refuse!(
+                    "exact values need exponential times, and these are {distribution}; leave out --exact, or use --distribution exponential"
+                );
+            }
+            if scenario.timing != Timing::Race {
+                refuse!("exact long-run values need race timing; add --timing race, or leave out --exact");
+            }
+            if scenario.services.iter().any(|service| service.demand != Demand::Endless) {
+                refuse!(
+                    "exact long-run values need endless demand, since a queue has no bound; leave out --exact or the demand"
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Every scenario under every limit.
+    pub(crate) fn cases(&self, scenarios: &[Scenario]) -> Result<Vec<Case>> {
+        self.check(scenarios)?;
+        let mut cases = Vec::new();
+        for scenario in scenarios {
+            let layout = Layout::new(scenario)?;
+            cases.extend(self.limits.iter().map(|limit| Case::new(&layout, *limit, scenarios)));
+        }
+        Ok(cases)
+    }
+
+    pub(crate) fn tally(&self, scenarios: &[Scenario], watcher: &dyn Watcher) -> Result<LimitsTally> {
+        let mut cases = self.cases(scenarios)?;
+        watcher.began("preparing the nets", None);
+        let mut nets = Vec::new();
+        for scenario in scenarios {
+            let railway = Railway::new(
+                Layout::new(scenario)?,
+                self.limits.iter().copied().fold(0, u32::max),
+                &Purpose::Traffic,
+            )?;
+            for &limit in &self.limits {
+                nets.push(railway.net(limit, &Purpose::Traffic)?);
+            }
+        }
+        let simulators = nets
+            .par_iter()
+            .map(|built| Simulator::new(&built.net, Stop::Dead))
+            .collect::<Result<Vec<_>>>()?;
+        let mut warnings: Vec<_> = scenarios.iter().filter_map(Cause::unsafe_rules).take(1).collect();
+        if self.exact {
+            watcher.began("solving exactly", None);
+            for (case, solved) in cases.iter_mut().zip(nets.par_iter().map(exact_values).collect::<Vec<_>>())
+            {
+                match solved {
+                    Ok(values) => case.exact = values,
+                    Err(error) => warnings.push(Cause::NoExactValue(error.to_string()).of(&case.label)),
+                }
+            }
+        }
+        watcher.began("picking the warm-up", None);
+        let warm_up = self.warm_up.map_or_else(|| warm_up::pick(&nets, &simulators, self.runs.seed), Ok)?;
+        let Self { duration, lateness, max_mean, max_p95, exact: has_exact, .. } = *self;
+        let plan = Plan { cases, warm_up, duration, lateness, max_mean, max_p95, has_exact, warnings };
+        let experiment = LongRuns { plan, nets: &nets, simulators };
+        let (sums, is_precise) = self.runs.perform(&experiment, watcher)?;
+        let mut plan = experiment.plan;
+        plan.warnings.extend((!is_precise).then(|| Cause::Imprecise { runs: sums.runs() }.of("")));
+        Ok(LimitsTally { plan, sums })
+    }
+}
+
+/// Per service and then for all. The mean time follows from Little's law.
+fn exact_values(built: &RailNet) -> Result<Vec<Exact>> {
+    let solved = long_run(&built.net)?;
+    let mut totals = vec![(0.0, 0.0); built.layout.routes.len()];
+    for (spot, tokens) in built.spots.iter().zip(&solved.tokens) {
+        spot.iter().filter(|spot| spot.is_admitted).for_each(|spot| totals[spot.service].0 += tokens);
+    }
+    for (transition, rate) in built.net.transitions.iter().zip(&solved.throughput) {
+        built.released_by(transition).into_iter().for_each(|service| totals[service].1 += rate);
+    }
+    totals.push(totals.iter().fold((0.0, 0.0), |all, one| (all.0 + one.0, all.1 + one.1)));
+    Ok(totals
+        .into_iter()
+        .map(|(inside, rate)| Exact {
+            trains_per_hour: rate * 60.0,
+            mean_min: (rate > 0.0).then(|| inside / rate),
+        })
+        .collect())
+}
+
+struct LongRuns<'a> {
+    plan: Plan,
+    nets: &'a [RailNet],
+    simulators: Vec<Simulator<'a>>,
+}
+
+impl Experiment for LongRuns<'_> {
+    type Sums = Sums;
+
+    fn work(&self) -> String {
+        "long runs".to_owned()
+    }
+
+    fn counts(&self) -> [u64; 3] {
+        [40, 20, 100_000]
+    }
+
+    fn longest_block(&self, with_raw: bool) -> u64 {
+        if with_raw { 1 } else { 8 }
+    }
+
+    fn run(&self, seed: u64, runs: Range<u64>, mut raw: Option<&mut Vec<RawRow>>) -> Result<Sums> {
+        let Plan { warm_up, duration, lateness, .. } = self.plan;
+        let mut workers: Vec<_> = self
+            .nets
+            .iter()
+            .zip(&self.simulators)
+            .map(|(built, simulator)| (Recorder::new(built, lateness), simulator.runner()))
+            .collect();
+        let mut sums = Sums::default();
+        for run in runs {
+            for (case, (recorder, runner)) in workers.iter_mut().enumerate() {
+                recorder.log = raw.is_some().then(Vec::new);
+                recorder.record(runner, seed, run, warm_up, duration)?;
+                if let Some((rows, log)) = raw.as_mut().zip(recorder.log.take()) {
+                    rows.extend(log.into_iter().map(|(service, [due, admitted, left])| RawRow::Train {
+                        case,
+                        run,
+                        service,
+                        due,
+                        admitted,
+                        left,
+                    }));
+                }
+            }
+            sums.add_run(run, workers.iter().map(|(recorder, _)| recorder));
+        }
+        sums.take_histograms(workers.into_iter().map(|(recorder, _)| recorder));
+        Ok(sums)
+    }
+
+    fn width(&self, sums: &Sums) -> Option<f64> {
+        let comparison = LimitsTally { plan: self.plan.clone(), sums: sums.clone() }.result();
+        let estimates = comparison.results.iter().flat_map(|result| {
+            [Some(result.all.trains_per_hour), result.all.mean_min, result.all.journey_min]
+        });
+        estimates.flatten().filter_map(|estimate| estimate.relative_width()).reduce(f64::max)
+    }
+
+    fn so_far(&self, sums: &Sums) -> Option<Tally> {
+        Some(Tally::Limits(LimitsTally { plan: self.plan.clone(), sums: sums.clone() }))
+    }
+}

@@ -1,0 +1,182 @@
+//! Watches one long run and counts what the trains do after the warm-up.
+
+use crate::Result;
+use crate::net::Time;
+use crate::rail::{Demand, RailNet};
+use crate::sim::{Firing, Observer, Runner};
+use crate::stats::Histogram;
+
+/// Indices into a service's totals of one run. Times are sums over its trains that left.
+pub(super) mod total {
+    pub const TRAINS: usize = 0;
+    /// From admission to leaving.
+    pub const TIME: usize = 1;
+    /// From being due to leaving.
+    pub const JOURNEY: usize = 2;
+    pub const ON_TIME: usize = 3;
+    pub const DUE: usize = 4;
+    /// The integral of the trains inside.
+    pub const PRESENCE: usize = 5;
+    /// Trains and journeys in the first half, which show a drift.
+    pub const EARLY_TRAINS: usize = 6;
+    pub const EARLY_JOURNEY: usize = 7;
+    pub const COUNT: usize = 8;
+}
+
+#[derive(Clone, Copy)]
+struct Step {
+    /// The train's places before and after. One past the last place stands for none.
+    from: u32,
+    to: u32,
+    service: u32,
+    /// Whether the train is made, admitted or released.
+    is_milestone: bool,
+    admits: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Train {
+    due: f64,
+    admitted: f64,
+    /// When it reached its place, or the start of measuring if that is later.
+    since: f64,
+    place: u32,
+}
+
+/// The time that trains spent in a place, and how many left it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Stay {
+    pub minutes: f64,
+    pub exits: u64,
+}
+
+pub(super) struct Recorder<'a> {
+    pub built: &'a RailNet,
+    steps: Vec<Step>,
+    nowhere: u32,
+    /// Per service with a finite demand, the longest journey that is on time.
+    deadlines: Vec<Option<f64>>,
+    start: f64,
+    halfway: f64,
+    trains: Vec<Train>,
+    pub stays: Vec<Stay>,
+    pub totals: Vec<[f64; total::COUNT]>,
+    pub is_deadlocked: bool,
+    /// Per service, of times and of journeys. They carry on from run to run.
+    pub histograms: Vec<[Histogram; 2]>,
+    /// If wanted, each train's service and when it was due, admitted and gone.
+    pub log: Option<Vec<(usize, [f64; 3])>>,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(built: &'a RailNet, lateness: Time) -> Self {
+        let (layout, nowhere) = (&built.layout, built.net.places.len() as u32);
+        let steps = built.net.transitions.iter().map(|transition| {
+            let [from, to] =
+                [transition.takes, transition.gives].map(|place| place.map_or(nowhere, |place| place.0));
+            let service =
+                built.spot(transition.takes.or(transition.gives)).map_or(0, |spot| spot.service as u32);
+            let admits = built.admitted_by(transition).is_some();
+            Step { from, to, service, admits, is_milestone: admits || from == nowhere || to == nowhere }
+        });
+        let slack = layout.scenario.entry.as_minutes() + lateness.as_minutes() + 1e-6;
+        Self {
+            built,
+            steps: steps.collect(),
+            nowhere,
+            deadlines: layout
+                .routes
+                .iter()
+                .map(|route| {
+                    (route.service.demand != Demand::Endless).then(|| route.lone_time.as_minutes() + slack)
+                })
+                .collect(),
+            start: 0.0,
+            halfway: 0.0,
+            trains: Vec::new(),
+            stays: vec![Stay::default(); nowhere as usize + 1],
+            totals: vec![[0.0; total::COUNT]; layout.routes.len()],
+            is_deadlocked: false,
+            histograms: vec![Default::default(); layout.routes.len()],
+            log: None,
+        }
+    }
+
+    pub fn record(
+        &mut self,
+        runner: &mut Runner,
+        seed: u64,
+        run: u64,
+        warm_up: Time,
+        duration: Time,
+    ) -> Result<()> {
+        let end = warm_up.as_minutes() + duration.as_minutes();
+        (self.start, self.halfway) = (warm_up.as_minutes(), end - duration.as_minutes() / 2.0);
+        self.trains.clear();
+        self.stays.fill(Stay::default());
+        self.totals.fill([0.0; total::COUNT]);
+        runner.run(seed, run, Some(Time(end)), self)?;
+        self.trains.iter().for_each(|train| self.stays[train.place as usize].minutes += end - train.since);
+        for (spot, stay) in self.built.spots.iter().zip(&self.stays) {
+            spot.iter()
+                .filter(|spot| spot.is_admitted)
+                .for_each(|spot| self.totals[spot.service][total::PRESENCE] += stay.minutes);
+        }
+        self.is_deadlocked = !self.built.stuck(&runner.marking()).is_empty();
+        Ok(())
+    }
+
+    pub fn total(&self, index: usize) -> f64 {
+        self.totals.iter().map(|totals| totals[index]).sum()
+    }
+
+    fn milestone(&mut self, step: Step, token: usize, now: f64) {
+        let (service, train) = (step.service as usize, &mut self.trains[token]);
+        let (totals, deadline) = (&mut self.totals[service], self.deadlines[service]);
+        if step.from == self.nowhere {
+            train.due = now;
+            totals[total::DUE] += f64::from(now > self.start);
+        }
+        if step.admits {
+            train.admitted = now;
+            train.due = if deadline.is_some() { train.due } else { now };
+        }
+        if step.to != self.nowhere || now <= self.start {
+            return;
+        }
+        let (time, journey, is_early) =
+            (now - train.admitted, now - train.due, f64::from(now <= self.halfway));
+        totals[total::TRAINS] += 1.0;
+        totals[total::TIME] += time;
+        totals[total::JOURNEY] += journey;
+        totals[total::EARLY_TRAINS] += is_early;
+        totals[total::EARLY_JOURNEY] += is_early * journey;
+        self.histograms[service][0].add(time);
+        if let Some(deadline) = deadline {
+            totals[total::ON_TIME] += f64::from(journey <= deadline);
+            self.histograms[service][1].add(journey);
+        }
+        if let Some(log) = &mut self.log {
+            log.push((service, [train.due, train.admitted, now]));
+        }
+    }
+}
+
+impl Observer for Recorder<'_> {
+    #[inline]
+    fn fired(&mut self, firing: Firing) {
+        let Some(token) = firing.token else { return };
+        let (step, now) = (self.steps[firing.transition.index()], firing.time.as_minutes());
+        if token >= self.trains.len() {
+            self.trains.resize(token + 1, Train::default());
+        }
+        let (train, stay) = (&mut self.trains[token], &mut self.stays[step.from as usize]);
+        let measured = if now > self.start { now } else { self.start };
+        stay.minutes += measured - train.since;
+        stay.exits += u64::from(now > self.start);
+        (train.since, train.place) = (measured, step.to);
+        if step.is_milestone {
+            self.milestone(step, token, now);
+        }
+    }
+}

@@ -1,0 +1,245 @@
+//! The result of the limits study, worked out from its tally.
+
+use super::advice;
+use super::recorder::total;
+use super::tally::{Case, CaseSums, LimitsTally, PAIRED, Plan};
+use crate::net::Time;
+use crate::stats::{Covariance, Estimate, Histogram, Merge};
+use crate::study::Warning;
+use crate::study::warning::Cause;
+
+/// The result of the limits study.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// Each scenario in turn under each limit.
+    pub results: Vec<LimitResult>,
+    /// The position of the recommended result, unless none qualifies.
+    pub recommended: Option<usize>,
+    /// The runs of each.
+    pub runs: u64,
+    /// The time left out at the start of each run.
+    pub warm_up: Time,
+    /// Reasons for caution.
+    pub warnings: Vec<Warning>,
+    pub(crate) plan: Plan,
+    /// How the recommendation was made, as a clause.
+    pub(crate) rule: String,
+}
+
+/// One scenario under one limit.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct LimitResult {
+    /// The admission limit.
+    pub limit: u32,
+    /// All services together.
+    pub all: ServiceResult,
+    /// Each service.
+    pub services: Vec<ServiceResult>,
+    /// The runs that deadlocked, even in part.
+    pub deadlocked: u64,
+    pub(crate) case: Case,
+    pub(crate) sections: Vec<SectionLoad>,
+    /// Paired, and less the recommended result or else the first.
+    pub(crate) difference: Difference,
+}
+
+/// What one service, or all together, got. Times are in minutes.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct ServiceResult {
+    /// The service's name, or `all`.
+    pub name: String,
+    /// The trains that leave per hour.
+    pub trains_per_hour: Estimate,
+    /// The mean time from admission to leaving, if any train left.
+    pub mean_min: Option<Estimate>,
+    /// Its 95th percentile, to within 0.1%.
+    pub p95_min: Option<f64>,
+    /// The mean number of trains inside.
+    pub trains_inside: f64,
+    /// Whether more trains come than get through.
+    pub overloaded: bool,
+    /// The mean wait for admission. This and the next three need a finite demand that is carried.
+    pub wait_min: Option<Estimate>,
+    /// The mean time from being due to leaving.
+    pub journey_min: Option<Estimate>,
+    /// Its 95th percentile.
+    pub journey_p95_min: Option<f64>,
+    /// The share of trains within the lateness.
+    pub on_time: Option<Estimate>,
+    /// The exact throughput, if asked for and found.
+    pub exact_trains_per_hour: Option<f64>,
+    /// The exact mean time, if asked for and found.
+    pub exact_mean_min: Option<f64>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Difference {
+    pub trains_per_hour: Option<Estimate>,
+    pub mean_min: Option<Estimate>,
+    pub journey_min: Option<Estimate>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct SectionLoad {
+    pub name: String,
+    /// The share of its capacity that holds a train, and the share that holds a running one.
+    pub occupied: f64,
+    pub running: f64,
+    /// The minutes waited there, per train of the whole railway.
+    pub wait_min: Option<f64>,
+}
+
+impl LimitResult {
+    pub(crate) fn is_overloaded(&self) -> bool {
+        self.all.overloaded
+    }
+
+    /// The section that is busiest with running trains. Waiting ones only show where its queue is.
+    pub(crate) fn bottleneck(&self) -> Option<&SectionLoad> {
+        self.sections
+            .iter()
+            .rev()
+            .max_by(|a, b| a.running.total_cmp(&b.running))
+            .filter(|section| section.running > 0.0)
+    }
+}
+
+impl Comparison {
+    pub(crate) fn baseline(&self) -> &LimitResult {
+        &self.results[self.recommended.unwrap_or(0)]
+    }
+}
+
+impl LimitsTally {
+    /// Needs at least one run.
+    pub fn result(&self) -> Comparison {
+        let (plan, runs) = (&self.plan, self.sums.runs());
+        let mut warnings = plan.warnings.clone();
+        let mut results: Vec<LimitResult> = plan
+            .cases
+            .iter()
+            .zip(&self.sums.cases)
+            .map(|(case, sums)| self.result_of(case, sums, &mut warnings))
+            .collect();
+        warnings.extend(advice::on_duration(plan, &results));
+        warnings.extend((runs == 1).then(|| Cause::OneRun.of("")));
+        let (recommended, rule) = advice::recommend(plan, &results);
+        let baseline = recommended.unwrap_or(0);
+        let has_journey = results[baseline].all.journey_min.is_some();
+        for (index, result) in results.iter_mut().enumerate() {
+            result.difference =
+                self.difference(index, baseline, has_journey && result.all.journey_min.is_some());
+        }
+        Comparison { results, recommended, runs, warm_up: plan.warm_up, warnings, plan: plan.clone(), rule }
+    }
+
+    fn difference(&self, case: usize, baseline: usize, has_journey: bool) -> Difference {
+        let paired = &self.sums.paired;
+        let [mine, theirs] = [case, baseline].map(|case| case * PAIRED.len());
+        let per_train =
+            |offset: usize| {
+                Some(paired.estimate(
+                    &paired.ratio(mine + offset, mine)?.minus(paired.ratio(theirs + offset, theirs)?),
+                ))
+            };
+        Difference {
+            trains_per_hour: Some(
+                self.per_hour(paired.estimate(&paired.mean(mine).minus(paired.mean(theirs)))),
+            ),
+            mean_min: per_train(1),
+            journey_min: per_train(2).filter(|_| has_journey),
+        }
+    }
+
+    fn per_hour(&self, per_run: Estimate) -> Estimate {
+        let hours = self.plan.duration.as_hours();
+        Estimate { mean: per_run.mean / hours, ci95: per_run.ci95.map(|width| width / hours) }
+    }
+
+    fn result_of(&self, case: &Case, sums: &CaseSums, warnings: &mut Vec<Warning>) -> LimitResult {
+        let mut pooled: Vec<Histogram> = Vec::new();
+        let mut services = Vec::new();
+        for (index, (name, is_finite)) in case.services.iter().enumerate() {
+            pooled.merge(&sums.histograms[index]);
+            let overloaded = *is_finite && advice::is_overloaded(&sums.services[index]);
+            services.push(self.service(
+                name,
+                &sums.services[index],
+                &sums.histograms[index],
+                *is_finite,
+                overloaded,
+            ));
+        }
+        let totals = &sums.services[services.len()];
+        let mut all = self.service(
+            "all",
+            totals,
+            &pooled,
+            case.has_only_finite_demand(),
+            services.iter().any(|service| service.overloaded),
+        );
+        for (service, exact) in services.iter_mut().chain([&mut all]).zip(&case.exact) {
+            (service.exact_trains_per_hour, service.exact_mean_min) =
+                (Some(exact.trains_per_hour), exact.mean_min);
+        }
+        let (minutes, trains) =
+            (self.plan.duration.as_minutes() * totals.count as f64, totals.total(total::TRAINS));
+        let sections = case.sections.iter().zip(sums.presence.iter().zip(&sums.running)).map(
+            |((name, capacity), (presence, running))| {
+                let (presence, available) = (presence.value(), minutes * f64::from(*capacity));
+                let running = running.value().min(presence);
+                SectionLoad {
+                    name: name.clone(),
+                    occupied: presence / available,
+                    running: running / available,
+                    wait_min: (trains > 0.0).then(|| (presence - running) / trains),
+                }
+            },
+        );
+        let result = LimitResult {
+            limit: case.limit,
+            all,
+            services,
+            deadlocked: sums.deadlocks.count,
+            case: case.clone(),
+            sections: sections.collect(),
+            difference: Difference::default(),
+        };
+        warnings.extend(
+            advice::on_case(&result, sums, self.plan.duration).into_iter().map(|cause| cause.of(&case.label)),
+        );
+        result
+    }
+
+    fn service(
+        &self,
+        name: &str,
+        sums: &Covariance,
+        histograms: &[Histogram],
+        is_finite: bool,
+        overloaded: bool,
+    ) -> ServiceResult {
+        let per_train = |index: usize| sums.ratio(index, total::TRAINS);
+        let journey = per_train(total::JOURNEY).filter(|_| is_finite && !overloaded);
+        ServiceResult {
+            name: name.to_owned(),
+            trains_per_hour: self.per_hour(sums.estimate(&sums.mean(total::TRAINS))),
+            mean_min: per_train(total::TIME).map(|time| sums.estimate(&time)),
+            p95_min: histograms[0].quantile(0.95),
+            trains_inside: sums.total(total::PRESENCE) / sums.count as f64 / self.plan.duration.as_minutes(),
+            overloaded,
+            wait_min: journey
+                .clone()
+                .zip(per_train(total::TIME))
+                .map(|(journey, time)| sums.estimate(&journey.minus(time))),
+            journey_p95_min: journey.as_ref().and_then(|_| histograms[1].quantile(0.95)),
+            on_time: journey.as_ref().and(per_train(total::ON_TIME)).map(|share| sums.estimate(&share)),
+            journey_min: journey.map(|journey| sums.estimate(&journey)),
+            exact_trains_per_hour: None,
+            exact_mean_min: None,
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! What the limits study adds up, with enough about its cases to give the result later.
+
+use serde::{Deserialize, Serialize};
+
+use super::recorder::{Recorder, total};
+use crate::net::Time;
+use crate::rail::{Demand, Kind, Layout, Scenario, Timing};
+use crate::stats::{Covariance, ExactSum, Histogram, Merge};
+use crate::study::Warning;
+use crate::study::runs::Deadlocks;
+
+/// One scenario under one limit.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Case {
+    /// What sets it apart from the others: "B = 5", or "with a loop, banker, B = 5".
+    pub label: String,
+    pub scenario: String,
+    pub supervisor: String,
+    pub limit: u32,
+    /// Each name, and whether its demand is finite.
+    pub services: Vec<(String, bool)>,
+    /// Each name, and the trains that it holds.
+    pub(super) sections: Vec<(String, u32)>,
+    pub(super) exact: Vec<Exact>,
+}
+
+impl Case {
+    pub(super) fn new(layout: &Layout, limit: u32, all: &[Scenario]) -> Self {
+        let scenario = &layout.scenario;
+        let name = all.iter().any(|other| other.name != scenario.name).then(|| scenario.name.clone());
+        let supervisor = all
+            .iter()
+            .any(|other| other.supervisor != scenario.supervisor)
+            .then(|| scenario.supervisor.to_string());
+        let sections = scenario.sections.iter().map(|section| match section.kind {
+            Kind::Station => (section.name.clone(), section.tracks),
+            Kind::Single => (section.name.clone(), section.cells()),
+            Kind::Double => (section.name.clone(), 2 * section.cells()),
+        });
+        Self {
+            label: name
+                .into_iter()
+                .chain(supervisor)
+                .chain([format!("B = {limit}")])
+                .collect::<Vec<_>>()
+                .join(", "),
+            scenario: scenario.name.clone(),
+            supervisor: scenario.supervisor.to_string(),
+            limit,
+            services: layout
+                .routes
+                .iter()
+                .map(|route| (route.service.name.clone(), route.service.demand != Demand::Endless))
+                .collect(),
+            sections: sections.collect(),
+            exact: Vec::new(),
+        }
+    }
+
+    pub(super) fn has_only_finite_demand(&self) -> bool {
+        self.services.iter().all(|(_, is_finite)| *is_finite)
+    }
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Exact {
+    pub trains_per_hour: f64,
+    pub mean_min: Option<f64>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    pub cases: Vec<Case>,
+    pub warm_up: Time,
+    pub duration: Time,
+    pub lateness: Time,
+    pub max_mean: Option<Time>,
+    pub max_p95: Option<Time>,
+    pub has_exact: bool,
+    pub(super) warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct CaseSums {
+    /// The recorder's totals per service, and then for all.
+    pub services: Vec<Covariance>,
+    /// Per service, of times and of journeys.
+    pub histograms: Vec<Vec<Histogram>>,
+    /// Per section, the minutes that trains spent there, and those that they spent running.
+    pub presence: Vec<ExactSum>,
+    pub running: Vec<ExactSum>,
+    pub deadlocks: Deadlocks,
+}
+
+impl Merge for CaseSums {
+    fn merge(&mut self, other: &Self) {
+        self.services.merge(&other.services);
+        self.histograms.merge(&other.histograms);
+        self.presence.merge(&other.presence);
+        self.running.merge(&other.running);
+        self.deadlocks.merge(&other.deadlocks);
+    }
+}
+
+/// The totals of each case that enter the paired differences, in this order.
+pub(super) const PAIRED: [usize; 3] = [total::TRAINS, total::TIME, total::JOURNEY];
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Sums {
+    pub cases: Vec<CaseSums>,
+    pub paired: Covariance,
+}
+
+impl Merge for Sums {
+    fn merge(&mut self, other: &Self) {
+        self.cases.merge(&other.cases);
+        self.paired.merge(&other.paired);
+    }
+}
+
+impl Sums {
+    pub fn runs(&self) -> u64 {
+        self.paired.count
+    }
+
+    pub fn add_run<'a>(&mut self, run: u64, recorders: impl ExactSizeIterator<Item = &'a Recorder<'a>>) {
+        self.cases.resize_with(recorders.len(), CaseSums::default);
+        let mut paired = Vec::new();
+        for (sums, recorder) in self.cases.iter_mut().zip(recorders) {
+            let all: [f64; total::COUNT] = std::array::from_fn(|index| recorder.total(index));
+            sums.services.resize_with(recorder.totals.len() + 1, Covariance::default);
+            sums.services
+                .iter_mut()
+                .zip(recorder.totals.iter().chain([&all]))
+                .for_each(|(sums, totals)| sums.add(totals));
+            paired.extend(PAIRED.map(|index| all[index]));
+            sums.add_sections(recorder);
+            if recorder.is_deadlocked {
+                sums.deadlocks.add(run);
+            }
+        }
+        self.paired.add(&paired);
+    }
+
+    pub fn take_histograms<'a>(&mut self, recorders: impl Iterator<Item = Recorder<'a>>) {
+        self.cases.iter_mut().zip(recorders).for_each(|(sums, recorder)| {
+            sums.histograms = recorder.histograms.into_iter().map(Vec::from).collect()
+        });
+    }
+}
+
+impl CaseSums {
+    fn add_sections(&mut self, recorder: &Recorder) {
+        let scenario = &recorder.built.layout.scenario;
+        self.presence.resize_with(scenario.sections.len(), ExactSum::default);
+        self.running.resize_with(scenario.sections.len(), ExactSum::default);
+        for (spot, stay) in recorder.built.spots.iter().zip(&recorder.stays) {
+            let Some((section, running)) = spot.and_then(|spot| Some((spot.section?, spot.running))) else {
+                continue;
+            };
+            self.presence[section].add(stay.minutes);
+            // Under race a train runs and waits in one place, and its running is known in the mean.
+            if scenario.timing == Timing::Race {
+                self.running[section].add(running.as_minutes() * stay.exits as f64);
+            } else if running > Time::ZERO {
+                self.running[section].add(stay.minutes);
+            }
+        }
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct LimitsTally {
+    pub(super) plan: Plan,
+    pub(super) sums: Sums,
+}
+
+impl Merge for LimitsTally {
+    fn merge(&mut self, other: &Self) {
+        self.sums.merge(&other.sums);
+    }
+}

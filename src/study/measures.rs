@@ -1,0 +1,157 @@
+//! Measures of any net, by Monte Carlo or exactly.
+
+use std::ops::Range;
+
+use super::runs::Experiment;
+use super::{RawRow, Runs, Watcher};
+use crate::analysis::{long_run, time_to_stop};
+use crate::error::refuse;
+use crate::net::{Net, Stop, Time};
+use crate::sim::{End, Firing, Runner, Simulator};
+use crate::stats::{Estimate, Moments};
+use crate::{Error, Result};
+
+pub(crate) struct Measure {
+    pub kind: &'static str,
+    pub name: String,
+    pub value: Estimate,
+}
+
+pub(crate) enum Question {
+    /// Mean tokens and throughputs. A simulation measures for `duration` after `warm_up`.
+    LongRun { warm_up: Time, duration: Time },
+    /// A simulation gives up at `until`.
+    TimeToStop { stop: Stop, name: String, until: Option<Time> },
+}
+
+impl Question {
+    fn label(&self, net: &Net, values: impl Iterator<Item = Estimate>) -> Vec<Measure> {
+        let names: Vec<(&'static str, &str)> = match self {
+            Self::TimeToStop { name, .. } => vec![("time_to_stop", name)],
+            Self::LongRun { .. } => {
+                let places = net.places.iter().map(|place| ("tokens", place.name.as_str()));
+                places
+                    .chain(net.transitions.iter().map(|transition| ("throughput", transition.name())))
+                    .collect()
+            }
+        };
+        names
+            .into_iter()
+            .zip(values)
+            .map(|((kind, name), value)| Measure { kind, name: name.to_owned(), value })
+            .collect()
+    }
+
+    /// Also returns the size of the chain and the residual, for a long run.
+    pub fn solve(&self, net: &Net) -> Result<(Vec<Measure>, Option<(usize, f64)>)> {
+        let (values, chain) = match self {
+            Self::TimeToStop { stop, .. } => (vec![time_to_stop(net, stop)?.as_minutes()], None),
+            Self::LongRun { .. } => {
+                let solved = long_run(net)?;
+                ([solved.tokens, solved.throughput].concat(), Some((solved.states, solved.residual)))
+            }
+        };
+        Ok((self.label(net, values.into_iter().map(Estimate::exact)), chain))
+    }
+
+    /// Also returns the number of runs.
+    pub fn simulate(&self, net: &Net, runs: &Runs, watcher: &dyn Watcher) -> Result<(Vec<Measure>, u64)> {
+        runs.check()?;
+        let stop = match self {
+            Self::LongRun { duration: Time::ZERO, .. } => {
+                refuse!("nothing can be measured in no time; give --until above 0")
+            }
+            Self::LongRun { .. } => Stop::Dead,
+            Self::TimeToStop { stop, .. } => stop.clone(),
+        };
+        let (sums, _) =
+            runs.perform(&Trials { question: self, net, simulator: Simulator::new(net, stop)? }, watcher)?;
+        Ok((
+            self.label(net, sums.iter().filter_map(Moments::estimate)),
+            sums.first().map_or(0, |sums| sums.count),
+        ))
+    }
+}
+
+struct Trials<'a> {
+    question: &'a Question,
+    net: &'a Net,
+    simulator: Simulator<'a>,
+}
+
+impl Trials<'_> {
+    /// A firing changes its places for the rest of the run, so summing that rest per transition
+    /// gives every place's integral without following the marking.
+    fn long_run(
+        &self,
+        runner: &mut Runner,
+        seed: u64,
+        run: u64,
+        start: f64,
+        length: f64,
+    ) -> Result<Vec<f64>> {
+        let mut sums = vec![(0.0, 0u64); self.net.transitions.len()];
+        runner.run(seed, run, Some(Time(start + length)), &mut |firing: Firing| {
+            let (since_start, (rest, firings)) =
+                (firing.time.as_minutes() - start, &mut sums[firing.transition.index()]);
+            *rest += if since_start > 0.0 { length - since_start } else { length };
+            *firings += u64::from(since_start >= 0.0);
+        })?;
+        let mut tokens: Vec<f64> = self.net.places.iter().map(|place| place.initial.into()).collect();
+        for (transition, (rest, _)) in self.net.transitions.iter().zip(&sums) {
+            transition
+                .changes
+                .iter()
+                .for_each(|(place, change)| tokens[place.index()] += *change as f64 * rest / length);
+        }
+        // What cancellation leaves of an empty place is rounding, not tokens.
+        let tokens = tokens.into_iter().map(|mean| if mean < 1e-9 { 0.0 } else { mean });
+        Ok(tokens.chain(sums.iter().map(|(_, firings)| *firings as f64 / length)).collect())
+    }
+}
+
+impl Experiment for Trials<'_> {
+    type Sums = Vec<Moments>;
+
+    fn work(&self) -> String {
+        "runs".to_owned()
+    }
+
+    fn counts(&self) -> [u64; 3] {
+        match self.question {
+            Question::LongRun { .. } => [20, 20, 100_000],
+            Question::TimeToStop { .. } => [10_000, 1000, 100_000_000],
+        }
+    }
+
+    fn run(&self, seed: u64, runs: Range<u64>, _raw: Option<&mut Vec<RawRow>>) -> Result<Vec<Moments>> {
+        let (mut runner, mut sums) = (self.simulator.runner(), Vec::new());
+        for run in runs {
+            let values = match self.question {
+                Question::LongRun { warm_up, duration } => {
+                    self.long_run(&mut runner, seed, run, warm_up.as_minutes(), duration.as_minutes())?
+                }
+                Question::TimeToStop { stop, until, .. } => {
+                    let outcome = runner.run(seed, run, *until, &mut ())?;
+                    match outcome.end {
+                        End::OutOfTime => return Err(Error::TooLarge(
+                            "a run had not stopped at the time limit, so the mean is unknown; raise --until"
+                                .to_owned(),
+                        )),
+                        End::Dead if !matches!(stop, Stop::Dead) => {
+                            return Err(Error::Failed("a run deadlocked before it met the stop condition, so the mean time is infinite; check the condition".to_owned()));
+                        }
+                        _ => vec![outcome.time.as_minutes()],
+                    }
+                }
+            };
+            sums.resize_with(values.len(), Moments::default);
+            sums.iter_mut().zip(values).for_each(|(sums, value)| sums.add(value));
+        }
+        Ok(sums)
+    }
+
+    fn width(&self, sums: &Vec<Moments>) -> Option<f64> {
+        sums.iter().filter_map(|sums| sums.estimate()?.relative_width()).reduce(f64::max)
+    }
+}

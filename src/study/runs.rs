@@ -1,0 +1,212 @@
+//! Spreads independent runs over threads, in bounded memory and with a repeatable result.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{LimitsTally, TraversalTally};
+use crate::Result;
+use crate::error::refuse;
+use crate::stats::Merge;
+use crate::words::grouped;
+
+const MOST_RUNS: u64 = 1_000_000_000_000;
+
+/// How many runs to do, and with which random numbers.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Runs {
+    /// Their number, if not the study's default. With a precision it is the most to do.
+    pub count: Option<u64>,
+    /// The same seed gives the same result.
+    pub seed: u64,
+    /// Run until the 95% intervals are within this share of their means.
+    pub precision: Option<f64>,
+    pub(crate) shard: Option<Shard>,
+}
+
+impl Default for Runs {
+    fn default() -> Self {
+        Self { count: None, seed: 1, precision: None, shard: None }
+    }
+}
+
+/// Part `number` of `of`, counted from 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Shard {
+    pub number: u32,
+    pub of: u32,
+}
+
+/// What a study has added up. The tallies of its shards merge into that of the whole.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) enum Tally {
+    Traversal(TraversalTally),
+    Limits(LimitsTally),
+}
+
+impl Merge for Tally {
+    fn merge(&mut self, other: &Self) {
+        match (self, other) {
+            (Self::Traversal(mine), Self::Traversal(theirs)) => mine.merge(theirs),
+            (Self::Limits(mine), Self::Limits(theirs)) => mine.merge(theirs),
+            _ => {}
+        }
+    }
+}
+
+/// One observation, in minutes.
+pub(crate) enum RawRow {
+    Run { opposing: u32, limit: u32, run: u64, time: Option<f64> },
+    Train { case: usize, run: u64, service: usize, due: f64, admitted: f64, left: f64 },
+}
+
+/// Hears how a study is getting on. `()` hears nothing.
+pub(crate) trait Watcher: Sync {
+    fn began(&self, _work: &str, _runs: Option<u64>) {}
+
+    fn advanced(&self, _runs: u64) {}
+
+    /// What is finished, in case the rest never is.
+    fn so_far(&self, _tally: Tally) {}
+
+    fn wants_raw(&self) -> bool {
+        false
+    }
+
+    /// Takes the next observations, in the order of their runs.
+    fn raw(&self, _rows: &[RawRow]) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Watcher for () {}
+
+/// One kind of run, and how its results add up.
+pub(super) trait Experiment: Sync {
+    type Sums: Merge + Default + Send;
+
+    fn work(&self) -> String;
+
+    /// The number of runs by default, and the first and the most under a precision.
+    fn counts(&self) -> [u64; 3];
+
+    /// The most runs that one thread takes at a time.
+    fn longest_block(&self, _with_raw: bool) -> u64 {
+        16_384
+    }
+
+    fn run(&self, seed: u64, runs: Range<u64>, raw: Option<&mut Vec<RawRow>>) -> Result<Self::Sums>;
+
+    /// The widest interval as a share of its mean.
+    fn width(&self, sums: &Self::Sums) -> Option<f64>;
+
+    fn so_far(&self, _sums: &Self::Sums) -> Option<Tally> {
+        None
+    }
+}
+
+impl Runs {
+    pub(super) fn check(&self) -> Result<()> {
+        if let Some(count) = self.count.filter(|count| !(1..=MOST_RUNS).contains(count)) {
+            refuse!("{count} runs cannot be done; give from 1 to {}", grouped(MOST_RUNS));
+        }
+        if self.precision.is_some_and(|share| !(1e-5..=0.5).contains(&share)) {
+            refuse!("that precision cannot be used; give from 0.001% to 50%");
+        }
+        if self.precision.is_some() && self.shard.is_some() {
+            refuse!(
+                "a shard cannot know when the whole study is precise enough; give --runs in place of --precision"
+            );
+        }
+        Ok(())
+    }
+
+    /// Does the runs, and says whether any precision asked for was reached.
+    pub(super) fn perform<E: Experiment>(
+        &self,
+        experiment: &E,
+        watcher: &dyn Watcher,
+    ) -> Result<(E::Sums, bool)> {
+        let [usual, first, most] = experiment.counts();
+        let mut sums = E::Sums::default();
+        let Some(goal) = self.precision else {
+            let total = self.count.unwrap_or(usual);
+            let Shard { number, of } = self.shard.unwrap_or(Shard { number: 1, of: 1 });
+            let boundary = |parts: u32| (u128::from(total) * u128::from(parts) / u128::from(of)) as u64;
+            self.spread(experiment, boundary(number - 1)..boundary(number), &mut sums, watcher)?;
+            return Ok((sums, true));
+        };
+        // Each step depends on the finished runs alone, so the stopping point is repeatable too.
+        let most = self.count.unwrap_or(most);
+        let mut step = 0..first.min(most);
+        loop {
+            self.spread(experiment, step.clone(), &mut sums, watcher)?;
+            match experiment.width(&sums) {
+                Some(width) if width > goal && step.end < most => {
+                    let growth = ((width / goal).powi(2) * 1.1).clamp(1.25, 30.0);
+                    step = step.end..((step.end as f64 * growth).ceil() as u64).min(most);
+                }
+                width => return Ok((sums, width.is_some_and(|width| width <= goal))),
+            }
+        }
+    }
+
+    /// The sums do not depend on their order, so the sizes of blocks and waves only set the pace.
+    fn spread<E: Experiment>(
+        &self,
+        experiment: &E,
+        runs: Range<u64>,
+        sums: &mut E::Sums,
+        watcher: &dyn Watcher,
+    ) -> Result<()> {
+        watcher.began(&experiment.work(), Some(runs.end - runs.start));
+        let blocks_per_wave = 16 * rayon::current_num_threads() as u64;
+        let block = (runs.end - runs.start)
+            .div_ceil(blocks_per_wave)
+            .clamp(1, experiment.longest_block(watcher.wants_raw()));
+        for wave in runs.clone().step_by((block * blocks_per_wave) as usize) {
+            let starts: Vec<u64> =
+                (wave..runs.end.min(wave + block * blocks_per_wave)).step_by(block as usize).collect();
+            let run_block = |start: u64| {
+                let (end, mut rows) = (runs.end.min(start + block), Vec::new());
+                let part = experiment.run(self.seed, start..end, watcher.wants_raw().then_some(&mut rows))?;
+                watcher.advanced(end - start);
+                Ok((part, rows))
+            };
+            for (part, rows) in
+                starts.into_par_iter().with_max_len(1).map(run_block).collect::<Result<Vec<_>>>()?
+            {
+                sums.merge(&part);
+                watcher.raw(&rows)?;
+            }
+            experiment.so_far(sums).into_iter().for_each(|tally| watcher.so_far(tally));
+        }
+        Ok(())
+    }
+}
+
+/// How many runs deadlocked, and the first that did.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Deadlocks {
+    pub count: u64,
+    pub first: Option<u64>,
+}
+
+impl Deadlocks {
+    pub fn add(&mut self, run: u64) {
+        self.merge(&Self { count: 1, first: Some(run) });
+    }
+
+    pub fn cause(self, of: u64) -> Option<super::warning::Cause> {
+        self.first.map(|first| super::warning::Cause::Deadlocked { runs: self.count, of, first })
+    }
+}
+
+impl Merge for Deadlocks {
+    fn merge(&mut self, other: &Self) {
+        self.count += other.count;
+        self.first = self.first.into_iter().chain(other.first).min();
+    }
+}

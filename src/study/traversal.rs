@@ -1,0 +1,290 @@
+//! The traversal study: one train's time over the railway against a number of opposing trains.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::runs::{Deadlocks, Experiment};
+use super::warning::Cause;
+use super::{RawRow, Runs, Tally, Warning, Watcher};
+use crate::Result;
+use crate::analysis::time_to_stop;
+use crate::error::refuse;
+use crate::rail::{Layout, Purpose, RailNet, Railway, Scenario};
+use crate::sim::{End, Simulator};
+use crate::stats::{Estimate, Histogram, Merge, Moments};
+
+/// The settings of the traversal study (Giua and Seatzu 2008, section 5.4).
+///
+/// One train starts in its first section while the opposing ones wait outside the far end. The
+/// limit is the scenario's, or one more than the opposing trains.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Traversal {
+    /// The numbers of opposing trains, one row each. The default is 0 to 6.
+    pub opposing: Vec<u32>,
+    /// The service of the timed train, if not the first.
+    pub service: Option<String>,
+    /// The runs of each row. By default there are enough for intervals of about 0.5%.
+    pub runs: Runs,
+    /// Whether to solve the Markov chains too.
+    pub exact: bool,
+}
+
+impl Default for Traversal {
+    fn default() -> Self {
+        Self { opposing: (0..=6).collect(), service: None, runs: Runs::default(), exact: false }
+    }
+}
+
+/// The result of the traversal study.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct TraversalTimes {
+    /// One for each number of opposing trains.
+    pub rows: Vec<TraversalRow>,
+    /// Reasons for caution.
+    pub warnings: Vec<Warning>,
+    pub(crate) has_exact: bool,
+}
+
+/// The times against one number of opposing trains. They leave out deadlocked runs.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct TraversalRow {
+    /// The number of opposing trains.
+    pub opposing: u32,
+    /// The admission limit that applied.
+    pub limit: u32,
+    /// The runs done, deadlocked ones included.
+    pub runs: u64,
+    /// The runs in which the train never got through.
+    pub deadlocked: u64,
+    /// The mean time in minutes, unless every run deadlocked.
+    pub mean_min: Option<Estimate>,
+    /// The standard deviation.
+    pub sd_min: Option<f64>,
+    /// The median, to within 0.1%.
+    pub p50_min: Option<f64>,
+    /// The 95th percentile, to within 0.1%.
+    pub p95_min: Option<f64>,
+    /// The exact mean, if asked for and found.
+    pub exact_mean_min: Option<f64>,
+    pub(crate) slowest_run: Option<u64>,
+    pub(crate) first_deadlock: Option<u64>,
+    pub(crate) histogram: Histogram,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Sums {
+    moments: Moments,
+    histogram: Histogram,
+    deadlocks: Deadlocks,
+    /// The time and the run. Of equals the earlier run counts.
+    slowest: Option<(f64, u64)>,
+}
+
+impl Sums {
+    #[inline]
+    fn note_slow(&mut self, time: f64, run: u64) {
+        if self.slowest.is_none_or(|(longest, its_run)| time > longest || time == longest && run < its_run) {
+            self.slowest = Some((time, run));
+        }
+    }
+}
+
+impl Merge for Sums {
+    fn merge(&mut self, other: &Self) {
+        self.moments.merge(&other.moments);
+        self.histogram.merge(&other.histogram);
+        self.deadlocks.merge(&other.deadlocks);
+        other.slowest.into_iter().for_each(|(time, run)| self.note_slow(time, run));
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct RowTally {
+    opposing: u32,
+    limit: u32,
+    exact: Option<f64>,
+    sums: Sums,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct TraversalTally {
+    rows: Vec<RowTally>,
+    has_exact: bool,
+    warnings: Vec<Warning>,
+}
+
+impl Merge for TraversalTally {
+    fn merge(&mut self, other: &Self) {
+        self.rows.iter_mut().zip(&other.rows).for_each(|(mine, theirs)| mine.sums.merge(&theirs.sums));
+    }
+}
+
+fn case_name(opposing: u32) -> String {
+    format!("with {opposing} opposing")
+}
+
+impl TraversalTally {
+    pub fn result(&self) -> TraversalTimes {
+        let mut warnings = self.warnings.clone();
+        let mut rows = Vec::new();
+        for RowTally { opposing, limit, exact, sums } in &self.rows {
+            let runs = sums.moments.count + sums.deadlocks.count;
+            warnings.extend(sums.deadlocks.cause(runs).map(|cause| cause.of(case_name(*opposing))));
+            rows.push(TraversalRow {
+                opposing: *opposing,
+                limit: *limit,
+                runs,
+                deadlocked: sums.deadlocks.count,
+                mean_min: sums.moments.estimate(),
+                sd_min: sums.moments.variance().map(f64::sqrt),
+                p50_min: sums.histogram.quantile(0.5),
+                p95_min: sums.histogram.quantile(0.95),
+                exact_mean_min: *exact,
+                slowest_run: sums.slowest.map(|(_, run)| run),
+                first_deadlock: sums.deadlocks.first,
+                histogram: sums.histogram.clone(),
+            });
+        }
+        warnings.extend(rows.iter().any(|row| row.runs == 1).then(|| Cause::OneRun.of("")));
+        TraversalTimes { rows, warnings, has_exact: self.has_exact }
+    }
+}
+
+impl Traversal {
+    /// Runs the study.
+    pub fn run(&self, scenario: &Scenario) -> Result<TraversalTimes> {
+        Ok(self.tally(scenario, &())?.result())
+    }
+
+    /// The railway with a supervisor for the largest row, and the timed service.
+    pub(super) fn prepare(&self, scenario: &Scenario) -> Result<(Railway, usize)> {
+        let Some(&most) = self.opposing.iter().max() else {
+            refuse!("there is no number of opposing trains; give one or more")
+        };
+        let layout = Layout::new(scenario)?;
+        let subject = self.service.as_deref().map_or(Ok(0), |name| layout.find_service(name))?;
+        let largest = Purpose::traversal(&layout, subject, most)?;
+        Ok((Railway::new(layout, scenario.limit.unwrap_or(most + 1), &largest)?, subject))
+    }
+
+    pub(crate) fn tally(&self, scenario: &Scenario, watcher: &dyn Watcher) -> Result<TraversalTally> {
+        self.runs.check()?;
+        if let Some(distribution) = scenario.non_exponential().filter(|_| self.exact) {
+            refuse!(
+                "exact values need exponential times, and these are {distribution}; leave out --exact, or use --distribution exponential"
+            );
+        }
+        watcher.began("preparing the supervisor", None);
+        let (railway, subject) = self.prepare(scenario)?;
+        let mut tally = TraversalTally {
+            rows: Vec::new(),
+            has_exact: self.exact,
+            warnings: Cause::unsafe_rules(scenario).into_iter().collect(),
+        };
+        for &opposing in &self.opposing {
+            let limit = scenario.limit.unwrap_or(opposing + 1);
+            let built = railway.net(limit, &Purpose::traversal(&railway.layout, subject, opposing)?)?;
+            let stop = built.on_leaving(subject);
+            let row = Row {
+                simulator: Simulator::new(&built.net, stop.clone())?,
+                opposing,
+                limit,
+                usual_runs: usual_runs(&built, subject),
+            };
+            let (sums, is_precise) = self.runs.perform(&row, watcher)?;
+            let runs = sums.moments.count + sums.deadlocks.count;
+            tally.warnings.extend((!is_precise).then(|| Cause::Imprecise { runs }.of(case_name(opposing))));
+            let mut exact = None;
+            if self.exact {
+                watcher.began("solving exactly", None);
+                match time_to_stop(&built.net, &stop) {
+                    Ok(time) => exact = Some(time.as_minutes()),
+                    Err(error) => {
+                        tally.warnings.push(Cause::NoExactValue(error.to_string()).of(case_name(opposing)))
+                    }
+                }
+            }
+            tally.rows.push(RowTally { opposing, limit, exact, sums });
+            watcher.so_far(Tally::Traversal(tally.clone()));
+        }
+        Ok(tally)
+    }
+}
+
+/// Enough runs for an interval of 0.45% on a lone train, whose spread is known beforehand and
+/// is usually the widest for its mean.
+fn usual_runs(built: &RailNet, subject: usize) -> u64 {
+    const WIDTH: f64 = 0.0045;
+    let layout = &built.layout;
+    // The longest place of each section stands for its equal parts.
+    let mut parts = vec![0.0f64; layout.scenario.sections.len()];
+    for spot in built.spots.iter().flatten().filter(|spot| spot.service == subject) {
+        spot.section
+            .into_iter()
+            .for_each(|section| parts[section] = parts[section].max(spot.running.as_minutes()));
+    }
+    let variance = |stage: usize| {
+        let (section, cells) = (layout.section_index(stage), f64::from(layout.section_of(stage).cells()));
+        layout.time_in_section(stage).as_minutes() / cells
+            * parts[section]
+            * layout.distribution_in(section).spread().powi(2)
+    };
+    let route = &layout.routes[subject];
+    let relative_variance =
+        route.stages.clone().map(variance).sum::<f64>() / route.lone_time.as_minutes().powi(2);
+    ((relative_variance * (1.96 / WIDTH).powi(2) / 1000.0).ceil() as u64).clamp(2, 200) * 1000
+}
+
+struct Row<'a> {
+    simulator: Simulator<'a>,
+    opposing: u32,
+    limit: u32,
+    usual_runs: u64,
+}
+
+impl Experiment for Row<'_> {
+    type Sums = Sums;
+
+    fn work(&self) -> String {
+        format!("{} opposing", self.opposing)
+    }
+
+    fn counts(&self) -> [u64; 3] {
+        [self.usual_runs, 1000, 100_000_000]
+    }
+
+    fn run(&self, seed: u64, runs: Range<u64>, mut raw: Option<&mut Vec<RawRow>>) -> Result<Sums> {
+        let mut sums = Sums::default();
+        let first = runs.start;
+        if let Some(rows) = &mut raw {
+            rows.extend(runs.clone().map(|run| RawRow::Run {
+                opposing: self.opposing,
+                limit: self.limit,
+                run,
+                time: None,
+            }));
+        }
+        self.simulator.runner().run_each(seed, runs, |run, outcome| {
+            if outcome.end != End::Stopped {
+                return sums.deadlocks.add(run);
+            }
+            let minutes = outcome.time.as_minutes();
+            sums.moments.add(minutes);
+            sums.histogram.add(minutes);
+            sums.note_slow(minutes, run);
+            if let Some(RawRow::Run { time, .. }) = raw.as_mut().map(|rows| &mut rows[(run - first) as usize])
+            {
+                *time = Some(minutes);
+            }
+        })?;
+        Ok(sums)
+    }
+
+    fn width(&self, sums: &Sums) -> Option<f64> {
+        sums.moments.estimate()?.relative_width()
+    }
+}
