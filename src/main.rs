@@ -1,1 +1,5 @@
-fn main() {}
+//! The `railnet` program.
+
+fn main() -> std::process::ExitCode {
+    railnet::run_program()
+}

@@ -33,6 +33,41 @@ pub(crate) fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>, joiner: &s
     }
 }
 
+/// "a + 2 b".
+pub(crate) fn weighted_sum<'a>(terms: impl IntoIterator<Item = (&'a str, impl Into<i128>)>) -> String {
+    let term =
+        |(name, weight): (&str, i128)| if weight == 1 { name.to_owned() } else { format!("{weight} {name}") };
+    terms.into_iter().map(|(name, weight)| term((name, weight.into()))).collect::<Vec<_>>().join(" + ")
+}
+
+/// Each of a few items once, in the order of first appearance.
+pub(crate) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut kept = Vec::new();
+    for item in items {
+        if !kept.contains(&item) {
+            kept.push(item);
+        }
+    }
+    kept
+}
+
+/// Text that stays text in XML, SVG and HTML, between tags or in a quoted attribute.
+pub(crate) fn escaped(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for letter in text.chars() {
+        match letter {
+            '&' => safe.push_str("&amp;"),
+            '<' => safe.push_str("&lt;"),
+            '>' => safe.push_str("&gt;"),
+            '"' => safe.push_str("&quot;"),
+            // XML has no way to write these.
+            '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => safe.push(' '),
+            _ => safe.push(letter),
+        }
+    }
+    safe
+}
+
 /// The known word that `typed` is most likely a slip for.
 pub(crate) fn closest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_COMPARED: usize = 200;

@@ -1,5 +1,6 @@
 //! What a net can do: reachable markings, semiflows, siphons and exact stochastic answers.
 
+mod classes;
 mod graph;
 mod linear;
 mod markov;
@@ -8,6 +9,7 @@ mod siphons;
 mod stuck;
 mod verdict;
 
+pub(crate) use classes::structural_classes;
 pub(crate) use graph::Graph;
 pub use markov::{LongRun, long_run, time_to_stop};
 pub use semiflows::minimal_semiflows;

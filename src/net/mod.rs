@@ -55,6 +55,23 @@ pub(crate) struct Place {
     pub rule: Option<String>,
 }
 
+/// One arc, for those who draw or write a net.
+#[derive(Clone, Copy)]
+pub(crate) struct NetArc {
+    pub place: PlaceId,
+    pub transition: TransitionId,
+    pub weight: u32,
+    pub is_output: bool,
+    pub inhibits: bool,
+}
+
+impl NetArc {
+    /// Puts what stands for the place and for the transition in the order of tail and head.
+    pub fn ends<T>(self, place: T, transition: T) -> (T, T) {
+        if self.is_output { (transition, place) } else { (place, transition) }
+    }
+}
+
 /// When a run ends, besides a dead marking or the end of its time.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
@@ -192,6 +209,23 @@ impl Net {
         let transition = self.transition(id);
         transition.arcs_allow(marking)
             && (!transition.guarded || self.gate.as_ref().is_none_or(|gate| gate.allows(id, marking)))
+    }
+
+    pub(crate) fn arcs(&self) -> impl Iterator<Item = NetArc> + '_ {
+        self.transitions().flat_map(|transition| {
+            let Transition { inputs, outputs, inhibitors, .. } = self.transition(transition);
+            [(inputs, false, false), (outputs, true, false), (inhibitors, false, true)].into_iter().flat_map(
+                move |(arcs, is_output, inhibits)| {
+                    arcs.iter().map(move |&(place, weight)| NetArc {
+                        place,
+                        transition,
+                        weight,
+                        is_output,
+                        inhibits,
+                    })
+                },
+            )
+        })
     }
 
     /// "name: tokens" for each place that has any.

@@ -51,7 +51,7 @@ impl Spot {
     }
 
     /// Standing at the end of the same stretch.
-    pub(super) fn halted(self) -> Self {
+    pub fn halted(self) -> Self {
         Self { span: (self.span.1, self.span.1), running: Time::ZERO, ..self }
     }
 }

@@ -6,6 +6,7 @@ mod detailed;
 mod entry;
 mod explain;
 mod layout;
+mod operator;
 mod railway;
 mod scenario;
 mod settings;
@@ -14,7 +15,7 @@ mod supervisor;
 mod traffic;
 
 pub(crate) use built::{Hazard, RailNet, Spot};
-pub(crate) use layout::{Flaw, Heading, Item, Layout, MOST_SECTIONS, MOST_TRAINS};
+pub(crate) use layout::{Flaw, Heading, Item, Layout, MOST_SECTIONS, MOST_TRAINS, Scale};
 pub(crate) use railway::{Purpose, Railway};
 pub use scenario::{Scenario, Section};
 pub use settings::{Kind, Model, Points, StationRules, Supervisor, Timing};

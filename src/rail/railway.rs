@@ -106,9 +106,18 @@ fn check_limit(limit: u32) -> Result<()> {
 }
 
 impl Scenario {
+    /// The supervised net under the scenario's limit, with no clocks, as it is explored and played.
+    pub(crate) fn untimed_net(&self) -> Result<RailNet> {
+        self.built(self.usual_limit(), &Purpose::Untimed)
+    }
+
+    pub(crate) fn built(&self, limit: u32, purpose: &Purpose) -> Result<RailNet> {
+        Railway::new(Layout::new(self)?, limit, purpose)?.net(limit, purpose)
+    }
+
     /// The supervised, timed net that the long-run study runs under this limit.
     pub fn traffic_net(&self, limit: u32) -> Result<Net> {
-        Ok(Railway::new(Layout::new(self)?, limit, &Purpose::Traffic)?.net(limit, &Purpose::Traffic)?.net)
+        Ok(self.built(limit, &Purpose::Traffic)?.net)
     }
 
     /// The supervised, timed net of one row of the traversal study, and the condition that ends a run.

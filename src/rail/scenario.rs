@@ -142,6 +142,15 @@ impl Scenario {
         }
     }
 
+    pub(crate) fn check_exponential(&self) -> crate::Result<()> {
+        if let Some(distribution) = self.non_exponential() {
+            crate::error::refuse!(
+                "exact values need exponential times, and these are {distribution}; leave out --exact, or use --distribution exponential"
+            );
+        }
+        Ok(())
+    }
+
     /// The first distribution in use that is not exponential.
     pub(crate) fn non_exponential(&self) -> Option<Distribution> {
         let own = self.sections.iter().filter_map(|section| section.distribution);

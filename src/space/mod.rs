@@ -5,7 +5,7 @@ mod components;
 mod room;
 mod store;
 
-pub(crate) use chain::{Chain, Edge, STOPPED};
+pub(crate) use chain::{Chain, STOPPED};
 pub(crate) use components::Components;
 pub(crate) use room::has_room;
 pub(crate) use store::Store;

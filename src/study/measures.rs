@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::runs::Experiment;
-use super::{RawRow, Runs, Watcher};
+use super::warning::Cause;
+use super::{RawRow, Runs, Warning, Watcher};
 use crate::analysis::{long_run, time_to_stop};
 use crate::error::refuse;
-use crate::net::{Net, Stop, Time};
+use crate::net::{Clock, Net, Stop, Time};
 use crate::sim::{End, Firing, Runner, Simulator};
 use crate::stats::{Estimate, Moments};
 use crate::{Error, Result};
@@ -15,6 +16,14 @@ pub(crate) struct Measure {
     pub kind: &'static str,
     pub name: String,
     pub value: Estimate,
+    /// Beside an estimate, if asked for.
+    pub exact: Option<f64>,
+}
+
+pub(crate) struct Simulated {
+    pub measures: Vec<Measure>,
+    pub runs: u64,
+    pub warnings: Vec<Warning>,
 }
 
 pub(crate) enum Question {
@@ -25,6 +34,22 @@ pub(crate) enum Question {
 }
 
 impl Question {
+    /// By default, a round time in which a transition of the median rate could fire 10,000 times.
+    pub fn long_run(net: &Net, duration: Option<Time>, warm_up: Option<Time>) -> Self {
+        let mean_delay = |clock: &Clock| match clock {
+            Clock::Exponential { rate, .. } => rate.constant().filter(|rate| *rate > 0.0).map(f64::recip),
+            Clock::General { mean, .. } => Some(mean.as_minutes()),
+            _ => None,
+        };
+        let mut delays: Vec<f64> =
+            net.transitions.iter().filter_map(|transition| mean_delay(&transition.clock)).collect();
+        delays.sort_by(f64::total_cmp);
+        let power =
+            delays.get(delays.len() / 2).map_or(0.0, |delay| delay.log10().round().clamp(-100.0, 10.0));
+        let duration = duration.unwrap_or(Time(10f64.powi(4 + power as i32)));
+        Self::LongRun { warm_up: warm_up.unwrap_or(Time(duration.as_minutes() / 10.0)), duration }
+    }
+
     fn label(&self, net: &Net, values: impl Iterator<Item = Estimate>) -> Vec<Measure> {
         let names: Vec<(&'static str, &str)> = match self {
             Self::TimeToStop { name, .. } => vec![("time_to_stop", name)],
@@ -38,7 +63,7 @@ impl Question {
         names
             .into_iter()
             .zip(values)
-            .map(|((kind, name), value)| Measure { kind, name: name.to_owned(), value })
+            .map(|((kind, name), value)| Measure { kind, name: name.to_owned(), value, exact: None })
             .collect()
     }
 
@@ -54,8 +79,7 @@ impl Question {
         Ok((self.label(net, values.into_iter().map(Estimate::exact)), chain))
     }
 
-    /// Also returns the number of runs.
-    pub fn simulate(&self, net: &Net, runs: &Runs, watcher: &dyn Watcher) -> Result<(Vec<Measure>, u64)> {
+    pub fn simulate(&self, net: &Net, runs: &Runs, watcher: &dyn Watcher) -> Result<Simulated> {
         runs.check()?;
         let stop = match self {
             Self::LongRun { duration: Time::ZERO, .. } => {
@@ -64,12 +88,13 @@ impl Question {
             Self::LongRun { .. } => Stop::Dead,
             Self::TimeToStop { stop, .. } => stop.clone(),
         };
-        let (sums, _) =
+        let (sums, is_precise) =
             runs.perform(&Trials { question: self, net, simulator: Simulator::new(net, stop)? }, watcher)?;
-        Ok((
-            self.label(net, sums.iter().filter_map(Moments::estimate)),
-            sums.first().map_or(0, |sums| sums.count),
-        ))
+        let runs = sums.first().map_or(0, |sums| sums.count);
+        let causes =
+            [(!is_precise).then_some(Cause::Imprecise { runs }), (runs == 1).then_some(Cause::OneRun)];
+        let warnings = causes.into_iter().flatten().map(|cause| cause.of("")).collect();
+        Ok(Simulated { measures: self.label(net, sums.iter().filter_map(Moments::estimate)), runs, warnings })
     }
 }
 

@@ -97,6 +97,11 @@ pub(super) trait Experiment: Sync {
         16_384
     }
 
+    /// The blocks that each thread does before the sums are gathered.
+    fn blocks_per_wave(&self) -> u64 {
+        16
+    }
+
     fn run(&self, seed: u64, runs: Range<u64>, raw: Option<&mut Vec<RawRow>>) -> Result<Self::Sums>;
 
     /// The widest interval as a share of its mean.
@@ -162,9 +167,10 @@ impl Runs {
         watcher: &dyn Watcher,
     ) -> Result<()> {
         watcher.began(&experiment.work(), Some(runs.end - runs.start));
-        let blocks_per_wave = 16 * rayon::current_num_threads() as u64;
+        let threads = rayon::current_num_threads() as u64;
+        let blocks_per_wave = experiment.blocks_per_wave() * threads;
         let block = (runs.end - runs.start)
-            .div_ceil(blocks_per_wave)
+            .div_ceil(16 * threads)
             .clamp(1, experiment.longest_block(watcher.wants_raw()));
         for wave in runs.clone().step_by((block * blocks_per_wave) as usize) {
             let starts: Vec<u64> =

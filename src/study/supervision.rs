@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use crate::control::{
-    Es2pr, Maximal, SiphonMonitor, SiphonSupervisor, maximal_supervisor, siphon_supervisor,
+    Es2pr, Maximal, SiphonMonitor, SiphonSupervisor, add_monitor, maximal_supervisor, siphon_supervisor,
 };
 use crate::error::refuse;
 use crate::net::{Constraint, Net, PlaceId};
 use crate::rail::{Layout, Model, Purpose, RailNet, Railway, Supervisor, siphon_monitors};
-use crate::words::{count, list};
+use crate::words::{count, grouped, list, weighted_sum};
 use crate::{Error, Result};
 
 #[derive(serde::Serialize)]
@@ -48,13 +48,10 @@ impl Namer<'_> {
     fn row(&self, constraint: &Constraint) -> MonitorRow {
         let named =
             || constraint.weights().iter().map(|&(place, weight)| (self.net.place_name(place), weight));
-        let terms: Vec<String> = named()
-            .map(|(name, weight)| if weight == 1 { name.to_owned() } else { format!("{weight} {name}") })
-            .collect();
         MonitorRow {
             weights: named().map(|(name, weight)| (name.to_owned(), weight.into())).collect(),
             bound: constraint.bound(),
-            formula: format!("{} <= {}", terms.join(" + "), constraint.bound()),
+            formula: format!("{} <= {}", weighted_sum(named()), constraint.bound()),
             meaning: self.railway.map(|built| built.layout.sentence(&built.on_stages(constraint))),
             limit: None,
             siphon: Vec::new(),
@@ -94,7 +91,15 @@ fn without_monitors<T>(supervisor: Supervisor) -> Result<T> {
 
 fn maximal_monitors(layout: &Arc<Layout>, limit: u32, most_markings: usize) -> Result<(RailNet, Maximal)> {
     let skeleton = Railway::unsupervised(layout.clone()).net_as(Model::Skeleton, limit, &Purpose::Untimed)?;
-    let found = maximal_supervisor(&skeleton.net, most_markings).map_err(|error| match error {
+    // Not every placing of trains can be reached, so only a wide margin spares the exploration.
+    let found = match layout.has_more_placings_than(4.0 * most_markings as f64, limit) {
+        true => Err(Error::TooLarge(format!(
+            "finding monitors would take more than {} markings; use a lower limit, or --supervisor none",
+            grouped(most_markings)
+        ))),
+        false => maximal_supervisor(&skeleton.net, most_markings),
+    };
+    let found = found.map_err(|error| match error {
         Error::TooLarge(text) if layout.is_plain_line() => {
             Error::TooLarge(format!("{text}. Studies need no monitors: they scan a line of any length"))
         }
@@ -104,6 +109,42 @@ fn maximal_monitors(layout: &Arc<Layout>, limit: u32, most_markings: usize) -> R
         other => other,
     })?;
     Ok((skeleton, found))
+}
+
+/// Up to the limit, or else up to the net's own idle tokens.
+fn by_siphons(net: &Net, limit: Option<u32>) -> Result<SiphonSupervisor> {
+    let own_limit = || Es2pr::of(net).map_or(0, |class| net.places[class.idle().index()].initial);
+    siphon_supervisor(net, limit.unwrap_or_else(own_limit))
+}
+
+/// A net from a file, under a supervisor if one is asked for. Its monitors are the last places.
+pub(crate) fn supervised(
+    net: &Net,
+    supervisor: Option<Supervisor>,
+    limit: Option<u32>,
+    most_markings: usize,
+) -> Result<Net> {
+    match supervisor {
+        None | Some(Supervisor::None) => Ok(net.clone()),
+        Some(Supervisor::Maximal) => maximal_supervisor(net, most_markings)?.supervised(net),
+        Some(Supervisor::Siphon) => {
+            let (found, mut closed) = (by_siphons(net, limit)?, net.clone());
+            if let Some(reason) = found.stopped {
+                return Err(Error::Failed(format!(
+                    "the siphon supervisor stops after a limit of {}: {reason}; use the maximal one",
+                    found.live_up_to
+                )));
+            }
+            if let Some(limit) = limit {
+                closed.places[Es2pr::of(net)?.idle().index()].initial = limit;
+            }
+            for (number, monitor) in (1..).zip(&found.monitors) {
+                add_monitor(&mut closed, &format!("M{number}"), &monitor.constraint)?;
+            }
+            Ok(closed)
+        }
+        Some(other) => without_monitors(other),
+    }
 }
 
 impl Supervision {
@@ -126,10 +167,7 @@ impl Supervision {
     ) -> Result<Self> {
         let namer = Namer { net, railway: None };
         match supervisor {
-            Supervisor::Siphon => {
-                let own_limit = Es2pr::of(net).map_or(0, |class| net.places[class.idle().index()].initial);
-                Ok(namer.siphon(siphon_supervisor(net, limit.unwrap_or(own_limit))?))
-            }
+            Supervisor::Siphon => Ok(namer.siphon(by_siphons(net, limit)?)),
             Supervisor::Maximal => Ok(namer.maximal(maximal_supervisor(net, most_markings)?)),
             other => without_monitors(other),
         }

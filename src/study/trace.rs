@@ -3,7 +3,7 @@
 use super::Traversal;
 use crate::error::refuse;
 use crate::net::{PlaceId, Stop, Time, TransitionId};
-use crate::rail::{Heading, Layout, Purpose, RailNet, Railway, Scenario, Timing};
+use crate::rail::{Purpose, RailNet, Scenario, Timing};
 use crate::sim::{End, Firing, Simulator};
 use crate::words::grouped;
 use crate::{Error, Result};
@@ -40,6 +40,15 @@ pub(crate) struct Journey {
     pub is_stuck: bool,
 }
 
+/// One train's time in one section.
+pub(crate) struct Visit<'a> {
+    pub train: usize,
+    pub section: usize,
+    pub from: f64,
+    pub until: f64,
+    pub waypoints: &'a [Waypoint],
+}
+
 pub(crate) struct Event {
     pub time: f64,
     pub transition: TransitionId,
@@ -68,8 +77,7 @@ impl Replay {
             }
             Self::Traffic { start, duration } => {
                 let limit = scenario.usual_limit();
-                let built = Railway::new(Layout::new(scenario)?, limit, &Purpose::Traffic)?
-                    .net(limit, &Purpose::Traffic)?;
+                let built = scenario.built(limit, &Purpose::Traffic)?;
                 (built, limit, Stop::Dead, start.as_minutes()..start.as_minutes() + duration.as_minutes())
             }
             Self::Traversal { opposing, service } => {
@@ -141,6 +149,15 @@ impl Stay {
 }
 
 impl Trace {
+    pub fn visits(&self) -> impl Iterator<Item = Visit<'_>> {
+        self.journeys.iter().enumerate().flat_map(|(train, journey)| {
+            journey.waypoints.chunk_by(|a, b| a.section == b.section).map(move |waypoints| {
+                let (first, last) = (waypoints[0], waypoints[waypoints.len() - 1]);
+                Visit { train, section: first.section, from: first.time, until: last.time, waypoints }
+            })
+        })
+    }
+
     fn follow(mut self, firings: &[Firing], last: f64) -> Result<Self> {
         let net = self.built.net.clone();
         let mut marking = net.initial_marking();
@@ -227,19 +244,14 @@ impl Trace {
         stay.switches.push(now);
         let ran: f64 = stay.switches.chunks_exact(2).map(|pair| pair[1] - pair[0]).sum();
         let needed = ran + if has_left { 0.0 } else { spot.running.as_minutes() };
-        let is_up = self.built.layout.routes[spot.service].heading == Heading::Up;
+        let heading = self.built.layout.routes[spot.service].heading;
         let (waypoints, mut so_far) = (&mut self.journeys[stay.train].waypoints, 0.0);
         for (index, &time) in stay.switches.iter().enumerate() {
             so_far += if index % 2 == 1 { time - stay.switches[index - 1] } else { 0.0 };
             let share =
                 if needed > 0.0 { so_far / needed } else { f64::from(index + 1 == stay.switches.len()) };
             let along = spot.span.0 + (spot.span.1 - spot.span.0) * share;
-            let waypoint = Waypoint {
-                time,
-                section,
-                position: if is_up { 1.0 - along } else { along },
-                track: spot.track,
-            };
+            let waypoint = Waypoint { time, section, position: heading.along(along), track: spot.track };
             waypoints.extend((waypoints.last() != Some(&waypoint)).then_some(waypoint));
         }
         stay.train

@@ -171,13 +171,13 @@ impl Traversal {
         Ok((Railway::new(layout, scenario.limit.unwrap_or(most + 1), &largest)?, subject))
     }
 
-    pub(crate) fn tally(&self, scenario: &Scenario, watcher: &dyn Watcher) -> Result<TraversalTally> {
+    pub(crate) fn check(&self, scenario: &Scenario) -> Result<()> {
         self.runs.check()?;
-        if let Some(distribution) = scenario.non_exponential().filter(|_| self.exact) {
-            refuse!(
-                "exact values need exponential times, and these are {distribution}; leave out --exact, or use --distribution exponential"
-            );
-        }
+        if self.exact { scenario.check_exponential() } else { Ok(()) }
+    }
+
+    pub(crate) fn tally(&self, scenario: &Scenario, watcher: &dyn Watcher) -> Result<TraversalTally> {
+        self.check(scenario)?;
         watcher.began("preparing the supervisor", None);
         let (railway, subject) = self.prepare(scenario)?;
         let mut tally = TraversalTally {

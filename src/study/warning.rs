@@ -46,7 +46,7 @@ impl std::fmt::Display for Warning {
         match &self.cause {
             Cause::Deadlocked { runs, of, first } => write!(
                 out,
-                "{} of {} deadlocked, the first being run {first}. The times cover only the trains that got through, so they flatter the railway. Use the maximal supervisor and the locked station rules, or see the deadlock with `railnet trace --run {first}`",
+                "{} of {} deadlocked, the first being run {first}. The times cover only the trains that got through, so they flatter the railway. Use the maximal supervisor and the locked station rules, or see a deadlock with `railnet trace --run deadlocked` and the same settings",
                 grouped(*runs),
                 count(*of, "run")
             ),

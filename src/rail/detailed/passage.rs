@@ -9,7 +9,7 @@ use super::station::SEGMENTS;
 use super::{Admission, Group, Inlet, Outlet, Plant, Segment, Visit};
 use crate::Result;
 use crate::net::{Control, PlaceId, Transition, TransitionId};
-use crate::rail::{Heading, Spot};
+use crate::rail::Spot;
 
 /// One way from a section, or from outside, to the next section, or out.
 #[derive(Clone, Copy)]
@@ -218,7 +218,7 @@ impl Plant<'_> {
             .map(|(approach, _)| (approach, format!("{} entry", self.approaches[approach].name), None, 0.0));
         for (approach, name, track, segments_before) in exit.into_iter().chain(entry) {
             let along = segments_before / f64::from(SEGMENTS);
-            let position = if heading == Heading::Down { along } else { 1.0 - along };
+            let position = heading.along(along);
             let aspect = Aspect::WhileCleared(vec![(semaphore, beyond)]);
             self.builder.built.lineside.add_semaphore(Signal {
                 name,

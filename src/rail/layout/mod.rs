@@ -26,6 +26,11 @@ impl Heading {
         if self == Self::Down { Self::Up } else { Self::Down }
     }
 
+    /// Turns a share of a section in the direction of travel into one from its left end.
+    pub fn along(self, share: f64) -> f64 {
+        if self == Self::Down { share } else { 1.0 - share }
+    }
+
     pub fn word(self) -> &'static str {
         if self == Self::Down { "down" } else { "up" }
     }
@@ -219,6 +224,30 @@ impl Layout {
     pub fn find_service(&self, name: &str) -> crate::Result<usize> {
         let names = || self.routes.iter().map(|route| route.service.name.as_str());
         names().position(|known| known == name).ok_or_else(|| crate::words::unknown("service", name, names()))
+    }
+}
+
+/// The sections end to end, each as long as its mean time. Per section, its start and its length.
+pub(crate) struct Scale(Vec<(f64, f64)>);
+
+impl Scale {
+    pub fn at(&self, section: usize, share: f64) -> f64 {
+        self.0[section].0 + share * self.0[section].1
+    }
+}
+
+impl Layout {
+    pub fn scale(&self) -> Scale {
+        let (mut spans, mut start) = (vec![(0.0, 0.0); self.order.len()], 0.0);
+        for &index in &self.order {
+            let section = &self.scenario.sections[index];
+            spans[index] = (
+                start,
+                section.time.as_minutes().midpoint(section.time_up.unwrap_or(section.time).as_minutes()),
+            );
+            start += spans[index].1;
+        }
+        Scale(spans)
     }
 }
 

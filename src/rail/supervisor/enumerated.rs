@@ -21,7 +21,7 @@ impl Recoverable {
                 grouped(most as u64)
             ))
         };
-        if placings_by_supply(layout, limit, purpose) > most && has_more_placings_than(most, layout, limit) {
+        if placings_by_supply(layout, limit, purpose) > most && layout.has_more_placings_than(most, limit) {
             return Err(too_large());
         }
         let mut trains = vec![0; layout.stages.len()];
@@ -73,20 +73,22 @@ fn placings_by_supply(layout: &Layout, limit: u32, purpose: &Purpose) -> f64 {
         .product()
 }
 
-/// Counts the placings within the capacities and the limit, room by room.
-fn has_more_placings_than(most: f64, layout: &Layout, limit: u32) -> bool {
-    let mut by_trains = vec![1.0];
-    layout.rooms.iter().any(|room| {
-        let mut grown = vec![0.0; (by_trains.len() + room.capacity as usize).min(limit as usize + 1)];
-        for here in 0..=room.capacity {
-            let ways = multisets(room.stages.len(), here);
-            grown
-                .iter_mut()
-                .skip(here as usize)
-                .zip(&by_trains)
-                .for_each(|(total, elsewhere)| *total += ways * elsewhere);
-        }
-        by_trains = grown;
-        by_trains.iter().sum::<f64>() > most
-    })
+impl Layout {
+    /// Counts the placings within the capacities and the limit, room by room.
+    pub fn has_more_placings_than(&self, most: f64, limit: u32) -> bool {
+        let mut by_trains = vec![1.0];
+        self.rooms.iter().any(|room| {
+            let mut grown = vec![0.0; (by_trains.len() + room.capacity as usize).min(limit as usize + 1)];
+            for here in 0..=room.capacity {
+                let ways = multisets(room.stages.len(), here);
+                grown
+                    .iter_mut()
+                    .skip(here as usize)
+                    .zip(&by_trains)
+                    .for_each(|(total, elsewhere)| *total += ways * elsewhere);
+            }
+            by_trains = grown;
+            by_trains.iter().sum::<f64>() > most
+        })
+    }
 }

@@ -89,11 +89,7 @@ impl Limits {
             );
         }
         for scenario in scenarios.iter().filter(|_| self.exact) {
-            if let Some(distribution) = scenario.non_exponential() {
-                refuse!(
-                    "exact values need exponential times, and these are {distribution}; leave out --exact, or use --distribution exponential"
-                );
-            }
+            scenario.check_exponential()?;
             if scenario.timing != Timing::Race {
                 refuse!("exact long-run values need race timing; add --timing race, or leave out --exact");
             }
@@ -197,6 +193,11 @@ impl Experiment for LongRuns<'_> {
 
     fn longest_block(&self, with_raw: bool) -> u64 {
         if with_raw { 1 } else { 8 }
+    }
+
+    /// Long runs take about the same time, and Ctrl-C should find some of them finished.
+    fn blocks_per_wave(&self) -> u64 {
+        2
     }
 
     fn run(&self, seed: u64, runs: Range<u64>, mut raw: Option<&mut Vec<RawRow>>) -> Result<Sums> {

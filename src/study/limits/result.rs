@@ -108,6 +108,11 @@ impl LimitResult {
 }
 
 impl Comparison {
+    /// Whether any service has a finite demand.
+    pub(crate) fn has_demand(&self) -> bool {
+        self.plan.cases.iter().flat_map(|case| &case.services).any(|(_, is_finite)| *is_finite)
+    }
+
     pub(crate) fn baseline(&self) -> &LimitResult {
         &self.results[self.recommended.unwrap_or(0)]
     }

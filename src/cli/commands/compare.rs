@@ -1,0 +1,145 @@
+//! `railnet compare`.
+
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use crate::Result;
+use crate::cli::flags::{self, Batch, Counts, Shared};
+use crate::cli::publish::{Job, LIMITS_FILES};
+use crate::cli::usage::Invocation;
+use crate::cli::{Outcome, subject};
+use crate::error::refuse;
+use crate::format::{Record, ScenarioFile};
+use crate::net::Time;
+use crate::rail::Scenario;
+use crate::report::findings;
+use crate::study::{Limits, Tally};
+use crate::words::{distinct, list};
+
+// The flags of the limits study, which the report has too.
+#[derive(clap::Args)]
+pub(super) struct LongRun {
+    /// The admission limits, as in 5,7 or 1..12 [default: 5,7 in compare, a sweep in report]
+    #[arg(long, value_name = "LIST", conflicts_with = "limit", value_parser = flags::limits)]
+    limits: Option<Counts>,
+    /// The measured time of each run, after the warm-up
+    #[arg(long, value_name = "TIME", default_value = "1000h", allow_hyphen_values = true)]
+    duration: Time,
+    /// The time left out at the start of each run [default: ten journeys, from pilot runs]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
+    warm_up: Option<Time>,
+    /// With a demand, a train is on time within this much of a lone train's mean journey
+    #[arg(long, value_name = "TIME", default_value = "15min")]
+    lateness: Time,
+    /// Recommend no limit whose mean time is longer
+    #[arg(long, value_name = "TIME")]
+    max_mean: Option<Time>,
+    /// Recommend no limit whose 95th percentile is longer
+    #[arg(long, value_name = "TIME")]
+    max_p95: Option<Time>,
+}
+
+impl LongRun {
+    /// Where no flag gives the limits, the scenario's own joins the `usual` ones.
+    pub fn study(
+        self,
+        shared: &Shared,
+        scenario: &Scenario,
+        mut usual: Vec<u32>,
+        record: &mut Record,
+    ) -> Limits {
+        let Self { limits, duration, warm_up, lateness, max_mean, max_p95 } = self;
+        usual.extend(scenario.limit);
+        usual.sort_unstable();
+        usual.dedup();
+        let limits = limits.map(|counts| counts.0).or(shared.limit.map(|limit| vec![limit])).unwrap_or(usual);
+        record.set_all(json!({
+            "study": "limits", "limits": limits, "duration_min": duration, "warm_up_min": warm_up,
+            "lateness_min": lateness, "max_mean_min": max_mean, "max_p95_min": max_p95,
+        }));
+        Limits {
+            limits,
+            duration,
+            warm_up,
+            lateness,
+            max_mean,
+            max_p95,
+            runs: shared.runs(),
+            exact: shared.exact,
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Compare {
+    /// Line tables or TOML scenarios, each run under every limit [default: the reference line]
+    scenarios: Vec<PathBuf>,
+    #[command(flatten)]
+    long_run: LongRun,
+    #[command(flatten)]
+    batch: Batch,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+/// Each item, or one `None` if there are none.
+fn or_default<T>(items: impl IntoIterator<Item = T>) -> Vec<Option<T>> {
+    let items: Vec<_> = items.into_iter().map(Some).collect();
+    if items.is_empty() { vec![None] } else { items }
+}
+
+impl Compare {
+    fn files(&self) -> Result<Vec<ScenarioFile>> {
+        let mut files: Vec<ScenarioFile> = Vec::new();
+        for path in or_default(&self.scenarios) {
+            let mut file =
+                subject::railway_in(&subject::source(path.map(PathBuf::as_path))?, &self.shared, None)?;
+            if files.iter().any(|earlier| earlier.inputs[0].file == file.inputs[0].file) {
+                refuse!("{} is given twice; give each scenario once", file.inputs[0].file);
+            }
+            // Results go by name, so files that share one go by their paths.
+            if let Some(namesake) =
+                files.iter_mut().find(|earlier| earlier.scenario.name == file.scenario.name)
+            {
+                [namesake, &mut file]
+                    .into_iter()
+                    .for_each(|file| file.scenario.name.clone_from(&file.inputs[0].file));
+            }
+            files.push(file);
+        }
+        Ok(files)
+    }
+
+    pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
+        let files = self.files()?;
+        let Self { long_run, batch, shared, .. } = self;
+        let supervisors = or_default(distinct(shared.supervisor.iter().copied()));
+        let under = |file: &ScenarioFile, supervisor: &Option<_>| Scenario {
+            supervisor: supervisor.unwrap_or(file.scenario.supervisor),
+            ..file.scenario.clone()
+        };
+        let scenarios: Vec<Scenario> = files
+            .iter()
+            .flat_map(|file| supervisors.iter().map(move |supervisor| under(file, supervisor)))
+            .collect();
+
+        let mut record = subject::record(&files[0], &shared, invocation);
+        record.set_all(subject::settings_of(&scenarios[0]));
+        if scenarios.len() > 1 {
+            record.set_all(json!({ "cases": scenarios.iter().map(subject::settings_of).collect::<Value>() }));
+        }
+        record.title = list(files.iter().map(|file| &file.scenario.name), "and");
+        record.inputs = files.iter().flat_map(|file| file.inputs.clone()).collect();
+        record.notes = distinct(
+            scenarios
+                .iter()
+                .map(findings::settings)
+                .chain(scenarios.iter().filter_map(|scenario| scenario.note.clone())),
+        );
+        let mut study = long_run.study(&shared, &scenarios[0], Limits::default().limits, &mut record);
+        study.runs.shard = batch.shard;
+        Job { record, files: LIMITS_FILES, cases: study.cases(&scenarios)?, shared: &shared, batch: &batch }
+            .run(|watcher| study.tally(&scenarios, watcher).map(Tally::Limits))
+    }
+}

@@ -1,0 +1,150 @@
+//! `railnet export`.
+
+use std::path::PathBuf;
+
+use crate::cli::flags::{Exploration, Shared};
+use crate::cli::progress::Progress;
+use crate::cli::subject::{self, Either, Subject};
+use crate::cli::usage::Invocation;
+use crate::cli::{Outcome, console};
+use crate::error::refuse;
+use crate::format::nets::{Grid, Written, write_dot, write_pnml, write_pnpro};
+use crate::format::{Output, extension_of};
+use crate::net::Net;
+use crate::rail::{Layout, Purpose, Railway, Scenario};
+use crate::report::{Picture, findings, net_picture, track_diagram};
+use crate::study::{as_monitors, supervised};
+use crate::words::keyword;
+use crate::{Error, Result};
+
+/// A picture should not wait long for monitors that would only clutter it.
+const MOST_MARKINGS_FOR_PICTURES: usize = 300_000;
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Export {
+    /// The file to write: .pnml, .pnpro, .dot, .svg or .png
+    #[arg(long, value_name = "FILE")]
+    to: PathBuf,
+    /// Draw the track diagram in place of the net
+    #[arg(long)]
+    diagram: bool,
+    /// Write the net of `study` with this many opposing trains, in place of that of `compare`
+    #[arg(long, value_name = "K", conflicts_with = "diagram")]
+    opposing: Option<u32>,
+    #[command(flatten)]
+    exploration: Exploration,
+    #[command(flatten)]
+    input: Either,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Pnml,
+    Pnpro,
+    Dot,
+    Svg,
+    Png,
+}
+
+impl Format {
+    fn encode(self, picture: Picture) -> Result<Vec<u8>> {
+        if self == Self::Png { picture.to_png() } else { Ok(picture.svg.into_bytes()) }
+    }
+
+    fn write(self, net: &Net, grid: &Grid, is_railway: bool, notes: &[String]) -> Result<Vec<u8>> {
+        let Written { text, notices } = match self {
+            Self::Pnml => write_pnml(net, grid),
+            Self::Pnpro => write_pnpro(net, grid)?,
+            Self::Dot => write_dot(net, grid, notes),
+            Self::Svg | Self::Png => return self.encode(net_picture(net, grid, !is_railway, notes)),
+        };
+        notices.iter().for_each(|notice| console::tell("note", notice));
+        Ok(text.into_bytes())
+    }
+}
+
+impl Export {
+    fn railway(&self, scenario: &Scenario, shared: &Shared, format: Format) -> Result<Vec<u8>> {
+        let layout = Layout::new(scenario)?;
+        if self.diagram {
+            return format.encode(track_diagram(&layout, &scenario.name, scenario.note.as_slice()));
+        }
+        let purpose = self
+            .opposing
+            .map_or(Ok(Purpose::Traffic), |opposing| Purpose::traversal(&layout, 0, opposing))?;
+        let limit =
+            scenario.limit.or(self.opposing.map(|opposing| opposing + 1)).unwrap_or(scenario.usual_limit());
+        let mut notes = vec![format!(
+            "{}, {}",
+            findings::settings(scenario),
+            subject::limit_in_words(scenario, shared, &limit.to_string())
+        )];
+        let is_picture = !matches!(format, Format::Pnml | Format::Pnpro);
+        let most = self.exploration.max_markings.min(if is_picture {
+            MOST_MARKINGS_FOR_PICTURES
+        } else {
+            usize::MAX
+        });
+        let built = match Progress::during("computing monitors", || {
+            as_monitors(layout.clone(), limit, &purpose, most)
+        }) {
+            Err(Error::TooLarge(_) | Error::Failed(_)) if is_picture => {
+                notes.push(format!(
+                    "The {} supervisor is not drawn: it cannot be had as a short list of monitors here.",
+                    scenario.supervisor
+                ));
+                Railway::unsupervised(layout.into()).net(limit, &purpose)?
+            }
+            built => built?,
+        };
+        notes.iter().for_each(console::say);
+        format.write(&built.net, &Grid::of_railway(&built), true, &notes)
+    }
+
+    pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
+        let shared = &self.input.shared;
+        let formats = [
+            ("pnml", Format::Pnml),
+            ("pnpro", Format::Pnpro),
+            ("dot", Format::Dot),
+            ("svg", Format::Svg),
+            ("png", Format::Png),
+        ];
+        let format = keyword("extension", &extension_of(&self.to), &formats)
+            .map_err(|error| error.at(self.to.display()))?;
+        if self.diagram && !matches!(format, Format::Svg | Format::Png) {
+            refuse!(
+                "{}: a track diagram is written as .svg or .png; end the name with one of them",
+                self.to.display()
+            );
+        }
+        let subject = self.input.open(invocation)?;
+        let (output, name) = Output::prepare_file(&self.to, subject.inputs())?;
+        let bytes = match &subject {
+            Subject::Railway(file) => self.railway(&file.scenario, shared, format)?,
+            Subject::Net(_, input) if self.diagram || self.opposing.is_some() => refuse!(
+                "{}: --diagram and --opposing are for railways, and this is a net; leave them out",
+                input.file
+            ),
+            Subject::Net(file, _) => {
+                let net = supervised(
+                    &file.net,
+                    shared.one_supervisor()?,
+                    shared.limit,
+                    self.exploration.max_markings,
+                )?;
+                if net.gate.is_some() {
+                    return Err(Error::Failed("the maximal supervisor cannot be written as monitors here: it has forbidden patterns, which `railnet supervise` lists; leave out --supervisor".to_owned()));
+                }
+                format.write(
+                    &net,
+                    &Grid::of_net(&net, net.places.len() - file.net.places.len()),
+                    false,
+                    &[],
+                )?
+            }
+        };
+        console::wrote(&output.write(vec![(name, bytes)], None)?);
+        Ok(Outcome::Done)
+    }
+}

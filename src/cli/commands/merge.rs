@@ -1,0 +1,53 @@
+//! `railnet merge`.
+
+use std::path::PathBuf;
+
+use crate::Result;
+use crate::cli::Outcome;
+use crate::cli::flags::Shared;
+use crate::cli::publish::{files_of, publish};
+use crate::format::{Input, Output, Part, Source, extension_of};
+
+#[derive(clap::Args)]
+#[command(mut_arg("out", |out| out.help("The folder for results [default: that of the first part]")))]
+pub(in crate::cli) struct Merge {
+    /// The .part files, or folders that hold them
+    #[arg(required = true)]
+    parts: Vec<PathBuf>,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+/// A folder's parts in order, or the path itself.
+fn parts_at(path: &PathBuf) -> Vec<PathBuf> {
+    let Ok(entries) = path.read_dir() else { return vec![path.clone()] };
+    let mut parts: Vec<PathBuf> =
+        entries.flatten().map(|entry| entry.path()).filter(|path| extension_of(path) == "part").collect();
+    parts.sort();
+    parts
+}
+
+impl Merge {
+    pub fn run(self) -> Result<Outcome> {
+        let (mut inputs, mut parts) = (Vec::new(), Vec::new());
+        for path in self.parts.iter().flat_map(parts_at) {
+            let source = Source::read(&path)?;
+            parts.push((source.input.file.clone(), Part::parse(&source)?));
+            inputs.push(source.input);
+        }
+        let (record, tally) = Part::merge(parts)?;
+        let folder = self.shared.out.unwrap_or_else(|| inputs[0].path.with_file_name(""));
+        // The scenario is still an input, if it is where the shards found it.
+        inputs.extend(
+            record.inputs.iter().map(|input| Input { path: input.file.clone().into(), ..input.clone() }),
+        );
+        publish(
+            &record,
+            &tally,
+            &Output::prepare(&folder, files_of(&tally), &inputs)?,
+            None,
+            self.shared.json,
+        )
+        .map(|()| Outcome::Done)
+    }
+}

@@ -1,0 +1,55 @@
+//! `railnet study`.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use crate::Result;
+use crate::cli::flags::{Batch, Counts, Shared};
+use crate::cli::publish::{Job, TRAVERSAL_FILES};
+use crate::cli::usage::Invocation;
+use crate::cli::{Outcome, subject};
+use crate::report::findings;
+use crate::study::{Runs, Tally, Traversal};
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Study {
+    /// A line table or a TOML scenario [default: the reference line]
+    scenario: Option<PathBuf>,
+    /// The numbers of opposing trains, as in 0..6 or 2,4
+    #[arg(long, value_name = "LIST", default_value = "0..6")]
+    opposing: Counts,
+    /// The service of the timed train [default: the first]
+    #[arg(long, value_name = "NAME")]
+    service: Option<String>,
+    #[command(flatten)]
+    batch: Batch,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+impl Study {
+    pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
+        let Self { scenario, opposing: Counts(opposing), service, batch, shared } = self;
+        let file = subject::railway(scenario.as_deref(), &shared)?;
+        let mut record = subject::record(&file, &shared, invocation);
+        record.set_all(json!({ "study": "traversal", "opposing": opposing, "service": service }));
+        record.notes.insert(
+            0,
+            format!(
+                "{}, {}",
+                findings::settings(&file.scenario),
+                subject::limit_in_words(&file.scenario, &shared, "opposing + 1")
+            ),
+        );
+        let study = Traversal {
+            opposing,
+            service,
+            runs: Runs { shard: batch.shard, ..shared.runs() },
+            exact: shared.exact,
+        };
+        study.check(&file.scenario)?;
+        Job { record, files: TRAVERSAL_FILES, cases: Vec::new(), shared: &shared, batch: &batch }
+            .run(|watcher| study.tally(&file.scenario, watcher).map(Tally::Traversal))
+    }
+}

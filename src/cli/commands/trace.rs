@@ -1,0 +1,98 @@
+//! `railnet trace`.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use crate::Result;
+use crate::cli::flags::Shared;
+use crate::cli::progress::Progress;
+use crate::cli::usage::Invocation;
+use crate::cli::{Outcome, console, subject};
+use crate::format::{Output, results};
+use crate::net::Time;
+use crate::report::{findings, train_graph};
+use crate::study::{Pick, Replay};
+use crate::words::{count, keyword};
+
+const FILES: [&str; 4] = ["events.csv", "events.json", "train-graph.svg", "train-graph.png"];
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Trace {
+    /// A line table or a TOML scenario [default: the reference line]
+    scenario: Option<PathBuf>,
+    /// The run's number in its study, counted from 0, or slowest, or deadlocked
+    #[arg(long, value_name = "RUN", default_value = "0", value_parser = pick)]
+    run: Pick,
+    /// Replay a run of `study` with this many opposing trains, in place of one of `compare`
+    #[arg(long, value_name = "K", conflicts_with_all = ["start", "duration"])]
+    opposing: Option<u32>,
+    /// The service of the timed train [default: the first]
+    #[arg(long, value_name = "NAME", requires = "opposing")]
+    service: Option<String>,
+    /// When the picture starts
+    #[arg(long, value_name = "TIME", default_value = "0")]
+    start: Time,
+    /// How much of the run to show
+    #[arg(long, value_name = "TIME", default_value = "24h")]
+    duration: Time,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+fn pick(text: &str) -> Result<Pick> {
+    text.parse()
+        .map(Pick::Number)
+        .or_else(|_| keyword("run", text, &[("slowest", Pick::Slowest), ("deadlocked", Pick::Deadlocked)]))
+}
+
+impl Trace {
+    pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
+        let Self { scenario, run, opposing, service, start, duration, shared } = self;
+        let file = subject::railway(scenario.as_deref(), &shared)?;
+        let output = Output::prepare(&shared.folder(&file.inputs), &FILES, &file.inputs)?;
+        let replay = opposing
+            .map_or(Replay::Traffic { start, duration }, |opposing| Replay::Traversal { opposing, service });
+        let (replay, run) = replay.find(run, &file.scenario, &shared.runs(), &Progress::new())?;
+        let trace = replay.trace(&file.scenario, shared.seed, run)?;
+
+        let mut record = subject::record(&file, &shared, invocation);
+        record.set_all(json!({ "limit": trace.limit, "opposing": opposing, "run": run, "start_min": trace.start, "end_min": trace.end }));
+        let limit = subject::limit_in_words(&file.scenario, &shared, &trace.limit.to_string());
+        record.notes.insert(0, format!("{}, {limit}", findings::settings(&file.scenario)));
+        let against = opposing
+            .map_or(String::new(), |opposing| format!(" against {}", count(opposing, "opposing train")));
+        let title = format!("{}: run {run}{against}", record.title);
+        let picture = train_graph(&trace, &title, &record.notes);
+        let json = record.to_json(json!({ "deadlock": trace.deadlock }));
+        let contents = [
+            results::events(&trace).to_csv(),
+            json.clone(),
+            picture.svg.clone().into_bytes(),
+            picture.to_png()?,
+        ];
+        let paths = output.write(FILES.into_iter().zip(contents).collect(), None)?;
+
+        if shared.json {
+            console::write(&json);
+        } else {
+            let trains = trace.journeys.iter().filter(|journey| !journey.waypoints.is_empty()).count();
+            console::say(format_args!("{title}\n{}\n", record.notes.join("\n")));
+            console::say(format_args!(
+                "{} ran between {} and {}.",
+                count(trains, "train"),
+                Time(trace.start),
+                Time(trace.end)
+            ));
+            trace.deadlock.iter().for_each(|situation| {
+                console::say("The run ends in a deadlock:");
+                console::bullets(situation);
+            });
+        }
+        trace.deadlock.iter().for_each(|_| {
+            console::tell("warning", "this run deadlocked; the train graph marks the stuck trains")
+        });
+        console::wrote(&paths);
+        Ok(Outcome::Done)
+    }
+}

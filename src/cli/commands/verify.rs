@@ -1,0 +1,85 @@
+//! `railnet verify`.
+
+use serde_json::json;
+
+use crate::Result;
+use crate::cli::flags::Exploration;
+use crate::cli::progress::Progress;
+use crate::cli::subject::{self, Either, Subject};
+use crate::cli::usage::Invocation;
+use crate::cli::{Outcome, console};
+use crate::study::{Proof, supervised};
+use crate::words::{count, grouped};
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Verify {
+    #[command(flatten)]
+    exploration: Exploration,
+    #[command(flatten)]
+    input: Either,
+}
+
+impl Verify {
+    pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
+        let (shared, most) = (&self.input.shared, self.exploration.max_markings);
+        let subject = self.input.open(invocation)?;
+        let (heading, limit, proof) = Progress::during("exploring", || match &subject {
+            Subject::Railway(file) => {
+                let proof = Proof::of_railway(&file.scenario.untimed_net()?, most)?;
+                Ok((
+                    subject::untimed_heading(&file.scenario, shared),
+                    Some(file.scenario.usual_limit()),
+                    proof,
+                ))
+            }
+            Subject::Net(file, _) => {
+                let net = supervised(&file.net, shared.one_supervisor()?, shared.limit, most)?;
+                Proof::of_net(&net, most).map(|proof| (net.name, None, proof))
+            }
+        })?;
+        if shared.json {
+            print_json(&proof, limit);
+        } else {
+            print(&heading, &proof);
+        }
+        Ok(if proof.failure.is_some() { Outcome::DoesNotHold } else { Outcome::Done })
+    }
+}
+
+fn print_json(Proof { verdict, collision_free, failure }: &Proof, limit: Option<u32>) {
+    let mut value = json!({
+        "markings": verdict.markings, "edges": verdict.edges, "dead": verdict.dead, "partial_deadlocks": verdict.partial_deadlocks,
+        "recoverable": verdict.recoverable, "live": verdict.live,
+    });
+    if let Some(collision_free) = collision_free {
+        (value["collision_free"], value["limit"]) = (json!(collision_free), json!(limit));
+    }
+    value["counterexample"] = json!(failure.as_ref().map(|failure| {
+        json!({ "what": failure.what, "firings": failure.firings, "steps": failure.steps, "situation": failure.situation })
+    }));
+    console::json(&value);
+}
+
+fn print(heading: &str, Proof { verdict, collision_free, failure }: &Proof) {
+    console::say(format_args!(
+        "{heading}\n{} and {}: {} recoverable, {} dead, {} in a partial deadlock.",
+        count(verdict.markings, "marking"),
+        count(verdict.edges, "edge"),
+        grouped(verdict.recoverable),
+        grouped(verdict.dead),
+        grouped(verdict.partial_deadlocks)
+    ));
+    console::say(if verdict.live { "Live: every transition can always fire again." } else { "Not live." });
+    collision_free.iter().for_each(|is_free| {
+        console::say(if *is_free { "Free of collisions and derailments." } else { "Not safe." })
+    });
+    let Some(failure) = failure else { return };
+    console::say(format_args!(
+        "\nA shortest way to {} has {}:",
+        failure.what,
+        count(failure.steps.len(), "step")
+    ));
+    console::bullets((1..).zip(&failure.steps).map(|(number, step)| format!("{number:2}. {step}")));
+    console::say(if failure.situation.is_empty() { "Then no place holds anything." } else { "Then:" });
+    console::bullets(&failure.situation);
+}

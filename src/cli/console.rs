@@ -1,0 +1,76 @@
+//! Standard output and error. Neither panics when its reader has gone.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
+
+use crate::report::Listing;
+use crate::words::list;
+use crate::{Error, Result};
+
+const WIDTH: u16 = 110;
+
+static FAILURE: OnceLock<std::io::Error> = OnceLock::new();
+
+/// Text from a file must not steer the terminal.
+fn harmless(text: impl Display) -> String {
+    text.to_string()
+        .replace(|letter: char| letter.is_control() && letter != '\n' && letter != '\t', "\u{fffd}")
+}
+
+pub(super) fn write(bytes: &[u8]) {
+    let mut out = std::io::stdout().lock();
+    if let Err(error) = out.write_all(bytes).and_then(|()| out.flush()) {
+        FAILURE.get_or_init(|| error);
+    }
+}
+
+pub(super) fn is_closed() -> bool {
+    FAILURE.get().is_some()
+}
+
+/// A reader that stops early, as `head` does, is no failure.
+pub(super) fn finish() -> Result<()> {
+    let failure = FAILURE.get().filter(|error| error.kind() != ErrorKind::BrokenPipe);
+    failure.map_or(Ok(()), |error| {
+        Err(Error::Input(format!("standard output cannot be written: {error}; send it elsewhere")))
+    })
+}
+
+pub(super) fn say(text: impl Display) {
+    write(format!("{}\n", harmless(text)).as_bytes());
+}
+
+pub(super) fn json(value: &serde_json::Value) {
+    write(format!("{value:#}\n").as_bytes());
+}
+
+pub(super) fn bullets(items: impl IntoIterator<Item = impl Display>) {
+    items.into_iter().for_each(|item| say(format_args!("  {item}")));
+}
+
+/// A message on standard error, after a word such as "warning".
+pub(super) fn tell(kind: &str, text: impl Display) {
+    // There is nowhere left to report a failure to.
+    let _ = writeln!(std::io::stderr(), "{kind}: {}", harmless(text));
+}
+
+pub(super) fn wrote(paths: &[PathBuf]) {
+    tell("wrote", list(paths.iter().map(|path| path.display().to_string()), "and"));
+}
+
+pub(super) fn table(listing: &Listing) {
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING).set_header(&listing.headers).add_rows(&listing.rows);
+    if listing.word_columns == listing.headers.len() {
+        table.set_content_arrangement(ContentArrangement::Dynamic).set_width(WIDTH);
+    }
+    table
+        .column_iter_mut()
+        .skip(listing.word_columns)
+        .for_each(|column| column.set_cell_alignment(CellAlignment::Right));
+    say(format_args!("{}\n", table.trim_fmt()));
+}

@@ -1,0 +1,205 @@
+//! The flags that several commands share, and how their values are read.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::Result;
+use crate::analysis::MOST_MARKINGS;
+use crate::error::refuse;
+use crate::format::number::{number, whole};
+use crate::format::{Input, gap_between};
+use crate::net::{Distribution, Family, Time};
+use crate::rail::{Demand, MOST_TRAINS, Model, Scenario, StationRules, Supervisor, Timing};
+use crate::study::{Runs, Shard};
+use crate::words::grouped;
+
+const RAILWAY: &str = "Railway (each overrides the scenario file)";
+
+#[derive(Args)]
+pub(super) struct Shared {
+    /// The folder for results [default: results/<the input's file stem>]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Print JSON in place of text
+    #[arg(long)]
+    pub json: bool,
+
+    /// The number of independent runs; with --precision, the most to do
+    #[arg(long, value_name = "N", help_heading = "Runs", value_parser = clap::value_parser!(u64).range(1..))]
+    pub runs: Option<u64>,
+    /// Run until the 95% intervals are within this share of their means, such as 0.5%
+    #[arg(long, value_name = "SHARE", help_heading = "Runs", value_parser = share)]
+    pub precision: Option<f64>,
+    /// The same seed gives the same bytes
+    #[arg(long, value_name = "N", help_heading = "Runs", default_value_t = Runs::default().seed)]
+    pub seed: u64,
+    /// The number of threads [default: all cores]
+    #[arg(long, value_name = "N", help_heading = "Runs", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Solve the Markov chain too, and put exact values beside the estimates
+    #[arg(long, help_heading = "Runs")]
+    pub exact: bool,
+
+    /// The most trains inside at once [default: opposing + 1 in study, else 5]
+    #[arg(long, value_name = "B", help_heading = RAILWAY, value_parser = limit)]
+    pub limit: Option<u32>,
+    /// race or run-then-wait
+    #[arg(long, value_name = "NAME", help_heading = RAILWAY)]
+    timing: Option<Timing>,
+    /// maximal, siphon, banker or none; compare takes a list
+    #[arg(long, visible_alias = "supervisors", value_name = "NAME", value_delimiter = ',', help_heading = RAILWAY)]
+    pub supervisor: Vec<Supervisor>,
+    /// skeleton or detailed
+    #[arg(long, value_name = "NAME", help_heading = RAILWAY)]
+    model: Option<Model>,
+    /// capacity, admission, points or locked, in the detailed model
+    #[arg(long, value_name = "NAME", help_heading = RAILWAY)]
+    station_rules: Option<StationRules>,
+    /// For all times: exponential, fixed, uniform, triangular, erlang, lognormal or shifted
+    #[arg(long, value_name = "NAME", help_heading = RAILWAY)]
+    distribution: Option<Family>,
+    /// The distribution's standard deviation divided by its mean [default: 0.25]
+    #[arg(long, value_name = "X", requires = "distribution", help_heading = RAILWAY, value_parser = number)]
+    spread: Option<f64>,
+    /// The mean time to come up to the first section, such as 1, 90s or 0:01:30
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = RAILWAY)]
+    entry: Option<Time>,
+    /// The mean time to throw points, in the detailed model
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = RAILWAY)]
+    points_time: Option<Time>,
+    /// Give each service a Poisson demand of this many trains an hour
+    #[arg(long, value_name = "RATE", help_heading = RAILWAY, value_parser = gap_between)]
+    trains_per_hour: Option<Time>,
+}
+
+impl Shared {
+    pub fn runs(&self) -> Runs {
+        Runs { count: self.runs, seed: self.seed, precision: self.precision, shard: None }
+    }
+
+    pub fn one_supervisor(&self) -> Result<Option<Supervisor>> {
+        if self.supervisor.len() > 1 {
+            refuse!("only `compare` takes several supervisors; give one");
+        }
+        Ok(self.supervisor.first().copied())
+    }
+
+    /// What the flags do to a scenario.
+    pub fn overrides(&self, supervisor: Option<Supervisor>) -> Result<impl Fn(&mut Scenario)> {
+        let with_spread = |family: Family| {
+            self.spread.map_or(Ok(family.into()), |spread| Distribution::new(family, spread))
+        };
+        let distribution = self.distribution.map(with_spread).transpose()?;
+        Ok(move |scenario: &mut Scenario| {
+            scenario.limit = self.limit.or(scenario.limit);
+            scenario.timing = self.timing.unwrap_or(scenario.timing);
+            scenario.supervisor = supervisor.unwrap_or(scenario.supervisor);
+            scenario.model = self.model.unwrap_or(scenario.model);
+            scenario.station_rules = self.station_rules.unwrap_or(scenario.station_rules);
+            scenario.entry = self.entry.unwrap_or(scenario.entry);
+            scenario.points_time = self.points_time.unwrap_or(scenario.points_time);
+            if let Some(distribution) = distribution {
+                scenario.distribution = distribution;
+                scenario.sections.iter_mut().for_each(|section| section.distribution = None);
+            }
+            if let Some(gap) = self.trains_per_hour {
+                scenario.services = scenario.services_or_default();
+                scenario.services.iter_mut().for_each(|service| service.demand = Demand::Poisson(gap));
+            }
+        })
+    }
+
+    pub fn folder(&self, inputs: &[Input]) -> PathBuf {
+        let stem = inputs
+            .first()
+            .and_then(|input| input.path.file_stem())
+            .filter(|stem| !stem.eq(&".") && !stem.eq(&".."));
+        self.out.clone().unwrap_or_else(|| PathBuf::from("results").join(stem.unwrap_or_default()))
+    }
+}
+
+#[derive(Args)]
+pub(super) struct NetFlags {
+    /// Give a parameter of the net a value; repeat it for more
+    #[arg(long, value_name = "NAME=VALUE", help_heading = "Net files", value_parser = binding)]
+    pub set: Vec<(String, f64)>,
+    /// The net to read from a file that holds several [default: the first]
+    #[arg(long, value_name = "ID", help_heading = "Net files")]
+    pub net: Option<String>,
+}
+
+#[derive(Args)]
+pub(super) struct Exploration {
+    /// Give up, with exit code 3, past this many markings
+    #[arg(long, value_name = "N", default_value_t = MOST_MARKINGS)]
+    pub max_markings: usize,
+}
+
+#[derive(Args)]
+pub(super) struct Batch {
+    /// Also write one row per run (study) or per train (compare) [default FILE: raw.csv beside the results]
+    #[arg(long, value_name = "FILE", num_args = 0..=1)]
+    pub raw: Option<Option<PathBuf>>,
+    /// Do part I of N of the runs, for `railnet merge` to join
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<Shard>,
+}
+
+/// Whole numbers as in `5,7` or `0..6`, each once.
+#[derive(Clone)]
+pub(super) struct Counts(pub Vec<u32>);
+
+impl std::str::FromStr for Counts {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        const MOST: usize = 1000;
+        let mut counts = Vec::new();
+        for item in text.split(',') {
+            let (first, last) = item.split_once("..").unwrap_or((item, item));
+            let range = whole(first)?..=whole(last.trim_start_matches('='))?;
+            if range.is_empty() || counts.len() + range.clone().take(MOST + 1).count() > MOST {
+                refuse!(
+                    "\"{item}\" cannot be used; give up to {MOST} numbers, as in 5,7 or 0..6, with the lower end first"
+                );
+            }
+            counts.extend(range.filter(|count| !counts.contains(count)).collect::<Vec<_>>());
+        }
+        Ok(Self(counts))
+    }
+}
+
+fn limit(text: &str) -> Result<u32> {
+    match whole(text)? {
+        limit @ 1..=MOST_TRAINS => Ok(limit),
+        limit => refuse!("a limit of {limit} cannot be used; give one from 1 to {}", grouped(MOST_TRAINS)),
+    }
+}
+
+pub(super) fn limits(text: &str) -> Result<Counts> {
+    let counts: Counts = text.parse()?;
+    counts.0.iter().try_for_each(|count| limit(&count.to_string()).map(|_| ())).map(|()| counts)
+}
+
+fn share(text: &str) -> Result<f64> {
+    match (text.trim().strip_suffix('%'), number(text)) {
+        (Some(percent), _) => Ok(number(percent)? / 100.0),
+        (None, Ok(share)) if share >= 0.1 => refuse!(
+            "\"{text}\" is ambiguous, since it may be a share or a percentage; write it with %, as in 0.5%"
+        ),
+        (None, share) => share,
+    }
+}
+
+fn binding(text: &str) -> Result<(String, f64)> {
+    let Some((name, value)) = text.split_once('=') else { refuse!("write a name and a value, as in K=5") };
+    Ok((name.trim().to_owned(), number(value)?))
+}
+
+fn shard(text: &str) -> Result<Shard> {
+    match text.split_once('/').map(|(number, of)| (whole(number), whole(of))) {
+        Some((Ok(number), Ok(of))) if (1..=of).contains(&number) => Ok(Shard { number, of }),
+        _ => refuse!("write the part and the number of parts, as in 2/8; parts count from 1"),
+    }
+}

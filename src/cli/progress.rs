@@ -1,0 +1,101 @@
+//! Follows a study: a bar on a terminal, raw rows to their file, and finished rows for Ctrl-C.
+
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::interrupt;
+use crate::Result;
+use crate::format::{Draft, Output, results};
+use crate::study::{Case, RawRow, Tally, Watcher};
+
+struct RawFile {
+    draft: Draft,
+    cases: Vec<Case>,
+    has_header: bool,
+}
+
+pub(super) struct Progress {
+    /// It draws on standard error, and only if that is a terminal.
+    bar: ProgressBar,
+    /// Where an interrupted study is kept.
+    output: Option<Output>,
+    raw: Option<Mutex<RawFile>>,
+}
+
+impl Progress {
+    pub fn new() -> Self {
+        Self { bar: ProgressBar::no_length().with_finish(ProgressFinish::AndClear), output: None, raw: None }
+    }
+
+    pub fn of_study(output: Option<Output>, raw: Option<Draft>, cases: Vec<Case>) -> Self {
+        Self {
+            output,
+            raw: raw.map(|draft| Mutex::new(RawFile { draft, cases, has_header: false })),
+            ..Self::new()
+        }
+    }
+
+    /// Shows a spinner for as long as the work takes.
+    pub fn during<T>(name: &str, work: impl FnOnce() -> T) -> T {
+        let progress = Self::new();
+        progress.began(name, None);
+        work()
+    }
+
+    /// Clears the bar, and gives up the raw file.
+    pub fn finish(self) -> Result<Option<Draft>> {
+        let Some(raw) = self.raw else { return Ok(None) };
+        let mut raw = raw.into_inner().unwrap_or_else(PoisonError::into_inner);
+        if !raw.has_header {
+            raw.draft.write(&results::raw(&[], &raw.cases).to_csv())?;
+        }
+        Ok(Some(raw.draft))
+    }
+}
+
+impl Watcher for Progress {
+    fn began(&self, work: &str, runs: Option<u64>) {
+        if self.bar.is_hidden() {
+            return;
+        }
+        let template = if runs.is_some() {
+            "{msg} {wide_bar} {human_pos}/{human_len} runs, {eta} left"
+        } else {
+            "{spinner} {msg} {elapsed}"
+        };
+        self.bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
+        self.bar.reset();
+        self.bar.set_length(runs.unwrap_or(0));
+        self.bar.set_message(work.to_owned());
+        self.bar.enable_steady_tick(Duration::from_millis(150));
+    }
+
+    fn advanced(&self, runs: u64) {
+        self.bar.inc(runs);
+    }
+
+    fn so_far(&self, tally: Tally) {
+        interrupt::keep(self.output.clone().map(|output| (output, tally)));
+    }
+
+    fn wants_raw(&self) -> bool {
+        self.raw.is_some()
+    }
+
+    fn raw(&self, rows: &[RawRow]) -> Result<()> {
+        let Some(raw) = self.raw.as_ref().filter(|_| !rows.is_empty()) else { return Ok(()) };
+        let mut raw = raw.lock().unwrap_or_else(PoisonError::into_inner);
+        for rows in rows.chunks(4096) {
+            let table = results::raw(rows, &raw.cases);
+            let bytes = if std::mem::replace(&mut raw.has_header, true) {
+                table.to_csv_rows()
+            } else {
+                table.to_csv()
+            };
+            raw.draft.write(&bytes)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,138 @@
+//! Opens what a command works on: a railway or a net.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use super::console;
+use super::flags::{NetFlags, Shared};
+use super::usage::Invocation;
+use crate::Result;
+use crate::error::refuse;
+use crate::format::nets::{NetFile, is_net};
+use crate::format::{Input, Record, ScenarioFile, Source};
+use crate::rail::{Demand, Scenario, Supervisor};
+use crate::report::findings;
+
+pub(super) enum Subject {
+    Railway(ScenarioFile),
+    Net(NetFile, Input),
+}
+
+pub(super) fn source(path: Option<&Path>) -> Result<Source> {
+    path.map_or_else(ScenarioFile::built_in, Source::read)
+}
+
+pub(super) fn railway_in(
+    source: &Source,
+    shared: &Shared,
+    supervisor: Option<Supervisor>,
+) -> Result<ScenarioFile> {
+    let file = ScenarioFile::parse(source, &shared.overrides(supervisor)?)?;
+    file.notices.iter().for_each(|notice| console::tell("note", notice));
+    Ok(file)
+}
+
+pub(super) fn railway(path: Option<&Path>, shared: &Shared) -> Result<ScenarioFile> {
+    railway_in(&source(path)?, shared, shared.one_supervisor()?)
+}
+
+pub(super) fn net_in(source: &Source, flags: &NetFlags) -> Result<NetFile> {
+    if !is_net(source) {
+        return Err(source.fault("this is not a net in PNML, PIPE's XML or PNPRO; for a railway use `study` or `compare`, or `export` its net first"));
+    }
+    let file = NetFile::parse(source, &flags.set, flags.net.as_deref())?;
+    file.notices.iter().for_each(|notice| console::tell("note", notice));
+    Ok(file)
+}
+
+impl Subject {
+    pub fn inputs(&self) -> &[Input] {
+        match self {
+            Self::Railway(file) => &file.inputs,
+            Self::Net(_, input) => std::slice::from_ref(input),
+        }
+    }
+}
+
+// The arguments of a command that takes a railway or a net.
+#[derive(clap::Args)]
+pub(super) struct Either {
+    /// A line table, a TOML scenario, or a net in PNML, PIPE's XML or PNPRO [default: the reference line]
+    #[arg(value_name = "SCENARIO or NET")]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    net: NetFlags,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+impl Either {
+    pub fn open(&self, invocation: &Invocation) -> Result<Subject> {
+        let Self { file, net: flags, shared } = self;
+        let source = source(file.as_deref())?;
+        if is_net(&source) {
+            invocation.notice_railway_flags(shared.supervisor == [Supervisor::Siphon]);
+            return Ok(Subject::Net(net_in(&source, flags)?, source.input));
+        }
+        if !flags.set.is_empty() || flags.net.is_some() {
+            refuse!(
+                "{}: --set and --net are for net files, and this is a railway; leave them out",
+                source.input.file
+            );
+        }
+        railway_in(&source, shared, shared.one_supervisor()?).map(Subject::Railway)
+    }
+}
+
+/// "B = 5 (the default)".
+pub(super) fn limit_in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> String {
+    match (shared.limit, scenario.limit) {
+        (Some(limit), _) => format!("B = {limit} (from --limit)"),
+        (None, Some(limit)) => format!("B = {limit} (from the scenario)"),
+        (None, None) => format!("B = {otherwise} (the default)"),
+    }
+}
+
+/// The name, the model and the limit, for commands that explore the untimed net.
+pub(super) fn untimed_heading(scenario: &Scenario, shared: &Shared) -> String {
+    format!(
+        "{}: {}, {} supervisor, {}",
+        scenario.name,
+        findings::model(scenario),
+        scenario.supervisor,
+        limit_in_words(scenario, shared, "5")
+    )
+}
+
+pub(super) fn settings_of(scenario: &Scenario) -> Value {
+    let demand = |demand: &Demand| match demand {
+        Demand::Endless => json!("endless"),
+        Demand::Poisson(gap) => json!({ "poisson_gap_min": gap }),
+        Demand::Regular(gap) => json!({ "regular_gap_min": gap }),
+        Demand::Timetable(times, period) => json!({ "departures": times.len(), "period_min": period }),
+    };
+    json!({
+        "name": scenario.name,
+        "model": scenario.model.to_string(),
+        "timing": scenario.timing.to_string(),
+        "supervisor": scenario.supervisor.to_string(),
+        "station_rules": scenario.station_rules.to_string(),
+        "distribution": scenario.distribution.to_string(),
+        "sections_with_own_distribution": scenario.sections.iter().filter(|section| section.distribution.is_some()).count(),
+        "entry_min": scenario.entry,
+        "points_time_min": scenario.points_time,
+        "limit": scenario.limit,
+        "demand": scenario.services_or_default().iter().map(|service| (service.name.clone(), demand(&service.demand))).collect::<Value>(),
+    })
+}
+
+/// The record of a study of this railway, to which the command adds its own settings.
+pub(super) fn record(file: &ScenarioFile, shared: &Shared, invocation: &Invocation) -> Record {
+    let mut record = Record::new(invocation.command.clone(), file.scenario.name.clone(), file.inputs.clone());
+    record.seed = Some(shared.seed);
+    record.notes.extend(file.scenario.note.clone());
+    record.set_all(settings_of(&file.scenario));
+    record.set_all(json!({ "runs": shared.runs, "precision": shared.precision, "exact": shared.exact }));
+    record
+}

@@ -1,0 +1,27 @@
+//! Reading and writing files: scenarios, nets and result tables.
+
+mod line_table;
+pub(crate) mod nets;
+pub(crate) mod number;
+mod output;
+mod record;
+pub(crate) mod results;
+mod scenario;
+mod section;
+mod sheet;
+mod source;
+mod table;
+mod timetable;
+mod toml_fields;
+mod toml_scenario;
+
+pub use nets::read_net;
+pub(crate) use output::{Draft, Output, abandon_drafts};
+pub(crate) use record::{Part, Record};
+pub(crate) use scenario::ScenarioFile;
+pub use scenario::{read_scenario, reference_line};
+pub(crate) use sheet::{Row, Sheet};
+pub(crate) use source::{Input, Source, extension_of};
+pub(crate) use table::{Cell, Table};
+pub(crate) use timetable::departures;
+pub(crate) use toml_scenario::gap_between;

@@ -1,0 +1,210 @@
+//! Parses rates, counts and stop conditions, in the spelling of GreatSPN, of PIPE, or plain.
+
+use crate::Result;
+use crate::error::refuse;
+use crate::net::{Expr, Operator};
+
+/// Evaluation recurses, so these two bound its stack.
+const DEEPEST: usize = 100;
+const MOST_TERMS: usize = 4000;
+
+/// From the loosest binding to the tightest. A symbol comes before any that it starts with.
+const LEVELS: [&[(&str, Operator)]; 5] = [
+    &[("||", Operator::Or), ("|", Operator::Or), ("or ", Operator::Or)],
+    &[("&&", Operator::And), ("&", Operator::And), ("and ", Operator::And)],
+    &[
+        ("<=", Operator::LessOrEqual),
+        (">=", Operator::GreaterOrEqual),
+        ("==", Operator::Equal),
+        ("!=", Operator::NotEqual),
+        ("<", Operator::Less),
+        (">", Operator::Greater),
+        ("=", Operator::Equal),
+    ],
+    &[("+", Operator::Add), ("-", Operator::Subtract)],
+    &[("*", Operator::Multiply), ("/", Operator::Divide)],
+];
+const COMPARISON: usize = 2;
+
+/// Gives the meaning of a name. The flag says that a `#` came before it, so that it must be a place.
+pub(super) type Lookup<'a> = &'a dyn Fn(&str, bool) -> Result<Expr>;
+
+pub(super) fn parse(text: &str, lookup: Lookup) -> Result<Expr> {
+    let mut parser = Parser { text, rest: text, lookup, depth: 0, terms: 0 };
+    let expression = parser.binary(0)?;
+    if parser.rest.trim().is_empty() { Ok(expression) } else { parser.unsupported() }
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    rest: &'a str,
+    lookup: Lookup<'a>,
+    depth: usize,
+    terms: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn unsupported<T>(&self) -> Result<T> {
+        let start = |text: &str, letters: usize| text.trim().chars().take(letters).collect::<String>();
+        let place = if self.rest.trim().is_empty() {
+            "its end".to_owned()
+        } else {
+            format!("\"{}\"", start(self.rest, 20))
+        };
+        refuse!(
+            "the expression \"{}\" is not supported at {place}; use numbers, names, #place, + - * /, comparisons, && || !, Min and Max",
+            start(self.text, 100)
+        )
+    }
+
+    fn take(&mut self, symbol: &str) -> bool {
+        self.rest.trim_start().strip_prefix(symbol).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn expect(&mut self, symbol: &str) -> Result<()> {
+        if self.take(symbol) { Ok(()) } else { self.unsupported() }
+    }
+
+    fn binary(&mut self, level: usize) -> Result<Expr> {
+        let Some(operators) = LEVELS.get(level) else { return self.nested() };
+        let mut left = self.binary(level + 1)?;
+        while let Some((_, operator)) = operators.iter().find(|(symbol, _)| self.take(symbol)) {
+            left = Expr::binary(*operator, left, self.binary(level + 1)?);
+            // `1 < p < 3` does not mean what it seems to.
+            if level == COMPARISON {
+                break;
+            }
+        }
+        Ok(left)
+    }
+
+    fn nested(&mut self) -> Result<Expr> {
+        (self.depth, self.terms) = (self.depth + 1, self.terms + 1);
+        if self.depth > DEEPEST || self.terms > MOST_TERMS {
+            refuse!("an expression has more than {MOST_TERMS} terms or {DEEPEST} levels; simplify it");
+        }
+        let term = self.term();
+        self.depth -= 1;
+        term
+    }
+
+    fn term(&mut self) -> Result<Expr> {
+        if self.take("-") {
+            return Ok(Expr::binary(Operator::Subtract, 0.0.into(), self.nested()?));
+        }
+        if self.take("!") {
+            return Ok(Expr::binary(Operator::Equal, self.binary(COMPARISON)?, 0.0.into()));
+        }
+        if self.take("(") {
+            let inner = self.binary(0)?;
+            return self.expect(")").map(|()| inner);
+        }
+        if self.take("#") {
+            let is_bracketed = self.take("(");
+            let name = self.name()?;
+            if is_bracketed {
+                // PIPE may add the token's colour, of which there is one.
+                if self.take(",") {
+                    self.name()?;
+                }
+                self.expect(")")?;
+            }
+            return (self.lookup)(name, true);
+        }
+        if let Some(number) = self.number() {
+            return Ok(number.into());
+        }
+        let (before, name) = (self.rest, self.name()?);
+        let Some((_, close)) = [("(", ")"), ("[", "]")].into_iter().find(|(open, _)| self.take(open)) else {
+            return (self.lookup)(name, false);
+        };
+        let operator = match name.to_lowercase().as_str() {
+            "min" => Operator::Min,
+            "max" => Operator::Max,
+            _ => {
+                self.rest = before;
+                return self.unsupported();
+            }
+        };
+        let mut result = self.binary(0)?;
+        while self.take(",") {
+            result = Expr::binary(operator, result, self.binary(0)?);
+        }
+        self.expect(close).map(|()| result)
+    }
+
+    fn number(&mut self) -> Option<f64> {
+        let text = self.rest.trim_start();
+        let digits = |from: usize| {
+            from + text[from..].bytes().take_while(|byte| byte.is_ascii_digit() || *byte == b'.').count()
+        };
+        let mut end = digits(0);
+        if end > 0 && text[end..].starts_with(['e', 'E']) {
+            end = digits(end + 1 + usize::from(text[end + 1..].starts_with(['+', '-'])));
+        }
+        let number = text[..end].parse().ok().filter(|_| !text[end..].starts_with(is_in_name))?;
+        self.rest = &text[end..];
+        Some(number)
+    }
+
+    fn name(&mut self) -> Result<&'a str> {
+        let text = self.rest.trim_start();
+        let split = match text.chars().next() {
+            Some(quote @ ('"' | '\'')) => text[1..].split_once(quote),
+            _ => Some(text.split_at(text.find(|letter| !is_in_name(letter)).unwrap_or(text.len()))),
+        };
+        let Some((name, rest)) = split.filter(|(name, _)| !name.is_empty()) else {
+            return self.unsupported();
+        };
+        self.rest = rest;
+        Ok(name)
+    }
+}
+
+fn is_in_name(letter: char) -> bool {
+    letter.is_alphanumeric() || "_.@:".contains(letter)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::PlaceId;
+
+    fn value(text: &str) -> Result<f64> {
+        let lookup = |name: &str, _| Ok(Expr::tokens(PlaceId(u32::from(name != "p"))));
+        parse(text, &lookup).map(|expression| expression.value(&[3, 10]))
+    }
+
+    #[test]
+    fn operators_bind_as_in_arithmetic() {
+        let cases = [
+            ("1 + 2*p", 7.0),
+            ("8 - p - 1", 4.0),
+            ("12/p/2", 2.0),
+            ("-p*2e-1*10", -6.0),
+            ("Min[#p, 2] + max(#(q), 1)", 12.0),
+            ("p > 2 && !'a b' < 4", 1.0),
+            ("p = 1 or q <= 9", 0.0),
+        ];
+        for (text, expected) in cases {
+            assert!((value(text).unwrap() - expected).abs() < 1e-12, "{text}");
+        }
+    }
+
+    #[test]
+    fn anything_else_is_refused() {
+        for text in [
+            "Sin[p]",
+            "p ^ 2",
+            "1 < p < 3",
+            "(p",
+            "",
+            "p +",
+            &"(".repeat(500),
+            &"!".repeat(500),
+            &"p+".repeat(5000),
+        ] {
+            assert!(value(text).is_err(), "{text}");
+        }
+    }
+}

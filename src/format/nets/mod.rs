@@ -1,0 +1,109 @@
+//! Petri nets in other tools' formats. Whatever changes behaviour is read, or refused by name.
+
+mod dot;
+mod expression;
+mod grid;
+mod own_labels;
+mod parameters;
+mod pipe;
+mod pnml;
+mod pnpro;
+mod sketch;
+mod write_pnml;
+mod write_pnpro;
+mod xml;
+
+use std::path::Path;
+
+pub(crate) use dot::write_dot;
+pub(crate) use grid::{Grid, Role};
+pub(crate) use write_pnml::write_pnml;
+pub(crate) use write_pnpro::write_pnpro;
+
+use super::Source;
+use crate::Result;
+use crate::net::{Expr, Net, PlaceId};
+
+/// Reads a net in PNML, PIPE's XML or GreatSPN's PNPRO, with values for its parameters.
+///
+/// Also returns a sentence for each default that applied, such as the number of servers.
+pub fn read_net(path: impl AsRef<Path>, parameters: &[(String, f64)]) -> Result<(Net, Vec<String>)> {
+    NetFile::parse(&Source::read(path.as_ref())?, parameters, None).map(|file| (file.net, file.notices))
+}
+
+/// Extensions of net formats that are not read, each with its tool.
+const FOREIGN: [(&str, &str); 10] = [
+    ("pn", "Snoopy"),
+    ("spn", "Snoopy"),
+    ("spept", "Snoopy"),
+    ("andl", "Snoopy"),
+    ("cpn", "CPN Tools"),
+    ("net", "TINA or old GreatSPN"),
+    ("ndr", "TINA"),
+    ("lola", "LoLA"),
+    ("xpn", "Oris"),
+    ("dot", "Graphviz"),
+];
+
+pub(crate) fn is_net(source: &Source) -> bool {
+    let (extension, text) = (source.extension(), source.text.trim_start());
+    ["pnml", "pnpro", "xml", "tapn"].contains(&extension.as_str())
+        || FOREIGN.iter().any(|(foreign, _)| *foreign == extension)
+        || ["<?xml", "<pnml", "<project"].iter().any(|start| text.starts_with(start))
+}
+
+pub(crate) struct NetFile {
+    pub net: Net,
+    /// Per place, its id in the file, which need not be its name.
+    place_ids: Vec<String>,
+    parameters: parameters::Parameters,
+    pub notices: Vec<String>,
+}
+
+impl NetFile {
+    /// Of several nets in the file, `wanted` names the one to read.
+    pub fn parse(source: &Source, bindings: &[(String, f64)], wanted: Option<&str>) -> Result<Self> {
+        let foreign = |what: &str| {
+            source.fault(format_args!(
+                "{what}, which railnet does not read; export the net as PNML, PIPE's XML or GreatSPN's PNPRO"
+            ))
+        };
+        if let Some((_, tool)) = FOREIGN.iter().find(|(extension, _)| *extension == source.extension()) {
+            return Err(foreign(&format!("this is a {tool} file")));
+        }
+        let document = xml::parse(source)?;
+        let root = xml::Element::root(source, &document);
+        let mut file = match root.tag() {
+            "pnml" => pnml::read(root, bindings, wanted)?,
+            "project" => pnpro::read(root, bindings, wanted)?,
+            other => return Err(foreign(&format!("this is a <{other}> document"))),
+        };
+        file.notices.extend(source.notice.clone());
+        Ok(file)
+    }
+
+    /// A condition on the marking, over the names or ids of places and the parameters.
+    pub fn condition(&self, text: &str) -> Result<Expr> {
+        expression::parse(text, &|name, must_be_place| {
+            let by_id = || self.place_ids.iter().position(|id| id == name).map(|index| PlaceId(index as u32));
+            match self.net.find_place(name).or_else(by_id) {
+                Some(place) => Ok(Expr::tokens(place)),
+                None if !must_be_place && self.parameters.has(name) => {
+                    self.parameters.value(name).map(Expr::from)
+                }
+                None => Err(crate::words::unknown(
+                    "place",
+                    name,
+                    self.net.places.iter().map(|place| place.name.as_str()),
+                )
+                .reword(|text| format!("{text} (a name with a space or a sign in it needs 'quotes')"))),
+            }
+        })
+    }
+}
+
+/// A net as text, with what its reader has to know.
+pub(crate) struct Written {
+    pub text: String,
+    pub notices: Vec<String>,
+}

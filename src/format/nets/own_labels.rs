@@ -1,0 +1,99 @@
+//! The `<toolspecific>` labels in which railnet keeps what standard PNML has no words for.
+
+use super::sketch::Sketch;
+use super::xml::Element;
+use crate::Result;
+use crate::error::refuse;
+use crate::format::number::number;
+use crate::net::{Clock, Distribution, Expr, Servers, Time, Transition};
+
+const VERSION: &str = "1";
+
+fn own<'a>(node: Element<'a>) -> Option<Element<'a>> {
+    node.children().find(|label| label.tag() == "toolspecific" && label.attribute("tool") == Some("railnet"))
+}
+
+fn wrapped(content: &str) -> String {
+    format!(r#"<toolspecific tool="railnet" version="{VERSION}">{content}</toolspecific>"#)
+}
+
+pub(super) fn is_tracked(place: Element) -> bool {
+    own(place).is_some_and(|label| label.child("tracked").is_some())
+}
+
+pub(super) fn write_tracked() -> String {
+    wrapped("<tracked/>")
+}
+
+pub(super) fn timing<'a>(transition: Element<'a>) -> Option<Element<'a>> {
+    own(transition)?.children().next()
+}
+
+pub(super) fn read_timing(timing: Element, name: &str, sketch: &Sketch) -> Result<Transition> {
+    let value = |key: &str| timing.attribute(key).unwrap_or_default();
+    let time = |text: &str| Time::minutes(number(text)?);
+    let clock = match timing.tag() {
+        "immediate" => Clock::Immediate {
+            priority: sketch.parameters.count(value("priority"))?,
+            weight: sketch.expression(value("weight"))?,
+        },
+        "exponential" => {
+            let servers = match value("servers") {
+                "infinite" => Servers::Infinite,
+                "per-token" => Servers::PerToken,
+                "1" => Servers::Single,
+                count => Servers::UpTo(sketch.parameters.count(count)?),
+            };
+            Clock::Exponential { rate: sketch.expression(value("rate"))?, servers }
+        }
+        "delay" => Clock::General {
+            mean: time(value("mean"))?,
+            distribution: Distribution::new(value("distribution").parse()?, number(value("spread"))?)?,
+        },
+        "timetable" => {
+            let (times, period) = (
+                value("times").split_whitespace().map(time).collect::<Result<Vec<_>>>()?,
+                time(value("period"))?,
+            );
+            if !times.is_sorted() || times.last().is_none_or(|last| *last >= period) {
+                refuse!("the timetable of \"{name}\" needs rising times within its period");
+            }
+            Clock::Timetable { times: times.into(), period }
+        }
+        other => refuse!("the timing <{other}> is not known to this railnet; install a newer one"),
+    };
+    Ok(Transition { oldest_first: value("order") == "oldest-first", ..Transition::with_clock(name, clock) })
+}
+
+/// `text` spells an expression, ready for an attribute.
+pub(super) fn write_timing(transition: &Transition, text: &dyn Fn(&Expr) -> String) -> String {
+    let timing = match &transition.clock {
+        Clock::Immediate { priority, weight } => {
+            format!(r#"immediate priority="{priority}" weight="{}""#, text(weight))
+        }
+        Clock::Exponential { rate, servers } => {
+            let servers = match servers {
+                Servers::Single => "1".to_owned(),
+                Servers::UpTo(most) => most.to_string(),
+                Servers::Infinite => "infinite".to_owned(),
+                Servers::PerToken => "per-token".to_owned(),
+            };
+            format!(r#"exponential rate="{}" servers="{servers}""#, text(rate))
+        }
+        Clock::General { mean, distribution } => {
+            format!(
+                r#"delay distribution="{}" mean="{}" spread="{}""#,
+                distribution.family(),
+                mean.as_minutes(),
+                distribution.spread()
+            )
+        }
+        Clock::Timetable { times, period } => {
+            let times: Vec<String> = times.iter().map(|time| time.as_minutes().to_string()).collect();
+            format!(r#"timetable times="{}" period="{}""#, times.join(" "), period.as_minutes())
+        }
+    };
+    let order = if transition.oldest_first { r#" order="oldest-first""# } else { "" };
+    let clock = transition.choice.map_or(String::new(), |group| format!(r#" clock="c{group}""#));
+    wrapped(&format!("<{timing}{order}{clock}/>"))
+}

@@ -1,0 +1,62 @@
+//! A section's keys, which mean the same in a line table and in TOML.
+
+use super::number::{number, whole};
+use crate::net::{Distribution, Family};
+use crate::rail::{Kind, Section};
+use crate::{Error, Result};
+
+/// A row of a table or a table of TOML.
+pub(super) trait Fields {
+    /// Parses a key's value, if it has one.
+    fn get<T>(&self, key: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>>;
+
+    /// An error that points at a key's value, or at the whole item if there is none.
+    fn fault(&self, key: &str, text: &str) -> Error;
+
+    fn text(&self, key: &str) -> Result<Option<String>> {
+        self.get(key, |text| Ok(text.to_owned()))
+    }
+
+    fn distribution(&self) -> Result<Option<Distribution>> {
+        let Some(family) = self.get("distribution", str::parse::<Family>)? else {
+            return match self.text("spread")? {
+                Some(_) => Err(self.fault(
+                    "spread",
+                    "a spread needs its distribution beside it; add one, such as lognormal",
+                )),
+                None => Ok(None),
+            };
+        };
+        Ok(self.get("spread", |text| Distribution::new(family, number(text)?))?.or(Some(family.into())))
+    }
+
+    fn section(&self) -> Result<Section> {
+        let name =
+            self.text("name")?.ok_or_else(|| self.fault("name", "this section has no name; give it one"))?;
+        let lacks = |key: &str, remedy: &str| {
+            self.fault(key, &format!("section \"{name}\" has no {key}; give {remedy}"))
+        };
+        let kind = self.get("kind", str::parse)?.ok_or_else(|| lacks("kind", "station, single or double"))?;
+        let time = self.get("time", str::parse)?.ok_or_else(|| lacks("time", "its mean minutes"))?;
+        let tracks = match (kind, self.get("tracks", whole)?) {
+            (Kind::Station, tracks) => {
+                tracks.ok_or_else(|| lacks("tracks", "the number of trains that the station holds"))?
+            }
+            (_, None) | (Kind::Single, Some(1)) | (Kind::Double, Some(2)) => 1,
+            (_, Some(tracks)) => {
+                let text = format!(
+                    "section \"{name}\" is {kind} track, so it cannot have {tracks} tracks; leave the tracks out, or change the kind"
+                );
+                return Err(self.fault("tracks", &text));
+            }
+        };
+        Ok(Section {
+            tracks,
+            time_up: self.get("time_up", str::parse)?,
+            distribution: self.distribution()?,
+            blocks: self.get("blocks", whole)?.unwrap_or(1),
+            gap: self.get("gap", whole)?,
+            ..Section::new(name, kind, time)
+        })
+    }
+}

@@ -1,0 +1,179 @@
+//! A scenario in TOML, format 1.
+
+use super::line_table::LineTable;
+use super::number::{number, whole};
+use super::section::Fields;
+use super::toml_fields::{self, Keys};
+use super::{ScenarioFile, Source, departures};
+use crate::Result;
+use crate::error::refuse;
+use crate::net::Time;
+use crate::rail::{Demand, Item, Layout, Scenario, Section, Service};
+use crate::words::keyword;
+
+const FORMAT: u32 = 1;
+const TOP_KEYS: [&str; 15] = [
+    "format",
+    "name",
+    "note",
+    "line",
+    "timing",
+    "entry",
+    "distribution",
+    "spread",
+    "supervisor",
+    "model",
+    "station_rules",
+    "points_time",
+    "limit",
+    "section",
+    "service",
+];
+const SECTION_KEYS: [&str; 13] = [
+    "name",
+    "kind",
+    "tracks",
+    "time",
+    "time_up",
+    "distribution",
+    "spread",
+    "follows",
+    "blocks",
+    "gap",
+    "left_approaches",
+    "right_approaches",
+    "points",
+];
+const SERVICE_KEYS: [&str; 11] = [
+    "name",
+    "from",
+    "to",
+    "via",
+    "demand",
+    "trains_per_hour",
+    "every",
+    "timetable",
+    "period",
+    "time_factor",
+    "priority",
+];
+
+pub(super) fn read(source: &Source, file: &mut ScenarioFile, adjust: &dyn Fn(&mut Scenario)) -> Result<()> {
+    let document = toml_fields::parse(source)?;
+    let top = Keys::top(source, &document);
+    // A later format may have other keys, so its number is judged first.
+    let format = top.get("format", whole)?;
+    if let Some(format) = format.filter(|format| *format != FORMAT) {
+        return Err(top.fault("format", &format!("this railnet reads format {FORMAT}, not {format}; install a newer railnet, or correct the number")));
+    }
+    top.allow(&TOP_KEYS, &[])?;
+    if format.is_none() {
+        return Err(source.fault_at(
+            0..0,
+            format_args!("the scenario does not say its format; add `format = {FORMAT}` as the first line"),
+        ));
+    }
+    settings(&top, &mut file.scenario)?;
+
+    let (sections, services) = (top.tables("section")?, top.tables("service")?);
+    if top.has("line") && !sections.is_empty() {
+        return Err(top
+            .fault("line", "the sections come from a line table or from [[section]], not both; remove one"));
+    }
+    let line_source = beside(source, &top, "line", file)?;
+    let line = line_source.as_ref().map(LineTable::read).transpose()?;
+    file.notices.extend(line.iter().flat_map(LineTable::notices));
+    file.scenario.sections =
+        line.as_ref().map_or_else(|| sections.iter().map(section).collect(), LineTable::sections)?;
+
+    file.scenario.services = services.iter().map(service).collect::<Result<_>>()?;
+    let names: Vec<String> = file.scenario.services.iter().map(|service| service.name.clone()).collect();
+    for (index, keys) in services.iter().enumerate() {
+        let table = beside(source, keys, "timetable", file)?;
+        let times = table.map(|table| departures(&table, &names[index], &names)).transpose()?;
+        file.scenario.services[index].demand = demand(keys, times)?;
+    }
+
+    adjust(&mut file.scenario);
+    Layout::new(&file.scenario).map(|_| ()).map_err(|flaw| match (flaw.item, &line) {
+        (Item::Section(_), Some(line)) => line.locate(&flaw),
+        (Item::Section(index), None) => sections[index].fault(flaw.key, &flaw.text),
+        (Item::Service(index), _) => services.get(index).unwrap_or(&top).fault(flaw.key, &flaw.text),
+        (Item::Scenario, _) => top.fault(flaw.key, &flaw.text),
+    })
+}
+
+/// Reads the file that a key names, relative to the scenario's folder.
+fn beside(scenario: &Source, keys: &Keys, key: &str, file: &mut ScenarioFile) -> Result<Option<Source>> {
+    let source = keys.get(key, |name| {
+        let path = scenario.input.path.with_file_name(name);
+        // A pipe or a terminal would wait for ever.
+        if !path.is_file() {
+            refuse!("there is no file {}; give its path from the scenario's folder", path.display());
+        }
+        Source::read(&path)
+    })?;
+    source.iter().for_each(|source| file.depend_on(source));
+    Ok(source)
+}
+
+fn settings(top: &Keys, scenario: &mut Scenario) -> Result<()> {
+    scenario.name = top.text("name")?.unwrap_or_else(|| scenario.name.clone());
+    scenario.note = top.text("note")?.map(|note| note.split_whitespace().collect::<Vec<_>>().join(" "));
+    scenario.timing = top.get("timing", str::parse)?.unwrap_or_default();
+    scenario.entry = top.get("entry", str::parse)?.unwrap_or(scenario.entry);
+    scenario.distribution = top.distribution()?.unwrap_or(scenario.distribution);
+    scenario.supervisor = top.get("supervisor", str::parse)?.unwrap_or_default();
+    scenario.model = top.get("model", str::parse)?.unwrap_or_default();
+    scenario.station_rules = top.get("station_rules", str::parse)?.unwrap_or_default();
+    scenario.points_time = top.get("points_time", str::parse)?.unwrap_or(scenario.points_time);
+    scenario.limit = top.get("limit", whole)?;
+    Ok(())
+}
+
+fn section(keys: &Keys) -> Result<Section> {
+    keys.allow(&SECTION_KEYS, &TOP_KEYS)?;
+    Ok(Section {
+        follows: keys.names("follows")?,
+        left_approaches: keys.groups("left_approaches")?,
+        right_approaches: keys.groups("right_approaches")?,
+        points: keys.get("points", str::parse)?.unwrap_or_default(),
+        ..keys.section()?
+    })
+}
+
+fn service(keys: &Keys) -> Result<Service> {
+    keys.allow(&SERVICE_KEYS, &TOP_KEYS)?;
+    let required = |key: &str| {
+        keys.text(key)?.ok_or_else(|| {
+            keys.fault(key, &format!("this service has no \"{key}\"; give it name, from and to"))
+        })
+    };
+    Ok(Service {
+        via: keys.names("via")?.unwrap_or_default(),
+        time_factor: keys.get("time_factor", number)?.unwrap_or(1.0),
+        priority: keys.get("priority", whole)?.unwrap_or(0),
+        ..Service::new(required("name")?, required("from")?, required("to")?)
+    })
+}
+
+/// The mean time between trains at this many an hour.
+pub(crate) fn gap_between(trains_per_hour: &str) -> Result<Time> {
+    match number(trains_per_hour)? {
+        rate if (1e-4..=1e4).contains(&rate) => Time::minutes(60.0 / rate),
+        rate => refuse!("{rate} trains an hour cannot be used; give from 0.0001 to 10000"),
+    }
+}
+
+fn demand(keys: &Keys, departures: Option<Vec<Time>>) -> Result<Demand> {
+    let kinds = ["endless", "poisson", "regular", "timetable"].map(|kind| (kind, kind));
+    let kind = keys.get("demand", |text| keyword("demand", text, &kinds))?;
+    let (rate, every) = (keys.get("trains_per_hour", gap_between)?, keys.get("every", str::parse)?);
+    Ok(match (kind, rate, every, departures, keys.get("period", str::parse)?) {
+        (None | Some("endless"), None, None, None, None) => Demand::Endless,
+        (None | Some("poisson"), Some(gap), None, None, None) | (Some("poisson"), None, Some(gap), None, None) => Demand::Poisson(gap),
+        (None | Some("regular"), None, Some(gap), None, None) | (Some("regular"), Some(gap), None, None, None) => Demand::Regular(gap),
+        (None | Some("timetable"), None, None, Some(times), period) => Demand::Timetable(times, period.unwrap_or(Time(1440.0))),
+        _ => return Err(keys.fault("demand", "this service's demand is incomplete or given twice; use one of trains_per_hour, every, or timetable with its period, and none for endless")),
+    })
+}

@@ -1,0 +1,20 @@
+//! Doors to the private readers, for the targets in `fuzz/` alone.
+
+use std::path::Path;
+
+use crate::format::nets::NetFile;
+use crate::format::{Part, ScenarioFile, Source, departures};
+use crate::report::{Columns, Figure};
+
+/// Reads bytes as a file of this name, and uses what was read. It may refuse them, but not panic.
+pub fn read(name: &str, bytes: &[u8]) -> crate::Result<()> {
+    let source = Source::decode(Path::new(name), bytes)?;
+    match name {
+        "line.csv" | "scenario.toml" => ScenarioFile::parse(&source, &|_| ()).map(drop),
+        "timetable.csv" => departures(&source, "down", &["down".to_owned(), "up".to_owned()]).map(drop),
+        "results.csv" => Figure::of_tables(&[(String::new(), source)], &Columns::default())
+            .map(|figure| drop(figure.draw())),
+        "shard.part" => Part::parse(&source).map(drop),
+        _ => NetFile::parse(&source, &[], None).and_then(|file| file.condition(&file.net.name)).map(drop),
+    }
+}

@@ -1,0 +1,102 @@
+//! A panel of curves with intervals.
+
+use super::Reading;
+use crate::report::axis::Axis;
+use crate::report::canvas::{Canvas, Key, Point};
+use crate::report::style::{GRID, INK, Mark, Pen, Type};
+
+/// Marks on more points than this would hide the line.
+const MOST_MARKED: usize = 60;
+
+pub(super) struct Series {
+    /// One without a name stays out of the legend.
+    pub name: String,
+    pub points: Vec<(f64, Reading)>,
+    pub pen: Option<Pen>,
+    pub mark: Option<(Mark, &'static str)>,
+}
+
+impl Series {
+    /// The usual look of series number `index`.
+    pub fn numbered(index: usize, name: String, points: Vec<(f64, Reading)>) -> Self {
+        let pen = Pen::of_series(index, 1.8);
+        Self {
+            name,
+            mark: (points.len() <= MOST_MARKED).then_some((Mark::of_series(index), pen.colour)),
+            points,
+            pen: Some(pen),
+        }
+    }
+}
+
+pub(super) struct Curves {
+    pub x_label: String,
+    pub y_label: String,
+    pub series: Vec<Series>,
+    /// Words beside points. One that would run into another is left out.
+    pub tags: Vec<(Point, String)>,
+}
+
+impl Curves {
+    /// Returns the height below the panel.
+    pub fn draw(&self, canvas: &mut Canvas, (left, right): Point, top: f64, height: f64) -> f64 {
+        let named = self.series.iter().filter(|series| !series.name.is_empty());
+        let keys: Vec<Key> = named
+            .map(|series| Key { name: series.name.clone(), pen: series.pen, mark: series.mark })
+            .collect();
+        let points = || self.series.iter().flat_map(|series| &series.points);
+        let ys = Axis::covering(points().flat_map(|(_, reading)| reading.ends()).chain([0.0]), 7.0, false);
+        let plot_left = left + 26.0 + Type::BODY.widest(ys.ticks().iter().map(|(_, label)| label));
+        let is_whole = points().all(|(x, _)| x.fract() == 0.0);
+        let x_axis = |ticks: f64| Axis::covering(points().map(|(x, _)| *x), ticks, is_whole);
+        let tick_width = Type::BODY.widest(x_axis(8.0).ticks().iter().map(|(_, label)| label)) + 22.0;
+        let xs = x_axis(((right - plot_left) / tick_width - 2.0).clamp(2.0, 13.0));
+
+        let top = canvas.legend((plot_left, right), top, &keys) + 4.0;
+        let (bottom, inset) = (top + height, tick_width / 2.0);
+        let across = |share: f64| plot_left + inset + share * (right - plot_left - 2.0 * inset);
+        for (share, label) in ys.ticks() {
+            let y = bottom - share * height;
+            canvas.line([(plot_left, y), (right, y)], Pen::new(if label == "0" { INK } else { GRID }, 1.0));
+            canvas.text((plot_left - 6.0, y), &label, Type::BODY.right());
+        }
+        for (share, label) in xs.ticks() {
+            canvas.line([(across(share), bottom), (across(share), bottom + 4.0)], Pen::new(INK, 1.0));
+            canvas.text((across(share), bottom + 14.0), &label, Type::BODY.centred());
+        }
+        canvas.upright_text((left + 10.0, top + height / 2.0), &self.y_label, Type::BODY);
+
+        let at = |x: f64, y: f64| (across(xs.share(x)), bottom - ys.share(y) * height);
+        for Series { points, pen, mark, .. } in &self.series {
+            pen.iter()
+                .for_each(|pen| canvas.line(points.iter().map(|(x, reading)| at(*x, reading.value)), *pen));
+            let Some((mark, colour)) = *mark else { continue };
+            for &(x, reading) in points {
+                if reading.ci95 > 0.0 {
+                    let ends = reading.ends().map(|end| at(x, end));
+                    canvas.line(ends, Pen::new(colour, 1.2));
+                    ends.into_iter()
+                        .for_each(|(x, y)| canvas.line([(x - 7.0, y), (x + 7.0, y)], Pen::new(colour, 1.0)));
+                }
+                canvas.mark(at(x, reading.value), mark, colour);
+            }
+        }
+        let mut tagged: Vec<Point> = Vec::new();
+        for ((x, y), tag) in &self.tags {
+            let (x, y) = at(*x, *y);
+            if tagged
+                .iter()
+                .all(|other| (other.0 - x).abs() > Type::NOTE.width(tag) + 4.0 || (other.1 - y).abs() > 12.0)
+            {
+                canvas.text((x - 8.0, y - 9.0), tag, Type::NOTE.right());
+                tagged.push((x, y));
+            }
+        }
+        canvas.paragraph(
+            (plot_left.midpoint(right), bottom + 25.0),
+            &self.x_label,
+            Type::BODY.centred(),
+            right - plot_left,
+        )
+    }
+}

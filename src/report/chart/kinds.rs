@@ -1,0 +1,117 @@
+//! The result tables, by their columns, and what is drawn from each.
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shape {
+    Curves,
+    Bars,
+    /// The share of rows at or below each value.
+    Spread,
+    /// A line for each train.
+    Paths,
+}
+
+pub(super) struct Kind {
+    pub title: &'static str,
+    pub shape: Shape,
+    /// The columns that mark this kind of table.
+    pub marks: &'static [&'static str],
+    pub x: &'static str,
+    /// A panel each. The first must be there.
+    pub ys: &'static [&'static str],
+    /// The columns that split the rows into series.
+    pub series: &'static [&'static str],
+}
+
+const VARIANTS: &[&str] = &["scenario", "supervisor"];
+const CASES: &[&str] = &["scenario", "supervisor", "opposing", "limit"];
+
+/// A table is of the first kind of which it has the most marks.
+pub(super) const KINDS: [Kind; 7] = [
+    Kind {
+        title: "Traversal time against opposing trains",
+        shape: Shape::Curves,
+        marks: &["opposing", "mean_min", "sd_min", "p50_min"],
+        x: "opposing",
+        ys: &["mean_min"],
+        series: &[],
+    },
+    Kind {
+        title: "The long run by admission limit",
+        shape: Shape::Curves,
+        marks: &["limit", "service", "trains_per_hour", "mean_min"],
+        x: "limit",
+        ys: &["trains_per_hour", "mean_min", "journey_min", "on_time"],
+        series: VARIANTS,
+    },
+    Kind {
+        title: "Differences from the recommended case",
+        shape: Shape::Curves,
+        marks: &["limit", "against", "extra_trains_per_hour", "extra_mean_min"],
+        x: "limit",
+        ys: &["extra_trains_per_hour", "extra_mean_min"],
+        series: VARIANTS,
+    },
+    Kind {
+        title: "Where the time goes",
+        shape: Shape::Bars,
+        marks: &["limit", "section", "occupied", "running"],
+        x: "section",
+        ys: &["wait_min", "occupied"],
+        series: CASES,
+    },
+    Kind {
+        title: "Measures of the net",
+        shape: Shape::Bars,
+        marks: &["measure", "mean", "ci95"],
+        x: "name",
+        ys: &["mean"],
+        series: &[],
+    },
+    Kind {
+        title: "The distribution of times",
+        shape: Shape::Spread,
+        marks: &["limit", "run", "time_min", "opposing", "service", "left_min"],
+        x: "time_min",
+        ys: &["time_min"],
+        series: CASES,
+    },
+    Kind {
+        title: "Train movements",
+        shape: Shape::Paths,
+        marks: &["time_min", "train", "position_min", "event", "service"],
+        x: "time_min",
+        ys: &["position_min"],
+        series: &["service"],
+    },
+];
+pub(super) const CHOSEN: Kind =
+    Kind { title: "", shape: Shape::Curves, marks: &[], x: "", ys: &[], series: VARIANTS };
+
+const LABELS: [(&str, &str); 22] = [
+    ("opposing", "opposing trains"),
+    ("limit", "admission limit B (trains)"),
+    ("mean_min", "mean traversal time (min)"),
+    ("sd_min", "standard deviation (min)"),
+    ("p50_min", "median traversal time (min)"),
+    ("p95_min", "95th percentile of the time (min)"),
+    ("trains_per_hour", "throughput (trains per hour)"),
+    ("trains_inside", "mean trains inside"),
+    ("journey_min", "mean journey, with the wait (min)"),
+    ("journey_p95_min", "95th percentile of the journey (min)"),
+    ("on_time", "share of trains on time"),
+    ("wait_min", "waiting (min per train)"),
+    ("occupied", "share of capacity occupied"),
+    ("running", "share of capacity in running use"),
+    ("extra_trains_per_hour", "extra throughput (trains per hour)"),
+    ("extra_mean_min", "extra traversal time (min)"),
+    ("deadlocked", "deadlocked runs"),
+    ("time_min", "time (min)"),
+    ("position_min", "position along the line (running min)"),
+    ("tokens", "mean tokens"),
+    ("throughput", "throughput (firings per unit of time)"),
+    ("time_to_stop", "mean time to stop (the net's unit of time)"),
+];
+
+pub(super) fn label(column: &str) -> String {
+    LABELS.iter().find(|(known, _)| *known == column).map_or(column, |(_, label)| label).to_owned()
+}

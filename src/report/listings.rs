@@ -1,0 +1,196 @@
+//! Tables for reading, which the terminal and the page both show.
+
+use crate::stats::Estimate;
+use crate::study::{Comparison, LimitResult, Measure, MonitorRow, ServiceResult, TraversalTimes};
+use crate::words::grouped;
+
+pub(crate) struct Listing {
+    pub headers: Vec<&'static str>,
+    pub rows: Vec<Vec<String>>,
+    /// How many columns hold words. The rest hold numbers, which align right.
+    pub word_columns: usize,
+}
+
+type Row = Vec<(&'static str, Option<String>)>;
+
+impl Listing {
+    /// Leaves out any column that is empty in every row.
+    fn new(word_columns: usize, rows: impl IntoIterator<Item = Row>) -> Self {
+        let rows: Vec<Row> = rows.into_iter().collect();
+        let used: Vec<usize> = (0..rows.first().map_or(0, Vec::len))
+            .filter(|column| rows.iter().any(|row| row[*column].1.is_some()))
+            .collect();
+        Self {
+            headers: used.iter().map(|column| rows[0][*column].0).collect(),
+            rows: rows
+                .iter()
+                .map(|row| {
+                    used.iter().map(|column| row[*column].1.clone().unwrap_or("-".to_owned())).collect()
+                })
+                .collect(),
+            word_columns: used.iter().filter(|column| **column < word_columns).count(),
+        }
+    }
+}
+
+fn decimals_for(value: f64, digits: i32) -> usize {
+    (digits - 1 - value.abs().log10().floor().max(-99.0) as i32).clamp(0, 12) as usize
+}
+
+/// To so many significant digits, but never coarser than whole numbers.
+pub(super) fn rounded(value: f64, digits: i32) -> String {
+    if value == 0.0 { "0".to_owned() } else { format!("{value:.*}", decimals_for(value, digits)) }
+}
+
+/// "128.50 ± 0.41", with as many decimals as the interval earns.
+pub(super) fn with_interval(Estimate { mean, ci95 }: Estimate) -> String {
+    match ci95.filter(|width| *width > 0.0) {
+        Some(width) => format!("{mean:.0$} ± {width:.0$}", decimals_for(width, 2).min(decimals_for(mean, 6))),
+        None => rounded(mean, 4),
+    }
+}
+
+fn minutes(value: Option<f64>) -> Option<String> {
+    value.map(|value| format!("{value:.1}"))
+}
+
+fn percent(share: f64) -> Option<String> {
+    Some(format!("{:.1}%", 100.0 * share))
+}
+
+pub(crate) fn traversal(times: &TraversalTimes) -> Listing {
+    Listing::new(
+        0,
+        times.rows.iter().map(|row| {
+            vec![
+                ("opposing", Some(row.opposing.to_string())),
+                ("limit", Some(row.limit.to_string())),
+                ("runs", Some(grouped(row.runs))),
+                ("mean (min)", row.mean_min.map(with_interval)),
+                ("exact", row.exact_mean_min.map(|mean| format!("{mean:.2}"))),
+                ("sd", minutes(row.sd_min)),
+                ("median", minutes(row.p50_min)),
+                ("p95", minutes(row.p95_min)),
+                ("deadlocked", Some(grouped(row.deadlocked))),
+            ]
+        }),
+    )
+}
+
+fn carried(service: &ServiceResult) -> Row {
+    let journey = if service.overloaded {
+        Some("overloaded".to_owned())
+    } else {
+        service.journey_min.map(with_interval)
+    };
+    vec![
+        ("trains/h", Some(with_interval(service.trains_per_hour))),
+        ("exact", service.exact_trains_per_hour.map(|rate| rounded(rate, 4))),
+        ("mean (min)", service.mean_min.map(with_interval)),
+        ("exact", service.exact_mean_min.map(|mean| format!("{mean:.2}"))),
+        ("p95", minutes(service.p95_min)),
+        ("wait (min)", service.wait_min.map(with_interval)),
+        ("journey (min)", journey),
+        ("on time", service.on_time.and_then(|share| percent(share.mean))),
+    ]
+}
+
+pub(crate) fn limits(comparison: &Comparison) -> Listing {
+    Listing::new(
+        1,
+        comparison.results.iter().map(|result| {
+            [
+                vec![("case", Some(result.case.label.clone()))],
+                carried(&result.all),
+                vec![("deadlocked", Some(grouped(result.deadlocked)))],
+            ]
+            .concat()
+        }),
+    )
+}
+
+pub(crate) fn services(result: &LimitResult) -> Listing {
+    Listing::new(
+        1,
+        result
+            .services
+            .iter()
+            .map(|service| [vec![("service", Some(service.name.clone()))], carried(service)].concat()),
+    )
+}
+
+pub(crate) fn differences(comparison: &Comparison) -> Listing {
+    let signed = |difference: Option<Estimate>| {
+        difference.map(|difference| {
+            format!("{}{}", if difference.mean > 0.0 { "+" } else { "" }, with_interval(difference))
+        })
+    };
+    let others = comparison.results.iter().filter(|result| !std::ptr::eq(*result, comparison.baseline()));
+    Listing::new(
+        1,
+        others.map(|result| {
+            vec![
+                ("case", Some(result.case.label.clone())),
+                ("trains/h", signed(result.difference.trains_per_hour)),
+                ("mean (min)", signed(result.difference.mean_min)),
+                ("journey (min)", signed(result.difference.journey_min)),
+            ]
+        }),
+    )
+}
+
+/// At most `most` sections, those with the longest waits, in the order of the line.
+pub(crate) fn sections(result: &LimitResult, most: usize) -> Listing {
+    let mut shown: Vec<usize> = (0..result.sections.len()).collect();
+    shown.sort_by(|a, b| {
+        result.sections[*b].wait_min.unwrap_or(0.0).total_cmp(&result.sections[*a].wait_min.unwrap_or(0.0))
+    });
+    shown.truncate(most);
+    shown.sort_unstable();
+    Listing::new(
+        1,
+        shown.into_iter().map(|index| &result.sections[index]).map(|section| {
+            vec![
+                ("section", Some(section.name.clone())),
+                ("occupied", percent(section.occupied)),
+                ("running", percent(section.running)),
+                ("wait (min per train)", section.wait_min.map(|wait| format!("{wait:.2}"))),
+            ]
+        }),
+    )
+}
+
+pub(crate) fn monitors(monitors: &[MonitorRow]) -> Listing {
+    Listing::new(
+        4,
+        (1..).zip(monitors).map(|(number, monitor)| {
+            vec![
+                ("monitor", Some(format!("M{number}"))),
+                ("from B", monitor.limit.map(|limit| limit.to_string())),
+                ("constraint", Some(monitor.formula.clone())),
+                ("meaning", monitor.meaning.clone()),
+            ]
+        }),
+    )
+}
+
+pub(crate) fn measures(measures: &[Measure]) -> Listing {
+    Listing::new(
+        2,
+        measures.iter().map(|measure| {
+            vec![
+                ("measure", Some(measure.kind.to_owned())),
+                ("name", Some(measure.name.clone())),
+                (
+                    "mean",
+                    Some(if measure.value.ci95 == Some(0.0) {
+                        rounded(measure.value.mean, 8)
+                    } else {
+                        with_interval(measure.value)
+                    }),
+                ),
+                ("exact", measure.exact.map(|exact| rounded(exact, 8))),
+            ]
+        }),
+    )
+}

@@ -1,0 +1,23 @@
+//! Results for people: sentences, tables, pictures and the page that holds them all.
+
+mod axis;
+mod canvas;
+mod chart;
+pub(crate) mod findings;
+mod font;
+pub(crate) mod listings;
+mod net_picture;
+mod page;
+mod png;
+mod style;
+mod track_diagram;
+mod track_plan;
+mod train_graph;
+
+pub(crate) use canvas::Picture;
+pub(crate) use chart::{Columns, Figure};
+pub(crate) use listings::Listing;
+pub(crate) use net_picture::net_picture;
+pub(crate) use page::page;
+pub(crate) use track_diagram::track_diagram;
+pub(crate) use train_graph::train_graph;

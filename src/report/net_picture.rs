@@ -1,0 +1,141 @@
+//! Draws a net on its grid.
+
+use super::Picture;
+use super::canvas::{Canvas, Key, MARGIN, Point};
+use super::style::{BAND, FAINT, INK, Mark, PAPER, Pen, Type, colour};
+use crate::format::nets::{Grid, Role};
+use crate::net::{Net, NetArc};
+
+const RADIUS: f64 = 11.0;
+const WIDEST_LABEL: f64 = 120.0;
+
+fn pen(role: Role) -> Pen {
+    match role {
+        Role::Plain => Pen::new(INK, 1.3),
+        Role::Monitor => Pen::new(colour(0), 0.8),
+        Role::Supervisor => Pen { dashes: "5 2", ..Pen::new(colour(1), 0.8) },
+    }
+}
+
+/// A railway's transitions are named by the places that they join, so they can go without a label.
+pub(crate) fn net_picture(net: &Net, grid: &Grid, labels_transitions: bool, notes: &[String]) -> Picture {
+    let transition_names =
+        net.transitions.iter().filter(|_| labels_transitions).map(|transition| &transition.name);
+    let names = || net.places.iter().map(|place| &place.name).chain(transition_names.clone());
+    let label_width = Type::SMALL.widest(names()).clamp(50.0, WIDEST_LABEL);
+    let label_height = names().map(|name| Type::SMALL.wrap(name, label_width).len()).max().unwrap_or(1)
+        as f64
+        * Type::SMALL.line_height();
+    let pitch = (
+        if labels_transitions { label_width + 14.0 } else { label_width / 2.0 + 10.0 },
+        2.0 * RADIUS + label_height + 44.0,
+    );
+    let cells = || grid.places.iter().map(|spot| spot.cell).chain(grid.transitions.iter().copied());
+    let (columns, rows) =
+        cells().fold((0, 0), |(columns, rows), (column, row)| (column.max(columns), row.max(rows)));
+    let left = MARGIN + label_width / 2.0 + 8.0;
+    let width = (2.0 * left + f64::from(columns) * pitch.0).max(560.0);
+
+    let mut canvas = Canvas::default();
+    let top = canvas.heading(&net.name, notes, width);
+    let roles =
+        [(Role::Monitor, "capacity or safety monitor"), (Role::Supervisor, "monitor against deadlock")];
+    let used = roles.into_iter().filter(|(role, _)| grid.places.iter().any(|spot| spot.role == *role));
+    let keys: Vec<Key> = used
+        .map(|(role, name)| Key {
+            name: name.to_owned(),
+            pen: Some(pen(role)),
+            mark: Some((Mark::Ring, pen(role).colour)),
+        })
+        .collect();
+    let top = canvas.legend((MARGIN, width - MARGIN), top, &keys);
+    let at = |(column, row): (u32, u32)| {
+        (left + f64::from(column) * pitch.0, top + f64::from(row) * pitch.1 + 24.0 + RADIUS)
+    };
+    for (title, row) in &grid.bands {
+        let y = top + f64::from(*row) * pitch.1;
+        canvas.line([(MARGIN, y), (width - MARGIN, y)], Pen::new(BAND, 1.5));
+        canvas.text((MARGIN, y + 10.0), title, Type::NOTE);
+    }
+    for arc in net.arcs() {
+        let (place, transition) = (&grid.places[arc.place.index()], grid.transitions[arc.transition.index()]);
+        let is_in_line = place.cell.1 == transition.1 && place.cell.0.abs_diff(transition.0) > 1;
+        draw_arc(
+            &mut canvas,
+            arc,
+            (at(place.cell), at(transition)),
+            pen(place.role),
+            if is_in_line { 26.0 } else { 0.0 },
+        );
+    }
+    // A patch of paper under each label keeps the arcs out of it.
+    let label = |canvas: &mut Canvas, (x, y): Point, name: &str| {
+        let lines = Type::SMALL.wrap(name, label_width);
+        let size = (Type::SMALL.widest(&lines) + 2.0, lines.len() as f64 * Type::SMALL.line_height());
+        canvas.rectangle((x - size.0 / 2.0, y + RADIUS + 3.0), size, PAPER, None);
+        canvas.paragraph((x, y + RADIUS + 3.0), name, Type::SMALL.centred(), label_width);
+    };
+    for (place, spot) in net.places.iter().zip(&grid.places) {
+        canvas.with_tooltip(place.rule.as_ref().unwrap_or(&place.name), |canvas| {
+            canvas.circle(at(spot.cell), RADIUS, PAPER, Some(Pen { width: 1.5, ..pen(spot.role).solid() }));
+            match place.initial {
+                0 => {}
+                1 => canvas.mark(at(spot.cell), Mark::Dot, INK),
+                tokens => canvas.text(at(spot.cell), &tokens.to_string(), Type::BODY.centred()),
+            }
+            label(canvas, at(spot.cell), &place.name);
+        });
+    }
+    for (transition, (x, y)) in net.transitions.iter().zip(grid.transitions.iter().copied().map(at)) {
+        canvas.with_tooltip(&transition.name, |canvas| {
+            let (half, fill) = if transition.priority().is_some() { (1.5, INK) } else { (4.0, PAPER) };
+            canvas.rectangle(
+                (x - half, y - RADIUS),
+                (2.0 * half, 2.0 * RADIUS),
+                fill,
+                Some(Pen::new(INK, 1.3)),
+            );
+            if labels_transitions {
+                label(canvas, (x, y), &transition.name);
+            }
+        });
+    }
+    canvas.finish(width, top + f64::from(rows + 1) * pitch.1)
+}
+
+/// `bow` lifts the middle of the arc over the nodes between its ends.
+fn draw_arc(canvas: &mut Canvas, arc: NetArc, (place, transition): (Point, Point), pen: Pen, bow: f64) {
+    let toward = |from: Point, to: Point, distance: f64| {
+        let length = (to.0 - from.0).hypot(to.1 - from.1).max(1e-9);
+        (from.0 + (to.0 - from.0) * distance / length, from.1 + (to.1 - from.1) * distance / length)
+    };
+    let lift = bow - if arc.is_output { bow / 4.0 } else { 0.0 };
+    let corner = |end: Point, other: Point| {
+        if bow > 0.0 { (toward(end, other, 30.0).0, end.1 - lift) } else { toward(end, other, 20.0) }
+    };
+    let (near_place, near_transition) = (corner(place, transition), corner(transition, place));
+    let ends = (
+        (toward(place, near_place, RADIUS + 1.0), near_place),
+        (toward(transition, near_transition, 8.0), near_transition),
+    );
+    let ((tail, after_tail), (head, before_head)) = arc.ends(ends.0, ends.1);
+    canvas.line([tail, after_tail, before_head, head], pen);
+    if arc.inhibits {
+        canvas.circle(toward(head, before_head, 2.0), 3.0, PAPER, Some(pen.solid()));
+    } else {
+        let back = toward(head, before_head, 7.0);
+        let side = ((back.1 - head.1) * 0.4, (head.0 - back.0) * 0.4);
+        canvas.polygon(
+            [head, (back.0 + side.0, back.1 + side.1), (back.0 - side.0, back.1 - side.1)],
+            pen.colour,
+        );
+    }
+    if arc.weight > 1 {
+        let spot = toward(before_head, after_tail, 14.0);
+        canvas.text(
+            (spot.0 + 5.0, spot.1 - 5.0),
+            &arc.weight.to_string(),
+            Type { colour: FAINT, ..Type::SMALL },
+        );
+    }
+}

@@ -1,0 +1,62 @@
+//! Builds HTML. Every method takes plain text and escapes it.
+
+use crate::report::{Listing, Picture};
+use crate::words::escaped;
+
+#[derive(Default)]
+pub(super) struct Html(pub String);
+
+impl Html {
+    /// `opening` is a tag with any attributes.
+    pub fn element(&mut self, opening: &'static str, text: impl AsRef<str>) {
+        let tag = opening.split(' ').next().unwrap_or(opening);
+        self.0 += &format!("<{opening}>{}</{tag}>\n", escaped(text.as_ref()));
+    }
+
+    pub fn markup(&mut self, markup: &'static str) {
+        self.0 += markup;
+    }
+
+    pub fn paragraphs(&mut self, sentences: impl IntoIterator<Item = String>) {
+        sentences.into_iter().for_each(|sentence| self.element("p", sentence));
+    }
+
+    pub fn note(&mut self, text: impl AsRef<str>) {
+        self.element(r#"p class="note""#, text);
+    }
+
+    pub fn list(&mut self, items: impl IntoIterator<Item = String>) {
+        self.markup("<ul>\n");
+        items.into_iter().for_each(|item| self.element("li", item));
+        self.markup("</ul>\n");
+    }
+
+    pub fn picture(&mut self, picture: &Picture) {
+        self.0 += &format!(
+            "<figure>{}</figure>\n",
+            picture.svg.replacen(r#" xmlns="http://www.w3.org/2000/svg""#, "", 1)
+        );
+    }
+
+    pub fn table(&mut self, listing: &Listing) {
+        self.markup("<table>\n<tr>");
+        for (column, header) in listing.headers.iter().enumerate() {
+            self.element(if column < listing.word_columns { r#"th class="words""# } else { "th" }, header);
+        }
+        for row in &listing.rows {
+            self.markup("</tr>\n<tr>");
+            for (column, cell) in row.iter().enumerate() {
+                self.element(if column < listing.word_columns { r#"td class="words""# } else { "td" }, cell);
+            }
+        }
+        self.markup("</tr>\n</table>\n");
+    }
+
+    /// Data for the script. With no `<` in it, nothing can end the element early.
+    pub fn data(&mut self, id: &'static str, data: &serde_json::Value) {
+        self.0 += &format!(
+            "<script type=\"application/json\" id=\"{id}\">{}</script>\n",
+            data.to_string().replace('<', "\\u003c")
+        );
+    }
+}

@@ -1,0 +1,202 @@
+//! The report: one HTML file that needs nothing else.
+
+mod film;
+mod html;
+
+use html::Html;
+
+use super::track_diagram::{self, service_in_words};
+use super::{Columns, Figure, findings, listings, train_graph};
+use crate::Result;
+use crate::format::{Record, Table, results};
+use crate::rail::{Model, Supervisor, Timing};
+use crate::study::{Comparison, Supervision, Survey, TraversalTimes};
+use crate::words::{count, grouped};
+
+const MOST_SECTIONS_DRAWN: usize = 600;
+const MOST_SECTIONS_LISTED: usize = 15;
+
+pub(crate) fn page(survey: &Survey, record: &Record) -> Result<String> {
+    let mut html = Html::default();
+    html.markup(concat!(
+        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n",
+        "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<link rel=\"icon\" href=\"data:,\">\n",
+        "<style>\n", include_str!("page.css"), "</style>\n"
+    ));
+    let scenario = &survey.layout.scenario;
+    html.element("title", &scenario.name);
+    html.element("h1", format!("{}: how many trains?", scenario.name));
+    html.markup("<div id=\"answer\">\n");
+    html.paragraphs(findings::comparison(&survey.comparison));
+    html.markup("</div>\n");
+    html.note(format!(
+        "B is the most trains admitted at once, and ± gives a 95% interval. {}",
+        scenario.note.as_deref().unwrap_or_default()
+    ));
+    survey
+        .warnings()
+        .for_each(|warning| html.element(r#"p class="warning""#, format!("Caution: {warning}.")));
+
+    railway(&mut html, survey)?;
+    html.element("h2", "What each opposing train costs");
+    match &survey.traversal {
+        Ok(times) => traversal(&mut html, times)?,
+        Err(reason) => left_out(&mut html, "The traversal study", reason),
+    }
+    survey.without_exact.iter().for_each(|reason| html.note(format!("Exact values are left out {reason}.")));
+    long_run(&mut html, &survey.comparison)?;
+    html.element("h2", "Train graph");
+    match &survey.trace {
+        Ok(trace) => html.picture(&train_graph(
+            trace,
+            "",
+            &[format!(
+                "The first run under B = {}, from an empty railway. A flat stretch is a wait.",
+                trace.limit
+            )],
+        )),
+        Err(reason) => left_out(&mut html, "The train graph", reason),
+    }
+    rules(&mut html, survey);
+    assumptions(&mut html, survey);
+    html.element("h2", "To repeat this report");
+    html.element("pre", &record.command);
+    html.note(format!("railnet {}, seed {}.", record.version, record.seed.unwrap_or_default()));
+    record.inputs.iter().for_each(|input| html.note(format!("SHA-256 of {}: {}", input.file, input.sha256)));
+    html.markup("</html>\n");
+    Ok(html.0)
+}
+
+fn left_out(html: &mut Html, part: &str, reason: impl std::fmt::Display) {
+    html.note(format!("{part} is left out: {reason}."));
+}
+
+fn chart(html: &mut Html, table: &Table, columns: &Columns) -> Result<()> {
+    let mut figure = Figure::of_table(table, columns)?;
+    figure.title.clear();
+    html.picture(&figure.draw());
+    Ok(())
+}
+
+fn railway(html: &mut Html, survey: &Survey) -> Result<()> {
+    html.element("h2", "The railway");
+    if survey.layout.order.len() > MOST_SECTIONS_DRAWN {
+        left_out(
+            html,
+            "The track diagram",
+            format_args!(
+                "the line has more than {MOST_SECTIONS_DRAWN} sections. `railnet export --diagram` draws it"
+            ),
+        );
+        return Ok(());
+    }
+    let (picture, plan) = track_diagram::draw(&survey.layout, "", &[]);
+    if survey.trace.is_ok() {
+        html.markup("<div id=\"controls\"><button id=\"play\">Play</button><input id=\"time\" type=\"range\" aria-label=\"time\"><span id=\"clock\"></span></div>\n");
+    }
+    html.markup("<div id=\"track\">");
+    html.picture(&picture);
+    html.markup("</div>\n");
+    if let Ok(trace) = &survey.trace {
+        let lineside = match survey.layout.scenario.model {
+            Model::Detailed => {
+                " A green dot is a clear signal and a red square one at stop. A green bar shows how points are set."
+            }
+            Model::Skeleton => "",
+        };
+        html.note(format!("The slider moves the trains of the run in the train graph below.{lineside}"));
+        html.data("film", &film::film(trace, &plan)?);
+        html.markup(concat!("<script>\n", include_str!("film.js"), "</script>\n"));
+    }
+    Ok(())
+}
+
+fn traversal(html: &mut Html, times: &TraversalTimes) -> Result<()> {
+    html.paragraphs(findings::traversal(times));
+    chart(html, &results::traversal(times), &Columns::default())?;
+    html.table(&listings::traversal(times));
+    html.element("h2", "The distribution of traversal times");
+    let histograms =
+        times.rows.iter().map(|row| (format!("{} opposing", row.opposing), row.histogram.clone()));
+    html.picture(&Figure::of_histograms(histograms.collect()).draw());
+    Ok(())
+}
+
+fn long_run(html: &mut Html, comparison: &Comparison) -> Result<()> {
+    html.element("h2", "Throughput against journey time, by limit");
+    chart(html, &results::limits(comparison), &Columns::default())?;
+    html.picture(&Figure::of_trade_off(comparison).draw());
+    html.table(&listings::limits(comparison));
+    let best = comparison.baseline();
+    html.element("h2", format!("Waiting by section, under {}", best.case.label));
+    html.paragraphs(findings::bottleneck(best));
+    if best.sections.len() <= MOST_SECTIONS_LISTED {
+        chart(html, &results::sections(comparison, [best]), &Columns::default())?;
+    } else {
+        html.note(format!("These are the {MOST_SECTIONS_LISTED} sections with the longest waits. `railnet compare` writes them all."));
+    }
+    html.table(&listings::sections(best, MOST_SECTIONS_LISTED));
+    html.table(&listings::services(best));
+    Ok(())
+}
+
+fn rules(html: &mut Html, survey: &Survey) {
+    html.element("h2", "The supervisor's rules");
+    html.element(
+        "p",
+        match survey.layout.scenario.supervisor {
+            Supervisor::Maximal => {
+                "A train may move exactly when the railway can still be emptied afterwards."
+            }
+            Supervisor::Siphon => {
+                "A train may move when the monitors of Giua and Seatzu's Algorithm 14 allow it."
+            }
+            Supervisor::Banker => {
+                "A train may move if all trains could then leave, one whole journey at a time."
+            }
+            Supervisor::None => {
+                "There is no supervisor: a train moves whenever there is room, and the railway can deadlock."
+            }
+        },
+    );
+    match &survey.supervision {
+        None => {}
+        Some(Err(reason)) => left_out(html, "The list of rules", reason),
+        Some(Ok(supervision)) => {
+            let label = &survey.comparison.baseline().case.label;
+            let mut rules: Vec<String> =
+                supervision.monitors().iter().filter_map(|monitor| monitor.meaning.clone()).collect();
+            if let Supervision::Maximal { patterns, .. } = supervision {
+                rules.extend(patterns.iter().map(|pattern| format!("there may never be {pattern}")));
+            }
+            html.element(
+                "p",
+                format!("Under {label} that takes {} besides the capacities.", count(rules.len(), "rule")),
+            );
+            html.list(rules);
+        }
+    }
+}
+
+fn assumptions(html: &mut Html, survey: &Survey) {
+    let (scenario, comparison) = (&survey.layout.scenario, &survey.comparison);
+    let timing = match scenario.timing {
+        Timing::Race => {
+            "A train's clock runs only while its next move is allowed, so a held train still has its whole section to run."
+        }
+        Timing::RunThenWait => {
+            "A train runs through its section and then waits until it may move. The one that has been ready longest goes first."
+        }
+    };
+    html.element("h2", "Assumptions");
+    let general = [
+        format!("Settings: {}.", findings::settings(scenario)),
+        timing.to_owned(),
+        format!("A train needs {} on average to come up to its first section. It has no length in the skeleton, and never reverses.", scenario.entry),
+        "In the traversal study the timed train starts in its first section, and the opposing ones wait outside the far end.".to_owned(),
+        format!("Each limit had {} runs of {}, after a warm-up of {}.", grouped(comparison.runs), comparison.plan.duration, comparison.warm_up),
+    ];
+    let services =
+        survey.layout.routes.iter().map(|route| format!("Service {}.", service_in_words(&route.service)));
+    html.list(scenario.note.iter().cloned().chain(general).chain(services));
+}

@@ -1,0 +1,88 @@
+//! The track diagram, which shows at once whether a file says what its author meant.
+
+use super::Picture;
+use super::canvas::{Canvas, MARGIN};
+use super::style::{BAND, FAINT, INK, Pen, Type};
+use super::track_plan::{Slot, TrackPlan, WIDTH, details, tracks};
+use crate::rail::{Demand, Layout, Service};
+use crate::words::{count, list};
+
+const RAIL: Pen = Pen::new(INK, 1.6);
+
+pub(crate) fn track_diagram(layout: &Layout, title: &str, notes: &[String]) -> Picture {
+    draw(layout, title, notes).0
+}
+
+pub(super) fn draw<'a>(layout: &'a Layout, title: &str, notes: &[String]) -> (Picture, TrackPlan<'a>) {
+    let mut canvas = Canvas::default();
+    let plan = TrackPlan::new(layout, canvas.heading(title, notes, WIDTH));
+    for index in 0..plan.slots.len() {
+        section(&mut canvas, &plan, index);
+        layout.lefts[index].iter().for_each(|left| link(&mut canvas, plan.slots[*left], plan.slots[index]));
+    }
+    let services = layout.routes.iter().map(|route| service_in_words(&route.service));
+    let bottom = services
+        .fold(plan.bottom, |y, text| canvas.paragraph((MARGIN, y), &text, Type::NOTE, WIDTH - 2.0 * MARGIN));
+    (canvas.finish(WIDTH, bottom + MARGIN), plan)
+}
+
+fn section(canvas: &mut Canvas, plan: &TrackPlan, index: usize) {
+    let (section, Slot { left: (x, y), length, caption, .. }) =
+        (&plan.layout.scenario.sections[index], plan.slots[index]);
+    if section.is_station() {
+        let half = plan.at(index, 0.5, section.tracks - 1).1 - y + 8.0;
+        canvas.rectangle((x + 1.0, y - half), (length - 2.0, 2.0 * half), BAND, None);
+    }
+    let bends = TrackPlan::bends(section);
+    for track in 0..tracks(section) {
+        for (is_left, shares) in [(true, &bends[..4]), (false, &bends[3..])] {
+            for outer in TrackPlan::approach(section, is_left, track) {
+                canvas.line(shares.iter().map(|share| plan.by_approach(index, *share, track, outer)), RAIL);
+                let end = plan.by_approach(index, f64::from(!is_left), track, outer);
+                canvas.line([end, (end.0, y)], Pen::new(FAINT, 1.0).dotted());
+            }
+        }
+        for block in 0..=section.blocks {
+            let (x, y) = plan.at(index, f64::from(block) / f64::from(section.blocks), track);
+            canvas.line([(x, y - 4.0), (x, y + 4.0)], Pen::new(INK, 1.0));
+        }
+    }
+    let middle = x + length / 2.0;
+    let below = canvas.paragraph((middle, caption), &section.name, Type::BODY.centred(), length - 12.0);
+    details(section)
+        .iter()
+        .fold(below, |y, detail| canvas.paragraph((middle, y), detail, Type::NOTE.centred(), length));
+}
+
+/// Joins two sections, or shows that the line goes on in the next row.
+fn link(canvas: &mut Canvas, before: Slot, after: Slot) {
+    let (from, to) = ((before.left.0 + before.length, before.left.1), after.left);
+    if before.row == after.row {
+        let turn = if to.1 > from.1 { from.0 } else { to.0 };
+        canvas.line([from, (turn, from.1), (turn, to.1), to], RAIL);
+    } else {
+        canvas.line([from, (from.0 + 14.0, from.1)], RAIL.dotted());
+        canvas.line([to, (to.0 - 14.0, to.1)], RAIL.dotted());
+    }
+}
+
+pub(super) fn service_in_words(service: &Service) -> String {
+    let via =
+        if service.via.is_empty() { String::new() } else { format!(" via {}", list(&service.via, "and")) };
+    let demand = match &service.demand {
+        Demand::Endless => "endless demand".to_owned(),
+        Demand::Poisson(gap) => format!("at random, every {gap} on average"),
+        Demand::Regular(gap) => format!("every {gap}"),
+        Demand::Timetable(times, period) => format!("{} in every {period}", count(times.len(), "departure")),
+    };
+    let speed = (service.time_factor != 1.0).then(|| format!(", times × {}", service.time_factor));
+    let priority = (service.priority > 0).then(|| format!(", priority {}", service.priority));
+    format!(
+        "{}: {} to {}{via}, {demand}{}{}",
+        service.name,
+        service.from,
+        service.to,
+        speed.unwrap_or_default(),
+        priority.unwrap_or_default()
+    )
+}

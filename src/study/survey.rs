@@ -1,0 +1,102 @@
+//! Every study of one railway, each at a size that suits it, for the report.
+
+use std::sync::Arc;
+
+use super::{Comparison, Limits, Replay, Runs, Supervision, Trace, Traversal, TraversalTimes, Watcher};
+use crate::net::Time;
+use crate::rail::{Demand, Layout, Model, Scenario, Supervisor, Timing};
+use crate::{Error, Result};
+
+/// Past this many stages, the chains and the monitors take longer than a report should.
+const MOST_STAGES_SOLVED: usize = 24;
+const MOST_MARKINGS: usize = 150_000;
+const MOST_MOVES_TRACED: usize = 20_000;
+const MOST_SECTIONS_TRAVERSED: usize = 2000;
+
+/// A part that cannot be had holds the reason.
+pub(crate) struct Survey {
+    pub layout: Arc<Layout>,
+    pub comparison: Comparison,
+    pub traversal: Result<TraversalTimes>,
+    /// Each completes "Exact values are left out".
+    pub without_exact: Option<String>,
+    pub trace: Result<Trace>,
+    pub supervision: Option<Result<Supervision>>,
+}
+
+impl Survey {
+    pub fn warnings(&self) -> impl Iterator<Item = &super::Warning> {
+        self.traversal.iter().flat_map(|times| &times.warnings).chain(&self.comparison.warnings)
+    }
+
+    /// Up to ten limits, from 1 to about what the railway's stations could keep busy.
+    pub fn usual_limits(scenario: &Scenario) -> Vec<u32> {
+        let stations = scenario.sections.iter().filter(|section| section.is_station()).count() as u32;
+        let highest = match scenario.supervisor {
+            Supervisor::Siphon => 7,
+            _ => stations.clamp(8, 200),
+        };
+        let step = highest.div_ceil(10);
+        (1..=highest.div_ceil(step)).map(|index| index * step).collect()
+    }
+
+    pub fn run(
+        scenario: &Scenario,
+        mut limits: Limits,
+        opposing: Vec<u32>,
+        watcher: &dyn Watcher,
+    ) -> Result<Self> {
+        let layout = Arc::new(Layout::new(scenario)?);
+        let is_endless = scenario.services.iter().all(|service| service.demand == Demand::Endless);
+        let no_chain = match scenario.non_exponential() {
+            Some(_) => Some("since the times are not exponential"),
+            None if scenario.model == Model::Detailed || layout.stages.len() > MOST_STAGES_SOLVED => {
+                Some("since this net's Markov chain is too large to solve in a moment")
+            }
+            None => None,
+        };
+        let no_long_run = (scenario.timing != Timing::Race || !is_endless)
+            .then_some("of the long run, where they need race timing and endless demand");
+        limits.exact |= no_chain.or(no_long_run).is_none();
+        let comparison = limits.tally(std::slice::from_ref(scenario), watcher)?.result();
+
+        let runs = Runs { count: limits.runs.count.or(no_chain.map(|_| 4000)), ..limits.runs.clone() };
+        let traversal = match layout.order.len() > MOST_SECTIONS_TRAVERSED {
+            true => Err(Error::TooLarge(format!(
+                "the line has more than {MOST_SECTIONS_TRAVERSED} sections. `railnet study` runs it"
+            ))),
+            false => Traversal { opposing, runs, exact: no_chain.is_none(), ..Traversal::default() }
+                .tally(scenario, watcher)
+                .map(|tally| tally.result()),
+        };
+
+        let limit = comparison.baseline().limit;
+        let journey = comparison.baseline().all.mean_min.map_or(0.0, |time| time.mean);
+        let has_timetable =
+            scenario.services.iter().any(|service| matches!(service.demand, Demand::Timetable(..)));
+        let duration =
+            Time(if has_timetable { 1440.0 } else { ((journey / 10.0).ceil() * 60.0).clamp(120.0, 1440.0) });
+        let trace = Replay::Traffic { start: Time::ZERO, duration }.trace(
+            &Scenario { limit: Some(limit), ..scenario.clone() },
+            limits.runs.seed,
+            0,
+        );
+        let trace = trace.and_then(|trace| match trace.events.len() > MOST_MOVES_TRACED {
+            true => Err(Error::TooLarge(
+                "the run has too many moves for one page. `railnet trace` draws it".to_owned(),
+            )),
+            false => Ok(trace),
+        });
+
+        watcher.began("finding the rules", None);
+        let supervision = matches!(scenario.supervisor, Supervisor::Maximal | Supervisor::Siphon).then(|| {
+            let too_large = || Error::TooLarge("the railway has too many states to turn the test into a short list. The studies apply it in full".to_owned());
+            if layout.stages.len() > 2 * MOST_STAGES_SOLVED {
+                return Err(too_large());
+            }
+            Supervision::of_railway(layout.clone(), limit, MOST_MARKINGS).map_err(|error| if matches!(error, Error::TooLarge(_)) { too_large() } else { error })
+        });
+        let without_exact = no_chain.or(no_long_run).map(str::to_owned);
+        Ok(Self { layout, comparison, traversal, without_exact, trace, supervision })
+    }
+}
