@@ -1,6 +1,6 @@
 //! The reachability graph, explored breadth first with whole markings stored.
 
-use crate::net::{Net, TransitionId};
+use crate::net::{Net, Transition, TransitionId};
 use crate::space::{Components, Store, has_room};
 use crate::words::{count, grouped, list};
 use crate::{Error, Result};
@@ -29,6 +29,11 @@ impl<'a> Graph<'a> {
         let mut graph =
             Self { net, markings, offsets: vec![0], targets: Vec::new(), parents: vec![0], triggers };
         let is_monotone = net.is_monotone();
+        // Most edges lead to a known marking, and need no asking if the guard judges by the result.
+        // A guarded immediate transition has to be asked first, since it would shut out the others.
+        let is_timed = |transition: &Transition| !transition.guarded || transition.priority().is_none();
+        let asks_late = net.gate.as_ref().is_some_and(|gate| gate.judges_results())
+            && net.transitions.iter().all(is_timed);
         let (mut enabled, mut changes) = (Vec::new(), Vec::new());
         let mut most_tokens = 0;
         while graph.len() < graph.markings.len() {
@@ -44,13 +49,18 @@ impl<'a> Graph<'a> {
                 most_tokens = if tokens < 100 { tokens } else { 2 * tokens };
                 graph.check_for_pump(source, &marking)?;
             }
-            graph.enabled(&marking, &mut enabled);
+            graph.passing(&marking, &mut enabled, |id| {
+                if asks_late { net.transition(id).arcs_allow(&marking) } else { net.is_enabled(id, &marking) }
+            });
             for &id in &enabled {
                 changes.clear();
                 for &(place, change) in &net.transition(id).changes {
                     changes.push((place.index(), net.tokens_after(place, marking[place.index()], change)?));
                 }
-                let target = graph.markings.insert_changed(source, &changes);
+                let is_allowed = || !asks_late || net.is_enabled(id, &marking);
+                let Some(target) = graph.markings.insert_changed_if(source, &changes, is_allowed) else {
+                    continue;
+                };
                 if target as usize == graph.parents.len() {
                     graph.parents.push(source);
                 }
@@ -79,10 +89,14 @@ impl<'a> Graph<'a> {
 
     /// The transitions that can fire, in the order of the marking's edges.
     pub fn enabled(&self, marking: &[u32], found: &mut Vec<TransitionId>) {
+        self.passing(marking, found, |id| self.net.is_enabled(id, marking));
+    }
+
+    fn passing(&self, marking: &[u32], found: &mut Vec<TransitionId>, test: impl Fn(TransitionId) -> bool) {
         found.clear();
         for (&tokens, triggered) in marking.iter().chain([&1]).zip(&self.triggers) {
             if tokens > 0 {
-                found.extend(triggered.iter().filter(|id| self.net.is_enabled(**id, marking)));
+                found.extend(triggered.iter().filter(|id| test(**id)));
             }
         }
         self.net.keep_highest_priority(found);

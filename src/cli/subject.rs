@@ -97,10 +97,10 @@ pub(super) fn limit_in_words(scenario: &Scenario, shared: &Shared, otherwise: &s
 /// The name, the model and the limit, for commands that explore the untimed net.
 pub(super) fn untimed_heading(scenario: &Scenario, shared: &Shared) -> String {
     format!(
-        "{}: {}, {} supervisor, {}",
+        "{}: {}, {}, {}",
         scenario.name,
         findings::model(scenario),
-        scenario.supervisor,
+        findings::supervisor(scenario),
         limit_in_words(scenario, shared, "5")
     )
 }

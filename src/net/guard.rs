@@ -26,6 +26,11 @@ pub(crate) trait Gate: Send + Sync {
         true
     }
 
+    /// Whether it allows every firing that leads to a marking which the net can reach anyway.
+    fn judges_results(&self) -> bool {
+        false
+    }
+
     fn tracker(&self) -> Option<Box<dyn Tracker + '_>> {
         None
     }

@@ -1,10 +1,17 @@
 //! Plain sentences drawn from the numbers.
 
 use super::listings::{rounded, with_interval};
-use crate::rail::{Model, Scenario};
+use crate::rail::{Model, Scenario, Supervisor};
 use crate::stats::Estimate;
 use crate::study::{Comparison, LimitResult, TraversalTimes};
 use crate::words::{count, list};
+
+pub(crate) fn supervisor(scenario: &Scenario) -> String {
+    match scenario.supervisor {
+        Supervisor::None => "no supervisor".to_owned(),
+        supervisor => format!("{supervisor} supervisor"),
+    }
+}
 
 pub(crate) fn model(scenario: &Scenario) -> String {
     match scenario.model {
@@ -22,8 +29,10 @@ pub(crate) fn settings(scenario: &Scenario) -> String {
         ""
     };
     format!(
-        "{model}, {} timing, {} times{own}, {} supervisor",
-        scenario.timing, scenario.distribution, scenario.supervisor
+        "{model}, {} timing, {} times{own}, {}",
+        scenario.timing,
+        scenario.distribution,
+        supervisor(scenario)
     )
 }
 
@@ -153,6 +162,11 @@ pub(crate) fn comparison(comparison: &Comparison) -> Vec<String> {
             format!("{} cannot be told apart from {} in these runs.", list(alike, "and"), best.case.label)
         }));
     }
+    let is_highest = results.iter().all(|result| result.limit <= best.limit)
+        && results.iter().any(|result| result.limit < best.limit);
+    sentences.extend(
+        is_highest.then(|| format!("No limit above {} was tried, and one may do better still.", best.limit)),
+    );
     sentences
 }
 

@@ -2,7 +2,7 @@
 
 use super::Picture;
 use super::canvas::{Canvas, Key, MARGIN, Point};
-use super::style::{BAND, FAINT, INK, Mark, PAPER, Pen, Type, colour};
+use super::style::{BAND, INK, Mark, PAPER, Pen, Type, colour};
 use crate::format::nets::{Grid, Role};
 use crate::net::{Net, NetArc};
 
@@ -30,11 +30,12 @@ pub(crate) fn net_picture(net: &Net, grid: &Grid, labels_transitions: bool, note
         if labels_transitions { label_width + 14.0 } else { label_width / 2.0 + 10.0 },
         2.0 * RADIUS + label_height + 44.0,
     );
-    let cells = || grid.places.iter().map(|spot| spot.cell).chain(grid.transitions.iter().copied());
+    let spots = || grid.places.iter().map(|spot| spot.cell).enumerate().chain(grid.twin);
+    let cells = || spots().map(|(_, cell)| cell).chain(grid.transitions.iter().copied());
     let (columns, rows) =
         cells().fold((0, 0), |(columns, rows), (column, row)| (column.max(columns), row.max(rows)));
     let left = MARGIN + label_width / 2.0 + 8.0;
-    let width = (2.0 * left + f64::from(columns) * pitch.0).max(560.0);
+    let width = (2.0 * left + RADIUS + f64::from(columns) * pitch.0).max(560.0);
 
     let mut canvas = Canvas::default();
     let top = canvas.heading(&net.name, notes, width);
@@ -59,31 +60,49 @@ pub(crate) fn net_picture(net: &Net, grid: &Grid, labels_transitions: bool, note
     }
     for arc in net.arcs() {
         let (place, transition) = (&grid.places[arc.place.index()], grid.transitions[arc.transition.index()]);
-        let is_in_line = place.cell.1 == transition.1 && place.cell.0.abs_diff(transition.0) > 1;
+        let twin = grid.twin.filter(|(index, _)| *index == arc.place.index()).map(|(_, cell)| cell);
+        let cell = twin
+            .filter(|twin| twin.0.abs_diff(transition.0) < place.cell.0.abs_diff(transition.0))
+            .unwrap_or(place.cell);
+        let is_in_line = cell.1 == transition.1 && cell.0.abs_diff(transition.0) > 1;
         draw_arc(
             &mut canvas,
             arc,
-            (at(place.cell), at(transition)),
+            (at(cell), at(transition)),
             pen(place.role),
             if is_in_line { 26.0 } else { 0.0 },
         );
     }
     // A patch of paper under each label keeps the arcs out of it.
-    let label = |canvas: &mut Canvas, (x, y): Point, name: &str| {
-        let lines = Type::SMALL.wrap(name, label_width);
+    let label = |canvas: &mut Canvas, (x, y): Point, name: &str, is_beside: bool| {
+        let lines = Type::SMALL.wrap(name, label_width - if is_beside { 12.0 } else { 0.0 });
         let size = (Type::SMALL.widest(&lines) + 2.0, lines.len() as f64 * Type::SMALL.line_height());
-        canvas.rectangle((x - size.0 / 2.0, y + RADIUS + 3.0), size, PAPER, None);
-        canvas.paragraph((x, y + RADIUS + 3.0), name, Type::SMALL.centred(), label_width);
+        let corner = if is_beside {
+            (x + RADIUS + 2.0, y - size.1 / 2.0)
+        } else {
+            (x - size.0 / 2.0, y + RADIUS + 3.0)
+        };
+        canvas.rectangle(corner, size, PAPER, None);
+        lines.iter().fold(corner.1, |top, line| {
+            canvas.paragraph((corner.0 + size.0 / 2.0, top), line, Type::SMALL.centred(), size.0)
+        });
     };
-    for (place, spot) in net.places.iter().zip(&grid.places) {
+    for (index, cell) in spots() {
+        let (place, role) = (&net.places[index], grid.places[index].role);
         canvas.with_tooltip(place.rule.as_ref().unwrap_or(&place.name), |canvas| {
-            canvas.circle(at(spot.cell), RADIUS, PAPER, Some(Pen { width: 1.5, ..pen(spot.role).solid() }));
+            canvas.circle(at(cell), RADIUS, PAPER, Some(Pen { width: 1.5, ..pen(role).solid() }));
             match place.initial {
                 0 => {}
-                1 => canvas.mark(at(spot.cell), Mark::Dot, INK),
-                tokens => canvas.text(at(spot.cell), &tokens.to_string(), Type::BODY.centred()),
+                1 => canvas.mark(at(cell), Mark::Dot, INK),
+                tokens => canvas.text(at(cell), &tokens.to_string(), Type::BODY.centred()),
             }
-            label(canvas, at(spot.cell), &place.name);
+            // A monitor's arcs run up and down, and a train's left and right.
+            let name = if grid.twin == Some((index, cell)) {
+                format!("{} (again)", place.name)
+            } else {
+                place.name.clone()
+            };
+            label(canvas, at(cell), &name, role == Role::Monitor);
         });
     }
     for (transition, (x, y)) in net.transitions.iter().zip(grid.transitions.iter().copied().map(at)) {
@@ -96,7 +115,7 @@ pub(crate) fn net_picture(net: &Net, grid: &Grid, labels_transitions: bool, note
                 Some(Pen::new(INK, 1.3)),
             );
             if labels_transitions {
-                label(canvas, (x, y), &transition.name);
+                label(canvas, (x, y), &transition.name, false);
             }
         });
     }
@@ -131,11 +150,12 @@ fn draw_arc(canvas: &mut Canvas, arc: NetArc, (place, transition): (Point, Point
         );
     }
     if arc.weight > 1 {
-        let spot = toward(before_head, after_tail, 14.0);
-        canvas.text(
-            (spot.0 + 5.0, spot.1 - 5.0),
-            &arc.weight.to_string(),
-            Type { colour: FAINT, ..Type::SMALL },
+        let spot = toward(
+            near_place,
+            near_transition,
+            0.12 * (near_place.0 - near_transition.0).hypot(near_place.1 - near_transition.1) + 12.0,
         );
+        canvas.circle(spot, 6.5, PAPER, None);
+        canvas.text(spot, &arc.weight.to_string(), Type::SMALL.centred());
     }
 }

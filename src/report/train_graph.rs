@@ -55,7 +55,7 @@ pub(crate) fn train_graph(trace: &Trace, title: &str, notes: &[String]) -> Pictu
     let labels = labels(layout, &scale);
     let length = layout.order.last().map_or(1.0, |last| scale.at(*last, 1.0)).max(1e-9);
     let closest = labels.windows(2).map(|pair| pair[1].1 - pair[0].1).fold(length, f64::min);
-    let height = (LABEL_HEIGHT * length / closest).min(30.0 * labels.len() as f64).clamp(380.0, 2400.0);
+    let height = (LABEL_HEIGHT * length / closest).min(40.0 * labels.len() as f64).clamp(380.0, 2400.0);
     let label_width = Type::NOTE.widest(labels.iter().map(|(name, _)| name)).min(WIDEST_LABEL);
     let (left, right) = (MARGIN + 26.0 + label_width, WIDTH - 2.0 * MARGIN);
 

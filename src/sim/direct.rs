@@ -19,8 +19,6 @@ const MOST_DEPENDENCIES: usize = 4_000_000;
 struct Update {
     transition: TransitionId,
     shortcut: Option<OneInput>,
-    /// No later update of this firing is in the same node of the tree.
-    closes_node: bool,
 }
 
 /// The common case of a constant rate and one plain input arc.
@@ -56,7 +54,6 @@ impl Wiring {
             let arcs = transition.inputs.iter().chain(&transition.inhibitors).map(|arc| arc.0);
             arcs.chain(transition.rate_reads()).for_each(|place| readers[place.index()].push(id));
             initial_rates.set(id.index(), rate_of(transition, &initial_marking)?);
-            initial_rates.sum_above(id.index());
         }
         let mut wiring = Self {
             spans: Vec::new(),
@@ -72,15 +69,11 @@ impl Wiring {
             affected.dedup();
             let (first_change, first_update) = (wiring.changes.len() as u32, wiring.updates.len() as u32);
             wiring.changes.extend(&transition.changes);
-            wiring.updates.extend(affected.iter().enumerate().map(|(index, &id)| {
-                Update {
-                    transition: id,
-                    shortcut: shortcut_for(net.transition(id)),
-                    closes_node: affected
-                        .get(index + 1)
-                        .is_none_or(|next| !SumTree::share_a_node(id.index(), next.index())),
-                }
-            }));
+            wiring.updates.extend(
+                affected
+                    .into_iter()
+                    .map(|id| Update { transition: id, shortcut: shortcut_for(net.transition(id)) }),
+            );
             wiring
                 .spans
                 .push((first_change..wiring.changes.len() as u32, first_update..wiring.updates.len() as u32));
@@ -157,7 +150,7 @@ impl<'a> Engine<'a> {
         Err(reach.exhausted())
     }
 
-    #[inline]
+    #[inline(always)]
     fn fire(&mut self, index: usize) -> Result<()> {
         let (changes, updates) = &self.wiring.spans[index];
         for &(place, change) in &self.wiring.changes[changes.start as usize..changes.end as usize] {
@@ -172,9 +165,6 @@ impl<'a> Engine<'a> {
                 None => rate_of(self.net.transition(update.transition), &self.marking)?,
             };
             self.rates.set(update.transition.index(), rate);
-            if update.closes_node {
-                self.rates.sum_above(update.transition.index());
-            }
         }
         Ok(())
     }

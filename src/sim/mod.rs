@@ -111,9 +111,16 @@ pub struct Simulator<'a> {
 impl<'a> Simulator<'a> {
     /// Prepares the fastest path that can run the net. The choice depends on nothing else.
     pub fn new(net: &'a Net, stop: Stop) -> Result<Self> {
-        Self::on_path(net, stop.clone(), Path::Table)
-            .or_else(|_| Self::on_path(net, stop.clone(), Path::Direct))
-            .or_else(|_| Self::on_path(net, stop, Path::Events))
+        stop.check(net)?;
+        let direct = direct::Wiring::new(net).ok();
+        // A table that outgrows the cache is no faster than the direct path, but still beats the event list.
+        let most_states = if direct.is_some() { table::MOST_STATES / 16 } else { table::MOST_STATES };
+        let table =
+            table::Table::build(net, &stop, most_states).ok().map(|table| Prepared::Table(Box::new(table)));
+        let prepared = table
+            .or(direct.map(Prepared::Direct))
+            .unwrap_or_else(|| Prepared::Events(Box::new(events::Wiring::new(net))));
+        Ok(Self { net, stop, prepared })
     }
 
     /// Prepares one path, or says why it cannot run the net.
@@ -121,7 +128,7 @@ impl<'a> Simulator<'a> {
         stop.check(net)?;
         let prepared = match path {
             Path::Events => Prepared::Events(Box::new(events::Wiring::new(net))),
-            Path::Table => Prepared::Table(Box::new(table::Table::build(net, &stop)?)),
+            Path::Table => Prepared::Table(Box::new(table::Table::build(net, &stop, table::MOST_STATES)?)),
             Path::Direct => Prepared::Direct(direct::Wiring::new(net)?),
         };
         Ok(Self { net, stop, prepared })

@@ -1,7 +1,7 @@
 //! Seeded streams of random numbers.
 
+use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
 
 pub(super) type Stream = Xoshiro256PlusPlus;
 
@@ -28,9 +28,9 @@ impl Key {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn exponential(stream: &mut Stream) -> f64 {
-    stream.sample(rand_distr::Exp1)
+    rand_distr::Distribution::sample(&rand_distr::Exp1, stream)
 }
 
 /// Maps 32 random bits to `0..count`.

@@ -6,7 +6,7 @@ use crate::net::{Net, Stop, Transition, TransitionId};
 use crate::space::{Chain, STOPPED, Store};
 use crate::{Error, Result};
 
-const MOST_STATES: usize = 400_000;
+pub(super) const MOST_STATES: usize = 400_000;
 /// Finding a state costs time in proportion to the net, so large nets give up sooner.
 const MOST_STATES_TIMES_NODES: usize = 24_000_000;
 const LONGEST_CASCADE: usize = 200;
@@ -69,7 +69,7 @@ fn does_not_fit(reason: &str) -> Error {
 }
 
 impl Table {
-    pub fn build(net: &Net, stop: &Stop) -> Result<Self> {
+    pub fn build(net: &Net, stop: &Stop, most_states: usize) -> Result<Self> {
         let is_source = |t: &Transition| {
             t.inputs.is_empty() && t.inhibitors.is_empty() && !t.guarded && !t.changes.is_empty()
         };
@@ -77,7 +77,7 @@ impl Table {
             return Err(does_not_fit("it is unbounded"));
         }
         let nodes = net.places.len() + net.transitions.len();
-        let chain = Chain::build(net, stop, MOST_STATES.min(MOST_STATES_TIMES_NODES / nodes.max(1)))?;
+        let chain = Chain::build(net, stop, most_states.min(MOST_STATES_TIMES_NODES / nodes.max(1)))?;
 
         let mut finder = JumpFinder {
             chain: &chain,

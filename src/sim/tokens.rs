@@ -45,7 +45,7 @@ impl Tokens {
 
     /// Carries the token at `position` of one place to the back of another. With no source a
     /// token is made, and with no destination it is removed.
-    #[inline]
+    #[inline(always)]
     pub fn carry(
         &mut self,
         from: Option<PlaceId>,

@@ -73,21 +73,26 @@ impl<'a> Walker<'a> {
         if O::WATCHES {
             self.tokens.reset()?;
         }
-        let (mut state, mut now) = (table.start, 0.0);
+        let mut step_from = |state: Handle| {
+            let (index, side, stay) = draw(table, state, &mut stream);
+            (table.slots[index].next[side], table.slot_cascades[index][side], stay)
+        };
+        let (mut state, mut now, mut step) = (table.start, 0.0, step_from(table.start));
         for _ in 0..reach.steps {
             if state.degree() == 0 {
                 self.last = state;
                 return Ok(ended(state, now));
             }
-            let (index, side, stay) = draw(table, state, &mut stream);
+            let (next, cascade, stay) = step;
             now += stay;
             if now > reach.horizon {
                 self.last = state;
                 return Ok(Outcome::at(reach.horizon, End::OutOfTime));
             }
-            state = table.slots[index].next[side];
+            // Drawing one step ahead lets the table be fetched while the observer works.
+            (state, step) = (next, step_from(next));
             if O::WATCHES {
-                for &transition in &table.cascades[table.slot_cascades[index][side] as usize] {
+                for &transition in &table.cascades[cascade as usize] {
                     let Carry { from, to, picks_any } = self.carries[transition.index()];
                     let waiting = from.filter(|_| picks_any).map_or(1, |place| self.tokens.at(place).len());
                     let token = self.tokens.carry(from, below(picks.next_u32(), waiting), to)?;

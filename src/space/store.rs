@@ -98,15 +98,31 @@ impl Store {
         for (field, &value) in self.fields.iter().zip(values) {
             (u64::from(value) <= field.largest()).then(|| field.set(&mut words, value))?;
         }
-        self.index
-            .find(FxBuildHasher.hash_one(&words[..]), |state| self.packed(*state) == &words[..])
-            .copied()
+        self.find_packed(FxBuildHasher.hash_one(&words[..]), &words)
     }
 
     /// The number of the state that differs from `base` in these `(field, value)` pairs.
     ///
     /// A field past the last one is added, as zero in all earlier states.
     pub fn insert_changed(&mut self, base: u32, changes: &[(usize, u32)]) -> u32 {
+        self.change_scratch(base, changes);
+        self.insert_scratch()
+    }
+
+    /// The same, except that a new state is added only if `is_allowed` says so.
+    pub fn insert_changed_if(
+        &mut self,
+        base: u32,
+        changes: &[(usize, u32)],
+        is_allowed: impl FnOnce() -> bool,
+    ) -> Option<u32> {
+        self.change_scratch(base, changes);
+        let hash = FxBuildHasher.hash_one(&self.scratch[..]);
+        self.find_packed(hash, &self.scratch).or_else(|| is_allowed().then(|| self.add_scratch(hash)))
+    }
+
+    #[inline]
+    fn change_scratch(&mut self, base: u32, changes: &[(usize, u32)]) {
         for &(field, value) in changes {
             if self.fields.get(field).is_none_or(|field| u64::from(value) > field.largest()) {
                 self.widen(field, bits_for(value));
@@ -116,21 +132,26 @@ impl Store {
         for &(field, value) in changes {
             self.fields[field].set(&mut self.scratch, value);
         }
-        self.insert_scratch()
     }
 
+    /// Comparing word by word beats a call to `memcmp` on states this short.
+    #[inline]
+    fn find_packed(&self, hash: u64, words: &[u64]) -> Option<u32> {
+        self.index.find(hash, |state| self.packed(*state).iter().zip(words).all(|(a, b)| a == b)).copied()
+    }
+
+    #[inline]
     fn insert_scratch(&mut self) -> u32 {
+        let hash = FxBuildHasher.hash_one(&self.scratch[..]);
+        self.find_packed(hash, &self.scratch).unwrap_or_else(|| self.add_scratch(hash))
+    }
+
+    fn add_scratch(&mut self, hash: u64) -> u32 {
         let Self { words, index, scratch, width, .. } = self;
-        let packed = |state: &u32| &words[*state as usize * *width..][..*width];
-        let hash = FxBuildHasher.hash_one(&scratch[..]);
-        // Comparing word by word beats a call to `memcmp` on states this short.
-        if let Some(state) =
-            index.find(hash, |state| packed(state).iter().zip(&*scratch).all(|(a, b)| a == b))
-        {
-            return *state;
-        }
         let state = index.len() as u32;
-        index.insert_unique(hash, state, |state| FxBuildHasher.hash_one(packed(state)));
+        index.insert_unique(hash, state, |state| {
+            FxBuildHasher.hash_one(&words[*state as usize * *width..][..*width])
+        });
         words.extend_from_slice(scratch);
         state
     }

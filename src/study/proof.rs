@@ -19,6 +19,8 @@ pub(crate) struct Failure {
     /// A shortest way there, by the names of the transitions and in words.
     pub firings: Vec<String>,
     pub steps: Vec<String>,
+    /// The positions of the steps in which a train claims its next section.
+    pub main_steps: Vec<usize>,
     /// How things stand then.
     pub situation: Vec<String>,
 }
@@ -54,6 +56,7 @@ impl Proof {
         let failure = (!verdict.live).then(|| Failure {
             what: loss_in_words(net, &verdict),
             steps: firings.clone(),
+            main_steps: Vec::new(),
             firings,
             situation,
         });
@@ -85,11 +88,14 @@ impl Proof {
             (None, Some(_)) => ("a deadlock".to_owned(), built.situation(&marking)),
             (None, None) => (loss_in_words(&built.net, &verdict), built.situation(&marking)),
         };
+        let stage = |place| built.spot(place).and_then(|spot| spot.stage);
+        let claims = |id| stage(built.net.transition(id).takes) != stage(built.net.transition(id).gives);
         let steps = trace.iter().map(|id| built.phrases[id.index()].clone()).collect();
         let failure = (failing.is_some() || !verdict.live).then(|| Failure {
             what,
             firings: names(&built.net, &trace),
             steps,
+            main_steps: (0..trace.len()).filter(|index| claims(trace[*index])).collect(),
             situation,
         });
         Ok(Self { verdict, collision_free: Some(unsafe_marking.is_none()), failure })

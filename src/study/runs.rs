@@ -98,8 +98,8 @@ pub(super) trait Experiment: Sync {
     }
 
     /// The blocks that each thread does before the sums are gathered.
-    fn blocks_per_wave(&self) -> u64 {
-        16
+    fn blocks_per_wave(&self, with_raw: bool) -> u64 {
+        if with_raw { 4 } else { 48 }
     }
 
     fn run(&self, seed: u64, runs: Range<u64>, raw: Option<&mut Vec<RawRow>>) -> Result<Self::Sums>;
@@ -168,7 +168,7 @@ impl Runs {
     ) -> Result<()> {
         watcher.began(&experiment.work(), Some(runs.end - runs.start));
         let threads = rayon::current_num_threads() as u64;
-        let blocks_per_wave = experiment.blocks_per_wave() * threads;
+        let blocks_per_wave = experiment.blocks_per_wave(watcher.wants_raw()) * threads;
         let block = (runs.end - runs.start)
             .div_ceil(16 * threads)
             .clamp(1, experiment.longest_block(watcher.wants_raw()));

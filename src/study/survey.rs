@@ -18,7 +18,7 @@ pub(crate) struct Survey {
     pub layout: Arc<Layout>,
     pub comparison: Comparison,
     pub traversal: Result<TraversalTimes>,
-    /// Each completes "Exact values are left out".
+    /// It completes "Exact values are left out".
     pub without_exact: Option<String>,
     pub trace: Result<Trace>,
     pub supervision: Option<Result<Supervision>>,
@@ -34,7 +34,7 @@ impl Survey {
         let stations = scenario.sections.iter().filter(|section| section.is_station()).count() as u32;
         let highest = match scenario.supervisor {
             Supervisor::Siphon => 7,
-            _ => stations.clamp(8, 200),
+            _ => (2 * stations).clamp(8, 200),
         };
         let step = highest.div_ceil(10);
         (1..=highest.div_ceil(step)).map(|index| index * step).collect()
@@ -58,9 +58,16 @@ impl Survey {
         let no_long_run = (scenario.timing != Timing::Race || !is_endless)
             .then_some("of the long run, where they need race timing and endless demand");
         limits.exact |= no_chain.or(no_long_run).is_none();
+        // A long line's runs hold many more moves, so fewer of them do.
+        let is_long = layout.stages.len() > MOST_STAGES_SOLVED;
+        let fewer = |count: u64, applies: bool| Runs {
+            count: limits.runs.count.or((applies && limits.runs.precision.is_none()).then_some(count)),
+            ..limits.runs.clone()
+        };
+        let runs = fewer(if is_long { 2000 } else { 4000 }, no_chain.is_some());
+        limits.runs = fewer(8, is_long);
         let comparison = limits.tally(std::slice::from_ref(scenario), watcher)?.result();
 
-        let runs = Runs { count: limits.runs.count.or(no_chain.map(|_| 4000)), ..limits.runs.clone() };
         let traversal = match layout.order.len() > MOST_SECTIONS_TRAVERSED {
             true => Err(Error::TooLarge(format!(
                 "the line has more than {MOST_SECTIONS_TRAVERSED} sections. `railnet study` runs it"

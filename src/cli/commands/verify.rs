@@ -79,7 +79,24 @@ fn print(heading: &str, Proof { verdict, collision_free, failure }: &Proof) {
         failure.what,
         count(failure.steps.len(), "step")
     ));
-    console::bullets((1..).zip(&failure.steps).map(|(number, step)| format!("{number:2}. {step}")));
+    // Before its last steps, a long way through the detailed net is told by its routes alone.
+    const TOLD_IN_FULL: usize = 10;
+    let is_abridged = failure.steps.len() > 2 * TOLD_IN_FULL && !failure.main_steps.is_empty();
+    let is_told = |index: usize| {
+        !is_abridged || index + TOLD_IN_FULL >= failure.steps.len() || failure.main_steps.contains(&index)
+    };
+    let told: Vec<String> = failure
+        .steps
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| is_told(*index))
+        .map(|(index, step)| format!("{:2}. {step}", index + 1))
+        .collect();
+    console::bullets(&told);
+    console::bullets(
+        (told.len() < failure.steps.len())
+            .then_some("(The steps between are points, signals and sensors; --json has them all.)"),
+    );
     console::say(if failure.situation.is_empty() { "Then no place holds anything." } else { "Then:" });
     console::bullets(&failure.situation);
 }

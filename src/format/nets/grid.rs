@@ -1,6 +1,6 @@
 //! Lays a net out in columns and rows, for every format that has positions.
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
 use crate::net::Net;
 use crate::rail::{Heading, RailNet};
@@ -23,6 +23,8 @@ pub(crate) struct PlaceSpot {
 pub(crate) struct Grid {
     pub places: Vec<PlaceSpot>,
     pub transitions: Vec<(u32, u32)>,
+    /// A place that a picture may show a second time, at the far end, to spare long arcs.
+    pub twin: Option<(usize, (u32, u32))>,
     /// Each band's title and first row.
     pub bands: Vec<(String, u32)>,
 }
@@ -45,7 +47,16 @@ fn neighbours(net: &Net) -> (Vec<Vec<usize>>, Vec<Vec<usize>>) {
 
 impl Grid {
     /// Stacks the nodes that wish for the same band and column.
-    fn stack(wishes: &[Wish], roles: Vec<Role>, titles: Vec<String>) -> Self {
+    fn stack(wishes: Vec<Option<Wish>>, roles: Vec<Role>, titles: Vec<String>) -> Self {
+        let mut wishes: Vec<Wish> = wishes.into_iter().flatten().collect();
+        // A supervisor's monitors have many long arcs, so they stand side by side.
+        let mut taken = HashSet::new();
+        for (wish, _) in wishes.iter_mut().zip(&roles).filter(|(_, role)| **role == Role::Supervisor) {
+            wish.1 = (0..)
+                .flat_map(|step| [wish.1 - 2 * step, wish.1 + 2 * step])
+                .find(|column| taken.insert(*column))
+                .unwrap_or(wish.1);
+        }
         let mut stacks: HashMap<Wish, u32> = HashMap::new();
         let mut heights = vec![0; titles.len()];
         let mut level = |wish: &Wish| {
@@ -68,7 +79,7 @@ impl Grid {
             .filter(|(_, height)| *height > 0)
             .map(|(band, _)| band)
             .collect();
-        Self { places, transitions: cells.collect(), bands }
+        Self { places, transitions: cells.collect(), twin: None, bands }
     }
 
     /// By distance from the marked places. The last `supervising` places get a band of their own.
@@ -91,11 +102,7 @@ impl Grid {
             .for_each(|monitor| wishes[monitor] = Some((1, middle_of(&all[monitor], &wishes).unwrap_or(0))));
         let roles = (0..monitors.end)
             .map(|place| if monitors.contains(&place) { Role::Supervisor } else { Role::Plain });
-        Self::stack(
-            &wishes.into_iter().flatten().collect::<Vec<_>>(),
-            roles.collect(),
-            vec![String::new(), "supervisor".to_owned()],
-        )
+        Self::stack(wishes, roles.collect(), vec![String::new(), "supervisor".to_owned()])
     }
 
     /// Along the line: down services above, up services below, and the monitors between them.
@@ -143,11 +150,10 @@ impl Grid {
                 });
             }
         }
-        Self::stack(
-            &wishes.into_iter().flatten().collect::<Vec<_>>(),
-            (0..net.places.len()).map(role).collect(),
-            titles,
-        )
+        let mut grid = Self::stack(wishes, (0..net.places.len()).map(role).collect(), titles);
+        let right = grid.transitions.iter().map(|(column, _)| column + 1).max().unwrap_or(0);
+        grid.twin = Some((built.idle.index(), (right, grid.places[built.idle.index()].cell.1)));
+        grid
     }
 }
 

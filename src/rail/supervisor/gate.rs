@@ -47,6 +47,10 @@ impl Gate for Dispatcher {
         self.moves[transition.index()].is_some()
     }
 
+    fn judges_results(&self) -> bool {
+        true
+    }
+
     fn tracker(&self) -> Option<Box<dyn Tracker + '_>> {
         match &*self.rule {
             Rule::Scan(line) if self.census.is_linear() => Some(Box::new(Follower::new(line, self))),

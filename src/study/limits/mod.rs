@@ -196,7 +196,7 @@ impl Experiment for LongRuns<'_> {
     }
 
     /// Long runs take about the same time, and Ctrl-C should find some of them finished.
-    fn blocks_per_wave(&self) -> u64 {
+    fn blocks_per_wave(&self, _with_raw: bool) -> u64 {
         2
     }
 

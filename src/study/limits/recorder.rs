@@ -163,7 +163,7 @@ impl<'a> Recorder<'a> {
 }
 
 impl Observer for Recorder<'_> {
-    #[inline]
+    #[inline(always)]
     fn fired(&mut self, firing: Firing) {
         let Some(token) = firing.token else { return };
         let (step, now) = (self.steps[firing.transition.index()], firing.time.as_minutes());
