@@ -266,7 +266,14 @@ fn threads() {
             .seconds
             .recip()
     };
-    let [one, two] = best_of_three([&|| speed(1), &|| speed(2)]);
+    // Shared cores can keep even separate programs from doubling, so that ceiling is measured too.
+    let apart = || {
+        std::thread::scope(|scope| {
+            [scope.spawn(|| speed(1)), scope.spawn(|| speed(1))].map(|half| half.join().unwrap()).iter().sum()
+        })
+    };
+    let [one, two, apart] = best_of_three([&|| speed(1), &|| speed(2), &apart]);
+    figure("two separate programs against one", apart / one, "times");
     at_least("two threads against one", two / one, "times", 1.7);
 }
 

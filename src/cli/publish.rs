@@ -50,10 +50,15 @@ impl Job<'_> {
         let output = Output::prepare(&folder, files, &record.inputs)?;
         let mut raw = None;
         if let Some(path) = &batch.raw {
-            let (raw_output, name) = Output::prepare_file(
-                path.as_ref().unwrap_or(&folder.join(format!("raw{suffix}.csv"))),
-                &record.inputs,
-            )?;
+            let path = path.clone().unwrap_or_else(|| folder.join(format!("raw{suffix}.csv")));
+            // In `study --raw line.csv` the line was meant as the input.
+            if path.is_file() && !results::holds_raw_rows(&path) {
+                refuse!(
+                    "{}: --raw would overwrite this file, which holds no raw rows; choose another name, or put a scenario before --raw",
+                    path.display()
+                );
+            }
+            let (raw_output, name) = Output::prepare_file(&path, &record.inputs)?;
             if files.iter().any(|file| *name == **file) {
                 refuse!("--raw {} has the name of a result; choose another", name.display());
             }

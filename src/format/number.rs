@@ -104,7 +104,7 @@ impl std::str::FromStr for Time {
             _ => return clock(text),
         }
         let amount = text.trim_end_matches(char::is_alphabetic);
-        if amount.is_empty() {
+        if !amount.contains(|letter: char| letter.is_ascii_digit()) {
             refuse!(
                 "\"{text}\" is not a time; write a finite one such as 20, 20 min, 90 s, 1.5 h or 0:20:00"
             );

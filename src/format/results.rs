@@ -132,6 +132,15 @@ pub(crate) fn measures(measures: &[Measure]) -> Table {
     measures.iter().map(fields).collect()
 }
 
+/// Whether a file is empty or starts as [`raw`] does.
+pub(crate) fn holds_raw_rows(path: &std::path::Path) -> bool {
+    use std::io::Read;
+    let mut start = Vec::new();
+    let is_read = std::fs::File::open(path).and_then(|file| file.take(20).read_to_end(&mut start)).is_ok();
+    is_read
+        && (start.is_empty() || start.starts_with(b"opposing,limit,run,") || start.starts_with(b"limit,run,"))
+}
+
 pub(crate) fn raw(rows: &[RawRow], cases: &[Case]) -> Table {
     const OF_TRAINS: [&str; 7] =
         ["limit", "run", "service", "due_min", "admitted_min", "left_min", "time_min"];

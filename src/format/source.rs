@@ -140,8 +140,19 @@ fn unmarked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
         _ if std::str::from_utf8(bytes).is_ok() => return Some(UTF_8),
         _ => {}
     }
+    // Text in a code page seldom forms valid sequences, so where most of it does the rest is damage.
+    let (valid, invalid) = bytes.utf8_chunks().fold((0, 0), |(valid, invalid), chunk| {
+        (
+            valid + chunk.valid().chars().filter(|letter| !letter.is_ascii()).count(),
+            invalid + chunk.invalid().len(),
+        )
+    });
+    declared_encoding(bytes).or((valid >= invalid).then_some(UTF_8))
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let declaration = bytes.strip_prefix(b"<?xml")?.split(|byte| *byte == b'>').next()?;
     let after = &declaration[declaration.windows(8).position(|word| word == b"encoding")?..];
     Encoding::for_label(after.split(|byte| b"\"'".contains(byte)).nth(1)?)
-        .filter(|encoding| encoding.is_single_byte())
+        .filter(|encoding| encoding.output_encoding() != UTF_8)
 }

@@ -4,12 +4,15 @@ use super::number::time_of_day;
 use super::{Sheet, Source};
 use crate::Result;
 use crate::net::Time;
-use crate::words::unknown;
+use crate::words::{closest, unknown};
 
 /// A service's departures in rising order. With a `service` column, one file serves all `services`.
 pub(crate) fn departures(source: &Source, service: &str, services: &[String]) -> Result<Vec<Time>> {
     let sheet = Sheet::read(source, &["departure", "service"])?;
     let (departure, owner) = (sheet.required("departure")?, sheet.column("service"));
+    if owner.is_none() && closest("service", sheet.columns.iter().map(String::as_str)).is_some() {
+        sheet.required("service")?;
+    }
     let mut times = Vec::new();
     for row in &sheet.rows {
         let name = owner.map_or(service.to_owned(), |column| row.text(column));

@@ -12,6 +12,8 @@ mod scenario;
 mod settings;
 mod skeleton;
 mod supervisor;
+#[cfg(test)]
+mod tests;
 mod traffic;
 
 pub(crate) use built::{Hazard, RailNet, Spot};

@@ -68,11 +68,11 @@ pub(crate) fn traversal(times: &TraversalTimes) -> Vec<String> {
     let noise = quickest.ci95.zip(slowest.ci95).map_or(0.0, |(first, last)| first.hypot(last));
     sentences.push(match means.windows(2).max_by(|a, b| cost(a).total_cmp(&cost(b))) {
         _ if (slowest.mean - quickest.mean).abs() <= noise => "The extra trains make no difference that these runs can tell.".to_owned(),
-        Some(steepest) if means.len() > 2 => format!(
+        Some(steepest) if cost(steepest) - average > noise && means.len() > 2 => format!(
             "Each extra train costs it {average:.1} min on average, and most, {:.1} min, from {} to {} opposing.",
             cost(steepest), steepest[0].0, steepest[1].0
         ),
-        _ => format!("Each extra train costs it {average:.1} min."),
+        _ => format!("Each extra train costs it {average:.1} min on average."),
     });
     sentences
 }

@@ -58,6 +58,7 @@ pub(crate) fn net_picture(net: &Net, grid: &Grid, labels_transitions: bool, note
         canvas.line([(MARGIN, y), (width - MARGIN, y)], Pen::new(BAND, 1.5));
         canvas.text((MARGIN, y + 10.0), title, Type::NOTE);
     }
+    let mut weighted = Vec::new();
     for arc in net.arcs() {
         let (place, transition) = (&grid.places[arc.place.index()], grid.transitions[arc.transition.index()]);
         let twin = grid.twin.filter(|(index, _)| *index == arc.place.index()).map(|(_, cell)| cell);
@@ -65,13 +66,14 @@ pub(crate) fn net_picture(net: &Net, grid: &Grid, labels_transitions: bool, note
             .filter(|twin| twin.0.abs_diff(transition.0) < place.cell.0.abs_diff(transition.0))
             .unwrap_or(place.cell);
         let is_in_line = cell.1 == transition.1 && cell.0.abs_diff(transition.0) > 1;
-        draw_arc(
+        let middle = draw_arc(
             &mut canvas,
             arc,
             (at(cell), at(transition)),
             pen(place.role),
             if is_in_line { 26.0 } else { 0.0 },
         );
+        weighted.extend((arc.weight > 1).then_some((middle, arc.weight)));
     }
     // A patch of paper under each label keeps the arcs out of it.
     let label = |canvas: &mut Canvas, (x, y): Point, name: &str, is_beside: bool| {
@@ -119,15 +121,42 @@ pub(crate) fn net_picture(net: &Net, grid: &Grid, labels_transitions: bool, note
             }
         });
     }
+    draw_weights(&mut canvas, &weighted);
     canvas.finish(width, top + f64::from(rows + 1) * pitch.1)
 }
 
-/// `bow` lifts the middle of the arc over the nodes between its ends.
-fn draw_arc(canvas: &mut Canvas, arc: NetArc, (place, transition): (Point, Point), pen: Pen, bow: f64) {
-    let toward = |from: Point, to: Point, distance: f64| {
-        let length = (to.0 - from.0).hypot(to.1 - from.1).max(1e-9);
-        (from.0 + (to.0 - from.0) * distance / length, from.1 + (to.1 - from.1) * distance / length)
-    };
+fn toward(from: Point, to: Point, distance: f64) -> Point {
+    let length = (to.0 - from.0).hypot(to.1 - from.1).max(1e-9);
+    (from.0 + (to.0 - from.0) * distance / length, from.1 + (to.1 - from.1) * distance / length)
+}
+
+/// Each weight sits on its arc, as near to the place as the others let it.
+fn draw_weights(canvas: &mut Canvas, weighted: &[((Point, Point), u32)]) {
+    const MOST_AVOIDED: usize = 200;
+    let mut taken: Vec<Point> = Vec::new();
+    for &((from, to), weight) in weighted {
+        let is_free = |spot: &Point| {
+            taken
+                .iter()
+                .rev()
+                .take(MOST_AVOIDED)
+                .all(|other| (other.0 - spot.0).hypot(other.1 - spot.1) > 13.0)
+        };
+        let spot = (1..12).map(|step| toward(from, to, 6.0 * f64::from(step))).find(is_free).unwrap_or(from);
+        canvas.circle(spot, 6.0, PAPER, None);
+        canvas.text(spot, &weight.to_string(), Type::SMALL.centred());
+        taken.push(spot);
+    }
+}
+
+/// `bow` lifts the middle of the arc over the nodes between its ends. Returns that middle part, from the place on.
+fn draw_arc(
+    canvas: &mut Canvas,
+    arc: NetArc,
+    (place, transition): (Point, Point),
+    pen: Pen,
+    bow: f64,
+) -> (Point, Point) {
     let lift = bow - if arc.is_output { bow / 4.0 } else { 0.0 };
     let corner = |end: Point, other: Point| {
         if bow > 0.0 { (toward(end, other, 30.0).0, end.1 - lift) } else { toward(end, other, 20.0) }
@@ -149,13 +178,5 @@ fn draw_arc(canvas: &mut Canvas, arc: NetArc, (place, transition): (Point, Point
             pen.colour,
         );
     }
-    if arc.weight > 1 {
-        let spot = toward(
-            near_place,
-            near_transition,
-            0.12 * (near_place.0 - near_transition.0).hypot(near_place.1 - near_transition.1) + 12.0,
-        );
-        canvas.circle(spot, 6.5, PAPER, None);
-        canvas.text(spot, &arc.weight.to_string(), Type::SMALL.centred());
-    }
+    (near_place, near_transition)
 }

@@ -1,10 +1,10 @@
 //! Verifies a railway or a net, and tells the story of any failure.
 
-use crate::Result;
 use crate::analysis::{Graph, Verdict};
 use crate::net::{Net, TransitionId};
 use crate::rail::RailNet;
-use crate::words::list;
+use crate::words::{grouped, list};
+use crate::{Error, Result};
 
 pub(crate) struct Proof {
     pub verdict: Verdict,
@@ -64,6 +64,13 @@ impl Proof {
     }
 
     pub fn of_railway(built: &RailNet, most_markings: usize) -> Result<Self> {
+        let limit = built.layout.scenario.usual_limit();
+        if built.layout.surely_has_more_markings_than(most_markings as f64, limit) {
+            return Err(Error::TooLarge(format!(
+                "no verdict: the trains of one service alone make more than the limit of {} markings, so 0 were explored; lower --limit, or raise --max-markings",
+                grouped(most_markings)
+            )));
+        }
         let graph = Graph::explore(&built.net, most_markings)?;
         let components = graph.components();
         let verdict = graph.verdict(&components);

@@ -22,7 +22,7 @@ pub(super) enum Cause {
     TooShort { duration: Time, needed: Time },
     Unsettled,
     Overloaded { service: String, offered: f64, carried: f64 },
-    Starved { service: String, carried: f64 },
+    Starved { service: String, runs: u64, of: u64 },
     UnsafeRules(String),
 }
 
@@ -70,9 +70,11 @@ impl std::fmt::Display for Warning {
                 out,
                 "the railway cannot carry the demand of {service}: {offered:.2} trains an hour come and {carried:.2} get through. Its queue grows without end, so no wait is given. Lower the demand or try another limit"
             ),
-            Cause::Starved { service, carried } => write!(
+            Cause::Starved { service, runs, of } => write!(
                 out,
-                "{service} starves, with {carried:.3} trains an hour; give it a higher priority, or the others a finite demand"
+                "{service} starves in {} of {}, and the times leave out trains that never got through; use a lower limit, a finite demand or a priority",
+                grouped(*runs),
+                count(*of, "run")
             ),
             Cause::UnsafeRules(rules) => write!(
                 out,

@@ -52,7 +52,7 @@ impl Info {
                 }),
             );
         }
-        let semiflows = minimal_semiflows(&net)?;
+        let semiflows = minimal_semiflows(&net);
         let named = |semiflow: &[(PlaceId, u64)]| {
             semiflow.iter().map(|&(place, weight)| (net.place_name(place), weight)).collect::<Vec<_>>()
         };
@@ -64,14 +64,19 @@ impl Info {
             .transpose()?
             .map(|siphons| siphons.into_iter().map(names).collect());
         if as_json {
-            let semiflows: Value =
-                semiflows.iter().map(|semiflow| named(semiflow).into_iter().collect::<Value>()).collect();
+            let as_objects = |semiflows: &Vec<Vec<_>>| {
+                semiflows
+                    .iter()
+                    .map(|semiflow| named(semiflow).into_iter().collect::<Value>())
+                    .collect::<Value>()
+            };
             console::json(&json!({
                 "places": places, "transitions": transitions, "arcs": arcs, "classes": classes,
-                "es2pr": not_es2pr.is_none(), "not_es2pr_because": not_es2pr, "semiflows": semiflows, "siphons": siphons,
+                "es2pr": not_es2pr.is_none(), "not_es2pr_because": not_es2pr, "semiflows": semiflows.as_ref().ok().map(as_objects), "siphons": siphons,
             }));
-            return Ok(Outcome::Done);
+            return semiflows.map(|_| Outcome::Done);
         }
+        let semiflows = semiflows?;
         console::say(format_args!("\n{}", count(semiflows.len(), "minimal P-semiflow")));
         console::bullets(semiflows.iter().map(|semiflow| {
             let tokens: u128 = semiflow

@@ -1,5 +1,6 @@
 //! The recoverable placings of any layout, found by running trains backward from the empty railway.
 
+use crate::rail::layout::Room;
 use crate::rail::{Layout, Purpose};
 use crate::space::{Store, has_room};
 use crate::words::{count, grouped};
@@ -76,11 +77,22 @@ fn placings_by_supply(layout: &Layout, limit: u32, purpose: &Purpose) -> f64 {
 impl Layout {
     /// Counts the placings within the capacities and the limit, room by room.
     pub fn has_more_placings_than(&self, most: f64, limit: u32) -> bool {
+        self.placings_exceed(most, limit, |room| room.stages.len())
+    }
+
+    /// Trains of one service never block each other for good, so every supervisor allows all their placings.
+    pub fn surely_has_more_markings_than(&self, most: f64, limit: u32) -> bool {
+        self.placings_exceed(most, limit, |room| {
+            room.stages.iter().filter(|stage| self.stages[**stage].service == 0).count()
+        })
+    }
+
+    fn placings_exceed(&self, most: f64, limit: u32, stages_in: impl Fn(&Room) -> usize) -> bool {
         let mut by_trains = vec![1.0];
         self.rooms.iter().any(|room| {
             let mut grown = vec![0.0; (by_trains.len() + room.capacity as usize).min(limit as usize + 1)];
             for here in 0..=room.capacity {
-                let ways = multisets(room.stages.len(), here);
+                let ways = multisets(stages_in(room), here);
                 grown
                     .iter_mut()
                     .skip(here as usize)

@@ -82,13 +82,20 @@ impl Curves {
             }
         }
         let mut tagged: Vec<Point> = Vec::new();
-        for ((x, y), tag) in &self.tags {
-            let (x, y) = at(*x, *y);
+        for (index, ((x, y), tag)) in self.tags.iter().enumerate() {
+            // A tag goes on the left, above or below so as to miss the curve.
+            let is_left = |other: usize| self.tags.get(other).is_some_and(|((other, _), _)| other < x);
+            let drop = match (is_left(index.wrapping_sub(1)), is_left(index + 1)) {
+                (_, false) => -9.0,
+                (true, true) => 0.0,
+                (false, true) => 9.0,
+            };
+            let (x, y) = (at(*x, *y).0, at(*x, *y).1 + drop);
             if tagged
                 .iter()
                 .all(|other| (other.0 - x).abs() > Type::NOTE.width(tag) + 4.0 || (other.1 - y).abs() > 12.0)
             {
-                canvas.text((x - 8.0, y - 9.0), tag, Type::NOTE.right());
+                canvas.text((x - 11.0, y), tag, Type::NOTE.right());
                 tagged.push((x, y));
             }
         }

@@ -39,7 +39,7 @@
     film.signals.forEach(({ at: [x, y], changes }, index) => {
       const isGreen = stateAt(changes, now) === 0;
       lamps[index].setAttribute("d", isGreen ? `M${x - 3.5} ${y}a3.5 3.5 0 1 0 0 -0.01z` : `M${x - 2.5} ${y - 2.5}h5v5h-5z`);
-      lamps[index].setAttribute("fill", isGreen ? "#009e73" : "#d55e00");
+      lamps[index].setAttribute("fill", isGreen ? "#009e73" : "#900000");
     });
     film.points.forEach((points, index) => {
       blades[index].setAttribute("points", (points.blades[stateAt(points.changes, now)] ?? []).join(" "));

@@ -21,7 +21,8 @@ pub(crate) fn page(survey: &Survey, record: &Record) -> Result<String> {
     html.markup(concat!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n",
         "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<link rel=\"icon\" href=\"data:,\">\n",
-        "<style>\n", include_str!("page.css"), "</style>\n"
+        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; ",
+        "style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n<style>\n", include_str!("page.css"), "</style>\n"
     ));
     let scenario = &survey.layout.scenario;
     html.element("title", &scenario.name);

@@ -29,7 +29,14 @@ pub(super) fn recommend(plan: &Plan, results: &[LimitResult]) -> (Option<usize>,
             && is_within(mean(result), plan.max_mean)
             && is_within(p95(result), plan.max_p95)
     };
-    let candidates = || results.iter().enumerate().filter(|(_, result)| qualifies(result));
+    // Shutting one direction out can raise the throughput, but is no answer while another case serves all.
+    let can_serve_all = results.iter().any(|result| qualifies(result) && !result.starves);
+    let candidates = || {
+        results
+            .iter()
+            .enumerate()
+            .filter(|(_, result)| qualifies(result) && !(can_serve_all && result.starves))
+    };
     let time = |result: &LimitResult| mean(result).unwrap_or(f64::INFINITY);
 
     let (chosen, rule) = if has_demand {
@@ -44,10 +51,14 @@ pub(super) fn recommend(plan: &Plan, results: &[LimitResult]) -> (Option<usize>,
         (chosen, "the quickest of those within 2% of the most trains per hour")
     };
     let bounds = [("a mean", plan.max_mean), ("a 95th percentile", plan.max_p95)];
-    let bounds: Vec<String> = bounds
+    let mut bounds: Vec<String> = bounds
         .into_iter()
         .filter_map(|(what, bound)| Some(format!("{what} of at most {}", bound?)))
         .collect();
+    bounds.extend(
+        (can_serve_all && results.iter().any(|result| qualifies(result) && result.starves))
+            .then(|| "that no service starves".to_owned()),
+    );
     let condition =
         if bounds.is_empty() { String::new() } else { format!(", given {}", bounds.join(" and ")) };
     (chosen.map(|(index, _)| index), format!("{rule}{condition}"))
@@ -72,27 +83,22 @@ pub(super) fn on_duration(plan: &Plan, results: &[LimitResult]) -> Option<Warnin
 }
 
 pub(super) fn on_case(result: &LimitResult, sums: &CaseSums, duration: Time) -> Vec<Cause> {
-    /// A service starves with less than this share of its demand, or of an even split.
-    const STARVING: f64 = 0.1;
     let all = &sums.services[result.services.len()];
     if let Some(deadlocked) = sums.deadlocks.cause(all.count) {
         return vec![deadlocked];
     }
     let mut causes = Vec::new();
-    let even_split = result.all.trains_per_hour.mean / result.services.len() as f64;
-    for ((service, (_, is_finite)), sums) in
-        result.services.iter().zip(&result.case.services).zip(&sums.services)
-    {
+    for ((service, starved), sums) in result.services.iter().zip(&sums.starved).zip(&sums.services) {
         let (offered, carried) =
             (sums.total(total::DUE) / sums.count as f64 / duration.as_hours(), service.trains_per_hour.mean);
         if service.overloaded {
             causes.push(Cause::Overloaded { service: service.name.clone(), offered, carried });
         }
-        if carried < STARVING * if *is_finite { offered } else { even_split } {
-            causes.push(Cause::Starved { service: service.name.clone(), carried });
+        if *starved > sums.count / 10 {
+            causes.push(Cause::Starved { service: service.name.clone(), runs: *starved, of: sums.count });
         }
     }
-    if !result.is_overloaded() && is_unsettled(all) {
+    if causes.is_empty() && is_unsettled(all) {
         causes.push(Cause::Unsettled);
     }
     causes

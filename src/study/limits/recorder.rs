@@ -130,6 +130,19 @@ impl<'a> Recorder<'a> {
         self.totals.iter().map(|totals| totals[index]).sum()
     }
 
+    /// Whether a service got less than a tenth of its demand through, or with endless demand of an even split.
+    pub fn starved(&self, service: usize) -> bool {
+        /// With fewer trains to expect, so small a share can be chance.
+        const FEWEST: f64 = 10.0;
+        let totals = &self.totals[service];
+        let fair = if self.deadlines[service].is_some() {
+            totals[total::DUE]
+        } else {
+            self.total(total::TRAINS) / self.totals.len() as f64
+        };
+        fair >= FEWEST && totals[total::TRAINS] < 0.1 * fair
+    }
+
     fn milestone(&mut self, step: Step, token: usize, now: f64) {
         let (service, train) = (step.service as usize, &mut self.trains[token]);
         let (totals, deadline) = (&mut self.totals[service], self.deadlines[service]);

@@ -39,6 +39,7 @@ pub struct LimitResult {
     pub services: Vec<ServiceResult>,
     /// The runs that deadlocked, even in part.
     pub deadlocked: u64,
+    pub(crate) starves: bool,
     pub(crate) case: Case,
     pub(crate) sections: Vec<SectionLoad>,
     /// Paired, and less the recommended result or else the first.
@@ -204,7 +205,8 @@ impl LimitsTally {
                 }
             },
         );
-        let result = LimitResult {
+        let mut result = LimitResult {
+            starves: false,
             limit: case.limit,
             all,
             services,
@@ -213,9 +215,9 @@ impl LimitsTally {
             sections: sections.collect(),
             difference: Difference::default(),
         };
-        warnings.extend(
-            advice::on_case(&result, sums, self.plan.duration).into_iter().map(|cause| cause.of(&case.label)),
-        );
+        let causes = advice::on_case(&result, sums, self.plan.duration);
+        result.starves = causes.iter().any(|cause| matches!(cause, Cause::Starved { .. }));
+        warnings.extend(causes.into_iter().map(|cause| cause.of(&case.label)));
         result
     }
 

@@ -90,6 +90,8 @@ pub(super) struct CaseSums {
     pub presence: Vec<ExactSum>,
     pub running: Vec<ExactSum>,
     pub deadlocks: Deadlocks,
+    /// Per service, the runs in which it starved. Which one starves can differ from run to run.
+    pub starved: Vec<u64>,
 }
 
 impl Merge for CaseSums {
@@ -99,6 +101,7 @@ impl Merge for CaseSums {
         self.presence.merge(&other.presence);
         self.running.merge(&other.running);
         self.deadlocks.merge(&other.deadlocks);
+        self.starved.merge(&other.starved);
     }
 }
 
@@ -135,6 +138,9 @@ impl Sums {
                 .for_each(|(sums, totals)| sums.add(totals));
             paired.extend(PAIRED.map(|index| all[index]));
             sums.add_sections(recorder);
+            sums.starved.merge(
+                &(0..recorder.totals.len()).map(|service| u64::from(recorder.starved(service))).collect(),
+            );
             if recorder.is_deadlocked {
                 sums.deadlocks.add(run);
             }

@@ -1,0 +1,147 @@
+//! The firing rule, on every path that can run each net.
+
+use railnet::Error;
+use railnet::analysis::{long_run, time_to_stop, verify};
+use railnet::net::{Expr, Family, Net, Servers, Stop, Transition, TransitionId};
+use railnet::sim::{End, Firing, Path, Simulator};
+
+use crate::{assert_agrees, assert_close, minutes, summary};
+
+fn firings(net: &Net, path: Path, run: u64) -> Vec<Firing> {
+    let mut seen = Vec::new();
+    Simulator::on_path(net, Stop::Dead, path)
+        .unwrap()
+        .runner()
+        .run(1, run, None, &mut |firing| seen.push(firing))
+        .unwrap();
+    seen
+}
+
+fn mean_time(net: &Net, stop: &Stop, path: Path) -> (f64, f64) {
+    let simulator = Simulator::on_path(net, stop.clone(), path).unwrap();
+    let mut runner = simulator.runner();
+    summary((0..20_000).map(|run| runner.run(1, run, None, &mut ()).unwrap().time.as_minutes()))
+}
+
+#[test]
+fn priority_beats_weight_and_weight_splits_the_rest() {
+    let mut net = Net::new("choice");
+    let start = net.add_place("start", 1);
+    for (name, priority, weight) in [("low", 1, 1000.0), ("one", 2, 1.0), ("three", 2, 3.0)] {
+        net.add_transition(Transition::immediate(name, priority, weight).input(start, 1)).unwrap();
+    }
+    for path in [Path::Events, Path::Table] {
+        let winners: Vec<&str> =
+            (0..4000).map(|run| net.transition(firings(&net, path, run)[0].transition).name()).collect();
+        assert!(!winners.contains(&"low"));
+        assert_agrees(summary(winners.iter().map(|name| f64::from(*name == "three"))), 0.75);
+    }
+}
+
+#[test]
+fn the_oldest_token_goes_first_and_keeps_its_identity() {
+    let mut net = Net::new("queue");
+    let (closed, open) = (net.add_place("closed", 1), net.add_place("open", 0));
+    let mut leaving = Vec::new();
+    for delay in [3.0, 1.0, 2.0] {
+        let (running, ready) = (net.add_tracked_place("running", 1), net.add_tracked_place("ready", 0));
+        net.add_transition(
+            Transition::delayed("run", minutes(delay), Family::Fixed).input(running, 1).output(ready, 1),
+        )
+        .unwrap();
+        leaving.push(
+            net.add_transition(
+                Transition::immediate("go", 1, 1.0).input(ready, 1).input(open, 1).oldest_first(),
+            )
+            .unwrap(),
+        );
+    }
+    net.add_transition(
+        Transition::delayed("open", minutes(9.0), Family::Fixed).input(closed, 1).output(open, 3),
+    )
+    .unwrap();
+    let order =
+        firings(&net, Path::Events, 0).into_iter().filter(|firing| leaving.contains(&firing.transition));
+    assert_eq!(
+        order.map(|firing| (firing.token.unwrap(), firing.time.as_minutes())).collect::<Vec<_>>(),
+        [(1, 9.0), (2, 9.0), (0, 9.0)]
+    );
+}
+
+#[test]
+fn servers_and_weights_set_the_time_to_empty_a_place() {
+    let harmonic = 1.0 + 1.0 / 2.0 + 1.0 / 3.0;
+    for (servers, expected) in
+        [(Servers::Single, 3.0), (Servers::UpTo(2), 2.0), (Servers::Infinite, harmonic)]
+    {
+        let mut net = Net::new("drain");
+        let pairs = net.add_place("pairs", 7);
+        net.add_transition(Transition::exponential("take", 1.0, servers).input(pairs, 2)).unwrap();
+        assert_close(time_to_stop(&net, &Stop::Dead).unwrap().as_minutes(), expected, 1e-12);
+        for path in [Path::Events, Path::Direct, Path::Table] {
+            assert_agrees(mean_time(&net, &Stop::Dead, path), expected);
+        }
+    }
+}
+
+#[test]
+fn a_guard_holds_a_transition_back_until_the_marking_allows_it() {
+    let mut net = Net::new("guarded");
+    let (first, second, done) =
+        (net.add_place("first", 1), net.add_place("second", 1), net.add_place("done", 0));
+    net.add_transition(Transition::exponential("slow", 0.5, Servers::Single).input(first, 1)).unwrap();
+    net.add_transition(
+        Transition::exponential("quick", 4.0, Servers::Single).input(second, 1).output(done, 1).guarded(),
+    )
+    .unwrap();
+    net.set_guard(move |_: TransitionId, marking: &[u32]| marking[first.index()] == 0);
+    for path in [Path::Events, Path::Table] {
+        assert_agrees(mean_time(&net, &Stop::When(Expr::tokens(done)), path), 2.25);
+    }
+}
+
+#[test]
+fn a_trap_of_immediate_transitions_is_reported() {
+    let mut net = Net::new("trap");
+    let place = net.add_place("p", 1);
+    net.add_transition(Transition::immediate("spin", 1, 1.0).input(place, 1).output(place, 1)).unwrap();
+    let simulated = Simulator::new(&net, Stop::Dead)
+        .unwrap()
+        .runner()
+        .run(1, 0, Some(minutes(1.0)), &mut ())
+        .unwrap_err();
+    for error in [simulated, long_run(&net).unwrap_err()] {
+        assert!(error.to_string().contains("trap of immediate transitions"), "{error}");
+    }
+}
+
+#[test]
+fn token_counts_never_wrap() {
+    let mut net = Net::new("flood");
+    let place = net.add_place("p", u32::MAX - 1);
+    net.add_transition(Transition::exponential("add", 1.0, Servers::Single).output(place, 1)).unwrap();
+    for path in [Path::Events, Path::Direct] {
+        let outcome = Simulator::on_path(&net, Stop::Dead, path).unwrap().runner().run(1, 0, None, &mut ());
+        assert!(matches!(outcome, Err(Error::TooLarge(_))));
+    }
+    assert!(verify(&net, 100).is_err());
+}
+
+#[test]
+fn a_partial_deadlock_is_found_with_a_shortest_way_there() {
+    let mut net = Net::new("two loops");
+    let (spinning, fuel) = (net.add_place("spinning", 1), net.add_place("fuel", 2));
+    net.add_transition(
+        Transition::exponential("spin", 1.0, Servers::Single).input(spinning, 1).output(spinning, 1),
+    )
+    .unwrap();
+    let burn =
+        net.add_transition(Transition::exponential("burn", 1.0, Servers::Single).input(fuel, 1)).unwrap();
+    let verdict = verify(&net, 100).unwrap();
+    assert_eq!((verdict.markings, verdict.dead, verdict.partial_deadlocks, verdict.live), (3, 0, 1, false));
+    assert_eq!((verdict.counterexample, verdict.lost), (vec![burn, burn], vec![burn]));
+    assert!(matches!(verify(&net, 2), Err(Error::TooLarge(_))));
+    let outcome =
+        Simulator::new(&net, Stop::Dead).unwrap().runner().run(1, 0, Some(minutes(50.0)), &mut ()).unwrap();
+    assert_eq!(outcome.end, End::OutOfTime);
+}

@@ -1,0 +1,38 @@
+//! The library against closed forms, published figures and its own plain path.
+
+mod control;
+mod engine;
+mod queues;
+mod studies;
+mod traffic;
+
+use railnet::net::Time;
+use railnet::stats::Estimate;
+
+fn minutes(minutes: f64) -> Time {
+    Time::minutes(minutes).unwrap()
+}
+
+/// The mean and its standard error.
+fn summary(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+    let values: Vec<f64> = values.into_iter().collect();
+    let (count, mean) = (values.len() as f64, values.iter().sum::<f64>() / values.len() as f64);
+    (mean, (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0) / count).sqrt())
+}
+
+/// Within four standard errors, which must themselves be small enough to mean something.
+#[track_caller]
+fn assert_agrees((mean, error): (f64, f64), expected: f64) {
+    assert!(error < 0.03 * expected.abs(), "{mean} ± {error} is too vague to test {expected}");
+    assert!((mean - expected).abs() <= 4.0 * error, "{mean} ± {error} is not {expected}");
+}
+
+#[track_caller]
+fn assert_estimates(estimate: Estimate, expected: f64) {
+    assert_agrees((estimate.mean, estimate.ci95.unwrap() / 1.96), expected);
+}
+
+#[track_caller]
+fn assert_close(value: f64, expected: f64, tolerance: f64) {
+    assert!((value - expected).abs() <= tolerance, "{value} is not {expected}");
+}

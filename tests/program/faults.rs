@@ -1,0 +1,97 @@
+//! Interruptions, full disks, closed pipes and little memory.
+
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use crate::{Desk, Done, LINE, files_under};
+
+const QUICK: &str = "study --opposing 0 --runs 100 --out out";
+
+/// Runs the program from a shell script, as `$0`.
+fn in_shell(desk: &Desk, script: &str) -> Done {
+    Command::new("sh")
+        .args(["-c", script, env!("CARGO_BIN_EXE_railnet")])
+        .current_dir(desk.path(""))
+        .output()
+        .unwrap()
+        .into()
+}
+
+/// Starts a study whose second row takes hours, and returns once raw rows of that row are written.
+fn start_endless_study(desk: &Desk) -> Child {
+    let child = desk
+        .command("study --opposing 0,5000 --limit 2 --runs 2000 --raw --out out")
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let is_past_first_row = |file: &String| {
+        std::fs::read_to_string(desk.path("out").join(file)).is_ok_and(|rows| rows.contains("\n5000,"))
+    };
+    while !files_under(&desk.path("out")).iter().any(is_past_first_row) {
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    child
+}
+
+#[test]
+fn ctrl_c_keeps_the_finished_rows_apart_from_the_earlier_result() {
+    let desk = Desk::new();
+    desk.ok(QUICK);
+    let (earlier, child) = (desk.read("out/traversal.csv"), start_endless_study(&desk));
+    in_shell(&desk, &format!("kill -INT {}", child.id())).ends(0);
+    Done::from(child.wait_with_output().unwrap()).ends(130).says(&["traversal.partial.csv"]);
+    assert_eq!(desk.numbers("out/traversal.partial.csv", "runs"), [2000.0]);
+    assert_eq!((desk.read("out/traversal.csv"), files_under(&desk.path("out")).len()), (earlier, 5));
+}
+
+#[test]
+fn a_kill_leaves_the_earlier_result() {
+    let desk = Desk::new();
+    desk.ok(QUICK);
+    let (earlier, mut child) = (desk.read("out/traversal.csv"), start_endless_study(&desk));
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!(desk.read("out/traversal.csv") == earlier && !desk.path("out/raw.csv").exists());
+}
+
+#[test]
+fn a_failed_write_replaces_none_of_the_files() {
+    let desk = Desk::new();
+    desk.ok(QUICK);
+    let earlier = desk.read("out/traversal.csv");
+    // The table fits under this limit on file size, and the picture does not.
+    in_shell(&desk, &format!("trap '' XFSZ; ulimit -f 8; $0 {QUICK} --seed 2"))
+        .ends(2)
+        .says(&["cannot be written"]);
+    assert_eq!((desk.read("out/traversal.csv"), files_under(&desk.path("out")).len()), (earlier, 4));
+}
+
+#[test]
+fn a_closed_pipe_loses_nothing() {
+    let (desk, (reader, writer)) = (Desk::new(), std::io::pipe().unwrap());
+    drop(reader);
+    let status = desk.command(QUICK).stdout(writer.try_clone().unwrap()).stderr(writer).status().unwrap();
+    assert!(status.success() && desk.rows("out/traversal.csv").len() == 1);
+}
+
+#[test]
+fn no_output_overwrites_an_input() {
+    let desk = Desk::new();
+    desk.write("traversal.csv", LINE).write("line.csv", LINE).ok("export --limit 2 --to net.pnml");
+    std::os::unix::fs::symlink(".", desk.path("link")).unwrap();
+    for command in [
+        "study traversal.csv --out link",
+        "study line.csv --raw line.csv",
+        "study --raw line.csv",
+        "export net.pnml --to ./net.pnml",
+    ] {
+        desk.run(command).ends(2).says(&["overwrit"]);
+    }
+    assert!(desk.read("traversal.csv") == LINE && desk.read("line.csv") == LINE);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_cap_on_memory_ends_an_exploration_cleanly() {
+    let script = "ulimit -v 130000; MALLOC_ARENA_MAX=1 $0 verify --model detailed --limit 5 --threads 1";
+    in_shell(&Desk::new(), script).ends(3).says(&["no verdict", "memory"]);
+}

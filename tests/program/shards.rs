@@ -1,0 +1,46 @@
+use crate::{Desk, files_under};
+
+#[test]
+fn merged_parts_are_the_same_bytes_as_one_whole_run() {
+    for study in [
+        "study --opposing 0,3 --runs 1001 --supervisor none",
+        "study --opposing 1 --runs 2",
+        "compare --timing run-then-wait --trains-per-hour 0.7 --runs 2 --duration 80h",
+    ] {
+        let desk = Desk::new();
+        let whole = desk.ok(&format!("{study} --out whole"));
+        (1..=3)
+            .for_each(|part| _ = desk.ok(&format!("{study} --shard {part}/3 --threads {part} --out parts")));
+        assert_eq!(desk.ok("merge parts --out merged").out, whole.out);
+        assert_eq!(files_under(&desk.path("merged")), files_under(&desk.path("whole")));
+        for file in files_under(&desk.path("whole")) {
+            assert!(
+                std::fs::read(desk.path("whole").join(&file)).unwrap()
+                    == std::fs::read(desk.path("merged").join(&file)).unwrap(),
+                "{file}"
+            );
+        }
+    }
+}
+
+#[test]
+fn missing_repeated_mismatched_and_damaged_parts_are_refused_by_name() {
+    let desk = Desk::new();
+    for (folder, flags) in
+        [("a", "1/2"), ("b", "2/2"), ("seed", "2/2 --seed 9"), ("entry", "2/2 --entry 3"), ("thirds", "2/3")]
+    {
+        desk.ok(&format!("study --opposing 1 --runs 20 --shard {flags} --out {folder}"));
+    }
+    desk.write("cut/b.part", desk.read("b/traversal-2-of-2.part").replace("\"count\":10", "\"count\":11"));
+    for (parts, names) in [
+        ("a", ["missing", "2/2"]),
+        ("a a b", ["repeated", "traversal-1-of-2.part"]),
+        ("a seed", ["the seed differs", "traversal-2-of-2.part"]),
+        ("a entry", ["entry_min", "traversal-2-of-2.part"]),
+        ("a thirds", ["number of shards", "traversal-2-of-3.part"]),
+        ("a cut", ["damaged", "b.part"]),
+    ] {
+        desk.run(&format!("merge {parts} --out merged")).ends(2).says(&names);
+    }
+    assert!(!desk.path("merged").exists());
+}

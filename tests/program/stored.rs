@@ -1,0 +1,84 @@
+//! What is kept in the repository: the published results, and files of released formats.
+
+use crate::{Desk, files_under, project};
+
+/// Splits text into numbers and what is between them.
+fn pieces(text: &str) -> Vec<&[u8]> {
+    let is_numeric = |byte: &u8| byte.is_ascii_digit() || *byte == b'.';
+    text.as_bytes().chunk_by(|a, b| is_numeric(a) == is_numeric(b)).collect()
+}
+
+/// Platforms round `exp` and `ln` differently, which can change a number's last digit.
+#[track_caller]
+fn assert_alike(made: &str, stored: &str, file: &str) {
+    let is_alike = |(made, stored): (&&[u8], &&[u8])| {
+        let [made, stored] = [made, stored].map(|piece| std::str::from_utf8(piece).unwrap());
+        let last_digit =
+            stored.split_once('.').map_or(0.0, |(_, decimals)| 0.1f64.powi(decimals.len() as i32));
+        made == stored
+            || matches!((made.parse::<f64>(), stored.parse::<f64>()), (Ok(a), Ok(b)) if (a - b).abs() <= 1.5 * last_digit + 1e-9 * b)
+    };
+    let (made, stored) = (pieces(made), pieces(stored));
+    assert!(
+        made.len() == stored.len() && made.iter().zip(&stored).all(is_alike),
+        "{file} is not what its command writes"
+    );
+}
+
+#[test]
+fn results_are_what_the_documented_commands_write() {
+    let desk = Desk::with_copy_of("scenarios");
+    let listed = std::fs::read_to_string(project("results/README.md")).unwrap();
+    listed.lines().filter_map(|line| line.strip_prefix("railnet ")).for_each(|command| _ = desk.ok(command));
+    let made = files_under(&desk.path("results"));
+    assert!(made.len() > 20);
+    for file in made.iter().map(|file| format!("results/{file}")) {
+        let [made, stored] = [desk.path(&file), project(&file)]
+            .map(|path| std::fs::read(path).unwrap_or_else(|_| panic!("{file} is missing")));
+        if file.ends_with(".png") {
+            // It is drawn from the SVG beside it. These bytes hold its size.
+            assert_eq!(made[..24], stored[..24], "{file}");
+        } else {
+            assert_alike(std::str::from_utf8(&made).unwrap(), std::str::from_utf8(&stored).unwrap(), &file);
+        }
+    }
+}
+
+/// The files in `tests/fixtures` never change: every later release has to read them.
+#[test]
+fn format_1_still_opens_whole() {
+    const HERE: &str = "tests/fixtures/format-1";
+    let desk = Desk::with_copy_of(HERE);
+    let stored = |file: &str| format!("{HERE}/{file}");
+    desk.ok(&format!("study {HERE}/line.csv --opposing 0..2 --runs 2 --exact --out ."));
+    let [made, kept] = ["traversal.csv".to_owned(), stored("traversal.csv")]
+        .map(|file| desk.numbers(&file, "exact_mean_min"));
+    assert!(made.len() == 3 && made.iter().zip(kept).all(|(made, kept)| (made / kept - 1.0).abs() < 1e-8));
+
+    // Every key of the scenario shapes its net, so the export shows that all are still read.
+    desk.ok(&format!("export {HERE}/scenario.toml --to net.pnml"));
+    let timings = |file: &str| {
+        let text = desk.read(file);
+        let mut labels: Vec<String> = text
+            .split("<toolspecific")
+            .skip(1)
+            .filter_map(|rest| Some(rest.split_once("</toolspecific>")?.0.to_owned()))
+            .collect();
+        labels.sort();
+        (labels, desk.run(&format!("info {file} --json")).json()["arcs"].clone())
+    };
+    assert_eq!(timings("net.pnml"), timings(&stored("net.pnml")));
+
+    desk.ok(&format!("merge {HERE}/traversal-1-of-1.part --out ."));
+    desk.ok(&format!("merge {HERE}/limits-1-of-1.part --out ."));
+    for table in ["traversal.csv", "limits.csv", "sections.csv", "differences.csv"] {
+        for (made, kept) in desk.rows(table).iter().zip(desk.rows(&stored(table))) {
+            kept.iter().for_each(|(column, value)| assert_alike(&made[column], value, table));
+        }
+    }
+    for table in
+        ["traversal.csv", "limits.csv", "sections.csv", "differences.csv", "events.csv", "measures.csv"]
+    {
+        desk.ok(&format!("plot {HERE}/{table} --to plot.svg"));
+    }
+}
