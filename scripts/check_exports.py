@@ -1,7 +1,7 @@
 """Check railnet's exports with two outside readers: pm4py for PNML, and Storm for PNPRO.
 
-    pip install pm4py stormpy
-    python3 scripts/check_exports.py target/release/railnet
+pip install pm4py stormpy
+python3 scripts/check_exports.py target/release/railnet
 """
 
 import json
@@ -17,7 +17,7 @@ import stormpy
 import stormpy.gspn
 
 # All trains have left exactly when the net is dead, which both tools can ask for.
-TRAVERSAL = ["--timing", "race", "--opposing", "3"]
+TRAVERSAL = ["--timing", "race", "--opposing", "3", "--constant-rates"]
 
 
 def railnet(program: Path, folder: Path, *arguments: str) -> Any:
@@ -37,11 +37,10 @@ def pm4py_agrees(program: Path, folder: Path) -> bool:
 def storm_agrees(program: Path, folder: Path) -> bool:
     railnet(program, folder, "export", *TRAVERSAL, "--to", "net.pnpro")
     ours = railnet(program, folder, "solve", "net.pnpro", "--stop", "dead", "--json")["rows"][0]["mean"]
-    net = stormpy.gspn.GSPNParser().parse(str(folder / "net.pnpro"))
-    jani = stormpy.gspn.GSPNToJaniBuilder(net).build()
-    question = stormpy.parse_properties_for_jani_model('Tmin=? [F "deadlock"]', jani)[0]
+    jani, _ = stormpy.gspn.build_jani_model(stormpy.gspn.load_gspn_file(folder / "net.pnpro"))
+    question = stormpy.parse_property('Tmin=? [F "deadlock"]', jani)
     model = stormpy.build_model(jani)
-    theirs = stormpy.model_checking(model, question).at(model.initial_states[0])
+    theirs = stormpy.model_checking(model, question)[model.initial_states[0]]
     print(f"PNPRO time until all trains have left: railnet {ours}, Storm {theirs}")
     return math.isclose(ours, theirs, rel_tol=1e-5)
 

@@ -187,3 +187,17 @@ fn public_nets_give_their_published_answers() {
         assert!((exact / expected - 1.0).abs() < 1e-8 && (mean - expected).abs() < 2.0 * ci95, "{arguments}");
     }
 }
+
+#[test]
+fn constant_rates_keep_the_markings_and_the_long_run() {
+    let desk = Desk::new();
+    let [usual, constant] = ["", "--constant-rates"].map(|flag| {
+        desk.ok(&format!("export --limit 4 {flag} --to net.pnpro"));
+        desk.ok("solve net.pnpro --out .");
+        (desk.read("net.pnpro").contains('#'), desk.numbers("measures.csv", "mean"))
+    });
+    assert!(usual.0 && !constant.0);
+    assert!(
+        usual.1.iter().zip(&constant.1).take(23).all(|(usual, constant)| (usual - constant).abs() < 1e-8)
+    );
+}

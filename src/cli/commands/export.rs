@@ -8,7 +8,7 @@ use crate::cli::subject::{self, Either, Subject};
 use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console};
 use crate::error::refuse;
-use crate::format::nets::{Grid, Written, write_dot, write_pnml, write_pnpro};
+use crate::format::nets::{Grid, Written, with_constant_rates, write_dot, write_pnml, write_pnpro};
 use crate::format::{Output, extension_of};
 use crate::net::Net;
 use crate::rail::{Layout, Purpose, Railway, Scenario};
@@ -31,6 +31,9 @@ pub(in crate::cli) struct Export {
     /// Write the net of `study` with this many opposing trains, in place of that of `compare`
     #[arg(long, value_name = "K", conflicts_with = "diagram")]
     opposing: Option<u32>,
+    /// In a railway's PNPRO, use more transitions in place of rates that depend on the marking, as Storm needs
+    #[arg(long)]
+    constant_rates: bool,
     #[command(flatten)]
     exploration: Exploration,
     #[command(flatten)]
@@ -97,6 +100,7 @@ impl Export {
             }
             built => built?,
         };
+        let built = if self.constant_rates { with_constant_rates(built, limit)? } else { built };
         notes.iter().for_each(console::say);
         format.write(&built.net, &Grid::of_railway(&built), true, &notes)
     }
@@ -118,14 +122,22 @@ impl Export {
                 self.to.display()
             );
         }
+        if self.constant_rates && format != Format::Pnpro {
+            refuse!(
+                "{}: --constant-rates is for PNPRO; end the name with .pnpro, or leave the flag out",
+                self.to.display()
+            );
+        }
         let subject = self.input.open(invocation)?;
         let (output, name) = Output::prepare_file(&self.to, subject.inputs())?;
         let bytes = match &subject {
             Subject::Railway(file) => self.railway(&file.scenario, shared, format)?,
-            Subject::Net(_, input) if self.diagram || self.opposing.is_some() => refuse!(
-                "{}: --diagram and --opposing are for railways, and this is a net; leave them out",
-                input.file
-            ),
+            Subject::Net(_, input) if self.diagram || self.constant_rates || self.opposing.is_some() => {
+                refuse!(
+                    "{}: --diagram, --opposing and --constant-rates are for railways, and this is a net; leave them out",
+                    input.file
+                )
+            }
             Subject::Net(file, _) => {
                 let net = supervised(
                     &file.net,

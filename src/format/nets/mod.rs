@@ -1,5 +1,6 @@
 //! Petri nets in other tools' formats. Whatever changes behaviour is read, or refused by name.
 
+mod constant_rates;
 mod dot;
 mod expression;
 mod grid;
@@ -15,6 +16,7 @@ mod xml;
 
 use std::path::Path;
 
+pub(crate) use constant_rates::with_constant_rates;
 pub(crate) use dot::write_dot;
 pub(crate) use grid::{Grid, Role};
 pub(crate) use write_pnml::write_pnml;
