@@ -24,7 +24,7 @@ pub(super) fn install() {
                 console::tell("\ninterrupted", format_args!("the finished rows are in {}", path.display()))
             }),
             Some(Err(error)) => console::tell("\ninterrupted", error),
-            None => console::tell("\ninterrupted", "there were no finished rows to keep"),
+            None => console::tell("\ninterrupted", "earlier results are unchanged"),
         }
         std::process::exit(130);
     });

@@ -9,11 +9,10 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use sha2::{Digest, Sha256};
 
 use crate::error::refuse;
+use crate::space::can_allocate;
 use crate::{Error, Result};
 
 const MOST_MEGABYTES: u64 = 64;
-/// Parsing takes up to this many times a file's size.
-const MEMORY_PER_BYTE: usize = 12;
 
 /// A file that a result depends on.
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -54,13 +53,14 @@ impl Source {
         if size > most {
             return Err(too_large());
         }
-        let mut probe = Vec::<u8>::new();
-        if probe.try_reserve_exact(size as usize * MEMORY_PER_BYTE).is_err() {
-            return Err(Error::TooLarge(format!(
+        let no_memory = || {
+            Error::TooLarge(format!(
                 "{name}: there is not enough memory to read it; allow more, or split the file"
-            )));
+            ))
+        };
+        if !can_allocate(2 * size as usize) {
+            return Err(no_memory());
         }
-        drop(std::hint::black_box(probe));
         let mut bytes = Vec::new();
         std::fs::File::open(path).and_then(|file| file.take(most + 1).read_to_end(&mut bytes)).map_err(
             |error| {
@@ -70,7 +70,7 @@ impl Source {
         if bytes.len() as u64 > most {
             return Err(too_large());
         }
-        Self::decode(path, &bytes)
+        if can_allocate(memory_to_parse(&bytes)) { Self::decode(path, &bytes) } else { Err(no_memory()) }
     }
 
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self> {
@@ -130,6 +130,16 @@ impl Source {
         }
         Error::Input(message)
     }
+}
+
+/// A generous guess, by the rows, cells, tags and keys that the bytes may hold.
+fn memory_to_parse(bytes: &[u8]) -> usize {
+    let cost = |byte: &u8| match byte {
+        b'\n' | b'\r' | b'<' | b'=' | b'[' => 250,
+        b',' | b';' | b'\t' | b'|' => 20,
+        _ => 6,
+    };
+    bytes.iter().map(cost).fold(0, usize::saturating_add)
 }
 
 /// What the bytes show of their encoding when they have no byte-order mark.

@@ -62,17 +62,10 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, adjust: &dyn Fn(&mu
     let document = toml_fields::parse(source)?;
     let top = Keys::top(source, &document);
     // A later format may have other keys, so its number is judged first.
-    let format = top.get("format", whole)?;
-    if let Some(format) = format.filter(|format| *format != FORMAT) {
+    if let Some(format) = top.get("format", whole)?.filter(|format| *format != FORMAT) {
         return Err(top.fault("format", &format!("this railnet reads format {FORMAT}, not {format}; install a newer railnet, or correct the number")));
     }
     top.allow(&TOP_KEYS, &[])?;
-    if format.is_none() {
-        return Err(source.fault_at(
-            0..0,
-            format_args!("the scenario does not say its format; add `format = {FORMAT}` as the first line"),
-        ));
-    }
     settings(&top, &mut file.scenario)?;
 
     let (sections, services) = (top.tables("section")?, top.tables("service")?);

@@ -9,12 +9,15 @@ use crate::control::add_monitors;
 use crate::net::{
     Constraint, Control, Distribution, Family, Net, PlaceId, Servers, Time, Transition, TransitionId,
 };
+use crate::space::has_room;
 use crate::words::{count, grouped};
 use crate::{Error, Result};
 
 /// The priority of steps that need no decision. They go before any train's move.
 pub(super) const AUTOMATIC: u32 = 10_000;
 const MOST_NODES: usize = 2_500_000;
+/// With its share of places, names and monitors.
+const BYTES_PER_TRANSITION: usize = 1000;
 
 /// Where a train runs and then needs leave to go on.
 #[derive(Clone)]
@@ -104,6 +107,14 @@ impl Builder {
                 "the net would have more than {} places and transitions; use the skeleton model or a smaller railway",
                 grouped(MOST_NODES)
             )));
+        }
+        if !has_room(
+            self.built.net.transitions.len(),
+            self.built.net.transitions.len() * BYTES_PER_TRANSITION,
+        ) {
+            return Err(Error::TooLarge(
+                "there is not enough memory for the net; allow more, or use a smaller railway".to_owned(),
+            ));
         }
         self.built.phrases.push(phrase);
         self.built.net.add_transition(transition)

@@ -62,6 +62,10 @@ pub(crate) fn traversal(times: &TraversalTimes) -> Vec<String> {
         against(most),
         slowest.mean / quickest.mean
     )];
+    if times.rows.iter().any(|row| row.deadlocked > 0) {
+        sentences.push("That counts only the runs without a deadlock.".to_owned());
+        return sentences;
+    }
     let cost =
         |pair: &[(u32, Estimate)]| (pair[1].1.mean - pair[0].1.mean) / f64::from(pair[1].0 - pair[0].0);
     let average = cost(&[(fewest, quickest), (most, slowest)]);
@@ -124,7 +128,7 @@ fn cost_of(result: &LimitResult, best: &LimitResult) -> String {
 pub(crate) fn comparison(comparison: &Comparison) -> Vec<String> {
     let Some(chosen) = comparison.recommended else {
         return vec![format!(
-            "None of these can be recommended, since each deadlocks, is overloaded or misses a bound. The rule takes {}.",
+            "None of these can be recommended, since each deadlocks, is overloaded, gets no train through or misses a bound. The rule takes {}.",
             comparison.rule
         )];
     };

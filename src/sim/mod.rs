@@ -11,6 +11,8 @@ mod walk;
 
 use std::ops::Range;
 
+pub(crate) use table::MOST_STATES as MOST_TABLE_STATES;
+
 use crate::net::{Net, Stop, Time, TransitionId};
 use crate::words::{grouped, keywords};
 use crate::{Error, Result};

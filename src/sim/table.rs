@@ -6,7 +6,7 @@ use crate::net::{Net, Stop, Transition, TransitionId};
 use crate::space::{Chain, STOPPED, Store};
 use crate::{Error, Result};
 
-pub(super) const MOST_STATES: usize = 400_000;
+pub(crate) const MOST_STATES: usize = 400_000;
 /// Finding a state costs time in proportion to the net, so large nets give up sooner.
 const MOST_STATES_TIMES_NODES: usize = 24_000_000;
 const LONGEST_CASCADE: usize = 200;

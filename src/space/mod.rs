@@ -7,5 +7,5 @@ mod store;
 
 pub(crate) use chain::{Chain, STOPPED};
 pub(crate) use components::Components;
-pub(crate) use room::has_room;
+pub(crate) use room::{can_allocate, has_room};
 pub(crate) use store::Store;

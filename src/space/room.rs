@@ -13,8 +13,13 @@ pub(crate) fn has_room(states: usize, bytes: usize) -> bool {
     if !states.is_multiple_of(INTERVAL) || states == 0 {
         return bytes <= MOST_BYTES;
     }
+    bytes <= MOST_BYTES && can_allocate(2 * bytes + (8 << 20))
+}
+
+/// Asks for the memory and gives it back untouched.
+pub(crate) fn can_allocate(bytes: usize) -> bool {
     let mut probe = Vec::<u8>::new();
-    let is_granted = probe.try_reserve_exact(2 * bytes + (8 << 20)).is_ok();
+    let is_granted = probe.try_reserve_exact(bytes).is_ok();
     std::hint::black_box(&probe);
-    is_granted && bytes <= MOST_BYTES
+    is_granted
 }

@@ -20,6 +20,12 @@ pub(crate) struct Measure {
     pub exact: Option<f64>,
 }
 
+pub(crate) struct Solved {
+    pub measures: Vec<Measure>,
+    /// For a long run, the states of the chain and the residual.
+    pub chain: Option<(usize, f64)>,
+}
+
 pub(crate) struct Simulated {
     pub measures: Vec<Measure>,
     pub runs: u64,
@@ -67,8 +73,7 @@ impl Question {
             .collect()
     }
 
-    /// Also returns the size of the chain and the residual, for a long run.
-    pub fn solve(&self, net: &Net) -> Result<(Vec<Measure>, Option<(usize, f64)>)> {
+    pub fn solve(&self, net: &Net) -> Result<Solved> {
         let (values, chain) = match self {
             Self::TimeToStop { stop, .. } => (vec![time_to_stop(net, stop)?.as_minutes()], None),
             Self::LongRun { .. } => {
@@ -76,7 +81,7 @@ impl Question {
                 ([solved.tokens, solved.throughput].concat(), Some((solved.states, solved.residual)))
             }
         };
-        Ok((self.label(net, values.into_iter().map(Estimate::exact)), chain))
+        Ok(Solved { measures: self.label(net, values.into_iter().map(Estimate::exact)), chain })
     }
 
     pub fn simulate(&self, net: &Net, runs: &Runs, watcher: &dyn Watcher) -> Result<Simulated> {

@@ -17,17 +17,19 @@ fn in_shell(desk: &Desk, script: &str) -> Done {
         .into()
 }
 
-/// Starts a study whose second row takes hours, and returns once raw rows of that row are written.
-fn start_endless_study(desk: &Desk) -> Child {
-    let child = desk
-        .command("study --opposing 0,5000 --limit 2 --runs 2000 --raw --out out")
+/// Starts a study of a thousand rows, which takes many minutes, and returns once it is past the first.
+fn start_long_study(desk: &Desk) -> Child {
+    let mut child = desk
+        .command("study --opposing 0..999 --runs 2000 --raw --out out")
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
     let is_past_first_row = |file: &String| {
-        std::fs::read_to_string(desk.path("out").join(file)).is_ok_and(|rows| rows.contains("\n5000,"))
+        file.ends_with(".tmp")
+            && std::fs::read_to_string(desk.path("out").join(file)).is_ok_and(|rows| rows.contains("\n1,2,"))
     };
     while !files_under(&desk.path("out")).iter().any(is_past_first_row) {
+        assert!(child.try_wait().unwrap().is_none(), "the study ended by itself");
         std::thread::sleep(Duration::from_millis(2));
     }
     child
@@ -37,10 +39,11 @@ fn start_endless_study(desk: &Desk) -> Child {
 fn ctrl_c_keeps_the_finished_rows_apart_from_the_earlier_result() {
     let desk = Desk::new();
     desk.ok(QUICK);
-    let (earlier, child) = (desk.read("out/traversal.csv"), start_endless_study(&desk));
+    let (earlier, child) = (desk.read("out/traversal.csv"), start_long_study(&desk));
     in_shell(&desk, &format!("kill -INT {}", child.id())).ends(0);
     Done::from(child.wait_with_output().unwrap()).ends(130).says(&["traversal.partial.csv"]);
-    assert_eq!(desk.numbers("out/traversal.partial.csv", "runs"), [2000.0]);
+    let runs = desk.numbers("out/traversal.partial.csv", "runs");
+    assert!(!runs.is_empty() && runs.iter().all(|runs| *runs == 2000.0));
     assert_eq!((desk.read("out/traversal.csv"), files_under(&desk.path("out")).len()), (earlier, 5));
 }
 
@@ -48,7 +51,7 @@ fn ctrl_c_keeps_the_finished_rows_apart_from_the_earlier_result() {
 fn a_kill_leaves_the_earlier_result() {
     let desk = Desk::new();
     desk.ok(QUICK);
-    let (earlier, mut child) = (desk.read("out/traversal.csv"), start_endless_study(&desk));
+    let (earlier, mut child) = (desk.read("out/traversal.csv"), start_long_study(&desk));
     child.kill().and_then(|()| child.wait()).unwrap();
     assert!(desk.read("out/traversal.csv") == earlier && !desk.path("out/raw.csv").exists());
 }

@@ -88,11 +88,11 @@ impl Asking {
 
     pub fn solve(self, invocation: &Invocation) -> Result<Outcome> {
         let asked = self.ask(None, None, invocation)?;
-        let (measures, chain) = Progress::during("solving exactly", || asked.question.solve(&asked.net))?;
-        let chain = chain.map_or(String::new(), |(states, residual)| {
+        let solved = Progress::during("solving exactly", || asked.question.solve(&asked.net))?;
+        let chain = solved.chain.map_or(String::new(), |(states, residual)| {
             format!(" over {}, with a residual of {residual:.0e}", count(states, "state"))
         });
-        self.publish(&asked, &format!("solved exactly{chain}"), &measures)
+        self.publish(&asked, &format!("solved exactly{chain}"), &solved.measures)
     }
 }
 
@@ -102,11 +102,11 @@ impl Simulate {
             (&self.asking.shared, self.asking.ask(self.until, self.warm_up, invocation)?);
         let mut simulated = asked.question.simulate(&asked.net, &shared.runs(), &Progress::new())?;
         if shared.exact {
-            let (solved, _) = Progress::during("solving exactly", || asked.question.solve(&asked.net))?;
+            let solved = Progress::during("solving exactly", || asked.question.solve(&asked.net))?;
             simulated
                 .measures
                 .iter_mut()
-                .zip(solved)
+                .zip(solved.measures)
                 .for_each(|(measure, solved)| measure.exact = Some(solved.value.mean));
         }
         let mut method = count(simulated.runs, "run");

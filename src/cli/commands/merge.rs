@@ -1,6 +1,6 @@
 //! `railnet merge`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::cli::Outcome;
@@ -19,8 +19,8 @@ pub(in crate::cli) struct Merge {
 }
 
 /// A folder's parts in order, or the path itself.
-fn parts_at(path: &PathBuf) -> Vec<PathBuf> {
-    let Ok(entries) = path.read_dir() else { return vec![path.clone()] };
+fn parts_at(path: &Path) -> Vec<PathBuf> {
+    let Ok(entries) = path.read_dir() else { return vec![path.to_owned()] };
     let mut parts: Vec<PathBuf> =
         entries.flatten().map(|entry| entry.path()).filter(|path| extension_of(path) == "part").collect();
     parts.sort();
@@ -30,7 +30,7 @@ fn parts_at(path: &PathBuf) -> Vec<PathBuf> {
 impl Merge {
     pub fn run(self) -> Result<Outcome> {
         let (mut inputs, mut parts) = (Vec::new(), Vec::new());
-        for path in self.parts.iter().flat_map(parts_at) {
+        for path in self.parts.iter().flat_map(|path| parts_at(path)) {
             let source = Source::read(&path)?;
             parts.push((source.input.file.clone(), Part::parse(&source)?));
             inputs.push(source.input);

@@ -17,7 +17,7 @@ impl Plant<'_> {
         self.add_reservations(stage);
         let reserved = self.reservations_along(stage);
         let numbers: Vec<u32> =
-            (0..track.blocks).map(|step| self.from_left(stage, step, track.blocks)).collect();
+            (0..track.blocks).map(|step| self.counted_from_left(stage, step, track.blocks)).collect();
         let segment = |step: usize| Segment::Block { section, lane, number: numbers[step] };
         let spot = |step: usize, phase: u32| {
             Spot::along(layout, stage, 3 * step as u32 + phase, 3 * track.blocks - 2)

@@ -165,7 +165,7 @@ impl Plant<'_> {
     }
 
     /// Counts from the left what a stage's trains pass as number `step` of `steps`.
-    fn from_left(&self, stage: usize, step: u32, steps: u32) -> u32 {
+    fn counted_from_left(&self, stage: usize, step: u32, steps: u32) -> u32 {
         if self.layout.route_of(stage).heading == Heading::Down { step } else { steps - 1 - step }
     }
 

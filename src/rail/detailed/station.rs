@@ -81,7 +81,7 @@ impl Plant<'_> {
         Segment::Inner {
             section: self.layout.section_index(stage),
             track,
-            number: self.from_left(stage, step, 3),
+            number: self.counted_from_left(stage, step, 3),
         }
     }
 }

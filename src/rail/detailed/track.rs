@@ -10,7 +10,8 @@ const SEGMENTS: u32 = 3;
 impl Plant<'_> {
     pub(super) fn track(&mut self, stage: usize) -> Result<Visit> {
         let (section, lane) = (self.layout.section_index(stage), self.lane(stage));
-        let numbers: Vec<u32> = (0..SEGMENTS).map(|step| self.from_left(stage, step, SEGMENTS)).collect();
+        let numbers: Vec<u32> =
+            (0..SEGMENTS).map(|step| self.counted_from_left(stage, step, SEGMENTS)).collect();
         let segment = |step: u32| Segment::Open { section, lane, number: numbers[step as usize] };
         let names: Vec<String> = numbers.iter().map(|number| format!("segment {}", number + 1)).collect();
         let (layout, last) = (self.layout, SEGMENTS - 1);

@@ -8,6 +8,8 @@ use crate::words::grouped;
 
 pub(crate) const MOST_SECTIONS: usize = 100_000;
 pub(crate) const MOST_TRAINS: u32 = 10_000;
+/// For a layout and the copies of the scenario around it.
+const BYTES_PER_SECTION: usize = 2000;
 const MOST_SERVICES: usize = 200;
 const MOST_TRACKS: u32 = 100;
 const MOST_BLOCKS: u32 = 100;
@@ -77,6 +79,9 @@ fn settings(scenario: &Scenario) -> Fault {
     require(!scenario.sections.is_empty(), "", || "the line has no sections; add at least one".to_owned())?;
     require(scenario.sections.len() <= MOST_SECTIONS, "", || {
         format!("the line has more than {} sections; split it", grouped(MOST_SECTIONS))
+    })?;
+    require(crate::space::can_allocate(scenario.sections.len() * BYTES_PER_SECTION), "", || {
+        "there is not enough memory for so many sections; allow more, or split the line".to_owned()
     })?;
     require(scenario.services.len() <= MOST_SERVICES, "", || {
         format!("there are more than {MOST_SERVICES} services; merge some")

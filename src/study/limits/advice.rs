@@ -76,8 +76,8 @@ pub(super) fn is_overloaded(sums: &Covariance) -> bool {
 
 pub(super) fn on_duration(plan: &Plan, results: &[LimitResult]) -> Option<Warning> {
     let running = results.iter().filter(|result| result.deadlocked == 0);
-    let journeys =
-        running.map(|result| result.all.mean_min.map_or(plan.duration.as_minutes(), |time| time.mean));
+    let at_least = plan.duration.as_minutes().max(plan.warm_up.as_minutes() / super::warm_up::JOURNEYS);
+    let journeys = running.map(|result| result.all.mean_min.map_or(at_least, |time| time.mean));
     let needed = Time(FEWEST_JOURNEYS * journeys.fold(0.0, f64::max));
     (plan.duration < needed).then(|| Cause::TooShort { duration: plan.duration, needed }.of(""))
 }

@@ -23,7 +23,7 @@ use crate::analysis::long_run;
 use crate::error::refuse;
 use crate::net::{Stop, Time};
 use crate::rail::{Demand, Layout, Purpose, RailNet, Railway, Scenario, Timing};
-use crate::sim::Simulator;
+use crate::sim::{MOST_TABLE_STATES, Path, Simulator};
 
 const MOST_CASES: usize = 100;
 const LONGEST_RUN: f64 = 6e8;
@@ -129,7 +129,8 @@ impl Limits {
         }
         let simulators = nets
             .par_iter()
-            .map(|built| Simulator::new(&built.net, Stop::Dead))
+            .zip(&cases)
+            .map(|(built, case)| simulator(built, case.limit))
             .collect::<Result<Vec<_>>>()?;
         let mut warnings: Vec<_> = scenarios.iter().filter_map(Cause::unsafe_rules).take(1).collect();
         if self.exact {
@@ -143,7 +144,9 @@ impl Limits {
             }
         }
         watcher.began("picking the warm-up", None);
-        let warm_up = self.warm_up.map_or_else(|| warm_up::pick(&nets, &simulators, self.runs.seed), Ok)?;
+        let warm_up = self
+            .warm_up
+            .map_or_else(|| warm_up::pick(&nets, &simulators, self.runs.seed, self.duration), Ok)?;
         let Self { duration, lateness, max_mean, max_p95, exact: has_exact, .. } = *self;
         let plan = Plan { cases, warm_up, duration, lateness, max_mean, max_p95, has_exact, warnings };
         let experiment = LongRuns { plan, nets: &nets, simulators };
@@ -151,6 +154,15 @@ impl Limits {
         let mut plan = experiment.plan;
         plan.warnings.extend((!is_precise).then(|| Cause::Imprecise { runs: sums.runs() }.of("")));
         Ok(LimitsTally { plan, sums })
+    }
+}
+
+/// The path that [`Simulator::new`] would end up with, without first trying a table that cannot fit.
+fn simulator(built: &RailNet, limit: u32) -> Result<Simulator<'_>> {
+    if built.layout.surely_has_more_markings_than(MOST_TABLE_STATES as f64, limit) {
+        Simulator::on_path(&built.net, Stop::Dead, Path::Events)
+    } else {
+        Simulator::new(&built.net, Stop::Dead)
     }
 }
 
