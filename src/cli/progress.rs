@@ -65,10 +65,10 @@ impl Watcher for Progress {
         } else {
             "{spinner} {msg} {elapsed}"
         };
-        self.bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
-        self.bar.reset();
-        self.bar.set_length(runs.unwrap_or(0));
         self.bar.set_message(work.to_owned());
+        self.bar.set_length(runs.unwrap_or(0));
+        self.bar.reset();
+        self.bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
         self.bar.enable_steady_tick(Duration::from_millis(150));
     }
 

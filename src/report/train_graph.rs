@@ -32,7 +32,8 @@ fn time_ticks(start: f64, end: f64) -> Vec<(f64, String)> {
     minutes.map(|minute| (minute, format!("{}:{:02}", (minute / 60.0).floor(), minute % 60.0))).collect()
 }
 
-/// The time and station of each moment at which a train joins an opposing one there.
+/// The time and station of each moment at which a train joins an opposing one there,
+/// which may leave in that same instant.
 fn meets(trace: &Trace) -> Vec<(f64, usize)> {
     let layout = &trace.built.layout;
     let mut visits: Vec<_> =
@@ -43,7 +44,8 @@ fn meets(trace: &Trace) -> Vec<(f64, usize)> {
     for visit in visits {
         let heading: Heading = layout.routes[trace.journeys[visit.train].service].heading;
         let held = &mut held_until[visit.section];
-        meets.extend((held[heading.reversed() as usize] > visit.from).then_some((visit.from, visit.section)));
+        meets
+            .extend((held[heading.reversed() as usize] >= visit.from).then_some((visit.from, visit.section)));
         held[heading as usize] = held[heading as usize].max(visit.until);
     }
     meets

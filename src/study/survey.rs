@@ -10,6 +10,7 @@ use crate::{Error, Result};
 /// Past this many stages, the chains and the monitors take longer than a report should.
 const MOST_STAGES_SOLVED: usize = 24;
 const MOST_MARKINGS: usize = 150_000;
+const MOVES_AT_THE_HIGHEST_LIMIT: f64 = 1e6;
 const MOST_MOVES_TRACED: usize = 20_000;
 const MOST_SECTIONS_TRAVERSED: usize = 2000;
 
@@ -35,6 +36,17 @@ impl Survey {
         let highest = match scenario.supervisor {
             Supervisor::Siphon => 7,
             _ => (2 * stations).clamp(8, 200),
+        };
+        // On a very long line each train makes so many moves in a run that only low limits are affordable.
+        let (sections, minutes) = (
+            scenario.sections.len() as f64,
+            scenario.sections.iter().map(|section| section.time.as_minutes()).sum::<f64>(),
+        );
+        let moves_per_train = sections * (10.0 + Limits::default().duration.as_minutes() / minutes);
+        let highest = if stations > 60 {
+            highest.min((MOVES_AT_THE_HIGHEST_LIMIT / moves_per_train) as u32).max(2)
+        } else {
+            highest
         };
         let step = highest.div_ceil(10);
         (1..=highest.div_ceil(step)).map(|index| index * step).collect()
@@ -64,8 +76,8 @@ impl Survey {
             count: limits.runs.count.or((applies && limits.runs.precision.is_none()).then_some(count)),
             ..limits.runs.clone()
         };
-        let runs = fewer(if is_long { 2000 } else { 4000 }, no_chain.is_some());
-        limits.runs = fewer(8, is_long);
+        let runs = fewer((240_000 / layout.order.len() as u64).clamp(100, 4000), no_chain.is_some());
+        limits.runs = fewer(if layout.order.len() > 300 { 4 } else { 8 }, is_long);
         let comparison = limits.tally(std::slice::from_ref(scenario), watcher)?.result();
 
         let traversal = match layout.order.len() > MOST_SECTIONS_TRAVERSED {

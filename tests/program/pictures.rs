@@ -128,3 +128,14 @@ fn the_report_leads_with_the_answer_and_says_what_it_leaves_out() {
             .all(|sentence| desk.read("report.html").contains(sentence))
     );
 }
+
+#[test]
+fn a_meet_is_marked_when_the_waiting_train_leaves_as_the_other_arrives() {
+    let desk = Desk::new();
+    desk.write("line.csv", "name,kind,tracks,minutes\nwest,single,,20\nloop,station,2,1\neast,single,,5\n");
+    let rings = [0, 1].map(|opposing| {
+        desk.ok(&format!("trace line.csv --distribution fixed --opposing {opposing} --out ."));
+        desk.read("train-graph.svg").matches("<circle").count()
+    });
+    assert_eq!(rings[1], rings[0] + 1);
+}
