@@ -5,6 +5,7 @@
 mod peers;
 mod program;
 mod rebop_macro;
+mod rebop_ring;
 
 use std::path::{Path, PathBuf};
 
@@ -124,6 +125,10 @@ fn study() {
     at_least("race against the function API", race / function, "times", 8.0);
     at_least("race against the macro", race / by_macro, "times", 2.0);
     at_most("a move under run-then-wait against one under race", race / waiting, "times", 2.0);
+    let [few] =
+        best_of_three([&|| run(&format!("study --opposing 6 --runs 1000 {ALONE}"), None).seconds.recip()]);
+    figure("only 1,000 runs, with start-up, table and chart", 1e3 / few, "ms");
+    figure("only 1,000 runs, rebop's function API", 1e6 * until_all_left as f64 / function, "ms");
     at_most("the default study, on all cores", run("study --out out", None).seconds, "s", 2.0);
 }
 
@@ -178,9 +183,11 @@ fn rings() {
     let theirs = |places: usize, firings: usize| {
         peers::long_run(&read_net(ring_file(places), &[]).unwrap().0, true, firings)
     };
-    let [small, small_peer, large, large_peer, huge] = best_of_three([
+    let by_macro = || peers::per_second(FIRINGS, || rebop_ring::fire(FIRINGS));
+    let [small, small_peer, small_macro, large, large_peer, huge] = best_of_three([
         &|| ours(16),
         &|| theirs(16, 10_000_000),
+        &by_macro,
         &|| ours(500),
         &|| theirs(500, 500_000),
         &|| ours(5000),
@@ -188,6 +195,7 @@ fn rings() {
     for (what, value) in [
         ("16 places", small),
         ("16 places, rebop", small_peer),
+        ("16 places, rebop's macro", small_macro),
         ("500 places", large),
         ("500 places, rebop", large_peer),
         ("5,000 places", huge),
@@ -223,7 +231,7 @@ fn konkan() {
         ("ten times as long, B = 200", &long, 200, 4000),
     ];
     for (what, file, limit, hours) in cases {
-        figure(&format!("{what}, a move"), 1e6 / moves(file, limit, hours), "µs");
+        figure(&format!("{what}, a move"), 1e6 / best_of_three([&|| moves(file, limit, hours)])[0], "µs");
     }
 }
 

@@ -29,7 +29,7 @@ fn reactions(net: &Net, is_sparse: bool) -> Gillespie {
     system
 }
 
-fn per_second(firings: usize, work: impl FnOnce()) -> f64 {
+pub fn per_second(firings: usize, work: impl FnOnce()) -> f64 {
     let start = Instant::now();
     work();
     firings as f64 / start.elapsed().as_secs_f64()
