@@ -62,6 +62,15 @@ impl Section {
         self.kind == Kind::Station
     }
 
+    /// The tracks side by side.
+    pub(crate) fn width(&self) -> u32 {
+        match self.kind {
+            Kind::Station => self.tracks,
+            Kind::Single => 1,
+            Kind::Double => 2,
+        }
+    }
+
     pub(crate) fn free_blocks(&self) -> u32 {
         self.gap.unwrap_or(1)
     }

@@ -24,6 +24,11 @@ impl usvg::FontResolver for BundledFont {
 }
 
 impl Picture {
+    /// As PNG, or else as SVG.
+    pub fn into_bytes(self, as_png: bool) -> Result<Vec<u8>> {
+        if as_png { self.to_png() } else { Ok(self.svg.into_bytes()) }
+    }
+
     /// At twice the nominal size, or less if that would be huge.
     pub fn to_png(&self) -> Result<Vec<u8>> {
         let too_large = || Error::TooLarge("the picture is too large for PNG; write it as .svg".to_owned());

@@ -3,7 +3,7 @@
 use super::Picture;
 use super::canvas::{Canvas, MARGIN};
 use super::style::{BAND, FAINT, INK, Pen, Type};
-use super::track_plan::{Slot, TrackPlan, WIDTH, details, tracks};
+use super::track_plan::{Slot, TrackPlan, WIDTH, details};
 use crate::rail::{Demand, Layout, Service};
 use crate::words::{count, list};
 
@@ -34,7 +34,7 @@ fn section(canvas: &mut Canvas, plan: &TrackPlan, index: usize) {
         canvas.rectangle((x + 1.0, y - half), (length - 2.0, 2.0 * half), BAND, None);
     }
     let bends = TrackPlan::bends(section);
-    for track in 0..tracks(section) {
+    for track in 0..section.width() {
         for (is_left, shares) in [(true, &bends[..4]), (false, &bends[3..])] {
             for outer in TrackPlan::approach(section, is_left, track) {
                 canvas.line(shares.iter().map(|share| plan.by_approach(index, *share, track, outer)), RAIL);

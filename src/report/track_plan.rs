@@ -38,14 +38,6 @@ pub(super) fn details(section: &Section) -> [String; 2] {
     [kind, section.time_up.map_or(section.time.to_string(), |up| format!("{}, up {up}", section.time))]
 }
 
-pub(super) fn tracks(section: &Section) -> u32 {
-    match section.kind {
-        Kind::Station => section.tracks,
-        Kind::Single => 1,
-        Kind::Double => 2,
-    }
-}
-
 /// The offset from the centre line of one of `count` parallel tracks.
 fn offset(track: f64, count: usize) -> f64 {
     (track - (count as f64 - 1.0) / 2.0) * TRACK_SPACING
@@ -96,7 +88,7 @@ impl<'a> TrackPlan<'a> {
         for members in order.chunk_by(|a, b| strip(a) == strip(b)) {
             let half = members
                 .iter()
-                .map(|index| tracks(&sections[*index]))
+                .map(|index| sections[*index].width())
                 .max()
                 .map_or(0.0, |most| f64::from(most) * TRACK_SPACING / 2.0)
                 + 4.0;
@@ -148,7 +140,7 @@ impl<'a> TrackPlan<'a> {
             (&self.layout.scenario.sections[index], self.slots[index]);
         let (start, end) = Self::taper(section);
         let inward = ((share.min(1.0 - share) - start) / (end - start)).clamp(0.0, 1.0);
-        (x + share * length, y + outer + inward * (offset(track.into(), tracks(section) as usize) - outer))
+        (x + share * length, y + outer + inward * (offset(track.into(), section.width() as usize) - outer))
     }
 
     /// The shares from each end between which the tracks part.

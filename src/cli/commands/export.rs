@@ -12,7 +12,7 @@ use crate::format::nets::{Grid, Written, with_constant_rates, write_dot, write_p
 use crate::format::{Output, extension_of};
 use crate::net::Net;
 use crate::rail::{Layout, Purpose, Railway, Scenario};
-use crate::report::{Picture, findings, net_picture, track_diagram};
+use crate::report::{findings, net_picture, track_diagram};
 use crate::study::{as_monitors, supervised};
 use crate::words::keyword;
 use crate::{Error, Result};
@@ -50,16 +50,14 @@ enum Format {
 }
 
 impl Format {
-    fn encode(self, picture: Picture) -> Result<Vec<u8>> {
-        if self == Self::Png { picture.to_png() } else { Ok(picture.svg.into_bytes()) }
-    }
-
     fn write(self, net: &Net, grid: &Grid, is_railway: bool, notes: &[String]) -> Result<Vec<u8>> {
         let Written { text, notices } = match self {
             Self::Pnml => write_pnml(net, grid),
             Self::Pnpro => write_pnpro(net, grid)?,
             Self::Dot => write_dot(net, grid, notes),
-            Self::Svg | Self::Png => return self.encode(net_picture(net, grid, !is_railway, notes)),
+            Self::Svg | Self::Png => {
+                return net_picture(net, grid, !is_railway, notes).into_bytes(self == Self::Png);
+            }
         };
         notices.iter().for_each(|notice| console::tell("note", notice));
         Ok(text.into_bytes())
@@ -70,7 +68,8 @@ impl Export {
     fn railway(&self, scenario: &Scenario, shared: &Shared, format: Format) -> Result<Vec<u8>> {
         let layout = Layout::new(scenario)?;
         if self.diagram {
-            return format.encode(track_diagram(&layout, &scenario.name, scenario.note.as_slice()));
+            return track_diagram(&layout, &scenario.name, scenario.note.as_slice())
+                .into_bytes(format == Format::Png);
         }
         let purpose = self
             .opposing

@@ -78,8 +78,7 @@ impl Plot {
         let mut figure = Figure::of_tables(&tables, &Columns { x: self.x, y: self.y })?;
         (figure.title, figure.notes) = (self.title.unwrap_or(figure.title), self.note);
         let (output, name) = Output::prepare_file(&path, &inputs)?;
-        let picture = figure.draw();
-        let bytes = if extension == "png" { picture.to_png()? } else { picture.svg.into_bytes() };
+        let bytes = figure.draw().into_bytes(extension == "png")?;
         console::wrote(&output.write(vec![(name, bytes)], None)?);
         Ok(Outcome::Done)
     }

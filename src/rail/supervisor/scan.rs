@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::word::{Load, Word, Words, pass};
-use crate::rail::{Kind, Layout};
+use crate::rail::Layout;
 
 pub(in crate::rail) struct Line {
     pub(super) empty: Vec<Load>,
@@ -14,13 +14,8 @@ pub(in crate::rail) struct Line {
 impl Line {
     pub fn new(layout: &Layout) -> Self {
         let sections = layout.cells.iter().map(|cell| &layout.scenario.sections[cell.section]);
-        let tracks = sections.map(|section| match section.kind {
-            Kind::Station => section.tracks,
-            Kind::Single => 1,
-            Kind::Double => 2,
-        });
         Self {
-            empty: tracks.map(|tracks| Load { tracks, trains: [0, 0] }).collect(),
+            empty: sections.map(|section| Load { tracks: section.width(), trains: [0, 0] }).collect(),
             positions: layout
                 .stages
                 .iter()

@@ -63,18 +63,19 @@ fn each_weaker_rule_set_fails_in_its_own_way() {
 #[test]
 fn removing_a_monitor_lets_its_hazard_happen() {
     let station = Section::station("here", 2, Time(1.0));
-    let cases = [
-        (vec![station.clone()], "route lock:", "collision"),
-        (vec![station.clone()], "held for entry:", "derailment"),
-        (vec![station.clone()], "held for exit:", "derailment"),
-        (vec![Section { points: Points::Switch, ..station }], "held for", "derailment"),
-        (vec![blocks(4, 1)], "track:block", "collision"),
+    let cases: [(Section, &[&str], &str); 5] = [
+        (station.clone(), &["route lock:"], "collision"),
+        (station.clone(), &["held for entry:"], "derailment"),
+        (station.clone(), &["held for exit:"], "derailment"),
+        // A switch moves only when it is called, so it takes a second route to throw it under a train.
+        (Section { points: Points::Switch, ..station }, &["held for", "one route:"], "derailment"),
+        (blocks(4, 1), &["track:block"], "collision"),
     ];
-    for (sections, monitor, hazard) in cases {
-        let scenario = detailed(sections, 2);
-        assert_eq!(failure(&scenario.untimed_net().unwrap()), None);
-        let found = failure(&without(scenario.untimed_net().unwrap(), monitor));
-        assert!(found.as_ref().is_some_and(|what| what.contains(hazard)), "without {monitor}: {found:?}");
+    for (section, monitors, hazard) in cases {
+        let built = detailed(vec![section], 2).untimed_net().unwrap();
+        assert_eq!(failure(&built), None);
+        let found = failure(&monitors.iter().fold(built, |built, prefix| without(built, prefix)));
+        assert!(found.as_ref().is_some_and(|what| what.contains(hazard)), "without {monitors:?}: {found:?}");
     }
 }
 

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::Result;
 use crate::rail::{Heading, Kind};
 use crate::report::style::colour;
-use crate::report::track_plan::{TrackPlan, tracks};
+use crate::report::track_plan::TrackPlan;
 use crate::study::{Trace, Visit};
 
 fn short(value: f64) -> f64 {
@@ -18,7 +18,7 @@ fn paths(trace: &Trace, plan: &TrackPlan) -> Vec<Vec<[f64; 3]>> {
     let mut visits: Vec<Visit> = trace.visits().collect();
     visits.sort_by(|a, b| a.from.total_cmp(&b.from));
     let mut free_from: Vec<Vec<f64>> =
-        layout.scenario.sections.iter().map(|section| vec![f64::MIN; tracks(section) as usize]).collect();
+        layout.scenario.sections.iter().map(|section| vec![f64::MIN; section.width() as usize]).collect();
     let mut paths = vec![Vec::new(); trace.journeys.len()];
     for visit in visits {
         let (section, free_from) = (&layout.scenario.sections[visit.section], &mut free_from[visit.section]);

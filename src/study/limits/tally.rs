@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::recorder::{Recorder, total};
 use crate::net::Time;
-use crate::rail::{Demand, Kind, Layout, Scenario, Timing};
+use crate::rail::{Demand, Layout, Scenario, Timing};
 use crate::stats::{Covariance, ExactSum, Histogram, Merge};
 use crate::study::Warning;
 use crate::study::runs::Deadlocks;
@@ -32,11 +32,8 @@ impl Case {
             .iter()
             .any(|other| other.supervisor != scenario.supervisor)
             .then(|| scenario.supervisor.to_string());
-        let sections = scenario.sections.iter().map(|section| match section.kind {
-            Kind::Station => (section.name.clone(), section.tracks),
-            Kind::Single => (section.name.clone(), section.cells()),
-            Kind::Double => (section.name.clone(), 2 * section.cells()),
-        });
+        let sections =
+            scenario.sections.iter().map(|section| (section.name.clone(), section.width() * section.cells()));
         Self {
             label: name
                 .into_iter()
