@@ -10,9 +10,8 @@ use crate::error::refuse;
 use crate::format::number::{number, whole};
 use crate::format::{Input, gap_between};
 use crate::net::{Distribution, Family, Time};
-use crate::rail::{Demand, MOST_TRAINS, Model, Scenario, StationRules, Supervisor, Timing};
+use crate::rail::{Demand, Model, Scenario, StationRules, Supervisor, Timing, check_limit};
 use crate::study::{Runs, Shard};
-use crate::words::grouped;
 
 const RAILWAY: &str = "Railway (each overrides the scenario file)";
 
@@ -171,15 +170,13 @@ impl std::str::FromStr for Counts {
 }
 
 fn limit(text: &str) -> Result<u32> {
-    match whole(text)? {
-        limit @ 1..=MOST_TRAINS => Ok(limit),
-        limit => refuse!("a limit of {limit} cannot be used; give one from 1 to {}", grouped(MOST_TRAINS)),
-    }
+    let limit = whole(text)?;
+    check_limit(limit).map(|()| limit)
 }
 
 pub(super) fn limits(text: &str) -> Result<Counts> {
     let counts: Counts = text.parse()?;
-    counts.0.iter().try_for_each(|count| limit(&count.to_string()).map(|_| ())).map(|()| counts)
+    counts.0.iter().try_for_each(|count| check_limit(*count)).map(|()| counts)
 }
 
 fn share(text: &str) -> Result<f64> {

@@ -8,7 +8,7 @@ use super::{Outcome, console, interrupt};
 use crate::Result;
 use crate::error::refuse;
 use crate::format::{Draft, Output, Part, Record, Table, results};
-use crate::report::{Columns, Figure, findings, listings};
+use crate::report::{Figure, findings, listings};
 use crate::study::{Case, Comparison, Tally, Warning, Watcher};
 use crate::words::count;
 
@@ -98,7 +98,7 @@ pub(super) fn publish(
         let Publication { title, table, more_tables, findings, warnings, mut facts } = publication;
         facts["findings"] = json!(findings);
         facts["warnings"] = warnings.iter().map(ToString::to_string).collect();
-        let mut figure = Figure::of_table(&table, &Columns::default())?;
+        let mut figure = Figure::of_table(&table)?;
         (figure.title, figure.notes) = (title.clone(), record.notes.clone());
         let picture = figure.draw();
         let contents = [

@@ -86,12 +86,17 @@ impl Either {
 }
 
 /// "B = 5 (the default)".
-pub(super) fn limit_in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> String {
+fn limit_in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> String {
     match (shared.limit, scenario.limit) {
         (Some(limit), _) => format!("B = {limit} (from --limit)"),
         (None, Some(limit)) => format!("B = {limit} (from the scenario)"),
         (None, None) => format!("B = {otherwise} (the default)"),
     }
+}
+
+/// The settings and the limit, for commands that use the timed net. `otherwise` is their default limit.
+pub(super) fn settings_in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> String {
+    format!("{}, {}", findings::settings(scenario), limit_in_words(scenario, shared, otherwise))
 }
 
 /// The name, the model and the limit, for commands that explore the untimed net.

@@ -52,8 +52,7 @@ fn idle_flags(command: &str) -> Vec<&'static str> {
         "play" => [&OF_TIMES[..], &OF_RUNS, &["out", "json"]].concat(),
         "export" => [&OF_RUNS[..], &["out", "json"]].concat(),
         "simulate" => OF_RAILWAYS.to_vec(),
-        "solve" => [&OF_RAILWAYS[..], &OF_RUNS].concat(),
-        "merge" => [&OF_RAILWAYS[..], &OF_RUNS].concat(),
+        "solve" | "merge" => [&OF_RAILWAYS[..], &OF_RUNS].concat(),
         _ => [&OF_RAILWAYS[..], &OF_RUNS, &["json"]].concat(),
     }
 }

@@ -24,6 +24,8 @@ pub(crate) struct Sheet<'a> {
     header: Row,
     pub rows: Vec<Row>,
     delimiter: u8,
+    /// The cells of the shortest row.
+    fewest_cells: usize,
     /// Whether some cell can only be read with a decimal comma.
     has_decimal_commas: bool,
 }
@@ -106,12 +108,14 @@ impl<'a> Sheet<'a> {
         }
         let is_decimal = |cell: &str| cell.contains(',') && number(cell).is_ok();
         let has_decimal_commas = rows.iter().flat_map(|row| &row.cells).any(is_decimal);
+        let fewest_cells = rows.iter().map(|row| row.cells.len()).min().unwrap_or(0);
         let sheet = Self {
             source,
             columns: header.cells.iter().map(column_name).collect(),
             header,
             rows,
             delimiter,
+            fewest_cells,
             has_decimal_commas,
         };
         sheet.check_shape(known)?;
@@ -193,7 +197,7 @@ impl<'a> Sheet<'a> {
             && column + 2 == self.columns.len()
             && is_whole(&text)
             && is_whole(&row.text(column + 1))
-            && self.rows.iter().any(|other| other.cells.len() < row.cells.len())
+            && self.fewest_cells < row.cells.len()
         {
             return Err(self.too_long(row));
         }

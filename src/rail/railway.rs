@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::builder::Builder;
 use super::supervisor::Policy;
-use super::{Layout, MOST_TRAINS, Model, RailNet, Scenario, detailed, skeleton};
+use super::{Layout, MOST_TRAINS, Model, RailNet, Scenario, check_limit, detailed, skeleton};
 use crate::Result;
 use crate::error::refuse;
 use crate::net::{Net, Stop};
@@ -98,13 +98,6 @@ impl Railway {
     }
 }
 
-fn check_limit(limit: u32) -> Result<()> {
-    if !(1..=MOST_TRAINS).contains(&limit) {
-        refuse!("a limit of {limit} cannot be used; give one from 1 to {}", grouped(MOST_TRAINS));
-    }
-    Ok(())
-}
-
 impl Scenario {
     /// The supervised net under the scenario's limit, with no clocks, as it is explored and played.
     pub(crate) fn untimed_net(&self) -> Result<RailNet> {
@@ -124,7 +117,7 @@ impl Scenario {
     pub fn traversal_net(&self, opposing: u32) -> Result<(Net, Stop)> {
         let layout = Layout::new(self)?;
         let purpose = Purpose::traversal(&layout, 0, opposing)?;
-        let limit = self.limit.unwrap_or(opposing + 1);
+        let limit = self.traversal_limit(opposing);
         let built = Railway::new(layout, limit, &purpose)?.net(limit, &purpose)?;
         let stop = built.on_leaving(0);
         Ok((built.net, stop))

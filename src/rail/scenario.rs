@@ -140,6 +140,11 @@ impl Scenario {
         self.limit.unwrap_or(5)
     }
 
+    /// Its own limit, or room for the timed train and all that oppose it.
+    pub(crate) fn traversal_limit(&self, opposing: u32) -> u32 {
+        self.limit.unwrap_or(opposing + 1)
+    }
+
     /// Its own services, or `down` and `up` between the two ends.
     pub(crate) fn services_or_default(&self) -> Vec<Service> {
         match (&self.services[..], self.sections.first(), self.sections.last()) {

@@ -112,7 +112,7 @@ impl<'a> TrackPlan<'a> {
         Self { layout, slots, bottom }
     }
 
-    /// The offset at which a track meets one end of its station: that of the first approach to it.
+    /// The offset of each approach to a track, at one end of its section.
     pub fn approach(section: &Section, is_left: bool, track: u32) -> Vec<f64> {
         let approaches = if is_left { &section.left_approaches } else { &section.right_approaches };
         let middle = |reached: &Vec<u32>| {

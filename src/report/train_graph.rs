@@ -36,12 +36,11 @@ fn time_ticks(start: f64, end: f64) -> Vec<(f64, String)> {
 /// which may leave in that same instant.
 fn meets(trace: &Trace) -> Vec<(f64, usize)> {
     let layout = &trace.built.layout;
-    let mut visits: Vec<_> =
-        trace.visits().filter(|visit| layout.scenario.sections[visit.section].is_station()).collect();
-    visits.sort_by(|a, b| a.from.total_cmp(&b.from));
     let mut held_until = vec![[f64::MIN; 2]; layout.order.len()];
     let mut meets = Vec::new();
-    for visit in visits {
+    for visit in
+        trace.visits().into_iter().filter(|visit| layout.scenario.sections[visit.section].is_station())
+    {
         let heading: Heading = layout.routes[trace.journeys[visit.train].service].heading;
         let held = &mut held_until[visit.section];
         meets

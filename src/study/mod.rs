@@ -24,7 +24,7 @@ pub use runs::Runs;
 pub(crate) use runs::{RawRow, Shard, Tally, Watcher};
 pub(crate) use supervision::{MonitorRow, Supervision, as_monitors, supervised};
 pub(crate) use survey::Survey;
-pub(crate) use trace::{Event, Replay, Trace, Visit, Waypoint};
+pub(crate) use trace::{Event, Replay, Trace, Waypoint};
 pub(crate) use traversal::TraversalTally;
 pub use traversal::{Traversal, TraversalRow, TraversalTimes};
 pub use warning::Warning;

@@ -84,7 +84,7 @@ impl Replay {
                 let (railway, subject) =
                     Traversal { opposing: vec![*opposing], service: service.clone(), ..Traversal::default() }
                         .prepare(scenario)?;
-                let limit = scenario.limit.unwrap_or(opposing + 1);
+                let limit = scenario.traversal_limit(*opposing);
                 let built = railway.net(limit, &Purpose::traversal(&railway.layout, subject, *opposing)?)?;
                 let stop = built.on_leaving(subject);
                 (built, limit, stop, 0.0..f64::INFINITY)
@@ -149,13 +149,17 @@ impl Stay {
 }
 
 impl Trace {
-    pub fn visits(&self) -> impl Iterator<Item = Visit<'_>> {
-        self.journeys.iter().enumerate().flat_map(|(train, journey)| {
+    /// In the order of their start.
+    pub fn visits(&self) -> Vec<Visit<'_>> {
+        let visits = self.journeys.iter().enumerate().flat_map(|(train, journey)| {
             journey.waypoints.chunk_by(|a, b| a.section == b.section).map(move |waypoints| {
                 let (first, last) = (waypoints[0], waypoints[waypoints.len() - 1]);
                 Visit { train, section: first.section, from: first.time, until: last.time, waypoints }
             })
-        })
+        });
+        let mut visits: Vec<Visit> = visits.collect();
+        visits.sort_by(|a, b| a.from.total_cmp(&b.from));
+        visits
     }
 
     fn follow(mut self, firings: &[Firing], last: f64) -> Result<Self> {

@@ -168,7 +168,7 @@ impl Traversal {
         let layout = Layout::new(scenario)?;
         let subject = self.service.as_deref().map_or(Ok(0), |name| layout.find_service(name))?;
         let largest = Purpose::traversal(&layout, subject, most)?;
-        Ok((Railway::new(layout, scenario.limit.unwrap_or(most + 1), &largest)?, subject))
+        Ok((Railway::new(layout, scenario.traversal_limit(most), &largest)?, subject))
     }
 
     pub(crate) fn check(&self, scenario: &Scenario) -> Result<()> {
@@ -186,7 +186,7 @@ impl Traversal {
             warnings: Cause::unsafe_rules(scenario).into_iter().collect(),
         };
         for &opposing in &self.opposing {
-            let limit = scenario.limit.unwrap_or(opposing + 1);
+            let limit = scenario.traversal_limit(opposing);
             let built = railway.net(limit, &Purpose::traversal(&railway.layout, subject, opposing)?)?;
             let stop = built.on_leaving(subject);
             let row = Row {

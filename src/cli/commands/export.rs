@@ -12,7 +12,7 @@ use crate::format::nets::{Grid, Written, with_constant_rates, write_dot, write_p
 use crate::format::{Output, extension_of};
 use crate::net::Net;
 use crate::rail::{Layout, Purpose, Railway, Scenario};
-use crate::report::{findings, net_picture, track_diagram};
+use crate::report::{net_picture, track_diagram};
 use crate::study::{as_monitors, supervised};
 use crate::words::keyword;
 use crate::{Error, Result};
@@ -75,12 +75,8 @@ impl Export {
             .opposing
             .map_or(Ok(Purpose::Traffic), |opposing| Purpose::traversal(&layout, 0, opposing))?;
         let limit =
-            scenario.limit.or(self.opposing.map(|opposing| opposing + 1)).unwrap_or(scenario.usual_limit());
-        let mut notes = vec![format!(
-            "{}, {}",
-            findings::settings(scenario),
-            subject::limit_in_words(scenario, shared, &limit.to_string())
-        )];
+            self.opposing.map_or(scenario.usual_limit(), |opposing| scenario.traversal_limit(opposing));
+        let mut notes = vec![subject::settings_in_words(scenario, shared, &limit.to_string())];
         let is_picture = !matches!(format, Format::Pnml | Format::Pnpro);
         let most = self.exploration.max_markings.min(if is_picture {
             MOST_MARKINGS_FOR_PICTURES

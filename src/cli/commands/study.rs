@@ -9,7 +9,6 @@ use crate::cli::flags::{Batch, Counts, Shared};
 use crate::cli::publish::{Job, TRAVERSAL_FILES};
 use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, subject};
-use crate::report::findings;
 use crate::study::{Runs, Tally, Traversal};
 
 #[derive(clap::Args)]
@@ -34,14 +33,7 @@ impl Study {
         let file = subject::railway(scenario.as_deref(), &shared)?;
         let mut record = subject::record(&file, &shared, invocation);
         record.set_all(json!({ "study": "traversal", "opposing": opposing, "service": service }));
-        record.notes.insert(
-            0,
-            format!(
-                "{}, {}",
-                findings::settings(&file.scenario),
-                subject::limit_in_words(&file.scenario, &shared, "opposing + 1")
-            ),
-        );
+        record.notes.insert(0, subject::settings_in_words(&file.scenario, &shared, "opposing + 1"));
         let study = Traversal {
             opposing,
             service,

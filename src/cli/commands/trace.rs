@@ -11,7 +11,7 @@ use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console, subject};
 use crate::format::{Output, results};
 use crate::net::Time;
-use crate::report::{findings, train_graph};
+use crate::report::train_graph;
 use crate::study::{Pick, Replay};
 use crate::words::{count, keyword};
 
@@ -58,8 +58,7 @@ impl Trace {
 
         let mut record = subject::record(&file, &shared, invocation);
         record.set_all(json!({ "limit": trace.limit, "opposing": opposing, "run": run, "start_min": trace.start, "end_min": trace.end }));
-        let limit = subject::limit_in_words(&file.scenario, &shared, &trace.limit.to_string());
-        record.notes.insert(0, format!("{}, {limit}", findings::settings(&file.scenario)));
+        record.notes.insert(0, subject::settings_in_words(&file.scenario, &shared, &trace.limit.to_string()));
         let against = opposing
             .map_or(String::new(), |opposing| format!(" against {}", count(opposing, "opposing train")));
         let title = format!("{}: run {run}{against}", record.title);

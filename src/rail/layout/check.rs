@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use crate::error::refuse;
 use crate::net::{Family, Time};
 use crate::rail::{Demand, Points, Scenario, Section, Service, Timing};
 use crate::words::grouped;
@@ -75,6 +76,13 @@ pub(super) fn scenario(scenario: &Scenario) -> Result<(), Flaw> {
     Ok(())
 }
 
+pub(crate) fn check_limit(limit: u32) -> crate::Result<()> {
+    if !(1..=MOST_TRAINS).contains(&limit) {
+        refuse!("a limit of {limit} cannot be used; give one from 1 to {}", grouped(MOST_TRAINS));
+    }
+    Ok(())
+}
+
 fn settings(scenario: &Scenario) -> Fault {
     require(!scenario.sections.is_empty(), "", || "the line has no sections; add at least one".to_owned())?;
     require(scenario.sections.len() <= MOST_SECTIONS, "", || {
@@ -86,10 +94,7 @@ fn settings(scenario: &Scenario) -> Fault {
     require(scenario.services.len() <= MOST_SERVICES, "", || {
         format!("there are more than {MOST_SERVICES} services; merge some")
     })?;
-    let limit = scenario.usual_limit();
-    require((1..=MOST_TRAINS).contains(&limit), "limit", || {
-        format!("a limit of {limit} cannot be used; give one from 1 to {}", grouped(MOST_TRAINS))
-    })?;
+    check_limit(scenario.usual_limit()).map_err(|error| ("limit", error.to_string()))?;
     let named = |what: &'static str| move |(key, text)| (key, format!("{what} {text}"));
     time(scenario.entry, "entry").map_err(named("the entry"))?;
     time(scenario.points_time, "points_time").map_err(named("throwing points"))?;

@@ -5,7 +5,7 @@ mod paths;
 
 use std::ops::Range;
 
-pub(crate) use check::{Flaw, Item, MOST_SECTIONS, MOST_TRAINS};
+pub(crate) use check::{Flaw, Item, MOST_SECTIONS, MOST_TRAINS, check_limit};
 use paths::Network;
 
 use super::{Kind, Scenario, Section, Service};

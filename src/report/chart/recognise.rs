@@ -196,8 +196,11 @@ impl Figure {
     }
 
     /// A table that has just been made, drawn just as `plot` would draw its file.
-    pub fn of_table(table: &crate::format::Table, chosen: &Columns) -> Result<Self> {
-        Self::of_tables(&[(String::new(), Source::decode("the table".as_ref(), &table.to_csv())?)], chosen)
+    pub fn of_table(table: &crate::format::Table) -> Result<Self> {
+        Self::of_tables(
+            &[(String::new(), Source::decode("the table".as_ref(), &table.to_csv())?)],
+            &Columns::default(),
+        )
     }
 
     /// Time against throughput, with a point for each case.

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::rail::{Heading, Kind};
 use crate::report::style::colour;
 use crate::report::track_plan::TrackPlan;
-use crate::study::{Trace, Visit};
+use crate::study::Trace;
 
 fn short(value: f64) -> f64 {
     (value * 100.0).round() / 100.0
@@ -15,12 +15,10 @@ fn short(value: f64) -> f64 {
 /// Per train, its `[minute, x, y]` points. The skeleton has no tracks, so each train takes a free one.
 fn paths(trace: &Trace, plan: &TrackPlan) -> Vec<Vec<[f64; 3]>> {
     let layout = plan.layout;
-    let mut visits: Vec<Visit> = trace.visits().collect();
-    visits.sort_by(|a, b| a.from.total_cmp(&b.from));
     let mut free_from: Vec<Vec<f64>> =
         layout.scenario.sections.iter().map(|section| vec![f64::MIN; section.width() as usize]).collect();
     let mut paths = vec![Vec::new(); trace.journeys.len()];
-    for visit in visits {
+    for visit in trace.visits() {
         let (section, free_from) = (&layout.scenario.sections[visit.section], &mut free_from[visit.section]);
         let track = match section.kind {
             Kind::Double => layout.routes[trace.journeys[visit.train].service].heading as usize,

@@ -6,7 +6,7 @@ mod html;
 use html::Html;
 
 use super::track_diagram::{self, service_in_words};
-use super::{Columns, Figure, findings, listings, train_graph};
+use super::{Figure, findings, listings, train_graph};
 use crate::Result;
 use crate::format::{Record, Table, results};
 use crate::rail::{Model, Supervisor, Timing};
@@ -72,8 +72,8 @@ fn left_out(html: &mut Html, part: &str, reason: impl std::fmt::Display) {
     html.note(format!("{part} is left out: {reason}."));
 }
 
-fn chart(html: &mut Html, table: &Table, columns: &Columns) -> Result<()> {
-    let mut figure = Figure::of_table(table, columns)?;
+fn chart(html: &mut Html, table: &Table) -> Result<()> {
+    let mut figure = Figure::of_table(table)?;
     figure.title.clear();
     html.picture(&figure.draw());
     Ok(())
@@ -114,7 +114,7 @@ fn railway(html: &mut Html, survey: &Survey) -> Result<()> {
 
 fn traversal(html: &mut Html, times: &TraversalTimes) -> Result<()> {
     html.paragraphs(findings::traversal(times));
-    chart(html, &results::traversal(times), &Columns::default())?;
+    chart(html, &results::traversal(times))?;
     html.table(&listings::traversal(times));
     html.element("h2", "The distribution of traversal times");
     let histograms =
@@ -125,14 +125,14 @@ fn traversal(html: &mut Html, times: &TraversalTimes) -> Result<()> {
 
 fn long_run(html: &mut Html, comparison: &Comparison) -> Result<()> {
     html.element("h2", "Throughput against journey time, by limit");
-    chart(html, &results::limits(comparison), &Columns::default())?;
+    chart(html, &results::limits(comparison))?;
     html.picture(&Figure::of_trade_off(comparison).draw());
     html.table(&listings::limits(comparison));
     let best = comparison.baseline();
     html.element("h2", format!("Waiting by section, under {}", best.case.label));
     html.paragraphs(findings::bottleneck(best));
     if best.sections.len() <= MOST_SECTIONS_LISTED {
-        chart(html, &results::sections(comparison, [best]), &Columns::default())?;
+        chart(html, &results::sections(comparison, [best]))?;
     } else {
         html.note(format!("These are the {MOST_SECTIONS_LISTED} sections with the longest waits. `railnet compare` writes them all."));
     }
