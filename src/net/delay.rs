@@ -25,6 +25,8 @@ pub enum Family {
     Lognormal,
     /// A minimum time plus an exponential delay.
     Shifted,
+    /// Like Erlang, with any spread.
+    Gamma,
 }
 
 keywords!(Family, "distribution", {
@@ -35,6 +37,7 @@ keywords!(Family, "distribution", {
     "erlang" => Erlang,
     "lognormal" => Lognormal,
     "shifted" => Shifted,
+    "gamma" => Gamma,
 });
 
 /// A family and a spread. The spread is the standard deviation divided by the mean.
@@ -68,6 +71,7 @@ impl Distribution {
             Family::Triangular => (NARROWEST, 0.408),
             Family::Erlang | Family::Shifted => (NARROWEST, 1.0),
             Family::Lognormal => (NARROWEST, 5.0),
+            Family::Gamma => (NARROWEST, 100.0),
         };
         if least == most && spread != least {
             refuse!(
@@ -92,6 +96,26 @@ impl Distribution {
         self.spread
     }
 
+    /// The distribution of each of `parts` equal, independent times whose sum has this spread.
+    ///
+    /// Exponential times stay so, since race timing and exact values need them.
+    pub(crate) fn divided(self, parts: u32) -> Self {
+        if parts == 1 || matches!(self.family, Family::Exponential | Family::Fixed) {
+            return self;
+        }
+        let root = f64::from(parts).sqrt();
+        let gamma = |spread: f64| Self { family: Family::Gamma, spread };
+        match self.family {
+            Family::Erlang => gamma(root / self.phases().sqrt()),
+            family => Self::new(family, self.spread * root).unwrap_or(gamma(self.spread * root)),
+        }
+    }
+
+    fn phases(self) -> f64 {
+        let phases = self.spread.powi(-2);
+        if self.family == Family::Erlang { phases.round() } else { phases }
+    }
+
     pub(crate) fn sampler(self) -> Sampler {
         let spread = self.spread;
         match self.family {
@@ -99,9 +123,9 @@ impl Distribution {
             Family::Fixed => Sampler::Fixed,
             Family::Uniform => Sampler::Uniform { half_width: spread * 3f64.sqrt() },
             Family::Triangular => Sampler::Triangular { half_width: spread * 6f64.sqrt() },
-            Family::Erlang => {
-                let phases = spread.powi(-2).round();
-                Gamma::new(phases, phases.recip()).map_or(Sampler::Fixed, Sampler::Erlang)
+            Family::Erlang | Family::Gamma => {
+                let phases = self.phases();
+                Gamma::new(phases, phases.recip()).map_or(Sampler::Fixed, Sampler::Gamma)
             }
             Family::Lognormal => Sampler::Lognormal { sigma: (spread * spread).ln_1p().sqrt() },
         }
@@ -124,7 +148,7 @@ pub(crate) enum Sampler {
     Shifted { delay: f64 },
     Uniform { half_width: f64 },
     Triangular { half_width: f64 },
-    Erlang(Gamma<f64>),
+    Gamma(Gamma<f64>),
     Lognormal { sigma: f64 },
 }
 
@@ -135,7 +159,7 @@ impl Sampler {
             Self::Shifted { delay } => (1.0 - delay) + delay * rng.sample::<f64, _>(Exp1),
             Self::Uniform { half_width } => 1.0 + half_width * (2.0 * rng.random::<f64>() - 1.0),
             Self::Triangular { half_width } => 1.0 + half_width * (rng.random::<f64>() - rng.random::<f64>()),
-            Self::Erlang(gamma) => rng.sample(gamma),
+            Self::Gamma(gamma) => rng.sample(gamma),
             Self::Lognormal { sigma } => (sigma * (rng.sample::<f64, _>(StandardNormal) - sigma / 2.0)).exp(),
         }
     }
@@ -152,7 +176,9 @@ mod tests {
     fn every_family_has_mean_one_and_its_stated_spread() {
         const DRAWS: usize = 200_000;
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-        for name in ["exponential", "fixed", "uniform", "triangular", "erlang", "lognormal", "shifted"] {
+        for name in
+            ["exponential", "fixed", "uniform", "triangular", "erlang", "lognormal", "shifted", "gamma"]
+        {
             let distribution = Distribution::from(name.parse::<Family>().unwrap());
             let sampler = distribution.sampler();
             let draws: Vec<f64> = (0..DRAWS).map(|_| sampler.sample(&mut rng)).collect();

@@ -174,6 +174,27 @@ impl Net {
         Ok(())
     }
 
+    /// The share of its rate or weight that a transition keeps while all of `open` can fire.
+    ///
+    /// A shared clock is split evenly among the branches, and a branch among its transitions.
+    pub(crate) fn share(&self, id: TransitionId, open: &[TransitionId]) -> f64 {
+        let within_branch = |member: &Transition| {
+            let is_sibling = |other: &&TransitionId| self.transition(**other).branch == member.branch;
+            member.branch.map_or(1.0, |_| 1.0 / open.iter().filter(is_sibling).count() as f64)
+        };
+        let transition = self.transition(id);
+        if transition.choice.is_none() {
+            return within_branch(transition);
+        }
+        let mut branches = 0.0;
+        for rival in open.iter().map(|rival| self.transition(*rival)) {
+            if rival.choice == transition.choice {
+                branches += within_branch(rival);
+            }
+        }
+        within_branch(transition) / branches
+    }
+
     /// The places, in the order of a marking.
     pub fn places(&self) -> impl ExactSizeIterator<Item = PlaceId> + use<> {
         (0..self.places.len() as u32).map(PlaceId)

@@ -69,6 +69,8 @@ pub struct Transition {
     pub(crate) oldest_first: bool,
     /// The group of [`Net::choices`](super::Net) that shares its clock.
     pub(crate) choice: Option<usize>,
+    /// In a choice, the transitions with the same number count as one.
+    pub(crate) branch: Option<u32>,
     /// Outputs less inputs, without zeros.
     pub(crate) changes: Vec<(PlaceId, i64)>,
     /// Where the tracked token comes from, and where it goes.
@@ -88,6 +90,7 @@ impl Transition {
             guarded: false,
             oldest_first: false,
             choice: None,
+            branch: None,
             changes: Vec::new(),
             takes: None,
             gives: None,
@@ -136,7 +139,8 @@ impl Transition {
     }
 
     /// Among immediate transitions of one priority, lets the one go first whose tracked input
-    /// token has waited longest. Those without this rule go before those with it.
+    /// token has waited longest. Those without this rule go before those with it, and so do all
+    /// clocks that end at the same instant.
     pub fn oldest_first(mut self) -> Self {
         self.oldest_first = true;
         self

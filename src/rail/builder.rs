@@ -143,9 +143,7 @@ impl Builder {
         let layout = self.layout();
         let section = spot.section.unwrap_or(0);
         let running = self.train_place(name.to_owned(), spot);
-        let run = self
-            .step(format!("{name}: run"), spot.running, layout.distribution_in(section))
-            .input(running, 1);
+        let run = self.step(format!("{name}: run"), spot.running, spot.distribution).input(running, 1);
         if self.timing != Some(Timing::RunThenWait) {
             return Ok(Berth { places: vec![running], spot, departure: run.control(Control::Controllable) });
         }
@@ -168,6 +166,14 @@ impl Builder {
             self.built.net.share_clock(departures)?;
         }
         Ok(())
+    }
+
+    pub fn count_as_one(&mut self, departures: &[TransitionId]) {
+        if let [first, _, ..] = departures {
+            for id in departures {
+                self.built.net.transitions[id.index()].branch = Some(first.0);
+            }
+        }
     }
 
     pub fn monitor(&mut self, name: String, rule: String, constraint: Constraint) {

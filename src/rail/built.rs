@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Layout;
 use super::detailed::Lineside;
 use super::supervisor::Census;
-use crate::net::{Constraint, Net, PlaceId, Stop, Time, Transition};
+use crate::net::{Constraint, Distribution, Family, Net, PlaceId, Stop, Time, Transition};
 
 /// What a token in a tracked place means.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,6 +23,8 @@ pub(crate) struct Spot {
     pub stage: Option<usize>,
     /// The mean time that it runs here, which is zero where it only waits.
     pub running: Time,
+    /// The distribution of that time.
+    pub distribution: Distribution,
 }
 
 impl Spot {
@@ -35,6 +37,7 @@ impl Spot {
             track: None,
             stage: None,
             running: Time::ZERO,
+            distribution: Family::Fixed.into(),
         }
     }
 
@@ -46,6 +49,7 @@ impl Spot {
             span: (f64::from(part) / f64::from(parts), f64::from(part + 1) / f64::from(parts)),
             stage: Some(stage),
             running: Time(layout.time_in_section(stage).as_minutes() / f64::from(parts)),
+            distribution: layout.distribution_in(layout.section_index(stage)).divided(parts),
             ..Self::outside(layout.stages[stage].service)
         }
     }

@@ -56,7 +56,10 @@ impl Builder {
         let arrival = match &layout.routes[service].service.demand {
             Demand::Endless => return Ok(None),
             Demand::Poisson(gap) => Transition::delayed(label, *gap, Family::Exponential),
-            Demand::Regular(gap) => Transition::delayed(label, *gap, Family::Fixed),
+            Demand::Regular(gap) => {
+                let times = [layout.routes[service].service.offset].into();
+                Transition::with_clock(label, Clock::Timetable { times, period: *gap })
+            }
             Demand::Timetable(times, period) => {
                 Transition::with_clock(label, Clock::Timetable { times: times[..].into(), period: *period })
             }

@@ -17,7 +17,7 @@ mod tests;
 mod traffic;
 
 pub(crate) use built::{Hazard, RailNet, Spot};
-pub(crate) use layout::{Flaw, Heading, Item, Layout, MOST_SECTIONS, MOST_TRAINS, Scale, check_limit};
+pub(crate) use layout::{Flaw, Heading, Item, Layout, MOST_SECTIONS, MOST_TRAINS, Route, Scale, check_limit};
 pub(crate) use railway::{Purpose, Railway};
 pub use scenario::{Scenario, Section};
 pub use settings::{Kind, Model, Points, StationRules, Supervisor, Timing};

@@ -11,10 +11,20 @@ pub enum Demand {
     Endless,
     /// At random, with this mean time between trains.
     Poisson(Time),
-    /// With exactly this time between trains.
+    /// With exactly this time between trains, from the service's offset on.
     Regular(Time),
     /// At these times, in rising order, and again in every period of the given length.
     Timetable(Vec<Time>, Time),
+}
+
+impl Demand {
+    /// The time after which it repeats, if it does.
+    pub(crate) fn period(&self) -> Option<Time> {
+        match self {
+            Self::Regular(period) | Self::Timetable(_, period) => Some(*period),
+            Self::Endless | Self::Poisson(_) => None,
+        }
+    }
 }
 
 /// A route over the sections, with its trains.
@@ -31,6 +41,8 @@ pub struct Service {
     pub via: Vec<String>,
     /// When it has a train to offer.
     pub demand: Demand,
+    /// When the first train of a regular demand is due.
+    pub offset: Time,
     /// Multiplies its times in sections: 1.5 is a slow train.
     pub time_factor: f64,
     /// Of several ready trains, one of the highest priority goes first.
@@ -46,6 +58,7 @@ impl Service {
             to: to.into(),
             via: Vec::new(),
             demand: Demand::Endless,
+            offset: Time::ZERO,
             time_factor: 1.0,
             priority: 0,
         }

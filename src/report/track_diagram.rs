@@ -72,6 +72,9 @@ pub(super) fn service_in_words(service: &Service) -> String {
     let demand = match &service.demand {
         Demand::Endless => "endless demand".to_owned(),
         Demand::Poisson(gap) => format!("at random, every {gap} on average"),
+        Demand::Regular(gap) if service.offset > crate::net::Time::ZERO => {
+            format!("every {gap} from {}", service.offset)
+        }
         Demand::Regular(gap) => format!("every {gap}"),
         Demand::Timetable(times, period) => format!("{} in every {period}", count(times.len(), "departure")),
     };

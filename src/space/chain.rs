@@ -57,10 +57,7 @@ impl Chain {
             let first_edge = chain.edges.len();
             for &id in &firable {
                 let transition = net.transition(id);
-                let rivals = transition.choice.map_or(1, |group| {
-                    net.choices[group].iter().filter(|rival| firable.contains(rival)).count()
-                });
-                let intensity = transition.intensity(marking)? / rivals as f64;
+                let intensity = transition.intensity(marking)? * net.share(id, &firable);
                 if intensity == 0.0 {
                     continue;
                 }

@@ -221,19 +221,17 @@ fn usual_runs(built: &RailNet, subject: usize) -> u64 {
     const WIDTH: f64 = 0.0045;
     let layout = &built.layout;
     // The longest place of each section stands for its equal parts.
-    let mut parts = vec![0.0f64; layout.scenario.sections.len()];
+    let mut variance_per_minute = vec![0.0f64; layout.scenario.sections.len()];
     for spot in built.spots.iter().flatten().filter(|spot| spot.service == subject) {
-        spot.section
-            .into_iter()
-            .for_each(|section| parts[section] = parts[section].max(spot.running.as_minutes()));
+        if let Some(section) = spot.section {
+            let own = spot.running.as_minutes() * spot.distribution.spread().powi(2);
+            variance_per_minute[section] = variance_per_minute[section].max(own);
+        }
     }
-    let variance = |stage: usize| {
-        let (section, cells) = (layout.section_index(stage), f64::from(layout.section_of(stage).cells()));
-        layout.time_in_section(stage).as_minutes() / cells
-            * parts[section]
-            * layout.distribution_in(section).spread().powi(2)
-    };
     let route = &layout.routes[subject];
+    let variance = |stage: usize| {
+        layout.time_in_stage(stage).as_minutes() * variance_per_minute[layout.section_index(stage)]
+    };
     let relative_variance =
         route.stages.clone().map(variance).sum::<f64>() / route.lone_time.as_minutes().powi(2);
     ((relative_variance * (1.96 / WIDTH).powi(2) / 1000.0).ceil() as u64).clamp(2, 200) * 1000

@@ -64,6 +64,14 @@ fn format_1_still_opens_whole() {
             .skip(1)
             .filter_map(|rest| Some(rest.split_once("</toolspecific>")?.0.to_owned()))
             .collect();
+        // Format 1 gave each part of a section the spread of the whole, and a regular service no offset.
+        for label in &mut labels {
+            *label = label.replace(
+                r#"delay distribution="fixed" mean="60" spread="0""#,
+                r#"timetable times="0" period="60""#,
+            );
+            label.truncate(label.find(" spread=").unwrap_or(label.len()));
+        }
         labels.sort();
         (labels, desk.run(&format!("info {file} --json")).json()["arcs"].clone())
     };

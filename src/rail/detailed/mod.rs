@@ -195,10 +195,9 @@ impl Plant<'_> {
     /// The uncontrollable step out of a place, which takes the place's running time.
     fn run_out_of(&self, place: PlaceId, suffix: &str) -> Transition {
         let built = &self.builder.built;
-        let (running, section) =
-            built.spot(Some(place)).map(|spot| (spot.running, spot.section)).unwrap_or_default();
+        let spot = built.spot(Some(place)).expect("trains run only in their own places");
         let name = format!("{}: pass{suffix}", built.net.place_name(place));
-        self.builder.step(name, running, self.layout.distribution_in(section.unwrap_or(0))).input(place, 1)
+        self.builder.step(name, spot.running, spot.distribution).input(place, 1)
     }
 
     fn run_on(&mut self, from: PlaceId, to: PlaceId, control: Control, phrase: String) -> Result<()> {

@@ -49,6 +49,7 @@ impl Plant<'_> {
             };
             let mut requests = Vec::new();
             for visit in onward {
+                let first = requests.len();
                 let inlets =
                     visit.map_or(vec![None], |visit| visit.inlets.iter().copied().map(Some).collect());
                 for (&exit, &inlet) in
@@ -57,6 +58,10 @@ impl Plant<'_> {
                     let passage =
                         Passage { service, from, outlet, exit, to: visit.map(|visit| visit.stage), inlet };
                     requests.push(self.add_passage(passage, &mut tails)?);
+                }
+                // A branch is as likely as another, however many tracks it has.
+                if onward.len() > 1 {
+                    self.builder.count_as_one(&requests[first..]);
                 }
             }
             self.builder.choose_among(requests)?;

@@ -204,6 +204,11 @@ fn service(service: &Service, timing: Timing) -> Fault {
         "has a priority, but under race timing no train waits ready at a signal; use --timing run-then-wait"
             .to_owned()
     })?;
+    time(service.offset, "offset")?;
+    let is_regular = matches!(service.demand, Demand::Regular(_));
+    require(is_regular || service.offset == Time::ZERO, "offset", || {
+        "has an offset, which says when a regular service's first train is due; add `every`, or leave the offset out".to_owned()
+    })?;
     let is_usable = |time: &Time| (0.001..=*TIMES.end()).contains(&time.as_minutes());
     match &service.demand {
         Demand::Endless => Ok(()),

@@ -68,7 +68,7 @@ pub(crate) struct Route {
     pub heading: Heading,
     /// In an order that trains can pass them in, from the first to the last.
     pub stages: Range<usize>,
-    /// The mean time of a lone train on the quickest path.
+    /// The mean time that a lone train runs, which picks evenly at each fork.
     pub lone_time: Time,
 }
 
@@ -164,20 +164,23 @@ impl Layout {
         }
         let index = self.routes.len();
         self.routes.push(Route { service, heading, stages: stages.clone(), lone_time: Time::ZERO });
-        let mut to_go = vec![0.0; stages.len()];
+        // From each stage to the end: the mean time, and that of the quickest path.
+        let (mut mean, mut quickest) = (vec![0.0; stages.len()], vec![0.0; stages.len()]);
         for stage in stages.clone().rev() {
-            let onward =
-                self.stages[stage].next.iter().map(|next| to_go[next - stages.start]).reduce(f64::min);
-            to_go[stage - stages.start] = onward.unwrap_or(0.0)
-                + self.time_in_section(stage).as_minutes() / f64::from(self.section_of(stage).cells());
+            let onward = || self.stages[stage].next.iter().map(|next| next - stages.start);
+            let here = self.time_in_stage(stage).as_minutes();
+            let ways = onward().len().max(1) as f64;
+            mean[stage - stages.start] = here + onward().map(|next| mean[next]).sum::<f64>() / ways;
+            quickest[stage - stages.start] =
+                here + onward().map(|next| quickest[next]).reduce(f64::min).unwrap_or(0.0);
         }
-        if to_go[0] == 0.0 {
+        if quickest[0] == 0.0 {
             let name = &self.routes[index].service.name;
             return Err(Flaw::general(format!(
                 "service \"{name}\" can cross the railway in no time; give a section on its way a time above 0"
             )));
         }
-        self.routes[index].lone_time = Time(to_go[0]);
+        self.routes[index].lone_time = Time(mean[0]);
         Ok(())
     }
 
@@ -210,6 +213,11 @@ impl Layout {
             .filter(|_| route.heading == Heading::Up)
             .unwrap_or(section.time)
             .scaled(route.service.time_factor)
+    }
+
+    /// The share of that time in the stage's own cell.
+    pub fn time_in_stage(&self, stage: usize) -> Time {
+        Time(self.time_in_section(stage).as_minutes() / f64::from(self.section_of(stage).cells()))
     }
 
     pub fn distribution_in(&self, section: usize) -> Distribution {

@@ -6,12 +6,12 @@
 mod clocks;
 mod wiring;
 
-use rand::{Rng, RngExt};
+use rand::RngExt;
 use wiring::Keeping;
 pub(super) use wiring::Wiring;
 
 use super::agenda::{Agenda, Alarm};
-use super::random::{Key, Stream, below};
+use super::random::{Key, Stream};
 use super::tokens::Tokens;
 use super::{End, Firing, Observer, Outcome, Reach};
 use crate::net::{Net, Stop, Time, Tracker, TransitionId};
@@ -54,6 +54,7 @@ pub(super) struct Engine<'a> {
     key: Key,
     choices: Stream,
     now: f64,
+
     step: u64,
 }
 
@@ -76,6 +77,7 @@ impl<'a> Engine<'a> {
             key: Key::default(),
             choices: Key::default().stream(0),
             now: 0.0,
+
             step: 0,
         }
     }
@@ -152,10 +154,18 @@ impl<'a> Engine<'a> {
     /// Picks by priority, then by the age of the token, then by weight.
     fn next_immediate(&mut self) -> Result<Option<TransitionId>> {
         self.tied.clear();
+        if self.candidates.is_empty() {
+            return Ok(None);
+        }
+        // Tokens that become ready at one instant all take part in the choice.
+        let is_instant_over = !self.agenda.rings_now();
         let mut best = None;
         for index in 0..self.candidates.len() {
             let id = self.candidates[index];
             let transition = self.net.transition(id);
+            if transition.oldest_first && !is_instant_over {
+                continue;
+            }
             let oldest = transition
                 .takes
                 .filter(|_| transition.oldest_first)
@@ -175,7 +185,7 @@ impl<'a> Engine<'a> {
         }
         let (mut chosen, mut total) = (None, 0.0);
         for &id in &self.tied {
-            let weight = self.net.transition(id).intensity(&self.marking)?;
+            let weight = self.net.transition(id).intensity(&self.marking)? * self.net.share(id, &self.tied);
             total += weight;
             if chosen.is_none() || self.choices.random::<f64>() * total < weight {
                 chosen = Some(id);
@@ -194,12 +204,14 @@ impl<'a> Engine<'a> {
             return Ok(false);
         }
         let Some(group) = net.transition(id).choice else { return Ok(true) };
-        // Each of n open branches has a clock of its own, so one ring in n counts.
-        let open = net.choices[group]
-            .iter()
-            .filter(|rival| self.status[rival.index()].blocks == 0 && self.guard_allows(**rival))
-            .count();
-        let counts = below(self.choices.next_u32(), open) == 0;
+        self.tied.clear();
+        for &rival in &net.choices[group] {
+            if self.status[rival.index()].blocks == 0 && self.guard_allows(rival) {
+                self.tied.push(rival);
+            }
+        }
+        // Each open transition has a clock of its own, so only a share of its rings count.
+        let counts = self.choices.random::<f64>() < net.share(id, &self.tied);
         if !counts {
             self.wind(alarm);
         }
