@@ -151,7 +151,7 @@ pub(super) fn publish(
                     .chain(findings::bottleneck(comparison.baseline()))
                     .collect(),
                 warnings: comparison.warnings.clone(),
-                facts: json!({ "runs": comparison.runs, "warm_up_min": comparison.warm_up, "recommended": recommended }),
+                facts: json!({ "runs": comparison.runs, "warm_up_min": comparison.warm_up, "duration_min": comparison.duration, "recommended": recommended }),
             };
             finish(publication, &|| print_comparison(&comparison))
         }
@@ -171,17 +171,20 @@ fn print_comparison(comparison: &Comparison) {
         console::say(format_args!("Paired differences from {}:", best.case.label));
         console::table(&listings::differences(comparison));
     }
-    if comparison.has_demand() || best.services.len() > 2 {
-        let on_time = if comparison.has_demand() {
-            format!(", where on time is within {} of a lone train", plan.lateness)
-        } else {
-            String::new()
-        };
-        console::say(format_args!("By service under {}{on_time}:", best.case.label));
-        console::table(&listings::services(best));
+    for result in &comparison.results {
+        let is_best = std::ptr::eq(result, best);
+        if result.is_unfair() || is_best && (comparison.has_demand() || best.services.len() > 2) {
+            let on_time = if comparison.has_demand() {
+                format!(", where on time is within {} of a lone train", plan.lateness)
+            } else {
+                String::new()
+            };
+            console::say(format_args!("By service under {}{on_time}:", result.case.label));
+            console::table(&listings::services(result));
+        }
     }
     let which = if best.sections.len() > MOST_SECTIONS_PRINTED {
-        ", for the sections with the longest waits"
+        ", for the busiest sections and those with the longest waits"
     } else {
         ""
     };

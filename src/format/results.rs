@@ -69,7 +69,12 @@ pub(crate) fn limits(comparison: &Comparison) -> Table {
             estimate(&mut row, ["on_time", "on_time_ci95"], service.on_time);
             row.push(("overloaded", u32::from(service.overloaded).into()));
         }
-        [row, variant_in(comparison, result)].concat()
+        row.extend(variant_in(comparison, result));
+        row.extend([
+            ("starved", u32::from(service.starved).into()),
+            ("lopsided", u32::from(service.lopsided).into()),
+        ]);
+        row
     };
     let rows = comparison.results.iter().flat_map(|result| {
         result.services.iter().chain([&result.all]).map(move |service| fields(result, service))
@@ -112,7 +117,7 @@ pub(crate) fn sections<'a>(
                 ("running", section.running.into()),
                 ("wait_min", section.wait_min.into()),
             ];
-            [row, variant.clone()].concat()
+            [row, variant.clone(), vec![("busiest_running", section.load().into())]].concat()
         })
     });
     rows.collect()
@@ -123,8 +128,8 @@ pub(crate) fn measures(measures: &[Measure]) -> Table {
         let mut row = vec![
             ("measure", (*kind).into()),
             ("name", name.as_str().into()),
-            ("mean", Cell::precise(value.mean)),
-            ("ci95", value.ci95.into()),
+            ("mean", Cell::precise(value.map(|value| value.mean))),
+            ("ci95", value.and_then(|value| value.ci95).into()),
         ];
         row.extend(exact.map(|exact| ("exact_mean", Cell::precise(exact))));
         row

@@ -74,6 +74,9 @@ impl Canvas {
             Mark::Triangle => self.polygon([(x, y - 4.5), (x + 4.2, y + 3.2), (x - 4.2, y + 3.2)], colour),
             Mark::Diamond => self.polygon([(x, y - 4.5), (x + 4.0, y), (x, y + 4.5), (x - 4.0, y)], colour),
             Mark::Ring => self.circle((x, y), 3.5, "none", Some(Pen::new(colour, 1.0))),
+            Mark::Alert => {
+                self.rectangle((x - 7.0, y - 7.0), (14.0, 14.0), "none", Some(Pen::new(colour, 1.6)))
+            }
             Mark::Cross => [-5.0, 5.0].into_iter().for_each(|rise| {
                 self.line([(x - 5.0, y - rise), (x + 5.0, y + rise)], Pen::new(colour, 1.4))
             }),

@@ -66,19 +66,56 @@ pub(crate) fn traversal(times: &TraversalTimes) -> Vec<String> {
         sentences.push("That counts only the runs without a deadlock.".to_owned());
         return sentences;
     }
-    let cost =
-        |pair: &[(u32, Estimate)]| (pair[1].1.mean - pair[0].1.mean) / f64::from(pair[1].0 - pair[0].0);
-    let average = cost(&[(fewest, quickest), (most, slowest)]);
-    let noise = quickest.ci95.zip(slowest.ci95).map_or(0.0, |(first, last)| first.hypot(last));
-    sentences.push(match means.windows(2).max_by(|a, b| cost(a).total_cmp(&cost(b))) {
-        _ if (slowest.mean - quickest.mean).abs() <= noise => "The extra trains make no difference that these runs can tell.".to_owned(),
-        Some(steepest) if cost(steepest) - average > noise && means.len() > 2 => format!(
-            "Each extra train costs it {average:.1} min on average, and most, {:.1} min, from {} to {} opposing.",
-            cost(steepest), steepest[0].0, steepest[1].0
-        ),
-        _ => format!("Each extra train costs it {average:.1} min on average."),
-    });
+    let noise = quickest.ci95.unwrap_or(0.0).hypot(slowest.ci95.unwrap_or(0.0));
+    if (slowest.mean - quickest.mean).abs() <= noise {
+        sentences.push("The extra trains make no difference that these runs can tell.".to_owned());
+        return sentences;
+    }
+    let average = (slowest.mean - quickest.mean) / f64::from(most - fewest);
+    let steps: Vec<Step> = means.windows(2).map(|pair| Step::between(pair[0], pair[1])).collect();
     sentences
+        .push(format!("Each extra train costs it {average:.1} min on average{}.", shape_of_costs(&steps)));
+    sentences
+}
+
+/// The cost per train from one row of the traversal study to the next.
+struct Step {
+    from: u32,
+    to: u32,
+    cost: f64,
+    noise: f64,
+}
+
+impl Step {
+    fn between((from, before): (u32, Estimate), (to, after): (u32, Estimate)) -> Self {
+        let trains = f64::from(to - from);
+        let noise = before.ci95.unwrap_or(0.0).hypot(after.ci95.unwrap_or(0.0));
+        Self { from, to, cost: (after.mean - before.mean) / trains, noise: noise / trains }
+    }
+
+    fn is_dearer_than(&self, other: &Self) -> bool {
+        self.cost - other.cost > self.noise + other.noise + 1e-9
+    }
+}
+
+/// What the runs can tell about where the extra trains cost most.
+fn shape_of_costs(steps: &[Step]) -> String {
+    let [first, .., last] = steps else { return String::new() };
+    let never_falls = steps
+        .iter()
+        .enumerate()
+        .all(|(index, step)| steps[..index].iter().all(|earlier| !earlier.is_dearer_than(step)));
+    if never_falls && last.is_dearer_than(first) {
+        return format!(
+            ", rising from {:.1} min for the first to {:.1} min for the last",
+            first.cost, last.cost
+        );
+    }
+    let is_dearest =
+        |step: &&Step| steps.iter().all(|other| other.from == step.from || step.is_dearer_than(other));
+    steps.iter().find(is_dearest).map_or(String::new(), |Step { from, to, cost, .. }| {
+        format!(", and most, {cost:.1} min, from {from} to {to} opposing")
+    })
 }
 
 /// The time that the recommendation goes by, and its difference from the baseline.
@@ -92,6 +129,7 @@ fn is_indistinct(result: &LimitResult) -> bool {
         [result.difference.trains_per_hour, deciding_time(result).and_then(|(_, difference)| difference)];
     result.deadlocked == 0
         && !result.is_overloaded()
+        && !result.is_undecided
         && differences
             .into_iter()
             .all(|difference| difference.is_some_and(|difference| !difference.differs_from_zero()))
@@ -99,10 +137,8 @@ fn is_indistinct(result: &LimitResult) -> bool {
 
 fn cost_of(result: &LimitResult, best: &LimitResult) -> String {
     let label = &result.case.label;
-    if result.deadlocked > 0 {
-        return format!("{label} deadlocks.");
-    } else if result.is_overloaded() {
-        return format!("{label} cannot carry the demand.");
+    if result.deadlocked > 0 || result.is_overloaded() || result.is_undecided {
+        return format!("{label} {}.", failing(result));
     }
     let size = |difference: Estimate| with_interval(Estimate { mean: difference.mean.abs(), ..difference });
     let trains = match result.difference.trains_per_hour.filter(|difference| difference.differs_from_zero()) {
@@ -122,15 +158,40 @@ fn cost_of(result: &LimitResult, best: &LimitResult) -> String {
         ),
         _ => "no difference in their time shows".to_owned(),
     };
-    format!("{label} carries {trains}, and {time}.")
+    format!("{label} carries {trains}, and {time}{}.", unfairness(result))
+}
+
+fn unfairness(result: &LimitResult) -> &'static str {
+    match (result.all.starved, result.all.lopsided) {
+        (true, _) => ", but it starves a service",
+        (false, true) => ", but it is lopsided",
+        (false, false) => "",
+    }
+}
+
+/// Why a result cannot be recommended.
+fn failing(result: &LimitResult) -> &'static str {
+    match result {
+        _ if result.deadlocked > 0 => "deadlocks",
+        _ if result.is_overloaded() => "cannot carry the demand",
+        _ if result.is_undecided => "is at or very near its capacity",
+        _ if result.all.starved && result.all.journey_min.is_some() => "starves a service",
+        _ if result.all.mean_min.is_none() => "gets no train through",
+        _ => "misses a bound on the time",
+    }
 }
 
 pub(crate) fn comparison(comparison: &Comparison) -> Vec<String> {
     let Some(chosen) = comparison.recommended else {
-        return vec![format!(
-            "None of these can be recommended, since each deadlocks, is overloaded, gets no train through or misses a bound. The rule takes {}.",
-            comparison.rule
-        )];
+        let mut sentences = vec!["None of these can be recommended.".to_owned()];
+        sentences.extend(
+            comparison
+                .results
+                .iter()
+                .take(4)
+                .map(|result| format!("{} {}.", result.case.label, failing(result))),
+        );
+        return sentences;
     };
     let (results, best) = (&comparison.results, comparison.baseline());
     let time = deciding_time(best).map_or(String::new(), |(time, _)| {
@@ -140,7 +201,11 @@ pub(crate) fn comparison(comparison: &Comparison) -> Vec<String> {
             if best.all.journey_min.is_some() { ", the wait for admission included" } else { "" }
         )
     });
-    let carries = format!("carries {} trains an hour{time}", rounded(best.all.trains_per_hour.mean, 3));
+    let carries = format!(
+        "carries {} trains an hour{time}{}",
+        rounded(best.all.trains_per_hour.mean, 3),
+        unfairness(best)
+    );
     let mut sentences = vec![match results.len() {
         1 => format!("{} {carries}.", best.case.label),
         _ => format!("{} is recommended, as {}. It {carries}.", best.case.label, comparison.rule),
@@ -166,7 +231,8 @@ pub(crate) fn comparison(comparison: &Comparison) -> Vec<String> {
             format!("{} cannot be told apart from {} in these runs.", list(alike, "and"), best.case.label)
         }));
     }
-    let is_highest = results.iter().all(|result| result.limit <= best.limit)
+    let is_highest = !best.is_unfair()
+        && results.iter().all(|result| result.limit <= best.limit)
         && results.iter().any(|result| result.limit < best.limit);
     sentences.extend(
         is_highest.then(|| format!("No limit above {} was tried, and one may do better still.", best.limit)),
@@ -175,35 +241,23 @@ pub(crate) fn comparison(comparison: &Comparison) -> Vec<String> {
 }
 
 pub(crate) fn bottleneck(result: &LimitResult) -> Option<String> {
-    const MOST_NAMED: usize = 4;
-    let busiest = result.bottleneck()?;
-    let is_as_busy = |section: &&crate::study::SectionLoad| {
-        section.running >= 0.98 * busiest.running && section.name != busiest.name
-    };
-    let rivals: Vec<&str> = result
-        .sections
-        .iter()
-        .filter(is_as_busy)
-        .take(MOST_NAMED)
-        .map(|section| section.name.as_str())
-        .collect();
-    let rivals = if rivals.is_empty() {
-        String::new()
-    } else {
-        format!(", with {} close behind", list(rivals, "and"))
-    };
-    let wait = |section: &crate::study::SectionLoad| section.wait_min.unwrap_or(0.0);
-    let queue = result
-        .sections
-        .iter()
-        .max_by(|a, b| wait(a).total_cmp(&wait(b)))
-        .filter(|section| wait(section) >= 0.05);
-    let queue = queue.map_or(String::new(), |section| {
-        format!(" Trains wait longest at {}, {:.1} min each.", section.name, wait(section))
-    });
-    Some(format!(
-        "The bottleneck is {}, where trains run {:.0}% of the time{rivals}.{queue}",
+    let bottlenecks = result.bottlenecks();
+    let (busiest, rivals) = bottlenecks.split_first()?;
+    let mut sentence = format!(
+        "The bottleneck is {}, where trains run {:.0}% of the time",
         busiest.name,
-        100.0 * busiest.running
-    ))
+        100.0 * busiest.load()
+    );
+    if let Some((heading, _)) = busiest.busier_track {
+        sentence += &format!(" on its {} track", heading.word());
+    }
+    if !rivals.is_empty() {
+        sentence +=
+            &format!(", with {} close behind", list(rivals.iter().map(|section| &section.name), "and"));
+    }
+    sentence.push('.');
+    if let Some((section, wait)) = result.longest_wait() {
+        sentence += &format!(" Trains wait longest at {}, {wait:.1} min each.", section.name);
+    }
+    Some(sentence)
 }

@@ -139,12 +139,16 @@ pub(crate) fn differences(comparison: &Comparison) -> Listing {
     )
 }
 
-/// At most `most` sections, those with the longest waits, in the order of the line.
+/// At most `most` sections, in the order of the line: the bottlenecks, and those with the longest waits.
 pub(crate) fn sections(result: &LimitResult, most: usize) -> Listing {
+    let bottlenecks = result.bottlenecks();
+    let claim = |index: &usize| {
+        let section = &result.sections[*index];
+        let is_named = bottlenecks.iter().any(|named| std::ptr::eq(*named, section));
+        if is_named { f64::INFINITY } else { section.wait_min.unwrap_or(0.0) }
+    };
     let mut shown: Vec<usize> = (0..result.sections.len()).collect();
-    shown.sort_by(|a, b| {
-        result.sections[*b].wait_min.unwrap_or(0.0).total_cmp(&result.sections[*a].wait_min.unwrap_or(0.0))
-    });
+    shown.sort_by(|a, b| claim(b).total_cmp(&claim(a)));
     shown.truncate(most);
     shown.sort_unstable();
     Listing::new(
@@ -154,6 +158,7 @@ pub(crate) fn sections(result: &LimitResult, most: usize) -> Listing {
                 ("section", Some(section.name.clone())),
                 ("occupied", percent(section.occupied)),
                 ("running", percent(section.running)),
+                ("on its busier track", section.busier_track.and_then(|(_, share)| percent(share))),
                 ("wait (min per train)", section.wait_min.map(|wait| format!("{wait:.2}"))),
             ]
         }),
@@ -183,10 +188,10 @@ pub(crate) fn measures(measures: &[Measure]) -> Listing {
                 ("name", Some(measure.name.clone())),
                 (
                     "mean",
-                    Some(if measure.value.ci95 == Some(0.0) {
-                        rounded(measure.value.mean, 8)
-                    } else {
-                        with_interval(measure.value)
+                    Some(match measure.value {
+                        None => "keeps growing".to_owned(),
+                        Some(value) if value.ci95 == Some(0.0) => rounded(value.mean, 8),
+                        Some(value) => with_interval(value),
                     }),
                 ),
                 ("exact", measure.exact.map(|exact| rounded(exact, 8))),

@@ -47,6 +47,8 @@ pub(super) enum Mark {
     Diamond,
     Ring,
     Cross,
+    /// A large frame around another mark.
+    Alert,
 }
 
 impl Mark {

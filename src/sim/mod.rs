@@ -180,14 +180,37 @@ impl Runner<'_> {
         until: Option<Time>,
         observer: &mut impl Observer,
     ) -> Result<Outcome> {
-        if self.starts_stopped {
-            return Ok(Outcome::at(0.0, End::Stopped));
-        }
-        let key = random::Key::of_run(seed, run);
         let reach = match until {
             Some(time) => Reach { horizon: time.as_minutes(), steps: u64::MAX },
             None => Reach::UNTIMED,
         };
+        self.run_within(seed, run, reach, observer)
+    }
+
+    /// A run that is [too large](Error::TooLarge) if it takes more than `most_firings`.
+    pub(crate) fn run_at_most(
+        &mut self,
+        seed: u64,
+        run: u64,
+        until: Time,
+        most_firings: u64,
+        observer: &mut impl Observer,
+    ) -> Result<Outcome> {
+        self.run_within(seed, run, Reach { horizon: until.as_minutes(), steps: most_firings }, observer)
+    }
+
+    #[inline]
+    fn run_within(
+        &mut self,
+        seed: u64,
+        run: u64,
+        reach: Reach,
+        observer: &mut impl Observer,
+    ) -> Result<Outcome> {
+        if self.starts_stopped {
+            return Ok(Outcome::at(0.0, End::Stopped));
+        }
+        let key = random::Key::of_run(seed, run);
         match &mut self.engine {
             Engine::Events(engine) => engine.run(key, reach, observer),
             Engine::Table(walker) => walker.run(key, reach, observer),

@@ -105,7 +105,9 @@ pub(crate) struct Linearised {
 
 impl Linearised {
     pub fn minus(mut self, other: Self) -> Self {
-        self.value -= other.value;
+        // Equal results can differ by rounding, which must not read as a difference.
+        let is_rounding = (self.value - other.value).abs() <= 1e-10 * self.value.abs();
+        self.value = if is_rounding { 0.0 } else { self.value - other.value };
         self.slopes.extend(other.slopes.into_iter().map(|(index, slope)| (index, -slope)));
         self
     }

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use super::net_lengths::Lengths;
 use super::runs::Experiment;
 use super::warning::Cause;
 use super::{RawRow, Runs, Warning, Watcher};
 use crate::analysis::{long_run, time_to_stop};
 use crate::error::refuse;
-use crate::net::{Clock, Net, Stop, Time};
+use crate::net::{Net, Stop, Time};
 use crate::sim::{End, Firing, Runner, Simulator};
 use crate::stats::{Estimate, Moments};
 use crate::{Error, Result};
@@ -15,7 +16,8 @@ use crate::{Error, Result};
 pub(crate) struct Measure {
     pub kind: &'static str,
     pub name: String,
-    pub value: Estimate,
+    /// A place that keeps growing has none.
+    pub value: Option<Estimate>,
     /// Beside an estimate, if asked for.
     pub exact: Option<f64>,
 }
@@ -29,33 +31,20 @@ pub(crate) struct Solved {
 pub(crate) struct Simulated {
     pub measures: Vec<Measure>,
     pub runs: u64,
+    /// Those of a long run.
+    pub lengths: Option<Lengths>,
     pub warnings: Vec<Warning>,
 }
 
 pub(crate) enum Question {
-    /// Mean tokens and throughputs. A simulation measures for `duration` after `warm_up`.
-    LongRun { warm_up: Time, duration: Time },
+    /// Mean tokens and throughputs. A simulation measures for `duration` after `warm_up`, and picks
+    /// those that are not given.
+    LongRun { warm_up: Option<Time>, duration: Option<Time> },
     /// A simulation gives up at `until`.
     TimeToStop { stop: Stop, name: String, until: Option<Time> },
 }
 
 impl Question {
-    /// By default, a round time in which a transition of the median rate could fire 10,000 times.
-    pub fn long_run(net: &Net, duration: Option<Time>, warm_up: Option<Time>) -> Self {
-        let mean_delay = |clock: &Clock| match clock {
-            Clock::Exponential { rate, .. } => rate.constant().filter(|rate| *rate > 0.0).map(f64::recip),
-            Clock::General { mean, .. } => Some(mean.as_minutes()),
-            _ => None,
-        };
-        let mut delays: Vec<f64> =
-            net.transitions.iter().filter_map(|transition| mean_delay(&transition.clock)).collect();
-        delays.sort_by(f64::total_cmp);
-        let power =
-            delays.get(delays.len() / 2).map_or(0.0, |delay| delay.log10().round().clamp(-100.0, 10.0));
-        let duration = duration.unwrap_or(Time(10f64.powi(4 + power as i32)));
-        Self::LongRun { warm_up: warm_up.unwrap_or(Time(duration.as_minutes() / 10.0)), duration }
-    }
-
     fn label(&self, net: &Net, values: impl Iterator<Item = Estimate>) -> Vec<Measure> {
         let names: Vec<(&'static str, &str)> = match self {
             Self::TimeToStop { name, .. } => vec![("time_to_stop", name)],
@@ -69,7 +58,12 @@ impl Question {
         names
             .into_iter()
             .zip(values)
-            .map(|((kind, name), value)| Measure { kind, name: name.to_owned(), value, exact: None })
+            .map(|((kind, name), value)| Measure {
+                kind,
+                name: name.to_owned(),
+                value: Some(value),
+                exact: None,
+            })
             .collect()
     }
 
@@ -87,24 +81,43 @@ impl Question {
     pub fn simulate(&self, net: &Net, runs: &Runs, watcher: &dyn Watcher) -> Result<Simulated> {
         runs.check()?;
         let stop = match self {
-            Self::LongRun { duration: Time::ZERO, .. } => {
+            Self::LongRun { duration: Some(Time::ZERO), .. } => {
                 refuse!("nothing can be measured in no time; give --until above 0")
             }
             Self::LongRun { .. } => Stop::Dead,
             Self::TimeToStop { stop, .. } => stop.clone(),
         };
-        let (sums, is_precise) =
-            runs.perform(&Trials { question: self, net, simulator: Simulator::new(net, stop)? }, watcher)?;
+        let simulator = Simulator::new(net, stop)?;
+        let mut lengths = None;
+        if let Self::LongRun { warm_up, duration } = *self {
+            watcher.began("doing pilot runs", None);
+            lengths = Some(Lengths::pick(net, &simulator, runs.seed, warm_up, duration)?);
+        }
+        let trials = Trials { question: self, lengths: lengths.as_ref(), net, simulator };
+        let (sums, is_precise) = runs.perform(&trials, watcher)?;
         let runs = sums.first().map_or(0, |sums| sums.count);
         let causes =
             [(!is_precise).then_some(Cause::Imprecise { runs }), (runs == 1).then_some(Cause::OneRun)];
-        let warnings = causes.into_iter().flatten().map(|cause| cause.of("")).collect();
-        Ok(Simulated { measures: self.label(net, sums.iter().filter_map(Moments::estimate)), runs, warnings })
+        let mut warnings: Vec<Warning> = causes.into_iter().flatten().map(|cause| cause.of("")).collect();
+        let estimates: Vec<Estimate> = sums.iter().filter_map(Moments::estimate).collect();
+        let mut measures = self.label(net, estimates.iter().copied());
+        if let Some(lengths) = &lengths {
+            let means: Vec<f64> = estimates.iter().map(|estimate| estimate.mean).collect();
+            warnings.extend(lengths.warnings(net, &means, runs));
+            // The mean over a time that the user chose is still a fact about that time.
+            if matches!(self, Self::LongRun { duration: None, .. }) {
+                for place in lengths.growing_places() {
+                    measures[place.index()].value = None;
+                }
+            }
+        }
+        Ok(Simulated { measures, runs, lengths, warnings })
     }
 }
 
 struct Trials<'a> {
     question: &'a Question,
+    lengths: Option<&'a Lengths>,
     net: &'a Net,
     simulator: Simulator<'a>,
 }
@@ -157,11 +170,12 @@ impl Experiment for Trials<'_> {
     fn run(&self, seed: u64, runs: Range<u64>, _raw: Option<&mut Vec<RawRow>>) -> Result<Vec<Moments>> {
         let (mut runner, mut sums) = (self.simulator.runner(), Vec::new());
         for run in runs {
-            let values = match self.question {
-                Question::LongRun { warm_up, duration } => {
+            let values = match (self.question, self.lengths) {
+                (Question::LongRun { .. }, lengths) => {
+                    let Lengths { warm_up, duration, .. } = lengths.expect("a long run has its lengths");
                     self.long_run(&mut runner, seed, run, warm_up.as_minutes(), duration.as_minutes())?
                 }
-                Question::TimeToStop { stop, until, .. } => {
+                (Question::TimeToStop { stop, until, .. }, _) => {
                     let outcome = runner.run(seed, run, *until, &mut ())?;
                     match outcome.end {
                         End::OutOfTime => return Err(Error::TooLarge(

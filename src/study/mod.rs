@@ -5,9 +5,11 @@
 mod game;
 mod limits;
 mod measures;
+mod net_lengths;
 mod proof;
 mod replay;
 mod runs;
+mod settling;
 mod supervision;
 mod survey;
 mod trace;
@@ -15,7 +17,7 @@ mod traversal;
 mod warning;
 
 pub(crate) use game::Game;
-pub(crate) use limits::{Case, LimitsTally, SectionLoad};
+pub(crate) use limits::{Case, LimitsTally};
 pub use limits::{Comparison, LimitResult, Limits, ServiceResult};
 pub(crate) use measures::{Measure, Question};
 pub(crate) use proof::Proof;

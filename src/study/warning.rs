@@ -24,6 +24,13 @@ pub(super) enum Cause {
     Overloaded { service: String, offered: f64, carried: f64 },
     Starved { service: String, runs: u64, of: u64 },
     UnsafeRules(String),
+    Lopsided { service: String, runs: u64, of: u64, carried: f64 },
+    NearCapacity { service: String, tried: Time },
+    SlowQueue { warm_up: Time, duration: Time },
+    Growing { place: String, rate: f64 },
+    NeverSettled { places: String, tried: Time },
+    SlowPlace { place: String, warm_up: Time, duration: Time },
+    RareFiring { transition: String, delay: Time },
 }
 
 impl Cause {
@@ -66,9 +73,49 @@ impl std::fmt::Display for Warning {
                 out,
                 "the times had not settled, so the run is too short for this line; use a longer --warm-up and --duration"
             ),
-            Cause::Overloaded { service, offered, carried } => write!(
+            Cause::Overloaded { service, offered, carried } => {
+                // Enough decimals to show a slight overload, or a rare service.
+                let decimals = (0.5 - (offered - carried).abs().log10()).ceil().clamp(2.0, 6.0) as usize;
+                write!(
+                    out,
+                    "the railway cannot carry the demand of {service}: {offered:.decimals$} trains an hour come and {carried:.decimals$} get through. Its queue grows without end, so no wait is given. Lower the demand or try another limit"
+                )
+            }
+            Cause::Lopsided { service, runs, of, carried } => write!(
                 out,
-                "the railway cannot carry the demand of {service}: {offered:.2} trains an hour come and {carried:.2} get through. Its queue grows without end, so no wait is given. Lower the demand or try another limit"
+                "the traffic is lopsided: in {} of {}, {service} carries under half as many trains as come the other way, and {carried:.2} an hour on average. A railway needs its trains back, so use a lower limit or a finite demand",
+                grouped(*runs),
+                count(*of, "run")
+            ),
+            Cause::NearCapacity { service, tried } => write!(
+                out,
+                "the queue of {service} had not settled in pilot runs of {tried}, so the demand is at or very near the capacity and its waits cannot be trusted; lower the demand or try another limit"
+            ),
+            Cause::SlowQueue { warm_up, duration } => write!(
+                out,
+                "the queue settles too slowly for these runs, so the intervals may miss; leave out --warm-up and --duration, or give at least {:.0}h and {:.0}h",
+                warm_up.as_hours().ceil(),
+                duration.as_hours().ceil()
+            ),
+            Cause::Growing { place, rate } => write!(
+                out,
+                "the tokens in \"{place}\" keep growing, by {rate:.2e} per unit of time, so they have no long-run mean; bound the place, or lower its inflow"
+            ),
+            Cause::NeverSettled { places, tried } => write!(
+                out,
+                "the tokens in {places} had not settled in pilot runs of length {}, so the intervals may miss; use `railnet solve`, or a far longer --until",
+                tried.as_minutes()
+            ),
+            Cause::SlowPlace { place, warm_up, duration } => write!(
+                out,
+                "the tokens in \"{place}\" settle too slowly for these runs, so the intervals may miss; leave out --warm-up and --until, or give at least {:.1e} and {:.1e}",
+                warm_up.as_minutes(),
+                duration.as_minutes()
+            ),
+            Cause::RareFiring { transition, delay } => write!(
+                out,
+                "\"{transition}\" needs a mean time of {:.1e} to fire, so these runs miss what follows it; use `railnet solve`, or an --until of many times that",
+                delay.as_minutes()
             ),
             Cause::Starved { service, runs, of } => write!(
                 out,

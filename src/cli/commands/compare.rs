@@ -23,10 +23,10 @@ pub(super) struct LongRun {
     /// The admission limits, as in 5,7 or 1..12 [default: 5,7 in compare, a sweep in report]
     #[arg(long, value_name = "LIST", conflicts_with = "limit", value_parser = flags::limits)]
     limits: Option<Counts>,
-    /// The measured time of each run, after the warm-up
-    #[arg(long, value_name = "TIME", default_value = "1000h", allow_hyphen_values = true)]
-    duration: Time,
-    /// The time left out at the start of each run [default: ten journeys, from pilot runs]
+    /// The measured time of each run, after the warm-up [default: 1000h, or more if pilot runs call for it]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
+    duration: Option<Time>,
+    /// The time left out at the start of each run [default: from pilot runs]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
     warm_up: Option<Time>,
     /// With a demand, a train is on time within this much of a lone train's mean journey
@@ -50,17 +50,19 @@ impl LongRun {
         record: &mut Record,
     ) -> Limits {
         let Self { limits, duration, warm_up, lateness, max_mean, max_p95 } = self;
+        let (keeps_duration, duration) = (duration.is_some(), duration.unwrap_or(Limits::default().duration));
         usual.extend(scenario.limit);
         usual.sort_unstable();
         usual.dedup();
         let limits = limits.map(|counts| counts.0).or(shared.limit.map(|limit| vec![limit])).unwrap_or(usual);
         record.set_all(json!({
-            "study": "limits", "limits": limits, "duration_min": duration, "warm_up_min": warm_up,
+            "study": "limits", "limits": limits, "duration_min": keeps_duration.then_some(duration), "warm_up_min": warm_up,
             "lateness_min": lateness, "max_mean_min": max_mean, "max_p95_min": max_p95,
         }));
         Limits {
             limits,
             duration,
+            keeps_duration,
             warm_up,
             lateness,
             max_mean,

@@ -33,10 +33,10 @@ pub(in crate::cli) struct Asking {
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Simulate {
-    /// The measured time of each run, in the net's own unit; with --stop, when to give up [default: from the rates]
+    /// The measured time of each run, in the net's own unit; with --stop, when to give up [default: from the rates and pilot runs]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     until: Option<Time>,
-    /// The time left out before it [default: a tenth of --until]
+    /// The time left out before it [default: a tenth of --until, or more if pilot runs call for it]
     #[arg(long, value_name = "T", conflicts_with = "stop")]
     warm_up: Option<Time>,
     #[command(flatten)]
@@ -55,7 +55,7 @@ impl Asking {
         let source = Source::read(&self.file)?;
         let file = subject::net_in(&source, &self.net)?;
         let question = match self.stop.as_deref().map(str::trim) {
-            None => Question::long_run(&file.net, until, warm_up),
+            None => Question::LongRun { warm_up, duration: until },
             Some(text) => {
                 let stop = if text == "dead" {
                     Stop::Dead
@@ -107,14 +107,15 @@ impl Simulate {
                 .measures
                 .iter_mut()
                 .zip(solved.measures)
-                .for_each(|(measure, solved)| measure.exact = Some(solved.value.mean));
+                .for_each(|(measure, solved)| measure.exact = solved.value.map(|exact| exact.mean));
         }
         let mut method = count(simulated.runs, "run");
         asked.record.seed = Some(shared.seed);
         asked
             .record
             .set_all(json!({ "runs": simulated.runs, "precision": shared.precision, "until": self.until }));
-        if let Question::LongRun { warm_up, duration } = asked.question {
+        if let Some(lengths) = &simulated.lengths {
+            let (warm_up, duration) = (lengths.warm_up, lengths.duration);
             method += &format!(
                 " over a time of {}, after a warm-up of {}",
                 duration.as_minutes(),

@@ -40,7 +40,8 @@ impl Report {
         let output = Output::prepare(&self.shared.folder(&file.inputs), &[FILE], &file.inputs)?;
         let survey = Survey::run(&file.scenario, limits, self.opposing.0, &Progress::new())?;
         let paths = output.write(vec![(FILE, page(&survey, &record)?.into_bytes())], None)?;
-        findings::comparison(&survey.comparison).iter().chain(&file.scenario.note).for_each(console::say);
+        console::say(format_args!("{}: {}", record.title, findings::settings(&file.scenario)));
+        record.notes.iter().chain(&findings::comparison(&survey.comparison)).for_each(console::say);
         survey.warnings().for_each(|warning| console::tell("warning", warning));
         console::wrote(&paths);
         Ok(Outcome::Done)

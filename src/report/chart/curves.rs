@@ -37,6 +37,16 @@ pub(super) struct Curves {
     pub tags: Vec<(Point, String)>,
 }
 
+/// Where no reading can be told from zero, values that make the axis five times as tall as their noise.
+fn room_around_noise(readings: &[Reading]) -> Vec<f64> {
+    // Half as much again as the interval, since one of many readings often misses by chance.
+    if readings.iter().any(|reading| reading.value.abs() > 1.5 * reading.ci95) {
+        return Vec::new();
+    }
+    let noise = readings.iter().map(|reading| reading.value.abs() + reading.ci95).fold(0.0, f64::max);
+    vec![-5.0 * noise, 5.0 * noise]
+}
+
 impl Curves {
     /// Returns the height below the panel.
     pub fn draw(&self, canvas: &mut Canvas, (left, right): Point, top: f64, height: f64) -> f64 {
@@ -45,10 +55,17 @@ impl Curves {
             .map(|series| Key { name: series.name.clone(), pen: series.pen, mark: series.mark })
             .collect();
         let points = || self.series.iter().flat_map(|series| &series.points);
-        let ys = Axis::covering(points().flat_map(|(_, reading)| reading.ends()).chain([0.0]), 7.0, false);
+        let readings: Vec<Reading> = points().map(|(_, reading)| *reading).collect();
+        let ends = readings.iter().flat_map(|reading| reading.ends());
+        let ys = Axis::covering(ends.chain([0.0]).chain(room_around_noise(&readings)), 7.0, false);
         let plot_left = left + 26.0 + Type::BODY.widest(ys.ticks().iter().map(|(_, label)| label));
         let is_whole = points().all(|(x, _)| x.fract() == 0.0);
-        let x_axis = |ticks: f64| Axis::covering(points().map(|(x, _)| *x), ticks, is_whole);
+        let mut x_values: Vec<f64> = points().map(|(x, _)| *x).collect();
+        if !is_whole {
+            // Throughputs that differ only by chance must not be spread over the whole width.
+            x_values.extend(x_values.first().map(|x| [0.95 * x, 1.05 * x]).into_iter().flatten());
+        }
+        let x_axis = |ticks: f64| Axis::covering(x_values.iter().copied(), ticks, is_whole);
         let tick_width = Type::BODY.widest(x_axis(8.0).ticks().iter().map(|(_, label)| label)) + 22.0;
         let xs = x_axis(((right - plot_left) / tick_width - 2.0).clamp(2.0, 13.0));
 
@@ -105,5 +122,17 @@ impl Curves {
             Type::BODY.centred(),
             right - plot_left,
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_readings_that_are_all_noise_get_extra_room() {
+        let readings = |value| [Reading { value: 0.0, ci95: 0.0 }, Reading { value, ci95: 0.5 }];
+        assert_eq!(room_around_noise(&readings(0.5)), [-5.0, 5.0]);
+        assert!(room_around_noise(&readings(1.0)).is_empty());
     }
 }

@@ -80,6 +80,18 @@ impl<'a> Group<'a> {
         Ok(points)
     }
 
+    /// The rows that have a 1 in any of these columns.
+    pub fn flagged(&self, columns: &[&str]) -> Self {
+        let columns: Vec<usize> = columns.iter().filter_map(|name| self.sheet.column(name)).collect();
+        self.part(
+            self.rows
+                .iter()
+                .copied()
+                .filter(|row| columns.iter().any(|column| row.text(*column) == "1"))
+                .collect(),
+        )
+    }
+
     pub fn part(&self, rows: Vec<&'a Row>) -> Self {
         Self { name: self.name.clone(), sheet: self.sheet, rows }
     }

@@ -42,6 +42,11 @@ fn curves(groups: &[Group], x: &str, y: &str, with_p95: bool) -> Result<Panel> {
             mark: Some((Mark::Cross, INK)),
         }));
     }
+    let mut unfair = Vec::new();
+    for group in groups {
+        unfair.extend(group.flagged(&["starved", "lopsided"]).points(x, y)?);
+    }
+    series.extend(unfair_marks(unfair));
     let mut y_label = label(y);
     if let ([only], true) = (groups, with_p95) {
         series.push(Series {
@@ -53,6 +58,11 @@ fn curves(groups: &[Group], x: &str, y: &str, with_p95: bool) -> Result<Panel> {
         y_label = "traversal time (min)".to_owned();
     }
     Ok(Panel::Curves(Curves { x_label: label(x), y_label, series, tags: Vec::new() }))
+}
+
+fn unfair_marks(points: Vec<(f64, Reading)>) -> Option<Series> {
+    let name = "starves a service, or lopsided".to_owned();
+    (!points.is_empty()).then_some(Series { name, points, pen: None, mark: Some((Mark::Alert, colour(1))) })
 }
 
 fn bars(groups: &[Group], x: &str, y: &str, label: String) -> Result<Panel> {
@@ -206,13 +216,14 @@ impl Figure {
     /// Time against throughput, with a point for each case.
     pub fn of_trade_off(comparison: &Comparison) -> Self {
         let has_journeys = comparison.results.iter().any(|result| result.all.journey_min.is_some());
-        let (mut points, mut tags) = (Vec::new(), Vec::new());
+        let (mut points, mut unfair, mut tags) = (Vec::new(), Vec::new(), Vec::new());
         for result in &comparison.results {
             if let Some(time) = if has_journeys { result.all.journey_min } else { result.all.mean_min } {
                 points.push((
                     result.all.trains_per_hour.mean,
                     Reading { value: time.mean, ci95: time.ci95.unwrap_or(0.0) },
                 ));
+                unfair.extend(points.last().copied().filter(|_| result.is_unfair()));
                 tags.push(((result.all.trains_per_hour.mean, time.mean), result.case.label.clone()));
             }
         }
@@ -220,7 +231,10 @@ impl Figure {
         let curves = Curves {
             x_label: label("trains_per_hour"),
             y_label,
-            series: vec![Series::numbered(0, String::new(), points)],
+            series: [Series::numbered(0, String::new(), points)]
+                .into_iter()
+                .chain(unfair_marks(unfair))
+                .collect(),
             tags,
         };
         Self { title: String::new(), notes: Vec::new(), panels: vec![Panel::Curves(curves)] }

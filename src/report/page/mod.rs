@@ -31,8 +31,9 @@ pub(crate) fn page(survey: &Survey, record: &Record) -> Result<String> {
     html.paragraphs(findings::comparison(&survey.comparison));
     html.markup("</div>\n");
     html.note(format!(
-        "B is the most trains admitted at once, and ± gives a 95% interval. {}",
-        scenario.note.as_deref().unwrap_or_default()
+        "B is the most trains admitted at once, and ± gives a 95% interval. Settings: {}. {}",
+        findings::settings(scenario),
+        record.notes.join(" ")
     ));
     survey
         .warnings()
@@ -128,13 +129,17 @@ fn long_run(html: &mut Html, comparison: &Comparison) -> Result<()> {
     chart(html, &results::limits(comparison))?;
     html.picture(&Figure::of_trade_off(comparison).draw());
     html.table(&listings::limits(comparison));
+    for unfair in comparison.results.iter().filter(|result| result.is_unfair()) {
+        html.note(format!("{} does not serve all its services:", unfair.case.label));
+        html.table(&listings::services(unfair));
+    }
     let best = comparison.baseline();
     html.element("h2", format!("Waiting by section, under {}", best.case.label));
     html.paragraphs(findings::bottleneck(best));
     if best.sections.len() <= MOST_SECTIONS_LISTED {
         chart(html, &results::sections(comparison, [best]))?;
     } else {
-        html.note(format!("These are the {MOST_SECTIONS_LISTED} sections with the longest waits. `railnet compare` writes them all."));
+        html.note("These are the busiest sections and those with the longest waits. `railnet compare` writes them all.");
     }
     html.table(&listings::sections(best, MOST_SECTIONS_LISTED));
     html.table(&listings::services(best));
@@ -191,7 +196,7 @@ fn assumptions(html: &mut Html, survey: &Survey) {
     };
     html.element("h2", "Assumptions");
     let general = [
-        format!("Settings: {}.", findings::settings(scenario)),
+
         timing.to_owned(),
         format!("A train needs {} on average to come up to its first section. It has no length in the skeleton, and never reverses.", scenario.entry),
         "In the traversal study the timed train starts in its first section, and the opposing ones wait outside the far end.".to_owned(),

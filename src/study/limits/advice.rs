@@ -1,17 +1,17 @@
 //! The judgements on a comparison: which limit to take, and what to be wary of.
 
 use super::LimitResult;
+use super::lengths::{JOURNEYS_PER_RUN, JOURNEYS_PER_WARM_UP};
 use super::recorder::total;
 use super::tally::{Case, CaseSums, Plan};
 use crate::net::Time;
 use crate::stats::{Covariance, Linearised};
 use crate::study::Warning;
+use crate::study::settling::Trend;
 use crate::study::warning::Cause;
 
 /// A result this close to the best counts as just as good.
 const NEAR: f64 = 0.02;
-/// A run should see this many mean journeys.
-const FEWEST_JOURNEYS: f64 = 20.0;
 
 /// The position of the best result, and the rule as a clause.
 pub(super) fn recommend(plan: &Plan, results: &[LimitResult]) -> (Option<usize>, String) {
@@ -24,18 +24,19 @@ pub(super) fn recommend(plan: &Plan, results: &[LimitResult]) -> (Option<usize>,
         value.is_some_and(|value| bound.is_none_or(|bound| value <= bound.as_minutes()))
     };
     let qualifies = |result: &LimitResult| {
+        let misses_demand = result.is_overloaded() || result.is_undecided || has_demand && result.all.starved;
         result.deadlocked == 0
-            && !result.is_overloaded()
+            && !misses_demand
             && is_within(mean(result), plan.max_mean)
             && is_within(p95(result), plan.max_p95)
     };
     // Shutting one direction out can raise the throughput, but is no answer while another case serves all.
-    let can_serve_all = results.iter().any(|result| qualifies(result) && !result.starves);
+    let can_serve_all = results.iter().any(|result| qualifies(result) && !result.is_unfair());
     let candidates = || {
         results
             .iter()
             .enumerate()
-            .filter(|(_, result)| qualifies(result) && !(can_serve_all && result.starves))
+            .filter(|(_, result)| qualifies(result) && !(can_serve_all && result.is_unfair()))
     };
     let time = |result: &LimitResult| mean(result).unwrap_or(f64::INFINITY);
 
@@ -56,48 +57,87 @@ pub(super) fn recommend(plan: &Plan, results: &[LimitResult]) -> (Option<usize>,
         .filter_map(|(what, bound)| Some(format!("{what} of at most {}", bound?)))
         .collect();
     bounds.extend(
-        (can_serve_all && results.iter().any(|result| qualifies(result) && result.starves))
-            .then(|| "that no service starves".to_owned()),
+        (can_serve_all && results.iter().any(|result| qualifies(result) && result.is_unfair()))
+            .then(|| "that none starves a service or is lopsided".to_owned()),
     );
     let condition =
         if bounds.is_empty() { String::new() } else { format!(", given {}", bounds.join(" and ")) };
     (chosen.map(|(index, _)| index), format!("{rule}{condition}"))
 }
 
-/// Whether a service's backlog grows: beyond chance, and by more than a few trains or 1% of its demand.
-pub(super) fn is_overloaded(sums: &Covariance) -> bool {
-    let due = sums.total(total::DUE) / sums.count as f64;
+/// The pilot runs decide, since they go on until they can. Where even they could not, the measured
+/// runs have to grow further than those of a queue at exactly its capacity do.
+pub(super) fn is_overloaded(backlog: Option<Trend>, sums: &Covariance) -> bool {
+    const RUNS_FOR_A_SPREAD: u64 = 8;
+    match backlog {
+        Some(Trend::Grows { .. }) => return true,
+        Some(Trend::Settles { .. }) => return false,
+        Some(Trend::Unknown { .. }) | None => {}
+    }
     let growth = sums.estimate(&sums.mean(total::DUE).minus(sums.mean(total::TRAINS)));
-    // Few runs give a very wide interval, but a stable backlog swings less than the arrivals do.
-    let counting_noise = 3.0 * (due / sums.count as f64).sqrt();
-    growth.mean
-        > (0.01 * due).max(3.0).max(growth.ci95.map_or(counting_noise, |width| width.min(counting_noise)))
+    let by_chance = match growth.ci95.filter(|_| sums.count >= RUNS_FOR_A_SPREAD) {
+        // About two and a half standard deviations of one run.
+        Some(half_width) => 1.2 * half_width * (sums.count as f64).sqrt(),
+        None => 5.0 * (sums.total(total::DUE) / sums.count as f64).sqrt(),
+    };
+    growth.mean > by_chance.max(3.0)
+}
+
+/// In over a tenth of the runs, or in any if the service never got a train through.
+pub(super) fn starves(sums: &CaseSums, service: usize) -> bool {
+    let own = &sums.services[service];
+    let tolerated = if own.total(total::TRAINS) > 0.0 { own.count / 10 } else { 0 };
+    sums.deadlocks.count == 0 && sums.starved[service] > tolerated
+}
+
+/// Which direction falls behind can differ from run to run, so runs are counted and not averaged.
+pub(super) fn is_lopsided(sums: &CaseSums, service: usize) -> bool {
+    let own = sums.fell_behind.get(service).copied().unwrap_or(0);
+    let of_any: u64 = sums.fell_behind.iter().sum();
+    let runs = sums.services[service].count;
+    sums.deadlocks.count == 0 && 2 * of_any > runs && 4 * own > runs
 }
 
 pub(super) fn on_duration(plan: &Plan, results: &[LimitResult]) -> Option<Warning> {
     let running = results.iter().filter(|result| result.deadlocked == 0);
-    let at_least = plan.duration.as_minutes().max(plan.warm_up.as_minutes() / super::warm_up::JOURNEYS);
+    let at_least = plan.duration.as_minutes().max(plan.warm_up.as_minutes() / JOURNEYS_PER_WARM_UP);
     let journeys = running.map(|result| result.all.mean_min.map_or(at_least, |time| time.mean));
-    let needed = Time(FEWEST_JOURNEYS * journeys.fold(0.0, f64::max));
+    let needed = Time(JOURNEYS_PER_RUN * journeys.fold(0.0, f64::max));
     (plan.duration < needed).then(|| Cause::TooShort { duration: plan.duration, needed }.of(""))
 }
 
-pub(super) fn on_case(result: &LimitResult, sums: &CaseSums, duration: Time) -> Vec<Cause> {
+pub(super) fn on_case(result: &LimitResult, sums: &CaseSums, plan: &Plan) -> Vec<Cause> {
     let all = &sums.services[result.services.len()];
-    if let Some(deadlocked) = sums.deadlocks.cause(all.count) {
+    let of = all.count;
+    if let Some(deadlocked) = sums.deadlocks.cause(of) {
         return vec![deadlocked];
     }
     let mut causes = Vec::new();
-    for ((service, starved), sums) in result.services.iter().zip(&sums.starved).zip(&sums.services) {
-        let (offered, carried) =
-            (sums.total(total::DUE) / sums.count as f64 / duration.as_hours(), service.trains_per_hour.mean);
-        if service.overloaded {
-            causes.push(Cause::Overloaded { service: service.name.clone(), offered, carried });
+    let mut needed: Option<(f64, f64)> = None;
+    for (index, figures) in result.services.iter().enumerate() {
+        let (service, carried) = (|| figures.name.clone(), figures.trains_per_hour.mean);
+        match result.case.backlog(index) {
+            _ if figures.overloaded => {
+                let offered = sums.services[index].total(total::DUE) / of as f64 / plan.duration.as_hours();
+                causes.push(Cause::Overloaded { service: service(), offered, carried });
+            }
+            Some(Trend::Unknown { tried }) => causes.push(Cause::NearCapacity { service: service(), tried }),
+            Some(trend) if trend.is_rushed_by(plan.warm_up, plan.duration, of) => {
+                let (own, others) = (trend.needs(), needed.unwrap_or_default());
+                needed = Some((own.0.max(others.0), own.1.max(others.1)));
+            }
+            _ => {}
         }
-        if *starved > sums.count / 10 {
-            causes.push(Cause::Starved { service: service.name.clone(), runs: *starved, of: sums.count });
+        if figures.starved {
+            causes.push(Cause::Starved { service: service(), runs: sums.starved[index], of });
+        } else if figures.lopsided {
+            causes.push(Cause::Lopsided { service: service(), runs: sums.fell_behind[index], of, carried });
         }
     }
+    causes.extend(
+        needed
+            .map(|(warm_up, duration)| Cause::SlowQueue { warm_up: Time(warm_up), duration: Time(duration) }),
+    );
     if causes.is_empty() && is_unsettled(all) {
         causes.push(Cause::Unsettled);
     }

@@ -1,16 +1,19 @@
 //! The limits study: what the railway carries in the long run under each admission limit.
 
 mod advice;
+mod fairness;
+mod lengths;
+mod lone;
 mod recorder;
 mod result;
 mod tally;
-mod warm_up;
 
 use std::ops::Range;
 
+use fairness::Shares;
 use rayon::prelude::*;
 use recorder::Recorder;
-pub(crate) use result::SectionLoad;
+
 pub use result::{Comparison, LimitResult, ServiceResult};
 pub(crate) use tally::{Case, LimitsTally};
 use tally::{Exact, Plan, Sums};
@@ -37,8 +40,11 @@ const LONGEST_RUN: f64 = 6e8;
 pub struct Limits {
     /// The admission limits. The default is 5 and 7.
     pub limits: Vec<u32>,
-    /// The measured time of each run, after the warm-up. The default is 1000 hours.
+    /// The measured time of each run, after the warm-up. It is rounded up to whole periods of the
+    /// demand. The default of 1000 hours is lengthened where pilot runs show that it is too short.
     pub duration: Time,
+    /// Whether even the default duration is never lengthened.
+    pub keeps_duration: bool,
     /// The time left out at the start of each run, if not picked by pilot runs.
     pub warm_up: Option<Time>,
     /// The runs, 40 by default.
@@ -58,6 +64,7 @@ impl Default for Limits {
         Self {
             limits: vec![5, 7],
             duration: Time(60_000.0),
+            keeps_duration: false,
             warm_up: None,
             runs: Runs::default(),
             exact: false,
@@ -116,14 +123,16 @@ impl Limits {
     pub(crate) fn tally(&self, scenarios: &[Scenario], watcher: &dyn Watcher) -> Result<LimitsTally> {
         let mut cases = self.cases(scenarios)?;
         watcher.began("preparing the nets", None);
-        let mut nets = Vec::new();
+        let (mut nets, mut deadlines) = (Vec::new(), Vec::new());
         for scenario in scenarios {
             let railway = Railway::new(
                 Layout::new(scenario)?,
                 self.limits.iter().copied().fold(0, u32::max),
                 &Purpose::Traffic,
             )?;
+            let own_deadlines = lone::deadlines(&railway.layout, self.lateness)?;
             for &limit in &self.limits {
+                deadlines.push(own_deadlines.clone());
                 nets.push(railway.net(limit, &Purpose::Traffic)?);
             }
         }
@@ -143,13 +152,18 @@ impl Limits {
                 }
             }
         }
-        watcher.began("picking the warm-up", None);
-        let warm_up = self
-            .warm_up
-            .map_or_else(|| warm_up::pick(&nets, &simulators, self.runs.seed, self.duration), Ok)?;
-        let Self { duration, lateness, max_mean, max_p95, exact: has_exact, .. } = *self;
+        watcher.began("doing pilot runs", None);
+        let scouted = nets.par_iter().zip(&simulators).map(|(built, simulator)| self.scout(built, simulator));
+        let scouted = scouted.collect::<Result<Vec<_>>>()?;
+        let (warm_up, duration) = self.lengths(&nets, &scouted);
+        for (case, scouted) in cases.iter_mut().zip(scouted) {
+            case.backlogs = scouted.backlogs;
+        }
+        let shares =
+            nets.iter().zip(&cases).map(|(built, case)| Shares::new(&built.layout, case.limit)).collect();
+        let Self { lateness, max_mean, max_p95, exact: has_exact, .. } = *self;
         let plan = Plan { cases, warm_up, duration, lateness, max_mean, max_p95, has_exact, warnings };
-        let experiment = LongRuns { plan, nets: &nets, simulators };
+        let experiment = LongRuns { plan, nets: &nets, simulators, deadlines, shares };
         let (sums, is_precise) = self.runs.perform(&experiment, watcher)?;
         let mut plan = experiment.plan;
         plan.warnings.extend((!is_precise).then(|| Cause::Imprecise { runs: sums.runs() }.of("")));
@@ -190,6 +204,8 @@ struct LongRuns<'a> {
     plan: Plan,
     nets: &'a [RailNet],
     simulators: Vec<Simulator<'a>>,
+    deadlines: Vec<Vec<Option<f64>>>,
+    shares: Vec<Shares>,
 }
 
 impl Experiment for LongRuns<'_> {
@@ -213,13 +229,11 @@ impl Experiment for LongRuns<'_> {
     }
 
     fn run(&self, seed: u64, runs: Range<u64>, mut raw: Option<&mut Vec<RawRow>>) -> Result<Sums> {
-        let Plan { warm_up, duration, lateness, .. } = self.plan;
-        let mut workers: Vec<_> = self
-            .nets
-            .iter()
-            .zip(&self.simulators)
-            .map(|(built, simulator)| (Recorder::new(built, lateness), simulator.runner()))
-            .collect();
+        let Plan { warm_up, duration, .. } = self.plan;
+        let mut workers = Vec::new();
+        for (case, built) in self.nets.iter().enumerate() {
+            workers.push((Recorder::new(built, &self.deadlines[case]), self.simulators[case].runner()));
+        }
         let mut sums = Sums::default();
         for run in runs {
             for (case, (recorder, runner)) in workers.iter_mut().enumerate() {
@@ -236,7 +250,7 @@ impl Experiment for LongRuns<'_> {
                     }));
                 }
             }
-            sums.add_run(run, workers.iter().map(|(recorder, _)| recorder));
+            sums.add_run(run, workers.iter().map(|(recorder, _)| recorder).zip(&self.shares));
         }
         sums.take_histograms(workers.into_iter().map(|(recorder, _)| recorder));
         Ok(sums)

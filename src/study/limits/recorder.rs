@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::net::Time;
-use crate::rail::{Demand, RailNet};
+use crate::rail::RailNet;
 use crate::sim::{Firing, Observer, Runner};
 use crate::stats::Histogram;
 
@@ -55,8 +55,9 @@ pub(super) struct Recorder<'a> {
     steps: Vec<Step>,
     nowhere: u32,
     /// Per service with a finite demand, the longest journey that is on time.
-    deadlines: Vec<Option<f64>>,
+    deadlines: &'a [Option<f64>],
     start: f64,
+    end: f64,
     halfway: f64,
     trains: Vec<Train>,
     pub stays: Vec<Stay>,
@@ -69,7 +70,7 @@ pub(super) struct Recorder<'a> {
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(built: &'a RailNet, lateness: Time) -> Self {
+    pub fn new(built: &'a RailNet, deadlines: &'a [Option<f64>]) -> Self {
         let (layout, nowhere) = (&built.layout, built.net.places.len() as u32);
         let steps = built.net.transitions.iter().map(|transition| {
             let [from, to] =
@@ -79,19 +80,14 @@ impl<'a> Recorder<'a> {
             let admits = built.admitted_by(transition).is_some();
             Step { from, to, service, admits, is_milestone: admits || from == nowhere || to == nowhere }
         });
-        let slack = layout.scenario.entry.as_minutes() + lateness.as_minutes() + 1e-6;
+
         Self {
             built,
             steps: steps.collect(),
             nowhere,
-            deadlines: layout
-                .routes
-                .iter()
-                .map(|route| {
-                    (route.service.demand != Demand::Endless).then(|| route.lone_time.as_minutes() + slack)
-                })
-                .collect(),
+            deadlines,
             start: 0.0,
+            end: 0.0,
             halfway: 0.0,
             trains: Vec::new(),
             stays: vec![Stay::default(); nowhere as usize + 1],
@@ -112,6 +108,7 @@ impl<'a> Recorder<'a> {
     ) -> Result<()> {
         let end = warm_up.as_minutes() + duration.as_minutes();
         (self.start, self.halfway) = (warm_up.as_minutes(), end - duration.as_minutes() / 2.0);
+        self.end = end;
         self.trains.clear();
         self.stays.fill(Stay::default());
         self.totals.fill([0.0; total::COUNT]);
@@ -130,22 +127,22 @@ impl<'a> Recorder<'a> {
         self.totals.iter().map(|totals| totals[index]).sum()
     }
 
-    /// Whether a service got less than a tenth of its demand through, or with endless demand of an even split.
-    pub fn starved(&self, service: usize) -> bool {
-        /// With fewer trains to expect, so small a share can be chance.
-        const FEWEST: f64 = 10.0;
-        let totals = &self.totals[service];
-        let fair = if self.deadlines[service].is_some() {
-            totals[total::DUE]
-        } else {
-            self.total(total::TRAINS) / self.totals.len() as f64
+    pub fn duration(&self) -> f64 {
+        self.end - self.start
+    }
+
+    /// For how long a service's oldest train had been due when the run ended.
+    pub fn longest_wait(&self, service: usize) -> f64 {
+        let is_own = |train: &&Train| {
+            let spot = self.built.spots.get(train.place as usize).copied().flatten();
+            spot.is_some_and(|spot| spot.service == service)
         };
-        fair >= FEWEST && totals[total::TRAINS] < 0.1 * fair
+        self.trains.iter().filter(is_own).map(|train| self.end - train.due).fold(0.0, f64::max)
     }
 
     fn milestone(&mut self, step: Step, token: usize, now: f64) {
         let (service, train) = (step.service as usize, &mut self.trains[token]);
-        let (totals, deadline) = (&mut self.totals[service], self.deadlines[service]);
+        let (totals, deadline) = (&mut self.totals[service], self.deadlines.get(service).copied().flatten());
         if step.from == self.nowhere {
             train.due = now;
             totals[total::DUE] += f64::from(now > self.start);

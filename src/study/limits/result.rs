@@ -4,6 +4,7 @@ use super::advice;
 use super::recorder::total;
 use super::tally::{Case, CaseSums, LimitsTally, PAIRED, Plan};
 use crate::net::Time;
+use crate::rail::Heading;
 use crate::stats::{Covariance, Estimate, Histogram, Merge};
 use crate::study::Warning;
 use crate::study::warning::Cause;
@@ -20,6 +21,8 @@ pub struct Comparison {
     pub runs: u64,
     /// The time left out at the start of each run.
     pub warm_up: Time,
+    /// The measured time of each run.
+    pub duration: Time,
     /// Reasons for caution.
     pub warnings: Vec<Warning>,
     pub(crate) plan: Plan,
@@ -39,7 +42,8 @@ pub struct LimitResult {
     pub services: Vec<ServiceResult>,
     /// The runs that deadlocked, even in part.
     pub deadlocked: u64,
-    pub(crate) starves: bool,
+    /// Whether a demand is so near the capacity that the runs cannot tell if it is carried.
+    pub(crate) is_undecided: bool,
     pub(crate) case: Case,
     pub(crate) sections: Vec<SectionLoad>,
     /// Paired, and less the recommended result or else the first.
@@ -62,6 +66,10 @@ pub struct ServiceResult {
     pub trains_inside: f64,
     /// Whether more trains come than get through.
     pub overloaded: bool,
+    /// Whether other services keep it from tracks that it could use.
+    pub starved: bool,
+    /// Whether it carries under half of what comes the other way, both having endless demand.
+    pub lopsided: bool,
     /// The mean wait for admission. This and the next three need a finite demand that is carried.
     pub wait_min: Option<Estimate>,
     /// The mean time from being due to leaving.
@@ -89,22 +97,44 @@ pub(crate) struct SectionLoad {
     /// The share of its capacity that holds a train, and the share that holds a running one.
     pub occupied: f64,
     pub running: f64,
+    /// Of a double track, the heading and the running share of its busier track.
+    pub busier_track: Option<(Heading, f64)>,
     /// The minutes waited there, per train of the whole railway.
     pub wait_min: Option<f64>,
 }
 
+impl SectionLoad {
+    /// The running share where it is highest. One track of a pair cannot lend its time to the other.
+    pub fn load(&self) -> f64 {
+        self.busier_track.map_or(self.running, |(_, share)| share)
+    }
+}
+
 impl LimitResult {
+    /// Whether it serves some trains at the cost of others.
+    pub(crate) fn is_unfair(&self) -> bool {
+        self.all.starved || self.all.lopsided
+    }
+
+    /// The bottleneck, and then up to four sections that are nearly as busy.
+    pub(crate) fn bottlenecks(&self) -> Vec<&SectionLoad> {
+        const MOST_NAMED: usize = 5;
+        // Running trains make a bottleneck. Waiting ones only show where its queue is.
+        let mut sections: Vec<&SectionLoad> =
+            self.sections.iter().filter(|section| section.load() > 0.0).collect();
+        sections.sort_by(|a, b| b.load().total_cmp(&a.load()));
+        let highest = sections.first().map_or(0.0, |busiest| busiest.load());
+        sections.into_iter().take(MOST_NAMED).filter(|section| section.load() >= 0.98 * highest).collect()
+    }
+
     pub(crate) fn is_overloaded(&self) -> bool {
         self.all.overloaded
     }
 
-    /// The section that is busiest with running trains. Waiting ones only show where its queue is.
-    pub(crate) fn bottleneck(&self) -> Option<&SectionLoad> {
-        self.sections
-            .iter()
-            .rev()
-            .max_by(|a, b| a.running.total_cmp(&b.running))
-            .filter(|section| section.running > 0.0)
+    /// The section where trains wait longest, if any wait to speak of.
+    pub(crate) fn longest_wait(&self) -> Option<(&SectionLoad, f64)> {
+        let waits = self.sections.iter().filter_map(|section| Some((section, section.wait_min?)));
+        waits.filter(|(_, wait)| *wait >= 0.05).max_by(|a, b| a.1.total_cmp(&b.1))
     }
 }
 
@@ -139,7 +169,16 @@ impl LimitsTally {
             result.difference =
                 self.difference(index, baseline, has_journey && result.all.journey_min.is_some());
         }
-        Comparison { results, recommended, runs, warm_up: plan.warm_up, warnings, plan: plan.clone(), rule }
+        Comparison {
+            results,
+            recommended,
+            runs,
+            warm_up: plan.warm_up,
+            duration: plan.duration,
+            warnings,
+            plan: plan.clone(),
+            rule,
+        }
     }
 
     fn difference(&self, case: usize, baseline: usize, has_journey: bool) -> Difference {
@@ -170,14 +209,12 @@ impl LimitsTally {
         let mut services = Vec::new();
         for (index, (name, is_finite)) in case.services.iter().enumerate() {
             pooled.merge(&sums.histograms[index]);
-            let overloaded = *is_finite && advice::is_overloaded(&sums.services[index]);
-            services.push(self.service(
-                name,
-                &sums.services[index],
-                &sums.histograms[index],
-                *is_finite,
-                overloaded,
-            ));
+            let overloaded = *is_finite && advice::is_overloaded(case.backlog(index), &sums.services[index]);
+            let mut service =
+                self.service(name, &sums.services[index], &sums.histograms[index], *is_finite, overloaded);
+            (service.starved, service.lopsided) =
+                (advice::starves(sums, index), advice::is_lopsided(sums, index));
+            services.push(service);
         }
         let totals = &sums.services[services.len()];
         let mut all = self.service(
@@ -187,38 +224,51 @@ impl LimitsTally {
             case.has_only_finite_demand(),
             services.iter().any(|service| service.overloaded),
         );
+        all.starved = services.iter().any(|service| service.starved);
+        all.lopsided = services.iter().any(|service| service.lopsided);
         for (service, exact) in services.iter_mut().chain([&mut all]).zip(&case.exact) {
             (service.exact_trains_per_hour, service.exact_mean_min) =
                 (Some(exact.trains_per_hour), exact.mean_min);
         }
-        let (minutes, trains) =
-            (self.plan.duration.as_minutes() * totals.count as f64, totals.total(total::TRAINS));
-        let sections = case.sections.iter().zip(sums.presence.iter().zip(&sums.running)).map(
-            |((name, capacity), (presence, running))| {
-                let (presence, available) = (presence.value(), minutes * f64::from(*capacity));
-                let running = running.value().min(presence);
-                SectionLoad {
-                    name: name.clone(),
-                    occupied: presence / available,
-                    running: running / available,
-                    wait_min: (trains > 0.0).then(|| (presence - running) / trains),
-                }
-            },
-        );
         let mut result = LimitResult {
-            starves: false,
+            is_undecided: false,
             limit: case.limit,
             all,
             services,
             deadlocked: sums.deadlocks.count,
             case: case.clone(),
-            sections: sections.collect(),
+            sections: self.sections(case, sums),
             difference: Difference::default(),
         };
-        let causes = advice::on_case(&result, sums, self.plan.duration);
-        result.starves = causes.iter().any(|cause| matches!(cause, Cause::Starved { .. }));
+        let causes = advice::on_case(&result, sums, &self.plan);
+        result.is_undecided = causes.iter().any(|cause| matches!(cause, Cause::NearCapacity { .. }));
         warnings.extend(causes.into_iter().map(|cause| cause.of(&case.label)));
         result
+    }
+
+    fn sections(&self, case: &Case, sums: &CaseSums) -> Vec<SectionLoad> {
+        let totals = &sums.services[case.services.len()];
+        let (minutes, trains) =
+            (self.plan.duration.as_minutes() * totals.count as f64, totals.total(total::TRAINS));
+        let mut sections = Vec::new();
+        for (index, (name, capacity)) in case.sections.iter().enumerate() {
+            let (presence, available) = (sums.presence[index].value(), minutes * f64::from(*capacity));
+            let running = sums.running[index].value().min(presence);
+            let busier_track = match sums.running_by_track.get(index).map(Vec::as_slice) {
+                Some([down, up]) if down.value() >= up.value() => Some((Heading::Down, down.value())),
+                Some([_, up]) => Some((Heading::Up, up.value())),
+                _ => None,
+            };
+            sections.push(SectionLoad {
+                name: name.clone(),
+                occupied: presence / available,
+                running: running / available,
+                busier_track: busier_track
+                    .map(|(heading, running)| (heading, (2.0 * running / available).min(1.0))),
+                wait_min: (trains > 0.0).then(|| (presence - running) / trains),
+            });
+        }
+        sections
     }
 
     fn service(
@@ -238,6 +288,8 @@ impl LimitsTally {
             p95_min: histograms[0].quantile(0.95),
             trains_inside: sums.total(total::PRESENCE) / sums.count as f64 / self.plan.duration.as_minutes(),
             overloaded,
+            starved: false,
+            lopsided: false,
             wait_min: journey
                 .clone()
                 .zip(per_train(total::TIME))

@@ -2,12 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::fairness::Shares;
 use super::recorder::{Recorder, total};
 use crate::net::Time;
-use crate::rail::{Demand, Layout, Scenario, Timing};
+use crate::rail::{Demand, Kind, Layout, Scenario, Timing};
 use crate::stats::{Covariance, ExactSum, Histogram, Merge};
 use crate::study::Warning;
 use crate::study::runs::Deadlocks;
+use crate::study::settling::Trend;
 
 /// One scenario under one limit.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -22,6 +24,9 @@ pub(crate) struct Case {
     /// Each name, and the trains that it holds.
     pub(super) sections: Vec<(String, u32)>,
     pub(super) exact: Vec<Exact>,
+    /// Per service, what pilot runs showed of its backlog, if its demand is finite.
+    #[serde(default)]
+    pub(super) backlogs: Vec<Option<Trend>>,
 }
 
 impl Case {
@@ -51,7 +56,12 @@ impl Case {
                 .collect(),
             sections: sections.collect(),
             exact: Vec::new(),
+            backlogs: Vec::new(),
         }
+    }
+
+    pub(super) fn backlog(&self, service: usize) -> Option<Trend> {
+        self.backlogs.get(service).copied().flatten()
     }
 
     pub(super) fn has_only_finite_demand(&self) -> bool {
@@ -89,6 +99,12 @@ pub(super) struct CaseSums {
     pub deadlocks: Deadlocks,
     /// Per service, the runs in which it starved. Which one starves can differ from run to run.
     pub starved: Vec<u64>,
+    /// Per service, the runs in which it carried under half of what came the other way.
+    #[serde(default)]
+    pub fell_behind: Vec<u64>,
+    /// Per section, the minutes run on each track of a double one: down, then up.
+    #[serde(default)]
+    pub running_by_track: Vec<Vec<ExactSum>>,
 }
 
 impl Merge for CaseSums {
@@ -99,6 +115,8 @@ impl Merge for CaseSums {
         self.running.merge(&other.running);
         self.deadlocks.merge(&other.deadlocks);
         self.starved.merge(&other.starved);
+        self.fell_behind.merge(&other.fell_behind);
+        self.running_by_track.merge(&other.running_by_track);
     }
 }
 
@@ -123,10 +141,14 @@ impl Sums {
         self.paired.count
     }
 
-    pub fn add_run<'a>(&mut self, run: u64, recorders: impl ExactSizeIterator<Item = &'a Recorder<'a>>) {
+    pub fn add_run<'a>(
+        &mut self,
+        run: u64,
+        recorders: impl ExactSizeIterator<Item = (&'a Recorder<'a>, &'a Shares)>,
+    ) {
         self.cases.resize_with(recorders.len(), CaseSums::default);
         let mut paired = Vec::new();
-        for (sums, recorder) in self.cases.iter_mut().zip(recorders) {
+        for (sums, (recorder, shares)) in self.cases.iter_mut().zip(recorders) {
             let all: [f64; total::COUNT] = std::array::from_fn(|index| recorder.total(index));
             sums.services.resize_with(recorder.totals.len() + 1, Covariance::default);
             sums.services
@@ -135,9 +157,11 @@ impl Sums {
                 .for_each(|(sums, totals)| sums.add(totals));
             paired.extend(PAIRED.map(|index| all[index]));
             sums.add_sections(recorder);
-            sums.starved.merge(
-                &(0..recorder.totals.len()).map(|service| u64::from(recorder.starved(service))).collect(),
-            );
+            let services = 0..recorder.totals.len();
+            sums.starved
+                .merge(&services.clone().map(|service| shares.starved(recorder, service).into()).collect());
+            sums.fell_behind
+                .merge(&services.map(|service| shares.fell_behind(recorder, service).into()).collect());
             if recorder.is_deadlocked {
                 sums.deadlocks.add(run);
             }
@@ -157,16 +181,21 @@ impl CaseSums {
         let scenario = &recorder.built.layout.scenario;
         self.presence.resize_with(scenario.sections.len(), ExactSum::default);
         self.running.resize_with(scenario.sections.len(), ExactSum::default);
+        self.running_by_track.resize_with(scenario.sections.len(), Vec::new);
         for (spot, stay) in recorder.built.spots.iter().zip(&recorder.stays) {
-            let Some((section, running)) = spot.and_then(|spot| Some((spot.section?, spot.running))) else {
-                continue;
-            };
+            let Some((spot, section)) = spot.and_then(|spot| Some((spot, spot.section?))) else { continue };
             self.presence[section].add(stay.minutes);
-            // Under race a train runs and waits in one place, and its running is known in the mean.
-            if scenario.timing == Timing::Race {
-                self.running[section].add(running.as_minutes() * stay.exits as f64);
-            } else if running > Time::ZERO {
-                self.running[section].add(stay.minutes);
+            let running = match scenario.timing {
+                // Under race a train runs and waits in one place, and its running is known in the mean.
+                Timing::Race => spot.running.as_minutes() * stay.exits as f64,
+                _ if spot.running > Time::ZERO => stay.minutes,
+                _ => continue,
+            };
+            self.running[section].add(running);
+            if scenario.sections[section].kind == Kind::Double {
+                let tracks = &mut self.running_by_track[section];
+                tracks.resize_with(2, ExactSum::default);
+                tracks[recorder.built.layout.routes[spot.service].heading as usize].add(running);
             }
         }
     }

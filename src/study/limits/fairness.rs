@@ -1,0 +1,85 @@
+//! Whether each service got its share in one run.
+
+use super::recorder::{Recorder, total};
+use crate::rail::{Demand, Layout, Route};
+
+/// With fewer trains to expect, a small share can be chance.
+const FEWEST: f64 = 10.0;
+const STARVING_SHARE: f64 = 0.1;
+/// A train has been given up on once it has waited this many lone journeys, and a quarter of the run.
+const JOURNEYS_OF_PATIENCE: f64 = 20.0;
+
+pub(super) struct Shares {
+    /// Per service, its trains a minute if all took turns at the limit and in every section.
+    by_turns: Vec<f64>,
+    /// Per service, the ones that bring its trains back, where both have endless demand.
+    opposites: Vec<Vec<usize>>,
+}
+
+impl Shares {
+    pub fn new(layout: &Layout, limit: u32) -> Self {
+        let routes = &layout.routes;
+        let mut visits = vec![0.0; layout.stages.len()];
+        let mut minutes_per_round = vec![0.0; layout.rooms.len()];
+        for (index, stage) in layout.stages.iter().enumerate() {
+            if index == routes[stage.service].stages.start {
+                visits[index] = 1.0;
+            }
+            minutes_per_round[stage.room] += visits[index] * layout.time_in_stage(index).as_minutes();
+            for &next in &stage.next {
+                visits[next] += visits[index] / stage.next.len() as f64;
+            }
+        }
+        let all_journeys: f64 = routes.iter().map(|route| route.lone_time.as_minutes()).sum();
+        let anywhere = (f64::from(limit) / all_journeys).min(layout.scenario.entry.as_minutes().recip());
+        let by_turns = |route: &Route| {
+            let rooms = layout.stages[route.stages.clone()].iter().map(|stage| stage.room);
+            rooms
+                .map(|room| f64::from(layout.rooms[room].capacity) / minutes_per_round[room])
+                .fold(anywhere, f64::min)
+        };
+        Self {
+            by_turns: routes.iter().map(by_turns).collect(),
+            opposites: routes.iter().map(|route| opposites(route, routes)).collect(),
+        }
+    }
+
+    /// Whether a service got under a tenth of what it asked for and its route could give it, or nothing at all.
+    pub fn starved(&self, recorder: &Recorder, service: usize) -> bool {
+        let (route, trains) =
+            (&recorder.built.layout.routes[service], recorder.totals[service][total::TRAINS]);
+        let is_endless = route.service.demand == Demand::Endless;
+        let even_split = recorder.total(total::TRAINS) / recorder.totals.len() as f64;
+        let asked = if is_endless { even_split } else { recorder.totals[service][total::DUE] };
+        let fair = asked.min(self.by_turns[service] * recorder.duration());
+        if fair >= FEWEST {
+            return trains < STARVING_SHARE * fair;
+        }
+        let waited = if is_endless { recorder.duration() } else { recorder.longest_wait(service) };
+        let patience = (JOURNEYS_OF_PATIENCE * route.lone_time.as_minutes()).max(recorder.duration() / 4.0);
+        trains == 0.0 && waited > patience && recorder.total(total::TRAINS) >= FEWEST
+    }
+
+    /// Whether a service carried under half as many trains as came the other way.
+    pub fn fell_behind(&self, recorder: &Recorder, service: usize) -> bool {
+        let trains = |service: &usize| recorder.totals[*service][total::TRAINS];
+        let opposite = self.opposites[service].iter().map(trains).reduce(f64::min);
+        opposite.is_some_and(|opposite| opposite >= 2.0 * FEWEST && trains(&service) < opposite / 2.0)
+    }
+}
+
+/// Where several services run the other way, those of the same speed and priority are the counterpart.
+fn opposites(route: &Route, routes: &[Route]) -> Vec<usize> {
+    let own = &route.service;
+    let (mut all, mut alike) = (Vec::new(), Vec::new());
+    for (index, Route { service: other, heading, .. }) in routes.iter().enumerate() {
+        let are_endless = own.demand == Demand::Endless && other.demand == Demand::Endless;
+        if are_endless && *heading != route.heading && (&other.from, &other.to) == (&own.to, &own.from) {
+            all.push(index);
+            if (other.time_factor, other.priority) == (own.time_factor, own.priority) {
+                alike.push(index);
+            }
+        }
+    }
+    if alike.is_empty() { all } else { alike }
+}

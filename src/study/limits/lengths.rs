@@ -1,0 +1,138 @@
+//! Picks how much of each run to leave out and how much to measure, from pilot runs.
+
+use super::Limits;
+use super::recorder::{Recorder, total};
+use crate::Result;
+use crate::net::Time;
+use crate::rail::{Demand, RailNet};
+use crate::sim::Simulator;
+use crate::study::settling::{Gauges, Trend, pilot_run};
+
+/// A railway has forgotten its empty start once its trains have been replaced this many times.
+pub(super) const JOURNEYS_PER_WARM_UP: f64 = 10.0;
+/// A run should see this many mean journeys.
+pub(super) const JOURNEYS_PER_RUN: f64 = 20.0;
+const MOST_FIRINGS_PER_PILOT: u64 = 3_000_000;
+
+/// What the pilot runs of one case show.
+pub(super) struct Scouted {
+    /// The mean journey in minutes, or 0 where the user has given both lengths.
+    journey: f64,
+    /// Per service, the trend of its backlog if its demand is finite.
+    pub backlogs: Vec<Option<Trend>>,
+}
+
+impl Limits {
+    fn picks_duration(&self) -> bool {
+        !self.keeps_duration && self.duration == Self::default().duration
+    }
+
+    pub(super) fn scout(&self, built: &RailNet, simulator: &Simulator) -> Result<Scouted> {
+        let is_needed = self.warm_up.is_none() || self.picks_duration();
+        let journey = if is_needed { self.mean_journey(built, simulator)? } else { 0.0 };
+        Ok(Scouted { journey, backlogs: self.backlogs(built, simulator)? })
+    }
+
+    /// The warm-up and the measured time for all cases, in whole hours or whole periods of the demand.
+    pub(super) fn lengths(&self, nets: &[RailNet], cases: &[Scouted]) -> (Time, Time) {
+        let (mut warm_up, mut duration) = (0f64, 0f64);
+        for case in cases {
+            warm_up = warm_up.max(JOURNEYS_PER_WARM_UP * case.journey);
+            // With a margin, since the pilots' journeys are rough.
+            duration = duration.max(1.25 * JOURNEYS_PER_RUN * case.journey);
+            for (to_forget, to_measure) in case.backlogs.iter().flatten().map(|trend| trend.needs()) {
+                (warm_up, duration) = (warm_up.max(to_forget), duration.max(to_measure));
+            }
+        }
+        let asked = self.duration.as_minutes();
+        let duration = if self.picks_duration() { rounded_up(duration, 60.0).max(asked) } else { asked };
+        let period = common_period(nets, duration);
+        let warm_up = self.warm_up.unwrap_or(Time(rounded_up(warm_up, period.unwrap_or(60.0))));
+        (warm_up, Time(period.map_or(duration, |period| rounded_up(duration, period))))
+    }
+
+    /// Congestion lengthens journeys, so pilot runs measure them, and are repeated with the result.
+    fn mean_journey(&self, built: &RailNet, simulator: &Simulator) -> Result<f64> {
+        const PILOTS: u64 = 2;
+        const MOST_ROUNDS: usize = 3;
+        let mut journey = lone_journey(built);
+        // Starved trains make journeys grow with the run. Past this, the study warns that it is too short.
+        let longest = journey.max(self.duration.as_minutes() / JOURNEYS_PER_WARM_UP);
+        let (mut recorder, mut runner) = (Recorder::new(built, &[]), simulator.runner());
+        for _ in 0..MOST_ROUNDS {
+            let (mut trains, mut time) = (0.0, 0.0);
+            let half = Time(JOURNEYS_PER_WARM_UP * journey);
+            for index in 0..PILOTS {
+                recorder.record(&mut runner, self.runs.seed, pilot_run(index), half, half)?;
+                trains += recorder.total(total::TRAINS);
+                time += recorder.total(total::TIME);
+            }
+            let measured = if trains > 0.0 { longest.min(time / trains) } else { 0.0 };
+            let has_settled = measured <= 1.5 * journey;
+            journey = journey.max(measured);
+            if has_settled {
+                break;
+            }
+        }
+        Ok(journey)
+    }
+
+    /// A backlog is the trains that are due and have not left.
+    fn backlogs(&self, built: &RailNet, simulator: &Simulator) -> Result<Vec<Option<Trend>>> {
+        let routes = &built.layout.routes;
+        let is_finite = |service: usize| routes[service].service.demand != Demand::Endless;
+        if !(0..routes.len()).any(is_finite) {
+            return Ok(vec![None; routes.len()]);
+        }
+        let mut gauges = Gauges { initial: vec![0.0; routes.len()], changes: Vec::new() };
+        for transition in &built.net.transitions {
+            let change = match (built.spot(transition.takes), built.spot(transition.gives)) {
+                (None, Some(spot)) => Some((spot.service, 1.0)),
+                (Some(spot), None) => Some((spot.service, -1.0)),
+                _ => None,
+            };
+            gauges.changes.push(change.into_iter().filter(|(service, _)| is_finite(*service)).collect());
+        }
+        let asked = self.duration.as_minutes().min(Self::default().duration.as_minutes());
+        let length = asked.max(2.0 * JOURNEYS_PER_RUN * lone_journey(built));
+        // The pilots' quarters are compared, so each has to hold whole periods.
+        let period = common_period(std::slice::from_ref(built), length);
+        let length = period.map_or(length, |period| rounded_up(length, 4.0 * period));
+        let trends = gauges.trends(simulator, self.runs.seed, Time(length), MOST_FIRINGS_PER_PILOT)?;
+        Ok(trends
+            .into_iter()
+            .enumerate()
+            .map(|(service, trend)| is_finite(service).then_some(trend))
+            .collect())
+    }
+}
+
+fn lone_journey(built: &RailNet) -> f64 {
+    let slowest = built.layout.routes.iter().map(|route| route.lone_time.as_minutes()).fold(0.0, f64::max);
+    slowest + built.layout.scenario.entry.as_minutes()
+}
+
+fn rounded_up(minutes: f64, unit: f64) -> f64 {
+    (minutes / unit - 1e-9).ceil().max(1.0) * unit
+}
+
+/// The least time that is a whole number of each demand's period. A period that would push it past
+/// `longest` is left out, and regular services are the first to be, since they lose one train at most.
+fn common_period(nets: &[RailNet], longest: f64) -> Option<f64> {
+    const MOST_MULTIPLES: u32 = 10_000;
+    let mut periods = Vec::new();
+    for route in nets.iter().flat_map(|built| &built.layout.routes) {
+        let is_regular = matches!(route.service.demand, Demand::Regular(_));
+        periods.extend(route.service.demand.period().map(|period| (is_regular, period.as_minutes())));
+    }
+    periods.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+    periods.dedup();
+    let longest = periods.iter().map(|(_, period)| *period).fold(longest, f64::max);
+    let mut common = periods.first()?.1;
+    for (_, period) in periods {
+        let multiples = (1..=MOST_MULTIPLES).map(|count| f64::from(count) * common);
+        let is_whole = |time: &f64| (time / period - (time / period).round()).abs() < 1e-9;
+        common = multiples.take_while(|time| *time <= longest).find(is_whole).unwrap_or(common);
+    }
+    Some(common)
+}
