@@ -2,6 +2,7 @@
 //!
 //! The two sides of a ratio take turns, and the best of three turns counts for each.
 
+mod coverage;
 mod peers;
 mod program;
 mod rebop_macro;
@@ -19,7 +20,7 @@ const ALONE: &str = "--threads 1 --out out";
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let groups: [(&str, fn()); 9] = [
+    let groups: [(&str, fn()); 10] = [
         ("study", study),
         ("compare", compare),
         ("rings", rings),
@@ -29,6 +30,7 @@ fn main() {
         ("memory", memory),
         ("exact", exact),
         ("reading", reading),
+        ("coverage", coverage::by_load),
     ];
     for (name, group) in groups
         .into_iter()

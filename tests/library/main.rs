@@ -2,11 +2,14 @@
 
 mod control;
 mod engine;
+mod model;
 mod queues;
 mod studies;
 mod traffic;
+mod verdicts;
 
-use railnet::net::Time;
+use railnet::net::{Family, Time};
+use railnet::rail::{Demand, Kind, Scenario, Section, Service};
 use railnet::stats::Estimate;
 
 fn minutes(minutes: f64) -> Time {
@@ -35,4 +38,26 @@ fn assert_estimates(estimate: Estimate, expected: f64) {
 #[track_caller]
 fn assert_close(value: f64, expected: f64, tolerance: f64) {
     assert!((value - expected).abs() <= tolerance, "{value} is not {expected}");
+}
+
+fn service(name: &str, (from, to): (&str, &str), demand: Demand) -> Service {
+    let mut service = Service::new(name, from, to);
+    service.demand = demand;
+    service
+}
+
+/// One track that takes 10 minutes, entered in no time.
+fn one_track(family: Family, demands: &[Demand]) -> Scenario {
+    let mut line = Scenario::new("one track", vec![Section::new("track", Kind::Single, minutes(10.0))]);
+    (line.entry, line.distribution) = (Time::ZERO, family.into());
+    line.services = demands
+        .iter()
+        .enumerate()
+        .map(|(index, demand)| service(&format!("s{index}"), ("track", "track"), demand.clone()))
+        .collect();
+    line
+}
+
+fn warns(comparison: &railnet::study::Comparison, words: &str) -> bool {
+    comparison.warnings.iter().any(|warning| warning.to_string().contains(words))
 }

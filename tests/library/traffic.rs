@@ -5,34 +5,12 @@ use railnet::net::{Family, Time};
 use railnet::rail::{Demand, Kind, Model, Scenario, Section, Service, Supervisor, Timing};
 use railnet::study::{Comparison, Limits, Traversal};
 
-use crate::{assert_close, assert_estimates, minutes};
-
-fn service(name: &str, (from, to): (&str, &str), demand: Demand) -> Service {
-    let mut service = Service::new(name, from, to);
-    service.demand = demand;
-    service
-}
-
-/// One track that takes 10 minutes, entered in no time.
-fn one_track(family: Family, demands: &[Demand]) -> Scenario {
-    let mut line = Scenario::new("one track", vec![Section::new("track", Kind::Single, minutes(10.0))]);
-    (line.entry, line.distribution) = (Time::ZERO, family.into());
-    line.services = demands
-        .iter()
-        .enumerate()
-        .map(|(index, demand)| service(&format!("s{index}"), ("track", "track"), demand.clone()))
-        .collect();
-    line
-}
+use crate::{assert_close, assert_estimates, minutes, one_track, warns};
 
 fn compare(line: Scenario, limit: u32) -> Comparison {
     let mut study = Limits::default();
     (study.limits, study.warm_up) = (vec![limit], Some(minutes(6000.0)));
     study.run(&[line]).unwrap()
-}
-
-fn warns(comparison: &Comparison, words: &str) -> bool {
-    comparison.warnings.iter().any(|warning| warning.to_string().contains(words))
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod browser;
 mod commands;
 #[cfg(unix)]
 mod faults;
+mod findings;
 mod input;
 mod nets;
 mod pictures;

@@ -1,0 +1,134 @@
+//! The sentences, warnings and marks that the program draws from its numbers.
+
+use crate::{Desk, LINE};
+
+#[test]
+fn the_bottleneck_is_the_busiest_track_and_stands_in_the_table() {
+    let desk = Desk::new();
+    desk.write("line.csv", "name,kind,tracks,minutes\nclimb,double,,30\nB,station,2,1\nflat,single,,20\n");
+    desk.write("one-way.toml", "line = 'line.csv'\n[[service]]\nname = 'ore'\nfrom = 'climb'\nto = 'flat'\n");
+    let flags = "--limits 4 --distribution fixed --runs 2";
+    desk.ok(&format!("compare one-way.toml {flags}"))
+        .says(&["bottleneck is climb, where trains run 100% of the time on its down track"]);
+    desk.ok(&format!("compare line.csv {flags}")).says(&["bottleneck is flat"]);
+
+    // Nobody waits in the last section of a long line that is worked one way.
+    let stations: String = (0..20).map(|number| format!("s{number},station,1,1\n")).collect();
+    desk.write("line.csv", format!("name,kind,tracks,minutes\nclimb,single,,1\n{stations}flat,single,,20\n"));
+    let out = desk
+        .ok("compare one-way.toml --limits 20 --distribution fixed --runs 2")
+        .says(&["bottleneck is flat"])
+        .out;
+    assert!(out.lines().any(|line| line.trim_start().starts_with("flat ")), "{out}");
+}
+
+#[test]
+fn a_lopsided_limit_gets_its_services_figures_and_a_mark() {
+    let desk = Desk::new();
+    for (minutes_up, is_lopsided) in [(22, true), (18, false)] {
+        desk.write(
+            "hill.csv",
+            format!("name,kind,tracks,minutes,minutes_up\nhill,double,,10,{minutes_up}\n"),
+        );
+        let done =
+            desk.ok("compare hill.csv --limits 1,2 --entry 0 --distribution lognormal --runs 4 --out .");
+        assert_eq!(
+            done.out.contains("By service under B = 2") && done.out.contains("but it is lopsided"),
+            is_lopsided
+        );
+        assert_eq!(desk.read("limits.svg").contains("lopsided"), is_lopsided);
+        assert_eq!(desk.numbers("limits.csv", "lopsided").contains(&1.0), is_lopsided);
+    }
+}
+
+#[test]
+fn the_cost_of_extra_trains_is_said_to_rise_only_where_it_does() {
+    let desk = Desk::new();
+    desk.ok("study").says(&["rising from 6.", "min for the first to 2"]);
+    // Fixed times cost 0, 7, 20, 20 and 0 minutes.
+    let fixed = "--timing run-then-wait --distribution fixed --runs 2";
+    assert!(desk.ok(&format!("study --opposing 0..5 {fixed}")).out.contains("9.4 min on average."));
+    desk.ok(&format!("study --opposing 1,2,3,5 {fixed}")).says(&["most, 20.0 min, from 2 to 3 opposing"]);
+}
+
+#[test]
+fn results_name_their_times_and_default_ones_point_to_lognormal() {
+    let desk = Desk::new();
+    desk.write("line.csv", LINE).write("chosen.toml", "line = 'line.csv'\ndistribution = 'exponential'\n");
+    for command in ["report --limits 2 --opposing 0", "compare", "study", "trace"] {
+        let points = |input: &str| {
+            let done = desk.ok(&format!("{command} {input} --runs 2")).says(&["timing", "exponential times"]);
+            done.out.contains("--distribution lognormal")
+        };
+        assert!(points("line.csv"), "{command}");
+        assert!(
+            !points("line.csv --distribution exponential") && !points("chosen.toml") && !points(""),
+            "{command}"
+        );
+    }
+}
+
+fn net(places: &[(&str, u32)], transitions: &[(&str, &str, &str, &str)]) -> String {
+    let (mut nodes, mut arcs) = (String::new(), String::new());
+    for (name, tokens) in places {
+        nodes += &format!(r#"<place name="{name}" marking="{tokens}"/>"#);
+    }
+    for (name, timing, from, to) in transitions {
+        nodes += &format!(r#"<transition name="{name}" type="EXP" {timing}/>"#);
+        if !from.is_empty() {
+            arcs += &format!(r#"<arc tail="{from}" head="{name}" kind="INPUT"/>"#);
+        }
+        if !to.is_empty() {
+            arcs += &format!(r#"<arc tail="{name}" head="{to}" kind="OUTPUT"/>"#);
+        }
+    }
+    format!(
+        r#"<project name="n" version="121"><gspn name="n"><nodes>{nodes}</nodes><edges>{arcs}</edges></gspn></project>"#
+    )
+}
+
+#[test]
+fn a_queue_that_grows_gets_no_mean_and_one_that_settles_gets_the_right_one() {
+    let desk = Desk::new();
+    let queue = |arrivals: f64| {
+        let come = format!(r#"delay="{arrivals}" nservers="1""#);
+        net(
+            &[("queue", 0)],
+            &[("come", &come, "", "queue"), ("go", r#"delay="1" nservers="1""#, "queue", "")],
+        )
+    };
+    desk.write("n.pnpro", queue(1.2)).ok("simulate n.pnpro --out .").says(&["\"queue\" keep growing"]);
+    assert_eq!(desk.rows("measures.csv")[0]["mean"], "");
+    let done = desk.write("n.pnpro", queue(0.97)).ok("simulate n.pnpro --out .");
+    assert!(!done.err.contains("warning"), "{}", done.err);
+    let [mean, half_width] = ["mean", "ci95"].map(|column| desk.numbers("measures.csv", column)[0]);
+    assert!((mean - 0.97 / 0.03).abs() < 2.0 * half_width && half_width < 4.0, "{mean} ± {half_width}");
+    desk.ok("simulate n.pnpro --until 1000 --warm-up 10 --out .").says(&["settle too slowly"]);
+}
+
+#[test]
+fn the_default_length_follows_the_rates() {
+    let desk = Desk::new();
+    let pair = |tokens, [there, back]: [&str; 2]| {
+        net(&[("a", tokens), ("b", 0)], &[("f", there, "a", "b"), ("g", back, "b", "a")])
+    };
+    desk.write("n.pnpro", pair(20_000, [r#"delay="1""#; 2]));
+    let busy = desk.ok("simulate n.pnpro --runs 8 --json --out .").json();
+    assert!(busy["settings"]["until"].as_f64().unwrap() <= 100.0);
+    let [mean, half_width] = ["mean", "ci95"].map(|column| busy["rows"][0][column].as_f64().unwrap());
+    assert!((mean - 10_000.0).abs() < 2.0 * half_width, "{mean} ± {half_width}");
+
+    let with_failures = |rate: &str| {
+        let moves = [
+            ("f", r#"delay="1""#, "a", "b"),
+            ("g", r#"delay="1""#, "b", "a"),
+            ("fail", rate, "a", "c"),
+            ("mend", r#"delay="0.1""#, "c", "a"),
+        ];
+        desk.write("n.pnpro", net(&[("a", 1), ("b", 0), ("c", 0)], &moves))
+            .ok("simulate n.pnpro --runs 4 --out .")
+            .err
+    };
+    assert!(with_failures(r#"delay="1e-9""#).contains("\"fail\" needs a mean time"));
+    assert!(!with_failures(r#"delay="1e-3""#).contains("warning"));
+}
