@@ -11,6 +11,9 @@ enum Node {
     Number(f64),
     Tokens(PlaceId),
     Binary(Operator, Box<[Expr; 2]>),
+    Floor(Box<Expr>),
+    /// A condition, the value if it holds, and the value if not.
+    If(Box<[Expr; 3]>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,6 +52,10 @@ impl Operator {
             Self::And => "&&",
             Self::Or => "||",
         }
+    }
+
+    fn gives_truth(self) -> bool {
+        !matches!(self, Self::Add | Self::Subtract | Self::Multiply | Self::Divide | Self::Min | Self::Max)
     }
 
     fn apply(self, left: f64, right: f64) -> f64 {
@@ -90,6 +97,21 @@ impl Expr {
         }
     }
 
+    pub(crate) fn floor(self) -> Self {
+        match self.constant() {
+            Some(number) => number.floor().into(),
+            None => Self(Node::Floor(Box::new(self))),
+        }
+    }
+
+    pub(crate) fn choose(condition: Self, then: Self, otherwise: Self) -> Self {
+        match condition.constant() {
+            Some(0.0) => otherwise,
+            Some(_) => then,
+            None => Self(Node::If(Box::new([condition, then, otherwise]))),
+        }
+    }
+
     pub(crate) fn constant(&self) -> Option<f64> {
         match self.0 {
             Node::Number(number) => Some(number),
@@ -103,6 +125,11 @@ impl Expr {
             Node::Number(number) => *number,
             Node::Tokens(place) => f64::from(marking[place.index()]),
             Node::Binary(operator, sides) => operator.apply(sides[0].value(marking), sides[1].value(marking)),
+            Node::Floor(inner) => inner.value(marking).floor(),
+            Node::If(parts) => {
+                let [condition, then, otherwise] = &**parts;
+                if condition.value(marking) != 0.0 { then.value(marking) } else { otherwise.value(marking) }
+            }
         }
     }
 
@@ -112,21 +139,81 @@ impl Expr {
             Node::Number(_) => Vec::new(),
             Node::Tokens(place) => vec![*place],
             Node::Binary(_, sides) => sides.iter().flat_map(Self::reads).collect(),
+            Node::Floor(inner) => inner.reads(),
+            Node::If(parts) => parts.iter().flat_map(Self::reads).collect(),
         }
     }
 
-    /// The expression as GreatSPN writes it.
+    /// The expression in GreatSPN's grammar, which keeps truth values, integers and reals apart.
     pub(crate) fn text(&self, name_of: &dyn Fn(PlaceId) -> String) -> String {
+        match self.constant() {
+            Some(number) if number <= f64::from(i32::MAX) => format!("{number}"),
+            _ => self.number_text(name_of),
+        }
+    }
+
+    fn number_text(&self, name_of: &dyn Fn(PlaceId) -> String) -> String {
         match &self.0 {
-            Node::Number(number) => format!("{number}"),
+            Node::Number(number) => real_text(*number),
             Node::Tokens(place) => format!("#{}", name_of(*place)),
+            Node::Floor(inner) => format!("Floor[{}]", inner.number_text(name_of)),
+            Node::If(parts) => {
+                let (then, otherwise) = (parts[1].number_text(name_of), parts[2].number_text(name_of));
+                format!("If[{}, {then}, {otherwise}]", parts[0].truth_text(name_of))
+            }
+            Node::Binary(operator, _) if operator.gives_truth() => {
+                format!("If[{}, 1.0, 0.0]", self.truth_text(name_of))
+            }
             Node::Binary(operator, sides) => {
-                let (left, right) = (sides[0].text(name_of), sides[1].text(name_of));
+                let (left, right) = (sides[0].number_text(name_of), sides[1].number_text(name_of));
                 match operator {
                     Operator::Min | Operator::Max => format!("{}[{left}, {right}]", operator.symbol()),
+                    // The grammar would take this for a division of integers.
+                    Operator::Divide if sides.iter().all(Self::is_integer) => {
+                        format!("((1.0 * {left}) / {right})")
+                    }
                     _ => format!("({left} {} {right})", operator.symbol()),
                 }
             }
         }
+    }
+
+    fn truth_text(&self, name_of: &dyn Fn(PlaceId) -> String) -> String {
+        let (operator, [left, right]) = match &self.0 {
+            Node::Binary(operator @ (Operator::And | Operator::Or), sides) => {
+                (operator, sides.each_ref().map(|side| side.truth_text(name_of)))
+            }
+            Node::Binary(operator, sides) if operator.gives_truth() => {
+                (operator, sides.each_ref().map(|side| side.number_text(name_of)))
+            }
+            _ => return format!("({} != 0.0)", self.number_text(name_of)),
+        };
+        format!("({left} {} {right})", operator.symbol())
+    }
+
+    /// Whether GreatSPN takes the text of this expression for an integer.
+    fn is_integer(&self) -> bool {
+        match &self.0 {
+            Node::Number(_) => false,
+            Node::Tokens(_) | Node::Floor(_) => true,
+            Node::If(parts) => parts[1..].iter().all(Self::is_integer),
+            Node::Binary(Operator::Divide, _) => false,
+            Node::Binary(operator, sides) => !operator.gives_truth() && sides.iter().all(Self::is_integer),
+        }
+    }
+}
+
+fn real_text(number: f64) -> String {
+    if number < 0.0 {
+        // In GreatSPN's grammar a leading minus covers the whole sum after it.
+        format!("(0.0 - {})", real_text(-number))
+    } else if number.is_nan() {
+        "(0.0 / 0.0)".to_owned()
+    } else if number.is_infinite() {
+        "(1.0 / 0.0)".to_owned()
+    } else if number.fract() == 0.0 {
+        format!("{:.1}", number.abs())
+    } else {
+        format!("{number}")
     }
 }

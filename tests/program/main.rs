@@ -7,6 +7,8 @@ mod faults;
 mod findings;
 mod input;
 mod nets;
+mod nets_exported;
+mod nets_from_tools;
 mod pictures;
 mod shards;
 mod stored;

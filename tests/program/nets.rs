@@ -2,17 +2,17 @@
 
 use crate::{Desk, LINE, project, skip};
 
-const CYCLE: &str = r#"<place id="p"><initialMarking><text>2</text></initialMarking></place><place id="q"/><transition id="t"/><transition id="u"/>
+pub const CYCLE: &str = r#"<place id="p"><initialMarking><text>2</text></initialMarking></place><place id="q"/><transition id="t"/><transition id="u"/>
 <arc id="a" source="p" target="t"/><arc id="b" source="t" target="q"/><arc id="c" source="q" target="u"/><arc id="d" source="u" target="p"/>"#;
 
-fn pnml(objects: &str) -> String {
+pub fn pnml(objects: &str) -> String {
     format!(
         "<pnml xmlns=\"http://www.pnml.org/version-2009/grammar/pnml\">\n<net id=\"n\" type=\"ptnet\"><page id=\"top\">{objects}</page></net></pnml>"
     )
 }
 
 /// Three tokens that leave one at a time.
-fn pnpro(parameters: &str, timing: &str) -> String {
+pub fn pnpro(parameters: &str, timing: &str) -> String {
     format!(
         r#"<project><gspn name="n"><nodes>{parameters}<place name="p" marking="3"/><transition name="t" {timing}/></nodes><edges><arc head="t" tail="p" kind="INPUT"/></edges></gspn></project>"#
     )
@@ -25,7 +25,25 @@ fn pipe(timing: &str) -> String {
     )
 }
 
-fn markings(text: &str) -> serde_json::Value {
+/// The exact mean time to a dead marking, and the notes on the way.
+#[track_caller]
+pub fn time_to_dead(text: &str, flags: &str) -> (f64, String) {
+    let done = Desk::new().write("net.xml", text).ok(&format!("solve net.xml --stop dead --json {flags}"));
+    let notes = done.err.clone();
+    (done.json()["rows"][0]["mean"].as_f64().unwrap(), notes)
+}
+
+#[track_caller]
+pub fn assert_time(text: &str, flags: &str, expected: f64) {
+    let (time, _) = time_to_dead(text, flags);
+    assert!((time - expected).abs() <= 1e-7 * expected, "{time} is not {expected} for {flags} {text}");
+}
+
+pub fn fixture(name: &str) -> String {
+    std::fs::read_to_string(project("tests/fixtures").join(name)).unwrap()
+}
+
+pub fn markings(text: &str) -> serde_json::Value {
     Desk::new().write("net.pnml", text).run("verify net.pnml --json").json()["markings"].clone()
 }
 
@@ -106,7 +124,7 @@ fn what_is_not_read_is_refused_by_name() {
         (pnpro(r#"<template name="K"/>"#, r#"delay="K""#), "--set K="),
         (pnpro(r#"<constant name="a" value="a + 1"/>"#, r#"delay="a""#), "cyclic reference"),
         (pnpro("", r#"delay="Sin[2]""#), "not supported"),
-        (pnpro("", r#"type="GEN" delay="I[2]""#), "GEN"),
+        (pnpro("", r#"type="GEN" delay="Pareto[2, 3]""#), "GEN"),
         (format!("<!DOCTYPE pnml [<!ENTITY x \"y\">]>{}", pnml(CYCLE)), "entities are not expanded"),
         (pnml(&"<page>".repeat(100_000)), "nested more than 100"),
         ("<Snoopy/>".to_owned(), "does not read"),

@@ -10,7 +10,7 @@ use crate::cli::{Outcome, console};
 use crate::error::refuse;
 use crate::format::nets::{Grid, Written, with_constant_rates, write_dot, write_pnml, write_pnpro};
 use crate::format::{Output, extension_of};
-use crate::net::Net;
+use crate::net::{Net, Transition};
 use crate::rail::{Layout, Purpose, Railway, Scenario};
 use crate::report::{net_picture, track_diagram};
 use crate::study::{as_monitors, supervised};
@@ -31,7 +31,7 @@ pub(in crate::cli) struct Export {
     /// Write the net of `study` with this many opposing trains, in place of that of `compare`
     #[arg(long, value_name = "K", conflicts_with = "diagram")]
     opposing: Option<u32>,
-    /// In a railway's PNPRO, use more transitions in place of rates that depend on the marking, as Storm needs
+    /// In a railway's PNPRO, use more transitions in place of rates that depend on the marking, as Storm and GreatSPN's standard solvers need
     #[arg(long)]
     constant_rates: bool,
     #[command(flatten)]
@@ -97,7 +97,14 @@ impl Export {
         };
         let built = if self.constant_rates { with_constant_rates(built, limit)? } else { built };
         notes.iter().for_each(console::say);
-        format.write(&built.net, &Grid::of_railway(&built), true, &notes)
+        let bytes = format.write(&built.net, &Grid::of_railway(&built), true, &notes)?;
+        if format == Format::Pnpro && built.net.transitions.iter().any(Transition::has_clock_per_token) {
+            console::tell(
+                "note",
+                "some rates depend on the marking, which Storm and GreatSPN's standard solvers do not read; for them, add --constant-rates",
+            );
+        }
+        Ok(bytes)
     }
 
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {

@@ -26,8 +26,18 @@ const LEVELS: [&[(&str, Operator)]; 5] = [
 ];
 const COMPARISON: usize = 2;
 
-/// Gives the meaning of a name. The flag says that a `#` came before it, so that it must be a place.
-pub(super) type Lookup<'a> = &'a dyn Fn(&str, bool) -> Result<Expr>;
+/// How an expression mentions a name.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mention<'a> {
+    Bare,
+    /// After a `#`, so that it must be a place. PIPE may add the colour to count.
+    Tokens {
+        colour: Option<&'a str>,
+    },
+}
+
+/// Gives the meaning of a name.
+pub(super) type Lookup<'a> = &'a dyn Fn(&str, Mention) -> Result<Expr>;
 
 pub(super) fn parse(text: &str, lookup: Lookup) -> Result<Expr> {
     let mut parser = Parser { text, rest: text, lookup, depth: 0, terms: 0 };
@@ -52,7 +62,7 @@ impl<'a> Parser<'a> {
             format!("\"{}\"", start(self.rest, 20))
         };
         refuse!(
-            "the expression \"{}\" is not supported at {place}; use numbers, names, #place, + - * /, comparisons, && || !, Min and Max",
+            "the expression \"{}\" is not supported at {place}; use numbers, names, #place, + - * /, comparisons, && || !, Min, Max, Floor, Ceil and If",
             start(self.text, 100)
         )
     }
@@ -90,7 +100,7 @@ impl<'a> Parser<'a> {
 
     fn term(&mut self) -> Result<Expr> {
         if self.take("-") {
-            return Ok(Expr::binary(Operator::Subtract, 0.0.into(), self.nested()?));
+            return self.nested().map(negated);
         }
         if self.take("!") {
             return Ok(Expr::binary(Operator::Equal, self.binary(COMPARISON)?, 0.0.into()));
@@ -102,35 +112,48 @@ impl<'a> Parser<'a> {
         if self.take("#") {
             let is_bracketed = self.take("(");
             let name = self.name()?;
+            let mut colour = None;
             if is_bracketed {
-                // PIPE may add the token's colour, of which there is one.
                 if self.take(",") {
-                    self.name()?;
+                    colour = Some(self.name()?);
                 }
                 self.expect(")")?;
             }
-            return (self.lookup)(name, true);
+            return (self.lookup)(name, Mention::Tokens { colour });
         }
         if let Some(number) = self.number() {
             return Ok(number.into());
         }
         let (before, name) = (self.rest, self.name()?);
         let Some((_, close)) = [("(", ")"), ("[", "]")].into_iter().find(|(open, _)| self.take(open)) else {
-            return (self.lookup)(name, false);
+            return (self.lookup)(name, Mention::Bare);
         };
-        let operator = match name.to_lowercase().as_str() {
-            "min" => Operator::Min,
-            "max" => Operator::Max,
+        let result = match name.to_lowercase().as_str() {
+            "min" => self.extreme(Operator::Min)?,
+            "max" => self.extreme(Operator::Max)?,
+            "floor" => self.binary(0)?.floor(),
+            "ceil" => negated(negated(self.binary(0)?).floor()),
+            "if" => Expr::choose(self.binary(0)?, self.next_argument()?, self.next_argument()?),
             _ => {
                 self.rest = before;
                 return self.unsupported();
             }
         };
+        self.expect(close).map(|()| result)
+    }
+
+    fn next_argument(&mut self) -> Result<Expr> {
+        self.expect(",")?;
+        self.binary(0)
+    }
+
+    /// The least or the greatest of any number of arguments.
+    fn extreme(&mut self, operator: Operator) -> Result<Expr> {
         let mut result = self.binary(0)?;
         while self.take(",") {
             result = Expr::binary(operator, result, self.binary(0)?);
         }
-        self.expect(close).map(|()| result)
+        Ok(result)
     }
 
     fn number(&mut self) -> Option<f64> {
@@ -161,6 +184,10 @@ impl<'a> Parser<'a> {
     }
 }
 
+fn negated(value: Expr) -> Expr {
+    Expr::binary(Operator::Subtract, 0.0.into(), value)
+}
+
 fn is_in_name(letter: char) -> bool {
     letter.is_alphanumeric() || "_.@:".contains(letter)
 }
@@ -171,8 +198,27 @@ mod tests {
     use crate::net::PlaceId;
 
     fn value(text: &str) -> Result<f64> {
-        let lookup = |name: &str, _| Ok(Expr::tokens(PlaceId(u32::from(name != "p"))));
-        parse(text, &lookup).map(|expression| expression.value(&[3, 10]))
+        read(text).map(|expression| expression.value(&[3, 10]))
+    }
+
+    fn read(text: &str) -> Result<Expr> {
+        parse(text, &|name, _| Ok(Expr::tokens(PlaceId(u32::from(name != "p")))))
+    }
+
+    #[test]
+    fn expressions_are_written_in_greatspns_grammar_and_read_back() {
+        let cases = [
+            ("1 + (p > 1)", "(1.0 + If[(#p > 1.0), 1.0, 0.0])", 2.0),
+            ("p && q < 4", "If[((#p != 0.0) && (#q < 4.0)), 1.0, 0.0]", 0.0),
+            ("p / q", "((1.0 * #p) / #q)", 0.3),
+            ("p / 2", "(#p / 2.0)", 1.5),
+            ("-1 + p", "((0.0 - 1.0) + #p)", 2.0),
+            ("If[p, floor(q / 4), 1e10]", "If[(#p != 0.0), Floor[(#q / 4.0)], 10000000000.0]", 2.0),
+        ];
+        for (text, written, expected) in cases {
+            assert_eq!(read(text).unwrap().text(&|place| ["p", "q"][place.index()].to_owned()), written);
+            assert_eq!(value(written).unwrap(), expected, "{written}");
+        }
     }
 
     #[test]
@@ -185,6 +231,8 @@ mod tests {
             ("Min[#p, 2] + max(#(q), 1)", 12.0),
             ("p > 2 && !'a b' < 4", 1.0),
             ("p = 1 or q <= 9", 0.0),
+            ("Floor[q / p] + 10 * ceil(q / p)", 43.0),
+            ("If[p == 3, 7, 1 / (p - 3)] + If[0, 1, 2]", 9.0),
         ];
         for (text, expected) in cases {
             assert!((value(text).unwrap() - expected).abs() < 1e-12, "{text}");
@@ -196,6 +244,8 @@ mod tests {
         for text in [
             "Sin[p]",
             "p ^ 2",
+            "If[p, 1]",
+            "Floor[p, 1]",
             "1 < p < 3",
             "(p",
             "",

@@ -1,14 +1,21 @@
 //! Petri nets in other tools' formats. Whatever changes behaviour is read, or refused by name.
 
+mod colours;
 mod constant_rates;
+mod densities;
 mod dot;
 mod expression;
+mod first_release;
 mod grid;
+mod identifiers;
+mod left_out;
 mod own_labels;
 mod parameters;
 mod pipe;
 mod pnml;
+mod pnml_checks;
 mod pnpro;
+mod rates;
 mod sketch;
 mod write_pnml;
 mod write_pnpro;
@@ -22,6 +29,7 @@ pub(crate) use grid::{Grid, Role};
 pub(crate) use write_pnml::write_pnml;
 pub(crate) use write_pnpro::write_pnpro;
 
+use self::expression::Mention;
 use super::Source;
 use crate::Result;
 use crate::net::{Expr, Net, PlaceId};
@@ -59,6 +67,7 @@ pub(crate) struct NetFile {
     /// Per place, its id in the file, which need not be its name.
     place_ids: Vec<String>,
     parameters: parameters::Parameters,
+    colours: colours::Colours,
     pub notices: Vec<String>,
 }
 
@@ -86,11 +95,11 @@ impl NetFile {
 
     /// A condition on the marking, over the names or ids of places and the parameters.
     pub fn condition(&self, text: &str) -> Result<Expr> {
-        expression::parse(text, &|name, must_be_place| {
+        expression::parse(text, &|name, mention| {
             let by_id = || self.place_ids.iter().position(|id| id == name).map(|index| PlaceId(index as u32));
             match self.net.find_place(name).or_else(by_id) {
-                Some(place) => Ok(Expr::tokens(place)),
-                None if !must_be_place && self.parameters.has(name) => {
+                Some(place) => self.colours.tokens(place, mention),
+                None if mention == Mention::Bare && self.parameters.has(name) => {
                     self.parameters.value(name).map(Expr::from)
                 }
                 None => Err(crate::words::unknown(
@@ -101,6 +110,15 @@ impl NetFile {
                 .reword(|text| format!("{text} (a name with a space or a sign in it needs 'quotes')"))),
             }
         })
+    }
+}
+
+/// The first of these names and the number of the others, which keeps a note short on a large net.
+fn first_and_more(names: &[&str]) -> Option<String> {
+    match names {
+        [] => None,
+        [only] => Some(format!("\"{only}\"")),
+        [first, others @ ..] => Some(format!("\"{first}\" and {} more", crate::words::grouped(others.len()))),
     }
 }
 

@@ -6,11 +6,48 @@ use crate::Result;
 use crate::error::refuse;
 use crate::format::number::number;
 use crate::net::{Clock, Distribution, Expr, Servers, Time, Transition};
+use crate::words::keyword;
 
 const VERSION: &str = "1";
 
-fn own<'a>(node: Element<'a>) -> Option<Element<'a>> {
-    node.children().find(|label| label.tag() == "toolspecific" && label.attribute("tool") == Some("railnet"))
+/// What railnet's label on a node holds. Anything more is from a later release, and would be misread.
+fn content<'a>(node: Element<'a>) -> Result<Option<Element<'a>>> {
+    let mut items = Vec::new();
+    for label in node.labels_of("railnet") {
+        if let Some(version) = label.attribute("version").filter(|version| *version != VERSION) {
+            return Err(label.fault(format_args!(
+                "version {version} of railnet's labels is not known to this railnet; install a newer one"
+            )));
+        }
+        label.allow_attributes(|name| ["tool", "version"].contains(&name))?;
+        items.extend(label.children());
+    }
+    if let Some(second) = items.get(1) {
+        return Err(second.fault(format_args!(
+            "<{}> is a second railnet label on this <{}>; keep one",
+            second.tag(),
+            node.tag()
+        )));
+    }
+    Ok(items.pop())
+}
+
+pub(super) fn check(node: Element) -> Result<()> {
+    let Some(item) = content(node)? else { return Ok(()) };
+    let attributes: &[&str] = match (node.tag(), item.tag()) {
+        ("place", "tracked") => &[],
+        ("transition", "immediate") => &["priority", "weight", "order"],
+        ("transition", "exponential") => &["rate", "servers", "clock"],
+        ("transition", "delay") => &["distribution", "mean", "spread", "clock"],
+        ("transition", "timetable") => &["times", "period"],
+        (node, other) => {
+            return Err(item.fault(format_args!(
+                "<{other}> on a <{node}> is not known to this railnet; install a newer one"
+            )));
+        }
+    };
+    item.allow_attributes(|name| attributes.contains(&name))?;
+    item.allow_children(|_| false)
 }
 
 fn wrapped(content: &str) -> String {
@@ -18,7 +55,7 @@ fn wrapped(content: &str) -> String {
 }
 
 pub(super) fn is_tracked(place: Element) -> bool {
-    own(place).is_some_and(|label| label.child("tracked").is_some())
+    place.labels_of("railnet").any(|label| label.child("tracked").is_some())
 }
 
 pub(super) fn write_tracked() -> String {
@@ -26,7 +63,7 @@ pub(super) fn write_tracked() -> String {
 }
 
 pub(super) fn timing<'a>(transition: Element<'a>) -> Option<Element<'a>> {
-    own(transition)?.children().next()
+    transition.labels_of("railnet").flat_map(Element::children).next()
 }
 
 pub(super) fn read_timing(timing: Element, name: &str, sketch: &Sketch) -> Result<Transition> {
@@ -62,7 +99,11 @@ pub(super) fn read_timing(timing: Element, name: &str, sketch: &Sketch) -> Resul
         }
         other => refuse!("the timing <{other}> is not known to this railnet; install a newer one"),
     };
-    Ok(Transition { oldest_first: value("order") == "oldest-first", ..Transition::with_clock(name, clock) })
+    let oldest_first = match timing.attribute("order") {
+        None => false,
+        Some(order) => keyword("order", order, &[("oldest-first", true)])?,
+    };
+    Ok(Transition { oldest_first, ..Transition::with_clock(name, clock) })
 }
 
 /// `text` spells an expression, ready for an attribute.

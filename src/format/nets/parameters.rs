@@ -1,9 +1,9 @@
 //! Named constants and templates, which `--set` overrides.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::expression;
+use super::expression::{self, Mention};
 use crate::Result;
 use crate::error::refuse;
 use crate::words::unknown;
@@ -14,6 +14,7 @@ const DEEPEST: usize = 20;
 pub(super) struct Parameters {
     /// A template has no definition until it is bound.
     definitions: BTreeMap<String, Option<String>>,
+    bound: BTreeSet<String>,
     known: RefCell<BTreeMap<String, f64>>,
 }
 
@@ -32,6 +33,7 @@ impl Parameters {
                     unknown("parameter", name, self.definitions.keys().map(String::as_str)).at("--set")
                 );
             }
+            self.bound.insert(name.clone());
             self.known.get_mut().insert(name.clone(), *value);
         }
         Ok(())
@@ -39,6 +41,14 @@ impl Parameters {
 
     pub fn has(&self, name: &str) -> bool {
         self.definitions.contains_key(name)
+    }
+
+    /// The text that defines a parameter, unless `--set` overrides it.
+    pub fn definition(&self, name: &str) -> Option<&str> {
+        if self.bound.contains(name) {
+            return None;
+        }
+        self.definitions.get(name)?.as_deref()
     }
 
     pub fn value(&self, name: &str) -> Result<f64> {
@@ -64,8 +74,8 @@ impl Parameters {
     }
 
     fn constant_within(&self, text: &str, depth: usize) -> Result<f64> {
-        let expression = expression::parse(text, &|name, is_place| {
-            if is_place {
+        let expression = expression::parse(text, &|name, mention| {
+            if mention != Mention::Bare {
                 refuse!(
                     "the expression \"{text}\" depends on the marking, which is supported in rates and weights only; give a constant"
                 );
@@ -75,9 +85,13 @@ impl Parameters {
         Ok(expression.constant().unwrap_or(f64::NAN))
     }
 
+    pub fn constant(&self, text: &str) -> Result<f64> {
+        self.constant_within(text, DEEPEST)
+    }
+
     /// A number of tokens, servers or the like.
     pub fn count(&self, text: &str) -> Result<u32> {
-        let value = self.constant_within(text, DEEPEST)?;
+        let value = self.constant(text)?;
         if value.fract() != 0.0 || !(0.0..=u32::MAX.into()).contains(&value) {
             refuse!(
                 "\"{text}\" is {value}, which is not a count; give a whole number from 0 to {}",

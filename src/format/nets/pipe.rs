@@ -1,44 +1,85 @@
-//! What PIPE adds to PNML: its timing.
+//! What PIPE adds to PNML: its timing, and its own reading of inhibitors and servers.
+
+use std::collections::HashMap;
 
 use super::sketch::Sketch;
 use super::xml::Element;
 use crate::Result;
-use crate::net::{Servers, Transition};
+use crate::error::refuse;
+use crate::net::{Expr, Servers, Transition};
 use crate::words::keyword;
+
+pub(super) const TIMING_LABELS: [&str; 5] = ["rate", "timed", "priority", "infiniteServer", "parameter"];
+
+/// The name of each `<definition>`, by its id.
+pub(super) type Definitions<'a> = HashMap<&'a str, &'a str>;
 
 /// PIPE keeps its labels in `<value>`, where the standard has `<text>`.
 pub(super) fn wrote(net: Element) -> bool {
     net.children().flat_map(Element::children).any(|label| label.child("value").is_some())
 }
 
-pub(super) fn transition(element: Element, name: &str, sketch: &mut Sketch) -> Result<Transition> {
-    let flag = |label: &str| {
-        element.label(label).map(|text| keyword(label, text, &[("true", true), ("false", false)])).transpose()
-    };
-    let parameter = element.label("parameter").filter(|name| sketch.parameters.has(name));
-    let rate = match parameter {
-        Some(name) => sketch.parameters.value(name)?.into(),
-        None => sketch.expression(element.label("rate").unwrap_or("1"))?,
-    };
-    let (is_timed, is_infinite) = (flag("timed")?, flag("infiniteServer")?);
-    if is_timed != Some(true) {
-        sketch.notices.extend(
-            is_timed
-                .is_none()
-                .then(|| "a transition that does not say it is timed is immediate, as in PIPE".to_owned()),
+fn flag(element: Element, label: &str) -> Result<Option<bool>> {
+    element.label(label).map(|text| keyword(label, text, &[("true", true), ("false", false)])).transpose()
+}
+
+pub(super) fn transition(
+    element: Element,
+    name: &str,
+    definitions: &Definitions,
+    sketch: &mut Sketch,
+) -> Result<Transition> {
+    if let Some(class) = element.labels_of("PIPE").find_map(|label| label.attribute("externalClass")) {
+        refuse!(
+            "\"{name}\" runs the external class {class}, which is not supported; make it a plain transition"
         );
-        return Ok(Transition::immediate(
-            name,
-            sketch.parameters.count(element.label("priority").unwrap_or("1"))?,
-            rate,
-        ));
+    }
+    let rate = rate(element, definitions, sketch)?;
+    let is_timed = flag(element, "timed")?;
+    if is_timed.is_none() {
+        sketch.notices.push("a transition that does not say it is timed is immediate, as in PIPE".to_owned());
+    }
+    if is_timed != Some(true) {
+        let priority = sketch.parameters.count(element.label("priority").unwrap_or("0"))?;
+        return Ok(Transition::immediate(name, priority, rate));
     }
     sketch
         .notices
         .push("a timed transition has a single server unless it says infiniteServer, as in PIPE".to_owned());
-    Ok(Transition::exponential(
-        name,
-        rate,
-        if is_infinite == Some(true) { Servers::Infinite } else { Servers::Single },
-    ))
+    let servers =
+        if flag(element, "infiniteServer")? == Some(true) { Servers::Infinite } else { Servers::Single };
+    Ok(Transition::exponential(name, rate, servers))
+}
+
+/// A definition wins over `<rate>`, which is only a copy of it and may be stale.
+fn rate(element: Element, definitions: &Definitions, sketch: &Sketch) -> Result<Expr> {
+    let bound = element.labels_of("PIPE").find_map(|label| label.attribute("rateDefinition"));
+    let Some(id) = bound.or(element.label("parameter")) else {
+        return sketch.expression(element.label("rate").unwrap_or("1"));
+    };
+    let name = definitions.get(id).copied().unwrap_or(id);
+    match sketch.parameters.definition(name) {
+        Some(text) => sketch.expression(text),
+        None => sketch.parameters.value(name).map(Into::into),
+    }
+}
+
+/// One token inhibits, whatever the arc says.
+pub(super) fn inhibitor_weight(inscription: &str, sketch: &mut Sketch) -> u32 {
+    if inscription.split(',').any(|part| part.trim().parse::<f64>().is_ok_and(|weight| weight > 1.0)) {
+        sketch
+            .notices
+            .push("an inhibitor arc's weight is ignored, so one token inhibits, as in PIPE".to_owned());
+    }
+    1
+}
+
+/// PIPE counts the busy servers from the input arcs, and with none it takes the largest integer.
+pub(super) fn check_sources(sketch: &Sketch) -> Result<()> {
+    match sketch.infinite_sources().next() {
+        None => Ok(()),
+        Some((element, name)) => Err(element.fault(format_args!(
+            "\"{name}\" is an infinite server with no input arc, so in PIPE its rate has no bound; set infiniteServer to false"
+        ))),
+    }
 }

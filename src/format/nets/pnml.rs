@@ -4,38 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use super::sketch::{ArcKind, Node, Sketch};
 use super::xml::Element;
-use super::{NetFile, own_labels, pipe};
+use super::{NetFile, left_out, own_labels, pipe, pnml_checks};
 use crate::Result;
 use crate::error::refuse;
 use crate::net::{Servers, Transition};
-
-const COLOURED: &str =
-    "this is a coloured net, which railnet does not read; unfold it to a place/transition net";
-const TIMED_ARCS: &str =
-    "this is a timed-arc net, which railnet does not read; export it as an untimed place/transition net";
-const INTERVALS: &str = "this is a time Petri net with firing intervals, which railnet does not read; remove them, or give rates in PIPE or GreatSPN";
-
-/// The labels that are read, and those that only concern the picture.
-const KNOWN_LABELS: [&str; 18] = [
-    "name",
-    "graphics",
-    "toolspecific",
-    "initialMarking",
-    "capacity",
-    "inscription",
-    "type",
-    "arctype",
-    "rate",
-    "timed",
-    "infiniteServer",
-    "priority",
-    "parameter",
-    "orientation",
-    "tagged",
-    "arcpath",
-    "label",
-    "description",
-];
 
 pub(super) fn read(root: Element, bindings: &[(String, f64)], wanted: Option<&str>) -> Result<NetFile> {
     let has_nodes = |net: &Element| {
@@ -47,19 +19,27 @@ pub(super) fn read(root: Element, bindings: &[(String, f64)], wanted: Option<&st
     let mut objects = Vec::new();
     collect(net, false, &mut objects);
     let of = |tag: &'static str| objects.iter().copied().filter(move |(object, _)| object.tag() == tag);
-    objects
-        .iter()
-        .map(|(object, _)| *object)
-        .chain([net])
-        .try_for_each(|object| unsupported(object).map_or(Ok(()), |why| Err(object.fault(why))))?;
+    let mut all = vec![net];
+    all.extend(objects.iter().map(|(object, _)| *object));
+    pnml_checks::check(root, &all)?;
 
-    let mut reader =
-        Reader { sketch: Sketch::default(), is_pipe: pipe::wrote(net), colour: None, untimed: 0 };
+    let mut reader = Reader { sketch: Sketch::default(), is_pipe: pipe::wrote(net), untimed: 0 };
     reader.sketch.net.name = net.label("name").map_or_else(|| root.source.stem(), str::to_owned);
     reader.sketch.notices.extend(notice);
+    for (token, _) in of("token").chain(of("tokenclass")) {
+        reader.sketch.colours.declare(token.required("id")?);
+    }
+    let mut definitions = pipe::Definitions::new();
     for (definition, _) in of("definition") {
         let name = definition.attribute("name").map_or_else(|| definition.required("id"), Ok)?;
         definition.blame(reader.sketch.parameters.define(name, definition.attribute("expression")))?;
+        definitions.insert(definition.attribute("id").unwrap_or(name), name);
+    }
+    // TAPAAL keeps its constants beside the net.
+    for constant in root.children().filter(|child| child.tag() == "constant") {
+        constant.blame(
+            reader.sketch.parameters.define(constant.required("name")?, constant.attribute("value")),
+        )?;
     }
     reader.sketch.parameters.bind(bindings).map_err(|error| root.source.fault(error))?;
     for (place, is_in_subprocess) in of("place") {
@@ -74,33 +54,32 @@ pub(super) fn read(root: Element, bindings: &[(String, f64)], wanted: Option<&st
         .filter(|(page, _)| page.child("net").is_some())
         .filter_map(|(page, _)| page.attribute("id"))
         .collect();
+    // A rate may count tokens of one colour, so the arcs' colours are read before the transitions.
+    let mut arcs = Vec::new();
+    for (arc, _) in of("arc") {
+        let (source, target) = (arc.required("source")?, arc.required("target")?);
+        if !refined.contains(source) && !refined.contains(target) {
+            let kind = arc.blame(arc_kind(arc))?;
+            arcs.push((arc, source, target, kind, arc.blame(reader.weight(arc, kind))?));
+        }
+    }
     for (transition, _) in of("transition") {
         let id = transition.required("id")?;
         if !refined.contains(id) {
-            transition.blame(reader.transition(transition, id))?;
+            transition.blame(reader.transition(transition, id, &definitions))?;
         }
     }
     follow_references(
         &mut reader.sketch,
         of("referencePlace").chain(of("referenceTransition")).map(|(node, _)| node).collect(),
     )?;
-    for (arc, _) in of("arc") {
-        let (source, target) = (arc.required("source")?, arc.required("target")?);
-        if !refined.contains(source) && !refined.contains(target) {
-            arc.blame(reader.arc(arc, source, target))?;
-        }
+    for (arc, source, target, kind, weight) in arcs {
+        arc.blame(reader.sketch.add_arc(source, target, kind, weight))?;
     }
-    for label in
-        of("place").chain(of("transition")).chain(of("arc")).flat_map(|(object, _)| object.children())
-    {
-        if !KNOWN_LABELS.contains(&label.tag()) {
-            return Err(label.fault(format_args!(
-                "the label <{}> is not supported, and may change what the net does; remove it",
-                label.tag()
-            )));
-        }
+    if reader.is_pipe {
+        pipe::check_sources(&reader.sketch)?;
     }
-    reader.add_notices(of("transition").count() - refined.len().min(of("transition").count()), &refined);
+    reader.add_notices(&all, !refined.is_empty());
     reader.sketch.finish(net)
 }
 
@@ -112,35 +91,22 @@ fn collect<'a>(page: Element<'a>, is_in_subprocess: bool, objects: &mut Vec<(Ele
     }
 }
 
-fn unsupported(object: Element) -> Option<&'static str> {
-    let kind = object.attribute("type").unwrap_or_default().to_lowercase();
-    let has = |tags: &[&str]| object.children().any(|child| tags.contains(&child.tag()));
-    let is_stochastic = |child: Element| child.attribute("tool") == Some("StochasticPetriNet");
-    match object.tag() {
-        "net" if ["symmetric", "highlevel", "hlpn", "pt-hlpng"].iter().any(|word| kind.contains(word)) => {
-            Some(COLOURED)
+/// Tools mark an arc's kind in three ways, and some use several at once.
+fn arc_kind(arc: Element) -> Result<ArcKind> {
+    let mut found = None;
+    for word in [arc.label("type"), arc.label("arctype"), arc.attribute("type")].into_iter().flatten() {
+        let kind = match word.to_lowercase().as_str() {
+            // TAPAAL calls every input arc timed, even one that takes tokens of any age.
+            "normal" | "timed" => ArcKind::Normal,
+            "inhibitor" | "inhibition" | "tapninhibitor" => ArcKind::Inhibitor,
+            "read" | "test" => ArcKind::Read,
+            _ => refuse!("{word} arcs are not supported; use normal, read and inhibitor arcs only"),
+        };
+        if *found.get_or_insert(kind) != kind {
+            refuse!("this arc is marked as {word} and as another kind; keep one of them");
         }
-        "net" if kind.ends_with("/tpn") && object.descendants().any(|node| node.tag() == "delay") => {
-            Some(INTERVALS)
-        }
-        "place" | "transition" | "arc" if has(&["hlinitialMarking", "hlinscription", "condition"]) => {
-            Some(COLOURED)
-        }
-        "inputArc" | "outputArc" | "transportArc" | "inhibitorArc" => Some(TIMED_ARCS),
-        "place" if object.attribute("invariant").is_some() || has(&["invariant"]) => Some(TIMED_ARCS),
-        "arc"
-            if ["timed", "transport", "tapninhibitor"].contains(&kind.as_str())
-                || object.attribute("inscription").is_some() =>
-        {
-            Some(TIMED_ARCS)
-        }
-        "arc" if object.label("inscription").is_some_and(|text| text.starts_with('[')) => Some(TIMED_ARCS),
-        "transition" if has(&["delay"]) => Some(INTERVALS),
-        "transition" if object.children().any(is_stochastic) => Some(
-            "the timing of ProM's StochasticPetriNet is not supported; remove it, or give rates in PIPE or GreatSPN",
-        ),
-        _ => None,
     }
+    Ok(found.unwrap_or(ArcKind::Normal))
 }
 
 fn follow_references<'a>(sketch: &mut Sketch<'a>, references: Vec<Element<'a>>) -> Result<()> {
@@ -171,35 +137,25 @@ fn follow_references<'a>(sketch: &mut Sketch<'a>, references: Vec<Element<'a>>) 
 struct Reader<'a> {
     sketch: Sketch<'a>,
     is_pipe: bool,
-    /// The one token colour that a PIPE net may use.
-    colour: Option<&'a str>,
     untimed: usize,
 }
 
 impl<'a> Reader<'a> {
-    /// PIPE writes `2` or `Default,2`, and in a coloured net several such pairs.
-    fn count(&mut self, text: &'a str) -> Result<u32> {
-        let parts: Vec<&str> = text.split(',').map(str::trim).collect();
-        if parts.len() == 1 || !self.is_pipe || parts.len() % 2 == 1 {
-            return self.sketch.parameters.count(text);
-        }
-        let mut total = 0;
-        for pair in parts.chunks(2) {
-            let count = self.sketch.parameters.count(pair[1])?;
-            if count > 0 && (total > 0 || *self.colour.get_or_insert(pair[0]) != pair[0]) {
-                refuse!("{COLOURED}");
-            }
-            total += count;
-        }
-        Ok(total)
+    fn count(&mut self, text: &str) -> Result<u32> {
+        let Sketch { colours, parameters, .. } = &mut self.sketch;
+        if self.is_pipe { colours.count(text, parameters) } else { parameters.count(text) }
     }
 
     fn place(&mut self, place: Element<'a>, id: &'a str) -> Result<()> {
-        let tokens =
-            self.count(place.label("initialMarking").or(place.attribute("initialMarking")).unwrap_or("0"))?;
+        let marking = place.label("initialMarking").or(place.attribute("initialMarking"));
+        let mut tokens = self.count(marking.unwrap_or("0"))?;
+        // Older PIPEs bind a marking to a parameter, and keep its last value beside it.
+        if let Some(parameter) = place.label("parameter") {
+            tokens = self.sketch.parameters.count(parameter)?;
+        }
         let added = self.sketch.add_place(id, place.label("name").unwrap_or(id), tokens)?;
         self.sketch.net.places[added.index()].tracked = own_labels::is_tracked(place);
-        match self.count(place.label("capacity").unwrap_or("0"))? {
+        match self.sketch.parameters.count(place.label("capacity").unwrap_or("0"))? {
             0 => {}
             capacity if capacity < tokens => {
                 refuse!("place \"{id}\" holds more than its capacity; raise the capacity")
@@ -209,58 +165,66 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn transition(&mut self, element: Element<'a>, id: &'a str) -> Result<()> {
+    fn transition(
+        &mut self,
+        element: Element<'a>,
+        id: &'a str,
+        definitions: &pipe::Definitions,
+    ) -> Result<()> {
         let name = element.label("name").unwrap_or(id);
-        let has_timing = ["rate", "timed", "priority"].iter().any(|label| element.child(label).is_some());
-        let (transition, group) = match own_labels::timing(element) {
-            Some(timing) => (own_labels::read_timing(timing, name, &self.sketch)?, timing.attribute("clock")),
-            None if self.is_pipe => (pipe::transition(element, name, &mut self.sketch)?, None),
-            None if has_timing => refuse!(
-                "the rate or priority of \"{name}\" is not standard PNML; save the net from PIPE or GreatSPN"
+        let pipe_label = pipe::TIMING_LABELS.into_iter().find(|label| element.child(label).is_some());
+        let own_timing = own_labels::timing(element);
+        let transition = match (own_timing, pipe_label) {
+            (Some(timing), None) => own_labels::read_timing(timing, name, &self.sketch)?,
+            (Some(_), Some(label)) => {
+                refuse!("\"{name}\" has both railnet's timing and a <{label}>; keep one of them")
+            }
+            (None, _) if self.is_pipe => pipe::transition(element, name, definitions, &mut self.sketch)?,
+            (None, Some(label)) => refuse!(
+                "the <{label}> of \"{name}\" is not standard PNML; save the net from PIPE or GreatSPN"
             ),
-            None => {
+            (None, None) => {
                 self.untimed += 1;
-                (Transition::exponential(name, 1.0, Servers::Single), None)
+                Transition::exponential(name, 1.0, Servers::Single)
             }
         };
         let added = self.sketch.add_transition(element, id, transition)?;
-        group.into_iter().for_each(|group| self.sketch.choices.entry(group).or_default().push(added));
+        if let Some(group) = own_timing.and_then(|timing| timing.attribute("clock")) {
+            self.sketch.choices.entry(group).or_default().push(added);
+        }
         Ok(())
     }
 
-    fn arc(&mut self, arc: Element<'a>, source: &str, target: &str) -> Result<()> {
-        let kind = arc.label("type").or(arc.label("arctype")).or(arc.attribute("type")).unwrap_or("normal");
-        let kind = match kind.to_lowercase().as_str() {
-            "normal" => ArcKind::Normal,
-            "inhibitor" | "inhibition" => ArcKind::Inhibitor,
-            "read" | "test" => ArcKind::Read,
-            _ => refuse!("{kind} arcs are not supported; use normal, read and inhibitor arcs only"),
-        };
-        let weight = self.count(arc.label("inscription").or(arc.attribute("weight")).unwrap_or("1"))?;
-        // PIPE leaves an inhibitor's weight empty or at 0.
-        self.sketch.add_arc(
-            source,
-            target,
-            kind,
-            if self.is_pipe && kind == ArcKind::Inhibitor { weight.max(1) } else { weight },
-        )
+    fn weight(&mut self, arc: Element<'a>, kind: ArcKind) -> Result<u32> {
+        let text = arc.label("inscription").or(arc.attribute("weight")).unwrap_or("1");
+        if self.is_pipe && kind == ArcKind::Inhibitor {
+            return Ok(pipe::inhibitor_weight(text, &mut self.sketch));
+        }
+        self.count(text)
     }
 
-    fn add_notices(&mut self, transitions: usize, subprocesses: &HashSet<&str>) {
-        let untimed = match self.untimed {
-            0 => None,
-            all if all >= transitions => Some(
-                "the net has no timing, so every transition is exponential with rate 1 and a single server"
-                    .to_owned(),
-            ),
-            some => {
-                Some(format!("{some} of the transitions have no timing, and get rate 1 and a single server"))
-            }
+    fn add_notices(&mut self, objects: &[Element], has_subprocesses: bool) {
+        let is_all_untimed = self.untimed == self.sketch.transitions.len();
+        let timing_left_out = left_out::timing(objects);
+        let unread_labels = left_out::labels(objects, self.is_pipe);
+        let notices = &mut self.sketch.notices;
+        let lack = if timing_left_out.is_empty() && unread_labels.is_none() {
+            "no timing"
+        } else {
+            "nothing that railnet reads as timing"
         };
-        self.sketch.notices.extend(untimed);
-        self.sketch.notices.extend(
-            (!subprocesses.is_empty())
-                .then(|| "each subprocess was put in the place of its transition".to_owned()),
-        );
+        notices.extend(timing_left_out);
+        notices.extend(unread_labels);
+        match self.untimed {
+            0 => {}
+            _ if is_all_untimed => notices.push(format!(
+                "the net has {lack}, so every transition is exponential with rate 1 and a single server"
+            )),
+            some => notices
+                .push(format!("{some} of the transitions have {lack}, and get rate 1 and a single server")),
+        }
+        if has_subprocesses {
+            notices.push("each subprocess was put in the place of its transition".to_owned());
+        }
     }
 }

@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+use super::colours::Colours;
+use super::expression::Mention;
 use super::parameters::Parameters;
 use super::xml::Element;
 use super::{NetFile, expression};
 use crate::Result;
 use crate::error::refuse;
-use crate::net::{Expr, Net, PlaceId, Transition, TransitionId};
+use crate::net::{Clock, Expr, Net, PlaceId, Servers, Transition, TransitionId};
 use crate::words::{distinct, unknown};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,13 +30,17 @@ pub(super) enum Node {
 pub(super) struct Sketch<'a> {
     pub net: Net,
     pub parameters: Parameters,
+    pub colours: Colours,
     pub notices: Vec<String>,
     pub nodes: HashMap<&'a str, Node>,
     pub capacities: HashMap<PlaceId, u32>,
     /// Transitions that share a clock, by the name of their group.
     pub choices: BTreeMap<&'a str, Vec<TransitionId>>,
     place_ids: Vec<&'a str>,
-    transitions: Vec<(Element<'a>, &'a str, Transition)>,
+    /// Each with its element and its id.
+    pub transitions: Vec<(Element<'a>, &'a str, Transition)>,
+    /// The tokens that read arcs need, by transition and place.
+    reads: BTreeMap<(usize, PlaceId), u32>,
 }
 
 impl<'a> Sketch<'a> {
@@ -87,27 +93,55 @@ impl<'a> Sketch<'a> {
             ArcKind::Inhibitor => transition.inhibitors.push((place, weight)),
             ArcKind::Normal if is_input => transition.inputs.push((place, weight)),
             ArcKind::Normal => transition.outputs.push((place, weight)),
-            ArcKind::Read => [&mut transition.inputs, &mut transition.outputs]
-                .into_iter()
-                .for_each(|arcs| arcs.push((place, weight))),
+            ArcKind::Read => {
+                let needed = self.reads.entry((index, place)).or_default();
+                *needed = weight.max(*needed);
+            }
         }
         Ok(())
     }
 
     /// A rate or a weight, which may depend on the marking.
     pub fn expression(&self, text: &str) -> Result<Expr> {
-        expression::parse(text, &|name, is_place| match self.nodes.get(name) {
-            _ if !is_place => self.parameters.value(name).map(Into::into),
-            Some(Node::Place(place)) => Ok(Expr::tokens(*place)),
-            _ => self
-                .net
-                .find_place(name)
-                .map(Expr::tokens)
-                .ok_or_else(|| unknown("place", name, self.place_ids.iter().copied())),
+        expression::parse(text, &|name, mention| {
+            if mention == Mention::Bare {
+                return self.parameters.value(name).map(Into::into);
+            }
+            let place = match self.nodes.get(name) {
+                Some(Node::Place(place)) => Some(*place),
+                _ => self.net.find_place(name),
+            };
+            let place = place.ok_or_else(|| unknown("place", name, self.place_ids.iter().copied()))?;
+            self.colours.tokens(place, mention)
         })
     }
 
+    /// The infinite servers that have no input arc to count, each with its name.
+    pub fn infinite_sources(&self) -> impl Iterator<Item = (Element<'a>, &str)> {
+        self.transitions.iter().filter_map(|(element, _, transition)| {
+            let is_infinite =
+                matches!(transition.clock, Clock::Exponential { servers: Servers::Infinite, .. });
+            (is_infinite && transition.inputs.is_empty()).then_some((*element, transition.name()))
+        })
+    }
+
+    /// A read arc may look at the very tokens that an input arc takes, so only the excess is borrowed.
+    fn add_read_arcs(&mut self) {
+        for (&(index, place), &needed) in &self.reads {
+            let transition = &mut self.transitions[index].2;
+            let mut excess = needed;
+            for (_, taken) in transition.inputs.iter().filter(|(input, _)| *input == place) {
+                excess = excess.saturating_sub(*taken);
+            }
+            if excess > 0 {
+                transition.inputs.push((place, excess));
+                transition.outputs.push((place, excess));
+            }
+        }
+    }
+
     pub fn finish(mut self, element: Element) -> Result<NetFile> {
+        self.add_read_arcs();
         // Results go by name, so where names repeat the ids stand in for them.
         if has_repeats(self.net.places.iter().map(|place| &place.name)) {
             self.net
@@ -127,7 +161,13 @@ impl<'a> Sketch<'a> {
             element.blame(self.net.share_clock(group))?;
         }
         let place_ids = self.place_ids.into_iter().map(str::to_owned).collect();
-        Ok(NetFile { net: self.net, place_ids, parameters: self.parameters, notices: distinct(self.notices) })
+        Ok(NetFile {
+            net: self.net,
+            place_ids,
+            parameters: self.parameters,
+            colours: self.colours,
+            notices: distinct(self.notices),
+        })
     }
 }
 

@@ -1,54 +1,34 @@
 //! Writes GreatSPN's PNPRO, with every server count stated.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap};
 
-use super::{Grid, Written};
-use crate::net::{Clock, Expr, Net, Operator, PlaceId, Servers, Transition};
+use super::identifiers::{identifier, identifiers};
+use super::{Grid, Written, densities, rates};
+use crate::net::{Clock, Expr, Net, Servers, Transition};
+use crate::words::escaped;
 use crate::{Error, Result};
 
-/// GreatSPN's names are identifiers, and no two nodes share one.
-#[derive(Default)]
-struct Identifiers {
-    taken: HashSet<String>,
-    has_renamed: bool,
-}
-
-impl Identifiers {
-    fn of(&mut self, name: &str) -> String {
-        let words = name
-            .split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')
-            .filter(|word| !word.is_empty());
-        let mut plain = words.collect::<Vec<_>>().join("_");
-        if !plain.starts_with(|letter: char| letter.is_ascii_alphabetic()) {
-            plain.insert(0, 'n');
-        }
-        while !self.taken.insert(plain.clone()) {
-            plain = format!("{plain}_{}", self.taken.len());
-        }
-        self.has_renamed |= plain != name;
-        plain
-    }
-}
-
 pub(crate) fn write_pnpro(net: &Net, grid: &Grid) -> Result<Written> {
-    let title = Identifiers::default().of(&net.name);
-    let mut identifiers = Identifiers::default();
-    let places: Vec<String> = net.places.iter().map(|place| identifiers.of(&place.name)).collect();
-    let transitions: Vec<String> =
-        net.transitions.iter().map(|transition| identifiers.of(&transition.name)).collect();
+    let title = identifier(&net.name);
+    let mut names: Vec<&str> = net.places.iter().map(|place| place.name.as_str()).collect();
+    names.extend(net.transitions.iter().map(Transition::name));
+    let identifiers = identifiers(&names);
+    let (places, transitions) = identifiers.split_at(net.places.len());
     let position = |(column, row): (u32, u32)| format!(r#"x="{}.0" y="{}.0""#, 3 + 7 * column, 3 + 5 * row);
-    let text =
-        |expression: &Expr| crate::words::escaped(&expression.text(&|place| places[place.index()].clone()));
+    let text = |expression: &Expr| escaped(&expression.text(&|place| places[place.index()].clone()));
     let priorities: BTreeSet<u32> = net.transitions.iter().filter_map(Transition::priority).collect();
 
     let mut lines = vec![
         r#"<?xml version="1.0" encoding="UTF-8"?>"#.to_owned(),
+        // The comment also tells this file from those of the first release.
+        "<!-- Written by railnet. -->".to_owned(),
         format!("<project name=\"{title}\" version=\"121\">\n<gspn name=\"{title}\">\n<nodes>"),
     ];
-    for ((place, name), spot) in net.places.iter().zip(&places).zip(&grid.places) {
-        lines.push(format!(r#"<place name="{name}" marking="{}" {}/>"#, place.initial, position(spot.cell)));
+    for ((place, name), spot) in net.places.iter().zip(places).zip(&grid.places) {
+        let (position, comment) = (position(spot.cell), former_name(&place.name, name));
+        lines.push(format!(r#"<place name="{name}" marking="{}" {position}/>{comment}"#, place.initial));
     }
-    for ((transition, name), cell) in net.transitions.iter().zip(&transitions).zip(&grid.transitions) {
+    for ((transition, name), cell) in net.transitions.iter().zip(transitions).zip(&grid.transitions) {
         let timing = match &transition.clock {
             _ if transition.oldest_first => {
                 return Err(cannot_hold(
@@ -62,80 +42,70 @@ pub(crate) fn write_pnpro(net: &Net, grid: &Grid) -> Result<Written> {
                 text(weight)
             ),
             Clock::Exponential { rate, servers } => {
-                let (rate, servers) = match (servers, transition.takes) {
-                    (Servers::PerToken, Some(place)) => {
-                        (Expr::binary(Operator::Multiply, Expr::tokens(place), rate.clone()), "1".to_owned())
-                    }
-                    (Servers::Infinite, _) => (rate.clone(), "Infinite".to_owned()),
-                    (Servers::UpTo(most), _) => (rate.clone(), most.to_string()),
-                    _ => (rate.clone(), "1".to_owned()),
+                // GreatSPN counts servers only for a plain number, and only from input arcs.
+                let is_plain =
+                    rate.constant().is_some() && transition.choice.is_none() && !transition.inputs.is_empty();
+                let (rate, servers) = match servers {
+                    Servers::Infinite if is_plain => (rate.clone(), "Infinite".to_owned()),
+                    Servers::UpTo(most) if is_plain => (rate.clone(), most.to_string()),
+                    _ => (rates::whole_rate(rate, *servers, transition, net), "1".to_owned()),
                 };
-                format!(
-                    r#"type="EXP" delay="{}" nservers="{servers}""#,
-                    text(&share_of(rate, net, transition))
-                )
+                format!(r#"type="EXP" delay="{}" nservers="{servers}""#, text(&rate))
             }
-            _ => {
-                return Err(cannot_hold(
-                    &format!("the distribution of \"{}\", which is not exponential", transition.name),
-                    "use exponential times and an endless or Poisson demand",
-                ));
+            clock => {
+                let density = match clock {
+                    Clock::General { mean, distribution } if !transition.has_clock_per_token() => {
+                        densities::write(*mean, *distribution)
+                    }
+                    _ => None,
+                };
+                let Some(density) = density else {
+                    return Err(cannot_hold(
+                        &format!("the distribution of \"{}\", which is not exponential", transition.name),
+                        "use exponential times and an endless or Poisson demand",
+                    ));
+                };
+                format!(r#"type="GEN" delay="{density}""#)
             }
         };
-        lines.push(format!(r#"<transition name="{name}" {timing} {}/>"#, position(*cell)));
+        let comment = former_name(&transition.name, name);
+        lines.push(format!(r#"<transition name="{name}" {timing} {}/>{comment}"#, position(*cell)));
     }
     lines.push("</nodes>\n<edges>".to_owned());
+    // GreatSPN takes one inhibitor between two nodes, and of several the lowest decides.
+    let mut thresholds = HashMap::new();
+    for arc in net.arcs().filter(|arc| arc.inhibits) {
+        let lowest = thresholds.entry((arc.place, arc.transition)).or_insert(arc.weight);
+        *lowest = arc.weight.min(*lowest);
+    }
     for arc in net.arcs() {
         let (tail, head) = arc.ends(&places[arc.place.index()], &transitions[arc.transition.index()]);
-        let kind = if arc.inhibits {
-            "INHIBITOR"
-        } else if arc.is_output {
-            "OUTPUT"
+        let (kind, weight) = if arc.inhibits {
+            let Some(lowest) = thresholds.remove(&(arc.place, arc.transition)) else { continue };
+            ("INHIBITOR", lowest)
         } else {
-            "INPUT"
+            (if arc.is_output { "OUTPUT" } else { "INPUT" }, arc.weight)
         };
-        lines.push(format!(r#"<arc head="{head}" tail="{tail}" kind="{kind}" mult="{}"/>"#, arc.weight));
+        lines.push(format!(r#"<arc head="{head}" tail="{tail}" kind="{kind}" mult="{weight}"/>"#));
     }
     lines.push("</edges>\n</gspn>\n</project>\n".to_owned());
-    let renamed = identifiers.has_renamed.then(|| {
-        "GreatSPN's names hold only ASCII letters, digits and _, so other signs became _".to_owned()
+    let renamed = (identifiers != names).then(|| {
+        "GreatSPN's names hold only ASCII letters, digits and _, and none may be a keyword, so some were changed; the file has each former name in a comment".to_owned()
     });
-    Ok(Written { text: lines.join("\n"), notices: renamed.into_iter().collect() })
+    let notices = [renamed, densities::tie_notice(&net.transitions)].into_iter().flatten().collect();
+    Ok(Written { text: lines.join("\n"), notices })
 }
 
 fn cannot_hold(what: &str, remedy: &str) -> Error {
     Error::Failed(format!("PNPRO cannot hold {what}, so nothing was written; {remedy}, or export to .pnml"))
 }
 
-/// A shared clock's rate is divided by the number of its transitions that are enabled.
-fn share_of(rate: Expr, net: &Net, transition: &Transition) -> Expr {
-    let Some(group) = transition.choice else { return rate };
-    // 1 if the first is at least the second, and else 0, for whole numbers.
-    let at_least = |first: Expr, second: Expr| {
-        let excess = Expr::binary(Operator::Subtract, Expr::binary(Operator::Add, first, 1.0.into()), second);
-        Expr::binary(Operator::Min, 1.0.into(), Expr::binary(Operator::Max, 0.0.into(), excess))
-    };
-    let has = |&(place, weight): &(PlaceId, u32)| match weight {
-        1 => Expr::binary(Operator::Min, 1.0.into(), Expr::tokens(place)),
-        _ => at_least(Expr::tokens(place), f64::from(weight).into()),
-    };
-    let lacks =
-        |&(place, threshold): &(PlaceId, u32)| at_least(f64::from(threshold - 1).into(), Expr::tokens(place));
-    let is_enabled = |rival: &Transition| {
-        let inputs = rival.inputs.iter().filter(|arc| !transition.inputs.contains(arc)).map(has);
-        let inhibitors =
-            rival.inhibitors.iter().filter(|arc| !transition.inhibitors.contains(arc)).map(lacks);
-        balanced(Operator::Multiply, inputs.chain(inhibitors).collect())
-    };
-    let enabled = net.choices[group].iter().map(|rival| is_enabled(net.transition(*rival))).collect();
-    Expr::binary(Operator::Divide, rate, balanced(Operator::Add, enabled))
-}
-
-/// Joins terms in a shallow tree. None at all give 1.
-fn balanced(operator: Operator, mut terms: Vec<Expr>) -> Expr {
-    if terms.len() < 2 {
-        return terms.pop().unwrap_or(1.0.into());
+/// A comment that leads from a changed name back to the net's own.
+fn former_name(name: &str, identifier: &str) -> String {
+    if name == identifier {
+        return String::new();
     }
-    let second_half = terms.split_off(terms.len() / 2);
-    Expr::binary(operator, balanced(operator, terms), balanced(operator, second_half))
+    // XML allows no two hyphens in a row here.
+    let text = escaped(name).replace("--", "- -").replace("--", "- -");
+    format!(" <!-- {text} -->")
 }

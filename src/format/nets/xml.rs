@@ -91,6 +91,43 @@ impl<'a> Element<'a> {
         self.node.attribute(name).map(str::trim).filter(|value| !value.is_empty())
     }
 
+    /// The names of the attributes that have a value, in the file's order. Those of other namespaces are left out.
+    pub fn attribute_names(self) -> impl Iterator<Item = &'a str> {
+        self.node
+            .attributes()
+            .filter(|attribute| attribute.namespace().is_none() && !attribute.value().trim().is_empty())
+            .map(|attribute| attribute.name())
+    }
+
+    /// Refuses the first attribute that is not known.
+    pub fn allow_attributes(self, is_known: impl Fn(&str) -> bool) -> Result<()> {
+        match self.attribute_names().find(|name| !is_known(name)) {
+            None => Ok(()),
+            Some(name) => Err(self.fault(format_args!(
+                "the attribute {name} of <{}> is not supported, and may change what the net does; remove it",
+                self.tag()
+            ))),
+        }
+    }
+
+    /// Refuses the first child that is not known.
+    pub fn allow_children(self, is_known: impl Fn(&str) -> bool) -> Result<()> {
+        match self.children().find(|child| !is_known(child.tag())) {
+            None => Ok(()),
+            Some(child) => Err(child.fault(format_args!(
+                "<{}> in <{}> is not supported, and may change what the net does; remove it",
+                child.tag(),
+                self.tag()
+            ))),
+        }
+    }
+
+    /// The `<toolspecific>` labels of one tool.
+    pub fn labels_of(self, tool: &'static str) -> impl Iterator<Item = Self> {
+        self.children()
+            .filter(move |label| label.tag() == "toolspecific" && label.attribute("tool") == Some(tool))
+    }
+
     pub fn required(self, name: &str) -> Result<&'a str> {
         self.attribute(name)
             .ok_or_else(|| self.fault(format_args!("this <{}> has no {name}; give it one", self.tag())))
