@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::format::nets::NetFile;
-use crate::format::{Part, ScenarioFile, Source, departures};
+use crate::format::{Part, ScenarioFile, Source, departures_of_a_plain_line};
 use crate::report::{Columns, Figure};
 
 /// Reads bytes as a file of this name, and uses what was read. It may refuse them, but not panic.
@@ -11,7 +11,7 @@ pub fn read(name: &str, bytes: &[u8]) -> crate::Result<()> {
     let source = Source::decode(Path::new(name), bytes)?;
     match name {
         "line.csv" | "scenario.toml" => ScenarioFile::parse(&source, &|_| ()).map(drop),
-        "timetable.csv" => departures(&source, "down", &["down".to_owned(), "up".to_owned()]).map(drop),
+        "timetable.csv" => departures_of_a_plain_line(&source).map(drop),
         "results.csv" => Figure::of_tables(&[(String::new(), source)], &Columns::default())
             .map(|figure| drop(figure.draw())),
         "shard.part" => Part::parse(&source).map(drop),

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::analysis::MOST_MARKINGS;
 use crate::error::refuse;
 use crate::format::number::{number, whole};
-use crate::format::{Input, gap_between};
+use crate::format::{Day, Input, gap_between};
 use crate::net::{Distribution, Family, Time};
 use crate::rail::{Demand, Model, Scenario, StationRules, Supervisor, Timing, check_limit};
 use crate::study::{Runs, Shard};
@@ -70,6 +70,9 @@ pub(super) struct Shared {
     /// Give each service a Poisson demand of this many trains an hour
     #[arg(long, value_name = "RATE", help_heading = RAILWAY, value_parser = gap_between)]
     trains_per_hour: Option<Time>,
+    /// The day of the week to run, where a timetable names days [default: Wednesday]
+    #[arg(long, value_name = "DAY", help_heading = RAILWAY)]
+    pub day: Option<Day>,
 }
 
 impl Shared {

@@ -28,8 +28,13 @@ pub(super) fn railway_in(
     shared: &Shared,
     supervisor: Option<Supervisor>,
 ) -> Result<ScenarioFile> {
-    let file = ScenarioFile::parse(source, &shared.overrides(supervisor)?)?;
-    file.notices.iter().for_each(|notice| console::tell("note", notice));
+    let file = ScenarioFile::parse_for_day(source, shared.day, &shared.overrides(supervisor)?)?;
+    for notice in &file.notices {
+        console::tell("note", notice);
+    }
+    for warning in &file.warnings {
+        console::tell("warning", warning);
+    }
     Ok(file)
 }
 

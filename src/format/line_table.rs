@@ -1,25 +1,58 @@
 //! A line table: a CSV with one section a row.
 
 use super::section::Fields;
-use super::sheet::Row;
+use super::sheet::{Column, Row};
 use super::{Sheet, Source};
 use crate::rail::{Flaw, Item, MOST_SECTIONS, Section};
-use crate::words::{closest, grouped};
+use crate::words::grouped;
 use crate::{Error, Result};
 
-const COLUMNS: [&str; 11] = [
-    "name",
-    "kind",
-    "tracks",
-    "minutes",
-    "time",
-    "minutes_up",
-    "time_up",
-    "distribution",
-    "spread",
-    "blocks",
-    "gap",
+const COLUMNS: [Column; 9] = [
+    Column::plain("name", &["section", "section name", "station", "station name", "location", "place"]),
+    Column::plain("kind", &["type", "section kind", "section type", "track type"]),
+    Column::plain(
+        "tracks",
+        &["number tracks", "no tracks", "num tracks", "n tracks", "track count", "station tracks"],
+    ),
+    Column::duration(
+        "minutes",
+        &[
+            "time",
+            "down time",
+            "running time",
+            "run time",
+            "runtime",
+            "travel time",
+            "journey time",
+            "mean time",
+            "duration",
+            "down running time",
+            "down run time",
+            "down runtime",
+            "down travel time",
+            "down duration",
+            "mean running time",
+        ],
+    ),
+    Column::duration(
+        "minutes_up",
+        &[
+            "time_up",
+            "up running time",
+            "up run time",
+            "up runtime",
+            "up travel time",
+            "up journey time",
+            "up mean time",
+            "up duration",
+        ],
+    ),
+    Column::plain("distribution", &["time distribution"]),
+    Column::share("spread", &["coefficient variation"]),
+    Column::plain("blocks", &["number blocks", "no blocks", "block sections", "block count"]),
+    Column::plain("gap", &["block gap"]),
 ];
+const REQUIRED: [&str; 4] = ["name", "kind", "tracks", "minutes"];
 
 pub(super) struct LineTable<'a>(Sheet<'a>);
 
@@ -28,10 +61,9 @@ struct Cells<'a> {
     row: &'a Row,
 }
 
-/// Tables say `minutes` where TOML says `time`, and may say either.
+/// Tables say `minutes` where TOML says `time`.
 fn column_for(sheet: &Sheet, key: &str) -> Option<usize> {
-    let position = |name: &str| sheet.columns.iter().position(|column| column == name);
-    position(&key.replace("time", "minutes")).or_else(|| position(key))
+    sheet.column(&key.replace("time", "minutes"))
 }
 
 impl Fields for Cells<'_> {
@@ -46,10 +78,8 @@ impl Fields for Cells<'_> {
 
 impl<'a> LineTable<'a> {
     pub fn read(source: &'a Source) -> Result<Self> {
-        let sheet = Sheet::read(source, &COLUMNS)?;
-        for column in
-            COLUMNS[..4].iter().filter(|column| **column != "minutes" || sheet.column("time").is_none())
-        {
+        let sheet = Sheet::with_columns(source, &COLUMNS)?;
+        for column in REQUIRED {
             sheet.required(column)?;
         }
         if sheet.column("follows").is_some() {
@@ -68,16 +98,17 @@ impl<'a> LineTable<'a> {
         self.0.rows.iter().map(|row| Cells { sheet: &self.0, row }.section()).collect()
     }
 
-    /// Extra columns are welcome, but one that is nearly ours is probably a slip.
-    pub fn notices(&self) -> impl Iterator<Item = String> {
-        let absent = || COLUMNS[5..].iter().copied().filter(|known| self.0.column(known).is_none());
-        self.0.columns.iter().filter(|column| !COLUMNS.contains(&column.as_str())).filter_map(move |column| {
-            let known = closest(column, absent())?;
-            Some(format!(
-                "{}: the column \"{column}\" is not read; did you mean \"{known}\"?",
+    pub fn notices(&self) -> Vec<String> {
+        let mut notices = Vec::from_iter(self.0.note_on_unused());
+        if let Some(name) =
+            self.0.filled(0).find(|cell| cell.starts_with('#') && !cell[1..].starts_with(char::is_numeric))
+        {
+            notices.push(format!(
+                "{}: the row of \"{name}\" has further cells, so it is read as a section; to leave it out, delete it",
                 self.0.source.input.file
-            ))
-        })
+            ));
+        }
+        notices
     }
 
     pub fn locate(&self, flaw: &Flaw) -> Error {

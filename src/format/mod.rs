@@ -1,5 +1,7 @@
 //! Reading and writing files: scenarios, nets and result tables.
 
+mod clock;
+mod days;
 mod line_table;
 pub(crate) mod nets;
 pub(crate) mod number;
@@ -11,10 +13,12 @@ mod section;
 mod sheet;
 mod source;
 mod table;
+mod times_of_day;
 mod timetable;
 mod toml_fields;
 mod toml_scenario;
 
+pub(crate) use days::Day;
 pub use nets::read_net;
 pub(crate) use output::{Draft, Output, abandon_drafts};
 pub(crate) use record::{Part, Record};
@@ -23,5 +27,6 @@ pub use scenario::{read_scenario, reference_line};
 pub(crate) use sheet::{Row, Sheet};
 pub(crate) use source::{Input, Source, extension_of};
 pub(crate) use table::{Cell, Table};
-pub(crate) use timetable::departures;
+#[cfg(fuzzing)]
+pub(crate) use timetable::departures_of_a_plain_line;
 pub(crate) use toml_scenario::gap_between;

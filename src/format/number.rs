@@ -5,7 +5,7 @@ use crate::net::Time;
 use crate::words::{grouped, keyword};
 use crate::{Error, Result};
 
-fn is_digits(text: &str) -> bool {
+pub(super) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
@@ -49,7 +49,7 @@ pub(crate) fn whole(typed: &str) -> Result<u32> {
 }
 
 /// The parts of `h:mm` or `h:mm:ss`, in minutes.
-fn clock(text: &str) -> Result<Time> {
+pub(super) fn clock(text: &str) -> Result<Time> {
     let parts: Vec<&str> = text.split(':').collect();
     let value = |index: usize| {
         parts.get(index).map_or(Some(0.0), |part| {
@@ -63,11 +63,6 @@ fn clock(text: &str) -> Result<Time> {
         }
         _ => refuse!("\"{text}\" is not a time; write hours, minutes and seconds as in 0:20:00"),
     }
-}
-
-/// A time of day such as `6:30`, or any other time since midnight.
-pub(super) fn time_of_day(typed: &str) -> Result<Time> {
-    if typed.contains(':') { clock(typed.trim()) } else { typed.parse() }
 }
 
 impl std::str::FromStr for Time {
@@ -130,7 +125,6 @@ mod tests {
         for text in ["90", "90 min", "90min", "5400 s", "1.5 h", "1,5 H", "1:30:00", " 9e1 ", "0.0625 days"] {
             assert_eq!(text.parse::<Time>().unwrap().as_minutes(), 90.0, "{text}");
         }
-        assert_eq!(time_of_day("1:30").unwrap().as_minutes(), 90.0);
     }
 
     #[test]

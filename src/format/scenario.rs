@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use super::days::DayChoice;
 use super::line_table::LineTable;
-use super::{Input, Source, toml_scenario};
+use super::{Day, Input, Source, toml_scenario};
 use crate::Result;
-use crate::rail::{Layout, Scenario};
+use crate::rail::{Layout, Scenario, Section};
 
 /// Reads a line table, or a TOML scenario if the name ends in `.toml`.
 pub fn read_scenario(path: impl AsRef<Path>) -> Result<Scenario> {
@@ -23,6 +24,8 @@ pub(crate) struct ScenarioFile {
     /// The file itself, then those that it names.
     pub inputs: Vec<Input>,
     pub notices: Vec<String>,
+    pub warnings: Vec<String>,
+    pub(super) day: DayChoice,
 }
 
 impl ScenarioFile {
@@ -35,10 +38,17 @@ impl ScenarioFile {
 
     /// The scenario is checked after `adjust`, so that a flag can mend what the file says.
     pub fn parse(source: &Source, adjust: &dyn Fn(&mut Scenario)) -> Result<Self> {
+        Self::parse_for_day(source, None, adjust)
+    }
+
+    /// Where tables name days of running, only the rows of this day are read.
+    pub fn parse_for_day(source: &Source, day: Option<Day>, adjust: &dyn Fn(&mut Scenario)) -> Result<Self> {
         let mut file = Self {
             scenario: Scenario::new(source.stem(), Vec::new()),
             inputs: Vec::new(),
             notices: Vec::new(),
+            warnings: Vec::new(),
+            day: DayChoice::new(day),
         };
         file.depend_on(source);
         let has_toml_header = || source.text.lines().any(|line| line.trim() == "[[section]]");
@@ -52,6 +62,14 @@ impl ScenarioFile {
             file.scenario.sections = table.sections()?;
             adjust(&mut file.scenario);
             Layout::new(&file.scenario).map_err(|flaw| table.locate(&flaw))?;
+        }
+        file.notices.extend(file.day.note_if_idle());
+        let sections = &file.scenario.sections;
+        if sections.len() > 1 && sections.iter().all(Section::is_station) {
+            file.warnings.push(format!(
+                "{}: there is no track between the stations, so trains step straight from one into the next; add a section of kind single or double between each two",
+                source.input.file
+            ));
         }
         Ok(file)
     }

@@ -1,6 +1,7 @@
 //! A section's keys, which mean the same in a line table and in TOML.
 
 use super::number::{number, whole};
+use super::sheet::normal_form;
 use crate::net::{Distribution, Family};
 use crate::rail::{Kind, Section};
 use crate::{Error, Result};
@@ -14,7 +15,7 @@ pub(super) trait Fields {
     fn fault(&self, key: &str, text: &str) -> Error;
 
     fn text(&self, key: &str) -> Result<Option<String>> {
-        self.get(key, |text| Ok(text.to_owned()))
+        self.get(key, |text| Ok(normal_form(text)))
     }
 
     fn distribution(&self) -> Result<Option<Distribution>> {

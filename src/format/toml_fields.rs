@@ -7,6 +7,8 @@ use toml::de::{DeTable, DeValue};
 
 use super::Source;
 use super::section::Fields;
+use super::sheet::normal_form;
+use crate::space::can_allocate;
 use crate::words::unknown;
 use crate::{Error, Result};
 
@@ -19,7 +21,27 @@ pub(super) struct Keys<'a> {
     span: Option<Range<usize>>,
 }
 
+/// A generous guess. The parser keeps every token, and a table costs a whole node of a B-tree.
+fn memory_to_parse(text: &str) -> usize {
+    let mut bytes: usize = 0;
+    for byte in text.bytes() {
+        bytes = bytes.saturating_add(match byte {
+            b'.' | b'{' | b'[' => 1800,
+            b',' | b'=' => 500,
+            b'\n' | b' ' | b'\t' | b']' | b'}' | b'"' | b'\'' | b'#' => 200,
+            _ => 6,
+        });
+    }
+    bytes
+}
+
 pub(super) fn parse(source: &Source) -> Result<DeTable<'_>> {
+    if !can_allocate(memory_to_parse(&source.text)) {
+        return Err(Error::TooLarge(format!(
+            "{}: there is not enough memory to read so many values; allow more, or move the sections to a line table",
+            source.input.file
+        )));
+    }
     DeTable::parse(&source.text).map(Spanned::into_inner).map_err(|error| {
         let text = format!(
             "this is not valid TOML: {}; text needs straight quotes, as in time = \"20 min\"",
@@ -86,7 +108,7 @@ impl<'a> Keys<'a> {
 
     /// A list of names, or one name alone.
     pub fn names(&self, key: &str) -> Result<Option<Vec<String>>> {
-        self.table.get(key).map(|value| self.items(key, value, |name| Ok(name.to_owned()))).transpose()
+        self.table.get(key).map(|value| self.items(key, value, |name| Ok(normal_form(name)))).transpose()
     }
 
     /// Lists of counts, as in `[[1, 2], [3]]`.

@@ -1,10 +1,12 @@
 //! A scenario in TOML, format 1.
 
+use super::clock::DAY;
 use super::line_table::LineTable;
 use super::number::{number, whole};
 use super::section::Fields;
+use super::timetable::{Reader, departures};
 use super::toml_fields::{self, Keys};
-use super::{ScenarioFile, Source, departures};
+use super::{ScenarioFile, Source};
 use crate::Result;
 use crate::error::refuse;
 use crate::net::Time;
@@ -68,7 +70,7 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, adjust: &dyn Fn(&mu
     top.allow(&TOP_KEYS, &[])?;
     settings(&top, &mut file.scenario)?;
 
-    let (sections, services) = (top.tables("section")?, top.tables("service")?);
+    let (sections, mut services) = (top.tables("section")?, top.tables("service")?);
     if top.has("line") && !sections.is_empty() {
         return Err(top
             .fault("line", "the sections come from a line table or from [[section]], not both; remove one"));
@@ -80,12 +82,11 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, adjust: &dyn Fn(&mu
         line.as_ref().map_or_else(|| sections.iter().map(section).collect(), LineTable::sections)?;
 
     file.scenario.services = services.iter().map(service).collect::<Result<_>>()?;
-    let names: Vec<String> = file.scenario.services.iter().map(|service| service.name.clone()).collect();
-    for (index, keys) in services.iter().enumerate() {
-        let table = beside(source, keys, "timetable", file)?;
-        let times = table.map(|table| departures(&table, &names[index], &names)).transpose()?;
-        file.scenario.services[index].demand = demand(keys, times)?;
+    let timetables = timetables(source, &services, file)?;
+    for (index, times) in timetables.into_iter().enumerate() {
+        file.scenario.services[index].demand = demand(&services[index], times)?;
     }
+    leave_out_idle(&mut services, file)?;
 
     adjust(&mut file.scenario);
     Layout::new(&file.scenario).map(|_| ()).map_err(|flaw| match (flaw.item, &line) {
@@ -94,6 +95,50 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, adjust: &dyn Fn(&mu
         (Item::Service(index), _) => services.get(index).unwrap_or(&top).fault(flaw.key, &flaw.text),
         (Item::Scenario, _) => top.fault(flaw.key, &flaw.text),
     })
+}
+
+/// The departures of each service that has a timetable. A file that several share is read once.
+fn timetables(source: &Source, services: &[Keys], file: &mut ScenarioFile) -> Result<Vec<Option<Vec<Time>>>> {
+    let mut paths = Vec::new();
+    for keys in services {
+        let path = keys.get("timetable", |name| Ok(source.input.path.with_file_name(name)))?;
+        paths.push(path.map(|path| path.canonicalize().unwrap_or(path)));
+    }
+    let mut timetables = vec![None; services.len()];
+    for (first, keys) in services.iter().enumerate() {
+        if timetables[first].is_some() {
+            continue;
+        }
+        let Some(table) = beside(source, keys, "timetable", file)? else { continue };
+        let mut readers = Vec::new();
+        for service in (first..services.len()).filter(|other| paths[*other] == paths[first]) {
+            let period = services[service].get("period", str::parse)?.unwrap_or(DAY);
+            readers.push(Reader { service, period });
+        }
+        let lists = departures(&table, &readers, &file.scenario, &mut file.day, &mut file.notices)?;
+        for (reader, times) in readers.iter().zip(lists) {
+            timetables[reader.service] = Some(times);
+        }
+    }
+    Ok(timetables)
+}
+
+/// Removes the services whose trains all run on other days.
+fn leave_out_idle(services: &mut Vec<Keys>, file: &mut ScenarioFile) -> Result<()> {
+    let day = file.day.day();
+    for index in (0..services.len()).rev() {
+        if !matches!(&file.scenario.services[index].demand, Demand::Timetable(times, _) if times.is_empty()) {
+            continue;
+        }
+        let (keys, service) = (services.remove(index), file.scenario.services.remove(index));
+        if services.is_empty() {
+            return Err(
+                keys.fault("timetable", &format!("no train runs on {day}; pick another day with --day"))
+            );
+        }
+        file.notices.push(format!("service \"{}\" has no train on {day}, and is left out", service.name));
+    }
+    Ok(())
 }
 
 /// Reads the file that a key names, relative to the scenario's folder.
@@ -166,7 +211,7 @@ fn demand(keys: &Keys, departures: Option<Vec<Time>>) -> Result<Demand> {
         (None | Some("endless"), None, None, None, None) => Demand::Endless,
         (None | Some("poisson"), Some(gap), None, None, None) | (Some("poisson"), None, Some(gap), None, None) => Demand::Poisson(gap),
         (None | Some("regular"), None, Some(gap), None, None) | (Some("regular"), Some(gap), None, None, None) => Demand::Regular(gap),
-        (None | Some("timetable"), None, None, Some(times), period) => Demand::Timetable(times, period.unwrap_or(Time(1440.0))),
+        (None | Some("timetable"), None, None, Some(times), period) => Demand::Timetable(times, period.unwrap_or(DAY)),
         _ => return Err(keys.fault("demand", "this service's demand is incomplete or given twice; use one of trains_per_hour, every, or timetable with its period, and none for endless")),
     })
 }

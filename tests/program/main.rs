@@ -12,6 +12,7 @@ mod nets_from_tools;
 mod pictures;
 mod shards;
 mod stored;
+mod tables;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

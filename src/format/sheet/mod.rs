@@ -1,6 +1,17 @@
 //! The one reader of tables, which takes them as spreadsheets save them.
 
-use std::ops::Range;
+mod header;
+mod quotes;
+mod rows;
+mod unused;
+
+use std::cmp::Reverse;
+
+pub(super) use header::{Column, Unit, words_of};
+use header::{Match, Vocabulary, column_name};
+pub(crate) use rows::Row;
+pub(super) use rows::normal_form;
+use rows::rows_of;
 
 use super::Source;
 use super::number::{ambiguous, may_group_thousands, number};
@@ -10,17 +21,15 @@ use crate::{Error, Result};
 const DELIMITERS: [u8; 4] = *b",;\t|";
 const MOST_ROWS_ABOVE_HEADER: usize = 100;
 const MOST_ROWS: usize = 2_000_000;
-const MOST_COLUMNS: usize = 20_000;
-
-pub(crate) struct Row {
-    cells: csv::StringRecord,
-    span: Range<usize>,
-}
+const MOST_LISTED: usize = 30;
 
 pub(crate) struct Sheet<'a> {
     pub source: &'a Source,
-    /// In lower case, with `_` between words.
+    /// The known name of each column, or else its header in lower case with `_` between words.
     pub columns: Vec<String>,
+    known: Vec<String>,
+    /// What each header means, even where another header for the same column is the one read.
+    matches: Vec<Option<Match>>,
     header: Row,
     pub rows: Vec<Row>,
     delimiter: u8,
@@ -30,70 +39,36 @@ pub(crate) struct Sheet<'a> {
     has_decimal_commas: bool,
 }
 
-fn is_padding(letter: char) -> bool {
-    letter.is_whitespace() || ['\u{200b}', '\u{feff}'].contains(&letter)
-}
-
-fn column_name(cell: &str) -> String {
-    let words = cell.split(|letter| is_padding(letter) || ['-', '_', '"'].contains(&letter));
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
-}
-
-/// The rows that hold anything but a `#` comment.
-fn rows_of(text: &str, delimiter: u8) -> impl Iterator<Item = Row> + '_ {
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes());
-    let mut record = csv::StringRecord::new();
-    std::iter::from_fn(move || {
-        loop {
-            let after_last = reader.position().byte() as usize;
-            reader.read_record(&mut record).ok().filter(|found| *found)?;
-            let mut filled = record.iter().filter(|cell| !cell.chars().all(is_padding));
-            if filled.next().is_some_and(|first| !first.starts_with('#') || filled.next().is_some()) {
-                let start = text.len() - text[after_last..].trim_start_matches('\n').len();
-                return Some(Row {
-                    cells: record.iter().take(MOST_COLUMNS).collect(),
-                    span: start..reader.position().byte() as usize,
-                });
-            }
+/// How much a row looks like the header. The greatest wins.
+fn header_score(row: &Row, vocabulary: &Vocabulary) -> (usize, usize, usize) {
+    let (mut found, mut by_name, mut cleanly_split) = (Vec::new(), Vec::new(), 0);
+    for cell in &row.cells {
+        let Some(meant) = vocabulary.find(cell) else { continue };
+        if meant.rank == 0 && !by_name.contains(&meant.known) {
+            by_name.push(meant.known);
         }
-    })
-}
-
-impl Row {
-    /// The cell without padding, line breaks, or the apostrophe that keeps it from being a formula.
-    pub fn text(&self, column: usize) -> String {
-        let cell = self.cells.get(column).unwrap_or_default().trim_matches(is_padding);
-        // A space after the delimiter hides the quotes from the CSV reader.
-        let is_padded = self.cells.get(column).is_some_and(|cell| cell.starts_with(' '));
-        let cell = cell
-            .strip_prefix('"')
-            .and_then(|rest| rest.strip_suffix('"'))
-            .filter(|_| is_padded)
-            .unwrap_or(cell);
-        let cell = cell
-            .strip_prefix('\'')
-            .filter(|rest| rest.starts_with(super::table::FORMULA_STARTS))
-            .unwrap_or(cell);
-        cell.replace(['\n', '\t', '\u{a0}'], " ")
+        if !found.contains(&meant.known) {
+            found.push(meant.known);
+            cleanly_split += usize::from(!cell.bytes().any(|byte| DELIMITERS.contains(&byte)));
+        }
     }
+    (found.len(), by_name.len(), if found.is_empty() { row.cells.len() } else { cleanly_split })
 }
 
 impl<'a> Sheet<'a> {
-    /// The header is the first row that has the most of the `known` columns, under any delimiter.
+    /// Reads a table that a program wrote, whose columns have just these names.
     pub fn read(source: &'a Source, known: &[&str]) -> Result<Self> {
-        let score = |row: &Row| {
-            let names: Vec<String> = row.cells.iter().map(column_name).collect();
-            let found = known.iter().filter(|column| names.iter().any(|name| name == *column)).count();
-            (found, if found == 0 { names.len() } else { 0 })
-        };
+        Self::with_columns(source, &known.iter().copied().map(Column::verbatim).collect::<Vec<_>>())
+    }
+
+    /// The header is the first row that has the most of the `known` columns, under any delimiter.
+    pub(super) fn with_columns(source: &'a Source, known: &[Column]) -> Result<Self> {
+        let vocabulary = Vocabulary::new(known);
         let candidates = DELIMITERS.into_iter().flat_map(|delimiter| {
             rows_of(&source.text, delimiter).take(MOST_ROWS_ABOVE_HEADER).map(move |row| (delimiter, row))
         });
-        let Some((delimiter, header)) = candidates.min_by_key(|(_, row)| std::cmp::Reverse(score(row)))
+        let Some((delimiter, header)) =
+            candidates.min_by_key(|(_, row)| Reverse(header_score(row, &vocabulary)))
         else {
             return Err(source.fault("the file is empty; it needs a header row and rows below it"));
         };
@@ -109,37 +84,71 @@ impl<'a> Sheet<'a> {
         let is_decimal = |cell: &str| cell.contains(',') && number(cell).is_ok();
         let has_decimal_commas = rows.iter().flat_map(|row| &row.cells).any(is_decimal);
         let fewest_cells = rows.iter().map(|row| row.cells.len()).min().unwrap_or(0);
-        let sheet = Self {
+        let mut sheet = Self {
             source,
             columns: header.cells.iter().map(column_name).collect(),
+            known: known.iter().map(|column| column_name(column.name)).collect(),
+            matches: header.cells.iter().map(|cell| vocabulary.find(cell)).collect(),
             header,
             rows,
             delimiter,
             fewest_cells,
             has_decimal_commas,
         };
-        sheet.check_shape(known)?;
+        sheet.name_columns()?;
+        sheet.check_quotes()?;
+        sheet.check_lengths()?;
         Ok(sheet)
     }
 
-    fn check_shape(&self, known: &[&str]) -> Result<()> {
-        if let Some(twice) =
-            known.iter().find(|known| self.columns.iter().filter(|name| name == known).count() > 1)
-        {
-            return Err(
-                self.header_fault(format_args!("the column \"{twice}\" appears twice; remove or rename one"))
-            );
+    /// Gives each known name to the header that fits it best.
+    fn name_columns(&mut self) -> Result<()> {
+        for (known, name) in self.known.iter().enumerate() {
+            let mut rivals = Vec::new();
+            for (column, meant) in self.matches.iter().enumerate() {
+                rivals.extend(meant.filter(|meant| meant.known == known).map(|meant| (meant.rank, column)));
+            }
+            rivals.sort_unstable();
+            match rivals[..] {
+                [(best, first), (next, second), ..] if best == next => {
+                    return Err(self.header_fault(format_args!(
+                        "the column \"{name}\" appears twice, as \"{}\" and \"{}\"; remove or rename one",
+                        self.heading(first),
+                        self.heading(second)
+                    )));
+                }
+                [(_, column), ..] => self.columns[column].clone_from(name),
+                [] => {}
+            }
         }
-        // An open quote would swallow a row added after it, as it has swallowed all the others.
-        let last = self.rows.last().unwrap_or(&self.header);
-        if rows_of(&format!("{}\nend", &self.source.text[last.span.clone()]), self.delimiter).count() < 2 {
-            return Err(self
-                .source
-                .fault_at(last.span.clone(), "a quotation mark is never closed; close it, or remove it"));
-        }
+        Ok(())
+    }
+
+    fn check_lengths(&self) -> Result<()> {
         let is_too_long =
             |row: &&Row| (self.columns.len()..row.cells.len()).any(|column| !row.text(column).is_empty());
         self.rows.iter().find(is_too_long).map_or(Ok(()), |row| Err(self.too_long(row)))
+    }
+
+    /// A column's header as it was typed.
+    pub(super) fn heading(&self, column: usize) -> String {
+        self.header.text(column)
+    }
+
+    /// A column as messages name it.
+    pub(super) fn label(&self, column: usize) -> String {
+        match self.heading(column).as_str() {
+            "" => format!("number {} (no header)", column + 1),
+            heading => format!("\"{heading}\""),
+        }
+    }
+
+    pub(super) fn unit(&self, column: usize) -> Option<Unit> {
+        self.matches[column]?.unit
+    }
+
+    fn is_read(&self, column: usize) -> bool {
+        self.known.contains(&self.columns[column])
     }
 
     fn too_long(&self, row: &Row) -> Error {
@@ -153,7 +162,6 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn required(&self, name: &str) -> Result<usize> {
-        const MOST_LISTED: usize = 30;
         self.column(name).ok_or_else(|| {
             let present = || self.columns.iter().map(String::as_str).filter(|column| !column.is_empty());
             let remedy = match closest(name, present()) {
@@ -173,7 +181,7 @@ impl<'a> Sheet<'a> {
     /// An error that underlines a cell, or the whole row if the cell is empty.
     pub fn fault(&self, row: &Row, column: Option<usize>, text: impl std::fmt::Display) -> Error {
         let underlined = column.and_then(|column| {
-            let cell = row.cells.get(column).filter(|cell| !cell.is_empty())?;
+            let cell = row.cells.get(column).map(str::trim).filter(|cell| !cell.is_empty())?;
             let earliest =
                 row.span.start + row.cells.iter().take(column).map(|cell| cell.len() + 1).sum::<usize>();
             let start = earliest + self.source.text.get(earliest..row.span.end)?.find(cell)?;
@@ -182,8 +190,21 @@ impl<'a> Sheet<'a> {
         self.source.fault_at(underlined.unwrap_or(row.span.clone()), text)
     }
 
-    /// Parses a cell unless it is empty.
+    /// Parses a cell, in the unit of its header, unless it is empty.
     pub fn parse<T>(
+        &self,
+        row: &Row,
+        column: usize,
+        parse: impl FnOnce(&str) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.parse_as_typed(row, column, |text| match self.unit(column) {
+            Some(unit) => parse(&unit.spell_out(text)?),
+            None => parse(text),
+        })
+    }
+
+    /// Parses a cell unless it is empty, with no regard to the unit of its header.
+    pub(super) fn parse_as_typed<T>(
         &self,
         row: &Row,
         column: usize,
