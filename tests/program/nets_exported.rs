@@ -80,10 +80,13 @@ fn names_in_other_scripts_can_be_traced_to_their_sections() {
     );
     desk.ok("export line.csv --timing race --to net.pnpro").says(&["former name"]);
     let export = desk.read("net.pnpro");
-    for piece in [r#""down_Ozernaya""#, "<!-- down@Озёрная -->", r#""up_pere_gon""#, r#""up_u6771u4EAC""#]
+    for piece in
+        [r#""down_Ozernaya""#, "down_Ozernaya = down@Озёрная", r#""up_pere_gon""#, r#""up_u6771u4EAC""#]
     {
         assert!(export.contains(piece), "no {piece} in {export}");
     }
+    let (_, project) = export.split_once("<project").unwrap();
+    assert!(!project.contains("<!--"), "Storm refuses a comment inside the project");
     assert!(!desk.ok("export net.pnpro --to again.pnpro").err.contains("former name"));
 }
 

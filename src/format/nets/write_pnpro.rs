@@ -20,13 +20,11 @@ pub(crate) fn write_pnpro(net: &Net, grid: &Grid) -> Result<Written> {
 
     let mut lines = vec![
         r#"<?xml version="1.0" encoding="UTF-8"?>"#.to_owned(),
-        // The comment also tells this file from those of the first release.
-        "<!-- Written by railnet. -->".to_owned(),
+        heading(&names, &identifiers),
         format!("<project name=\"{title}\" version=\"121\">\n<gspn name=\"{title}\">\n<nodes>"),
     ];
     for ((place, name), spot) in net.places.iter().zip(places).zip(&grid.places) {
-        let (position, comment) = (position(spot.cell), former_name(&place.name, name));
-        lines.push(format!(r#"<place name="{name}" marking="{}" {position}/>{comment}"#, place.initial));
+        lines.push(format!(r#"<place name="{name}" marking="{}" {}/>"#, place.initial, position(spot.cell)));
     }
     for ((transition, name), cell) in net.transitions.iter().zip(transitions).zip(&grid.transitions) {
         let timing = match &transition.clock {
@@ -68,8 +66,7 @@ pub(crate) fn write_pnpro(net: &Net, grid: &Grid) -> Result<Written> {
                 format!(r#"type="GEN" delay="{density}""#)
             }
         };
-        let comment = former_name(&transition.name, name);
-        lines.push(format!(r#"<transition name="{name}" {timing} {}/>{comment}"#, position(*cell)));
+        lines.push(format!(r#"<transition name="{name}" {timing} {}/>"#, position(*cell)));
     }
     lines.push("</nodes>\n<edges>".to_owned());
     // GreatSPN takes one inhibitor between two nodes, and of several the lowest decides.
@@ -90,7 +87,7 @@ pub(crate) fn write_pnpro(net: &Net, grid: &Grid) -> Result<Written> {
     }
     lines.push("</edges>\n</gspn>\n</project>\n".to_owned());
     let renamed = (identifiers != names).then(|| {
-        "GreatSPN's names hold only ASCII letters, digits and _, and none may be a keyword, so some were changed; the file has each former name in a comment".to_owned()
+        "GreatSPN's names hold only ASCII letters, digits and _, and none may be a keyword, so some were changed; the top of the file lists each former name".to_owned()
     });
     let notices = [renamed, densities::tie_notice(&net.transitions)].into_iter().flatten().collect();
     Ok(Written { text: lines.join("\n"), notices })
@@ -100,12 +97,16 @@ fn cannot_hold(what: &str, remedy: &str) -> Error {
     Error::Failed(format!("PNPRO cannot hold {what}, so nothing was written; {remedy}, or export to .pnml"))
 }
 
-/// A comment that leads from a changed name back to the net's own.
-fn former_name(name: &str, identifier: &str) -> String {
-    if name == identifier {
-        return String::new();
+/// A comment that leads from each changed name back to the net's own, and tells the file from those of the first
+/// release. It stands before the project, because Storm refuses a comment inside.
+fn heading(names: &[&str], identifiers: &[String]) -> String {
+    let mut text = "<!-- Written by railnet.\n".to_owned();
+    for (name, identifier) in names.iter().zip(identifiers) {
+        if name != identifier {
+            // XML allows no two hyphens in a row here.
+            let name = escaped(name).replace("--", "- -").replace("--", "- -");
+            text += &format!("{identifier} = {name}\n");
+        }
     }
-    // XML allows no two hyphens in a row here.
-    let text = escaped(name).replace("--", "- -").replace("--", "- -");
-    format!(" <!-- {text} -->")
+    text + "-->"
 }
