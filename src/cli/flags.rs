@@ -55,9 +55,9 @@ pub(super) struct Shared {
     /// capacity, admission, points or locked, in the detailed model
     #[arg(long, value_name = "NAME", help_heading = RAILWAY)]
     station_rules: Option<StationRules>,
-    /// For all times: exponential, fixed, uniform, triangular, erlang, lognormal or shifted
+    /// For all times: exponential, fixed, uniform, triangular, erlang, gamma, lognormal or shifted
     #[arg(long, value_name = "NAME", help_heading = RAILWAY)]
-    distribution: Option<Family>,
+    pub distribution: Option<Family>,
     /// The distribution's standard deviation divided by its mean [default: 0.25]
     #[arg(long, value_name = "X", requires = "distribution", help_heading = RAILWAY, value_parser = number)]
     spread: Option<f64>,
@@ -107,7 +107,9 @@ impl Shared {
             }
             if let Some(gap) = self.trains_per_hour {
                 scenario.services = scenario.services_or_default();
-                scenario.services.iter_mut().for_each(|service| service.demand = Demand::Poisson(gap));
+                for service in &mut scenario.services {
+                    (service.demand, service.offset) = (Demand::Poisson(gap), Time::ZERO);
+                }
             }
         })
     }

@@ -28,7 +28,8 @@ pub(super) fn railway_in(
     shared: &Shared,
     supervisor: Option<Supervisor>,
 ) -> Result<ScenarioFile> {
-    let file = ScenarioFile::parse_for_day(source, shared.day, &shared.overrides(supervisor)?)?;
+    let mut file = ScenarioFile::parse_for_day(source, shared.day, &shared.overrides(supervisor)?)?;
+    file.names_distribution |= shared.distribution.is_some();
     for notice in &file.notices {
         console::tell("note", notice);
     }
@@ -141,7 +142,7 @@ pub(super) fn settings_of(scenario: &Scenario) -> Value {
 pub(super) fn record(file: &ScenarioFile, shared: &Shared, invocation: &Invocation) -> Record {
     let mut record = Record::new(invocation.command.clone(), file.scenario.name.clone(), file.inputs.clone());
     record.seed = Some(shared.seed);
-    record.notes.extend(file.scenario.note.clone());
+    record.notes = file.notes();
     record.set_all(settings_of(&file.scenario));
     record.set_all(json!({ "runs": shared.runs, "precision": shared.precision, "exact": shared.exact }));
     record

@@ -6,7 +6,7 @@ use super::days::DayChoice;
 use super::line_table::LineTable;
 use super::{Day, Input, Source, toml_scenario};
 use crate::Result;
-use crate::rail::{Layout, Scenario, Section};
+use crate::rail::{Layout, Scenario, Section, Timing};
 
 /// Reads a line table, or a TOML scenario if the name ends in `.toml`.
 pub fn read_scenario(path: impl AsRef<Path>) -> Result<Scenario> {
@@ -25,6 +25,8 @@ pub(crate) struct ScenarioFile {
     pub inputs: Vec<Input>,
     pub notices: Vec<String>,
     pub warnings: Vec<String>,
+    /// Whether the distribution was chosen, and is not just the default.
+    pub names_distribution: bool,
     pub(super) day: DayChoice,
 }
 
@@ -48,6 +50,7 @@ impl ScenarioFile {
             inputs: Vec::new(),
             notices: Vec::new(),
             warnings: Vec::new(),
+            names_distribution: false,
             day: DayChoice::new(day),
         };
         file.depend_on(source);
@@ -72,6 +75,16 @@ impl ScenarioFile {
             ));
         }
         Ok(file)
+    }
+
+    /// What to show with every result.
+    pub fn notes(&self) -> Vec<String> {
+        let Scenario { timing, sections, note, .. } = &self.scenario;
+        let has_default_times = !self.names_distribution
+            && *timing != Timing::Race
+            && sections.iter().any(|section| section.distribution.is_none());
+        let advice = "Exponential times are the default, and vary far more than real ones. For a real line, add --distribution lognormal.";
+        note.iter().cloned().chain(has_default_times.then(|| advice.to_owned())).collect()
     }
 
     pub(super) fn depend_on(&mut self, source: &Source) {

@@ -10,11 +10,11 @@ use super::{ScenarioFile, Source};
 use crate::Result;
 use crate::error::refuse;
 use crate::net::Time;
-use crate::rail::{Demand, Item, Layout, Scenario, Section, Service};
+use crate::rail::{Demand, Item, Layout, Scenario, Section, Service, Timing};
 use crate::words::keyword;
 
 const FORMAT: u32 = 1;
-const TOP_KEYS: [&str; 15] = [
+const TOP_KEYS: &[&str] = &[
     "format",
     "name",
     "note",
@@ -31,7 +31,7 @@ const TOP_KEYS: [&str; 15] = [
     "section",
     "service",
 ];
-const SECTION_KEYS: [&str; 13] = [
+const SECTION_KEYS: &[&str] = &[
     "name",
     "kind",
     "tracks",
@@ -46,7 +46,7 @@ const SECTION_KEYS: [&str; 13] = [
     "right_approaches",
     "points",
 ];
-const SERVICE_KEYS: [&str; 11] = [
+const SERVICE_KEYS: &[&str] = &[
     "name",
     "from",
     "to",
@@ -56,6 +56,7 @@ const SERVICE_KEYS: [&str; 11] = [
     "every",
     "timetable",
     "period",
+    "offset",
     "time_factor",
     "priority",
 ];
@@ -67,8 +68,9 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, adjust: &dyn Fn(&mu
     if let Some(format) = top.get("format", whole)?.filter(|format| *format != FORMAT) {
         return Err(top.fault("format", &format!("this railnet reads format {FORMAT}, not {format}; install a newer railnet, or correct the number")));
     }
-    top.allow(&TOP_KEYS, &[])?;
+    top.allow(TOP_KEYS, &[])?;
     settings(&top, &mut file.scenario)?;
+    file.names_distribution = top.has("distribution") || file.scenario.timing == Timing::Race;
 
     let (sections, mut services) = (top.tables("section")?, top.tables("service")?);
     if top.has("line") && !sections.is_empty() {
@@ -170,7 +172,7 @@ fn settings(top: &Keys, scenario: &mut Scenario) -> Result<()> {
 }
 
 fn section(keys: &Keys) -> Result<Section> {
-    keys.allow(&SECTION_KEYS, &TOP_KEYS)?;
+    keys.allow(SECTION_KEYS, TOP_KEYS)?;
     Ok(Section {
         follows: keys.names("follows")?,
         left_approaches: keys.groups("left_approaches")?,
@@ -181,7 +183,7 @@ fn section(keys: &Keys) -> Result<Section> {
 }
 
 fn service(keys: &Keys) -> Result<Service> {
-    keys.allow(&SERVICE_KEYS, &TOP_KEYS)?;
+    keys.allow(SERVICE_KEYS, TOP_KEYS)?;
     let required = |key: &str| {
         keys.text(key)?.ok_or_else(|| {
             keys.fault(key, &format!("this service has no \"{key}\"; give it name, from and to"))
@@ -189,6 +191,7 @@ fn service(keys: &Keys) -> Result<Service> {
     };
     Ok(Service {
         via: keys.names("via")?.unwrap_or_default(),
+        offset: keys.get("offset", str::parse)?.unwrap_or_default(),
         time_factor: keys.get("time_factor", number)?.unwrap_or(1.0),
         priority: keys.get("priority", whole)?.unwrap_or(0),
         ..Service::new(required("name")?, required("from")?, required("to")?)

@@ -67,8 +67,8 @@ impl Distribution {
             Family::Exponential => (1.0, 1.0),
             Family::Fixed => (0.0, 0.0),
             // Any wider, and these two would reach below zero.
-            Family::Uniform => (NARROWEST, 0.577),
-            Family::Triangular => (NARROWEST, 0.408),
+            Family::Uniform => (NARROWEST, 0.577_350_27),
+            Family::Triangular => (NARROWEST, 0.408_248_3),
             Family::Erlang | Family::Shifted => (NARROWEST, 1.0),
             Family::Lognormal => (NARROWEST, 5.0),
             Family::Gamma => (NARROWEST, 100.0),
@@ -121,8 +121,8 @@ impl Distribution {
         match self.family {
             Family::Exponential | Family::Shifted => Sampler::Shifted { delay: spread },
             Family::Fixed => Sampler::Fixed,
-            Family::Uniform => Sampler::Uniform { half_width: spread * 3f64.sqrt() },
-            Family::Triangular => Sampler::Triangular { half_width: spread * 6f64.sqrt() },
+            Family::Uniform => Sampler::Uniform { half_width: (spread * 3f64.sqrt()).min(1.0) },
+            Family::Triangular => Sampler::Triangular { half_width: (spread * 6f64.sqrt()).min(1.0) },
             Family::Erlang | Family::Gamma => {
                 let phases = self.phases();
                 Gamma::new(phases, phases.recip()).map_or(Sampler::Fixed, Sampler::Gamma)

@@ -132,3 +132,27 @@ fn the_default_length_follows_the_rates() {
     assert!(with_failures(r#"delay="1e-9""#).contains("\"fail\" needs a mean time"));
     assert!(!with_failures(r#"delay="1e-3""#).contains("warning"));
 }
+
+#[test]
+fn exports_of_a_fork_keep_its_even_odds() {
+    let desk = Desk::new();
+    let section = |name: &str, tracks: u32, time: u32, follows: &str| {
+        format!(
+            "[[section]]\nname = '{name}'\nkind = 'station'\ntracks = {tracks}\ntime = {time}\nfollows = [{follows}]\n"
+        )
+    };
+    let sections = [
+        section("in", 1, 1, ""),
+        section("quick", 1, 10, "'in'"),
+        section("yard", 3, 30, "'in'"),
+        section("out", 1, 1, "'quick', 'yard'"),
+    ];
+    desk.write("fork.toml", sections.concat() + "[[service]]\nname = 'down'\nfrom = 'in'\nto = 'out'\n");
+    for (file, timing) in [("net.pnml", "run-then-wait"), ("net.pnml", "race"), ("net.pnpro", "race")] {
+        desk.ok(&format!(
+            "export fork.toml --model detailed --points-time 0 --opposing 0 --timing {timing} --to {file}"
+        ));
+        desk.ok(&format!("solve {file} --stop dead --out ."));
+        assert!((desk.numbers("measures.csv", "mean")[0] - 22.0).abs() < 1e-6, "{file} under {timing}");
+    }
+}

@@ -134,10 +134,7 @@ impl Compare {
         record.title = list(files.iter().map(|file| &file.scenario.name), "and");
         record.inputs = files.iter().flat_map(|file| file.inputs.clone()).collect();
         record.notes = distinct(
-            scenarios
-                .iter()
-                .map(findings::settings)
-                .chain(scenarios.iter().filter_map(|scenario| scenario.note.clone())),
+            scenarios.iter().map(findings::settings).chain(files.iter().flat_map(ScenarioFile::notes)),
         );
         let mut study = long_run.study(&shared, &scenarios[0], Limits::default().limits, &mut record);
         study.runs.shard = batch.shard;

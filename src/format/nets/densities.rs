@@ -33,7 +33,7 @@ pub(super) fn read(text: &str, parameters: &Parameters) -> Result<(Time, Distrib
     };
     let (Ok(mean), Ok(distribution)) = (Time::minutes(mean), Distribution::new(family, spread)) else {
         refuse!(
-            "the GEN density \"{text}\" is not supported with these numbers; give positive ones, and for an interval 0 < a < b with neither gap tiny"
+            "the GEN density \"{text}\" is not supported with these numbers; give positive ones, and for an interval 0 <= a < b, not too close together"
         );
     };
     Ok((mean, distribution))
@@ -74,7 +74,7 @@ pub(super) fn write(mean: Time, distribution: Distribution) -> Option<String> {
             let phases = spread.powi(-2).round();
             Some(format!("Erlang[{}, {phases}]", real(phases / mean)))
         }
-        Family::Exponential | Family::Lognormal | Family::Shifted => None,
+        Family::Exponential | Family::Gamma | Family::Lognormal | Family::Shifted => None,
     }
 }
 

@@ -36,8 +36,8 @@ pub(super) fn check(node: Element) -> Result<()> {
     let Some(item) = content(node)? else { return Ok(()) };
     let attributes: &[&str] = match (node.tag(), item.tag()) {
         ("place", "tracked") => &[],
-        ("transition", "immediate") => &["priority", "weight", "order"],
-        ("transition", "exponential") => &["rate", "servers", "clock"],
+        ("transition", "immediate") => &["priority", "weight", "order", "branch"],
+        ("transition", "exponential") => &["rate", "servers", "clock", "branch"],
         ("transition", "delay") => &["distribution", "mean", "spread", "clock"],
         ("transition", "timetable") => &["times", "period"],
         (node, other) => {
@@ -92,7 +92,9 @@ pub(super) fn read_timing(timing: Element, name: &str, sketch: &Sketch) -> Resul
                 value("times").split_whitespace().map(time).collect::<Result<Vec<_>>>()?,
                 time(value("period"))?,
             );
-            if !times.is_sorted() || times.last().is_none_or(|last| *last >= period) {
+            let span =
+                times.last().zip(times.first()).map(|(last, first)| last.as_minutes() - first.as_minutes());
+            if !times.is_sorted() || span.is_none_or(|span| span >= period.as_minutes()) {
                 refuse!("the timetable of \"{name}\" needs rising times within its period");
             }
             Clock::Timetable { times: times.into(), period }
@@ -103,7 +105,8 @@ pub(super) fn read_timing(timing: Element, name: &str, sketch: &Sketch) -> Resul
         None => false,
         Some(order) => keyword("order", order, &[("oldest-first", true)])?,
     };
-    Ok(Transition { oldest_first, ..Transition::with_clock(name, clock) })
+    let branch = timing.attribute("branch").map(crate::format::number::whole).transpose()?;
+    Ok(Transition { oldest_first, branch, ..Transition::with_clock(name, clock) })
 }
 
 /// `text` spells an expression, ready for an attribute.
@@ -136,5 +139,6 @@ pub(super) fn write_timing(transition: &Transition, text: &dyn Fn(&Expr) -> Stri
     };
     let order = if transition.oldest_first { r#" order="oldest-first""# } else { "" };
     let clock = transition.choice.map_or(String::new(), |group| format!(r#" clock="c{group}""#));
-    wrapped(&format!("<{timing}{order}{clock}/>"))
+    let branch = transition.branch.map_or(String::new(), |branch| format!(r#" branch="{branch}""#));
+    wrapped(&format!("<{timing}{order}{clock}{branch}/>"))
 }

@@ -1,5 +1,7 @@
 //! Servers and shared clocks spelt out as expressions over the marking.
 
+use std::collections::BTreeMap;
+
 use crate::net::{Expr, Net, Operator, PlaceId, Servers, Transition};
 
 /// The rate that a single server needs to behave like this transition.
@@ -33,7 +35,7 @@ fn enabling_degree(transition: &Transition) -> Option<Expr> {
     (!degrees.is_empty()).then(|| balanced(Operator::Min, degrees))
 }
 
-/// A shared clock's rate is divided by the number of its transitions that are enabled.
+/// A shared clock's rate is divided among its enabled transitions, as in [`Net::share`].
 fn share_of(rate: Expr, net: &Net, transition: &Transition) -> Expr {
     let Some(group) = transition.choice else { return rate };
     // 1 if the first is at least the second, and else 0, for whole numbers.
@@ -53,8 +55,21 @@ fn share_of(rate: Expr, net: &Net, transition: &Transition) -> Expr {
             rival.inhibitors.iter().filter(|arc| !transition.inhibitors.contains(arc)).map(lacks);
         balanced(Operator::Multiply, inputs.chain(inhibitors).collect())
     };
-    let enabled = net.choices[group].iter().map(|rival| is_enabled(net.transition(*rival))).collect();
-    Expr::binary(Operator::Divide, rate, balanced(Operator::Add, enabled))
+    let mut branches: BTreeMap<(Option<u32>, usize), Vec<Expr>> = BTreeMap::new();
+    for id in &net.choices[group] {
+        let rival = net.transition(*id);
+        let alone = if rival.branch.is_some() { 0 } else { id.index() };
+        branches.entry((rival.branch, alone)).or_default().push(is_enabled(rival));
+    }
+    let (mut rate, mut open) = (rate, Vec::new());
+    for ((branch, _), members) in branches {
+        let enabled = balanced(Operator::Add, members);
+        if branch.is_some() && branch == transition.branch {
+            rate = Expr::binary(Operator::Divide, rate, enabled.clone());
+        }
+        open.push(if branch.is_some() { Expr::binary(Operator::Min, 1.0.into(), enabled) } else { enabled });
+    }
+    Expr::binary(Operator::Divide, rate, balanced(Operator::Add, open))
 }
 
 /// Joins terms in a shallow tree. None at all give 1.

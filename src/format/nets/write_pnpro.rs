@@ -34,6 +34,12 @@ pub(crate) fn write_pnpro(net: &Net, grid: &Grid) -> Result<Written> {
                     "use --timing race",
                 ));
             }
+            Clock::Immediate { .. } if transition.branch.is_some() => {
+                return Err(cannot_hold(
+                    "an instant choice among branches of several tracks",
+                    "give the section before the fork a time",
+                ));
+            }
             Clock::Immediate { priority, weight } => format!(
                 r#"type="IMM" priority="{}" weight="{}""#,
                 priorities.range(..=priority).count(),
