@@ -54,6 +54,7 @@
 //! railnet does not plan timetables, model braking or train length, or handle coloured nets.
 
 pub mod analysis;
+mod check;
 mod cli;
 pub mod control;
 mod error;
@@ -61,9 +62,12 @@ pub mod format;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
+mod model;
 pub mod net;
 pub mod rail;
 mod report;
+mod runs;
+mod safety;
 pub mod sim;
 mod space;
 pub mod stats;

@@ -32,7 +32,7 @@ impl<'a> Graph<'a> {
         // Most edges lead to a known marking, and need no asking if the guard judges by the result.
         // A guarded immediate transition has to be asked first, since it would shut out the others.
         let is_timed = |transition: &Transition| !transition.guarded || transition.priority().is_none();
-        let asks_late = net.gate.as_ref().is_some_and(|gate| gate.judges_results())
+        let asks_late = net.guard.as_ref().is_some_and(|guard| guard.judges_results())
             && net.transitions.iter().all(is_timed);
         let (mut enabled, mut changes) = (Vec::new(), Vec::new());
         let mut most_tokens = 0;

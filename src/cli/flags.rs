@@ -11,7 +11,8 @@ use crate::format::number::{number, whole};
 use crate::format::{Day, Input, gap_between};
 use crate::net::{Distribution, Family, Time};
 use crate::rail::{Demand, Model, Scenario, StationRules, Supervisor, Timing, check_limit};
-use crate::study::{Runs, Shard};
+use crate::runs::Shard;
+use crate::study::Runs;
 
 const RAILWAY: &str = "Railway (each overrides the scenario file)";
 

@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use super::interrupt;
 use crate::Result;
 use crate::format::{Draft, Output, results};
+use crate::runs::Progress;
 use crate::study::{Case, RawRow, Tally, Watcher};
 
 struct RawFile {
@@ -16,7 +17,7 @@ struct RawFile {
     has_header: bool,
 }
 
-pub(super) struct Progress {
+pub(super) struct Terminal {
     /// It draws on standard error, and only if that is a terminal.
     bar: ProgressBar,
     /// Where an interrupted study is kept.
@@ -24,7 +25,7 @@ pub(super) struct Progress {
     raw: Option<Mutex<RawFile>>,
 }
 
-impl Progress {
+impl Terminal {
     pub fn new() -> Self {
         Self { bar: ProgressBar::no_length().with_finish(ProgressFinish::AndClear), output: None, raw: None }
     }
@@ -55,7 +56,7 @@ impl Progress {
     }
 }
 
-impl Watcher for Progress {
+impl Progress for Terminal {
     fn began(&self, work: &str, runs: Option<u64>) {
         if self.bar.is_hidden() {
             return;
@@ -75,7 +76,9 @@ impl Watcher for Progress {
     fn advanced(&self, runs: u64) {
         self.bar.inc(runs);
     }
+}
 
+impl Watcher for Terminal {
     fn so_far(&self, tally: Tally) {
         interrupt::keep(self.output.clone().map(|output| (output, tally)));
     }

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::flags::{Batch, Shared};
-use super::progress::Progress;
+use super::progress::Terminal;
 use super::{Outcome, console, interrupt};
 use crate::Result;
 use crate::error::refuse;
@@ -64,7 +64,7 @@ impl Job<'_> {
             }
             raw = Some(raw_output.draft(name)?);
         }
-        let progress = Progress::of_study(batch.shard.is_none().then(|| output.clone()), raw, cases);
+        let progress = Terminal::of_study(batch.shard.is_none().then(|| output.clone()), raw, cases);
         let tally = study(&progress)?;
         let raw = progress.finish()?;
         match batch.shard {

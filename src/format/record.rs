@@ -7,8 +7,9 @@ use super::source::sha256;
 use super::{Input, Source};
 use crate::Result;
 use crate::error::refuse;
+use crate::runs::Shard;
 use crate::stats::Merge;
-use crate::study::{Shard, Tally};
+use crate::study::Tally;
 use crate::words::list;
 
 const FORMAT: u32 = 1;

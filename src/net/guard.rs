@@ -9,6 +9,24 @@ use super::{Net, TransitionId};
 pub trait Guard: Send + Sync {
     /// Whether `transition` may fire in `marking`.
     fn allows(&self, transition: TransitionId, marking: &[u32]) -> bool;
+
+    /// Whether firing this transition can change any answer.
+    #[doc(hidden)]
+    fn notices(&self, _transition: TransitionId) -> bool {
+        true
+    }
+
+    /// Whether it allows every firing that leads to a marking which the net can reach anyway.
+    #[doc(hidden)]
+    fn judges_results(&self) -> bool {
+        false
+    }
+
+    /// A quicker way to follow one run than asking afresh.
+    #[doc(hidden)]
+    fn running(&self) -> Option<Box<dyn RunningGuard + '_>> {
+        None
+    }
 }
 
 impl<F: Fn(TransitionId, &[u32]) -> bool + Send + Sync> Guard for F {
@@ -17,27 +35,8 @@ impl<F: Fn(TransitionId, &[u32]) -> bool + Send + Sync> Guard for F {
     }
 }
 
-/// A guard as the net holds it, which may know a quicker way to follow a run.
-pub(crate) trait Gate: Send + Sync {
-    fn allows(&self, transition: TransitionId, marking: &[u32]) -> bool;
-
-    /// Whether firing this transition can change any answer.
-    fn notices(&self, _transition: TransitionId) -> bool {
-        true
-    }
-
-    /// Whether it allows every firing that leads to a marking which the net can reach anyway.
-    fn judges_results(&self) -> bool {
-        false
-    }
-
-    fn tracker(&self) -> Option<Box<dyn Tracker + '_>> {
-        None
-    }
-}
-
-/// Gives a guard's answers during one run, reusing work from earlier markings.
-pub(crate) trait Tracker {
+/// A guard during one run. It is not exported, so only this crate's guards have one.
+pub trait RunningGuard {
     fn reset(&mut self, marking: &[u32]);
 
     fn allows(&mut self, transition: TransitionId, marking: &[u32]) -> bool;
@@ -46,21 +45,13 @@ pub(crate) trait Tracker {
     fn fired(&mut self, transition: TransitionId) -> bool;
 }
 
-pub(super) struct Plain<G>(pub G);
-
-impl<G: Guard> Gate for Plain<G> {
-    fn allows(&self, transition: TransitionId, marking: &[u32]) -> bool {
-        self.0.allows(transition, marking)
-    }
-}
-
 /// Asks the guard afresh, except that a refusal stands until a firing that the guard notices.
-struct Remembering<'a> {
-    gate: Option<&'a dyn Gate>,
+struct AskingAfresh<'a> {
+    guard: Option<&'a dyn Guard>,
     refused: Vec<TransitionId>,
 }
 
-impl Tracker for Remembering<'_> {
+impl RunningGuard for AskingAfresh<'_> {
     fn reset(&mut self, _marking: &[u32]) {
         self.refused.clear();
     }
@@ -69,7 +60,7 @@ impl Tracker for Remembering<'_> {
         if self.refused.contains(&transition) {
             return false;
         }
-        let allowed = self.gate.is_none_or(|gate| gate.allows(transition, marking));
+        let allowed = self.guard.is_none_or(|guard| guard.allows(transition, marking));
         if !allowed {
             self.refused.push(transition);
         }
@@ -77,7 +68,7 @@ impl Tracker for Remembering<'_> {
     }
 
     fn fired(&mut self, transition: TransitionId) -> bool {
-        let noticed = self.gate.is_some_and(|gate| gate.notices(transition));
+        let noticed = self.guard.is_some_and(|guard| guard.notices(transition));
         if noticed {
             self.refused.clear();
         }
@@ -86,8 +77,10 @@ impl Tracker for Remembering<'_> {
 }
 
 impl Net {
-    pub(crate) fn tracker(&self) -> Box<dyn Tracker + '_> {
-        let gate = self.gate.as_deref();
-        gate.and_then(Gate::tracker).unwrap_or_else(|| Box::new(Remembering { gate, refused: Vec::new() }))
+    pub(crate) fn running_guard(&self) -> Box<dyn RunningGuard + '_> {
+        let guard = self.guard.as_deref();
+        guard
+            .and_then(Guard::running)
+            .unwrap_or_else(|| Box::new(AskingAfresh { guard, refused: Vec::new() }))
     }
 }

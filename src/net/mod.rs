@@ -15,7 +15,7 @@ pub use delay::{Distribution, Family};
 pub use expr::Expr;
 pub(crate) use expr::Operator;
 pub use guard::Guard;
-pub(crate) use guard::{Gate, Tracker};
+pub(crate) use guard::RunningGuard;
 pub use time::Time;
 pub(crate) use transition::Clock;
 pub use transition::{Control, Servers, Transition};
@@ -112,7 +112,7 @@ pub struct Net {
     pub(crate) transitions: Vec<Transition>,
     /// Groups of exponential transitions that share a clock.
     pub(crate) choices: Vec<Vec<TransitionId>>,
-    pub(crate) gate: Option<Arc<dyn Gate>>,
+    pub(crate) guard: Option<Arc<dyn Guard>>,
 }
 
 impl std::fmt::Debug for Net {
@@ -154,7 +154,7 @@ impl Net {
 
     /// Sets the guard that every [`Transition::guarded`] transition has to satisfy.
     pub fn set_guard(&mut self, guard: impl Guard + 'static) {
-        self.gate = Some(Arc::new(guard::Plain(guard)));
+        self.guard = Some(Arc::new(guard));
     }
 
     /// Makes exponential transitions share their clock: it rings at the rate of one of them, and
@@ -229,7 +229,7 @@ impl Net {
     pub fn is_enabled(&self, id: TransitionId, marking: &[u32]) -> bool {
         let transition = self.transition(id);
         transition.arcs_allow(marking)
-            && (!transition.guarded || self.gate.as_ref().is_none_or(|gate| gate.allows(id, marking)))
+            && (!transition.guarded || self.guard.as_ref().is_none_or(|guard| guard.allows(id, marking)))
     }
 
     pub(crate) fn arcs(&self) -> impl Iterator<Item = NetArc> + '_ {

@@ -1,7 +1,8 @@
 //! Tables for reading, which the terminal and the page both show.
 
+use crate::check::MonitorRow;
 use crate::stats::Estimate;
-use crate::study::{Comparison, LimitResult, Measure, MonitorRow, ServiceResult, TraversalTimes};
+use crate::study::{Comparison, LimitResult, Measure, ServiceResult, TraversalTimes};
 use crate::words::grouped;
 
 pub(crate) struct Listing {

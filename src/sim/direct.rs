@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::random::{Key, exponential};
 use super::sum_tree::SumTree;
-use super::{End, Firing, Observer, Outcome, Reach};
+use super::{Bounds, End, Firing, Observer, Outcome};
 use crate::Result;
 use crate::error::refuse;
 use crate::net::{Clock, Net, PlaceId, Servers, Stop, Time, Transition, TransitionId};
@@ -122,12 +122,12 @@ impl<'a> Engine<'a> {
         }
     }
 
-    pub fn run(&mut self, key: Key, reach: Reach, observer: &mut impl Observer) -> Result<Outcome> {
+    pub fn run(&mut self, key: Key, bounds: Bounds, observer: &mut impl Observer) -> Result<Outcome> {
         self.marking.copy_from_slice(&self.wiring.initial_marking);
         self.rates.copy_from(&self.wiring.initial_rates);
         let mut stream = key.stream(0);
         let mut now = 0.0;
-        for _ in 0..reach.steps {
+        for _ in 0..bounds.steps {
             let total = self.rates.total();
             if total == 0.0 {
                 return Ok(Outcome::at(now, End::Dead));
@@ -137,8 +137,8 @@ impl<'a> Engine<'a> {
             }
             let Some(index) = self.rates.pick(stream.random()) else { continue };
             now += exponential(&mut stream) / total;
-            if now > reach.horizon {
-                return Ok(Outcome::at(reach.horizon, End::OutOfTime));
+            if now > bounds.horizon {
+                return Ok(Outcome::at(bounds.horizon, End::OutOfTime));
             }
             self.fire(index)?;
             let transition = TransitionId(index as u32);
@@ -147,7 +147,7 @@ impl<'a> Engine<'a> {
                 return Ok(Outcome::at(now, End::Stopped));
             }
         }
-        Err(reach.exhausted())
+        Err(bounds.exhausted())
     }
 
     #[inline(always)]

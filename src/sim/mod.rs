@@ -180,11 +180,11 @@ impl Runner<'_> {
         until: Option<Time>,
         observer: &mut impl Observer,
     ) -> Result<Outcome> {
-        let reach = match until {
-            Some(time) => Reach { horizon: time.as_minutes(), steps: u64::MAX },
-            None => Reach::UNTIMED,
+        let bounds = match until {
+            Some(time) => Bounds { horizon: time.as_minutes(), steps: u64::MAX },
+            None => Bounds::UNTIMED,
         };
-        self.run_within(seed, run, reach, observer)
+        self.run_within(seed, run, bounds, observer)
     }
 
     /// A run that is [too large](Error::TooLarge) if it takes more than `most_firings`.
@@ -196,7 +196,7 @@ impl Runner<'_> {
         most_firings: u64,
         observer: &mut impl Observer,
     ) -> Result<Outcome> {
-        self.run_within(seed, run, Reach { horizon: until.as_minutes(), steps: most_firings }, observer)
+        self.run_within(seed, run, Bounds { horizon: until.as_minutes(), steps: most_firings }, observer)
     }
 
     #[inline]
@@ -204,7 +204,7 @@ impl Runner<'_> {
         &mut self,
         seed: u64,
         run: u64,
-        reach: Reach,
+        bounds: Bounds,
         observer: &mut impl Observer,
     ) -> Result<Outcome> {
         if self.starts_stopped {
@@ -212,9 +212,9 @@ impl Runner<'_> {
         }
         let key = random::Key::of_run(seed, run);
         match &mut self.engine {
-            Engine::Events(engine) => engine.run(key, reach, observer),
-            Engine::Table(walker) => walker.run(key, reach, observer),
-            Engine::Direct(engine) => engine.run(key, reach, observer),
+            Engine::Events(engine) => engine.run(key, bounds, observer),
+            Engine::Table(walker) => walker.run(key, bounds, observer),
+            Engine::Direct(engine) => engine.run(key, bounds, observer),
         }
     }
 
@@ -246,12 +246,12 @@ impl Runner<'_> {
 
 /// How far a run may go.
 #[derive(Clone, Copy)]
-struct Reach {
+struct Bounds {
     horizon: f64,
     steps: u64,
 }
 
-impl Reach {
+impl Bounds {
     const UNTIMED: Self = Self { horizon: f64::INFINITY, steps: MOST_STEPS };
 
     #[cold]

@@ -7,7 +7,7 @@ use rand::Rng;
 use super::random::{Key, Stream, below, exponential};
 use super::table::{Handle, Table};
 use super::tokens::Tokens;
-use super::{End, Firing, MOST_STEPS, Observer, Outcome, Reach};
+use super::{Bounds, End, Firing, MOST_STEPS, Observer, Outcome};
 use crate::Result;
 use crate::net::{Net, PlaceId, Time};
 
@@ -65,7 +65,7 @@ impl<'a> Walker<'a> {
     }
 
     #[inline]
-    pub fn run<O: Observer>(&mut self, key: Key, reach: Reach, observer: &mut O) -> Result<Outcome> {
+    pub fn run<O: Observer>(&mut self, key: Key, bounds: Bounds, observer: &mut O) -> Result<Outcome> {
         let table = self.table;
         let mut stream = key.stream(0);
         // Tokens are picked from a stream of their own, so that watching leaves the walk as it is.
@@ -78,16 +78,16 @@ impl<'a> Walker<'a> {
             (table.slots[index].next[side], table.slot_cascades[index][side], stay)
         };
         let (mut state, mut now, mut step) = (table.start, 0.0, step_from(table.start));
-        for _ in 0..reach.steps {
+        for _ in 0..bounds.steps {
             if state.degree() == 0 {
                 self.last = state;
                 return Ok(ended(state, now));
             }
             let (next, cascade, stay) = step;
             now += stay;
-            if now > reach.horizon {
+            if now > bounds.horizon {
                 self.last = state;
-                return Ok(Outcome::at(reach.horizon, End::OutOfTime));
+                return Ok(Outcome::at(bounds.horizon, End::OutOfTime));
             }
             // Drawing one step ahead lets the table be fetched while the observer works.
             (state, step) = (next, step_from(next));
@@ -104,7 +104,7 @@ impl<'a> Walker<'a> {
                 }
             }
         }
-        Err(reach.exhausted())
+        Err(bounds.exhausted())
     }
 
     /// Advances several runs in turn, so that one's wait for memory is another's time to work.
@@ -128,7 +128,7 @@ impl<'a> Walker<'a> {
                 }
                 rounds += 1;
                 if rounds > MOST_STEPS {
-                    return Err(Reach::UNTIMED.exhausted());
+                    return Err(Bounds::UNTIMED.exhausted());
                 }
             }
             rounds = 0;

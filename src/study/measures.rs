@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::net_lengths::Lengths;
-use super::runs::Experiment;
 use super::warning::Cause;
-use super::{RawRow, Runs, Warning, Watcher};
+use super::{Runs, Warning, Watcher};
 use crate::analysis::{long_run, time_to_stop};
 use crate::error::refuse;
 use crate::net::{Net, Stop, Time};
+use crate::runs::{Counts, Experiment};
 use crate::sim::{End, Firing, Runner, Simulator};
 use crate::stats::{Estimate, Moments};
 use crate::{Error, Result};
@@ -155,19 +155,20 @@ impl Trials<'_> {
 
 impl Experiment for Trials<'_> {
     type Sums = Vec<Moments>;
+    type Row = ();
 
     fn work(&self) -> String {
         "runs".to_owned()
     }
 
-    fn counts(&self) -> [u64; 3] {
+    fn counts(&self) -> Counts {
         match self.question {
-            Question::LongRun { .. } => [20, 20, 100_000],
-            Question::TimeToStop { .. } => [10_000, 1000, 100_000_000],
+            Question::LongRun { .. } => Counts { usual: 20, first: 20, most: 100_000 },
+            Question::TimeToStop { .. } => Counts { usual: 10_000, first: 1000, most: 100_000_000 },
         }
     }
 
-    fn run(&self, seed: u64, runs: Range<u64>, _raw: Option<&mut Vec<RawRow>>) -> Result<Vec<Moments>> {
+    fn run(&self, seed: u64, runs: Range<u64>, _rows: &mut Vec<()>) -> Result<Vec<Moments>> {
         let (mut runner, mut sums) = (self.simulator.runner(), Vec::new());
         for run in runs {
             let values = match (self.question, self.lengths) {

@@ -1,9 +1,9 @@
 //! How long to run a net for its long-run measures, from its rates and from pilot runs.
 
 use super::Warning;
-use super::settling::{Gauges, Trend, pilot_run};
 use super::warning::Cause;
 use crate::net::{Clock, Net, PlaceId, Time, Transition};
+use crate::runs::settling::{Gauges, Trend, pilot_run};
 use crate::sim::{Firing, Simulator};
 use crate::words::list;
 use crate::{Error, Result};

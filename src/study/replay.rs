@@ -2,8 +2,9 @@
 
 use super::{Replay, Runs, Traversal, Watcher};
 use crate::error::refuse;
+use crate::model::Purpose;
 use crate::net::{Stop, Time};
-use crate::rail::{Purpose, Scenario};
+use crate::rail::Scenario;
 use crate::sim::Simulator;
 use crate::study::Limits;
 use crate::words::count;

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Comparison, Limits, Replay, Runs, Supervision, Trace, Traversal, TraversalTimes, Watcher};
+use super::{Comparison, Limits, Replay, Runs, Trace, Traversal, TraversalTimes, Watcher};
+use crate::check::Supervision;
 use crate::net::Time;
 use crate::rail::{Demand, Layout, Model, Scenario, Supervisor, Timing};
 use crate::{Error, Result};

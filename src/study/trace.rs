@@ -2,8 +2,9 @@
 
 use super::Traversal;
 use crate::error::refuse;
+use crate::model::{Purpose, RailNet};
 use crate::net::{PlaceId, Stop, Time, TransitionId};
-use crate::rail::{Purpose, RailNet, Scenario, Timing};
+use crate::rail::{Scenario, Timing};
 use crate::sim::{End, Firing, Simulator};
 use crate::words::grouped;
 use crate::{Error, Result};
@@ -58,7 +59,7 @@ pub(crate) struct Event {
 
 pub(crate) struct Trace {
     pub built: RailNet,
-    pub limit: u32,
+
     /// The window, in minutes.
     pub start: f64,
     pub end: f64,
@@ -71,14 +72,14 @@ pub(crate) struct Trace {
 
 impl Replay {
     pub fn trace(&self, scenario: &Scenario, seed: u64, run: u64) -> Result<Trace> {
-        let (built, limit, stop, window) = match self {
+        let (built, stop, window) = match self {
             Self::Traffic { duration: Time::ZERO, .. } => {
                 refuse!("nothing happens in no time; give a duration above 0")
             }
             Self::Traffic { start, duration } => {
                 let limit = scenario.usual_limit();
                 let built = scenario.built(limit, &Purpose::Traffic)?;
-                (built, limit, Stop::Dead, start.as_minutes()..start.as_minutes() + duration.as_minutes())
+                (built, Stop::Dead, start.as_minutes()..start.as_minutes() + duration.as_minutes())
             }
             Self::Traversal { opposing, service } => {
                 let (railway, subject) =
@@ -87,7 +88,7 @@ impl Replay {
                 let limit = scenario.traversal_limit(*opposing);
                 let built = railway.net(limit, &Purpose::traversal(&railway.layout, subject, *opposing)?)?;
                 let stop = built.on_leaving(subject);
-                (built, limit, stop, 0.0..f64::INFINITY)
+                (built, stop, 0.0..f64::INFINITY)
             }
         };
         // A train's speed is known only once it arrives, so the run goes on past the window.
@@ -121,16 +122,8 @@ impl Replay {
         let last = outcome.time.as_minutes() * if outcome.end == End::Dead { 1.2 } else { 1.0 };
         let end =
             if last > window.start { last.min(window.end) } else { window.end.min(window.start + 60.0) };
-        Trace {
-            built,
-            limit,
-            start: window.start,
-            end,
-            events: Vec::new(),
-            journeys: Vec::new(),
-            deadlock: None,
-        }
-        .follow(&firings, last.max(end))
+        Trace { built, start: window.start, end, events: Vec::new(), journeys: Vec::new(), deadlock: None }
+            .follow(&firings, last.max(end))
     }
 }
 

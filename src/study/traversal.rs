@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::runs::{Deadlocks, Experiment};
 use super::warning::Cause;
 use super::{RawRow, Runs, Tally, Warning, Watcher};
 use crate::Result;
 use crate::analysis::time_to_stop;
 use crate::error::refuse;
-use crate::rail::{Layout, Purpose, RailNet, Railway, Scenario};
+use crate::model::{Purpose, RailNet, Railway};
+use crate::rail::{Layout, Scenario};
+use crate::runs::{Counts, Deadlocks, Experiment};
 use crate::sim::{End, Simulator};
 use crate::stats::{Estimate, Histogram, Merge, Moments};
 
@@ -133,7 +134,8 @@ impl TraversalTally {
         let mut rows = Vec::new();
         for RowTally { opposing, limit, exact, sums } in &self.rows {
             let runs = sums.moments.count + sums.deadlocks.count;
-            warnings.extend(sums.deadlocks.cause(runs).map(|cause| cause.of(case_name(*opposing))));
+            warnings
+                .extend(Cause::deadlocks(sums.deadlocks, runs).map(|cause| cause.of(case_name(*opposing))));
             rows.push(TraversalRow {
                 opposing: *opposing,
                 limit: *limit,
@@ -194,6 +196,7 @@ impl Traversal {
                 opposing,
                 limit,
                 usual_runs: usual_runs(&built, subject),
+                watcher,
             };
             let (sums, is_precise) = self.runs.perform(&row, watcher)?;
             let runs = sums.moments.count + sums.deadlocks.count;
@@ -242,23 +245,33 @@ struct Row<'a> {
     opposing: u32,
     limit: u32,
     usual_runs: u64,
+    watcher: &'a dyn Watcher,
 }
 
 impl Experiment for Row<'_> {
     type Sums = Sums;
+    type Row = RawRow;
 
     fn work(&self) -> String {
         format!("{} opposing", self.opposing)
     }
 
-    fn counts(&self) -> [u64; 3] {
-        [self.usual_runs, 1000, 100_000_000]
+    fn counts(&self) -> Counts {
+        Counts { usual: self.usual_runs, first: 1000, most: 100_000_000 }
     }
 
-    fn run(&self, seed: u64, runs: Range<u64>, mut raw: Option<&mut Vec<RawRow>>) -> Result<Sums> {
+    fn blocks_per_wave(&self) -> u64 {
+        if self.watcher.wants_raw() { 4 } else { 48 }
+    }
+
+    fn take_rows(&self, rows: &[RawRow]) -> Result<()> {
+        self.watcher.raw(rows)
+    }
+
+    fn run(&self, seed: u64, runs: Range<u64>, rows: &mut Vec<RawRow>) -> Result<Sums> {
         let mut sums = Sums::default();
         let first = runs.start;
-        if let Some(rows) = &mut raw {
+        if self.watcher.wants_raw() {
             rows.extend(runs.clone().map(|run| RawRow::Run {
                 opposing: self.opposing,
                 limit: self.limit,
@@ -274,8 +287,7 @@ impl Experiment for Row<'_> {
             sums.moments.add(minutes);
             sums.histogram.add(minutes);
             sums.note_slow(minutes, run);
-            if let Some(RawRow::Run { time, .. }) = raw.as_mut().map(|rows| &mut rows[(run - first) as usize])
-            {
+            if let Some(RawRow::Run { time, .. }) = rows.get_mut((run - first) as usize) {
                 *time = Some(minutes);
             }
         })?;

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::net::Time;
 use crate::rail::{Model, Scenario, StationRules};
+use crate::runs::Deadlocks;
 use crate::words::{count, grouped};
 
 /// Something that the reader of a result should know. It prints as a sentence.
@@ -36,6 +37,10 @@ pub(super) enum Cause {
 impl Cause {
     pub fn of(self, case: impl Into<String>) -> Warning {
         Warning { case: case.into(), cause: self }
+    }
+
+    pub fn deadlocks(deadlocks: Deadlocks, of: u64) -> Option<Self> {
+        deadlocks.first.map(|first| Self::Deadlocked { runs: deadlocks.count, of, first })
     }
 
     pub fn unsafe_rules(scenario: &Scenario) -> Option<Warning> {

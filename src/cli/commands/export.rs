@@ -2,18 +2,19 @@
 
 use std::path::PathBuf;
 
+use crate::check::{as_monitors, supervised};
 use crate::cli::flags::{Exploration, Shared};
-use crate::cli::progress::Progress;
+use crate::cli::progress::Terminal;
 use crate::cli::subject::{self, Either, Subject};
 use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console};
 use crate::error::refuse;
 use crate::format::nets::{Grid, Written, with_constant_rates, write_dot, write_pnml, write_pnpro};
 use crate::format::{Output, extension_of};
+use crate::model::{Purpose, Railway};
 use crate::net::{Net, Transition};
-use crate::rail::{Layout, Purpose, Railway, Scenario};
+use crate::rail::{Layout, Scenario};
 use crate::report::{net_picture, track_diagram};
-use crate::study::{as_monitors, supervised};
 use crate::words::keyword;
 use crate::{Error, Result};
 
@@ -83,7 +84,7 @@ impl Export {
         } else {
             usize::MAX
         });
-        let built = match Progress::during("computing monitors", || {
+        let built = match Terminal::during("computing monitors", || {
             as_monitors(layout.clone(), limit, &purpose, most)
         }) {
             Err(Error::TooLarge(_) | Error::Failed(_)) if is_picture => {
@@ -95,7 +96,7 @@ impl Export {
             }
             built => built?,
         };
-        let built = if self.constant_rates { with_constant_rates(built, limit)? } else { built };
+        let built = if self.constant_rates { with_constant_rates(built)? } else { built };
         notes.iter().for_each(console::say);
         let bytes = format.write(&built.net, &Grid::of_railway(&built), true, &notes)?;
         if format == Format::Pnpro && built.net.transitions.iter().any(Transition::has_clock_per_token) {
@@ -147,7 +148,7 @@ impl Export {
                     shared.limit,
                     self.exploration.max_markings,
                 )?;
-                if net.gate.is_some() {
+                if net.guard.is_some() {
                     return Err(Error::Failed("the maximal supervisor cannot be written as monitors here: it has forbidden patterns, which `railnet supervise` lists; leave out --supervisor".to_owned()));
                 }
                 format.write(

@@ -10,8 +10,9 @@ use crate::cli::subject::{Either, Subject};
 use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console};
 use crate::control::Es2pr;
+use crate::model::{Purpose, Railway};
 use crate::net::PlaceId;
-use crate::rail::{Layout, Purpose, Railway};
+use crate::rail::Layout;
 use crate::words::{count, list, weighted_sum};
 
 #[derive(clap::Args)]

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::Result;
 use crate::cli::flags::{NetFlags, Shared};
-use crate::cli::progress::Progress;
+use crate::cli::progress::Terminal;
 use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console, subject};
 use crate::format::{Output, Record, Source, results};
@@ -88,7 +88,7 @@ impl Asking {
 
     pub fn solve(self, invocation: &Invocation) -> Result<Outcome> {
         let asked = self.ask(None, None, invocation)?;
-        let solved = Progress::during("solving exactly", || asked.question.solve(&asked.net))?;
+        let solved = Terminal::during("solving exactly", || asked.question.solve(&asked.net))?;
         let chain = solved.chain.map_or(String::new(), |(states, residual)| {
             format!(" over {}, with a residual of {residual:.0e}", count(states, "state"))
         });
@@ -100,9 +100,9 @@ impl Simulate {
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
         let (shared, mut asked) =
             (&self.asking.shared, self.asking.ask(self.until, self.warm_up, invocation)?);
-        let mut simulated = asked.question.simulate(&asked.net, &shared.runs(), &Progress::new())?;
+        let mut simulated = asked.question.simulate(&asked.net, &shared.runs(), &Terminal::new())?;
         if shared.exact {
-            let solved = Progress::during("solving exactly", || asked.question.solve(&asked.net))?;
+            let solved = Terminal::during("solving exactly", || asked.question.solve(&asked.net))?;
             simulated
                 .measures
                 .iter_mut()

@@ -4,10 +4,10 @@ use std::io::{BufRead, IsTerminal, Read};
 
 use crate::Result;
 use crate::analysis::MOST_MARKINGS;
+use crate::check::{TokenGame, supervised};
 use crate::cli::subject::{self, Either, Subject};
 use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console};
-use crate::study::{Game, supervised};
 
 const HELP: &str = "\
 Type a move's number or its name, or:
@@ -30,7 +30,7 @@ pub(in crate::cli) struct Play {
     input: Either,
 }
 
-fn show(game: &Game) {
+fn show(game: &TokenGame) {
     console::bullets(game.state());
     let moves = game.moves();
     console::say(if moves.is_empty() { "Nothing can move: this is a deadlock." } else { "Possible moves:" });
@@ -49,12 +49,17 @@ impl Play {
             Subject::Railway(file) => (
                 subject::untimed_heading(&file.scenario, shared),
                 format!("{HELP}\n  {RAILWAY_HELP}"),
-                Game::on_railway(file.scenario.untimed_net()?),
+                TokenGame::on_railway(file.scenario.untimed_net()?),
             ),
             Subject::Net(file, _) => (
                 file.net.name.clone(),
                 HELP.to_owned(),
-                Game::on_net(supervised(&file.net, shared.one_supervisor()?, shared.limit, MOST_MARKINGS)?),
+                TokenGame::on_net(supervised(
+                    &file.net,
+                    shared.one_supervisor()?,
+                    shared.limit,
+                    MOST_MARKINGS,
+                )?),
             ),
         };
         console::say(format_args!("{heading}\nType `help` for the commands."));

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::compare::LongRun;
 use crate::Result;
 use crate::cli::flags::{Counts, Shared};
-use crate::cli::progress::Progress;
+use crate::cli::progress::Terminal;
 use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console, subject};
 use crate::format::Output;
@@ -38,7 +38,7 @@ impl Report {
             &mut record,
         );
         let output = Output::prepare(&self.shared.folder(&file.inputs), &[FILE], &file.inputs)?;
-        let survey = Survey::run(&file.scenario, limits, self.opposing.0, &Progress::new())?;
+        let survey = Survey::run(&file.scenario, limits, self.opposing.0, &Terminal::new())?;
         let paths = output.write(vec![(FILE, page(&survey, &record)?.into_bytes())], None)?;
         console::say(format_args!("{}: {}", record.title, findings::settings(&file.scenario)));
         record.notes.iter().chain(&findings::comparison(&survey.comparison)).for_each(console::say);

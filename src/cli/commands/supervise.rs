@@ -5,14 +5,14 @@ use std::sync::Arc;
 use serde_json::json;
 
 use crate::Result;
+use crate::check::Supervision;
 use crate::cli::flags::Exploration;
-use crate::cli::progress::Progress;
+use crate::cli::progress::Terminal;
 use crate::cli::subject::{self, Either, Subject};
 use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console};
 use crate::rail::{Layout, Model, Scenario};
 use crate::report::listings;
-use crate::study::Supervision;
 use crate::words::{count, grouped};
 
 #[derive(clap::Args)]
@@ -27,7 +27,7 @@ impl Supervise {
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
         let (shared, most) = (&self.input.shared, self.exploration.max_markings);
         let subject = self.input.open(invocation)?;
-        let (heading, supervision) = Progress::during("computing monitors", || match subject {
+        let (heading, supervision) = Terminal::during("computing monitors", || match subject {
             Subject::Railway(file) => {
                 let scenario = Scenario { model: Model::Skeleton, ..file.scenario };
                 let supervision =

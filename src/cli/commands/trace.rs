@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::Result;
 use crate::cli::flags::Shared;
-use crate::cli::progress::Progress;
+use crate::cli::progress::Terminal;
 use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console, subject};
 use crate::format::{Output, results};
@@ -53,12 +53,14 @@ impl Trace {
         let output = Output::prepare(&shared.folder(&file.inputs), &FILES, &file.inputs)?;
         let replay = opposing
             .map_or(Replay::Traffic { start, duration }, |opposing| Replay::Traversal { opposing, service });
-        let (replay, run) = replay.find(run, &file.scenario, &shared.runs(), &Progress::new())?;
+        let (replay, run) = replay.find(run, &file.scenario, &shared.runs(), &Terminal::new())?;
         let trace = replay.trace(&file.scenario, shared.seed, run)?;
 
         let mut record = subject::record(&file, &shared, invocation);
-        record.set_all(json!({ "limit": trace.limit, "opposing": opposing, "run": run, "start_min": trace.start, "end_min": trace.end }));
-        record.notes.insert(0, subject::settings_in_words(&file.scenario, &shared, &trace.limit.to_string()));
+        record.set_all(json!({ "limit": trace.built.limit, "opposing": opposing, "run": run, "start_min": trace.start, "end_min": trace.end }));
+        record
+            .notes
+            .insert(0, subject::settings_in_words(&file.scenario, &shared, &trace.built.limit.to_string()));
         let against = opposing
             .map_or(String::new(), |opposing| format!(" against {}", count(opposing, "opposing train")));
         let title = format!("{}: run {run}{against}", record.title);

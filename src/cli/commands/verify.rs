@@ -3,12 +3,12 @@
 use serde_json::json;
 
 use crate::Result;
+use crate::check::{Proof, supervised};
 use crate::cli::flags::Exploration;
-use crate::cli::progress::Progress;
+use crate::cli::progress::Terminal;
 use crate::cli::subject::{self, Either, Subject};
 use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console};
-use crate::study::{Proof, supervised};
 use crate::words::{count, grouped};
 
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ impl Verify {
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
         let (shared, most) = (&self.input.shared, self.exploration.max_markings);
         let subject = self.input.open(invocation)?;
-        let (heading, limit, proof) = Progress::during("exploring", || match &subject {
+        let (heading, limit, proof) = Terminal::during("exploring", || match &subject {
             Subject::Railway(file) => {
                 let proof = Proof::of_railway(&file.scenario.untimed_net()?, most)?;
                 Ok((

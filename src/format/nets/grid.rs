@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
+use crate::model::RailNet;
 use crate::net::Net;
-use crate::rail::{Heading, RailNet};
+use crate::rail::Heading;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Role {

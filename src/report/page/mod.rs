@@ -8,9 +8,10 @@ use html::Html;
 use super::track_diagram::{self, service_in_words};
 use super::{Figure, findings, listings, train_graph};
 use crate::Result;
+use crate::check::Supervision;
 use crate::format::{Record, Table, results};
 use crate::rail::{Model, Supervisor, Timing};
-use crate::study::{Comparison, Supervision, Survey, TraversalTimes};
+use crate::study::{Comparison, Survey, TraversalTimes};
 use crate::words::{count, grouped};
 
 const MOST_SECTIONS_DRAWN: usize = 600;
@@ -54,7 +55,7 @@ pub(crate) fn page(survey: &Survey, record: &Record) -> Result<String> {
             "",
             &[format!(
                 "The first run under B = {}, from an empty railway. A flat stretch is a wait.",
-                trace.limit
+                trace.built.limit
             )],
         )),
         Err(reason) => left_out(&mut html, "The train graph", reason),

@@ -1,6 +1,6 @@
 //! Starting and stopping clocks as transitions become enabled and disabled.
 
-use super::wiring::Keeping;
+use super::wiring::ClockKind;
 use super::{Engine, Status};
 use crate::Result;
 use crate::net::{Clock, Time, TransitionId};
@@ -11,11 +11,11 @@ impl Engine<'_> {
     /// Brings a transition's clocks in line with the marking.
     pub(super) fn refresh(&mut self, id: TransitionId) -> Result<()> {
         let transition = self.net.transition(id);
-        let keeping = &self.wiring.keeping[id.index()];
+        let kind = &self.wiring.kinds[id.index()];
         let status = &mut self.status[id.index()];
         let mut is_active = status.blocks == 0 && !status.is_parked;
         let mut has_new_rate = false;
-        if is_active && matches!(keeping, Keeping::Rate) {
+        if is_active && matches!(kind, ClockKind::Rate) {
             let rate = transition.intensity(&self.marking)?;
             has_new_rate = std::mem::replace(&mut status.rate, rate) != rate;
             is_active = rate > 0.0;
@@ -23,10 +23,10 @@ impl Engine<'_> {
         if std::mem::replace(&mut status.is_active, is_active) == is_active && !has_new_rate {
             return Ok(());
         }
-        match (keeping, transition.takes) {
-            (Keeping::Immediate, _) if is_active => self.candidates.push(id),
-            (Keeping::Immediate, _) => self.candidates.retain(|other| *other != id),
-            (Keeping::PerToken { .. }, Some(place)) => {
+        match (kind, transition.takes) {
+            (ClockKind::Immediate, _) if is_active => self.candidates.push(id),
+            (ClockKind::Immediate, _) => self.candidates.retain(|other| *other != id),
+            (ClockKind::PerToken { .. }, Some(place)) => {
                 for position in 0..self.tokens.at(place).len() {
                     self.switch(
                         Alarm { transition: id, token: Some(self.tokens.at(place)[position]) },
@@ -40,16 +40,16 @@ impl Engine<'_> {
     }
 
     fn switch(&mut self, alarm: Alarm, on: bool) {
-        if on { self.wind(alarm) } else { self.agenda.cancel(alarm) }
+        if on { self.start_clock(alarm) } else { self.agenda.cancel(alarm) }
     }
 
     /// Draws a delay and sets the alarm.
-    pub(super) fn wind(&mut self, alarm: Alarm) {
+    pub(super) fn start_clock(&mut self, alarm: Alarm) {
         let id = alarm.transition;
         let Status { stream, rate, firings, .. } = &mut self.status[id.index()];
         let stream = stream.get_or_insert_with(|| self.key.stream(u64::from(id.0) + 1));
-        let time = match (&self.wiring.keeping[id.index()], &self.net.transition(id).clock) {
-            (Keeping::Single { mean, sampler } | Keeping::PerToken { mean, sampler }, _) => {
+        let time = match (&self.wiring.kinds[id.index()], &self.net.transition(id).clock) {
+            (ClockKind::Single { mean, sampler } | ClockKind::PerToken { mean, sampler }, _) => {
                 self.now + mean * sampler.sample(stream)
             }
             (_, Clock::Timetable { times, period }) => departure(times, *period, *firings).max(self.now),

@@ -7,14 +7,14 @@ mod clocks;
 mod wiring;
 
 use rand::RngExt;
-use wiring::Keeping;
+use wiring::ClockKind;
 pub(super) use wiring::Wiring;
 
 use super::agenda::{Agenda, Alarm};
 use super::random::{Key, Stream};
 use super::tokens::Tokens;
-use super::{End, Firing, Observer, Outcome, Reach};
-use crate::net::{Net, Stop, Time, Tracker, TransitionId};
+use super::{Bounds, End, Firing, Observer, Outcome};
+use crate::net::{Net, RunningGuard, Stop, Time, TransitionId};
 use crate::words::grouped;
 use crate::{Error, Result};
 
@@ -40,7 +40,7 @@ pub(super) struct Engine<'a> {
     net: &'a Net,
     wiring: &'a Wiring,
     stop: &'a Stop,
-    tracker: Box<dyn Tracker + 'a>,
+    guard: Box<dyn RunningGuard + 'a>,
     pub marking: Vec<u32>,
     tokens: Tokens,
     /// Per token, the step at which it reached its place.
@@ -64,7 +64,7 @@ impl<'a> Engine<'a> {
             net,
             wiring,
             stop,
-            tracker: net.tracker(),
+            guard: net.running_guard(),
             marking: net.initial_marking(),
             tokens: Tokens::new(net),
             arrivals: Vec::new(),
@@ -82,7 +82,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    pub fn run(&mut self, key: Key, reach: Reach, observer: &mut impl Observer) -> Result<Outcome> {
+    pub fn run(&mut self, key: Key, bounds: Bounds, observer: &mut impl Observer) -> Result<Outcome> {
         self.reset(key)?;
         let mut instant_began = self.step;
         let mut last_firing = 0.0;
@@ -93,8 +93,8 @@ impl<'a> Engine<'a> {
                     let Some((alarm, time)) = self.agenda.pop() else {
                         return Ok(Outcome::at(last_firing, End::Dead));
                     };
-                    if time > reach.horizon {
-                        return Ok(Outcome::at(reach.horizon, End::OutOfTime));
+                    if time > bounds.horizon {
+                        return Ok(Outcome::at(bounds.horizon, End::OutOfTime));
                     }
                     if time > self.now {
                         (self.now, instant_began) = (time, self.step);
@@ -119,15 +119,15 @@ impl<'a> Engine<'a> {
             if self.step - instant_began > MOST_AT_ONE_INSTANT {
                 return Err(self.trap(transition));
             }
-            if self.step > reach.steps {
-                return Err(reach.exhausted());
+            if self.step > bounds.steps {
+                return Err(bounds.exhausted());
             }
         }
     }
 
     fn reset(&mut self, key: Key) -> Result<()> {
         self.marking.copy_from_slice(&self.wiring.initial_marking);
-        self.tracker.reset(&self.marking);
+        self.guard.reset(&self.marking);
         self.step = self.tokens.reset()?.into();
         self.arrivals.clear();
         self.arrivals.extend(0..self.step);
@@ -148,7 +148,7 @@ impl<'a> Engine<'a> {
     }
 
     fn guard_allows(&mut self, id: TransitionId) -> bool {
-        !self.net.transition(id).guarded || self.tracker.allows(id, &self.marking)
+        !self.net.transition(id).guarded || self.guard.allows(id, &self.marking)
     }
 
     /// Picks by priority, then by the age of the token, then by weight.
@@ -213,7 +213,7 @@ impl<'a> Engine<'a> {
         // Each open transition has a clock of its own, so only a share of its rings count.
         let counts = self.choices.random::<f64>() < net.share(id, &self.tied);
         if !counts {
-            self.wind(alarm);
+            self.start_clock(alarm);
         }
         Ok(counts)
     }
@@ -246,11 +246,14 @@ impl<'a> Engine<'a> {
 
         let status = &mut self.status[id.index()];
         status.firings += 1;
-        if matches!(wiring.keeping[id.index()], Keeping::Rate | Keeping::Single { .. } | Keeping::Timetable) {
+        if matches!(
+            wiring.kinds[id.index()],
+            ClockKind::Rate | ClockKind::Single { .. } | ClockKind::Timetable
+        ) {
             status.is_active = false;
             self.affected.push(id);
         }
-        if self.tracker.fired(id) {
+        if self.guard.fired(id) {
             for parked in self.parked.drain(..) {
                 self.status[parked.index()].is_parked = false;
                 self.affected.push(parked);
@@ -285,7 +288,7 @@ impl<'a> Engine<'a> {
         }
         for &next in clocks_at(transition.gives) {
             if self.status[next.index()].is_active {
-                self.wind(Alarm { transition: next, token: Some(token) });
+                self.start_clock(Alarm { transition: next, token: Some(token) });
             }
         }
         if self.arrivals.len() <= token as usize {

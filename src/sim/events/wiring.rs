@@ -22,7 +22,7 @@ pub(super) struct Readers {
 
 /// How a transition's clocks are kept.
 #[derive(Clone, Copy)]
-pub(super) enum Keeping {
+pub(super) enum ClockKind {
     Immediate,
     /// One exponential clock for all servers, drawn again when the rate changes.
     Rate,
@@ -39,7 +39,7 @@ pub(super) enum Keeping {
 
 pub(in crate::sim) struct Wiring {
     pub(super) readers: Vec<Readers>,
-    pub(super) keeping: Vec<Keeping>,
+    pub(super) kinds: Vec<ClockKind>,
     pub(super) initial_marking: Vec<u32>,
     /// Per transition, the number of arcs that block it at the start.
     pub(super) initial_blocks: Vec<u32>,
@@ -48,7 +48,7 @@ pub(in crate::sim) struct Wiring {
 impl Wiring {
     pub fn new(net: &Net) -> Self {
         let initial_marking = net.initial_marking();
-        let keeping: Vec<Keeping> = net.transitions.iter().map(keeping_of).collect();
+        let kinds: Vec<ClockKind> = net.transitions.iter().map(clock_kind).collect();
         let mut readers = vec![Readers::default(); net.places.len()];
         let mut initial_blocks = vec![0; net.transitions.len()];
         for (id, transition) in net.transitions().zip(&net.transitions) {
@@ -59,30 +59,34 @@ impl Wiring {
                         u32::from((initial_marking[place.index()] >= tokens) == inhibits);
                 }
             }
-            match (keeping[id.index()], transition.takes) {
-                (Keeping::PerToken { .. }, Some(place)) => readers[place.index()].clocks.push(id),
+            match (kinds[id.index()], transition.takes) {
+                (ClockKind::PerToken { .. }, Some(place)) => readers[place.index()].clocks.push(id),
                 _ => transition.rate_reads().iter().for_each(|place| readers[place.index()].rates.push(id)),
             }
         }
-        Self { readers, keeping, initial_marking, initial_blocks }
+        Self { readers, kinds, initial_marking, initial_blocks }
     }
 }
 
-fn keeping_of(transition: &Transition) -> Keeping {
+fn clock_kind(transition: &Transition) -> ClockKind {
     let per_token = transition.has_clock_per_token();
     match &transition.clock {
-        Clock::Immediate { .. } => Keeping::Immediate,
-        Clock::Timetable { .. } => Keeping::Timetable,
+        Clock::Immediate { .. } => ClockKind::Immediate,
+        Clock::Timetable { .. } => ClockKind::Timetable,
         Clock::Exponential { rate, .. } => match rate.constant() {
-            Some(rate) if per_token && rate > 0.0 => Keeping::PerToken {
+            Some(rate) if per_token && rate > 0.0 => ClockKind::PerToken {
                 mean: rate.recip(),
                 sampler: Distribution::from(Family::Exponential).sampler(),
             },
-            _ => Keeping::Rate,
+            _ => ClockKind::Rate,
         },
         Clock::General { mean, distribution } => {
             let (mean, sampler) = (mean.as_minutes(), distribution.sampler());
-            if per_token { Keeping::PerToken { mean, sampler } } else { Keeping::Single { mean, sampler } }
+            if per_token {
+                ClockKind::PerToken { mean, sampler }
+            } else {
+                ClockKind::Single { mean, sampler }
+            }
         }
     }
 }

@@ -5,9 +5,9 @@ use super::lengths::{JOURNEYS_PER_RUN, JOURNEYS_PER_WARM_UP};
 use super::recorder::total;
 use super::tally::{Case, CaseSums, Plan};
 use crate::net::Time;
+use crate::runs::settling::Trend;
 use crate::stats::{Covariance, Linearised};
 use crate::study::Warning;
-use crate::study::settling::Trend;
 use crate::study::warning::Cause;
 
 /// A result this close to the best counts as just as good.
@@ -109,7 +109,7 @@ pub(super) fn on_duration(plan: &Plan, results: &[LimitResult]) -> Option<Warnin
 pub(super) fn on_case(result: &LimitResult, sums: &CaseSums, plan: &Plan) -> Vec<Cause> {
     let all = &sums.services[result.services.len()];
     let of = all.count;
-    if let Some(deadlocked) = sums.deadlocks.cause(of) {
+    if let Some(deadlocked) = Cause::deadlocks(sums.deadlocks, of) {
         return vec![deadlocked];
     }
     let mut causes = Vec::new();

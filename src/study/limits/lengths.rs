@@ -3,10 +3,11 @@
 use super::Limits;
 use super::recorder::{Recorder, total};
 use crate::Result;
+use crate::model::RailNet;
 use crate::net::Time;
-use crate::rail::{Demand, RailNet};
+use crate::rail::Demand;
+use crate::runs::settling::{Gauges, Trend, pilot_run};
 use crate::sim::Simulator;
-use crate::study::settling::{Gauges, Trend, pilot_run};
 
 /// A railway has forgotten its empty start once its trains have been replaced this many times.
 pub(super) const JOURNEYS_PER_WARM_UP: f64 = 10.0;

@@ -2,8 +2,9 @@
 
 use super::recorder::{Recorder, total};
 use crate::Result;
+use crate::model::Purpose;
 use crate::net::{Stop, Time};
-use crate::rail::{Demand, Layout, Model, Purpose, Route, Scenario, Service, Supervisor};
+use crate::rail::{Demand, Layout, Model, Route, Scenario, Service, Supervisor};
 use crate::sim::{Path, Simulator};
 
 /// Per service with a finite demand, the longest journey that is on time.

@@ -18,14 +18,15 @@ pub use result::{Comparison, LimitResult, ServiceResult};
 pub(crate) use tally::{Case, LimitsTally};
 use tally::{Exact, Plan, Sums};
 
-use super::runs::Experiment;
 use super::warning::Cause;
 use super::{RawRow, Runs, Tally, Watcher};
 use crate::Result;
 use crate::analysis::long_run;
 use crate::error::refuse;
+use crate::model::{Purpose, RailNet, Railway};
 use crate::net::{Stop, Time};
-use crate::rail::{Demand, Layout, Purpose, RailNet, Railway, Scenario, Timing};
+use crate::rail::{Demand, Layout, Scenario, Timing};
+use crate::runs::{Counts, Experiment};
 use crate::sim::{MOST_TABLE_STATES, Path, Simulator};
 
 const MOST_CASES: usize = 100;
@@ -136,11 +137,7 @@ impl Limits {
                 nets.push(railway.net(limit, &Purpose::Traffic)?);
             }
         }
-        let simulators = nets
-            .par_iter()
-            .zip(&cases)
-            .map(|(built, case)| simulator(built, case.limit))
-            .collect::<Result<Vec<_>>>()?;
+        let simulators = nets.par_iter().map(simulator).collect::<Result<Vec<_>>>()?;
         let mut warnings: Vec<_> = scenarios.iter().filter_map(Cause::unsafe_rules).take(1).collect();
         if self.exact {
             watcher.began("solving exactly", None);
@@ -159,11 +156,10 @@ impl Limits {
         for (case, scouted) in cases.iter_mut().zip(scouted) {
             case.backlogs = scouted.backlogs;
         }
-        let shares =
-            nets.iter().zip(&cases).map(|(built, case)| Shares::new(&built.layout, case.limit)).collect();
+        let shares = nets.iter().map(|built| Shares::new(&built.layout, built.limit)).collect();
         let Self { lateness, max_mean, max_p95, exact: has_exact, .. } = *self;
         let plan = Plan { cases, warm_up, duration, lateness, max_mean, max_p95, has_exact, warnings };
-        let experiment = LongRuns { plan, nets: &nets, simulators, deadlines, shares };
+        let experiment = LongRuns { plan, nets: &nets, simulators, deadlines, shares, watcher };
         let (sums, is_precise) = self.runs.perform(&experiment, watcher)?;
         let mut plan = experiment.plan;
         plan.warnings.extend((!is_precise).then(|| Cause::Imprecise { runs: sums.runs() }.of("")));
@@ -172,8 +168,8 @@ impl Limits {
 }
 
 /// The path that [`Simulator::new`] would end up with, without first trying a table that cannot fit.
-fn simulator(built: &RailNet, limit: u32) -> Result<Simulator<'_>> {
-    if built.layout.surely_has_more_markings_than(MOST_TABLE_STATES as f64, limit) {
+fn simulator(built: &RailNet) -> Result<Simulator<'_>> {
+    if built.layout.surely_has_more_markings_than(MOST_TABLE_STATES as f64, built.limit) {
         Simulator::on_path(&built.net, Stop::Dead, Path::Events)
     } else {
         Simulator::new(&built.net, Stop::Dead)
@@ -206,29 +202,31 @@ struct LongRuns<'a> {
     simulators: Vec<Simulator<'a>>,
     deadlines: Vec<Vec<Option<f64>>>,
     shares: Vec<Shares>,
+    watcher: &'a dyn Watcher,
 }
 
 impl Experiment for LongRuns<'_> {
     type Sums = Sums;
+    type Row = RawRow;
 
     fn work(&self) -> String {
         "long runs".to_owned()
     }
 
-    fn counts(&self) -> [u64; 3] {
-        [40, 20, 100_000]
+    fn counts(&self) -> Counts {
+        Counts { usual: 40, first: 20, most: 100_000 }
     }
 
-    fn longest_block(&self, with_raw: bool) -> u64 {
-        if with_raw { 1 } else { 8 }
+    fn longest_block(&self) -> u64 {
+        if self.watcher.wants_raw() { 1 } else { 8 }
     }
 
     /// Long runs take about the same time, and Ctrl-C should find some of them finished.
-    fn blocks_per_wave(&self, _with_raw: bool) -> u64 {
+    fn blocks_per_wave(&self) -> u64 {
         2
     }
 
-    fn run(&self, seed: u64, runs: Range<u64>, mut raw: Option<&mut Vec<RawRow>>) -> Result<Sums> {
+    fn run(&self, seed: u64, runs: Range<u64>, rows: &mut Vec<RawRow>) -> Result<Sums> {
         let Plan { warm_up, duration, .. } = self.plan;
         let mut workers = Vec::new();
         for (case, built) in self.nets.iter().enumerate() {
@@ -237,9 +235,9 @@ impl Experiment for LongRuns<'_> {
         let mut sums = Sums::default();
         for run in runs {
             for (case, (recorder, runner)) in workers.iter_mut().enumerate() {
-                recorder.log = raw.is_some().then(Vec::new);
+                recorder.log = self.watcher.wants_raw().then(Vec::new);
                 recorder.record(runner, seed, run, warm_up, duration)?;
-                if let Some((rows, log)) = raw.as_mut().zip(recorder.log.take()) {
+                if let Some(log) = recorder.log.take() {
                     rows.extend(log.into_iter().map(|(service, [due, admitted, left])| RawRow::Train {
                         case,
                         run,
@@ -264,7 +262,11 @@ impl Experiment for LongRuns<'_> {
         estimates.flatten().filter_map(|estimate| estimate.relative_width()).reduce(f64::max)
     }
 
-    fn so_far(&self, sums: &Sums) -> Option<Tally> {
-        Some(Tally::Limits(LimitsTally { plan: self.plan.clone(), sums: sums.clone() }))
+    fn take_rows(&self, rows: &[RawRow]) -> Result<()> {
+        self.watcher.raw(rows)
+    }
+
+    fn gathered(&self, sums: &Sums) {
+        self.watcher.so_far(Tally::Limits(LimitsTally { plan: self.plan.clone(), sums: sums.clone() }));
     }
 }

@@ -1,8 +1,8 @@
 //! Watches one long run and counts what the trains do after the warm-up.
 
 use crate::Result;
+use crate::model::RailNet;
 use crate::net::Time;
-use crate::rail::RailNet;
 use crate::sim::{Firing, Observer, Runner};
 use crate::stats::Histogram;
 

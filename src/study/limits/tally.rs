@@ -6,10 +6,10 @@ use super::fairness::Shares;
 use super::recorder::{Recorder, total};
 use crate::net::Time;
 use crate::rail::{Demand, Kind, Layout, Scenario, Timing};
+use crate::runs::Deadlocks;
+use crate::runs::settling::Trend;
 use crate::stats::{Covariance, ExactSum, Histogram, Merge};
 use crate::study::Warning;
-use crate::study::runs::Deadlocks;
-use crate::study::settling::Trend;
 
 /// One scenario under one limit.
 #[derive(Debug, Clone, Serialize, Deserialize)]

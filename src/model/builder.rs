@@ -1,0 +1,205 @@
+//! What both models share: trains as tokens, and their clocks under each timing.
+
+use std::sync::Arc;
+
+use super::built::Command;
+use super::census::Census;
+use super::lineside::Lineside;
+use super::{Purpose, RailNet, Spot};
+use crate::rail::{Layout, Timing};
+
+use crate::net::{
+    Constraint, Control, Distribution, Family, Net, PlaceId, Servers, Time, Transition, TransitionId,
+};
+use crate::space::has_room;
+use crate::words::{count, grouped};
+use crate::{Error, Result};
+
+/// The priority of steps that need no decision. They go before any train's move.
+pub(super) const AUTOMATIC: u32 = 10_000;
+const MOST_NODES: usize = 2_500_000;
+/// With its share of places, names and monitors.
+const BYTES_PER_TRANSITION: usize = 1000;
+
+/// Where a train runs and then needs leave to go on.
+#[derive(Clone)]
+pub(super) struct Berth {
+    /// The place that a train comes into, then any place that it waits in.
+    pub places: Vec<PlaceId>,
+    pub spot: Spot,
+    /// The clock and arcs of every move out.
+    pub departure: Transition,
+}
+
+impl Berth {
+    pub fn departure(&self, name: String) -> Transition {
+        Transition { name, ..self.departure.clone() }
+    }
+}
+
+pub(super) struct Builder {
+    pub built: RailNet,
+    /// Per service, where its trains come from.
+    pub entries: Vec<Berth>,
+    /// The service whose one train starts inside.
+    pub subject: Option<usize>,
+    /// Without one, the net is untimed.
+    pub timing: Option<Timing>,
+    /// Each name, rule in words and constraint. They become places once all transitions are there.
+    pub monitors: Vec<(String, String, Constraint)>,
+    /// Per track with blocks and heading, the places whose trains count as packed toward its end.
+    pub convoys: Vec<Vec<PlaceId>>,
+}
+
+impl Builder {
+    pub fn new(layout: Arc<Layout>, limit: u32, purpose: &Purpose) -> Result<Self> {
+        let subject = if let Purpose::Traversal { subject, .. } = purpose { Some(*subject) } else { None };
+        let mut net = Net::new(&layout.scenario.name);
+        let idle = net.add_place("idle", limit - u32::from(subject.is_some()));
+        net.places[idle.index()].rule = Some(format!("the railway admits at most {}", count(limit, "train")));
+        let timing = (*purpose != Purpose::Untimed).then_some(layout.scenario.timing);
+        let built = RailNet {
+            net,
+            layout,
+            limit,
+            idle,
+            commands: Default::default(),
+            spots: vec![None],
+            phrases: Vec::new(),
+            monitors: Vec::new(),
+            supervising: 0,
+            hazards: Vec::new(),
+            lineside: Lineside::default(),
+            census: Census::default(),
+        };
+        let mut builder =
+            Self { built, entries: Vec::new(), subject, timing, monitors: Vec::new(), convoys: Vec::new() };
+        // Entries come first, so that variants of a railway number them alike and draw the same arrivals.
+        for service in 0..builder.built.layout.routes.len() {
+            let entry = builder.entry(service, purpose)?;
+            builder.entries.push(entry);
+        }
+        Ok(builder)
+    }
+
+    pub fn layout(&self) -> Arc<Layout> {
+        self.built.layout.clone()
+    }
+
+    /// "a down train".
+    pub fn a_train(&self, service: usize) -> String {
+        let name = &self.built.layout.routes[service].service.name;
+        format!("{} {name} train", if name.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
+    }
+
+    pub fn train_place(&mut self, name: String, spot: Spot) -> PlaceId {
+        self.built.spots.push(Some(spot));
+        self.built.net.add_tracked_place(name, 0)
+    }
+
+    /// A place of the equipment. The rule says why a move that lacks its token has to wait.
+    pub fn place(&mut self, name: String, tokens: u32, rule: String) -> PlaceId {
+        self.built.spots.push(None);
+        let place = self.built.net.add_place(name, tokens);
+        self.built.net.places[place.index()].rule = Some(rule);
+        place
+    }
+
+    pub fn set_tokens(&mut self, place: PlaceId, tokens: u32) {
+        self.built.net.places[place.index()].initial = tokens;
+    }
+
+    pub fn add(&mut self, transition: Transition, phrase: String) -> Result<TransitionId> {
+        if self.built.net.places.len() + self.built.net.transitions.len() > MOST_NODES {
+            return Err(Error::TooLarge(format!(
+                "the net would have more than {} places and transitions; use the skeleton model or a smaller railway",
+                grouped(MOST_NODES)
+            )));
+        }
+        if !has_room(
+            self.built.net.transitions.len(),
+            self.built.net.transitions.len() * BYTES_PER_TRANSITION,
+        ) {
+            return Err(Error::TooLarge(
+                "there is not enough memory for the net; allow more, or use a smaller railway".to_owned(),
+            ));
+        }
+        self.built.phrases.push(phrase);
+        self.built.net.add_transition(transition)
+    }
+
+    /// Only the untimed net is played, so only it keeps the commands.
+    pub fn command(&mut self, id: TransitionId, command: impl FnOnce() -> Command) {
+        if self.timing.is_none() {
+            self.built.commands.insert(id, command());
+        }
+    }
+
+    /// A step that takes its time and asks no one, such as passing a sensor.
+    pub fn step(&self, name: String, mean: Time, distribution: Distribution) -> Transition {
+        let transition = match self.timing {
+            None => Transition::exponential(name, 1.0, Servers::Single),
+            Some(_) if mean == Time::ZERO => Transition::immediate(name, AUTOMATIC, 1.0),
+            Some(_) => Transition::delayed(name, mean, distribution),
+        };
+        transition.control(Control::Observable)
+    }
+
+    pub fn instant(&self, name: String) -> Transition {
+        self.step(name, Time::ZERO, Family::Fixed.into())
+    }
+
+    pub fn when_ready(&self, service: usize, ready: PlaceId) -> Transition {
+        let priority = 1 + self.built.layout.routes[service].service.priority;
+        Transition::immediate("", priority, 1.0).input(ready, 1).oldest_first()
+    }
+
+    pub fn berth(&mut self, name: &str, spot: Spot) -> Result<Berth> {
+        let layout = self.layout();
+        let section = spot.section.unwrap_or(0);
+        let running = self.train_place(name.to_owned(), spot);
+        let run = self.step(format!("{name}: run"), spot.running, spot.distribution).input(running, 1);
+        if self.timing != Some(Timing::RunThenWait) {
+            return Ok(Berth { places: vec![running], spot, departure: run.control(Control::Controllable) });
+        }
+        let ready = self.train_place(format!("{name}:ready"), spot.halted());
+        self.add(
+            run.output(ready, 1),
+            format!(
+                "{} is ready {}",
+                self.a_train(spot.service),
+                layout.scenario.sections[section].located()
+            ),
+        )?;
+        Ok(Berth { places: vec![running, ready], spot, departure: self.when_ready(spot.service, ready) })
+    }
+
+    /// Under race a train has one clock, however many ways it can go on.
+    pub fn choose_among(&mut self, departures: Vec<TransitionId>) -> Result<()> {
+        let is_timed = |id: &TransitionId| self.built.net.transition(*id).priority().is_none();
+        if self.timing.is_some() && departures.len() > 1 && departures.iter().all(is_timed) {
+            self.built.net.share_clock(departures)?;
+        }
+        Ok(())
+    }
+
+    pub fn count_as_one(&mut self, departures: &[TransitionId]) {
+        if let [first, _, ..] = departures {
+            for id in departures {
+                self.built.net.transitions[id.index()].branch = Some(first.0);
+            }
+        }
+    }
+
+    pub fn monitor(&mut self, name: String, rule: String, constraint: Constraint) {
+        self.monitors.push((name, rule, constraint));
+    }
+
+    pub fn finish(self) -> Result<RailNet> {
+        let mut built = self.built;
+        let claims: Vec<Option<usize>> = built.spots.iter().map(|spot| spot.as_ref()?.stage).collect();
+        built.census = Census::new(built.layout.stages.len(), &claims, self.convoys);
+        built.add_monitors(self.monitors)?;
+        Ok(built)
+    }
+}

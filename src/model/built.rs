@@ -1,0 +1,153 @@
+//! A railway's net, with what its places and transitions mean.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::census::Census;
+use super::lineside::Lineside;
+use crate::Result;
+use crate::control::add_monitors;
+use crate::net::{Constraint, Distribution, Family, Net, PlaceId, Stop, Time, Transition, TransitionId};
+use crate::rail::Layout;
+use crate::safety::{Move, StageConstraint};
+
+/// What a token in a tracked place means.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Spot {
+    pub service: usize,
+    /// Whether the train counts toward the limit.
+    pub is_admitted: bool,
+    /// Where it stands, unless that is outside.
+    pub section: Option<usize>,
+    /// The part of the section that it covers here, from 0 to 1 in its direction of travel.
+    pub span: (f64, f64),
+    /// Its track in a station, counted from 0, in the detailed model.
+    pub track: Option<u32>,
+    /// The stage of the skeleton that it has claimed.
+    pub stage: Option<usize>,
+    /// The mean time that it runs here, which is zero where it only waits.
+    pub running: Time,
+    /// The distribution of that time.
+    pub distribution: Distribution,
+}
+
+impl Spot {
+    pub(super) fn outside(service: usize) -> Self {
+        Self {
+            service,
+            is_admitted: false,
+            section: None,
+            span: (0.0, 0.0),
+            track: None,
+            stage: None,
+            running: Time::ZERO,
+            distribution: Family::Fixed.into(),
+        }
+    }
+
+    /// The stage's service on this part of the stage's section, for that share of its time.
+    pub(super) fn along(layout: &Layout, stage: usize, part: u32, parts: u32) -> Self {
+        Self {
+            is_admitted: true,
+            section: Some(layout.section_index(stage)),
+            span: (f64::from(part) / f64::from(parts), f64::from(part + 1) / f64::from(parts)),
+            stage: Some(stage),
+            running: Time(layout.time_in_section(stage).as_minutes() / f64::from(parts)),
+            distribution: layout.distribution_in(layout.section_index(stage)).divided(parts),
+            ..Self::outside(layout.stages[stage].service)
+        }
+    }
+
+    /// Standing at the end of the same stretch.
+    pub fn halted(self) -> Self {
+        Self { span: (self.span.1, self.span.1), running: Time::ZERO, ..self }
+    }
+}
+
+/// Something that must never happen, stated on the plant and apart from any controller.
+#[derive(Debug, Clone)]
+pub(crate) struct Hazard {
+    pub safe: Constraint,
+    pub text: String,
+}
+
+/// What an operator orders by firing a transition. A goal is a way to say where the train goes.
+pub(crate) enum Command {
+    Route { goals: Vec<String> },
+    Signal { goals: Vec<String> },
+    Points { section: usize, side: String, track: u32 },
+}
+
+pub(crate) struct RailNet {
+    pub net: Net,
+    pub layout: Arc<Layout>,
+    /// The admission limit, which is the tokens of `idle` on an empty railway.
+    pub limit: u32,
+    pub idle: PlaceId,
+    /// Per place.
+    pub spots: Vec<Option<Spot>>,
+    /// Per transition, what happens, in railway words.
+    pub phrases: Vec<String>,
+    /// For the transitions that are more to an operator than "let this train go on".
+    pub commands: HashMap<TransitionId, Command>,
+    /// The name and the constraint of each monitor. They are the last places, in this order.
+    pub monitors: Vec<(String, Constraint)>,
+    /// How many of the last monitors are the supervisor's.
+    pub supervising: usize,
+    pub hazards: Vec<Hazard>,
+    pub lineside: Lineside,
+    pub census: Census,
+}
+
+impl RailNet {
+    pub fn spot(&self, place: Option<PlaceId>) -> Option<&Spot> {
+        self.spots[place?.index()].as_ref()
+    }
+
+    /// How a transition changes its train's claim, if it does.
+    pub fn move_by(&self, id: TransitionId) -> Option<Move> {
+        let transition = self.net.transition(id);
+        let [from, to] = [transition.takes, transition.gives].map(|place| self.spot(place)?.stage);
+        (from != to).then_some(Move { from, to })
+    }
+
+    /// Reads a constraint on the untimed skeleton's train places as one on stages.
+    pub fn on_stages(&self, constraint: &Constraint) -> StageConstraint {
+        let on_stage = |&(place, weight): &(PlaceId, i64)| Some((self.spot(Some(place))?.stage?, weight));
+        StageConstraint {
+            weights: constraint.weights().iter().filter_map(on_stage).collect(),
+            bound: constraint.bound(),
+        }
+    }
+
+    /// Adds a place for each name, rule in words and constraint.
+    pub(super) fn add_monitors(&mut self, monitors: Vec<(String, String, Constraint)>) -> Result<()> {
+        if monitors.is_empty() {
+            return Ok(());
+        }
+        self.monitors.extend(monitors.iter().map(|(name, _, constraint)| (name.clone(), constraint.clone())));
+        add_monitors(&mut self.net, monitors)?;
+        self.spots.resize(self.net.places.len(), None);
+        Ok(())
+    }
+
+    /// The service whose train a transition admits.
+    pub fn admitted_by(&self, transition: &Transition) -> Option<usize> {
+        let was_inside = self.spot(transition.takes).is_some_and(|spot| spot.is_admitted);
+        self.spot(transition.gives).filter(|spot| spot.is_admitted && !was_inside).map(|spot| spot.service)
+    }
+
+    /// The service whose train leaves by a transition.
+    pub fn released_by(&self, transition: &Transition) -> Option<usize> {
+        self.spot(transition.takes).filter(|_| transition.gives.is_none()).map(|spot| spot.service)
+    }
+
+    pub fn on_leaving(&self, service: usize) -> Stop {
+        Stop::Firing(
+            self.net
+                .transitions()
+                .filter(|id| self.released_by(self.net.transition(*id)) == Some(service))
+                .collect(),
+        )
+    }
+}

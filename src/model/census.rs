@@ -1,0 +1,52 @@
+//! Reads a marking of either model as trains per stage of the skeleton.
+
+use crate::net::{Constraint, PlaceId};
+use crate::safety::{StageConstraint, Trains};
+
+#[derive(Clone, Default)]
+pub(crate) struct Census {
+    stages: usize,
+    direct: Vec<(PlaceId, usize)>,
+    /// Per track with blocks and direction, its places from the front backward, each with its
+    /// service's last stage there. Trains count as packed toward that end.
+    convoys: Vec<Vec<(PlaceId, usize)>>,
+}
+
+impl Census {
+    /// `claims` holds, per place, the stage that its trains have claimed.
+    pub fn new(stages: usize, claims: &[Option<usize>], convoys: Vec<Vec<PlaceId>>) -> Self {
+        let claim = |place: PlaceId| Some((place, claims[place.index()]?));
+        let packed: std::collections::HashSet<PlaceId> = convoys.iter().flatten().copied().collect();
+        let places = (0..claims.len() as u32).map(PlaceId);
+        Self {
+            stages,
+            direct: places.filter(|place| !packed.contains(place)).filter_map(claim).collect(),
+            convoys: convoys
+                .into_iter()
+                .map(|places| places.into_iter().filter_map(claim).collect())
+                .collect(),
+        }
+    }
+
+    /// Whether each place always counts for the same stage.
+    pub fn is_linear(&self) -> bool {
+        self.convoys.is_empty()
+    }
+
+    pub fn trains(&self, tokens: impl Fn(PlaceId) -> u32) -> Trains {
+        let mut trains = Trains::from_elem(0, self.stages);
+        self.direct.iter().for_each(|&(place, stage)| trains[stage] += tokens(place));
+        for convoy in &self.convoys {
+            let in_order =
+                convoy.iter().flat_map(|&(place, last)| std::iter::repeat_n(last, tokens(place) as usize));
+            in_order.enumerate().for_each(|(ahead, last)| trains[last - ahead] += 1);
+        }
+        trains
+    }
+
+    pub(super) fn on_places(&self, constraint: &StageConstraint) -> Constraint {
+        let mut weights = vec![0; self.stages];
+        constraint.weights.iter().for_each(|&(stage, weight)| weights[stage] = weight);
+        Constraint::new(self.direct.iter().map(|&(place, stage)| (place, weights[stage])), constraint.bound)
+    }
+}

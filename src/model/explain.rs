@@ -1,0 +1,111 @@
+//! Markings, waits and monitors in railway words.
+
+use super::{Hazard, RailNet};
+use crate::analysis::never_again;
+use crate::net::{PlaceId, TransitionId};
+use crate::rail::Layout;
+use crate::safety::StageConstraint;
+use crate::words::{count, list};
+
+impl Layout {
+    /// "heading down on alpha-beta".
+    pub fn whereabouts(&self, stage: usize) -> String {
+        let (route, cell) = (self.route_of(stage), &self.cells[self.stages[stage].cell].name);
+        let preposition = if self.section_of(stage).is_station() { "in" } else { "on" };
+        let role = if route.service.name == route.heading.word() { "heading" } else { "of service" };
+        format!("{role} {} {preposition} {cell}", route.service.name)
+    }
+
+    pub fn sentence(&self, constraint: &StageConstraint) -> String {
+        let mut weights = constraint.weights.clone();
+        weights.sort_by_key(|(stage, _)| self.stages[*stage].cell);
+        if weights.iter().all(|(_, weight)| *weight == 1) {
+            let either = if weights.len() == 2 { "either " } else { "" };
+            let places = list(weights.iter().map(|(stage, _)| self.whereabouts(*stage)), "or");
+            return format!("at most {} may be {either}{places}", count(constraint.bound, "train"));
+        }
+        let terms =
+            weights.iter().map(|(stage, weight)| format!("{weight} for each {}", self.whereabouts(*stage)));
+        format!("the trains may score at most {}, counting {}", constraint.bound, list(terms, "and"))
+    }
+}
+
+impl RailNet {
+    /// "2 up trains in beta".
+    pub fn trains_at(&self, place: PlaceId, trains: u32) -> Option<String> {
+        let spot = self.spot(Some(place))?;
+        let located = spot
+            .section
+            .map_or("outside".to_owned(), |section| self.layout.scenario.sections[section].located());
+        let track = spot.track.map_or(String::new(), |track| format!(" on track {}", track + 1));
+        Some(format!(
+            "{}{track} {located}",
+            count(trains, &format!("{} train", self.layout.routes[spot.service].service.name))
+        ))
+    }
+
+    /// The places of admitted trains, with their numbers.
+    pub fn occupied<'a>(&'a self, marking: &'a [u32]) -> impl Iterator<Item = (PlaceId, u32)> + 'a {
+        let places = self.net.places().zip(marking.iter().copied());
+        places.filter(|(place, trains)| {
+            *trains > 0 && self.spot(Some(*place)).is_some_and(|spot| spot.is_admitted)
+        })
+    }
+
+    pub fn moves_from(&self, place: PlaceId) -> impl Iterator<Item = TransitionId> + '_ {
+        self.net.transitions().filter(move |id| self.net.transition(*id).takes == Some(place))
+    }
+
+    /// The places of trains that can never move again, although others may.
+    pub fn stuck(&self, marking: &[u32]) -> Vec<PlaceId> {
+        let mut may_yet_move = vec![false; marking.len()];
+        for (transition, is_lost) in self.net.transitions.iter().zip(never_again(&self.net, marking)) {
+            if let Some(place) = transition.takes.filter(|_| !is_lost) {
+                may_yet_move[place.index()] = true;
+            }
+        }
+        // A supervisor that refused every move would show in no arc.
+        let moves_inside = |id: &TransitionId| {
+            let transition = self.net.transition(*id);
+            self.spot(transition.takes).or(self.spot(transition.gives)).is_none_or(|spot| spot.is_admitted)
+        };
+        let is_frozen =
+            !self.net.transitions().filter(moves_inside).any(|id| self.net.is_enabled(id, marking));
+        self.occupied(marking)
+            .map(|(place, _)| place)
+            .filter(|place| is_frozen || !may_yet_move[place.index()])
+            .collect()
+    }
+
+    /// The rules that refuse a transition.
+    pub fn refusals(&self, id: TransitionId, marking: &[u32]) -> Vec<String> {
+        let mut reasons = self.net.obstacles(id, marking);
+        if reasons.is_empty() && !self.net.is_enabled(id, marking) {
+            reasons.push(format!(
+                "the {} supervisor forbids it, since the trains might never all get out",
+                self.layout.scenario.supervisor
+            ));
+        }
+        reasons
+    }
+
+    /// One sentence for each place with trains: where they stand, and what they wait for.
+    pub fn situation(&self, marking: &[u32]) -> Vec<String> {
+        let describe = |(place, trains): (PlaceId, u32)| {
+            let who = self.trains_at(place, trains)?;
+            if self.moves_from(place).any(|id| self.net.is_enabled(id, marking)) {
+                return Some(format!("{who}, free to move"));
+            }
+            let mut reasons: Vec<String> =
+                self.moves_from(place).flat_map(|id| self.refusals(id, marking)).collect();
+            reasons.sort();
+            reasons.dedup();
+            Some(format!("{who}, waiting because {}", reasons.join("; ")))
+        };
+        self.occupied(marking).filter_map(describe).collect()
+    }
+
+    pub fn hazard_in(&self, marking: &[u32]) -> Option<&Hazard> {
+        self.hazards.iter().find(|hazard| !hazard.safe.holds(marking))
+    }
+}

@@ -1,0 +1,48 @@
+//! What a net is built for.
+
+use crate::Result;
+use crate::error::refuse;
+use crate::rail::{Layout, MOST_TRAINS};
+use crate::words::grouped;
+
+/// It decides a net's clocks and where its trains come from.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Purpose {
+    /// Exploration: endless trains, and no split into running and ready.
+    Untimed,
+    /// The long run, with the scenario's demand.
+    Traffic,
+    /// One train of `subject` starts inside, and per service so many more wait outside.
+    Traversal { subject: usize, waiting: Vec<u32> },
+}
+
+impl Purpose {
+    /// The opposing trains are dealt out in turn to the services that run against the subject.
+    pub fn traversal(layout: &Layout, subject: usize, opposing: u32) -> Result<Self> {
+        let routes = &layout.routes;
+        let against: Vec<usize> =
+            (0..routes.len()).filter(|other| routes[*other].heading != routes[subject].heading).collect();
+        if against.is_empty() && opposing > 0 {
+            refuse!(
+                "no service runs against \"{}\"; add one, or use --opposing 0",
+                routes[subject].service.name
+            );
+        }
+        if opposing >= MOST_TRAINS {
+            refuse!("{opposing} opposing trains are too many; give fewer than {}", grouped(MOST_TRAINS));
+        }
+        let mut waiting = vec![0; routes.len()];
+        against.iter().cycle().take(opposing as usize).for_each(|service| waiting[*service] += 1);
+        Ok(Self::Traversal { subject, waiting })
+    }
+
+    /// Per service, the most trains that can ever be inside.
+    pub(super) fn supply(&self, layout: &Layout) -> Vec<u32> {
+        let Self::Traversal { subject, waiting } = self else {
+            return vec![MOST_TRAINS; layout.routes.len()];
+        };
+        let mut supply = waiting.clone();
+        supply[*subject] += 1;
+        supply
+    }
+}

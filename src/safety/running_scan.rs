@@ -1,0 +1,111 @@
+//! The line scan during a run: it rescans only the stretch that a move can affect.
+//!
+//! The words at every boundary are kept for the present state, which is recoverable. A move is
+//! safe as soon as its words are as good as those, and a refusal stands until something changes
+//! in the stretch that was scanned to reach it.
+
+use std::ops::RangeInclusive;
+
+use smallvec::smallvec;
+
+use super::Move;
+use super::scan::Line;
+use super::word::{Load, Word, Words, is_as_good, pass};
+use crate::net::TransitionId;
+
+pub(crate) struct RunningScan<'a> {
+    line: &'a Line,
+    loads: Vec<Load>,
+    /// The words on the left of each cell, and on the right of the last.
+    boundaries: Vec<Words>,
+    refusals: Vec<(TransitionId, RangeInclusive<usize>)>,
+    is_refused: Vec<bool>,
+}
+
+impl<'a> RunningScan<'a> {
+    pub fn new(line: &'a Line, transitions: usize) -> Self {
+        let boundaries = vec![smallvec![Word::new()]; line.empty.len() + 1];
+        Self {
+            line,
+            loads: line.empty.clone(),
+            boundaries,
+            refusals: Vec::new(),
+            is_refused: vec![false; transitions],
+        }
+    }
+
+    /// Moves a train between stages, and returns the first and the last cell that changed.
+    fn shift(&mut self, from: Option<usize>, to: Option<usize>) -> (usize, usize) {
+        let (mut first, mut last) = (usize::MAX, 0);
+        for (stage, change) in [(from, -1), (to, 1)] {
+            if let Some((cell, heading)) = stage.map(|stage| self.line.positions[stage]) {
+                self.loads[cell].trains[heading] =
+                    self.loads[cell].trains[heading].wrapping_add_signed(change);
+                (first, last) = (first.min(cell), last.max(cell));
+            }
+        }
+        (first, last)
+    }
+
+    /// The cell at which the scan fails, if it does, after cells up to `last` have changed.
+    fn failure(&self, first: usize, last: usize) -> Option<usize> {
+        let mut words = self.boundaries[first].clone();
+        for cell in first..self.loads.len() {
+            pass(&mut words, self.loads[cell]);
+            if words.is_empty() {
+                return Some(cell);
+            }
+            if cell >= last && is_as_good(&words, &self.boundaries[cell + 1]) {
+                break;
+            }
+        }
+        None
+    }
+
+    /// Brings the boundaries up to date, and returns the last cell whose load or words changed.
+    fn rescan(&mut self, first: usize, last: usize) -> usize {
+        let mut words = self.boundaries[first].clone();
+        for cell in first..self.loads.len() {
+            pass(&mut words, self.loads[cell]);
+            if words != self.boundaries[cell + 1] {
+                self.boundaries[cell + 1].clone_from(&words);
+            } else if cell >= last {
+                return cell;
+            }
+        }
+        self.loads.len()
+    }
+
+    pub fn reset(&mut self, trains: &[u32]) {
+        self.loads.copy_from_slice(&self.line.loads(trains));
+        self.rescan(0, self.loads.len());
+        self.refusals.drain(..).for_each(|(transition, _)| self.is_refused[transition.index()] = false);
+    }
+
+    pub fn allows(&mut self, transition: TransitionId, Move { from, to }: Move) -> bool {
+        if self.is_refused[transition.index()] {
+            return false;
+        }
+        let (first, last) = self.shift(from, to);
+        let failure = self.failure(first, last);
+        self.shift(to, from);
+        if let Some(cell) = failure {
+            self.is_refused[transition.index()] = true;
+            self.refusals.push((transition, first..=cell.max(last)));
+        }
+        failure.is_none()
+    }
+
+    /// Returns whether a refusal was lifted.
+    pub fn moved(&mut self, Move { from, to }: Move) -> bool {
+        let (first, last) = self.shift(from, to);
+        let last = self.rescan(first, last);
+        let standing = self.refusals.len();
+        self.refusals.retain(|(refused, scanned)| {
+            let stands = last < *scanned.start() || *scanned.end() < first;
+            self.is_refused[refused.index()] = stands;
+            stands
+        });
+        self.refusals.len() < standing
+    }
+}

@@ -1,0 +1,48 @@
+//! What a study hands over while it runs, and when it is done.
+
+use serde::{Deserialize, Serialize};
+
+use super::{LimitsTally, TraversalTally};
+use crate::Result;
+use crate::runs::Progress;
+use crate::stats::Merge;
+
+/// What a study has added up. The tallies of its shards merge into that of the whole.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) enum Tally {
+    Traversal(TraversalTally),
+    Limits(LimitsTally),
+}
+
+impl Merge for Tally {
+    fn merge(&mut self, other: &Self) {
+        match (self, other) {
+            (Self::Traversal(mine), Self::Traversal(theirs)) => mine.merge(theirs),
+            (Self::Limits(mine), Self::Limits(theirs)) => mine.merge(theirs),
+            _ => {}
+        }
+    }
+}
+
+/// One observation, in minutes.
+pub(crate) enum RawRow {
+    Run { opposing: u32, limit: u32, run: u64, time: Option<f64> },
+    Train { case: usize, run: u64, service: usize, due: f64, admitted: f64, left: f64 },
+}
+
+/// Takes what a study has finished. `()` takes nothing.
+pub(crate) trait Watcher: Progress {
+    /// What is finished, in case the rest never is.
+    fn so_far(&self, _tally: Tally) {}
+
+    fn wants_raw(&self) -> bool {
+        false
+    }
+
+    /// Takes the next observations, in the order of their runs.
+    fn raw(&self, _rows: &[RawRow]) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Watcher for () {}
