@@ -2,8 +2,8 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::{console, publish};
-use crate::format::{Output, abandon_drafts};
+use super::console;
+use crate::format::{Output, abandon_drafts, results};
 use crate::study::Tally;
 
 static FINISHED: Mutex<Option<(Output, Tally)>> = Mutex::new(None);
@@ -12,12 +12,18 @@ pub(super) fn keep(finished: Option<(Output, Tally)>) {
     *FINISHED.lock().unwrap_or_else(PoisonError::into_inner) = finished;
 }
 
+fn partial(tally: &Tally) -> (&'static str, Vec<u8>) {
+    match tally {
+        Tally::Traversal(tally) => ("traversal.partial.csv", results::traversal(&tally.result()).to_csv()),
+        Tally::Limits(tally) => ("limits.partial.csv", results::limits(&tally.result()).to_csv()),
+    }
+}
+
 pub(super) fn install() {
     // Without the handler Ctrl-C still ends the program, and earlier results are still safe.
     let _ = ctrlc::set_handler(|| {
         let finished = FINISHED.lock().unwrap_or_else(PoisonError::into_inner);
-        let saved =
-            finished.as_ref().map(|(output, tally)| output.write(vec![publish::partial(tally)], None));
+        let saved = finished.as_ref().map(|(output, tally)| output.write(vec![partial(tally)], None));
         let _no_more_files = abandon_drafts();
         match saved {
             Some(Ok(paths)) => paths.iter().for_each(|path| {

@@ -4,6 +4,8 @@ mod commands;
 mod console;
 mod flags;
 mod interrupt;
+mod invocation;
+mod job;
 mod progress;
 mod publish;
 mod subject;
@@ -37,9 +39,9 @@ pub fn run_program() -> ExitCode {
     }
 }
 
-fn run(command: commands::Command, invocation: &usage::Invocation) -> Result<Outcome> {
+fn run(command: commands::Command, invocation: &invocation::Invocation) -> Result<Outcome> {
     rayon::ThreadPoolBuilder::new().num_threads(invocation.threads).build_global().map_err(|error| {
         Error::TooLarge(format!("the threads could not be started: {error}; give fewer with --threads"))
     })?;
-    command.run(invocation)
+    command.run(invocation, usage::definition)
 }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::console;
 use super::flags::{NetFlags, Shared};
-use super::usage::Invocation;
+use super::invocation::Invocation;
 use crate::Result;
 use crate::error::refuse;
 use crate::format::nets::{NetFile, is_net};

@@ -24,6 +24,12 @@ impl usvg::FontResolver for BundledFont {
 }
 
 impl Picture {
+    /// Both forms, each with its name.
+    pub fn files(self, stem: &str) -> Result<[(String, Vec<u8>); 2]> {
+        let png = self.to_png()?;
+        Ok([(format!("{stem}.svg"), self.svg.into_bytes()), (format!("{stem}.png"), png)])
+    }
+
     /// As PNG, or else as SVG.
     pub fn into_bytes(self, as_png: bool) -> Result<Vec<u8>> {
         if as_png { self.to_png() } else { Ok(self.svg.into_bytes()) }

@@ -6,13 +6,14 @@ use serde_json::{Value, json};
 
 use crate::Result;
 use crate::cli::flags::{self, Batch, Counts, Shared};
-use crate::cli::publish::{Job, LIMITS_FILES};
-use crate::cli::usage::Invocation;
+use crate::cli::invocation::Invocation;
+use crate::cli::job::Job;
 use crate::cli::{Outcome, subject};
 use crate::error::refuse;
 use crate::format::{Record, ScenarioFile};
 use crate::net::Time;
 use crate::rail::Scenario;
+use crate::report::Publication;
 use crate::report::findings;
 use crate::study::{Limits, Tally};
 use crate::words::{distinct, list};
@@ -138,7 +139,13 @@ impl Compare {
         );
         let mut study = long_run.study(&shared, &scenarios[0], Limits::default().limits, &mut record);
         study.runs.shard = batch.shard;
-        Job { record, files: LIMITS_FILES, cases: study.cases(&scenarios)?, shared: &shared, batch: &batch }
-            .run(|watcher| study.tally(&scenarios, watcher).map(Tally::Limits))
+        Job {
+            record,
+            files: Publication::LIMITS_FILES,
+            cases: study.cases(&scenarios)?,
+            shared: &shared,
+            batch: &batch,
+        }
+        .run(|watcher| study.tally(&scenarios, watcher).map(Tally::Limits))
     }
 }

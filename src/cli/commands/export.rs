@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use crate::check::{as_monitors, supervised};
 use crate::cli::flags::{Exploration, Shared};
+use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::subject::{self, Either, Subject};
-use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console};
 use crate::error::refuse;
 use crate::format::nets::{Grid, Written, with_constant_rates, write_dot, write_pnml, write_pnpro};

@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 
 use crate::Result;
 use crate::analysis::{minimal_semiflows, minimal_siphons, structural_classes};
+use crate::cli::invocation::Invocation;
 use crate::cli::subject::{Either, Subject};
-use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console};
 use crate::control::Es2pr;
 use crate::model::{Purpose, Railway};

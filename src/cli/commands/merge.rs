@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::flags::Shared;
-use crate::cli::publish::{files_of, publish};
+use crate::cli::publish::publish;
 use crate::format::{Input, Output, Part, Source, extension_of};
+use crate::report::Publication;
 
 #[derive(clap::Args)]
 #[command(mut_arg("out", |out| out.help("The folder for results [default: that of the first part]")))]
@@ -41,13 +42,8 @@ impl Merge {
         inputs.extend(
             record.inputs.iter().map(|input| Input { path: input.file.clone().into(), ..input.clone() }),
         );
-        publish(
-            &record,
-            &tally,
-            &Output::prepare(&folder, files_of(&tally), &inputs)?,
-            None,
-            self.shared.json,
-        )
-        .map(|()| Outcome::Done)
+        let output = Output::prepare(&folder, Publication::files_of(&tally), &inputs)?;
+        publish(Publication::of_tally(record, &tally), &output, None, self.shared.json)?;
+        Ok(Outcome::Done)
     }
 }

@@ -14,7 +14,7 @@ mod supervise;
 mod trace;
 mod verify;
 
-use super::usage::{self, Invocation};
+use super::invocation::Invocation;
 use super::{Outcome, console};
 use crate::Result;
 
@@ -89,7 +89,8 @@ pub(super) enum Command {
 }
 
 impl Command {
-    pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
+    /// `definition` gives the whole command line, which the completions describe.
+    pub fn run(self, invocation: &Invocation, definition: fn() -> clap::Command) -> Result<Outcome> {
         match self {
             Self::Study(command) => command.run(invocation),
             Self::Compare(command) => command.run(invocation),
@@ -107,7 +108,7 @@ impl Command {
             Self::Init(command) => command.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
-                clap_complete::generate(shell, &mut usage::definition(), "railnet", &mut script);
+                clap_complete::generate(shell, &mut definition(), "railnet", &mut script);
                 console::write(&script);
                 Ok(Outcome::Done)
             }

@@ -5,8 +5,8 @@ use std::io::{BufRead, IsTerminal, Read};
 use crate::Result;
 use crate::analysis::MOST_MARKINGS;
 use crate::check::{TokenGame, supervised};
+use crate::cli::invocation::Invocation;
 use crate::cli::subject::{self, Either, Subject};
-use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console};
 
 const HELP: &str = "\

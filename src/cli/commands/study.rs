@@ -6,9 +6,10 @@ use serde_json::json;
 
 use crate::Result;
 use crate::cli::flags::{Batch, Counts, Shared};
-use crate::cli::publish::{Job, TRAVERSAL_FILES};
-use crate::cli::usage::Invocation;
+use crate::cli::invocation::Invocation;
+use crate::cli::job::Job;
 use crate::cli::{Outcome, subject};
+use crate::report::Publication;
 use crate::study::{Runs, Tally, Traversal};
 
 #[derive(clap::Args)]
@@ -41,7 +42,7 @@ impl Study {
             exact: shared.exact,
         };
         study.check(&file.scenario)?;
-        Job { record, files: TRAVERSAL_FILES, cases: Vec::new(), shared: &shared, batch: &batch }
+        Job { record, files: Publication::TRAVERSAL_FILES, cases: Vec::new(), shared: &shared, batch: &batch }
             .run(|watcher| study.tally(&file.scenario, watcher).map(Tally::Traversal))
     }
 }

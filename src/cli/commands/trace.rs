@@ -6,8 +6,8 @@ use serde_json::json;
 
 use crate::Result;
 use crate::cli::flags::Shared;
+use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
-use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console, subject};
 use crate::format::{Output, results};
 use crate::net::Time;

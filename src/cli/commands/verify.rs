@@ -5,9 +5,9 @@ use serde_json::json;
 use crate::Result;
 use crate::check::{Proof, supervised};
 use crate::cli::flags::Exploration;
+use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::subject::{self, Either, Subject};
-use crate::cli::usage::Invocation;
 use crate::cli::{Outcome, console};
 use crate::words::{count, grouped};
 

@@ -1,0 +1,104 @@
+//! How a command was called: what a result needs to be repeated, and the flags that did nothing.
+
+use clap::parser::ValueSource;
+use clap::{ArgMatches, FromArgMatches};
+
+use super::console;
+use super::flags::Shared;
+
+const OF_RAILWAYS: [&str; 10] = [
+    "timing",
+    "entry",
+    "distribution",
+    "spread",
+    "supervisor",
+    "model",
+    "station_rules",
+    "points_time",
+    "limit",
+    "trains_per_hour",
+];
+const OF_TIMES: [&str; 6] = ["timing", "entry", "distribution", "spread", "points_time", "trains_per_hour"];
+const OF_RUNS: [&str; 5] = ["runs", "seed", "precision", "exact", "threads"];
+
+/// Every command accepts the shared flags, so that a script can pass one set to all. These do nothing for it.
+pub(super) fn idle_flags(command: &str) -> Vec<&'static str> {
+    match command {
+        "study" => vec!["trains_per_hour"],
+        "compare" => vec![],
+        "report" => vec!["json"],
+        "trace" => vec!["precision", "exact"],
+        "verify" => [&OF_TIMES[..], &OF_RUNS, &["out"]].concat(),
+        "supervise" | "info" => [
+            &OF_TIMES[..],
+            &OF_RUNS,
+            &["out"],
+            if command == "info" { &["supervisor"] } else { &["model", "station_rules"] },
+        ]
+        .concat(),
+        "play" => [&OF_TIMES[..], &OF_RUNS, &["out", "json"]].concat(),
+        "export" => [&OF_RUNS[..], &["out", "json"]].concat(),
+        "simulate" => OF_RAILWAYS.to_vec(),
+        "solve" | "merge" => [&OF_RAILWAYS[..], &OF_RUNS].concat(),
+        _ => [&OF_RAILWAYS[..], &OF_RUNS, &["json"]].concat(),
+    }
+}
+
+pub(super) struct Invocation {
+    /// The command line, without the flags that cannot change a result.
+    pub command: String,
+    /// Zero stands for all cores.
+    pub threads: usize,
+    given: Vec<String>,
+}
+
+impl Invocation {
+    pub fn notice_idle(&self, flags: &[&str], whom: &str) {
+        for flag in
+            flags.iter().filter(|flag| **flag != "threads" && self.given.iter().any(|given| given == *flag))
+        {
+            console::tell("note", format_args!("--{} has no effect on {whom}", flag.replace('_', "-")));
+        }
+    }
+
+    /// A net's file holds its own timing.
+    pub fn notice_railway_flags(&self, is_supervised: bool) {
+        let is_used = |flag: &str| flag == "supervisor" || flag == "limit" && is_supervised;
+        self.notice_idle(
+            &OF_RAILWAYS.into_iter().filter(|flag| !is_used(flag)).collect::<Vec<_>>(),
+            "a net file",
+        );
+    }
+}
+
+fn for_shell(word: &str) -> String {
+    let is_plain = !word.is_empty()
+        && word.chars().all(|letter| letter.is_alphanumeric() || "_-./,:=%@+".contains(letter));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+pub(super) fn invocation(command: &clap::Command, matches: &ArgMatches) -> Invocation {
+    let given = || {
+        command
+            .get_arguments()
+            .filter(|flag| matches.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine))
+    };
+    let mut kept: Vec<_> = given()
+        .filter(|flag| !["out", "threads", "shard", "json", "raw"].contains(&flag.get_id().as_str()))
+        .collect();
+    kept.sort_by_key(|flag| !flag.is_positional());
+    let mut words = vec!["railnet".to_owned(), command.get_name().to_owned()];
+    for flag in kept {
+        for value in matches.get_raw(flag.get_id().as_str()).into_iter().flatten() {
+            words.extend(flag.get_long().map(|long| format!("--{long}")));
+            words.extend(flag.get_action().takes_values().then(|| for_shell(&value.to_string_lossy())));
+        }
+    }
+    let has_shared = command.get_arguments().any(|flag| flag.get_id() == "threads");
+    let threads = has_shared.then(|| Shared::from_arg_matches(matches).ok()?.threads).flatten();
+    Invocation {
+        command: words.join(" "),
+        threads: threads.map_or(0, usize::from),
+        given: given().map(|flag| flag.get_id().to_string()).collect(),
+    }
+}

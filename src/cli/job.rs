@@ -1,0 +1,57 @@
+//! Runs a study that can be sharded, interrupted and asked for its raw rows.
+
+use super::flags::{Batch, Shared};
+use super::progress::Terminal;
+use super::publish::publish;
+use super::{Outcome, console};
+use crate::Result;
+use crate::error::refuse;
+use crate::format::{Output, Part, Record, results};
+use crate::report::Publication;
+use crate::study::{Case, Tally, Watcher};
+
+/// A study that is ready to run.
+pub(super) struct Job<'a> {
+    pub record: Record,
+    pub files: &'static [&'static str],
+    pub cases: Vec<Case>,
+    pub shared: &'a Shared,
+    pub batch: &'a Batch,
+}
+
+impl Job<'_> {
+    /// Checks the output, runs the study, and publishes it or writes its part.
+    pub fn run(self, study: impl FnOnce(&dyn Watcher) -> Result<Tally>) -> Result<Outcome> {
+        let Self { record, files, cases, shared, batch } = self;
+        let folder = shared.folder(&record.inputs);
+        let suffix = batch.shard.map_or(String::new(), |shard| format!("-{}-of-{}", shard.number, shard.of));
+        let output = Output::prepare(&folder, files, &record.inputs)?;
+        let mut raw = None;
+        if let Some(path) = &batch.raw {
+            let path = path.clone().unwrap_or_else(|| folder.join(format!("raw{suffix}.csv")));
+            // In `study --raw line.csv` the line was meant as the input.
+            if path.is_file() && !results::holds_raw_rows(&path) {
+                refuse!(
+                    "{}: --raw would overwrite this file, which holds no raw rows; choose another name, or put a scenario before --raw",
+                    path.display()
+                );
+            }
+            let (raw_output, name) = Output::prepare_file(&path, &record.inputs)?;
+            if files.iter().any(|file| *name == **file) {
+                refuse!("--raw {} has the name of a result; choose another", name.display());
+            }
+            raw = Some(raw_output.draft(name)?);
+        }
+        let progress = Terminal::of_study(batch.shard.is_none().then(|| output.clone()), raw, cases);
+        let tally = study(&progress)?;
+        let raw = progress.finish()?;
+        match batch.shard {
+            None => publish(Publication::of_tally(record, &tally), &output, raw, shared.json)?,
+            Some(shard) => {
+                let name = files[0].replace(".csv", &format!("{suffix}.part"));
+                console::wrote(&output.write(vec![(name, Part { record, shard, tally }.to_bytes())], raw)?);
+            }
+        }
+        Ok(Outcome::Done)
+    }
+}

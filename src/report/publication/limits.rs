@@ -1,0 +1,72 @@
+//! What the limits study shows.
+
+use serde_json::json;
+
+use super::Publication;
+use crate::format::{Record, results};
+use crate::report::{Listing, findings, listings};
+use crate::study::Comparison;
+use crate::words::count;
+
+const MOST_SECTIONS_LISTED: usize = 12;
+
+impl Publication {
+    pub(super) fn of_limits(record: Record, comparison: &Comparison) -> Self {
+        let recommended = comparison.recommended.map(|index| {
+            let case = &comparison.results[index].case;
+            json!({ "limit": case.limit, "scenario": case.scenario, "supervisor": case.supervisor })
+        });
+        let mut findings = findings::comparison(comparison);
+        findings.extend(findings::bottleneck(comparison.baseline()));
+        let subject = "admission limits in the long run";
+        Self {
+            more_tables: vec![
+                ("differences", results::differences(comparison)),
+                ("sections", results::sections(comparison, &comparison.results)),
+            ],
+            listings: listings_of(comparison),
+            findings,
+            facts: json!({
+                "runs": comparison.runs, "warm_up_min": comparison.warm_up, "duration_min": comparison.duration,
+                "recommended": recommended,
+            }),
+            ..Self::new(record, subject, "limits", results::limits(comparison), &comparison.warnings)
+        }
+    }
+}
+
+fn listings_of(comparison: &Comparison) -> Vec<(String, Listing)> {
+    let Comparison { runs, duration, warm_up, results, plan, .. } = comparison;
+    let best = comparison.baseline();
+    let lengths = format!("{} of {duration} each, after a warm-up of {warm_up}:", count(*runs, "run"));
+    let mut all = vec![(lengths, listings::limits(comparison))];
+    if results.len() > 1 {
+        all.push((
+            format!("Paired differences from {}:", best.case.label),
+            listings::differences(comparison),
+        ));
+    }
+    let on_time = match comparison.has_demand() {
+        true => format!(", where on time is within {} of a lone train", plan.lateness),
+        false => String::new(),
+    };
+    for result in results {
+        let is_of_interest =
+            std::ptr::eq(result, best) && (comparison.has_demand() || best.services.len() > 2);
+        if is_of_interest || result.is_unfair() {
+            all.push((
+                format!("By service under {}{on_time}:", result.case.label),
+                listings::services(result),
+            ));
+        }
+    }
+    let which = match best.sections.len() > MOST_SECTIONS_LISTED {
+        true => ", for the busiest sections and those with the longest waits",
+        false => "",
+    };
+    all.push((
+        format!("Where the time goes under {}{which}:", best.case.label),
+        listings::sections(best, MOST_SECTIONS_LISTED),
+    ));
+    all
+}

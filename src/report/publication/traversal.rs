@@ -1,0 +1,21 @@
+//! What the traversal study shows.
+
+use serde_json::json;
+
+use super::Publication;
+use crate::format::{Record, results};
+use crate::report::{findings, listings};
+use crate::study::TraversalTimes;
+
+impl Publication {
+    pub(super) fn of_traversal(record: Record, times: &TraversalTimes) -> Self {
+        let slowest_runs: Vec<Option<u64>> = times.rows.iter().map(|row| row.slowest_run).collect();
+        let subject = "traversal time against opposing trains";
+        Self {
+            listings: vec![(String::new(), listings::traversal(times))],
+            findings: findings::traversal(times),
+            facts: json!({ "slowest_runs": slowest_runs }),
+            ..Self::new(record, subject, "traversal", results::traversal(times), &times.warnings)
+        }
+    }
+}
