@@ -5,7 +5,6 @@ pub(crate) mod settling;
 use std::ops::Range;
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use crate::Result;
 use crate::error::refuse;
@@ -34,7 +33,7 @@ impl Default for Runs {
 }
 
 /// Part `number` of `of`, counted from 1.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Shard {
     pub number: u32,
     pub of: u32,
@@ -172,7 +171,7 @@ impl Runs {
 }
 
 /// How many runs deadlocked, and the first that did.
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Deadlocks {
     pub count: u64,
     pub first: Option<u64>,

@@ -24,3 +24,9 @@ pub use warning::Warning;
 pub(crate) use watcher::{RawRow, Tally, Watcher};
 
 pub use crate::runs::Runs;
+
+/// The studies' sums, for the parts of a study to store.
+pub(crate) mod tallies {
+    pub(crate) use super::limits::tally as limits;
+    pub(crate) use super::traversal::tally as traversal;
+}

@@ -1,14 +1,12 @@
 //! What a study hands over while it runs, and when it is done.
 
-use serde::{Deserialize, Serialize};
-
 use super::{LimitsTally, TraversalTally};
 use crate::Result;
 use crate::runs::Progress;
 use crate::stats::Merge;
 
 /// What a study has added up. The tallies of its shards merge into that of the whole.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) enum Tally {
     Traversal(TraversalTally),
     Limits(LimitsTally),

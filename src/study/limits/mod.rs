@@ -6,7 +6,7 @@ mod lengths;
 mod lone;
 mod recorder;
 mod result;
-mod tally;
+pub(crate) mod tally;
 
 use std::ops::Range;
 

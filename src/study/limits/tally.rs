@@ -1,7 +1,5 @@
 //! What the limits study adds up, with enough about its cases to give the result later.
 
-use serde::{Deserialize, Serialize};
-
 use super::fairness::Shares;
 use super::recorder::{Recorder, total};
 use crate::net::Time;
@@ -12,7 +10,7 @@ use crate::stats::{Covariance, ExactSum, Histogram, Merge};
 use crate::study::Warning;
 
 /// One scenario under one limit.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(crate) struct Case {
     /// What sets it apart from the others: "B = 5", or "with a loop, banker, B = 5".
     pub label: String,
@@ -22,11 +20,10 @@ pub(crate) struct Case {
     /// Each name, and whether its demand is finite.
     pub services: Vec<(String, bool)>,
     /// Each name, and the trains that it holds.
-    pub(super) sections: Vec<(String, u32)>,
-    pub(super) exact: Vec<Exact>,
+    pub sections: Vec<(String, u32)>,
+    pub exact: Vec<Exact>,
     /// Per service, what pilot runs showed of its backlog, if its demand is finite.
-    #[serde(default)]
-    pub(super) backlogs: Vec<Option<Trend>>,
+    pub backlogs: Vec<Option<Trend>>,
 }
 
 impl Case {
@@ -69,13 +66,13 @@ impl Case {
     }
 }
 
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Exact {
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Exact {
     pub trains_per_hour: f64,
     pub mean_min: Option<f64>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(crate) struct Plan {
     pub cases: Vec<Case>,
     pub warm_up: Time,
@@ -84,11 +81,11 @@ pub(crate) struct Plan {
     pub max_mean: Option<Time>,
     pub max_p95: Option<Time>,
     pub has_exact: bool,
-    pub(super) warnings: Vec<Warning>,
+    pub warnings: Vec<Warning>,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct CaseSums {
+#[derive(Clone, Default)]
+pub(crate) struct CaseSums {
     /// The recorder's totals per service, and then for all.
     pub services: Vec<Covariance>,
     /// Per service, of times and of journeys.
@@ -100,10 +97,8 @@ pub(super) struct CaseSums {
     /// Per service, the runs in which it starved. Which one starves can differ from run to run.
     pub starved: Vec<u64>,
     /// Per service, the runs in which it carried under half of what came the other way.
-    #[serde(default)]
     pub fell_behind: Vec<u64>,
     /// Per section, the minutes run on each track of a double one: down, then up.
-    #[serde(default)]
     pub running_by_track: Vec<Vec<ExactSum>>,
 }
 
@@ -123,8 +118,8 @@ impl Merge for CaseSums {
 /// The totals of each case that enter the paired differences, in this order.
 pub(super) const PAIRED: [usize; 3] = [total::TRAINS, total::TIME, total::JOURNEY];
 
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Sums {
+#[derive(Clone, Default)]
+pub(crate) struct Sums {
     pub cases: Vec<CaseSums>,
     pub paired: Covariance,
 }
@@ -141,7 +136,7 @@ impl Sums {
         self.paired.count
     }
 
-    pub fn add_run<'a>(
+    pub(super) fn add_run<'a>(
         &mut self,
         run: u64,
         recorders: impl ExactSizeIterator<Item = (&'a Recorder<'a>, &'a Shares)>,
@@ -169,7 +164,7 @@ impl Sums {
         self.paired.add(&paired);
     }
 
-    pub fn take_histograms<'a>(&mut self, recorders: impl Iterator<Item = Recorder<'a>>) {
+    pub(super) fn take_histograms<'a>(&mut self, recorders: impl Iterator<Item = Recorder<'a>>) {
         self.cases.iter_mut().zip(recorders).for_each(|(sums, recorder)| {
             sums.histograms = recorder.histograms.into_iter().map(Vec::from).collect()
         });
@@ -201,10 +196,10 @@ impl CaseSums {
     }
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct LimitsTally {
-    pub(super) plan: Plan,
-    pub(super) sums: Sums,
+    pub plan: Plan,
+    pub sums: Sums,
 }
 
 impl Merge for LimitsTally {

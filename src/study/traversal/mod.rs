@@ -1,8 +1,11 @@
 //! The traversal study: one train's time over the railway against a number of opposing trains.
 
+pub(crate) mod tally;
+
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
+pub(crate) use tally::TraversalTally;
+use tally::{RowTally, Sums};
 
 use super::warning::Cause;
 use super::{RawRow, Runs, Tally, Warning, Watcher};
@@ -11,9 +14,9 @@ use crate::analysis::time_to_stop;
 use crate::error::refuse;
 use crate::model::{Purpose, RailNet, Railway};
 use crate::rail::{Layout, Scenario};
-use crate::runs::{Counts, Deadlocks, Experiment};
+use crate::runs::{Counts, Experiment};
 use crate::sim::{End, Simulator};
-use crate::stats::{Estimate, Histogram, Merge, Moments};
+use crate::stats::{Estimate, Histogram};
 
 /// The settings of the traversal study (Giua and Seatzu 2008, section 5.4).
 ///
@@ -74,54 +77,6 @@ pub struct TraversalRow {
     pub(crate) slowest_run: Option<u64>,
     pub(crate) first_deadlock: Option<u64>,
     pub(crate) histogram: Histogram,
-}
-
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Sums {
-    moments: Moments,
-    histogram: Histogram,
-    deadlocks: Deadlocks,
-    /// The time and the run. Of equals the earlier run counts.
-    slowest: Option<(f64, u64)>,
-}
-
-impl Sums {
-    #[inline]
-    fn note_slow(&mut self, time: f64, run: u64) {
-        if self.slowest.is_none_or(|(longest, its_run)| time > longest || time == longest && run < its_run) {
-            self.slowest = Some((time, run));
-        }
-    }
-}
-
-impl Merge for Sums {
-    fn merge(&mut self, other: &Self) {
-        self.moments.merge(&other.moments);
-        self.histogram.merge(&other.histogram);
-        self.deadlocks.merge(&other.deadlocks);
-        other.slowest.into_iter().for_each(|(time, run)| self.note_slow(time, run));
-    }
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-struct RowTally {
-    opposing: u32,
-    limit: u32,
-    exact: Option<f64>,
-    sums: Sums,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct TraversalTally {
-    rows: Vec<RowTally>,
-    has_exact: bool,
-    warnings: Vec<Warning>,
-}
-
-impl Merge for TraversalTally {
-    fn merge(&mut self, other: &Self) {
-        self.rows.iter_mut().zip(&other.rows).for_each(|(mine, theirs)| mine.sums.merge(&theirs.sums));
-    }
 }
 
 fn case_name(opposing: u32) -> String {

@@ -1,0 +1,99 @@
+//! The keys of a part's JSON. Every later release reads them, so add to them and never rename one.
+
+use serde::{Deserialize, Serialize};
+
+use super::Part;
+use super::stored::{Stored, stored_as, stored_as_is};
+use crate::format::Record;
+use crate::net::Time;
+use crate::runs::settling::Trend;
+use crate::runs::{Deadlocks, Shard};
+use crate::stats::{Covariance, ExactSum, Histogram, Moments};
+use crate::study::tallies::{limits, traversal};
+use crate::study::{Tally, Warning};
+
+stored_as_is!(bool, u32, u64, f64, String, Time, Record, Warning, Trend);
+stored_as_is!(ExactSum, Moments, Covariance, Histogram);
+
+stored_as!(PartForm for Part { record: Record, shard: Shard, tally: Tally });
+stored_as!(ShardForm for Shard { number: u32, of: u32 });
+stored_as!(DeadlocksForm for Deadlocks { count: u64, first: Option<u64> });
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum TallyForm {
+    Traversal(TraversalForm),
+    Limits(LimitsForm),
+}
+
+impl Stored for Tally {
+    type Form = TallyForm;
+
+    fn store(&self) -> TallyForm {
+        match self {
+            Self::Traversal(tally) => TallyForm::Traversal(tally.store()),
+            Self::Limits(tally) => TallyForm::Limits(tally.store()),
+        }
+    }
+
+    fn restore(form: TallyForm) -> Self {
+        match form {
+            TallyForm::Traversal(form) => Self::Traversal(Stored::restore(form)),
+            TallyForm::Limits(form) => Self::Limits(Stored::restore(form)),
+        }
+    }
+}
+
+stored_as!(TraversalForm for traversal::TraversalTally {
+    rows: Vec<traversal::RowTally>,
+    has_exact: bool,
+    warnings: Vec<Warning>,
+});
+stored_as!(RowForm for traversal::RowTally {
+    opposing: u32,
+    limit: u32,
+    exact: Option<f64>,
+    sums: traversal::Sums,
+});
+stored_as!(RowSumsForm for traversal::Sums {
+    moments: Moments,
+    histogram: Histogram,
+    deadlocks: Deadlocks,
+    slowest: Option<(f64, u64)>,
+});
+
+stored_as!(LimitsForm for limits::LimitsTally { plan: limits::Plan, sums: limits::Sums });
+stored_as!(PlanForm for limits::Plan {
+    cases: Vec<limits::Case>,
+    warm_up: Time,
+    duration: Time,
+    lateness: Time,
+    max_mean: Option<Time>,
+    max_p95: Option<Time>,
+    has_exact: bool,
+    warnings: Vec<Warning>,
+});
+stored_as!(CaseForm for limits::Case {
+    label: String,
+    scenario: String,
+    supervisor: String,
+    limit: u32,
+    services: Vec<(String, bool)>,
+    sections: Vec<(String, u32)>,
+    exact: Vec<limits::Exact>,
+    #[serde(default)]
+    backlogs: Vec<Option<Trend>>,
+});
+stored_as!(ExactForm for limits::Exact { trains_per_hour: f64, mean_min: Option<f64> });
+stored_as!(LimitsSumsForm for limits::Sums { cases: Vec<limits::CaseSums>, paired: Covariance });
+stored_as!(CaseSumsForm for limits::CaseSums {
+    services: Vec<Covariance>,
+    histograms: Vec<Vec<Histogram>>,
+    presence: Vec<ExactSum>,
+    running: Vec<ExactSum>,
+    deadlocks: Deadlocks,
+    starved: Vec<u64>,
+    #[serde(default)]
+    fell_behind: Vec<u64>,
+    #[serde(default)]
+    running_by_track: Vec<Vec<ExactSum>>,
+});

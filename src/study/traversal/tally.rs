@@ -1,0 +1,55 @@
+//! What the traversal study adds up.
+
+use crate::runs::Deadlocks;
+use crate::stats::{Histogram, Merge, Moments};
+use crate::study::Warning;
+
+#[derive(Clone, Default)]
+pub(crate) struct Sums {
+    pub moments: Moments,
+    pub histogram: Histogram,
+    pub deadlocks: Deadlocks,
+    /// The time and the run. Of equals the earlier run counts.
+    pub slowest: Option<(f64, u64)>,
+}
+
+impl Sums {
+    #[inline]
+    pub(super) fn note_slow(&mut self, time: f64, run: u64) {
+        if self.slowest.is_none_or(|(longest, its_run)| time > longest || time == longest && run < its_run) {
+            self.slowest = Some((time, run));
+        }
+    }
+}
+
+impl Merge for Sums {
+    fn merge(&mut self, other: &Self) {
+        self.moments.merge(&other.moments);
+        self.histogram.merge(&other.histogram);
+        self.deadlocks.merge(&other.deadlocks);
+        if let Some((time, run)) = other.slowest {
+            self.note_slow(time, run);
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct RowTally {
+    pub opposing: u32,
+    pub limit: u32,
+    pub exact: Option<f64>,
+    pub sums: Sums,
+}
+
+#[derive(Clone)]
+pub(crate) struct TraversalTally {
+    pub rows: Vec<RowTally>,
+    pub has_exact: bool,
+    pub warnings: Vec<Warning>,
+}
+
+impl Merge for TraversalTally {
+    fn merge(&mut self, other: &Self) {
+        self.rows.iter_mut().zip(&other.rows).for_each(|(mine, theirs)| mine.sums.merge(&theirs.sums));
+    }
+}
