@@ -2,7 +2,7 @@
 
 use jiff::civil::Date;
 
-use super::number::{clock, is_digits, number};
+use super::number::{clock, in_ascii, is_digits, number};
 use crate::error::refuse;
 use crate::net::Time;
 use crate::{Error, Result};
@@ -46,7 +46,7 @@ impl std::str::FromStr for Written {
     type Err = Error;
 
     fn from_str(typed: &str) -> Result<Self> {
-        let text = typed.trim().to_lowercase();
+        let text = with_month_in_digits(in_ascii(typed.trim()).to_lowercase());
         if let Some((mut date, rest)) = leading_date(&text)? {
             let (time, zone) = rest.split_at(rest.find(['z', '+', '-']).unwrap_or(rest.len()));
             if !zone.chars().skip(1).all(|letter| letter.is_ascii_digit() || letter == ':') {
@@ -97,6 +97,37 @@ fn clock_time(text: &str) -> Option<Time> {
         None => return None,
     };
     parts[1..].iter().all(|part| part.len() == 2).then(|| clock(&parts.join(":")).ok())?
+}
+
+/// Rewrites a leading `16 apr 2016`, `16-apr-16` or `april 16, 2016` as `2016-4-16`.
+fn with_month_in_digits(text: String) -> String {
+    const MONTHS: [&str; 12] = [
+        "january",
+        "february",
+        "march",
+        "april",
+        "may",
+        "june",
+        "july",
+        "august",
+        "september",
+        "october",
+        "november",
+        "december",
+    ];
+    let month_of = |word: &str| MONTHS.iter().position(|month| word.len() >= 3 && month.starts_with(word));
+    let spaced = text.replace(", ", " ");
+    let mut words = spaced.splitn(4, [' ', '-']);
+    let (Some(first), Some(second), Some(year)) = (words.next(), words.next(), words.next()) else {
+        return text;
+    };
+    let (month, day) = match (month_of(first), month_of(second)) {
+        (Some(month), None) => (month + 1, second),
+        (None, Some(month)) if first.len() <= 2 => (month + 1, first),
+        _ => return text,
+    };
+    let century = if year.len() == 2 { "20" } else { "" };
+    format!("{century}{year}-{month}-{day} {}", words.next().unwrap_or_default())
 }
 
 /// Splits off `2016-04-16`, `2016/4/16`, `16.04.2016`, `16/04/2016` or `4/16/16`.

@@ -9,6 +9,16 @@ pub(super) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// With the minus sign, and the wide digits and marks of East Asian keyboards, as their ASCII twins.
+pub(super) fn in_ascii(text: &str) -> String {
+    let twin = |letter: char| match letter {
+        '\u{2212}' => '-',
+        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(letter) - 0xfee0) as u8),
+        _ => letter,
+    };
+    text.chars().map(twin).collect()
+}
+
 /// Whether the mark could as well separate thousands, as in `1,500`.
 pub(super) fn may_group_thousands(text: &str, mark: char) -> bool {
     text.trim_start_matches(['-', '+']).split_once(mark).is_some_and(|(whole, part)| {
@@ -27,7 +37,7 @@ pub(super) fn ambiguous(text: &str, mark: char) -> Error {
 
 /// A finite number, with a decimal point or comma.
 pub(crate) fn number(typed: &str) -> Result<f64> {
-    let text = typed.trim().replace('\u{2212}', "-");
+    let text = in_ascii(typed.trim());
     if may_group_thousands(&text, ',') {
         return Err(ambiguous(&text, ','));
     }
@@ -90,7 +100,7 @@ impl std::str::FromStr for Time {
             ("day", 86_400.0),
             ("days", 86_400.0),
         ];
-        let text = typed.trim();
+        let text = &in_ascii(typed.trim());
         match text.split(':').collect::<Vec<_>>()[..] {
             [_] => {}
             [first, second] if is_digits(first) && is_digits(second) => refuse!(
@@ -122,7 +132,18 @@ mod tests {
 
     #[test]
     fn every_spelling_of_ninety_minutes_reads_alike() {
-        for text in ["90", "90 min", "90min", "5400 s", "1.5 h", "1,5 H", "1:30:00", " 9e1 ", "0.0625 days"] {
+        for text in [
+            "90",
+            "90 min",
+            "90min",
+            "5400 s",
+            "1.5 h",
+            "1,5 H",
+            "1:30:00",
+            " 9e1 ",
+            "0.0625 days",
+            "１．５ h",
+        ] {
             assert_eq!(text.parse::<Time>().unwrap().as_minutes(), 90.0, "{text}");
         }
     }

@@ -3,7 +3,7 @@
 use jiff::civil::Date;
 
 use super::clock::{DAY, Written, WrittenDate, as_clock};
-use super::number::is_digits;
+use super::number::{in_ascii, is_digits};
 use super::sheet::{Column, Row, Sheet, Unit};
 use crate::error::refuse;
 use crate::net::Time;
@@ -38,7 +38,7 @@ struct BareCell<'a> {
 
 impl BareCell<'_> {
     fn text(&self) -> String {
-        self.row.text(self.column)
+        in_ascii(&self.row.text(self.column))
     }
 
     fn decimals(&self) -> usize {
@@ -140,7 +140,7 @@ impl<'a> TimesOfDay<'a> {
             Written::Clock(time) | Written::Elapsed(time) | Written::Dated(_, Some(time)) => time,
             Written::Dated(_, None) => return Err(fault("has no time of day; add one, such as 0:00")),
             Written::Bare(minutes) if !self.digits_are_clock => Time(minutes),
-            Written::Bare(_) => digits_as_clock(&row.text(column)).ok_or_else(|| {
+            Written::Bare(_) => digits_as_clock(&in_ascii(&row.text(column))).ok_or_else(|| {
                 fault(
                     "is no clock time, as others in its column are; write each as in 6:30, or as in 390 min",
                 )

@@ -84,6 +84,13 @@ fn a_header_matches_by_its_words_and_its_unit_applies() {
 }
 
 #[test]
+fn a_row_of_units_and_a_markdown_fence_are_no_sections() {
+    let table = "```csv\nname,kind,tracks,time\n,,-,(s)\nFoot,station,2,120\nClimb,single,,600\n```\n";
+    assert_minutes(table, [12.0, 12.0]).has_no_remark();
+    run_line(&table.replace(",,-,(s)", "Yard,,-,(s)")).1.ends(2).says(&["line 3"]);
+}
+
+#[test]
 fn one_note_names_the_unused_columns() {
     let table = "name,type,kind,tracks,minutes,uphill minutes,Up (m),\nA,main,station,2,1,,,\nab,main,single,,10,30,85,x\n";
     let done = assert_minutes(table, [11.0, 11.0]).says(&[
@@ -222,6 +229,8 @@ fn clock_times_are_read_however_they_are_written() {
         "12:15 AM\n6.30 a.m.\n5:30pm",
         "0h15\n6h30\n17 h 30",
         "0015\n630\n1730",
+        "００１５\n０６３０\n１７：３０",
+        "16 Apr 2016 06:30\n16-Apr-16 17:30\n\"April 17, 2016 12:15 AM\"",
         "15 min\n6.5 h\n17:30",
         "2016-04-16 06:30\n2016-04-16T17:30:00\n2016-04-17 00:15",
         "30/04/2016 06:30\n30/04/2016 17:30\n01/05/2016 00:15",

@@ -73,6 +73,14 @@ impl Unit {
         })
     }
 
+    /// The unit that a cell such as `(min)` names, if it holds nothing else.
+    pub fn named_by(cell: &str) -> Option<Self> {
+        match &words_of(cell)[..] {
+            [word] => Self::of_word(word),
+            _ => None,
+        }
+    }
+
     /// The cell as it would be written under a header with no unit. A cell's own unit stands.
     pub fn spell_out(self, cell: &str) -> Result<String> {
         let is_bare = number(cell).is_ok();
@@ -197,6 +205,7 @@ pub(super) struct Match {
     /// Of several headers for one column, the lowest rank is read. Zero is the column's own name.
     pub rank: usize,
     pub unit: Option<Unit>,
+    pub takes_unit: bool,
 }
 
 /// The known columns, with each of their names taken apart once.
@@ -223,8 +232,13 @@ impl Vocabulary {
             let spelt = names.iter().position(|name| name.name == header.name);
             let reworded = names.iter().position(|name| header.means(name, *holds));
             if let Some(rank) = spelt.or(reworded.map(|position| names.len() + position)) {
-                let has_unit = !matches!(holds, Holds::Verbatim | Holds::Plain);
-                matches.push(Match { known, rank, unit: header.units.first().copied().filter(|_| has_unit) });
+                let takes_unit = !matches!(holds, Holds::Verbatim | Holds::Plain);
+                matches.push(Match {
+                    known,
+                    rank,
+                    takes_unit,
+                    unit: header.units.first().copied().filter(|_| takes_unit),
+                });
             }
         }
         matches.into_iter().min_by_key(|found| found.rank)

@@ -98,6 +98,7 @@ impl<'a> Sheet<'a> {
         sheet.name_columns()?;
         sheet.check_quotes()?;
         sheet.check_lengths()?;
+        sheet.take_row_of_units();
         Ok(sheet)
     }
 
@@ -122,6 +123,29 @@ impl<'a> Sheet<'a> {
             }
         }
         Ok(())
+    }
+
+    /// A first row that holds only units and dashes in the known columns is part of the header.
+    fn take_row_of_units(&mut self) {
+        let Some(row) = self.rows.first() else { return };
+        let mut units = Vec::new();
+        for (column, meant) in self.matches.iter().enumerate() {
+            let (Some(meant), cell) = (meant, row.text(column)) else { continue };
+            match Unit::named_by(&cell).filter(|_| meant.takes_unit) {
+                None if cell.is_empty() => {}
+                None if !words_of(&cell).is_empty() => return,
+                unit => units.push((column, unit)),
+            }
+        }
+        if units.is_empty() {
+            return;
+        }
+        self.rows.remove(0);
+        for (column, unit) in units {
+            if let Some(meant) = &mut self.matches[column] {
+                meant.unit = unit.or(meant.unit);
+            }
+        }
     }
 
     fn check_lengths(&self) -> Result<()> {

@@ -33,7 +33,7 @@ pub(in crate::format) fn normal_form(text: &str) -> String {
     if text.is_ascii() { text.to_owned() } else { text.nfc().collect() }
 }
 
-/// The rows that hold anything but a `#` comment.
+/// The rows that hold anything but a `#` comment, or the fence of a table pasted from Markdown.
 pub(super) fn rows_of(text: &str, delimiter: u8) -> impl Iterator<Item = Row> + '_ {
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(delimiter)
@@ -41,12 +41,13 @@ pub(super) fn rows_of(text: &str, delimiter: u8) -> impl Iterator<Item = Row> + 
         .flexible(true)
         .from_reader(Cursor::new(with_quotes_first(text.as_bytes(), delimiter)));
     let mut record = csv::StringRecord::new();
+    let is_remark = |cell: &str| cell.starts_with('#') || cell.starts_with("```");
     std::iter::from_fn(move || {
         loop {
             let after_last = reader.position().byte() as usize;
             reader.read_record(&mut record).ok().filter(|found| *found)?;
             let mut filled = record.iter().filter(|cell| !cell.chars().all(is_padding));
-            if filled.next().is_some_and(|first| !first.starts_with('#') || filled.next().is_some()) {
+            if filled.next().is_some_and(|first| !is_remark(first) || filled.next().is_some()) {
                 let start = text.len() - text[after_last..].trim_start_matches('\n').len();
                 return Some(Row {
                     cells: record.iter().take(MOST_COLUMNS).collect(),
