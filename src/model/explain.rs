@@ -5,6 +5,7 @@ use crate::analysis::never_again;
 use crate::net::{PlaceId, TransitionId};
 use crate::rail::Layout;
 use crate::safety::StageConstraint;
+use crate::sim::Runner;
 use crate::words::{count, list};
 
 impl Layout {
@@ -58,6 +59,16 @@ impl RailNet {
 
     /// The places of trains that can never move again, although others may.
     pub fn stuck(&self, marking: &[u32]) -> Vec<PlaceId> {
+        self.stuck_unless(marking, |id| self.net.is_enabled(id, marking))
+    }
+
+    /// Whether a run has ended with such trains.
+    pub fn is_deadlocked(&self, runner: &Runner) -> bool {
+        let marking = runner.marking();
+        !self.stuck_unless(&marking, |id| runner.may_fire(&self.net, id, &marking)).is_empty()
+    }
+
+    fn stuck_unless(&self, marking: &[u32], may_fire: impl Fn(TransitionId) -> bool) -> Vec<PlaceId> {
         let mut may_yet_move = vec![false; marking.len()];
         for (transition, is_lost) in self.net.transitions.iter().zip(never_again(&self.net, marking)) {
             if let Some(place) = transition.takes.filter(|_| !is_lost) {
@@ -69,8 +80,7 @@ impl RailNet {
             let transition = self.net.transition(*id);
             self.spot(transition.takes).or(self.spot(transition.gives)).is_none_or(|spot| spot.is_admitted)
         };
-        let is_frozen =
-            !self.net.transitions().filter(moves_inside).any(|id| self.net.is_enabled(id, marking));
+        let is_frozen = !self.net.transitions().filter(moves_inside).any(may_fire);
         self.occupied(marking)
             .map(|(place, _)| place)
             .filter(|place| is_frozen || !may_yet_move[place.index()])

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::RailNet;
 use super::census::Census;
 use crate::Result;
-use crate::net::{Guard, PlaceId, RunningGuard, TransitionId};
+use crate::net::{Guard, Moment, PlaceId, RunningGuard, TransitionId};
 use crate::safety::{Move, Rule, RunningScan, StageConstraint};
 
 pub(super) fn supervise(built: &mut RailNet, rule: &Arc<Rule>) -> Result<()> {
@@ -76,7 +76,7 @@ impl Guard for RailGuard {
     fn running(&self) -> Option<Box<dyn RunningGuard + '_>> {
         match &*self.rule {
             Rule::Scan(line) if self.census.is_linear() => {
-                Some(Box::new(Scanning { guard: self, scan: RunningScan::new(line, self.claims.len()) }))
+                Some(Box::new(Scanning { guard: self, scan: RunningScan::new(line) }))
             }
             _ => None,
         }
@@ -93,11 +93,13 @@ impl RunningGuard for Scanning<'_> {
         self.scan.reset(&self.guard.census.trains(|place| marking[place.index()]));
     }
 
-    fn allows(&mut self, transition: TransitionId, _marking: &[u32]) -> bool {
+    fn allows(&mut self, transition: TransitionId, _moment: Moment) -> bool {
         self.guard.claims[transition.index()].is_none_or(|claim| self.scan.allows(transition, claim.step))
     }
 
-    fn fired(&mut self, transition: TransitionId) -> bool {
-        self.guard.claims[transition.index()].is_some_and(|claim| self.scan.moved(claim.step))
+    fn fired(&mut self, transition: TransitionId, _moment: Moment, lifted: &mut Vec<TransitionId>) {
+        if let Some(claim) = self.guard.claims[transition.index()] {
+            self.scan.moved(claim.step, lifted);
+        }
     }
 }

@@ -142,20 +142,37 @@ impl std::fmt::Display for Distribution {
 }
 
 /// A distribution with its constants worked out.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Sampler {
     Fixed,
-    Shifted { delay: f64 },
-    Uniform { half_width: f64 },
-    Triangular { half_width: f64 },
+    /// Exponential with a mean of one in this share of the draws, and else zero.
+    Sometimes {
+        share: f64,
+    },
+    Shifted {
+        delay: f64,
+    },
+    Uniform {
+        half_width: f64,
+    },
+    Triangular {
+        half_width: f64,
+    },
     Gamma(Gamma<f64>),
-    Lognormal { sigma: f64 },
+    Lognormal {
+        sigma: f64,
+    },
 }
 
 impl Sampler {
+    #[inline]
     pub fn sample(&self, rng: &mut impl Rng) -> f64 {
         match *self {
             Self::Fixed => 1.0,
+            Self::Sometimes { share } => {
+                let (chance, time) = (rng.random::<f64>(), rng.sample(Exp1));
+                if chance < share { time } else { 0.0 }
+            }
             Self::Shifted { delay } => (1.0 - delay) + delay * rng.sample::<f64, _>(Exp1),
             Self::Uniform { half_width } => 1.0 + half_width * (2.0 * rng.random::<f64>() - 1.0),
             Self::Triangular { half_width } => 1.0 + half_width * (rng.random::<f64>() - rng.random::<f64>()),

@@ -22,7 +22,13 @@ pub trait Guard: Send + Sync {
         false
     }
 
-    /// A quicker way to follow one run than asking afresh.
+    /// Whether its answers in a run depend on the past or on the time, so that only the event list can run it.
+    #[doc(hidden)]
+    fn has_memory(&self) -> bool {
+        false
+    }
+
+    /// Its own way to follow one run, in place of being asked afresh.
     #[doc(hidden)]
     fn running(&self) -> Option<Box<dyn RunningGuard + '_>> {
         None
@@ -35,14 +41,31 @@ impl<F: Fn(TransitionId, &[u32]) -> bool + Send + Sync> Guard for F {
     }
 }
 
+/// Where a run stands when a guard is asked or told.
+#[derive(Clone, Copy)]
+pub struct Moment<'a> {
+    pub now: f64,
+    /// The token that the transition moves. It means nothing if it moves none.
+    pub token: usize,
+    pub marking: &'a [u32],
+}
+
 /// A guard during one run. It is not exported, so only this crate's guards have one.
 pub trait RunningGuard {
     fn reset(&mut self, marking: &[u32]);
 
-    fn allows(&mut self, transition: TransitionId, marking: &[u32]) -> bool;
+    /// A refusal stands until the guard lifts it.
+    fn allows(&mut self, transition: TransitionId, moment: Moment) -> bool;
 
-    /// Returns false if no refusal can have been lifted by this firing.
-    fn fired(&mut self, transition: TransitionId) -> bool;
+    /// Hears of each firing that the guard notices, and adds to `lifted` the refusals that may no longer hold.
+    fn fired(&mut self, transition: TransitionId, moment: Moment, lifted: &mut Vec<TransitionId>);
+
+    /// When a refusal next runs out. All that can fire at that instant fires first.
+    fn wakes_at(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn wake(&mut self, _now: f64, _lifted: &mut Vec<TransitionId>) {}
 }
 
 /// Asks the guard afresh, except that a refusal stands until a firing that the guard notices.
@@ -56,23 +79,16 @@ impl RunningGuard for AskingAfresh<'_> {
         self.refused.clear();
     }
 
-    fn allows(&mut self, transition: TransitionId, marking: &[u32]) -> bool {
-        if self.refused.contains(&transition) {
-            return false;
-        }
-        let allowed = self.guard.is_none_or(|guard| guard.allows(transition, marking));
+    fn allows(&mut self, transition: TransitionId, moment: Moment) -> bool {
+        let allowed = self.guard.is_none_or(|guard| guard.allows(transition, moment.marking));
         if !allowed {
             self.refused.push(transition);
         }
         allowed
     }
 
-    fn fired(&mut self, transition: TransitionId) -> bool {
-        let noticed = self.guard.is_some_and(|guard| guard.notices(transition));
-        if noticed {
-            self.refused.clear();
-        }
-        noticed
+    fn fired(&mut self, _transition: TransitionId, _moment: Moment, lifted: &mut Vec<TransitionId>) {
+        lifted.append(&mut self.refused);
     }
 }
 

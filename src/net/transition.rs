@@ -49,6 +49,18 @@ pub(crate) enum Clock {
         mean: Time,
         distribution: Distribution,
     },
+    /// Like `General`, but it never rings before a fixed time.
+    Planned {
+        needs: Time,
+        distribution: Distribution,
+        not_before: Time,
+    },
+    /// Rings `at` after it starts, and with probability `late_share` an exponential time later.
+    Due {
+        at: Time,
+        late_share: f64,
+        late_mean: Time,
+    },
     /// Fires at these times, in order, and again every `period`.
     Timetable {
         times: Arc<[Time]>,
@@ -71,6 +83,8 @@ pub struct Transition {
     pub(crate) choice: Option<usize>,
     /// In a choice, the transitions with the same number count as one.
     pub(crate) branch: Option<u32>,
+    /// The number of its random stream, if that is not to follow from its position.
+    pub(crate) stream: Option<u64>,
     /// Outputs less inputs, without zeros.
     pub(crate) changes: Vec<(PlaceId, i64)>,
     /// Where the tracked token comes from, and where it goes.
@@ -91,6 +105,7 @@ impl Transition {
             oldest_first: false,
             choice: None,
             branch: None,
+            stream: None,
             changes: Vec::new(),
             takes: None,
             gives: None,
@@ -212,7 +227,10 @@ impl Transition {
         self.takes.is_some()
             && matches!(
                 self.clock,
-                Clock::General { .. } | Clock::Exponential { servers: Servers::PerToken, .. }
+                Clock::General { .. }
+                    | Clock::Planned { .. }
+                    | Clock::Due { .. }
+                    | Clock::Exponential { servers: Servers::PerToken, .. }
             )
     }
 

@@ -19,19 +19,12 @@ pub(crate) struct RunningScan<'a> {
     /// The words on the left of each cell, and on the right of the last.
     boundaries: Vec<Words>,
     refusals: Vec<(TransitionId, RangeInclusive<usize>)>,
-    is_refused: Vec<bool>,
 }
 
 impl<'a> RunningScan<'a> {
-    pub fn new(line: &'a Line, transitions: usize) -> Self {
+    pub fn new(line: &'a Line) -> Self {
         let boundaries = vec![smallvec![Word::new()]; line.empty.len() + 1];
-        Self {
-            line,
-            loads: line.empty.clone(),
-            boundaries,
-            refusals: Vec::new(),
-            is_refused: vec![false; transitions],
-        }
+        Self { line, loads: line.empty.clone(), boundaries, refusals: Vec::new() }
     }
 
     /// Moves a train between stages, and returns the first and the last cell that changed.
@@ -79,33 +72,25 @@ impl<'a> RunningScan<'a> {
     pub fn reset(&mut self, trains: &[u32]) {
         self.loads.copy_from_slice(&self.line.loads(trains));
         self.rescan(0, self.loads.len());
-        self.refusals.drain(..).for_each(|(transition, _)| self.is_refused[transition.index()] = false);
+        self.refusals.clear();
     }
 
     pub fn allows(&mut self, transition: TransitionId, Move { from, to }: Move) -> bool {
-        if self.is_refused[transition.index()] {
-            return false;
-        }
         let (first, last) = self.shift(from, to);
         let failure = self.failure(first, last);
         self.shift(to, from);
         if let Some(cell) = failure {
-            self.is_refused[transition.index()] = true;
             self.refusals.push((transition, first..=cell.max(last)));
         }
         failure.is_none()
     }
 
-    /// Returns whether a refusal was lifted.
-    pub fn moved(&mut self, Move { from, to }: Move) -> bool {
+    pub fn moved(&mut self, Move { from, to }: Move, lifted: &mut Vec<TransitionId>) {
         let (first, last) = self.shift(from, to);
         let last = self.rescan(first, last);
-        let standing = self.refusals.len();
-        self.refusals.retain(|(refused, scanned)| {
-            let stands = last < *scanned.start() || *scanned.end() < first;
-            self.is_refused[refused.index()] = stands;
-            stands
-        });
-        self.refusals.len() < standing
+        let is_touched = |(_, scanned): &mut (TransitionId, RangeInclusive<usize>)| {
+            *scanned.start() <= last && first <= *scanned.end()
+        };
+        lifted.extend(self.refusals.extract_if(.., is_touched).map(|(refused, _)| refused));
     }
 }

@@ -1,9 +1,7 @@
 //! The event list.
 
-use std::cmp::Reverse;
-
-use priority_queue::PriorityQueue;
-use rustc_hash::FxBuildHasher;
+use std::cmp::{Ordering, Reverse};
+use std::collections::BinaryHeap;
 
 use crate::net::TransitionId;
 
@@ -11,65 +9,109 @@ use crate::net::TransitionId;
 const ROUNDING: f64 = 1e-12;
 
 /// A running clock: a transition's only one, or the one that it keeps for a token.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub(super) struct Alarm {
+    pub minutes: f64,
+    /// Counts up with every alarm that is set.
+    pub sequence: u64,
     pub transition: TransitionId,
-    pub token: Option<u32>,
+    /// [`NONE`](super::tokens::NONE) for a transition's only clock.
+    pub token: u32,
+}
+
+impl Alarm {
+    /// The bits of a non-negative float sort as the float does.
+    #[inline]
+    fn order(&self) -> u128 {
+        u128::from(self.minutes.to_bits()) << 64 | u128::from(self.sequence)
+    }
+}
+
+impl PartialEq for Alarm {
+    fn eq(&self, other: &Self) -> bool {
+        self.order() == other.order()
+    }
+}
+
+impl Eq for Alarm {}
+
+impl PartialOrd for Alarm {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+
+    #[inline]
+    fn le(&self, other: &Self) -> bool {
+        self.order() <= other.order()
+    }
+}
+
+impl Ord for Alarm {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.order().cmp(&other.order())
+    }
 }
 
 /// Alarms by time. Simultaneous ones ring in the order in which they were set.
+///
+/// An alarm is never taken back. The engine ignores those that no longer apply.
 #[derive(Default)]
 pub(super) struct Agenda {
-    /// The bits of a non-negative float sort as the float does.
-    queue: PriorityQueue<Alarm, Reverse<(u64, u64)>, FxBuildHasher>,
-    sequence: u64,
-    /// The bits of the last time that still counts as the present instant.
-    instant_ends: u64,
-    tied: Vec<(Alarm, u64)>,
+    heap: BinaryHeap<Reverse<Alarm>>,
+    /// The last time that still counts as the present instant.
+    instant_ends: f64,
+    tied: Vec<Alarm>,
+    /// How many alarms the last clearing out left.
+    kept: usize,
 }
 
 impl Agenda {
     pub fn clear(&mut self) {
-        self.queue.clear();
-        self.instant_ends = 0;
+        self.heap.clear();
+        (self.instant_ends, self.kept) = (0.0, 0);
     }
 
-    /// Sets an alarm, or moves it if it is set.
-    pub fn set(&mut self, alarm: Alarm, minutes: f64) {
-        self.sequence += 1;
-        self.queue.push(alarm, Reverse((minutes.to_bits(), self.sequence)));
+    #[inline]
+    pub fn set(&mut self, alarm: Alarm) {
+        self.heap.push(Reverse(alarm));
     }
 
-    pub fn cancel(&mut self, alarm: Alarm) {
-        self.queue.remove(&alarm);
+    /// Drops the alarms that no longer apply, once they may be most of the list.
+    #[inline]
+    pub fn clear_out(&mut self, applies: impl Fn(&Alarm) -> bool) {
+        if self.heap.len() > 2 * self.kept + 64 {
+            self.heap.retain(|Reverse(alarm)| applies(alarm));
+            self.kept = self.heap.len();
+        }
     }
 
-    /// Whether another alarm rings at the present instant.
-    pub fn rings_now(&self) -> bool {
-        self.queue.peek().is_some_and(|(_, Reverse((bits, _)))| *bits <= self.instant_ends)
+    /// Whether an alarm rings at this instant or earlier.
+    #[inline]
+    pub fn rings_by(&self, minutes: f64) -> bool {
+        self.heap.peek().is_some_and(|Reverse(next)| next.minutes <= minutes * (1.0 + ROUNDING))
     }
 
-    pub fn pop(&mut self) -> Option<(Alarm, f64)> {
-        let (alarm, Reverse((bits, sequence))) = self.queue.pop()?;
-        let minutes = f64::from_bits(bits);
-        if bits > self.instant_ends {
-            self.instant_ends = (minutes * (1.0 + ROUNDING)).to_bits();
-            if self.rings_now() {
-                self.tied.push((alarm, sequence));
-                self.align(bits);
-                return self.pop();
+    #[inline]
+    pub fn pop(&mut self) -> Option<Alarm> {
+        let Reverse(alarm) = self.heap.pop()?;
+        if alarm.minutes > self.instant_ends {
+            self.instant_ends = alarm.minutes * (1.0 + ROUNDING);
+            if self.rings_by(alarm.minutes) {
+                return self.pop_of_several(alarm);
             }
         }
-        Some((alarm, minutes))
+        Some(alarm)
     }
 
-    /// Gives all alarms of this instant the very same time, so that rounding cannot order them.
-    fn align(&mut self, bits: u64) {
-        while self.rings_now() {
-            self.tied.extend(self.queue.pop().map(|(alarm, Reverse((_, sequence)))| (alarm, sequence)));
+    /// Gives all alarms of an instant the very same time, so that rounding cannot order them.
+    fn pop_of_several(&mut self, first: Alarm) -> Option<Alarm> {
+        self.tied.push(first);
+        while self.rings_by(first.minutes) {
+            self.tied.extend(self.heap.pop().map(|Reverse(alarm)| alarm));
         }
-        for (alarm, sequence) in self.tied.drain(..) {
-            self.queue.push(alarm, Reverse((bits, sequence)));
-        }
+        self.heap.extend(self.tied.drain(..).map(|alarm| Reverse(Alarm { minutes: first.minutes, ..alarm })));
+        self.heap.pop().map(|Reverse(alarm)| alarm)
     }
 }

@@ -234,6 +234,14 @@ impl Runner<'_> {
         }
     }
 
+    /// Whether a transition could still fire when the last run was dead or out of time.
+    pub(crate) fn may_fire(&self, net: &Net, id: TransitionId, marking: &[u32]) -> bool {
+        match &self.engine {
+            Engine::Events(engine) => engine.may_fire(id),
+            Engine::Table(_) | Engine::Direct(_) => net.is_enabled(id, marking),
+        }
+    }
+
     /// The marking in which the last run was dead or out of time.
     pub(crate) fn marking(&self) -> Vec<u32> {
         match &self.engine {

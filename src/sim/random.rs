@@ -1,7 +1,9 @@
 //! Seeded streams of random numbers.
 
-use rand::SeedableRng;
+use std::convert::Infallible;
+
 use rand::rngs::Xoshiro256PlusPlus;
+use rand::{SeedableRng, TryRng};
 
 pub(super) type Stream = Xoshiro256PlusPlus;
 
@@ -23,13 +25,41 @@ impl Key {
     }
 
     #[inline]
+    pub fn small_stream(self, number: u64) -> SmallStream {
+        SmallStream(scramble(self.0.wrapping_add(number)))
+    }
+
+    #[inline]
     pub fn stream(self, number: u64) -> Stream {
         Stream::seed_from_u64(scramble(self.0.wrapping_add(number)))
     }
 }
 
+/// SplitMix64, whose state is one word: cheap enough for every transition of a large net to have its own.
+#[derive(Clone, Copy, Default)]
+pub(super) struct SmallStream(u64);
+
+impl TryRng for SmallStream {
+    type Error = Infallible;
+
+    #[inline]
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        self.try_next_u64().map(|bits| (bits >> 32) as u32)
+    }
+
+    #[inline]
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        Ok(scramble(self.0))
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        rand::rand_core::utils::fill_bytes_via_next_word(bytes, || self.try_next_u64())
+    }
+}
+
 #[inline(always)]
-pub(super) fn exponential(stream: &mut Stream) -> f64 {
+pub(super) fn exponential(stream: &mut impl rand::Rng) -> f64 {
     rand_distr::Distribution::sample(&rand_distr::Exp1, stream)
 }
 

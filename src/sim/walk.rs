@@ -6,16 +6,16 @@ use rand::Rng;
 
 use super::random::{Key, Stream, below, exponential};
 use super::table::{Handle, Table};
-use super::tokens::Tokens;
+use super::tokens::{NONE, Tokens, place_or_none};
 use super::{Bounds, End, Firing, MOST_STEPS, Observer, Outcome};
 use crate::Result;
-use crate::net::{Net, PlaceId, Time};
+use crate::net::{Net, Time};
 
 /// What a transition does with a tracked token.
 #[derive(Clone, Copy)]
 struct Carry {
-    from: Option<PlaceId>,
-    to: Option<PlaceId>,
+    from: u32,
+    to: u32,
     /// With a memoryless clock each, any token is as likely to be the one.
     picks_any: bool,
 }
@@ -51,8 +51,8 @@ pub(super) struct Walker<'a> {
 impl<'a> Walker<'a> {
     pub fn new(net: &Net, table: &'a Table) -> Self {
         let carries = net.transitions.iter().map(|t| Carry {
-            from: t.takes,
-            to: t.gives,
+            from: place_or_none(t.takes),
+            to: place_or_none(t.gives),
             picks_any: t.has_clock_per_token(),
         });
         Self {
@@ -94,12 +94,17 @@ impl<'a> Walker<'a> {
             if O::WATCHES {
                 for &transition in &table.cascades[cascade as usize] {
                     let Carry { from, to, picks_any } = self.carries[transition.index()];
-                    let waiting = from.filter(|_| picks_any).map_or(1, |place| self.tokens.at(place).len());
-                    let token = self.tokens.carry(from, below(picks.next_u32(), waiting), to)?;
+                    let mut token = if from == NONE { NONE } else { self.tokens.oldest_at(from) };
+                    if picks_any {
+                        for _ in 0..below(picks.next_u32(), self.tokens.count_at(from)) {
+                            token = self.tokens.after(token);
+                        }
+                    }
+                    let token = self.tokens.carry(token, from, to)?;
                     observer.fired(Firing {
                         time: Time(now),
                         transition,
-                        token: token.map(|token| token as usize),
+                        token: (token != NONE).then_some(token as usize),
                     });
                 }
             }

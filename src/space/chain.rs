@@ -111,6 +111,11 @@ fn queue_entry(place: PlaceId) -> u32 {
 
 /// Which places' tokens need their order remembered. Fails if the net is no Markov chain.
 fn queue_places(net: &Net) -> Result<Vec<bool>> {
+    if net.guard.as_ref().is_some_and(|guard| guard.has_memory()) {
+        refuse!(
+            "the search supervisor and the dispatchers remember more than the marking, so there is no Markov chain; use --supervisor maximal and --dispatch first-come, or the simulation"
+        );
+    }
     let mut is_queue = vec![false; net.places.len()];
     for place in net.transitions.iter().filter(|t| t.oldest_first).filter_map(|t| t.takes) {
         is_queue[place.index()] = true;

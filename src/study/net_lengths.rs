@@ -28,7 +28,8 @@ fn mean_delay(transition: &Transition, marking: &[u32]) -> Option<f64> {
         Clock::Exponential { rate, .. } => rate.value(marking).recip(),
         Clock::General { mean, .. } => mean.as_minutes(),
         Clock::Timetable { times, period } => period.as_minutes() / times.len() as f64,
-        Clock::Immediate { .. } => return None,
+        Clock::Planned { needs, .. } => needs.as_minutes(),
+        Clock::Immediate { .. } | Clock::Due { .. } => return None,
     };
     (delay.is_finite() && delay > 0.0).then_some(delay)
 }

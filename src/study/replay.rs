@@ -60,9 +60,7 @@ fn first_deadlock(scenario: &Scenario, runs: &Runs, shown: Time) -> Result<(Repl
     let simulator = Simulator::new(&built.net, Stop::Dead)?;
     let mut runner = simulator.runner();
     let mut is_stuck_at = |run: u64, minutes: f64| {
-        runner
-            .run(runs.seed, run, Some(Time(minutes)), &mut ())
-            .map(|_| !built.stuck(&runner.marking()).is_empty())
+        runner.run(runs.seed, run, Some(Time(minutes)), &mut ()).map(|_| built.is_deadlocked(&runner))
     };
     for run in 0..most_runs {
         if is_stuck_at(run, longest.as_minutes())? {

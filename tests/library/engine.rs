@@ -145,3 +145,24 @@ fn a_partial_deadlock_is_found_with_a_shortest_way_there() {
         Simulator::new(&net, Stop::Dead).unwrap().runner().run(1, 0, Some(minutes(50.0)), &mut ()).unwrap();
     assert_eq!(outcome.end, End::OutOfTime);
 }
+
+/// A timeout starts afresh whenever the token comes back, so it fires only in a stay longer than itself.
+#[test]
+fn a_clock_that_is_disabled_is_discarded() {
+    use railnet::net::Family;
+    for is_tracked in [false, true] {
+        let mut net = Net::new("timeout");
+        let add = |net: &mut Net, name, tokens| {
+            if is_tracked { net.add_tracked_place(name, tokens) } else { net.add_place(name, tokens) }
+        };
+        let [here, away] = [add(&mut net, "here", 1), add(&mut net, "away", 0)];
+        net.add_transition(
+            Transition::exponential("go", 1.0, Servers::Single).input(here, 1).output(away, 1),
+        )
+        .unwrap();
+        net.add_transition(Transition::immediate("back", 1, 1.0).input(away, 1).output(here, 1)).unwrap();
+        net.add_transition(Transition::delayed("expire", crate::minutes(2.0), Family::Fixed).input(here, 1))
+            .unwrap();
+        assert_agrees(mean_time(&net, &Stop::Dead, Path::Events), 2f64.exp() - 1.0);
+    }
+}

@@ -39,6 +39,8 @@ pub(super) fn check(node: Element) -> Result<()> {
         ("transition", "immediate") => &["priority", "weight", "order", "branch"],
         ("transition", "exponential") => &["rate", "servers", "clock", "branch"],
         ("transition", "delay") => &["distribution", "mean", "spread", "clock"],
+        ("transition", "planned") => &["distribution", "mean", "spread", "not-before"],
+        ("transition", "due") => &["at", "late-share", "late-mean"],
         ("transition", "timetable") => &["times", "period"],
         (node, other) => {
             return Err(item.fault(format_args!(
@@ -69,6 +71,7 @@ pub(super) fn timing<'a>(transition: Element<'a>) -> Option<Element<'a>> {
 pub(super) fn read_timing(timing: Element, name: &str, sketch: &Sketch) -> Result<Transition> {
     let value = |key: &str| timing.attribute(key).unwrap_or_default();
     let time = |text: &str| Time::minutes(number(text)?);
+    let distribution = || Distribution::new(value("distribution").parse()?, number(value("spread"))?);
     let clock = match timing.tag() {
         "immediate" => Clock::Immediate {
             priority: sketch.parameters.count(value("priority"))?,
@@ -83,9 +86,16 @@ pub(super) fn read_timing(timing: Element, name: &str, sketch: &Sketch) -> Resul
             };
             Clock::Exponential { rate: sketch.expression(value("rate"))?, servers }
         }
-        "delay" => Clock::General {
-            mean: time(value("mean"))?,
-            distribution: Distribution::new(value("distribution").parse()?, number(value("spread"))?)?,
+        "delay" => Clock::General { mean: time(value("mean"))?, distribution: distribution()? },
+        "planned" => Clock::Planned {
+            needs: time(value("mean"))?,
+            distribution: distribution()?,
+            not_before: time(value("not-before"))?,
+        },
+        "due" => Clock::Due {
+            at: time(value("at"))?,
+            late_share: number(value("late-share"))?,
+            late_mean: time(value("late-mean"))?,
         },
         "timetable" => {
             let (times, period) = (
@@ -124,12 +134,19 @@ pub(super) fn write_timing(transition: &Transition, text: &dyn Fn(&Expr) -> Stri
             };
             format!(r#"exponential rate="{}" servers="{servers}""#, text(rate))
         }
-        Clock::General { mean, distribution } => {
+        Clock::General { mean, distribution } => format!("delay {}", delay_attributes(*mean, *distribution)),
+        Clock::Planned { needs, distribution, not_before } => {
             format!(
-                r#"delay distribution="{}" mean="{}" spread="{}""#,
-                distribution.family(),
-                mean.as_minutes(),
-                distribution.spread()
+                r#"planned {} not-before="{}""#,
+                delay_attributes(*needs, *distribution),
+                not_before.as_minutes()
+            )
+        }
+        Clock::Due { at, late_share, late_mean } => {
+            format!(
+                r#"due at="{}" late-share="{late_share}" late-mean="{}""#,
+                at.as_minutes(),
+                late_mean.as_minutes()
             )
         }
         Clock::Timetable { times, period } => {
@@ -141,4 +158,9 @@ pub(super) fn write_timing(transition: &Transition, text: &dyn Fn(&Expr) -> Stri
     let clock = transition.choice.map_or(String::new(), |group| format!(r#" clock="c{group}""#));
     let branch = transition.branch.map_or(String::new(), |branch| format!(r#" branch="{branch}""#));
     wrapped(&format!("<{timing}{order}{clock}{branch}/>"))
+}
+
+fn delay_attributes(mean: Time, distribution: Distribution) -> String {
+    let (family, spread) = (distribution.family(), distribution.spread());
+    format!(r#"distribution="{family}" mean="{}" spread="{spread}""#, mean.as_minutes())
 }

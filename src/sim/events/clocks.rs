@@ -1,65 +1,109 @@
 //! Starting and stopping clocks as transitions become enabled and disabled.
 
-use super::wiring::ClockKind;
-use super::{Engine, Status};
+use super::wiring::{ClockKind, Node, part};
+use super::{Engine, State};
 use crate::Result;
-use crate::net::{Clock, Time, TransitionId};
+use crate::net::{Clock, TransitionId};
 use crate::sim::agenda::Alarm;
 use crate::sim::random::exponential;
+use crate::sim::tokens::NONE;
 
 impl Engine<'_> {
-    /// Brings a transition's clocks in line with the marking.
-    pub(super) fn refresh(&mut self, id: TransitionId) -> Result<()> {
-        let transition = self.net.transition(id);
-        let kind = &self.wiring.kinds[id.index()];
+    /// The first place that disables a transition, apart from that of its own token.
+    #[inline]
+    pub(super) fn obstacle(&self, node: &Node) -> Option<u32> {
+        let mut tests = part(&self.wiring.tests, &node.tests).iter();
+        let failed =
+            tests.find(|test| self.marking[test.place as usize].wrapping_sub(test.least) > test.span);
+        failed.map(|test| test.place)
+    }
+
+    /// Voids a transition's alarms.
+    #[inline]
+    pub(super) fn rest(&mut self, id: TransitionId, state: State) {
         let status = &mut self.status[id.index()];
-        let mut is_active = status.blocks == 0 && !status.is_parked;
-        let mut has_new_rate = false;
-        if is_active && matches!(kind, ClockKind::Rate) {
-            let rate = transition.intensity(&self.marking)?;
-            has_new_rate = std::mem::replace(&mut status.rate, rate) != rate;
-            is_active = rate > 0.0;
+        (status.state, status.void_until) = (state, self.sequence);
+    }
+
+    /// Sets a transition aside until the place that disables it changes.
+    #[inline]
+    pub(super) fn wait_on(&mut self, id: TransitionId, place: u32) {
+        self.rest(id, State::Blocked);
+        self.status[id.index()].next_blocked =
+            std::mem::replace(&mut self.first_blocked[place as usize], id.0);
+    }
+
+    /// Brings a transition that is idle or watchful in line with the marking.
+    #[inline]
+    pub(super) fn refresh(&mut self, id: TransitionId) -> Result<()> {
+        let (node, state) = (&self.wiring.nodes[id.index()], self.status[id.index()].state);
+        if node.is_watchful {
+            return if state == State::Refused { Ok(()) } else { self.refresh_watchful(id, node, state) };
         }
-        if std::mem::replace(&mut status.is_active, is_active) == is_active && !has_new_rate {
+        if state != State::Idle {
             return Ok(());
         }
-        match (kind, transition.takes) {
-            (ClockKind::Immediate, _) if is_active => self.candidates.push(id),
-            (ClockKind::Immediate, _) => self.candidates.retain(|other| *other != id),
-            (ClockKind::PerToken { .. }, Some(place)) => {
-                for position in 0..self.tokens.at(place).len() {
-                    self.switch(
-                        Alarm { transition: id, token: Some(self.tokens.at(place)[position]) },
-                        is_active,
-                    );
-                }
-            }
-            _ => self.switch(Alarm { transition: id, token: None }, is_active),
+        if node.kind == ClockKind::Immediate {
+            self.status[id.index()].state = State::Active;
+            self.candidates.push(id);
+        } else if let Some(place) = self.obstacle(node) {
+            self.wait_on(id, place);
+        } else {
+            self.start_clocks(id, node);
         }
         Ok(())
     }
 
-    fn switch(&mut self, alarm: Alarm, on: bool) {
-        if on { self.start_clock(alarm) } else { self.agenda.cancel(alarm) }
+    fn refresh_watchful(&mut self, id: TransitionId, node: &Node, state: State) -> Result<()> {
+        let (mut is_enabled, mut has_new_rate) = (self.obstacle(node).is_none(), false);
+        if is_enabled && node.kind == ClockKind::Rate {
+            let rate = self.net.transition(id).intensity(&self.marking)?;
+            has_new_rate = std::mem::replace(&mut self.status[id.index()].rate, rate) != rate;
+            is_enabled = rate > 0.0;
+        }
+        if is_enabled != (state == State::Active) || has_new_rate {
+            self.rest(id, State::Idle);
+            if is_enabled {
+                self.start_clocks(id, node);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn start_clocks(&mut self, id: TransitionId, node: &Node) {
+        self.status[id.index()].state = State::Active;
+        if node.kind != ClockKind::PerToken {
+            return self.start_clock(id, node, NONE);
+        }
+        let mut token = self.tokens.oldest_at(node.takes);
+        while token != NONE {
+            self.start_clock(id, node, token);
+            token = self.tokens.after(token);
+        }
     }
 
     /// Draws a delay and sets the alarm.
-    pub(super) fn start_clock(&mut self, alarm: Alarm) {
-        let id = alarm.transition;
-        let Status { stream, rate, firings, .. } = &mut self.status[id.index()];
-        let stream = stream.get_or_insert_with(|| self.key.stream(u64::from(id.0) + 1));
-        let time = match (&self.wiring.kinds[id.index()], &self.net.transition(id).clock) {
-            (ClockKind::Single { mean, sampler } | ClockKind::PerToken { mean, sampler }, _) => {
-                self.now + mean * sampler.sample(stream)
+    #[inline]
+    pub(super) fn start_clock(&mut self, id: TransitionId, node: &Node, token: u32) {
+        let status = &mut self.status[id.index()];
+        let minutes = match node.kind {
+            ClockKind::Rate => self.now + exponential(&mut status.stream) / status.rate,
+            ClockKind::Timetable => departure(&self.net.transition(id).clock, status.firings).max(self.now),
+            _ => {
+                let delay =
+                    node.mean * self.wiring.samplers[node.sampler as usize].sample(&mut status.stream);
+                let ends = self.now + delay + node.extra;
+                if ends < node.not_before { node.not_before } else { ends }
             }
-            (_, Clock::Timetable { times, period }) => departure(times, *period, *firings).max(self.now),
-            _ => self.now + exponential(stream) / *rate,
         };
-        self.agenda.set(alarm, time);
+        self.sequence += 1;
+        self.agenda.set(Alarm { minutes, sequence: self.sequence, transition: id, token });
     }
 }
 
-fn departure(times: &[Time], period: Time, number: u64) -> f64 {
+fn departure(timetable: &Clock, number: u64) -> f64 {
+    let Clock::Timetable { times, period } = timetable else { return 0.0 };
     let (round, index) = (number / times.len() as u64, number % times.len() as u64);
     round as f64 * period.as_minutes() + times[index as usize].as_minutes()
 }

@@ -1,39 +1,52 @@
 //! The plain path: an event list that runs every net.
 //!
-//! A guard is asked only when its transition is about to fire. That is exact, since guarded
-//! transitions are immediate or memoryless, and it spares most of the asking.
+//! A disabled transition waits on the one place that disables it, so a firing costs the same however
+//! many transitions share its places. Immediate and memoryless transitions are checked against their
+//! arcs and their guard only when they are about to fire, which is exact and spares most of the checking.
 
+mod choice;
 mod clocks;
 mod wiring;
 
-use rand::RngExt;
-use wiring::ClockKind;
 pub(super) use wiring::Wiring;
+use wiring::{ClockKind, Node, part};
 
 use super::agenda::{Agenda, Alarm};
-use super::random::{Key, Stream};
-use super::tokens::Tokens;
+use super::random::{Key, SmallStream};
+use super::tokens::{NONE, Tokens};
 use super::{Bounds, End, Firing, Observer, Outcome};
-use crate::net::{Net, RunningGuard, Stop, Time, TransitionId};
+use crate::net::{Moment, Net, RunningGuard, Stop, Time, TransitionId};
 use crate::words::grouped;
 use crate::{Error, Result};
 
 /// More firings than this at one instant count as a trap.
 const MOST_AT_ONE_INSTANT: u64 = 10_000_000;
 
+#[derive(Clone, Copy, Default, PartialEq)]
+enum State {
+    /// It has no clock running, and is in no list.
+    #[default]
+    Idle,
+    /// Its clocks run, or it is among the immediate candidates.
+    Active,
+    /// It is in the list of the place that disables it.
+    Blocked,
+    /// The guard refused it.
+    Refused,
+}
+
 #[derive(Clone, Default)]
 struct Status {
-    /// How many arcs block the transition.
-    blocks: u32,
-    /// The guard refused it, so its clocks rest until the guard may have changed its mind.
-    is_parked: bool,
-    /// Its clocks run, or it is among the immediate candidates.
-    is_active: bool,
-    rate: f64,
-    firings: u64,
+    state: State,
+    /// The next in its list while it is blocked.
+    next_blocked: u32,
+    /// Its alarms up to this sequence number no longer apply.
+    void_until: u64,
     /// Each transition draws from its own stream, so that its nth delay is the same in two
     /// variants of a net: common random numbers.
-    stream: Option<Stream>,
+    stream: SmallStream,
+    rate: f64,
+    firings: u64,
 }
 
 pub(super) struct Engine<'a> {
@@ -41,21 +54,30 @@ pub(super) struct Engine<'a> {
     wiring: &'a Wiring,
     stop: &'a Stop,
     guard: Box<dyn RunningGuard + 'a>,
+    /// When the guard next lifts a refusal of its own accord.
+    guard_wakes: f64,
     pub marking: Vec<u32>,
     tokens: Tokens,
-    /// Per token, the step at which it reached its place.
+    /// Per token, the sequence number at which it reached its place.
     arrivals: Vec<u64>,
     status: Vec<Status>,
+    /// Per place, the first of the transitions that wait on it.
+    first_blocked: Vec<u32>,
     agenda: Agenda,
     candidates: Vec<TransitionId>,
-    parked: Vec<TransitionId>,
     affected: Vec<TransitionId>,
+    lifted: Vec<TransitionId>,
     tied: Vec<TransitionId>,
-    key: Key,
-    choices: Stream,
+    choices: SmallStream,
     now: f64,
+    sequence: u64,
+}
 
-    step: u64,
+/// Whether an alarm's transition has kept running, and its token has stayed, since it was set.
+#[inline]
+fn applies(alarm: &Alarm, status: &[Status], arrivals: &[u64]) -> bool {
+    alarm.sequence > status[alarm.transition.index()].void_until
+        && (alarm.token == NONE || alarm.sequence > arrivals[alarm.token as usize])
 }
 
 impl<'a> Engine<'a> {
@@ -65,237 +87,195 @@ impl<'a> Engine<'a> {
             wiring,
             stop,
             guard: net.running_guard(),
+            guard_wakes: f64::INFINITY,
             marking: net.initial_marking(),
             tokens: Tokens::new(net),
             arrivals: Vec::new(),
             status: Vec::new(),
+            first_blocked: vec![NONE; net.places.len()],
             agenda: Agenda::default(),
             candidates: Vec::new(),
-            parked: Vec::new(),
             affected: Vec::new(),
+            lifted: Vec::new(),
             tied: Vec::new(),
-            key: Key::default(),
-            choices: Key::default().stream(0),
+            choices: SmallStream::default(),
             now: 0.0,
-
-            step: 0,
+            sequence: 0,
         }
     }
 
     pub fn run(&mut self, key: Key, bounds: Bounds, observer: &mut impl Observer) -> Result<Outcome> {
         self.reset(key)?;
-        let mut instant_began = self.step;
-        let mut last_firing = 0.0;
+        let (mut steps, mut instant_began, mut last_firing) = (0, 0, 0.0);
         loop {
-            let alarm = match self.next_immediate()? {
-                Some(transition) => Alarm { transition, token: None },
-                None => {
-                    let Some((alarm, time)) = self.agenda.pop() else {
-                        return Ok(Outcome::at(last_firing, End::Dead));
-                    };
-                    if time > bounds.horizon {
-                        return Ok(Outcome::at(bounds.horizon, End::OutOfTime));
-                    }
-                    if time > self.now {
-                        (self.now, instant_began) = (time, self.step);
-                    }
-                    if !self.goes_ahead(alarm)? {
-                        continue;
-                    }
-                    alarm
+            let (transition, token) = if let Some(transition) = self.next_immediate()? {
+                (transition, NONE)
+            } else if self.guard_wakes < f64::INFINITY && !self.agenda.rings_by(self.guard_wakes) {
+                if self.guard_wakes > bounds.horizon {
+                    return Ok(Outcome::at(bounds.horizon, End::OutOfTime));
                 }
+                self.wake_guard()?;
+                continue;
+            } else {
+                let Some(alarm) = self.agenda.pop() else { return Ok(Outcome::at(last_firing, End::Dead)) };
+                if !applies(&alarm, &self.status, &self.arrivals) {
+                    continue;
+                }
+                if alarm.minutes > bounds.horizon {
+                    return Ok(self.at_horizon(bounds.horizon, last_firing));
+                }
+                if alarm.minutes > self.now {
+                    (self.now, instant_began) = (alarm.minutes, steps);
+                }
+                if !self.goes_ahead(alarm) {
+                    continue;
+                }
+                (alarm.transition, alarm.token)
             };
-            let transition = alarm.transition;
-            let token = self.fire(alarm)?;
-            last_firing = self.now;
+            let token = self.fire(transition, token)?;
+            (steps, last_firing) = (steps + 1, self.now);
             observer.fired(Firing {
                 time: Time(self.now),
                 transition,
-                token: token.map(|token| token as usize),
+                token: (token != NONE).then_some(token as usize),
             });
             if self.stop.is_met(Some(transition), &self.marking) {
                 return Ok(Outcome::at(self.now, End::Stopped));
             }
-            if self.step - instant_began > MOST_AT_ONE_INSTANT {
+            if steps - instant_began > MOST_AT_ONE_INSTANT {
                 return Err(self.trap(transition));
             }
-            if self.step > bounds.steps {
+            if steps > bounds.steps {
                 return Err(bounds.exhausted());
             }
+            if steps % 64 == 0 {
+                self.agenda.clear_out(|alarm| applies(alarm, &self.status, &self.arrivals));
+            }
         }
+    }
+
+    /// A memoryless clock may still run for a transition that is disabled, so the net may be dead.
+    fn at_horizon(&self, horizon: f64, last_firing: f64) -> Outcome {
+        if self.net.transitions().any(|id| self.may_fire(id)) {
+            Outcome::at(horizon, End::OutOfTime)
+        } else {
+            Outcome::at(last_firing, End::Dead)
+        }
+    }
+
+    /// Whether a transition is enabled, and not refused for as long as nothing else fires.
+    pub fn may_fire(&self, id: TransitionId) -> bool {
+        let is_refused = self.status[id.index()].state == State::Refused && self.guard_wakes == f64::INFINITY;
+        !is_refused && self.net.transition(id).arcs_allow(&self.marking)
     }
 
     fn reset(&mut self, key: Key) -> Result<()> {
         self.marking.copy_from_slice(&self.wiring.initial_marking);
         self.guard.reset(&self.marking);
-        self.step = self.tokens.reset()?.into();
+        self.sequence = self.tokens.reset()? as u64;
         self.arrivals.clear();
-        self.arrivals.extend(0..self.step);
+        self.arrivals.extend(0..self.sequence);
         self.status.clear();
-        self.status
-            .extend(self.wiring.initial_blocks.iter().map(|&blocks| Status { blocks, ..Status::default() }));
+        let fresh = |stream: &u64| Status { stream: key.small_stream(*stream), ..Status::default() };
+        self.status.extend(self.wiring.streams.iter().map(fresh));
+        self.first_blocked.fill(NONE);
         self.agenda.clear();
         self.candidates.clear();
-        self.parked.clear();
         self.affected.clear();
-        (self.key, self.choices, self.now) = (key, key.stream(0), 0.0);
-        for id in self.net.transitions() {
-            if self.status[id.index()].blocks == 0 {
+        (self.choices, self.now, self.guard_wakes) = (key.small_stream(0), 0.0, f64::INFINITY);
+        for (id, node) in self.net.transitions().zip(&self.wiring.nodes) {
+            let lacks_token = node.kind == ClockKind::Immediate
+                && node.takes != NONE
+                && self.marking[node.takes as usize] == 0;
+            if !lacks_token {
                 self.refresh(id)?;
             }
         }
         Ok(())
     }
 
-    fn guard_allows(&mut self, id: TransitionId) -> bool {
-        !self.net.transition(id).guarded || self.guard.allows(id, &self.marking)
+    fn wake_guard(&mut self) -> Result<()> {
+        self.now = self.now.max(self.guard_wakes);
+        self.guard.wake(self.now, &mut self.lifted);
+        self.guard_wakes = self.guard.wakes_at();
+        self.refresh_affected()
     }
 
-    /// Picks by priority, then by the age of the token, then by weight.
-    fn next_immediate(&mut self) -> Result<Option<TransitionId>> {
-        self.tied.clear();
-        if self.candidates.is_empty() {
-            return Ok(None);
-        }
-        // Tokens that become ready at one instant all take part in the choice.
-        let is_instant_over = !self.agenda.rings_now();
-        let mut best = None;
-        for index in 0..self.candidates.len() {
-            let id = self.candidates[index];
-            let transition = self.net.transition(id);
-            if transition.oldest_first && !is_instant_over {
-                continue;
+    /// Moves the token whose clock rang, or else the oldest, and returns it.
+    #[inline]
+    fn fire(&mut self, id: TransitionId, token: u32) -> Result<u32> {
+        let wiring = self.wiring;
+        let node = &wiring.nodes[id.index()];
+        for change in part(&wiring.changes, &node.changes) {
+            let place = change.place.index();
+            self.marking[place] = self.net.tokens_after(change.place, self.marking[place], change.by)?;
+            let mut blocked = std::mem::replace(&mut self.first_blocked[place], NONE);
+            while blocked != NONE {
+                self.affected.push(TransitionId(blocked));
+                let status = &mut self.status[blocked as usize];
+                (status.state, blocked) = (State::Idle, status.next_blocked);
             }
-            let oldest = transition
-                .takes
-                .filter(|_| transition.oldest_first)
-                .and_then(|place| self.tokens.at(place).front());
-            let rank = Some((
-                transition.priority(),
-                std::cmp::Reverse(oldest.map(|token| self.arrivals[*token as usize])),
-            ));
-            if rank < best || !self.guard_allows(id) {
-                continue;
-            }
-            if rank > best {
-                self.tied.clear();
-                best = rank;
-            }
-            self.tied.push(id);
-        }
-        let (mut chosen, mut total) = (None, 0.0);
-        for &id in &self.tied {
-            let weight = self.net.transition(id).intensity(&self.marking)? * self.net.share(id, &self.tied);
-            total += weight;
-            if chosen.is_none() || self.choices.random::<f64>() * total < weight {
-                chosen = Some(id);
+            if !change.watchers.is_empty() {
+                self.affected.extend_from_slice(part(&wiring.lists, &change.watchers));
             }
         }
-        Ok(chosen)
-    }
-
-    /// Whether a clock that has rung leads to a firing. If not, it is put to rest or restarted.
-    fn goes_ahead(&mut self, alarm: Alarm) -> Result<bool> {
-        let (net, id) = (self.net, alarm.transition);
-        if !self.guard_allows(id) {
-            self.status[id.index()].is_parked = true;
-            self.parked.push(id);
-            self.refresh(id)?;
-            return Ok(false);
-        }
-        let Some(group) = net.transition(id).choice else { return Ok(true) };
-        self.tied.clear();
-        for &rival in &net.choices[group] {
-            if self.status[rival.index()].blocks == 0 && self.guard_allows(rival) {
-                self.tied.push(rival);
-            }
-        }
-        // Each open transition has a clock of its own, so only a share of its rings count.
-        let counts = self.choices.random::<f64>() < net.share(id, &self.tied);
-        if !counts {
-            self.start_clock(alarm);
-        }
-        Ok(counts)
-    }
-
-    fn fire(&mut self, alarm: Alarm) -> Result<Option<u32>> {
-        let (id, wiring) = (alarm.transition, self.wiring);
-        let transition = self.net.transition(id);
-        self.step += 1;
-        for &(place, change) in &transition.changes {
-            let before = self.marking[place.index()];
-            let after = self.net.tokens_after(place, before, change)?;
-            self.marking[place.index()] = after;
-            let readers = &wiring.readers[place.index()];
-            for arc in readers.thresholds.iter().filter(|arc| (before >= arc.tokens) != (after >= arc.tokens))
-            {
-                let blocks = &mut self.status[arc.transition.index()].blocks;
-                let was_free = *blocks == 0;
-                if (after >= arc.tokens) == arc.inhibits {
-                    *blocks += 1
-                } else {
-                    *blocks -= 1
-                }
-                if was_free || *blocks == 0 {
-                    self.affected.push(arc.transition);
-                }
-            }
-            self.affected.extend_from_slice(&readers.rates);
-        }
-        let token = self.carry_token(alarm)?;
-
-        let status = &mut self.status[id.index()];
-        status.firings += 1;
-        if matches!(
-            wiring.kinds[id.index()],
-            ClockKind::Rate | ClockKind::Single { .. } | ClockKind::Timetable
-        ) {
-            status.is_active = false;
+        let token = self.carry_token(node, token)?;
+        if !matches!(node.kind, ClockKind::Immediate | ClockKind::PerToken) {
+            self.status[id.index()].firings += 1;
+            self.rest(id, State::Idle);
             self.affected.push(id);
         }
-        if self.guard.fired(id) {
-            for parked in self.parked.drain(..) {
-                self.status[parked.index()].is_parked = false;
-                self.affected.push(parked);
+        if node.is_noticed {
+            let moment = Moment { now: self.now, token: token as usize, marking: &self.marking };
+            self.guard.fired(id, moment, &mut self.lifted);
+        }
+        self.refresh_affected()?;
+        Ok(token)
+    }
+
+    #[inline]
+    fn carry_token(&mut self, node: &Node, mut token: u32) -> Result<u32> {
+        if node.takes == NONE && node.gives == NONE {
+            return Ok(NONE);
+        }
+        if token == NONE && node.takes != NONE {
+            token = self.tokens.oldest_at(node.takes);
+        }
+        let token = self.tokens.carry(token, node.takes, node.gives)?;
+        if self.arrivals.len() <= token as usize {
+            self.arrivals.resize(token as usize + 1, 0);
+        }
+        self.sequence += 1;
+        self.arrivals[token as usize] = self.sequence;
+        let wiring = self.wiring;
+        for &taker in part(&wiring.lists, &node.takers) {
+            let (next, status) = (&wiring.nodes[taker.index()], &mut self.status[taker.index()]);
+            match (next.kind, status.state) {
+                (ClockKind::PerToken, State::Active) => self.start_clock(taker, next, token),
+                (ClockKind::Immediate, State::Idle) => {
+                    status.state = State::Active;
+                    self.candidates.push(taker);
+                }
+                _ => {}
+            }
+        }
+        Ok(token)
+    }
+
+    #[inline]
+    fn refresh_affected(&mut self) -> Result<()> {
+        while let Some(id) = self.lifted.pop() {
+            let status = &mut self.status[id.index()];
+            if status.state == State::Refused {
+                status.state = State::Idle;
+                self.affected.push(id);
             }
         }
         for index in 0..self.affected.len() {
             self.refresh(self.affected[index])?;
         }
         self.affected.clear();
-        Ok(token)
-    }
-
-    /// Moves the token whose clock rang, or else the oldest, and the clocks that go with it.
-    fn carry_token(&mut self, alarm: Alarm) -> Result<Option<u32>> {
-        let transition = self.net.transition(alarm.transition);
-        let position = transition
-            .takes
-            .zip(alarm.token)
-            .and_then(|(place, token)| self.tokens.at(place).iter().position(|other| *other == token));
-        let Some(token) = self.tokens.carry(transition.takes, position.unwrap_or(0), transition.gives)?
-        else {
-            return Ok(None);
-        };
-        let wiring = self.wiring;
-        let clocks_at = |place: Option<crate::net::PlaceId>| {
-            place.map_or(&[][..], |place| &wiring.readers[place.index()].clocks)
-        };
-        for &other in clocks_at(transition.takes) {
-            if other != alarm.transition && self.status[other.index()].is_active {
-                self.agenda.cancel(Alarm { transition: other, token: Some(token) });
-            }
-        }
-        for &next in clocks_at(transition.gives) {
-            if self.status[next.index()].is_active {
-                self.start_clock(Alarm { transition: next, token: Some(token) });
-            }
-        }
-        if self.arrivals.len() <= token as usize {
-            self.arrivals.resize(token as usize + 1, 0);
-        }
-        self.arrivals[token as usize] = self.step;
-        Ok(Some(token))
+        Ok(())
     }
 
     #[cold]

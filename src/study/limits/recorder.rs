@@ -119,7 +119,7 @@ impl<'a> Recorder<'a> {
                 .filter(|spot| spot.is_admitted)
                 .for_each(|spot| self.totals[spot.service][total::PRESENCE] += stay.minutes);
         }
-        self.is_deadlocked = !self.built.stuck(&runner.marking()).is_empty();
+        self.is_deadlocked = self.built.is_deadlocked(runner);
         Ok(())
     }
 
