@@ -105,7 +105,7 @@ fn maximal_monitors(layout: &Arc<Layout>, limit: u32, most_markings: usize) -> R
             Error::TooLarge(format!("{text}. Studies need no monitors: they scan a line of any length"))
         }
         Error::TooLarge(text) => {
-            Error::TooLarge(format!("{text}. Studies can use --supervisor banker at any size"))
+            Error::TooLarge(format!("{text}. Studies can use --supervisor search at any size"))
         }
         other => other,
     })?;
@@ -194,7 +194,7 @@ pub(crate) fn as_monitors(
         ))
     };
     let railway = match supervisor {
-        Supervisor::Banker => {
+        Supervisor::Banker | Supervisor::Search => {
             return Err(not_a_net("it is a test on the whole marking", "use --supervisor maximal or none"));
         }
         Supervisor::Maximal => {

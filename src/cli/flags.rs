@@ -47,7 +47,7 @@ pub(super) struct Shared {
     /// race or run-then-wait
     #[arg(long, value_name = "NAME", help_heading = RAILWAY)]
     timing: Option<Timing>,
-    /// maximal, siphon, banker or none; compare takes a list
+    /// maximal, search, siphon, banker or none; compare takes a list [default: maximal, or search where that is out of reach]
     #[arg(long, visible_alias = "supervisors", value_name = "NAME", value_delimiter = ',', help_heading = RAILWAY)]
     pub supervisor: Vec<Supervisor>,
     /// skeleton or detailed
@@ -68,6 +68,9 @@ pub(super) struct Shared {
     /// The mean time to throw points, in the detailed model
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = RAILWAY)]
     points_time: Option<Time>,
+    /// How long a track stays unavailable after a train has left it [default: 0]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = RAILWAY)]
+    separation: Option<Time>,
     /// Give each service a Poisson demand of this many trains an hour
     #[arg(long, value_name = "RATE", help_heading = RAILWAY, value_parser = gap_between)]
     trains_per_hour: Option<Time>,
@@ -98,6 +101,8 @@ impl Shared {
             scenario.limit = self.limit.or(scenario.limit);
             scenario.timing = self.timing.unwrap_or(scenario.timing);
             scenario.supervisor = supervisor.unwrap_or(scenario.supervisor);
+            scenario.may_search &= self.supervisor.is_empty();
+            scenario.separation = self.separation.unwrap_or(scenario.separation);
             scenario.model = self.model.unwrap_or(scenario.model);
             scenario.station_rules = self.station_rules.unwrap_or(scenario.station_rules);
             scenario.entry = self.entry.unwrap_or(scenario.entry);

@@ -7,7 +7,7 @@ use crate::rail::{Flaw, Item, MOST_SECTIONS, Section};
 use crate::words::grouped;
 use crate::{Error, Result};
 
-const COLUMNS: [Column; 9] = [
+const COLUMNS: &[Column] = &[
     Column::plain("name", &["section", "section name", "station", "station name", "location", "place"]),
     Column::plain("kind", &["type", "section kind", "section type", "track type"]),
     Column::plain(
@@ -51,6 +51,7 @@ const COLUMNS: [Column; 9] = [
     Column::share("spread", &["coefficient variation"]),
     Column::plain("blocks", &["number blocks", "no blocks", "block sections", "block count"]),
     Column::plain("gap", &["block gap"]),
+    Column::plain("loop_length", &["loop length m", "loop length metres", "loop length meters"]),
 ];
 const REQUIRED: [&str; 4] = ["name", "kind", "tracks", "minutes"];
 
@@ -78,7 +79,7 @@ impl Fields for Cells<'_> {
 
 impl<'a> LineTable<'a> {
     pub fn read(source: &'a Source) -> Result<Self> {
-        let sheet = Sheet::with_columns(source, &COLUMNS)?;
+        let sheet = Sheet::with_columns(source, COLUMNS)?;
         for column in REQUIRED {
             sheet.required(column)?;
         }

@@ -126,6 +126,23 @@ impl std::str::FromStr for Time {
     }
 }
 
+/// `700`, `700 m` or `0.7 km`.
+pub(crate) fn metres(typed: &str) -> Result<f64> {
+    let text = typed.trim().to_lowercase();
+    match text.strip_suffix("km") {
+        Some(kilometres) => Ok(1000.0 * number(kilometres)?),
+        None => number(text.strip_suffix('m').unwrap_or(&text)),
+    }
+}
+
+/// `0.05` or `5%`.
+pub(crate) fn share(typed: &str) -> Result<f64> {
+    match typed.trim().strip_suffix('%') {
+        Some(percent) => Ok(number(percent)? / 100.0),
+        None => number(typed),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -176,8 +176,7 @@ pub(crate) fn events(trace: &Trace) -> Table {
         let transition = built.net.transition(event.transition);
         let spot =
             built.spot(transition.gives).copied().or(built.spot(transition.takes).map(|spot| spot.halted()));
-        let place = spot
-            .and_then(|spot| Some((spot.section?, layout.routes[spot.service].heading.along(spot.span.0))));
+        let place = spot.and_then(|spot| Some((spot.section?, spot.heading.along(spot.span.0))));
         let cells = [
             Cell::precise(event.time),
             event.train.map(|train| train as u64 + 1).into(),

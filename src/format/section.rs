@@ -1,6 +1,6 @@
 //! A section's keys, which mean the same in a line table and in TOML.
 
-use super::number::{number, whole};
+use super::number::{metres, number, whole};
 use super::sheet::normal_form;
 use crate::net::{Distribution, Family};
 use crate::rail::{Kind, Section};
@@ -37,11 +37,13 @@ pub(super) trait Fields {
         let lacks = |key: &str, remedy: &str| {
             self.fault(key, &format!("section \"{name}\" has no {key}; give {remedy}"))
         };
-        let kind = self.get("kind", str::parse)?.ok_or_else(|| lacks("kind", "station, single or double"))?;
+        let kind = self
+            .get("kind", str::parse)?
+            .ok_or_else(|| lacks("kind", "station, single, double or multiple"))?;
         let time = self.get("time", str::parse)?.ok_or_else(|| lacks("time", "its mean minutes"))?;
         let tracks = match (kind, self.get("tracks", whole)?) {
-            (Kind::Station, tracks) => {
-                tracks.ok_or_else(|| lacks("tracks", "the number of trains that the station holds"))?
+            (Kind::Station | Kind::Multiple, tracks) => {
+                tracks.ok_or_else(|| lacks("tracks", "the number of trains that it holds"))?
             }
             (_, None) | (Kind::Single, Some(1)) | (Kind::Double, Some(2)) => 1,
             (_, Some(tracks)) => {
@@ -57,6 +59,7 @@ pub(super) trait Fields {
             distribution: self.distribution()?,
             blocks: self.get("blocks", whole)?.unwrap_or(1),
             gap: self.get("gap", whole)?,
+            loop_length: self.get("loop_length", metres)?,
             ..Section::new(name, kind, time)
         })
     }

@@ -2,7 +2,7 @@
 
 use super::clock::DAY;
 use super::line_table::LineTable;
-use super::number::{number, whole};
+use super::number::{metres, number, whole};
 use super::section::Fields;
 use super::timetable::{Reader, departures};
 use super::toml_fields::{self, Keys};
@@ -28,6 +28,7 @@ const TOP_KEYS: &[&str] = &[
     "station_rules",
     "points_time",
     "limit",
+    "separation",
     "section",
     "service",
 ];
@@ -45,6 +46,7 @@ const SECTION_KEYS: &[&str] = &[
     "left_approaches",
     "right_approaches",
     "points",
+    "loop_length",
 ];
 const SERVICE_KEYS: &[&str] = &[
     "name",
@@ -59,6 +61,9 @@ const SERVICE_KEYS: &[&str] = &[
     "offset",
     "time_factor",
     "priority",
+    "weight",
+    "length",
+    "turn_at",
 ];
 
 pub(super) fn read(source: &Source, file: &mut ScenarioFile, adjust: &dyn Fn(&mut Scenario)) -> Result<()> {
@@ -95,7 +100,7 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, adjust: &dyn Fn(&mu
         (Item::Section(_), Some(line)) => line.locate(&flaw),
         (Item::Section(index), None) => sections[index].fault(flaw.key, &flaw.text),
         (Item::Service(index), _) => services.get(index).unwrap_or(&top).fault(flaw.key, &flaw.text),
-        (Item::Scenario, _) => top.fault(flaw.key, &flaw.text),
+        (Item::Scenario | Item::Call { .. }, _) => top.fault(flaw.key, &flaw.text),
     })
 }
 
@@ -167,6 +172,8 @@ fn settings(top: &Keys, scenario: &mut Scenario) -> Result<()> {
     scenario.model = top.get("model", str::parse)?.unwrap_or_default();
     scenario.station_rules = top.get("station_rules", str::parse)?.unwrap_or_default();
     scenario.points_time = top.get("points_time", str::parse)?.unwrap_or(scenario.points_time);
+    scenario.may_search = !top.has("supervisor");
+    scenario.separation = top.get("separation", str::parse)?.unwrap_or_default();
     scenario.limit = top.get("limit", whole)?;
     Ok(())
 }
@@ -193,6 +200,9 @@ fn service(keys: &Keys) -> Result<Service> {
         via: keys.names("via")?.unwrap_or_default(),
         offset: keys.get("offset", str::parse)?.unwrap_or_default(),
         time_factor: keys.get("time_factor", number)?.unwrap_or(1.0),
+        weight: keys.get("weight", number)?,
+        length: keys.get("length", metres)?,
+        turn_at: keys.text("turn_at")?,
         priority: keys.get("priority", whole)?.unwrap_or(0),
         ..Service::new(required("name")?, required("from")?, required("to")?)
     })

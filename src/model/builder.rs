@@ -9,7 +9,7 @@ use super::{Purpose, RailNet, Spot};
 use crate::rail::{Layout, Timing};
 
 use crate::net::{
-    Constraint, Control, Distribution, Family, Net, PlaceId, Servers, Time, Transition, TransitionId,
+    Clock, Constraint, Control, Distribution, Family, Net, PlaceId, Servers, Time, Transition, TransitionId,
 };
 use crate::space::has_room;
 use crate::words::{count, grouped};
@@ -68,6 +68,8 @@ impl Builder {
             phrases: Vec::new(),
             monitors: Vec::new(),
             supervising: 0,
+            happenings: Vec::new(),
+            finished: None,
             hazards: Vec::new(),
             lineside: Lineside::default(),
             census: Census::default(),
@@ -76,7 +78,12 @@ impl Builder {
             Self { built, entries: Vec::new(), subject, timing, monitors: Vec::new(), convoys: Vec::new() };
         // Entries come first, so that variants of a railway number them alike and draw the same arrivals.
         for service in 0..builder.built.layout.routes.len() {
-            let entry = builder.entry(service, purpose)?;
+            let is_timetabled = builder.built.layout.routes[service].train.is_some();
+            let entry = if is_timetabled {
+                builder.timetabled_entry(service)?
+            } else {
+                builder.entry(service, purpose)?
+            };
             builder.entries.push(entry);
         }
         Ok(builder)
@@ -86,9 +93,13 @@ impl Builder {
         self.built.layout.clone()
     }
 
-    /// "a down train".
+    /// "a down train", or "train 4752".
     pub fn a_train(&self, service: usize) -> String {
-        let name = &self.built.layout.routes[service].service.name;
+        let route = &self.built.layout.routes[service];
+        let name = &route.service.name;
+        if route.train.is_some() {
+            return format!("train {name}");
+        }
         format!("{} {name} train", if name.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
     }
 
@@ -157,9 +168,20 @@ impl Builder {
     pub fn berth(&mut self, name: &str, spot: Spot) -> Result<Berth> {
         let layout = self.layout();
         let section = spot.section.unwrap_or(0);
+        let waits = self.timing == Some(Timing::RunThenWait);
+        let not_before = spot.stage.map_or(Time::ZERO, |stage| layout.not_before(stage));
+        let is_timetabled = layout.routes[spot.service].train.is_some();
+        // Most stations of a timetable are passed in no time, which needs no place to run in.
+        if waits && is_timetabled && spot.running == Time::ZERO && not_before == Time::ZERO {
+            let ready = self.train_place(name.to_owned(), spot);
+            return Ok(Berth { places: vec![ready], spot, departure: self.when_ready(spot.service, ready) });
+        }
         let running = self.train_place(name.to_owned(), spot);
-        let run = self.step(format!("{name}: run"), spot.running, spot.distribution).input(running, 1);
-        if self.timing != Some(Timing::RunThenWait) {
+        let mut run = self.step(format!("{name}: run"), spot.running, spot.distribution).input(running, 1);
+        if waits && not_before > Time::ZERO {
+            run.clock = Clock::Planned { needs: spot.running, distribution: spot.distribution, not_before };
+        }
+        if !waits {
             return Ok(Berth { places: vec![running], spot, departure: run.control(Control::Controllable) });
         }
         let ready = self.train_place(format!("{name}:ready"), spot.halted());
@@ -188,6 +210,14 @@ impl Builder {
             for id in departures {
                 self.built.net.transitions[id.index()].branch = Some(first.0);
             }
+        }
+    }
+
+    /// The train takes the first of these that it can.
+    pub fn prefer_in_order(&mut self, departures: &[TransitionId]) {
+        self.count_as_one(departures);
+        for (fallback, id) in (0..).zip(departures) {
+            self.built.net.transitions[id.index()].fallback = fallback;
         }
     }
 

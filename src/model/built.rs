@@ -7,8 +7,10 @@ use super::census::Census;
 use super::lineside::Lineside;
 use crate::Result;
 use crate::control::add_monitors;
-use crate::net::{Constraint, Distribution, Family, Net, PlaceId, Stop, Time, Transition, TransitionId};
-use crate::rail::Layout;
+use crate::net::{
+    Constraint, Distribution, Expr, Family, Net, Operator, PlaceId, Stop, Time, Transition, TransitionId,
+};
+use crate::rail::{Heading, Layout, Stage};
 use crate::safety::{Move, StageConstraint};
 
 /// What a token in a tracked place means.
@@ -19,6 +21,7 @@ pub(crate) struct Spot {
     pub is_admitted: bool,
     /// Where it stands, unless that is outside.
     pub section: Option<usize>,
+    pub heading: Heading,
     /// The part of the section that it covers here, from 0 to 1 in its direction of travel.
     pub span: (f64, f64),
     /// Its track in a station, counted from 0, in the detailed model.
@@ -32,11 +35,12 @@ pub(crate) struct Spot {
 }
 
 impl Spot {
-    pub(super) fn outside(service: usize) -> Self {
+    pub(super) fn outside(layout: &Layout, service: usize) -> Self {
         Self {
             service,
             is_admitted: false,
             section: None,
+            heading: layout.routes[service].heading,
             span: (0.0, 0.0),
             track: None,
             stage: None,
@@ -47,14 +51,17 @@ impl Spot {
 
     /// The stage's service on this part of the stage's section, for that share of its time.
     pub(super) fn along(layout: &Layout, stage: usize, part: u32, parts: u32) -> Self {
+        let Stage { service, heading, is_turn, time, .. } = layout.stages[stage];
+        let share = |part: u32| if is_turn { 0.0 } else { f64::from(part) / f64::from(parts) };
         Self {
             is_admitted: true,
             section: Some(layout.section_index(stage)),
-            span: (f64::from(part) / f64::from(parts), f64::from(part + 1) / f64::from(parts)),
+            heading,
+            span: (share(part), share(part + 1)),
             stage: Some(stage),
-            running: Time(layout.time_in_section(stage).as_minutes() / f64::from(parts)),
+            running: Time(time.as_minutes() / f64::from(parts)),
             distribution: layout.distribution_in(layout.section_index(stage)).divided(parts),
-            ..Self::outside(layout.stages[stage].service)
+            ..Self::outside(layout, service)
         }
     }
 
@@ -78,6 +85,13 @@ pub(crate) enum Command {
     Points { section: usize, side: String, track: u32 },
 }
 
+/// A firing that moves no train, and yet can hold one up or let it go.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Happening {
+    /// The stock of this route's train has come, or has been turned round.
+    Stock(usize),
+}
+
 pub(crate) struct RailNet {
     pub net: Net,
     pub layout: Arc<Layout>,
@@ -94,6 +108,9 @@ pub(crate) struct RailNet {
     pub monitors: Vec<(String, Constraint)>,
     /// How many of the last monitors are the supervisor's.
     pub supervising: usize,
+    pub happenings: Vec<(TransitionId, Happening)>,
+    /// Counts the timetabled trains that have left.
+    pub finished: Option<PlaceId>,
     pub hazards: Vec<Hazard>,
     pub lineside: Lineside,
     pub census: Census,
@@ -140,6 +157,14 @@ impl RailNet {
     /// The service whose train leaves by a transition.
     pub fn released_by(&self, transition: &Transition) -> Option<usize> {
         self.spot(transition.takes).filter(|_| transition.gives.is_none()).map(|spot| spot.service)
+    }
+
+    /// Once the last timetabled train has left.
+    pub fn at_end_of_timetable(&self) -> Stop {
+        let trains = self.layout.scenario.trains().len() as f64;
+        self.finished.map_or(Stop::Dead, |place| {
+            Stop::When(Expr::binary(Operator::GreaterOrEqual, Expr::tokens(place), trains.into()))
+        })
     }
 
     pub fn on_leaving(&self, service: usize) -> Stop {

@@ -10,7 +10,7 @@ impl Builder {
     pub(super) fn entry(&mut self, service: usize, purpose: &Purpose) -> Result<Berth> {
         let layout = self.layout();
         let (scenario, name) = (&layout.scenario, &layout.routes[service].service.name);
-        let (outside, train) = (Spot::outside(service), self.a_train(service));
+        let (outside, train) = (Spot::outside(&layout, service), self.a_train(service));
         let source = match purpose {
             Purpose::Untimed => None,
             Purpose::Traffic => self.queue(service)?,
@@ -65,7 +65,7 @@ impl Builder {
                 Transition::with_clock(label, Clock::Timetable { times: times[..].into(), period: *period })
             }
         };
-        let queue = self.train_place(format!("{name}:queue"), Spot::outside(service));
+        let queue = self.train_place(format!("{name}:queue"), Spot::outside(&layout, service));
         self.add(
             arrival.control(Control::Observable).output(queue, 1),
             format!("{} is due", self.a_train(service)),

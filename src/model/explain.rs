@@ -11,9 +11,13 @@ use crate::words::{count, list};
 impl Layout {
     /// "heading down on alpha-beta".
     pub fn whereabouts(&self, stage: usize) -> String {
-        let (route, cell) = (self.route_of(stage), &self.cells[self.stages[stage].cell].name);
+        let (route, cell) = (self.route_of(stage), self.place_of(stage));
         let preposition = if self.section_of(stage).is_station() { "in" } else { "on" };
-        let role = if route.service.name == route.heading.word() { "heading" } else { "of service" };
+        let role = match route.train {
+            Some(_) => "as train",
+            None if route.service.name == route.heading.word() => "heading",
+            None => "of service",
+        };
         format!("{role} {} {preposition} {cell}", route.service.name)
     }
 
@@ -39,10 +43,17 @@ impl RailNet {
             .section
             .map_or("outside".to_owned(), |section| self.layout.scenario.sections[section].located());
         let track = spot.track.map_or(String::new(), |track| format!(" on track {}", track + 1));
-        Some(format!(
-            "{}{track} {located}",
-            count(trains, &format!("{} train", self.layout.routes[spot.service].service.name))
-        ))
+        let route = &self.layout.routes[spot.service];
+        let name = &route.service.name;
+        let who = if route.train.is_some() {
+            format!("train {name}")
+        } else {
+            count(trains, &format!("{name} train"))
+        };
+        let tail = spot.stage.and_then(|stage| self.layout.stages[stage].tail);
+        let tail =
+            tail.map_or(String::new(), |room| format!(" with its tail on {}", self.layout.rooms[room].name));
+        Some(format!("{who}{track} {located}{tail}"))
     }
 
     /// The places of admitted trains, with their numbers.

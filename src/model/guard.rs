@@ -6,7 +6,7 @@ use super::RailNet;
 use super::census::Census;
 use crate::Result;
 use crate::net::{Guard, Moment, PlaceId, RunningGuard, TransitionId};
-use crate::safety::{Move, Rule, RunningScan, StageConstraint};
+use crate::safety::{Judge, Move, Rule, StageConstraint};
 
 pub(super) fn supervise(built: &mut RailNet, rule: &Arc<Rule>) -> Result<()> {
     let Rule::Monitors(monitors) = &**rule else {
@@ -56,13 +56,14 @@ fn install(built: &mut RailNet, rule: Arc<Rule>) {
 
 impl Guard for RailGuard {
     fn allows(&self, transition: TransitionId, marking: &[u32]) -> bool {
-        let Some(Claim { places: [left, reached], .. }) = self.claims[transition.index()] else {
+        let Some(Claim { places: [left, reached], step }) = self.claims[transition.index()] else {
             return true;
         };
         let after = |place: PlaceId| {
             marking[place.index()] + u32::from(Some(place) == reached) - u32::from(Some(place) == left)
         };
-        self.rule.accepts(&self.census.trains(after))
+        self.rule
+            .allows(step, &self.census.trains(after), || self.census.trains(|place| marking[place.index()]))
     }
 
     fn notices(&self, transition: TransitionId) -> bool {
@@ -70,36 +71,36 @@ impl Guard for RailGuard {
     }
 
     fn judges_results(&self) -> bool {
-        true
+        !self.has_memory()
+    }
+
+    fn has_memory(&self) -> bool {
+        matches!(*self.rule, Rule::Search(_))
     }
 
     fn running(&self) -> Option<Box<dyn RunningGuard + '_>> {
-        match &*self.rule {
-            Rule::Scan(line) if self.census.is_linear() => {
-                Some(Box::new(Scanning { guard: self, scan: RunningScan::new(line) }))
-            }
-            _ => None,
-        }
+        let judge = self.rule.judge(!self.census.is_linear())?;
+        Some(Box::new(Judging { guard: self, judge }))
     }
 }
 
-struct Scanning<'a> {
+struct Judging<'a> {
     guard: &'a RailGuard,
-    scan: RunningScan<'a>,
+    judge: Box<dyn Judge + 'a>,
 }
 
-impl RunningGuard for Scanning<'_> {
+impl RunningGuard for Judging<'_> {
     fn reset(&mut self, marking: &[u32]) {
-        self.scan.reset(&self.guard.census.trains(|place| marking[place.index()]));
+        self.judge.reset(&self.guard.census.trains(|place| marking[place.index()]));
     }
 
     fn allows(&mut self, transition: TransitionId, _moment: Moment) -> bool {
-        self.guard.claims[transition.index()].is_none_or(|claim| self.scan.allows(transition, claim.step))
+        self.guard.claims[transition.index()].is_none_or(|claim| self.judge.allows(transition, claim.step))
     }
 
     fn fired(&mut self, transition: TransitionId, _moment: Moment, lifted: &mut Vec<TransitionId>) {
         if let Some(claim) = self.guard.claims[transition.index()] {
-            self.scan.moved(claim.step, lifted);
+            self.judge.moved(claim.step, lifted);
         }
     }
 }

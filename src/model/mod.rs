@@ -11,10 +11,12 @@ mod lineside;
 mod operator;
 mod purpose;
 mod railway;
+mod separation;
 mod skeleton;
 #[cfg(test)]
 mod tests;
+mod timetabled;
 
-pub(crate) use built::{Hazard, RailNet, Spot};
+pub(crate) use built::{Happening, Hazard, RailNet, Spot};
 pub(crate) use purpose::Purpose;
 pub(crate) use railway::{Railway, siphon_monitors};

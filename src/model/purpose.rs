@@ -39,7 +39,11 @@ impl Purpose {
     /// Per service, the most trains that can ever be inside.
     pub(super) fn supply(&self, layout: &Layout) -> Vec<u32> {
         let Self::Traversal { subject, waiting } = self else {
-            return vec![MOST_TRAINS; layout.routes.len()];
+            return layout
+                .routes
+                .iter()
+                .map(|route| if route.train.is_some() { 1 } else { MOST_TRAINS })
+                .collect();
         };
         let mut supply = waiting.clone();
         supply[*subject] += 1;

@@ -7,7 +7,7 @@ use super::{Purpose, RailNet, detailed, guard, skeleton};
 use crate::control::{SiphonSupervisor, siphon_supervisor};
 use crate::net::{Constraint, Net, Stop};
 use crate::rail::{Layout, Model, Scenario, Supervisor, check_limit};
-use crate::safety::{Line, Recoverable, Rule};
+use crate::safety::{Line, Map, Recoverable, Rule};
 use crate::{Error, Result};
 
 pub(crate) struct Railway {
@@ -17,8 +17,9 @@ pub(crate) struct Railway {
 
 impl Railway {
     /// Works out the scenario's supervisor for nets of up to `limit` trains and this supply.
-    pub fn new(layout: Layout, limit: u32, largest: &Purpose) -> Result<Self> {
+    pub fn new(mut layout: Layout, limit: u32, largest: &Purpose) -> Result<Self> {
         check_limit(limit)?;
+        layout.scenario.supervisor = supervisor_for(&layout, limit, largest);
         let layout = Arc::new(layout);
         let rule = match layout.scenario.supervisor {
             Supervisor::None => Rule::Monitors(Vec::new()),
@@ -27,7 +28,8 @@ impl Railway {
             Supervisor::Maximal => {
                 Rule::Enumerated(Recoverable::new(&layout, limit, &largest.supply(&layout))?)
             }
-            Supervisor::Banker => Rule::Banker(layout.clone()),
+            Supervisor::Banker => Rule::Banker(Map::new(&layout)),
+            Supervisor::Search => Rule::Search(Map::new(&layout)),
         };
         Ok(Self { layout, rule: Arc::new(rule) })
     }
@@ -61,6 +63,22 @@ impl Railway {
     }
 }
 
+/// The scenario's own, unless that is `maximal` by default and out of reach.
+fn supervisor_for(layout: &Layout, limit: u32, largest: &Purpose) -> Supervisor {
+    /// Few of a timetable's placings ever occur, so listing more would be most of the work.
+    const MOST_FOR_A_TIMETABLE: f64 = 100_000.0;
+    let scenario = &layout.scenario;
+    if scenario.supervisor != Supervisor::Maximal || !scenario.may_search || layout.is_plain_line() {
+        return scenario.supervisor;
+    }
+    let most = if scenario.timetable.is_some() { MOST_FOR_A_TIMETABLE } else { f64::INFINITY };
+    if Recoverable::is_in_reach(layout, limit, &largest.supply(layout), most) {
+        Supervisor::Maximal
+    } else {
+        Supervisor::Search
+    }
+}
+
 fn by_siphons(layout: &Arc<Layout>, limit: u32) -> Result<Rule> {
     let (skeleton, found) = siphon_monitors(layout.clone(), limit)?;
     if let Some(reason) = found.stopped {
@@ -82,6 +100,14 @@ pub(crate) fn siphon_monitors(layout: Arc<Layout>, limit: u32) -> Result<(RailNe
 }
 
 impl Scenario {
+    /// The same, naming the supervisor that will run, so that a result can say which did.
+    pub(crate) fn with_supervisor_for(&self, limit: u32, largest: &Purpose) -> Result<Self> {
+        if self.supervisor != Supervisor::Maximal {
+            return Ok(self.clone());
+        }
+        Ok(Self { supervisor: supervisor_for(&Layout::new(self)?, limit, largest), ..self.clone() })
+    }
+
     /// The supervised net under the scenario's limit, with no clocks, as it is explored and played.
     pub(crate) fn untimed_net(&self) -> Result<RailNet> {
         self.built(self.usual_limit(), &Purpose::Untimed)
@@ -93,12 +119,12 @@ impl Scenario {
 
     /// The supervised, timed net that the long-run study runs under this limit.
     pub fn traffic_net(&self, limit: u32) -> Result<Net> {
-        Ok(self.built(limit, &Purpose::Traffic)?.net)
+        Ok(self.without_timetable().built(limit, &Purpose::Traffic)?.net)
     }
 
     /// The supervised, timed net of one row of the traversal study, and the condition that ends a run.
     pub fn traversal_net(&self, opposing: u32) -> Result<(Net, Stop)> {
-        let layout = Layout::new(self)?;
+        let layout = Layout::new(&self.without_timetable())?;
         let purpose = Purpose::traversal(&layout, 0, opposing)?;
         let limit = self.traversal_limit(opposing);
         let built = Railway::new(layout, limit, &purpose)?.net(limit, &purpose)?;

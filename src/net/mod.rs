@@ -179,8 +179,16 @@ impl Net {
     /// A shared clock is split evenly among the branches, and a branch among its transitions.
     pub(crate) fn share(&self, id: TransitionId, open: &[TransitionId]) -> f64 {
         let within_branch = |member: &Transition| {
-            let is_sibling = |other: &&TransitionId| self.transition(**other).branch == member.branch;
-            member.branch.map_or(1.0, |_| 1.0 / open.iter().filter(is_sibling).count() as f64)
+            if member.branch.is_none() {
+                return 1.0;
+            }
+            let siblings = || {
+                open.iter().map(|other| self.transition(*other)).filter(|other| other.branch == member.branch)
+            };
+            if siblings().any(|other| other.fallback < member.fallback) {
+                return 0.0;
+            }
+            1.0 / siblings().filter(|other| other.fallback == member.fallback).count() as f64
         };
         let transition = self.transition(id);
         if transition.choice.is_none() {

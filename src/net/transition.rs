@@ -83,6 +83,8 @@ pub struct Transition {
     pub(crate) choice: Option<usize>,
     /// In a choice, the transitions with the same number count as one.
     pub(crate) branch: Option<u32>,
+    /// Within a branch, only those with the lowest number that can fire do.
+    pub(crate) fallback: u32,
     /// The number of its random stream, if that is not to follow from its position.
     pub(crate) stream: Option<u64>,
     /// Outputs less inputs, without zeros.
@@ -105,6 +107,7 @@ impl Transition {
             oldest_first: false,
             choice: None,
             branch: None,
+            fallback: 0,
             stream: None,
             changes: Vec::new(),
             takes: None,

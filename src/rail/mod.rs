@@ -3,11 +3,15 @@
 mod layout;
 mod scenario;
 mod settings;
+mod timetable;
 mod traffic;
 
 pub(crate) use layout::{
-    Flaw, Heading, Item, Layout, MOST_SECTIONS, MOST_TRAINS, Room, Route, Scale, check_limit,
+    Flaw, Heading, Item, Layout, MOST_SECTIONS, MOST_TRAINS, Room, Route, Scale, Stage, Track, check_limit,
+    predecessors,
 };
 pub use scenario::{Scenario, Section};
-pub use settings::{Kind, Model, Points, StationRules, Supervisor, Timing};
+pub use settings::{Dispatch, Kind, Model, Points, StationRules, Supervisor, Timing};
+pub use timetable::Timetable;
+pub(crate) use timetable::{Call, Train};
 pub use traffic::{Demand, Service};

@@ -1,6 +1,6 @@
 //! A railway as its user describes it.
 
-use super::{Kind, Model, Points, Service, StationRules, Supervisor, Timing};
+use super::{Dispatch, Kind, Model, Points, Service, StationRules, Supervisor, Timetable, Timing, Train};
 use crate::net::{Distribution, Family, Time};
 
 /// A station or a stretch of track.
@@ -11,7 +11,7 @@ pub struct Section {
     pub name: String,
     /// What it is.
     pub kind: Kind,
-    /// A station's number of tracks. Other kinds ignore it.
+    /// The tracks of a station or of a multiple line. Other kinds ignore it.
     pub tracks: u32,
     /// The mean time that a train needs in it.
     pub time: Time,
@@ -32,6 +32,8 @@ pub struct Section {
     pub right_approaches: Vec<Vec<u32>>,
     /// How a station's points work.
     pub points: Points,
+    /// In metres. A station with one has a main track, and its other tracks are loops of this length.
+    pub loop_length: Option<f64>,
 }
 
 impl Section {
@@ -55,6 +57,7 @@ impl Section {
             left_approaches: Vec::new(),
             right_approaches: Vec::new(),
             points: Points::Route,
+            loop_length: None,
         }
     }
 
@@ -65,10 +68,14 @@ impl Section {
     /// The tracks side by side.
     pub(crate) fn width(&self) -> u32 {
         match self.kind {
-            Kind::Station => self.tracks,
+            Kind::Station | Kind::Multiple => self.tracks,
             Kind::Single => 1,
             Kind::Double => 2,
         }
+    }
+
+    pub(crate) fn is_too_short_for(&self, length: Option<f64>) -> bool {
+        self.loop_length.zip(length).is_some_and(|(loops, train)| train > loops)
     }
 
     pub(crate) fn free_blocks(&self) -> u32 {
@@ -106,6 +113,10 @@ pub struct Scenario {
     pub distribution: Distribution,
     /// What keeps it from deadlock.
     pub supervisor: Supervisor,
+    /// Whether `search` takes over where `maximal` is out of reach.
+    pub may_search: bool,
+    /// Which of the safe moves are held back.
+    pub dispatch: Dispatch,
     /// Which net to build.
     pub model: Model,
     /// The rules inside stations, in the detailed model.
@@ -114,6 +125,18 @@ pub struct Scenario {
     pub points_time: Time,
     /// The most trains inside at once, if not each command's default.
     pub limit: Option<u32>,
+    /// How long a track stays unavailable after a train has left it.
+    pub separation: Time,
+    /// Trains that run stop by stop. Services run beside them only if they are listed.
+    pub timetable: Option<Timetable>,
+    /// The share that a timetable adds to the times that trains need, where it does not give those.
+    pub supplement: f64,
+    /// The share of timetabled trains that start late.
+    pub late_share: f64,
+    /// The mean of their exponential lateness.
+    pub late_mean: Time,
+    /// The least time from a train's last arrival to the departure of one that is formed from it.
+    pub turnaround: Time,
 }
 
 impl Scenario {
@@ -132,6 +155,14 @@ impl Scenario {
             station_rules: StationRules::default(),
             points_time: Time(0.1),
             limit: None,
+            may_search: true,
+            dispatch: Dispatch::default(),
+            separation: Time::ZERO,
+            timetable: None,
+            supplement: 0.05,
+            late_share: 0.5,
+            late_mean: Time(2.0),
+            turnaround: Time(5.0),
         }
     }
 
@@ -145,10 +176,19 @@ impl Scenario {
         self.limit.unwrap_or(opposing + 1)
     }
 
-    /// Its own services, or `down` and `up` between the two ends.
+    pub(crate) fn trains(&self) -> &[Train] {
+        self.timetable.as_ref().map_or(&[], |timetable| &timetable.trains)
+    }
+
+    /// The railway as the studies of services see it.
+    pub(crate) fn without_timetable(&self) -> Self {
+        Self { timetable: None, ..self.clone() }
+    }
+
+    /// Its own services, or with no timetable either, `down` and `up` between the two ends.
     pub(crate) fn services_or_default(&self) -> Vec<Service> {
         match (&self.services[..], self.sections.first(), self.sections.last()) {
-            ([], Some(first), Some(last)) => vec![
+            ([], Some(first), Some(last)) if self.timetable.is_none() => vec![
                 Service::new("down", &first.name, &last.name),
                 Service::new("up", &last.name, &first.name),
             ],
@@ -157,6 +197,16 @@ impl Scenario {
     }
 
     pub(crate) fn check_exponential(&self) -> crate::Result<()> {
+        if self.separation > Time::ZERO {
+            crate::error::refuse!(
+                "exact values need exponential times, and a separation is a fixed one; leave out --exact or the separation"
+            );
+        }
+        if self.supervisor == Supervisor::Search {
+            crate::error::refuse!(
+                "exact values cannot be had under the search supervisor, which remembers more than where the trains are; leave out --exact, or use --supervisor maximal or banker"
+            );
+        }
         if let Some(distribution) = self.non_exponential() {
             crate::error::refuse!(
                 "exact values need exponential times, and these are {distribution}; leave out --exact, or use --distribution exponential"

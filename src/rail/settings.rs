@@ -12,9 +12,11 @@ pub enum Kind {
     Single,
     /// Holds one train per direction.
     Double,
+    /// Open line that holds one train per track, each worked in both directions.
+    Multiple,
 }
 
-keywords!(Kind, "kind", { "station" => Station, "single" => Single, "double" => Double });
+keywords!(Kind, "kind", { "station" => Station, "single" => Single, "double" => Double, "multiple" => Multiple });
 
 /// When a train's clock runs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -42,9 +44,11 @@ pub enum Supervisor {
     Banker,
     /// Allows every move for which there is room.
     None,
+    /// Allows a move if a quick search then finds a way to empty the railway.
+    Search,
 }
 
-keywords!(Supervisor, "supervisor", { "maximal" => Maximal, "siphon" => Siphon, "banker" => Banker, "none" => None });
+keywords!(Supervisor, "supervisor", { "maximal" => Maximal, "search" => Search, "siphon" => Siphon, "banker" => Banker, "none" => None });
 
 /// How closely the net follows the railway.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -88,3 +92,14 @@ pub enum Points {
 }
 
 keywords!(Points, "kind of points", { "route" => Route, "switch" => Switch });
+
+/// Which of the safe moves are held back.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Dispatch {
+    /// None. Priority still orders the trains that are ready.
+    #[default]
+    FirstCome,
+}
+
+keywords!(Dispatch, "dispatcher", { "first-come" => FirstCome });

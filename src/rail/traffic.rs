@@ -47,6 +47,12 @@ pub struct Service {
     pub time_factor: f64,
     /// Of several ready trains, one of the highest priority goes first.
     pub priority: u32,
+    /// What a minute of its trains' time costs, if not 1 more than the priority.
+    pub weight: Option<f64>,
+    /// The length of its trains in metres, if they may be too long for a loop.
+    pub length: Option<f64>,
+    /// The station at which its trains reverse, on their way from `from` to `to`.
+    pub turn_at: Option<String>,
 }
 
 impl Service {
@@ -61,6 +67,13 @@ impl Service {
             offset: Time::ZERO,
             time_factor: 1.0,
             priority: 0,
+            weight: None,
+            length: None,
+            turn_at: None,
         }
+    }
+
+    pub(crate) fn cost_per_minute(&self) -> f64 {
+        self.weight.unwrap_or(1.0 + f64::from(self.priority))
     }
 }

@@ -32,6 +32,7 @@ pub(super) struct TrackPlan<'a> {
 pub(super) fn details(section: &Section) -> [String; 2] {
     let kind = match (section.kind, section.blocks) {
         (Kind::Station, _) => crate::words::count(section.tracks, "track"),
+        (Kind::Multiple, _) => format!("multiple, {} tracks", section.tracks),
         (kind, 1) => kind.to_string(),
         (kind, blocks) => format!("{kind}, {blocks} blocks"),
     };

@@ -3,7 +3,7 @@
 use super::Picture;
 use super::canvas::{Canvas, Key, MARGIN};
 use super::style::{BAND, GRID, INK, Mark, Pen, Type};
-use crate::rail::{Heading, Layout, Scale};
+use crate::rail::{Layout, Scale};
 use crate::study::{Trace, Waypoint};
 
 const WIDTH: f64 = 1300.0;
@@ -41,7 +41,7 @@ fn meets(trace: &Trace) -> Vec<(f64, usize)> {
     for visit in
         trace.visits().into_iter().filter(|visit| layout.scenario.sections[visit.section].is_station())
     {
-        let heading: Heading = layout.routes[trace.journeys[visit.train].service].heading;
+        let heading = visit.waypoints[0].heading;
         let held = &mut held_until[visit.section];
         meets
             .extend((held[heading.reversed() as usize] >= visit.from).then_some((visit.from, visit.section)));

@@ -1,30 +1,64 @@
 //! The banker's test, which is safe on any layout and refuses some safe moves.
 
-use super::Trains;
-use crate::rail::Layout;
+use super::map::Map;
+use super::placing::{Placing, Scout};
+use super::{Judge, Move};
+use crate::net::TransitionId;
 
 /// Whether the trains can leave one whole journey at a time, with all others standing still.
-pub(super) fn can_leave_in_turn(layout: &Layout, trains: &[u32]) -> bool {
-    let mut trains = Trains::from_slice(trains);
-    let mut free: Trains = layout.rooms.iter().map(|room| room.capacity).collect();
-    layout.stages.iter().zip(&trains).for_each(|(stage, trains)| free[stage.room] -= trains);
-    let mut inside: u32 = trains.iter().sum();
-    let mut has_way_out = vec![false; trains.len()];
+pub(super) fn can_leave_in_turn(map: &Map, mut placing: Placing, scout: &mut Scout) -> bool {
     // A train that leaves only frees room, so the order among those that can leave does not matter.
-    while inside > 0 {
-        let before = inside;
-        for (index, stage) in layout.stages.iter().enumerate().rev() {
-            let is_open = |next: &usize| has_way_out[*next] && free[layout.stages[*next].room] > 0;
-            has_way_out[index] = stage.next.is_empty() || stage.next.iter().any(is_open);
-            if has_way_out[index] {
-                let leaving = std::mem::take(&mut trains[index]);
-                free[stage.room] += leaving;
-                inside -= leaving;
+    // Those furthest on are the likeliest to, and come last among a route's stages.
+    placing.trains.sort_unstable();
+    while !placing.trains.is_empty() {
+        let before = placing.trains.len();
+        for train in (0..before).rev() {
+            let stage = placing.trains[train];
+            placing.vacate(map.stand(stage));
+            match scout.run(map, &placing, stage, |_| false) {
+                Some(_) => _ = placing.trains.remove(train),
+                None => placing.occupy(map.stand(stage)),
             }
         }
-        if inside == before {
+        if placing.trains.len() == before {
             return false;
         }
     }
     true
+}
+
+pub(super) struct RunningBanker<'a> {
+    map: &'a Map,
+    placing: Placing,
+    scout: Scout,
+    refused: Vec<TransitionId>,
+}
+
+impl<'a> RunningBanker<'a> {
+    pub fn new(map: &'a Map) -> Self {
+        Self { map, placing: Placing::default(), scout: Scout::new(map), refused: Vec::new() }
+    }
+}
+
+impl Judge for RunningBanker<'_> {
+    fn reset(&mut self, trains: &[u32]) {
+        self.placing = Placing::new(self.map, trains);
+        self.refused.clear();
+    }
+
+    fn allows(&mut self, transition: TransitionId, step: Move) -> bool {
+        let (mut after, (from, to)) = (self.placing.clone(), step.as_numbers());
+        after.shift(self.map, from, to);
+        let is_allowed = can_leave_in_turn(self.map, after, &mut self.scout);
+        if !is_allowed {
+            self.refused.push(transition);
+        }
+        is_allowed
+    }
+
+    fn moved(&mut self, step: Move, lifted: &mut Vec<TransitionId>) {
+        let (from, to) = step.as_numbers();
+        self.placing.shift(self.map, from, to);
+        lifted.append(&mut self.refused);
+    }
 }

@@ -3,17 +3,24 @@
 
 mod banker;
 mod enumerated;
+mod map;
+mod placing;
 mod running_scan;
 mod scan;
+mod search;
+#[cfg(test)]
+mod tests;
+mod way_out;
 mod word;
 
-use std::sync::Arc;
-
 pub(crate) use enumerated::Recoverable;
-pub(crate) use running_scan::RunningScan;
+pub(crate) use map::{Map, NONE};
+use placing::{Placing, Scout};
+use running_scan::RunningScan;
 pub(crate) use scan::Line;
+use search::RunningSearch;
 
-use crate::rail::Layout;
+use crate::net::TransitionId;
 
 pub(crate) type Trains = smallvec::SmallVec<[u32; 32]>;
 
@@ -22,6 +29,14 @@ pub(crate) type Trains = smallvec::SmallVec<[u32; 32]>;
 pub(crate) struct Move {
     pub from: Option<usize>,
     pub to: Option<usize>,
+}
+
+impl Move {
+    #[inline]
+    pub fn as_numbers(self) -> (u32, u32) {
+        let number = |stage: Option<usize>| stage.map_or(NONE, |stage| stage as u32);
+        (number(self.from), number(self.to))
+    }
 }
 
 /// A linear constraint on the trains per stage.
@@ -42,18 +57,44 @@ impl StageConstraint {
 pub(crate) enum Rule {
     Scan(Line),
     Enumerated(Recoverable),
-    Banker(Arc<Layout>),
+    Search(Map),
+    Banker(Map),
     /// Each with the lowest limit that needs it. With none, everything is allowed.
     Monitors(Vec<(u32, StageConstraint)>),
 }
 
 impl Rule {
-    pub fn accepts(&self, trains: &[u32]) -> bool {
+    /// Whether a move may lead to the placing `after`. Only the search asks for the one before it.
+    pub fn allows(&self, step: Move, after: &[u32], before: impl FnOnce() -> Trains) -> bool {
         match self {
-            Self::Scan(line) => line.is_recoverable(trains),
-            Self::Enumerated(set) => set.contains(trains),
-            Self::Banker(layout) => banker::can_leave_in_turn(layout, trains),
-            Self::Monitors(monitors) => monitors.iter().all(|(_, constraint)| constraint.holds(trains)),
+            Self::Scan(line) => line.is_recoverable(after),
+            Self::Enumerated(set) => set.contains(after),
+            Self::Search(map) => search::allows_unplanned(map, &before(), after, step),
+            Self::Banker(map) => {
+                banker::can_leave_in_turn(map, Placing::new(map, after), &mut Scout::new(map))
+            }
+            Self::Monitors(monitors) => monitors.iter().all(|(_, constraint)| constraint.holds(after)),
         }
     }
+
+    /// The rule during a run, where that is quicker than asking afresh or has a memory. `packs` says
+    /// that the trains on a track with blocks count as packed toward its end.
+    pub fn judge(&self, packs: bool) -> Option<Box<dyn Judge + '_>> {
+        match self {
+            Self::Search(map) => Some(Box::new(RunningSearch::new(map, packs))),
+            Self::Scan(line) if !packs => Some(Box::new(RunningScan::new(line))),
+            Self::Banker(map) if !packs => Some(Box::new(banker::RunningBanker::new(map))),
+            _ => None,
+        }
+    }
+}
+
+/// A rule that follows one run, move by move.
+pub(crate) trait Judge {
+    fn reset(&mut self, trains: &[u32]);
+
+    /// There is room for the move. A refusal stands until it is lifted.
+    fn allows(&mut self, transition: TransitionId, step: Move) -> bool;
+
+    fn moved(&mut self, step: Move, lifted: &mut Vec<TransitionId>);
 }

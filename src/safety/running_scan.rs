@@ -8,12 +8,12 @@ use std::ops::RangeInclusive;
 
 use smallvec::smallvec;
 
-use super::Move;
 use super::scan::Line;
 use super::word::{Load, Word, Words, is_as_good, pass};
+use super::{Judge, Move};
 use crate::net::TransitionId;
 
-pub(crate) struct RunningScan<'a> {
+pub(super) struct RunningScan<'a> {
     line: &'a Line,
     loads: Vec<Load>,
     /// The words on the left of each cell, and on the right of the last.
@@ -68,14 +68,16 @@ impl<'a> RunningScan<'a> {
         }
         self.loads.len()
     }
+}
 
-    pub fn reset(&mut self, trains: &[u32]) {
+impl Judge for RunningScan<'_> {
+    fn reset(&mut self, trains: &[u32]) {
         self.loads.copy_from_slice(&self.line.loads(trains));
         self.rescan(0, self.loads.len());
         self.refusals.clear();
     }
 
-    pub fn allows(&mut self, transition: TransitionId, Move { from, to }: Move) -> bool {
+    fn allows(&mut self, transition: TransitionId, Move { from, to }: Move) -> bool {
         let (first, last) = self.shift(from, to);
         let failure = self.failure(first, last);
         self.shift(to, from);
@@ -85,7 +87,7 @@ impl<'a> RunningScan<'a> {
         failure.is_none()
     }
 
-    pub fn moved(&mut self, Move { from, to }: Move, lifted: &mut Vec<TransitionId>) {
+    fn moved(&mut self, Move { from, to }: Move, lifted: &mut Vec<TransitionId>) {
         let (first, last) = self.shift(from, to);
         let last = self.rescan(first, last);
         let is_touched = |(_, scanned): &mut (TransitionId, RangeInclusive<usize>)| {

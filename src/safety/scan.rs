@@ -16,11 +16,7 @@ impl Line {
         let sections = layout.cells.iter().map(|cell| &layout.scenario.sections[cell.section]);
         Self {
             empty: sections.map(|section| Load { tracks: section.width(), trains: [0, 0] }).collect(),
-            positions: layout
-                .stages
-                .iter()
-                .map(|stage| (stage.cell, layout.routes[stage.service].heading as usize))
-                .collect(),
+            positions: layout.stages.iter().map(|stage| (stage.cell, stage.heading as usize)).collect(),
         }
     }
 

@@ -4,7 +4,7 @@ use super::Traversal;
 use crate::error::refuse;
 use crate::model::{Purpose, RailNet};
 use crate::net::{PlaceId, Stop, Time, TransitionId};
-use crate::rail::{Scenario, Timing};
+use crate::rail::{Heading, Scenario, Timing};
 use crate::sim::{End, Firing, Simulator};
 use crate::words::grouped;
 use crate::{Error, Result};
@@ -30,6 +30,7 @@ pub(crate) struct Waypoint {
     pub section: usize,
     /// From 0 at the section's left end to 1 at its right.
     pub position: f64,
+    pub heading: Heading,
     pub track: Option<u32>,
 }
 
@@ -176,7 +177,8 @@ impl Trace {
             }
             net.fire(firing.transition, &mut marking)?;
             let mut train = None;
-            if let Some(token) = firing.token {
+            let moves_train = self.built.spot(transition.takes.or(transition.gives)).is_some();
+            if let Some(token) = firing.token.filter(|_| moves_train) {
                 stays.resize_with(stays.len().max(token + 1), || None);
                 train = stays[token]
                     .take()
@@ -241,14 +243,15 @@ impl Trace {
         stay.switches.push(now);
         let ran: f64 = stay.switches.chunks_exact(2).map(|pair| pair[1] - pair[0]).sum();
         let needed = ran + if has_left { 0.0 } else { spot.running.as_minutes() };
-        let heading = self.built.layout.routes[spot.service].heading;
+        let heading = spot.heading;
         let (waypoints, mut so_far) = (&mut self.journeys[stay.train].waypoints, 0.0);
         for (index, &time) in stay.switches.iter().enumerate() {
             so_far += if index % 2 == 1 { time - stay.switches[index - 1] } else { 0.0 };
             let share =
                 if needed > 0.0 { so_far / needed } else { f64::from(index + 1 == stay.switches.len()) };
             let along = spot.span.0 + (spot.span.1 - spot.span.0) * share;
-            let waypoint = Waypoint { time, section, position: heading.along(along), track: spot.track };
+            let waypoint =
+                Waypoint { time, section, position: heading.along(along), heading, track: spot.track };
             waypoints.extend((waypoints.last() != Some(&waypoint)).then_some(waypoint));
         }
         stay.train

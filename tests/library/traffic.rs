@@ -120,7 +120,7 @@ fn cycles_and_services_without_a_path_are_refused() {
 }
 
 #[test]
-fn a_network_too_large_to_enumerate_names_the_banker_which_runs_it() {
+fn a_network_too_large_to_enumerate_is_searched_unless_maximal_is_insisted_on() {
     let sections =
         (0..81).map(|index| Section::station(format!("s{index}"), 2 - index % 2, minutes(5.0))).collect();
     let mut network = Scenario::new("long", sections);
@@ -131,12 +131,15 @@ fn a_network_too_large_to_enumerate_names_the_banker_which_runs_it() {
     ];
     let mut study = Limits::default();
     (study.limits, study.duration, study.runs.count) = (vec![20], minutes(3000.0), Some(2));
+    let searched = study.run(&[network.clone()]).unwrap().results.remove(0);
+    network.may_search = false;
     assert!(
         matches!(study.run(&[network.clone()]), Err(railnet::Error::TooLarge(text)) if text.contains("banker"))
     );
     network.supervisor = Supervisor::Banker;
     let result = study.run(&[network]).unwrap().results.remove(0);
     assert!(result.deadlocked == 0 && result.all.trains_per_hour.mean > 0.5);
+    assert!(searched.deadlocked == 0 && searched.all.trains_per_hour.mean > result.all.trains_per_hour.mean);
 }
 
 #[test]

@@ -36,8 +36,8 @@ pub(super) fn check(node: Element) -> Result<()> {
     let Some(item) = content(node)? else { return Ok(()) };
     let attributes: &[&str] = match (node.tag(), item.tag()) {
         ("place", "tracked") => &[],
-        ("transition", "immediate") => &["priority", "weight", "order", "branch"],
-        ("transition", "exponential") => &["rate", "servers", "clock", "branch"],
+        ("transition", "immediate") => &["priority", "weight", "order", "branch", "fallback"],
+        ("transition", "exponential") => &["rate", "servers", "clock", "branch", "fallback"],
         ("transition", "delay") => &["distribution", "mean", "spread", "clock"],
         ("transition", "planned") => &["distribution", "mean", "spread", "not-before"],
         ("transition", "due") => &["at", "late-share", "late-mean"],
@@ -116,7 +116,8 @@ pub(super) fn read_timing(timing: Element, name: &str, sketch: &Sketch) -> Resul
         Some(order) => keyword("order", order, &[("oldest-first", true)])?,
     };
     let branch = timing.attribute("branch").map(crate::format::number::whole).transpose()?;
-    Ok(Transition { oldest_first, branch, ..Transition::with_clock(name, clock) })
+    let fallback = timing.attribute("fallback").map_or(Ok(0), crate::format::number::whole)?;
+    Ok(Transition { oldest_first, branch, fallback, ..Transition::with_clock(name, clock) })
 }
 
 /// `text` spells an expression, ready for an attribute.
@@ -157,7 +158,12 @@ pub(super) fn write_timing(transition: &Transition, text: &dyn Fn(&Expr) -> Stri
     let order = if transition.oldest_first { r#" order="oldest-first""# } else { "" };
     let clock = transition.choice.map_or(String::new(), |group| format!(r#" clock="c{group}""#));
     let branch = transition.branch.map_or(String::new(), |branch| format!(r#" branch="{branch}""#));
-    wrapped(&format!("<{timing}{order}{clock}{branch}/>"))
+    let fallback = if transition.fallback > 0 {
+        format!(r#" fallback="{}""#, transition.fallback)
+    } else {
+        String::new()
+    };
+    wrapped(&format!("<{timing}{order}{clock}{branch}{fallback}/>"))
 }
 
 fn delay_attributes(mean: Time, distribution: Distribution) -> String {

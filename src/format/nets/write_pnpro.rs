@@ -34,6 +34,9 @@ pub(crate) fn write_pnpro(net: &Net, grid: &Grid) -> Result<Written> {
                     "use --timing race",
                 ));
             }
+            _ if transition.fallback > 0 => {
+                return Err(cannot_hold("a train's preference for a loop", "leave out the length"));
+            }
             Clock::Immediate { .. } if transition.branch.is_some() => {
                 return Err(cannot_hold(
                     "an instant choice among branches of several tracks",

@@ -4,7 +4,7 @@ use super::{lines, networks, placings, recoverable, seeded};
 use crate::analysis::verify;
 use crate::check::as_monitors;
 use crate::net::{Stop, Time, TransitionId};
-use crate::rail::{Scenario, Supervisor};
+use crate::rail::{Model, Scenario, Supervisor, Timing};
 use crate::sim::{Firing, Path, Simulator};
 
 fn is_live(scenario: &Scenario) -> bool {
@@ -31,6 +31,42 @@ proptest! {
         let scenario = Scenario { supervisor: Supervisor::Banker, ..scenario };
         prop_assert!(placings(&scenario, false).is_subset(&recoverable(&scenario)));
         prop_assert!(is_live(&scenario));
+    }
+
+    #[test]
+    fn the_search_is_live_and_no_bolder_than_maximal(scenario in prop_oneof![lines(6, 6), networks(5)]) {
+        let scenario = Scenario { supervisor: Supervisor::Search, ..scenario };
+        prop_assert!(placings(&scenario, false).is_subset(&recoverable(&scenario)));
+        prop_assert!(is_live(&scenario));
+    }
+
+    /// The event list looks at few transitions after a firing, and must still miss none.
+    #[test]
+    fn no_train_waits_while_it_may_move(scenario in prop_oneof![lines(6, 6), networks(4)], is_detailed in any::<bool>(), by_banker in any::<bool>()) {
+        let model = if is_detailed { Model::Detailed } else { Model::Skeleton };
+        let supervisor = if by_banker { Supervisor::Banker } else { Supervisor::Maximal };
+        let net = Scenario { model, supervisor, ..scenario.clone() }.traffic_net(scenario.usual_limit()).unwrap();
+        let (mut marking, mut now, mut firable) = (net.initial_marking(), Time::ZERO, Vec::new());
+        let mut check = |firing: Firing| {
+            net.firable(&marking, &mut firable);
+            assert!(firable.contains(&firing.transition));
+            assert!(firing.time == now || net.transition(firing.transition).priority().is_none());
+            net.fire(firing.transition, &mut marking).unwrap();
+            now = firing.time;
+        };
+        Simulator::on_path(&net, Stop::Dead, Path::Events).unwrap().runner().run(1, 0, Some(Time(300.0)), &mut check).unwrap();
+    }
+
+    #[test]
+    fn the_search_never_deadlocks_a_run_of_either_model(scenario in prop_oneof![lines(12, 12), networks(8)], is_detailed in any::<bool>(), races in any::<bool>()) {
+        let model = if is_detailed { Model::Detailed } else { Model::Skeleton };
+        let timing = if races { Timing::Race } else { Timing::RunThenWait };
+        let scenario = Scenario { model, timing, supervisor: Supervisor::Search, ..scenario };
+        let built = scenario.built(scenario.usual_limit(), &crate::model::Purpose::Traffic).unwrap();
+        let simulator = Simulator::new(&built.net, Stop::Dead).unwrap();
+        let mut runner = simulator.runner();
+        let outcome = runner.run(1, 0, Some(Time(3000.0)), &mut ()).unwrap();
+        prop_assert!(outcome.time == Time(3000.0) && !built.is_deadlocked(&runner));
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::error::refuse;
 use crate::net::{Family, Time};
-use crate::rail::{Demand, Points, Scenario, Section, Service, Timing};
+use crate::rail::{Demand, Kind, Points, Scenario, Section, Service, Timing};
 use crate::words::grouped;
 
 pub(crate) const MOST_SECTIONS: usize = 100_000;
@@ -24,6 +24,11 @@ pub(crate) enum Item {
     Scenario,
     Section(usize),
     Service(usize),
+    /// A row of the stop table, by the positions of its train and of the row among that train's.
+    Call {
+        train: usize,
+        call: usize,
+    },
 }
 
 /// A fault in a scenario: the item, its key in a TOML file, and the cause with the remedy.
@@ -59,6 +64,7 @@ fn require(holds: bool, key: &'static str, text: impl FnOnce() -> String) -> Fau
 
 pub(super) fn scenario(scenario: &Scenario) -> Result<(), Flaw> {
     settings(scenario).map_err(|(key, text)| Flaw::at(Item::Scenario, key, text))?;
+    super::features::check(scenario)?;
     let mut names = HashSet::new();
     for (index, one) in scenario.sections.iter().enumerate() {
         let fault = name(&one.name, &mut names).and_then(|()| section(one, scenario.timing));
@@ -73,7 +79,17 @@ pub(super) fn scenario(scenario: &Scenario) -> Result<(), Flaw> {
             Flaw::at(Item::Service(index), key, format!("service \"{}\" {text}", one.name.escape_debug()))
         })?;
     }
-    Ok(())
+    for (index, train) in scenario.trains().iter().enumerate() {
+        let fault = name(&train.name, &mut names).and_then(|()| traits(&train.as_service(), scenario.timing));
+        fault.map_err(|(key, text)| {
+            Flaw::at(
+                Item::Call { train: index, call: 0 },
+                key,
+                format!("train \"{}\" {text}", train.name.escape_debug()),
+            )
+        })?;
+    }
+    super::stock::check(scenario.trains())
 }
 
 pub(crate) fn check_limit(limit: u32) -> crate::Result<()> {
@@ -98,6 +114,14 @@ fn settings(scenario: &Scenario) -> Fault {
     let named = |what: &'static str| move |(key, text)| (key, format!("{what} {text}"));
     time(scenario.entry, "entry").map_err(named("the entry"))?;
     time(scenario.points_time, "points_time").map_err(named("throwing points"))?;
+    time(scenario.separation, "separation").map_err(named("the separation"))?;
+    time(scenario.late_mean, "late_mean").map_err(named("a late start"))?;
+    time(scenario.turnaround, "turnaround").map_err(named("turning round"))?;
+    for (key, share) in [("late_share", scenario.late_share), ("supplement", scenario.supplement)] {
+        require((0.0..=1.0).contains(&share), key, || {
+            format!("a {key} of {share} cannot be used; give a share from 0 to 1, or one such as 5%")
+        })?;
+    }
     family(scenario.distribution.family(), scenario.timing).map_err(named("the scenario"))
 }
 
@@ -129,10 +153,28 @@ fn section(section: &Section, timing: Timing) -> Fault {
     time(section.time, "time")?;
     section.time_up.map_or(Ok(()), |up| time(up, "time_up"))?;
     section.distribution.map_or(Ok(()), |own| family(own.family(), timing))?;
+    length(section.loop_length, "loop_length")?;
     if section.is_station() { station(section) } else { track(section) }
 }
 
+fn length(metres: Option<f64>, key: &'static str) -> Fault {
+    require(metres.is_none_or(|metres| (0.0..=1e6).contains(&metres)), key, || {
+        format!("has a {key} that cannot be used; give metres, from 0 to 1,000,000")
+    })
+}
+
 fn track(track: &Section) -> Fault {
+    require(track.loop_length.is_none(), "loop_length", || {
+        "is no station, so it has no loops; remove its loop_length".to_owned()
+    })?;
+    if track.kind == Kind::Multiple {
+        require((1..=MOST_TRACKS).contains(&track.tracks), "tracks", || {
+            format!("has {} tracks; give it 1 to {MOST_TRACKS}", track.tracks)
+        })?;
+        require(track.blocks == 1, "blocks", || {
+            "is a multiple line, which has no blocks; remove them, or make it a double track".to_owned()
+        })?;
+    }
     let Section { blocks, gap, .. } = *track;
     let is_plain = track.left_approaches.is_empty()
         && track.right_approaches.is_empty()
@@ -197,13 +239,7 @@ fn service(service: &Service, timing: Timing) -> Fault {
     require((0.01..=100.0).contains(&factor), "time_factor", || {
         format!("has a time factor of {factor}; give one from 0.01 to 100")
     })?;
-    require(service.priority <= HIGHEST_PRIORITY, "priority", || {
-        format!("has too high a priority; give 0 to {HIGHEST_PRIORITY}")
-    })?;
-    require(service.priority == 0 || timing != Timing::Race, "priority", || {
-        "has a priority, but under race timing no train waits ready at a signal; use --timing run-then-wait"
-            .to_owned()
-    })?;
+    traits(service, timing)?;
     time(service.offset, "offset")?;
     let is_regular = matches!(service.demand, Demand::Regular(_));
     require(is_regular || service.offset == Time::ZERO, "offset", || {
@@ -224,4 +260,19 @@ fn service(service: &Service, timing: Timing) -> Fault {
             })
         }
     }
+}
+
+/// What a timetabled train has too.
+fn traits(service: &Service, timing: Timing) -> Fault {
+    require(service.priority <= HIGHEST_PRIORITY, "priority", || {
+        format!("has too high a priority; give 0 to {HIGHEST_PRIORITY}")
+    })?;
+    require(service.priority == 0 || timing != Timing::Race, "priority", || {
+        "has a priority, but under race timing no train waits ready at a signal; use --timing run-then-wait"
+            .to_owned()
+    })?;
+    require((1e-6..=1e6).contains(&service.cost_per_minute()), "weight", || {
+        "has a weight that cannot be used; give one from 0.000001 to 1,000,000".to_owned()
+    })?;
+    length(service.length, "length")
 }

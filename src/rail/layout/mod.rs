@@ -1,18 +1,20 @@
 //! A checked scenario with its routes worked out.
 
+mod build;
 mod check;
+mod features;
+mod itinerary;
 mod paths;
+mod stock;
 
 use std::ops::Range;
 
 pub(crate) use check::{Flaw, Item, MOST_SECTIONS, MOST_TRAINS, check_limit};
-use paths::Network;
+pub(crate) use stock::predecessors;
 
-use super::{Kind, Scenario, Section, Service};
+use super::{Call, Scenario, Section, Service, Train};
 use crate::net::{Distribution, Time};
-use crate::words::{count, grouped};
-
-const MOST_STAGES: usize = 500_000;
+use crate::words::count;
 
 /// Down is left to right.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,34 +43,88 @@ impl Heading {
 pub(crate) struct Cell {
     pub name: String,
     pub section: usize,
+    pub rooms: Range<usize>,
 }
 
-/// Space that trains compete for: a cell, or one direction of a double track's cell.
+/// Which of its cell's tracks a room is.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Track {
+    Any,
+    /// One direction of a double track.
+    Lane(Heading),
+    Main,
+    /// No train needs these, since it can pass on the main track.
+    Loops,
+}
+
+impl Track {
+    fn suffix(self) -> &'static str {
+        match self {
+            Self::Any => "",
+            Self::Lane(Heading::Down) => " (down)",
+            Self::Lane(Heading::Up) => " (up)",
+            Self::Main => " (main)",
+            Self::Loops => " (loop)",
+        }
+    }
+}
+
+/// Space that trains compete for: a cell, or some of its tracks.
 #[derive(Debug, Clone)]
 pub(crate) struct Room {
     pub name: String,
     pub capacity: u32,
+    pub track: Track,
     pub section: usize,
+    /// Those whose trains take up a track of it.
     pub stages: Vec<usize>,
 }
 
-/// One service in one cell. A service's stages in one section are numbered in a row.
+/// One route in one room. A route's stages in one section are numbered in a row.
 #[derive(Debug, Clone)]
 pub(crate) struct Stage {
+    /// Its route.
     pub service: usize,
     pub cell: usize,
     pub room: usize,
-    /// Empty where the trains leave.
+    /// The room behind, which a train that is too long for the station keeps.
+    pub tail: Option<usize>,
+    /// In rising order, and empty where the trains leave.
     pub next: Vec<usize>,
+    /// As the train comes in.
+    pub heading: Heading,
+    /// How many cells of the same section come before it.
+    pub part: u32,
+    /// How often the train has reversed before, and whether it does so here.
+    pub turns: u32,
+    pub is_turn: bool,
+    /// The mean time in the whole section.
+    pub time: Time,
+    /// The row of a timetabled train's stop table, counted from its first.
+    pub call: Option<usize>,
+    /// The mean minutes from coming in here to leaving the railway, by the quickest path.
+    pub to_go: f64,
 }
 
+impl Stage {
+    pub fn holds(&self) -> impl Iterator<Item = usize> + use<> {
+        std::iter::once(self.room).chain(self.tail)
+    }
+}
+
+/// The way of a service, or of one timetabled train. The services come first.
 #[derive(Debug, Clone)]
 pub(crate) struct Route {
     pub service: Service,
+    /// Its position in the timetable.
+    pub train: Option<usize>,
+    /// As it starts.
     pub heading: Heading,
     /// In an order that trains can pass them in, from the first to the last.
     pub stages: Range<usize>,
-    /// The mean time that a lone train runs, which picks evenly at each fork.
+    /// The stages that a train can enter from outside.
+    pub starts: Range<usize>,
+    /// The mean time that a lone train runs.
     pub lone_time: Time,
 }
 
@@ -79,6 +135,8 @@ pub(crate) struct Layout {
     pub lefts: Vec<Vec<usize>>,
     /// The sections, each after all those to its left.
     pub order: Vec<usize>,
+    /// Per section, whether trains can pass it on a parallel way.
+    pub is_bypassed: Vec<bool>,
     pub cells: Vec<Cell>,
     pub rooms: Vec<Room>,
     pub stages: Vec<Stage>,
@@ -86,111 +144,43 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub fn new(scenario: &Scenario) -> Result<Self, Flaw> {
-        check::scenario(scenario)?;
-        let network = Network::new(scenario)?;
-        let mut layout = Self {
-            scenario: scenario.clone(),
-            lefts: network.lefts.clone(),
-            order: network.order.clone(),
-            cells: Vec::new(),
-            rooms: Vec::new(),
-            stages: Vec::new(),
-            routes: Vec::new(),
-        };
-        if scenario.services.is_empty() && !layout.is_chain() {
-            return Err(Flaw::general(
-                "a railway with branches needs its services; add a [[service]] with name, from and to for each",
-            ));
-        }
-        let mut rooms_of_cell = Vec::new();
-        let mut cells_of_section = vec![0..0; scenario.sections.len()];
-        for &index in &network.order {
-            let first = layout.cells.len();
-            layout.add_cells(index, &mut rooms_of_cell);
-            cells_of_section[index] = first..layout.cells.len();
-        }
-        for (index, service) in scenario.services_or_default().into_iter().enumerate() {
-            let (heading, path) = network.path(&service, index)?;
-            let first = layout.stages.len();
-            let mut first_stages = Vec::new();
-            for (section, _) in &path {
-                first_stages.push(layout.stages.len());
-                let mut cells: Vec<usize> = cells_of_section[*section].clone().collect();
-                if heading == Heading::Up {
-                    cells.reverse();
-                }
-                for cell in cells {
-                    let (stage, room): (usize, usize) =
-                        (layout.stages.len(), rooms_of_cell[cell][heading as usize]);
-                    layout.rooms[room].stages.push(stage);
-                    layout.stages.push(Stage { service: index, cell, room, next: vec![stage + 1] });
-                }
-            }
-            for ((section, onward), first_stage) in path.iter().zip(&first_stages) {
-                let last_stage = first_stage + cells_of_section[*section].len() - 1;
-                layout.stages[last_stage].next = onward.iter().map(|step| first_stages[*step]).collect();
-            }
-            layout.add_route(service, heading, first..layout.stages.len())?;
-        }
-        Ok(layout)
-    }
-
-    fn add_cells(&mut self, index: usize, rooms_of_cell: &mut Vec<[usize; 2]>) {
-        let section = &self.scenario.sections[index];
-        for part in 1..=section.cells() {
-            let name =
-                if section.cells() == 1 { section.name.clone() } else { format!("{}#{part}", section.name) };
-            let capacity = if section.is_station() { section.tracks } else { 1 };
-            let first_room = self.rooms.len();
-            let suffixes = if section.kind == Kind::Double { &[" (down)", " (up)"][..] } else { &[""] };
-            self.rooms.extend(suffixes.iter().map(|suffix| Room {
-                name: format!("{name}{suffix}"),
-                capacity,
-                section: index,
-                stages: Vec::new(),
-            }));
-            rooms_of_cell.push([first_room, self.rooms.len() - 1]);
-            self.cells.push(Cell { name, section: index });
-        }
-    }
-
-    fn add_route(&mut self, service: Service, heading: Heading, stages: Range<usize>) -> Result<(), Flaw> {
-        if stages.end > MOST_STAGES {
-            return Err(Flaw::general(format!(
-                "the services together pass more than {} sections; use fewer",
-                grouped(MOST_STAGES)
-            )));
-        }
-        let index = self.routes.len();
-        self.routes.push(Route { service, heading, stages: stages.clone(), lone_time: Time::ZERO });
-        // From each stage to the end: the mean time, and that of the quickest path.
-        let (mut mean, mut quickest) = (vec![0.0; stages.len()], vec![0.0; stages.len()]);
-        for stage in stages.clone().rev() {
-            let onward = || self.stages[stage].next.iter().map(|next| next - stages.start);
-            let here = self.time_in_stage(stage).as_minutes();
-            let ways = onward().len().max(1) as f64;
-            mean[stage - stages.start] = here + onward().map(|next| mean[next]).sum::<f64>() / ways;
-            quickest[stage - stages.start] =
-                here + onward().map(|next| quickest[next]).reduce(f64::min).unwrap_or(0.0);
-        }
-        if quickest[0] == 0.0 {
-            let name = &self.routes[index].service.name;
-            return Err(Flaw::general(format!(
-                "service \"{name}\" can cross the railway in no time; give a section on its way a time above 0"
-            )));
-        }
-        self.routes[index].lone_time = Time(mean[0]);
-        Ok(())
-    }
-
     fn is_chain(&self) -> bool {
         self.lefts.iter().enumerate().all(|(index, lefts)| lefts[..] == *index.checked_sub(1).as_slice())
     }
 
     /// Whether the sections form one row and every service runs from end to end.
     pub fn is_plain_line(&self) -> bool {
-        self.is_chain() && self.routes.iter().all(|route| route.stages.len() == self.cells.len())
+        let runs_through = |route: &Route| route.stages.len() == self.cells.len();
+        let is_plain = |stage: &Stage| !stage.is_turn && stage.tail.is_none();
+        let has_loops = self.rooms.iter().any(|room| room.track == Track::Loops);
+        self.is_chain()
+            && !has_loops
+            && self.routes.iter().all(runs_through)
+            && self.stages.iter().all(is_plain)
+    }
+
+    /// The next stages, grouped by their cell. Within a group a train takes the first that it can.
+    pub fn branches(&self, stage: usize) -> impl Iterator<Item = &[usize]> {
+        self.stages[stage].next.chunk_by(|a, b| self.stages[*a].cell == self.stages[*b].cell)
+    }
+
+    /// Otherwise a train picks evenly among the branches that are open to it.
+    pub fn takes_quickest_path(&self, route: usize) -> bool {
+        self.routes[route].train.is_some()
+    }
+
+    pub fn train_of(&self, route: usize) -> Option<&Train> {
+        self.routes[route].train.map(|train| &self.scenario.trains()[train])
+    }
+
+    pub fn call_at(&self, stage: usize) -> Option<&Call> {
+        let Stage { service, call, .. } = self.stages[stage];
+        Some(&self.train_of(service)?.calls[call?])
+    }
+
+    /// The time before which a train may not leave the stage.
+    pub fn not_before(&self, stage: usize) -> Time {
+        self.call_at(stage).filter(|call| call.stops).map_or(Time::ZERO, |call| call.departure)
     }
 
     pub fn section_index(&self, stage: usize) -> usize {
@@ -205,19 +195,9 @@ impl Layout {
         &self.routes[self.stages[stage].service]
     }
 
-    /// The mean time of the stage's service in the stage's whole section.
-    pub fn time_in_section(&self, stage: usize) -> Time {
-        let (section, route) = (self.section_of(stage), self.route_of(stage));
-        section
-            .time_up
-            .filter(|_| route.heading == Heading::Up)
-            .unwrap_or(section.time)
-            .scaled(route.service.time_factor)
-    }
-
-    /// The share of that time in the stage's own cell.
+    /// The stage's share of its section's mean time.
     pub fn time_in_stage(&self, stage: usize) -> Time {
-        Time(self.time_in_section(stage).as_minutes() / f64::from(self.section_of(stage).cells()))
+        Time(self.stages[stage].time.as_minutes() / f64::from(self.section_of(stage).cells()))
     }
 
     pub fn distribution_in(&self, section: usize) -> Distribution {
@@ -226,7 +206,24 @@ impl Layout {
 
     /// `SERVICE@SECTION`.
     pub fn stage_name(&self, stage: usize) -> String {
-        format!("{}@{}", self.route_of(stage).service.name, self.cells[self.stages[stage].cell].name)
+        format!("{}@{}", self.route_of(stage).service.name, self.place_of(stage))
+    }
+
+    /// The stage's cell, with whatever tells it from the route's other stages there.
+    pub fn place_of(&self, stage: usize) -> String {
+        let Stage { cell, room, tail, turns, .. } = self.stages[stage];
+        let mut name = match self.rooms[room].track {
+            Track::Main | Track::Loops => self.rooms[room].name.clone(),
+            Track::Any | Track::Lane(_) => self.cells[cell].name.clone(),
+        };
+        if let Some(tail) = tail {
+            name += &format!(" and {}", self.rooms[tail].name);
+        }
+        match turns {
+            0 => name,
+            1 => name + " (back)",
+            _ => format!("{name} (leg {})", turns + 1),
+        }
     }
 
     pub fn find_service(&self, name: &str) -> crate::Result<usize> {

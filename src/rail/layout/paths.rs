@@ -1,14 +1,18 @@
 //! How sections join, and which of them a service can pass.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap, HashMap};
+use std::collections::{BTreeSet, BinaryHeap, HashMap, VecDeque};
 
 use super::{Flaw, Heading, Item};
-use crate::rail::{Scenario, Service};
+use crate::rail::Scenario;
 use crate::words::unknown;
 
-/// Sections in travel order, each with the positions in this list that a train can go on to.
-type Path = Vec<(usize, Vec<usize>)>;
+/// A section on a train's way. A path lists these in an order that they can be passed in.
+pub(super) struct Step {
+    pub section: usize,
+    /// The positions in the path that a train can go on to.
+    pub onward: Vec<usize>,
+}
 
 pub(super) struct Network<'a> {
     scenario: &'a Scenario,
@@ -48,12 +52,24 @@ impl<'a> Network<'a> {
         Ok(network)
     }
 
-    fn find(&self, name: &str, item: Item, key: &'static str) -> Result<usize, Flaw> {
+    pub fn find(&self, name: &str, item: Item, key: &'static str) -> Result<usize, Flaw> {
         let names = self.scenario.sections.iter().map(|section| section.name.as_str());
         self.numbers
             .get(name)
             .copied()
             .ok_or_else(|| Flaw::at(item, key, unknown("section", name, names).to_string()))
+    }
+
+    pub fn find_station(&self, name: &str, item: Item) -> Result<usize, Flaw> {
+        let sections = &self.scenario.sections;
+        self.numbers.get(name).copied().filter(|section| sections[*section].is_station()).ok_or_else(|| {
+            let stations = sections.iter().filter(|section| section.is_station());
+            Flaw::at(
+                item,
+                "station",
+                unknown("station", name, stations.map(|station| station.name.as_str())).to_string(),
+            )
+        })
     }
 
     /// Orders the sections left to right, as close to the file's order as their links allow.
@@ -84,52 +100,77 @@ impl<'a> Network<'a> {
         ))
     }
 
-    pub fn path(&self, service: &Service, index: usize) -> Result<(Heading, Path), Flaw> {
-        let item = Item::Service(index);
-        let (from, to) = (self.find(&service.from, item, "from")?, self.find(&service.to, item, "to")?);
-        let is_default_up = self.scenario.services.is_empty() && index == 1;
-        let heading =
-            if self.ranks[from] > self.ranks[to] || is_default_up { Heading::Up } else { Heading::Down };
+    pub fn heading(&self, from: usize, to: usize) -> Heading {
+        if self.ranks[from] > self.ranks[to] { Heading::Up } else { Heading::Down }
+    }
+
+    /// A number that rises in the direction of travel.
+    pub fn rank(&self, section: usize, heading: Heading) -> usize {
+        if heading == Heading::Down { self.ranks[section] } else { usize::MAX - self.ranks[section] }
+    }
+
+    /// Every way from one section to another without reversing, over the sections that are allowed.
+    pub fn leg(
+        &self,
+        from: usize,
+        to: usize,
+        heading: Heading,
+        is_allowed: impl Fn(usize) -> bool,
+    ) -> Option<Vec<Step>> {
         let (ahead, behind) =
             if heading == Heading::Down { (&self.rights, &self.lefts) } else { (&self.lefts, &self.rights) };
-        let rank = |section: &usize| {
-            if heading == Heading::Down { self.ranks[*section] } else { usize::MAX - self.ranks[*section] }
-        };
-
-        let mut via: Vec<usize> =
-            service.via.iter().map(|name| self.find(name, item, "via")).collect::<Result<_, _>>()?;
-        via.sort_by_key(rank);
-        let waypoints: Vec<usize> = [from].into_iter().chain(via).chain([to]).collect();
-        let mut path: Path = vec![(from, Vec::new())];
-        for leg in waypoints.windows(2) {
-            let is_between = |section: usize| (rank(&leg[0])..=rank(&leg[1])).contains(&rank(&section));
-            let reached = reach(leg[0], ahead, is_between);
-            if !reached.contains(&leg[1]) {
-                let name = |section: usize| &self.scenario.sections[section].name;
-                let text = format!(
-                    "service \"{}\" has no path from \"{}\" to \"{}\" without reversing; check its from, to and via, and the sections' follows",
-                    service.name,
-                    name(leg[0]),
-                    name(leg[1])
-                );
-                return Err(Flaw::at(item, "to", text));
-            }
-            let mut passed: Vec<usize> =
-                reach(leg[1], behind, |section| reached.contains(&section)).into_iter().collect();
-            passed.sort_by_key(rank);
-            // The leg starts where the last one ended.
-            path.pop();
-            let offset = path.len();
-            let position = |section: &usize| {
-                passed.binary_search_by_key(&rank(section), rank).ok().map(|position| offset + position)
-            };
-            path.extend(
-                passed
-                    .iter()
-                    .map(|section| (*section, ahead[*section].iter().filter_map(position).collect())),
-            );
+        let rank = |section: &usize| self.rank(*section, heading);
+        let reached = reach(from, ahead, |section| rank(&section) <= rank(&to) && is_allowed(section));
+        if !reached.contains(&to) {
+            return None;
         }
-        Ok((heading, path))
+        let mut passed: Vec<usize> =
+            reach(to, behind, |section| reached.contains(&section)).into_iter().collect();
+        passed.sort_by_key(rank);
+        let position = |section: &usize| passed.binary_search_by_key(&rank(section), rank).ok();
+        let step = |section: &usize| Step {
+            section: *section,
+            onward: ahead[*section].iter().filter_map(position).collect(),
+        };
+        Some(passed.iter().map(step).collect())
+    }
+
+    /// Per section, whether it lies on one of two ways that part and join again.
+    pub fn bypassed(&self) -> Vec<bool> {
+        // Each link that closes a cycle marks the way between its ends in a spanning tree.
+        let count = self.order.len();
+        let (mut parents, mut depths) = (vec![usize::MAX; count], vec![usize::MAX; count]);
+        for root in 0..count {
+            if depths[root] != usize::MAX {
+                continue;
+            }
+            depths[root] = 0;
+            let mut open = VecDeque::from([root]);
+            while let Some(section) = open.pop_front() {
+                for &next in self.lefts[section].iter().chain(&self.rights[section]) {
+                    if depths[next] == usize::MAX {
+                        (parents[next], depths[next]) = (section, depths[section] + 1);
+                        open.push_back(next);
+                    }
+                }
+            }
+        }
+        let mut is_on_cycle = vec![false; count];
+        for (section, lefts) in self.lefts.iter().enumerate() {
+            for &left in lefts.iter().filter(|left| parents[section] != **left && parents[**left] != section)
+            {
+                let (mut deeper, mut other) = (section, left);
+                while deeper != other {
+                    if depths[deeper] < depths[other] {
+                        (deeper, other) = (other, deeper);
+                    }
+                    (is_on_cycle[deeper], deeper) = (true, parents[deeper]);
+                }
+                is_on_cycle[deeper] = true;
+            }
+        }
+        let is_junction = |section: usize| self.lefts[section].len() > 1 || self.rights[section].len() > 1;
+        (0..count).map(|section| is_on_cycle[section] && !is_junction(section)).collect()
     }
 }
 

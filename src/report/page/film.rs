@@ -21,7 +21,7 @@ fn paths(trace: &Trace, plan: &TrackPlan) -> Vec<Vec<[f64; 3]>> {
     for visit in trace.visits() {
         let (section, free_from) = (&layout.scenario.sections[visit.section], &mut free_from[visit.section]);
         let track = match section.kind {
-            Kind::Double => layout.routes[trace.journeys[visit.train].service].heading as usize,
+            Kind::Double => visit.waypoints[0].heading as usize,
             _ => visit
                 .waypoints
                 .iter()

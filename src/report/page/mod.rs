@@ -158,7 +158,8 @@ fn rules(html: &mut Html, survey: &Survey) {
             Supervisor::Siphon => {
                 "A train may move when the monitors of Giua and Seatzu's Algorithm 14 allow it."
             }
-            Supervisor::Banker => {
+            Supervisor::Search => "A train may move if a quick search then finds a way to empty the railway. It refuses a few safe moves.",
+Supervisor::Banker => {
                 "A train may move if all trains could then leave, one whole journey at a time."
             }
             Supervisor::None => {

@@ -25,9 +25,13 @@ impl Shares {
             if index == routes[stage.service].stages.start {
                 visits[index] = 1.0;
             }
-            minutes_per_round[stage.room] += visits[index] * layout.time_in_stage(index).as_minutes();
-            for &next in &stage.next {
-                visits[next] += visits[index] / stage.next.len() as f64;
+            for room in stage.holds() {
+                minutes_per_round[room] += visits[index]
+                    * (layout.time_in_stage(index).as_minutes() + layout.scenario.separation.as_minutes());
+            }
+            let ways = layout.branches(index).count() as f64;
+            for branch in layout.branches(index) {
+                visits[branch[0]] += visits[index] / ways;
             }
         }
         let all_journeys: f64 = routes.iter().map(|route| route.lone_time.as_minutes()).sum();

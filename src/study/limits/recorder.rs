@@ -32,6 +32,8 @@ struct Step {
     /// Whether the train is made, admitted or released.
     is_milestone: bool,
     admits: bool,
+    /// Tracks that are clearing have tokens with an identity too.
+    moves_train: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -78,7 +80,15 @@ impl<'a> Recorder<'a> {
             let service =
                 built.spot(transition.takes.or(transition.gives)).map_or(0, |spot| spot.service as u32);
             let admits = built.admitted_by(transition).is_some();
-            Step { from, to, service, admits, is_milestone: admits || from == nowhere || to == nowhere }
+            let moves_train = built.spot(transition.takes.or(transition.gives)).is_some();
+            Step {
+                from,
+                to,
+                service,
+                admits,
+                moves_train,
+                is_milestone: admits || from == nowhere || to == nowhere,
+            }
         });
 
         Self {
@@ -177,8 +187,11 @@ impl Observer for Recorder<'_> {
     fn fired(&mut self, firing: Firing) {
         let Some(token) = firing.token else { return };
         let (step, now) = (self.steps[firing.transition.index()], firing.time.as_minutes());
+        if !step.moves_train {
+            return;
+        }
         if token >= self.trains.len() {
-            self.trains.resize(token + 1, Train::default());
+            self.trains.resize(token + 1, Train { place: self.nowhere, ..Train::default() });
         }
         let (train, stay) = (&mut self.trains[token], &mut self.stays[step.from as usize]);
         let measured = if now > self.start { now } else { self.start };

@@ -190,7 +190,7 @@ impl CaseSums {
             if scenario.sections[section].kind == Kind::Double {
                 let tracks = &mut self.running_by_track[section];
                 tracks.resize_with(2, ExactSum::default);
-                tracks[recorder.built.layout.routes[spot.service].heading as usize].add(running);
+                tracks[spot.heading as usize].add(running);
             }
         }
     }

@@ -1,0 +1,111 @@
+//! How a timetabled train comes to the railway and leaves it, and how it hands on its stock.
+
+use super::builder::{Berth, Builder};
+use super::{Happening, Spot};
+use crate::Result;
+use crate::net::{Clock, Control, Family, PlaceId, Time, Transition};
+use crate::rail::predecessors;
+use crate::safety::Move;
+
+/// The places by which one route's moves are tied to the rest of the timetable.
+#[derive(Default, Clone)]
+pub(super) struct Ties {
+    /// Of the trains formed from it, marked when it reaches its last station.
+    hands_on: Vec<PlaceId>,
+    /// If it is formed from another, what it needs to come in and what it needs to depart.
+    stock: Option<[PlaceId; 2]>,
+    /// Marked when it leaves the railway.
+    on_leaving: Option<PlaceId>,
+}
+
+impl Builder {
+    pub(super) fn timetabled_entry(&mut self, route: usize) -> Result<Berth> {
+        let layout = self.layout();
+        let (name, spot) = (&layout.routes[route].service.name, Spot::outside(&layout, route));
+        let departure = match layout.train_of(route).filter(|_| self.timing.is_some()) {
+            Some(train) => {
+                let planned = self.train_place(format!("{name}:planned"), spot);
+                let due = self.train_place(format!("{name}:due"), spot);
+                self.set_tokens(planned, 1);
+                let (late_share, late_mean) = (layout.scenario.late_share, layout.scenario.late_mean);
+                let clock = Clock::Due { at: train.first().arrival, late_share, late_mean };
+                let comes =
+                    Transition::with_clock(format!("{name}: arrive"), clock).control(Control::Observable);
+                self.add(comes.input(planned, 1).output(due, 1), format!("train {name} is due"))?;
+                self.when_ready(route, due)
+            }
+            None => {
+                let to_come =
+                    self.place(format!("{name}:to come"), 1, format!("train {name} is on the railway"));
+                self.instant(String::new()).control(Control::Controllable).input(to_come, 1)
+            }
+        };
+        Ok(Berth { places: Vec::new(), spot, departure: departure.input(self.built.idle, 1) })
+    }
+
+    /// Per route. With no clocks, a train may run again once it has left, and stock plays no part.
+    pub(super) fn tie_timetable(&mut self) -> Result<Vec<Ties>> {
+        let layout = self.layout();
+        let trains = layout.scenario.trains();
+        let (mut ties, first) =
+            (vec![Ties::default(); layout.routes.len()], layout.routes.len() - trains.len());
+        if self.timing.is_none() {
+            for (route, ties) in ties.iter_mut().enumerate().skip(first) {
+                ties.on_leaving = Some(self.entries[route].departure.inputs[0].0);
+            }
+        } else if !trains.is_empty() {
+            self.built.finished = Some(self.place("timetable:finished".to_owned(), 0, String::new()));
+            for (route, predecessor) in (first..).zip(predecessors(trains)?) {
+                ties[route].on_leaving = self.built.finished;
+                if let Some(predecessor) = predecessor {
+                    let [arrived, here, turned] = self.turn_round(route)?;
+                    ties[first + predecessor].hands_on.push(arrived);
+                    ties[route].stock = Some([here, turned]);
+                }
+            }
+        }
+        Ok(ties)
+    }
+
+    /// The stock stays off the railway until the train has just its dwell left before it may depart.
+    fn turn_round(&mut self, route: usize) -> Result<[PlaceId; 3]> {
+        let layout = self.layout();
+        let (name, turnaround) =
+            (&layout.routes[route].service.name, layout.scenario.turnaround.as_minutes());
+        let [arrived, here, turning, turned] = ["arrived", "here", "turning", "turned"].map(|state| {
+            self.place(format!("{name}:stock {state}"), 0, format!("the stock of train {name} is not ready"))
+        });
+        let dwell = layout.time_in_stage(layout.routes[route].starts.start).as_minutes().min(turnaround);
+        let comes = self.step(format!("{name}: stock comes"), Time(turnaround - dwell), Family::Fixed.into());
+        let turns = self.step(format!("{name}: stock turns"), Time(dwell), Family::Fixed.into());
+        for (step, what) in [
+            (comes.input(arrived, 1).output(here, 1).output(turning, 1), "comes to its station"),
+            (turns.input(turning, 1).output(turned, 1), "has been turned round"),
+        ] {
+            let id = self.add(step, format!("the stock of train {name} {what}"))?;
+            self.built.happenings.push((id, Happening::Stock(route)));
+        }
+        Ok([arrived, here, turned])
+    }
+}
+
+impl Ties {
+    pub fn apply(&self, mut transition: Transition, step: Move, builder: &Builder) -> Transition {
+        let layout = &builder.built.layout;
+        let is_first = |stage: usize| layout.route_of(stage).starts.contains(&stage);
+        match (self.stock, step.from) {
+            (Some([here, _]), None) => transition = transition.input(here, 1),
+            (Some([_, turned]), Some(from)) if is_first(from) => transition = transition.input(turned, 1),
+            _ => {}
+        }
+        let marked = match step.to {
+            None => self.on_leaving.as_slice(),
+            Some(to) if layout.stages[to].next.is_empty() => &self.hands_on,
+            Some(_) => &[],
+        };
+        for &place in marked {
+            transition = transition.output(place, 1);
+        }
+        transition
+    }
+}

@@ -1,0 +1,49 @@
+//! Features that a model, a timing or a supervisor cannot carry.
+
+use super::{Flaw, Item};
+use crate::net::Time;
+use crate::rail::{Kind, Model, Scenario, Supervisor, Timing};
+
+pub(super) fn check(scenario: &Scenario) -> Result<(), Flaw> {
+    let Scenario { sections, services, .. } = scenario;
+    let is_long = |length| sections.iter().any(|section| section.is_too_short_for(length));
+    let timetable = ("a timetable", scenario.timetable.is_some());
+    let separation = ("a separation", scenario.separation > Time::ZERO);
+    let multiple =
+        ("a section of kind multiple", sections.iter().any(|section| section.kind == Kind::Multiple));
+    let long = (
+        "a train whose length exceeds a loop_length",
+        services.iter().any(|service| is_long(service.length)),
+    );
+    let turning = ("a service with turn_at", services.iter().any(|service| service.turn_at.is_some()));
+
+    let refuse = |key, setting: &str, remedy: &str, features: &[(&str, bool)]| match features
+        .iter()
+        .find(|(_, is_used)| *is_used)
+    {
+        Some((feature, _)) => {
+            Err(Flaw::at(Item::Scenario, key, format!("{setting} cannot carry {feature}; use {remedy}")))
+        }
+        None => Ok(()),
+    };
+    if scenario.model == Model::Detailed {
+        refuse(
+            "model",
+            "the detailed model",
+            "--model skeleton",
+            &[timetable, separation, multiple, long, turning],
+        )?;
+    }
+    if scenario.timing == Timing::Race {
+        refuse("timing", "race timing", "--timing run-then-wait", &[timetable, separation])?;
+    }
+    if scenario.supervisor == Supervisor::Siphon {
+        refuse(
+            "supervisor",
+            "the siphon supervisor",
+            "--supervisor maximal or search",
+            &[timetable, long, turning],
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,170 @@
+//! The search against enumeration, on seeded random layouts.
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use super::placing::Placing;
+use super::search::Search;
+use super::{Map, NONE, Recoverable};
+use crate::net::Time;
+use crate::rail::{Kind, Layout, Scenario, Section, Service};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Shape {
+    Line,
+    Tree,
+    Fork,
+    LongTrains,
+    Reversals,
+}
+
+fn random_layout(shape: Shape, rng: &mut Xoshiro256PlusPlus) -> Layout {
+    loop {
+        let count = rng.random_range(5..=8);
+        let mut sections = Vec::new();
+        for index in 0..count {
+            let name = format!("s{index}");
+            sections.push(match rng.random_range(0..10) {
+                0 if index % 2 == 1 => Section::new(name, Kind::Double, Time(5.0)),
+                ..8 if index % 2 == 1 => Section::new(name, Kind::Single, Time(5.0)),
+                _ => Section::station(name, [1, 2, 2, 2, 3][rng.random_range(0..5)], Time(1.0)),
+            });
+        }
+        let fork = rng.random_range(0..count - 3);
+        if matches!(shape, Shape::Tree | Shape::Fork) || shape != Shape::Line && rng.random_bool(0.3) {
+            sections[fork + 2].follows = Some(vec![format!("s{fork}")]);
+        }
+        if shape == Shape::Fork {
+            sections[fork + 3].follows = Some(vec![format!("s{}", fork + 1), format!("s{}", fork + 2)]);
+        }
+        for station in sections.iter_mut().filter(|section| section.is_station()) {
+            station.loop_length = rng.random_bool(0.6).then_some(400.0);
+        }
+        let mut scenario = Scenario::new("random", sections);
+        let last = format!("s{}", count - 1);
+        scenario.services = vec![Service::new("down", "s0", &last), Service::new("up", &last, "s0")];
+        for index in 0..2 {
+            let [from, to, turn] = [(); 3].map(|()| format!("s{}", rng.random_range(0..count)));
+            let turn_at = (shape == Shape::Reversals).then_some(turn);
+            scenario.services.push(Service { turn_at, ..Service::new(format!("local {index}"), from, to) });
+        }
+        for service in &mut scenario.services {
+            let may_be_long = shape == Shape::LongTrains || shape == Shape::Reversals && count % 2 == 0;
+            service.length = (may_be_long && rng.random_bool(0.5)).then_some(700.0);
+        }
+        if let Ok(layout) = Layout::new(&scenario) {
+            return layout;
+        }
+    }
+}
+
+fn random_placing(map: &Map, trains: u32, rng: &mut Xoshiro256PlusPlus) -> Vec<u32> {
+    let (mut counts, mut free) = (vec![0; map.stands.len()], map.capacities.clone());
+    for _ in 0..trains {
+        let stage = rng.random_range(0..counts.len());
+        let stand = &map.stands[stage];
+        let rooms: Vec<usize> = [stand.room, stand.tail]
+            .into_iter()
+            .filter(|room| *room != NONE)
+            .map(|room| room as usize)
+            .collect();
+        if rooms.iter().all(|room| free[*room] > 0) {
+            counts[stage] += 1;
+            for room in rooms {
+                free[room] -= 1;
+            }
+        }
+    }
+    counts
+}
+
+const SHAPES: [Shape; 5] = [Shape::Line, Shape::Tree, Shape::Fork, Shape::LongTrains, Shape::Reversals];
+const LIMIT: u32 = 6;
+
+#[test]
+fn the_search_accepts_no_unrecoverable_placing_and_nearly_all_others() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    for shape in SHAPES {
+        let (mut safe, mut refused, mut unsafe_ones) = (0, 0, 0);
+        for _ in 0..40 {
+            let layout = random_layout(shape, &mut rng);
+            let (map, exact) = (Map::new(&layout), Recoverable::new(&layout, LIMIT, &[LIMIT; 4]).unwrap());
+            let mut search = Search::new(&map);
+            for _ in 0..1000 {
+                let counts = random_placing(&map, LIMIT, &mut rng);
+                let (is_safe, is_accepted) =
+                    (exact.contains(&counts), search.start_from(Placing::new(&map, &counts)));
+                assert!(is_safe || !is_accepted, "{counts:?} on {:?}", layout.scenario);
+                safe += u32::from(is_safe);
+                unsafe_ones += u32::from(!is_safe);
+                refused += u32::from(is_safe && !is_accepted);
+            }
+        }
+        println!("{shape:?}: {refused} of {safe} safe placings refused, beside {unsafe_ones} unsafe ones");
+        assert!(
+            unsafe_ones > 2000 && f64::from(refused) < 0.02 * f64::from(safe),
+            "{shape:?}: {refused} of {safe}"
+        );
+    }
+}
+
+/// A random walk asks for every move that there is room for, and takes one of those allowed.
+#[test]
+fn with_its_plan_the_search_stays_safe_and_always_allows_a_move() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
+    for shape in SHAPES {
+        let (mut safe, mut refused) = (0, 0);
+        for _ in 0..30 {
+            let layout = random_layout(shape, &mut rng);
+            let (map, exact) = (Map::new(&layout), Recoverable::new(&layout, LIMIT, &[LIMIT; 4]).unwrap());
+            let (mut search, mut counts) = (Search::new(&map), vec![0u32; map.stands.len()]);
+            search.start_from(Placing::new(&map, &counts));
+            let shifted = |counts: &[u32], (from, to): (u32, u32)| -> Vec<u32> {
+                (0..)
+                    .zip(counts)
+                    .map(|(stage, count)| count + u32::from(stage == to) - u32::from(stage == from))
+                    .collect()
+            };
+            for _ in 0..1000 {
+                let placing = search.knowledge.placing.clone();
+                let mut moves = Vec::new();
+                for &from in &placing.trains {
+                    moves.extend(map.ways_on(from).iter().map(|to| (from, *to)));
+                }
+                if placing.trains.len() < LIMIT as usize {
+                    moves.extend(
+                        layout
+                            .routes
+                            .iter()
+                            .flat_map(|route| route.starts.clone())
+                            .map(|start| (NONE, start as u32)),
+                    );
+                }
+                moves.retain(|&(from, to)| {
+                    if !placing.has_room_for(&map, from, to) {
+                        return false;
+                    }
+                    let (is_safe, is_allowed) =
+                        (exact.contains(&shifted(&counts, (from, to))), search.judge(from, to).is_ok());
+                    assert!(
+                        is_safe || !is_allowed,
+                        "{from} to {to} from {counts:?} on {:?}",
+                        layout.scenario
+                    );
+                    safe += u32::from(is_safe);
+                    refused += u32::from(is_safe && !is_allowed);
+                    is_allowed
+                });
+                assert!(
+                    placing.trains.is_empty() || moves.iter().any(|(from, _)| *from != NONE),
+                    "stuck in {counts:?}"
+                );
+                let step = moves[rng.random_range(0..moves.len())];
+                search.make_move(step.0, step.1);
+                counts = shifted(&counts, step);
+            }
+        }
+        println!("{shape:?}: {refused} of {safe} safe moves refused");
+        assert!(f64::from(refused) < 0.02 * f64::from(safe), "{shape:?}: {refused} of {safe}");
+    }
+}
