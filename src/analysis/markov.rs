@@ -3,7 +3,7 @@
 //! The chain is solved for the expected visits to each state, one strongly connected component
 //! at a time. A vanishing state is a state like any other, with a stay of zero.
 
-use super::linear::System;
+use super::balance::{self, Flows, ROUNDING, Wide};
 use crate::net::{Net, Stop, Time};
 use crate::space::{Chain, Components, STOPPED};
 use crate::words::list;
@@ -12,6 +12,9 @@ use crate::{Error, Result};
 const MOST_STATES: usize = 3_000_000;
 /// Finding a state costs time in proportion to the net, so large nets give up sooner.
 const MOST_STATES_TIMES_NODES: usize = 200_000_000;
+
+/// Half a unit in the sixth digit, whatever the digits are.
+const MOST_ERROR: f64 = 5e-7;
 
 /// The long-run behaviour of a net.
 #[derive(Debug, Clone, PartialEq)]
@@ -23,163 +26,210 @@ pub struct LongRun {
     pub throughput: Vec<f64>,
     /// The states of the chain, vanishing ones included.
     pub states: usize,
-    /// The largest relative residual of the linear systems solved.
+    /// A bound on the relative error of every mean and throughput.
     pub residual: f64,
 }
 
 /// The expected time until the stop condition is met.
 ///
 /// If some runs never stop there is none, and the result is [`Failed`](Error::Failed).
+/// If six digits cannot be vouched for, it is [`TooLarge`](Error::TooLarge).
 pub fn time_to_stop(net: &Net, stop: &Stop) -> Result<Time> {
     stop.check(net)?;
     if stop.is_met(None, &net.initial_marking()) {
         return Ok(Time::ZERO);
     }
-    let mut solver = Solver::new(net, stop)?;
+    let solver = Solver::new(net, stop)?;
     let sorted = solver.components.sorted_nodes();
-    let (visits, bottoms) = solver.transient_visits(&sorted)?;
+    let Passage { visits, errors, bottoms } = solver.passage(&sorted)?;
     let is_stop =
         |members: &[u32]| matches!(stop, Stop::Dead) && solver.chain.edges_from(members[0]).is_empty();
     let endless: Vec<u32> =
         bottoms.into_iter().filter(|members| !is_stop(members)).flatten().copied().collect();
     if !endless.is_empty() {
-        let probability: f64 = endless.iter().map(|state| visits[*state as usize]).sum();
+        let probability = endless.iter().map(|state| visits[*state as usize]).sum::<Wide>().to_f64();
+        let probability = match probability {
+            0.0 => "below 1e-300".to_owned(),
+            ..1e-4 => format!("{probability:.1e}"),
+            _ => format!("{probability:.4}"),
+        };
         return Err(Error::Failed(format!(
-            "the mean time is infinite: with probability {probability:.4} the net deadlocks or runs for ever without meeting the stop condition"
+            "the mean time is infinite: with probability {probability} the net deadlocks or runs for ever without meeting the stop condition"
         )));
     }
-    let transient = (0..visits.len()).filter(|state| !solver.components.is_in_bottom(*state as u32));
-    Ok(Time(transient.fold(0.0, |time, state| time + visits[state] * solver.chain.mean_stay[state])))
+    let (mut time, mut error) = (Wide::ZERO, 0.0f64);
+    for state in (0..visits.len()).filter(|state| !solver.components.is_in_bottom(*state as u32)) {
+        time += visits[state] * solver.chain.mean_stay[state].into();
+        error = error.max(errors[state]);
+    }
+    solver.vouch_for(error)?;
+    match time.to_f64() {
+        f64::INFINITY => Err(Error::TooLarge(
+            "the mean time is finite, but over 1e308 and so too large to give; choose a likelier stop condition".to_owned(),
+        )),
+        minutes => Ok(Time(minutes)),
+    }
 }
 
 /// The long-run means. Where the net can settle in several ways, each counts by its probability.
+///
+/// If six digits cannot be vouched for, the result is [`TooLarge`](Error::TooLarge).
 pub fn long_run(net: &Net) -> Result<LongRun> {
-    let mut solver = Solver::new(net, &Stop::Dead)?;
+    let solver = Solver::new(net, &Stop::Dead)?;
     let sorted = solver.components.sorted_nodes();
-    let (entries, bottoms) = solver.transient_visits(&sorted)?;
+    let Passage { visits: entries, errors, bottoms } = solver.passage(&sorted)?;
     let (mut tokens, mut throughput) = (vec![0.0; net.places.len()], vec![0.0; net.transitions.len()]);
-    let mut marking = Vec::new();
+    // A dead state is alone in its component, so any finite stay gives it all the time.
+    let stay = |state: u32| match solver.chain.mean_stay[state as usize] {
+        f64::INFINITY => Wide::ONE,
+        stay => stay.into(),
+    };
+    let (mut marking, mut error) = (Vec::new(), 0.0f64);
     for members in bottoms {
-        let probability: f64 = members.iter().map(|state| entries[*state as usize]).sum();
-        let visits = solver.visits_per_cycle(members)?;
-        let stay = |state: u32| {
-            Some(solver.chain.mean_stay[state as usize]).filter(|stay| stay.is_finite()).unwrap_or(1.0)
-        };
-        let cycle: f64 = members.iter().zip(&visits).map(|(state, visits)| visits * stay(*state)).sum();
-        for (&state, visits) in members.iter().zip(visits) {
-            let frequency = probability * visits / cycle;
+        let probability: Wide = members.iter().map(|state| entries[*state as usize]).sum();
+        let visits = balance::solve(&solver.flows_within(members, None)?, None)?;
+        let cycle: Wide =
+            members.iter().zip(&visits.values).map(|(state, visits)| *visits * stay(*state)).sum();
+        for (&state, count) in members.iter().zip(visits.values) {
+            error = error.max(errors[state as usize] + 2.0 * visits.error);
+            let frequency = probability * count / cycle;
+            let share_of_time = (frequency * stay(state)).to_f64();
             solver.chain.states.read(state, &mut marking);
-            tokens
-                .iter_mut()
-                .zip(&marking)
-                .for_each(|(mean, held)| *mean += frequency * stay(state) * f64::from(*held));
+            for (mean, held) in tokens.iter_mut().zip(&marking) {
+                *mean += share_of_time * f64::from(*held);
+            }
             for edge in solver.chain.edges_from(state) {
-                throughput[edge.transition.index()] += frequency * edge.probability;
+                throughput[edge.transition.index()] += (frequency * edge.probability.into()).to_f64();
             }
         }
     }
-    Ok(LongRun { tokens, throughput, states: solver.chain.len(), residual: solver.residual })
+    Ok(LongRun { tokens, throughput, states: solver.chain.len(), residual: solver.vouch_for(error)? })
+}
+
+/// How the chain gets from its start to where it stops or settles.
+struct Passage<'a> {
+    /// The expected visits to each transient state, or for a state of a bottom component the
+    /// probability of entering the component there.
+    visits: Vec<Wide>,
+    /// A bound on the relative error of each.
+    errors: Vec<f64>,
+    bottoms: Vec<&'a [u32]>,
 }
 
 struct Solver<'a> {
     net: &'a Net,
     chain: Chain,
     components: Components,
-    residual: f64,
+    /// The position of each state among the members of its component.
+    positions: Vec<u32>,
 }
 
 impl<'a> Solver<'a> {
     fn new(net: &'a Net, stop: &Stop) -> Result<Self> {
         let nodes = (net.places.len() + net.transitions.len()).max(1);
         let chain = Chain::build(net, stop, MOST_STATES.min(MOST_STATES_TIMES_NODES / nodes))?;
+        for state in 0..chain.len() as u32 {
+            let has_usable_stay = chain.is_vanishing(state) || chain.mean_stay[state as usize].is_normal();
+            let mut edges = chain.edges_from(state).iter();
+            if let Some(edge) = edges.find(|edge| !edge.probability.is_normal() || !has_usable_stay) {
+                return Err(Error::TooLarge(format!(
+                    "the rate of \"{}\" is too extreme beside those that compete with it for six digits to be vouched for; keep rates between 1e-150 and 1e150",
+                    net.transition(edge.transition).name()
+                )));
+            }
+        }
         let components = Components::find(&chain.offsets, |edge| {
             Some(chain.edges[edge].target).filter(|target| *target != STOPPED)
         });
-        Ok(Self { net, chain, components, residual: 0.0 })
+        let mut sizes = vec![0; components.is_bottom.len()];
+        let mut positions = Vec::with_capacity(chain.len());
+        for component in &components.of_node {
+            positions.push(sizes[*component as usize]);
+            sizes[*component as usize] += 1;
+        }
+        Ok(Self { net, chain, components, positions })
     }
 
-    /// The expected visits to each transient state, or for a state of a bottom component the
-    /// probability of entering the component there; and those components.
-    fn transient_visits<'s>(&mut self, sorted: &'s [u32]) -> Result<(Vec<f64>, Vec<&'s [u32]>)> {
-        let mut visits = vec![0.0; self.chain.len()];
-        visits[0] = 1.0;
+    /// Adds the rounding of the probabilities and of the final sums, and refuses too large an error.
+    fn vouch_for(&self, error: f64) -> Result<f64> {
+        let error = error + 8.0 * (self.chain.len() + self.chain.edges.len()) as f64 * ROUNDING;
+        if error <= MOST_ERROR { Ok(error) } else { Err(balance::not_vouched_for(self.chain.len())) }
+    }
+
+    fn stays_inside(&self, state: u32, target: u32) -> bool {
+        target != STOPPED
+            && self.components.of_node[target as usize] == self.components.of_node[state as usize]
+    }
+
+    fn passage<'s>(&self, sorted: &'s [u32]) -> Result<Passage<'s>> {
+        let (mut visits, mut errors) = (vec![Wide::ZERO; self.chain.len()], vec![0.0f64; self.chain.len()]);
+        visits[0] = Wide::ONE;
         let mut bottoms = Vec::new();
-        for members in self.components.groups(sorted).rev().collect::<Vec<_>>() {
+        for members in self.components.groups(sorted).rev() {
             if self.components.is_in_bottom(members[0]) {
                 self.check_time_passes(members)?;
                 bottoms.push(members);
                 continue;
             }
-            let inflow: Vec<f64> = members.iter().map(|state| visits[*state as usize]).collect();
-            for (&state, count) in members.iter().zip(self.visits_within(members, &inflow)?) {
-                visits[state as usize] = count;
-                let leaving =
-                    self.chain.edges_from(state).iter().filter(|edge| {
-                        edge.target != STOPPED && members.binary_search(&edge.target).is_err()
-                    });
-                leaving.for_each(|edge| visits[edge.target as usize] += count * edge.probability);
+            let mut error = self.turn_entries_into_visits(members, &mut visits)?;
+            error += members.iter().map(|state| errors[*state as usize]).fold(0.0, f64::max);
+            for &state in members {
+                errors[state as usize] = error;
+                for edge in self.chain.edges_from(state) {
+                    if edge.target != STOPPED && !self.stays_inside(state, edge.target) {
+                        let (target, entering) =
+                            (edge.target as usize, visits[state as usize] * edge.probability.into());
+                        visits[target] += entering;
+                        errors[target] = errors[target].max(error);
+                    }
+                }
             }
         }
-        Ok((visits, bottoms))
+        Ok(Passage { visits, errors, bottoms })
     }
 
-    /// The expected visits to each of these states, given in rising order, before the chain leaves them.
-    fn visits_within(&mut self, members: &[u32], inflow: &[f64]) -> Result<Vec<f64>> {
-        let onward =
-            |state: u32| self.chain.edges_from(state).iter().filter(move |edge| edge.target != state);
-        // Adding up what leaves, in place of subtracting what stays, avoids cancellation.
-        let leaving = |state: u32| onward(state).map(|edge| edge.probability).sum::<f64>();
-        if let [only] = members {
-            return Ok(vec![inflow[0] / leaving(*only)]);
+    /// For the states of one transient component. Returns the relative error that this adds.
+    fn turn_entries_into_visits(&self, members: &[u32], counts: &mut [Wide]) -> Result<f64> {
+        if let [only] = *members {
+            // Adding up what leaves, in place of subtracting what stays, avoids cancellation.
+            let onward = self.chain.edges_from(only).iter().filter(|edge| edge.target != only);
+            let leaving: f64 = onward.map(|edge| edge.probability).sum();
+            counts[only as usize] = counts[only as usize] / leaving.into();
+            return Ok(0.0);
         }
-        let entries = members.iter().enumerate().flat_map(|(column, &state)| {
-            let inside = onward(state).filter_map(move |edge| {
-                Some((members.binary_search(&edge.target).ok()?, column, -edge.probability))
-            });
-            inside.chain([(column, column, leaving(state))])
-        });
-        let (visits, residual) = System::new(members.len(), entries).solve(inflow)?;
-        self.residual = self.residual.max(residual);
-        Ok(visits.into_iter().map(|count| count.max(0.0)).collect())
+        let outside = members.len();
+        let solved = balance::solve(&self.flows_within(members, Some(counts))?, Some(outside))?;
+        for (state, value) in members.iter().zip(&solved.values) {
+            counts[*state as usize] = *value / solved.values[outside];
+        }
+        Ok(2.0 * solved.error)
     }
 
-    /// The visits to the states of a bottom component between two visits to one of them.
-    fn visits_per_cycle(&mut self, members: &[u32]) -> Result<Vec<f64>> {
-        if members.len() == 1 {
-            return Ok(vec![1.0]);
+    /// The moves within a component. Given the `entries` to a transient one, a last state stands
+    /// for all outside it: that takes what leaves, and sends it back in as it first came.
+    fn flows_within(&self, members: &[u32], entries: Option<&[Wide]>) -> Result<Flows> {
+        /// Smaller components need less memory than building the chain has asked for.
+        const MANY_STATES: usize = 10_000;
+        let edges: usize = members.iter().map(|state| self.chain.edges_from(*state).len()).sum();
+        if members.len() > MANY_STATES {
+            balance::check_memory(members.len(), edges)?;
         }
-        let anchor = self.busy_state(members);
-        let mut others = members.to_vec();
-        let edges = self.chain.edges_from(others.remove(anchor));
-        let mut inflow = vec![0.0; others.len()];
-        for edge in edges {
-            if let Ok(index) = others.binary_search(&edge.target) {
-                inflow[index] += edge.probability;
+        let outside = members.len() as u32;
+        let mut flows = Flows::with_capacity(edges + members.len());
+        let mut moves = Vec::new();
+        for &state in members {
+            for edge in self.chain.edges_from(state) {
+                let is_inside = self.stays_inside(state, edge.target);
+                let target = if is_inside { self.positions[edge.target as usize] } else { outside };
+                moves.push((target, edge.probability.into()));
             }
+            flows.add_state(&mut moves);
         }
-        let mut visits = self.visits_within(&others, &inflow)?;
-        visits.insert(anchor, 1.0);
-        Ok(visits)
-    }
-
-    /// The position of a much visited state. Cycles through a rare one would be badly conditioned.
-    fn busy_state(&self, members: &[u32]) -> usize {
-        const SWEEPS: usize = 60;
-        let mut mass = vec![0.0; self.chain.len()];
-        let mut passed = vec![0.0; members.len()];
-        members.iter().for_each(|state| mass[*state as usize] = 1.0);
-        for sweep in 0..SWEEPS {
-            for step in 0..members.len() {
-                let index = if sweep % 2 == 0 { step } else { members.len() - 1 - step };
-                let moving = std::mem::take(&mut mass[members[index] as usize]);
-                passed[index] += moving * sweep as f64;
-                self.chain
-                    .edges_from(members[index])
-                    .iter()
-                    .for_each(|edge| mass[edge.target as usize] += moving * edge.probability);
-            }
+        if let Some(entries) = entries {
+            moves.extend((0..).zip(members.iter().map(|state| entries[*state as usize])));
+            flows.add_state(&mut moves);
         }
-        (0..members.len()).max_by(|a, b| passed[*a].total_cmp(&passed[*b])).unwrap_or(0)
+        Ok(flows)
     }
 
     fn check_time_passes(&self, members: &[u32]) -> Result<()> {

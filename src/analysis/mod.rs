@@ -1,8 +1,8 @@
 //! What a net can do: reachable markings, semiflows, siphons and exact stochastic answers.
 
+mod balance;
 mod classes;
 mod graph;
-mod linear;
 mod markov;
 mod semiflows;
 mod siphons;

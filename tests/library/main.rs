@@ -2,6 +2,7 @@
 
 mod control;
 mod engine;
+mod exact;
 mod model;
 mod queues;
 mod studies;
