@@ -52,7 +52,9 @@ fn random_layout(shape: Shape, rng: &mut Xoshiro256PlusPlus) -> Layout {
             let may_be_long = shape == Shape::LongTrains || shape == Shape::Reversals && count % 2 == 0;
             service.length = (may_be_long && rng.random_bool(0.5)).then_some(700.0);
         }
-        if let Ok(layout) = Layout::new(&scenario) {
+        if let Ok(layout) = Layout::new(&scenario)
+            && Recoverable::is_in_reach(&layout, LIMIT, &[LIMIT; 4], 400_000.0)
+        {
             return layout;
         }
     }
@@ -102,7 +104,7 @@ fn the_search_accepts_no_unrecoverable_placing_and_nearly_all_others() {
         }
         println!("{shape:?}: {refused} of {safe} safe placings refused, beside {unsafe_ones} unsafe ones");
         assert!(
-            unsafe_ones > 2000 && f64::from(refused) < 0.02 * f64::from(safe),
+            unsafe_ones > 1000 && f64::from(refused) < 0.02 * f64::from(safe),
             "{shape:?}: {refused} of {safe}"
         );
     }

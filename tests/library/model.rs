@@ -194,6 +194,8 @@ proptest! {
         (railway.timing, railway.distribution) = (Timing::RunThenWait, Family::Lognormal.into());
         railway.model = if is_detailed { Model::Detailed } else { Model::Skeleton };
         let all = long_run(&railway, 3, DURATION).all;
+        // A train that never leaves is inside, but in no mean time.
+        prop_assume!(!all.starved);
         let by_law = all.trains_per_hour.mean / 60.0 * all.mean_min.unwrap().mean;
         // Only the three trains inside at either end of a run are counted differently.
         assert_close(all.trains_inside, by_law, 3.0 * all.p95_min.unwrap() / DURATION);

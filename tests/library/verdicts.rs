@@ -18,7 +18,7 @@ fn m_m_1(load: f64) -> Scenario {
 
 #[test]
 fn a_heavy_load_gets_the_lengths_that_it_needs() {
-    const SEEDS: u64 = 12;
+    const SEEDS: u64 = 20;
     let mut study = Limits::default();
     (study.limits, study.runs.count) = (vec![1], Some(10));
     let (mut journeys, mut hours) = (Vec::new(), 0.0);
