@@ -7,14 +7,16 @@ use clap::Args;
 use crate::Result;
 use crate::analysis::MOST_MARKINGS;
 use crate::error::refuse;
-use crate::format::number::{number, whole};
+use crate::format::number::{number, share, whole};
 use crate::format::{Day, Input, gap_between};
-use crate::net::{Distribution, Family, Time};
-use crate::rail::{Demand, Model, Scenario, StationRules, Supervisor, Timing, check_limit};
+use crate::net::{Family, Time};
+use crate::rail::{Demand, Dispatch, Model, Scenario, StationRules, Supervisor, Timing, check_limit};
 use crate::runs::Shard;
 use crate::study::Runs;
 
 const RAILWAY: &str = "Railway (each overrides the scenario file)";
+
+const TIMETABLE: &str = "Timetable";
 
 #[derive(Args)]
 pub(super) struct Shared {
@@ -29,7 +31,7 @@ pub(super) struct Shared {
     #[arg(long, value_name = "N", help_heading = "Runs", value_parser = clap::value_parser!(u64).range(1..))]
     pub runs: Option<u64>,
     /// Run until the 95% intervals are within this share of their means, such as 0.5%
-    #[arg(long, value_name = "SHARE", help_heading = "Runs", value_parser = share)]
+    #[arg(long, value_name = "SHARE", help_heading = "Runs", value_parser = precision)]
     pub precision: Option<f64>,
     /// The same seed gives the same bytes
     #[arg(long, value_name = "N", help_heading = "Runs", default_value_t = Runs::default().seed)]
@@ -50,6 +52,9 @@ pub(super) struct Shared {
     /// maximal, search, siphon, banker or none; compare takes a list [default: maximal, or search where that is out of reach]
     #[arg(long, visible_alias = "supervisors", value_name = "NAME", value_delimiter = ',', help_heading = RAILWAY)]
     pub supervisor: Vec<Supervisor>,
+    /// first-come
+    #[arg(long, value_name = "NAME", value_delimiter = ',', help_heading = RAILWAY)]
+    pub dispatch: Vec<Dispatch>,
     /// skeleton or detailed
     #[arg(long, value_name = "NAME", help_heading = RAILWAY)]
     model: Option<Model>,
@@ -59,9 +64,9 @@ pub(super) struct Shared {
     /// For all times: exponential, fixed, uniform, triangular, erlang, gamma, lognormal or shifted
     #[arg(long, value_name = "NAME", help_heading = RAILWAY)]
     pub distribution: Option<Family>,
-    /// The distribution's standard deviation divided by its mean [default: 0.25]
-    #[arg(long, value_name = "X", requires = "distribution", help_heading = RAILWAY, value_parser = number)]
-    spread: Option<f64>,
+    /// The distribution's standard deviation divided by its mean [default: 0.25, or 0.05 with a timetable]
+    #[arg(long, value_name = "X", help_heading = RAILWAY, value_parser = number)]
+    pub spread: Option<f64>,
     /// The mean time to come up to the first section, such as 1, 90s or 0:01:30
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = RAILWAY)]
     entry: Option<Time>,
@@ -77,6 +82,25 @@ pub(super) struct Shared {
     /// The day of the week to run, where a timetable names days [default: Wednesday]
     #[arg(long, value_name = "DAY", help_heading = RAILWAY)]
     pub day: Option<Day>,
+
+    /// A stop table, with a row for each train and station
+    #[arg(long, value_name = "FILE", help_heading = TIMETABLE)]
+    pub timetable: Option<PathBuf>,
+    /// Do one run with no chance in it
+    #[arg(long, conflicts_with_all = ["runs", "precision"], help_heading = TIMETABLE)]
+    pub as_planned: bool,
+    /// What the timetable adds to the times that trains need [default: 5%]
+    #[arg(long, value_name = "SHARE", help_heading = TIMETABLE, value_parser = share)]
+    supplement: Option<f64>,
+    /// The share of trains that start late [default: 0.5]
+    #[arg(long, value_name = "SHARE", help_heading = TIMETABLE, value_parser = share)]
+    late_share: Option<f64>,
+    /// By how much they do on average [default: 2min]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = TIMETABLE)]
+    late_mean: Option<Time>,
+    /// The least time from a train's arrival to the departure of one formed from it [default: 5min]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = TIMETABLE)]
+    turnaround: Option<Time>,
 }
 
 impl Shared {
@@ -91,33 +115,54 @@ impl Shared {
         Ok(self.supervisor.first().copied())
     }
 
-    /// What the flags do to a scenario.
-    pub fn overrides(&self, supervisor: Option<Supervisor>) -> Result<impl Fn(&mut Scenario)> {
-        let with_spread = |family: Family| {
-            self.spread.map_or(Ok(family.into()), |spread| Distribution::new(family, spread))
-        };
-        let distribution = self.distribution.map(with_spread).transpose()?;
-        Ok(move |scenario: &mut Scenario| {
-            scenario.limit = self.limit.or(scenario.limit);
-            scenario.timing = self.timing.unwrap_or(scenario.timing);
-            scenario.supervisor = supervisor.unwrap_or(scenario.supervisor);
-            scenario.may_search &= self.supervisor.is_empty();
-            scenario.separation = self.separation.unwrap_or(scenario.separation);
-            scenario.model = self.model.unwrap_or(scenario.model);
-            scenario.station_rules = self.station_rules.unwrap_or(scenario.station_rules);
-            scenario.entry = self.entry.unwrap_or(scenario.entry);
-            scenario.points_time = self.points_time.unwrap_or(scenario.points_time);
-            if let Some(distribution) = distribution {
-                scenario.distribution = distribution;
-                scenario.sections.iter_mut().for_each(|section| section.distribution = None);
+    pub fn check_one_dispatcher(&self) -> Result<()> {
+        if self.dispatch.len() > 1 {
+            refuse!("only `compare` and `punctuality` take several dispatchers; give one");
+        }
+        Ok(())
+    }
+
+    /// What the flags do to a scenario. Of a list, the first applies.
+    pub fn apply(&self, scenario: &mut Scenario) {
+        fn set<T>(setting: &mut T, flag: Option<T>) {
+            if let Some(value) = flag {
+                *setting = value;
             }
-            if let Some(gap) = self.trains_per_hour {
-                scenario.services = scenario.services_or_default();
-                for service in &mut scenario.services {
-                    (service.demand, service.offset) = (Demand::Poisson(gap), Time::ZERO);
-                }
+        }
+        scenario.limit = self.limit.or(scenario.limit);
+        scenario.may_search &= self.supervisor.is_empty();
+        set(&mut scenario.supervisor, self.supervisor.first().copied());
+        set(&mut scenario.dispatch, self.dispatch.first().copied());
+        set(&mut scenario.timing, self.timing);
+        set(&mut scenario.separation, self.separation);
+        set(&mut scenario.model, self.model);
+        set(&mut scenario.station_rules, self.station_rules);
+        set(&mut scenario.entry, self.entry);
+        set(&mut scenario.points_time, self.points_time);
+        set(&mut scenario.supplement, self.supplement);
+        set(&mut scenario.late_share, self.late_share);
+        set(&mut scenario.late_mean, self.late_mean);
+        set(&mut scenario.turnaround, self.turnaround);
+        if let Some(gap) = self.trains_per_hour {
+            scenario.services = scenario.services_or_default();
+            for service in &mut scenario.services {
+                (service.demand, service.offset) = (Demand::Poisson(gap), Time::ZERO);
             }
-        })
+        }
+    }
+
+    /// The scenario under each supervisor and dispatcher that the flags list.
+    pub fn variants(&self, scenario: &Scenario) -> Vec<Scenario> {
+        fn or_own<T: Copy + PartialEq>(listed: &[T], own: T) -> Vec<T> {
+            if listed.is_empty() { vec![own] } else { crate::words::distinct(listed.iter().copied()) }
+        }
+        let mut variants = Vec::new();
+        for supervisor in or_own(&self.supervisor, scenario.supervisor) {
+            for dispatch in or_own(&self.dispatch, scenario.dispatch) {
+                variants.push(Scenario { supervisor, dispatch, ..scenario.clone() });
+            }
+        }
+        variants
     }
 
     pub fn folder(&self, inputs: &[Input]) -> PathBuf {
@@ -156,6 +201,48 @@ pub(super) struct Batch {
     pub shard: Option<Shard>,
 }
 
+// The part of a run that a train graph shows.
+#[derive(Args)]
+pub(super) struct Window {
+    /// When the train graph starts [default: 0, or with a timetable where trains are held most]
+    #[arg(long, value_name = "TIME", help_heading = "Train graph")]
+    pub start: Option<Time>,
+    /// How much time it shows [default: 24h, or with a timetable what stays readable]
+    #[arg(long, value_name = "TIME", help_heading = "Train graph")]
+    pub duration: Option<Time>,
+    /// Show only the line between these two sections
+    #[arg(long, value_name = "FROM,TO", value_delimiter = ',', help_heading = "Train graph")]
+    pub between: Vec<String>,
+}
+
+impl Window {
+    pub fn check(&self) -> Result<()> {
+        if self.duration == Some(Time::ZERO) {
+            refuse!("nothing happens in no time; give a duration above 0");
+        }
+        Ok(())
+    }
+}
+
+/// Admission limits, where `none` is no limit.
+#[derive(Clone)]
+pub(super) struct OptionalLimits(pub Vec<Option<u32>>);
+
+impl std::str::FromStr for OptionalLimits {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let mut all = Vec::new();
+        for item in text.split(',') {
+            match item.trim().eq_ignore_ascii_case("none") {
+                true => all.push(None),
+                false => all.extend(limits(item)?.0.into_iter().map(Some)),
+            }
+        }
+        Ok(Self(crate::words::distinct(all)))
+    }
+}
+
 /// Whole numbers as in `5,7` or `0..6`, each once.
 #[derive(Clone)]
 pub(super) struct Counts(pub Vec<u32>);
@@ -190,7 +277,7 @@ pub(super) fn limits(text: &str) -> Result<Counts> {
     counts.0.iter().try_for_each(|count| check_limit(*count)).map(|()| counts)
 }
 
-fn share(text: &str) -> Result<f64> {
+fn precision(text: &str) -> Result<f64> {
     match (text.trim().strip_suffix('%'), number(text)) {
         (Some(percent), _) => Ok(number(percent)? / 100.0),
         (None, Ok(share)) if share >= 0.1 => refuse!(
@@ -205,7 +292,7 @@ fn binding(text: &str) -> Result<(String, f64)> {
     Ok((name.trim().to_owned(), number(value)?))
 }
 
-fn shard(text: &str) -> Result<Shard> {
+pub(super) fn shard(text: &str) -> Result<Shard> {
     match text.split_once('/').map(|(number, of)| (whole(number), whole(of))) {
         Some((Ok(number), Ok(of))) if (1..=of).contains(&number) => Ok(Shard { number, of }),
         _ => refuse!("write the part and the number of parts, as in 2/8; parts count from 1"),

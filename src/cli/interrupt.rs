@@ -15,6 +15,9 @@ pub(super) fn keep(finished: Option<(Output, Tally)>) {
 fn partial(tally: &Tally) -> (&'static str, Vec<u8>) {
     match tally {
         Tally::Traversal(tally) => ("traversal.partial.csv", results::traversal(&tally.result()).to_csv()),
+        Tally::Punctuality(tally) => {
+            ("punctuality.partial.csv", results::punctuality(&tally.result()).to_csv())
+        }
         Tally::Limits(tally) => ("limits.partial.csv", results::limits(&tally.result()).to_csv()),
     }
 }

@@ -6,41 +6,33 @@ use clap::{ArgMatches, FromArgMatches};
 use super::console;
 use super::flags::Shared;
 
-const OF_RAILWAYS: [&str; 10] = [
-    "timing",
-    "entry",
-    "distribution",
-    "spread",
-    "supervisor",
-    "model",
-    "station_rules",
-    "points_time",
-    "limit",
-    "trains_per_hour",
-];
-const OF_TIMES: [&str; 6] = ["timing", "entry", "distribution", "spread", "points_time", "trains_per_hour"];
+const OF_TIMES: [&str; 8] =
+    ["timing", "entry", "distribution", "spread", "points_time", "trains_per_hour", "separation", "dispatch"];
+const OF_TIMETABLES: [&str; 5] = ["as_planned", "supplement", "late_share", "late_mean", "turnaround"];
+const OF_LAYOUTS: [&str; 6] = ["supervisor", "model", "station_rules", "limit", "day", "timetable"];
 const OF_RUNS: [&str; 5] = ["runs", "seed", "precision", "exact", "threads"];
+
+fn of_railways() -> Vec<&'static str> {
+    [&OF_TIMES[..], &OF_TIMETABLES, &OF_LAYOUTS].concat()
+}
 
 /// Every command accepts the shared flags, so that a script can pass one set to all. These do nothing for it.
 pub(super) fn idle_flags(command: &str) -> Vec<&'static str> {
+    let untimed = |more: &[&'static str]| [&OF_TIMES[..], &OF_TIMETABLES, &OF_RUNS, &["out"], more].concat();
     match command {
-        "study" => vec!["trains_per_hour"],
-        "compare" => vec![],
+        "study" => [&OF_TIMETABLES[..], &["trains_per_hour"]].concat(),
+        "compare" => OF_TIMETABLES.to_vec(),
+        "punctuality" => vec!["exact", "station_rules", "points_time"],
         "report" => vec!["json"],
         "trace" => vec!["precision", "exact"],
-        "verify" => [&OF_TIMES[..], &OF_RUNS, &["out"]].concat(),
-        "supervise" | "info" => [
-            &OF_TIMES[..],
-            &OF_RUNS,
-            &["out"],
-            if command == "info" { &["supervisor"] } else { &["model", "station_rules"] },
-        ]
-        .concat(),
-        "play" => [&OF_TIMES[..], &OF_RUNS, &["out", "json"]].concat(),
+        "verify" => untimed(&[]),
+        "supervise" => untimed(&["model", "station_rules"]),
+        "info" => untimed(&["supervisor"]),
+        "play" => untimed(&["json"]),
         "export" => [&OF_RUNS[..], &["out", "json"]].concat(),
-        "simulate" => OF_RAILWAYS.to_vec(),
-        "solve" | "merge" => [&OF_RAILWAYS[..], &OF_RUNS].concat(),
-        _ => [&OF_RAILWAYS[..], &OF_RUNS, &["json"]].concat(),
+        "simulate" => of_railways(),
+        "solve" | "merge" => [&of_railways()[..], &OF_RUNS].concat(),
+        _ => [&of_railways()[..], &OF_RUNS, &["json"]].concat(),
     }
 }
 
@@ -61,11 +53,18 @@ impl Invocation {
         }
     }
 
+    /// For a command that works with or without one.
+    pub fn notice_timetable_flags(&self, scenario: &crate::rail::Scenario) {
+        if scenario.timetable.is_none() {
+            self.notice_idle(&OF_TIMETABLES, "a railway with no timetable");
+        }
+    }
+
     /// A net's file holds its own timing.
     pub fn notice_railway_flags(&self, is_supervised: bool) {
         let is_used = |flag: &str| flag == "supervisor" || flag == "limit" && is_supervised;
         self.notice_idle(
-            &OF_RAILWAYS.into_iter().filter(|flag| !is_used(flag)).collect::<Vec<_>>(),
+            &of_railways().into_iter().filter(|flag| !is_used(flag)).collect::<Vec<_>>(),
             "a net file",
         );
     }

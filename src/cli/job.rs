@@ -6,7 +6,7 @@ use super::publish::publish;
 use super::{Outcome, console};
 use crate::Result;
 use crate::error::refuse;
-use crate::format::{Output, Part, Record, results};
+use crate::format::{Attachments, Output, Part, Record, results};
 use crate::report::Publication;
 use crate::study::{Case, Tally, Watcher};
 
@@ -21,7 +21,7 @@ pub(super) struct Job<'a> {
 
 impl Job<'_> {
     /// Checks the output, runs the study, and publishes it or writes its part.
-    pub fn run(self, study: impl FnOnce(&dyn Watcher) -> Result<Tally>) -> Result<Outcome> {
+    pub fn run(self, study: impl FnOnce(&dyn Watcher) -> Result<(Tally, Attachments)>) -> Result<Outcome> {
         let Self { record, files, cases, shared, batch } = self;
         let folder = shared.folder(&record.inputs);
         let suffix = batch.shard.map_or(String::new(), |shard| format!("-{}-of-{}", shard.number, shard.of));
@@ -43,13 +43,16 @@ impl Job<'_> {
             raw = Some(raw_output.draft(name)?);
         }
         let progress = Terminal::of_study(batch.shard.is_none().then(|| output.clone()), raw, cases);
-        let tally = study(&progress)?;
+        let (tally, attachments) = study(&progress)?;
         let raw = progress.finish()?;
         match batch.shard {
-            None => publish(Publication::of_tally(record, &tally), &output, raw, shared.json)?,
+            None => publish(Publication::of_tally(record, &tally, attachments), &output, raw, shared.json)?,
             Some(shard) => {
                 let name = files[0].replace(".csv", &format!("{suffix}.part"));
-                console::wrote(&output.write(vec![(name, Part { record, shard, tally }.to_bytes())], raw)?);
+                console::wrote(
+                    &output
+                        .write(vec![(name, Part { record, shard, tally, attachments }.to_bytes())], raw)?,
+                );
             }
         }
         Ok(Outcome::Done)

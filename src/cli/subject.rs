@@ -10,7 +10,8 @@ use super::invocation::Invocation;
 use crate::Result;
 use crate::error::refuse;
 use crate::format::nets::{NetFile, is_net};
-use crate::format::{Input, Record, ScenarioFile, Source};
+use crate::format::{Input, Reading, Record, ScenarioFile, Source};
+use crate::net::Time;
 use crate::rail::{Demand, Scenario, Supervisor};
 use crate::report::findings;
 
@@ -23,13 +24,27 @@ pub(super) fn source(path: Option<&Path>) -> Result<Source> {
     path.map_or_else(ScenarioFile::built_in, Source::read)
 }
 
-pub(super) fn railway_in(
-    source: &Source,
-    shared: &Shared,
-    supervisor: Option<Supervisor>,
-) -> Result<ScenarioFile> {
-    let mut file = ScenarioFile::parse_for_day(source, shared.day, &shared.overrides(supervisor)?)?;
-    file.names_distribution |= shared.distribution.is_some();
+/// The railway for a study of its services, which leaves any timetable out.
+pub(super) fn services_in(source: &Source, shared: &Shared) -> Result<ScenarioFile> {
+    if shared.timetable.is_some() {
+        refuse!(
+            "this command runs services, not a timetable; use `railnet punctuality`, or leave out --timetable"
+        );
+    }
+    read(source, shared, true)
+}
+
+fn read(source: &Source, shared: &Shared, skips_timetable: bool) -> Result<ScenarioFile> {
+    let timetable = shared.timetable.as_deref().map(Source::read).transpose()?;
+    let reading = Reading {
+        day: shared.day,
+        timetable: timetable.as_ref(),
+        skips_timetable,
+        distribution: shared.distribution,
+        spread: shared.spread,
+        adjust: Some(&|scenario| shared.apply(scenario)),
+    };
+    let file = ScenarioFile::parse(source, &reading)?;
     for notice in &file.notices {
         console::tell("note", notice);
     }
@@ -40,7 +55,8 @@ pub(super) fn railway_in(
 }
 
 pub(super) fn railway(path: Option<&Path>, shared: &Shared) -> Result<ScenarioFile> {
-    railway_in(&source(path)?, shared, shared.one_supervisor()?)
+    shared.one_supervisor()?;
+    read(&source(path)?, shared, false)
 }
 
 pub(super) fn net_in(source: &Source, flags: &NetFlags) -> Result<NetFile> {
@@ -87,7 +103,9 @@ impl Either {
                 source.input.file
             );
         }
-        railway_in(&source, shared, shared.one_supervisor()?).map(Subject::Railway)
+        shared.one_supervisor()?;
+        shared.check_one_dispatcher()?;
+        read(&source, shared, false).map(Subject::Railway)
     }
 }
 
@@ -123,8 +141,7 @@ pub(super) fn settings_of(scenario: &Scenario) -> Value {
         Demand::Regular(gap) => json!({ "regular_gap_min": gap }),
         Demand::Timetable(times, period) => json!({ "departures": times.len(), "period_min": period }),
     };
-    json!({
-        "name": scenario.name,
+    let mut settings = json!({ "name": scenario.name,
         "model": scenario.model.to_string(),
         "timing": scenario.timing.to_string(),
         "supervisor": scenario.supervisor.to_string(),
@@ -135,7 +152,18 @@ pub(super) fn settings_of(scenario: &Scenario) -> Value {
         "points_time_min": scenario.points_time,
         "limit": scenario.limit,
         "demand": scenario.services_or_default().iter().map(|service| (service.name.clone(), demand(&service.demand))).collect::<Value>(),
-    })
+    });
+    // Settings at their defaults stay out, so that parts from before they existed still merge.
+    if scenario.separation > Time::ZERO {
+        settings["separation_min"] = json!(scenario.separation);
+    }
+    if scenario.timetable.is_some() {
+        settings["supplement"] = json!(scenario.supplement);
+        settings["late_share"] = json!(scenario.late_share);
+        settings["late_mean_min"] = json!(scenario.late_mean);
+        settings["turnaround_min"] = json!(scenario.turnaround);
+    }
+    settings
 }
 
 /// The record of a study of this railway, to which the command adds its own settings.
@@ -144,6 +172,9 @@ pub(super) fn record(file: &ScenarioFile, shared: &Shared, invocation: &Invocati
     record.seed = Some(shared.seed);
     record.notes = file.notes();
     record.set_all(settings_of(&file.scenario));
+    if let Some(day) = shared.day {
+        record.set_all(json!({ "day": day.to_string() }));
+    }
     record.set_all(json!({ "runs": shared.runs, "precision": shared.precision, "exact": shared.exact }));
     record
 }

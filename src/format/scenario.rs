@@ -4,19 +4,37 @@ use std::path::Path;
 
 use super::days::DayChoice;
 use super::line_table::LineTable;
+use super::stop_table::StopTable;
 use super::{Day, Input, Source, toml_scenario};
-use crate::Result;
-use crate::rail::{Layout, Scenario, Section, Timing};
+use crate::error::refuse;
+use crate::net::{Distribution, Family};
+use crate::rail::{Flaw, Layout, Scenario, Section, Timing};
+use crate::{Error, Result};
 
 /// Reads a line table, or a TOML scenario if the name ends in `.toml`.
 pub fn read_scenario(path: impl AsRef<Path>) -> Result<Scenario> {
-    Ok(ScenarioFile::parse(&Source::read(path.as_ref())?, &|_| ())?.scenario)
+    Ok(ScenarioFile::parse(&Source::read(path.as_ref())?, &Reading::default())?.scenario)
 }
 
 /// The Chilivani-Olbia line of Giua and Seatzu, under race timing. Its minutes are assumed.
 pub fn reference_line() -> Scenario {
-    let file = ScenarioFile::built_in().and_then(|source| ScenarioFile::parse(&source, &|_| ()));
+    let file = ScenarioFile::built_in().and_then(|source| ScenarioFile::parse(&source, &Reading::default()));
     file.expect("the built-in scenario is valid").scenario
+}
+
+/// What a command adds to a scenario's file, or asks of it.
+#[derive(Default)]
+pub(crate) struct Reading<'a> {
+    /// Where tables name days of running, only the rows of this day are read.
+    pub day: Option<Day>,
+    /// A stop table, in place of any that the scenario names.
+    pub timetable: Option<&'a Source>,
+    /// For the studies of services.
+    pub skips_timetable: bool,
+    pub distribution: Option<Family>,
+    pub spread: Option<f64>,
+    /// The scenario is checked after this, so that a flag can mend what the file says.
+    pub adjust: Option<&'a dyn Fn(&mut Scenario)>,
 }
 
 pub(crate) struct ScenarioFile {
@@ -26,7 +44,8 @@ pub(crate) struct ScenarioFile {
     pub notices: Vec<String>,
     pub warnings: Vec<String>,
     /// Whether the distribution was chosen, and is not just the default.
-    pub names_distribution: bool,
+    pub(super) names_distribution: bool,
+    pub(super) names_spread: bool,
     pub(super) day: DayChoice,
 }
 
@@ -38,33 +57,27 @@ impl ScenarioFile {
         Ok(source)
     }
 
-    /// The scenario is checked after `adjust`, so that a flag can mend what the file says.
-    pub fn parse(source: &Source, adjust: &dyn Fn(&mut Scenario)) -> Result<Self> {
-        Self::parse_for_day(source, None, adjust)
-    }
-
-    /// Where tables name days of running, only the rows of this day are read.
-    pub fn parse_for_day(source: &Source, day: Option<Day>, adjust: &dyn Fn(&mut Scenario)) -> Result<Self> {
+    pub fn parse(source: &Source, reading: &Reading) -> Result<Self> {
         let mut file = Self {
             scenario: Scenario::new(source.stem(), Vec::new()),
             inputs: Vec::new(),
             notices: Vec::new(),
             warnings: Vec::new(),
             names_distribution: false,
-            day: DayChoice::new(day),
+            names_spread: false,
+            day: DayChoice::new(reading.day),
         };
         file.depend_on(source);
         let has_toml_header = || source.text.lines().any(|line| line.trim() == "[[section]]");
         if super::nets::is_net(source) {
             return Err(source.fault("this is a Petri net, not a railway; give a line table or a TOML scenario, or use `railnet simulate`"));
         } else if source.extension() == "toml" || has_toml_header() {
-            toml_scenario::read(source, &mut file, adjust)?;
+            toml_scenario::read(source, &mut file, reading)?;
         } else {
             let table = LineTable::read(source)?;
             file.notices.extend(table.notices());
             file.scenario.sections = table.sections()?;
-            adjust(&mut file.scenario);
-            Layout::new(&file.scenario).map_err(|flaw| table.locate(&flaw))?;
+            file.finish(reading, None, |flaw| table.locate(flaw))?;
         }
         file.notices.extend(file.day.note_if_idle());
         let sections = &file.scenario.sections;
@@ -75,6 +88,57 @@ impl ScenarioFile {
             ));
         }
         Ok(file)
+    }
+
+    /// Applies the flags, adds the timetable and checks the whole. `locate` points into the scenario's own file.
+    pub(super) fn finish(
+        &mut self,
+        reading: &Reading,
+        own_timetable: Option<&Source>,
+        locate: impl Fn(&Flaw) -> Error,
+    ) -> Result<()> {
+        if let Some(adjust) = reading.adjust {
+            adjust(&mut self.scenario);
+        }
+        let mut stop_table = None;
+        if let Some(source) = reading.timetable.or(own_timetable) {
+            self.depend_on(source);
+            let (table, timetable) = StopTable::read(source, &mut self.day, &mut self.notices)?;
+            (stop_table, self.scenario.timetable) = (Some(table), Some(timetable));
+        }
+        self.settle_distribution(reading)?;
+        match Layout::new(&self.scenario) {
+            Ok(_) => Ok(()),
+            Err(flaw) => {
+                Err(stop_table.and_then(|table| table.locate(&flaw)).unwrap_or_else(|| locate(&flaw)))
+            }
+        }
+    }
+
+    /// The times that timetabled trains need vary little, so a timetable has defaults of its own.
+    fn settle_distribution(&mut self, reading: &Reading) -> Result<()> {
+        const TIMETABLE_SPREAD: f64 = 0.05;
+        let scenario = &mut self.scenario;
+        let has_timetable = scenario.timetable.is_some();
+        if let Some(family) = reading.distribution {
+            (scenario.distribution, self.names_spread) = (family.into(), false);
+            for section in &mut scenario.sections {
+                section.distribution = None;
+            }
+        } else if has_timetable && !self.names_distribution {
+            scenario.distribution = Family::Lognormal.into();
+        } else if reading.spread.is_some() && !self.names_distribution {
+            refuse!("a spread needs its distribution; add --distribution, such as lognormal");
+        }
+        self.names_distribution |= has_timetable || reading.distribution.is_some();
+        let family = scenario.distribution.family();
+        if let Some(spread) = reading.spread {
+            scenario.distribution = Distribution::new(family, spread)?;
+        } else if has_timetable && !self.names_spread {
+            scenario.distribution =
+                Distribution::new(family, TIMETABLE_SPREAD).unwrap_or(scenario.distribution);
+        }
+        Ok(())
     }
 
     /// What to show with every result.

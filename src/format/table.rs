@@ -109,9 +109,17 @@ impl FromIterator<Fields> for Table {
 }
 
 impl Table {
+    pub(super) fn headed(columns: &[&'static str]) -> Self {
+        Self { columns: columns.to_vec(), rows: Vec::new() }
+    }
+
+    pub(super) fn push(&mut self, row: Vec<Cell>) {
+        self.rows.push(row);
+    }
+
     /// The table, or if it has no rows, one with just these columns.
     pub(super) fn or_headed(self, columns: &[&'static str]) -> Self {
-        if self.rows.is_empty() { Self { columns: columns.to_vec(), ..self } } else { self }
+        if self.rows.is_empty() { Self::headed(columns) } else { self }
     }
 
     pub fn to_csv(&self) -> Vec<u8> {

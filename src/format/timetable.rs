@@ -205,7 +205,7 @@ fn refuse_stop_table(
             let first = first_stations[owner_of(index).unwrap_or(0)].get_or_insert_with(|| station.clone());
             if first.to_lowercase() != station.to_lowercase() {
                 return Err(sheet.fault(row, Some(column), format_args!(
-                    "this looks like a stop table, with a row for each station (\"{first}\", \"{station}\"), but a service's timetable has one row a train; keep only each train's first row"
+                    "this looks like a stop table, with a row for each station (\"{first}\", \"{station}\"), but a service's timetable has one row a train; keep only each train's first row, or name it with the top-level key timetable and run `railnet punctuality`"
                 )));
             }
         }

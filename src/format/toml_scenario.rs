@@ -2,15 +2,15 @@
 
 use super::clock::DAY;
 use super::line_table::LineTable;
-use super::number::{metres, number, whole};
+use super::number::{metres, number, share, whole};
 use super::section::Fields;
 use super::timetable::{Reader, departures};
 use super::toml_fields::{self, Keys};
-use super::{ScenarioFile, Source};
+use super::{Reading, ScenarioFile, Source};
 use crate::Result;
 use crate::error::refuse;
 use crate::net::Time;
-use crate::rail::{Demand, Item, Layout, Scenario, Section, Service, Timing};
+use crate::rail::{Demand, Item, Scenario, Section, Service, Timing};
 use crate::words::keyword;
 
 const FORMAT: u32 = 1;
@@ -29,6 +29,12 @@ const TOP_KEYS: &[&str] = &[
     "points_time",
     "limit",
     "separation",
+    "dispatch",
+    "timetable",
+    "supplement",
+    "late_share",
+    "late_mean",
+    "turnaround",
     "section",
     "service",
 ];
@@ -66,7 +72,7 @@ const SERVICE_KEYS: &[&str] = &[
     "turn_at",
 ];
 
-pub(super) fn read(source: &Source, file: &mut ScenarioFile, adjust: &dyn Fn(&mut Scenario)) -> Result<()> {
+pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) -> Result<()> {
     let document = toml_fields::parse(source)?;
     let top = Keys::top(source, &document);
     // A later format may have other keys, so its number is judged first.
@@ -75,6 +81,7 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, adjust: &dyn Fn(&mu
     }
     top.allow(TOP_KEYS, &[])?;
     settings(&top, &mut file.scenario)?;
+    file.names_spread = top.has("spread");
     file.names_distribution = top.has("distribution") || file.scenario.timing == Timing::Race;
 
     let (sections, mut services) = (top.tables("section")?, top.tables("service")?);
@@ -95,9 +102,17 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, adjust: &dyn Fn(&mu
     }
     leave_out_idle(&mut services, file)?;
 
-    adjust(&mut file.scenario);
-    Layout::new(&file.scenario).map(|_| ()).map_err(|flaw| match (flaw.item, &line) {
-        (Item::Section(_), Some(line)) => line.locate(&flaw),
+    let mut stop_table = None;
+    if reading.skips_timetable && top.has("timetable") {
+        file.notices.push(
+            "this command runs services, and leaves the timetable out; `railnet punctuality` runs it"
+                .to_owned(),
+        );
+    } else if reading.timetable.is_none() {
+        stop_table = beside(source, &top, "timetable", file)?;
+    }
+    file.finish(reading, stop_table.as_ref(), |flaw| match (flaw.item, &line) {
+        (Item::Section(_), Some(line)) => line.locate(flaw),
         (Item::Section(index), None) => sections[index].fault(flaw.key, &flaw.text),
         (Item::Service(index), _) => services.get(index).unwrap_or(&top).fault(flaw.key, &flaw.text),
         (Item::Scenario | Item::Call { .. }, _) => top.fault(flaw.key, &flaw.text),
@@ -174,6 +189,11 @@ fn settings(top: &Keys, scenario: &mut Scenario) -> Result<()> {
     scenario.points_time = top.get("points_time", str::parse)?.unwrap_or(scenario.points_time);
     scenario.may_search = !top.has("supervisor");
     scenario.separation = top.get("separation", str::parse)?.unwrap_or_default();
+    scenario.dispatch = top.get("dispatch", str::parse)?.unwrap_or_default();
+    scenario.supplement = top.get("supplement", share)?.unwrap_or(scenario.supplement);
+    scenario.late_share = top.get("late_share", share)?.unwrap_or(scenario.late_share);
+    scenario.late_mean = top.get("late_mean", str::parse)?.unwrap_or(scenario.late_mean);
+    scenario.turnaround = top.get("turnaround", str::parse)?.unwrap_or(scenario.turnaround);
     scenario.limit = top.get("limit", whole)?;
     Ok(())
 }

@@ -121,6 +121,11 @@ impl RailNet {
         self.spots[place?.index()].as_ref()
     }
 
+    /// The limit, unless it is the one that stands for none.
+    pub fn given_limit(&self) -> Option<u32> {
+        Some(self.limit).filter(|limit| *limit < crate::rail::MOST_TRAINS)
+    }
+
     /// How a transition changes its train's claim, if it does.
     pub fn move_by(&self, id: TransitionId) -> Option<Move> {
         let transition = self.net.transition(id);

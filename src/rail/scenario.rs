@@ -1,6 +1,8 @@
 //! A railway as its user describes it.
 
-use super::{Dispatch, Kind, Model, Points, Service, StationRules, Supervisor, Timetable, Timing, Train};
+use super::{
+    Demand, Dispatch, Kind, Model, Points, Service, StationRules, Supervisor, Timetable, Timing, Train,
+};
 use crate::net::{Distribution, Family, Time};
 
 /// A station or a stretch of track.
@@ -183,6 +185,20 @@ impl Scenario {
     /// The railway as the studies of services see it.
     pub(crate) fn without_timetable(&self) -> Self {
         Self { timetable: None, ..self.clone() }
+    }
+
+    /// With every time at its mean, and every train due on time.
+    pub(crate) fn without_chance(mut self) -> Self {
+        (self.distribution, self.late_share) = (Family::Fixed.into(), 0.0);
+        for section in &mut self.sections {
+            section.distribution = None;
+        }
+        for service in &mut self.services {
+            if let Demand::Poisson(gap) = service.demand {
+                service.demand = Demand::Regular(gap);
+            }
+        }
+        self
     }
 
     /// Its own services, or with no timetable either, `down` and `up` between the two ends.

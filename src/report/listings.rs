@@ -2,8 +2,8 @@
 
 use crate::check::MonitorRow;
 use crate::stats::Estimate;
-use crate::study::{Comparison, LimitResult, Measure, ServiceResult, TraversalTimes};
-use crate::words::grouped;
+use crate::study::{CaseLateness, Comparison, Lateness, LimitResult, Measure, ServiceResult, TraversalTimes};
+use crate::words::{count, grouped};
 
 pub(crate) struct Listing {
     pub headers: Vec<&'static str>,
@@ -49,6 +49,12 @@ pub(super) fn with_interval(Estimate { mean, ci95 }: Estimate) -> String {
         Some(width) => format!("{mean:.0$} ± {width:.0$}", decimals_for(width, 2).min(decimals_for(mean, 6))),
         None => rounded(mean, 4),
     }
+}
+
+fn signed(difference: Option<Estimate>) -> Option<String> {
+    difference.map(|difference| {
+        format!("{}{}", if difference.mean > 0.0 { "+" } else { "" }, with_interval(difference))
+    })
 }
 
 fn minutes(value: Option<f64>) -> Option<String> {
@@ -121,11 +127,6 @@ pub(crate) fn services(result: &LimitResult) -> Listing {
 }
 
 pub(crate) fn differences(comparison: &Comparison) -> Listing {
-    let signed = |difference: Option<Estimate>| {
-        difference.map(|difference| {
-            format!("{}{}", if difference.mean > 0.0 { "+" } else { "" }, with_interval(difference))
-        })
-    };
     let others = comparison.results.iter().filter(|result| !std::ptr::eq(*result, comparison.baseline()));
     Listing::new(
         1,
@@ -164,6 +165,62 @@ pub(crate) fn sections(result: &LimitResult, most: usize) -> Listing {
             ]
         }),
     )
+}
+
+/// Each with its caption: the cases, their differences, and up to `most` trains and conflicts of the first.
+pub(crate) fn punctuality(lateness: &Lateness, most: usize) -> Vec<(String, Listing)> {
+    let in_percent =
+        |share: Estimate| Estimate { mean: 100.0 * share.mean, ci95: share.ci95.map(|width| 100.0 * width) };
+    let row = |result: &CaseLateness,
+               [on_time, delay, weighted]: [Option<Estimate>; 3],
+               show: fn(Option<Estimate>) -> Option<String>| {
+        vec![
+            ("case", Some(result.case.label.clone())),
+            ("on time (%)", show(on_time.map(in_percent))),
+            ("delay (min)", show(delay)),
+            ("weighted delay (min)", show(weighted)),
+        ]
+    };
+    let cases = lateness.cases.iter().map(|result| {
+        let values = [Some(result.on_time), result.delay_min, result.weighted_delay_min];
+        [
+            row(result, values, |value| value.map(with_interval)),
+            vec![("deadlocked", Some(grouped(result.deadlocked)))],
+        ]
+        .concat()
+    });
+    let (first, others) = (&lateness.cases[0], &lateness.cases[1..]);
+    let differences = others.iter().map(|result| row(result, result.difference, signed));
+    let trains = first.latest_trains().into_iter().take(most).map(|train| {
+        vec![
+            ("train", Some(train.name.clone())),
+            ("on time", percent(train.on_time)),
+            ("delay (min)", train.delay_min.map(with_interval)),
+            ("p95", minutes(train.p95_min)),
+            ("held (min)", minutes(Some(train.held_min))),
+        ]
+    });
+    let conflicts = first.costly_conflicts().take(most).map(|conflict| {
+        vec![
+            ("train", Some(conflict.train.clone())),
+            ("held by", Some(conflict.held_by.clone())),
+            ("at", Some(conflict.section.clone())),
+            ("runs", percent(conflict.share_of_runs)),
+            ("min per run", Some(format!("{:.2}", conflict.held_min))),
+        ]
+    });
+    let under = if others.is_empty() { String::new() } else { format!(" under {}", first.case.label) };
+    let mut all = vec![
+        (
+            format!("{} in {}:", count(lateness.trains, "train"), count(lateness.runs, "run")),
+            Listing::new(1, cases),
+        ),
+        (format!("Paired differences from {}:", first.case.label), Listing::new(1, differences)),
+        (format!("The latest trains{under}:"), Listing::new(1, trains)),
+        (format!("The costliest conflicts{under}:"), Listing::new(3, conflicts)),
+    ];
+    all.retain(|(_, listing)| !listing.rows.is_empty());
+    all
 }
 
 pub(crate) fn monitors(monitors: &[MonitorRow]) -> Listing {

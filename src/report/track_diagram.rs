@@ -20,7 +20,11 @@ pub(super) fn draw<'a>(layout: &'a Layout, title: &str, notes: &[String]) -> (Pi
         section(&mut canvas, &plan, index);
         layout.lefts[index].iter().for_each(|left| link(&mut canvas, plan.slots[*left], plan.slots[index]));
     }
-    let services = layout.routes.iter().map(|route| service_in_words(&route.service));
+    let services = layout
+        .routes
+        .iter()
+        .filter(|route| route.train.is_none())
+        .map(|route| service_in_words(&route.service));
     let bottom = services
         .fold(plan.bottom, |y, text| canvas.paragraph((MARGIN, y), &text, Type::NOTE, WIDTH - 2.0 * MARGIN));
     (canvas.finish(WIDTH, bottom + MARGIN), plan)

@@ -2,27 +2,32 @@
 
 use super::{Merge, Window};
 
-/// Each doubling is cut into 512 bins, so a bin's middle is within 0.1% of anything in it.
-const DROPPED_BITS: u32 = 52 - 9;
 /// Smaller values share one bin, which keeps the window narrow.
 const SMALLEST: f64 = 1e-9;
 
-/// A histogram of non-negative values, with bins of equal relative width.
+/// A bin's middle is within 0.1% of anything in it.
+pub(crate) type Histogram = Bins<9>;
+/// Within 0.8%, for where there are thousands of histograms.
+pub(crate) type CoarseHistogram = Bins<6>;
+
+/// A histogram of non-negative values, with each doubling cut into 2^`BITS` bins.
 #[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Histogram {
+pub(crate) struct Bins<const BITS: u32> {
     bins: Window<u64>,
     tiny: u64,
     range: Option<(f64, f64)>,
 }
 
-impl Histogram {
+impl<const BITS: u32> Bins<BITS> {
+    const DROPPED_BITS: u32 = 52 - BITS;
+
     #[inline]
     pub fn add(&mut self, value: f64) {
         self.cover(value, value);
         if value < SMALLEST {
             self.tiny += 1;
         } else {
-            self.bins.add((value.to_bits() >> DROPPED_BITS) as u32, 1);
+            self.bins.add((value.to_bits() >> Self::DROPPED_BITS) as u32, 1);
         }
     }
 
@@ -37,7 +42,8 @@ impl Histogram {
 
     /// The middle and the count of each bin, in rising order.
     pub fn bins(&self) -> impl Iterator<Item = (f64, u64)> + '_ {
-        let middle = |bin: u32| f64::from_bits(u64::from(bin) << DROPPED_BITS | 1 << (DROPPED_BITS - 1));
+        let middle =
+            |bin: u32| f64::from_bits(u64::from(bin) << Self::DROPPED_BITS | 1 << (Self::DROPPED_BITS - 1));
         std::iter::once((0.0, self.tiny))
             .chain(self.bins.iter().map(move |(bin, count)| (middle(bin), count)))
     }
@@ -56,7 +62,7 @@ impl Histogram {
     }
 }
 
-impl Merge for Histogram {
+impl<const BITS: u32> Merge for Bins<BITS> {
     fn merge(&mut self, other: &Self) {
         self.bins.merge(&other.bins);
         self.tiny += other.tiny;

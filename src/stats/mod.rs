@@ -6,7 +6,7 @@ mod histogram;
 mod moments;
 mod sum;
 
-pub(crate) use histogram::Histogram;
+pub(crate) use histogram::{CoarseHistogram, Histogram};
 pub use moments::Estimate;
 pub(crate) use moments::{Covariance, Linearised, Moments};
 pub(crate) use sum::ExactSum;
@@ -19,6 +19,13 @@ pub(crate) trait Merge {
 impl Merge for u64 {
     fn merge(&mut self, other: &Self) {
         *self += other;
+    }
+}
+
+impl<A: Merge, B: Merge> Merge for (A, B) {
+    fn merge(&mut self, other: &Self) {
+        self.0.merge(&other.0);
+        self.1.merge(&other.1);
     }
 }
 

@@ -104,6 +104,14 @@ pub(crate) struct Linearised {
 }
 
 impl Linearised {
+    pub fn scaled(mut self, factor: f64) -> Self {
+        self.value *= factor;
+        for (_, slope) in &mut self.slopes {
+            *slope *= factor;
+        }
+        self
+    }
+
     pub fn minus(mut self, other: Self) -> Self {
         // Equal results can differ by rounding, which must not read as a difference.
         let is_rounding = (self.value - other.value).abs() <= 1e-10 * self.value.abs();

@@ -5,6 +5,7 @@
 mod limits;
 mod measures;
 mod net_lengths;
+mod punctuality;
 mod replay;
 mod survey;
 mod trace;
@@ -15,9 +16,11 @@ mod watcher;
 pub(crate) use limits::{Case, LimitsTally};
 pub use limits::{Comparison, LimitResult, Limits, ServiceResult};
 pub(crate) use measures::{Measure, Question};
-pub(crate) use replay::Pick;
+pub(crate) use punctuality::PunctualityTally;
+pub use punctuality::{CaseLateness, Lateness, Punctuality, TrainLateness};
+pub(crate) use replay::{Pick, Replay};
 pub(crate) use survey::Survey;
-pub(crate) use trace::{Event, Replay, Trace, Waypoint};
+pub(crate) use trace::{Event, Journey, Trace, Waypoint};
 pub(crate) use traversal::TraversalTally;
 pub use traversal::{Traversal, TraversalRow, TraversalTimes};
 pub use warning::Warning;
@@ -28,5 +31,6 @@ pub use crate::runs::Runs;
 /// The studies' sums, for the parts of a study to store.
 pub(crate) mod tallies {
     pub(crate) use super::limits::tally as limits;
+    pub(crate) use super::punctuality::tally as punctuality;
     pub(crate) use super::traversal::tally as traversal;
 }

@@ -1,6 +1,6 @@
-//! Finds the run that a user asks for by what happened in it.
+//! Repeats one run of a study, which a user may ask for by what happened in it.
 
-use super::{Replay, Runs, Traversal, Watcher};
+use super::{Punctuality, Runs, Trace, Traversal, Watcher};
 use crate::error::refuse;
 use crate::model::Purpose;
 use crate::net::{Stop, Time};
@@ -10,6 +10,23 @@ use crate::study::Limits;
 use crate::words::count;
 use crate::{Error, Result};
 
+/// Which run to trace. The same seed and number give the same run as in the study.
+pub(crate) enum Replay {
+    /// The window from `start` for `duration` of a long run.
+    Traffic {
+        start: Time,
+        duration: Time,
+    },
+    /// The whole of a timetable.
+    Timetable {
+        as_planned: bool,
+    },
+    Traversal {
+        opposing: u32,
+        service: Option<String>,
+    },
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Pick {
     Number(u64),
@@ -18,6 +35,48 @@ pub(crate) enum Pick {
 }
 
 impl Replay {
+    /// The scenario as it will run.
+    pub fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
+        match self {
+            Self::Traffic { .. } => scenario.with_supervisor_for(scenario.usual_limit(), &Purpose::Traffic),
+            Self::Timetable { as_planned } => {
+                Punctuality { as_planned: *as_planned, ..Punctuality::default() }.settle(scenario)
+            }
+            Self::Traversal { opposing, service } => traversal(*opposing, service).settle(scenario),
+        }
+    }
+
+    pub fn trace(&self, scenario: &Scenario, seed: u64, run: u64) -> Result<Trace> {
+        match self {
+            Self::Traffic { duration: Time::ZERO, .. } => {
+                refuse!("nothing happens in no time; give a duration above 0")
+            }
+            Self::Traffic { start, duration } => {
+                let built = scenario.built(scenario.usual_limit(), &Purpose::Traffic)?;
+                Trace::record(
+                    built,
+                    Stop::Dead,
+                    start.as_minutes()..start.as_minutes() + duration.as_minutes(),
+                    seed,
+                    run,
+                )
+            }
+            Self::Timetable { as_planned } => {
+                let study = Punctuality { as_planned: *as_planned, ..Punctuality::default() };
+                Trace::of_timetable(study.nets(std::slice::from_ref(scenario))?.remove(0), seed, run)
+            }
+            Self::Traversal { opposing, service } => {
+                let (railway, subject) = traversal(*opposing, service).prepare(scenario)?;
+                let built = railway.net(
+                    scenario.traversal_limit(*opposing),
+                    &Purpose::traversal(&railway.layout, subject, *opposing)?,
+                )?;
+                let stop = built.on_leaving(subject);
+                Trace::record(built, stop, 0.0..f64::INFINITY, seed, run)
+            }
+        }
+    }
+
     /// The run's number, and the replay with its window moved to the deadlock if one was asked for.
     pub fn find(
         self,
@@ -33,24 +92,35 @@ impl Replay {
             }
             (Pick::Deadlocked, Self::Traffic { duration, .. }) => first_deadlock(scenario, runs, *duration),
             (_, Self::Traversal { opposing, service }) => {
-                let study = Traversal {
-                    opposing: vec![*opposing],
-                    service: service.clone(),
-                    runs: runs.clone(),
-                    exact: false,
-                };
+                let study = Traversal { runs: runs.clone(), ..traversal(*opposing, service) };
                 let row = study.tally(scenario, watcher)?.result().rows.remove(0);
-                let (run, what) = if matches!(pick, Pick::Slowest) {
-                    (row.slowest_run, "got through")
-                } else {
-                    (row.first_deadlock, "deadlocked")
-                };
-                run.map(|run| (self, run)).ok_or_else(|| {
-                    Error::Failed(format!("none of {} {what}; try more with --runs", count(row.runs, "run")))
-                })
+                Ok((self, pick.among(row.slowest_run, row.first_deadlock, row.runs)?))
+            }
+            (_, Self::Timetable { as_planned }) => {
+                let study =
+                    Punctuality { runs: runs.clone(), as_planned: *as_planned, ..Punctuality::default() };
+                let result = study.tally(&study.nets(std::slice::from_ref(scenario))?, watcher)?.result();
+                Ok((
+                    self,
+                    pick.among(result.cases[0].worst_run, result.cases[0].first_deadlock, result.runs)?,
+                ))
             }
         }
     }
+}
+
+impl Pick {
+    fn among(self, slowest: Option<u64>, deadlocked: Option<u64>, runs: u64) -> Result<u64> {
+        let (run, what) =
+            if matches!(self, Self::Slowest) { (slowest, "got through") } else { (deadlocked, "deadlocked") };
+        run.ok_or_else(|| {
+            Error::Failed(format!("none of {} {what}; try more with --runs", count(runs, "run")))
+        })
+    }
+}
+
+fn traversal(opposing: u32, service: &Option<String>) -> Traversal {
+    Traversal { opposing: vec![opposing], service: service.clone(), ..Traversal::default() }
 }
 
 fn first_deadlock(scenario: &Scenario, runs: &Runs, shown: Time) -> Result<(Replay, u64)> {

@@ -1,28 +1,16 @@
 //! One run, move by move, with each train's path for drawing.
 
-use super::Traversal;
-use crate::error::refuse;
-use crate::model::{Purpose, RailNet};
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::model::RailNet;
 use crate::net::{PlaceId, Stop, Time, TransitionId};
-use crate::rail::{Heading, Scenario, Timing};
+use crate::rail::{Heading, Timing};
 use crate::sim::{End, Firing, Simulator};
 use crate::words::grouped;
 use crate::{Error, Result};
 
 const MOST_FIRINGS: usize = 1_000_000;
-
-/// Which run to trace. The same seed and number give the same run as in the study.
-pub(crate) enum Replay {
-    /// The window from `start` for `duration` of a long run.
-    Traffic {
-        start: Time,
-        duration: Time,
-    },
-    Traversal {
-        opposing: u32,
-        service: Option<String>,
-    },
-}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Waypoint {
@@ -40,6 +28,7 @@ pub(crate) struct Journey {
     /// Straight lines between these give the train's path. Sections change in no time.
     pub waypoints: Vec<Waypoint>,
     pub is_stuck: bool,
+    pub has_left: bool,
 }
 
 /// One train's time in one section.
@@ -59,7 +48,7 @@ pub(crate) struct Event {
 }
 
 pub(crate) struct Trace {
-    pub built: RailNet,
+    pub built: Arc<RailNet>,
 
     /// The window, in minutes.
     pub start: f64,
@@ -69,63 +58,6 @@ pub(crate) struct Trace {
     pub journeys: Vec<Journey>,
     /// The trains and their waits at the end, if some are deadlocked.
     pub deadlock: Option<Vec<String>>,
-}
-
-impl Replay {
-    pub fn trace(&self, scenario: &Scenario, seed: u64, run: u64) -> Result<Trace> {
-        let (built, stop, window) = match self {
-            Self::Traffic { duration: Time::ZERO, .. } => {
-                refuse!("nothing happens in no time; give a duration above 0")
-            }
-            Self::Traffic { start, duration } => {
-                let limit = scenario.usual_limit();
-                let built = scenario.built(limit, &Purpose::Traffic)?;
-                (built, Stop::Dead, start.as_minutes()..start.as_minutes() + duration.as_minutes())
-            }
-            Self::Traversal { opposing, service } => {
-                let (railway, subject) =
-                    Traversal { opposing: vec![*opposing], service: service.clone(), ..Traversal::default() }
-                        .prepare(scenario)?;
-                let limit = scenario.traversal_limit(*opposing);
-                let built = railway.net(limit, &Purpose::traversal(&railway.layout, subject, *opposing)?)?;
-                let stop = built.on_leaving(subject);
-                (built, stop, 0.0..f64::INFINITY)
-            }
-        };
-        // A train's speed is known only once it arrives, so the run goes on past the window.
-        let longest = built.spots.iter().flatten().map(|spot| spot.running.as_minutes()).fold(0.0, f64::max);
-        let until = window.end.is_finite().then_some(Time(window.end + 10.0 * longest));
-        let moves = built
-            .layout
-            .routes
-            .iter()
-            .map(|route| route.stages.len() as f64 / route.lone_time.as_minutes())
-            .fold(0.0, f64::max);
-        let too_long = || {
-            Error::TooLarge(format!(
-                "the run is too long to trace, with more than about {} moves; give a shorter duration or an earlier start",
-                grouped(MOST_FIRINGS)
-            ))
-        };
-        if until.is_some_and(|until| until.as_minutes() * moves > MOST_FIRINGS as f64) {
-            return Err(too_long());
-        }
-        let mut firings = Vec::new();
-        let simulator = Simulator::new(&built.net, stop)?;
-        let outcome = simulator.runner().run(seed, run, until, &mut |firing| {
-            firings.extend((firings.len() <= MOST_FIRINGS).then_some(firing))
-        })?;
-        drop(simulator);
-        if firings.len() > MOST_FIRINGS {
-            return Err(too_long());
-        }
-        // A little time after a deadlock shows the trains standing.
-        let last = outcome.time.as_minutes() * if outcome.end == End::Dead { 1.2 } else { 1.0 };
-        let end =
-            if last > window.start { last.min(window.end) } else { window.end.min(window.start + 60.0) };
-        Trace { built, start: window.start, end, events: Vec::new(), journeys: Vec::new(), deadlock: None }
-            .follow(&firings, last.max(end))
-    }
 }
 
 /// A train in one place.
@@ -143,6 +75,123 @@ impl Stay {
 }
 
 impl Trace {
+    /// Does a run and keeps a window of it, whose end may be infinite.
+    pub(super) fn record(
+        built: RailNet,
+        stop: Stop,
+        window: Range<f64>,
+        seed: u64,
+        run: u64,
+    ) -> Result<Self> {
+        let layout = built.layout.clone();
+        let too_long = || {
+            Error::TooLarge(format!(
+                "the run is too long to trace, with more than about {} moves; give a shorter duration or an earlier start",
+                grouped(MOST_FIRINGS)
+            ))
+        };
+        // A train's speed is known only once it arrives, so the run goes on past the window.
+        let longest = built.spots.iter().flatten().map(|spot| spot.running.as_minutes()).fold(0.0, f64::max);
+        let mut until = window.end.is_finite().then_some(Time(window.end + 10.0 * longest));
+        let moves = layout
+            .routes
+            .iter()
+            .map(|route| route.stages.len() as f64 / route.lone_time.as_minutes())
+            .fold(0.0, f64::max);
+        if until.is_some_and(|until| until.as_minutes() * moves > MOST_FIRINGS as f64) {
+            return Err(too_long());
+        }
+        let mut most = MOST_FIRINGS;
+        if layout.scenario.timetable.is_some() {
+            (until, most) =
+                (Some(super::punctuality::patience(&layout)), 5 * (MOST_FIRINGS + layout.stages.len()));
+        }
+        let mut firings = Vec::new();
+        let simulator = Simulator::new(&built.net, stop)?;
+        let outcome = simulator
+            .runner()
+            .run(seed, run, until, &mut |firing| firings.extend((firings.len() <= most).then_some(firing)))?;
+        drop(simulator);
+        if firings.len() > most {
+            return Err(too_long());
+        }
+        // A little time after a deadlock shows the trains standing.
+        let last = outcome.time.as_minutes() * if outcome.end == End::Dead { 1.2 } else { 1.0 };
+        let end =
+            if last > window.start { last.min(window.end) } else { window.end.min(window.start + 60.0) };
+        let mut trace = Self {
+            built: Arc::new(built),
+            start: window.start,
+            end,
+            events: Vec::new(),
+            journeys: Vec::new(),
+            deadlock: None,
+        };
+        trace.follow(&firings, last.max(end))?;
+        trace.narrow_to(window.start, end);
+        Ok(trace)
+    }
+
+    pub fn of_timetable(built: RailNet, seed: u64, run: u64) -> Result<Self> {
+        let stop = built.at_end_of_timetable();
+        Self::record(built, stop, 0.0..f64::INFINITY, seed, run)
+    }
+
+    fn narrow_to(&mut self, start: f64, end: f64) {
+        (self.start, self.end) = (start, end);
+        self.events.retain(|event| event.time <= end);
+        for journey in &mut self.journeys {
+            journey.waypoints = clipped(&journey.waypoints, start, end);
+        }
+    }
+
+    /// Narrows a timetable's run to a window. What is not given is chosen to be readable.
+    pub fn focus(&mut self, start: Option<Time>, duration: Option<Time>) {
+        let (telling_start, telling_end) = self.telling_window(duration);
+        let start = start.map_or(telling_start, Time::as_minutes);
+        self.narrow_to(start, start + telling_end - telling_start);
+    }
+
+    /// The start and end of as much of a timetable's run as one picture can show: all of it, or the
+    /// hours in which trains stand longest.
+    fn telling_window(&self, duration: Option<Time>) -> (f64, f64) {
+        const MOST_TRAINS_IN_A_DAY: usize = 60;
+        let layout = &self.built.layout;
+        let first = layout
+            .scenario
+            .timetable
+            .as_ref()
+            .map_or(0.0, |timetable| (timetable.span().0 / 60.0).floor() * 60.0);
+        let last = (self.end / 60.0).ceil().max(first / 60.0 + 1.0) * 60.0;
+        let fits = last - first <= 1440.0 && self.journeys.len() <= MOST_TRAINS_IN_A_DAY;
+        let length = duration.map_or(
+            if fits {
+                last - first
+            } else if self.journeys.len() as f64 > 100.0 * (last - first) / 1440.0 {
+                360.0
+            } else {
+                720.0
+            },
+            Time::as_minutes,
+        );
+        let mut held_by_hour = vec![0.0; ((last - first) / 60.0) as usize + 1];
+        for pair in self.journeys.iter().flat_map(|journey| journey.waypoints.windows(2)) {
+            if pair[0].position == pair[1].position && pair[0].section == pair[1].section {
+                let hour = ((pair[0].time - first).max(0.0) / 60.0) as usize;
+                held_by_hour[hour] += pair[1].time - pair[0].time;
+            }
+        }
+        let (hours, mut best) = ((length / 60.0).ceil().max(1.0) as usize, (0.0, 0));
+        for (hour, window) in held_by_hour[..held_by_hour.len() - 1].windows(hours).enumerate() {
+            let held: f64 = window.iter().sum();
+            if held > best.0 {
+                best = (held, hour);
+            }
+        }
+        let start = first + 60.0 * best.1 as f64;
+        (start, if duration.is_some() { start + length } else { last.min(start + length) })
+    }
+
     /// In the order of their start.
     pub fn visits(&self) -> Vec<Visit<'_>> {
         let visits = self.journeys.iter().enumerate().flat_map(|(train, journey)| {
@@ -156,13 +205,16 @@ impl Trace {
         visits
     }
 
-    fn follow(mut self, firings: &[Firing], last: f64) -> Result<Self> {
-        let net = self.built.net.clone();
+    fn follow(&mut self, firings: &[Firing], last: f64) -> Result<()> {
+        let built = self.built.clone();
+        let net = &built.net;
         let mut marking = net.initial_marking();
         let mut exits = vec![Vec::new(); marking.len()];
-        net.transitions().for_each(|id| {
-            net.transition(id).takes.into_iter().for_each(|place| exits[place.index()].push(id))
-        });
+        for (id, transition) in net.transitions().zip(&net.transitions) {
+            if let Some(place) = transition.takes {
+                exits[place.index()].push(id);
+            }
+        }
         let first_places =
             net.places().filter(|place| net.places[place.index()].tracked && marking[place.index()] > 0);
         let mut stays: Vec<Option<Stay>> = first_places
@@ -190,6 +242,9 @@ impl Trace {
                     switches: vec![now],
                 });
             }
+            if let Some(train) = train.filter(|_| transition.gives.is_none()) {
+                self.journeys[train].has_left = true;
+            }
             self.events.extend((now <= self.end).then_some(Event {
                 time: now,
                 transition: firing.transition,
@@ -210,10 +265,7 @@ impl Trace {
         for stay in stays.into_iter().flatten() {
             self.close(stay, last, false);
         }
-        self.journeys
-            .iter_mut()
-            .for_each(|journey| journey.waypoints = clipped(&journey.waypoints, self.start, self.end));
-        Ok(self)
+        Ok(())
     }
 
     fn new_train(&mut self, place: PlaceId) -> usize {
@@ -226,10 +278,9 @@ impl Trace {
 
     fn judge(&mut self, marking: &[u32], stays: &[Option<Stay>]) {
         let stuck = self.built.stuck(marking);
-        stays
-            .iter()
-            .flatten()
-            .for_each(|stay| self.journeys[stay.train].is_stuck = stuck.contains(&stay.place));
+        for stay in stays.iter().flatten() {
+            self.journeys[stay.train].is_stuck = stuck.contains(&stay.place);
+        }
         self.deadlock = (!stuck.is_empty()).then(|| self.built.situation(marking));
     }
 

@@ -25,6 +25,7 @@ pub(super) enum Cause {
     Overloaded { service: String, offered: f64, carried: f64 },
     Starved { service: String, runs: u64, of: u64 },
     UnsafeRules(String),
+    Unfinished { runs: u64, of: u64 },
     Lopsided { service: String, runs: u64, of: u64, carried: f64 },
     NearCapacity { service: String, tried: Time },
     SlowQueue { warm_up: Time, duration: Time },
@@ -67,6 +68,12 @@ impl std::fmt::Display for Warning {
                 out,
                 "the precision was not reached in {}; allow more with --runs",
                 count(*runs, "run")
+            ),
+            Cause::Unfinished { runs, of } => write!(
+                out,
+                "{} of {} were given up days after the timetable's end, with trains still waiting. Those count as late, and the delays leave them out; lower the services' demand, or give the trains a priority",
+                grouped(*runs),
+                count(*of, "run")
             ),
             Cause::OneRun => write!(out, "one run gives no interval; use --runs 2 or more"),
             Cause::TooShort { duration, needed } => write!(

@@ -1,6 +1,6 @@
 //! What a study hands over while it runs, and when it is done.
 
-use super::{LimitsTally, TraversalTally};
+use super::{LimitsTally, PunctualityTally, TraversalTally};
 use crate::Result;
 use crate::runs::Progress;
 use crate::stats::Merge;
@@ -10,6 +10,7 @@ use crate::stats::Merge;
 pub(crate) enum Tally {
     Traversal(TraversalTally),
     Limits(LimitsTally),
+    Punctuality(PunctualityTally),
 }
 
 impl Merge for Tally {
@@ -17,6 +18,7 @@ impl Merge for Tally {
         match (self, other) {
             (Self::Traversal(mine), Self::Traversal(theirs)) => mine.merge(theirs),
             (Self::Limits(mine), Self::Limits(theirs)) => mine.merge(theirs),
+            (Self::Punctuality(mine), Self::Punctuality(theirs)) => mine.sums.merge(&theirs.sums),
             _ => {}
         }
     }

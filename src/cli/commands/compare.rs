@@ -15,7 +15,7 @@ use crate::net::Time;
 use crate::rail::Scenario;
 use crate::report::Publication;
 use crate::report::findings;
-use crate::study::{Limits, Tally};
+use crate::study::{Limits, Punctuality, Tally};
 use crate::words::{distinct, list};
 
 // The flags of the limits study, which the report has too.
@@ -30,9 +30,9 @@ pub(super) struct LongRun {
     /// The time left out at the start of each run [default: from pilot runs]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
     warm_up: Option<Time>,
-    /// With a demand, a train is on time within this much of a lone train's mean journey
-    #[arg(long, value_name = "TIME", default_value = "15min")]
-    lateness: Time,
+    /// With a demand, a train is on time within this much of a lone train's mean journey [default: 15min]
+    #[arg(long, value_name = "TIME")]
+    lateness: Option<Time>,
     /// Recommend no limit whose mean time is longer
     #[arg(long, value_name = "TIME")]
     max_mean: Option<Time>,
@@ -42,6 +42,16 @@ pub(super) struct LongRun {
 }
 
 impl LongRun {
+    /// The same flags for a report on a timetable.
+    pub fn punctuality(self, shared: &Shared) -> Punctuality {
+        Punctuality {
+            limits: self.limits.into_iter().flat_map(|counts| counts.0).map(Some).collect(),
+            runs: shared.runs(),
+            lateness: self.lateness.unwrap_or(Punctuality::default().lateness),
+            as_planned: shared.as_planned,
+        }
+    }
+
     /// Where no flag gives the limits, the scenario's own joins the `usual` ones.
     pub fn study(
         self,
@@ -52,6 +62,7 @@ impl LongRun {
     ) -> Limits {
         let Self { limits, duration, warm_up, lateness, max_mean, max_p95 } = self;
         let (keeps_duration, duration) = (duration.is_some(), duration.unwrap_or(Limits::default().duration));
+        let lateness = lateness.unwrap_or(Limits::default().lateness);
         usual.extend(scenario.limit);
         usual.sort_unstable();
         usual.dedup();
@@ -86,18 +97,13 @@ pub(in crate::cli) struct Compare {
     shared: Shared,
 }
 
-/// Each item, or one `None` if there are none.
-fn or_default<T>(items: impl IntoIterator<Item = T>) -> Vec<Option<T>> {
-    let items: Vec<_> = items.into_iter().map(Some).collect();
-    if items.is_empty() { vec![None] } else { items }
-}
-
 impl Compare {
     fn files(&self) -> Result<Vec<ScenarioFile>> {
         let mut files: Vec<ScenarioFile> = Vec::new();
-        for path in or_default(&self.scenarios) {
-            let mut file =
-                subject::railway_in(&subject::source(path.map(PathBuf::as_path))?, &self.shared, None)?;
+        let paths: Vec<_> =
+            self.scenarios.iter().map(Some).chain(self.scenarios.is_empty().then_some(None)).collect();
+        for path in paths {
+            let mut file = subject::services_in(&subject::source(path.map(PathBuf::as_path))?, &self.shared)?;
             if files.iter().any(|earlier| earlier.inputs[0].file == file.inputs[0].file) {
                 refuse!("{} is given twice; give each scenario once", file.inputs[0].file);
             }
@@ -117,17 +123,15 @@ impl Compare {
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
         let files = self.files()?;
         let Self { long_run, batch, shared, .. } = self;
-        let supervisors = or_default(distinct(shared.supervisor.iter().copied()));
-        let under = |file: &ScenarioFile, supervisor: &Option<_>| Scenario {
-            supervisor: supervisor.unwrap_or(file.scenario.supervisor),
-            ..file.scenario.clone()
-        };
-        let scenarios: Vec<Scenario> = files
-            .iter()
-            .flat_map(|file| supervisors.iter().map(move |supervisor| under(file, supervisor)))
-            .collect();
-
         let mut record = subject::record(&files[0], &shared, invocation);
+        let mut study = long_run.study(&shared, &files[0].scenario, Limits::default().limits, &mut record);
+        study.runs.shard = batch.shard;
+        let mut scenarios = Vec::new();
+        for file in &files {
+            for variant in shared.variants(&file.scenario) {
+                scenarios.push(study.settle(&variant)?);
+            }
+        }
         record.set_all(subject::settings_of(&scenarios[0]));
         if scenarios.len() > 1 {
             record.set_all(json!({ "cases": scenarios.iter().map(subject::settings_of).collect::<Value>() }));
@@ -137,8 +141,7 @@ impl Compare {
         record.notes = distinct(
             scenarios.iter().map(findings::settings).chain(files.iter().flat_map(ScenarioFile::notes)),
         );
-        let mut study = long_run.study(&shared, &scenarios[0], Limits::default().limits, &mut record);
-        study.runs.shard = batch.shard;
+
         Job {
             record,
             files: Publication::LIMITS_FILES,
@@ -146,6 +149,6 @@ impl Compare {
             shared: &shared,
             batch: &batch,
         }
-        .run(|watcher| study.tally(&scenarios, watcher).map(Tally::Limits))
+        .run(|watcher| study.tally(&scenarios, watcher).map(|tally| (Tally::Limits(tally), Vec::new())))
     }
 }

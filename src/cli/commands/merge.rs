@@ -36,14 +36,14 @@ impl Merge {
             parts.push((source.input.file.clone(), Part::parse(&source)?));
             inputs.push(source.input);
         }
-        let (record, tally) = Part::merge(parts)?;
+        let Part { record, tally, attachments, .. } = Part::merge(parts)?;
         let folder = self.shared.out.unwrap_or_else(|| inputs[0].path.with_file_name(""));
         // The scenario is still an input, if it is where the shards found it.
         inputs.extend(
             record.inputs.iter().map(|input| Input { path: input.file.clone().into(), ..input.clone() }),
         );
         let output = Output::prepare(&folder, Publication::files_of(&tally), &inputs)?;
-        publish(Publication::of_tally(record, &tally), &output, None, self.shared.json)?;
+        publish(Publication::of_tally(record, &tally, attachments), &output, None, self.shared.json)?;
         Ok(Outcome::Done)
     }
 }

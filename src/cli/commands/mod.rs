@@ -8,6 +8,7 @@ mod measure;
 mod merge;
 mod play;
 mod plot;
+mod punctuality;
 mod report;
 mod study;
 mod supervise;
@@ -30,6 +31,11 @@ pub(super) enum Command {
         after_help = "Examples:\n  railnet compare --limits 5,7\n  railnet compare today.csv with-loop.csv --limits 1..8 --trains-per-hour 1"
     )]
     Compare(compare::Compare),
+    /// How late a timetable's trains will be, and which hold which
+    #[command(
+        after_help = "Examples:\n  railnet punctuality line.csv --timetable stops.csv\n  railnet punctuality line.csv --timetable stops.csv --limits none,4 --separation 1"
+    )]
+    Punctuality(punctuality::Punctuality),
     /// Everything about a railway on one HTML page
     #[command(after_help = "Example:\n  railnet report my-line.csv")]
     Report(report::Report),
@@ -94,6 +100,7 @@ impl Command {
         match self {
             Self::Study(command) => command.run(invocation),
             Self::Compare(command) => command.run(invocation),
+            Self::Punctuality(command) => command.run(invocation),
             Self::Report(command) => command.run(invocation),
             Self::Trace(command) => command.run(invocation),
             Self::Plot(command) => command.run(),

@@ -46,11 +46,11 @@ impl Play {
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
         let shared = &self.input.shared;
         let (heading, help, mut game) = match self.input.open(invocation)? {
-            Subject::Railway(file) => (
-                subject::untimed_heading(&file.scenario, shared),
-                format!("{HELP}\n  {RAILWAY_HELP}"),
-                TokenGame::on_railway(file.scenario.untimed_net()?),
-            ),
+            Subject::Railway(file) => {
+                let built = file.scenario.untimed_net()?;
+                let heading = subject::untimed_heading(&built.layout.scenario, shared);
+                (heading, format!("{HELP}\n  {RAILWAY_HELP}"), TokenGame::on_railway(built))
+            }
             Subject::Net(file, _) => (
                 file.net.name.clone(),
                 HELP.to_owned(),

@@ -31,18 +31,18 @@ pub(in crate::cli) struct Study {
 impl Study {
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
         let Self { scenario, opposing: Counts(opposing), service, batch, shared } = self;
-        let file = subject::railway(scenario.as_deref(), &shared)?;
+        shared.one_supervisor()?;
+        shared.check_one_dispatcher()?;
+        let mut file = subject::services_in(&subject::source(scenario.as_deref())?, &shared)?;
+        let runs = Runs { shard: batch.shard, ..shared.runs() };
+        let study = Traversal { opposing, service, runs, exact: shared.exact };
+        file.scenario = study.settle(&file.scenario)?;
         let mut record = subject::record(&file, &shared, invocation);
-        record.set_all(json!({ "study": "traversal", "opposing": opposing, "service": service }));
+        record.set_all(json!({ "study": "traversal", "opposing": study.opposing, "service": study.service }));
         record.notes.insert(0, subject::settings_in_words(&file.scenario, &shared, "opposing + 1"));
-        let study = Traversal {
-            opposing,
-            service,
-            runs: Runs { shard: batch.shard, ..shared.runs() },
-            exact: shared.exact,
-        };
-        study.check(&file.scenario)?;
         Job { record, files: Publication::TRAVERSAL_FILES, cases: Vec::new(), shared: &shared, batch: &batch }
-            .run(|watcher| study.tally(&file.scenario, watcher).map(Tally::Traversal))
+            .run(|watcher| {
+                study.tally(&file.scenario, watcher).map(|tally| (Tally::Traversal(tally), Vec::new()))
+            })
     }
 }

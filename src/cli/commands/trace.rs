@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::Result;
-use crate::cli::flags::Shared;
+use crate::cli::flags::{Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::{Outcome, console, subject};
 use crate::format::{Output, results};
 use crate::net::Time;
-use crate::report::train_graph;
+use crate::report::{Stretch, findings, train_graph};
 use crate::study::{Pick, Replay};
 use crate::words::{count, keyword};
 
@@ -30,12 +30,8 @@ pub(in crate::cli) struct Trace {
     /// The service of the timed train [default: the first]
     #[arg(long, value_name = "NAME", requires = "opposing")]
     service: Option<String>,
-    /// When the picture starts
-    #[arg(long, value_name = "TIME", default_value = "0")]
-    start: Time,
-    /// How much of the run to show
-    #[arg(long, value_name = "TIME", default_value = "24h")]
-    duration: Time,
+    #[command(flatten)]
+    window: Window,
     #[command(flatten)]
     shared: Shared,
 }
@@ -48,23 +44,38 @@ fn pick(text: &str) -> Result<Pick> {
 
 impl Trace {
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
-        let Self { scenario, run, opposing, service, start, duration, shared } = self;
-        let file = subject::railway(scenario.as_deref(), &shared)?;
+        let Self { scenario, run, opposing, service, window, shared } = self;
+        shared.check_one_dispatcher()?;
+        window.check()?;
+        let mut file = subject::railway(scenario.as_deref(), &shared)?;
+        invocation.notice_timetable_flags(&file.scenario);
         let output = Output::prepare(&shared.folder(&file.inputs), &FILES, &file.inputs)?;
-        let replay = opposing
-            .map_or(Replay::Traffic { start, duration }, |opposing| Replay::Traversal { opposing, service });
+        let replay = match (opposing, &file.scenario.timetable) {
+            (Some(opposing), _) => Replay::Traversal { opposing, service },
+            (None, Some(_)) => Replay::Timetable { as_planned: shared.as_planned },
+            (None, None) => Replay::Traffic {
+                start: window.start.unwrap_or_default(),
+                duration: window.duration.unwrap_or(Time(1440.0)),
+            },
+        };
+        file.scenario = replay.settle(&file.scenario)?;
         let (replay, run) = replay.find(run, &file.scenario, &shared.runs(), &Terminal::new())?;
-        let trace = replay.trace(&file.scenario, shared.seed, run)?;
+        let mut trace = replay.trace(&file.scenario, shared.seed, run)?;
+        let stretch = Stretch::between(&trace.built.layout, &window.between)?;
 
         let mut record = subject::record(&file, &shared, invocation);
-        record.set_all(json!({ "limit": trace.built.limit, "opposing": opposing, "run": run, "start_min": trace.start, "end_min": trace.end }));
-        record
-            .notes
-            .insert(0, subject::settings_in_words(&file.scenario, &shared, &trace.built.limit.to_string()));
+        let limit = trace.built.given_limit();
+        if file.scenario.timetable.is_some() {
+            trace.focus(window.start, window.duration);
+            record.notes.insert(0, findings::assumptions(&file.scenario, shared.as_planned));
+        }
+        record.set_all(json!({ "limit": limit, "opposing": opposing, "run": run, "start_min": trace.start, "end_min": trace.end }));
+        let usual_limit = limit.map_or("none".to_owned(), |limit| limit.to_string());
+        record.notes.insert(0, subject::settings_in_words(&file.scenario, &shared, &usual_limit));
         let against = opposing
             .map_or(String::new(), |opposing| format!(" against {}", count(opposing, "opposing train")));
         let title = format!("{}: run {run}{against}", record.title);
-        let picture = train_graph(&trace, &title, &record.notes);
+        let picture = train_graph(&trace, stretch, &title, &record.notes);
         let json = record.to_json(json!({ "deadlock": trace.deadlock }));
         let contents = [
             results::events(&trace).to_csv(),

@@ -25,12 +25,9 @@ impl Verify {
         let subject = self.input.open(invocation)?;
         let (heading, limit, proof) = Terminal::during("exploring", || match &subject {
             Subject::Railway(file) => {
-                let proof = Proof::of_railway(&file.scenario.untimed_net()?, most)?;
-                Ok((
-                    subject::untimed_heading(&file.scenario, shared),
-                    Some(file.scenario.usual_limit()),
-                    proof,
-                ))
+                let built = file.scenario.untimed_net()?;
+                let heading = subject::untimed_heading(&built.layout.scenario, shared);
+                Ok((heading, Some(built.limit), Proof::of_railway(&built, most)?))
             }
             Subject::Net(file, _) => {
                 let net = supervised(&file.net, shared.one_supervisor()?, shared.limit, most)?;

@@ -1,5 +1,7 @@
 //! The keys of a part's JSON. Every later release reads them, so add to them and never rename one.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::Part;
@@ -8,14 +10,20 @@ use crate::format::Record;
 use crate::net::Time;
 use crate::runs::settling::Trend;
 use crate::runs::{Deadlocks, Shard};
-use crate::stats::{Covariance, ExactSum, Histogram, Moments};
-use crate::study::tallies::{limits, traversal};
+use crate::stats::{CoarseHistogram, Covariance, ExactSum, Histogram, Moments};
+use crate::study::tallies::{limits, punctuality, traversal};
 use crate::study::{Tally, Warning};
 
-stored_as_is!(bool, u32, u64, f64, String, Time, Record, Warning, Trend);
-stored_as_is!(ExactSum, Moments, Covariance, Histogram);
+stored_as_is!(bool, u32, u64, u128, f64, String, Time, Record, Warning, Trend);
+stored_as_is!(ExactSum, Moments, Covariance, Histogram, CoarseHistogram);
 
-stored_as!(PartForm for Part { record: Record, shard: Shard, tally: Tally });
+stored_as!(PartForm for Part {
+    record: Record,
+    shard: Shard,
+    tally: Tally,
+    #[serde(default)]
+    attachments: Vec<(String, String)>,
+});
 stored_as!(ShardForm for Shard { number: u32, of: u32 });
 stored_as!(DeadlocksForm for Deadlocks { count: u64, first: Option<u64> });
 
@@ -23,6 +31,7 @@ stored_as!(DeadlocksForm for Deadlocks { count: u64, first: Option<u64> });
 pub(super) enum TallyForm {
     Traversal(TraversalForm),
     Limits(LimitsForm),
+    Punctuality(PunctualityForm),
 }
 
 impl Stored for Tally {
@@ -31,6 +40,7 @@ impl Stored for Tally {
     fn store(&self) -> TallyForm {
         match self {
             Self::Traversal(tally) => TallyForm::Traversal(tally.store()),
+            Self::Punctuality(tally) => TallyForm::Punctuality(tally.store()),
             Self::Limits(tally) => TallyForm::Limits(tally.store()),
         }
     }
@@ -38,6 +48,7 @@ impl Stored for Tally {
     fn restore(form: TallyForm) -> Self {
         match form {
             TallyForm::Traversal(form) => Self::Traversal(Stored::restore(form)),
+            TallyForm::Punctuality(form) => Self::Punctuality(Stored::restore(form)),
             TallyForm::Limits(form) => Self::Limits(Stored::restore(form)),
         }
     }
@@ -97,3 +108,38 @@ stored_as!(CaseSumsForm for limits::CaseSums {
     #[serde(default)]
     running_by_track: Vec<Vec<ExactSum>>,
 });
+
+stored_as!(PunctualityForm for punctuality::PunctualityTally { plan: punctuality::Plan, sums: punctuality::Sums });
+stored_as!(TimetablePlanForm for punctuality::Plan {
+    cases: Vec<punctuality::Case>,
+    trains: Vec<(String, f64)>,
+    holders: Vec<String>,
+    sections: Vec<String>,
+    stations: Vec<u32>,
+    lateness: Time,
+    is_as_planned: bool,
+    warnings: Vec<Warning>,
+});
+stored_as!(TimetableCaseForm for punctuality::Case { label: String, limit: Option<u32>, dispatch: String });
+stored_as!(TimetableSumsForm for punctuality::Sums { cases: Vec<punctuality::CaseSums>, totals: Covariance });
+stored_as!(TimetableCaseSumsForm for punctuality::CaseSums {
+    trains: Vec<punctuality::TrainSums>,
+    stations: Vec<punctuality::StationSums>,
+    conflicts: BTreeMap<(u32, (u32, u32)), (u64, punctuality::Minutes)>,
+    deadlocks: Deadlocks,
+    unfinished: u64,
+    worst: Option<(f64, u64)>,
+});
+stored_as!(TrainSumsForm for punctuality::TrainSums {
+    delay: Moments,
+    histogram: CoarseHistogram,
+    on_time: u64,
+    held: punctuality::Minutes,
+});
+stored_as!(StationSumsForm for punctuality::StationSums {
+    down: (u64, punctuality::Minutes),
+    up: (u64, punctuality::Minutes),
+    on_time: u64,
+    held: punctuality::Minutes,
+});
+stored_as!(MinutesForm for punctuality::Minutes { millionths: u128 });

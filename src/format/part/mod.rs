@@ -14,11 +14,16 @@ use crate::stats::Merge;
 use crate::study::Tally;
 use crate::words::list;
 
+/// Files that show the first run, each as its name and its text.
+pub(crate) type Attachments = Vec<(String, String)>;
+
 /// One shard's sums. Its file is a line with a checksum, and then a line of JSON.
 pub(crate) struct Part {
     pub record: Record,
     pub shard: Shard,
     pub tally: Tally,
+    /// Only the first part has any.
+    pub attachments: Attachments,
 }
 
 const PART_HEADER: &str = "railnet part, format 1, sha256 ";
@@ -45,7 +50,7 @@ impl Part {
     }
 
     /// Joins named parts, which must be all those of one study, each once.
-    pub fn merge(mut parts: Vec<(String, Self)>) -> Result<(Record, Tally)> {
+    pub fn merge(mut parts: Vec<(String, Self)>) -> Result<Self> {
         const MOST_NAMED: usize = 20;
         parts.sort_by_key(|(_, part)| part.shard.number);
         let Some((first_name, first)) = parts.first() else {
@@ -79,8 +84,10 @@ impl Part {
                 list(missing, "and")
             );
         }
-        let mut tally = first.tally.clone();
-        parts[1..].iter().for_each(|(_, part)| tally.merge(&part.tally));
-        Ok((first.record.clone(), tally))
+        let mut whole = parts.remove(0).1;
+        for (_, part) in &parts {
+            whole.tally.merge(&part.tally);
+        }
+        Ok(whole)
     }
 }

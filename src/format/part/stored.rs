@@ -48,6 +48,18 @@ impl<A: Stored, B: Stored> Stored for (A, B) {
     }
 }
 
+impl<K: Stored + Ord, V: Stored> Stored for std::collections::BTreeMap<K, V> {
+    type Form = Vec<(K::Form, V::Form)>;
+
+    fn store(&self) -> Self::Form {
+        self.iter().map(|(key, value)| (key.store(), value.store())).collect()
+    }
+
+    fn restore(form: Self::Form) -> Self {
+        form.into_iter().map(<(K, V)>::restore).collect()
+    }
+}
+
 /// For plain values, and for types whose JSON is fixed by other promises.
 macro_rules! stored_as_is {
     ($($kind:ty),+ $(,)?) => {$(

@@ -178,6 +178,24 @@ impl Layout {
         Some(&self.train_of(service)?.calls[call?])
     }
 
+    /// A timetabled train that is alone and on time, at mean times: each stage of its quickest path,
+    /// with when it comes in and when it leaves.
+    pub fn unhindered(&self, route: usize) -> impl Iterator<Item = (usize, f64, f64)> + '_ {
+        let quickest = |stage: &usize| {
+            self.stages[*stage]
+                .next
+                .iter()
+                .copied()
+                .min_by(|a, b| self.stages[*a].to_go.total_cmp(&self.stages[*b].to_go))
+        };
+        let due = self.train_of(route).map_or(0.0, |train| train.first().arrival.as_minutes());
+        std::iter::successors(Some(self.routes[route].starts.start), quickest).scan(due, |now, stage| {
+            let leaves =
+                (*now + self.time_in_stage(stage).as_minutes()).max(self.not_before(stage).as_minutes());
+            Some((stage, std::mem::replace(now, leaves), leaves))
+        })
+    }
+
     /// The time before which a train may not leave the stage.
     pub fn not_before(&self, stage: usize) -> Time {
         self.call_at(stage).filter(|call| call.stops).map_or(Time::ZERO, |call| call.departure)

@@ -36,6 +36,7 @@ impl<'a> Group<'a> {
             kind.series.iter().filter_map(|name| Some((*name, sheet.column(name)?))).collect();
         let name = |row: &Row| {
             let part = |&(name, column): &(&str, usize)| match name {
+                "limit" if row.text(column).is_empty() => "no limit".to_owned(),
                 "limit" => format!("B = {}", row.text(column)),
                 "opposing" => format!("{} opposing", row.text(column)),
                 _ => row.text(column),

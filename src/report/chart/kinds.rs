@@ -23,10 +23,11 @@ pub(super) struct Kind {
 }
 
 const VARIANTS: &[&str] = &["scenario", "supervisor"];
+const DAYS: &[&str] = &["dispatch", "limit"];
 const CASES: &[&str] = &["scenario", "supervisor", "opposing", "limit"];
 
 /// A table is of the first kind of which it has the most marks.
-pub(super) const KINDS: [Kind; 7] = [
+pub(super) const KINDS: [Kind; 10] = [
     Kind {
         title: "Traversal time against opposing trains",
         shape: Shape::Curves,
@@ -83,11 +84,38 @@ pub(super) const KINDS: [Kind; 7] = [
         ys: &["position_min"],
         series: &["service"],
     },
+    Kind {
+        title: "Punctuality by case",
+        shape: Shape::Bars,
+        marks: &["case", "dispatch", "on_time", "delay_min", "weighted_delay_min"],
+        x: "case",
+        ys: &["on_time", "delay_min", "weighted_delay_min"],
+        series: &[],
+    },
+    Kind {
+        title: "Lateness along the line",
+        shape: Shape::Bars,
+        marks: &["station", "dispatch", "on_time", "delay_min", "held_min"],
+        x: "station",
+        ys: &["delay_min", "held_min"],
+        series: DAYS,
+    },
+    Kind {
+        title: "Lateness by train",
+        shape: Shape::Bars,
+        marks: &["train", "dispatch", "on_time", "delay_min", "held_min"],
+        x: "train",
+        ys: &["delay_min", "held_min"],
+        series: DAYS,
+    },
 ];
 pub(super) const CHOSEN: Kind =
     Kind { title: "", shape: Shape::Curves, marks: &[], x: "", ys: &[], series: VARIANTS };
 
-const LABELS: [(&str, &str); 22] = [
+const LABELS: &[(&str, &str)] = &[
+    ("delay_min", "mean lateness (min)"),
+    ("weighted_delay_min", "weighted delay (min)"),
+    ("held_min", "time held, per run (min)"),
     ("opposing", "opposing trains"),
     ("limit", "admission limit B (trains)"),
     ("mean_min", "mean traversal time (min)"),

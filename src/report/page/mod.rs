@@ -2,22 +2,31 @@
 
 mod film;
 mod html;
+mod timetable;
 
 use html::Html;
+pub(crate) use timetable::timetable_page;
 
 use super::track_diagram::{self, service_in_words};
-use super::{Figure, findings, listings, train_graph};
+use super::{Figure, Stretch, findings, listings, train_graph};
 use crate::Result;
 use crate::check::Supervision;
 use crate::format::{Record, Table, results};
 use crate::rail::{Model, Supervisor, Timing};
-use crate::study::{Comparison, Survey, TraversalTimes};
+use crate::study::{Comparison, Survey, TraversalTimes, Warning};
 use crate::words::{count, grouped};
 
 const MOST_SECTIONS_DRAWN: usize = 600;
 const MOST_SECTIONS_LISTED: usize = 15;
 
-pub(crate) fn page(survey: &Survey, record: &Record) -> Result<String> {
+/// The page down to its answers and its warnings.
+fn opening<'a>(
+    name: &str,
+    question: &str,
+    answers: Vec<String>,
+    note: String,
+    warnings: impl Iterator<Item = &'a Warning>,
+) -> Html {
     let mut html = Html::default();
     html.markup(concat!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n",
@@ -25,20 +34,32 @@ pub(crate) fn page(survey: &Survey, record: &Record) -> Result<String> {
         "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; ",
         "style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n<style>\n", include_str!("page.css"), "</style>\n"
     ));
-    let scenario = &survey.layout.scenario;
-    html.element("title", &scenario.name);
-    html.element("h1", format!("{}: how many trains?", scenario.name));
+    html.element("title", name);
+    html.element("h1", format!("{name}: {question}"));
     html.markup("<div id=\"answer\">\n");
-    html.paragraphs(findings::comparison(&survey.comparison));
+    html.paragraphs(answers);
     html.markup("</div>\n");
-    html.note(format!(
+    html.note(note);
+    for warning in warnings {
+        html.element(r#"p class="warning""#, format!("Caution: {warning}."));
+    }
+    html
+}
+
+pub(crate) fn page(survey: &Survey, record: &Record) -> Result<String> {
+    let scenario = &survey.layout.scenario;
+    let note = format!(
         "B is the most trains admitted at once, and ± gives a 95% interval. Settings: {}. {}",
         findings::settings(scenario),
         record.notes.join(" ")
-    ));
-    survey
-        .warnings()
-        .for_each(|warning| html.element(r#"p class="warning""#, format!("Caution: {warning}.")));
+    );
+    let mut html = opening(
+        &scenario.name,
+        "how many trains?",
+        findings::comparison(&survey.comparison),
+        note,
+        survey.warnings(),
+    );
 
     railway(&mut html, survey)?;
     html.element("h2", "What each opposing train costs");
@@ -52,6 +73,7 @@ pub(crate) fn page(survey: &Survey, record: &Record) -> Result<String> {
     match &survey.trace {
         Ok(trace) => html.picture(&train_graph(
             trace,
+            Stretch::WHOLE,
             "",
             &[format!(
                 "The first run under B = {}, from an empty railway. A flat stretch is a wait.",
@@ -62,12 +84,16 @@ pub(crate) fn page(survey: &Survey, record: &Record) -> Result<String> {
     }
     rules(&mut html, survey);
     assumptions(&mut html, survey);
+    Ok(closing(html, record))
+}
+
+fn closing(mut html: Html, record: &Record) -> String {
     html.element("h2", "To repeat this report");
     html.element("pre", &record.command);
     html.note(format!("railnet {}, seed {}.", record.version, record.seed.unwrap_or_default()));
     record.inputs.iter().for_each(|input| html.note(format!("SHA-256 of {}: {}", input.file, input.sha256)));
     html.markup("</html>\n");
-    Ok(html.0)
+    html.0
 }
 
 fn left_out(html: &mut Html, part: &str, reason: impl std::fmt::Display) {

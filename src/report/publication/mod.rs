@@ -1,13 +1,14 @@
 //! Everything that a study has to show: one value, from which its files and its printout are made.
 
 mod limits;
+mod punctuality;
 mod traversal;
 
 use serde_json::{Value, json};
 
 use super::{Figure, Listing, Picture};
 use crate::Result;
-use crate::format::{Record, Table};
+use crate::format::{Attachments, Record, Table};
 use crate::study::{Tally, Warning};
 
 pub(crate) struct Publication {
@@ -18,6 +19,9 @@ pub(crate) struct Publication {
     pub table: Table,
     /// Each with the stem of its file.
     pub more_tables: Vec<(&'static str, Table)>,
+    /// The stem of the chart's files and the table that it shows, if those are not the main table's.
+    pub charted: Option<(&'static str, Table)>,
+    pub attachments: Attachments,
     /// Each with its caption, which may be empty.
     pub listings: Vec<(String, Listing)>,
     pub findings: Vec<String>,
@@ -32,6 +36,18 @@ impl Publication {
     pub const LIMITS_FILES: &[&str] =
         &["limits.csv", "limits.json", "limits.svg", "limits.png", "differences.csv", "sections.csv"];
 
+    pub const PUNCTUALITY_FILES: &[&str] = &[
+        "punctuality.csv",
+        "punctuality.json",
+        "trains.csv",
+        "stations.csv",
+        "conflicts.csv",
+        "actual.csv",
+        "lateness.svg",
+        "lateness.png",
+        "train-graph.svg",
+    ];
+
     fn new(record: Record, subject: &str, name: &'static str, table: Table, warnings: &[Warning]) -> Self {
         Self {
             title: format!("{}: {subject}", record.title),
@@ -39,6 +55,8 @@ impl Publication {
             name,
             table,
             more_tables: Vec::new(),
+            charted: None,
+            attachments: Vec::new(),
             listings: Vec::new(),
             findings: Vec::new(),
             warnings: warnings.iter().map(ToString::to_string).collect(),
@@ -47,8 +65,11 @@ impl Publication {
     }
 
     /// The same for a whole run and for merged parts.
-    pub fn of_tally(record: Record, tally: &Tally) -> Self {
+    pub fn of_tally(record: Record, tally: &Tally, attachments: Attachments) -> Self {
         match tally {
+            Tally::Punctuality(tally) => {
+                Self { attachments, ..Self::of_punctuality(record, &tally.result()) }
+            }
             Tally::Traversal(tally) => Self::of_traversal(record, &tally.result()),
             Tally::Limits(tally) => Self::of_limits(record, &tally.result()),
         }
@@ -58,12 +79,13 @@ impl Publication {
     pub fn files_of(tally: &Tally) -> &'static [&'static str] {
         match tally {
             Tally::Traversal(_) => Self::TRAVERSAL_FILES,
+            Tally::Punctuality(_) => Self::PUNCTUALITY_FILES,
             Tally::Limits(_) => Self::LIMITS_FILES,
         }
     }
 
     pub fn chart(&self) -> Result<Picture> {
-        let mut figure = Figure::of_table(&self.table)?;
+        let mut figure = Figure::of_table(self.charted.as_ref().map_or(&self.table, |(_, table)| table))?;
         (figure.title, figure.notes) = (self.title.clone(), self.record.notes.clone());
         Ok(figure.draw())
     }
@@ -87,7 +109,8 @@ impl Publication {
             (format!("{name}.csv"), self.table.to_csv()),
             (format!("{name}.json"), self.record.to_json(self.all_facts())),
         ];
-        files.extend(self.chart()?.files(name)?);
+        files.extend(self.chart()?.files(self.charted.as_ref().map_or(name, |(name, _)| name))?);
+        files.extend(self.attachments.iter().map(|(name, text)| (name.clone(), text.clone().into_bytes())));
         files.extend(self.more_tables.iter().map(|(name, table)| (format!("{name}.csv"), table.to_csv())));
         Ok(files)
     }

@@ -110,7 +110,14 @@ impl Limits {
         Ok(())
     }
 
-    /// Every scenario under every limit.
+    /// The scenario as it will run.
+    pub(crate) fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
+        scenario
+            .without_timetable()
+            .with_supervisor_for(self.limits.iter().copied().fold(1, u32::max), &Purpose::Traffic)
+    }
+
+    /// Every settled scenario under every limit.
     pub(crate) fn cases(&self, scenarios: &[Scenario]) -> Result<Vec<Case>> {
         self.check(scenarios)?;
         let mut cases = Vec::new();
@@ -122,6 +129,8 @@ impl Limits {
     }
 
     pub(crate) fn tally(&self, scenarios: &[Scenario], watcher: &dyn Watcher) -> Result<LimitsTally> {
+        let scenarios =
+            &scenarios.iter().map(|scenario| self.settle(scenario)).collect::<Result<Vec<_>>>()?;
         let mut cases = self.cases(scenarios)?;
         watcher.began("preparing the nets", None);
         let (mut nets, mut deadlines) = (Vec::new(), Vec::new());

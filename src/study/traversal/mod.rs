@@ -119,22 +119,34 @@ impl Traversal {
 
     /// The railway with a supervisor for the largest row, and the timed service.
     pub(super) fn prepare(&self, scenario: &Scenario) -> Result<(Railway, usize)> {
+        let layout = Layout::new(&scenario.without_timetable())?;
+        let (subject, limit, largest) = self.largest_row(&layout)?;
+        Ok((Railway::new(layout, limit, &largest)?, subject))
+    }
+
+    /// The timed service, and the limit and the trains of the row with the most.
+    fn largest_row(&self, layout: &Layout) -> Result<(usize, u32, Purpose)> {
         let Some(&most) = self.opposing.iter().max() else {
             refuse!("there is no number of opposing trains; give one or more")
         };
-        let layout = Layout::new(scenario)?;
         let subject = self.service.as_deref().map_or(Ok(0), |name| layout.find_service(name))?;
-        let largest = Purpose::traversal(&layout, subject, most)?;
-        Ok((Railway::new(layout, scenario.traversal_limit(most), &largest)?, subject))
+        Ok((subject, layout.scenario.traversal_limit(most), Purpose::traversal(layout, subject, most)?))
     }
 
-    pub(crate) fn check(&self, scenario: &Scenario) -> Result<()> {
+    /// The scenario as it will run.
+    pub(crate) fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
         self.runs.check()?;
-        if self.exact { scenario.check_exponential() } else { Ok(()) }
+        let scenario = scenario.without_timetable();
+        let (_, limit, largest) = self.largest_row(&Layout::new(&scenario)?)?;
+        let scenario = scenario.with_supervisor_for(limit, &largest)?;
+        if self.exact {
+            scenario.check_exponential()?;
+        }
+        Ok(scenario)
     }
 
     pub(crate) fn tally(&self, scenario: &Scenario, watcher: &dyn Watcher) -> Result<TraversalTally> {
-        self.check(scenario)?;
+        let scenario = &self.settle(scenario)?;
         watcher.began("preparing the supervisor", None);
         let (railway, subject) = self.prepare(scenario)?;
         let mut tally = TraversalTally {

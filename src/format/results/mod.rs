@@ -1,5 +1,9 @@
 //! The columns of each result table. Released columns keep their names and their order.
 
+mod punctuality;
+
+pub(crate) use punctuality::{actual, conflicts, punctuality, stations, trains};
+
 use super::table::Fields;
 use super::{Cell, Table};
 use crate::stats::Estimate;

@@ -1,7 +1,11 @@
 //! Plain sentences drawn from the numbers.
 
+mod punctuality;
+
+pub(crate) use punctuality::{assumptions, punctuality};
+
 use super::listings::{rounded, with_interval};
-use crate::rail::{Model, Scenario, Supervisor};
+use crate::rail::{Dispatch, Model, Scenario, Supervisor};
 use crate::stats::Estimate;
 use crate::study::{Comparison, LimitResult, TraversalTimes};
 use crate::words::{count, list};
@@ -28,12 +32,19 @@ pub(crate) fn settings(scenario: &Scenario) -> String {
     } else {
         ""
     };
-    format!(
+    let mut text = format!(
         "{model}, {} timing, {} times{own}, {}",
         scenario.timing,
         scenario.distribution,
         supervisor(scenario)
-    )
+    );
+    if scenario.dispatch != Dispatch::FirstCome || scenario.timetable.is_some() {
+        text += &format!(", {} dispatcher", scenario.dispatch);
+    }
+    if scenario.separation > crate::net::Time::ZERO {
+        text += &format!(", a separation of {}", scenario.separation);
+    }
+    text
 }
 
 pub(crate) fn traversal(times: &TraversalTimes) -> Vec<String> {

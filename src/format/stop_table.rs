@@ -1,0 +1,277 @@
+//! A stop table: one row for each train and station, in running order.
+
+use std::collections::HashMap;
+
+use super::clock::{DAY, as_clock};
+use super::days::{DAY_COLUMNS, DayChoice};
+use super::number::{metres, number, whole};
+use super::sheet::{Column, Row};
+use super::times_of_day::{DATE, TimesOfDay};
+use super::timetable::DEPARTURE;
+use super::{Sheet, Source};
+use crate::error::refuse;
+use crate::net::Time;
+use crate::rail::{Call, Flaw, Item, Timetable, Train};
+use crate::words::keyword;
+use crate::{Error, Result};
+
+const COLUMNS: &[Column] = &[
+    Column::plain(
+        "train",
+        &["train no", "train number", "train id", "train name", "train nr", "trip", "trip id", "headcode"],
+    ),
+    Column::plain("station", &["station name", "stop name", "location", "stn", "place"]),
+    Column::time_of_day("arrival", &["arr", "arrives", "arrive", "scheduled arrival", "planned arrival"]),
+    DEPARTURE,
+    Column::plain("stop", &["stops"]),
+    Column::duration("dwell", &["minimum dwell"]),
+    Column::duration("run", &["running time", "minimum run", "runtime"]),
+    Column::plain("priority", &[]),
+    Column::plain("weight", &[]),
+    Column::plain(
+        "length",
+        &["train length", "length m", "train length m", "length metres", "length meters"],
+    ),
+    Column::plain("formed_from", &[]),
+    DATE,
+];
+const HALF_A_DAY: f64 = 720.0;
+/// In minutes. Later than this, adding a short time to the clock would lose it.
+const LATEST: f64 = 1e7;
+
+pub(super) struct StopTable<'a> {
+    sheet: Sheet<'a>,
+    /// Per train, the positions of its rows.
+    rows: Vec<Vec<usize>>,
+}
+
+fn yes_or_no(text: &str) -> Result<bool> {
+    let known = [
+        ("yes", true),
+        ("no", false),
+        ("y", true),
+        ("n", false),
+        ("true", true),
+        ("false", false),
+        ("1", true),
+        ("0", false),
+        ("pass", false),
+        ("x", true),
+    ];
+    keyword("answer", text, &known)
+        .or_else(|_| refuse!("\"{text}\" says neither yes nor no; write one of those"))
+}
+
+impl<'a> StopTable<'a> {
+    pub fn read(
+        source: &'a Source,
+        day: &mut DayChoice,
+        notices: &mut Vec<String>,
+    ) -> Result<(Self, Timetable)> {
+        let mut sheet = Sheet::with_columns(source, &[COLUMNS, &DAY_COLUMNS].concat())?;
+        let name_column = sheet.required("train")?;
+        sheet.required("station")?;
+        if sheet.column("arrival").is_none() {
+            sheet.required("departure")?;
+        }
+        let filter = day.filter(&mut sheet, notices)?;
+        let (mut rows, mut positions) = (Vec::<Vec<usize>>::new(), HashMap::new());
+        // A train's first row is enough to say on which days it runs.
+        let mut runs_today: HashMap<String, bool> = HashMap::new();
+        for (index, row) in sheet.rows.iter().enumerate() {
+            let name = row.text(name_column);
+            if name.is_empty() {
+                return Err(sheet.fault(
+                    row,
+                    None,
+                    "this row names no train; repeat the train's name in each of its rows",
+                ));
+            }
+            if let Some(filter) = &filter {
+                let known = filter.runs(&sheet, row)?.or(runs_today.get(&name).copied());
+                let runs = known.map_or_else(|| filter.runs_by_default(&sheet, row), Ok)?;
+                runs_today.insert(name.clone(), runs);
+                if !runs {
+                    continue;
+                }
+            }
+            let position = *positions.entry(name).or_insert(rows.len());
+            rows.resize_with(rows.len().max(position + 1), Vec::new);
+            rows[position].push(index);
+        }
+        if rows.is_empty() {
+            return Err(sheet.header_fault(match filter {
+                Some(_) => format!("no train runs on {}; pick another day with --day", day.day()),
+                None => "the table has no trains; add a row for each train and station".to_owned(),
+            }));
+        }
+        let table = Self { sheet, rows };
+        let timetable = table.timetable(notices)?;
+        notices.extend(table.sheet.note_on_unused());
+        Ok((table, timetable))
+    }
+
+    fn timetable(&self, notices: &mut Vec<String>) -> Result<Timetable> {
+        let columns: Vec<usize> =
+            ["arrival", "departure"].into_iter().filter_map(|name| self.sheet.column(name)).collect();
+        let times = TimesOfDay::new(&self.sheet, &columns, DAY, notices)?;
+        let mut trains =
+            self.rows.iter().map(|rows| self.train(rows, &times)).collect::<Result<Vec<Train>>>()?;
+        let earliest =
+            trains.iter().map(|train| train.first().arrival.as_minutes()).fold(f64::INFINITY, f64::min);
+        let midnight = (earliest / DAY.as_minutes()).floor() * DAY.as_minutes();
+        for (train, rows) in trains.iter_mut().zip(&self.rows) {
+            for (call, row) in train.calls.iter_mut().zip(rows) {
+                for time in [&mut call.arrival, &mut call.departure] {
+                    *time = Time(time.as_minutes() - midnight);
+                }
+                if call.departure.as_minutes() > LATEST {
+                    return Err(self.fault(
+                        &self.sheet.rows[*row],
+                        "departure",
+                        "this is over 19 years after the table's first time; check its date",
+                    ));
+                }
+            }
+        }
+        Ok(Timetable { trains: trains.into() })
+    }
+
+    fn train(&self, rows: &[usize], times: &TimesOfDay) -> Result<Train> {
+        let rows: Vec<&Row> = rows.iter().map(|row| &self.sheet.rows[*row]).collect();
+        let name = self.text(rows[0], "train");
+        let mut calls: Vec<Call> = Vec::new();
+        let mut clock = RunningClock::default();
+        for row in &rows {
+            let station = self.text(row, "station");
+            if calls.last().is_some_and(|last| last.station == station) {
+                let text = format!(
+                    "train \"{name}\" is at \"{station}\" in two rows running; keep one, with both its arrival and its departure"
+                );
+                return Err(self.fault(row, "station", &text));
+            }
+            let [arrival, departure] = [
+                self.time(row, "arrival", times, &mut clock)?,
+                self.time(row, "departure", times, &mut clock)?,
+            ];
+            let (Some(arrival), Some(departure)) = (arrival.or(departure), departure.or(arrival)) else {
+                return Err(self.sheet.fault(
+                    row,
+                    None,
+                    "this row has no time; give an arrival or a departure, or leave the row out",
+                ));
+            };
+            let starts_again = |last: &Call| {
+                station == calls[0].station && arrival.as_minutes() - last.departure.as_minutes() > HALF_A_DAY
+            };
+            if calls.last().is_some_and(starts_again) {
+                let text = format!(
+                    "train \"{name}\" seems to start again on another day; give each day's train its own name"
+                );
+                return Err(self.fault(row, "train", &text));
+            }
+            calls.push(Call {
+                station,
+                arrival,
+                departure,
+                stops: self.get(row, "stop", yes_or_no)?.unwrap_or(true),
+                dwell: self.get(row, "dwell", needed_time)?,
+                run: self.get(row, "run", needed_time)?,
+            });
+        }
+        Ok(Train {
+            calls,
+            priority: self.of_train(&rows, "priority", whole)?.unwrap_or(0),
+            weight: self.of_train(&rows, "weight", number)?,
+            length: self.of_train(&rows, "length", metres)?,
+            formed_from: self.of_train(&rows, "formed_from", |text| Ok(text.to_owned()))?,
+            name,
+        })
+    }
+
+    fn time(
+        &self,
+        row: &Row,
+        key: &str,
+        times: &TimesOfDay,
+        clock: &mut RunningClock,
+    ) -> Result<Option<Time>> {
+        let Some(written) =
+            self.sheet.column(key).map(|column| times.get(row, column)).transpose()?.flatten()
+        else {
+            return Ok(None);
+        };
+        let mut minutes = written.as_minutes() + clock.days;
+        if !times.has_dates() && minutes < clock.last - HALF_A_DAY {
+            clock.days += DAY.as_minutes();
+            minutes += DAY.as_minutes();
+        }
+        if minutes < clock.last {
+            let text = format!(
+                "the {key} at {} is before the train's {}; correct it, or put the train's rows in running order",
+                self.text(row, key),
+                as_clock(Time(clock.last % DAY.as_minutes()))
+            );
+            return Err(self.fault(row, key, &text));
+        }
+        clock.last = minutes;
+        Ok(Some(Time(minutes)))
+    }
+
+    /// A value that belongs to the whole train, from whichever of its rows give it.
+    fn of_train<T: PartialEq>(
+        &self,
+        rows: &[&Row],
+        key: &str,
+        parse: impl Fn(&str) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let mut found = None;
+        for row in rows {
+            match (self.get(row, key, &parse)?, &found) {
+                (Some(value), Some(earlier)) if value != *earlier => {
+                    return Err(self.fault(
+                        row,
+                        key,
+                        &format!(
+                            "this {key} differs from the train's earlier one; give it in the first row only"
+                        ),
+                    ));
+                }
+                (value, _) => found = found.or(value),
+            }
+        }
+        Ok(found)
+    }
+
+    fn get<T>(&self, row: &Row, key: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
+        self.sheet.column(key).map_or(Ok(None), |column| self.sheet.parse(row, column, parse))
+    }
+
+    fn text(&self, row: &Row, key: &str) -> String {
+        self.sheet.column(key).map(|column| row.text(column)).unwrap_or_default()
+    }
+
+    fn fault(&self, row: &Row, key: &str, text: &str) -> Error {
+        self.sheet.fault(row, self.sheet.column(key), text)
+    }
+
+    /// The error for a flaw, if it is in this table.
+    pub fn locate(&self, flaw: &Flaw) -> Option<Error> {
+        let Item::Call { train, call } = flaw.item else { return None };
+        Some(self.fault(&self.sheet.rows[self.rows[train][call]], flaw.key, &flaw.text))
+    }
+}
+
+fn needed_time(text: &str) -> Result<Time> {
+    match text.parse::<Time>()? {
+        time if time.as_minutes() <= LATEST => Ok(time),
+        _ => refuse!("\"{text}\" is too long; give at most 1e7 min"),
+    }
+}
+
+/// A train's latest time so far, and the minutes of the midnights that it has passed.
+#[derive(Default)]
+struct RunningClock {
+    last: f64,
+    days: f64,
+}

@@ -1,0 +1,120 @@
+//! Sentences on a timetable's lateness.
+
+use crate::rail::Scenario;
+use crate::report::listings::{rounded, with_interval};
+use crate::stats::Estimate;
+use crate::study::{CaseLateness, Lateness};
+use crate::words::{count, list};
+
+const MOST_NAMED: usize = 3;
+
+pub(crate) fn assumptions(scenario: &Scenario, as_planned: bool) -> String {
+    let percent = |share: f64| format!("{}%", (1e4 * share).round() / 100.0);
+    let mut text = match scenario.late_share {
+        _ if as_planned => {
+            "As planned: every train starts on time and takes just the time that it needs.".to_owned()
+        }
+        0.0 => "Assumed: every train starts on time.".to_owned(),
+        share => {
+            format!("Assumed: {} of trains start late, by {} on average.", percent(share), scenario.late_mean)
+        }
+    };
+    let lacks_run = |train: &crate::rail::Train| {
+        train.calls[..train.calls.len() - 1].iter().any(|call| call.run.is_none())
+    };
+    if scenario.trains().iter().any(lacks_run) {
+        text +=
+            &format!(" The timetable's running times hold a supplement of {}.", percent(scenario.supplement));
+    }
+    text
+}
+
+pub(crate) fn punctuality(lateness: &Lateness) -> Vec<String> {
+    let (first, others) = (&lateness.cases[0], &lateness.cases[1..]);
+    let Some(delay) = first.delay_min else { return vec!["No train reached its last station.".to_owned()] };
+    let under = if others.is_empty() { String::new() } else { format!("Under {}, ", first.case.label) };
+    let mut sentences = vec![format!(
+        "{under}{:.1}% of trains reach their last station within {} of the timetable, and the mean delay there is {:.1} min.",
+        100.0 * first.on_time.mean,
+        lateness.on_time_within,
+        delay.mean
+    )];
+    sentences.extend(others.iter().map(|other| against_first(other, first)));
+    sentences.extend(latest_trains(first));
+    sentences.extend(late_alone(first, lateness));
+    sentences.extend(holds(first, lateness.runs));
+    sentences
+}
+
+fn against_first(result: &CaseLateness, first: &CaseLateness) -> String {
+    let label = &result.case.label;
+    if result.deadlocked > 0 || first.deadlocked > 0 {
+        return format!("Under {label} the delay cannot be compared, since runs deadlocked.");
+    }
+    let change = |what: &str, difference: Option<Estimate>| {
+        let difference =
+            difference.filter(|difference| difference.differs_from_zero() && difference.mean.abs() > 1e-6)?;
+        let size = with_interval(Estimate { mean: difference.mean.abs(), ..difference });
+        Some(format!("the {what} is {size} min {}", if difference.mean > 0.0 { "longer" } else { "shorter" }))
+    };
+    let [_, delay, weighted] = result.difference;
+    let changes: Vec<String> =
+        [change("mean delay", delay), change("weighted delay", weighted)].into_iter().flatten().collect();
+    match changes.is_empty() {
+        true => format!("Under {label} no difference in the delay shows."),
+        false => format!("Under {label} {}.", list(changes, "and")),
+    }
+}
+
+fn latest_trains(result: &CaseLateness) -> Option<String> {
+    let mut named = Vec::new();
+    for train in result.latest_trains().into_iter().take(MOST_NAMED) {
+        named.push(format!("{} ({:.1} min)", train.name, train.delay_min?.mean));
+    }
+    let subject = if named.len() == 1 { "train is" } else { "trains are" };
+    (!named.is_empty()).then(|| format!("The latest {subject} {}.", list(named, "and")))
+}
+
+/// No dispatcher or limit can help these.
+fn late_alone(result: &CaseLateness, lateness: &Lateness) -> Option<String> {
+    let late = || {
+        result
+            .trains
+            .iter()
+            .filter(|train| train.alone_delay_min > lateness.on_time_within.as_minutes() + 1e-6)
+    };
+    let worst = late().max_by(|a, b| a.alone_delay_min.total_cmp(&b.alone_delay_min))?;
+    Some(format!(
+        "{} would be late even alone on the line, for want of time in the timetable: {} by {:.1} min.",
+        count(late().count(), "train"),
+        worst.name,
+        worst.alone_delay_min
+    ))
+}
+
+fn holds(result: &CaseLateness, runs: u64) -> Vec<String> {
+    let stations = result.worst_stations().into_iter().take(MOST_NAMED);
+    let named: Vec<String> =
+        stations.map(|station| format!("{} ({:.1} min)", station.name, station.held_min)).collect();
+    let mut sentences = Vec::new();
+    if !named.is_empty() {
+        sentences.push(format!("In all, a run's trains are held longest at {}.", list(named, "and")));
+    }
+    if let Some(worst) = result.costly_conflicts().next() {
+        let wait = rounded(worst.held_min / worst.share_of_runs, 2);
+        let how_often =
+            if runs > 1 { format!(" in {:.0}% of runs", 100.0 * worst.share_of_runs) } else { String::new() };
+        let holder = match worst.held_by.strip_prefix('(').and_then(|name| name.strip_suffix(')')) {
+            Some(what) => format!("the {what}"),
+            None => worst.held_by.clone(),
+        };
+        sentences.push(format!(
+            "The costliest conflict is at {}, where {} waits {wait} min for {holder}{how_often}.",
+            worst.section, worst.train
+        ));
+    }
+    if result.conflicts.is_empty() {
+        sentences.push("No train is ever held.".to_owned());
+    }
+    sentences
+}

@@ -1,0 +1,167 @@
+//! The train graph: time across, the line down and to scale, and a line for each train.
+
+mod frame;
+
+pub(crate) use frame::Stretch;
+use frame::{Frame, WIDTH};
+
+use super::Picture;
+use super::canvas::{Canvas, Key, MARGIN, Point};
+use super::style::{INK, Mark, Pen, Type};
+use crate::rail::Layout;
+use crate::study::{Journey, Trace, Waypoint};
+
+const PLAN: Pen = Pen::new("#b4b4b4", 1.0);
+/// More rings than this would hide the trains.
+const MOST_MEETS_MARKED: usize = 400;
+
+/// The time and station of each moment at which a train joins an opposing one there,
+/// which may leave in that same instant.
+fn meets(trace: &Trace) -> Vec<(f64, usize)> {
+    let layout = &trace.built.layout;
+    let mut held_until = vec![[f64::MIN; 2]; layout.order.len()];
+    let mut meets = Vec::new();
+    for visit in
+        trace.visits().into_iter().filter(|visit| layout.scenario.sections[visit.section].is_station())
+    {
+        let heading = visit.waypoints[0].heading;
+        let held = &mut held_until[visit.section];
+        meets
+            .extend((held[heading.reversed() as usize] >= visit.from).then_some((visit.from, visit.section)));
+        held[heading as usize] = held[heading as usize].max(visit.until);
+    }
+    meets
+}
+
+/// Per route its pen, and the legend. Timetabled trains share a pen by priority.
+fn pens(layout: &Layout) -> (Vec<Pen>, Vec<Key>) {
+    let key = |name: String, pen: Pen| Key { name, pen: Some(pen), mark: None };
+    let mut priorities: Vec<u32> = layout.scenario.trains().iter().map(|train| train.priority).collect();
+    priorities.sort_unstable();
+    priorities.dedup();
+    let services = layout.routes.len() - layout.scenario.trains().len();
+    let of_rank = |rank: usize| Pen::of_series(services + rank, 1.5).solid();
+
+    let (mut pens, mut keys) = (Vec::new(), Vec::new());
+    for (index, route) in layout.routes.iter().enumerate() {
+        if route.train.is_some() {
+            pens.push(of_rank(priorities.partition_point(|lower| *lower < route.service.priority)));
+        } else {
+            pens.push(Pen::of_series(index, 1.5));
+            keys.push(key(route.service.name.clone(), pens[index]));
+        }
+    }
+    for (rank, priority) in priorities.iter().enumerate().take(12) {
+        let name = if priorities.len() > 1 { format!("priority {priority}") } else { "as run".to_owned() };
+        keys.push(key(name, of_rank(rank)));
+    }
+    if !priorities.is_empty() {
+        keys.push(key("timetable".to_owned(), PLAN));
+    }
+    (pens, keys)
+}
+
+fn draw_plan(canvas: &mut Canvas, frame: &Frame, layout: &Layout) {
+    for route in (0..layout.routes.len()).filter(|route| layout.routes[*route].train.is_some()) {
+        let mut points = Vec::new();
+        for (stage, ..) in layout.unhindered(route) {
+            let Some(call) = layout.call_at(stage) else { continue };
+            let (section, stage) = (layout.section_index(stage), &layout.stages[stage]);
+            points.push(frame.at(call.arrival.as_minutes(), section, stage.heading.along(0.0)));
+            points.push(frame.at(
+                call.departure.as_minutes(),
+                section,
+                stage.heading.along(f64::from(!stage.is_turn)),
+            ));
+        }
+        for piece in frame.clip(&points) {
+            canvas.line(piece, PLAN);
+        }
+    }
+}
+
+/// Returns the points that were drawn.
+fn draw_journey(canvas: &mut Canvas, frame: &Frame, journey: &Journey, pen: Pen) -> Vec<Point> {
+    let at = |waypoint: &Waypoint| frame.at(waypoint.time, waypoint.section, waypoint.position);
+    // Branches are drawn one below the other, so a train can jump a stretch that is not on its way.
+    let is_joined = |a: &Waypoint, b: &Waypoint| a.section == b.section || (at(a).1 - at(b).1).abs() < 0.5;
+    let mut drawn = Vec::new();
+    for stretch in journey.waypoints.chunk_by(is_joined) {
+        for piece in frame.clip(&stretch.iter().map(at).collect::<Vec<_>>()) {
+            drawn.extend_from_slice(&piece);
+            canvas.line(piece, pen);
+        }
+    }
+    for jump in journey.waypoints.windows(2).filter(|pair| !is_joined(&pair[0], &pair[1])) {
+        for piece in frame.clip(&[at(&jump[0]), at(&jump[1])]) {
+            canvas.line(piece, Pen::new(pen.colour, 0.5).dotted());
+        }
+    }
+    if let Some(last) = journey.waypoints.last().map(at).filter(|last| journey.is_stuck && frame.holds(*last))
+    {
+        canvas.mark(last, Mark::Cross, INK);
+    }
+    drawn
+}
+
+/// Writes each train's name beside its line, at the first place where it runs into no other name.
+fn draw_names(canvas: &mut Canvas, frame: &Frame, trains: &[(&str, Pen, Vec<Point>)]) {
+    let mut taken: Vec<(Point, f64)> = Vec::new();
+    for (name, pen, points) in trains {
+        let width = Type::SMALL.width(name);
+        let runs = points.windows(2).filter(|pair| (pair[0].1 - pair[1].1).abs() > 8.0);
+        let mut places =
+            runs.map(|pair| (pair[0].0.midpoint(pair[1].0) + 4.0, pair[0].1.midpoint(pair[1].1)));
+        let is_free = |&(x, y): &Point| {
+            let overlaps = |&((other_x, other_y), other_width): &(Point, f64)| {
+                (other_y - y).abs() < 11.0 && x < other_x + other_width + 3.0 && other_x < x + width + 3.0
+            };
+            x + width < frame.right && !taken.iter().any(overlaps)
+        };
+        if let Some(place) = places.find(is_free) {
+            canvas.text(place, name, Type { colour: pen.colour, ..Type::SMALL });
+            taken.push((place, width));
+        }
+    }
+}
+
+pub(crate) fn train_graph(trace: &Trace, stretch: Stretch, title: &str, notes: &[String]) -> Picture {
+    let layout = &*trace.built.layout;
+    let (mut canvas, mut frame) = (Canvas::default(), Frame::new(trace, stretch));
+    let (pens, mut keys) = pens(layout);
+    let mut meets = meets(trace);
+    if layout.scenario.timetable.is_some() && meets.len() > MOST_MEETS_MARKED {
+        meets.clear();
+    }
+    let marks = [
+        ("trains meet", Mark::Ring, !meets.is_empty()),
+        ("stuck in a deadlock", Mark::Cross, trace.deadlock.is_some()),
+    ];
+    for (name, mark, _) in marks.into_iter().filter(|(.., is_used)| *is_used) {
+        keys.push(Key { name: name.to_owned(), pen: None, mark: Some((mark, INK)) });
+    }
+    let top = canvas.heading(title, notes, WIDTH);
+    frame.top = canvas.legend((frame.left, frame.right), top, &keys) + 4.0;
+    frame.draw(&mut canvas);
+
+    draw_plan(&mut canvas, &frame, layout);
+    let mut named = Vec::new();
+    for (number, journey) in (1..).zip(&trace.journeys).filter(|(_, journey)| !journey.waypoints.is_empty()) {
+        let (route, pen) = (&layout.routes[journey.service], pens[journey.service]);
+        let name = route.service.name.as_str();
+        let tooltip =
+            if route.train.is_some() { format!("train {name}") } else { format!("train {number}, {name}") };
+        canvas.with_tooltip(&tooltip, |canvas| {
+            let points = draw_journey(canvas, &frame, journey, pen);
+            named.extend(route.train.map(|_| (name, pen, points)));
+        });
+    }
+    for (time, station) in meets {
+        let point = frame.at(time, station, 0.5);
+        if frame.holds(point) {
+            canvas.mark(point, Mark::Ring, INK);
+        }
+    }
+    draw_names(&mut canvas, &frame, &named);
+    canvas.finish(WIDTH, frame.bottom() + 34.0 + MARGIN)
+}

@@ -1,0 +1,225 @@
+//! What the punctuality study adds up, with enough about its cases to give the result later.
+
+use std::collections::BTreeMap;
+
+use super::recorder::{Conflict, OTHER_HOLDERS, Recorder};
+use crate::net::Time;
+use crate::rail::Layout;
+use crate::runs::Deadlocks;
+use crate::stats::{CoarseHistogram, Covariance, Merge, Moments};
+use crate::study::Warning;
+
+/// Indices into a case's totals of one run.
+pub(super) mod total {
+    /// The trains that reached their last station.
+    pub const ARRIVED: usize = 0;
+    pub const ON_TIME: usize = 1;
+    pub const DELAY: usize = 2;
+    /// The rows of the stop table from which trains departed.
+    pub const ROWS: usize = 3;
+    pub const WEIGHTED_DELAY: usize = 4;
+    pub const COUNT: usize = 5;
+}
+
+/// Minutes in whole millionths, whose sum does not depend on its order.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Minutes {
+    pub millionths: u128,
+}
+
+impl Minutes {
+    fn add(&mut self, minutes: f64) {
+        self.millionths += u128::from((minutes * 1e6).round() as u64);
+    }
+
+    pub fn per(self, count: u64) -> f64 {
+        self.millionths as f64 / 1e6 / count as f64
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Case {
+    /// What sets it apart from the others: "B = 20", or "give-way, no limit".
+    pub label: String,
+    pub limit: Option<u32>,
+    pub dispatch: String,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Plan {
+    pub cases: Vec<Case>,
+    /// Each name, and the train's delay if it ran alone at its mean times.
+    pub trains: Vec<(String, f64)>,
+    /// The services, the trains, and then whatever else can hold a train.
+    pub holders: Vec<String>,
+    pub sections: Vec<String>,
+    /// The positions of the stations among the sections, left to right.
+    pub stations: Vec<u32>,
+    pub lateness: Time,
+    pub is_as_planned: bool,
+    pub warnings: Vec<Warning>,
+}
+
+impl Plan {
+    pub(super) fn new(layout: &Layout, cases: Vec<Case>, lateness: Time, is_as_planned: bool) -> Self {
+        let mut trains = Vec::new();
+        for (route, train) in
+            (0..layout.routes.len()).filter_map(|route| Some((route, layout.train_of(route)?)))
+        {
+            let arrival = layout.unhindered(route).last().map_or(0.0, |(_, arrival, _)| arrival);
+            trains.push((train.name.clone(), (arrival - train.last().arrival.as_minutes()).max(0.0)));
+        }
+        let names = layout.routes.iter().map(|route| route.service.name.as_str());
+        let sections = &layout.scenario.sections;
+        Self {
+            cases,
+            trains,
+            holders: names.chain(OTHER_HOLDERS).map(str::to_owned).collect(),
+            sections: sections.iter().map(|section| section.name.clone()).collect(),
+            stations: layout
+                .order
+                .iter()
+                .filter(|index| sections[**index].is_station())
+                .map(|index| *index as u32)
+                .collect(),
+            lateness,
+            is_as_planned,
+            warnings: Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct TrainSums {
+    pub delay: Moments,
+    pub histogram: CoarseHistogram,
+    pub on_time: u64,
+    pub held: Minutes,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct StationSums {
+    /// The calls and their delay, heading down and heading up.
+    pub down: (u64, Minutes),
+    pub up: (u64, Minutes),
+    pub on_time: u64,
+    pub held: Minutes,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct CaseSums {
+    pub trains: Vec<TrainSums>,
+    /// Per section.
+    pub stations: Vec<StationSums>,
+    /// The runs in which each happened, and the time that it took.
+    pub conflicts: BTreeMap<Conflict, (u64, Minutes)>,
+    pub deadlocks: Deadlocks,
+    /// The runs that were given up with trains still to run, though none was deadlocked.
+    pub unfinished: u64,
+    /// The total delay and the run. Of equals the earlier run counts.
+    pub worst: Option<(f64, u64)>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Sums {
+    pub cases: Vec<CaseSums>,
+    /// The totals of each case in turn.
+    pub totals: Covariance,
+}
+
+#[derive(Clone)]
+pub(crate) struct PunctualityTally {
+    pub plan: Plan,
+    pub sums: Sums,
+}
+
+impl CaseSums {
+    /// Returns the run's totals.
+    pub(super) fn add_run(&mut self, run: u64, recorder: &mut Recorder) -> [f64; total::COUNT] {
+        /// Telling shorter delays apart would only widen the histogram.
+        const SHORTEST_DELAY: f64 = 0.01;
+        let mut totals = [0.0; total::COUNT];
+        (totals[total::ROWS], totals[total::WEIGHTED_DELAY]) =
+            (recorder.rows as f64, recorder.weighted_delay);
+        self.trains.resize_with(recorder.trains.len(), TrainSums::default);
+        for (sums, day) in self.trains.iter_mut().zip(&recorder.trains) {
+            sums.held.add(day.held);
+            let Some(delay) = day.delay else { continue };
+            sums.delay.add(delay);
+            sums.histogram.add(if delay < SHORTEST_DELAY { 0.0 } else { delay });
+            sums.on_time += u64::from(recorder.is_on_time(delay));
+            totals[total::ARRIVED] += 1.0;
+            totals[total::ON_TIME] += f64::from(recorder.is_on_time(delay));
+            totals[total::DELAY] += delay;
+        }
+        self.stations.resize_with(recorder.stations.len(), StationSums::default);
+        for (sums, day) in self.stations.iter_mut().zip(&recorder.stations) {
+            for (heading, (calls, delay)) in [&mut sums.down, &mut sums.up].into_iter().enumerate() {
+                *calls += day.calls[heading];
+                delay.add(day.delay[heading]);
+            }
+            sums.on_time += day.on_time;
+            sums.held.add(day.held);
+        }
+        recorder.conflicts.sort_by_key(|(conflict, _)| *conflict);
+        for repeats in recorder.conflicts.chunk_by(|a, b| a.0 == b.0) {
+            let (runs, held) = self.conflicts.entry(repeats[0].0).or_default();
+            *runs += 1;
+            held.add(repeats.iter().map(|(_, minutes)| minutes).sum());
+        }
+        self.note_bad(totals[total::DELAY], run);
+        totals
+    }
+
+    fn note_bad(&mut self, delay: f64, run: u64) {
+        if self.worst.is_none_or(|(longest, its_run)| delay > longest || delay == longest && run < its_run) {
+            self.worst = Some((delay, run));
+        }
+    }
+}
+
+impl Merge for Minutes {
+    fn merge(&mut self, other: &Self) {
+        self.millionths += other.millionths;
+    }
+}
+
+impl Merge for TrainSums {
+    fn merge(&mut self, other: &Self) {
+        self.delay.merge(&other.delay);
+        self.histogram.merge(&other.histogram);
+        self.on_time += other.on_time;
+        self.held.merge(&other.held);
+    }
+}
+
+impl Merge for StationSums {
+    fn merge(&mut self, other: &Self) {
+        self.down.merge(&other.down);
+        self.up.merge(&other.up);
+        self.on_time += other.on_time;
+        self.held.merge(&other.held);
+    }
+}
+
+impl Merge for CaseSums {
+    fn merge(&mut self, other: &Self) {
+        self.trains.merge(&other.trains);
+        self.stations.merge(&other.stations);
+        for (conflict, sums) in &other.conflicts {
+            self.conflicts.entry(*conflict).or_default().merge(sums);
+        }
+        self.deadlocks.merge(&other.deadlocks);
+        self.unfinished += other.unfinished;
+        if let Some((delay, run)) = other.worst {
+            self.note_bad(delay, run);
+        }
+    }
+}
+
+impl Merge for Sums {
+    fn merge(&mut self, other: &Self) {
+        self.cases.merge(&other.cases);
+        self.totals.merge(&other.totals);
+    }
+}
