@@ -29,8 +29,10 @@ const MOST_ERROR: f64 = 1e-7;
 const FEW_STATES: usize = 60;
 /// Elimination is tried first where it may take no more than this many updates per move.
 const CHEAP_ELIMINATION: usize = 50;
-const QUICK_ELIMINATION: usize = 300_000_000;
+const QUICK_ELIMINATION: usize = 2_000_000_000;
 const LONGEST_ELIMINATION: usize = 20_000_000_000;
+/// The work per move, some 400 steps, after which other methods get their turn.
+const QUICK_ITERATION: usize = 3000;
 const MOST_ITERATION: usize = 100_000_000_000;
 /// Each anchor costs a solution of the whole chain.
 const MOST_ANCHORS: usize = 1000;
@@ -59,26 +61,32 @@ pub(super) fn solve(flows: &Flows, start: Option<usize>) -> Result<Balance> {
     let is_accurate = |balance: &Balance| balance.error <= MOST_ERROR;
     let first =
         start.or_else(|| anchors::busiest(0..flows.len(), &anchors::busyness(flows, 16))).unwrap_or(0);
-    if let Some(balance) = anchors::solve(flows, &[first], &mut Budget(MOST_ITERATION)).filter(is_accurate) {
+    let mut budget = Budget(MOST_ITERATION.min(QUICK_ITERATION * flows.move_count()));
+    if let Some(balance) = anchors::solve(flows, &[first], &mut budget).filter(is_accurate) {
         return Ok(balance);
     }
 
     let plan = Elimination::plan(flows);
     let eliminate_within =
         |work: usize| plan.as_ref().filter(|plan| plan.work <= work).map(|plan| plan.solve(flows));
+    // Elimination cannot fail, so aggregation may take only about as long as it would.
+    let allowed = match &plan {
+        Some(plan) if plan.work <= LONGEST_ELIMINATION => 2 * plan.work,
+        _ => MOST_ITERATION,
+    };
     eliminate_within(QUICK_ELIMINATION)
-        .or_else(|| aggregate(flows, first))
+        .or_else(|| aggregate(flows, first, Budget(allowed)))
         .or_else(|| eliminate_within(LONGEST_ELIMINATION))
         .ok_or_else(|| not_vouched_for(flows.len()))
 }
 
 /// Anchors every group of states that is seldom left, and then more and more of the busiest states.
-fn aggregate(flows: &Flows, first: usize) -> Option<Balance> {
+fn aggregate(flows: &Flows, first: usize, mut budget: Budget) -> Option<Balance> {
     const FEW_ANCHORS: usize = 16;
     let busyness = anchors::busyness(flows, 200);
     let most = MOST_ANCHORS.min(MOST_ANCHORS_TIMES_MOVES / flows.move_count());
     // Finer groups make each excursion easier, but there are more of them to solve.
-    let mut groupings = Vec::new();
+    let mut groupings = vec![vec![first]];
     for unlikely in [1e-8, 1e-6, 1e-4, 1e-3, 1e-2] {
         let groups = anchors::in_closed_groups(flows, &busyness, unlikely);
         if groups.len() <= FEW_ANCHORS {
@@ -93,10 +101,8 @@ fn aggregate(flows: &Flows, first: usize) -> Option<Balance> {
         groupings.push([&finest[..], &peaks[..count.min(peaks.len())]].concat());
     }
 
-    let mut budget = Budget(MOST_ITERATION);
-    let mut tried = vec![first];
+    let mut tried = Vec::new();
     for mut chosen in groupings {
-        chosen.push(first);
         chosen.sort_unstable();
         chosen.dedup();
         if chosen == tried {
