@@ -24,7 +24,7 @@ pub(crate) struct Measure {
 
 pub(crate) struct Solved {
     pub measures: Vec<Measure>,
-    /// For a long run, the states of the chain and the residual.
+    /// For a long run, the states of the chain and a bound on the relative error.
     pub chain: Option<(usize, f64)>,
 }
 

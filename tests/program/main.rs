@@ -10,6 +10,7 @@ mod nets;
 mod nets_exported;
 mod nets_from_tools;
 mod pictures;
+mod punctuality;
 mod shards;
 mod stored;
 mod tables;
@@ -20,6 +21,9 @@ use std::process::Output;
 
 const LINE: &str =
     "name,kind,tracks,minutes\nwest,station,3,2\nmain,single,,20\nloop,station,2,1.5\nlast,double,,10\n";
+
+const THREE_STATIONS: &str =
+    "name,kind,tracks,minutes\nA,station,2,1\nA-B,single,,10\nB,station,2,1\nB-C,single,,10\nC,station,2,1\n";
 
 /// An empty folder to run the program in.
 struct Desk(tempfile::TempDir);
@@ -59,6 +63,19 @@ impl Done {
         self
     }
 
+    #[track_caller]
+    fn never_says(self, phrases: &[&str]) -> Self {
+        for phrase in phrases {
+            assert!(
+                !self.out.contains(phrase) && !self.err.contains(phrase),
+                "{phrase:?} in:\n{}{}",
+                self.out,
+                self.err
+            );
+        }
+        self
+    }
+
     fn json(self) -> serde_json::Value {
         serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("no JSON in:\n{}{}", self.out, self.err))
     }
@@ -76,6 +93,28 @@ impl Desk {
             desk.write(&format!("{folder}/{file}"), std::fs::read(project(folder).join(&file)).unwrap());
         }
         desk
+    }
+
+    /// With `line.csv`, and `stops.csv` as these rows under this header.
+    fn with_stops(line: &str, stops: &str) -> Self {
+        let desk = Self::new();
+        desk.write("line.csv", line).write("stops.csv", stops);
+        desk
+    }
+
+    /// Runs `stops.csv` on `line.csv`, with the results beside them.
+    fn punctuality(&self, flags: &str) -> Done {
+        self.run(&format!("punctuality line.csv --timetable stops.csv --out . {flags}"))
+    }
+
+    /// The times of a train at a station in `actual.csv`.
+    fn times(&self, train: &str, station: &str) -> (f64, f64) {
+        let row = self
+            .rows("actual.csv")
+            .into_iter()
+            .find(|row| row["train"] == train && row["station"] == station)
+            .unwrap();
+        (row["arrival_min"].parse().unwrap(), row["departure_min"].parse().unwrap())
     }
 
     fn path(&self, name: &str) -> PathBuf {

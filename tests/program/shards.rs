@@ -6,8 +6,9 @@ fn merged_parts_are_the_same_bytes_as_one_whole_run() {
         "study --opposing 0,3 --runs 1001 --supervisor none",
         "study --opposing 1 --runs 2",
         "compare --timing run-then-wait --trains-per-hour 0.7 --runs 2 --duration 80h",
+        "punctuality scenarios/valley.toml --limits none,2 --runs 50",
     ] {
-        let desk = Desk::new();
+        let desk = Desk::with_copy_of("scenarios");
         let whole = desk.ok(&format!("{study} --out whole"));
         (1..=3)
             .for_each(|part| _ = desk.ok(&format!("{study} --shard {part}/3 --threads {part} --out parts")));

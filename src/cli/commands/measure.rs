@@ -89,8 +89,8 @@ impl Asking {
     pub fn solve(self, invocation: &Invocation) -> Result<Outcome> {
         let asked = self.ask(None, None, invocation)?;
         let solved = Terminal::during("solving exactly", || asked.question.solve(&asked.net))?;
-        let chain = solved.chain.map_or(String::new(), |(states, residual)| {
-            format!(" over {}, with a residual of {residual:.0e}", count(states, "state"))
+        let chain = solved.chain.map_or(String::new(), |(states, error)| {
+            format!(" over {}, with a relative error of at most {error:.0e}", count(states, "state"))
         });
         self.publish(&asked, &format!("solved exactly{chain}"), &solved.measures)
     }

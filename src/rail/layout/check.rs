@@ -63,8 +63,8 @@ fn require(holds: bool, key: &'static str, text: impl FnOnce() -> String) -> Fau
 }
 
 pub(super) fn scenario(scenario: &Scenario) -> Result<(), Flaw> {
-    settings(scenario).map_err(|(key, text)| Flaw::at(Item::Scenario, key, text))?;
     super::features::check(scenario)?;
+    settings(scenario).map_err(|(key, text)| Flaw::at(Item::Scenario, key, text))?;
     let mut names = HashSet::new();
     for (index, one) in scenario.sections.iter().enumerate() {
         let fault = name(&one.name, &mut names).and_then(|()| section(one, scenario.timing));

@@ -130,11 +130,12 @@ pub(crate) fn train_graph(trace: &Trace, stretch: Stretch, title: &str, notes: &
     let (mut canvas, mut frame) = (Canvas::default(), Frame::new(trace, stretch));
     let (pens, mut keys) = pens(layout);
     let mut meets = meets(trace);
-    if layout.scenario.timetable.is_some() && meets.len() > MOST_MEETS_MARKED {
+    let marks_meets = layout.scenario.timetable.is_none() || meets.len() <= MOST_MEETS_MARKED;
+    if !marks_meets {
         meets.clear();
     }
     let marks = [
-        ("trains meet", Mark::Ring, !meets.is_empty()),
+        ("trains meet", Mark::Ring, marks_meets),
         ("stuck in a deadlock", Mark::Cross, trace.deadlock.is_some()),
     ];
     for (name, mark, _) in marks.into_iter().filter(|(.., is_used)| *is_used) {
