@@ -7,6 +7,8 @@ mod peers;
 mod program;
 mod rebop_macro;
 mod rebop_ring;
+mod search;
+mod timetables;
 
 use std::path::{Path, PathBuf};
 
@@ -20,7 +22,7 @@ const ALONE: &str = "--threads 1 --out out";
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let groups: [(&str, fn()); 10] = [
+    let groups: &[(&str, fn())] = &[
         ("study", study),
         ("compare", compare),
         ("rings", rings),
@@ -30,11 +32,13 @@ fn main() {
         ("memory", memory),
         ("exact", exact),
         ("reading", reading),
+        ("timetables", timetables::figures),
+        ("search", search::against_maximal),
+        ("soak", search::soak),
         ("coverage", coverage::by_load),
     ];
-    for (name, group) in groups
-        .into_iter()
-        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| name.contains(word)))
+    for (name, group) in
+        groups.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| name.contains(word)))
     {
         println!("\n{name}");
         group();
