@@ -44,7 +44,7 @@
 //! | module | holds |
 //! |---|---|
 //! | [`format`](mod@format) | reading scenarios and nets from files |
-//! | [`study`] | the traversal study and the comparison of limits |
+//! | [`study`] | the traversal study, the comparison of limits, and punctuality |
 //! | [`rail`] | scenarios: sections, services and settings |
 //! | [`control`] | monitors and supervisors, on any net |
 //! | [`analysis`] | reachability, semiflows, siphons and Markov chains |
