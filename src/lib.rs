@@ -57,6 +57,7 @@ pub mod analysis;
 mod check;
 mod cli;
 pub mod control;
+mod dispatch;
 mod error;
 pub mod format;
 #[cfg(fuzzing)]

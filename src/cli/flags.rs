@@ -52,9 +52,12 @@ pub(super) struct Shared {
     /// maximal, search, siphon, banker or none; compare takes a list [default: maximal, or search where that is out of reach]
     #[arg(long, visible_alias = "supervisors", value_name = "NAME", value_delimiter = ',', help_heading = RAILWAY)]
     pub supervisor: Vec<Supervisor>,
-    /// first-come
+    /// first-come, give-way, look-ahead or optimal; compare and punctuality take a list [default: give-way with a timetable, else first-come]
     #[arg(long, value_name = "NAME", value_delimiter = ',', help_heading = RAILWAY)]
     pub dispatch: Vec<Dispatch>,
+    /// How far look-ahead looks [default: 2h]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = RAILWAY)]
+    horizon: Option<Time>,
     /// skeleton or detailed
     #[arg(long, value_name = "NAME", help_heading = RAILWAY)]
     model: Option<Model>,
@@ -133,6 +136,7 @@ impl Shared {
         scenario.may_search &= self.supervisor.is_empty();
         set(&mut scenario.supervisor, self.supervisor.first().copied());
         set(&mut scenario.dispatch, self.dispatch.first().copied());
+        set(&mut scenario.horizon, self.horizon);
         set(&mut scenario.timing, self.timing);
         set(&mut scenario.separation, self.separation);
         set(&mut scenario.model, self.model);

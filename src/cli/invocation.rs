@@ -6,8 +6,17 @@ use clap::{ArgMatches, FromArgMatches};
 use super::console;
 use super::flags::Shared;
 
-const OF_TIMES: [&str; 8] =
-    ["timing", "entry", "distribution", "spread", "points_time", "trains_per_hour", "separation", "dispatch"];
+const OF_TIMES: [&str; 9] = [
+    "horizon",
+    "timing",
+    "entry",
+    "distribution",
+    "spread",
+    "points_time",
+    "trains_per_hour",
+    "separation",
+    "dispatch",
+];
 const OF_TIMETABLES: [&str; 5] = ["as_planned", "supplement", "late_share", "late_mean", "turnaround"];
 const OF_LAYOUTS: [&str; 6] = ["supervisor", "model", "station_rules", "limit", "day", "timetable"];
 const OF_RUNS: [&str; 5] = ["runs", "seed", "precision", "exact", "threads"];

@@ -12,7 +12,7 @@ use crate::error::refuse;
 use crate::format::nets::{NetFile, is_net};
 use crate::format::{Input, Reading, Record, ScenarioFile, Source};
 use crate::net::Time;
-use crate::rail::{Demand, Scenario, Supervisor};
+use crate::rail::{Demand, Dispatch, Scenario, Supervisor};
 use crate::report::findings;
 
 pub(super) enum Subject {
@@ -156,6 +156,12 @@ pub(super) fn settings_of(scenario: &Scenario) -> Value {
     // Settings at their defaults stay out, so that parts from before they existed still merge.
     if scenario.separation > Time::ZERO {
         settings["separation_min"] = json!(scenario.separation);
+    }
+    if scenario.dispatch != Dispatch::FirstCome {
+        settings["dispatch"] = json!(scenario.dispatch.to_string());
+    }
+    if scenario.dispatch == Dispatch::LookAhead {
+        settings["horizon_min"] = json!(scenario.horizon);
     }
     if scenario.timetable.is_some() {
         settings["supplement"] = json!(scenario.supplement);

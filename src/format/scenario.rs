@@ -8,7 +8,7 @@ use super::stop_table::StopTable;
 use super::{Day, Input, Source, toml_scenario};
 use crate::error::refuse;
 use crate::net::{Distribution, Family};
-use crate::rail::{Flaw, Layout, Scenario, Section, Timing};
+use crate::rail::{Dispatch, Flaw, Layout, Scenario, Section, Timing};
 use crate::{Error, Result};
 
 /// Reads a line table, or a TOML scenario if the name ends in `.toml`.
@@ -46,6 +46,7 @@ pub(crate) struct ScenarioFile {
     /// Whether the distribution was chosen, and is not just the default.
     pub(super) names_distribution: bool,
     pub(super) names_spread: bool,
+    pub(super) names_dispatch: bool,
     pub(super) day: DayChoice,
 }
 
@@ -65,6 +66,7 @@ impl ScenarioFile {
             warnings: Vec::new(),
             names_distribution: false,
             names_spread: false,
+            names_dispatch: false,
             day: DayChoice::new(reading.day),
         };
         file.depend_on(source);
@@ -97,6 +99,9 @@ impl ScenarioFile {
         own_timetable: Option<&Source>,
         locate: impl Fn(&Flaw) -> Error,
     ) -> Result<()> {
+        if reading.timetable.or(own_timetable).is_some() && !self.names_dispatch {
+            self.scenario.dispatch = Dispatch::GiveWay;
+        }
         if let Some(adjust) = reading.adjust {
             adjust(&mut self.scenario);
         }

@@ -30,6 +30,7 @@ const TOP_KEYS: &[&str] = &[
     "limit",
     "separation",
     "dispatch",
+    "horizon",
     "timetable",
     "supplement",
     "late_share",
@@ -81,6 +82,7 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
     }
     top.allow(TOP_KEYS, &[])?;
     settings(&top, &mut file.scenario)?;
+    file.names_dispatch = top.has("dispatch");
     file.names_spread = top.has("spread");
     file.names_distribution = top.has("distribution") || file.scenario.timing == Timing::Race;
 
@@ -190,6 +192,7 @@ fn settings(top: &Keys, scenario: &mut Scenario) -> Result<()> {
     scenario.may_search = !top.has("supervisor");
     scenario.separation = top.get("separation", str::parse)?.unwrap_or_default();
     scenario.dispatch = top.get("dispatch", str::parse)?.unwrap_or_default();
+    scenario.horizon = top.get("horizon", str::parse)?.unwrap_or(scenario.horizon);
     scenario.supplement = top.get("supplement", share)?.unwrap_or(scenario.supplement);
     scenario.late_share = top.get("late_share", share)?.unwrap_or(scenario.late_share);
     scenario.late_mean = top.get("late_mean", str::parse)?.unwrap_or(scenario.late_mean);

@@ -73,6 +73,7 @@ impl Builder {
             hazards: Vec::new(),
             lineside: Lineside::default(),
             census: Census::default(),
+            optimum: None,
         };
         let mut builder =
             Self { built, entries: Vec::new(), subject, timing, monitors: Vec::new(), convoys: Vec::new() };
@@ -93,14 +94,8 @@ impl Builder {
         self.built.layout.clone()
     }
 
-    /// "a down train", or "train 4752".
     pub fn a_train(&self, service: usize) -> String {
-        let route = &self.built.layout.routes[service];
-        let name = &route.service.name;
-        if route.train.is_some() {
-            return format!("train {name}");
-        }
-        format!("{} {name} train", if name.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
+        self.built.layout.a_train(service)
     }
 
     pub fn train_place(&mut self, name: String, spot: Spot) -> PlaceId {

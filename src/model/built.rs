@@ -114,6 +114,8 @@ pub(crate) struct RailNet {
     pub hazards: Vec<Hazard>,
     pub lineside: Lineside,
     pub census: Census,
+    /// Under the optimal dispatcher, its policy and the net without it.
+    pub optimum: Option<(crate::dispatch::Policy, Net)>,
 }
 
 impl RailNet {

@@ -9,6 +9,16 @@ use crate::sim::Runner;
 use crate::words::{count, list};
 
 impl Layout {
+    /// "a down train", or "train 4752".
+    pub fn a_train(&self, route: usize) -> String {
+        let route = &self.routes[route];
+        let name = &route.service.name;
+        if route.train.is_some() {
+            return format!("train {name}");
+        }
+        format!("{} {name} train", if name.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
+    }
+
     /// "heading down on alpha-beta".
     pub fn whereabouts(&self, stage: usize) -> String {
         let (route, cell) = (self.route_of(stage), self.place_of(stage));

@@ -4,6 +4,7 @@ mod builder;
 mod built;
 mod census;
 mod detailed;
+mod dispatching;
 mod entry;
 mod explain;
 mod guard;

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::builder::Builder;
-use super::{Purpose, RailNet, detailed, guard, skeleton};
+use super::{Purpose, RailNet, detailed, dispatching, guard, skeleton};
 use crate::control::{SiphonSupervisor, siphon_supervisor};
+use crate::dispatch::too_large;
 use crate::net::{Constraint, Net, Stop};
-use crate::rail::{Layout, Model, Scenario, Supervisor, check_limit};
+use crate::rail::{Dispatch, Layout, Model, Scenario, Supervisor, check_limit};
 use crate::safety::{Line, Map, Recoverable, Rule};
 use crate::{Error, Result};
 
@@ -20,6 +21,9 @@ impl Railway {
     pub fn new(mut layout: Layout, limit: u32, largest: &Purpose) -> Result<Self> {
         check_limit(limit)?;
         layout.scenario.supervisor = supervisor_for(&layout, limit, largest);
+        if layout.scenario.dispatch == Dispatch::Optimal && layout.scenario.supervisor == Supervisor::Search {
+            return Err(too_large());
+        }
         let layout = Arc::new(layout);
         let rule = match layout.scenario.supervisor {
             Supervisor::None => Rule::Monitors(Vec::new()),
@@ -59,6 +63,7 @@ impl Railway {
         }
         let mut built = builder.finish()?;
         guard::supervise(&mut built, &self.rule)?;
+        dispatching::dispatch(&mut built, purpose)?;
         Ok(built)
     }
 }

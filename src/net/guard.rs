@@ -1,6 +1,6 @@
 //! Conditions on markings that arcs cannot express.
 
-use super::{Net, TransitionId};
+use super::TransitionId;
 
 /// Decides from the marking whether a guarded transition may fire.
 ///
@@ -50,6 +50,17 @@ pub struct Moment<'a> {
     pub marking: &'a [u32],
 }
 
+/// A refusal that ends by itself.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Hold {
+    pub transition: TransitionId,
+    pub token: usize,
+    pub from: f64,
+    pub until: f64,
+    /// A number whose meaning is the guard's own.
+    pub reason: usize,
+}
+
 /// A guard during one run. It is not exported, so only this crate's guards have one.
 pub trait RunningGuard {
     fn reset(&mut self, marking: &[u32]);
@@ -66,6 +77,11 @@ pub trait RunningGuard {
     }
 
     fn wake(&mut self, _now: f64, _lifted: &mut Vec<TransitionId>) {}
+
+    /// The holds of the last run, which it keeps only once it has been asked for them.
+    fn holds(&mut self) -> &[Hold] {
+        &[]
+    }
 }
 
 /// Asks the guard afresh, except that a refusal stands until a firing that the guard notices.
@@ -92,11 +108,7 @@ impl RunningGuard for AskingAfresh<'_> {
     }
 }
 
-impl Net {
-    pub(crate) fn running_guard(&self) -> Box<dyn RunningGuard + '_> {
-        let guard = self.guard.as_deref();
-        guard
-            .and_then(Guard::running)
-            .unwrap_or_else(|| Box::new(AskingAfresh { guard, refused: Vec::new() }))
-    }
+/// With no guard, it allows everything.
+pub(crate) fn running(guard: Option<&dyn Guard>) -> Box<dyn RunningGuard + '_> {
+    guard.and_then(Guard::running).unwrap_or_else(|| Box::new(AskingAfresh { guard, refused: Vec::new() }))
 }

@@ -15,7 +15,7 @@ pub use delay::{Distribution, Family};
 pub use expr::Expr;
 pub(crate) use expr::Operator;
 pub use guard::Guard;
-pub(crate) use guard::{Moment, RunningGuard};
+pub(crate) use guard::{Hold, Moment, RunningGuard, running};
 pub use time::Time;
 pub(crate) use transition::Clock;
 pub use transition::{Control, Servers, Transition};

@@ -119,6 +119,8 @@ pub struct Scenario {
     pub may_search: bool,
     /// Which of the safe moves are held back.
     pub dispatch: Dispatch,
+    /// How far the `look-ahead` dispatcher looks.
+    pub horizon: Time,
     /// Which net to build.
     pub model: Model,
     /// The rules inside stations, in the detailed model.
@@ -159,6 +161,7 @@ impl Scenario {
             limit: None,
             may_search: true,
             dispatch: Dispatch::default(),
+            horizon: Time(120.0),
             separation: Time::ZERO,
             timetable: None,
             supplement: 0.05,
@@ -216,6 +219,12 @@ impl Scenario {
         if self.separation > Time::ZERO {
             crate::error::refuse!(
                 "exact values need exponential times, and a separation is a fixed one; leave out --exact or the separation"
+            );
+        }
+        if self.dispatch.plans() {
+            crate::error::refuse!(
+                "exact values cannot be had under the {} dispatcher, which goes by the clock; leave out --exact",
+                self.dispatch
             );
         }
         if self.supervisor == Supervisor::Search {

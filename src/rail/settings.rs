@@ -100,6 +100,19 @@ pub enum Dispatch {
     /// None. Priority still orders the trains that are ready.
     #[default]
     FirstCome,
+    /// A train is held if another will want its track before it clears, and would lose more.
+    GiveWay,
+    /// A train is held if playing both choices forward shows that to cost less.
+    LookAhead,
+    /// The exact policy for the most trains an hour, under race timing and endless demand.
+    Optimal,
 }
 
-keywords!(Dispatch, "dispatcher", { "first-come" => FirstCome });
+impl Dispatch {
+    /// Whether it goes by the expected times of trains, and so by more than the marking.
+    pub(crate) fn plans(self) -> bool {
+        matches!(self, Self::GiveWay | Self::LookAhead)
+    }
+}
+
+keywords!(Dispatch, "dispatcher", { "first-come" => FirstCome, "give-way" => GiveWay, "look-ahead" => LookAhead, "optimal" => Optimal });

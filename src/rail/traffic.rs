@@ -73,6 +73,17 @@ impl Service {
         }
     }
 
+    /// When its train of this number, counted from 0, is due, if that is known beforehand.
+    pub(crate) fn due(&self, number: u64) -> Option<f64> {
+        let (times, period) = match &self.demand {
+            Demand::Regular(period) => (std::slice::from_ref(&self.offset), period),
+            Demand::Timetable(times, period) => (&times[..], period),
+            Demand::Endless | Demand::Poisson(_) => return None,
+        };
+        let (round, index) = (number / times.len() as u64, number % times.len() as u64);
+        Some(round as f64 * period.as_minutes() + times[index as usize].as_minutes())
+    }
+
     pub(crate) fn cost_per_minute(&self) -> f64 {
         self.weight.unwrap_or(1.0 + f64::from(self.priority))
     }

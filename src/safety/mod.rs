@@ -15,10 +15,12 @@ mod word;
 
 pub(crate) use enumerated::Recoverable;
 pub(crate) use map::{Map, NONE};
-use placing::{Placing, Scout};
+pub(crate) use placing::Placing;
+use placing::Scout;
 use running_scan::RunningScan;
 pub(crate) use scan::Line;
 use search::RunningSearch;
+pub(crate) use search::{Knowledge, Refusal, Search};
 
 use crate::net::TransitionId;
 

@@ -65,6 +65,11 @@ impl<'a> Search<'a> {
         self.knowledge.has_way_out
     }
 
+    pub fn restore(&mut self, knowledge: &Knowledge) {
+        self.knowledge.clone_from(knowledge);
+        self.allowed = None;
+    }
+
     pub fn first_step(&self) -> Option<(u32, u32)> {
         self.knowledge.plan.last().copied()
     }

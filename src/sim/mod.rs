@@ -242,6 +242,14 @@ impl Runner<'_> {
         }
     }
 
+    /// The holds of the last run. They are kept from the first call on.
+    pub(crate) fn holds(&mut self) -> &[crate::net::Hold] {
+        match &mut self.engine {
+            Engine::Events(engine) => engine.guard.holds(),
+            Engine::Table(_) | Engine::Direct(_) => &[],
+        }
+    }
+
     /// The marking in which the last run was dead or out of time.
     pub(crate) fn marking(&self) -> Vec<u32> {
         match &self.engine {

@@ -13,7 +13,7 @@ mod traversal;
 mod warning;
 mod watcher;
 
-pub(crate) use limits::{Case, LimitsTally};
+pub(crate) use limits::{Case, FrontierPoint, LimitsTally};
 pub use limits::{Comparison, LimitResult, Limits, ServiceResult};
 pub(crate) use measures::{Measure, Question};
 pub(crate) use punctuality::PunctualityTally;

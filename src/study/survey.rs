@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Comparison, Limits, Replay, Runs, Trace, Traversal, TraversalTimes, Watcher};
 use crate::check::Supervision;
 use crate::net::Time;
-use crate::rail::{Demand, Layout, Model, Scenario, Supervisor, Timing};
+use crate::rail::{Demand, Dispatch, Layout, Model, Scenario, Supervisor, Timing};
 use crate::{Error, Result};
 
 /// Past this many stages, the chains and the monitors take longer than a report should.
@@ -22,6 +22,8 @@ pub(crate) struct Survey {
     pub traversal: Result<TraversalTimes>,
     /// It completes "Exact values are left out".
     pub without_exact: Option<String>,
+    /// The recommended limit under first come and under a dispatcher, where one fits.
+    pub dispatchers: Option<Comparison>,
     pub trace: Result<Trace>,
     pub supervision: Option<Result<Supervision>>,
 }
@@ -62,6 +64,9 @@ impl Survey {
         let layout = Arc::new(Layout::new(scenario)?);
         let is_endless = scenario.services.iter().all(|service| service.demand == Demand::Endless);
         let no_chain = match scenario.non_exponential() {
+            None if scenario.check_exponential().is_err() => {
+                Some("since this supervisor, dispatcher or separation has no Markov chain")
+            }
             Some(_) => Some("since the times are not exponential"),
             None if scenario.model == Model::Detailed || layout.stages.len() > MOST_STAGES_SOLVED => {
                 Some("since this net's Markov chain is too large to solve in a moment")
@@ -91,6 +96,11 @@ impl Survey {
         };
 
         let limit = comparison.baseline().limit;
+        let dispatchers = Self::dispatchers(
+            scenario,
+            Limits { limits: vec![limit], exact: false, ..limits.clone() },
+            watcher,
+        );
         let journey = comparison.baseline().all.mean_min.map_or(0.0, |time| time.mean);
         let has_timetable =
             scenario.services.iter().any(|service| matches!(service.demand, Demand::Timetable(..)));
@@ -117,6 +127,20 @@ impl Survey {
             Supervision::of_railway(layout.clone(), limit, MOST_MARKINGS).map_err(|error| if matches!(error, Error::TooLarge(_)) { too_large() } else { error })
         });
         let without_exact = no_chain.or(no_long_run).map(str::to_owned);
-        Ok(Self { layout, comparison, traversal, without_exact, trace, supervision })
+        Ok(Self { layout, comparison, traversal, without_exact, dispatchers, trace, supervision })
+    }
+
+    fn dispatchers(scenario: &Scenario, limits: Limits, watcher: &dyn Watcher) -> Option<Comparison> {
+        let other = match (scenario.dispatch, scenario.timing) {
+            (Dispatch::FirstCome, Timing::Race) if scenario.sections.len() <= 9 && limits.limits[0] <= 6 => {
+                Dispatch::Optimal
+            }
+            (Dispatch::FirstCome, Timing::Race) => return None,
+            (Dispatch::FirstCome, _) => Dispatch::GiveWay,
+            (own, _) => own,
+        };
+        let both = [Dispatch::FirstCome, other].map(|dispatch| Scenario { dispatch, ..scenario.clone() });
+        // The detailed model, for one, has no dispatcher.
+        limits.tally(&both, watcher).ok().map(|tally| tally.result())
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::model::RailNet;
-use crate::net::{PlaceId, Stop, Time, TransitionId};
+use crate::net::{Hold, PlaceId, Stop, Time, TransitionId};
 use crate::rail::{Heading, Timing};
 use crate::sim::{End, Firing, Simulator};
 use crate::words::grouped;
@@ -45,6 +45,8 @@ pub(crate) struct Event {
     pub transition: TransitionId,
     /// The train's position in [`Trace::journeys`].
     pub train: Option<usize>,
+    /// Set where the transition did not fire, but was held. The reason is the route that it was held for.
+    pub hold: Option<Hold>,
 }
 
 pub(crate) struct Trace {
@@ -108,9 +110,12 @@ impl Trace {
         }
         let mut firings = Vec::new();
         let simulator = Simulator::new(&built.net, stop)?;
-        let outcome = simulator
-            .runner()
+        let mut runner = simulator.runner();
+        runner.holds();
+        let outcome = runner
             .run(seed, run, until, &mut |firing| firings.extend((firings.len() <= most).then_some(firing)))?;
+        let holds = joined(runner.holds());
+        drop(runner);
         drop(simulator);
         if firings.len() > most {
             return Err(too_long());
@@ -127,7 +132,7 @@ impl Trace {
             journeys: Vec::new(),
             deadlock: None,
         };
-        trace.follow(&firings, last.max(end))?;
+        trace.follow(&firings, &holds, last.max(end))?;
         trace.narrow_to(window.start, end);
         Ok(trace)
     }
@@ -192,6 +197,21 @@ impl Trace {
         (start, if duration.is_some() { start + length } else { last.min(start + length) })
     }
 
+    /// What happened, in railway words.
+    pub fn phrase(&self, event: &Event) -> String {
+        let (built, layout) = (&self.built, &self.built.layout);
+        let held = event.hold.zip(built.spot(built.net.transition(event.transition).takes));
+        let Some((hold, spot)) = held else { return built.phrases[event.transition.index()].clone() };
+        let place =
+            spot.section.map_or("outside".to_owned(), |section| layout.scenario.sections[section].located());
+        format!(
+            "{} is held {place} for {:.1} min, for {}",
+            layout.a_train(spot.service),
+            hold.until - hold.from,
+            layout.a_train(hold.reason)
+        )
+    }
+
     /// In the order of their start.
     pub fn visits(&self) -> Vec<Visit<'_>> {
         let visits = self.journeys.iter().enumerate().flat_map(|(train, journey)| {
@@ -205,7 +225,7 @@ impl Trace {
         visits
     }
 
-    fn follow(&mut self, firings: &[Firing], last: f64) -> Result<()> {
+    fn follow(&mut self, firings: &[Firing], mut holds: &[Hold], last: f64) -> Result<()> {
         let built = self.built.clone();
         let net = &built.net;
         let mut marking = net.initial_marking();
@@ -226,6 +246,16 @@ impl Trace {
             let (now, transition) = (firing.time.as_minutes(), net.transition(firing.transition));
             if now > self.end && !std::mem::replace(&mut is_judged, true) {
                 self.judge(&marking, &stays);
+            }
+            while let Some(&hold) = holds.first().filter(|hold| hold.from < now && hold.from <= self.end) {
+                let train = stays.get(hold.token).and_then(|stay| Some(stay.as_ref()?.train));
+                self.events.push(Event {
+                    time: hold.from,
+                    transition: hold.transition,
+                    train,
+                    hold: Some(hold),
+                });
+                holds = &holds[1..];
             }
             net.fire(firing.transition, &mut marking)?;
             let mut train = None;
@@ -249,6 +279,7 @@ impl Trace {
                 time: now,
                 transition: firing.transition,
                 train,
+                hold: None,
             }));
             // Under race a clock runs only while the move is allowed.
             for stay in stays.iter_mut().filter(|_| is_race).flatten() {
@@ -307,6 +338,20 @@ impl Trace {
         }
         stay.train
     }
+}
+
+/// By their start, with each that is renewed for the same reason made one.
+fn joined(holds: &[Hold]) -> Vec<Hold> {
+    let mut holds = holds.to_vec();
+    holds.sort_by(|a, b| a.token.cmp(&b.token).then(a.from.total_cmp(&b.from)));
+    holds.dedup_by(|next, hold| {
+        let is_renewal = (next.token, next.transition, next.reason, next.from)
+            == (hold.token, hold.transition, hold.reason, hold.until);
+        hold.until = if is_renewal { next.until } else { hold.until };
+        is_renewal
+    });
+    holds.sort_by(|a, b| a.from.total_cmp(&b.from));
+    holds
 }
 
 fn clipped(waypoints: &[Waypoint], start: f64, end: f64) -> Vec<Waypoint> {

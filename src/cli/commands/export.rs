@@ -13,7 +13,7 @@ use crate::format::nets::{Grid, Written, with_constant_rates, write_dot, write_p
 use crate::format::{Output, extension_of};
 use crate::model::{Purpose, Railway};
 use crate::net::{Net, Transition};
-use crate::rail::{Layout, Scenario};
+use crate::rail::{Dispatch, Layout, Scenario};
 use crate::report::{net_picture, track_diagram};
 use crate::words::keyword;
 use crate::{Error, Result};
@@ -71,6 +71,12 @@ impl Export {
         if self.diagram {
             return track_diagram(&layout, &scenario.name, scenario.note.as_slice())
                 .into_bytes(format == Format::Png);
+        }
+        if scenario.dispatch != Dispatch::FirstCome {
+            refuse!(
+                "a net's file cannot carry the {} dispatcher; add --dispatch first-come",
+                scenario.dispatch
+            );
         }
         let purpose = self
             .opposing

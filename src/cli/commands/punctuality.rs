@@ -43,6 +43,7 @@ pub(super) fn describe(study: &study::Punctuality, scenarios: &[Scenario], recor
         "study": "punctuality",
         "limits": study.limits,
         "dispatch": dispatchers,
+    "horizon_min": scenarios[0].horizon,
         "lateness_min": study.lateness,
         "as_planned": study.as_planned,
     }));

@@ -96,6 +96,7 @@ impl Trace {
                 Time(trace.start),
                 Time(trace.end)
             ));
+            findings::holds(&trace).iter().for_each(console::say);
             trace.deadlock.iter().for_each(|situation| {
                 console::say("The run ends in a deadlock:");
                 console::bullets(situation);

@@ -93,6 +93,21 @@ stored_as!(CaseForm for limits::Case {
     exact: Vec<limits::Exact>,
     #[serde(default)]
     backlogs: Vec<Option<Trend>>,
+    #[serde(default)]
+    dispatch: String,
+    #[serde(default)]
+    optimum: Option<limits::Optimum>,
+});
+stored_as!(OptimumForm for limits::Optimum {
+    frontier: Vec<limits::FrontierPoint>,
+    first_come: limits::FrontierPoint,
+    habits: Vec<String>,
+});
+stored_as!(FrontierPointForm for limits::FrontierPoint {
+    price: f64,
+    trains_per_hour: f64,
+    mean_min: f64,
+    shuts_out: Vec<String>,
 });
 stored_as!(ExactForm for limits::Exact { trains_per_hour: f64, mean_min: Option<f64> });
 stored_as!(LimitsSumsForm for limits::Sums { cases: Vec<limits::CaseSums>, paired: Covariance });

@@ -24,6 +24,9 @@ fn variant<'a>(case: &Case, all: impl Iterator<Item = &'a Case> + Clone) -> Fiel
     if all.clone().any(|other| other.supervisor != case.supervisor) {
         row.push(("supervisor", case.supervisor.as_str().into()));
     }
+    if all.clone().any(|other| other.dispatch != case.dispatch) {
+        row.push(("dispatch", case.dispatch.as_str().into()));
+    }
     row
 }
 
@@ -127,6 +130,25 @@ pub(crate) fn sections<'a>(
     rows.collect()
 }
 
+/// The best policies of each case under the optimal dispatcher, if there is any.
+pub(crate) fn frontier(comparison: &Comparison) -> Option<Table> {
+    let solved = comparison.results.iter().map(|result| &result.case).filter(|case| case.optimum.is_some());
+    let mut rows = Vec::new();
+    for case in solved.clone() {
+        for point in case.optimum.iter().flat_map(|optimum| &optimum.frontier) {
+            let row = vec![
+                ("limit", case.limit.into()),
+                ("trains_per_hour", Cell::precise(point.trains_per_hour)),
+                ("mean_min", Cell::precise(point.mean_min)),
+                ("price_per_min", point.price.into()),
+                ("shuts_out", point.shuts_out.join(", ").as_str().into()),
+            ];
+            rows.push([row, variant(case, solved.clone())].concat());
+        }
+    }
+    (!rows.is_empty()).then(|| rows.into_iter().collect())
+}
+
 pub(crate) fn measures(measures: &[Measure]) -> Table {
     let fields = |Measure { kind, name, value, exact }: &Measure| {
         let mut row = vec![
@@ -178,8 +200,11 @@ pub(crate) fn events(trace: &Trace) -> Table {
     let scale = layout.scale();
     let fields = |event: &Event| {
         let transition = built.net.transition(event.transition);
-        let spot =
-            built.spot(transition.gives).copied().or(built.spot(transition.takes).map(|spot| spot.halted()));
+        let spot = built
+            .spot(transition.gives)
+            .copied()
+            .filter(|_| event.hold.is_none())
+            .or(built.spot(transition.takes).map(|spot| spot.halted()));
         let place = spot.and_then(|spot| Some((spot.section?, spot.heading.along(spot.span.0))));
         let cells = [
             Cell::precise(event.time),
@@ -187,7 +212,7 @@ pub(crate) fn events(trace: &Trace) -> Table {
             spot.map(|spot| layout.routes[spot.service].service.name.as_str()).into(),
             place.map(|(section, _)| layout.scenario.sections[section].name.as_str()).into(),
             place.map(|(section, position)| scale.at(section, position)).into(),
-            built.phrases[event.transition.index()].as_str().into(),
+            trace.phrase(event).as_str().into(),
             transition.name().into(),
         ];
         COLUMNS.into_iter().zip(cells).collect()

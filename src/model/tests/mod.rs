@@ -1,6 +1,7 @@
 //! Tests that need the inside of a railway's net, on seeded random layouts.
 
 mod detailed;
+mod dispatch;
 mod supervisors;
 
 use proptest::prelude::*;

@@ -116,6 +116,7 @@ fn settings(scenario: &Scenario) -> Fault {
     time(scenario.points_time, "points_time").map_err(named("throwing points"))?;
     time(scenario.separation, "separation").map_err(named("the separation"))?;
     time(scenario.late_mean, "late_mean").map_err(named("a late start"))?;
+    time(scenario.horizon, "horizon").map_err(named("looking ahead"))?;
     time(scenario.turnaround, "turnaround").map_err(named("turning round"))?;
     for (key, share) in [("late_share", scenario.late_share), ("supplement", scenario.supplement)] {
         require((0.0..=1.0).contains(&share), key, || {

@@ -2,7 +2,7 @@
 
 use super::{Flaw, Item};
 use crate::net::Time;
-use crate::rail::{Kind, Model, Scenario, Supervisor, Timing};
+use crate::rail::{Demand, Dispatch, Kind, Model, Scenario, Supervisor, Timing};
 
 pub(super) fn check(scenario: &Scenario) -> Result<(), Flaw> {
     let Scenario { sections, services, .. } = scenario;
@@ -17,6 +17,9 @@ pub(super) fn check(scenario: &Scenario) -> Result<(), Flaw> {
     );
     let turning = ("a service with turn_at", services.iter().any(|service| service.turn_at.is_some()));
 
+    let dispatcher = format!("the {} dispatcher", scenario.dispatch);
+    let (dispatching, planning) =
+        ((&*dispatcher, scenario.dispatch != Dispatch::FirstCome), (&*dispatcher, scenario.dispatch.plans()));
     let refuse = |key, setting: &str, remedy: &str, features: &[(&str, bool)]| match features
         .iter()
         .find(|(_, is_used)| *is_used)
@@ -31,11 +34,32 @@ pub(super) fn check(scenario: &Scenario) -> Result<(), Flaw> {
             "model",
             "the detailed model",
             "--model skeleton",
-            &[timetable, separation, multiple, long, turning],
+            &[timetable, separation, multiple, long, turning, dispatching],
         )?;
     }
     if scenario.timing == Timing::Race {
-        refuse("timing", "race timing", "--timing run-then-wait", &[timetable, separation])?;
+        refuse("timing", "race timing", "--timing run-then-wait", &[timetable, separation, planning])?;
+    }
+    if scenario.dispatch == Dispatch::Optimal {
+        let has_instant =
+            sections.iter().any(|section| section.time == Time::ZERO || section.time_up == Some(Time::ZERO));
+        let others = [
+            timetable,
+            ("a finite demand", services.iter().any(|service| service.demand != Demand::Endless)),
+            ("a section or an entry of no time", has_instant || scenario.entry == Time::ZERO),
+        ];
+        refuse("dispatch", &dispatcher, "--dispatch give-way", &others)?;
+        refuse(
+            "dispatch",
+            &dispatcher,
+            "--timing race, or --dispatch give-way",
+            &[("run-then-wait timing", scenario.timing != Timing::Race)],
+        )?;
+        let others = [
+            ("the search supervisor", scenario.supervisor == Supervisor::Search),
+            ("a railway with no supervisor", scenario.supervisor == Supervisor::None),
+        ];
+        refuse("dispatch", &dispatcher, "--supervisor maximal, or --dispatch give-way", &others)?;
     }
     if scenario.supervisor == Supervisor::Siphon {
         refuse(

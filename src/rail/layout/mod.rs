@@ -166,7 +166,7 @@ impl Layout {
 
     /// Otherwise a train picks evenly among the branches that are open to it.
     pub fn takes_quickest_path(&self, route: usize) -> bool {
-        self.routes[route].train.is_some()
+        self.routes[route].train.is_some() || self.scenario.dispatch.plans()
     }
 
     pub fn train_of(&self, route: usize) -> Option<&Train> {

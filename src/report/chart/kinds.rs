@@ -22,12 +22,12 @@ pub(super) struct Kind {
     pub series: &'static [&'static str],
 }
 
-const VARIANTS: &[&str] = &["scenario", "supervisor"];
+const VARIANTS: &[&str] = &["scenario", "supervisor", "dispatch"];
 const DAYS: &[&str] = &["dispatch", "limit"];
-const CASES: &[&str] = &["scenario", "supervisor", "opposing", "limit"];
+const CASES: &[&str] = &["scenario", "supervisor", "dispatch", "opposing", "limit"];
 
 /// A table is of the first kind of which it has the most marks.
-pub(super) const KINDS: [Kind; 10] = [
+pub(super) const KINDS: [Kind; 11] = [
     Kind {
         title: "Traversal time against opposing trains",
         shape: Shape::Curves,
@@ -107,6 +107,14 @@ pub(super) const KINDS: [Kind; 10] = [
         x: "train",
         ys: &["delay_min", "held_min"],
         series: DAYS,
+    },
+    Kind {
+        title: "The best policies: time against throughput",
+        shape: Shape::Curves,
+        marks: &["limit", "trains_per_hour", "mean_min", "price_per_min", "shuts_out"],
+        x: "trains_per_hour",
+        ys: &["mean_min"],
+        series: CASES,
     },
 ];
 pub(super) const CHOSEN: Kind =

@@ -1,7 +1,9 @@
 //! Plain sentences drawn from the numbers.
 
+mod dispatch;
 mod punctuality;
 
+pub(crate) use dispatch::{dispatch_gain, holds, optimal};
 pub(crate) use punctuality::{assumptions, punctuality};
 
 use super::listings::{rounded, with_interval};

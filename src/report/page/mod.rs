@@ -69,6 +69,14 @@ pub(crate) fn page(survey: &Survey, record: &Record) -> Result<String> {
     }
     survey.without_exact.iter().for_each(|reason| html.note(format!("Exact values are left out {reason}.")));
     long_run(&mut html, &survey.comparison)?;
+    if let Some(dispatchers) = &survey.dispatchers {
+        html.element("h2", "What a dispatcher is worth");
+        html.paragraphs(findings::dispatch_gain(dispatchers));
+        html.table(&listings::limits(dispatchers));
+        if let Some(frontier) = results::frontier(dispatchers) {
+            chart(&mut html, &frontier)?;
+        }
+    }
     html.element("h2", "Train graph");
     match &survey.trace {
         Ok(trace) => html.picture(&train_graph(

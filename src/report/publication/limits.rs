@@ -14,12 +14,13 @@ impl Publication {
     pub(super) fn of_limits(record: Record, comparison: &Comparison) -> Self {
         let recommended = comparison.recommended.map(|index| {
             let case = &comparison.results[index].case;
-            json!({ "limit": case.limit, "scenario": case.scenario, "supervisor": case.supervisor })
+            json!({ "limit": case.limit, "scenario": case.scenario, "supervisor": case.supervisor, "dispatch": case.dispatch })
         });
         let mut findings = findings::comparison(comparison);
         findings.extend(findings::bottleneck(comparison.baseline()));
+        findings.extend(findings::optimal(comparison));
         let subject = "admission limits in the long run";
-        Self {
+        let mut publication = Self {
             more_tables: vec![
                 ("differences", results::differences(comparison)),
                 ("sections", results::sections(comparison, &comparison.results)),
@@ -31,7 +32,12 @@ impl Publication {
                 "recommended": recommended,
             }),
             ..Self::new(record, subject, "limits", results::limits(comparison), &comparison.warnings)
+        };
+        if let Some(frontier) = results::frontier(comparison) {
+            publication.more_tables.push(("frontier", frontier));
+            publication.charts.push(("frontier", "frontier"));
         }
+        publication
     }
 }
 

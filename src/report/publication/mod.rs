@@ -19,8 +19,8 @@ pub(crate) struct Publication {
     pub table: Table,
     /// Each with the stem of its file.
     pub more_tables: Vec<(&'static str, Table)>,
-    /// The stem of the chart's files and the table that it shows, if those are not the main table's.
-    pub charted: Option<(&'static str, Table)>,
+    /// The stems of the tables that are drawn, each with that of its chart. The first is the main one.
+    pub charts: Vec<(&'static str, &'static str)>,
     pub attachments: Attachments,
     /// Each with its caption, which may be empty.
     pub listings: Vec<(String, Listing)>,
@@ -33,8 +33,17 @@ pub(crate) struct Publication {
 impl Publication {
     pub const TRAVERSAL_FILES: &[&str] =
         &["traversal.csv", "traversal.json", "traversal.svg", "traversal.png"];
-    pub const LIMITS_FILES: &[&str] =
-        &["limits.csv", "limits.json", "limits.svg", "limits.png", "differences.csv", "sections.csv"];
+    pub const LIMITS_FILES: &[&str] = &[
+        "limits.csv",
+        "limits.json",
+        "limits.svg",
+        "limits.png",
+        "differences.csv",
+        "sections.csv",
+        "frontier.csv",
+        "frontier.svg",
+        "frontier.png",
+    ];
 
     pub const PUNCTUALITY_FILES: &[&str] = &[
         "punctuality.csv",
@@ -55,7 +64,7 @@ impl Publication {
             name,
             table,
             more_tables: Vec::new(),
-            charted: None,
+            charts: vec![(name, name)],
             attachments: Vec::new(),
             listings: Vec::new(),
             findings: Vec::new(),
@@ -84,9 +93,14 @@ impl Publication {
         }
     }
 
-    pub fn chart(&self) -> Result<Picture> {
-        let mut figure = Figure::of_table(self.charted.as_ref().map_or(&self.table, |(_, table)| table))?;
-        (figure.title, figure.notes) = (self.title.clone(), self.record.notes.clone());
+    /// Draws the table with this stem.
+    pub fn chart(&self, stem: &str) -> Result<Picture> {
+        let other = self.more_tables.iter().find(|(name, _)| *name == stem);
+        let mut figure = Figure::of_table(other.map_or(&self.table, |(_, table)| table))?;
+        if stem == self.charts[0].0 {
+            figure.title.clone_from(&self.title);
+        }
+        figure.notes.clone_from(&self.record.notes);
         Ok(figure.draw())
     }
 
@@ -109,7 +123,9 @@ impl Publication {
             (format!("{name}.csv"), self.table.to_csv()),
             (format!("{name}.json"), self.record.to_json(self.all_facts())),
         ];
-        files.extend(self.chart()?.files(self.charted.as_ref().map_or(name, |(name, _)| name))?);
+        for (table, chart) in &self.charts {
+            files.extend(self.chart(table)?.files(chart)?);
+        }
         files.extend(self.attachments.iter().map(|(name, text)| (name.clone(), text.clone().into_bytes())));
         files.extend(self.more_tables.iter().map(|(name, table)| (format!("{name}.csv"), table.to_csv())));
         Ok(files)

@@ -16,7 +16,7 @@ impl Publication {
                 ("stations", results::stations(lateness)),
                 ("conflicts", results::conflicts(lateness)),
             ],
-            charted: Some(("lateness", results::stations(lateness))),
+            charts: vec![("stations", "lateness")],
             listings: listings::punctuality(lateness, 5),
             findings: findings::punctuality(lateness),
             facts: json!({ "runs": lateness.runs, "slowest_runs": worst_runs }),

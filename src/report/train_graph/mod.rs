@@ -12,6 +12,7 @@ use crate::rail::Layout;
 use crate::study::{Journey, Trace, Waypoint};
 
 const PLAN: Pen = Pen::new("#b4b4b4", 1.0);
+const HELD: Pen = Pen::new("#f0e442", 7.0);
 /// More rings than this would hide the trains.
 const MOST_MEETS_MARKED: usize = 400;
 
@@ -80,6 +81,19 @@ fn draw_plan(canvas: &mut Canvas, frame: &Frame, layout: &Layout) {
     }
 }
 
+fn draw_holds(canvas: &mut Canvas, frame: &Frame, trace: &Trace) {
+    let built = &trace.built;
+    for (event, hold) in trace.events.iter().filter_map(|event| Some((event, event.hold?))) {
+        let Some(spot) = built.spot(built.net.transition(event.transition).takes) else { continue };
+        let Some(section) = spot.section else { continue };
+        let ends =
+            [hold.from, hold.until].map(|time| frame.at(time, section, spot.heading.along(spot.span.1)));
+        for piece in frame.clip(&ends) {
+            canvas.with_tooltip(&trace.phrase(event), |canvas| canvas.line(piece, HELD));
+        }
+    }
+}
+
 /// Returns the points that were drawn.
 fn draw_journey(canvas: &mut Canvas, frame: &Frame, journey: &Journey, pen: Pen) -> Vec<Point> {
     let at = |waypoint: &Waypoint| frame.at(waypoint.time, waypoint.section, waypoint.position);
@@ -141,10 +155,14 @@ pub(crate) fn train_graph(trace: &Trace, stretch: Stretch, title: &str, notes: &
     for (name, mark, _) in marks.into_iter().filter(|(.., is_used)| *is_used) {
         keys.push(Key { name: name.to_owned(), pen: None, mark: Some((mark, INK)) });
     }
+    if trace.events.iter().any(|event| event.hold.is_some_and(|hold| hold.until > trace.start)) {
+        keys.push(Key { name: "held by the dispatcher".to_owned(), pen: Some(HELD), mark: None });
+    }
     let top = canvas.heading(title, notes, WIDTH);
     frame.top = canvas.legend((frame.left, frame.right), top, &keys) + 4.0;
     frame.draw(&mut canvas);
 
+    draw_holds(&mut canvas, &frame, trace);
     draw_plan(&mut canvas, &frame, layout);
     let mut named = Vec::new();
     for (number, journey) in (1..).zip(&trace.journeys).filter(|(_, journey)| !journey.waypoints.is_empty()) {

@@ -53,7 +53,7 @@ pub(super) struct Engine<'a> {
     net: &'a Net,
     wiring: &'a Wiring,
     stop: &'a Stop,
-    guard: Box<dyn RunningGuard + 'a>,
+    pub guard: Box<dyn RunningGuard + 'a>,
     /// When the guard next lifts a refusal of its own accord.
     guard_wakes: f64,
     pub marking: Vec<u32>,
@@ -86,7 +86,7 @@ impl<'a> Engine<'a> {
             net,
             wiring,
             stop,
-            guard: net.running_guard(),
+            guard: crate::net::running(net.guard.as_deref()),
             guard_wakes: f64::INFINITY,
             marking: net.initial_marking(),
             tokens: Tokens::new(net),

@@ -2,6 +2,7 @@
 
 mod advice;
 mod fairness;
+mod frontier;
 mod lengths;
 mod lone;
 mod recorder;
@@ -15,7 +16,7 @@ use rayon::prelude::*;
 use recorder::Recorder;
 
 pub use result::{Comparison, LimitResult, ServiceResult};
-pub(crate) use tally::{Case, LimitsTally};
+pub(crate) use tally::{Case, FrontierPoint, LimitsTally};
 use tally::{Exact, Plan, Sums};
 
 use super::warning::Cause;
@@ -24,7 +25,7 @@ use crate::Result;
 use crate::analysis::long_run;
 use crate::error::refuse;
 use crate::model::{Purpose, RailNet, Railway};
-use crate::net::{Stop, Time};
+use crate::net::{Net, Stop, Time};
 use crate::rail::{Demand, Layout, Scenario, Timing};
 use crate::runs::{Counts, Experiment};
 use crate::sim::{MOST_TABLE_STATES, Path, Simulator};
@@ -150,13 +151,19 @@ impl Limits {
         let mut warnings: Vec<_> = scenarios.iter().filter_map(Cause::unsafe_rules).take(1).collect();
         if self.exact {
             watcher.began("solving exactly", None);
-            for (case, solved) in cases.iter_mut().zip(nets.par_iter().map(exact_values).collect::<Vec<_>>())
+            for (case, solved) in cases
+                .iter_mut()
+                .zip(nets.par_iter().map(|built| exact_values(built, &built.net)).collect::<Vec<_>>())
             {
                 match solved {
                     Ok(values) => case.exact = values,
                     Err(error) => warnings.push(Cause::NoExactValue(error.to_string()).of(&case.label)),
                 }
             }
+        }
+        let optima = nets.par_iter().map(frontier::optimum).collect::<Result<Vec<_>>>()?;
+        for (case, optimum) in cases.iter_mut().zip(optima) {
+            case.optimum = optimum;
         }
         watcher.began("doing pilot runs", None);
         let scouted = nets.par_iter().zip(&simulators).map(|(built, simulator)| self.scout(built, simulator));
@@ -186,8 +193,8 @@ fn simulator(built: &RailNet) -> Result<Simulator<'_>> {
 }
 
 /// Per service and then for all. The mean time follows from Little's law.
-fn exact_values(built: &RailNet) -> Result<Vec<Exact>> {
-    let solved = long_run(&built.net)?;
+fn exact_values(built: &RailNet, net: &Net) -> Result<Vec<Exact>> {
+    let solved = long_run(net)?;
     let mut totals = vec![(0.0, 0.0); built.layout.routes.len()];
     for (spot, tokens) in built.spots.iter().zip(&solved.tokens) {
         spot.iter().filter(|spot| spot.is_admitted).for_each(|spot| totals[spot.service].0 += tokens);

@@ -16,6 +16,8 @@ pub(crate) struct Case {
     pub label: String,
     pub scenario: String,
     pub supervisor: String,
+    /// Empty in parts from before there were dispatchers.
+    pub dispatch: String,
     pub limit: u32,
     /// Each name, and whether its demand is finite.
     pub services: Vec<(String, bool)>,
@@ -24,6 +26,27 @@ pub(crate) struct Case {
     pub exact: Vec<Exact>,
     /// Per service, what pilot runs showed of its backlog, if its demand is finite.
     pub backlogs: Vec<Option<Trend>>,
+    pub optimum: Option<Optimum>,
+}
+
+/// What is known exactly of a case under the optimal dispatcher.
+#[derive(Debug, Clone)]
+pub(crate) struct Optimum {
+    /// From the most trains to the quickest.
+    pub frontier: Vec<FrontierPoint>,
+    pub first_come: FrontierPoint,
+    /// Sentences on the moves that it holds most.
+    pub habits: Vec<String>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct FrontierPoint {
+    /// The trains that a minute of one train inside is worth, for which this policy is the best.
+    pub price: f64,
+    pub trains_per_hour: f64,
+    pub mean_min: f64,
+    /// The services that hardly run under it.
+    pub shuts_out: Vec<String>,
 }
 
 impl Case {
@@ -34,12 +57,17 @@ impl Case {
             .iter()
             .any(|other| other.supervisor != scenario.supervisor)
             .then(|| scenario.supervisor.to_string());
+        let dispatch = all
+            .iter()
+            .any(|other| other.dispatch != scenario.dispatch)
+            .then(|| scenario.dispatch.to_string());
         let sections =
             scenario.sections.iter().map(|section| (section.name.clone(), section.width() * section.cells()));
         Self {
             label: name
                 .into_iter()
                 .chain(supervisor)
+                .chain(dispatch)
                 .chain([format!("B = {limit}")])
                 .collect::<Vec<_>>()
                 .join(", "),
@@ -54,6 +82,8 @@ impl Case {
             sections: sections.collect(),
             exact: Vec::new(),
             backlogs: Vec::new(),
+            dispatch: scenario.dispatch.to_string(),
+            optimum: None,
         }
     }
 
