@@ -42,4 +42,14 @@ pub fn figures() {
     }
     let first_come = punctuality(&konkan, &konkan.join("stops-1.csv"), "--dispatch first-come").seconds;
     at_most("1,000 Konkan days", first_come, "s", 8.0);
+    let give_way = punctuality(&konkan, &konkan.join("stops-1.csv"), "--dispatch give-way").seconds;
+    at_most("the same under give-way", give_way / first_come, "times", 2.0);
+    let look_ahead = |folder: &Path| {
+        punctuality(folder, &folder.join("stops-1.csv"), "--dispatch look-ahead --as-planned").seconds
+    };
+    at_most("a Konkan day under look-ahead", look_ahead(&konkan), "s", 1.0);
+    figure("an Ajmer day under look-ahead", look_ahead(&ajmer), "s");
+    if let Some(crowded) = shared("timetables/crowded") {
+        figure("a crowded day under look-ahead", look_ahead(&crowded), "s");
+    }
 }

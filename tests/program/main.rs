@@ -2,6 +2,7 @@
 
 mod browser;
 mod commands;
+mod dispatch;
 #[cfg(unix)]
 mod faults;
 mod findings;

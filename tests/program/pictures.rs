@@ -117,7 +117,10 @@ fn the_report_leads_with_the_answer_and_says_what_it_leaves_out() {
         page.len() < 2_000_000 && page.find("B = 5 is recommended").unwrap() < page.find("<svg").unwrap()
     );
     assert!(
-        page.matches("<svg").count() == 7 && page.contains("at most 2 trains") && !page.contains("left out")
+        page.matches("<svg").count() == 8
+            && page.contains("the optimal policy carries")
+            && page.contains("at most 2 trains")
+            && !page.contains("left out")
     );
     let rows: String = (0..41).map(|index| format!("s{index},station,{},5\n", 2 - index % 2)).collect();
     desk.write("long.csv", format!("name,kind,tracks,minutes\n{rows}"))
