@@ -51,7 +51,7 @@
 //! | [`sim`] | the simulator |
 //! | [`net`], [`stats`] | nets, and estimates with intervals |
 //!
-//! railnet does not plan timetables, model braking or train length, or handle coloured nets.
+//! railnet does not plan timetables, model braking, or handle coloured nets.
 
 pub mod analysis;
 mod check;

@@ -91,7 +91,11 @@ fn without_monitors<T>(supervisor: Supervisor) -> Result<T> {
 }
 
 fn maximal_monitors(layout: &Arc<Layout>, limit: u32, most_markings: usize) -> Result<(RailNet, Maximal)> {
-    let skeleton = Railway::unsupervised(layout.clone()).net_as(Model::Skeleton, limit, &Purpose::Untimed)?;
+    let skeleton = Railway::unsupervised(layout.clone()).undisrupted().net_as(
+        Model::Skeleton,
+        limit,
+        &Purpose::Untimed,
+    )?;
     // Not every placing of trains can be reached, so only a wide margin spares the exploration.
     let found = match layout.has_more_placings_than(4.0 * most_markings as f64, limit) {
         true => Err(Error::TooLarge(format!(

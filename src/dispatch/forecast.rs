@@ -134,6 +134,16 @@ impl<'a> Forecast<'a> {
         let mut is_anything = from == NONE && self.situation.inside >= ways.limit;
         let (mut rooms, mut retry) = (SmallVec::new(), f64::INFINITY);
         for &to in ways.onward(route, from).iter().take(if is_anything { 0 } else { usize::MAX }) {
+            let section = ways.layout.section_index(to as usize);
+            if let Some(opens) = ways
+                .layout
+                .scenario
+                .closed_until(section, now)
+                .filter(|_| ways.layout.stages[to as usize].part == 0)
+            {
+                retry = retry.min(opens);
+                continue;
+            }
             let room = ways.map.stand(to).room;
             let clearing = || {
                 self.situation.clearing.iter().filter(|(until, left)| *left == room && *until > now + INSTANT)

@@ -36,6 +36,20 @@ pub(super) fn as_clock(time: Time) -> String {
     if seconds.is_multiple_of(60) { text } else { format!("{text}:{:02}", seconds % 60) }
 }
 
+/// A time of day that has no column around it to explain it.
+pub(super) fn since_midnight(text: &str) -> Result<Time> {
+    match text.parse()? {
+        Written::Clock(time) | Written::Elapsed(time) => Ok(time),
+        Written::Bare(0.0) => Ok(Time::ZERO),
+        Written::Bare(_) => {
+            refuse!("\"{text}\" may be hours or minutes; write a time of day, such as \"9:00\"")
+        }
+        Written::Dated(..) => refuse!(
+            "\"{text}\" has a date; count from the first midnight, so that 9:00 on the second day is \"33:00\""
+        ),
+    }
+}
+
 fn not_a_time(text: &str) -> Error {
     Error::Input(format!(
         "\"{text}\" is not a time of day; write one such as 6:30, 6:30 PM or 2016-04-16 18:30"

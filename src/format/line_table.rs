@@ -52,6 +52,8 @@ const COLUMNS: &[Column] = &[
     Column::plain("blocks", &["number blocks", "no blocks", "block sections", "block count"]),
     Column::plain("gap", &["block gap"]),
     Column::plain("loop_length", &["loop length m", "loop length metres", "loop length meters"]),
+    Column::plain("failures_per_day", &[]),
+    Column::duration("repair", &["repair time"]),
 ];
 const REQUIRED: [&str; 4] = ["name", "kind", "tracks", "minutes"];
 

@@ -53,8 +53,18 @@ pub(super) trait Fields {
                 return Err(self.fault("tracks", &text));
             }
         };
+        let (failures_per_day, repair) =
+            (self.get("failures_per_day", number)?, self.get("repair", str::parse)?);
+        if failures_per_day.is_none() && repair.is_some() {
+            return Err(self.fault(
+                "repair",
+                &format!("section \"{name}\" has a repair time and never fails; add failures_per_day"),
+            ));
+        }
         Ok(Section {
             tracks,
+            failures_per_day: failures_per_day.unwrap_or(0.0),
+            repair: repair.unwrap_or_default(),
             time_up: self.get("time_up", str::parse)?,
             distribution: self.distribution()?,
             blocks: self.get("blocks", whole)?.unwrap_or(1),

@@ -1,6 +1,6 @@
 //! A scenario in TOML, format 1.
 
-use super::clock::DAY;
+use super::clock::{DAY, since_midnight};
 use super::line_table::LineTable;
 use super::number::{metres, number, share, whole};
 use super::section::Fields;
@@ -10,7 +10,7 @@ use super::{Reading, ScenarioFile, Source};
 use crate::Result;
 use crate::error::refuse;
 use crate::net::Time;
-use crate::rail::{Demand, Item, Scenario, Section, Service, Timing};
+use crate::rail::{Closure, Demand, Item, Scenario, Section, Service, Timing};
 use crate::words::keyword;
 
 const FORMAT: u32 = 1;
@@ -38,6 +38,7 @@ const TOP_KEYS: &[&str] = &[
     "turnaround",
     "section",
     "service",
+    "closure",
 ];
 const SECTION_KEYS: &[&str] = &[
     "name",
@@ -54,6 +55,8 @@ const SECTION_KEYS: &[&str] = &[
     "right_approaches",
     "points",
     "loop_length",
+    "failures_per_day",
+    "repair",
 ];
 const SERVICE_KEYS: &[&str] = &[
     "name",
@@ -104,6 +107,8 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
     }
     leave_out_idle(&mut services, file)?;
 
+    let closures = top.tables("closure")?;
+    file.scenario.closures = closures.iter().map(closure).collect::<Result<_>>()?;
     let mut stop_table = None;
     if reading.skips_timetable && top.has("timetable") {
         file.notices.push(
@@ -117,6 +122,7 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
         (Item::Section(_), Some(line)) => line.locate(flaw),
         (Item::Section(index), None) => sections[index].fault(flaw.key, &flaw.text),
         (Item::Service(index), _) => services.get(index).unwrap_or(&top).fault(flaw.key, &flaw.text),
+        (Item::Closure(index), _) => closures[index].fault(flaw.key, &flaw.text),
         (Item::Scenario | Item::Call { .. }, _) => top.fault(flaw.key, &flaw.text),
     })
 }
@@ -229,6 +235,18 @@ fn service(keys: &Keys) -> Result<Service> {
         priority: keys.get("priority", whole)?.unwrap_or(0),
         ..Service::new(required("name")?, required("from")?, required("to")?)
     })
+}
+
+fn closure(keys: &Keys) -> Result<Closure> {
+    keys.allow(&["section", "from", "to", "period"], TOP_KEYS)?;
+    let lacks =
+        |key: &str| keys.fault(key, &format!("this closure has no \"{key}\"; give it section, from and to"));
+    let time = |key: &str| keys.get(key, since_midnight)?.ok_or_else(|| lacks(key));
+    let (section, from, to) =
+        (keys.text("section")?.ok_or_else(|| lacks("section"))?, time("from")?, time("to")?);
+    // One that ends at an earlier time of day lasts over midnight.
+    let to = if to < from && from < DAY { Time(to.as_minutes() + DAY.as_minutes()) } else { to };
+    Ok(Closure { period: keys.get("period", str::parse)?, ..Closure::new(section, from, to) })
 }
 
 /// The mean time between trains at this many an hour.

@@ -74,6 +74,7 @@ impl Builder {
             lineside: Lineside::default(),
             census: Census::default(),
             optimum: None,
+            undisrupted: None,
         };
         let mut builder =
             Self { built, entries: Vec::new(), subject, timing, monitors: Vec::new(), convoys: Vec::new() };

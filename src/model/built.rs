@@ -90,6 +90,9 @@ pub(crate) enum Command {
 pub(crate) enum Happening {
     /// The stock of this route's train has come, or has been turned round.
     Stock(usize),
+    /// This section stops admitting trains, or one reason for that ends.
+    Closes(usize),
+    Opens(usize),
 }
 
 pub(crate) struct RailNet {
@@ -114,6 +117,8 @@ pub(crate) struct RailNet {
     pub hazards: Vec<Hazard>,
     pub lineside: Lineside,
     pub census: Census,
+    /// Where a study wants it, the same net with no closure or failure.
+    pub undisrupted: Option<Box<RailNet>>,
     /// Under the optimal dispatcher, its policy and the net without it.
     pub optimum: Option<(crate::dispatch::Policy, Net)>,
 }

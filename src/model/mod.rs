@@ -5,6 +5,7 @@ mod built;
 mod census;
 mod detailed;
 mod dispatching;
+mod disruption;
 mod entry;
 mod explain;
 mod guard;

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::error::refuse;
-use crate::rail::{Layout, MOST_TRAINS};
+use crate::rail::{Layout, MOST_TRAINS, Model, StationRules, Supervisor};
 use crate::words::grouped;
 
 /// It decides a net's clocks and where its trains come from.
@@ -26,6 +26,14 @@ impl Purpose {
             refuse!(
                 "no service runs against \"{}\"; add one, or use --opposing 0",
                 routes[subject].service.name
+            );
+        }
+        let scenario = &layout.scenario;
+        let has_weak_rules =
+            scenario.model == Model::Detailed && scenario.station_rules != StationRules::Locked;
+        if scenario.is_disrupted() && (scenario.supervisor == Supervisor::None || has_weak_rules) {
+            refuse!(
+                "a traversal that may deadlock cannot carry a closure or failures, since its run would never end; use a supervisor and the locked station rules, or `railnet compare`"
             );
         }
         if opposing >= MOST_TRAINS {

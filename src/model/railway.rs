@@ -53,6 +53,25 @@ impl Railway {
         self.net_as(self.layout.scenario.model, limit, purpose)
     }
 
+    /// The same under the same supervisor, with no closure or failure.
+    pub fn undisrupted(&self) -> Self {
+        let layout = match self.layout.scenario.is_disrupted() {
+            true => Arc::new(Layout {
+                scenario: self.layout.scenario.undisrupted(),
+                ..Layout::clone(&self.layout)
+            }),
+            false => self.layout.clone(),
+        };
+        Self { layout, rule: self.rule.clone() }
+    }
+
+    /// The net for a study of traffic, with its undisrupted twin if it is disrupted.
+    pub fn with_twin(&self, limit: u32) -> Result<RailNet> {
+        let twin =
+            self.layout.scenario.is_disrupted().then(|| self.undisrupted().net(limit, &Purpose::Traffic));
+        Ok(RailNet { undisrupted: twin.transpose()?.map(Box::new), ..self.net(limit, &Purpose::Traffic)? })
+    }
+
     /// The limit goes into the net here, and whoever needs it later reads it from the net.
     pub fn net_as(&self, model: Model, limit: u32, purpose: &Purpose) -> Result<RailNet> {
         check_limit(limit)?;
@@ -61,6 +80,7 @@ impl Railway {
             Model::Skeleton => skeleton::build(&mut builder)?,
             Model::Detailed => detailed::build(&mut builder)?,
         }
+        builder.disrupt()?;
         let mut built = builder.finish()?;
         guard::supervise(&mut built, &self.rule)?;
         dispatching::dispatch(&mut built, purpose)?;
@@ -99,7 +119,8 @@ fn by_siphons(layout: &Arc<Layout>, limit: u32) -> Result<Rule> {
 
 /// The untimed skeleton with no supervisor, and what Algorithm 14 makes of it.
 pub(crate) fn siphon_monitors(layout: Arc<Layout>, limit: u32) -> Result<(RailNet, SiphonSupervisor)> {
-    let skeleton = Railway::unsupervised(layout).net_as(Model::Skeleton, limit, &Purpose::Untimed)?;
+    let skeleton =
+        Railway::unsupervised(layout).undisrupted().net_as(Model::Skeleton, limit, &Purpose::Untimed)?;
     let found = siphon_supervisor(&skeleton.net, limit)?;
     Ok((skeleton, found))
 }

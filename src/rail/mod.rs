@@ -1,11 +1,13 @@
 //! What a user describes: sections, services and settings, and their checked layout.
 
+mod disruption;
 mod layout;
 mod scenario;
 mod settings;
 mod timetable;
 mod traffic;
 
+pub use disruption::Closure;
 pub(crate) use layout::{
     Flaw, Heading, Item, Layout, MOST_SECTIONS, MOST_TRAINS, Room, Route, Scale, Stage, Track, check_limit,
     predecessors,

@@ -1,7 +1,8 @@
 //! A railway as its user describes it.
 
 use super::{
-    Demand, Dispatch, Kind, Model, Points, Service, StationRules, Supervisor, Timetable, Timing, Train,
+    Closure, Demand, Dispatch, Kind, Model, Points, Service, StationRules, Supervisor, Timetable, Timing,
+    Train,
 };
 use crate::net::{Distribution, Family, Time};
 
@@ -36,6 +37,10 @@ pub struct Section {
     pub points: Points,
     /// In metres. A station with one has a main track, and its other tracks are loops of this length.
     pub loop_length: Option<f64>,
+    /// How often it fails while it is open.
+    pub failures_per_day: f64,
+    /// The mean of the exponential time for which it then admits no train.
+    pub repair: Time,
 }
 
 impl Section {
@@ -60,6 +65,8 @@ impl Section {
             right_approaches: Vec::new(),
             points: Points::Route,
             loop_length: None,
+            failures_per_day: 0.0,
+            repair: Time::ZERO,
         }
     }
 
@@ -141,6 +148,8 @@ pub struct Scenario {
     pub late_mean: Time,
     /// The least time from a train's last arrival to the departure of one that is formed from it.
     pub turnaround: Time,
+    /// When sections admit no train.
+    pub closures: Vec<Closure>,
 }
 
 impl Scenario {
@@ -168,6 +177,7 @@ impl Scenario {
             late_share: 0.5,
             late_mean: Time(2.0),
             turnaround: Time(5.0),
+            closures: Vec::new(),
         }
     }
 
@@ -190,12 +200,13 @@ impl Scenario {
         Self { timetable: None, ..self.clone() }
     }
 
-    /// With every time at its mean, and every train due on time.
+    /// With every time at its mean, every train due on time, and no failure.
     pub(crate) fn without_chance(mut self) -> Self {
         (self.distribution, self.late_share) = (Family::Fixed.into(), 0.0);
         for section in &mut self.sections {
             section.distribution = None;
         }
+        self.remove_failures();
         for service in &mut self.services {
             if let Demand::Poisson(gap) = service.demand {
                 service.demand = Demand::Regular(gap);
@@ -219,6 +230,11 @@ impl Scenario {
         if self.separation > Time::ZERO {
             crate::error::refuse!(
                 "exact values need exponential times, and a separation is a fixed one; leave out --exact or the separation"
+            );
+        }
+        if !self.closures.is_empty() {
+            crate::error::refuse!(
+                "exact values need exponential times, and a closure has fixed ones; leave out --exact or the closure"
             );
         }
         if self.dispatch.plans() {

@@ -73,6 +73,8 @@ fn link(canvas: &mut Canvas, before: Slot, after: Slot) {
 pub(super) fn service_in_words(service: &Service) -> String {
     let via =
         if service.via.is_empty() { String::new() } else { format!(" via {}", list(&service.via, "and")) };
+    let turn = service.turn_at.as_ref().map_or(String::new(), |station| format!(", turning at {station}"));
+    let length = service.length.map_or(String::new(), |metres| format!(", {metres} m long"));
     let demand = match &service.demand {
         Demand::Endless => "endless demand".to_owned(),
         Demand::Poisson(gap) => format!("at random, every {gap} on average"),
@@ -85,7 +87,7 @@ pub(super) fn service_in_words(service: &Service) -> String {
     let speed = (service.time_factor != 1.0).then(|| format!(", times × {}", service.time_factor));
     let priority = (service.priority > 0).then(|| format!(", priority {}", service.priority));
     format!(
-        "{}: {} to {}{via}, {demand}{}{}",
+        "{}: {} to {}{via}{turn}{length}, {demand}{}{}",
         service.name,
         service.from,
         service.to,

@@ -31,7 +31,10 @@ pub(super) struct TrackPlan<'a> {
 /// What stands under a section's name.
 pub(super) fn details(section: &Section) -> [String; 2] {
     let kind = match (section.kind, section.blocks) {
-        (Kind::Station, _) => crate::words::count(section.tracks, "track"),
+        (Kind::Station, _) => {
+            let loops = section.loop_length.map_or(String::new(), |metres| format!(", {metres} m"));
+            crate::words::count(section.tracks, "track") + &loops
+        }
         (Kind::Multiple, _) => format!("multiple, {} tracks", section.tracks),
         (kind, 1) => kind.to_string(),
         (kind, blocks) => format!("{kind}, {blocks} blocks"),

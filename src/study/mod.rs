@@ -2,6 +2,7 @@
 //!
 //! Runs spread over the current rayon pool, and the result does not depend on its size.
 
+mod disruption;
 mod limits;
 mod measures;
 mod net_lengths;
@@ -13,6 +14,7 @@ mod traversal;
 mod warning;
 mod watcher;
 
+pub(crate) use disruption::DisruptionCost;
 pub(crate) use limits::{Case, FrontierPoint, LimitsTally};
 pub use limits::{Comparison, LimitResult, Limits, ServiceResult};
 pub(crate) use measures::{Measure, Question};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::model::RailNet;
+use crate::model::{Happening, RailNet};
 use crate::net::{Hold, PlaceId, Stop, Time, TransitionId};
 use crate::rail::{Heading, Timing};
 use crate::sim::{End, Firing, Simulator};
@@ -195,6 +195,27 @@ impl Trace {
         }
         let start = first + 60.0 * best.1 as f64;
         (start, if duration.is_some() { start + length } else { last.min(start + length) })
+    }
+
+    /// Each section and span of time for which it was closed, within the window.
+    pub fn closures(&self) -> Vec<(usize, (f64, f64))> {
+        let happenings: std::collections::HashMap<_, _> = self.built.happenings.iter().copied().collect();
+        let mut spans: Vec<(usize, (f64, f64))> = Vec::new();
+        for event in &self.events {
+            match happenings.get(&event.transition) {
+                Some(&Happening::Closes(section)) => spans.push((section, (event.time, f64::INFINITY))),
+                Some(&Happening::Opens(section)) => {
+                    if let Some((_, span)) =
+                        spans.iter_mut().rfind(|(other, span)| *other == section && span.1.is_infinite())
+                    {
+                        span.1 = event.time;
+                    }
+                }
+                _ => {}
+            }
+        }
+        spans.retain(|(_, span)| span.1 > self.start);
+        spans
     }
 
     /// What happened, in railway words.

@@ -119,6 +119,8 @@ stored_as!(CaseSumsForm for limits::CaseSums {
     deadlocks: Deadlocks,
     starved: Vec<u64>,
     #[serde(default)]
+    disruption: Covariance,
+    #[serde(default)]
     fell_behind: Vec<u64>,
     #[serde(default)]
     running_by_track: Vec<Vec<ExactSum>>,
@@ -142,6 +144,7 @@ stored_as!(TimetableCaseSumsForm for punctuality::CaseSums {
     stations: Vec<punctuality::StationSums>,
     conflicts: BTreeMap<(u32, (u32, u32)), (u64, punctuality::Minutes)>,
     deadlocks: Deadlocks,
+    disruption: Covariance,
     unfinished: u64,
     worst: Option<(f64, u64)>,
 });

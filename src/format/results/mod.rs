@@ -8,11 +8,17 @@ use super::table::Fields;
 use super::{Cell, Table};
 use crate::stats::Estimate;
 use crate::study::{
-    Case, Comparison, Event, LimitResult, Measure, RawRow, ServiceResult, Trace, TraversalRow, TraversalTimes,
+    Case, Comparison, DisruptionCost, Event, LimitResult, Measure, RawRow, ServiceResult, Trace,
+    TraversalRow, TraversalTimes,
 };
 
 fn estimate(row: &mut Fields, columns: [&'static str; 2], value: impl Into<Option<Estimate>>) {
     row.extend(columns.into_iter().zip(Cell::of_estimate(value)));
+}
+
+fn disruption(row: &mut Fields, cost: Option<&DisruptionCost>) {
+    estimate(row, ["disruption_min", "disruption_ci95"], cost.and_then(|cost| cost.extra_min));
+    estimate(row, ["recovery_min", "recovery_ci95"], cost.and_then(|cost| cost.recovery_min));
 }
 
 /// The columns that tell cases apart, where more than the limit differs.
@@ -81,6 +87,15 @@ pub(crate) fn limits(comparison: &Comparison) -> Table {
             ("starved", u32::from(service.starved).into()),
             ("lopsided", u32::from(service.lopsided).into()),
         ]);
+        if comparison.results.iter().any(|result| result.disruption.is_some()) {
+            disruption(
+                &mut row,
+                result
+                    .disruption
+                    .as_ref()
+                    .filter(|_| std::ptr::eq(service, &result.all) && !service.overloaded),
+            );
+        }
         row
     };
     let rows = comparison.results.iter().flat_map(|result| {

@@ -22,6 +22,9 @@ pub(crate) fn punctuality(lateness: &Lateness) -> Table {
         estimate(&mut row, ["delay_min", "delay_ci95"], result.delay_min);
         estimate(&mut row, ["weighted_delay_min", "weighted_delay_ci95"], result.weighted_delay_min);
         row.extend([("deadlocked", result.deadlocked.into()), ("case", result.case.label.as_str().into())]);
+        if result.disruption.is_some() {
+            super::disruption(&mut row, result.disruption.as_ref());
+        }
         if lateness.cases.len() > 1 {
             for (columns, difference) in DIFFERENCES.into_iter().zip(result.difference) {
                 estimate(&mut row, columns, difference);

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::error::refuse;
 use crate::net::{Family, Time};
-use crate::rail::{Demand, Kind, Points, Scenario, Section, Service, Timing};
+use crate::rail::{Closure, Demand, Kind, Points, Scenario, Section, Service, Timing};
 use crate::words::grouped;
 
 pub(crate) const MOST_SECTIONS: usize = 100_000;
@@ -12,6 +12,7 @@ pub(crate) const MOST_TRAINS: u32 = 10_000;
 /// For a layout and the copies of the scenario around it.
 const BYTES_PER_SECTION: usize = 2000;
 const MOST_SERVICES: usize = 200;
+const MOST_CLOSURES: usize = 1000;
 const MOST_TRACKS: u32 = 100;
 const MOST_BLOCKS: u32 = 100;
 const LONGEST_NAME: usize = 200;
@@ -24,6 +25,7 @@ pub(crate) enum Item {
     Scenario,
     Section(usize),
     Service(usize),
+    Closure(usize),
     /// A row of the stop table, by the positions of its train and of the row among that train's.
     Call {
         train: usize,
@@ -89,7 +91,40 @@ pub(super) fn scenario(scenario: &Scenario) -> Result<(), Flaw> {
             )
         })?;
     }
+    for (index, one) in scenario.closures.iter().enumerate() {
+        closure(one, scenario).map_err(|(key, text)| Flaw::at(Item::Closure(index), key, text))?;
+    }
     super::stock::check(scenario.trains())
+}
+
+fn closure(closure: &Closure, scenario: &Scenario) -> Fault {
+    require(scenario.closures.len() <= MOST_CLOSURES, "", || {
+        format!("there are more than {} closures; use fewer, with a period", grouped(MOST_CLOSURES))
+    })?;
+    let names = || scenario.sections.iter().map(|section| section.name.as_str());
+    require(names().any(|name| name == closure.section), "section", || {
+        crate::words::unknown("section", &closure.section, names()).to_string()
+    })?;
+    time(closure.to, "to").map_err(|(key, text)| (key, format!("the closure {text}")))?;
+    let length = closure.to.as_minutes() - closure.from.as_minutes();
+    require(length >= 0.001, "to", || {
+        "this closure does not end after it starts; correct its from or its to".to_owned()
+    })?;
+    require(scenario.period_of(closure).is_none_or(|period| period.as_minutes() > length), "period", || {
+        "this closure lasts its whole period, so the section would never open; give a longer period"
+            .to_owned()
+    })
+}
+
+fn failures(section: &Section) -> Fault {
+    let rate = section.failures_per_day;
+    require(rate == 0.0 || (1e-4..=1e4).contains(&rate), "failures_per_day", || {
+        format!("fails {rate} times a day; give 0, or from 0.0001 to 10000")
+    })?;
+    time(section.repair, "repair")?;
+    require(rate == 0.0 || section.repair > Time::ZERO, "failures_per_day", || {
+        "fails, and has no time to repair it; add repair, such as \"1 h\"".to_owned()
+    })
 }
 
 pub(crate) fn check_limit(limit: u32) -> crate::Result<()> {
@@ -155,6 +190,7 @@ fn section(section: &Section, timing: Timing) -> Fault {
     section.time_up.map_or(Ok(()), |up| time(up, "time_up"))?;
     section.distribution.map_or(Ok(()), |own| family(own.family(), timing))?;
     length(section.loop_length, "loop_length")?;
+    failures(section)?;
     if section.is_station() { station(section) } else { track(section) }
 }
 

@@ -45,6 +45,7 @@ pub(super) fn check(scenario: &Scenario) -> Result<(), Flaw> {
             sections.iter().any(|section| section.time == Time::ZERO || section.time_up == Some(Time::ZERO));
         let others = [
             timetable,
+            ("a closure", !scenario.closures.is_empty()),
             ("a finite demand", services.iter().any(|service| service.demand != Demand::Endless)),
             ("a section or an entry of no time", has_instant || scenario.entry == Time::ZERO),
         ];

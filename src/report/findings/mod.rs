@@ -1,6 +1,7 @@
 //! Plain sentences drawn from the numbers.
 
 mod dispatch;
+mod disruption;
 mod punctuality;
 
 pub(crate) use dispatch::{dispatch_gain, holds, optimal};
@@ -195,6 +196,10 @@ fn failing(result: &LimitResult) -> &'static str {
 }
 
 pub(crate) fn comparison(comparison: &Comparison) -> Vec<String> {
+    [recommendation(comparison), disruption::in_the_long_run(comparison)].concat()
+}
+
+fn recommendation(comparison: &Comparison) -> Vec<String> {
     let Some(chosen) = comparison.recommended else {
         let mut sentences = vec!["None of these can be recommended.".to_owned()];
         sentences.extend(

@@ -12,7 +12,8 @@ pub(crate) fn assumptions(scenario: &Scenario, as_planned: bool) -> String {
     let percent = |share: f64| format!("{}%", (1e4 * share).round() / 100.0);
     let mut text = match scenario.late_share {
         _ if as_planned => {
-            "As planned: every train starts on time and takes just the time that it needs.".to_owned()
+            "As planned: every train starts on time and takes just the time that it needs, and nothing fails."
+                .to_owned()
         }
         0.0 => "Assumed: every train starts on time.".to_owned(),
         share => {
@@ -40,6 +41,9 @@ pub(crate) fn punctuality(lateness: &Lateness) -> Vec<String> {
         delay.mean
     )];
     sentences.extend(others.iter().map(|other| against_first(other, first)));
+    if let Some(cost) = first.disruption.as_ref().filter(|_| first.deadlocked == 0) {
+        sentences.extend(super::disruption::cost(cost, "mean delay"));
+    }
     sentences.extend(latest_trains(first));
     sentences.extend(late_alone(first, lateness));
     sentences.extend(holds(first, lateness.runs));

@@ -234,7 +234,7 @@ fn assumptions(html: &mut Html, survey: &Survey) {
     let general = [
 
         timing.to_owned(),
-        format!("A train needs {} on average to come up to its first section. It has no length in the skeleton, and never reverses.", scenario.entry),
+        format!("A train needs {} on average to come up to its first section. Its length matters only at a loop that is too short for it.", scenario.entry),
         "In the traversal study the timed train starts in its first section, and the opposing ones wait outside the far end.".to_owned(),
         format!("Each limit had {} runs of {}, after a warm-up of {}.", grouped(comparison.runs), comparison.plan.duration, comparison.warm_up),
     ];

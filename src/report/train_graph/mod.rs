@@ -13,6 +13,7 @@ use crate::study::{Journey, Trace, Waypoint};
 
 const PLAN: Pen = Pen::new("#b4b4b4", 1.0);
 const HELD: Pen = Pen::new("#f0e442", 7.0);
+const CLOSED: &str = "#f4c7c3";
 /// More rings than this would hide the trains.
 const MOST_MEETS_MARKED: usize = 400;
 
@@ -158,10 +159,17 @@ pub(crate) fn train_graph(trace: &Trace, stretch: Stretch, title: &str, notes: &
     if trace.events.iter().any(|event| event.hold.is_some_and(|hold| hold.until > trace.start)) {
         keys.push(Key { name: "held by the dispatcher".to_owned(), pen: Some(HELD), mark: None });
     }
+    let closures = trace.closures();
+    if !closures.is_empty() {
+        keys.push(Key { name: "closed".to_owned(), pen: Some(Pen::new(CLOSED, 10.0)), mark: None });
+    }
     let top = canvas.heading(title, notes, WIDTH);
     frame.top = canvas.legend((frame.left, frame.right), top, &keys) + 4.0;
     frame.draw(&mut canvas);
 
+    for (section, span) in closures {
+        frame.shade(&mut canvas, section, span, CLOSED);
+    }
     draw_holds(&mut canvas, &frame, trace);
     draw_plan(&mut canvas, &frame, layout);
     let mut named = Vec::new();

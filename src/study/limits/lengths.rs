@@ -126,6 +126,10 @@ fn common_period(nets: &[RailNet], longest: f64) -> Option<f64> {
         let is_regular = matches!(route.service.demand, Demand::Regular(_));
         periods.extend(route.service.demand.period().map(|period| (is_regular, period.as_minutes())));
     }
+    for scenario in nets.iter().map(|built| &built.layout.scenario) {
+        let of_closures = scenario.closures.iter().filter_map(|closure| scenario.period_of(closure));
+        periods.extend(of_closures.map(|period| (false, period.as_minutes())));
+    }
     periods.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
     periods.dedup();
     let longest = periods.iter().map(|(_, period)| *period).fold(longest, f64::max);

@@ -30,7 +30,7 @@ fn wait_for_points(scenario: &Scenario, route: &Route) -> Result<f64> {
     let alone = Scenario {
         services: vec![Service { demand: Demand::Endless, offset: Time::ZERO, ..route.service.clone() }],
         supervisor: Supervisor::None,
-        ..scenario.clone()
+        ..scenario.undisrupted()
     };
     let built = alone.built(1, &Purpose::Traffic)?;
     let simulator = Simulator::on_path(&built.net, Stop::Dead, Path::Events)?;

@@ -19,6 +19,7 @@ pub use result::{Comparison, LimitResult, ServiceResult};
 pub(crate) use tally::{Case, FrontierPoint, LimitsTally};
 use tally::{Exact, Plan, Sums};
 
+use super::disruption::Course;
 use super::warning::Cause;
 use super::{RawRow, Runs, Tally, Watcher};
 use crate::Result;
@@ -144,7 +145,7 @@ impl Limits {
             let own_deadlines = lone::deadlines(&railway.layout, self.lateness)?;
             for &limit in &self.limits {
                 deadlines.push(own_deadlines.clone());
-                nets.push(railway.net(limit, &Purpose::Traffic)?);
+                nets.push(railway.with_twin(limit)?);
             }
         }
         let simulators = nets.par_iter().map(simulator).collect::<Result<Vec<_>>>()?;
@@ -175,7 +176,11 @@ impl Limits {
         let shares = nets.iter().map(|built| Shares::new(&built.layout, built.limit)).collect();
         let Self { lateness, max_mean, max_p95, exact: has_exact, .. } = *self;
         let plan = Plan { cases, warm_up, duration, lateness, max_mean, max_p95, has_exact, warnings };
-        let experiment = LongRuns { plan, nets: &nets, simulators, deadlines, shares, watcher };
+        let twins = nets
+            .par_iter()
+            .map(|built| built.undisrupted.as_deref().map(simulator).transpose())
+            .collect::<Result<_>>()?;
+        let experiment = LongRuns { plan, twins, nets: &nets, simulators, deadlines, shares, watcher };
         let (sums, is_precise) = self.runs.perform(&experiment, watcher)?;
         let mut plan = experiment.plan;
         plan.warnings.extend((!is_precise).then(|| Cause::Imprecise { runs: sums.runs() }.of("")));
@@ -216,6 +221,8 @@ struct LongRuns<'a> {
     plan: Plan,
     nets: &'a [RailNet],
     simulators: Vec<Simulator<'a>>,
+    /// Of the undisrupted nets.
+    twins: Vec<Option<Simulator<'a>>>,
     deadlines: Vec<Vec<Option<f64>>>,
     shares: Vec<Shares>,
     watcher: &'a dyn Watcher,
@@ -244,9 +251,17 @@ impl Experiment for LongRuns<'_> {
 
     fn run(&self, seed: u64, runs: Range<u64>, rows: &mut Vec<RawRow>) -> Result<Sums> {
         let Plan { warm_up, duration, .. } = self.plan;
-        let mut workers = Vec::new();
+        let (mut workers, mut twins) = (Vec::new(), Vec::new());
         for (case, built) in self.nets.iter().enumerate() {
-            workers.push((Recorder::new(built, &self.deadlines[case]), self.simulators[case].runner()));
+            let recorder = |built_or_twin| {
+                let mut recorder = Recorder::new(built_or_twin, &self.deadlines[case]);
+                recorder.course = built.undisrupted.is_some().then(|| Course::new(built_or_twin));
+                recorder
+            };
+            workers.push((recorder(built), self.simulators[case].runner()));
+            if let Some((twin, simulator)) = built.undisrupted.as_deref().zip(self.twins[case].as_ref()) {
+                twins.push((case, recorder(twin), simulator.runner()));
+            }
         }
         let mut sums = Sums::default();
         for run in runs {
@@ -265,6 +280,12 @@ impl Experiment for LongRuns<'_> {
                 }
             }
             sums.add_run(run, workers.iter().map(|(recorder, _)| recorder).zip(&self.shares));
+            for (case, recorder, runner) in &mut twins {
+                recorder.record(runner, seed, run, warm_up, duration)?;
+                if let Some(totals) = workers[*case].0.against(recorder) {
+                    sums.cases[*case].disruption.add(&totals);
+                }
+            }
         }
         sums.take_histograms(workers.into_iter().map(|(recorder, _)| recorder));
         Ok(sums)

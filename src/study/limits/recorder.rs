@@ -5,6 +5,7 @@ use crate::model::RailNet;
 use crate::net::Time;
 use crate::sim::{Firing, Observer, Runner};
 use crate::stats::Histogram;
+use crate::study::disruption::Course;
 
 /// Indices into a service's totals of one run. Times are sums over its trains that left.
 pub(super) mod total {
@@ -65,6 +66,8 @@ pub(super) struct Recorder<'a> {
     pub stays: Vec<Stay>,
     pub totals: Vec<[f64; total::COUNT]>,
     pub is_deadlocked: bool,
+    /// Where disruptions are costed.
+    pub course: Option<Course>,
     /// Per service, of times and of journeys. They carry on from run to run.
     pub histograms: Vec<[Histogram; 2]>,
     /// If wanted, each train's service and when it was due, admitted and gone.
@@ -103,6 +106,7 @@ impl<'a> Recorder<'a> {
             stays: vec![Stay::default(); nowhere as usize + 1],
             totals: vec![[0.0; total::COUNT]; layout.routes.len()],
             is_deadlocked: false,
+            course: None,
             histograms: vec![Default::default(); layout.routes.len()],
             log: None,
         }
@@ -122,7 +126,13 @@ impl<'a> Recorder<'a> {
         self.trains.clear();
         self.stays.fill(Stay::default());
         self.totals.fill([0.0; total::COUNT]);
-        runner.run(seed, run, Some(Time(end)), self)?;
+        match self.course.take() {
+            None => _ = runner.run(seed, run, Some(Time(end)), self)?,
+            Some(mut course) => {
+                runner.run(seed, run, Some(Time(end)), &mut course.beside(self))?;
+                self.course = Some(course);
+            }
+        }
         self.trains.iter().for_each(|train| self.stays[train.place as usize].minutes += end - train.since);
         for (spot, stay) in self.built.spots.iter().zip(&self.stays) {
             spot.iter()
@@ -135,6 +145,12 @@ impl<'a> Recorder<'a> {
 
     pub fn total(&self, index: usize) -> f64 {
         self.totals.iter().map(|totals| totals[index]).sum()
+    }
+
+    /// The totals of this run and its twin with no disruption.
+    pub fn against(&self, calm: &Self) -> Option<Vec<f64>> {
+        let journeys = |recorder: &Self| [total::TRAINS, total::JOURNEY].map(|index| recorder.total(index));
+        Some(self.course.as_ref()?.totals(journeys(self), calm.course.as_ref()?, journeys(calm)))
     }
 
     pub fn duration(&self) -> f64 {

@@ -6,8 +6,8 @@ use super::tally::{Case, CaseSums, LimitsTally, PAIRED, Plan};
 use crate::net::Time;
 use crate::rail::Heading;
 use crate::stats::{Covariance, Estimate, Histogram, Merge};
-use crate::study::Warning;
 use crate::study::warning::Cause;
+use crate::study::{DisruptionCost, Warning};
 
 /// The result of the limits study.
 #[derive(Debug, Clone)]
@@ -48,6 +48,7 @@ pub struct LimitResult {
     pub(crate) sections: Vec<SectionLoad>,
     /// Paired, and less the recommended result or else the first.
     pub(crate) difference: Difference,
+    pub(crate) disruption: Option<DisruptionCost>,
 }
 
 /// What one service, or all together, got. Times are in minutes.
@@ -239,6 +240,7 @@ impl LimitsTally {
             case: case.clone(),
             sections: self.sections(case, sums),
             difference: Difference::default(),
+            disruption: DisruptionCost::of(&sums.disruption, false),
         };
         let causes = advice::on_case(&result, sums, &self.plan);
         result.is_undecided = causes.iter().any(|cause| matches!(cause, Cause::NearCapacity { .. }));

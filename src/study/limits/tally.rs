@@ -124,6 +124,8 @@ pub(crate) struct CaseSums {
     pub presence: Vec<ExactSum>,
     pub running: Vec<ExactSum>,
     pub deadlocks: Deadlocks,
+    /// Of pairs of runs with the closures and failures and without, if there are any.
+    pub disruption: Covariance,
     /// Per service, the runs in which it starved. Which one starves can differ from run to run.
     pub starved: Vec<u64>,
     /// Per service, the runs in which it carried under half of what came the other way.
@@ -139,6 +141,7 @@ impl Merge for CaseSums {
         self.presence.merge(&other.presence);
         self.running.merge(&other.running);
         self.deadlocks.merge(&other.deadlocks);
+        self.disruption.merge(&other.disruption);
         self.starved.merge(&other.starved);
         self.fell_behind.merge(&other.fell_behind);
         self.running_by_track.merge(&other.running_by_track);

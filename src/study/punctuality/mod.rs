@@ -12,6 +12,7 @@ pub use result::{CaseLateness, Lateness, TrainLateness};
 pub(crate) use tally::PunctualityTally;
 use tally::{Case, CaseSums, Plan, Sums};
 
+use super::disruption::Course;
 use super::warning::Cause;
 use super::{Runs, Tally, Watcher};
 use crate::Result;
@@ -20,7 +21,7 @@ use crate::model::{Purpose, RailNet, Railway};
 use crate::net::Time;
 use crate::rail::{Demand, Layout, MOST_TRAINS, Scenario};
 use crate::runs::{Counts, Experiment};
-use crate::sim::{End, Path, Simulator};
+use crate::sim::{End, Path, Runner, Simulator};
 
 const MOST_CASES: usize = 40;
 
@@ -98,7 +99,7 @@ impl Punctuality {
             )?);
             cases.extend(limits.into_iter().map(|limit| (railway.clone(), limit)));
         }
-        cases.par_iter().map(|(railway, limit)| railway.net(*limit, &Purpose::Traffic)).collect()
+        cases.par_iter().map(|(railway, limit)| railway.with_twin(*limit)).collect()
     }
 
     pub(crate) fn tally(&self, nets: &[RailNet], watcher: &dyn Watcher) -> Result<PunctualityTally> {
@@ -138,12 +139,53 @@ struct Day<'a> {
     simulator: Simulator<'a>,
     script: Script,
     patience: Time,
+    undisrupted: Option<Box<Self>>,
 }
 
 impl<'a> Day<'a> {
     fn new(built: &'a RailNet) -> Result<Self> {
         let simulator = Simulator::on_path(&built.net, built.at_end_of_timetable(), Path::Events)?;
-        Ok(Self { built, simulator, script: Script::new(built), patience: patience(&built.layout) })
+        let undisrupted = built.undisrupted.as_deref().map(Self::new).transpose()?.map(Box::new);
+        Ok(Self {
+            built,
+            simulator,
+            undisrupted,
+            script: Script::new(built),
+            patience: patience(&built.layout),
+        })
+    }
+}
+
+/// One case's working memory on one thread.
+struct Worker<'a> {
+    runner: Runner<'a>,
+    recorder: Recorder<'a>,
+    /// With disruptions: its own course, and the worker and the course without them.
+    pair: Option<Box<(Course, Self, Course)>>,
+}
+
+impl<'a> Worker<'a> {
+    fn new(day: &'a Day, lateness: Time) -> Self {
+        let pair = |calm: &'a Day| {
+            Box::new((Course::new(day.built), Self::new(calm, lateness), Course::new(calm.built)))
+        };
+        Self {
+            runner: day.simulator.runner(),
+            recorder: Recorder::new(day.built, &day.script, lateness.as_minutes()),
+            pair: day.undisrupted.as_deref().map(pair),
+        }
+    }
+
+    fn run(&mut self, seed: u64, run: u64, patience: Time, sums: &mut CaseSums) -> Result<End> {
+        self.recorder.reset();
+        let Some((course, calm, calm_course)) = self.pair.as_deref_mut() else {
+            return Ok(self.runner.run(seed, run, Some(patience), &mut self.recorder)?.end);
+        };
+        calm.recorder.reset();
+        calm.runner.run(seed, run, Some(patience), &mut calm_course.beside(&mut calm.recorder))?;
+        let outcome = self.runner.run(seed, run, Some(patience), &mut course.beside(&mut self.recorder))?;
+        sums.disruption.add(&course.totals(self.recorder.arrivals(), calm_course, calm.recorder.arrivals()));
+        Ok(outcome.end)
     }
 }
 
@@ -153,6 +195,9 @@ pub(super) fn patience(layout: &Layout) -> Time {
     const DAY: f64 = 1440.0;
     let scenario = &layout.scenario;
     let (start, end) = scenario.timetable.as_ref().map_or((0.0, 0.0), |timetable| timetable.span());
+    let closed = scenario.closures.iter().map(|closure| closure.to.as_minutes()).fold(0.0, f64::max);
+    let repairs: f64 = scenario.sections.iter().map(|section| section.repair.as_minutes()).sum();
+    let end = end + closed + 50.0 * repairs;
     if !scenario.services.is_empty() {
         return Time(end + (end - start).max(3.0 * DAY));
     }
@@ -193,25 +238,18 @@ impl Experiment for Days<'_> {
     }
 
     fn run(&self, seed: u64, runs: Range<u64>, _rows: &mut Vec<()>) -> Result<Sums> {
-        let mut workers = Vec::new();
-        for day in &self.cases {
-            workers.push((
-                day.simulator.runner(),
-                Recorder::new(day.built, &day.script, self.plan.lateness.as_minutes()),
-            ));
-        }
+        let mut workers: Vec<Worker> =
+            self.cases.iter().map(|day| Worker::new(day, self.plan.lateness)).collect();
         let mut sums = Sums { cases: vec![CaseSums::default(); self.cases.len()], ..Sums::default() };
         for run in runs {
             let mut totals = Vec::new();
-            for ((day, (runner, recorder)), sums) in self.cases.iter().zip(&mut workers).zip(&mut sums.cases)
-            {
-                recorder.reset();
-                let outcome = runner.run(seed, run, Some(day.patience), recorder)?;
-                totals.extend(sums.add_run(run, recorder));
+            for ((day, worker), sums) in self.cases.iter().zip(&mut workers).zip(&mut sums.cases) {
+                let end = worker.run(seed, run, day.patience, sums)?;
+                totals.extend(sums.add_run(run, &mut worker.recorder));
                 let has_services = !day.built.layout.scenario.services.is_empty();
-                if (has_services || outcome.end != End::Stopped) && day.built.is_deadlocked(runner) {
+                if (has_services || end != End::Stopped) && day.built.is_deadlocked(&worker.runner) {
                     sums.deadlocks.add(run);
-                } else if outcome.end != End::Stopped {
+                } else if end != End::Stopped {
                     sums.unfinished += 1;
                 }
             }

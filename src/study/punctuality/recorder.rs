@@ -10,6 +10,7 @@ const NO_TIME: f64 = 1e-6;
 /// What held a train, where that was no other train. These follow the routes in a list of holders.
 pub(super) const OTHER_HOLDERS: [&str; 3] = ["(admission limit)", "(closure)", "(dispatcher)"];
 const LIMIT: u32 = 0;
+const CLOSURE: u32 = 1;
 const DISPATCHER: u32 = 2;
 
 /// What a firing means for the records.
@@ -144,6 +145,8 @@ pub(super) struct Recorder<'a> {
     departures: Vec<Vec<(f64, u32)>>,
     /// Per route, when its stock was last made ready.
     stock_ready: Vec<f64>,
+    /// Per section, when it last opened.
+    opened: Vec<f64>,
     last_move: (f64, u32),
     inside: u32,
     /// When the railway last stopped being at its limit.
@@ -166,6 +169,7 @@ impl<'a> Recorder<'a> {
             since: Vec::new(),
             departures: vec![Vec::new(); layout.rooms.len()],
             stock_ready: vec![0.0; layout.routes.len()],
+            opened: vec![0.0; layout.order.len()],
             last_move: (0.0, NONE),
             inside: 0,
             full_until: -1.0,
@@ -182,11 +186,18 @@ impl<'a> Recorder<'a> {
             departures.clear();
         }
         self.stock_ready.fill(0.0);
+        self.opened.fill(0.0);
         self.trains.fill(TrainDay::default());
         self.stations.fill(StationDay::default());
         self.conflicts.clear();
         (self.last_move, self.inside, self.full_until) = ((0.0, NONE), 0, -1.0);
         (self.rows, self.weighted_delay) = (0, 0.0);
+    }
+
+    /// The trains that reached their last station, and their delay in all.
+    pub fn arrivals(&self) -> [f64; 2] {
+        let delays = || self.trains.iter().filter_map(|train| train.delay);
+        [delays().count() as f64, delays().sum()]
     }
 
     pub fn is_on_time(&self, delay: f64) -> bool {
@@ -243,6 +254,7 @@ impl<'a> Recorder<'a> {
             charge(other(LIMIT), self.full_until);
         }
         if let Some(departures) = self.departures.get(facts.entered as usize) {
+            charge(other(CLOSURE), self.opened[self.built.layout.rooms[facts.entered as usize].section]);
             let separation = self.built.layout.scenario.separation.as_minutes();
             let recent = departures.iter().rev().take_while(|(time, _)| time + separation > ready).count();
             for &(time, route) in &departures[departures.len() - recent..] {
@@ -269,6 +281,8 @@ impl Observer for Recorder<'_> {
                 self.moved(&self.script.moves[index as usize], ready, now);
             }
             Role::Happens(Happening::Stock(route)) => self.stock_ready[route] = now,
+            Role::Happens(Happening::Opens(section)) => self.opened[section] = now,
+            Role::Happens(Happening::Closes(_)) => {}
         }
     }
 }

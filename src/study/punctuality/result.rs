@@ -3,8 +3,8 @@
 use super::tally::{Case, CaseSums, Plan, PunctualityTally, total};
 use crate::net::Time;
 use crate::stats::{Estimate, Linearised};
-use crate::study::Warning;
 use crate::study::warning::Cause;
+use crate::study::{DisruptionCost, Warning};
 
 /// The result of the punctuality study. Times are in minutes, and lateness is never negative.
 #[derive(Debug, Clone)]
@@ -42,6 +42,7 @@ pub struct CaseLateness {
     pub(crate) conflicts: Vec<ConflictCost>,
     /// Paired, and less the first case: of the share on time, the delay and the weighted delay.
     pub(crate) difference: [Option<Estimate>; 3],
+    pub(crate) disruption: Option<DisruptionCost>,
     pub(crate) worst_run: Option<u64>,
     pub(crate) first_deadlock: Option<u64>,
 }
@@ -130,6 +131,7 @@ impl PunctualityTally {
                 stations: self.stations(sums, runs),
                 conflicts: self.conflicts(sums, runs),
                 difference,
+                disruption: DisruptionCost::of(&sums.disruption, plan.is_as_planned),
                 worst_run: sums.worst.map(|(_, run)| run),
                 first_deadlock: sums.deadlocks.first,
             });

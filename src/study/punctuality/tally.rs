@@ -114,6 +114,8 @@ pub(crate) struct CaseSums {
     /// The runs in which each happened, and the time that it took.
     pub conflicts: BTreeMap<Conflict, (u64, Minutes)>,
     pub deadlocks: Deadlocks,
+    /// Of pairs of runs with the closures and failures and without, if there are any.
+    pub disruption: Covariance,
     /// The runs that were given up with trains still to run, though none was deadlocked.
     pub unfinished: u64,
     /// The total delay and the run. Of equals the earlier run counts.
@@ -210,6 +212,7 @@ impl Merge for CaseSums {
             self.conflicts.entry(*conflict).or_default().merge(sums);
         }
         self.deadlocks.merge(&other.deadlocks);
+        self.disruption.merge(&other.disruption);
         self.unfinished += other.unfinished;
         if let Some((delay, run)) = other.worst {
             self.note_bad(delay, run);
