@@ -3,10 +3,12 @@
 mod browser;
 mod commands;
 mod dispatch;
+mod disruptions;
 #[cfg(unix)]
 mod faults;
 mod findings;
 mod input;
+mod long_trains;
 mod nets;
 mod nets_exported;
 mod nets_from_tools;
