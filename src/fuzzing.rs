@@ -8,9 +8,14 @@ use crate::report::{Columns, Figure};
 
 /// Reads bytes as a file of this name, and uses what was read. It may refuse them, but not panic.
 pub fn read(name: &str, bytes: &[u8]) -> crate::Result<()> {
+    if name == "feed.txt" {
+        return import(bytes);
+    }
     let source = Source::decode(Path::new(name), bytes)?;
     match name {
-        "line.csv" | "scenario.toml" => ScenarioFile::parse(&source, &Reading::default()).map(drop),
+        "line.csv" | "line.xlsx" | "scenario.toml" => {
+            ScenarioFile::parse(&source, &Reading::default()).map(drop)
+        }
         "stops.csv" => {
             let line = Source::decode(Path::new("line.csv"), include_bytes!("../scenarios/valley/line.csv"))?;
             ScenarioFile::parse(&line, &Reading { timetable: Some(&source), ..Reading::default() }).map(drop)
@@ -21,4 +26,26 @@ pub fn read(name: &str, bytes: &[u8]) -> crate::Result<()> {
         "shard.part" => Part::parse(&source).map(drop),
         _ => NetFile::parse(&source, &[], None).and_then(|file| file.condition(&file.net.name)).map(drop),
     }
+}
+
+/// The bytes are a feed's files in a row, each starting with `@`, its name and a line feed.
+fn import(bytes: &[u8]) -> crate::Result<()> {
+    use std::io::{Cursor, Write};
+
+    use crate::format::gtfs;
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let stored = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for file in bytes.split(|byte| *byte == b'@') {
+        let (name, rows) = file.split_at(file.iter().position(|byte| *byte == b'\n').unwrap_or(0));
+        if zip.start_file(String::from_utf8_lossy(name), stored).is_ok() {
+            zip.write_all(rows).expect("memory takes any write");
+        }
+    }
+    let Ok(packed) = zip.finish() else { return Ok(()) };
+    gtfs::import(
+        gtfs::Feed::of_zip("feed".to_owned(), Box::new(packed))?,
+        ["Alder", "Dock"],
+        gtfs::date("2025-03-12")?,
+    )
+    .map(drop)
 }

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::analysis::MOST_MARKINGS;
 use crate::error::refuse;
 use crate::format::number::{number, share, whole};
-use crate::format::{Day, Input, gap_between};
+use crate::format::{Day, Input, Opening, encoding_named, gap_between};
 use crate::net::{Family, Time};
 use crate::rail::{Demand, Dispatch, Model, Scenario, StationRules, Supervisor, Timing, check_limit};
 use crate::runs::Shard;
@@ -16,6 +16,7 @@ use crate::study::Runs;
 
 const RAILWAY: &str = "Railway (each overrides the scenario file)";
 
+const TABLES: &str = "Reading tables";
 const TIMETABLE: &str = "Timetable";
 
 #[derive(Args)]
@@ -83,10 +84,20 @@ pub(super) struct Shared {
     #[arg(long, value_name = "RATE", help_heading = RAILWAY, value_parser = gap_between)]
     trains_per_hour: Option<Time>,
     /// The day of the week to run, where a timetable names days [default: Wednesday]
-    #[arg(long, value_name = "DAY", help_heading = RAILWAY)]
+    #[arg(long, value_name = "DAY", help_heading = TABLES)]
     pub day: Option<Day>,
 
-    /// A stop table, with a row for each train and station
+    /// The sheet to read, where several of a workbook fit; repeat it for a timetable's
+    #[arg(long, value_name = "NAME", help_heading = TABLES)]
+    sheet: Vec<String>,
+    /// The encoding of files that are not Unicode, such as windows-1250 [default: detected]
+    #[arg(long, value_name = "NAME", help_heading = TABLES, value_parser = encoding_named)]
+    encoding: Option<&'static encoding_rs::Encoding>,
+    /// The speed in km/h, for a station list that gives km
+    #[arg(long, value_name = "KM/H", help_heading = TABLES, value_parser = number)]
+    pub speed: Option<f64>,
+
+    /// A stop table or a printed timetable
     #[arg(long, value_name = "FILE", help_heading = TIMETABLE)]
     pub timetable: Option<PathBuf>,
     /// Do one run with no chance in it
@@ -109,6 +120,10 @@ pub(super) struct Shared {
 impl Shared {
     pub fn runs(&self) -> Runs {
         Runs { count: self.runs, seed: self.seed, precision: self.precision, shard: None }
+    }
+
+    pub fn opening(&self) -> Opening {
+        Opening { encoding: self.encoding, sheets: self.sheet.clone() }
     }
 
     pub fn one_supervisor(&self) -> Result<Option<Supervisor>> {

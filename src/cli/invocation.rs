@@ -18,7 +18,7 @@ const OF_TIMES: [&str; 9] = [
     "dispatch",
 ];
 const OF_TIMETABLES: [&str; 5] = ["as_planned", "supplement", "late_share", "late_mean", "turnaround"];
-const OF_LAYOUTS: [&str; 6] = ["supervisor", "model", "station_rules", "limit", "day", "timetable"];
+const OF_LAYOUTS: [&str; 7] = ["speed", "supervisor", "model", "station_rules", "limit", "day", "timetable"];
 const OF_RUNS: [&str; 5] = ["runs", "seed", "precision", "exact", "threads"];
 
 fn of_railways() -> Vec<&'static str> {

@@ -3,7 +3,22 @@
 use super::{console, interrupt};
 use crate::Result;
 use crate::format::{Draft, Output};
-use crate::report::Publication;
+use crate::report::{Picture, Publication, missing_letters};
+
+fn warn_of_fonts(svg: &str) {
+    if let Some(warning) = missing_letters(svg) {
+        console::tell("warning", warning);
+    }
+}
+
+/// As PNG, or else as SVG.
+pub(super) fn picture_bytes(picture: &Picture, as_png: bool) -> Result<Vec<u8>> {
+    if !as_png {
+        return Ok(picture.svg.clone().into_bytes());
+    }
+    warn_of_fonts(&picture.svg);
+    picture.to_png()
+}
 
 pub(super) fn publish(
     publication: Publication,
@@ -11,7 +26,11 @@ pub(super) fn publish(
     raw: Option<Draft>,
     as_json: bool,
 ) -> Result<()> {
-    let paths = output.write(publication.files()?, raw)?;
+    let files = publication.files()?;
+    if let Some((_, chart)) = files.iter().find(|(name, _)| name.ends_with(".svg")) {
+        warn_of_fonts(&String::from_utf8_lossy(chart));
+    }
+    let paths = output.write(files, raw)?;
     interrupt::keep(None);
     if as_json {
         console::write(&publication.json_with_rows());

@@ -20,8 +20,8 @@ pub(super) enum Subject {
     Net(NetFile, Input),
 }
 
-pub(super) fn source(path: Option<&Path>) -> Result<Source> {
-    path.map_or_else(ScenarioFile::built_in, Source::read)
+pub(super) fn source(path: Option<&Path>, shared: &Shared) -> Result<Source> {
+    path.map_or_else(ScenarioFile::built_in, |path| Source::open(path, &shared.opening()))
 }
 
 /// The railway for a study of its services, which leaves any timetable out.
@@ -34,17 +34,19 @@ pub(super) fn services_in(source: &Source, shared: &Shared) -> Result<ScenarioFi
     read(source, shared, true)
 }
 
-fn read(source: &Source, shared: &Shared, skips_timetable: bool) -> Result<ScenarioFile> {
-    let timetable = shared.timetable.as_deref().map(Source::read).transpose()?;
+fn read(scenario: &Source, shared: &Shared, skips_timetable: bool) -> Result<ScenarioFile> {
+    let timetable = shared.timetable.as_deref().map(|path| source(Some(path), shared)).transpose()?;
     let reading = Reading {
         day: shared.day,
         timetable: timetable.as_ref(),
         skips_timetable,
         distribution: shared.distribution,
         spread: shared.spread,
+        speed: shared.speed,
+        opening: shared.opening(),
         adjust: Some(&|scenario| shared.apply(scenario)),
     };
-    let file = ScenarioFile::parse(source, &reading)?;
+    let file = ScenarioFile::parse(scenario, &reading)?;
     for notice in &file.notices {
         console::tell("note", notice);
     }
@@ -56,7 +58,7 @@ fn read(source: &Source, shared: &Shared, skips_timetable: bool) -> Result<Scena
 
 pub(super) fn railway(path: Option<&Path>, shared: &Shared) -> Result<ScenarioFile> {
     shared.one_supervisor()?;
-    read(&source(path)?, shared, false)
+    read(&source(path, shared)?, shared, false)
 }
 
 pub(super) fn net_in(source: &Source, flags: &NetFlags) -> Result<NetFile> {
@@ -92,7 +94,7 @@ pub(super) struct Either {
 impl Either {
     pub fn open(&self, invocation: &Invocation) -> Result<Subject> {
         let Self { file, net: flags, shared } = self;
-        let source = source(file.as_deref())?;
+        let source = source(file.as_deref(), shared)?;
         if is_net(&source) {
             invocation.notice_railway_flags(shared.supervisor == [Supervisor::Siphon]);
             return Ok(Subject::Net(net_in(&source, flags)?, source.input));
@@ -178,6 +180,9 @@ pub(super) fn record(file: &ScenarioFile, shared: &Shared, invocation: &Invocati
     record.seed = Some(shared.seed);
     record.notes = file.notes();
     record.set_all(settings_of(&file.scenario));
+    if shared.speed.is_some() || !shared.opening().sheets.is_empty() {
+        record.set_all(json!({ "speed": shared.speed, "sheet": shared.opening().sheets }));
+    }
     if let Some(day) = shared.day {
         record.set_all(json!({ "day": day.to_string() }));
     }

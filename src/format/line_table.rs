@@ -1,8 +1,8 @@
-//! A line table: a CSV with one section a row.
+//! A line as a table: one section a row, or as a station list.
 
 use super::section::Fields;
 use super::sheet::{Column, Row};
-use super::{Sheet, Source};
+use super::{Sheet, Source, station_list};
 use crate::rail::{Flaw, Item, MOST_SECTIONS, Section};
 use crate::words::grouped;
 use crate::{Error, Result};
@@ -53,15 +53,25 @@ const COLUMNS: &[Column] = &[
     Column::plain("gap", &["block gap"]),
     Column::plain("loop_length", &["loop length m", "loop length metres", "loop length meters"]),
     Column::plain("failures_per_day", &[]),
+    // `import` marks what it had to assume.
+    Column::verbatim("guess"),
     Column::duration("repair", &["repair time"]),
 ];
 const REQUIRED: [&str; 4] = ["name", "kind", "tracks", "minutes"];
 
-pub(super) struct LineTable<'a>(Sheet<'a>);
+pub(super) struct LineTable<'a> {
+    sheet: Sheet<'a>,
+    is_station_list: bool,
+}
 
 struct Cells<'a> {
     sheet: &'a Sheet<'a>,
     row: &'a Row,
+}
+
+/// Whether it has the header of a line, in either layout.
+pub(super) fn fits(source: &Source) -> bool {
+    LineTable::of_sheet(source).is_ok()
 }
 
 /// Tables say `minutes` where TOML says `time`.
@@ -80,11 +90,9 @@ impl Fields for Cells<'_> {
 }
 
 impl<'a> LineTable<'a> {
-    pub fn read(source: &'a Source) -> Result<Self> {
-        let sheet = Sheet::with_columns(source, COLUMNS)?;
-        for column in REQUIRED {
-            sheet.required(column)?;
-        }
+    pub fn read(source: &'a Source, notices: &mut Vec<String>) -> Result<Self> {
+        let table = Self::of_sheet(source.table("line", fits, notices)?)?;
+        let sheet = &table.sheet;
         if sheet.column("follows").is_some() {
             return Err(sheet.header_fault("a line table is one row of sections, so it has no \"follows\"; describe branches in a TOML scenario"));
         }
@@ -94,33 +102,52 @@ impl<'a> LineTable<'a> {
                 grouped(MOST_SECTIONS)
             )));
         }
-        Ok(Self(sheet))
-    }
-
-    pub fn sections(&self) -> Result<Vec<Section>> {
-        self.0.rows.iter().map(|row| Cells { sheet: &self.0, row }.section()).collect()
-    }
-
-    pub fn notices(&self) -> Vec<String> {
-        let mut notices = Vec::from_iter(self.0.note_on_unused());
+        notices.extend(sheet.note_on_unused());
         if let Some(name) =
-            self.0.filled(0).find(|cell| cell.starts_with('#') && !cell[1..].starts_with(char::is_numeric))
+            sheet.filled(0).find(|cell| cell.starts_with('#') && !cell[1..].starts_with(char::is_numeric))
         {
             notices.push(format!(
                 "{}: the row of \"{name}\" has further cells, so it is read as a section; to leave it out, delete it",
-                self.0.source.input.file
+                source.input.file
             ));
         }
-        notices
+        Ok(table)
+    }
+
+    fn of_sheet(source: &'a Source) -> Result<Self> {
+        let of_sections = Sheet::with_columns(source, COLUMNS).and_then(|sheet| {
+            REQUIRED.into_iter().try_for_each(|column| sheet.required(column).map(drop))?;
+            Ok(sheet)
+        });
+        match of_sections {
+            Ok(sheet) => Ok(Self { sheet, is_station_list: false }),
+            Err(error) => {
+                let of_both =
+                    COLUMNS.iter().filter(|column| !["minutes", "minutes_up"].contains(&column.name));
+                let known: Vec<Column> = of_both.chain(station_list::COLUMNS).copied().collect();
+                let sheet =
+                    Sheet::with_columns(source, &known).ok().filter(station_list::fits).ok_or(error)?;
+                sheet.required("name")?;
+                Ok(Self { sheet, is_station_list: true })
+            }
+        }
+    }
+
+    /// `speed` is in km/h, for a station list that gives none.
+    pub fn sections(&self, speed: Option<f64>) -> Result<Vec<Section>> {
+        if self.is_station_list {
+            return station_list::sections(&self.sheet, speed);
+        }
+        self.sheet.rows.iter().map(|row| Cells { sheet: &self.sheet, row }.section()).collect()
     }
 
     pub fn locate(&self, flaw: &Flaw) -> Error {
+        let sheet = &self.sheet;
         match flaw.item {
-            Item::Section(index) => {
-                Cells { sheet: &self.0, row: &self.0.rows[index] }.fault(flaw.key, &flaw.text)
-            }
-            _ if self.0.rows.is_empty() => self.0.header_fault(&flaw.text),
-            _ => self.0.source.fault(&flaw.text),
+            Item::Section(index) if self.is_station_list => station_list::fault(sheet, index, flaw),
+            Item::Section(index) => Cells { sheet, row: &sheet.rows[index] }.fault(flaw.key, &flaw.text),
+            _ if sheet.rows.is_empty() => sheet.header_fault(&flaw.text),
+            _ => sheet.source.fault(&flaw.text),
         }
     }
 }

@@ -5,13 +5,13 @@ use std::path::Path;
 use super::days::DayChoice;
 use super::line_table::LineTable;
 use super::stop_table::StopTable;
-use super::{Day, Input, Source, toml_scenario};
+use super::{Day, Input, Opening, Source, toml_scenario};
 use crate::error::refuse;
 use crate::net::{Distribution, Family};
 use crate::rail::{Dispatch, Flaw, Layout, Scenario, Section, Timing};
 use crate::{Error, Result};
 
-/// Reads a line table, or a TOML scenario if the name ends in `.toml`.
+/// Reads a line table or a station list, as text or in a workbook, or a TOML scenario if the name ends in `.toml`.
 pub fn read_scenario(path: impl AsRef<Path>) -> Result<Scenario> {
     Ok(ScenarioFile::parse(&Source::read(path.as_ref())?, &Reading::default())?.scenario)
 }
@@ -33,6 +33,10 @@ pub(crate) struct Reading<'a> {
     pub skips_timetable: bool,
     pub distribution: Option<Family>,
     pub spread: Option<f64>,
+    /// In km/h, for a station list that has positions.
+    pub speed: Option<f64>,
+    /// For the files that a scenario names.
+    pub opening: Opening,
     /// The scenario is checked after this, so that a flag can mend what the file says.
     pub adjust: Option<&'a dyn Fn(&mut Scenario)>,
 }
@@ -76,9 +80,8 @@ impl ScenarioFile {
         } else if source.extension() == "toml" || has_toml_header() {
             toml_scenario::read(source, &mut file, reading)?;
         } else {
-            let table = LineTable::read(source)?;
-            file.notices.extend(table.notices());
-            file.scenario.sections = table.sections()?;
+            let table = LineTable::read(source, &mut file.notices)?;
+            file.scenario.sections = table.sections(reading.speed)?;
             file.finish(reading, None, |flaw| table.locate(flaw))?;
         }
         file.notices.extend(file.day.note_if_idle());

@@ -1,10 +1,24 @@
 //! A section's keys, which mean the same in a line table and in TOML.
 
-use super::number::{metres, number, whole};
+use super::number::{metres, number, share, whole};
 use super::sheet::normal_form;
 use crate::net::{Distribution, Family};
 use crate::rail::{Kind, Section};
 use crate::{Error, Result};
+
+/// A kind in the usual words, with the tracks that the word itself implies.
+pub(super) fn kind_of(text: &str) -> Result<(Kind, Option<u32>)> {
+    let plain = text.trim().to_lowercase().replace(['_', '-'], " ");
+    Ok(match plain.as_str() {
+        "halt" => (Kind::Station, Some(1)),
+        "loop" | "passing loop" | "crossing loop" => (Kind::Station, Some(2)),
+        "terminus" | "terminal" | "junction" => (Kind::Station, None),
+        "single track" | "single line" => (Kind::Single, None),
+        "double track" | "double line" => (Kind::Double, None),
+        "multiple track" => (Kind::Multiple, None),
+        _ => (text.parse()?, None),
+    })
+}
 
 /// A row of a table or a table of TOML.
 pub(super) trait Fields {
@@ -28,7 +42,7 @@ pub(super) trait Fields {
                 None => Ok(None),
             };
         };
-        Ok(self.get("spread", |text| Distribution::new(family, number(text)?))?.or(Some(family.into())))
+        Ok(self.get("spread", |text| Distribution::new(family, share(text)?))?.or(Some(family.into())))
     }
 
     fn section(&self) -> Result<Section> {
@@ -37,14 +51,13 @@ pub(super) trait Fields {
         let lacks = |key: &str, remedy: &str| {
             self.fault(key, &format!("section \"{name}\" has no {key}; give {remedy}"))
         };
-        let kind = self
-            .get("kind", str::parse)?
-            .ok_or_else(|| lacks("kind", "station, single, double or multiple"))?;
+        let (kind, usual_tracks) =
+            self.get("kind", kind_of)?.ok_or_else(|| lacks("kind", "station, single, double or multiple"))?;
         let time = self.get("time", str::parse)?.ok_or_else(|| lacks("time", "its mean minutes"))?;
         let tracks = match (kind, self.get("tracks", whole)?) {
-            (Kind::Station | Kind::Multiple, tracks) => {
-                tracks.ok_or_else(|| lacks("tracks", "the number of trains that it holds"))?
-            }
+            (Kind::Station | Kind::Multiple, tracks) => tracks
+                .or(usual_tracks)
+                .ok_or_else(|| lacks("tracks", "the number of trains that it holds"))?,
             (_, None) | (Kind::Single, Some(1)) | (Kind::Double, Some(2)) => 1,
             (_, Some(tracks)) => {
                 let text = format!(

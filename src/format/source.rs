@@ -5,11 +5,12 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::Encoding;
 use sha2::{Digest, Sha256};
 
-use crate::error::refuse;
+use super::{encoding, workbook};
 use crate::space::can_allocate;
+use crate::words::list;
 use crate::{Error, Result};
 
 const MOST_MEGABYTES: u64 = 64;
@@ -29,6 +30,19 @@ pub(crate) struct Source {
     pub text: String,
     /// Set if the encoding had to be assumed.
     pub notice: Option<String>,
+    /// Set if the text is that of a workbook's sheet, written as CSV with a line for each row.
+    sheet: Option<String>,
+    /// A workbook has no text of its own, but these.
+    sheets: Vec<Source>,
+    /// The names of the sheets that the user has picked.
+    picked: Vec<String>,
+}
+
+/// What a user can say about how files are to be read.
+#[derive(Clone, Default)]
+pub(crate) struct Opening {
+    pub encoding: Option<&'static Encoding>,
+    pub sheets: Vec<String>,
 }
 
 pub(super) fn sha256(bytes: &[u8]) -> String {
@@ -42,6 +56,10 @@ pub(crate) fn extension_of(path: &Path) -> String {
 
 impl Source {
     pub fn read(path: &Path) -> Result<Self> {
+        Self::open(path, &Opening::default())
+    }
+
+    pub fn open(path: &Path, opening: &Opening) -> Result<Self> {
         let name = path.display();
         let too_large = || {
             Error::Input(format!(
@@ -70,34 +88,76 @@ impl Source {
         if bytes.len() as u64 > most {
             return Err(too_large());
         }
-        if can_allocate(memory_to_parse(&bytes)) { Self::decode(path, &bytes) } else { Err(no_memory()) }
+        if can_allocate(memory_to_parse(&bytes)) {
+            Self::decode_as(path, &bytes, opening)
+        } else {
+            Err(no_memory())
+        }
     }
 
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self> {
-        let file = path.display().to_string();
-        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-            refuse!("{file}: this is a workbook or an archive, not text; save the sheet as CSV");
+        Self::decode_as(path, bytes, &Opening::default())
+    }
+
+    fn decode_as(path: &Path, bytes: &[u8], opening: &Opening) -> Result<Self> {
+        let input = Input { file: path.display().to_string(), sha256: sha256(bytes), path: path.to_owned() };
+        let plain = |text, notice, sheet| Self {
+            input: input.clone(),
+            text,
+            notice,
+            sheet,
+            sheets: Vec::new(),
+            picked: Vec::new(),
+        };
+        if !workbook::is_workbook(bytes) {
+            let (text, notice) = encoding::decode(&input.file, bytes, opening.encoding)?;
+            return Ok(plain(text, notice, None));
         }
-        let marked = Encoding::for_bom(bytes);
-        let known = marked.map(|(encoding, _)| encoding).or_else(|| unmarked_encoding(bytes));
-        let encoding = known.unwrap_or(WINDOWS_1252);
-        let (text, is_damaged) =
-            encoding.decode_without_bom_handling(&bytes[marked.map_or(0, |(_, length)| length)..]);
-        // Some tools add a second mark, and DOS ends a file with Ctrl-Z.
-        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
-        let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
-        let line_of = |offset: usize| text[..offset].matches('\n').count() + 1;
-        if let Some(offset) = text.find(|letter| letter == '\0' || is_damaged && letter == '\u{fffd}') {
-            refuse!(
-                "{file}, line {}: this is not {} text; save the file as UTF-8",
-                line_of(offset),
-                encoding.name()
-            );
+        let sheets = workbook::sheets(bytes, &opening.sheets).map_err(|error| error.at(&input.file))?;
+        let sheets = sheets.into_iter().map(|(name, text)| plain(text, None, Some(name))).collect();
+        Ok(Self { sheets, picked: opening.sheets.clone(), ..plain(String::new(), None, None) })
+    }
+
+    /// The file itself, or the one sheet of a workbook that `fits` as a table of this kind.
+    pub(crate) fn table(
+        &self,
+        kind: &str,
+        fits: impl Fn(&Self) -> bool,
+        notices: &mut Vec<String>,
+    ) -> Result<&Self> {
+        let name = |sheet: &Self| sheet.sheet.clone().unwrap_or_default();
+        let is_picked =
+            |sheet: &&Self| self.picked.iter().any(|picked| workbook::is_named(&name(sheet), picked));
+        let quoted =
+            |sheets: &[&Self]| list(sheets.iter().map(|sheet| format!("\"{}\"", name(sheet))), "and");
+        let all: Vec<&Self> = self.sheets.iter().collect();
+        let mut fitting: Vec<&Self> = self.sheets.iter().filter(|sheet| fits(sheet)).collect();
+        if fitting.iter().any(is_picked) || fitting.is_empty() {
+            let among = if fitting.is_empty() { &all } else { &fitting };
+            fitting = among.iter().copied().filter(is_picked).collect();
         }
-        let notice = text.find(|letter: char| !letter.is_ascii()).filter(|_| known.is_none()).map(|offset| {
-            format!("{file} is not UTF-8 and was read as Windows-1252; if line {} looks wrong in the results, save the file as UTF-8", line_of(offset))
-        });
-        Ok(Self { input: Input { file, sha256: sha256(bytes), path: path.to_owned() }, text, notice })
+        if let Some(unknown) = self
+            .picked
+            .iter()
+            .find(|picked| !all.iter().any(|sheet| workbook::is_named(&name(sheet), picked)))
+            && !all.is_empty()
+            && !all.iter().any(is_picked)
+        {
+            notices.push(format!("{} has no sheet \"{unknown}\"", self.input.file));
+        }
+        match (&all[..], &fitting[..]) {
+            ([], _) => Ok(self),
+            ([only], _) => Ok(only),
+            (_, [only]) => {
+                notices.push(format!("{}: the {kind} is read from the sheet \"{}\"", self.input.file, name(only)));
+                Ok(only)
+            }
+            (_, []) => Err(self.fault(format_args!(
+                "none of the sheets {} has the header of a {kind}; correct it, or name the sheet with --sheet to see what it lacks",
+                quoted(&all)
+            ))),
+            _ => Err(self.fault(format_args!("the sheets {} could each be the {kind}; pick one with --sheet", quoted(&fitting)))),
+        }
     }
 
     pub fn extension(&self) -> String {
@@ -109,7 +169,12 @@ impl Source {
     }
 
     pub fn fault(&self, text: impl std::fmt::Display) -> Error {
-        Error::Input(format!("{}: {text}", self.input.file))
+        Error::Input(format!("{}: {text}", self.place()))
+    }
+
+    fn place(&self) -> String {
+        let sheet = self.sheet.as_ref().map_or(String::new(), |name| format!(", sheet \"{name}\""));
+        format!("{}{sheet}", self.input.file)
     }
 
     /// An error with the line number, and the line itself with these bytes underlined.
@@ -119,6 +184,15 @@ impl Source {
         let line_start = self.text[..start].rfind('\n').map_or(0, |offset| offset + 1);
         let line = self.text[line_start..].lines().next().unwrap_or_default();
         let number = self.text[..line_start].matches('\n').count() + 1;
+        if self.sheet.is_some() {
+            let is_whole_row = start == line_start && span.end >= line_start + line.len();
+            let column = if is_whole_row {
+                String::new()
+            } else {
+                format!(", column {}", workbook::column_after(&self.text[line_start..start]))
+            };
+            return Error::Input(format!("{}, row {number}{column}: {text}", self.place()));
+        }
         let mut message = format!("{}, line {number}: {text}", self.input.file);
         if line.len() <= LONGEST_SHOWN && !line.trim().is_empty() {
             let marked = start - line_start..line.floor_char_boundary(span.end.max(start) - line_start);
@@ -140,29 +214,4 @@ fn memory_to_parse(bytes: &[u8]) -> usize {
         _ => 6,
     };
     bytes.iter().map(cost).fold(0, usize::saturating_add)
-}
-
-/// What the bytes show of their encoding when they have no byte-order mark.
-fn unmarked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    match bytes {
-        [1..=255, 0, _, 0, ..] => return Some(UTF_16LE),
-        [0, 1..=255, 0, ..] => return Some(UTF_16BE),
-        _ if std::str::from_utf8(bytes).is_ok() => return Some(UTF_8),
-        _ => {}
-    }
-    // Text in a code page seldom forms valid sequences, so where most of it does the rest is damage.
-    let (valid, invalid) = bytes.utf8_chunks().fold((0, 0), |(valid, invalid), chunk| {
-        (
-            valid + chunk.valid().chars().filter(|letter| !letter.is_ascii()).count(),
-            invalid + chunk.invalid().len(),
-        )
-    });
-    declared_encoding(bytes).or((valid >= invalid).then_some(UTF_8))
-}
-
-fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    let declaration = bytes.strip_prefix(b"<?xml")?.split(|byte| *byte == b'>').next()?;
-    let after = &declaration[declaration.windows(8).position(|word| word == b"encoding")?..];
-    Encoding::for_label(after.split(|byte| b"\"'".contains(byte)).nth(1)?)
-        .filter(|encoding| encoding.output_encoding() != UTF_8)
 }

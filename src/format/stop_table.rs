@@ -8,7 +8,7 @@ use super::number::{metres, number, whole};
 use super::sheet::{Column, Row};
 use super::times_of_day::{DATE, TimesOfDay};
 use super::timetable::DEPARTURE;
-use super::{Sheet, Source};
+use super::{Sheet, Source, printed};
 use crate::error::refuse;
 use crate::net::Time;
 use crate::rail::{Call, Flaw, Item, Timetable, Train};
@@ -43,6 +43,28 @@ pub(super) struct StopTable<'a> {
     sheet: Sheet<'a>,
     /// Per train, the positions of its rows.
     rows: Vec<Vec<usize>>,
+    /// Whether each train's rows may be in the reverse of their running order.
+    is_printed: bool,
+}
+
+/// The table in either layout as ordinary rows, and whether it was a printed one.
+fn sheet_in<'a>(source: &'a Source, notices: &mut Vec<String>) -> Result<(Sheet<'a>, bool)> {
+    let known = [COLUMNS, &DAY_COLUMNS].concat();
+    let listed = Sheet::with_columns(source, &known).and_then(|sheet| {
+        sheet.required("train")?;
+        sheet.required("station")?;
+        if sheet.column("arrival").is_none() {
+            sheet.required("departure")?;
+        }
+        Ok(sheet)
+    });
+    match listed {
+        Ok(sheet) => Ok((sheet, false)),
+        Err(_) if super::line_table::fits(source) => {
+            Err(source.fault("this is a line, not a timetable; give a table of trains and their times"))
+        }
+        Err(error) => printed::as_stops(source, &known, notices)?.map(|sheet| (sheet, true)).ok_or(error),
+    }
 }
 
 fn yes_or_no(text: &str) -> Result<bool> {
@@ -68,12 +90,9 @@ impl<'a> StopTable<'a> {
         day: &mut DayChoice,
         notices: &mut Vec<String>,
     ) -> Result<(Self, Timetable)> {
-        let mut sheet = Sheet::with_columns(source, &[COLUMNS, &DAY_COLUMNS].concat())?;
+        let source = source.table("timetable", |sheet| sheet_in(sheet, &mut Vec::new()).is_ok(), notices)?;
+        let (mut sheet, is_printed) = sheet_in(source, notices)?;
         let name_column = sheet.required("train")?;
-        sheet.required("station")?;
-        if sheet.column("arrival").is_none() {
-            sheet.required("departure")?;
-        }
         let filter = day.filter(&mut sheet, notices)?;
         let (mut rows, mut positions) = (Vec::<Vec<usize>>::new(), HashMap::new());
         // A train's first row is enough to say on which days it runs.
@@ -105,16 +124,21 @@ impl<'a> StopTable<'a> {
                 None => "the table has no trains; add a row for each train and station".to_owned(),
             }));
         }
-        let table = Self { sheet, rows };
+        let mut table = Self { sheet, rows, is_printed };
         let timetable = table.timetable(notices)?;
         notices.extend(table.sheet.note_on_unused());
         Ok((table, timetable))
     }
 
-    fn timetable(&self, notices: &mut Vec<String>) -> Result<Timetable> {
+    fn timetable(&mut self, notices: &mut Vec<String>) -> Result<Timetable> {
         let columns: Vec<usize> =
             ["arrival", "departure"].into_iter().filter_map(|name| self.sheet.column(name)).collect();
         let times = TimesOfDay::new(&self.sheet, &columns, DAY, notices)?;
+        for rows in self.rows.iter_mut().filter(|_| self.is_printed) {
+            if runs_upward(&self.sheet, rows, &columns, &times)? {
+                rows.reverse();
+            }
+        }
         let mut trains =
             self.rows.iter().map(|rows| self.train(rows, &times)).collect::<Result<Vec<Train>>>()?;
         let earliest =
@@ -138,6 +162,8 @@ impl<'a> StopTable<'a> {
     }
 
     fn train(&self, rows: &[usize], times: &TimesOfDay) -> Result<Train> {
+        // A printed column that is read upward may have its arrivals in the lower of a station's two rows.
+        let is_upward = self.is_printed && rows.first() > rows.last();
         let rows: Vec<&Row> = rows.iter().map(|row| &self.sheet.rows[*row]).collect();
         let name = self.text(rows[0], "train");
         let mut calls: Vec<Call> = Vec::new();
@@ -150,10 +176,13 @@ impl<'a> StopTable<'a> {
                 );
                 return Err(self.fault(row, "station", &text));
             }
-            let [arrival, departure] = [
-                self.time(row, "arrival", times, &mut clock)?,
-                self.time(row, "departure", times, &mut clock)?,
-            ];
+            let keys = if is_upward && self.departs_first(row, times)? {
+                ["departure", "arrival"]
+            } else {
+                ["arrival", "departure"]
+            };
+            let [arrival, departure] =
+                [self.time(row, keys[0], times, &mut clock)?, self.time(row, keys[1], times, &mut clock)?];
             let (Some(arrival), Some(departure)) = (arrival.or(departure), departure.or(arrival)) else {
                 return Err(self.sheet.fault(
                     row,
@@ -218,6 +247,14 @@ impl<'a> StopTable<'a> {
         Ok(Some(Time(minutes)))
     }
 
+    fn departs_first(&self, row: &Row, times: &TimesOfDay) -> Result<bool> {
+        let time = |key: &str| times.get(row, self.sheet.required(key)?);
+        let both = time("arrival")?.zip(time("departure")?);
+        Ok(both.is_some_and(|(arrival, departure)| {
+            (departure.as_minutes() - arrival.as_minutes()).rem_euclid(DAY.as_minutes()) > HALF_A_DAY
+        }))
+    }
+
     /// A value that belongs to the whole train, from whichever of its rows give it.
     fn of_train<T: PartialEq>(
         &self,
@@ -260,6 +297,20 @@ impl<'a> StopTable<'a> {
         let Item::Call { train, call } = flaw.item else { return None };
         Some(self.fault(&self.sheet.rows[self.rows[train][call]], flaw.key, &flaw.text))
     }
+}
+
+/// Whether a printed train's journey is the shorter from the bottom up.
+fn runs_upward(sheet: &Sheet, rows: &[usize], columns: &[usize], times: &TimesOfDay) -> Result<bool> {
+    let mut minutes = Vec::new();
+    for row in rows {
+        let cells =
+            columns.iter().map(|column| times.get(&sheet.rows[*row], *column)).collect::<Result<Vec<_>>>()?;
+        minutes.extend(cells.into_iter().flatten().next().map(Time::as_minutes));
+    }
+    let length = |sign: f64| {
+        minutes.windows(2).map(|pair| (sign * (pair[1] - pair[0])).rem_euclid(DAY.as_minutes())).sum::<f64>()
+    };
+    Ok(length(-1.0) < length(1.0))
 }
 
 fn needed_time(text: &str) -> Result<Time> {

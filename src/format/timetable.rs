@@ -43,6 +43,14 @@ pub(super) fn departures(
     day: &mut DayChoice,
     notices: &mut Vec<String>,
 ) -> Result<Vec<Vec<Time>>> {
+    let fits = |sheet: &Source| {
+        Sheet::with_columns(sheet, &[DEPARTURE]).is_ok_and(|sheet| sheet.column("departure").is_some())
+    };
+    let source = source.table(
+        "list of departures",
+        |sheet| fits(sheet) && !super::line_table::fits(sheet),
+        notices,
+    )?;
     let mut sheet = Sheet::with_columns(source, &[&[DEPARTURE, SERVICE, DATE], &DAY_COLUMNS[..]].concat())?;
     let departure = sheet.required("departure")?;
     let owners = owners(&mut sheet, &scenario.services)?;

@@ -6,7 +6,7 @@ use super::number::{metres, number, share, whole};
 use super::section::Fields;
 use super::timetable::{Reader, departures};
 use super::toml_fields::{self, Keys};
-use super::{Reading, ScenarioFile, Source};
+use super::{Opening, Reading, ScenarioFile, Source};
 use crate::Result;
 use crate::error::refuse;
 use crate::net::Time;
@@ -19,6 +19,8 @@ const TOP_KEYS: &[&str] = &[
     "name",
     "note",
     "line",
+    "sheet",
+    "speed",
     "timing",
     "entry",
     "distribution",
@@ -85,6 +87,11 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
     }
     top.allow(TOP_KEYS, &[])?;
     settings(&top, &mut file.scenario)?;
+    let mut opening = reading.opening.clone();
+    if opening.sheets.is_empty() {
+        opening.sheets = top.names("sheet")?.unwrap_or_default();
+    }
+    let folder = Folder { scenario: source, opening };
     file.names_dispatch = top.has("dispatch");
     file.names_spread = top.has("spread");
     file.names_distribution = top.has("distribution") || file.scenario.timing == Timing::Race;
@@ -94,14 +101,14 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
         return Err(top
             .fault("line", "the sections come from a line table or from [[section]], not both; remove one"));
     }
-    let line_source = beside(source, &top, "line", file)?;
-    let line = line_source.as_ref().map(LineTable::read).transpose()?;
-    file.notices.extend(line.iter().flat_map(LineTable::notices));
+    let line_source = folder.read(&top, "line", file)?;
+    let line = line_source.as_ref().map(|source| LineTable::read(source, &mut file.notices)).transpose()?;
+    let speed = reading.speed.or(top.get("speed", number)?);
     file.scenario.sections =
-        line.as_ref().map_or_else(|| sections.iter().map(section).collect(), LineTable::sections)?;
+        line.as_ref().map_or_else(|| sections.iter().map(section).collect(), |line| line.sections(speed))?;
 
     file.scenario.services = services.iter().map(service).collect::<Result<_>>()?;
-    let timetables = timetables(source, &services, file)?;
+    let timetables = timetables(&folder, &services, file)?;
     for (index, times) in timetables.into_iter().enumerate() {
         file.scenario.services[index].demand = demand(&services[index], times)?;
     }
@@ -116,7 +123,7 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
                 .to_owned(),
         );
     } else if reading.timetable.is_none() {
-        stop_table = beside(source, &top, "timetable", file)?;
+        stop_table = folder.read(&top, "timetable", file)?;
     }
     file.finish(reading, stop_table.as_ref(), |flaw| match (flaw.item, &line) {
         (Item::Section(_), Some(line)) => line.locate(flaw),
@@ -128,10 +135,10 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
 }
 
 /// The departures of each service that has a timetable. A file that several share is read once.
-fn timetables(source: &Source, services: &[Keys], file: &mut ScenarioFile) -> Result<Vec<Option<Vec<Time>>>> {
+fn timetables(folder: &Folder, services: &[Keys], file: &mut ScenarioFile) -> Result<Vec<Option<Vec<Time>>>> {
     let mut paths = Vec::new();
     for keys in services {
-        let path = keys.get("timetable", |name| Ok(source.input.path.with_file_name(name)))?;
+        let path = keys.get("timetable", |name| Ok(folder.scenario.input.path.with_file_name(name)))?;
         paths.push(path.map(|path| path.canonicalize().unwrap_or(path)));
     }
     let mut timetables = vec![None; services.len()];
@@ -139,7 +146,7 @@ fn timetables(source: &Source, services: &[Keys], file: &mut ScenarioFile) -> Re
         if timetables[first].is_some() {
             continue;
         }
-        let Some(table) = beside(source, keys, "timetable", file)? else { continue };
+        let Some(table) = folder.read(keys, "timetable", file)? else { continue };
         let mut readers = Vec::new();
         for service in (first..services.len()).filter(|other| paths[*other] == paths[first]) {
             let period = services[service].get("period", str::parse)?.unwrap_or(DAY);
@@ -171,18 +178,28 @@ fn leave_out_idle(services: &mut Vec<Keys>, file: &mut ScenarioFile) -> Result<(
     Ok(())
 }
 
-/// Reads the file that a key names, relative to the scenario's folder.
-fn beside(scenario: &Source, keys: &Keys, key: &str, file: &mut ScenarioFile) -> Result<Option<Source>> {
-    let source = keys.get(key, |name| {
-        let path = scenario.input.path.with_file_name(name);
-        // A pipe or a terminal would wait for ever.
-        if !path.is_file() {
-            refuse!("there is no file {}; give its path from the scenario's folder", path.display());
+/// Where the files that a scenario names are.
+struct Folder<'a> {
+    scenario: &'a Source,
+    opening: Opening,
+}
+
+impl Folder<'_> {
+    /// Reads the file that a key names.
+    fn read(&self, keys: &Keys, key: &str, file: &mut ScenarioFile) -> Result<Option<Source>> {
+        let source = keys.get(key, |name| {
+            let path = self.scenario.input.path.with_file_name(name);
+            // A pipe or a terminal would wait for ever.
+            if !path.is_file() {
+                refuse!("there is no file {}; give its path from the scenario's folder", path.display());
+            }
+            Source::open(&path, &self.opening)
+        })?;
+        if let Some(source) = &source {
+            file.depend_on(source);
         }
-        Source::read(&path)
-    })?;
-    source.iter().for_each(|source| file.depend_on(source));
-    Ok(source)
+        Ok(source)
+    }
 }
 
 fn settings(top: &Keys, scenario: &mut Scenario) -> Result<()> {

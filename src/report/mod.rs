@@ -20,6 +20,7 @@ pub(crate) use chart::{Columns, Figure};
 pub(crate) use listings::Listing;
 pub(crate) use net_picture::net_picture;
 pub(crate) use page::{page, timetable_page};
+pub(crate) use png::missing_letters;
 pub(crate) use publication::Publication;
 pub(crate) use track_diagram::track_diagram;
 pub(crate) use train_graph::{Stretch, train_graph};

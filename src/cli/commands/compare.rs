@@ -103,7 +103,10 @@ impl Compare {
         let paths: Vec<_> =
             self.scenarios.iter().map(Some).chain(self.scenarios.is_empty().then_some(None)).collect();
         for path in paths {
-            let mut file = subject::services_in(&subject::source(path.map(PathBuf::as_path))?, &self.shared)?;
+            let mut file = subject::services_in(
+                &subject::source(path.map(PathBuf::as_path), &self.shared)?,
+                &self.shared,
+            )?;
             if files.iter().any(|earlier| earlier.inputs[0].file == file.inputs[0].file) {
                 refuse!("{} is given twice; give each scenario once", file.inputs[0].file);
             }

@@ -6,6 +6,7 @@ use crate::check::{as_monitors, supervised};
 use crate::cli::flags::{Exploration, Shared};
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
+use crate::cli::publish::picture_bytes;
 use crate::cli::subject::{self, Either, Subject};
 use crate::cli::{Outcome, console};
 use crate::error::refuse;
@@ -57,7 +58,7 @@ impl Format {
             Self::Pnpro => write_pnpro(net, grid)?,
             Self::Dot => write_dot(net, grid, notes),
             Self::Svg | Self::Png => {
-                return net_picture(net, grid, !is_railway, notes).into_bytes(self == Self::Png);
+                return picture_bytes(&net_picture(net, grid, !is_railway, notes), self == Self::Png);
             }
         };
         notices.iter().for_each(|notice| console::tell("note", notice));
@@ -69,8 +70,10 @@ impl Export {
     fn railway(&self, scenario: &Scenario, shared: &Shared, format: Format) -> Result<Vec<u8>> {
         let layout = Layout::new(scenario)?;
         if self.diagram {
-            return track_diagram(&layout, &scenario.name, scenario.note.as_slice())
-                .into_bytes(format == Format::Png);
+            return picture_bytes(
+                &track_diagram(&layout, &scenario.name, scenario.note.as_slice()),
+                format == Format::Png,
+            );
         }
         if scenario.dispatch != Dispatch::FirstCome {
             refuse!(

@@ -5,29 +5,48 @@ use std::path::PathBuf;
 use crate::Result;
 use crate::cli::{Outcome, console};
 use crate::error::refuse;
-use crate::format::{Output, extension_of};
+use crate::format::{Output, Reading, ScenarioFile, Source, extension_of, starter};
+use crate::rail::Layout;
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Init {
     /// A name that ends in .toml for a scenario, or in .csv for a line table
     #[arg(default_value = "my-line.toml")]
     file: PathBuf,
+    /// Write a station list, with one row for each station, in place of a line table
+    #[arg(long)]
+    stations: bool,
+    /// Write a timetable for this line or scenario
+    #[arg(long, value_name = "LINE", conflicts_with = "stations")]
+    timetable_for: Option<PathBuf>,
 }
 
 impl Init {
     pub fn run(self) -> Result<Outcome> {
         let name = self.file.display();
-        let template = match extension_of(&self.file).as_str() {
-            "toml" => include_str!("../templates/scenario.toml"),
-            "csv" => include_str!("../templates/line.csv"),
+        let mut next = format!("report {name}");
+        let template: Vec<u8> = match (extension_of(&self.file).as_str(), &self.timetable_for) {
+            ("csv", Some(line)) => {
+                next = format!("punctuality {} --timetable {name}", line.display());
+                let reading = Reading { skips_timetable: true, ..Reading::default() };
+                starter::stop_table(&Layout::new(
+                    &ScenarioFile::parse(&Source::read(line)?, &reading)?.scenario,
+                )?)?
+            }
+            ("csv", None) if self.stations => include_str!("../templates/stations.csv").into(),
+            ("csv", None) => include_str!("../templates/line.csv").into(),
+            ("toml", None) if !self.stations => include_str!("../templates/scenario.toml").into(),
+            ("toml", _) => {
+                refuse!("{name}: a station list or a timetable is a table; give a name that ends with .csv")
+            }
             _ => refuse!("{name}: the name says neither scenario nor line table; end it with .toml or .csv"),
         };
         if self.file.symlink_metadata().is_ok() {
             refuse!("{name}: this file exists, and is left as it is; choose another name");
         }
         let (output, file) = Output::prepare_file(&self.file, &[])?;
-        console::wrote(&output.write(vec![(file, template.into())], None)?);
-        console::say(format_args!("Edit it, then run `railnet report {name}`."));
+        console::wrote(&output.write(vec![(file, template)], None)?);
+        console::say(format_args!("Edit it, then run `railnet {next}`."));
         Ok(Outcome::Done)
     }
 }

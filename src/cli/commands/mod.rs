@@ -2,6 +2,7 @@
 
 mod compare;
 mod export;
+mod import;
 mod info;
 mod init;
 mod measure;
@@ -81,9 +82,16 @@ pub(super) enum Command {
     /// Join the parts that --shard wrote into the result of one whole run
     #[command(after_help = "Example:\n  railnet merge parts/*.part --out results/big")]
     Merge(merge::Merge),
-    /// Write a commented scenario or line table to edit
-    #[command(after_help = "Examples:\n  railnet init\n  railnet init my-line.csv")]
+    /// Write a scenario, a line table, a station list or a timetable to edit
+    #[command(
+        after_help = "Examples:\n  railnet init\n  railnet init my-line.csv --stations\n  railnet init stops.csv --timetable-for my-line.csv"
+    )]
     Init(init::Init),
+    /// Make a line and its timetable from a GTFS feed
+    #[command(
+        after_help = "Example:\n  railnet import feed.zip --between Chilivani Oschiri --date 2025-03-12 --out my-line"
+    )]
+    Import(import::Import),
     /// Print completions for a shell
     #[command(
         after_help = "Example:\n  railnet completions bash > ~/.local/share/bash-completion/completions/railnet"
@@ -112,6 +120,7 @@ impl Command {
             Self::Solve(command) => command.solve(invocation),
             Self::Info(command) => command.run(invocation),
             Self::Merge(command) => command.run(),
+            Self::Import(command) => command.run(),
             Self::Init(command) => command.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::cli::flags::Shared;
+use crate::cli::publish::picture_bytes;
 use crate::cli::{Outcome, console};
 use crate::error::refuse;
 use crate::format::{Output, Source, extension_of};
@@ -60,7 +61,11 @@ impl Plot {
     }
 
     pub fn run(self) -> Result<Outcome> {
-        let sources = self.tables.iter().map(|path| Source::read(path)).collect::<Result<Vec<_>>>()?;
+        let sources = self
+            .tables
+            .iter()
+            .map(|path| Source::open(path, &self.shared.opening()))
+            .collect::<Result<Vec<_>>>()?;
         sources
             .iter()
             .filter_map(|source| source.notice.as_ref())
@@ -78,7 +83,7 @@ impl Plot {
         let mut figure = Figure::of_tables(&tables, &Columns { x: self.x, y: self.y })?;
         (figure.title, figure.notes) = (self.title.unwrap_or(figure.title), self.note);
         let (output, name) = Output::prepare_file(&path, &inputs)?;
-        let bytes = figure.draw().into_bytes(extension == "png")?;
+        let bytes = picture_bytes(&figure.draw(), extension == "png")?;
         console::wrote(&output.write(vec![(name, bytes)], None)?);
         Ok(Outcome::Done)
     }

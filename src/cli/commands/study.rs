@@ -33,7 +33,7 @@ impl Study {
         let Self { scenario, opposing: Counts(opposing), service, batch, shared } = self;
         shared.one_supervisor()?;
         shared.check_one_dispatcher()?;
-        let mut file = subject::services_in(&subject::source(scenario.as_deref())?, &shared)?;
+        let mut file = subject::services_in(&subject::source(scenario.as_deref(), &shared)?, &shared)?;
         let runs = Runs { shard: batch.shard, ..shared.runs() };
         let study = Traversal { opposing, service, runs, exact: shared.exact };
         file.scenario = study.settle(&file.scenario)?;

@@ -8,6 +8,7 @@ use crate::Result;
 use crate::cli::flags::{Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
+use crate::cli::publish::picture_bytes;
 use crate::cli::{Outcome, console, subject};
 use crate::format::{Output, results};
 use crate::net::Time;
@@ -81,7 +82,7 @@ impl Trace {
             results::events(&trace).to_csv(),
             json.clone(),
             picture.svg.clone().into_bytes(),
-            picture.to_png()?,
+            picture_bytes(&picture, true)?,
         ];
         let paths = output.write(FILES.into_iter().zip(contents).collect(), None)?;
 

@@ -2,6 +2,7 @@
 
 mod header;
 mod quotes;
+mod rearranged;
 mod rows;
 mod unused;
 
@@ -9,6 +10,7 @@ use std::cmp::Reverse;
 
 pub(super) use header::{Column, Unit, words_of};
 use header::{Match, Vocabulary, column_name};
+pub(super) use rearranged::Borrowed;
 pub(crate) use rows::Row;
 pub(super) use rows::normal_form;
 use rows::rows_of;
@@ -204,14 +206,21 @@ impl<'a> Sheet<'a> {
 
     /// An error that underlines a cell, or the whole row if the cell is empty.
     pub fn fault(&self, row: &Row, column: Option<usize>, text: impl std::fmt::Display) -> Error {
-        let underlined = column.and_then(|column| {
+        self.source.fault_at(self.span_of(row, column), text)
+    }
+
+    fn span_of(&self, row: &Row, column: Option<usize>) -> std::ops::Range<usize> {
+        let of_cell = |column: usize| {
+            if let Some(origin) = row.origins.get(column) {
+                return Some(origin.clone());
+            }
             let cell = row.cells.get(column).map(str::trim).filter(|cell| !cell.is_empty())?;
             let earliest =
                 row.span.start + row.cells.iter().take(column).map(|cell| cell.len() + 1).sum::<usize>();
             let start = earliest + self.source.text.get(earliest..row.span.end)?.find(cell)?;
             Some(start..start + cell.len())
-        });
-        self.source.fault_at(underlined.unwrap_or(row.span.clone()), text)
+        };
+        column.and_then(of_cell).unwrap_or(row.span.clone())
     }
 
     /// Parses a cell, in the unit of its header, unless it is empty.

@@ -14,6 +14,8 @@ pub(crate) struct Row {
     pub(super) cells: csv::StringRecord,
     /// Where it stands in the file's text.
     pub(super) span: Range<usize>,
+    /// For a row that is put together from others, where each of its cells stands.
+    pub(super) origins: Box<[Range<usize>]>,
 }
 
 impl Row {
@@ -52,6 +54,7 @@ pub(super) fn rows_of(text: &str, delimiter: u8) -> impl Iterator<Item = Row> + 
                 return Some(Row {
                     cells: record.iter().take(MOST_COLUMNS).collect(),
                     span: start..reader.position().byte() as usize,
+                    origins: Box::default(),
                 });
             }
         }

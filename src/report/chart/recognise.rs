@@ -182,8 +182,10 @@ impl Figure {
             .copied()
             .chain([&chosen.x, &chosen.y].into_iter().flatten().map(String::as_str));
         let known: Vec<&str> = known.collect::<std::collections::BTreeSet<_>>().into_iter().collect();
-        let sheets =
-            tables.iter().map(|(_, source)| Sheet::read(source, &known)).collect::<Result<Vec<_>>>()?;
+        let sheets = tables
+            .iter()
+            .map(|(_, source)| Sheet::read(source.table("table", |_| true, &mut Vec::new())?, &known))
+            .collect::<Result<Vec<_>>>()?;
         if let Some(empty) = sheets.iter().find(|sheet| sheet.rows.is_empty()) {
             return Err(empty.header_fault("the table has no rows to draw; check that it is the right file"));
         }
