@@ -3,6 +3,7 @@
 //! The two sides of a ratio take turns, and the best of three turns counts for each.
 
 mod coverage;
+mod feeds;
 mod peers;
 mod program;
 mod rebop_macro;
@@ -34,6 +35,7 @@ fn main() {
         ("reading", reading),
         ("timetables", timetables::figures),
         ("search", search::against_maximal),
+        ("feed", feeds::five_million_rows),
         ("soak", search::soak),
         ("coverage", coverage::by_load),
     ];

@@ -131,7 +131,7 @@ fn bad_flags_and_files_are_refused_with_a_remedy() {
         ("--distribution fixed", "--timing run-then-wait"),
         ("--timing run-then-wait --distribution fixed --exact", "exponential"),
         ("--out taken/inside", "cannot be written"),
-        ("book.csv", "save the sheet as CSV"),
+        ("book.csv", "save the sheet as xlsx or CSV"),
         ("empty.csv", "is empty"),
         ("absent.csv", "cannot be read"),
         ("huge.csv", "64 MB"),

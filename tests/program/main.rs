@@ -7,7 +7,9 @@ mod disruptions;
 #[cfg(unix)]
 mod faults;
 mod findings;
+mod import;
 mod input;
+mod layouts;
 mod long_trains;
 mod nets;
 mod nets_exported;

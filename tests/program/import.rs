@@ -1,0 +1,101 @@
+//! A made-up feed that uses every part of GTFS that matters here.
+
+use std::io::Write;
+
+use crate::{Desk, project};
+
+const IMPORT: &str = "--between alder DOCK --date 2025-03-12";
+
+/// As the folder `feed`, and as `feed.zip` with its files in a folder and as Windows saves them.
+fn with_feed(change: impl Fn(String) -> String) -> Desk {
+    let (desk, text) =
+        (Desk::new(), change(std::fs::read_to_string(project("tests/fixtures/tables/feed.txt")).unwrap()));
+    let mut zip = zip::ZipWriter::new(std::fs::File::create(desk.path("feed.zip")).unwrap());
+    for (name, rows) in text.split('@').filter_map(|file| file.split_once('\n')) {
+        desk.write(&format!("feed/{name}"), rows);
+        zip.start_file(format!("gtfs/{name}"), zip::write::SimpleFileOptions::default()).unwrap();
+        write!(zip, "\u{feff}{}\r\n", rows.replace('\n', "\r\n")).unwrap();
+    }
+    zip.finish().unwrap();
+    desk
+}
+
+#[test]
+fn a_feed_becomes_a_line_and_a_day_that_run() {
+    let desk = with_feed(|text| text);
+    desk.ok(&format!("import feed {IMPORT}"))
+        .says(&["4 stations and 5 trains"])
+        .never_says(&["meet between", "warning"]);
+    let line: Vec<String> = desk
+        .rows("line.csv")
+        .iter()
+        .map(|row| format!("{} {}", row["name"], row["tracks"]))
+        .step_by(2)
+        .collect();
+    assert_eq!(line, ["Alder 1", "Birch Junction 2", "Birch Halt 1", "Dock 1"]);
+    let stops = desk.read("stops.csv");
+    for row in ["1,Birch Halt,8:22,8:22", "3,Dock,24:18", "4 at 13:00,Birch Junction,13:10"] {
+        assert!(stops.contains(row), "{stops}");
+    }
+    desk.ok(&format!("import feed.zip {IMPORT} --out zipped"));
+    assert_eq!((desk.read("zipped/stops.csv"), desk.read("zipped/line.csv")), (stops, desk.read("line.csv")));
+    desk.ok("punctuality scenario.toml --as-planned")
+        .says(&["100.0% of trains", "guesses"])
+        .never_says(&["note:"]);
+
+    desk.write("line.csv", "edited").run(&format!("import feed {IMPORT}")).ends(2).says(&["your edits"]);
+    assert_eq!(desk.read("line.csv"), "edited");
+}
+
+#[test]
+fn a_meet_between_stations_and_a_broken_trip_are_named() {
+    let desk = with_feed(|text| {
+        text.replace("r,sunday,", "r,week,").replace("24:18:00,24:18:00", "23:40:00,23:40:00")
+    });
+    desk.ok(&format!("import feed {IMPORT}"))
+        .says(&["1 and 6, soon after 8:05 on Alder-Birch Junction", "left out 1 trip"]);
+    assert!(desk.read("line.csv").contains("probably wrong"));
+}
+
+#[test]
+fn a_slow_way_round_is_not_mixed_into_the_line() {
+    let desk = with_feed(|text| {
+        text.replace(
+            "cancelled,2,d,10:30:00,10:30:00",
+            "cancelled,2,x,11:00:00,11:00:00\ncancelled,3,b1,12:00:00,12:00:00",
+        )
+    });
+    desk.ok(&format!("import feed {IMPORT}")).says(&["4 stations", "another way, by Beyond"]);
+}
+
+#[test]
+fn bad_feeds_dates_and_names_get_their_remedy() {
+    let desk = with_feed(|text| text);
+    for (flags, phrase) in [
+        ("--between alder dock --date 2025-08-01", "2025-01-01 to 2025-06-30"),
+        ("--between alder birch --date 2025-03-12", "\"Birch Junction\" (b) and \"Birch Halt\" (c)"),
+        ("--between alder dok --date 2025-03-12", "did you mean \"Dock\""),
+        ("--between alder dock --date 2025-03-15", "another --date"),
+        ("--between alder alder --date 2025-03-12", "two different"),
+    ] {
+        desk.run(&format!("import feed.zip {flags}")).ends(2).says(&[phrase]);
+    }
+    with_feed(|text| text.replace("07:51,", "7.51,"))
+        .run(&format!("import feed {IMPORT}"))
+        .ends(2)
+        .says(&["stop_times.txt, line 4", "7.51"]);
+    with_feed(|text| text + "\"" + &"x".repeat(2 << 20))
+        .run(&format!("import feed.zip {IMPORT}"))
+        .ends(2)
+        .says(&["longer than 1 MB"]);
+
+    // The central directory is made to say that every file is 3 GB.
+    let mut bytes = std::fs::read(desk.path("feed.zip")).unwrap();
+    for start in
+        (0..bytes.len() - 28).filter(|start| bytes[*start..].starts_with(b"PK\x01\x02")).collect::<Vec<_>>()
+    {
+        bytes[start + 27] = 0xc0;
+    }
+    desk.write("huge.zip", bytes).run(&format!("import huge.zip {IMPORT}")).ends(2).says(&["more than 2 GB"]);
+    assert!(!desk.path("line.csv").exists());
+}
