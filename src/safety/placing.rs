@@ -95,6 +95,10 @@ impl Marks {
         std::mem::replace(&mut self.stamps[number as usize], self.present) != self.present
     }
 
+    pub fn members(&self) -> impl Iterator<Item = u32> {
+        (0..self.stamps.len() as u32).filter(|number| self.contains(*number))
+    }
+
     #[inline]
     pub fn contains(&self, number: u32) -> bool {
         self.stamps[number as usize] == self.present

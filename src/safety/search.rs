@@ -171,7 +171,8 @@ impl<'a> Search<'a> {
 struct Refused {
     transition: TransitionId,
     step: (u32, u32),
-    /// Until a train leaves one of these rooms, asking again is no use. With none, any move may help.
+    /// The rooms of its knot, or those where the search got stuck. It is not asked about again until a
+    /// train leaves one, or the plan comes to it.
     knot: SmallVec<[u32; 6]>,
 }
 
@@ -233,7 +234,11 @@ impl Judge for RunningSearch<'_> {
     fn allows(&mut self, transition: TransitionId, step: Move) -> bool {
         let step = self.step(step);
         let Err(refusal) = self.search.judge(step.0, step.1) else { return true };
-        let knot = if refusal == Refusal::Knot { self.search.knot().into() } else { SmallVec::new() };
+        let knot = if refusal == Refusal::Knot {
+            self.search.knot().into()
+        } else {
+            self.search.finder.scout.seen_rooms.members().collect()
+        };
         self.refused.push(Refused { transition, step, knot });
         false
     }
