@@ -13,6 +13,7 @@ use crate::net::{Family, Time};
 use crate::rail::{Demand, Dispatch, Model, Scenario, StationRules, Supervisor, Timing, check_limit};
 use crate::runs::Shard;
 use crate::study::Runs;
+use crate::study::sensitivity::Variation;
 
 const RAILWAY: &str = "Railway (each overrides the scenario file)";
 
@@ -218,6 +219,32 @@ pub(super) struct Batch {
     /// Do part I of N of the runs, for `railnet merge` to join
     #[arg(long, value_name = "I/N", value_parser = shard)]
     pub shard: Option<Shard>,
+}
+
+#[derive(Args)]
+pub(super) struct Vary {
+    /// Repeat the study with each section's time changed by up to this factor, such as 2
+    #[arg(long, value_name = "FACTOR", conflicts_with = "shard", value_parser = factor)]
+    vary: Option<f64>,
+    /// On how many such sets of times
+    #[arg(long, value_name = "N", default_value_t = 40, requires = "vary", value_parser = clap::value_parser!(u32).range(2..=1000))]
+    sets: u32,
+}
+
+impl Vary {
+    /// It goes into the record too.
+    pub fn variation(&self, shared: &Shared, record: &mut crate::format::Record) -> Option<Variation> {
+        let factor = self.vary?;
+        record.set_all(serde_json::json!({ "vary": factor, "sets": self.sets }));
+        Some(Variation { factor, sets: self.sets, seed: shared.seed })
+    }
+}
+
+fn factor(text: &str) -> Result<f64> {
+    match number(text)? {
+        factor if factor > 1.0 && factor <= 100.0 => Ok(factor),
+        _ => refuse!("give a factor above 1 and up to 100, such as 2 for times from half to twice as long"),
+    }
 }
 
 // The part of a run that a train graph shows.

@@ -4,22 +4,24 @@ use std::sync::{Mutex, PoisonError};
 
 use super::console;
 use crate::format::{Output, abandon_drafts, results};
-use crate::study::Tally;
+use crate::study::{Partial, Tally};
 
-static FINISHED: Mutex<Option<(Output, Tally)>> = Mutex::new(None);
+static FINISHED: Mutex<Option<(Output, Partial)>> = Mutex::new(None);
 
-pub(super) fn keep(finished: Option<(Output, Tally)>) {
+pub(super) fn keep(finished: Option<(Output, Partial)>) {
     *FINISHED.lock().unwrap_or_else(PoisonError::into_inner) = finished;
 }
 
-fn partial(tally: &Tally) -> (&'static str, Vec<u8>) {
-    match tally {
-        Tally::Traversal(tally) => ("traversal.partial.csv", results::traversal(&tally.result()).to_csv()),
-        Tally::Punctuality(tally) => {
-            ("punctuality.partial.csv", results::punctuality(&tally.result()).to_csv())
-        }
-        Tally::Limits(tally) => ("limits.partial.csv", results::limits(&tally.result()).to_csv()),
-    }
+fn partial(finished: &Partial) -> (String, Vec<u8>) {
+    let (stem, table) = match finished {
+        Partial::Tally(Tally::Traversal(tally)) => ("traversal", results::traversal(&tally.result())),
+        Partial::Tally(Tally::Limits(tally)) => ("limits", results::limits(&tally.result())),
+        Partial::Tally(Tally::Punctuality(tally)) => ("punctuality", results::punctuality(&tally.result())),
+        Partial::Capacity(points) => ("capacity", results::capacity(points)),
+        Partial::Improvements(ranking) => ("improvements", results::improvements(ranking)),
+        Partial::Sensitivity(sets) => ("sensitivity", results::sensitivity(sets)),
+    };
+    (format!("{stem}.partial.csv"), table.to_csv())
 }
 
 pub(super) fn install() {

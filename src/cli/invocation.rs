@@ -32,6 +32,7 @@ pub(super) fn idle_flags(command: &str) -> Vec<&'static str> {
         "study" => [&OF_TIMETABLES[..], &["trains_per_hour"]].concat(),
         "compare" => OF_TIMETABLES.to_vec(),
         "punctuality" => vec!["exact", "station_rules", "points_time"],
+        "capacity" | "improve" => vec!["exact", "as_planned"],
         "report" => vec!["json"],
         "trace" => vec!["precision", "exact"],
         "verify" => untimed(&[]),

@@ -13,19 +13,44 @@ use crate::study::{Case, Tally, Watcher};
 /// A study that is ready to run.
 pub(super) struct Job<'a> {
     pub record: Record,
-    pub files: &'static [&'static str],
+    /// Those that it may write, the main table first.
+    pub files: Vec<&'static str>,
     pub cases: Vec<Case>,
     pub shared: &'a Shared,
     pub batch: &'a Batch,
 }
 
-impl Job<'_> {
+#[expect(clippy::large_enum_variant, reason = "a command makes one")]
+pub(super) enum Finished {
+    /// Sums, which may be one shard's.
+    Tally(Tally, Attachments),
+    Whole(Box<Publication>),
+}
+
+impl From<Publication> for Finished {
+    fn from(publication: Publication) -> Self {
+        Self::Whole(Box::new(publication))
+    }
+}
+
+impl<'a> Job<'a> {
+    /// With no shards and no raw rows.
+    pub fn new(record: Record, files: &[&'static str], shared: &'a Shared) -> Self {
+        Self {
+            record,
+            files: files.to_vec(),
+            cases: Vec::new(),
+            shared,
+            batch: &Batch { raw: None, shard: None },
+        }
+    }
+
     /// Checks the output, runs the study, and publishes it or writes its part.
-    pub fn run(self, study: impl FnOnce(&dyn Watcher) -> Result<(Tally, Attachments)>) -> Result<Outcome> {
+    pub fn run(self, study: impl FnOnce(&Record, &dyn Watcher) -> Result<Finished>) -> Result<Outcome> {
         let Self { record, files, cases, shared, batch } = self;
         let folder = shared.folder(&record.inputs);
         let suffix = batch.shard.map_or(String::new(), |shard| format!("-{}-of-{}", shard.number, shard.of));
-        let output = Output::prepare(&folder, files, &record.inputs)?;
+        let output = Output::prepare(&folder, &files, &record.inputs)?;
         let mut raw = None;
         if let Some(path) = &batch.raw {
             let path = path.clone().unwrap_or_else(|| folder.join(format!("raw{suffix}.csv")));
@@ -43,11 +68,14 @@ impl Job<'_> {
             raw = Some(raw_output.draft(name)?);
         }
         let progress = Terminal::of_study(batch.shard.is_none().then(|| output.clone()), raw, cases);
-        let (tally, attachments) = study(&progress)?;
+        let finished = study(&record, &progress)?;
         let raw = progress.finish()?;
-        match batch.shard {
-            None => publish(Publication::of_tally(record, &tally, attachments), &output, raw, shared.json)?,
-            Some(shard) => {
+        match (finished, batch.shard) {
+            (Finished::Whole(publication), _) => publish(*publication, &output, raw, shared.json)?,
+            (Finished::Tally(tally, attachments), None) => {
+                publish(Publication::of_tally(record, &tally, attachments), &output, raw, shared.json)?
+            }
+            (Finished::Tally(tally, attachments), Some(shard)) => {
                 let name = files[0].replace(".csv", &format!("{suffix}.part"));
                 console::wrote(
                     &output

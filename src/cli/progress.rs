@@ -9,7 +9,7 @@ use super::interrupt;
 use crate::Result;
 use crate::format::{Draft, Output, results};
 use crate::runs::Progress;
-use crate::study::{Case, RawRow, Tally, Watcher};
+use crate::study::{Case, Partial, RawRow, Watcher};
 
 struct RawFile {
     draft: Draft,
@@ -79,8 +79,8 @@ impl Progress for Terminal {
 }
 
 impl Watcher for Terminal {
-    fn so_far(&self, tally: Tally) {
-        interrupt::keep(self.output.clone().map(|output| (output, tally)));
+    fn so_far(&self, finished: Partial) {
+        interrupt::keep(self.output.clone().map(|output| (output, finished)));
     }
 
     fn wants_raw(&self) -> bool {

@@ -125,6 +125,12 @@ pub(super) fn settings_in_words(scenario: &Scenario, shared: &Shared, otherwise:
     format!("{}, {}", findings::settings(scenario), limit_in_words(scenario, shared, otherwise))
 }
 
+/// The notes of a planning study, where no limit applies unless one is given.
+pub(super) fn planning_notes(scenario: &Scenario, shared: &Shared) -> Vec<String> {
+    let assumptions = scenario.timetable.as_ref().map(|_| findings::assumptions(scenario, false));
+    [settings_in_words(scenario, shared, "none")].into_iter().chain(assumptions).collect()
+}
+
 /// The name, the model and the limit, for commands that explore the untimed net.
 pub(super) fn untimed_heading(scenario: &Scenario, shared: &Shared) -> String {
     format!(

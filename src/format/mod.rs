@@ -25,6 +25,7 @@ mod timetable;
 mod toml_fields;
 mod toml_scenario;
 mod workbook;
+mod written;
 
 pub(crate) use days::Day;
 pub(crate) use encoding::encoding_named;
@@ -40,3 +41,4 @@ pub(crate) use table::{Cell, Table};
 #[cfg(fuzzing)]
 pub(crate) use timetable::departures_of_a_plain_line;
 pub(crate) use toml_scenario::gap_between;
+pub(crate) use written::scenario_files;

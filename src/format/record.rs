@@ -10,7 +10,7 @@ const FORMAT: u32 = 1;
 /// The JSON file beside a table.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Record {
-    format: u32,
+    pub format: u32,
     pub version: String,
     /// Without the flags that cannot change the result.
     pub command: String,

@@ -113,6 +113,16 @@ impl Table {
         Self { columns: columns.to_vec(), rows: Vec::new() }
     }
 
+    /// Tables with the same columns in one, after a first column that numbers them from 1.
+    pub(super) fn stacked(column: &'static str, tables: impl Iterator<Item = Self>) -> Self {
+        let mut all = Self::default();
+        for (number, table) in (1u32..).zip(tables) {
+            all.columns = [&[column], &table.columns[..]].concat();
+            all.rows.extend(table.rows.into_iter().map(|row| [vec![number.into()], row].concat()));
+        }
+        all
+    }
+
     pub(super) fn push(&mut self, row: Vec<Cell>) {
         self.rows.push(row);
     }

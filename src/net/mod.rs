@@ -336,3 +336,13 @@ impl Net {
         ))
     }
 }
+
+impl Net {
+    /// Lets each transition's random numbers follow from its name, so that two nets which differ in
+    /// part draw the same numbers in the rest.
+    pub(crate) fn name_streams(&mut self) {
+        for transition in &mut self.transitions {
+            transition.stream = Some(crate::words::fingerprint(&transition.name));
+        }
+    }
+}

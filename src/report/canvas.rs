@@ -8,6 +8,7 @@ pub(super) type Point = (f64, f64);
 
 pub(super) const MARGIN: f64 = 16.0;
 
+#[derive(Clone)]
 pub(crate) struct Picture {
     pub svg: String,
 }
@@ -51,6 +52,14 @@ impl Canvas {
 
     pub fn polygon(&mut self, points: impl IntoIterator<Item = Point>, fill: &str) {
         self.add(format!(r#"<polygon points="{}" fill="{fill}"/>"#, coordinates(points).join(" ")));
+    }
+
+    /// A polygon that lets what is under it show.
+    pub fn tint(&mut self, points: impl IntoIterator<Item = Point>, fill: &str, opacity: f64) {
+        self.add(format!(
+            r#"<polygon points="{}" fill="{fill}" fill-opacity="{opacity:.2}"/>"#,
+            coordinates(points).join(" ")
+        ));
     }
 
     pub fn rectangle(&mut self, (x, y): Point, (width, height): Point, fill: &str, outline: Option<Pen>) {

@@ -16,7 +16,7 @@ type Row = Vec<(&'static str, Option<String>)>;
 
 impl Listing {
     /// Leaves out any column that is empty in every row.
-    fn new(word_columns: usize, rows: impl IntoIterator<Item = Row>) -> Self {
+    pub(super) fn new(word_columns: usize, rows: impl IntoIterator<Item = Row>) -> Self {
         let rows: Vec<Row> = rows.into_iter().collect();
         let used: Vec<usize> = (0..rows.first().map_or(0, Vec::len))
             .filter(|column| rows.iter().any(|row| row[*column].1.is_some()))
@@ -61,7 +61,7 @@ fn minutes(value: Option<f64>) -> Option<String> {
     value.map(|value| format!("{value:.1}"))
 }
 
-fn percent(share: f64) -> Option<String> {
+pub(super) fn percent(share: f64) -> Option<String> {
     Some(format!("{:.1}%", 100.0 * share))
 }
 

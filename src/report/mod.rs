@@ -19,7 +19,7 @@ pub(crate) use canvas::Picture;
 pub(crate) use chart::{Columns, Figure};
 pub(crate) use listings::Listing;
 pub(crate) use net_picture::net_picture;
-pub(crate) use page::{page, timetable_page};
+pub(crate) use page::Page;
 pub(crate) use png::missing_letters;
 pub(crate) use publication::Publication;
 pub(crate) use track_diagram::track_diagram;

@@ -75,9 +75,9 @@ impl usvg::FontResolver for Fonts {
 
 impl Picture {
     /// Both forms, each with its name.
-    pub fn files(self, stem: &str) -> Result<[(String, Vec<u8>); 2]> {
+    pub fn files(&self, stem: &str) -> Result<[(String, Vec<u8>); 2]> {
         let png = self.to_png()?;
-        Ok([(format!("{stem}.svg"), self.svg.into_bytes()), (format!("{stem}.png"), png)])
+        Ok([(format!("{stem}.svg"), self.svg.clone().into_bytes()), (format!("{stem}.png"), png)])
     }
 
     /// At twice the nominal size, or less if that would be huge.

@@ -14,10 +14,31 @@ pub(crate) fn track_diagram(layout: &Layout, title: &str, notes: &[String]) -> P
 }
 
 pub(super) fn draw<'a>(layout: &'a Layout, title: &str, notes: &[String]) -> (Picture, TrackPlan<'a>) {
+    let details: Vec<[String; 2]> = layout.scenario.sections.iter().map(details).collect();
+    with_remarks(layout, title, notes, &details, &[])
+}
+
+/// Per section, two lines to stand under its name, and how strongly to tint it, from 0 to 1.
+pub(super) fn with_remarks<'a>(
+    layout: &'a Layout,
+    title: &str,
+    notes: &[String],
+    remarks: &[[String; 2]],
+    tints: &[f64],
+) -> (Picture, TrackPlan<'a>) {
     let mut canvas = Canvas::default();
-    let plan = TrackPlan::new(layout, canvas.heading(title, notes, WIDTH));
-    for index in 0..plan.slots.len() {
-        section(&mut canvas, &plan, index);
+    let plan = TrackPlan::new(layout, canvas.heading(title, notes, WIDTH), remarks);
+    for (index, remarks) in remarks.iter().enumerate() {
+        section(&mut canvas, &plan, index, remarks);
+        if let Some(tint) = tints.get(index).filter(|tint| **tint > 0.0) {
+            let Slot { left: (x, y), length, caption, .. } = plan.slots[index];
+            let (top, right) = (2.0 * y - caption, x + length);
+            canvas.tint(
+                [(x, top), (right, top), (right, caption), (x, caption)],
+                super::style::colour(2),
+                0.6 * tint,
+            );
+        }
         layout.lefts[index].iter().for_each(|left| link(&mut canvas, plan.slots[*left], plan.slots[index]));
     }
     let services = layout
@@ -30,7 +51,7 @@ pub(super) fn draw<'a>(layout: &'a Layout, title: &str, notes: &[String]) -> (Pi
     (canvas.finish(WIDTH, bottom + MARGIN), plan)
 }
 
-fn section(canvas: &mut Canvas, plan: &TrackPlan, index: usize) {
+fn section(canvas: &mut Canvas, plan: &TrackPlan, index: usize, remarks: &[String]) {
     let (section, Slot { left: (x, y), length, caption, .. }) =
         (&plan.layout.scenario.sections[index], plan.slots[index]);
     if section.is_station() {
@@ -53,7 +74,7 @@ fn section(canvas: &mut Canvas, plan: &TrackPlan, index: usize) {
     }
     let middle = x + length / 2.0;
     let below = canvas.paragraph((middle, caption), &section.name, Type::BODY.centred(), length - 12.0);
-    details(section)
+    remarks
         .iter()
         .fold(below, |y, detail| canvas.paragraph((middle, y), detail, Type::NOTE.centred(), length));
 }

@@ -62,12 +62,11 @@ fn cells(layout: &Layout) -> Vec<(usize, usize)> {
 
 impl<'a> TrackPlan<'a> {
     /// A line too long for the width goes on in the next row.
-    pub fn new(layout: &'a Layout, top: f64) -> Self {
+    pub fn new(layout: &'a Layout, top: f64, details: &[[String; 2]]) -> Self {
         let (sections, cells) = (&layout.scenario.sections, cells(layout));
         let mut widths = vec![0f64; cells.iter().map(|(column, _)| column + 1).max().unwrap_or(0)];
-        for (section, (column, _)) in sections.iter().zip(&cells) {
-            let text =
-                Type::BODY.width(&section.name).min(WIDEST_NAME).max(Type::NOTE.widest(details(section)));
+        for ((section, (column, _)), details) in sections.iter().zip(&cells).zip(details) {
+            let text = Type::BODY.width(&section.name).min(WIDEST_NAME).max(Type::NOTE.widest(details));
             widths[*column] =
                 widths[*column].max(text + 12.0).max(if section.is_station() { 70.0 } else { 60.0 });
         }

@@ -44,6 +44,11 @@ pub(crate) trait Progress: Sync {
     fn began(&self, _work: &str, _runs: Option<u64>) {}
 
     fn advanced(&self, _runs: u64) {}
+
+    /// Fails once the work is no longer wanted.
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
 }
 
 impl Progress for () {}
@@ -154,6 +159,7 @@ impl Runs {
                 (wave..runs.end.min(wave + block * blocks_per_wave)).step_by(block as usize).collect();
             let run_block = |start: u64| {
                 let (end, mut rows) = (runs.end.min(start + block), Vec::new());
+                progress.check()?;
                 let part = experiment.run(self.seed, start..end, &mut rows)?;
                 progress.advanced(end - start);
                 Ok((part, rows))

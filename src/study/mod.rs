@@ -2,15 +2,19 @@
 //!
 //! Runs spread over the current rayon pool, and the result does not depend on its size.
 
+pub(crate) mod capacity;
 mod disruption;
+pub(crate) mod improve;
 mod limits;
 mod measures;
 mod net_lengths;
 mod punctuality;
 mod replay;
+pub(crate) mod sensitivity;
 mod survey;
 mod trace;
 mod traversal;
+mod trials;
 mod warning;
 mod watcher;
 
@@ -26,7 +30,7 @@ pub(crate) use trace::{Event, Journey, Trace, Waypoint};
 pub(crate) use traversal::TraversalTally;
 pub use traversal::{Traversal, TraversalRow, TraversalTimes};
 pub use warning::Warning;
-pub(crate) use watcher::{RawRow, Tally, Watcher};
+pub(crate) use watcher::{Partial, RawRow, Tally, Watcher};
 
 pub use crate::runs::Runs;
 

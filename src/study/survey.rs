@@ -55,9 +55,11 @@ impl Survey {
         (1..=highest.div_ceil(step)).map(|index| index * step).collect()
     }
 
+    /// `picks_limits` says that the limits are only a sweep, and not the user's.
     pub fn run(
         scenario: &Scenario,
         mut limits: Limits,
+        picks_limits: bool,
         opposing: Vec<u32>,
         watcher: &dyn Watcher,
     ) -> Result<Self> {
@@ -82,9 +84,19 @@ impl Survey {
             count: limits.runs.count.or((applies && limits.runs.precision.is_none()).then_some(count)),
             ..limits.runs.clone()
         };
-        let runs = fewer((240_000 / layout.order.len() as u64).clamp(100, 4000), no_chain.is_some());
-        limits.runs = fewer(if layout.order.len() > 300 { 4 } else { 8 }, is_long);
-        let comparison = limits.tally(std::slice::from_ref(scenario), watcher)?.result();
+        let runs = fewer((120_000 / layout.order.len() as u64).clamp(100, 4000), no_chain.is_some());
+        limits.runs = fewer(if layout.order.len() > 100 { 4 } else { 8 }, is_long);
+        if picks_limits && is_long && is_endless {
+            Self::stop_at_the_plateau(&layout, &mut limits, watcher)?;
+        }
+        let mut comparison = limits.tally(std::slice::from_ref(scenario), watcher)?.result();
+        if picks_limits && comparison.recommended.is_some() {
+            // The page shows why the sweep's other limits fail, and they are no reason to doubt the answer.
+            let best = comparison.baseline().case.label.clone();
+            comparison.warnings.retain(|warning| warning.concerns(&best));
+        }
+        (limits.warm_up, limits.duration, limits.keeps_duration) =
+            (Some(comparison.warm_up), comparison.duration, true);
 
         let traversal = match layout.order.len() > MOST_SECTIONS_TRAVERSED {
             true => Err(Error::TooLarge(format!(
@@ -128,6 +140,41 @@ impl Survey {
         });
         let without_exact = no_chain.or(no_long_run).map(str::to_owned);
         Ok(Self { layout, comparison, traversal, without_exact, dispatchers, trace, supervision })
+    }
+
+    /// The highest limits of a long line are slow to run and of no use, so short runs find where more
+    /// trains stop paying. They also tell how long the real runs have to be.
+    fn stop_at_the_plateau(layout: &Layout, limits: &mut Limits, watcher: &dyn Watcher) -> Result<()> {
+        const LEAST_GAIN: f64 = 1.04;
+        let mut journey = layout.routes.iter().map(|route| route.lone_time.as_minutes()).fold(0.0, f64::max);
+        let (mut carried, mut kept) = (0.0, Vec::new());
+        for &limit in &limits.limits {
+            let runs = Runs { count: Some(2), precision: None, ..limits.runs.clone() };
+            let (warm_up, duration) = (Some(Time(3.0 * journey)), Time(7.0 * journey));
+            let short = Limits {
+                limits: vec![limit],
+                warm_up,
+                duration,
+                keeps_duration: true,
+                runs,
+                ..Limits::default()
+            };
+            let all =
+                short.tally(std::slice::from_ref(&layout.scenario), watcher)?.result().results.remove(0).all;
+            kept.push(limit);
+            journey = journey.max(60.0 * f64::from(limit) / all.trains_per_hour.mean.max(carried).max(1e-3));
+            if all.trains_per_hour.mean < LEAST_GAIN * carried {
+                break;
+            }
+            carried = all.trains_per_hour.mean;
+        }
+        kept.extend(layout.scenario.limit.filter(|own| !kept.contains(own)));
+        limits.limits = kept;
+        if limits.warm_up.is_none() && !limits.keeps_duration {
+            let hours = |journeys: f64| Time((journeys * journey / 60.0).ceil() * 60.0);
+            (limits.warm_up, limits.duration, limits.keeps_duration) = (Some(hours(8.0)), hours(23.0), true);
+        }
+        Ok(())
     }
 
     fn dispatchers(scenario: &Scenario, limits: Limits, watcher: &dyn Watcher) -> Option<Comparison> {

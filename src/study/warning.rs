@@ -33,6 +33,10 @@ pub(super) enum Cause {
     NeverSettled { places: String, tried: Time },
     SlowPlace { place: String, warm_up: Time, duration: Time },
     RareFiring { transition: String, delay: Time },
+    NotTried { changes: u64, first: String, reason: String },
+    GainInTrains,
+    Deadlocks,
+    InSets { sets: u64, of: u64, first: String },
 }
 
 impl Cause {
@@ -48,6 +52,13 @@ impl Cause {
         let can_collide = matches!(scenario.station_rules, StationRules::Admission | StationRules::Points);
         (scenario.model == Model::Detailed && can_collide)
             .then(|| Self::UnsafeRules(scenario.station_rules.to_string()).of(""))
+    }
+}
+
+impl Warning {
+    /// Whether it is about this case, or about all, or about a deadlock in any.
+    pub(super) fn concerns(&self, case: &str) -> bool {
+        self.case.is_empty() || self.case == case || matches!(self.cause, Cause::Deadlocked { .. })
     }
 }
 
@@ -75,6 +86,20 @@ impl std::fmt::Display for Warning {
                 grouped(*runs),
                 count(*of, "run")
             ),
+            Cause::NotTried { changes, first, reason } => {
+                write!(out, "{} could not be tried, such as {first}: {reason}", count(*changes, "change"))
+            }
+            Cause::GainInTrains => write!(
+                out,
+                "the railway is not shown to carry its demand, so the gain is in trains per hour and not in journey time"
+            ),
+            Cause::Deadlocks => write!(
+                out,
+                "runs deadlocked, so these figures mean little; use the default supervisor and station rules"
+            ),
+            Cause::InSets { sets, of, first } => {
+                write!(out, "{} of {} had warnings, such as: {first}", grouped(*sets), count(*of, "set"))
+            }
             Cause::OneRun => write!(out, "one run gives no interval; use --runs 2 or more"),
             Cause::TooShort { duration, needed } => write!(
                 out,

@@ -24,6 +24,14 @@ impl Merge for Tally {
     }
 }
 
+/// What a study has finished while it still runs.
+pub(crate) enum Partial {
+    Tally(Tally),
+    Capacity(Vec<super::capacity::Point>),
+    Improvements(super::improve::Ranking),
+    Sensitivity(super::sensitivity::Sets),
+}
+
 /// One observation, in minutes.
 pub(crate) enum RawRow {
     Run { opposing: u32, limit: u32, run: u64, time: Option<f64> },
@@ -33,7 +41,7 @@ pub(crate) enum RawRow {
 /// Takes what a study has finished. `()` takes nothing.
 pub(crate) trait Watcher: Progress {
     /// What is finished, in case the rest never is.
-    fn so_far(&self, _tally: Tally) {}
+    fn so_far(&self, _finished: Partial) {}
 
     fn wants_raw(&self) -> bool {
         false

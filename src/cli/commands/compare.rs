@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use crate::Result;
-use crate::cli::flags::{self, Batch, Counts, Shared};
+use crate::cli::flags::{self, Batch, Counts, Shared, Vary};
 use crate::cli::invocation::Invocation;
-use crate::cli::job::Job;
+use crate::cli::job::{Finished, Job};
 use crate::cli::{Outcome, subject};
 use crate::error::refuse;
 use crate::format::{Record, ScenarioFile};
@@ -32,7 +32,7 @@ pub(super) struct LongRun {
     warm_up: Option<Time>,
     /// With a demand, a train is on time within this much of a lone train's mean journey [default: 15min]
     #[arg(long, value_name = "TIME")]
-    lateness: Option<Time>,
+    pub lateness: Option<Time>,
     /// Recommend no limit whose mean time is longer
     #[arg(long, value_name = "TIME")]
     max_mean: Option<Time>,
@@ -42,10 +42,14 @@ pub(super) struct LongRun {
 }
 
 impl LongRun {
+    pub fn names_limits(&self) -> bool {
+        self.limits.is_some()
+    }
+
     /// The same flags for a report on a timetable.
-    pub fn punctuality(self, shared: &Shared) -> Punctuality {
+    pub fn punctuality(&self, shared: &Shared) -> Punctuality {
         Punctuality {
-            limits: self.limits.into_iter().flat_map(|counts| counts.0).map(Some).collect(),
+            limits: self.limits.iter().flat_map(|counts| counts.0.clone()).map(Some).collect(),
             runs: shared.runs(),
             lateness: self.lateness.unwrap_or(Punctuality::default().lateness),
             as_planned: shared.as_planned,
@@ -54,19 +58,20 @@ impl LongRun {
 
     /// Where no flag gives the limits, the scenario's own joins the `usual` ones.
     pub fn study(
-        self,
+        &self,
         shared: &Shared,
         scenario: &Scenario,
         mut usual: Vec<u32>,
         record: &mut Record,
     ) -> Limits {
-        let Self { limits, duration, warm_up, lateness, max_mean, max_p95 } = self;
+        let Self { ref limits, duration, warm_up, lateness, max_mean, max_p95 } = *self;
         let (keeps_duration, duration) = (duration.is_some(), duration.unwrap_or(Limits::default().duration));
         let lateness = lateness.unwrap_or(Limits::default().lateness);
         usual.extend(scenario.limit);
         usual.sort_unstable();
         usual.dedup();
-        let limits = limits.map(|counts| counts.0).or(shared.limit.map(|limit| vec![limit])).unwrap_or(usual);
+        let limits =
+            limits.clone().map(|counts| counts.0).or(shared.limit.map(|limit| vec![limit])).unwrap_or(usual);
         record.set_all(json!({
             "study": "limits", "limits": limits, "duration_min": keeps_duration.then_some(duration), "warm_up_min": warm_up,
             "lateness_min": lateness, "max_mean_min": max_mean, "max_p95_min": max_p95,
@@ -91,6 +96,8 @@ pub(in crate::cli) struct Compare {
     scenarios: Vec<PathBuf>,
     #[command(flatten)]
     long_run: LongRun,
+    #[command(flatten)]
+    vary: Vary,
     #[command(flatten)]
     batch: Batch,
     #[command(flatten)]
@@ -125,7 +132,7 @@ impl Compare {
 
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
         let files = self.files()?;
-        let Self { long_run, batch, shared, .. } = self;
+        let Self { long_run, vary, batch, shared, .. } = self;
         let mut record = subject::record(&files[0], &shared, invocation);
         let mut study = long_run.study(&shared, &files[0].scenario, Limits::default().limits, &mut record);
         study.runs.shard = batch.shard;
@@ -145,13 +152,17 @@ impl Compare {
             scenarios.iter().map(findings::settings).chain(files.iter().flat_map(ScenarioFile::notes)),
         );
 
-        Job {
-            record,
-            files: Publication::LIMITS_FILES,
-            cases: study.cases(&scenarios)?,
-            shared: &shared,
-            batch: &batch,
-        }
-        .run(|watcher| study.tally(&scenarios, watcher).map(|tally| (Tally::Limits(tally), Vec::new())))
+        let variation = vary.variation(&shared, &mut record);
+        let files = [Publication::LIMITS_FILES, Publication::SENSITIVITY_FILES].concat();
+        Job { batch: &batch, cases: study.cases(&scenarios)?, ..Job::new(record, &files, &shared) }.run(
+            |record, watcher| {
+                let tally = Tally::Limits(study.tally(&scenarios, watcher)?);
+                let Some(variation) = variation else { return Ok(Finished::Tally(tally, Vec::new())) };
+                let sets = variation.of_limits(&study, &scenarios, watcher)?;
+                Ok(Publication::of_tally(record.clone(), &tally, Vec::new())
+                    .with_sensitivity(variation, &sets)
+                    .into())
+            },
+        )
     }
 }

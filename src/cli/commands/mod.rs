@@ -1,8 +1,10 @@
 //! The commands, one file each. The doc comments here are the help text.
 
+mod capacity;
 mod compare;
 mod export;
 mod import;
+mod improve;
 mod info;
 mod init;
 mod measure;
@@ -37,6 +39,16 @@ pub(super) enum Command {
         after_help = "Examples:\n  railnet punctuality line.csv --timetable stops.csv\n  railnet punctuality line.csv --timetable stops.csv --limits none,4 --separation 1"
     )]
     Punctuality(punctuality::Punctuality),
+    /// The most trains a day within a delay, or beside a timetable
+    #[command(
+        after_help = "Examples:\n  railnet capacity my-line.csv --max-delay 10min\n  railnet capacity line.csv --timetable stops.csv --min-on-time 90%"
+    )]
+    Capacity(capacity::Capacity),
+    /// Every extra track, loop or doubling, ranked by its gain
+    #[command(
+        after_help = "Examples:\n  railnet improve my-line.csv --trains-per-hour 0.8 --steps 2\n  railnet improve line.csv --timetable stops.csv --costs track=1,loop=3,double=10"
+    )]
+    Improve(improve::Improve),
     /// Everything about a railway on one HTML page
     #[command(after_help = "Example:\n  railnet report my-line.csv")]
     Report(report::Report),
@@ -109,6 +121,8 @@ impl Command {
             Self::Study(command) => command.run(invocation),
             Self::Compare(command) => command.run(invocation),
             Self::Punctuality(command) => command.run(invocation),
+            Self::Capacity(command) => command.run(invocation),
+            Self::Improve(command) => command.run(invocation),
             Self::Report(command) => command.run(invocation),
             Self::Trace(command) => command.run(invocation),
             Self::Plot(command) => command.run(),

@@ -7,7 +7,7 @@ use serde_json::json;
 use crate::Result;
 use crate::cli::flags::{self, Batch, OptionalLimits, Shared, Window};
 use crate::cli::invocation::Invocation;
-use crate::cli::job::Job;
+use crate::cli::job::{Finished, Job};
 use crate::cli::{Outcome, subject};
 use crate::format::{Record, results};
 use crate::net::Time;
@@ -72,24 +72,21 @@ impl Punctuality {
         window.check()?;
         let (title, notes) = (format!("{}: run 0", record.title), record.notes.clone());
         let batch = Batch { raw: None, shard };
-        let job = Job {
-            record,
-            files: Publication::PUNCTUALITY_FILES,
-            cases: Vec::new(),
-            shared: &shared,
-            batch: &batch,
-        };
-        job.run(|watcher| {
+        let job = Job { batch: &batch, ..Job::new(record, Publication::PUNCTUALITY_FILES, &shared) };
+        job.run(|_, watcher| {
             let tally = Tally::Punctuality(study.tally(&nets, watcher)?);
             if shard.is_some_and(|shard| shard.number > 1) {
-                return Ok((tally, Vec::new()));
+                return Ok(Finished::Tally(tally, Vec::new()));
             }
             nets.truncate(1);
             let mut trace = Trace::of_timetable(nets.remove(0), shared.seed, 0)?;
             let actual = String::from_utf8_lossy(&results::actual(&trace).to_csv()).into_owned();
             trace.focus(window.start, window.duration);
             let graph = train_graph(&trace, stretch, &title, &notes).svg;
-            Ok((tally, vec![("actual.csv".to_owned(), actual), ("train-graph.svg".to_owned(), graph)]))
+            Ok(Finished::Tally(
+                tally,
+                vec![("actual.csv".to_owned(), actual), ("train-graph.svg".to_owned(), graph)],
+            ))
         })
     }
 }

@@ -2,14 +2,17 @@
 
 use std::path::PathBuf;
 
+use super::capacity::Accepted;
 use super::compare::LongRun;
+use super::improve::Building;
 use crate::Result;
 use crate::cli::flags::{Counts, Shared};
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::{Outcome, console, subject};
-use crate::format::{Output, ScenarioFile};
-use crate::report::{findings, page, timetable_page};
+use crate::format::{Output, Record, ScenarioFile};
+use crate::rail::{Demand, Scenario};
+use crate::report::{Page, Publication, findings};
 use crate::study::{Survey, Trace};
 
 const FILE: &str = "report.html";
@@ -18,11 +21,21 @@ const FILE: &str = "report.html";
 pub(in crate::cli) struct Report {
     /// A line table or a TOML scenario [default: the reference line]
     scenario: Option<PathBuf>,
+    /// Add how many trains fit
+    #[arg(long)]
+    capacity: bool,
+    /// Add the best things to build
+    #[arg(long)]
+    improve: bool,
     /// The numbers of opposing trains in the traversal study
     #[arg(long, value_name = "LIST", default_value = "0..6")]
     opposing: Counts,
     #[command(flatten)]
     long_run: LongRun,
+    #[command(flatten)]
+    accepted: Accepted,
+    #[command(flatten)]
+    building: Building,
     #[command(flatten)]
     shared: Shared,
 }
@@ -30,50 +43,75 @@ pub(in crate::cli) struct Report {
 impl Report {
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
         self.shared.check_one_dispatcher()?;
-        let mut file = subject::railway(self.scenario.as_deref(), &self.shared)?;
+        let file = subject::railway(self.scenario.as_deref(), &self.shared)?;
         invocation.notice_timetable_flags(&file.scenario);
+        if !self.capacity {
+            invocation.notice_idle(&["max_delay", "min_on_time"], "a report without --capacity");
+        }
+        if !self.improve {
+            invocation.notice_idle(&["changes", "steps", "costs"], "a report without --improve");
+        }
         let output = Output::prepare(&self.shared.folder(&file.inputs), &[FILE], &file.inputs)?;
-        let html = match file.scenario.timetable {
-            Some(_) => self.of_timetable(&mut file, invocation)?,
-            None => self.of_services(&mut file, invocation)?,
+        let mut record = subject::record(&file, &self.shared, invocation);
+        let (mut page, limit) = match file.scenario.timetable {
+            Some(_) => (self.of_timetable(&file, &mut record, invocation)?, None),
+            None => self.of_services(&file, &mut record).map(|(page, limit)| (page, Some(limit)))?,
         };
-        console::wrote(&output.write(vec![(FILE, html.into_bytes())], None)?);
+
+        let part = Record { notes: Vec::new(), ..record.clone() };
+        if self.capacity {
+            let headroom = self
+                .accepted
+                .study(self.long_run.lateness, &self.shared)
+                .run(&file.scenario, &Terminal::new())?;
+            page.add("How many trains fit", &Publication::of_capacity(part.clone(), &headroom))?;
+        }
+        if self.improve {
+            // Endless demand needs a limit, and the page has just recommended one.
+            let is_endless =
+                file.scenario.services_or_default().iter().any(|service| service.demand == Demand::Endless);
+            let scenario = Scenario {
+                limit: file.scenario.limit.or(limit.filter(|_| is_endless)),
+                ..file.scenario.clone()
+            };
+            let ranking = self.building.study(&self.shared).run(&scenario, &Terminal::new())?;
+            page.add("What to build", &Publication::of_improvements(part, &scenario, &ranking)?)?;
+        }
+
+        let paths = output.write(vec![(FILE, page.to_html(&record).into_bytes())], None)?;
+        console::say(format_args!("{}: {}", record.title, record.notes.join("\n")));
+        page.answers.iter().for_each(console::say);
+        page.warnings.iter().for_each(|warning| console::tell("warning", warning));
+        console::wrote(&paths);
         Ok(Outcome::Done)
     }
 
-    fn of_timetable(self, file: &mut ScenarioFile, invocation: &Invocation) -> Result<String> {
+    fn of_timetable(
+        &self,
+        file: &ScenarioFile,
+        record: &mut Record,
+        invocation: &Invocation,
+    ) -> Result<Page> {
         invocation
             .notice_idle(&["opposing", "duration", "warm_up", "max_mean", "max_p95", "exact"], "a timetable");
         let study = self.long_run.punctuality(&self.shared);
-        file.scenario = study.settle(&file.scenario)?;
-        let mut record = subject::record(file, &self.shared, invocation);
-        let scenarios = std::slice::from_ref(&file.scenario);
-        super::punctuality::describe(&study, scenarios, &mut record);
-        let mut nets = study.nets(scenarios)?;
+        let scenarios = [study.settle(&file.scenario)?];
+        super::punctuality::describe(&study, &scenarios, record);
+        let mut nets = study.nets(&scenarios)?;
         let lateness = study.tally(&nets, &Terminal::new())?.result();
         let mut trace = Trace::of_timetable(nets.swap_remove(0), self.shared.seed, 0)?;
         trace.focus(None, None);
-
-        console::say(format_args!("{}: {}", record.title, record.notes.join("\n")));
-        findings::punctuality(&lateness).iter().for_each(console::say);
-        lateness.warnings.iter().for_each(|warning| console::tell("warning", warning));
-        timetable_page(&lateness, &trace, &record)
+        Page::of_timetable(&lateness, &trace)
     }
 
-    fn of_services(self, file: &mut ScenarioFile, invocation: &Invocation) -> Result<String> {
-        let mut record = subject::record(file, &self.shared, invocation);
-        let limits = self.long_run.study(
-            &self.shared,
-            &file.scenario,
-            Survey::usual_limits(&file.scenario),
-            &mut record,
-        );
-        file.scenario = limits.settle(&file.scenario)?;
-        let survey = Survey::run(&file.scenario, limits, self.opposing.0, &Terminal::new())?;
-
-        console::say(format_args!("{}: {}", record.title, findings::settings(&file.scenario)));
-        record.notes.iter().chain(&findings::comparison(&survey.comparison)).for_each(console::say);
-        survey.warnings().for_each(|warning| console::tell("warning", warning));
-        page(&survey, &record)
+    /// Also gives the limit that the page is about.
+    fn of_services(&self, file: &ScenarioFile, record: &mut Record) -> Result<(Page, u32)> {
+        let limits =
+            self.long_run.study(&self.shared, &file.scenario, Survey::usual_limits(&file.scenario), record);
+        let scenario = limits.settle(&file.scenario)?;
+        record.notes.insert(0, findings::settings(&scenario));
+        let picks_limits = !self.long_run.names_limits() && self.shared.limit.is_none();
+        let survey = Survey::run(&scenario, limits, picks_limits, self.opposing.0.clone(), &Terminal::new())?;
+        Ok((Page::of_survey(&survey)?, survey.comparison.baseline().limit))
     }
 }

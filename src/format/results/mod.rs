@@ -1,7 +1,9 @@
 //! The columns of each result table. Released columns keep their names and their order.
 
+mod planning;
 mod punctuality;
 
+pub(crate) use planning::{capacity, improvements, sensitivity, usage};
 pub(crate) use punctuality::{actual, conflicts, punctuality, stations, trains};
 
 use super::table::Fields;

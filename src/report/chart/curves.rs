@@ -29,7 +29,15 @@ impl Series {
     }
 }
 
+/// Per x, the two ends of a range of values.
+pub(super) struct Band {
+    pub ends: Vec<(f64, [f64; 2])>,
+    pub colour: &'static str,
+}
+
+#[derive(Default)]
 pub(super) struct Curves {
+    pub bands: Vec<Band>,
     pub x_label: String,
     pub y_label: String,
     pub series: Vec<Series>,
@@ -57,7 +65,9 @@ impl Curves {
         let points = || self.series.iter().flat_map(|series| &series.points);
         let readings: Vec<Reading> = points().map(|(_, reading)| *reading).collect();
         let ends = readings.iter().flat_map(|reading| reading.ends());
-        let ys = Axis::covering(ends.chain([0.0]).chain(room_around_noise(&readings)), 7.0, false);
+        let of_bands = self.bands.iter().flat_map(|band| &band.ends).flat_map(|(_, ends)| *ends);
+        let ys =
+            Axis::covering(ends.chain(of_bands).chain([0.0]).chain(room_around_noise(&readings)), 7.0, false);
         let plot_left = left + 26.0 + Type::BODY.widest(ys.ticks().iter().map(|(_, label)| label));
         let is_whole = points().all(|(x, _)| x.fract() == 0.0);
         let mut x_values: Vec<f64> = points().map(|(x, _)| *x).collect();
@@ -84,6 +94,13 @@ impl Curves {
         canvas.upright_text((left + 10.0, top + height / 2.0), &self.y_label, Type::BODY);
 
         let at = |x: f64, y: f64| (across(xs.share(x)), bottom - ys.share(y) * height);
+        for Band { ends, colour } in &self.bands {
+            let (lower, upper) = (
+                ends.iter().map(|(x, [low, _])| at(*x, *low)),
+                ends.iter().rev().map(|(x, [_, high])| at(*x, *high)),
+            );
+            canvas.tint(lower.chain(upper), colour, 0.2);
+        }
         for Series { points, pen, mark, .. } in &self.series {
             pen.iter()
                 .for_each(|pen| canvas.line(points.iter().map(|(x, reading)| at(*x, reading.value)), *pen));

@@ -38,6 +38,7 @@ impl<'a> Group<'a> {
             let part = |&(name, column): &(&str, usize)| match name {
                 "limit" if row.text(column).is_empty() => "no limit".to_owned(),
                 "limit" => format!("B = {}", row.text(column)),
+                "step" => format!("step {}", row.text(column)),
                 "opposing" => format!("{} opposing", row.text(column)),
                 _ => row.text(column),
             };
@@ -75,7 +76,7 @@ impl<'a> Group<'a> {
             points.extend(self.sheet.measurement(row, column)?.map(|x| (x, reading)));
         }
         // Time against throughput doubles back, so a curve of two results follows the table's order.
-        if ["opposing", "limit", "time_min"].contains(&x) {
+        if ["opposing", "limit", "time_min", "trains_per_day"].contains(&x) {
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
         Ok(points)

@@ -27,7 +27,7 @@ const DAYS: &[&str] = &["dispatch", "limit"];
 const CASES: &[&str] = &["scenario", "supervisor", "dispatch", "opposing", "limit"];
 
 /// A table is of the first kind of which it has the most marks.
-pub(super) const KINDS: [Kind; 11] = [
+pub(super) const KINDS: [Kind; 14] = [
     Kind {
         title: "Traversal time against opposing trains",
         shape: Shape::Curves,
@@ -116,6 +116,30 @@ pub(super) const KINDS: [Kind; 11] = [
         ys: &["mean_min"],
         series: CASES,
     },
+    Kind {
+        title: "Delay against traffic",
+        shape: Shape::Curves,
+        marks: &["trains_per_day", "delay_min", "overloaded"],
+        x: "trains_per_day",
+        ys: &["delay_min", "on_time"],
+        series: &[],
+    },
+    Kind {
+        title: "The share of the day in use",
+        shape: Shape::Bars,
+        marks: &["section", "in_use"],
+        x: "section",
+        ys: &["in_use"],
+        series: &[],
+    },
+    Kind {
+        title: "The gain of each change",
+        shape: Shape::Bars,
+        marks: &["step", "rank", "change", "section", "gain"],
+        x: "section",
+        ys: &["gain"],
+        series: &["step", "change"],
+    },
 ];
 pub(super) const CHOSEN: Kind =
     Kind { title: "", shape: Shape::Curves, marks: &[], x: "", ys: &[], series: VARIANTS };
@@ -125,6 +149,8 @@ const LABELS: &[(&str, &str)] = &[
     ("weighted_delay_min", "weighted delay (min)"),
     ("held_min", "time held, per run (min)"),
     ("opposing", "opposing trains"),
+    ("trains_per_day", "trains a day, both directions together"),
+    ("in_use", "share of the day in use"),
     ("limit", "admission limit B (trains)"),
     ("mean_min", "mean traversal time (min)"),
     ("sd_min", "standard deviation (min)"),

@@ -1,6 +1,6 @@
 //! Turns result tables into panels.
 
-use super::curves::Series;
+use super::curves::{Band, Series};
 use super::groups::{Group, split};
 use super::kinds::{CHOSEN, KINDS, Kind, Shape, label};
 use super::{Bars, Curves, Figure, Panel, Reading};
@@ -20,7 +20,32 @@ pub(crate) struct Columns {
     pub y: Option<String>,
 }
 
+/// The median of many sets, in a band of their middle 90%.
+fn bands(groups: &[Group], x: &str, y: &str) -> Result<Panel> {
+    let mut curves = Curves { x_label: label(x), y_label: label(y), ..Curves::default() };
+    for (index, group) in groups.iter().enumerate() {
+        let mut points = group.points(x, y)?;
+        points.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.value.total_cmp(&b.1.value)));
+        let (mut medians, mut ends) = (Vec::new(), Vec::new());
+        for sets in points.chunk_by(|a, b| a.0 == b.0) {
+            let (last, outside) = (sets.len() - 1, sets.len() / 20);
+            medians.push((
+                sets[0].0,
+                Reading { value: sets[last / 2].1.value.midpoint(sets[sets.len() / 2].1.value), ci95: 0.0 },
+            ));
+            ends.push((sets[0].0, [sets[outside].1.value, sets[last - outside].1.value]));
+        }
+        let name = if groups.len() == 1 { "median, in the middle 90% of the sets" } else { &group.name };
+        curves.series.push(Series::numbered(index, name.to_owned(), medians));
+        curves.bands.push(Band { ends, colour: colour(index) });
+    }
+    Ok(Panel::Curves(curves))
+}
+
 fn curves(groups: &[Group], x: &str, y: &str, with_p95: bool) -> Result<Panel> {
+    if groups.iter().all(|group| group.sheet.column("set").is_some()) {
+        return bands(groups, x, y);
+    }
     let mut series = Vec::new();
     for (index, group) in groups.iter().enumerate() {
         let points = group.points(x, y)?;
@@ -57,7 +82,7 @@ fn curves(groups: &[Group], x: &str, y: &str, with_p95: bool) -> Result<Panel> {
         });
         y_label = "traversal time (min)".to_owned();
     }
-    Ok(Panel::Curves(Curves { x_label: label(x), y_label, series, tags: Vec::new() }))
+    Ok(Panel::Curves(Curves { x_label: label(x), y_label, series, ..Curves::default() }))
 }
 
 fn unfair_marks(points: Vec<(f64, Reading)>) -> Option<Series> {
@@ -89,7 +114,7 @@ fn paths(groups: &[Group], x: &str, y: &str) -> Result<Panel> {
             });
         }
     }
-    Ok(Panel::Curves(Curves { x_label: label(x), y_label: label(y), series, tags: Vec::new() }))
+    Ok(Panel::Curves(Curves { x_label: label(x), y_label: label(y), series, ..Curves::default() }))
 }
 
 fn panels(groups: &[Group], kind: &Kind, chosen: &Columns) -> Result<Vec<Panel>> {
@@ -157,7 +182,7 @@ fn spread(histograms: Vec<(String, Histogram)>, x_label: String) -> Panel {
         x_label,
         y_label: "share that took no longer (%)".to_owned(),
         series: histograms.into_iter().enumerate().map(series).collect(),
-        tags: Vec::new(),
+        ..Curves::default()
     })
 }
 
@@ -238,6 +263,7 @@ impl Figure {
                 .chain(unfair_marks(unfair))
                 .collect(),
             tags,
+            bands: Vec::new(),
         };
         Self { title: String::new(), notes: Vec::new(), panels: vec![Panel::Curves(curves)] }
     }

@@ -52,6 +52,14 @@ impl Html {
         self.markup("</tr>\n</table>\n");
     }
 
+    /// Each under its caption, if it has one.
+    pub fn listings(&mut self, listings: &[(String, Listing)]) {
+        for (caption, listing) in listings {
+            self.paragraphs((!caption.is_empty()).then(|| caption.clone()));
+            self.table(listing);
+        }
+    }
+
     /// Data for the script. With no `<` in it, nothing can end the element early.
     pub fn data(&mut self, id: &'static str, data: &serde_json::Value) {
         self.0 += &format!(

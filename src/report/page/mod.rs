@@ -2,110 +2,71 @@
 
 mod film;
 mod html;
+mod services;
 mod timetable;
 
 use html::Html;
-pub(crate) use timetable::timetable_page;
 
-use super::track_diagram::{self, service_in_words};
-use super::{Figure, Stretch, findings, listings, train_graph};
+use super::{Figure, Publication};
 use crate::Result;
-use crate::check::Supervision;
-use crate::format::{Record, Table, results};
-use crate::rail::{Model, Supervisor, Timing};
-use crate::study::{Comparison, Survey, TraversalTimes, Warning};
-use crate::words::{count, grouped};
+use crate::format::{Record, Table};
 
 const MOST_SECTIONS_DRAWN: usize = 600;
-const MOST_SECTIONS_LISTED: usize = 15;
 
-/// The page down to its answers and its warnings.
-fn opening<'a>(
-    name: &str,
-    question: &str,
-    answers: Vec<String>,
-    note: String,
-    warnings: impl Iterator<Item = &'a Warning>,
-) -> Html {
-    let mut html = Html::default();
-    html.markup(concat!(
+/// From the top down.
+pub(crate) struct Page {
+    question: &'static str,
+    pub answers: Vec<String>,
+    pub warnings: Vec<String>,
+    parts: Html,
+    background: Html,
+}
+
+impl Page {
+    /// Adds a study as a part, and its first finding to the answers.
+    pub fn add(&mut self, heading: &str, publication: &Publication) -> Result<()> {
+        self.answers.extend(publication.findings.first().cloned());
+        self.warnings.extend(publication.warnings.iter().cloned());
+        self.parts.element("h2", heading);
+        self.parts.paragraphs(publication.findings.iter().cloned());
+        self.parts.picture(&publication.picture()?);
+        self.parts.listings(&publication.listings);
+        Ok(())
+    }
+
+    pub fn to_html(&self, record: &Record) -> String {
+        let mut html = Html::default();
+        html.markup(concat!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n",
         "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<link rel=\"icon\" href=\"data:,\">\n",
         "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; ",
         "style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n<style>\n", include_str!("page.css"), "</style>\n"
     ));
-    html.element("title", name);
-    html.element("h1", format!("{name}: {question}"));
-    html.markup("<div id=\"answer\">\n");
-    html.paragraphs(answers);
-    html.markup("</div>\n");
-    html.note(note);
-    for warning in warnings {
-        html.element(r#"p class="warning""#, format!("Caution: {warning}."));
-    }
-    html
-}
 
-pub(crate) fn page(survey: &Survey, record: &Record) -> Result<String> {
-    let scenario = &survey.layout.scenario;
-    let note = format!(
-        "B is the most trains admitted at once, and ± gives a 95% interval. Settings: {}. {}",
-        findings::settings(scenario),
-        record.notes.join(" ")
-    );
-    let mut html = opening(
-        &scenario.name,
-        "how many trains?",
-        findings::comparison(&survey.comparison),
-        note,
-        survey.warnings(),
-    );
-
-    railway(&mut html, survey)?;
-    html.element("h2", "What each opposing train costs");
-    match &survey.traversal {
-        Ok(times) => traversal(&mut html, times)?,
-        Err(reason) => left_out(&mut html, "The traversal study", reason),
-    }
-    survey.without_exact.iter().for_each(|reason| html.note(format!("Exact values are left out {reason}.")));
-    long_run(&mut html, &survey.comparison)?;
-    if let Some(dispatchers) = &survey.dispatchers {
-        html.element("h2", "What a dispatcher is worth");
-        html.paragraphs(findings::dispatch_gain(dispatchers));
-        html.table(&listings::limits(dispatchers));
-        if let Some(frontier) = results::frontier(dispatchers) {
-            chart(&mut html, &frontier)?;
+        html.element("title", &record.title);
+        html.element("h1", format!("{}: {}", record.title, self.question));
+        html.markup("<div id=\"answer\">\n");
+        html.paragraphs(self.answers.iter().cloned());
+        html.markup("</div>\n");
+        let notes = record.notes.iter().map(|note| format!("{}.", note.trim_end_matches('.')));
+        html.note(format!(
+            "B is the most trains admitted at once, and ± gives a 95% interval. Settings: {}",
+            notes.collect::<Vec<_>>().join(" ")
+        ));
+        for warning in &self.warnings {
+            html.element(r#"p class="warning""#, format!("Caution: {warning}."));
         }
+        html.0 += &self.parts.0;
+        html.0 += &self.background.0;
+        html.element("h2", "To repeat this report");
+        html.element("pre", &record.command);
+        html.note(format!("railnet {}, seed {}.", record.version, record.seed.unwrap_or_default()));
+        for input in &record.inputs {
+            html.note(format!("SHA-256 of {}: {}", input.file, input.sha256));
+        }
+        html.markup("</html>\n");
+        html.0
     }
-    html.element("h2", "Train graph");
-    match &survey.trace {
-        Ok(trace) => html.picture(&train_graph(
-            trace,
-            Stretch::WHOLE,
-            "",
-            &[format!(
-                "The first run under B = {}, from an empty railway. A flat stretch is a wait.",
-                trace.built.limit
-            )],
-        )),
-        Err(reason) => left_out(&mut html, "The train graph", reason),
-    }
-    rules(&mut html, survey);
-    assumptions(&mut html, survey);
-    Ok(closing(html, record))
-}
-
-fn closing(mut html: Html, record: &Record) -> String {
-    html.element("h2", "To repeat this report");
-    html.element("pre", &record.command);
-    html.note(format!("railnet {}, seed {}.", record.version, record.seed.unwrap_or_default()));
-    record.inputs.iter().for_each(|input| html.note(format!("SHA-256 of {}: {}", input.file, input.sha256)));
-    html.markup("</html>\n");
-    html.0
-}
-
-fn left_out(html: &mut Html, part: &str, reason: impl std::fmt::Display) {
-    html.note(format!("{part} is left out: {reason}."));
 }
 
 fn chart(html: &mut Html, table: &Table) -> Result<()> {
@@ -113,132 +74,4 @@ fn chart(html: &mut Html, table: &Table) -> Result<()> {
     figure.title.clear();
     html.picture(&figure.draw());
     Ok(())
-}
-
-fn railway(html: &mut Html, survey: &Survey) -> Result<()> {
-    html.element("h2", "The railway");
-    if survey.layout.order.len() > MOST_SECTIONS_DRAWN {
-        left_out(
-            html,
-            "The track diagram",
-            format_args!(
-                "the line has more than {MOST_SECTIONS_DRAWN} sections. `railnet export --diagram` draws it"
-            ),
-        );
-        return Ok(());
-    }
-    let (picture, plan) = track_diagram::draw(&survey.layout, "", &[]);
-    if survey.trace.is_ok() {
-        html.markup("<div id=\"controls\"><button id=\"play\">Play</button><input id=\"time\" type=\"range\" aria-label=\"time\"><span id=\"clock\"></span></div>\n");
-    }
-    html.markup("<div id=\"track\">");
-    html.picture(&picture);
-    html.markup("</div>\n");
-    if let Ok(trace) = &survey.trace {
-        let lineside = match survey.layout.scenario.model {
-            Model::Detailed => {
-                " A green dot is a clear signal and a red square one at stop. A green bar shows how points are set."
-            }
-            Model::Skeleton => "",
-        };
-        html.note(format!("The slider moves the trains of the run in the train graph below.{lineside}"));
-        html.data("film", &film::film(trace, &plan)?);
-        html.markup(concat!("<script>\n", include_str!("film.js"), "</script>\n"));
-    }
-    Ok(())
-}
-
-fn traversal(html: &mut Html, times: &TraversalTimes) -> Result<()> {
-    html.paragraphs(findings::traversal(times));
-    chart(html, &results::traversal(times))?;
-    html.table(&listings::traversal(times));
-    html.element("h2", "The distribution of traversal times");
-    let histograms =
-        times.rows.iter().map(|row| (format!("{} opposing", row.opposing), row.histogram.clone()));
-    html.picture(&Figure::of_histograms(histograms.collect()).draw());
-    Ok(())
-}
-
-fn long_run(html: &mut Html, comparison: &Comparison) -> Result<()> {
-    html.element("h2", "Throughput against journey time, by limit");
-    chart(html, &results::limits(comparison))?;
-    html.picture(&Figure::of_trade_off(comparison).draw());
-    html.table(&listings::limits(comparison));
-    for unfair in comparison.results.iter().filter(|result| result.is_unfair()) {
-        html.note(format!("{} does not serve all its services:", unfair.case.label));
-        html.table(&listings::services(unfair));
-    }
-    let best = comparison.baseline();
-    html.element("h2", format!("Waiting by section, under {}", best.case.label));
-    html.paragraphs(findings::bottleneck(best));
-    if best.sections.len() <= MOST_SECTIONS_LISTED {
-        chart(html, &results::sections(comparison, [best]))?;
-    } else {
-        html.note("These are the busiest sections and those with the longest waits. `railnet compare` writes them all.");
-    }
-    html.table(&listings::sections(best, MOST_SECTIONS_LISTED));
-    html.table(&listings::services(best));
-    Ok(())
-}
-
-fn rules(html: &mut Html, survey: &Survey) {
-    html.element("h2", "The supervisor's rules");
-    html.element(
-        "p",
-        match survey.layout.scenario.supervisor {
-            Supervisor::Maximal => {
-                "A train may move exactly when the railway can still be emptied afterwards."
-            }
-            Supervisor::Siphon => {
-                "A train may move when the monitors of Giua and Seatzu's Algorithm 14 allow it."
-            }
-            Supervisor::Search => "A train may move if a quick search then finds a way to empty the railway. It refuses a few safe moves.",
-Supervisor::Banker => {
-                "A train may move if all trains could then leave, one whole journey at a time."
-            }
-            Supervisor::None => {
-                "There is no supervisor: a train moves whenever there is room, and the railway can deadlock."
-            }
-        },
-    );
-    match &survey.supervision {
-        None => {}
-        Some(Err(reason)) => left_out(html, "The list of rules", reason),
-        Some(Ok(supervision)) => {
-            let label = &survey.comparison.baseline().case.label;
-            let mut rules: Vec<String> =
-                supervision.monitors().iter().filter_map(|monitor| monitor.meaning.clone()).collect();
-            if let Supervision::Maximal { patterns, .. } = supervision {
-                rules.extend(patterns.iter().map(|pattern| format!("there may never be {pattern}")));
-            }
-            html.element(
-                "p",
-                format!("Under {label} that takes {} besides the capacities.", count(rules.len(), "rule")),
-            );
-            html.list(rules);
-        }
-    }
-}
-
-fn assumptions(html: &mut Html, survey: &Survey) {
-    let (scenario, comparison) = (&survey.layout.scenario, &survey.comparison);
-    let timing = match scenario.timing {
-        Timing::Race => {
-            "A train's clock runs only while its next move is allowed, so a held train still has its whole section to run."
-        }
-        Timing::RunThenWait => {
-            "A train runs through its section and then waits until it may move. The one that has been ready longest goes first."
-        }
-    };
-    html.element("h2", "Assumptions");
-    let general = [
-
-        timing.to_owned(),
-        format!("A train needs {} on average to come up to its first section. Its length matters only at a loop that is too short for it.", scenario.entry),
-        "In the traversal study the timed train starts in its first section, and the opposing ones wait outside the far end.".to_owned(),
-        format!("Each limit had {} runs of {}, after a warm-up of {}.", grouped(comparison.runs), comparison.plan.duration, comparison.warm_up),
-    ];
-    let services =
-        survey.layout.routes.iter().map(|route| format!("Service {}.", service_in_words(&route.service)));
-    html.list(scenario.note.iter().cloned().chain(general).chain(services));
 }

@@ -1,7 +1,10 @@
 //! Everything that a study has to show: one value, from which its files and its printout are made.
 
+mod capacity;
+mod improve;
 mod limits;
 mod punctuality;
+mod sensitivity;
 mod traversal;
 
 use serde_json::{Value, json};
@@ -21,6 +24,8 @@ pub(crate) struct Publication {
     pub more_tables: Vec<(&'static str, Table)>,
     /// The stems of the tables that are drawn, each with that of its chart. The first is the main one.
     pub charts: Vec<(&'static str, &'static str)>,
+    /// Those that are drawn from no table, each with its stem.
+    pub pictures: Vec<(&'static str, Picture)>,
     pub attachments: Attachments,
     /// Each with its caption, which may be empty.
     pub listings: Vec<(String, Listing)>,
@@ -65,6 +70,7 @@ impl Publication {
             table,
             more_tables: Vec::new(),
             charts: vec![(name, name)],
+            pictures: Vec::new(),
             attachments: Vec::new(),
             listings: Vec::new(),
             findings: Vec::new(),
@@ -93,8 +99,13 @@ impl Publication {
         }
     }
 
+    /// The one that says most.
+    pub fn picture(&self) -> Result<Picture> {
+        self.pictures.first().map_or_else(|| self.chart(self.charts[0].0), |(_, picture)| Ok(picture.clone()))
+    }
+
     /// Draws the table with this stem.
-    pub fn chart(&self, stem: &str) -> Result<Picture> {
+    fn chart(&self, stem: &str) -> Result<Picture> {
         let other = self.more_tables.iter().find(|(name, _)| *name == stem);
         let mut figure = Figure::of_table(other.map_or(&self.table, |(_, table)| table))?;
         if stem == self.charts[0].0 {
@@ -125,6 +136,9 @@ impl Publication {
         ];
         for (table, chart) in &self.charts {
             files.extend(self.chart(table)?.files(chart)?);
+        }
+        for (stem, picture) in &self.pictures {
+            files.extend(picture.files(stem)?);
         }
         files.extend(self.attachments.iter().map(|(name, text)| (name.clone(), text.clone().into_bytes())));
         files.extend(self.more_tables.iter().map(|(name, table)| (format!("{name}.csv"), table.to_csv())));

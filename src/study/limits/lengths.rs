@@ -28,6 +28,15 @@ impl Limits {
         !self.keeps_duration && self.duration == Self::default().duration
     }
 
+    /// The warm-up and the measured time for one net, and whether its demand may be too much for it.
+    pub(in crate::study) fn lengths_for(&self, built: &RailNet) -> Result<(Time, Time, bool)> {
+        let scouted = self.scout(built, &super::simulator(built)?)?;
+        let is_overloaded =
+            scouted.backlogs.iter().flatten().any(|trend| !matches!(trend, Trend::Settles { .. }));
+        let (warm_up, duration) = self.lengths(std::slice::from_ref(built), &[scouted]);
+        Ok((warm_up, duration, is_overloaded))
+    }
+
     pub(super) fn scout(&self, built: &RailNet, simulator: &Simulator) -> Result<Scouted> {
         let is_needed = self.warm_up.is_none() || self.picks_duration();
         let journey = if is_needed { self.mean_journey(built, simulator)? } else { 0.0 };

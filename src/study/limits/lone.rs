@@ -8,7 +8,7 @@ use crate::rail::{Demand, Layout, Model, Route, Scenario, Service, Supervisor};
 use crate::sim::{Path, Simulator};
 
 /// Per service with a finite demand, the longest journey that is on time.
-pub(super) fn deadlines(layout: &Layout, lateness: Time) -> Result<Vec<Option<f64>>> {
+pub(in crate::study) fn deadlines(layout: &Layout, lateness: Time) -> Result<Vec<Option<f64>>> {
     const ROUNDING: f64 = 1e-6;
     let mut deadlines = vec![None; layout.routes.len()];
     for (deadline, route) in deadlines.iter_mut().zip(&layout.routes) {

@@ -4,8 +4,8 @@ mod advice;
 mod fairness;
 mod frontier;
 mod lengths;
-mod lone;
-mod recorder;
+pub(super) mod lone;
+pub(super) mod recorder;
 mod result;
 pub(crate) mod tally;
 
@@ -189,8 +189,9 @@ impl Limits {
 }
 
 /// The path that [`Simulator::new`] would end up with, without first trying a table that cannot fit.
-fn simulator(built: &RailNet) -> Result<Simulator<'_>> {
-    if built.layout.surely_has_more_markings_than(MOST_TABLE_STATES as f64, built.limit) {
+pub(super) fn simulator(built: &RailNet) -> Result<Simulator<'_>> {
+    let has_queue = built.layout.routes.iter().any(|route| route.service.demand != Demand::Endless);
+    if has_queue || built.layout.surely_has_more_markings_than(MOST_TABLE_STATES as f64, built.limit) {
         Simulator::on_path(&built.net, Stop::Dead, Path::Events)
     } else {
         Simulator::new(&built.net, Stop::Dead)
@@ -304,6 +305,9 @@ impl Experiment for LongRuns<'_> {
     }
 
     fn gathered(&self, sums: &Sums) {
-        self.watcher.so_far(Tally::Limits(LimitsTally { plan: self.plan.clone(), sums: sums.clone() }));
+        self.watcher.so_far(super::Partial::Tally(Tally::Limits(LimitsTally {
+            plan: self.plan.clone(),
+            sums: sums.clone(),
+        })));
     }
 }

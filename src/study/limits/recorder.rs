@@ -8,7 +8,7 @@ use crate::stats::Histogram;
 use crate::study::disruption::Course;
 
 /// Indices into a service's totals of one run. Times are sums over its trains that left.
-pub(super) mod total {
+pub(in crate::study) mod total {
     pub const TRAINS: usize = 0;
     /// From admission to leaving.
     pub const TIME: usize = 1;
@@ -48,12 +48,12 @@ struct Train {
 
 /// The time that trains spent in a place, and how many left it.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Stay {
+pub(in crate::study) struct Stay {
     pub minutes: f64,
     pub exits: u64,
 }
 
-pub(super) struct Recorder<'a> {
+pub(in crate::study) struct Recorder<'a> {
     pub built: &'a RailNet,
     steps: Vec<Step>,
     nowhere: u32,
@@ -121,11 +121,7 @@ impl<'a> Recorder<'a> {
         duration: Time,
     ) -> Result<()> {
         let end = warm_up.as_minutes() + duration.as_minutes();
-        (self.start, self.halfway) = (warm_up.as_minutes(), end - duration.as_minutes() / 2.0);
-        self.end = end;
-        self.trains.clear();
-        self.stays.fill(Stay::default());
-        self.totals.fill([0.0; total::COUNT]);
+        self.begin(warm_up.as_minutes(), end);
         match self.course.take() {
             None => _ = runner.run(seed, run, Some(Time(end)), self)?,
             Some(mut course) => {
@@ -133,14 +129,30 @@ impl<'a> Recorder<'a> {
                 self.course = Some(course);
             }
         }
-        self.trains.iter().for_each(|train| self.stays[train.place as usize].minutes += end - train.since);
+        self.finish(runner, end);
+        Ok(())
+    }
+
+    /// Gets ready to measure between these times.
+    pub fn begin(&mut self, start: f64, end: f64) {
+        (self.start, self.halfway) = (start, start.midpoint(end));
+        self.trains.clear();
+        self.stays.fill(Stay::default());
+        self.totals.fill([0.0; total::COUNT]);
+    }
+
+    pub fn finish(&mut self, runner: &Runner, end: f64) {
+        self.end = end;
+        for train in &self.trains {
+            self.stays[train.place as usize].minutes += end - train.since;
+        }
         for (spot, stay) in self.built.spots.iter().zip(&self.stays) {
             spot.iter()
                 .filter(|spot| spot.is_admitted)
                 .for_each(|spot| self.totals[spot.service][total::PRESENCE] += stay.minutes);
         }
-        self.is_deadlocked = self.built.is_deadlocked(runner);
-        Ok(())
+        let is_empty = self.trains.iter().all(|train| train.place == self.nowhere);
+        self.is_deadlocked = !is_empty && self.built.is_deadlocked(runner);
     }
 
     pub fn total(&self, index: usize) -> f64 {

@@ -1,6 +1,6 @@
 //! The punctuality study: how late a timetable's trains will be, and which trains hold which.
 
-mod recorder;
+pub(super) mod recorder;
 mod result;
 pub(crate) mod tally;
 
@@ -271,9 +271,9 @@ impl Experiment for Days<'_> {
         // Only the main table is kept on Ctrl-C, and the other sums can be large.
         let brief = |case: &CaseSums| CaseSums { deadlocks: case.deadlocks, ..CaseSums::default() };
         let sums = Sums { cases: sums.cases.iter().map(brief).collect(), totals: sums.totals.clone() };
-        self.watcher.so_far(Tally::Punctuality(PunctualityTally {
+        self.watcher.so_far(super::Partial::Tally(Tally::Punctuality(PunctualityTally {
             plan: Plan { stations: Vec::new(), ..self.plan.clone() },
             sums,
-        }));
+        })));
     }
 }

@@ -44,7 +44,7 @@ struct MoveFacts {
 }
 
 /// The facts of a net that every run needs.
-pub(super) struct Script {
+pub(in crate::study) struct Script {
     roles: Vec<Role>,
     moves: Vec<MoveFacts>,
     /// Per route, the one whose stock it uses.
@@ -117,14 +117,14 @@ impl MoveFacts {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct TrainDay {
+pub(in crate::study) struct TrainDay {
     /// On arrival at its last station, if it got there.
     pub delay: Option<f64>,
     pub held: f64,
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct StationDay {
+pub(in crate::study) struct StationDay {
     /// Down, then up.
     pub calls: [u64; 2],
     pub delay: [f64; 2],
@@ -135,7 +135,7 @@ pub(super) struct StationDay {
 /// The train held, the position of what held it among the holders, and the section.
 pub(crate) type Conflict = (u32, (u32, u32));
 
-pub(super) struct Recorder<'a> {
+pub(in crate::study) struct Recorder<'a> {
     built: &'a RailNet,
     script: &'a Script,
     lateness: f64,

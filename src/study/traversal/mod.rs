@@ -179,7 +179,7 @@ impl Traversal {
                 }
             }
             tally.rows.push(RowTally { opposing, limit, exact, sums });
-            watcher.so_far(Tally::Traversal(tally.clone()));
+            watcher.so_far(super::Partial::Tally(Tally::Traversal(tally.clone())));
         }
         Ok(tally)
     }

@@ -1,0 +1,70 @@
+//! The tables of capacity, improvements and sensitivity.
+
+use super::estimate;
+use crate::format::Table;
+use crate::study::capacity::{Headroom, Point};
+use crate::study::improve::{Ranking, Yardstick};
+use crate::study::sensitivity::Sets;
+
+pub(crate) fn capacity(curve: &[Point]) -> Table {
+    let fields = |point: &Point| {
+        let mut row = vec![("trains_per_day", point.trains_per_day.into())];
+        estimate(&mut row, ["delay_min", "delay_ci95"], point.delay_min);
+        row.extend([("overloaded", u32::from(point.overloaded).into()), ("runs", point.runs.into())]);
+        if point.on_time.is_some() {
+            estimate(&mut row, ["on_time", "on_time_ci95"], point.on_time);
+        }
+        row
+    };
+    curve.iter().map(fields).collect()
+}
+
+pub(crate) fn usage(headroom: &Headroom) -> Table {
+    let mut table = Table::headed(&["section", "in_use"]);
+    for (section, share) in &headroom.usage {
+        table.push(vec![section.as_str().into(), (*share).into()]);
+    }
+    table
+}
+
+pub(crate) fn improvements(ranking: &Ranking) -> Table {
+    let unit = match ranking.yardstick {
+        Yardstick::WeightedDelay => "weighted_delay_min",
+        Yardstick::Journey => "journey_min",
+        Yardstick::Trains => "trains_per_hour",
+    };
+    let mut rows = Vec::new();
+    for (number, step) in (1u32..).zip(&ranking.steps) {
+        for (rank, gain) in (1u32..).zip(&step.gains) {
+            let mut row = vec![
+                ("step", number.into()),
+                ("rank", rank.into()),
+                ("change", gain.change.work.to_string().as_str().into()),
+                ("section", gain.change.section.as_str().into()),
+            ];
+            estimate(&mut row, ["gain", "gain_ci95"], gain.gain);
+            row.extend([("unit", unit.into()), ("runs", gain.runs.into())]);
+            if let Some(cost) = gain.cost {
+                row.extend([("cost", cost.into()), ("gain_per_cost", gain.per_cost().into())]);
+            }
+            rows.push(row);
+        }
+    }
+    rows.into_iter().collect::<Table>().or_headed(&[
+        "step",
+        "rank",
+        "change",
+        "section",
+        "gain",
+        "gain_ci95",
+        "unit",
+        "runs",
+    ])
+}
+
+pub(crate) fn sensitivity(sets: &Sets) -> Table {
+    match sets {
+        Sets::Traversal(sets) => Table::stacked("set", sets.iter().map(super::traversal)),
+        Sets::Limits(sets) => Table::stacked("set", sets.iter().map(super::limits)),
+    }
+}

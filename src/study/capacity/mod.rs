@@ -1,0 +1,304 @@
+//! The capacity study: the most trains a day within a delay, or beside a timetable that stays on time.
+
+mod traffic;
+
+use rayon::prelude::*;
+use traffic::Traffic;
+
+use super::trials::{Sums, Trials, Variant, total};
+use super::warning::Cause;
+use super::{Partial, Runs, Warning, Watcher};
+use crate::Result;
+use crate::error::refuse;
+use crate::model::Purpose;
+use crate::net::Time;
+use crate::rail::{Kind, MOST_TRAINS, Scenario};
+use crate::stats::Estimate;
+
+/// The answer is read off between points this share apart.
+const STEP: f64 = 0.05;
+/// As a share of the bound. Less traffic than this counts as none.
+const LEAST: f64 = 0.002;
+
+pub(crate) struct Capacity {
+    pub max_delay: Time,
+    /// With a timetable. By default it is five points below the timetable's own.
+    pub min_on_time: Option<f64>,
+    pub lateness: Time,
+    pub runs: Runs,
+}
+
+#[derive(Clone)]
+pub(crate) struct Point {
+    pub trains_per_day: f64,
+    pub runs: u64,
+    /// Of the services' trains, unless they are overloaded.
+    pub delay_min: Option<Estimate>,
+    pub overloaded: bool,
+    /// Of the timetable.
+    pub on_time: Option<Estimate>,
+    has_deadlocked: bool,
+    usage: Vec<f64>,
+}
+
+pub(crate) struct Headroom {
+    pub most_trains_per_day: Estimate,
+    /// Whether it is the line that gives out, before the delay or the punctuality reaches its bound.
+    pub is_saturated: bool,
+    pub max_delay: Time,
+    /// With a timetable, its share on time alone and the least that is accepted.
+    pub on_time: Option<(f64, f64)>,
+    pub curve: Vec<Point>,
+    /// Each section in the order of the line, and the share of the day for which it is in use at the answer.
+    pub usage: Vec<(String, f64)>,
+    /// The slowest single track, and its trains a day by Scott's rule.
+    pub scott: Option<(String, f64)>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Point {
+    fn of(sums: &Sums, variant: usize, trains_per_day: f64, has_timetable: bool) -> Self {
+        let (runs, estimate) = (sums.totals.count, |measure| sums.totals.estimate(&measure));
+        let (due, backlog) = (
+            estimate(sums.mean(variant, total::DUE)),
+            estimate(sums.mean(variant, total::DUE).minus(sums.mean(variant, total::TRAINS))),
+        );
+        let overloaded = backlog.mean > (2.0 * backlog.ci95.unwrap_or(0.0)).max(due.mean.sqrt()).max(3.0);
+        Self {
+            trains_per_day,
+            runs,
+            delay_min: sums.ratio(variant, total::DELAY, total::TRAINS).filter(|_| !overloaded).map(estimate),
+            overloaded,
+            on_time: has_timetable.then(|| estimate(sums.mean(variant, total::ON_TIME))),
+            has_deadlocked: sums.deadlocks[variant] > 0,
+            usage: sums.usage[variant].iter().map(|sum| sum.value() / runs as f64).collect(),
+        }
+    }
+
+    fn late_share(&self) -> Option<Estimate> {
+        self.on_time.map(|share| Estimate { mean: 1.0 - share.mean, ..share })
+    }
+
+    fn is_carried(&self) -> bool {
+        !self.overloaded && !self.has_deadlocked
+    }
+}
+
+/// What has to stay low.
+#[derive(Clone, Copy)]
+struct Bounds {
+    delay: f64,
+    /// Of a timetable, with the noise in that bound.
+    late_share: Option<Estimate>,
+}
+
+impl Bounds {
+    fn admit(self, point: &Point) -> bool {
+        let is_within =
+            |value: Option<Estimate>, bound: f64| value.is_none_or(|value| value.mean <= bound + 1e-9);
+        point.is_carried()
+            && is_within(point.delay_min, self.delay)
+            && is_within(point.late_share(), self.late_share.map_or(1.0, |share| share.mean))
+    }
+
+    /// Where the first of them is reached, and whether that is the delay.
+    fn crossing(self, points: &[Point]) -> Option<(Estimate, bool)> {
+        let of_delay =
+            crossing(points, |point| point.delay_min, Estimate::exact(self.delay)).map(|found| (found, true));
+        let of_share = self
+            .late_share
+            .and_then(|bound| crossing(points, Point::late_share, bound))
+            .map(|found| (found, false));
+        of_delay.into_iter().chain(of_share).min_by(|a, b| a.0.mean.total_cmp(&b.0.mean))
+    }
+}
+
+/// Where a value reaches its bound, by the middle of three points and the slope of its logarithm between the others.
+fn crossing(points: &[Point], value: fn(&Point) -> Option<Estimate>, bound: Estimate) -> Option<Estimate> {
+    let [below, middle, above] = points else { return None };
+    let here = value(middle)
+        .filter(|here| here.mean > 0.0 && here.ci95.is_some_and(|width| width > 1e-3 * here.mean))?;
+    let slope =
+        (value(above)?.mean / value(below)?.mean).ln() / (above.trains_per_day - below.trains_per_day);
+    let mean = middle.trains_per_day + (bound.mean / here.mean).ln() / slope;
+    let ci95 = here.ci95.map(|width| width.hypot(bound.ci95.unwrap_or(0.0)) / here.mean / slope);
+    (slope > 0.0 && slope.is_finite() && mean.is_finite() && points.iter().all(Point::is_carried))
+        .then_some(Estimate { mean, ci95 })
+}
+
+struct Search<'a> {
+    traffic: Traffic,
+    runs: &'a Runs,
+    usual_runs: u64,
+    watcher: &'a dyn Watcher,
+    bounds: Bounds,
+    tried: Vec<Point>,
+}
+
+impl Search<'_> {
+    /// Round 0 looks for the answer in few runs, and later ones measure it in all. Also says whether any precision was reached.
+    fn measure(&mut self, levels: &[f64], round: u64) -> Result<(Vec<Point>, bool)> {
+        let has_timetable = self.traffic.window.is_some();
+        let variants: Vec<Variant> =
+            levels.par_iter().map(|level| self.traffic.at(*level)).collect::<Result<_>>()?;
+        let points = |sums: &Sums| {
+            levels
+                .iter()
+                .enumerate()
+                .map(|(index, level)| Point::of(sums, index, *level, has_timetable))
+                .collect::<Vec<_>>()
+        };
+        let width = |sums: &Sums| {
+            self.bounds.crossing(&points(sums)).map_or(Some(0.0), |(found, _)| found.relative_width())
+        };
+        let rough = Runs {
+            count: Some((self.runs.count.unwrap_or(self.usual_runs).min(self.usual_runs) / 5).max(4)),
+            precision: None,
+            ..self.runs.clone()
+        };
+        let work = format!("{:.1} trains a day", levels[levels.len() / 2]);
+        let trials = Trials {
+            work,
+            variants: variants.iter().collect(),
+            round,
+            usual_runs: self.usual_runs,
+            width: &width,
+        };
+        let (sums, is_precise) = trials.run(if round == 0 { &rough } else { self.runs }, self.watcher)?;
+        self.tried.extend(points(&sums));
+        self.watcher.so_far(Partial::Capacity(self.tried.clone()));
+        Ok((points(&sums), is_precise))
+    }
+
+    /// The last level within the bound and the first past it, from below, since regular traffic can fit again higher up.
+    fn bracket(&mut self) -> Result<(f64, Point)> {
+        let (mut low, mut level) = (0.0, self.traffic.bound / 16.0);
+        let mut high = loop {
+            let point = self.measure(&[level], 0)?.0.remove(0);
+            if !self.bounds.admit(&point) || level > 2.0 * self.traffic.bound {
+                break point;
+            }
+            (low, level) = (level, (2.0 * level).min(level + self.traffic.bound / 6.0));
+        };
+        let is_noisy = |point: &Point| {
+            point.delay_min.and_then(Estimate::relative_width).is_some_and(|width| width > 0.01)
+        };
+        while high.trains_per_day > LEAST * self.traffic.bound
+            && low < high.trains_per_day * if is_noisy(&high) { 0.92 } else { 0.995 }
+        {
+            let point = self.measure(&[low.midpoint(high.trains_per_day)], 0)?.0.remove(0);
+            if self.bounds.admit(&point) { low = point.trains_per_day } else { high = point }
+        }
+        Ok((low, high))
+    }
+}
+
+impl Capacity {
+    /// The scenario as it will run.
+    pub fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
+        self.runs.check()?;
+        if scenario.dispatch == crate::rail::Dispatch::Optimal {
+            refuse!(
+                "the optimal dispatcher needs endless demand, and capacity tries finite ones; use --dispatch give-way"
+            );
+        } else if self.min_on_time.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
+            refuse!("that share on time cannot be used; give one from 0 to 100%");
+        }
+        let traffic = Traffic::of(scenario, self.lateness)?.scenario;
+        let supervisor =
+            traffic.with_supervisor_for(scenario.limit.unwrap_or(MOST_TRAINS), &Purpose::Traffic)?.supervisor;
+        Ok(Scenario { supervisor, ..scenario.clone() })
+    }
+
+    pub fn run(&self, scenario: &Scenario, watcher: &dyn Watcher) -> Result<Headroom> {
+        let traffic = Traffic::of(&self.settle(scenario)?, self.lateness)?;
+        let has_timetable = traffic.window.is_some();
+        let usual_runs = if has_timetable { (800_000 / traffic.stages as u64).clamp(20, 300) } else { 20 };
+        let bounds = Bounds {
+            delay: if has_timetable { traffic.jam_delay() } else { self.max_delay.as_minutes() },
+            late_share: None,
+        };
+        let mut search = Search { traffic, runs: &self.runs, usual_runs, watcher, bounds, tried: Vec::new() };
+        let (mut on_time, mut curve) = (None, Vec::new());
+        if has_timetable {
+            curve = search.measure(&[0.0], 1)?.0;
+            let alone = curve[0].on_time.unwrap_or(Estimate::exact(0.0));
+            let least = self
+                .min_on_time
+                .map_or(Estimate { mean: (alone.mean - 0.05).max(0.0), ..alone }, Estimate::exact);
+            (search.bounds.late_share, on_time) =
+                (Some(Estimate { mean: 1.0 - least.mean, ..least }), Some((alone.mean, least.mean)));
+        }
+
+        let (low, high) = search.bracket()?;
+        let (mut answer, mut warnings) =
+            (Estimate { mean: low, ci95: Some(high.trains_per_day - low) }, Vec::new());
+        let (mut centre, mut is_saturated) = (
+            low,
+            !high.is_carried()
+                || has_timetable && high.delay_min.is_some_and(|delay| delay.mean > bounds.delay),
+        );
+        // A share on time changes slowly with the traffic, so its slope needs points further apart.
+        let step = if has_timetable { 4.0 * STEP } else { STEP };
+        let mut near: Vec<Point> = Vec::new();
+        for round in (1..=3).filter(|_| low > 0.0) {
+            let (points, is_precise) =
+                search.measure(&[1.0 - step, 1.0, 1.0 + step].map(|share| share * centre), round)?;
+            warnings =
+                Vec::from_iter((!is_precise).then(|| Cause::Imprecise { runs: points[0].runs }.of("")));
+            near = points;
+            let Some((found, is_by_delay)) = search.bounds.crossing(&near) else {
+                break;
+            };
+            if (found.mean / centre - 1.0).abs() <= 1.5 * step {
+                (answer, is_saturated) = (found, has_timetable && is_by_delay);
+                break;
+            }
+            centre = found.mean.clamp(0.6 * centre, 1.5 * centre);
+            answer.ci95 = answer.ci95.map(|width| width.max((centre - low).abs()));
+        }
+
+        let levels = [0.2, 0.4, 0.6, if has_timetable { 0.1 } else { 1.3 }]
+            .map(|share| share * answer.mean.max(search.traffic.bound / 16.0 * f64::from(low == 0.0)));
+        curve.extend(search.measure(&levels, 0)?.0);
+        curve.extend(near);
+        curve.sort_by(|a, b| a.trains_per_day.total_cmp(&b.trains_per_day));
+        warnings
+            .extend(search.tried.iter().any(|point| point.has_deadlocked).then(|| Cause::Deadlocks.of("")));
+        warnings.extend(Cause::unsafe_rules(scenario));
+        let distance = |point: &&Point| (point.trains_per_day - answer.mean).abs();
+        let nearest = curve
+            .iter()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .filter(|_| has_timetable || low > 0.0);
+        let usage = scenario
+            .sections
+            .iter()
+            .zip(nearest.map_or(&[][..], |point| &point.usage))
+            .map(|(section, share)| (section.name.clone(), *share))
+            .collect();
+        Ok(Headroom {
+            most_trains_per_day: answer,
+            is_saturated,
+            max_delay: self.max_delay,
+            on_time,
+            usage,
+            scott: scott(scenario),
+            curve,
+            warnings,
+        })
+    }
+}
+
+fn scott(scenario: &Scenario) -> Option<(String, f64)> {
+    let minutes = |section: &crate::rail::Section| {
+        section.time.as_minutes().max(section.time_up.unwrap_or_default().as_minutes())
+    };
+    let singles = scenario
+        .sections
+        .iter()
+        .rev()
+        .filter(|section| section.kind == Kind::Single && minutes(section) > 0.0);
+    let slowest = singles.max_by(|a, b| minutes(a).total_cmp(&minutes(b)))?;
+    Some((slowest.name.clone(), 1440.0 * 0.7 / (minutes(slowest) + scenario.separation.as_minutes())))
+}

@@ -1,0 +1,174 @@
+//! A railway's traffic at any level: its services scaled together, beside any timetable.
+
+use crate::Result;
+use crate::error::refuse;
+use crate::net::Time;
+use crate::rail::{Demand, Layout, MOST_TRAINS, Scenario, Timetable, Train};
+use crate::study::trials::{Variant, Window};
+
+const DAY: f64 = 1440.0;
+/// The moves in one run of services, and the fewest and the most trains.
+const MOVES_PER_RUN: f64 = 100_000.0;
+const TRAINS_PER_RUN: (f64, f64) = (300.0, 20_000.0);
+
+pub(super) struct Traffic {
+    /// With the services that are scaled, and any timetable repeated.
+    pub scenario: Scenario,
+    /// Per service, its share of the trains.
+    shares: Vec<f64>,
+    /// Set if there is a timetable.
+    pub window: Option<Window>,
+    /// Trains a day that no railway of these sections could carry.
+    pub bound: f64,
+    longest_journey: f64,
+    moves_per_train: f64,
+    pub stages: usize,
+}
+
+fn per_minute(demand: &Demand) -> Option<f64> {
+    match demand {
+        Demand::Endless => None,
+        Demand::Poisson(gap) | Demand::Regular(gap) => Some(gap.as_minutes().recip()),
+        Demand::Timetable(times, period) => Some(times.len() as f64 / period.as_minutes()),
+    }
+}
+
+/// Repeats the timetable after the whole days that its starts span. The first and last copies are not measured.
+fn repeat_timetable(scenario: &mut Scenario, timetable: &Timetable, lateness: Time) -> Window {
+    const ROWS_MEASURED: usize = 1000;
+    let (first, end) = timetable.span();
+    let last_start =
+        timetable.trains.iter().map(|train| train.first().arrival.as_minutes()).fold(0.0, f64::max);
+    let period = (((last_start - first) / DAY).floor() + 1.0) * DAY;
+    let margin = (((end - first) / period).ceil() as usize - usize::from(end > first)).clamp(1, 5);
+    let rows: usize = timetable.trains.iter().map(|train| train.calls.len()).sum();
+    let measured = (ROWS_MEASURED / rows).clamp(1, 10);
+
+    let mut trains = Vec::new();
+    for copy in 0..2 * margin + measured {
+        let rename = |name: &String| format!("{copy}/{}", name.chars().take(190).collect::<String>());
+        for train in timetable.trains.iter() {
+            let mut calls = train.calls.clone();
+            for time in calls.iter_mut().flat_map(|call| [&mut call.arrival, &mut call.departure]) {
+                *time = Time(time.as_minutes() + copy as f64 * period);
+            }
+            trains.push(Train {
+                name: rename(&train.name),
+                formed_from: train.formed_from.as_ref().map(rename),
+                calls,
+                ..*train
+            });
+        }
+    }
+    scenario.timetable = Some(Timetable { trains: trains.into() });
+    for closure in scenario
+        .closures
+        .iter_mut()
+        .filter(|closure| closure.to.as_minutes() - closure.from.as_minutes() < period)
+    {
+        closure.period.get_or_insert(Time(period));
+    }
+    let count = timetable.trains.len();
+    Window {
+        warm_up: Time(first + margin as f64 * period),
+        duration: Time::ZERO,
+        trains: margin * count..(margin + measured) * count,
+        lateness,
+    }
+}
+
+impl Traffic {
+    pub fn of(given: &Scenario, lateness: Time) -> Result<Self> {
+        let layout = Layout::new(&given.without_timetable())?;
+        let mut scenario = Scenario {
+            services: layout.routes.iter().map(|route| route.service.clone()).collect(),
+            ..given.clone()
+        };
+        let known: Vec<f64> =
+            scenario.services.iter().filter_map(|service| per_minute(&service.demand)).collect();
+        let usual = if known.is_empty() { 1.0 } else { known.iter().sum::<f64>() / known.len() as f64 };
+        let rates: Vec<f64> =
+            scenario.services.iter().map(|service| per_minute(&service.demand).unwrap_or(usual)).collect();
+        let shares: Vec<f64> = rates.iter().map(|rate| rate / rates.iter().sum::<f64>()).collect();
+
+        // Each train takes its share of one place under the limit, for its whole journey at the least.
+        let journey: f64 = layout
+            .routes
+            .iter()
+            .zip(&shares)
+            .map(|(route, share)| share * route.lone_time.as_minutes())
+            .sum();
+        let places: u32 = layout.rooms.iter().map(|room| room.capacity).sum();
+        let mut bound = DAY * f64::from(places.min(given.limit.unwrap_or(MOST_TRAINS))) / journey;
+        for room in layout.rooms.iter().filter(|room| {
+            !layout.is_bypassed[room.section]
+                && room.track != crate::rail::Track::Main
+                && room.track != crate::rail::Track::Loops
+        }) {
+            let minutes = |stage: &usize| {
+                shares[layout.stages[*stage].service] * layout.time_in_stage(*stage).as_minutes()
+            };
+            let own = room.stages.iter().filter(|stage| layout.stages[**stage].tail.is_none());
+            bound = bound.min(DAY * f64::from(room.capacity) / own.map(minutes).sum::<f64>());
+        }
+        if !(0.01..=1e6).contains(&bound) {
+            refuse!(
+                "this railway's times give it room for {bound:.0e} trains a day, which cannot be searched; check their units"
+            );
+        }
+        let window =
+            given.timetable.as_ref().map(|timetable| repeat_timetable(&mut scenario, timetable, lateness));
+        Ok(Self {
+            stages: if window.is_some() { Layout::new(&scenario)?.stages.len() } else { 0 },
+            longest_journey: layout
+                .routes
+                .iter()
+                .map(|route| route.lone_time.as_minutes())
+                .fold(0.0, f64::max),
+            moves_per_train: layout.stages.len() as f64 / layout.routes.len() as f64,
+            scenario,
+            shares,
+            window,
+            bound,
+        })
+    }
+
+    /// Extra trains that lose this much, in minutes, do not fit beside a timetable, however punctual that stays.
+    pub fn jam_delay(&self) -> f64 {
+        (self.longest_journey / 2.0).max(240.0)
+    }
+
+    pub fn at(&self, trains_per_day: f64) -> Result<Variant> {
+        let (mut scenario, mut period) = (self.scenario.clone(), 0f64);
+        for (service, share) in scenario.services.iter_mut().zip(&self.shares) {
+            let gap = DAY / (share * trains_per_day);
+            let stretch = gap * per_minute(&service.demand).unwrap_or(1.0);
+            service.offset = service.offset.scaled(stretch);
+            service.demand = match &service.demand {
+                Demand::Endless | Demand::Poisson(_) => Demand::Poisson(Time(gap)),
+                Demand::Regular(_) => Demand::Regular(Time(gap)),
+                Demand::Timetable(times, period) => Demand::Timetable(
+                    times.iter().map(|time| time.scaled(stretch)).collect(),
+                    period.scaled(stretch),
+                ),
+            };
+            period = period.max(service.demand.period().unwrap_or_default().as_minutes());
+        }
+        if trains_per_day == 0.0 {
+            scenario.services.clear();
+        }
+        let window = self.window.clone().unwrap_or_else(|| {
+            let trains = (MOVES_PER_RUN / self.moves_per_train).clamp(TRAINS_PER_RUN.0, TRAINS_PER_RUN.1);
+            let whole =
+                |minutes: f64| if period > 0.0 { (minutes / period).ceil() * period } else { minutes };
+            let duration = (DAY * trains / trains_per_day).max(25.0 * self.longest_journey);
+            Window {
+                warm_up: Time(whole((0.1 * duration).max(10.0 * self.longest_journey))),
+                duration: Time(whole(duration)),
+                trains: 0..0,
+                lateness: Time::ZERO,
+            }
+        });
+        Variant::new(&scenario, scenario.limit.unwrap_or(MOST_TRAINS), window)
+    }
+}

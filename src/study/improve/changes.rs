@@ -1,0 +1,135 @@
+//! What can be built.
+
+use crate::net::Time;
+use crate::rail::{Closure, Kind, Scenario, Section};
+use crate::words::keywords;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Work {
+    Track,
+    Loop,
+    Double,
+    Lengthen,
+}
+
+keywords!(Work, "change", { "track" => Track, "loop" => Loop, "double" => Double, "lengthen" => Lengthen });
+
+impl Work {
+    pub const ALL: [Self; 4] = [Self::Track, Self::Loop, Self::Double, Self::Lengthen];
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Change {
+    pub work: Work,
+    pub section: String,
+}
+
+impl std::fmt::Display for Change {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let what = match self.work {
+            Work::Track => "one more track in",
+            Work::Loop => "a passing loop on",
+            Work::Double => "doubling",
+            Work::Lengthen => "longer loops in",
+        };
+        write!(out, "{what} {}", self.section)
+    }
+}
+
+fn longest_train(scenario: &Scenario) -> Option<f64> {
+    let lengths = scenario
+        .services
+        .iter()
+        .map(|service| service.length)
+        .chain(scenario.trains().iter().map(|train| train.length));
+    lengths.flatten().reduce(f64::max)
+}
+
+/// Every change of these kinds that the railway allows, in the order of its sections.
+pub(super) fn possible(scenario: &Scenario, works: &[Work]) -> Vec<Change> {
+    let (mut changes, longest) = (Vec::new(), longest_train(scenario));
+    for section in &scenario.sections {
+        for &work in works {
+            let fits = match work {
+                Work::Track => section.is_station(),
+                Work::Double => section.kind == Kind::Single,
+                Work::Loop => section.kind == Kind::Single && section.time > Time::ZERO,
+                Work::Lengthen => section.tracks > 1 && section.is_too_short_for(longest),
+            };
+            changes.extend(fits.then(|| Change { work, section: section.name.clone() }));
+        }
+    }
+    changes
+}
+
+impl Change {
+    pub(super) fn applied_to(&self, scenario: &Scenario) -> Scenario {
+        let mut changed = scenario.clone();
+        let Some(index) = scenario.sections.iter().position(|section| section.name == self.section) else {
+            return changed;
+        };
+        let section = &mut changed.sections[index];
+        match self.work {
+            Work::Track => {
+                section.tracks += 1;
+                for approach in
+                    section.left_approaches.last_mut().into_iter().chain(section.right_approaches.last_mut())
+                {
+                    approach.push(section.tracks);
+                }
+            }
+            Work::Double => section.kind = Kind::Double,
+            Work::Lengthen => section.loop_length = longest_train(scenario),
+            Work::Loop => add_loop(&mut changed, index),
+        }
+        changed
+    }
+}
+
+/// The loop takes no time, so that a lone train's journey stays as it was.
+fn add_loop(scenario: &mut Scenario, index: usize) {
+    let whole = scenario.sections[index].clone();
+    let [left, middle, right] = ["1", "loop", "2"].map(|part| format!("{} {part}", whole.name));
+    let (blocks, distribution) =
+        (whole.blocks.div_ceil(2), whole.distribution.unwrap_or(scenario.distribution));
+    let half = Section {
+        time: whole.time.scaled(0.5),
+        time_up: whole.time_up.map(|time| time.scaled(0.5)),
+        distribution: Some(distribution.divided(2)).filter(|halved| *halved != scenario.distribution),
+        gap: whole.gap.filter(|gap| *gap < blocks),
+        blocks,
+        failures_per_day: whole.failures_per_day / 2.0,
+        ..whole.clone()
+    };
+    let position = |name: &String| scenario.sections.iter().position(|section| section.name == *name);
+    for service in &mut scenario.services {
+        let heads_down = position(&service.from) <= position(service.turn_at.as_ref().unwrap_or(&service.to));
+        let ends_down = heads_down == service.turn_at.is_none();
+        let mut names = vec![(&mut service.from, heads_down), (&mut service.to, !ends_down)];
+        names.extend(service.via.iter_mut().map(|name| (name, true)));
+        for (name, is_left) in names.into_iter().filter(|(name, _)| **name == whole.name) {
+            name.clone_from(if is_left { &left } else { &right });
+        }
+    }
+    for name in scenario
+        .sections
+        .iter_mut()
+        .flat_map(|section| section.follows.iter_mut().flatten())
+        .filter(|name| **name == whole.name)
+    {
+        name.clone_from(&right);
+    }
+    let closures: Vec<Closure> =
+        scenario.closures.extract_if(.., |closure| closure.section == whole.name).collect();
+    for name in [&left, &right] {
+        scenario
+            .closures
+            .extend(closures.iter().map(|closure| Closure { section: name.clone(), ..closure.clone() }));
+    }
+    let parts = [
+        Section { name: left, ..half.clone() },
+        Section::station(middle, 2, Time::ZERO),
+        Section { name: right, follows: None, ..half },
+    ];
+    scenario.sections.splice(index..=index, parts);
+}

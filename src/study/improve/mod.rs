@@ -1,0 +1,309 @@
+//! The improvement study: what each thing that could be built would gain.
+//!
+//! All changes are screened on few runs, and the contenders ranked on more. The winner of many noisy
+//! trials looks better than it is, so the gains of the first few are then measured on fresh runs.
+
+mod changes;
+
+pub(crate) use changes::{Change, Work};
+use rayon::prelude::*;
+
+use super::trials::{Sums, Trials, Variant, Window, total};
+use super::warning::Cause;
+use super::{Limits, Partial, Runs, Warning, Watcher};
+use crate::Result;
+use crate::error::refuse;
+use crate::model::Purpose;
+use crate::net::Time;
+use crate::rail::{Demand, Layout, MOST_TRAINS, Scenario};
+use crate::stats::Estimate;
+use crate::words::grouped;
+
+const FINALISTS: usize = 8;
+/// How many nets are in memory at once.
+const BATCH: usize = 12;
+const MOST_CHANGES: usize = 2000;
+
+pub(crate) struct Improve {
+    pub works: Vec<Work>,
+    pub steps: u32,
+    /// Of a kind of work, anywhere or in one section. With none, changes rank by their gain.
+    pub costs: Vec<Cost>,
+    pub runs: Runs,
+}
+
+#[derive(Clone)]
+pub(crate) struct Cost {
+    pub work: Work,
+    pub section: Option<String>,
+    pub amount: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Yardstick {
+    WeightedDelay,
+    Journey,
+    Trains,
+}
+
+#[derive(Clone)]
+pub(crate) struct Gain {
+    pub change: Change,
+    /// Above zero is better.
+    pub gain: Estimate,
+    pub runs: u64,
+    pub cost: Option<f64>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Step {
+    /// The yardstick before it.
+    pub before: Estimate,
+    /// The best first.
+    pub gains: Vec<Gain>,
+    /// Whether the best shows a gain, and so is built.
+    pub is_kept: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Ranking {
+    pub yardstick: Yardstick,
+    pub steps: Vec<Step>,
+    pub improved: Scenario,
+    pub warnings: Vec<Warning>,
+}
+
+impl Gain {
+    pub fn per_cost(&self) -> f64 {
+        self.gain.mean / self.cost.unwrap_or(1.0)
+    }
+
+    /// The ends of the interval of that.
+    fn bounds(&self) -> [f64; 2] {
+        [-1.0, 1.0]
+            .map(|sign| self.per_cost() + sign * self.gain.ci95.unwrap_or(0.0) / self.cost.unwrap_or(1.0))
+    }
+}
+
+struct Contest<'a> {
+    study: &'a Improve,
+    yardstick: Yardstick,
+    limit: u32,
+    window: Window,
+    usual_runs: u64,
+    watcher: &'a dyn Watcher,
+    warnings: Vec<Warning>,
+}
+
+impl Contest<'_> {
+    /// The yardstick of the first variant, and the gain of another over it.
+    fn read(&self, sums: &Sums, variant: usize) -> Option<(Estimate, Estimate)> {
+        let value = |variant: usize| match self.yardstick {
+            Yardstick::WeightedDelay => sums.ratio(variant, total::WEIGHTED_DELAY, total::ROWS),
+            Yardstick::Journey => sums.ratio(variant, total::JOURNEY, total::TRAINS),
+            Yardstick::Trains => {
+                Some(sums.mean(variant, total::TRAINS).scaled(self.window.duration.as_hours().recip()))
+            }
+        };
+        let (before, after) = (value(0)?, value(variant)?);
+        let gain = if self.yardstick == Yardstick::Trains {
+            after.minus(before.clone())
+        } else {
+            before.clone().minus(after)
+        };
+        Some((sums.totals.estimate(&before), sums.totals.estimate(&gain)))
+    }
+
+    /// The gains of the changes that can be tried, in their order, and the yardstick before them.
+    fn measure(
+        &mut self,
+        scenario: &Scenario,
+        changes: &[Change],
+        round: u64,
+        runs: &Runs,
+    ) -> Result<(Vec<Gain>, Estimate)> {
+        let base = Variant::new(scenario, self.limit, self.window.clone())?;
+        let (mut gains, mut before, mut failures) = (Vec::new(), Estimate::exact(0.0), Vec::new());
+        for (number, batch) in changes.chunks(BATCH).enumerate() {
+            let built: Vec<_> = batch
+                .par_iter()
+                .map(|change| Variant::new(&change.applied_to(scenario), self.limit, self.window.clone()))
+                .collect();
+            let (mut variants, mut tried) = (vec![&base], Vec::new());
+            for (change, variant) in batch.iter().zip(&built) {
+                match variant {
+                    Ok(variant) => {
+                        variants.push(variant);
+                        tried.push(change);
+                    }
+                    Err(error) => failures.push((change.to_string(), error.to_string())),
+                }
+            }
+            let work = format!(
+                "changes {} to {} of {}",
+                number * BATCH + 1,
+                number * BATCH + batch.len(),
+                changes.len()
+            );
+            let width = |sums: &Sums| self.read(sums, 1)?.1.relative_width();
+            let (sums, is_precise) =
+                Trials { work, variants, round, usual_runs: self.usual_runs, width: &width }
+                    .run(runs, self.watcher)?;
+            for (variant, change) in (1..).zip(tried) {
+                let Some((value, gain)) = self.read(&sums, variant) else { continue };
+                before = value;
+                gains.push(Gain {
+                    change: change.clone(),
+                    gain,
+                    runs: sums.totals.count,
+                    cost: self.study.cost_of(change),
+                });
+            }
+            self.warnings.extend((!is_precise).then(|| Cause::Imprecise { runs: sums.totals.count }.of("")));
+            self.warnings
+                .extend(sums.deadlocks.iter().any(|runs| *runs > 0).then(|| Cause::Deadlocks.of("")));
+        }
+        if let Some((first, reason)) = failures.first().cloned() {
+            self.warnings.push(Cause::NotTried { changes: failures.len() as u64, first, reason }.of(""));
+        }
+        Ok((gains, before))
+    }
+
+    fn step(&mut self, scenario: &Scenario, changes: Vec<Change>, number: u64) -> Result<Step> {
+        let runs = &self.study.runs;
+        let most =
+            if runs.precision.is_some() { self.usual_runs } else { runs.count.unwrap_or(self.usual_runs) };
+        let share = |part: u64| Runs { count: Some((most / part).max(4)), precision: None, ..runs.clone() };
+        let changes_of = |gains: &[Gain]| gains.iter().map(|gain| gain.change.clone()).collect::<Vec<_>>();
+        let rank = |gains: &mut [Gain]| gains.sort_by(|a, b| b.per_cost().total_cmp(&a.per_cost()));
+
+        let (mut contenders, mut losers) = (changes, Vec::new());
+        if contenders.len() > 2 * FINALISTS {
+            let mut screened = self.measure(scenario, &contenders, 3 * number + 2, &share(16))?.0;
+            rank(&mut screened);
+            let to_beat = screened.iter().map(|gain| gain.bounds()[0]).fold(f64::MIN, f64::max);
+            let in_reach =
+                screened.iter().rposition(|gain| gain.bounds()[1] >= to_beat).map_or(0, |last| last + 1);
+            losers =
+                screened.split_off(in_reach.min(screened.len() / 5).max(2 * FINALISTS).min(screened.len()));
+            contenders = changes_of(&screened);
+        }
+        let mut ranked = self
+            .measure(scenario, &contenders, 3 * number + 1, &share(if losers.is_empty() { 1 } else { 3 }))?
+            .0;
+        rank(&mut ranked);
+        let others = ranked.split_off(FINALISTS.min(ranked.len()));
+        let (mut gains, before) = self.measure(scenario, &changes_of(&ranked), 3 * number, runs)?;
+        gains.extend(others.into_iter().chain(losers));
+        let is_kept = gains.first().is_some_and(|best| best.bounds()[0] > 1e-9);
+        Ok(Step { before, gains, is_kept })
+    }
+}
+
+impl Improve {
+    fn cost_of(&self, change: &Change) -> Option<f64> {
+        let own = self.costs.iter().filter(|cost| {
+            cost.work == change.work && cost.section.as_ref().is_none_or(|section| *section == change.section)
+        });
+        own.max_by_key(|cost| cost.section.is_some()).map(|cost| cost.amount)
+    }
+
+    fn changes(&self, scenario: &Scenario) -> Result<Vec<Change>> {
+        let changes = changes::possible(scenario, &self.works);
+        if changes.len() > MOST_CHANGES {
+            refuse!(
+                "there are more than {} changes to try; name fewer kinds with --changes, or split the line",
+                grouped(MOST_CHANGES)
+            );
+        }
+        if let Some(change) =
+            changes.iter().find(|change| !self.costs.is_empty() && self.cost_of(change).is_none())
+        {
+            refuse!(
+                "{change} has no cost; add {}=COST to --costs, or leave it out of --changes",
+                change.work
+            );
+        }
+        Ok(changes)
+    }
+
+    fn limit(scenario: &Scenario) -> Result<u32> {
+        match (
+            scenario.limit,
+            scenario.services_or_default().iter().any(|service| service.demand == Demand::Endless),
+        ) {
+            (None, true) => refuse!(
+                "endless demand would fill the railway; give a limit with --limit, or a demand with --trains-per-hour"
+            ),
+            (limit, _) => Ok(limit.unwrap_or(MOST_TRAINS)),
+        }
+    }
+
+    /// The scenario as it will run.
+    pub fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
+        self.runs.check()?;
+        let names = || scenario.sections.iter().map(|section| section.name.as_str());
+        if let Some(name) = self
+            .costs
+            .iter()
+            .filter_map(|cost| cost.section.as_deref())
+            .find(|name| names().all(|known| known != *name))
+        {
+            return Err(crate::words::unknown("section", name, names()).at("--costs"));
+        }
+        if self.changes(scenario)?.is_empty() {
+            refuse!("none of those changes fits this railway; name others with --changes");
+        }
+        scenario.with_supervisor_for(Self::limit(scenario)?, &Purpose::Traffic)
+    }
+
+    pub fn run(&self, given: &Scenario, watcher: &dyn Watcher) -> Result<Ranking> {
+        let (scenario, limit) = (self.settle(given)?, Self::limit(given)?);
+        let window = Window { warm_up: Time::ZERO, duration: Time::ZERO, trains: 0..0, lateness: Time::ZERO };
+        let stages = Layout::new(&scenario)?.stages.len() as u64;
+        let usual_runs = (1_000_000 / stages).clamp(48, 1000);
+        let warnings = Vec::from_iter(Cause::unsafe_rules(&scenario));
+        let mut contest = Contest {
+            study: self,
+            yardstick: Yardstick::WeightedDelay,
+            limit,
+            window,
+            usual_runs,
+            watcher,
+            warnings,
+        };
+        if scenario.timetable.is_none() {
+            watcher.began("doing pilot runs", None);
+            let pilots = Limits { runs: self.runs.clone(), ..Limits::default() };
+            let is_overloaded;
+            (contest.window.warm_up, contest.window.duration, is_overloaded) =
+                pilots.lengths_for(&scenario.built(limit, &Purpose::Traffic)?)?;
+            let is_endless =
+                scenario.services_or_default().iter().any(|service| service.demand == Demand::Endless);
+            contest.yardstick =
+                if is_endless || is_overloaded { Yardstick::Trains } else { Yardstick::Journey };
+            contest.warnings.extend((is_overloaded && !is_endless).then(|| Cause::GainInTrains.of("")));
+            contest.usual_runs = (4000 / stages).clamp(16, 100);
+        }
+
+        let mut ranking = Ranking {
+            yardstick: contest.yardstick,
+            steps: Vec::new(),
+            improved: scenario,
+            warnings: Vec::new(),
+        };
+        for number in 0..self.steps {
+            let changes = self.changes(&ranking.improved)?;
+            if changes.is_empty() || ranking.steps.last().is_some_and(|step| !step.is_kept) {
+                break;
+            }
+            let step = contest.step(&ranking.improved, changes, number.into())?;
+            if step.is_kept {
+                ranking.improved = step.gains[0].change.applied_to(&ranking.improved);
+            }
+            ranking.steps.push(step);
+            watcher.so_far(Partial::Improvements(ranking.clone()));
+        }
+        Ok(Ranking { warnings: crate::words::distinct(contest.warnings), ..ranking })
+    }
+}

@@ -1,0 +1,100 @@
+//! A study repeated on copies of a line whose times are all a little different.
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use super::warning::Cause;
+use super::{Comparison, Limits, Partial, Traversal, TraversalTimes, Warning, Watcher};
+use crate::Result;
+use crate::rail::Scenario;
+use crate::runs::Progress;
+use crate::words::fingerprint;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Variation {
+    /// Each section's time is multiplied by between 1 over this and this.
+    pub factor: f64,
+    pub sets: u32,
+    pub seed: u64,
+}
+
+#[derive(Clone)]
+pub(crate) enum Sets {
+    Traversal(Vec<TraversalTimes>),
+    Limits(Vec<Comparison>),
+}
+
+/// One set's progress and partial results are not the whole study's, but it can be cancelled.
+struct Quiet<'a>(&'a dyn Watcher);
+
+impl Progress for Quiet<'_> {
+    fn check(&self) -> Result<()> {
+        self.0.check()
+    }
+}
+
+impl Watcher for Quiet<'_> {}
+
+impl Variation {
+    /// A section's factor follows from its name, so that scenarios which are compared share it.
+    fn copy(&self, scenario: &Scenario, set: u32) -> Scenario {
+        let mut copy = scenario.clone();
+        for section in &mut copy.sections {
+            let mut random = Xoshiro256PlusPlus::seed_from_u64(fingerprint(&format!(
+                "{} {set} {}",
+                self.seed, section.name
+            )));
+            let factor = self.factor.powf(random.random_range(-1.0..1.0));
+            (section.time, section.time_up) =
+                (section.time.scaled(factor), section.time_up.map(|time| time.scaled(factor)));
+        }
+        copy
+    }
+
+    fn each<T: Clone>(
+        &self,
+        watcher: &dyn Watcher,
+        as_sets: fn(Vec<T>) -> Sets,
+        run: impl Fn(u32) -> Result<T>,
+    ) -> Result<Sets> {
+        let mut results = Vec::new();
+        for set in 1..=self.sets {
+            watcher.began(&format!("set {set} of {}", self.sets), None);
+            results.push(run(set).map_err(|error| error.at(format_args!("set {set}")))?);
+            watcher.so_far(Partial::Sensitivity(as_sets(results.clone())));
+        }
+        Ok(as_sets(results))
+    }
+
+    pub fn of_traversal(
+        &self,
+        study: &Traversal,
+        scenario: &Scenario,
+        watcher: &dyn Watcher,
+    ) -> Result<Sets> {
+        self.each(watcher, Sets::Traversal, |set| {
+            Ok(study.tally(&self.copy(scenario, set), &Quiet(watcher))?.result())
+        })
+    }
+
+    pub fn of_limits(&self, study: &Limits, scenarios: &[Scenario], watcher: &dyn Watcher) -> Result<Sets> {
+        self.each(watcher, Sets::Limits, |set| {
+            let copies: Vec<Scenario> = scenarios.iter().map(|scenario| self.copy(scenario, set)).collect();
+            Ok(study.tally(&copies, &Quiet(watcher))?.result())
+        })
+    }
+}
+
+impl Sets {
+    pub fn warning(&self) -> Option<Warning> {
+        let firsts: Vec<Option<&Warning>> = match self {
+            Self::Traversal(sets) => sets.iter().map(|set| set.warnings.first()).collect(),
+            Self::Limits(sets) => sets.iter().map(|set| set.warnings.first()).collect(),
+        };
+        let first = firsts.iter().flatten().next()?.to_string();
+        Some(
+            Cause::InSets { sets: firsts.iter().flatten().count() as u64, of: firsts.len() as u64, first }
+                .of(""),
+        )
+    }
+}

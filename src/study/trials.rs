@@ -1,0 +1,271 @@
+//! Runs variants of a railway side by side on the same random numbers, for a few totals of each.
+
+use std::ops::Range;
+
+use super::limits::recorder::{Recorder as Services, total as of_service};
+use super::limits::{lone, simulator};
+use super::punctuality::patience;
+use super::punctuality::recorder::{Recorder as Trains, Script};
+use crate::Result;
+use crate::model::{Purpose, RailNet};
+use crate::net::Time;
+use crate::rail::{Scenario, Timing};
+use crate::runs::{Counts, Experiment, Progress, Runs};
+use crate::sim::{Firing, Observer, Path, Runner, Simulator};
+use crate::stats::{Covariance, ExactSum, Linearised, Merge};
+
+/// Indices into a variant's totals of one run.
+pub(super) mod total {
+    /// The services' trains that left, and that were due.
+    pub const TRAINS: usize = 0;
+    pub const DUE: usize = 1;
+    /// Their journeys, and how much longer those were than a lone train's.
+    pub const JOURNEY: usize = 2;
+    pub const DELAY: usize = 3;
+    /// Of the timetable.
+    pub const ROWS: usize = 4;
+    pub const WEIGHTED_DELAY: usize = 5;
+    pub const ON_TIME: usize = 6;
+    pub const COUNT: usize = 7;
+}
+
+/// What is measured in a run.
+#[derive(Clone)]
+pub(super) struct Window {
+    pub warm_up: Time,
+    /// A timetable runs to its end instead.
+    pub duration: Time,
+    /// The timetabled trains whose share on time counts, and how late they may be.
+    pub trains: Range<usize>,
+    pub lateness: Time,
+}
+
+/// A railway that is ready to be tried.
+pub(super) struct Variant {
+    pub built: RailNet,
+    /// Per service with a finite demand, a lone train's journey.
+    lone: Vec<Option<f64>>,
+    pub window: Window,
+}
+
+impl Variant {
+    pub fn new(scenario: &Scenario, limit: u32, window: Window) -> Result<Self> {
+        let mut built = scenario.built(limit, &Purpose::Traffic)?;
+        built.net.name_streams();
+        Ok(Self { lone: lone::deadlines(&built.layout, Time::ZERO)?, built, window })
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Sums {
+    /// Each variant's totals in turn.
+    pub totals: Covariance,
+    /// Per variant, the runs that deadlocked.
+    pub deadlocks: Vec<u64>,
+    /// Per variant and section, the share of its capacity that was in use, added up over runs.
+    pub usage: Vec<Vec<ExactSum>>,
+}
+
+impl Merge for Sums {
+    fn merge(&mut self, other: &Self) {
+        self.totals.merge(&other.totals);
+        self.deadlocks.merge(&other.deadlocks);
+        self.usage.merge(&other.usage);
+    }
+}
+
+impl Sums {
+    pub fn mean(&self, variant: usize, total: usize) -> Linearised {
+        self.totals.mean(variant * total::COUNT + total)
+    }
+
+    pub fn ratio(&self, variant: usize, above: usize, below: usize) -> Option<Linearised> {
+        self.totals.ratio(variant * total::COUNT + above, variant * total::COUNT + below)
+    }
+}
+
+pub(super) struct Trials<'a> {
+    pub work: String,
+    pub variants: Vec<&'a Variant>,
+    /// Trials that must not share random numbers have different rounds.
+    pub round: u64,
+    pub usual_runs: u64,
+    /// The interval that a precision applies to, as a share of its mean.
+    pub width: &'a (dyn Fn(&Sums) -> Option<f64> + Sync),
+}
+
+struct Prepared<'a> {
+    trials: &'a Trials<'a>,
+    engines: Vec<(Simulator<'a>, Option<Script>)>,
+}
+
+impl Trials<'_> {
+    /// Also says whether any precision was reached.
+    pub fn run(&self, runs: &Runs, progress: &dyn Progress) -> Result<(Sums, bool)> {
+        use rayon::prelude::*;
+        let engines =
+            self.variants.par_iter().map(|Variant { built, .. }| match built.layout.scenario.timetable {
+                Some(_) => Ok((
+                    Simulator::on_path(&built.net, built.at_end_of_timetable(), Path::Events)?,
+                    Some(Script::new(built)),
+                )),
+                None => Ok((simulator(built)?, None)),
+            });
+        runs.perform(&Prepared { trials: self, engines: engines.collect::<Result<_>>()? }, progress)
+    }
+}
+
+struct Worker<'a> {
+    variant: &'a Variant,
+    runner: Runner<'a>,
+    services: Services<'a>,
+    trains: Option<Trains<'a>>,
+}
+
+struct Both<'a, A, B>(&'a mut A, &'a mut B);
+
+impl<A: Observer, B: Observer> Observer for Both<'_, A, B> {
+    #[inline]
+    fn fired(&mut self, firing: Firing) {
+        self.0.fired(firing);
+        self.1.fired(firing);
+    }
+}
+
+impl Worker<'_> {
+    fn run(&mut self, seed: u64, run: u64) -> Result<[f64; total::COUNT]> {
+        let Variant { built, lone, window } = self.variant;
+        let mut totals = [0.0; total::COUNT];
+        if let Some(trains) = &mut self.trains {
+            let until = patience(&built.layout);
+            trains.reset();
+            self.services.begin(window.warm_up.as_minutes(), until.as_minutes());
+            let outcome = self.runner.run(seed, run, Some(until), &mut Both(trains, &mut self.services))?;
+            self.services.finish(&self.runner, outcome.time.as_minutes().max(window.warm_up.as_minutes()));
+            let counted = &trains.trains[window.trains.clone()];
+            let on_time =
+                counted.iter().filter(|train| train.delay.is_some_and(|delay| trains.is_on_time(delay)));
+            totals[total::ON_TIME] = on_time.count() as f64 / counted.len().max(1) as f64;
+            (totals[total::ROWS], totals[total::WEIGHTED_DELAY]) =
+                (trains.rows as f64, trains.weighted_delay);
+        } else {
+            self.services.record(&mut self.runner, seed, run, window.warm_up, window.duration)?;
+        }
+        let mut alone = 0.0;
+        for (service, own) in self
+            .services
+            .totals
+            .iter()
+            .enumerate()
+            .filter(|(service, _)| built.layout.routes[*service].train.is_none())
+        {
+            totals[total::TRAINS] += own[of_service::TRAINS];
+            totals[total::DUE] += own[of_service::DUE];
+            totals[total::JOURNEY] += own[of_service::JOURNEY];
+            alone += own[of_service::TRAINS] * lone[service].unwrap_or(0.0);
+        }
+        if self.trains.is_none() {
+            totals[total::JOURNEY] -= self.luck();
+        }
+        totals[total::DELAY] = totals[total::JOURNEY] - alone;
+        Ok(totals)
+    }
+
+    /// How much longer trains ran than their means. That is zero on average, and most of a journey's noise.
+    fn luck(&self) -> f64 {
+        let (built, mut minutes) = (&self.variant.built, 0.0);
+        if built.layout.scenario.timing == Timing::Race {
+            return 0.0;
+        }
+        for (spot, stay) in built.spots.iter().zip(&self.services.stays) {
+            if let Some(spot) =
+                spot.filter(|spot| spot.running > Time::ZERO && spot.distribution.spread() > 0.0)
+            {
+                minutes += stay.minutes - spot.running.as_minutes() * stay.exits as f64;
+            }
+        }
+        minutes
+    }
+
+    fn add_usage(&self, usage: &mut Vec<ExactSum>) {
+        let (built, measured) = (&self.variant.built, self.services.duration().max(1e-9));
+        let scenario = &built.layout.scenario;
+        let mut minutes = vec![0.0; scenario.sections.len()];
+        for (spot, stay) in built.spots.iter().zip(&self.services.stays) {
+            if let Some(section) = spot.and_then(|spot| spot.section) {
+                minutes[section] += stay.minutes;
+            }
+        }
+        let is_separated = scenario.separation > Time::ZERO;
+        for (id, transition) in built.net.transitions().zip(&built.net.transitions).filter(|_| is_separated) {
+            // A place's first move out stands for all of them.
+            let Some((place, from)) = transition.takes.zip(built.move_by(id).and_then(|step| step.from))
+            else {
+                continue;
+            };
+            if id.index() == 0 || built.net.transitions[id.index() - 1].takes != Some(place) {
+                minutes[built.layout.section_index(from)] +=
+                    scenario.separation.as_minutes() * self.services.stays[place.index()].exits as f64;
+            }
+        }
+        usage.resize_with(minutes.len(), ExactSum::default);
+        for ((sum, minutes), section) in usage.iter_mut().zip(minutes).zip(&scenario.sections) {
+            sum.add(minutes / measured / f64::from(section.width() * section.cells()));
+        }
+    }
+}
+
+impl Experiment for Prepared<'_> {
+    type Sums = Sums;
+    type Row = ();
+
+    fn work(&self) -> String {
+        self.trials.work.clone()
+    }
+
+    fn counts(&self) -> Counts {
+        Counts {
+            usual: self.trials.usual_runs,
+            first: self.trials.usual_runs.min(20),
+            most: 100 * self.trials.usual_runs,
+        }
+    }
+
+    fn longest_block(&self) -> u64 {
+        64
+    }
+
+    fn run(&self, seed: u64, runs: Range<u64>, _rows: &mut Vec<()>) -> Result<Sums> {
+        let variants = &self.trials.variants;
+        let mut sums = Sums {
+            deadlocks: vec![0; variants.len()],
+            usage: vec![Vec::new(); variants.len()],
+            ..Sums::default()
+        };
+        let mut totals = vec![Vec::new(); (runs.end - runs.start) as usize];
+        for (index, (variant, (simulator, script))) in variants.iter().zip(&self.engines).enumerate() {
+            let trains = script
+                .as_ref()
+                .map(|script| Trains::new(&variant.built, script, variant.window.lateness.as_minutes()));
+            let mut worker = Worker {
+                variant,
+                runner: simulator.runner(),
+                services: Services::new(&variant.built, &variant.lone),
+                trains,
+            };
+            for (run, totals) in runs.clone().zip(&mut totals) {
+                totals.extend(worker.run(seed, (self.trials.round << 44) + run)?);
+                sums.deadlocks[index] += u64::from(worker.services.is_deadlocked);
+                worker.add_usage(&mut sums.usage[index]);
+            }
+        }
+        for totals in &totals {
+            sums.totals.add(totals);
+        }
+        Ok(sums)
+    }
+
+    fn width(&self, sums: &Sums) -> Option<f64> {
+        (self.trials.width)(sums)
+    }
+}
