@@ -5,6 +5,7 @@
 mod coverage;
 mod feeds;
 mod peers;
+mod planning;
 mod program;
 mod rebop_macro;
 mod rebop_ring;
@@ -36,6 +37,7 @@ fn main() {
         ("timetables", timetables::figures),
         ("search", search::against_maximal),
         ("feed", feeds::five_million_rows),
+        ("planning", planning::figures),
         ("soak", search::soak),
         ("coverage", coverage::by_load),
     ];

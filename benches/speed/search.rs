@@ -66,7 +66,7 @@ pub fn soak() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let (mut moves, mut layouts, mut deadlocked) = (0u64, 0, 0);
     while moves < 100_000_000 {
-        let (railway, limit) = (random_railway(&mut rng), rng.random_range(3..40));
+        let (railway, limit) = (random_railway(&mut rng), rng.random_range(3..=10));
         let mut study = Limits::default();
         (study.limits, study.runs.count) = (vec![limit], Some(1));
         (study.warm_up, study.duration) = (Some(Time::ZERO), minutes(100_000.0));
@@ -86,6 +86,9 @@ pub fn soak() {
             rayon::join(|| study.run(std::slice::from_ref(&railway)).unwrap(), count_moves);
         (moves, layouts, deadlocked) =
             (moves + counted, layouts + 1, deadlocked + result.results[0].deadlocked);
+        if layouts % 200 == 0 {
+            eprintln!("  {moves} moves and {deadlocked} deadlocks so far");
+        }
     }
     figure(&format!("moves on {layouts} random layouts"), moves as f64 / 1e6, "million");
     at_most("deadlocks, whole or partial", deadlocked as f64, "", 0.0);

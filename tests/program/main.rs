@@ -15,6 +15,7 @@ mod nets;
 mod nets_exported;
 mod nets_from_tools;
 mod pictures;
+mod planning;
 mod punctuality;
 mod shards;
 mod stored;
