@@ -65,6 +65,8 @@ pub mod format;
 pub mod fuzzing;
 mod model;
 pub mod net;
+#[cfg(feature = "python")]
+mod python;
 pub mod rail;
 mod report;
 mod runs;

@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 
 use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
 
+use super::host;
 use crate::report::Listing;
 use crate::words::list;
 use crate::{Error, Result};
@@ -22,6 +23,9 @@ fn harmless(text: impl Display) -> String {
 }
 
 pub(super) fn write(bytes: &[u8]) {
+    if host::with(|host| host.printed.extend_from_slice(bytes)).is_some() {
+        return;
+    }
     let mut out = std::io::stdout().lock();
     if let Err(error) = out.write_all(bytes).and_then(|()| out.flush()) {
         FAILURE.get_or_init(|| error);
@@ -54,6 +58,9 @@ pub(super) fn bullets(items: impl IntoIterator<Item = impl Display>) {
 
 /// A message on standard error, after a word such as "warning".
 pub(super) fn tell(kind: &str, text: impl Display) {
+    if host::with(|host| host.messages.push((kind.to_owned(), text.to_string()))).is_some() {
+        return;
+    }
     // There is nowhere left to report a failure to.
     let _ = writeln!(std::io::stderr(), "{kind}: {}", harmless(text));
 }

@@ -51,10 +51,15 @@ pub(super) struct Invocation {
     pub command: String,
     /// Zero stands for all cores.
     pub threads: usize,
+    name: String,
     given: Vec<String>,
 }
 
 impl Invocation {
+    pub fn notice_flags_of_others(&self) {
+        self.notice_idle(&idle_flags(&self.name), &format!("`{}`", self.name));
+    }
+
     pub fn notice_idle(&self, flags: &[&str], whom: &str) {
         for flag in
             flags.iter().filter(|flag| **flag != "threads" && self.given.iter().any(|given| given == *flag))
@@ -107,6 +112,7 @@ pub(super) fn invocation(command: &clap::Command, matches: &ArgMatches) -> Invoc
     let threads = has_shared.then(|| Shared::from_arg_matches(matches).ok()?.threads).flatten();
     Invocation {
         command: words.join(" "),
+        name: command.get_name().to_owned(),
         threads: threads.map_or(0, usize::from),
         given: given().map(|flag| flag.get_id().to_string()).collect(),
     }

@@ -3,7 +3,7 @@
 use super::flags::{Batch, Shared};
 use super::progress::Terminal;
 use super::publish::publish;
-use super::{Outcome, console};
+use super::{Outcome, console, host};
 use crate::Result;
 use crate::error::refuse;
 use crate::format::{Attachments, Output, Part, Record, results};
@@ -50,9 +50,12 @@ impl<'a> Job<'a> {
         let Self { record, files, cases, shared, batch } = self;
         let folder = shared.folder(&record.inputs);
         let suffix = batch.shard.map_or(String::new(), |shard| format!("-{}-of-{}", shard.number, shard.of));
-        let output = Output::prepare(&folder, &files, &record.inputs)?;
+        let output = host::output(shared, &files, &record.inputs)?;
         let mut raw = None;
         if let Some(path) = &batch.raw {
+            if output.is_none() {
+                refuse!("raw rows go to a file beside the results; give out too");
+            }
             let path = path.clone().unwrap_or_else(|| folder.join(format!("raw{suffix}.csv")));
             // In `study --raw line.csv` the line was meant as the input.
             if path.is_file() && !results::holds_raw_rows(&path) {
@@ -67,15 +70,18 @@ impl<'a> Job<'a> {
             }
             raw = Some(raw_output.draft(name)?);
         }
-        let progress = Terminal::of_study(batch.shard.is_none().then(|| output.clone()), raw, cases);
+        let progress = Terminal::of_study(output.clone().filter(|_| batch.shard.is_none()), raw, cases);
         let finished = study(&record, &progress)?;
         let raw = progress.finish()?;
-        match (finished, batch.shard) {
-            (Finished::Whole(publication), _) => publish(*publication, &output, raw, shared.json)?,
-            (Finished::Tally(tally, attachments), None) => {
-                publish(Publication::of_tally(record, &tally, attachments), &output, raw, shared.json)?
-            }
-            (Finished::Tally(tally, attachments), Some(shard)) => {
+        match (finished, batch.shard.zip(output.as_ref())) {
+            (Finished::Whole(publication), _) => publish(*publication, output.as_ref(), raw, shared.json)?,
+            (Finished::Tally(tally, attachments), None) => publish(
+                Publication::of_tally(record, &tally, attachments),
+                output.as_ref(),
+                raw,
+                shared.json,
+            )?,
+            (Finished::Tally(tally, attachments), Some((shard, output))) => {
                 let name = files[0].replace(".csv", &format!("{suffix}.part"));
                 console::wrote(
                     &output

@@ -3,17 +3,21 @@
 mod commands;
 mod console;
 mod flags;
+pub(crate) mod host;
 mod interrupt;
 mod invocation;
 mod job;
+#[cfg(feature = "python")]
+pub(crate) mod keywords;
 mod progress;
 mod publish;
 mod subject;
 mod usage;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
-use crate::{Error, Result};
+use crate::Error;
 
 /// Whether the property that a command checks holds. Most commands check none.
 #[derive(PartialEq)]
@@ -24,24 +28,34 @@ enum Outcome {
 
 /// Runs the `railnet` program with the arguments of this process.
 pub fn run_program() -> ExitCode {
-    let (command, invocation) = usage::parse();
+    ExitCode::from(exit_code_of(std::env::args_os()))
+}
+
+pub(crate) fn exit_code_of(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let (command, invocation) =
+        usage::parse(usage::definition(), arguments).unwrap_or_else(|error| error.exit());
     interrupt::install();
-    match run(command, &invocation).and_then(|outcome| console::finish().map(|()| outcome)) {
-        Ok(outcome) => ExitCode::from(u8::from(outcome == Outcome::DoesNotHold)),
+    let outcome = threads(&invocation)
+        .build_global()
+        .map_err(no_threads)
+        .and_then(|()| command.run(&invocation, usage::definition));
+    match outcome.and_then(|outcome| console::finish().map(|()| outcome)) {
+        Ok(outcome) => u8::from(outcome == Outcome::DoesNotHold),
         Err(error) => {
             console::tell("error", &error);
-            ExitCode::from(match error {
+            match error {
                 Error::Failed(_) => 1,
                 Error::Input(_) => 2,
                 Error::TooLarge(_) => 3,
-            })
+            }
         }
     }
 }
 
-fn run(command: commands::Command, invocation: &invocation::Invocation) -> Result<Outcome> {
-    rayon::ThreadPoolBuilder::new().num_threads(invocation.threads).build_global().map_err(|error| {
-        Error::TooLarge(format!("the threads could not be started: {error}; give fewer with --threads"))
-    })?;
-    command.run(invocation, usage::definition)
+fn threads(invocation: &invocation::Invocation) -> rayon::ThreadPoolBuilder {
+    rayon::ThreadPoolBuilder::new().num_threads(invocation.threads)
+}
+
+fn no_threads(error: rayon::ThreadPoolBuildError) -> Error {
+    Error::TooLarge(format!("the threads could not be started: {error}; give fewer with --threads"))
 }

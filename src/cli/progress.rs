@@ -1,11 +1,12 @@
 //! Follows a study: a bar on a terminal, raw rows to their file, and finished rows for Ctrl-C.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::interrupt;
+use super::{host, interrupt};
 use crate::Result;
 use crate::format::{Draft, Output, results};
 use crate::runs::Progress;
@@ -23,11 +24,15 @@ pub(super) struct Terminal {
     /// Where an interrupted study is kept.
     output: Option<Output>,
     raw: Option<Mutex<RawFile>>,
+    /// A host's way to end the work.
+    is_cancelled: Option<Arc<AtomicBool>>,
 }
 
 impl Terminal {
     pub fn new() -> Self {
-        Self { bar: ProgressBar::no_length().with_finish(ProgressFinish::AndClear), output: None, raw: None }
+        let is_cancelled = host::with(|host| host.is_cancelled.clone());
+        let bar = if is_cancelled.is_some() { ProgressBar::hidden() } else { ProgressBar::no_length() };
+        Self { bar: bar.with_finish(ProgressFinish::AndClear), output: None, raw: None, is_cancelled }
     }
 
     pub fn of_study(output: Option<Output>, raw: Option<Draft>, cases: Vec<Case>) -> Self {
@@ -47,6 +52,7 @@ impl Terminal {
 
     /// Clears the bar, and gives up the raw file.
     pub fn finish(self) -> Result<Option<Draft>> {
+        self.check()?;
         let Some(raw) = self.raw else { return Ok(None) };
         let mut raw = raw.into_inner().unwrap_or_else(PoisonError::into_inner);
         if !raw.has_header {
@@ -71,6 +77,13 @@ impl Progress for Terminal {
         self.bar.reset();
         self.bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
         self.bar.enable_steady_tick(Duration::from_millis(150));
+    }
+
+    fn check(&self) -> Result<()> {
+        match self.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled.load(Ordering::Relaxed)) {
+            true => Err(crate::Error::Failed("interrupted".to_owned())),
+            false => Ok(()),
+        }
     }
 
     fn advanced(&self, runs: u64) {

@@ -1,6 +1,6 @@
 //! Writes a publication's files and prints it.
 
-use super::{console, interrupt};
+use super::{console, host, interrupt};
 use crate::Result;
 use crate::format::{Draft, Output};
 use crate::report::{Picture, Publication, missing_letters};
@@ -22,15 +22,11 @@ pub(super) fn picture_bytes(picture: &Picture, as_png: bool) -> Result<Vec<u8>> 
 
 pub(super) fn publish(
     publication: Publication,
-    output: &Output,
+    output: Option<&Output>,
     raw: Option<Draft>,
     as_json: bool,
 ) -> Result<()> {
-    let files = publication.files()?;
-    if let Some((_, chart)) = files.iter().find(|(name, _)| name.ends_with(".svg")) {
-        warn_of_fonts(&String::from_utf8_lossy(chart));
-    }
-    let paths = output.write(files, raw)?;
+    let paths = output.map_or(Ok(Vec::new()), |output| write(&publication, output, raw))?;
     interrupt::keep(None);
     if as_json {
         console::write(&publication.json_with_rows());
@@ -50,5 +46,14 @@ pub(super) fn publish(
         console::tell("warning", warning);
     }
     console::wrote(&paths);
+    host::with(|host| host.publication = Some(publication));
     Ok(())
+}
+
+fn write(publication: &Publication, output: &Output, raw: Option<Draft>) -> Result<Vec<std::path::PathBuf>> {
+    let files = publication.files()?;
+    if let Some((_, chart)) = files.iter().find(|(name, _)| name.ends_with(".svg")) {
+        warn_of_fonts(&String::from_utf8_lossy(chart));
+    }
+    output.write(files, raw)
 }

@@ -21,7 +21,9 @@ pub(super) enum Subject {
 }
 
 pub(super) fn source(path: Option<&Path>, shared: &Shared) -> Result<Source> {
-    path.map_or_else(ScenarioFile::built_in, |path| Source::open(path, &shared.opening()))
+    path.map_or_else(ScenarioFile::built_in, |path| {
+        super::host::table(path).unwrap_or_else(|| Source::open(path, &shared.opening()))
+    })
 }
 
 /// The railway for a study of its services, which leaves any timetable out.

@@ -24,16 +24,16 @@ pub(super) fn definition() -> clap::Command {
     })
 }
 
-/// Exits with code 2 on bad usage.
-pub(super) fn parse() -> (Command, Invocation) {
-    let mut definition = definition();
-    let matches = definition.get_matches_mut();
-    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+pub(super) fn parse(
+    mut definition: clap::Command,
+    words: impl IntoIterator<Item = impl Into<std::ffi::OsString> + Clone>,
+) -> Result<(Command, Invocation), clap::Error> {
+    let matches = definition.try_get_matches_from_mut(words)?;
+    let arguments = Arguments::from_arg_matches(&matches)?;
     let (command, matches) = matches
         .subcommand()
         .and_then(|(name, matches)| Some((definition.find_subcommand(name)?, matches)))
         .expect("clap requires a command");
     let invocation = invocation(command, matches);
-    invocation.notice_idle(&idle_flags(command.get_name()), &format!("`{}`", command.get_name()));
-    (arguments.command, invocation)
+    Ok((arguments.command, invocation))
 }

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::cli::flags::{NetFlags, Shared};
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
-use crate::cli::{Outcome, console, subject};
+use crate::cli::{Outcome, console, host, subject};
 use crate::format::{Output, Record, Source, results};
 use crate::net::{Net, Stop, Time};
 use crate::report::listings;
@@ -47,7 +47,7 @@ struct Asked {
     net: Net,
     question: Question,
     record: Record,
-    output: Output,
+    output: Option<Output>,
 }
 
 impl Asking {
@@ -68,14 +68,17 @@ impl Asking {
         let mut record = Record::new(invocation.command.clone(), file.net.name.clone(), vec![source.input]);
         record.notes = file.notices;
         record.set_all(json!({ "stop": self.stop, "net": self.net.net, "set": self.net.set.iter().cloned().collect::<serde_json::Value>() }));
-        let output = Output::prepare(&self.shared.folder(&record.inputs), &FILES, &record.inputs)?;
+        let output = host::output(&self.shared, &FILES, &record.inputs)?;
         Ok(Asked { net: file.net, question, record, output })
     }
 
     fn publish(&self, asked: &Asked, method: &str, measures: &[Measure]) -> Result<Outcome> {
         let table = results::measures(measures);
         let contents = [table.to_csv(), asked.record.to_json(json!({ "method": method }))];
-        let paths = asked.output.write(FILES.into_iter().zip(contents).collect(), None)?;
+        let paths = asked
+            .output
+            .as_ref()
+            .map_or(Ok(Vec::new()), |output| output.write(FILES.into_iter().zip(contents).collect(), None))?;
         if self.shared.json {
             console::write(&asked.record.to_json(json!({ "method": method, "rows": table.to_json() })));
         } else {

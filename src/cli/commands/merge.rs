@@ -43,7 +43,7 @@ impl Merge {
             record.inputs.iter().map(|input| Input { path: input.file.clone().into(), ..input.clone() }),
         );
         let output = Output::prepare(&folder, Publication::files_of(&tally), &inputs)?;
-        publish(Publication::of_tally(record, &tally, attachments), &output, None, self.shared.json)?;
+        publish(Publication::of_tally(record, &tally, attachments), Some(&output), None, self.shared.json)?;
         Ok(Outcome::Done)
     }
 }

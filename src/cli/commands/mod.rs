@@ -117,6 +117,7 @@ pub(super) enum Command {
 impl Command {
     /// `definition` gives the whole command line, which the completions describe.
     pub fn run(self, invocation: &Invocation, definition: fn() -> clap::Command) -> Result<Outcome> {
+        invocation.notice_flags_of_others();
         match self {
             Self::Study(command) => command.run(invocation),
             Self::Compare(command) => command.run(invocation),

@@ -1,0 +1,51 @@
+//! A program that has called a command in place of a terminal. It lends tables, and takes what would be printed.
+
+use std::cell::RefCell;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use crate::Result;
+use crate::format::{Input, Output, Source};
+use crate::report::Publication;
+
+#[derive(Default)]
+pub(crate) struct Host {
+    /// CSV texts, each with the name that stands for it among the arguments.
+    pub tables: Vec<(String, String)>,
+    pub is_cancelled: Arc<AtomicBool>,
+    /// Each note and warning, after its kind.
+    pub messages: Vec<(String, String)>,
+    pub printed: Vec<u8>,
+    pub publication: Option<Publication>,
+}
+
+thread_local! {
+    /// A command prints from its own thread only.
+    pub(super) static HOST: RefCell<Option<Host>> = const { RefCell::new(None) };
+}
+
+/// Does something with the host, if there is one.
+pub(super) fn with<T>(work: impl FnOnce(&mut Host) -> T) -> Option<T> {
+    HOST.with_borrow_mut(|host| host.as_mut().map(work))
+}
+
+pub(super) fn table(path: &Path) -> Option<Result<Source>> {
+    with(|host| {
+        host.tables
+            .iter()
+            .find(|(name, _)| path == name)
+            .map(|(_, text)| Source::decode(path, text.as_bytes()))
+    })
+    .flatten()
+}
+
+/// Checks the folder for a study's files. A host gets files only if it names a folder.
+pub(super) fn output(
+    shared: &super::flags::Shared,
+    files: &[&str],
+    inputs: &[Input],
+) -> Result<Option<Output>> {
+    let is_wanted = shared.out.is_some() || with(|_| ()).is_none();
+    is_wanted.then(|| Output::prepare(&shared.folder(inputs), files, inputs)).transpose()
+}
