@@ -1,0 +1,175 @@
+"""The installed package against its own command."""
+
+import csv
+import datetime
+import io
+import json
+import multiprocessing
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas
+import pytest
+
+import railnet
+from railnet import _keywords, _native
+
+ROOT = Path(__file__).resolve().parents[2]
+VALLEY = ROOT / "scenarios/valley"
+NET = ROOT / "tests/fixtures/format-1/line.pnpro"
+COMMAND = Path(sys.executable).with_name("railnet")
+FUNCTIONS = ["study", "compare", "punctuality", "capacity", "improve", "verify", "simulate", "solve"]
+pytestmark = pytest.mark.filterwarnings("ignore::railnet.ResultWarning", "ignore::railnet.InputNote")
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Iterator[Path]:
+    monkeypatch.chdir(tmp_path)
+    yield tmp_path
+
+
+def run(*words: object) -> subprocess.CompletedProcess[str]:
+    return subprocess.run([COMMAND, *map(str, words)], capture_output=True, text=True, check=False)
+
+
+def parsed(cell: str) -> float | str | None:
+    try:
+        return float(cell) if cell else None
+    except ValueError:
+        return cell
+
+
+@pytest.mark.parametrize(
+    ("name", "files", "keywords", "flags", "table"),
+    [
+        ("study", [], {"opposing": range(3), "exact": True}, "--opposing 0..2 --exact", "traversal"),
+        (
+            "compare",
+            [],
+            {"limits": [2, 3], "duration": datetime.timedelta(hours=90)},
+            "--limits 2,3 --duration 90h",
+            "limits",
+        ),
+        (
+            "punctuality",
+            [VALLEY.with_suffix(".toml")],
+            {"limits": [None, 2]},
+            "--limits none,2",
+            "punctuality",
+        ),
+        ("capacity", [VALLEY / "line.csv"], {"max_delay": "8 min"}, "--max-delay 8", "capacity"),
+        (
+            "improve",
+            [VALLEY.with_suffix(".toml")],
+            {"changes": ["loop"], "costs": {"loop": 2}},
+            "--changes loop --costs loop=2",
+            "improvements",
+        ),
+        ("simulate", [NET], {"until": 500.0}, "--until 500", "measures"),
+        ("solve", [NET], {}, "", "measures"),
+    ],
+)
+def test_rows_are_those_of_the_command(
+    folder: Path, name: str, files: list[Path], keywords: dict[str, Any], flags: str, table: str
+) -> None:
+    result = getattr(railnet, name)(*files, runs=4, seed=7, **keywords)
+    assert list(folder.iterdir()) == []
+    assert run(name, *files, *flags.split(), "--runs", 4, "--seed", 7, "--out", "out").returncode == 0
+    written = (folder / f"out/{table}.csv").read_text()
+    rows = [
+        {column: parsed(cell) for column, cell in row.items()} for row in csv.DictReader(io.StringIO(written))
+    ]
+    assert result.rows == rows and list(result.rows[0]) == list(rows[0])
+    assert pickle.loads(pickle.dumps(result)) == result
+    assert "<table>" in result._repr_html_()
+    if table != "measures":
+        assert (
+            result.chart()
+            == (folder / "out" / ("lateness.svg" if name == "punctuality" else f"{table}.svg")).read_text()
+        )
+
+    getattr(railnet, name)(*files, runs=4, seed=7, threads=1, out="asked", **keywords)
+    assert (folder / f"asked/{table}.csv").read_text() == written
+
+
+def test_verify_gives_the_command_s_verdict() -> None:
+    result = railnet.verify(limit=3, supervisor="none")
+    done = run("verify", "--limit", 3, "--supervisor", "none", "--json")
+    assert result.info == json.loads(done.stdout) and result["live"] is False and done.returncode == 1
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_types_and_docstrings_have_every_flag(name: str) -> None:
+    flags = {keyword for keyword, _ in _native.describe(name)}
+    assert getattr(_keywords, name.title()).__optional_keys__ == flags
+    assert all(f"{keyword}: " in getattr(railnet, name).__doc__ for keyword in flags)
+
+
+def test_frames_and_dicts_read_as_their_files() -> None:
+    line, stops = (pandas.read_csv(VALLEY / name) for name in ("line.csv", "stops.csv"))
+    assert line["tracks"].isna().any() and stops["priority"].dtype == float
+    expected = railnet.punctuality(VALLEY / "line.csv", timetable=VALLEY / "stops.csv", runs=5)
+    for own_line, own_stops in [
+        (line, stops),
+        (line.set_index("name").convert_dtypes(), stops.convert_dtypes()),
+        (line.to_dict("records"), [row.dropna().to_dict() for _, row in stops.iterrows()]),
+    ]:
+        assert railnet.punctuality(own_line, timetable=own_stops, runs=5).tables == expected.tables
+    assert len(expected.to_pandas("trains")) == 10 and "actual.csv" in expected.files
+
+
+def test_bad_input_raises_the_program_s_message() -> None:
+    Path("bad.csv").write_text("name,kind,tracks,minutes\nA,statoin,2,1\n")
+    with pytest.raises(railnet.InputError) as raised:
+        railnet.study("bad.csv")
+    assert run("study", "bad.csv").stderr == f"error: {raised.value}\n" and isinstance(
+        raised.value, ValueError
+    )
+    wrong: list[tuple[dict[str, Any], str]] = [
+        ({"limts": 5}, 'did you mean "limits"'),
+        ({"limits": [0]}, "a limit of 0"),
+        ({"entry": [1, 5]}, "one value"),
+        ({"exact": "no"}, "True or False"),
+        ({"entry": -1}, "negative"),
+    ]
+    for keywords, phrase in wrong:
+        with pytest.raises(railnet.InputError, match=phrase):
+            railnet.compare(**keywords)
+    with pytest.raises(railnet.TooLargeError):
+        railnet.verify(max_markings=10)
+
+
+def test_warnings_and_names_stay_what_they_are(capfd: pytest.CaptureFixture[str]) -> None:
+    line = [{"name": "<b>", "kind": "single", "minutes": 10, "tracks": None, "colour": "red"}]
+    with pytest.warns(UserWarning) as caught:
+        result = railnet.compare(line, limits=1, runs=1)
+    assert {warning.category for warning in caught} == {railnet.InputNote, railnet.ResultWarning}
+    assert caught[0].filename == __file__ and capfd.readouterr() == ("", "")
+    assert "&lt;b&gt;" in result._repr_html_() and "<b>" not in result._repr_html_()
+    assert railnet.study(opposing=0, runs=2).warnings == []
+
+
+def test_another_thread_runs_meanwhile_and_can_interrupt() -> None:
+    # The timer's thread gets to send its signal only if the GIL is released.
+    threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        railnet.study(runs=10**11)
+    assert railnet.study(opposing=0, runs=2).rows[0]["runs"] == 2
+
+
+def _lone_train(seed: int) -> railnet.Result:
+    return railnet.study(opposing=0, runs=50, seed=seed)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_forked_process_can_run_studies_too() -> None:
+    expected = [_lone_train(seed) for seed in (1, 2)]
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.map_async(_lone_train, (1, 2)).get(60) == expected
