@@ -164,10 +164,15 @@ fn init_writes_files_that_run_and_overwrites_none() {
 fn every_command_has_an_example_and_completions_and_obeys_no_color() {
     let desk = Desk::new();
     let (help, completions) = (desk.ok("--help").out, desk.ok("completions bash").out);
-    let listed = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap().lines();
-    let names: Vec<&str> =
-        listed.filter_map(|line| line.split_whitespace().next()).filter(|name| *name != "help").collect();
-    assert!(names.contains(&"study") && names.contains(&"completions"));
+    let listed =
+        completions.lines().filter_map(|line| line.trim().strip_prefix("railnet,")?.strip_suffix(')'));
+    let names: Vec<&str> = listed.filter(|name| *name != "help").collect();
+    assert!(
+        names.contains(&"study") && names.iter().all(|name| help.contains(&format!("\n  {name} "))),
+        "{help}"
+    );
+    desk.ok("compare -h").says(&["--limits"]).never_says(&["--station-rules"]);
+    desk.ok("compare --help").says(&["--station-rules"]);
     for name in names {
         desk.ok(&format!("{name} --help")).says(&["Example", &format!("railnet {name}")]);
         assert!(completions.contains(name));
