@@ -1,0 +1,137 @@
+//! Turns a run's firings into each train's path.
+
+use super::{Event, Journey, Trace, Waypoint};
+use crate::Result;
+use crate::net::{Hold, PlaceId};
+use crate::rail::Timing;
+use crate::sim::Firing;
+
+/// A train in one place.
+struct Stay {
+    train: usize,
+    place: PlaceId,
+    /// When it arrived, and then each time that its clock stopped or started.
+    switches: Vec<f64>,
+}
+
+impl Stay {
+    fn is_running(&self) -> bool {
+        self.switches.len() % 2 == 1
+    }
+}
+
+impl Trace {
+    pub(super) fn follow(&mut self, firings: &[Firing], mut holds: &[Hold], last: f64) -> Result<()> {
+        let built = self.built.clone();
+        let net = &built.net;
+        let mut marking = net.initial_marking();
+        let mut exits = vec![Vec::new(); marking.len()];
+        for (id, transition) in net.transitions().zip(&net.transitions) {
+            if let Some(place) = transition.takes {
+                exits[place.index()].push(id);
+            }
+        }
+        let first_places =
+            net.places().filter(|place| net.places[place.index()].tracked && marking[place.index()] > 0);
+        let mut stays: Vec<Option<Stay>> = first_places
+            .map(|place| Some(Stay { train: self.new_train(place), place, switches: vec![0.0] }))
+            .collect();
+        let is_race = self.built.layout.scenario.timing == Timing::Race;
+        let mut is_judged = false;
+        for firing in firings {
+            let (now, transition) = (firing.time.as_minutes(), net.transition(firing.transition));
+            if now > self.end && !std::mem::replace(&mut is_judged, true) {
+                self.judge(&marking, &stays);
+            }
+            while let Some(&hold) = holds.first().filter(|hold| hold.from < now && hold.from <= self.end) {
+                let train = stays.get(hold.token).and_then(|stay| Some(stay.as_ref()?.train));
+                self.events.push(Event {
+                    time: hold.from,
+                    transition: hold.transition,
+                    train,
+                    hold: Some(hold),
+                });
+                holds = &holds[1..];
+            }
+            net.fire(firing.transition, &mut marking)?;
+            let mut train = None;
+            let moves_train = self.built.spot(transition.takes.or(transition.gives)).is_some();
+            if let Some(token) = firing.token.filter(|_| moves_train) {
+                stays.resize_with(stays.len().max(token + 1), || None);
+                train = stays[token]
+                    .take()
+                    .map(|stay| self.close(stay, now, true))
+                    .or_else(|| Some(self.new_train(transition.gives?)));
+                stays[token] = train.zip(transition.gives).map(|(train, place)| Stay {
+                    train,
+                    place,
+                    switches: vec![now],
+                });
+            }
+            if let Some(train) = train.filter(|_| transition.gives.is_none()) {
+                self.journeys[train].has_left = true;
+            }
+            self.events.extend((now <= self.end).then_some(Event {
+                time: now,
+                transition: firing.transition,
+                train,
+                hold: None,
+            }));
+            // Under race a clock runs only while the move is allowed.
+            for stay in stays.iter_mut().filter(|_| is_race).flatten() {
+                if stay.is_running()
+                    != exits[stay.place.index()].iter().any(|id| net.is_enabled(*id, &marking))
+                {
+                    stay.switches.push(now);
+                }
+            }
+        }
+        if !is_judged {
+            self.judge(&marking, &stays);
+        }
+        for stay in stays.into_iter().flatten() {
+            self.close(stay, last, false);
+        }
+        Ok(())
+    }
+
+    fn new_train(&mut self, place: PlaceId) -> usize {
+        self.journeys.push(Journey {
+            service: self.built.spot(Some(place)).map_or(0, |spot| spot.service),
+            ..Journey::default()
+        });
+        self.journeys.len() - 1
+    }
+
+    fn judge(&mut self, marking: &[u32], stays: &[Option<Stay>]) {
+        let stuck = self.built.stuck(marking);
+        for stay in stays.iter().flatten() {
+            self.journeys[stay.train].is_stuck = stuck.contains(&stay.place);
+        }
+        self.deadlock = (!stuck.is_empty()).then(|| self.built.situation(marking));
+    }
+
+    /// Spreads the place's stretch over the time that the train's clock ran. Returns the train.
+    fn close(&mut self, mut stay: Stay, now: f64, has_left: bool) -> usize {
+        let Some((spot, section)) =
+            self.built.spot(Some(stay.place)).and_then(|spot| Some((spot, spot.section?)))
+        else {
+            return stay.train;
+        };
+        stay.switches.push(now);
+        let ran: f64 = stay.switches.chunks_exact(2).map(|pair| pair[1] - pair[0]).sum();
+        let needed = ran + if has_left { 0.0 } else { spot.running.as_minutes() };
+        let heading = spot.heading;
+        let (waypoints, mut so_far) = (&mut self.journeys[stay.train].waypoints, 0.0);
+        for (index, &time) in stay.switches.iter().enumerate() {
+            so_far += if index % 2 == 1 { time - stay.switches[index - 1] } else { 0.0 };
+            let share =
+                if needed > 0.0 { so_far / needed } else { f64::from(index + 1 == stay.switches.len()) };
+            let along = spot.span.0 + (spot.span.1 - spot.span.0) * share;
+            let waypoint =
+                Waypoint { time, section, position: heading.along(along), heading, track: spot.track };
+            waypoints.extend((waypoints.last() != Some(&waypoint)).then_some(waypoint));
+        }
+        stay.train
+    }
+}
