@@ -1,6 +1,7 @@
 //! Which placings of trains can be emptied. A placing is the trains per stage of a layout, so one
 //! rule serves both models.
 
+mod automaton;
 mod banker;
 mod enumerated;
 mod map;

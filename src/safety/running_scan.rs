@@ -6,10 +6,9 @@
 
 use std::ops::RangeInclusive;
 
-use smallvec::smallvec;
-
+use super::automaton::{Automaton, START, STUCK};
 use super::scan::Line;
-use super::word::{Load, Word, Words, is_as_good, pass};
+use super::word::Load;
 use super::{Judge, Move};
 use crate::net::TransitionId;
 
@@ -17,38 +16,47 @@ pub(super) struct RunningScan<'a> {
     line: &'a Line,
     loads: Vec<Load>,
     /// The words on the left of each cell, and on the right of the last.
-    boundaries: Vec<Words>,
+    boundaries: Vec<u32>,
+    automaton: Automaton,
     refusals: Vec<(TransitionId, RangeInclusive<usize>)>,
 }
 
 impl<'a> RunningScan<'a> {
     pub fn new(line: &'a Line) -> Self {
-        let boundaries = vec![smallvec![Word::new()]; line.empty.len() + 1];
-        Self { line, loads: line.empty.clone(), boundaries, refusals: Vec::new() }
+        let boundaries = vec![START; line.empty.len() + 1];
+        Self {
+            line,
+            loads: line.empty.clone(),
+            boundaries,
+            automaton: Automaton::new(),
+            refusals: Vec::new(),
+        }
     }
 
     /// Moves a train between stages, and returns the first and the last cell that changed.
+    #[inline(always)]
     fn shift(&mut self, from: Option<usize>, to: Option<usize>) -> (usize, usize) {
         let (mut first, mut last) = (usize::MAX, 0);
-        for (stage, change) in [(from, -1), (to, 1)] {
-            if let Some((cell, heading)) = stage.map(|stage| self.line.positions[stage]) {
-                self.loads[cell].trains[heading] =
-                    self.loads[cell].trains[heading].wrapping_add_signed(change);
-                (first, last) = (first.min(cell), last.max(cell));
-            }
+        if let Some((cell, heading)) = from.map(|stage| self.line.positions[stage]) {
+            self.loads[cell].trains[heading] -= 1;
+            (first, last) = (cell, cell);
+        }
+        if let Some((cell, heading)) = to.map(|stage| self.line.positions[stage]) {
+            self.loads[cell].trains[heading] += 1;
+            (first, last) = (first.min(cell), last.max(cell));
         }
         (first, last)
     }
 
     /// The cell at which the scan fails, if it does, after cells up to `last` have changed.
-    fn failure(&self, first: usize, last: usize) -> Option<usize> {
-        let mut words = self.boundaries[first].clone();
+    fn failure(&mut self, first: usize, last: usize) -> Option<usize> {
+        let mut words = self.boundaries[first];
         for cell in first..self.loads.len() {
-            pass(&mut words, self.loads[cell]);
-            if words.is_empty() {
+            words = self.automaton.pass(words, self.loads[cell]);
+            if words == STUCK {
                 return Some(cell);
             }
-            if cell >= last && is_as_good(&words, &self.boundaries[cell + 1]) {
+            if cell >= last && self.automaton.is_as_good(words, self.boundaries[cell + 1]) {
                 break;
             }
         }
@@ -57,11 +65,11 @@ impl<'a> RunningScan<'a> {
 
     /// Brings the boundaries up to date, and returns the last cell whose load or words changed.
     fn rescan(&mut self, first: usize, last: usize) -> usize {
-        let mut words = self.boundaries[first].clone();
+        let mut words = self.boundaries[first];
         for cell in first..self.loads.len() {
-            pass(&mut words, self.loads[cell]);
+            words = self.automaton.pass(words, self.loads[cell]);
             if words != self.boundaries[cell + 1] {
-                self.boundaries[cell + 1].clone_from(&words);
+                self.boundaries[cell + 1] = words;
             } else if cell >= last {
                 return cell;
             }
@@ -90,6 +98,13 @@ impl Judge for RunningScan<'_> {
     fn moved(&mut self, Move { from, to }: Move, lifted: &mut Vec<TransitionId>) {
         let (first, last) = self.shift(from, to);
         let last = self.rescan(first, last);
+        if self.automaton.is_full() {
+            self.automaton = Automaton::new();
+            self.rescan(0, self.loads.len());
+        }
+        if self.refusals.is_empty() {
+            return;
+        }
         let is_touched = |(_, scanned): &mut (TransitionId, RangeInclusive<usize>)| {
             *scanned.start() <= last && first <= *scanned.end()
         };
