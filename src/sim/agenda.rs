@@ -8,6 +8,8 @@ use crate::net::TransitionId;
 /// Times that differ by less than this share are one instant, reached by sums that round differently.
 const ROUNDING: f64 = 1e-12;
 
+const MOST_NEAR: usize = 48;
+
 /// A running clock: a transition's only one, or the one that it keeps for a token.
 #[derive(Clone, Copy)]
 pub(super) struct Alarm {
@@ -59,7 +61,10 @@ impl Ord for Alarm {
 /// An alarm is never taken back. The engine ignores those that no longer apply.
 #[derive(Default)]
 pub(super) struct Agenda {
-    heap: BinaryHeap<Reverse<Alarm>>,
+    /// The next few, the first last. Most railways have no more, and a short list is quicker than a heap.
+    near: Vec<Alarm>,
+    /// All of these come after those.
+    far: BinaryHeap<Reverse<Alarm>>,
     /// The last time that still counts as the present instant.
     instant_ends: f64,
     tied: Vec<Alarm>,
@@ -69,33 +74,52 @@ pub(super) struct Agenda {
 
 impl Agenda {
     pub fn clear(&mut self) {
-        self.heap.clear();
+        self.near.clear();
+        self.far.clear();
         (self.instant_ends, self.kept) = (0.0, 0);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, alarm: Alarm) {
-        self.heap.push(Reverse(alarm));
+        if self.far.peek().is_some_and(|Reverse(first)| *first <= alarm) {
+            return self.far.push(Reverse(alarm));
+        }
+        let mut position = self.near.len();
+        self.near.push(alarm);
+        while position > 0 && self.near[position - 1] <= alarm {
+            self.near[position] = self.near[position - 1];
+            position -= 1;
+        }
+        self.near[position] = alarm;
+        if self.near.len() > MOST_NEAR {
+            self.far.extend(self.near.drain(..MOST_NEAR / 4).map(Reverse));
+        }
     }
 
     /// Drops the alarms that no longer apply, once they may be most of the list.
     #[inline]
     pub fn clear_out(&mut self, applies: impl Fn(&Alarm) -> bool) {
-        if self.heap.len() > 2 * self.kept + 64 {
-            self.heap.retain(|Reverse(alarm)| applies(alarm));
-            self.kept = self.heap.len();
+        if self.far.len() > 2 * self.kept + 64 {
+            self.far.retain(|Reverse(alarm)| applies(alarm));
+            self.kept = self.far.len();
         }
     }
 
     /// Whether an alarm rings at this instant or earlier.
     #[inline]
     pub fn rings_by(&self, minutes: f64) -> bool {
-        self.heap.peek().is_some_and(|Reverse(next)| next.minutes <= minutes * (1.0 + ROUNDING))
+        let next = self.near.last().or_else(|| self.far.peek().map(|Reverse(alarm)| alarm));
+        next.is_some_and(|next| next.minutes <= minutes * (1.0 + ROUNDING))
+    }
+
+    #[inline(always)]
+    fn take_first(&mut self) -> Option<Alarm> {
+        if self.near.is_empty() { self.far.pop().map(|Reverse(alarm)| alarm) } else { self.near.pop() }
     }
 
     #[inline]
     pub fn pop(&mut self) -> Option<Alarm> {
-        let Reverse(alarm) = self.heap.pop()?;
+        let alarm = self.take_first()?;
         if alarm.minutes > self.instant_ends {
             self.instant_ends = alarm.minutes * (1.0 + ROUNDING);
             if self.rings_by(alarm.minutes) {
@@ -109,9 +133,43 @@ impl Agenda {
     fn pop_of_several(&mut self, first: Alarm) -> Option<Alarm> {
         self.tied.push(first);
         while self.rings_by(first.minutes) {
-            self.tied.extend(self.heap.pop().map(|Reverse(alarm)| alarm));
+            let next = self.take_first();
+            self.tied.extend(next);
         }
-        self.heap.extend(self.tied.drain(..).map(|alarm| Reverse(Alarm { minutes: first.minutes, ..alarm })));
-        self.heap.pop().map(|Reverse(alarm)| alarm)
+        while let Some(alarm) = self.tied.pop() {
+            self.set(Alarm { minutes: first.minutes, ..alarm });
+        }
+        self.take_first()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn alarms_ring_as_from_a_plain_heap() {
+        let (mut agenda, mut heap, mut now) = (Agenda::default(), BinaryHeap::new(), 0.0);
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        for sequence in 0..20_000 {
+            // It grows far past the short list, and shrinks again.
+            if random.random_bool(if sequence % 4000 < 2000 { 0.6 } else { 0.4 }) {
+                let alarm = Alarm {
+                    minutes: now + f64::from(random.random_range(0..50)),
+                    sequence,
+                    transition: TransitionId(0),
+                    token: 0,
+                };
+                agenda.set(alarm);
+                heap.push(Reverse(alarm));
+            } else {
+                let expected = heap.pop().map(|Reverse(alarm)| alarm);
+                assert!(agenda.pop() == expected);
+                now = expected.map_or(now, |alarm| alarm.minutes);
+            }
+        }
     }
 }

@@ -4,6 +4,7 @@ mod agenda;
 mod direct;
 mod events;
 mod random;
+mod rings;
 mod sum_tree;
 mod table;
 mod tokens;
@@ -121,7 +122,7 @@ impl<'a> Simulator<'a> {
             table::Table::build(net, &stop, most_states).ok().map(|table| Prepared::Table(Box::new(table)));
         let prepared = table
             .or(direct.map(Prepared::Direct))
-            .unwrap_or_else(|| Prepared::Events(Box::new(events::Wiring::new(net))));
+            .unwrap_or_else(|| Prepared::Events(Box::new(events::Wiring::new(net, &stop))));
         Ok(Self { net, stop, prepared })
     }
 
@@ -129,7 +130,7 @@ impl<'a> Simulator<'a> {
     pub fn on_path(net: &'a Net, stop: Stop, path: Path) -> Result<Self> {
         stop.check(net)?;
         let prepared = match path {
-            Path::Events => Prepared::Events(Box::new(events::Wiring::new(net))),
+            Path::Events => Prepared::Events(Box::new(events::Wiring::new(net, &stop))),
             Path::Table => Prepared::Table(Box::new(table::Table::build(net, &stop, table::MOST_STATES)?)),
             Path::Direct => Prepared::Direct(direct::Wiring::new(net)?),
         };

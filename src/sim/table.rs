@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::rings::{Carry, Rings};
 use crate::net::{Net, Stop, Transition, TransitionId};
 use crate::space::{Chain, STOPPED, Store};
 use crate::{Error, Result};
@@ -53,12 +54,22 @@ struct Jump {
     probability: f64,
 }
 
+/// One firing of a cascade.
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    pub transition: TransitionId,
+    pub carry: Carry,
+    pub is_last: bool,
+}
+
 pub(super) struct Table {
     pub start: Handle,
     pub slots: Vec<Slot>,
-    /// Per slot and side, the number of its cascade.
+    /// Per slot and side, where its cascade starts among the links.
     pub slot_cascades: Vec<[u32; 2]>,
-    pub cascades: Vec<Box<[TransitionId]>>,
+    pub links: Vec<Link>,
+    /// The tokens with an identity at the start.
+    pub rings: Rings,
     /// Per slot, its state. A dead state has one slot that is never drawn.
     pub owners: Vec<u32>,
     pub states: Store,
@@ -76,13 +87,25 @@ impl Table {
         if matches!(stop, Stop::Dead) && net.transitions.iter().any(is_source) {
             return Err(does_not_fit("it is unbounded"));
         }
+        let takers = |picks_any: bool| {
+            net.transitions
+                .iter()
+                .filter(move |t| t.has_clock_per_token() == picks_any)
+                .filter_map(|t| t.takes)
+        };
+        let is_picked_from: rustc_hash::FxHashSet<_> = takers(true).collect();
+        if takers(false).any(|place| is_picked_from.contains(&place)) {
+            return Err(does_not_fit("a place's tokens are taken both in their order and at random"));
+        }
         let nodes = net.places.len() + net.transitions.len();
         let chain = Chain::build(net, stop, most_states.min(MOST_STATES_TIMES_NODES / nodes.max(1)))?;
 
+        let rings = rings_for(net, &chain)?;
         let mut finder = JumpFinder {
+            net,
             chain: &chain,
             numbers: FxHashMap::default(),
-            cascades: Vec::new(),
+            links: Vec::new(),
             path: Vec::new(),
             jumps: Vec::new(),
         };
@@ -119,16 +142,42 @@ impl Table {
                 slot_cascades[index] = pair.map(|jump| jump.cascade);
             }
         }
-        let cascades = finder.cascades;
-        Ok(Self { start: handles[0], slots, slot_cascades, cascades, owners, states: chain.states })
+        let links = finder.links;
+        Ok(Self { start: handles[0], slots, slot_cascades, links, rings, owners, states: chain.states })
     }
+}
+
+/// With room for the most tracked tokens of any state, and for one that the last firing makes.
+fn rings_for(net: &Net, chain: &Chain) -> Result<Rings> {
+    const MOST_SLOTS_IN_RINGS: u64 = 4_000_000;
+    // States are numbered as they are reached, so the first edge into each comes from one that is done.
+    let mut tokens = vec![
+        net.places.iter().filter(|place| place.tracked).map(|place| u64::from(place.initial)).sum::<u64>(),
+    ];
+    for state in 0..chain.len() {
+        for edge in chain.edges_from(state as u32) {
+            if edge.target as usize == tokens.len() {
+                let transition = net.transition(edge.transition);
+                tokens.push(
+                    tokens[state] + u64::from(transition.gives.is_some())
+                        - u64::from(transition.takes.is_some()),
+                );
+            }
+        }
+    }
+    let most = tokens.into_iter().max().unwrap_or(0) + 1;
+    if 2 * most * net.places.len() as u64 > MOST_SLOTS_IN_RINGS {
+        return Err(does_not_fit("it has too many tokens with an identity"));
+    }
+    Ok(Rings::new(net, most as u32))
 }
 
 /// Follows edges through vanishing states to where time passes again.
 struct JumpFinder<'a> {
+    net: &'a Net,
     chain: &'a Chain,
     numbers: FxHashMap<Vec<TransitionId>, u32>,
-    cascades: Vec<Box<[TransitionId]>>,
+    links: Vec<Link>,
     path: Vec<TransitionId>,
     jumps: Vec<Jump>,
 }
@@ -158,9 +207,15 @@ impl JumpFinder<'_> {
         if let Some(number) = self.numbers.get(&self.path) {
             return *number;
         }
-        let number = self.cascades.len() as u32;
+        let number = self.links.len() as u32;
         self.numbers.insert(self.path.clone(), number);
-        self.cascades.push(self.path[..].into());
+        for (count, &transition) in (1..).zip(&self.path) {
+            self.links.push(Link {
+                transition,
+                carry: Carry::of(self.net, self.net.transition(transition)),
+                is_last: count == self.path.len(),
+            });
+        }
         number
     }
 }

@@ -13,10 +13,9 @@ pub(super) const NONE: u32 = u32::MAX;
 struct Queue {
     first: u32,
     last: u32,
-    length: u32,
 }
 
-const EMPTY: Queue = Queue { first: NONE, last: NONE, length: 0 };
+const EMPTY: Queue = Queue { first: NONE, last: NONE };
 
 #[derive(Clone, Copy)]
 struct Links {
@@ -53,11 +52,6 @@ impl Tokens {
     }
 
     #[inline]
-    pub fn count_at(&self, place: u32) -> usize {
-        self.queues[place as usize].length as usize
-    }
-
-    #[inline]
     pub fn oldest_at(&self, place: u32) -> u32 {
         self.queues[place as usize].first
     }
@@ -84,7 +78,7 @@ impl Tokens {
                 NONE => queue.first = token,
                 last => self.links[last as usize].after = token,
             }
-            (queue.last, queue.length) = (token, queue.length + 1);
+            queue.last = token;
         } else if from != NONE {
             self.unused.push(token);
         }
@@ -94,7 +88,7 @@ impl Tokens {
     #[inline(always)]
     fn unlink(&mut self, token: u32, place: u32) {
         let (Links { before, after }, queue) = (self.links[token as usize], &mut self.queues[place as usize]);
-        queue.length -= 1;
+
         match before {
             NONE => queue.first = after,
             before => self.links[before as usize].after = after,

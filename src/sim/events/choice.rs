@@ -10,7 +10,7 @@ use crate::sim::tokens::NONE;
 
 impl Engine<'_> {
     /// A refused transition rests until the guard lifts the refusal.
-    #[inline]
+    #[inline(always)]
     fn guard_allows(&mut self, id: TransitionId, token: u32) -> bool {
         if !self.wiring.nodes[id.index()].is_guarded {
             return true;
@@ -25,7 +25,7 @@ impl Engine<'_> {
     }
 
     /// Picks by priority, then by the age of the token, then by weight.
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_immediate(&mut self) -> Result<Option<TransitionId>> {
         while !self.candidates.is_empty() {
             self.gather_first_in_rank();
@@ -44,7 +44,7 @@ impl Engine<'_> {
             }
             match self.tied[..] {
                 [] => {}
-                [only] if self.wiring.nodes[only.index()].is_oldest_first => return Ok(Some(only)),
+                [only] if self.wiring.nodes[only.index()].has_fixed_weight => return Ok(Some(only)),
                 _ => return self.draw_among_tied(),
             }
         }
@@ -52,7 +52,7 @@ impl Engine<'_> {
     }
 
     /// Drops the candidates that are disabled, and puts the best of the rest in `tied`.
-    #[inline]
+    #[inline(always)]
     fn gather_first_in_rank(&mut self) {
         self.tied.clear();
         // Tokens that become ready at one instant all take part in the choice.
@@ -102,7 +102,7 @@ impl Engine<'_> {
     }
 
     /// Whether a clock that has rung leads to a firing. If not, it is put to rest or restarted.
-    #[inline]
+    #[inline(always)]
     pub(super) fn goes_ahead(&mut self, Alarm { transition: id, token, .. }: Alarm) -> bool {
         let node = &self.wiring.nodes[id.index()];
         if let Some(place) = self.obstacle(node) {

@@ -10,7 +10,7 @@ use crate::sim::tokens::NONE;
 
 impl Engine<'_> {
     /// The first place that disables a transition, apart from that of its own token.
-    #[inline]
+    #[inline(always)]
     pub(super) fn obstacle(&self, node: &Node) -> Option<u32> {
         let mut tests = part(&self.wiring.tests, &node.tests).iter();
         let failed =
@@ -34,7 +34,7 @@ impl Engine<'_> {
     }
 
     /// Brings a transition that is idle or watchful in line with the marking.
-    #[inline]
+    #[inline(always)]
     pub(super) fn refresh(&mut self, id: TransitionId) -> Result<()> {
         let (node, state) = (&self.wiring.nodes[id.index()], self.status[id.index()].state);
         if node.is_watchful {
@@ -70,7 +70,7 @@ impl Engine<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn start_clocks(&mut self, id: TransitionId, node: &Node) {
         self.status[id.index()].state = State::Active;
         if node.kind != ClockKind::PerToken {
@@ -84,12 +84,13 @@ impl Engine<'_> {
     }
 
     /// Draws a delay and sets the alarm.
-    #[inline]
+    #[inline(always)]
     pub(super) fn start_clock(&mut self, id: TransitionId, node: &Node, token: u32) {
         let status = &mut self.status[id.index()];
         let minutes = match node.kind {
             ClockKind::Rate => self.now + exponential(&mut status.stream) / status.rate,
             ClockKind::Timetable => departure(&self.net.transition(id).clock, status.firings).max(self.now),
+            _ if node.is_exponential => self.now + node.mean * exponential(&mut status.stream),
             _ => {
                 let delay =
                     node.mean * self.wiring.samplers[node.sampler as usize].sample(&mut status.stream);

@@ -139,7 +139,9 @@ impl<'a> Engine<'a> {
                 transition,
                 token: (token != NONE).then_some(token as usize),
             });
-            if self.stop.is_met(Some(transition), &self.marking) {
+            if self.wiring.nodes[transition.index()].may_stop
+                && self.stop.is_met(Some(transition), &self.marking)
+            {
                 return Ok(Outcome::at(self.now, End::Stopped));
             }
             if steps - instant_began > MOST_AT_ONE_INSTANT {
@@ -202,7 +204,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Moves the token whose clock rang, or else the oldest, and returns it.
-    #[inline]
+    #[inline(always)]
     fn fire(&mut self, id: TransitionId, token: u32) -> Result<u32> {
         let wiring = self.wiring;
         let node = &wiring.nodes[id.index()];
@@ -233,7 +235,7 @@ impl<'a> Engine<'a> {
         Ok(token)
     }
 
-    #[inline]
+    #[inline(always)]
     fn carry_token(&mut self, node: &Node, mut token: u32) -> Result<u32> {
         if node.takes == NONE && node.gives == NONE {
             return Ok(NONE);
@@ -262,7 +264,7 @@ impl<'a> Engine<'a> {
         Ok(token)
     }
 
-    #[inline]
+    #[inline(always)]
     fn refresh_affected(&mut self) -> Result<()> {
         while let Some(id) = self.lifted.pop() {
             let status = &mut self.status[id.index()];

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::net::{Clock, Distribution, Family, Net, PlaceId, Sampler, Servers, Transition, TransitionId};
+use crate::net::{
+    Clock, Distribution, Family, Net, PlaceId, Sampler, Servers, Stop, Transition, TransitionId,
+};
 use crate::sim::tokens::place_or_none;
 
 /// An input or inhibitor arc, which wants from `least` to `least + span` tokens.
@@ -49,10 +51,15 @@ pub(super) struct Node {
     /// Whether it must hear of every change to its places. The others are looked at when they are
     /// about to fire: they are immediate, or memoryless, or cannot be disabled.
     pub is_watchful: bool,
+    pub is_exponential: bool,
     pub is_guarded: bool,
     pub is_noticed: bool,
     pub is_oldest_first: bool,
     pub shares_clock: bool,
+    /// Whether its weight needs no look, if it has no rival.
+    pub has_fixed_weight: bool,
+    /// Whether its firing can meet the stop condition.
+    pub may_stop: bool,
 }
 
 #[derive(Default)]
@@ -79,7 +86,7 @@ fn append<T>(items: &mut Vec<T>, more: impl IntoIterator<Item = T>) -> Range<u32
 }
 
 impl Wiring {
-    pub fn new(net: &Net) -> Self {
+    pub fn new(net: &Net, stop: &Stop) -> Self {
         let mut wiring = Self { initial_marking: net.initial_marking(), ..Self::default() };
         let mut consumers = vec![0u32; net.places.len()];
         for (place, change) in net.transitions.iter().flat_map(|transition| &transition.changes) {
@@ -108,7 +115,10 @@ impl Wiring {
             });
             ranges.collect::<Vec<Range<u32>>>()
         });
-        for (node, transition) in wiring.nodes.iter_mut().zip(&net.transitions) {
+        let watched = if let Stop::When(condition) = stop { condition.reads() } else { Vec::new() };
+        for ((node, transition), id) in wiring.nodes.iter_mut().zip(&net.transitions).zip(net.transitions()) {
+            node.may_stop = matches!(stop, Stop::Firing(last) if last.contains(&id))
+                || transition.changes.iter().any(|(place, _)| watched.contains(place));
             let change = |&(place, by): &(PlaceId, i64)| Change {
                 place,
                 by,
@@ -158,10 +168,13 @@ impl Wiring {
             kind,
             is_watchful: kind == ClockKind::Rate
                 || kind != ClockKind::Immediate && !is_memoryless && !is_persistent,
+            is_exponential: is_memoryless,
             is_guarded: transition.guarded && net.guard.is_some(),
             is_noticed: net.guard.as_ref().is_some_and(|guard| guard.notices(id)),
             is_oldest_first: transition.oldest_first,
             shares_clock: transition.choice.is_some(),
+            has_fixed_weight: matches!(&transition.clock, Clock::Immediate { weight, .. } if weight.constant().is_some()),
+            may_stop: false,
         }
     }
 

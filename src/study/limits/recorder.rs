@@ -41,14 +41,14 @@ struct Step {
 struct Train {
     due: f64,
     admitted: f64,
-    /// When it reached its place, or the start of measuring if that is later.
-    since: f64,
-    place: u32,
+    /// None once it has left.
+    service: Option<usize>,
 }
 
 /// The time that trains spent in a place, and how many left it.
 #[derive(Clone, Copy, Default)]
 pub(in crate::study) struct Stay {
+    /// The times of leaving less those of entering, so that a move need not look up its train.
     pub minutes: f64,
     pub exits: u64,
 }
@@ -143,15 +143,14 @@ impl<'a> Recorder<'a> {
 
     pub fn finish(&mut self, runner: &Runner, end: f64) {
         self.end = end;
-        for train in &self.trains {
-            self.stays[train.place as usize].minutes += end - train.since;
+        for ((spot, stay), trains) in self.built.spots.iter().zip(&mut self.stays).zip(runner.marking()) {
+            let Some(spot) = spot else { continue };
+            stay.minutes = (stay.minutes + end * f64::from(trains)).max(0.0);
+            if spot.is_admitted {
+                self.totals[spot.service][total::PRESENCE] += stay.minutes;
+            }
         }
-        for (spot, stay) in self.built.spots.iter().zip(&self.stays) {
-            spot.iter()
-                .filter(|spot| spot.is_admitted)
-                .for_each(|spot| self.totals[spot.service][total::PRESENCE] += stay.minutes);
-        }
-        let is_empty = self.trains.iter().all(|train| train.place == self.nowhere);
+        let is_empty = self.trains.iter().all(|train| train.service.is_none());
         self.is_deadlocked = !is_empty && self.built.is_deadlocked(runner);
     }
 
@@ -171,15 +170,17 @@ impl<'a> Recorder<'a> {
 
     /// For how long a service's oldest train had been due when the run ended.
     pub fn longest_wait(&self, service: usize) -> f64 {
-        let is_own = |train: &&Train| {
-            let spot = self.built.spots.get(train.place as usize).copied().flatten();
-            spot.is_some_and(|spot| spot.service == service)
-        };
-        self.trains.iter().filter(is_own).map(|train| self.end - train.due).fold(0.0, f64::max)
+        let own = self.trains.iter().filter(|train| train.service == Some(service));
+        own.map(|train| self.end - train.due).fold(0.0, f64::max)
     }
 
+    #[inline]
     fn milestone(&mut self, step: Step, token: usize, now: f64) {
+        if token >= self.trains.len() {
+            self.trains.resize(token + 1, Train::default());
+        }
         let (service, train) = (step.service as usize, &mut self.trains[token]);
+        train.service = (step.to != self.nowhere).then_some(service);
         let (totals, deadline) = (&mut self.totals[service], self.deadlines.get(service).copied().flatten());
         if step.from == self.nowhere {
             train.due = now;
@@ -218,14 +219,11 @@ impl Observer for Recorder<'_> {
         if !step.moves_train {
             return;
         }
-        if token >= self.trains.len() {
-            self.trains.resize(token + 1, Train { place: self.nowhere, ..Train::default() });
-        }
-        let (train, stay) = (&mut self.trains[token], &mut self.stays[step.from as usize]);
         let measured = if now > self.start { now } else { self.start };
-        stay.minutes += measured - train.since;
-        stay.exits += u64::from(now > self.start);
-        (train.since, train.place) = (measured, step.to);
+        let left = &mut self.stays[step.from as usize];
+        left.minutes += measured;
+        left.exits += u64::from(now > self.start);
+        self.stays[step.to as usize].minutes -= measured;
         if step.is_milestone {
             self.milestone(step, token, now);
         }

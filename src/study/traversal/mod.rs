@@ -13,9 +13,9 @@ use crate::Result;
 use crate::analysis::time_to_stop;
 use crate::error::refuse;
 use crate::model::{Purpose, RailNet, Railway};
-use crate::rail::{Layout, Scenario};
+use crate::rail::{Layout, Model, Scenario};
 use crate::runs::{Counts, Experiment};
-use crate::sim::{End, Simulator};
+use crate::sim::{End, Path, Simulator};
 use crate::stats::{Estimate, Histogram};
 
 /// The settings of the traversal study (Giua and Seatzu 2008, section 5.4).
@@ -159,7 +159,13 @@ impl Traversal {
             let built = railway.net(limit, &Purpose::traversal(&railway.layout, subject, opposing)?)?;
             let stop = built.on_leaving(subject);
             let row = Row {
-                simulator: Simulator::new(&built.net, stop.clone())?,
+                simulator: match scenario.model {
+                    // With so many trains its states would not fit a table, and finding that out takes time.
+                    Model::Detailed if opposing.min(limit - 1) > 2 => {
+                        Simulator::on_path(&built.net, stop.clone(), Path::Events)?
+                    }
+                    _ => Simulator::new(&built.net, stop.clone())?,
+                },
                 opposing,
                 limit,
                 usual_runs: usual_runs(&built, subject),
