@@ -4,6 +4,7 @@
 
 mod coverage;
 mod feeds;
+mod first_release;
 mod peers;
 mod planning;
 mod program;
@@ -38,6 +39,7 @@ fn main() {
         ("search", search::against_maximal),
         ("feed", feeds::five_million_rows),
         ("planning", planning::figures),
+        ("earlier", first_release::side_by_side),
         ("soak", search::soak),
         ("coverage", coverage::by_load),
     ];

@@ -21,8 +21,12 @@ fn peak_megabytes(process: u32) -> Option<f64> {
 }
 
 pub fn run(arguments: &str, file: Option<&Path>) -> Cost {
+    run_program(env!("CARGO_BIN_EXE_railnet").as_ref(), arguments, file)
+}
+
+pub fn run_program(program: &Path, arguments: &str, file: Option<&Path>) -> Cost {
     let start = Instant::now();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_railnet"));
+    let mut command = Command::new(program);
     command
         .args(arguments.split_whitespace())
         .args(file)
