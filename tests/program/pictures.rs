@@ -89,6 +89,17 @@ fn plot_recognises_every_table() {
 }
 
 #[test]
+fn plot_names_each_conflict_and_points_to_the_picture_of_a_run() {
+    let stops = "train,station,arrival,departure\n1,A,,6:00\n1,B,6:10,\n2,B,,6:01\n2,A,6:11,\n";
+    let desk = Desk::with_stops(crate::THREE_STATIONS, stops);
+    desk.punctuality("--as-planned --dispatch first-come").ends(0);
+    desk.ok("plot conflicts.csv");
+    assert!(texts(&desk.read("plot.svg")).contains(&"2 by 1 at B".to_owned()));
+    desk.run("plot actual.csv").ends(2).says(&["railnet trace"]);
+    desk.ok("plot actual.csv --x arrival_min --y departure_min");
+}
+
+#[test]
 fn plot_overlays_tables_that_have_been_through_a_spreadsheet() {
     let desk = Desk::new();
     desk.ok("study --runs 50 --out a");

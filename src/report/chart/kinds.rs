@@ -27,7 +27,7 @@ const DAYS: &[&str] = &["dispatch", "limit"];
 const CASES: &[&str] = &["scenario", "supervisor", "dispatch", "opposing", "limit"];
 
 /// A table is of the first kind of which it has the most marks.
-pub(super) const KINDS: [Kind; 14] = [
+pub(super) const KINDS: [Kind; 15] = [
     Kind {
         title: "Traversal time against opposing trains",
         shape: Shape::Curves,
@@ -106,6 +106,14 @@ pub(super) const KINDS: [Kind; 14] = [
         marks: &["train", "dispatch", "on_time", "delay_min", "held_min"],
         x: "train",
         ys: &["delay_min", "held_min"],
+        series: DAYS,
+    },
+    Kind {
+        title: "Which trains hold which",
+        shape: Shape::Bars,
+        marks: &["train", "dispatch", "held_by", "share_of_runs", "held_min"],
+        x: "held_by",
+        ys: &["held_min"],
         series: DAYS,
     },
     Kind {

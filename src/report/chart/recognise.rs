@@ -91,14 +91,21 @@ fn unfair_marks(points: Vec<(f64, Reading)>) -> Option<Series> {
 }
 
 fn bars(groups: &[Group], x: &str, y: &str, label: String) -> Result<Panel> {
-    let series = |group: &Group| {
+    let mut series = Vec::new();
+    for group in groups {
         let names = group.sheet.required(x)?;
-        Ok((
-            group.name.clone(),
-            group.readings(y)?.into_iter().map(|(row, reading)| (row.text(names), reading)).collect(),
-        ))
-    };
-    Ok(Panel::Bars(Bars { label, series: groups.iter().map(series).collect::<Result<_>>()? }))
+        let conflict =
+            (x == "held_by").then(|| group.sheet.column("train").zip(group.sheet.column("section")));
+        let name = |row: &Row| match conflict.flatten() {
+            Some((train, place)) => {
+                format!("{} by {} at {}", row.text(train), row.text(names), row.text(place))
+            }
+            None => row.text(names),
+        };
+        let bars = group.readings(y)?.into_iter().map(|(row, reading)| (name(row), reading));
+        series.push((group.name.clone(), bars.collect()));
+    }
+    Ok(Panel::Bars(Bars { label, series }))
 }
 
 fn paths(groups: &[Group], x: &str, y: &str) -> Result<Panel> {
@@ -187,6 +194,11 @@ fn spread(histograms: Vec<(String, Histogram)>, x_label: String) -> Panel {
 }
 
 fn kind_of(sheet: &Sheet, chosen: &Columns) -> Result<&'static Kind> {
+    if sheet.column("departure_min").is_some() && chosen.y.is_none() {
+        return Err(sheet.header_fault(
+            "a table of actual times does not say where its stations lie; `railnet trace` draws the run, or name the columns to draw with --x and --y",
+        ));
+    }
     let found = |kind: &Kind| kind.marks.iter().filter(|column| sheet.column(column).is_some()).count();
     match KINDS.iter().rev().max_by_key(|kind| found(kind)).filter(|kind| found(kind) > 0) {
         Some(kind) if found(kind) > 1 || chosen.y.is_none() => Ok(kind),
