@@ -25,6 +25,18 @@ fn assert_alike(made: &str, stored: &str, file: &str) {
     );
 }
 
+/// A table may gain columns, and nothing else may change.
+#[track_caller]
+fn assert_keeps(desk: &Desk, made: &str, stored: &str) {
+    let (made_rows, stored_rows) = (desk.rows(made), desk.rows(stored));
+    assert_eq!(made_rows.len(), stored_rows.len(), "{stored}");
+    for (made, kept) in made_rows.iter().zip(stored_rows) {
+        for (column, value) in kept {
+            assert_alike(&made[&column], &value, stored);
+        }
+    }
+}
+
 #[test]
 fn results_are_what_the_documented_commands_write() {
     let desk = Desk::with_copy_of("scenarios");
@@ -80,13 +92,55 @@ fn format_1_still_opens_whole() {
     desk.ok(&format!("merge {HERE}/traversal-1-of-1.part --out ."));
     desk.ok(&format!("merge {HERE}/limits-1-of-1.part --out ."));
     for table in ["traversal.csv", "limits.csv", "sections.csv", "differences.csv"] {
-        for (made, kept) in desk.rows(table).iter().zip(desk.rows(&stored(table))) {
-            kept.iter().for_each(|(column, value)| assert_alike(&made[column], value, table));
-        }
+        assert_keeps(&desk, table, &stored(table));
     }
     for table in
         ["traversal.csv", "limits.csv", "sections.csv", "differences.csv", "events.csv", "measures.csv"]
     {
         desk.ok(&format!("plot {HERE}/{table} --to plot.svg"));
+    }
+}
+
+const TIMETABLES: &str = "tests/fixtures/format-1-timetables";
+
+/// A day as planned has no chance in it, so its times show that the keys and columns are still read.
+#[test]
+fn stored_timetables_run_as_they_did() {
+    let desk = Desk::with_copy_of(TIMETABLES);
+    for (files, actual) in [
+        (format!("{TIMETABLES}/scenario.toml"), "actual.csv"),
+        (format!("{TIMETABLES}/stations.csv --timetable {TIMETABLES}/printed.csv"), "printed-actual.csv"),
+        (format!("{TIMETABLES}/improved.toml"), "improved-actual.csv"),
+        (format!("{TIMETABLES}/imported/scenario.toml"), "imported-actual.csv"),
+    ] {
+        desk.ok(&format!("punctuality {files} --as-planned --dispatch first-come --out ."));
+        assert_keeps(&desk, "actual.csv", &format!("{TIMETABLES}/results/{actual}"));
+    }
+}
+
+#[test]
+fn stored_services_and_their_export_have_the_same_net() {
+    let desk = Desk::with_copy_of(TIMETABLES);
+    desk.ok(&format!("export {TIMETABLES}/services.toml --to made.pnml"));
+    let size = |file: &str| {
+        let info = desk.ok(&format!("info {file} --json")).json();
+        ["places", "transitions", "arcs"].map(|key| info[key].as_u64().unwrap())
+    };
+    assert_eq!(size("made.pnml"), size(&format!("{TIMETABLES}/net.pnml")));
+    desk.ok(&format!("simulate {TIMETABLES}/net.pnml --runs 2 --until 1000 --out ."));
+}
+
+#[test]
+fn stored_parts_and_results_of_timetables_open_whole() {
+    let desk = Desk::with_copy_of(TIMETABLES);
+    desk.ok(&format!("merge {TIMETABLES}/punctuality-1-of-1.part --out ."));
+    desk.ok(&format!("merge {TIMETABLES}/limits-1-of-1.part --out ."));
+    for table in ["punctuality.csv", "trains.csv", "stations.csv", "conflicts.csv", "limits.csv"] {
+        assert_keeps(&desk, table, &format!("{TIMETABLES}/results/{table}"));
+    }
+    for table in files_under(&desk.path(&format!("{TIMETABLES}/results"))) {
+        if !table.ends_with("actual.csv") {
+            desk.ok(&format!("plot {TIMETABLES}/results/{table} --to plot.svg"));
+        }
     }
 }
