@@ -49,5 +49,7 @@ pub fn five_million_rows() {
     let _ = std::fs::remove_dir_all(scratch("imported"));
     let cost = run("import feed.zip --between stop:0 stop:19 --date 2025-03-12 --out imported", None);
     at_most("a feed of 5 million rows", cost.seconds, "s", 10.0);
-    cost.peak_megabytes.into_iter().for_each(|peak| at_most("a feed of 5 million rows", peak, "MB", 300.0));
+    if let Some(peak) = cost.peak_megabytes {
+        at_most("a feed of 5 million rows", peak, "MB", 300.0);
+    }
 }

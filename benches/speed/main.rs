@@ -102,7 +102,9 @@ fn firings_per_run(scenario: &Scenario) -> (f64, f64) {
     let (simulator, mut firings, mut moves) = (Simulator::new(&net, stop).unwrap(), 0.0, 0.0);
     let (mut runner, mut count) =
         (simulator.runner(), |firing| (firings, moves) = (firings + 1.0, moves + f64::from(is_move(firing))));
-    (0..RUNS).for_each(|run| _ = runner.run(1, run, None, &mut count).unwrap());
+    for run in 0..RUNS {
+        _ = runner.run(1, run, None, &mut count).unwrap();
+    }
     (firings / RUNS as f64, moves / RUNS as f64)
 }
 
@@ -277,7 +279,9 @@ fn exploration(arguments: &str, file: Option<&Path>, seconds: f64, megabytes: f6
         format!("{arguments} {}", file.and_then(Path::file_name).unwrap_or_default().display()),
     );
     at_most(&what, cost.seconds, "s", seconds);
-    cost.peak_megabytes.into_iter().for_each(|peak| at_most(&what, peak, "MB", megabytes));
+    if let Some(peak) = cost.peak_megabytes {
+        at_most(&what, peak, "MB", megabytes);
+    }
 }
 
 fn threads() {
@@ -299,10 +303,9 @@ fn threads() {
 
 fn memory() {
     for (what, runs) in [("1 million runs", 1_000_000), ("100 million runs", 100_000_000)] {
-        run(&format!("study --opposing 6 --runs {runs} --out out"), None)
-            .peak_megabytes
-            .into_iter()
-            .for_each(|peak| at_most(what, peak, "MB", 100.0));
+        if let Some(peak) = run(&format!("study --opposing 6 --runs {runs} --out out"), None).peak_megabytes {
+            at_most(what, peak, "MB", 100.0);
+        }
     }
 }
 
@@ -319,12 +322,12 @@ fn exact() {
     at_most("report", run("report --out out", None).seconds, "s", 10.0);
     let [markings] = best_of_three([&|| 48_504.0 / run("verify --limit 13", None).seconds]);
     at_least("verify --limit 13, markings a second", markings / 1e6, "million", 0.5);
-    shared("nets/mcc/Kanban-PT-00005.pnml")
-        .iter()
-        .for_each(|net| exploration("verify", Some(net), 15.0, 1024.0));
-    shared("nets/s3pr/ezpeleta1995.pnml").iter().for_each(|net| {
-        at_most("supervise ezpeleta1995.pnml", run("supervise", Some(net)).seconds, "s", 60.0)
-    });
+    if let Some(net) = shared("nets/mcc/Kanban-PT-00005.pnml") {
+        exploration("verify", Some(&net), 15.0, 1024.0);
+    }
+    if let Some(net) = shared("nets/s3pr/ezpeleta1995.pnml") {
+        at_most("supervise ezpeleta1995.pnml", run("supervise", Some(&net)).seconds, "s", 60.0)
+    }
 }
 
 fn reading() {

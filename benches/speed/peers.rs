@@ -20,7 +20,9 @@ fn reactions(net: &Net, is_sparse: bool) -> Gillespie {
         for &(place, weight) in transition.inputs() {
             (reactants[place.index()], changes[place.index()]) = (weight, -(weight as isize));
         }
-        transition.outputs().iter().for_each(|&(place, weight)| changes[place.index()] += weight as isize);
+        for &(place, weight) in transition.outputs() {
+            changes[place.index()] += weight as isize;
+        }
         system.add_reaction(
             Rate::lma(transition.rate(&one_each).expect("it is exponential"), reactants),
             changes,

@@ -18,7 +18,9 @@ pub fn against_maximal() {
     for (file, limit) in [("lines/konkan.csv", 40), ("lines/halts-26.csv", 20)] {
         let Some(path) = shared(file) else { continue };
         let mut lines = [(); 2].map(|()| read_scenario(&path).unwrap());
-        lines.iter_mut().for_each(|line| line.distribution = Family::Lognormal.into());
+        for line in &mut lines {
+            line.distribution = Family::Lognormal.into();
+        }
         lines[1].supervisor = Supervisor::Search;
         let mut study = Limits::default();
         (study.limits, study.runs.count) = (vec![limit], Some(8));

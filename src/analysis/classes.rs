@@ -7,8 +7,12 @@ pub(crate) fn structural_classes(net: &Net) -> Vec<&'static str> {
     for transition in &net.transitions {
         let mut inputs: Vec<PlaceId> = transition.inputs.iter().map(|(place, _)| *place).collect();
         inputs.sort_unstable();
-        inputs.iter().for_each(|place| takers[place.index()].push(inputs.clone()));
-        transition.outputs.iter().for_each(|(place, _)| feeders[place.index()] += 1);
+        for place in &inputs {
+            takers[place.index()].push(inputs.clone());
+        }
+        for (place, _) in &transition.outputs {
+            feeders[place.index()] += 1;
+        }
     }
     let (is_weighted, has_inhibitors) =
         (net.arcs().any(|arc| arc.weight > 1), net.arcs().any(|arc| arc.inhibits));

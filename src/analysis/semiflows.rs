@@ -92,7 +92,9 @@ fn combine(up: &Row, down: &Row, column: usize, support: Vec<u64>) -> Option<Row
     }
     sum.effects.retain(|_, effect| *effect != 0);
     let divisor = sum.weights.values().fold(0, |divisor, weight| gcd(divisor, *weight));
-    sum.weights.values_mut().chain(sum.effects.values_mut()).for_each(|value| *value /= divisor);
+    for value in sum.weights.values_mut().chain(sum.effects.values_mut()) {
+        *value /= divisor;
+    }
     Some(sum)
 }
 

@@ -64,7 +64,9 @@ impl Search<'_> {
             let mut is_settled = true;
             for transition in &self.net.transitions {
                 if feeds_from_outside(transition, &is_in) {
-                    transition.outputs.iter().for_each(|(place, _)| is_in[place.index()] = false);
+                    for (place, _) in &transition.outputs {
+                        is_in[place.index()] = false;
+                    }
                     is_settled = false;
                 }
             }

@@ -19,7 +19,9 @@ pub(crate) fn never_again(net: &Net, marking: &[u32]) -> Vec<bool> {
         for (place, _) in net.transitions[index].changes.iter().filter(|(_, change)| *change > 0) {
             for served in std::mem::take(&mut waiting[place.index()]) {
                 lacks[served] -= 1;
-                hopeful.extend((lacks[served] == 0).then_some(served));
+                if lacks[served] == 0 {
+                    hopeful.push(served);
+                }
             }
         }
     }

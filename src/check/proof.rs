@@ -31,7 +31,9 @@ fn names(net: &Net, trace: &[TransitionId]) -> Vec<String> {
 
 fn marking_after(net: &Net, trace: &[TransitionId]) -> Result<Vec<u32>> {
     let mut marking = net.initial_marking();
-    trace.iter().try_for_each(|id| net.fire(*id, &mut marking))?;
+    for id in trace {
+        net.fire(*id, &mut marking)?;
+    }
     Ok(marking)
 }
 
@@ -42,9 +44,9 @@ fn loss_in_words(net: &Net, verdict: &Verdict) -> String {
     }
     let mut named: Vec<String> =
         names(net, &verdict.lost).into_iter().take(MOST_NAMED).map(|name| format!("\"{name}\"")).collect();
-    named.extend(
-        (verdict.lost.len() > MOST_NAMED).then(|| format!("{} more", verdict.lost.len() - MOST_NAMED)),
-    );
+    if verdict.lost.len() > MOST_NAMED {
+        named.push(format!("{} more", verdict.lost.len() - MOST_NAMED));
+    }
     format!("a partial deadlock, in which {} can never fire", list(named, "and"))
 }
 

@@ -53,7 +53,9 @@ pub(super) fn json(value: &serde_json::Value) {
 }
 
 pub(super) fn bullets(items: impl IntoIterator<Item = impl Display>) {
-    items.into_iter().for_each(|item| say(format_args!("  {item}")));
+    for item in items {
+        say(format_args!("  {item}"));
+    }
 }
 
 /// A message on standard error, after a word such as "warning".
@@ -75,9 +77,8 @@ pub(super) fn table(listing: &Listing) {
     if listing.word_columns == listing.headers.len() {
         table.set_content_arrangement(ContentArrangement::Dynamic).set_width(WIDTH);
     }
-    table
-        .column_iter_mut()
-        .skip(listing.word_columns)
-        .for_each(|column| column.set_cell_alignment(CellAlignment::Right));
+    for column in table.column_iter_mut().skip(listing.word_columns) {
+        column.set_cell_alignment(CellAlignment::Right);
+    }
     say(format_args!("{}\n", table.trim_fmt()));
 }

@@ -31,9 +31,14 @@ pub(super) fn install() {
         let saved = finished.as_ref().map(|(output, tally)| output.write(vec![partial(tally)], None));
         let _no_more_files = abandon_drafts();
         match saved {
-            Some(Ok(paths)) => paths.iter().for_each(|path| {
-                console::tell("\ninterrupted", format_args!("the finished rows are in {}", path.display()))
-            }),
+            Some(Ok(paths)) => {
+                for path in &paths {
+                    console::tell(
+                        "\ninterrupted",
+                        format_args!("the finished rows are in {}", path.display()),
+                    )
+                }
+            }
             Some(Err(error)) => console::tell("\ninterrupted", error),
             None => console::tell("\ninterrupted", "earlier results are unchanged"),
         }

@@ -105,7 +105,9 @@ pub(super) fn invocation(command: &clap::Command, matches: &ArgMatches) -> Invoc
     for flag in kept {
         for value in matches.get_raw(flag.get_id().as_str()).into_iter().flatten() {
             words.extend(flag.get_long().map(|long| format!("--{long}")));
-            words.extend(flag.get_action().takes_values().then(|| for_shell(&value.to_string_lossy())));
+            if flag.get_action().takes_values() {
+                words.push(for_shell(&value.to_string_lossy()));
+            }
         }
     }
     let has_shared = command.get_arguments().any(|flag| flag.get_id() == "threads");

@@ -68,7 +68,9 @@ pub(super) fn net_in(source: &Source, flags: &NetFlags) -> Result<NetFile> {
         return Err(source.fault("this is not a net in PNML, PIPE's XML or PNPRO; for a railway use `study` or `compare`, or `export` its net first"));
     }
     let file = NetFile::parse(source, &flags.set, flags.net.as_deref())?;
-    file.notices.iter().for_each(|notice| console::tell("note", notice));
+    for notice in &file.notices {
+        console::tell("note", notice);
+    }
     Ok(file)
 }
 

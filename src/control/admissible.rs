@@ -18,15 +18,17 @@ pub fn make_admissible(net: &Net, constraint: &Constraint) -> Result<Constraint>
 /// A monitor may count tokens at an uncontrollable transition if it can never refuse there: if an
 /// admissible constraint in the list already keeps its sum within the bound.
 pub fn check_admissible(net: &Net, constraints: &[(&str, &Constraint)]) -> Result<()> {
-    constraints
-        .iter()
-        .try_for_each(|(_, constraint)| constraint.check(net.places.len(), net.transitions.len()))?;
+    for (_, constraint) in constraints {
+        constraint.check(net.places.len(), net.transitions.len())?;
+    }
     let incidence = Incidence::of(net);
     let mut weighing = vec![Vec::new(); net.places.len()];
     for (_, constraint) in
         constraints.iter().filter(|(_, constraint)| incidence.offence(net, constraint).is_none())
     {
-        constraint.weights().iter().for_each(|(place, _)| weighing[place.index()].push(*constraint));
+        for (place, _) in constraint.weights() {
+            weighing[place.index()].push(*constraint);
+        }
     }
     for (name, constraint) in constraints {
         let only_counts = || {

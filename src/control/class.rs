@@ -51,7 +51,9 @@ fn process_steps(net: &Net, idle: PlaceId, is_in: impl Fn(PlaceId) -> bool) -> R
         for &(index, from, to) in &leaving[place.index()] {
             steps.push((index, from, to));
             arriving[to.index()] -= 1;
-            ready.extend((arriving[to.index()] == 0 && to != idle).then_some(to));
+            if arriving[to.index()] == 0 && to != idle {
+                ready.push(to);
+            }
         }
     }
     match net.places().find(|place| *place != idle && arriving[place.index()] > 0) {

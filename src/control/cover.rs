@@ -30,7 +30,9 @@ pub(super) fn cover(legal: &[Point], forbidden: &[Point]) -> Result<(Vec<Cut>, V
         }
     }
     let mut alone = vec![None; forbidden.len()];
-    groups.iter().for_each(|group| alone[group.members[0]] = Some(group.cut.clone()));
+    for group in &groups {
+        alone[group.members[0]] = Some(group.cut.clone());
+    }
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
     for round in 0..MOST_ROUNDS {
         if round > 0 && (search.is_spent() || groups.len() <= search.lower_bound(&groups)) {
@@ -38,7 +40,9 @@ pub(super) fn cover(legal: &[Point], forbidden: &[Point]) -> Result<(Vec<Cut>, V
         }
         if round > 0 {
             groups.shuffle(&mut rng);
-            groups.iter_mut().for_each(|group| group.members.shuffle(&mut rng));
+            for group in &mut groups {
+                group.members.shuffle(&mut rng);
+            }
         }
         let regrouped = search.first_fit(groups.iter().flat_map(|group| &group.members).copied(), &alone)?;
         if regrouped.len() <= groups.len() {

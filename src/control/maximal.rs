@@ -92,7 +92,9 @@ impl Maximal {
         add_monitors(&mut closed, named)?;
         if !self.patterns.is_empty() {
             let (plant, patterns) = (net.clone(), self.patterns.clone());
-            closed.transitions.iter_mut().for_each(|transition| transition.guarded = true);
+            for transition in &mut closed.transitions {
+                transition.guarded = true;
+            }
             closed.set_guard(move |id: TransitionId, marking: &[u32]| {
                 let mut after = marking.to_vec();
                 let shows = |after: &[u32], pattern: &[(PlaceId, u32)]| {

@@ -13,10 +13,9 @@ impl Incidence {
     pub fn of(net: &Net) -> Self {
         let mut rows = vec![Vec::new(); net.places.len()];
         for id in net.transitions() {
-            net.transition(id)
-                .changes
-                .iter()
-                .for_each(|&(place, change)| rows[place.index()].push((id, change)));
+            for &(place, change) in &net.transition(id).changes {
+                rows[place.index()].push((id, change));
+            }
         }
         Self(rows)
     }

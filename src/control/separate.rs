@@ -60,7 +60,9 @@ impl<'a> Separator<'a> {
                 .map(|&(place, weight)| (weight, f64::from(point[place])));
             terms.chain([(bound, -1.0)]).collect::<Vec<_>>()
         };
-        forbidden.iter().for_each(|point| program.add_constraint(row(point), ComparisonOp::Ge, 1.0));
+        for point in forbidden {
+            program.add_constraint(row(point), ComparisonOp::Ge, 1.0);
+        }
         let mut outcome = program.solve();
         for _ in 0..=self.legal.len() {
             self.work += WORK_PER_SOLVE + (self.legal.len() * used.len()) as u64;
@@ -71,7 +73,9 @@ impl<'a> Separator<'a> {
                 }
             };
             let mut weights = vec![0.0; width];
-            used.iter().for_each(|&(place, weight)| weights[place] = solution.var_value(weight).max(0.0));
+            for &(place, weight) in &used {
+                weights[place] = solution.var_value(weight).max(0.0);
+            }
             let load = |point: &Point| {
                 used.iter().map(|(place, _)| weights[*place] * f64::from(point[*place])).sum::<f64>()
             };

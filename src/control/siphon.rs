@@ -227,9 +227,9 @@ impl Search {
             self.net.places().filter(|place| solution.var_value(chosen[place.index()]) > 0.5).collect();
         // The solver works in floating point, so its answer is checked in integers.
         let mut marking = vec![0; self.net.places.len()];
-        tokens
-            .iter()
-            .for_each(|(place, tokens)| marking[place.index()] = solution.var_value(*tokens).round() as u32);
+        for (place, tokens) in &tokens {
+            marking[place.index()] = solution.var_value(*tokens).round() as u32;
+        }
         let is_sound = is_siphon(&self.net, &siphon) && !self.keeping_marked(&siphon).holds(&marking);
         is_sound.then_some(Some(siphon)).ok_or_else(gave_up)
     }

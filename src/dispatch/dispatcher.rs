@@ -76,7 +76,9 @@ impl<'a> Dispatcher<'a> {
         (self.situation, self.known) = (Situation::new(self.ways), 0);
         self.queues = vec![Queue::default(); layout.routes.len() - self.ways.due.len()];
         self.pending.clear();
-        self.log.iter_mut().for_each(Vec::clear);
+        if let Some(log) = &mut self.log {
+            log.clear();
+        }
         for route in 0..self.queues.len() as u32 {
             self.situation.trains.push(Train::new(route, route, NONE, 0.0));
             self.expect_next(route, 0.0);

@@ -150,7 +150,9 @@ impl<'a> Forecast<'a> {
             };
             let is_kept = from != NONE && ways.map.stand(from).tail == room;
             if !is_kept && self.situation.free[room as usize] as usize <= clearing().count() {
-                retry = clearing().fold(retry, |retry, (until, _)| retry.min(*until));
+                for (until, _) in clearing() {
+                    retry = retry.min(*until);
+                }
                 rooms.push(room);
                 continue;
             }

@@ -172,7 +172,9 @@ impl Trend {
     /// Jumps to that limit, once two steps show it.
     fn follow(&mut self, values: &mut [f64]) {
         let origin = values[0];
-        values.iter_mut().for_each(|value| *value -= origin);
+        for value in values.iter_mut() {
+            *value -= origin;
+        }
         let step: Vec<f64> = values.iter().zip(&self.values).map(|(now, before)| now - before).collect();
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let (along, before) = (dot(&step, &self.step), dot(&self.step, &self.step));

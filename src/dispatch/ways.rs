@@ -130,9 +130,11 @@ impl Ways {
             });
             let near =
                 ahead.take_while(|passage| step.from_end - ways.step(passage.first).from_start <= NEAR);
-            ways.steps[stage].near = near.take(65).enumerate().fold(0, |bits, (count, passage)| {
-                if count < 64 { bits | 1 << (passage.track % 64) } else { u64::MAX }
-            });
+            let mut bits = 0;
+            for (count, passage) in near.take(65).enumerate() {
+                bits = if count < 64 { bits | 1 << (passage.track % 64) } else { u64::MAX };
+            }
+            ways.steps[stage].near = bits;
         }
         ways.due.sort_by(|a, b| a.0.total_cmp(&b.0));
         ways

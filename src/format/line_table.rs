@@ -116,7 +116,9 @@ impl<'a> LineTable<'a> {
 
     fn of_sheet(source: &'a Source) -> Result<Self> {
         let of_sections = Sheet::with_columns(source, COLUMNS).and_then(|sheet| {
-            REQUIRED.into_iter().try_for_each(|column| sheet.required(column).map(drop))?;
+            for column in REQUIRED {
+                sheet.required(column)?;
+            }
             Ok(sheet)
         });
         match of_sections {

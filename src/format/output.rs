@@ -59,7 +59,9 @@ impl Output {
         std::fs::create_dir_all(folder).map_err(|error| cannot_write(folder, error))?;
         let inputs = inputs.iter().filter_map(|input| input.path.canonicalize().ok()).collect();
         let output = Self { folder: folder.to_owned(), inputs };
-        names.iter().try_for_each(|name| output.draft(name).map(drop))?;
+        for name in names {
+            output.draft(name)?;
+        }
         Ok(output)
     }
 

@@ -72,7 +72,9 @@ impl Toml {
         );
         self.time("time", section.time);
         self.time("time_up", section.time_up);
-        section.distribution.into_iter().for_each(|own| self.distribution(own));
+        if let Some(own) = section.distribution {
+            self.distribution(own);
+        }
         self.optional("follows", section.follows.clone());
         self.optional("blocks", (section.blocks > 1).then_some(section.blocks));
         self.optional("gap", section.gap);
@@ -182,7 +184,9 @@ pub(crate) fn scenario_files(scenario: &Scenario, stem: &str) -> Vec<(String, St
     }
     let has_departures =
         scenario.services.iter().any(|service| matches!(service.demand, Demand::Timetable(..)));
-    tables.extend(has_departures.then_some((departures, due)));
+    if has_departures {
+        tables.push((departures, due));
+    }
     let texts =
         tables.into_iter().map(|(name, table)| (name, String::from_utf8_lossy(&table.to_csv()).into_owned()));
     [(format!("{stem}.toml"), toml.0)].into_iter().chain(texts).collect()

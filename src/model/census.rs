@@ -35,18 +35,24 @@ impl Census {
 
     pub fn trains(&self, tokens: impl Fn(PlaceId) -> u32) -> Trains {
         let mut trains = Trains::from_elem(0, self.stages);
-        self.direct.iter().for_each(|&(place, stage)| trains[stage] += tokens(place));
+        for &(place, stage) in &self.direct {
+            trains[stage] += tokens(place);
+        }
         for convoy in &self.convoys {
             let in_order =
                 convoy.iter().flat_map(|&(place, last)| std::iter::repeat_n(last, tokens(place) as usize));
-            in_order.enumerate().for_each(|(ahead, last)| trains[last - ahead] += 1);
+            for (ahead, last) in in_order.enumerate() {
+                trains[last - ahead] += 1;
+            }
         }
         trains
     }
 
     pub(super) fn on_places(&self, constraint: &StageConstraint) -> Constraint {
         let mut weights = vec![0; self.stages];
-        constraint.weights.iter().for_each(|&(stage, weight)| weights[stage] = weight);
+        for &(stage, weight) in &constraint.weights {
+            weights[stage] = weight;
+        }
         Constraint::new(self.direct.iter().map(|&(place, stage)| (place, weights[stage])), constraint.bound)
     }
 }

@@ -20,8 +20,9 @@ impl Builder {
                 format!("no {name} train is left"),
             )),
         };
-        let from_source = |transition: Transition| {
-            source.into_iter().fold(transition, |transition, place| transition.input(place, 1))
+        let from_source = |transition: Transition| match source {
+            Some(place) => transition.input(place, 1),
+            None => transition,
         };
         let mut approach = self.step(format!("{name}: approach"), scenario.entry, scenario.distribution);
         let departure = if self.timing == Some(Timing::RunThenWait) {

@@ -73,7 +73,9 @@ impl RailNet {
                     signal.section == section && signal.is_green(&self.net, marking) == is_green
                 });
                 let names = list(signals.map(|signal| &signal.name), "and");
-                parts.extend((!names.is_empty()).then(|| format!("{aspect}: {names}")));
+                if !names.is_empty() {
+                    parts.push(format!("{aspect}: {names}"));
+                }
             }
             lines.extend(
                 (!parts.is_empty()).then(|| {

@@ -40,7 +40,9 @@ impl Purpose {
             refuse!("{opposing} opposing trains are too many; give fewer than {}", grouped(MOST_TRAINS));
         }
         let mut waiting = vec![0; routes.len()];
-        against.iter().cycle().take(opposing as usize).for_each(|service| waiting[*service] += 1);
+        for service in against.iter().cycle().take(opposing as usize) {
+            waiting[*service] += 1;
+        }
         Ok(Self::Traversal { subject, waiting })
     }
 

@@ -257,9 +257,15 @@ impl Transition {
 
     /// Connects a place that is newer than all those connected so far.
     pub(crate) fn attach(&mut self, place: PlaceId, taken: u32, given: u32) {
-        self.inputs.extend((taken > 0).then_some((place, taken)));
-        self.outputs.extend((given > 0).then_some((place, given)));
-        self.changes.extend((taken != given).then_some((place, i64::from(given) - i64::from(taken))));
+        if taken > 0 {
+            self.inputs.push((place, taken));
+        }
+        if given > 0 {
+            self.outputs.push((place, given));
+        }
+        if taken != given {
+            self.changes.push((place, i64::from(given) - i64::from(taken)));
+        }
     }
 
     /// Checks the transition against the places and works out the derived fields.

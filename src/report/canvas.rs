@@ -86,9 +86,11 @@ impl Canvas {
             Mark::Alert => {
                 self.rectangle((x - 7.0, y - 7.0), (14.0, 14.0), "none", Some(Pen::new(colour, 1.6)))
             }
-            Mark::Cross => [-5.0, 5.0].into_iter().for_each(|rise| {
-                self.line([(x - 5.0, y - rise), (x + 5.0, y + rise)], Pen::new(colour, 1.4))
-            }),
+            Mark::Cross => {
+                for rise in [-5.0, 5.0] {
+                    self.line([(x - 5.0, y - rise), (x + 5.0, y + rise)], Pen::new(colour, 1.4))
+                }
+            }
         }
     }
 
@@ -125,9 +127,11 @@ impl Canvas {
     pub fn heading(&mut self, title: &str, notes: &[String], width: f64) -> f64 {
         let lines =
             [(title, Type::TITLE)].into_iter().chain(notes.iter().map(|note| (note.as_str(), Type::NOTE)));
-        lines.filter(|(text, _)| !text.is_empty()).fold(MARGIN - 4.0, |y, (text, style)| {
-            self.paragraph((MARGIN, y), text, style, width - 2.0 * MARGIN) + 2.0
-        }) + 6.0
+        let mut y = MARGIN - 4.0;
+        for (text, style) in lines.filter(|(text, _)| !text.is_empty()) {
+            y = self.paragraph((MARGIN, y), text, style, width - 2.0 * MARGIN) + 2.0;
+        }
+        y + 6.0
     }
 
     /// Lays the keys out in rows between two edges, and returns the height below them.
@@ -140,8 +144,12 @@ impl Canvas {
                 (x, row_top) = (left, bottom + 2.0);
             }
             let middle = row_top + Type::BODY.line_height() / 2.0;
-            pen.iter().for_each(|pen| self.line([(x, middle), (x + SAMPLE, middle)], *pen));
-            mark.iter().for_each(|&(mark, colour)| self.mark((x + SAMPLE / 2.0, middle), mark, colour));
+            if let Some(pen) = pen {
+                self.line([(x, middle), (x + SAMPLE, middle)], *pen);
+            }
+            if let Some((mark, colour)) = *mark {
+                self.mark((x + SAMPLE / 2.0, middle), mark, colour);
+            }
             bottom = bottom.max(self.paragraph(
                 (x + SAMPLE + 6.0, row_top),
                 name,

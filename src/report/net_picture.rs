@@ -73,7 +73,9 @@ pub(crate) fn net_picture(net: &Net, grid: &Grid, labels_transitions: bool, note
             pen(place.role),
             if is_in_line { 26.0 } else { 0.0 },
         );
-        weighted.extend((arc.weight > 1).then_some((middle, arc.weight)));
+        if arc.weight > 1 {
+            weighted.push((middle, arc.weight));
+        }
     }
     // A patch of paper under each label keeps the arcs out of it.
     let label = |canvas: &mut Canvas, (x, y): Point, name: &str, is_beside: bool| {
@@ -85,9 +87,10 @@ pub(crate) fn net_picture(net: &Net, grid: &Grid, labels_transitions: bool, note
             (x - size.0 / 2.0, y + RADIUS + 3.0)
         };
         canvas.rectangle(corner, size, PAPER, None);
-        lines.iter().fold(corner.1, |top, line| {
-            canvas.paragraph((corner.0 + size.0 / 2.0, top), line, Type::SMALL.centred(), size.0)
-        });
+        let mut top = corner.1;
+        for line in &lines {
+            top = canvas.paragraph((corner.0 + size.0 / 2.0, top), line, Type::SMALL.centred(), size.0);
+        }
     };
     for (index, cell) in spots() {
         let (place, role) = (&net.places[index], grid.places[index].role);

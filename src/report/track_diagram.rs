@@ -39,15 +39,19 @@ pub(super) fn with_remarks<'a>(
                 0.6 * tint,
             );
         }
-        layout.lefts[index].iter().for_each(|left| link(&mut canvas, plan.slots[*left], plan.slots[index]));
+        for left in &layout.lefts[index] {
+            link(&mut canvas, plan.slots[*left], plan.slots[index]);
+        }
     }
     let services = layout
         .routes
         .iter()
         .filter(|route| route.train.is_none())
         .map(|route| service_in_words(&route.service));
-    let bottom = services
-        .fold(plan.bottom, |y, text| canvas.paragraph((MARGIN, y), &text, Type::NOTE, WIDTH - 2.0 * MARGIN));
+    let mut bottom = plan.bottom;
+    for text in services {
+        bottom = canvas.paragraph((MARGIN, bottom), &text, Type::NOTE, WIDTH - 2.0 * MARGIN);
+    }
     (canvas.finish(WIDTH, bottom + MARGIN), plan)
 }
 
@@ -73,10 +77,10 @@ fn section(canvas: &mut Canvas, plan: &TrackPlan, index: usize, remarks: &[Strin
         }
     }
     let middle = x + length / 2.0;
-    let below = canvas.paragraph((middle, caption), &section.name, Type::BODY.centred(), length - 12.0);
-    remarks
-        .iter()
-        .fold(below, |y, detail| canvas.paragraph((middle, y), detail, Type::NOTE.centred(), length));
+    let mut below = canvas.paragraph((middle, caption), &section.name, Type::BODY.centred(), length - 12.0);
+    for remark in remarks {
+        below = canvas.paragraph((middle, below), remark, Type::NOTE.centred(), length);
+    }
 }
 
 /// Joins two sections, or shows that the line goes on in the next row.

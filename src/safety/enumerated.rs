@@ -125,11 +125,9 @@ impl Layout {
             let mut grown = vec![0.0; (by_trains.len() + room.capacity as usize).min(limit as usize + 1)];
             for here in 0..=room.capacity {
                 let ways = multisets(stages_in(room), here);
-                grown
-                    .iter_mut()
-                    .skip(here as usize)
-                    .zip(&by_trains)
-                    .for_each(|(total, elsewhere)| *total += ways * elsewhere);
+                for (total, elsewhere) in grown.iter_mut().skip(here as usize).zip(&by_trains) {
+                    *total += ways * elsewhere;
+                }
             }
             by_trains = grown;
             by_trains.iter().sum::<f64>() > most

@@ -22,10 +22,9 @@ impl Line {
 
     pub(super) fn loads(&self, trains: &[u32]) -> SmallVec<[Load; 16]> {
         let mut loads = SmallVec::<[Load; 16]>::from_slice(&self.empty);
-        self.positions
-            .iter()
-            .zip(trains)
-            .for_each(|(&(cell, heading), trains)| loads[cell].trains[heading] += trains);
+        for (&(cell, heading), trains) in self.positions.iter().zip(trains) {
+            loads[cell].trains[heading] += trains;
+        }
         loads
     }
 

@@ -63,7 +63,9 @@ fn through_small(word: &mut Word, Load { tracks, trains: [right, left] }: Load) 
         if track > 0 && !word.is_empty() {
             // The first R can wait here for one L.
             word.remove(0);
-            word.iter_mut().for_each(|before| *before = before.saturating_add(1));
+            for before in word.iter_mut() {
+                *before = before.saturating_add(1);
+            }
         }
         if track < right {
             word.insert(0, 0);
@@ -71,7 +73,9 @@ fn through_small(word: &mut Word, Load { tracks, trains: [right, left] }: Load) 
             if word.first() == Some(&0) {
                 return false;
             }
-            word.iter_mut().for_each(|before| *before -= 1);
+            for before in word.iter_mut() {
+                *before -= 1;
+            }
         }
     }
     true

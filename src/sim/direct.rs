@@ -52,7 +52,9 @@ impl Wiring {
         let mut readers = vec![Vec::new(); net.places.len()];
         for (id, transition) in net.transitions().zip(&net.transitions) {
             let arcs = transition.inputs.iter().chain(&transition.inhibitors).map(|arc| arc.0);
-            arcs.chain(transition.rate_reads()).for_each(|place| readers[place.index()].push(id));
+            for place in arcs.chain(transition.rate_reads()) {
+                readers[place.index()].push(id);
+            }
             initial_rates.set(id.index(), rate_of(transition, &initial_marking)?);
         }
         let mut wiring = Self {

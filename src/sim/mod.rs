@@ -229,9 +229,12 @@ impl Runner<'_> {
     ) -> Result<()> {
         match &self.engine {
             Engine::Table(walker) if !self.starts_stopped => walker.run_each(seed, runs, report),
-            _ => runs
-                .into_iter()
-                .try_for_each(|run| self.run(seed, run, None, &mut ()).map(|outcome| report(run, outcome))),
+            _ => {
+                for run in runs {
+                    report(run, self.run(seed, run, None, &mut ())?);
+                }
+                Ok(())
+            }
         }
     }
 

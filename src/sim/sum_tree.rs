@@ -63,7 +63,9 @@ mod tests {
         }
         assert_eq!(tree.total(), 99.0);
         let mut picked = [0; 100];
-        (0..99).for_each(|point| picked[tree.pick((f64::from(point) + 0.5) / 99.0).unwrap()] += 1);
+        for point in 0..99 {
+            picked[tree.pick((f64::from(point) + 0.5) / 99.0).unwrap()] += 1;
+        }
         assert!(picked.iter().enumerate().all(|(leaf, count)| *count == leaf % 3));
     }
 }

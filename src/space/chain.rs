@@ -76,7 +76,9 @@ impl Chain {
             }
             let edges = &mut chain.edges[first_edge..];
             let total = edges.iter().fold(0.0, |total, edge| total + edge.probability);
-            edges.iter_mut().for_each(|edge| edge.probability /= total);
+            for edge in edges.iter_mut() {
+                edge.probability /= total;
+            }
             let is_vanishing = firable.first().is_some_and(|id| net.transition(*id).priority().is_some());
             chain.mean_stay.push(if is_vanishing { 0.0 } else { total.recip() });
             chain.offsets.push(chain.edges.len() as u32);

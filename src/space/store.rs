@@ -62,7 +62,9 @@ impl Store {
     pub fn new(first: &[u32]) -> Self {
         let (fields, width) = lay_out(first.iter().copied().map(bits_for));
         let mut scratch = vec![0; width];
-        fields.iter().zip(first).for_each(|(field, value)| field.set(&mut scratch, *value));
+        for (field, value) in fields.iter().zip(first) {
+            field.set(&mut scratch, *value);
+        }
         let mut store =
             Self { fields, width, words: Vec::new(), index: HashTable::new(), scratch, repacked: 0 };
         store.insert_scratch();

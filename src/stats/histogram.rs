@@ -80,7 +80,9 @@ mod tests {
     fn merged_quantiles_are_within_a_tenth_of_a_percent() {
         let value = |rank: usize| (rank as f64).powf(1.7) / 300.0;
         let mut halves = [Histogram::default(), Histogram::default()];
-        (1..=10_000).rev().for_each(|rank| halves[rank % 2].add(value(rank)));
+        for rank in (1..=10_000).rev() {
+            halves[rank % 2].add(value(rank));
+        }
         let [mut whole, other] = halves;
         whole.merge(&other);
         for (share, rank) in [(0.01, 100), (0.5, 5000), (0.95, 9500), (1.0, 10_000)] {

@@ -32,7 +32,9 @@ impl<A: Merge, B: Merge> Merge for (A, B) {
 impl<T: Merge + Clone> Merge for Vec<T> {
     fn merge(&mut self, other: &Self) {
         let shared = self.len().min(other.len());
-        self.iter_mut().zip(other).for_each(|(mine, theirs)| mine.merge(theirs));
+        for (mine, theirs) in self.iter_mut().zip(other) {
+            mine.merge(theirs);
+        }
         self.extend_from_slice(&other[shared..]);
     }
 }
@@ -74,6 +76,8 @@ impl<T: Copy + Default + std::ops::AddAssign> Window<T> {
     }
 
     fn merge(&mut self, other: &Self) {
-        other.iter().for_each(|(index, amount)| self.add(index, amount));
+        for (index, amount) in other.iter() {
+            self.add(index, amount);
+        }
     }
 }

@@ -202,7 +202,9 @@ mod tests {
     #[test]
     fn a_constant_ratio_has_no_uncertainty() {
         let mut runs = Covariance::default();
-        [3.0, 7.0, 11.0].iter().for_each(|trains| runs.add(&[trains * 0.1, *trains]));
+        for trains in &[3.0, 7.0, 11.0] {
+            runs.add(&[trains * 0.1, *trains]);
+        }
         assert_eq!(runs.estimate(&runs.ratio(0, 1).unwrap()).ci95, Some(0.0));
     }
 }

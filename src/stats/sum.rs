@@ -39,7 +39,9 @@ mod tests {
 
     fn sum_of(terms: impl Iterator<Item = f64>) -> f64 {
         let mut sum = ExactSum::default();
-        terms.for_each(|term| sum.add(term));
+        for term in terms {
+            sum.add(term);
+        }
         sum.value()
     }
 

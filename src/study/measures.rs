@@ -142,10 +142,9 @@ impl Trials<'_> {
         })?;
         let mut tokens: Vec<f64> = self.net.places.iter().map(|place| place.initial.into()).collect();
         for (transition, (rest, _)) in self.net.transitions.iter().zip(&sums) {
-            transition
-                .changes
-                .iter()
-                .for_each(|(place, change)| tokens[place.index()] += *change as f64 * rest / length);
+            for (place, change) in &transition.changes {
+                tokens[place.index()] += *change as f64 * rest / length;
+            }
         }
         // What cancellation leaves of an empty place is rounding, not tokens.
         let tokens = tokens.into_iter().map(|mean| if mean < 1e-9 { 0.0 } else { mean });
@@ -191,7 +190,9 @@ impl Experiment for Trials<'_> {
                 }
             };
             sums.resize_with(values.len(), Moments::default);
-            sums.iter_mut().zip(values).for_each(|(sums, value)| sums.add(value));
+            for (sums, value) in sums.iter_mut().zip(values) {
+                sums.add(value);
+            }
         }
         Ok(sums)
     }

@@ -58,14 +58,14 @@ impl Done {
     /// Checks both streams together.
     #[track_caller]
     fn says(self, phrases: &[&str]) -> Self {
-        phrases.iter().for_each(|phrase| {
+        for phrase in phrases {
             assert!(
                 self.out.contains(phrase) || self.err.contains(phrase),
                 "no {phrase:?} in:\n{}{}",
                 self.out,
                 self.err
             )
-        });
+        }
         self
     }
 

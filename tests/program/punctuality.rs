@@ -87,7 +87,9 @@ fn late_starts_give_their_closed_forms() {
             );
         };
         agrees(["delay_min", "delay_ci95"], delay * mean / 4.0);
-        on_time.into_iter().for_each(|share| agrees(["on_time", "on_time_ci95"], share));
+        if let Some(share) = on_time {
+            agrees(["on_time", "on_time_ci95"], share);
+        }
     }
 }
 

@@ -10,8 +10,9 @@ fn merged_parts_are_the_same_bytes_as_one_whole_run() {
     ] {
         let desk = Desk::with_copy_of("scenarios");
         let whole = desk.ok(&format!("{study} --out whole"));
-        (1..=3)
-            .for_each(|part| _ = desk.ok(&format!("{study} --shard {part}/3 --threads {part} --out parts")));
+        for part in 1..=3 {
+            _ = desk.ok(&format!("{study} --shard {part}/3 --threads {part} --out parts"));
+        }
         assert_eq!(desk.ok("merge parts --out merged").out, whole.out);
         assert_eq!(files_under(&desk.path("merged")), files_under(&desk.path("whole")));
         for file in files_under(&desk.path("whole")) {

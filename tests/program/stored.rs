@@ -41,7 +41,9 @@ fn assert_keeps(desk: &Desk, made: &str, stored: &str) {
 fn results_are_what_the_documented_commands_write() {
     let desk = Desk::with_copy_of("scenarios");
     let listed = std::fs::read_to_string(project("results/README.md")).unwrap();
-    listed.lines().filter_map(|line| line.strip_prefix("railnet ")).for_each(|command| _ = desk.ok(command));
+    for command in listed.lines().filter_map(|line| line.strip_prefix("railnet ")) {
+        _ = desk.ok(command);
+    }
     let made = files_under(&desk.path("results"));
     assert!(made.len() > 20);
     for file in made.iter().map(|file| format!("results/{file}")) {

@@ -121,9 +121,9 @@ impl Compare {
             if let Some(namesake) =
                 files.iter_mut().find(|earlier| earlier.scenario.name == file.scenario.name)
             {
-                [namesake, &mut file]
-                    .into_iter()
-                    .for_each(|file| file.scenario.name.clone_from(&file.inputs[0].file));
+                for file in [namesake, &mut file] {
+                    file.scenario.name.clone_from(&file.inputs[0].file);
+                }
             }
             files.push(file);
         }

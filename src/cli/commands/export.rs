@@ -61,7 +61,9 @@ impl Format {
                 return picture_bytes(&net_picture(net, grid, !is_railway, notes), self == Self::Png);
             }
         };
-        notices.iter().for_each(|notice| console::tell("note", notice));
+        for notice in &notices {
+            console::tell("note", notice);
+        }
         Ok(text.into_bytes())
     }
 }
@@ -106,7 +108,9 @@ impl Export {
             built => built?,
         };
         let built = if self.constant_rates { with_constant_rates(built)? } else { built };
-        notes.iter().for_each(console::say);
+        for sentence in &notes {
+            console::say(sentence);
+        }
         let bytes = format.write(&built.net, &Grid::of_railway(&built), true, &notes)?;
         if format == Format::Pnpro && built.net.transitions.iter().any(Transition::has_clock_per_token) {
             console::tell(

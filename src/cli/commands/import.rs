@@ -40,12 +40,16 @@ impl Import {
             }
         }
         let paths = output.write(imported.files, None)?;
-        imported.findings.iter().for_each(console::say);
+        for sentence in &imported.findings {
+            console::say(sentence);
+        }
         console::say(format_args!(
             "Check the guesses in line.csv, then run `railnet punctuality {}`.",
             paths[2].display()
         ));
-        imported.warnings.iter().for_each(|warning| console::tell("warning", warning));
+        for warning in &imported.warnings {
+            console::tell("warning", warning);
+        }
         console::wrote(&paths);
         Ok(Outcome::Done)
     }

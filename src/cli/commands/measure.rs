@@ -106,11 +106,9 @@ impl Simulate {
         let mut simulated = asked.question.simulate(&asked.net, &shared.runs(), &Terminal::new())?;
         if shared.exact {
             let solved = Terminal::during("solving exactly", || asked.question.solve(&asked.net))?;
-            simulated
-                .measures
-                .iter_mut()
-                .zip(solved.measures)
-                .for_each(|(measure, solved)| measure.exact = solved.value.map(|exact| exact.mean));
+            for (measure, solved) in simulated.measures.iter_mut().zip(solved.measures) {
+                measure.exact = solved.value.map(|exact| exact.mean);
+            }
         }
         let mut method = count(simulated.runs, "run");
         asked.record.seed = Some(shared.seed);
@@ -126,7 +124,9 @@ impl Simulate {
             );
             asked.record.set_all(json!({ "until": duration, "warm_up": warm_up }));
         }
-        simulated.warnings.iter().for_each(|warning| console::tell("warning", warning));
+        for warning in &simulated.warnings {
+            console::tell("warning", warning);
+        }
         self.asking.publish(&asked, &method, &simulated.measures)
     }
 }

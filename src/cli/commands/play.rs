@@ -91,7 +91,9 @@ impl Play {
             };
             match happened {
                 Ok(sentences) => {
-                    sentences.iter().for_each(console::say);
+                    for sentence in &sentences {
+                        console::say(sentence);
+                    }
                     show(&game);
                 }
                 Err(refusal) => console::say(format_args!("Refused: {refusal}")),

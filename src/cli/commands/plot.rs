@@ -66,10 +66,9 @@ impl Plot {
             .iter()
             .map(|path| Source::open(path, &self.shared.opening()))
             .collect::<Result<Vec<_>>>()?;
-        sources
-            .iter()
-            .filter_map(|source| source.notice.as_ref())
-            .for_each(|notice| console::tell("note", notice));
+        for notice in sources.iter().filter_map(|source| source.notice.as_ref()) {
+            console::tell("note", notice);
+        }
         let inputs: Vec<_> = sources.iter().map(|source| source.input.clone()).collect();
         let tables: Vec<_> = self.labels()?.into_iter().zip(sources).collect();
         let path = self

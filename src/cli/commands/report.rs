@@ -80,8 +80,12 @@ impl Report {
 
         let paths = output.write(vec![(FILE, page.to_html(&record).into_bytes())], None)?;
         console::say(format_args!("{}: {}", record.title, record.notes.join("\n")));
-        page.answers.iter().for_each(console::say);
-        page.warnings.iter().for_each(|warning| console::tell("warning", warning));
+        for sentence in &page.answers {
+            console::say(sentence);
+        }
+        for warning in &page.warnings {
+            console::tell("warning", warning);
+        }
         console::wrote(&paths);
         Ok(Outcome::Done)
     }

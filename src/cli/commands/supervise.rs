@@ -83,12 +83,12 @@ fn print(heading: &str, supervision: &Supervision) {
     }
     match supervision {
         Supervision::Siphon { monitors, live_up_to, uncontrollable, .. } => {
-            (1..).zip(monitors).for_each(|(number, monitor)| {
+            for (number, monitor) in (1..).zip(monitors) {
                 console::say(format_args!(
                     "M{number} keeps a token in the siphon {{{}}}.",
                     monitor.siphon.join(", ")
                 ))
-            });
+            }
             console::say(format_args!(
                 "\nWith {} the net is live up to B = {live_up_to}.",
                 count(monitors.len(), "monitor")

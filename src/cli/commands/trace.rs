@@ -97,15 +97,17 @@ impl Trace {
                 Time(trace.start),
                 Time(trace.end)
             ));
-            findings::holds(&trace).iter().for_each(console::say);
-            trace.deadlock.iter().for_each(|situation| {
+            for sentence in &findings::holds(&trace) {
+                console::say(sentence);
+            }
+            if let Some(situation) = &trace.deadlock {
                 console::say("The run ends in a deadlock:");
                 console::bullets(situation);
-            });
+            }
         }
-        trace.deadlock.iter().for_each(|_| {
-            console::tell("warning", "this run deadlocked; the train graph marks the stuck trains")
-        });
+        if trace.deadlock.is_some() {
+            console::tell("warning", "this run deadlocked; the train graph marks the stuck trains");
+        }
         console::wrote(&paths);
         Ok(Outcome::Done)
     }

@@ -67,9 +67,9 @@ fn print(heading: &str, Proof { verdict, collision_free, failure }: &Proof) {
         grouped(verdict.partial_deadlocks)
     ));
     console::say(if verdict.live { "Live: every transition can always fire again." } else { "Not live." });
-    collision_free.iter().for_each(|is_free| {
+    if let Some(is_free) = collision_free {
         console::say(if *is_free { "Free of collisions and derailments." } else { "Not safe." })
-    });
+    }
     let Some(failure) = failure else { return };
     console::say(format_args!(
         "\nA shortest way to {} has {}:",

@@ -56,7 +56,10 @@ pub(super) fn limit(text: &str) -> Result<u32> {
 
 pub(in crate::cli) fn limits(text: &str) -> Result<Counts> {
     let counts: Counts = text.parse()?;
-    counts.0.iter().try_for_each(|count| check_limit(*count)).map(|()| counts)
+    for count in &counts.0 {
+        check_limit(*count)?;
+    }
+    Ok(counts)
 }
 
 pub(super) fn precision(text: &str) -> Result<f64> {

@@ -113,7 +113,9 @@ fn stations(feed: &mut Feed) -> Result<(Vec<Station>, FxHashMap<String, u32>)> {
             } else {
                 children.push((id.to_owned(), parent.to_owned()));
             }
-            stations.extend(namesake.is_none().then_some(station));
+            if namesake.is_none() {
+                stations.push(station);
+            }
             Ok(())
         },
     )?;
@@ -130,7 +132,9 @@ impl Network {
         let today = calendar::services_on(feed, day)?;
         let mut rail = FxHashSet::default();
         feed.each_needed_row("routes.txt", ["route_id", "route_type"], |[route, kind]| {
-            rail.extend(is_rail(kind).then(|| route.to_owned()));
+            if is_rail(kind) {
+                rail.insert(route.to_owned());
+            }
             check_room(rail.len(), 100, MOST_STOPS_OR_TRIPS)
         })?;
         let (mut trips, mut numbers) = (Vec::new(), FxHashMap::<Box<str>, u32>::default());
@@ -222,7 +226,9 @@ impl Network {
     pub fn find(&self, typed: &str) -> Result<u32> {
         const MOST_LISTED: usize = 12;
         let mut has_trains = vec![false; self.stations.len()];
-        self.calls.iter().for_each(|call| has_trains[call.station as usize] = true);
+        for call in &self.calls {
+            has_trains[call.station as usize] = true;
+        }
         let served = || (0u32..).zip(&self.stations).filter(|(number, _)| has_trains[*number as usize]);
         let wanted = normal_form(typed.trim()).to_lowercase();
         let tests: [&dyn Fn(&Station) -> bool; 3] =

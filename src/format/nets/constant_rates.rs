@@ -17,9 +17,9 @@ pub(crate) fn with_constant_rates(mut built: RailNet) -> Result<RailNet> {
     for (_, monitor) in
         built.monitors.iter().filter(|(_, monitor)| monitor.weights().iter().all(|(_, weight)| *weight > 0))
     {
-        monitor.weights().iter().for_each(|(place, weight)| {
+        for (place, weight) in monitor.weights() {
             most[place.index()] = most[place.index()].min(monitor.bound() / weight)
-        });
+        }
     }
     let mut copies = Vec::new();
     for transition in &mut built.net.transitions {
@@ -32,10 +32,9 @@ pub(crate) fn with_constant_rates(mut built: RailNet) -> Result<RailNet> {
         for trains in 2..=most[place.index()] as u32 {
             let mut copy = transition.clone();
             copy.name = format!("{} ({trains})", copy.name);
-            copy.inputs
-                .iter_mut()
-                .filter(|(input, _)| *input == place)
-                .for_each(|(_, weight)| *weight = trains);
+            for (_, weight) in copy.inputs.iter_mut().filter(|(input, _)| *input == place) {
+                *weight = trains;
+            }
             copies.push(copy.output(place, trains - 1));
         }
     }

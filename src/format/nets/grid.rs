@@ -98,9 +98,9 @@ impl Grid {
                 }
             }
         }
-        monitors
-            .clone()
-            .for_each(|monitor| wishes[monitor] = Some((1, middle_of(&all[monitor], &wishes).unwrap_or(0))));
+        for monitor in monitors.clone() {
+            wishes[monitor] = Some((1, middle_of(&all[monitor], &wishes).unwrap_or(0)));
+        }
         let roles = (0..monitors.end)
             .map(|place| if monitors.contains(&place) { Role::Supervisor } else { Role::Plain });
         Self::stack(wishes, roles.collect(), vec![String::new(), "supervisor".to_owned()])

@@ -144,14 +144,14 @@ impl<'a> Sketch<'a> {
         self.add_read_arcs();
         // Results go by name, so where names repeat the ids stand in for them.
         if has_repeats(self.net.places.iter().map(|place| &place.name)) {
-            self.net
-                .places
-                .iter_mut()
-                .zip(&self.place_ids)
-                .for_each(|(place, id)| place.name = (*id).to_owned());
+            for (place, id) in self.net.places.iter_mut().zip(&self.place_ids) {
+                place.name = (*id).to_owned();
+            }
         }
         if has_repeats(self.transitions.iter().map(|(_, _, transition)| &transition.name)) {
-            self.transitions.iter_mut().for_each(|(_, id, transition)| transition.name = (*id).to_owned());
+            for (_, id, transition) in &mut self.transitions {
+                transition.name = (*id).to_owned();
+            }
         }
         for (element, _, transition) in self.transitions {
             let id = element.blame(self.net.add_transition(transition))?;
@@ -185,11 +185,9 @@ fn keep_within(capacities: &HashMap<PlaceId, u32>, transition: &mut Transition) 
         if threshold < 1 && transition.inputs.iter().all(|(input, _)| *input != place) {
             // Needing a token as well as none, it never fires.
             transition.inputs.push((place, 1));
-            transition
-                .outputs
-                .iter_mut()
-                .filter(|(output, _)| *output == place)
-                .for_each(|(_, weight)| *weight = weight.saturating_add(1));
+            for (_, weight) in transition.outputs.iter_mut().filter(|(output, _)| *output == place) {
+                *weight = weight.saturating_add(1);
+            }
         }
     }
 }

@@ -56,7 +56,9 @@ pub(crate) fn traversal(times: &TraversalTimes) -> Table {
             ("p95_min", result.p95_min.into()),
             ("deadlocked", result.deadlocked.into()),
         ]);
-        row.extend(times.has_exact.then(|| ("exact_mean_min", Cell::precise(result.exact_mean_min))));
+        if times.has_exact {
+            row.push(("exact_mean_min", Cell::precise(result.exact_mean_min)));
+        }
         row
     };
     times.rows.iter().map(fields).collect()

@@ -157,7 +157,9 @@ impl Plant<'_> {
                     .push((progress, place));
             }
         }
-        claims.values_mut().for_each(|places| places.sort_by(|a, b| b.0.total_cmp(&a.0)));
+        for places in claims.values_mut() {
+            places.sort_by(|a, b| b.0.total_cmp(&a.0));
+        }
         claims
             .into_iter()
             .map(|(key, places)| (key, places.into_iter().map(|(_, place)| place).collect()))

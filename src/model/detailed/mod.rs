@@ -178,7 +178,9 @@ impl Plant<'_> {
     }
 
     fn sort_into(&mut self, places: &[PlaceId], groups: &[Group]) {
-        groups.iter().for_each(|group| self.groups.entry(*group).or_default().extend(places));
+        for group in groups {
+            self.groups.entry(*group).or_default().extend(places);
+        }
     }
 
     fn members(&self, group: Group) -> impl Iterator<Item = PlaceId> + Clone + '_ {

@@ -107,8 +107,9 @@ impl Plant<'_> {
             request = self.reserving(request, stage, 0);
         }
         let last_block = from.and_then(|stage| self.reservations_along(stage).pop());
-        let freeing = |transition: Transition| {
-            last_block.into_iter().fold(transition, |transition, block| transition.input(block, 1))
+        let freeing = |transition: Transition| match last_block {
+            Some(block) => transition.input(block, 1),
+            None => transition,
         };
         let beyond_signal = match exit {
             Some(exit) => self.add_way_out(passage, exit, &name, tails)?,

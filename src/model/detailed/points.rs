@@ -68,13 +68,13 @@ impl Approach {
     }
 
     pub fn start_routed_to(&mut self, track: u32, builder: &mut Builder) {
-        self.states_other_than(track).for_each(|place| builder.set_tokens(place, 0));
+        for place in self.states_other_than(track) {
+            builder.set_tokens(place, 0);
+        }
         let routed = self.route_to(track, builder);
-        self.position(track)
-            .map(|position| position.set)
-            .into_iter()
-            .chain([routed])
-            .for_each(|place| builder.set_tokens(place, 1));
+        for place in self.position(track).map(|position| position.set).into_iter().chain([routed]) {
+            builder.set_tokens(place, 1);
+        }
     }
 }
 

@@ -41,7 +41,9 @@ impl Plant<'_> {
         let chosen = self.layout.scenario.station_rules;
         let mut rules = self.claim_rules();
         rules.extend(self.segments().filter_map(|segment| self.segment_rule(segment, chosen)));
-        (0..self.approaches.len()).for_each(|approach| rules.extend(self.points_rules(approach)));
+        for approach in 0..self.approaches.len() {
+            rules.extend(self.points_rules(approach));
+        }
         if chosen != StationRules::Capacity {
             rules.extend(self.admission_rules(chosen));
         }
@@ -193,12 +195,12 @@ impl Plant<'_> {
     /// The constraints (8), then the rule on setting points, then the route lock.
     fn admission_rules(&self, chosen: StationRules) -> Vec<Rule> {
         let mut by_track: BTreeMap<_, Vec<&Admission>> = BTreeMap::new();
-        self.admissions.iter().for_each(|admission| {
+        for admission in &self.admissions {
             by_track
                 .entry((self.approaches[admission.route.0].section, admission.route.1))
                 .or_default()
                 .push(admission)
-        });
+        }
         let mut rules = Vec::new();
         for (&section, sides) in &self.sides {
             let station = &self.layout.scenario.sections[section];

@@ -24,9 +24,9 @@ fn without(mut built: RailNet, prefix: &str) -> RailNet {
     let is_kept: Vec<bool> = built.net.places.iter().map(|place| !place.name.starts_with(prefix)).collect();
     assert!(is_kept.contains(&false), "there is no place {prefix}");
     for transition in &mut built.net.transitions {
-        [&mut transition.inputs, &mut transition.outputs, &mut transition.inhibitors]
-            .into_iter()
-            .for_each(|arcs| arcs.retain(|(place, _)| is_kept[place.index()]));
+        for arcs in [&mut transition.inputs, &mut transition.outputs, &mut transition.inhibitors] {
+            arcs.retain(|(place, _)| is_kept[place.index()]);
+        }
         transition.changes.retain(|(place, _)| is_kept[place.index()]);
     }
     built
@@ -38,7 +38,9 @@ proptest! {
     #[test]
     fn every_layout_is_safe_and_maps_onto_recoverable_skeleton_markings(scenario in prop_oneof![lines(3, 3), networks(2)]) {
         let mut scenario = Scenario { model: Model::Detailed, ..scenario };
-        scenario.sections.iter_mut().for_each(|section| section.tracks = section.tracks.min(2));
+        for section in &mut scenario.sections {
+            section.tracks = section.tracks.min(2);
+        }
         prop_assert_eq!(failure(&scenario.untimed_net().unwrap()), None);
         prop_assert!(placings(&scenario, false).is_subset(&recoverable(&scenario)));
     }
@@ -88,9 +90,9 @@ fn trains_follow_each_other_on_blocks_and_never_oppose() {
         let mut most = 0;
         for marking in (0..graph.len() as u32).map(|number| graph.markings.get(number)) {
             let mut by_service = [0, 0];
-            built
-                .occupied(&marking)
-                .for_each(|(place, trains)| by_service[built.spot(Some(place)).unwrap().service] += trains);
+            for (place, trains) in built.occupied(&marking) {
+                by_service[built.spot(Some(place)).unwrap().service] += trains;
+            }
             assert!(by_service.contains(&0));
             most = most.max(by_service[0] + by_service[1]);
         }

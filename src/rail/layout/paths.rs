@@ -45,7 +45,9 @@ impl<'a> Network<'a> {
                     .collect::<Result<_, _>>()?,
                 None => index.checked_sub(1).into_iter().collect(),
             };
-            lefts.iter().for_each(|left| network.rights[*left].push(index));
+            for left in &lefts {
+                network.rights[*left].push(index);
+            }
             network.lefts.push(lefts.into_iter().collect());
         }
         network.sort()?;
@@ -82,7 +84,9 @@ impl<'a> Network<'a> {
             self.order.push(index);
             for &right in &self.rights[index] {
                 waiting[right] -= 1;
-                ready.extend((waiting[right] == 0).then_some(Reverse(right)));
+                if waiting[right] == 0 {
+                    ready.push(Reverse(right));
+                }
             }
         }
         let Some(mut index) = waiting.iter().position(|lefts| *lefts > 0) else { return Ok(()) };

@@ -102,15 +102,17 @@ impl Curves {
             canvas.tint(lower.chain(upper), colour, 0.2);
         }
         for Series { points, pen, mark, .. } in &self.series {
-            pen.iter()
-                .for_each(|pen| canvas.line(points.iter().map(|(x, reading)| at(*x, reading.value)), *pen));
+            if let Some(pen) = pen {
+                canvas.line(points.iter().map(|(x, reading)| at(*x, reading.value)), *pen);
+            }
             let Some((mark, colour)) = *mark else { continue };
             for &(x, reading) in points {
                 if reading.ci95 > 0.0 {
                     let ends = reading.ends().map(|end| at(x, end));
                     canvas.line(ends, Pen::new(colour, 1.2));
-                    ends.into_iter()
-                        .for_each(|(x, y)| canvas.line([(x - 7.0, y), (x + 7.0, y)], Pen::new(colour, 1.0)));
+                    for (x, y) in ends {
+                        canvas.line([(x - 7.0, y), (x + 7.0, y)], Pen::new(colour, 1.0));
+                    }
                 }
                 canvas.mark(at(x, reading.value), mark, colour);
             }

@@ -60,12 +60,14 @@ fn curves(groups: &[Group], x: &str, y: &str, with_p95: bool) -> Result<Panel> {
     let (exact, mut name) = (format!("exact_{y}"), "exact".to_owned());
     for group in groups.iter().filter(|group| group.sheet.column(&exact).is_some()) {
         let points = group.points(x, &exact)?;
-        series.extend((!points.is_empty()).then(|| Series {
-            name: std::mem::take(&mut name),
-            points,
-            pen: None,
-            mark: Some((Mark::Cross, INK)),
-        }));
+        if !points.is_empty() {
+            series.push(Series {
+                name: std::mem::take(&mut name),
+                points,
+                pen: None,
+                mark: Some((Mark::Cross, INK)),
+            });
+        }
     }
     let mut unfair = Vec::new();
     for group in groups {
@@ -139,7 +141,9 @@ fn panels(groups: &[Group], kind: &Kind, chosen: &Columns) -> Result<Vec<Panel>>
             let column = chosen.y.as_deref().unwrap_or(x);
             let histogram = |group: &Group| {
                 let mut histogram = Histogram::default();
-                group.readings(column)?.iter().for_each(|(_, reading)| histogram.add(reading.value.max(0.0)));
+                for (_, reading) in &group.readings(column)? {
+                    histogram.add(reading.value.max(0.0));
+                }
                 Ok((group.name.clone(), histogram))
             };
             Ok(vec![spread(groups.iter().map(histogram).collect::<Result<_>>()?, label(column))])

@@ -245,16 +245,20 @@ fn recommendation(comparison: &Comparison) -> Vec<String> {
             .filter(|(_, result)| is_indistinct(result))
             .map(|(_, result)| result.case.label.as_str())
             .collect();
-        sentences.extend((!alike.is_empty()).then(|| {
-            format!("{} cannot be told apart from {} in these runs.", list(alike, "and"), best.case.label)
-        }));
+        if !alike.is_empty() {
+            sentences.push(format!(
+                "{} cannot be told apart from {} in these runs.",
+                list(alike, "and"),
+                best.case.label
+            ));
+        }
     }
     let is_highest = !best.is_unfair()
         && results.iter().all(|result| result.limit <= best.limit)
         && results.iter().any(|result| result.limit < best.limit);
-    sentences.extend(
-        is_highest.then(|| format!("No limit above {} was tried, and one may do better still.", best.limit)),
-    );
+    if is_highest {
+        sentences.push(format!("No limit above {} was tried, and one may do better still.", best.limit));
+    }
     sentences
 }
 

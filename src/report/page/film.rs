@@ -50,12 +50,12 @@ fn paths(trace: &Trace, plan: &TrackPlan) -> Vec<Vec<[f64; 3]>> {
                 .filter(|part| 0.0 < *part && *part < 1.0 && section.kind == Kind::Double)
                 .collect();
             bends.sort_by(f64::total_cmp);
-            bends.into_iter().chain([1.0]).for_each(|part| {
+            for part in bends.into_iter().chain([1.0]) {
                 add(
                     here.time + part * (next.time - here.time),
                     here.position + part * (next.position - here.position),
                 )
-            });
+            }
         }
     }
     paths
@@ -70,14 +70,16 @@ fn changes(trace: &Trace) -> Result<Vec<Vec<(f64, i64)>>> {
         let aspects = lineside.signals.iter().map(|signal| i64::from(signal.is_green(net, marking)) - 1);
         let positions = lineside.points.iter().map(|points| points.track(marking).map_or(-1, i64::from));
         for (changes, state) in changes.iter_mut().zip(aspects.chain(positions)) {
-            changes.extend(
-                changes.last().is_none_or(|(_, last)| *last != state).then_some((short(time), state)),
-            );
+            if changes.last().is_none_or(|(_, last)| *last != state) {
+                changes.push((short(time), state));
+            }
         }
     };
     note(0.0, &marking);
     for instant in trace.events.chunk_by(|a, b| a.time == b.time) {
-        instant.iter().try_for_each(|event| net.fire(event.transition, &mut marking))?;
+        for event in instant {
+            net.fire(event.transition, &mut marking)?;
+        }
         note(instant[0].time, &marking);
     }
     Ok(changes)

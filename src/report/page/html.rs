@@ -18,7 +18,9 @@ impl Html {
     }
 
     pub fn paragraphs(&mut self, sentences: impl IntoIterator<Item = String>) {
-        sentences.into_iter().for_each(|sentence| self.element("p", sentence));
+        for sentence in sentences {
+            self.element("p", sentence);
+        }
     }
 
     pub fn note(&mut self, text: impl AsRef<str>) {
@@ -27,7 +29,9 @@ impl Html {
 
     pub fn list(&mut self, items: impl IntoIterator<Item = String>) {
         self.markup("<ul>\n");
-        items.into_iter().for_each(|item| self.element("li", item));
+        for item in items {
+            self.element("li", item);
+        }
         self.markup("</ul>\n");
     }
 

@@ -50,7 +50,9 @@ impl Publication {
                 step.gains.len(),
                 measure(ranking.yardstick)
             );
-            listings.extend((!step.gains.is_empty()).then(|| (caption, Listing::new(2, rows))));
+            if !step.gains.is_empty() {
+                listings.push((caption, Listing::new(2, rows)));
+            }
             findings.extend(verdict(step, number == 1, ranking.yardstick));
         }
         let mut improved = ranking.improved.clone();
@@ -104,10 +106,9 @@ fn verdict(step: &Step, is_first: bool, yardstick: Yardstick) -> Vec<String> {
         .take(3)
         .map(|other| other.change.to_string())
         .collect();
-    sentences.extend(
-        (!level.is_empty())
-            .then(|| format!("These runs do not show it to be better than {}.", list(level, "or"))),
-    );
+    if !level.is_empty() {
+        sentences.push(format!("These runs do not show it to be better than {}.", list(level, "or")));
+    }
     sentences
 }
 

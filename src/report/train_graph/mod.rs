@@ -28,8 +28,9 @@ fn meets(trace: &Trace) -> Vec<(f64, usize)> {
     {
         let heading = visit.waypoints[0].heading;
         let held = &mut held_until[visit.section];
-        meets
-            .extend((held[heading.reversed() as usize] >= visit.from).then_some((visit.from, visit.section)));
+        if held[heading.reversed() as usize] >= visit.from {
+            meets.push((visit.from, visit.section));
+        }
         held[heading as usize] = held[heading as usize].max(visit.until);
     }
     meets

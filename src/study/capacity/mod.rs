@@ -263,8 +263,9 @@ impl Capacity {
         curve.extend(search.measure(&levels, 0)?.0);
         curve.extend(near);
         curve.sort_by(|a, b| a.trains_per_day.total_cmp(&b.trains_per_day));
-        warnings
-            .extend(search.tried.iter().any(|point| point.has_deadlocked).then(|| Cause::Deadlocks.of("")));
+        if search.tried.iter().any(|point| point.has_deadlocked) {
+            warnings.push(Cause::Deadlocks.of(""));
+        }
         warnings.extend(Cause::unsafe_rules(scenario));
         let distance = |point: &&Point| (point.trains_per_day - answer.mean).abs();
         let nearest = curve

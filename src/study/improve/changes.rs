@@ -56,7 +56,9 @@ pub(super) fn possible(scenario: &Scenario, works: &[Work]) -> Vec<Change> {
                 Work::Loop => section.kind == Kind::Single && section.time > Time::ZERO,
                 Work::Lengthen => section.tracks > 1 && section.is_too_short_for(longest),
             };
-            changes.extend(fits.then(|| Change { work, section: section.name.clone() }));
+            if fits {
+                changes.push(Change { work, section: section.name.clone() });
+            }
         }
     }
     changes

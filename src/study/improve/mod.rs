@@ -159,9 +159,12 @@ impl Contest<'_> {
                     cost: self.study.cost_of(change),
                 });
             }
-            self.warnings.extend((!is_precise).then(|| Cause::Imprecise { runs: sums.totals.count }.of("")));
-            self.warnings
-                .extend(sums.deadlocks.iter().any(|runs| *runs > 0).then(|| Cause::Deadlocks.of("")));
+            if !is_precise {
+                self.warnings.push(Cause::Imprecise { runs: sums.totals.count }.of(""));
+            }
+            if sums.deadlocks.iter().any(|runs| *runs > 0) {
+                self.warnings.push(Cause::Deadlocks.of(""));
+            }
         }
         if let Some((first, reason)) = failures.first().cloned() {
             self.warnings.push(Cause::NotTried { changes: failures.len() as u64, first, reason }.of(""));
@@ -282,7 +285,9 @@ impl Improve {
                 scenario.services_or_default().iter().any(|service| service.demand == Demand::Endless);
             contest.yardstick =
                 if is_endless || is_overloaded { Yardstick::Trains } else { Yardstick::Journey };
-            contest.warnings.extend((is_overloaded && !is_endless).then(|| Cause::GainInTrains.of("")));
+            if is_overloaded && !is_endless {
+                contest.warnings.push(Cause::GainInTrains.of(""));
+            }
             contest.usual_runs = (4000 / stages).clamp(16, 100);
         }
 

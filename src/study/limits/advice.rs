@@ -56,10 +56,9 @@ pub(super) fn recommend(plan: &Plan, results: &[LimitResult]) -> (Option<usize>,
         .into_iter()
         .filter_map(|(what, bound)| Some(format!("{what} of at most {}", bound?)))
         .collect();
-    bounds.extend(
-        (can_serve_all && results.iter().any(|result| qualifies(result) && result.is_unfair()))
-            .then(|| "that none starves a service or is lopsided".to_owned()),
-    );
+    if can_serve_all && results.iter().any(|result| qualifies(result) && result.is_unfair()) {
+        bounds.push("that none starves a service or is lopsided".to_owned());
+    }
     let condition =
         if bounds.is_empty() { String::new() } else { format!(", given {}", bounds.join(" and ")) };
     (chosen.map(|(index, _)| index), format!("{rule}{condition}"))

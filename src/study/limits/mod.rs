@@ -183,7 +183,9 @@ impl Limits {
         let experiment = LongRuns { plan, twins, nets: &nets, simulators, deadlines, shares, watcher };
         let (sums, is_precise) = self.runs.perform(&experiment, watcher)?;
         let mut plan = experiment.plan;
-        plan.warnings.extend((!is_precise).then(|| Cause::Imprecise { runs: sums.runs() }.of("")));
+        if !is_precise {
+            plan.warnings.push(Cause::Imprecise { runs: sums.runs() }.of(""));
+        }
         Ok(LimitsTally { plan, sums })
     }
 }
@@ -203,12 +205,19 @@ fn exact_values(built: &RailNet, net: &Net) -> Result<Vec<Exact>> {
     let solved = long_run(net)?;
     let mut totals = vec![(0.0, 0.0); built.layout.routes.len()];
     for (spot, tokens) in built.spots.iter().zip(&solved.tokens) {
-        spot.iter().filter(|spot| spot.is_admitted).for_each(|spot| totals[spot.service].0 += tokens);
+        if let Some(spot) = spot
+            && spot.is_admitted
+        {
+            totals[spot.service].0 += tokens;
+        }
     }
     for (transition, rate) in built.net.transitions.iter().zip(&solved.throughput) {
-        built.released_by(transition).into_iter().for_each(|service| totals[service].1 += rate);
+        if let Some(service) = built.released_by(transition) {
+            totals[service].1 += rate;
+        }
     }
-    totals.push(totals.iter().fold((0.0, 0.0), |all, one| (all.0 + one.0, all.1 + one.1)));
+    let all = (totals.iter().map(|one| one.0).sum(), totals.iter().map(|one| one.1).sum());
+    totals.push(all);
     Ok(totals
         .into_iter()
         .map(|(inside, rate)| Exact {

@@ -162,7 +162,9 @@ impl LimitsTally {
             .map(|(case, sums)| self.result_of(case, sums, &mut warnings))
             .collect();
         warnings.extend(advice::on_duration(plan, &results));
-        warnings.extend((runs == 1).then(|| Cause::OneRun.of("")));
+        if runs == 1 {
+            warnings.push(Cause::OneRun.of(""));
+        }
         let (recommended, rule) = advice::recommend(plan, &results);
         let baseline = recommended.unwrap_or(0);
         let has_journey = results[baseline].all.journey_min.is_some();

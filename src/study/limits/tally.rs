@@ -179,10 +179,9 @@ impl Sums {
         for (sums, (recorder, shares)) in self.cases.iter_mut().zip(recorders) {
             let all: [f64; total::COUNT] = std::array::from_fn(|index| recorder.total(index));
             sums.services.resize_with(recorder.totals.len() + 1, Covariance::default);
-            sums.services
-                .iter_mut()
-                .zip(recorder.totals.iter().chain([&all]))
-                .for_each(|(sums, totals)| sums.add(totals));
+            for (sums, totals) in sums.services.iter_mut().zip(recorder.totals.iter().chain([&all])) {
+                sums.add(totals);
+            }
             paired.extend(PAIRED.map(|index| all[index]));
             sums.add_sections(recorder);
             let services = 0..recorder.totals.len();
@@ -198,9 +197,9 @@ impl Sums {
     }
 
     pub(super) fn take_histograms<'a>(&mut self, recorders: impl Iterator<Item = Recorder<'a>>) {
-        self.cases.iter_mut().zip(recorders).for_each(|(sums, recorder)| {
+        for (sums, recorder) in self.cases.iter_mut().zip(recorders) {
             sums.histograms = recorder.histograms.into_iter().map(Vec::from).collect()
-        });
+        }
     }
 }
 

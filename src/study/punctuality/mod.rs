@@ -116,7 +116,9 @@ impl Punctuality {
         };
         let (sums, is_precise) = runs.perform(&experiment, watcher)?;
         let mut plan = experiment.plan;
-        plan.warnings.extend((!is_precise).then(|| Cause::Imprecise { runs: sums.totals.count }.of("")));
+        if !is_precise {
+            plan.warnings.push(Cause::Imprecise { runs: sums.totals.count }.of(""));
+        }
         Ok(PunctualityTally { plan, sums })
     }
 }

@@ -136,7 +136,9 @@ impl PunctualityTally {
                 first_deadlock: sums.deadlocks.first,
             });
         }
-        warnings.extend((runs == 1 && !plan.is_as_planned).then(|| Cause::OneRun.of("")));
+        if runs == 1 && !plan.is_as_planned {
+            warnings.push(Cause::OneRun.of(""));
+        }
         Lateness { cases, runs, warnings, on_time_within: plan.lateness, trains: plan.trains.len() }
     }
 

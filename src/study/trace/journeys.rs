@@ -71,12 +71,9 @@ impl Trace {
             if let Some(train) = train.filter(|_| transition.gives.is_none()) {
                 self.journeys[train].has_left = true;
             }
-            self.events.extend((now <= self.end).then_some(Event {
-                time: now,
-                transition: firing.transition,
-                train,
-                hold: None,
-            }));
+            if now <= self.end {
+                self.events.push(Event { time: now, transition: firing.transition, train, hold: None });
+            }
             // Under race a clock runs only while the move is allowed.
             for stay in stays.iter_mut().filter(|_| is_race).flatten() {
                 if stay.is_running()
@@ -130,7 +127,9 @@ impl Trace {
             let along = spot.span.0 + (spot.span.1 - spot.span.0) * share;
             let waypoint =
                 Waypoint { time, section, position: heading.along(along), heading, track: spot.track };
-            waypoints.extend((waypoints.last() != Some(&waypoint)).then_some(waypoint));
+            if waypoints.last() != Some(&waypoint) {
+                waypoints.push(waypoint);
+            }
         }
         stay.train
     }

@@ -63,7 +63,9 @@ impl Trace {
 fn clipped(waypoints: &[Waypoint], start: f64, end: f64) -> Vec<Waypoint> {
     let mut kept = Vec::new();
     for (index, &here) in waypoints.iter().enumerate() {
-        kept.extend((start..=end).contains(&here.time).then_some(here));
+        if (start..=end).contains(&here.time) {
+            kept.push(here);
+        }
         let Some(next) = waypoints.get(index + 1) else { break };
         for time in [start, end].into_iter().filter(|time| here.time < *time && *time < next.time) {
             let share = (time - here.time) / (next.time - here.time);

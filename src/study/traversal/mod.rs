@@ -106,7 +106,9 @@ impl TraversalTally {
                 histogram: sums.histogram.clone(),
             });
         }
-        warnings.extend(rows.iter().any(|row| row.runs == 1).then(|| Cause::OneRun.of("")));
+        if rows.iter().any(|row| row.runs == 1) {
+            warnings.push(Cause::OneRun.of(""));
+        }
         TraversalTimes { rows, warnings, has_exact: self.has_exact }
     }
 }
@@ -173,7 +175,9 @@ impl Traversal {
             };
             let (sums, is_precise) = self.runs.perform(&row, watcher)?;
             let runs = sums.moments.count + sums.deadlocks.count;
-            tally.warnings.extend((!is_precise).then(|| Cause::Imprecise { runs }.of(case_name(opposing))));
+            if !is_precise {
+                tally.warnings.push(Cause::Imprecise { runs }.of(case_name(opposing)));
+            }
             let mut exact = None;
             if self.exact {
                 watcher.began("solving exactly", None);

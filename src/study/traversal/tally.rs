@@ -50,6 +50,8 @@ pub(crate) struct TraversalTally {
 
 impl Merge for TraversalTally {
     fn merge(&mut self, other: &Self) {
-        self.rows.iter_mut().zip(&other.rows).for_each(|(mine, theirs)| mine.sums.merge(&theirs.sums));
+        for (mine, theirs) in self.rows.iter_mut().zip(&other.rows) {
+            mine.sums.merge(&theirs.sums);
+        }
     }
 }
