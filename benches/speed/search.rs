@@ -88,6 +88,9 @@ pub fn soak() {
             rayon::join(|| study.run(std::slice::from_ref(&railway)).unwrap(), count_moves);
         (moves, layouts, deadlocked) =
             (moves + counted, layouts + 1, deadlocked + result.results[0].deadlocked);
+        if result.results[0].deadlocked > 0 {
+            println!("  a deadlock at B = {limit} on {:?} with {:?}", railway.sections, railway.services);
+        }
         if layouts % 200 == 0 {
             eprintln!("  {moves} moves and {deadlocked} deadlocks so far");
         }

@@ -47,11 +47,19 @@ pub(crate) struct Search<'a> {
     finder: Finder<'a>,
     /// The last move that was allowed, if nothing has been asked since.
     allowed: Option<((u32, u32), Reason)>,
+    /// The trains as they were listed before a move was tried.
+    listed: Vec<u32>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(map: &'a Map) -> Self {
-        Self { map, knowledge: Knowledge::default(), finder: Finder::new(map), allowed: None }
+        Self {
+            map,
+            knowledge: Knowledge::default(),
+            finder: Finder::new(map),
+            allowed: None,
+            listed: Vec::new(),
+        }
     }
 
     /// Returns whether a way out was found.
@@ -118,6 +126,7 @@ impl<'a> Search<'a> {
 
     fn by_searching(&mut self, from: u32, to: u32) -> Result<Reason, Refusal> {
         let placing = &mut self.knowledge.placing;
+        self.listed.clone_from(&placing.trains);
         placing.shift(self.map, from, to);
         let verdict = if to != NONE && self.finder.is_knotted(placing, to) {
             Err(Refusal::Knot)
@@ -127,6 +136,8 @@ impl<'a> Search<'a> {
             Err(Refusal::NotFound)
         };
         placing.shift(self.map, to, from);
+        // The finder goes by the trains' order, and a move once allowed has to be allowed again when it is made.
+        std::mem::swap(&mut placing.trains, &mut self.listed);
         verdict
     }
 

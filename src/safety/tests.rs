@@ -161,6 +161,10 @@ fn with_its_plan_the_search_stays_safe_and_always_allows_a_move() {
                     placing.trains.is_empty() || moves.iter().any(|(from, _)| *from != NONE),
                     "stuck in {counts:?}"
                 );
+                assert_eq!(
+                    search.knowledge.placing.trains, placing.trains,
+                    "asking must change no later answer"
+                );
                 let step = moves[rng.random_range(0..moves.len())];
                 search.make_move(step.0, step.1);
                 counts = shifted(&counts, step);
