@@ -95,8 +95,13 @@ impl<'a> Graph<'a> {
     fn passing(&self, marking: &[u32], found: &mut Vec<TransitionId>, test: impl Fn(TransitionId) -> bool) {
         found.clear();
         for (&tokens, triggered) in marking.iter().chain([&1]).zip(&self.triggers) {
-            if tokens > 0 {
-                found.extend(triggered.iter().filter(|id| test(**id)));
+            if tokens == 0 {
+                continue;
+            }
+            for &id in triggered {
+                if test(id) {
+                    found.push(id);
+                }
             }
         }
         self.net.keep_highest_priority(found);

@@ -47,6 +47,7 @@ impl Constraint {
     }
 
     /// Whether the marking satisfies the constraint.
+    #[inline]
     pub fn holds(&self, marking: &[u32]) -> bool {
         self.slack(marking) >= 0
     }
@@ -55,9 +56,13 @@ impl Constraint {
         &self.firing
     }
 
+    #[inline]
     pub(crate) fn slack(&self, marking: &[u32]) -> i64 {
-        let term = |&(place, weight): &(PlaceId, i64)| weight * i64::from(marking[place.index()]);
-        self.bound - self.weights.iter().map(term).sum::<i64>()
+        let mut slack = self.bound;
+        for &(place, weight) in &self.weights {
+            slack -= weight * i64::from(marking[place.index()]);
+        }
+        slack
     }
 
     pub(crate) fn weight(&self, place: PlaceId) -> i64 {

@@ -85,8 +85,10 @@ impl Store {
 
     pub fn read(&self, state: u32, values: &mut Vec<u32>) {
         let words = self.packed(state);
-        values.clear();
-        values.extend(self.fields.iter().map(|field| field.get(words)));
+        values.resize(self.fields.len(), 0);
+        for (value, field) in values.iter_mut().zip(&self.fields) {
+            *value = field.get(words);
+        }
     }
 
     pub fn get(&self, state: u32) -> Vec<u32> {

@@ -74,8 +74,11 @@ impl Trace {
             if now <= self.end {
                 self.events.push(Event { time: now, transition: firing.transition, train, hold: None });
             }
+            if !is_race {
+                continue;
+            }
             // Under race a clock runs only while the move is allowed.
-            for stay in stays.iter_mut().filter(|_| is_race).flatten() {
+            for stay in stays.iter_mut().flatten() {
                 if stay.is_running()
                     != exits[stay.place.index()].iter().any(|id| net.is_enabled(*id, &marking))
                 {
