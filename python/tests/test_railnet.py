@@ -157,6 +157,8 @@ def test_warnings_and_names_stay_what_they_are(capfd: pytest.CaptureFixture[str]
 
 
 def test_another_thread_runs_meanwhile_and_can_interrupt() -> None:
+    # A process started in the background ignores Ctrl-C, and the study would then never end.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread gets to send its signal only if the GIL is released.
     threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
