@@ -3,8 +3,9 @@
 mod agenda;
 mod direct;
 mod events;
+mod jumps;
+mod lineup;
 mod random;
-mod rings;
 mod sum_tree;
 mod table;
 mod tokens;
@@ -20,6 +21,8 @@ use crate::{Error, Result};
 
 /// A run with no time limit gives up after this many steps.
 const MOST_STEPS: u64 = 200_000_000;
+/// On the table path, a move costs time for each token with an identity that it passes.
+const MOST_TOKENS_WORTH_A_TABLE: u32 = 1000;
 
 /// One firing, as an observer sees it.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -118,9 +121,10 @@ impl<'a> Simulator<'a> {
         let direct = direct::Wiring::new(net).ok();
         // A table that outgrows the cache is no faster than the direct path, but still beats the event list.
         let most_states = if direct.is_some() { table::MOST_STATES / 16 } else { table::MOST_STATES };
-        let table =
-            table::Table::build(net, &stop, most_states).ok().map(|table| Prepared::Table(Box::new(table)));
+        let table = table::Table::build(net, &stop, most_states).ok();
+        let table = table.filter(|table| table.most_tokens <= MOST_TOKENS_WORTH_A_TABLE);
         let prepared = table
+            .map(|table| Prepared::Table(Box::new(table)))
             .or(direct.map(Prepared::Direct))
             .unwrap_or_else(|| Prepared::Events(Box::new(events::Wiring::new(net, &stop))));
         Ok(Self { net, stop, prepared })

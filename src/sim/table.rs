@@ -1,18 +1,15 @@
 //! The fast path's table: each state's mean stay and successors, ready for one draw per step.
 
-use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
 
-use super::rings::{Carry, Rings};
-use crate::net::{Net, Stop, Transition, TransitionId};
+use super::jumps::{DEGREE_BITS, Jump, Jumps, Link};
+use crate::net::{Net, Stop, Transition};
 use crate::space::{Chain, STOPPED, Store};
 use crate::{Error, Result};
 
 pub(crate) const MOST_STATES: usize = 400_000;
 /// Finding a state costs time in proportion to the net, so large nets give up sooner.
 const MOST_STATES_TIMES_NODES: usize = 24_000_000;
-const LONGEST_CASCADE: usize = 200;
-const DEGREE_BITS: u32 = 6;
-const MOST_SLOTS: usize = 4_000_000;
 
 /// Where a state's slots start, and how many it has. A state without slots ends the run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,40 +33,46 @@ impl Handle {
     }
 }
 
+/// Two numbers in one word, so that both can be fetched before it is known which is wanted.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pair(u64);
+
+impl Pair {
+    fn new([first, second]: [u32; 2]) -> Self {
+        Self(u64::from(second) << 32 | u64::from(first))
+    }
+
+    #[inline(always)]
+    pub fn get(self, is_second: bool) -> u32 {
+        std::hint::select_unpredictable(is_second, self.0 >> 32, self.0) as u32
+    }
+}
+
 /// One column of a state's alias table. A step reads just one, so it costs one cache line.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 #[repr(align(16))]
 pub(super) struct Slot {
     /// A draw below this takes the first successor.
     pub threshold: u32,
-    pub next: [Handle; 2],
+    handles: Pair,
     pub mean_stay: f32,
 }
 
-/// A timed firing with the immediate ones that follow it.
-#[derive(Clone, Copy)]
-struct Jump {
-    target: u32,
-    cascade: u32,
-    probability: f64,
-}
-
-/// One firing of a cascade.
-#[derive(Clone, Copy)]
-pub(super) struct Link {
-    pub transition: TransitionId,
-    pub carry: Carry,
-    pub is_last: bool,
+impl Slot {
+    #[inline(always)]
+    pub fn successor(self, is_second: bool) -> Handle {
+        Handle(self.handles.get(is_second))
+    }
 }
 
 pub(super) struct Table {
     pub start: Handle,
     pub slots: Vec<Slot>,
     /// Per slot and side, where its cascade starts among the links.
-    pub slot_cascades: Vec<[u32; 2]>,
+    pub slot_cascades: Vec<Pair>,
     pub links: Vec<Link>,
-    /// The tokens with an identity at the start.
-    pub rings: Rings,
+    /// With an identity, at any one time.
+    pub most_tokens: u32,
     /// Per slot, its state. A dead state has one slot that is never drawn.
     pub owners: Vec<u32>,
     pub states: Store,
@@ -87,136 +90,40 @@ impl Table {
         if matches!(stop, Stop::Dead) && net.transitions.iter().any(is_source) {
             return Err(does_not_fit("it is unbounded"));
         }
-        let takers = |picks_any: bool| {
-            net.transitions
-                .iter()
-                .filter(move |t| t.has_clock_per_token() == picks_any)
-                .filter_map(|t| t.takes)
-        };
-        let is_picked_from: rustc_hash::FxHashSet<_> = takers(true).collect();
-        if takers(false).any(|place| is_picked_from.contains(&place)) {
-            return Err(does_not_fit("a place's tokens are taken both in their order and at random"));
-        }
         let nodes = net.places.len() + net.transitions.len();
         let chain = Chain::build(net, stop, most_states.min(MOST_STATES_TIMES_NODES / nodes.max(1)))?;
+        let jumps = Jumps::find(net, &chain).map_err(does_not_fit)?;
 
-        let rings = rings_for(net, &chain)?;
-        let mut finder = JumpFinder {
-            net,
-            chain: &chain,
-            numbers: FxHashMap::default(),
-            links: Vec::new(),
-            path: Vec::new(),
-            jumps: Vec::new(),
-        };
-        // The run may also rest in the start, for no time if that is vanishing.
-        let resting = (0..chain.len() as u32).filter(|state| *state == 0 || !chain.is_vanishing(*state));
+        // The busiest states lie together, so that they stay in the cache.
+        let (visits, mut resting) = (jumps.visits(), jumps.resting.clone());
+        resting.sort_by_key(|state| Reverse(visits[*state as usize]));
         let mut handles = vec![Handle::STOPPED; chain.len()];
         // Slot 0 is kept for the stop.
         let mut owners = vec![0];
-        let mut rows = Vec::new();
-        for state in resting {
-            let first = finder.jumps.len();
-            finder.follow(state, 1.0, first)?;
-            let degree = finder.jumps.len() - first;
+        for &state in &resting {
+            let degree = jumps.leaving(state).len();
             handles[state as usize] = Handle::new(owners.len(), degree);
             owners.extend(std::iter::repeat_n(state, degree.max(1)));
-            rows.push((state, first..first + degree));
-            if owners.len() > MOST_SLOTS {
-                return Err(does_not_fit("it has too many edges"));
-            }
         }
 
-        let mut slots = vec![Slot { threshold: 0, next: [Handle::STOPPED; 2], mean_stay: 0.0 }; owners.len()];
-        let mut slot_cascades = vec![[0; 2]; owners.len()];
+        let mut slots = vec![Slot::default(); owners.len()];
+        let mut slot_cascades = vec![Pair::default(); owners.len()];
         let handle_of =
             |jump: Jump| if jump.target == STOPPED { Handle::STOPPED } else { handles[jump.target as usize] };
-        for (state, range) in rows {
-            let mean_stay = chain.mean_stay[state as usize] as f32;
-            if !range.is_empty() && !mean_stay.is_normal() && !chain.is_vanishing(state) {
+        for state in jumps.resting.iter().copied() {
+            let (leaving, mean_stay) = (jumps.leaving(state), chain.mean_stay[state as usize] as f32);
+            if !leaving.is_empty() && !mean_stay.is_normal() && !chain.is_vanishing(state) {
                 return Err(does_not_fit("a rate is too extreme"));
             }
             let first_slot = handles[state as usize].first_slot();
-            for (index, (threshold, pair)) in (first_slot..).zip(alias_columns(&finder.jumps[range])) {
-                slots[index] = Slot { threshold, next: pair.map(handle_of), mean_stay };
-                slot_cascades[index] = pair.map(|jump| jump.cascade);
+            for (index, (threshold, pair)) in (first_slot..).zip(alias_columns(leaving)) {
+                let handles = Pair::new(pair.map(|jump| handle_of(jump).0));
+                slots[index] = Slot { threshold, handles, mean_stay };
+                slot_cascades[index] = Pair::new(pair.map(|jump| jump.cascade));
             }
         }
-        let links = finder.links;
-        Ok(Self { start: handles[0], slots, slot_cascades, links, rings, owners, states: chain.states })
-    }
-}
-
-/// With room for the most tracked tokens of any state, and for one that the last firing makes.
-fn rings_for(net: &Net, chain: &Chain) -> Result<Rings> {
-    const MOST_SLOTS_IN_RINGS: u64 = 4_000_000;
-    // States are numbered as they are reached, so the first edge into each comes from one that is done.
-    let mut tokens = vec![
-        net.places.iter().filter(|place| place.tracked).map(|place| u64::from(place.initial)).sum::<u64>(),
-    ];
-    for state in 0..chain.len() {
-        for edge in chain.edges_from(state as u32) {
-            if edge.target as usize == tokens.len() {
-                let transition = net.transition(edge.transition);
-                tokens.push(
-                    tokens[state] + u64::from(transition.gives.is_some())
-                        - u64::from(transition.takes.is_some()),
-                );
-            }
-        }
-    }
-    let most = tokens.into_iter().max().unwrap_or(0) + 1;
-    if 2 * most * net.places.len() as u64 > MOST_SLOTS_IN_RINGS {
-        return Err(does_not_fit("it has too many tokens with an identity"));
-    }
-    Ok(Rings::new(net, most as u32))
-}
-
-/// Follows edges through vanishing states to where time passes again.
-struct JumpFinder<'a> {
-    net: &'a Net,
-    chain: &'a Chain,
-    numbers: FxHashMap<Vec<TransitionId>, u32>,
-    links: Vec<Link>,
-    path: Vec<TransitionId>,
-    jumps: Vec<Jump>,
-}
-
-impl JumpFinder<'_> {
-    fn follow(&mut self, state: u32, probability: f64, first_jump: usize) -> Result<()> {
-        for edge in self.chain.edges_from(state) {
-            if self.path.len() == LONGEST_CASCADE || self.jumps.len() - first_jump + 1 == 1 << DEGREE_BITS {
-                return Err(does_not_fit(
-                    "a state has too many successors, or immediate transitions form a loop",
-                ));
-            }
-            let probability = probability * edge.probability;
-            self.path.push(edge.transition);
-            if edge.target != STOPPED && self.chain.is_vanishing(edge.target) {
-                self.follow(edge.target, probability, first_jump)?;
-            } else {
-                let cascade = self.number_of_path();
-                self.jumps.push(Jump { target: edge.target, cascade, probability });
-            }
-            self.path.pop();
-        }
-        Ok(())
-    }
-
-    fn number_of_path(&mut self) -> u32 {
-        if let Some(number) = self.numbers.get(&self.path) {
-            return *number;
-        }
-        let number = self.links.len() as u32;
-        self.numbers.insert(self.path.clone(), number);
-        for (count, &transition) in (1..).zip(&self.path) {
-            self.links.push(Link {
-                transition,
-                carry: Carry::of(self.net, self.net.transition(transition)),
-                is_last: count == self.path.len(),
-            });
-        }
-        number
+        let Jumps { links, most_tokens, .. } = jumps;
+        Ok(Self { start: handles[0], slots, slot_cascades, links, most_tokens, owners, states: chain.states })
     }
 }
 

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use rand::Rng;
 
-use super::random::{Key, SmallStream, Stream, below, exponential};
-use super::rings::Rings;
-use super::table::{Handle, Slot, Table};
+use super::jumps::Link;
+use super::lineup::Lineup;
+use super::random::{Key, Stream, exponential};
+use super::table::{Handle, Pair, Table};
 use super::{Bounds, End, Firing, MOST_STEPS, Observer, Outcome};
 use crate::Result;
 use crate::net::{Net, Time};
@@ -26,22 +27,52 @@ impl Lane {
 }
 
 /// One step from a state.
+#[derive(Clone, Copy)]
 struct Step {
-    slot: usize,
-    is_second: bool,
     next: Handle,
+    cascade: u32,
     /// The time before it.
     stay: f64,
+    /// Random bits that say nothing of the step, for picking a token.
+    spare_bits: u32,
 }
 
+/// The cascade is looked up only for an observer that watches.
 #[inline(always)]
-fn draw(table: &Table, state: Handle, stream: &mut Stream) -> Step {
+fn draw<O: Observer>(table: &Table, state: Handle, stream: &mut Stream) -> Step {
     let bits = stream.next_u64();
-    let slot = state.first_slot() + below((bits >> 32) as u32, state.degree());
-    let Slot { threshold, next: [first, second], mean_stay } = table.slots[slot];
-    let is_second = bits as u32 >= threshold;
-    let next = std::hint::select_unpredictable(is_second, second, first);
-    Step { slot, is_second, next, stay: exponential(stream) * f64::from(mean_stay) }
+    // The whole part is the column, and the fraction is uniform whatever that is.
+    let column = (bits >> 32) * state.degree() as u64;
+    let index = state.first_slot() + (column >> 32) as usize;
+    let slot = table.slots[index];
+    let cascades = if O::WATCHES { table.slot_cascades[index] } else { Pair::default() };
+    let is_second = bits as u32 >= slot.threshold;
+    Step {
+        next: slot.successor(is_second),
+        cascade: cascades.get(is_second),
+        stay: exponential(stream) * f64::from(slot.mean_stay),
+        spare_bits: column as u32,
+    }
+}
+
+/// Tells the observer of each firing in a step.
+#[inline(always)]
+fn tell<O: Observer>(links: &[Link], lineup: &mut Lineup, time: f64, step: Step, observer: &mut O) {
+    if !O::WATCHES {
+        return;
+    }
+    let mut index = step.cascade as usize;
+    loop {
+        let link = &links[index];
+        // Only a cascade's first firing is timed, so no two use the bits.
+        let token = lineup.shift(link.shift, step.spare_bits);
+        let token = link.has_token.then_some(token as usize);
+        observer.fired(Firing { time: Time(time), transition: link.transition, token });
+        if link.is_last {
+            return;
+        }
+        index += 1;
+    }
 }
 
 fn ended(state: Handle, now: f64) -> Outcome {
@@ -51,66 +82,45 @@ fn ended(state: Handle, now: f64) -> Outcome {
 pub(super) struct Walker<'a> {
     table: &'a Table,
     place_count: usize,
-    rings: Rings,
     last: Handle,
 }
 
 impl<'a> Walker<'a> {
     pub fn new(net: &Net, table: &'a Table) -> Self {
-        Self { table, place_count: net.places.len(), rings: table.rings.clone(), last: table.start }
+        Self { table, place_count: net.places.len(), last: table.start }
     }
 
-    #[inline]
+    /// Kept out of line, so that the other paths do not compete for its registers.
+    #[inline(never)]
     pub fn run<O: Observer>(&mut self, key: Key, bounds: Bounds, observer: &mut O) -> Result<Outcome> {
         let table = self.table;
-        // Tokens are picked from a stream of their own, so that watching leaves the walk as it is.
-        let (mut stream, mut picks) = (key.stream(0), key.small_stream(1));
-        if O::WATCHES {
-            self.rings.clone_from(&table.rings);
+        let mut stream = key.stream(0);
+        let mut lineup = Lineup::new(if O::WATCHES { table.most_tokens } else { 0 });
+        self.last = table.start;
+        if table.start.degree() == 0 {
+            return Ok(ended(table.start, 0.0));
         }
-        let (mut state, mut now, mut steps) = (table.start, 0.0, 0);
-        // A step is told of only once the next is under way, so that the wait for memory is not idle.
-        let mut untold = None;
-        let outcome = loop {
-            if state.degree() == 0 {
-                break ended(state, now);
-            }
-            let step = draw(table, state, &mut stream);
+        let (mut step, mut now) = (draw::<O>(table, table.start, &mut stream), 0.0);
+        for _ in 0..bounds.steps {
             now += step.stay;
             if now > bounds.horizon {
-                break Outcome::at(bounds.horizon, End::OutOfTime);
+                return Ok(Outcome::at(bounds.horizon, End::OutOfTime));
             }
-            (state, steps) = (step.next, steps + 1);
-            if O::WATCHES
-                && let Some((time, cascade)) =
-                    untold.replace((now, table.slot_cascades[step.slot][usize::from(step.is_second)]))
-            {
-                self.tell(time, cascade, &mut picks, observer);
+            self.last = step.next;
+            if step.next.degree() == 0 {
+                std::hint::cold_path();
+                tell(&table.links, &mut lineup, now, step, observer);
+                return Ok(ended(step.next, now));
             }
-            if steps > bounds.steps {
-                return Err(bounds.exhausted());
-            }
-        };
-        if let Some((time, cascade)) = untold {
-            self.tell(time, cascade, &mut picks, observer);
+            // A step is told of only once the next is under way, so that the wait for memory is not idle.
+            let following = draw::<O>(table, step.next, &mut stream);
+            tell(&table.links, &mut lineup, now, step, observer);
+            step = following;
         }
-        self.last = state;
-        Ok(outcome)
-    }
-
-    #[inline(always)]
-    fn tell(&mut self, time: f64, cascade: u32, picks: &mut SmallStream, observer: &mut impl Observer) {
-        for link in &self.table.links[cascade as usize..] {
-            let token = self.rings.carry(link.carry, picks.next_u32());
-            observer.fired(Firing {
-                time: Time(time),
-                transition: link.transition,
-                token: link.carry.has_token.then_some(token as usize),
-            });
-            if link.is_last {
-                break;
-            }
+        if now + step.stay > bounds.horizon {
+            return Ok(Outcome::at(bounds.horizon, End::OutOfTime));
         }
+        Err(bounds.exhausted())
     }
 
     /// Advances several runs in turn, so that one's wait for memory is another's time to work.
@@ -135,7 +145,7 @@ impl<'a> Walker<'a> {
                     };
                     (*lane, rounds) = (Lane::start(table, seed, run), 0);
                 }
-                let step = draw(table, lane.state, &mut lane.stream);
+                let step = draw::<()>(table, lane.state, &mut lane.stream);
                 (lane.state, lane.now) = (step.next, lane.now + step.stay);
             }
             rounds += 1;

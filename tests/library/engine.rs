@@ -68,6 +68,72 @@ fn the_oldest_token_goes_first_and_keeps_its_identity() {
     );
 }
 
+/// Tokens are made, wander with a clock each, queue, and are sent round again or removed.
+fn wanderers(most: u32) -> Net {
+    let mut net = Net::new("wanderers");
+    let room = net.add_place("room", most - 2);
+    let [queue, wandering, served] = [("queue", 2), ("wandering", 0), ("served", 0)]
+        .map(|(name, tokens)| net.add_tracked_place(name, tokens));
+    let busy = f64::from(most);
+    for transition in [
+        Transition::exponential("come", busy, Servers::Single).input(room, 1).output(wandering, 1),
+        Transition::exponential("return", 1.0, Servers::PerToken).input(wandering, 1).output(queue, 1),
+        Transition::exponential("serve", busy, Servers::Single).input(queue, 1).output(served, 1),
+        Transition::exponential("give up", 0.1, Servers::PerToken).input(queue, 1).output(room, 1),
+        Transition::exponential("to the back", 1.0, Servers::Single).input(queue, 1).output(queue, 1),
+        Transition::immediate("again", 1, 1.0).input(served, 1).output(wandering, 1),
+        Transition::immediate("go", 1, 1.0).input(served, 1).output(room, 1),
+    ] {
+        net.add_transition(transition).unwrap();
+    }
+    net
+}
+
+#[test]
+fn every_firing_names_a_token_that_it_could_have_taken() {
+    for (most, path) in [(4, Path::Events), (4, Path::Table), (15, Path::Table), (40, Path::Table)] {
+        let net = wanderers(most);
+        let (mut queue, mut wandering, mut served) = (vec![0, 1], Vec::<(usize, f64)>::new(), None);
+        let mut squared_stays = Vec::new();
+        let mut follow = |firing: Firing| {
+            let (token, now) = (firing.token.unwrap(), firing.time.as_minutes());
+            let name = net.transition(firing.transition).name();
+            let among_wanderers = wandering.iter().position(|(wanderer, _)| *wanderer == token);
+            match name {
+                "come" => assert!(among_wanderers.is_none() && !queue.contains(&token)),
+                "return" => {
+                    squared_stays.push(f64::powi(now - wandering.remove(among_wanderers.unwrap()).1, 2))
+                }
+                "serve" | "to the back" => assert_eq!(queue.remove(0), token),
+                "give up" => _ = queue.remove(queue.iter().position(|waiting| *waiting == token).unwrap()),
+                _ => assert_eq!(served.take(), Some(token)),
+            }
+            match name {
+                "come" | "again" => wandering.push((token, now)),
+                "return" | "to the back" => queue.push(token),
+                "serve" => served = Some(token),
+                _ => {}
+            }
+        };
+        let simulator = Simulator::on_path(&net, Stop::Dead, path).unwrap();
+        simulator.runner().run(1, 0, Some(minutes(10_000.0)), &mut follow).unwrap();
+        // Each stay is exponential. Taking the oldest would keep their mean, but not their spread.
+        assert_agrees(summary(squared_stays), 2.0);
+    }
+}
+
+#[test]
+fn a_crowd_of_tokens_with_an_identity_is_left_to_the_event_list() {
+    for (tokens, path) in [(900, Path::Table), (1100, Path::Events)] {
+        let mut net = Net::new("crowd");
+        let crowd = net.add_tracked_place("crowd", tokens);
+        net.add_transition(Transition::exponential("go", 1.0, Servers::PerToken).input(crowd, 1)).unwrap();
+        net.add_transition(Transition::immediate("never", 1, 1.0).input(crowd, 1).inhibitor(crowd, 1))
+            .unwrap();
+        assert_eq!(Simulator::new(&net, Stop::Dead).unwrap().path(), path);
+    }
+}
+
 #[test]
 fn servers_and_weights_set_the_time_to_empty_a_place() {
     let harmonic = 1.0 + 1.0 / 2.0 + 1.0 / 3.0;

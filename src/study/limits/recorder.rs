@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::model::RailNet;
-use crate::net::Time;
+use crate::net::{Time, Transition};
 use crate::sim::{Firing, Observer, Runner};
 use crate::stats::Histogram;
 use crate::study::disruption::Course;
@@ -24,17 +24,36 @@ pub(in crate::study) mod total {
     pub const COUNT: usize = 8;
 }
 
+/// What a transition does to a train. Most only move it.
 #[derive(Clone, Copy)]
 struct Step {
     /// The train's places before and after. One past the last place stands for none.
     from: u32,
     to: u32,
     service: u32,
-    /// Whether the train is made, admitted or released.
-    is_milestone: bool,
-    admits: bool,
-    /// Tracks that are clearing have tokens with an identity too.
-    moves_train: bool,
+    /// It falls due, and may be admitted at once.
+    appears: bool,
+    /// It is admitted after a wait.
+    enters: bool,
+    leaves: bool,
+}
+
+impl Step {
+    fn of(built: &RailNet, transition: &Transition) -> Self {
+        let nowhere = built.net.places.len() as u32;
+        // Tracks that are clearing have tokens with an identity too.
+        let spot = built.spot(transition.takes.or(transition.gives));
+        let [from, to] = [transition.takes, transition.gives]
+            .map(|place| place.filter(|_| spot.is_some()).map_or(nowhere, |place| place.0));
+        Self {
+            from,
+            to,
+            service: spot.map_or(0, |spot| spot.service as u32),
+            appears: spot.is_some() && from == nowhere,
+            enters: from != nowhere && built.admitted_by(transition).is_some(),
+            leaves: built.released_by(transition).is_some(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -56,7 +75,6 @@ pub(in crate::study) struct Stay {
 pub(in crate::study) struct Recorder<'a> {
     pub built: &'a RailNet,
     steps: Vec<Step>,
-    nowhere: u32,
     /// Per service with a finite demand, the longest journey that is on time.
     deadlines: &'a [Option<f64>],
     start: f64,
@@ -76,34 +94,16 @@ pub(in crate::study) struct Recorder<'a> {
 
 impl<'a> Recorder<'a> {
     pub fn new(built: &'a RailNet, deadlines: &'a [Option<f64>]) -> Self {
-        let (layout, nowhere) = (&built.layout, built.net.places.len() as u32);
-        let steps = built.net.transitions.iter().map(|transition| {
-            let [from, to] =
-                [transition.takes, transition.gives].map(|place| place.map_or(nowhere, |place| place.0));
-            let service =
-                built.spot(transition.takes.or(transition.gives)).map_or(0, |spot| spot.service as u32);
-            let admits = built.admitted_by(transition).is_some();
-            let moves_train = built.spot(transition.takes.or(transition.gives)).is_some();
-            Step {
-                from,
-                to,
-                service,
-                admits,
-                moves_train,
-                is_milestone: admits || from == nowhere || to == nowhere,
-            }
-        });
-
+        let layout = &built.layout;
         Self {
             built,
-            steps: steps.collect(),
-            nowhere,
+            steps: built.net.transitions.iter().map(|transition| Step::of(built, transition)).collect(),
             deadlines,
             start: 0.0,
             end: 0.0,
             halfway: 0.0,
             trains: Vec::new(),
-            stays: vec![Stay::default(); nowhere as usize + 1],
+            stays: vec![Stay::default(); built.net.places.len() + 1],
             totals: vec![[0.0; total::COUNT]; layout.routes.len()],
             is_deadlocked: false,
             course: None,
@@ -175,24 +175,38 @@ impl<'a> Recorder<'a> {
     }
 
     #[inline]
-    fn milestone(&mut self, step: Step, token: usize, now: f64) {
+    fn deadline(&self, service: usize) -> Option<f64> {
+        self.deadlines.get(service).copied().flatten()
+    }
+
+    #[inline(always)]
+    fn train(&mut self, token: usize) -> &mut Train {
         if token >= self.trains.len() {
+            std::hint::cold_path();
             self.trains.resize(token + 1, Train::default());
         }
-        let (service, train) = (step.service as usize, &mut self.trains[token]);
-        train.service = (step.to != self.nowhere).then_some(service);
-        let (totals, deadline) = (&mut self.totals[service], self.deadlines.get(service).copied().flatten());
-        if step.from == self.nowhere {
-            train.due = now;
-            totals[total::DUE] += f64::from(now > self.start);
-        }
-        if step.admits {
-            train.admitted = now;
-            train.due = if deadline.is_some() { train.due } else { now };
-        }
-        if step.to != self.nowhere || now <= self.start {
+        &mut self.trains[token]
+    }
+
+    #[inline(always)]
+    fn appeared(&mut self, service: usize, token: usize, now: f64) {
+        *self.train(token) = Train { due: now, admitted: now, service: Some(service) };
+        self.totals[service][total::DUE] += f64::from(now > self.start);
+    }
+
+    #[inline(always)]
+    fn entered(&mut self, service: usize, token: usize, now: f64) {
+        let due = if self.deadline(service).is_some() { self.train(token).due } else { now };
+        *self.train(token) = Train { due, admitted: now, service: Some(service) };
+    }
+
+    #[inline(always)]
+    fn left(&mut self, service: usize, token: usize, now: f64) {
+        let train = std::mem::take(self.train(token));
+        if now <= self.start {
             return;
         }
+        let (deadline, totals) = (self.deadline(service), &mut self.totals[service]);
         let (time, journey, is_early) =
             (now - train.admitted, now - train.due, f64::from(now <= self.halfway));
         totals[total::TRAINS] += 1.0;
@@ -215,17 +229,23 @@ impl Observer for Recorder<'_> {
     #[inline(always)]
     fn fired(&mut self, firing: Firing) {
         let Some(token) = firing.token else { return };
-        let (step, now) = (self.steps[firing.transition.index()], firing.time.as_minutes());
-        if !step.moves_train {
-            return;
+        let (step, now) = (&self.steps[firing.transition.index()], firing.time.as_minutes());
+        let stays = &mut self.stays[..];
+        let mut measured = now;
+        if now > self.start {
+            stays[step.from as usize].exits += 1;
+        } else {
+            std::hint::cold_path();
+            measured = self.start;
         }
-        let measured = if now > self.start { now } else { self.start };
-        let left = &mut self.stays[step.from as usize];
-        left.minutes += measured;
-        left.exits += u64::from(now > self.start);
-        self.stays[step.to as usize].minutes -= measured;
-        if step.is_milestone {
-            self.milestone(step, token, now);
+        stays[step.from as usize].minutes += measured;
+        stays[step.to as usize].minutes -= measured;
+        if step.leaves {
+            self.left(step.service as usize, token, now);
+        } else if step.appears {
+            self.appeared(step.service as usize, token, now);
+        } else if step.enters {
+            self.entered(step.service as usize, token, now);
         }
     }
 }
