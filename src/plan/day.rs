@@ -1,0 +1,146 @@
+//! Every timetabled train's moves along its quickest path, in one list.
+
+use std::ops::Range;
+
+use super::tracks::Tracks;
+use super::windows::Windows;
+use crate::rail::{Layout, PerRoute, ResourceId, RouteId, StageId};
+
+#[derive(Clone, Copy)]
+pub(super) struct PlannedMove {
+    pub route: RouteId,
+    /// None as the train leaves the railway.
+    pub to: Option<StageId>,
+    /// Whether no other path leads past that stage's cell.
+    pub is_forced: bool,
+    pub earliest: f64,
+    pub latest: f64,
+    /// The table's time. Between two of those, the time is shared out as the train needs it.
+    pub written: f64,
+    pub is_listed: bool,
+}
+
+/// A train's time in one resource, by the moves that take it and free it.
+#[derive(Clone, Copy)]
+pub(super) struct Stay {
+    pub resource: ResourceId,
+    pub enters: usize,
+    pub leaves: usize,
+}
+
+pub(super) struct Day<'a> {
+    pub layout: &'a Layout,
+    pub tracks: Tracks,
+    /// Each train's in turn.
+    pub moves: Vec<PlannedMove>,
+    pub moves_of: PerRoute<Range<usize>>,
+}
+
+impl<'a> Day<'a> {
+    pub fn new(layout: &'a Layout) -> Self {
+        let moves_of = vec![0..0; layout.routes.len()].into();
+        let mut day = Self { layout, tracks: Tracks::new(layout), moves: Vec::new(), moves_of };
+        let windows = Windows::new(layout);
+        for (route, _) in layout.trains() {
+            let first = day.moves.len();
+            day.add_moves(route, &windows);
+            day.moves_of[route] = first..day.moves.len();
+            day.share_out_times(route);
+        }
+        day
+    }
+
+    fn add_moves(&mut self, route: RouteId, windows: &Windows) {
+        let layout = self.layout;
+        let mut unseen = layout.routes[route].stages.iter().peekable();
+        let (mut furthest, mut from) = (None, None);
+        for to in layout.unhindered(route).map(|(stage, ..)| Some(stage)).chain([None]) {
+            // Stages are numbered along the way, so a path past a cell shows as a link to a higher number elsewhere.
+            let is_beside =
+                |stage: StageId| to.is_some_and(|to| layout.stages[stage].cell == layout.stages[to].cell);
+            while let Some(earlier) =
+                unseen.next_if(|stage| Some(*stage) < to && (!is_beside(*stage) || Some(*stage) <= from))
+            {
+                furthest = furthest.max(layout.stages[earlier].next.last().copied());
+            }
+            let window = match to {
+                Some(to) => windows.enters[to],
+                None => windows.leaves[from.expect("a train has a stage")],
+            };
+            let call = |stage: Option<StageId>| layout.call_at(stage?).filter(|call| call.is_binding);
+            let listed = call(from).map(|call| call.departure).or(call(to).map(|call| call.arrival));
+            self.moves.push(PlannedMove {
+                route,
+                to,
+                is_forced: furthest.is_none_or(is_beside),
+                earliest: window.earliest,
+                latest: window.latest,
+                written: listed.unwrap_or_default().as_minutes(),
+                is_listed: listed.is_some(),
+            });
+            from = to;
+        }
+    }
+
+    fn share_out_times(&mut self, route: RouteId) {
+        let listed: Vec<usize> =
+            self.moves_of[route].clone().filter(|index| self.moves[*index].is_listed).collect();
+        for &[first, last] in listed.array_windows() {
+            let needed: f64 = (first..last).map(|index| self.minutes_after(index)).sum();
+            let given = self.moves[last].written - self.moves[first].written;
+            for index in first + 1..last {
+                let share = if needed > 0.0 { self.minutes_after(index - 1) / needed } else { 0.0 };
+                self.moves[index].written = self.moves[index - 1].written + share * given;
+            }
+        }
+    }
+
+    /// A train that leaves late may still keep its later times, which is no problem. But no plan should count on it.
+    pub fn keep_departures(&mut self) {
+        for index in 1..self.moves.len() {
+            let (from, step) = (self.moves[index - 1].to, self.moves[index]);
+            if step.is_listed && from.and_then(|from| self.layout.call_at(from)).is_some() {
+                self.moves[index].latest = step.latest.min(step.written).max(step.earliest);
+            }
+        }
+    }
+
+    /// What the train needs until its next move.
+    pub fn minutes_after(&self, index: usize) -> f64 {
+        self.moves[index].to.map_or(0.0, |stage| self.layout.stages[stage].minutes)
+    }
+
+    pub fn separation(&self) -> f64 {
+        self.layout.scenario.separation.as_minutes()
+    }
+
+    /// The stage that a stay begins in.
+    pub fn stage_of(&self, stay: Stay) -> StageId {
+        self.moves[stay.enters].to.expect("a stay begins with a move into a stage")
+    }
+
+    pub fn route_of(&self, stay: Stay) -> RouteId {
+        self.moves[stay.enters].route
+    }
+
+    /// Each train's in turn, in its running order.
+    pub fn stays(&self) -> impl Iterator<Item = Stay> + '_ {
+        (0..self.moves.len()).filter_map(|index| self.stay_from(index))
+    }
+
+    /// The stay that a move begins, unless its train has kept that resource.
+    pub fn stay_from(&self, enters: usize) -> Option<Stay> {
+        let map = &self.layout.map;
+        let resource = map.stand(self.moves[enters].to?).resource;
+        if enters > 0 && map.holds(self.moves[enters - 1].to, resource) {
+            return None;
+        }
+        let leaves = (enters..self.moves.len()).find(|index| !map.holds(self.moves[*index].to, resource))?;
+        Some(Stay { resource, enters, leaves })
+    }
+
+    /// The minutes that are lacking for one train to be clear before the other has to come in.
+    pub fn lack(&self, leader: Stay, follower: Stay) -> f64 {
+        self.moves[leader.leaves].earliest + self.separation() - self.moves[follower.enters].latest
+    }
+}

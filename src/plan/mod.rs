@@ -1,0 +1,69 @@
+//! A timetable with no chance in it: when each move may be made, what conflicts, and in which order trains go.
+
+mod day;
+mod fit;
+mod instant;
+mod meets;
+mod order;
+mod problems;
+#[cfg(test)]
+mod tests;
+mod timing;
+mod tracks;
+mod windows;
+
+pub(crate) use fit::{Clash, Fit, RowTimes, Trouble};
+pub(crate) use meets::{Meet, Passing};
+pub(crate) use order::{Order, Sequence};
+pub(crate) use problems::{Kind, MOST_PROBLEMS, Problem};
+pub(crate) use tracks::{TrackId, Tracks};
+pub(crate) use windows::Windows;
+
+use crate::rail::{Layout, PerRoute};
+
+/// In minutes. Tables give times to the second, and times within a millisecond are equal.
+pub(crate) const MILLISECOND: f64 = 1.0 / 60_000.0;
+
+/// Whether a timetable fits its line.
+pub(crate) struct Check {
+    /// In order of time.
+    pub problems: Vec<Problem>,
+    pub meets: Vec<Meet>,
+    /// Each train's stations in turn.
+    pub passings: PerRoute<Vec<Passing>>,
+}
+
+impl Check {
+    pub fn of(layout: &Layout) -> Self {
+        let mut day = day::Day::new(layout);
+        let problems = day.problems();
+        day.keep_departures();
+        day.settle_times(|_, _| {});
+        Self {
+            problems,
+            meets: day.meets(),
+            passings: layout.routes.keys().map(|route| day.passings(route)).collect(),
+        }
+    }
+}
+
+pub(crate) fn problems(layout: &Layout) -> Vec<Problem> {
+    day::Day::new(layout).problems()
+}
+
+/// The positions of the closures that are in force at no time at which a train may be in their section.
+pub(crate) fn idle_closures(layout: &Layout) -> Vec<usize> {
+    let (scenario, windows) = (&layout.scenario, Windows::new(layout));
+    let touches_a_train = |closure: &crate::rail::Closure| {
+        let times = scenario.times_of(closure);
+        let own = layout
+            .resources
+            .iter()
+            .filter(|resource| scenario.sections[resource.section].name == closure.section);
+        own.flat_map(|resource| &resource.stages).any(|stage| {
+            let (enters, leaves) = (windows.enters[*stage], windows.leaves[*stage]);
+            times.next(enters.earliest).is_some_and(|(start, _)| start <= leaves.latest)
+        })
+    };
+    (0..scenario.closures.len()).filter(|index| !touches_a_train(&scenario.closures[*index])).collect()
+}
