@@ -1,0 +1,98 @@
+//! Keeps trains in the timetable's order: always, or only while they are on time.
+
+use super::situation::Situation;
+use super::ways::Ways;
+use crate::plan::{MILLISECOND, Order};
+use crate::rail::{Dispatch, Move, ResourceId, RouteId, StageId};
+
+/// A train is on time until this long after its planned time, so that a whole instant's moves come first.
+const GRACE: f64 = 3.0 * MILLISECOND;
+
+/// How far a timetabled train has come.
+#[derive(Clone, Copy)]
+pub(super) struct Progress {
+    /// Its last stage so far.
+    pub stage: Option<StageId>,
+    /// Until when it is on time without another move. For one that cannot make that, it is long past.
+    pub on_time_until: f64,
+    /// When it reached its last station.
+    pub arrived: f64,
+}
+
+impl Progress {
+    pub fn new(ways: &Ways, route: RouteId, stage: Option<StageId>, ready: f64) -> Self {
+        let planned =
+            ways.order.as_deref().and_then(|order| order.turns[planned_after(order, ways, route, stage)?]);
+        let on_time_until = planned.map(|turn| turn.time + GRACE).filter(|until| ready <= *until);
+        Self { stage, on_time_until: on_time_until.unwrap_or(f64::MIN), arrived: f64::INFINITY }
+    }
+}
+
+/// Why a train may not yet make a move, and until when at most.
+#[derive(Clone, Copy)]
+pub(super) struct OutOfTurn {
+    /// None if the plan has the train on another track.
+    pub awaited: Option<RouteId>,
+    pub resource: ResourceId,
+    pub until: f64,
+}
+
+#[inline]
+fn planned_after(order: &Order, ways: &Ways, route: RouteId, stage: Option<StageId>) -> Option<StageId> {
+    ways.onward(route, stage).iter().copied().find(|next| order.turns[*next].is_some())
+}
+
+impl Situation {
+    #[inline]
+    pub fn is_on_time(&self, route: RouteId, now: f64) -> bool {
+        now < self.progress[route].on_time_until
+    }
+
+    /// Whether a train is on time, and has a plan ahead of it that works.
+    #[inline]
+    pub fn keeps_to_plan(&self, ways: &Ways, route: RouteId, now: f64) -> bool {
+        let is_firm = |order: &Order| {
+            let next = planned_after(order, ways, route, self.progress[route].stage);
+            next.and_then(|next| order.turns[next]).is_some_and(|turn| turn.is_firm)
+        };
+        self.is_on_time(route, now) && ways.order.as_deref().is_some_and(is_firm)
+    }
+
+    #[inline]
+    pub fn out_of_turn(&self, ways: &Ways, route: RouteId, step: Move, now: f64) -> Option<OutOfTurn> {
+        let (layout, order, to) = (&*ways.layout, ways.order.as_deref()?, step.to?);
+        let is_strict = layout.scenario.dispatch == Dispatch::PlannedOrder;
+        if !is_strict && !self.keeps_to_plan(ways, route, now) {
+            return None;
+        }
+        let resource = layout.map.stand(to).resource;
+        let own_until = if is_strict { f64::INFINITY } else { self.progress[route].on_time_until };
+        let Some(turn) = order.turns[to] else {
+            return Some(OutOfTurn { awaited: None, resource, until: own_until });
+        };
+        let still_to_come = |stage: &StageId| {
+            Some(layout.stages[*stage].route).filter(|other| self.progress[*other].stage < Some(*stage))
+        };
+        let ahead = &order.queues[resource][..turn.place? as usize];
+        if is_strict {
+            let is_limited = step.from.is_none() && crate::rail::given_limit(ways.limit).is_some();
+            let starts_before =
+                is_limited.then(|| order.starts.iter().take_while(|start| **start != to).last()).flatten();
+            let awaited = ahead.last().into_iter().chain(starts_before).find_map(still_to_come)?;
+            return Some(OutOfTurn { awaited: Some(awaited), resource, until: own_until });
+        }
+
+        // It may go early as long as it leaves a track for each train that is to come before it.
+        let in_time = ahead
+            .iter()
+            .rev()
+            .take_while(|stage| order.turns[**stage].is_some_and(|turn| now < turn.time + GRACE));
+        let expected = in_time.filter_map(still_to_come).filter(|other| self.is_on_time(*other, now));
+        let until = |other: &RouteId| self.progress[*other].on_time_until;
+        let awaited = expected.clone().min_by(|a, b| until(a).total_cmp(&until(b)))?;
+        let clearing = self.clearing_for(route, resource, now);
+        let is_needed = expected.count() + clearing.clone().count() >= self.free[resource] as usize;
+        let until = clearing.fold(until(&awaited).min(own_until), f64::min);
+        is_needed.then_some(OutOfTurn { awaited: Some(awaited), resource, until })
+    }
+}

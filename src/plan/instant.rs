@@ -1,0 +1,90 @@
+//! Orders the moves that are planned for one instant, since one may need the track that another frees.
+
+use super::MILLISECOND;
+use super::day::Day;
+use crate::rail::{Move, PerResource};
+
+/// Rounding must not order two times that are the same.
+pub(super) fn ticks(minutes: f64) -> i64 {
+    (minutes / MILLISECOND).round() as i64
+}
+
+struct Instant<'a> {
+    day: &'a Day<'a>,
+    /// Below zero where the plan has a conflict.
+    free: PerResource<i64>,
+    made: Vec<usize>,
+    tries_left: u32,
+}
+
+impl Instant<'_> {
+    fn step(&self, index: usize) -> Move {
+        let moves = &self.day.moves;
+        Move { from: index.checked_sub(1).and_then(|before| moves[before].to), to: moves[index].to }
+    }
+
+    fn shift(&mut self, step: Move) {
+        let map = &self.day.layout.map;
+        map.takes(step).for_each(|taken| self.free[taken] -= 1);
+        map.frees(step).for_each(|freed| self.free[freed] += 1);
+    }
+
+    /// Makes all these moves, which are in rising order, or else none.
+    fn make_all(&mut self, open: &[usize]) -> bool {
+        let map = &self.day.layout.map;
+        let wanted = |resource| {
+            open.iter().filter(|index| map.takes(self.step(**index)).any(|taken| taken == resource)).count()
+        };
+        let mut choices = Vec::new();
+        for (position, &index) in open.iter().enumerate() {
+            let step = self.step(index);
+            if step.from.is_some() && position > 0 && open[position - 1] + 1 == index {
+                continue;
+            }
+            if map.takes(step).all(|taken| self.free[taken] >= wanted(taken) as i64) {
+                choices = vec![position];
+                break;
+            }
+            choices.extend(map.takes(step).all(|taken| self.free[taken] > 0).then_some(position));
+        }
+        for position in choices {
+            let Some(tries_left) = self.tries_left.checked_sub(1) else { return false };
+            self.tries_left = tries_left;
+            let step = self.step(open[position]);
+            self.shift(step);
+            self.made.push(open[position]);
+            if self.make_all(&[&open[..position], &open[position + 1..]].concat()) {
+                return true;
+            }
+            self.made.pop();
+            self.shift(step.reversed());
+        }
+        open.is_empty()
+    }
+}
+
+impl Day<'_> {
+    /// Per move, its number in the order of the planned times.
+    pub fn numbers(&self) -> Vec<usize> {
+        /// More moves than this at one instant are a jam, in which no order helps.
+        const MOST_AT_ONCE: usize = 400;
+        let mut by_time: Vec<usize> = (0..self.moves.len()).collect();
+        by_time.sort_by_cached_key(|index| ticks(self.moves[*index].latest));
+        let free = self.layout.map.capacities.iter().map(|capacity| i64::from(*capacity)).collect();
+        let mut instant = Instant { day: self, free, made: Vec::new(), tries_left: 0 };
+        for group in by_time.chunk_by(|a, b| ticks(self.moves[*a].latest) == ticks(self.moves[*b].latest)) {
+            instant.tries_left = 4 * group.len() as u32 + 16;
+            if !(2..=MOST_AT_ONCE).contains(&group.len()) || !instant.make_all(group) {
+                for &index in group {
+                    instant.shift(instant.step(index));
+                    instant.made.push(index);
+                }
+            }
+        }
+        let mut numbers = vec![0; self.moves.len()];
+        for (number, index) in instant.made.into_iter().enumerate() {
+            numbers[index] = number;
+        }
+        numbers
+    }
+}
