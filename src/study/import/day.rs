@@ -1,0 +1,168 @@
+//! Which of a feed's trips run in one day, and which of them are one train.
+
+use jiff::civil::Date;
+use rustc_hash::FxHashMap;
+
+use super::graph::Graph;
+use super::journeys::{Journey, Router};
+use crate::Result;
+use crate::format::cells::clock::as_clock;
+use crate::format::feeds::{Network, Stop, Trip};
+use crate::net::Time;
+use crate::rail::DAY;
+use crate::words::{count, list};
+
+/// In minutes after midnight.
+const DAY_STARTS: f64 = 180.0;
+const MOST_NAMED: usize = 5;
+
+/// A trip on one of its service days.
+struct Working<'a> {
+    number: u32,
+    trip: &'a Trip,
+    day: i32,
+    /// Where the trip runs at a headway, this one's start.
+    start: Option<f64>,
+    stops: Vec<Stop>,
+}
+
+/// The trains that use the line in or around the day. A bad row refuses the feed only if `is_strict` and it is on the line.
+pub(super) fn journeys(
+    feed: &Network,
+    date: Date,
+    line: &Graph,
+    router: &mut Router,
+    is_strict: bool,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Journey>> {
+    let (mut workings, mut broken, mut faulty) = (Vec::new(), Vec::new(), Vec::new());
+    for (number, stops) in feed.journeys() {
+        let trip = &feed.trips[number as usize];
+        match stops {
+            Ok(stops) if trip.days().next().is_some() && router.uses_the_line(&stops) => {
+                add_workings(feed, number, &stops, &mut workings)
+            }
+            Ok(_) => {}
+            Err(stations) => {
+                let on_the_line =
+                    stations.iter().filter(|station| !line.links[**station as usize].is_empty()).count();
+                let matters = on_the_line >= 2 && trip.days().any(|day| day == 0);
+                match feed.faults.get(&number) {
+                    Some(fault) if matters && is_strict => {
+                        return Err(crate::Error::Input(fault.to_string()));
+                    }
+                    Some(fault) => faulty.push(fault),
+                    None if matters => broken.push(format!("\"{}\"", trip.id)),
+                    None => {}
+                }
+            }
+        }
+    }
+    if let Some(first) =
+        faulty.first().copied().or(feed.faults.values().min_by_key(|fault| fault.to_string()))
+    {
+        warnings
+            .push(format!("left out {} with a bad row, such as {first}", count(feed.faults.len(), "trip")));
+    }
+    if let Some((calls, first)) = &feed.stray_calls {
+        let calls = count(*calls, "call");
+        warnings.push(format!("left out {calls} at stops that are not in stops.txt, such as {first}; add them there if they matter"));
+    }
+    if !broken.is_empty() {
+        let names = list(broken.iter().take(MOST_NAMED), "and");
+        warnings.push(format!(
+            "left out {} whose times are missing or go backwards, such as {names}",
+            count(broken.len(), "trip")
+        ));
+    }
+    workings.sort_by(|a, b| a.stops[0].departure.total_cmp(&b.stops[0].departure));
+    Ok(joined(feed, date, &workings))
+}
+
+fn add_workings<'a>(feed: &'a Network, number: u32, stops: &[Stop], workings: &mut Vec<Working<'a>>) {
+    let (trip, first, last) = (&feed.trips[number as usize], stops[0], stops[stops.len() - 1]);
+    let starts: Vec<Option<f64>> =
+        feed.starts.get(&number).map_or(vec![None], |starts| starts.iter().copied().map(Some).collect());
+    for (day, start) in trip.days().flat_map(|day| starts.iter().map(move |start| (day, *start))) {
+        let shift = f64::from(day) * DAY + start.map_or(0.0, |start| start - first.departure);
+        if last.departure + shift > DAY_STARTS && first.arrival + shift < DAY_STARTS + DAY {
+            let shifted = |stop: &Stop| Stop {
+                arrival: stop.arrival + shift,
+                departure: stop.departure + shift,
+                ..*stop
+            };
+            workings.push(Working { number, trip, day, start, stops: stops.iter().map(shifted).collect() });
+        }
+    }
+}
+
+/// Trips of one block, or with a transfer between them, are one train if it runs on at once, and else share their stock.
+fn joined(feed: &Network, date: Date, workings: &[Working]) -> Vec<Journey> {
+    const LONGEST_STOP: f64 = 2.0;
+    let mut namesakes: FxHashMap<(i32, &str), Vec<u32>> = FxHashMap::default();
+    for working in workings {
+        namesakes.entry((working.day, &working.trip.short_name)).or_default().push(working.number);
+    }
+    let name = |Working { number, trip, day, start, .. }: &Working| {
+        let is_own = namesakes[&(*day, &*trip.short_name)].iter().all(|other| other == number);
+        let mut name =
+            if is_own && !trip.short_name.is_empty() { &trip.short_name } else { &trip.id }.to_string();
+        name.extend(start.map(|start| format!(" at {}", as_clock(Time(start)))));
+        name.extend(
+            (*day != 0).then(|| format!(" of {}", date.saturating_add(jiff::Span::new().days(*day)))),
+        );
+        name
+    };
+    let (mut journeys, mut of_block, mut awaited) =
+        (Vec::<Journey>::new(), FxHashMap::default(), FxHashMap::default());
+    for working in workings {
+        let (first, block) = (working.stops[0], (working.day, &*working.trip.block));
+        let leads_here = |earlier: &usize| {
+            journeys[*earlier]
+                .stops
+                .last()
+                .is_some_and(|last| last.station == first.station && last.arrival <= first.departure)
+        };
+        let by_block = of_block.get(&block).filter(|_| !block.1.is_empty() && working.start.is_none());
+        let earlier: Option<usize> =
+            awaited.get(&(working.day, working.number)).or(by_block).copied().filter(leads_here);
+        let number =
+            match earlier.filter(|earlier| first.departure - journeys[*earlier].ends() <= LONGEST_STOP) {
+                Some(earlier) => {
+                    let stops = &mut journeys[earlier].stops;
+                    let last = stops.len() - 1;
+                    stops[last] = Stop { departure: first.departure, stops: true, ..stops[last] };
+                    stops.extend(&working.stops[1..]);
+                    earlier
+                }
+                None => {
+                    let (number, stops) = (journeys.len(), working.stops.clone());
+                    journeys.push(Journey {
+                        name: name(working),
+                        number,
+                        stops,
+                        formed_from: earlier,
+                        listed: None,
+                    });
+                    number
+                }
+            };
+        of_block.insert(block, number);
+        awaited.extend(feed.continued.get(&working.number).map(|next| ((working.day, *next), number)));
+    }
+    journeys
+}
+
+/// The part of a piece that belongs to the day. One that is on the line when the day starts begins at its last station before.
+pub(super) fn within_the_day(mut piece: Journey) -> Option<Journey> {
+    if piece.ends() <= DAY_STARTS || piece.starts() >= DAY_STARTS + DAY {
+        return None;
+    }
+    let passed = piece.stops.iter().rposition(|stop| stop.departure <= DAY_STARTS).unwrap_or(0);
+    // A stop table has no times before its first midnight.
+    let first = passed + usize::from(piece.stops[passed].departure < 0.0);
+    piece.stops.drain(..first);
+    piece.stops[0].arrival = piece.stops[0].arrival.max(0.0);
+    piece.formed_from = piece.formed_from.filter(|_| first == 0);
+    (piece.stops.len() > 1).then_some(piece)
+}
