@@ -1,0 +1,59 @@
+//! Sentences on an imported railway.
+
+use crate::rail::{Kind, Scenario};
+use crate::study::import::Imported;
+use crate::words::{count, list};
+
+const MISSING_LOOPS: &str = "Loops that no train needs are missing, so recovery from delay looks worse than it is, and `improve` may propose what exists.";
+
+pub(crate) fn import(imported: &Imported) -> Vec<String> {
+    let scenario = &imported.layout.scenario;
+    let of_kind = |kind: Kind| scenario.sections.iter().filter(move |section| section.kind == kind);
+    let minutes = |kind: Kind| {
+        of_kind(kind).map(|section| section.time.as_minutes()).fold(0.0, |sum, minutes| sum + minutes)
+    };
+    let kinds = [Kind::Single, Kind::Double, Kind::Multiple];
+    let whole: f64 = kinds.into_iter().map(minutes).sum();
+    let shares = kinds
+        .into_iter()
+        .filter(|kind| minutes(*kind) > 0.0)
+        .map(|kind| format!("{:.0}% {kind}", 100.0 * minutes(kind) / whole));
+    let blocks = scenario.sections.iter().filter(|section| section.blocks > 1).count();
+    let additions = [
+        (imported.loops > 0).then(|| format!("{} at which no train calls", count(imported.loops, "loop"))),
+        (blocks > 0).then(|| format!("blocks on {}", count(blocks, "track"))),
+    ];
+    let additions = list(additions.into_iter().flatten(), "and");
+    let mut sentences = vec![
+        format!(
+            "{}: {} and {}.",
+            scenario.name,
+            count(of_kind(Kind::Station).count() - imported.loops, "station"),
+            count(scenario.trains().len(), "train")
+        ),
+        format!(
+            "The least track on which they run is {}{}.",
+            list(shares, "and"),
+            if additions.is_empty() { additions } else { format!(", with {additions}") }
+        ),
+        format!(
+            "As planned, {:.0}% of them are on time, and the mean delay is {:.1} min.",
+            100.0 * imported.on_time,
+            imported.delay_min
+        ),
+    ];
+    if !imported.coupled.is_empty() {
+        let (trips, names) =
+            (count(imported.coupled.len(), "trip"), list(imported.coupled.iter().take(3), "and"));
+        sentences.push(format!(
+            "Trips with the same times run as one coupled train. That cuts or drops {trips}, such as {names}."
+        ));
+    }
+    sentences.extend(guessed(scenario));
+    sentences
+}
+
+/// For a study that goes by the tracks.
+pub(crate) fn guessed(scenario: &Scenario) -> Option<String> {
+    scenario.is_guessed().then(|| format!("The tracks are guessed from the timetable. {MISSING_LOOPS}"))
+}

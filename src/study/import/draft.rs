@@ -1,0 +1,173 @@
+//! A railway whose tracks are still being inferred, and the scenario that it stands for.
+
+use std::collections::HashSet;
+
+use rustc_hash::FxHashMap;
+
+use super::journeys::Journey;
+use super::link::Link;
+use crate::format::feeds::Stop;
+use crate::format::scenarios::KnownSection;
+use crate::net::Time;
+use crate::rail::{Call, Kind, Scenario, Section, Timetable, Train};
+
+pub(super) const MOST_TRACKS: u32 = 100;
+
+#[derive(Clone)]
+pub(super) struct Draft<'a> {
+    /// Each station's name and what is known of it, from left to right. The journeys' stops count these.
+    pub stations: &'a [(String, KnownSection)],
+    /// By their right ends.
+    pub links: Vec<Link>,
+    pub journeys: &'a [Journey],
+    /// Per journey and leg, the least minutes in which it could be run.
+    pub quickest: &'a [Vec<f64>],
+}
+
+/// What a section of the scenario stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Origin {
+    Station(usize),
+    /// A link, and the number of its part.
+    Track(usize, usize),
+    Loop(usize),
+}
+
+/// A name that no other has, and that is not too long.
+pub(super) fn unique(wanted: &str, taken: &mut HashSet<String>) -> String {
+    const LONGEST: usize = 180;
+    let wanted: String = wanted.trim().chars().filter(|letter| !letter.is_control()).take(LONGEST).collect();
+    let names = std::iter::once(wanted.clone())
+        .chain((2..).map(|number| format!("{wanted} ({number})").trim().to_owned()));
+    names.into_iter().find(|name| !name.is_empty() && taken.insert(name.clone())).unwrap_or_default()
+}
+
+impl Draft<'_> {
+    /// Stations have tracks to spare and take no time, and trains may run at their quickest.
+    pub fn scenario(&self) -> (Scenario, Vec<Origin>) {
+        let mut taken: HashSet<String> = self.stations.iter().map(|(name, _)| name.clone()).collect();
+        let (mut sections, mut origins) = (Vec::<Section>::new(), Vec::new());
+        let mut loop_names = vec![Vec::new(); self.links.len()];
+        let mut links = self.links.iter().enumerate().peekable();
+        for (index, (name, known)) in self.stations.iter().enumerate() {
+            let mut lefts = Vec::new();
+            while let Some((number, link)) = links.next_if(|(_, link)| link.ends[1] == index) {
+                let mut left = self.stations[link.ends[0]].0.clone();
+                let (whole, parts) = (format!("{left}-{name}"), link.parts());
+                for (part, &(from, to)) in parts.iter().enumerate() {
+                    let wanted =
+                        if parts.len() == 1 { whole.clone() } else { format!("{whole} {}", part + 1) };
+                    let minutes = (100.0 * link.minutes * (to - from)).round().max(1.0) / 100.0;
+                    let mut track = Section::new(unique(&wanted, &mut taken), link.kind, Time(minutes));
+                    track.blocks = link.known.blocks.unwrap_or(2 * link.cells((from, to)) - 1);
+                    track.tracks = if link.kind == Kind::Multiple {
+                        link.known.tracks.unwrap_or(MOST_TRACKS)
+                    } else {
+                        1
+                    };
+                    track.follows = Some(vec![std::mem::replace(&mut left, track.name.clone())]);
+                    sections.push(track);
+                    origins.push(Origin::Track(number, part));
+                    if part + 1 < parts.len() {
+                        let wanted = if parts.len() == 2 {
+                            format!("{whole} loop")
+                        } else {
+                            format!("{whole} loop {}", part + 1)
+                        };
+                        left = unique(&wanted, &mut taken);
+                        loop_names[number].push(left.clone());
+                        sections.push(Section::station(&left, MOST_TRACKS, Time::ZERO));
+                        origins.push(Origin::Loop(number));
+                    }
+                }
+                lefts.push(left);
+            }
+            let station = Section::station(name, known.tracks.unwrap_or(MOST_TRACKS), Time::ZERO);
+            sections.push(Section { follows: Some(lefts), loop_length: known.loop_length, ..station });
+            origins.push(Origin::Station(index));
+        }
+        let mut scenario = Scenario::new("import", sections);
+        scenario.timetable = Some(Timetable { trains: self.trains(&loop_names).into() });
+        (scenario, origins)
+    }
+
+    fn trains(&self, loop_names: &[Vec<String>]) -> Vec<Train> {
+        let by_ends: FxHashMap<[usize; 2], usize> =
+            self.links.iter().map(|link| link.ends).zip(0..).collect();
+        let mut trains = Vec::new();
+        for (journey, quickest) in self.journeys.iter().zip(self.quickest) {
+            let mut calls = Vec::new();
+            for (index, stop) in journey.stops.iter().enumerate() {
+                let is_end = index == 0 || index + 1 == journey.stops.len();
+                calls.push(Call {
+                    is_binding: stop.is_published || is_end,
+                    ..call(&self.stations[stop.station as usize].0, stop)
+                });
+                let Some(next) = journey.stops.get(index + 1) else { break };
+                let [from, to] = [stop.station as usize, next.station as usize];
+                let link = by_ends[&[from.min(to), from.max(to)]];
+                let mut shares: Vec<f64> =
+                    self.links[link].parts().iter().map(|(left, right)| right - left).collect();
+                let mut names: Vec<&String> = loop_names[link].iter().collect();
+                if from > to {
+                    shares.reverse();
+                    names.reverse();
+                }
+                let mut passes = stop.departure;
+                for (part, share) in shares.into_iter().enumerate() {
+                    let last = calls.len() - 1;
+                    calls[last].run = Some(Time(share * quickest[index]));
+                    passes += share * (next.arrival - stop.departure);
+                    calls.extend(names.get(part).map(|name| call(name, &Stop::passing(0, passes))));
+                }
+            }
+            trains.push(train(
+                journey,
+                calls,
+                journey.formed_from.map(|earlier| self.journeys[earlier].name.clone()),
+            ));
+        }
+        trains
+    }
+}
+
+fn call(station: &str, stop: &Stop) -> Call {
+    Call {
+        station: station.to_owned(),
+        arrival: Time(stop.arrival),
+        departure: Time(stop.departure),
+        stops: stop.stops,
+        is_binding: stop.is_published,
+        dwell: Some(Time(stop.dwell.unwrap_or((stop.departure - stop.arrival).min(1.0)))),
+        run: None,
+        weight: None,
+    }
+}
+
+fn train(journey: &Journey, mut calls: Vec<Call>, formed_from: Option<String>) -> Train {
+    let name = journey.name.clone();
+    let Some(listed) = &journey.listed else {
+        return Train {
+            name,
+            calls,
+            priority: 0,
+            weight: None,
+            time_factor: 1.0,
+            late_share: None,
+            late_mean: None,
+            length: None,
+            formed_from,
+        };
+    };
+    if listed.calls.iter().any(|row| row.weight.is_some()) {
+        for call in &mut calls {
+            // A station that is only passed costs nothing, as it did while it was not listed.
+            let row = listed
+                .calls
+                .iter()
+                .find(|row| row.station == call.station && row.departure == call.departure);
+            call.weight = row.map_or(Some(0.0), |row| row.weight.or(listed.weight));
+        }
+    }
+    Train { name, calls, formed_from, ..listed.clone() }
+}

@@ -1,0 +1,194 @@
+//! From a feed or a stop table to the least railway on which its trains run on time.
+
+mod day;
+mod draft;
+mod graph;
+mod infer;
+mod journeys;
+mod link;
+mod peaks;
+mod railway;
+mod selection;
+mod survey;
+
+use std::collections::BTreeMap;
+
+use graph::Graph;
+use jiff::civil::Date;
+use journeys::{Journey, Router, uncouple};
+use survey::Survey;
+
+use crate::Result;
+use crate::error::refuse;
+use crate::format::feeds::{Network, Station, Stop, find_station};
+use crate::format::scenarios::Known;
+use crate::net::Time;
+use crate::rail::{Layout, Train};
+use crate::runs::Progress;
+use crate::words::{count, list};
+
+#[derive(Default)]
+pub(crate) struct Import {
+    /// Two ends of a line, or more of a network. With none, everything is taken.
+    pub between: Vec<String>,
+    pub via: Vec<String>,
+    pub known: Known,
+}
+
+pub(crate) struct Imported {
+    pub layout: Layout,
+    /// As planned.
+    pub on_time: f64,
+    pub delay_min: f64,
+    /// The trips that run coupled to another, and the loops at which no train calls.
+    pub coupled: Vec<String>,
+    pub loops: usize,
+    pub warnings: Vec<String>,
+}
+
+/// The part of a network that is asked for.
+struct Selection<'a> {
+    graph: Graph<'a>,
+    first: Option<u32>,
+    title: Option<String>,
+    warnings: Vec<String>,
+}
+
+impl Import {
+    fn select<'a>(&self, network: &Graph<'a>) -> Result<Selection<'a>> {
+        let served = network.served();
+        let find = |names: &[String]| {
+            names
+                .iter()
+                .map(|name| find_station(network.stations, &served, name))
+                .collect::<Result<Vec<u32>>>()
+        };
+        let (ends, via) = (find(&self.between)?, find(&self.via)?);
+        let opening = crate::words::shared_opening(
+            served.iter().map(|station| network.stations[*station as usize].name.as_str()),
+        );
+        let name = |station: &u32| &network.stations[*station as usize].name[opening.len()..];
+        let mut warnings = Vec::new();
+        let (graph, title) = match ends[..] {
+            [from, to] => {
+                let line = network.line(&[&[from], &via[..], &[to]].concat())?;
+                if let Some(other) = network.rival_of(&line, from, to).filter(|_| via.is_empty()) {
+                    let other = name(&other);
+                    warnings.push(format!("another railway joins these stations, by {other}, and is left out; to take it, add --via \"{other}\""));
+                }
+                (line, Some(format!("{} to {}", name(&from), name(&to))))
+            }
+            _ if !via.is_empty() => refuse!(
+                "--via chooses a line between two stations; give just two with --between, or name this one there too"
+            ),
+            [] => (network.clone(), None),
+            _ => (network.joining(&ends)?, Some(list(ends.iter().map(name), "and"))),
+        };
+        Ok(Selection { graph, first: ends.first().copied(), title, warnings })
+    }
+
+    pub fn of_feed(
+        &self,
+        feed: &Network,
+        date: Date,
+        name: &str,
+        progress: &dyn Progress,
+    ) -> Result<Imported> {
+        let mut survey = Survey::default();
+        feed.journeys().filter_map(|(_, stops)| stops.ok()).for_each(|stops| survey.add(&stops));
+        let network = survey.graph(&feed.stations);
+        let mut selection = self.select(&network).map_err(|error| error.at(&feed.name))?;
+        let (line, warnings) = (&selection.graph, &mut selection.warnings);
+        let mut router = Router::new(&network, line);
+        let (journeys, mut coupled) =
+            uncouple(day::journeys(feed, date, line, &mut router, !self.between.is_empty(), warnings)?);
+        let pieces: Vec<Journey> =
+            journeys.iter().flat_map(|journey| router.cut(journey)).filter_map(day::within_the_day).collect();
+        if pieces.is_empty() {
+            let place = selection.title.map_or(String::new(), |title| format!(" on {title}"));
+            refuse!(
+                "{}: on {date} no train runs{place}, so perhaps buses replace them; try another --date",
+                feed.name
+            );
+        }
+        let mut others: BTreeMap<u32, u32> = BTreeMap::new();
+        for (kind, _) in feed.others.iter().filter(|(_, station)| !line.links[*station as usize].is_empty()) {
+            *others.entry(*kind).or_default() += 1;
+        }
+        for (kind, stations) in others.into_iter().filter(|(_, stations)| *stations >= 2) {
+            warnings.push(format!(
+                "trams or other rail vehicles of route_type {kind} call at {} here, and are left out; if they share the tracks, add --route-types {kind}",
+                count(stations, "station")
+            ));
+        }
+        coupled.dedup();
+        let note = format!("The trains of {date}, from a GTFS feed.");
+        self.railway(selection, pieces, coupled, name, note, progress)
+    }
+
+    pub fn of_trains(&self, trains: &[Train], name: &str, progress: &dyn Progress) -> Result<Imported> {
+        let (mut stations, mut numbers, mut journeys, mut survey) =
+            (Vec::new(), BTreeMap::new(), Vec::new(), Survey::default());
+        let positions: BTreeMap<&str, usize> =
+            trains.iter().map(|train| train.name.as_str()).zip(0..).collect();
+        for (number, train) in trains.iter().enumerate().filter(|(_, train)| train.calls.len() > 1) {
+            let mut stops = Vec::new();
+            for call in &train.calls {
+                let station = *numbers.entry(&call.station).or_insert_with(|| {
+                    stations.push(Station {
+                        id: call.station.clone(),
+                        name: call.station.clone(),
+                        position: None,
+                    });
+                    stations.len() as u32 - 1
+                });
+                let [dwell, run] = [call.dwell, call.run].map(|time| time.map(Time::as_minutes));
+                let (arrival, departure) = (call.arrival.as_minutes(), call.departure.as_minutes());
+                stops.push(Stop {
+                    station,
+                    arrival,
+                    departure,
+                    stops: call.stops,
+                    is_published: true,
+                    dwell,
+                    run,
+                });
+            }
+            survey.add(&stops);
+            let formed_from = train.formed_from.as_deref().and_then(|name| positions.get(name).copied());
+            journeys.push(Journey {
+                name: train.name.clone(),
+                number,
+                stops,
+                formed_from,
+                listed: Some(train.clone()),
+            });
+        }
+        if journeys.is_empty() {
+            refuse!(
+                "{name}: no train has two rows, so nothing shows where the tracks are; give each train's stations"
+            );
+        }
+        let has_digit = |name: &str| name.contains(|letter: char| letter.is_ascii_digit());
+        let has_long_names = trains.iter().all(|train| !has_digit(&train.name) && train.name.len() > 3);
+        if has_long_names && stations.iter().all(|station| has_digit(&station.name)) {
+            refuse!(
+                "{name}: \"{}\" is read as a train and \"{}\" as a station, so the table seems to lie sideways; give each train a column",
+                trains[0].name,
+                stations[0].name
+            );
+        }
+        let network = survey.graph(&stations);
+        let mut selection = self.select(&network)?;
+        if journeys.len() < trains.len() {
+            selection.warnings.push(format!(
+                "left out {} with one row only",
+                count(trains.len() - journeys.len(), "train")
+            ));
+        }
+        let (journeys, coupled) = uncouple(journeys);
+        let mut router = Router::new(&network, &selection.graph);
+        let pieces = journeys.iter().flat_map(|journey| router.cut(journey)).collect();
+        self.railway(selection, pieces, coupled, name, "The trains of a stop table.".to_owned(), progress)
+    }
+}

@@ -1,0 +1,229 @@
+//! Puts a day's trains and their stations together, infers the tracks, and tries the result.
+
+use std::collections::HashSet;
+
+use rustc_hash::FxHashMap;
+
+use super::draft::{Draft, unique};
+use super::graph::{Graph, Pair, pair};
+use super::journeys::Journey;
+use super::link::Link;
+use super::survey::median;
+use super::{Import, Imported, Selection};
+use crate::Result;
+use crate::net::Time;
+use crate::rail::{Layout, Scenario, Timetable};
+use crate::runs::Progress;
+use crate::study::Punctuality;
+use crate::words::{count, list};
+
+/// In minutes. Published times are rounded, so a train may be this late. Less is tried if the result runs badly.
+const SLACKS: [f64; 3] = [2.0, 1.0, 0.0];
+/// What a railway has to reach as planned.
+const MOST_DELAY: f64 = 0.5;
+const LEAST_ON_TIME: f64 = 0.97;
+
+impl Import {
+    pub(super) fn railway(
+        &self,
+        selection: Selection,
+        mut journeys: Vec<Journey>,
+        coupled: Vec<String>,
+        name: &str,
+        note: String,
+        progress: &dyn Progress,
+    ) -> Result<Imported> {
+        let Selection { mut graph, first, title, mut warnings } = selection;
+        let mut minutes = minutes_by_pair(&journeys);
+        if title.is_none() {
+            let unused: Vec<Pair> =
+                graph.pairs().filter(|pair| !is_used(&journeys, &minutes, *pair)).collect();
+            unused.into_iter().for_each(|pair| graph.part(pair));
+        }
+        let is_reached = |station: &u32| {
+            journeys.iter().flat_map(|journey| &journey.stops).any(|stop| stop.station == *station)
+        };
+        for end in graph
+            .served()
+            .into_iter()
+            .filter(|station| graph.links[*station as usize].len() == 1 && !is_reached(station))
+        {
+            let end = &graph.stations[end as usize].name;
+            warnings.push(format!("no train of this day reaches {end}; if another station is meant, name that one with --between"));
+        }
+        name_and_link(&mut journeys);
+        let quickest = quickest_runs(&journeys, &minutes);
+        let order = graph.in_order(first);
+        let (stations, links) = self.stations_and_links(&graph, &order, &mut minutes, &mut warnings);
+        let positions: FxHashMap<u32, u32> = order.iter().copied().zip(0..).collect();
+        for stop in journeys.iter_mut().flat_map(|journey| &mut journey.stops) {
+            stop.station = positions[&stop.station];
+        }
+
+        let draft = Draft { stations: &stations, links, journeys: &journeys, quickest: &quickest };
+        let mut best: Option<(Layout, f64, f64)> = None;
+        for slack in SLACKS {
+            progress.began("inferring the tracks", None);
+            let layout = Layout::new(&Scenario {
+                name: title.clone().unwrap_or_else(|| name.to_owned()),
+                note: Some(format!("{note} The tracks are guesses: the least on which these trains run.")),
+                tolerance: Time(SLACKS[0]),
+                turnaround: shortest_turnaround(&journeys),
+                dispatch: Timetable::DISPATCH,
+                ..draft.clone().infer(slack, progress)?
+            })?;
+            let study = Punctuality { as_planned: true, ..Punctuality::default() };
+            let day = study.tally(&study.nets(std::slice::from_ref(&layout))?, &())?.result().cases.remove(0);
+            let (on_time, delay) =
+                (day.on_time.mean, day.delay_min.map_or(f64::INFINITY, |delay| delay.mean));
+            let is_good = on_time >= LEAST_ON_TIME && delay <= MOST_DELAY;
+            if is_good || best.as_ref().is_none_or(|(.., least)| delay < 0.9 * least) {
+                best = Some((layout, on_time, delay));
+            }
+            if is_good {
+                break;
+            }
+        }
+        let (layout, on_time, delay_min) = best.expect("the first try is kept");
+        if on_time < LEAST_ON_TIME || delay_min > MOST_DELAY {
+            let cause = if self.known.is_empty() { "" } else { " on the tracks that --known gives" };
+            warnings.push(format!(
+                "the trains do not all run on time{cause}, even as planned; `railnet check` shows where"
+            ));
+        }
+        let loops =
+            layout.scenario.sections.iter().filter(|section| section.is_station()).count() - stations.len();
+        Ok(Imported { layout, on_time, delay_min, coupled, loops, warnings })
+    }
+
+    fn stations_and_links(
+        &self,
+        graph: &Graph,
+        order: &[u32],
+        minutes: &mut FxHashMap<Pair, Vec<f64>>,
+        warnings: &mut Vec<String>,
+    ) -> (Vec<(String, crate::format::scenarios::KnownSection)>, Vec<Link>) {
+        const MOST_NAMED: usize = 5;
+        const SHORTEST: f64 = 0.5;
+        let (known, unplaced) =
+            self.known.placed(graph.stations, order, |one, other| graph.minutes(one, other).is_some());
+        if !unplaced.is_empty() {
+            let names = list(unplaced.iter().take(MOST_NAMED).map(|name| format!("\"{name}\"")), "and");
+            warnings.push(format!(
+                "--known has {} that the trains' stations do not place, such as {names}; add what is missing to the result by hand",
+                count(unplaced.len(), "row")
+            ));
+        }
+        let (mut stations, mut links, mut taken) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut positions = FxHashMap::default();
+        for (right, &number) in order.iter().enumerate() {
+            let station = &graph.stations[number as usize];
+            let wanted = if taken.contains(&station.name) {
+                format!("{} ({})", station.name, station.id)
+            } else {
+                station.name.clone()
+            };
+            stations.push((
+                unique(&wanted, &mut taken),
+                known.get(&(number, number)).cloned().unwrap_or_default(),
+            ));
+            for (other, usual) in &graph.links[number as usize] {
+                let Some(&left) = positions.get(other) else { continue };
+                let track = pair(number, *other);
+                let minutes = minutes.get_mut(&track).map_or(*usual, |samples| median(samples)).max(SHORTEST);
+                links.push(Link::new([left, right], minutes, known.get(&track).cloned().unwrap_or_default()));
+            }
+            positions.insert(number, right);
+        }
+        (stations, links)
+    }
+}
+
+/// Each journey's legs from one published time to the next, by the positions of their ends.
+fn published_legs(journey: &Journey) -> Vec<[usize; 2]> {
+    let last = journey.stops.len() - 1;
+    let published: Vec<usize> =
+        (0..=last).filter(|index| journey.stops[*index].is_published || [0, last].contains(index)).collect();
+    published.array_windows().copied().collect()
+}
+
+fn minutes_by_pair(journeys: &[Journey]) -> FxHashMap<Pair, Vec<f64>> {
+    let mut minutes: FxHashMap<Pair, Vec<f64>> = FxHashMap::default();
+    for journey in journeys {
+        for [from, to] in
+            published_legs(journey).into_iter().map(|ends| ends.map(|index| journey.stops[index]))
+        {
+            if from.is_published && to.is_published {
+                minutes.entry(pair(from.station, to.station)).or_default().push(to.arrival - from.departure);
+            }
+        }
+    }
+    minutes
+}
+
+fn is_used(journeys: &[Journey], minutes: &FxHashMap<Pair, Vec<f64>>, track: Pair) -> bool {
+    let passes = |journey: &Journey| {
+        journey.stops.array_windows().any(|[from, to]| pair(from.station, to.station) == track)
+    };
+    minutes.contains_key(&track) || journeys.iter().any(passes)
+}
+
+/// A train may run as fast as the quickest on its leg, or on each track of it, less the supplement.
+fn quickest_runs(journeys: &[Journey], minutes: &FxHashMap<Pair, Vec<f64>>) -> Vec<Vec<f64>> {
+    /// As a share of a train's own time. One odd trip does not make the others fly.
+    const LEAST_SHARE: f64 = 0.3;
+    let supplement = Scenario::new("", Vec::new()).supplement;
+    let least: FxHashMap<Pair, f64> = minutes
+        .iter()
+        .map(|(pair, samples)| (*pair, samples.iter().copied().fold(f64::MAX, f64::min)))
+        .collect();
+    let mut all = Vec::new();
+    for journey in journeys {
+        let mut runs = Vec::new();
+        for [first, last] in published_legs(journey) {
+            let stops = &journey.stops[first..=last];
+            let own = stops[stops.len() - 1].arrival - stops[0].departure;
+            let of = |from: u32, to: u32| least.get(&pair(from, to)).copied();
+            let by_tracks: Option<f64> =
+                stops.array_windows().map(|[from, to]| of(from.station, to.station)).sum();
+            let quickest = [of(stops[0].station, stops[stops.len() - 1].station), by_tracks]
+                .into_iter()
+                .flatten()
+                .fold(own, f64::min);
+            let pace = if own > 0.0 { (quickest / own).max(LEAST_SHARE) / (1.0 + supplement) } else { 0.0 };
+            runs.extend(
+                stops
+                    .array_windows()
+                    .map(|[from, to]| from.run.unwrap_or(pace * (to.arrival - from.departure))),
+            );
+        }
+        all.push(runs);
+    }
+    all
+}
+
+/// Puts the journeys in order of time, with names of their own, and with the position of the piece that brings their stock.
+fn name_and_link(journeys: &mut [Journey]) {
+    journeys.sort_by(|a, b| a.starts().total_cmp(&b.starts()).then(a.number.cmp(&b.number)));
+    let (mut taken, mut last_piece) = (HashSet::new(), FxHashMap::<usize, usize>::default());
+    for index in 0..journeys.len() {
+        let first = journeys[index].stops[0];
+        let brings_it = |earlier: &usize| {
+            journeys[*earlier]
+                .stops
+                .last()
+                .is_some_and(|last| last.station == first.station && last.arrival <= first.departure)
+        };
+        let formed_from =
+            journeys[index].formed_from.and_then(|number| last_piece.get(&number).copied()).filter(brings_it);
+        journeys[index].formed_from = formed_from;
+        journeys[index].name = unique(&journeys[index].name, &mut taken);
+        last_piece.insert(journeys[index].number, index);
+    }
+}
+
+fn shortest_turnaround(journeys: &[Journey]) -> Time {
+    let turnarounds =
+        journeys.iter().filter_map(|journey| Some(journey.starts() - journeys[journey.formed_from?].ends()));
+    Time(turnarounds.fold(Scenario::new("", Vec::new()).turnaround.as_minutes(), f64::min).floor())
+}
