@@ -1,0 +1,307 @@
+//! Fits a timetable's primary delays to its observed running, or to one known share on time.
+
+mod figures;
+mod hindrance;
+mod primary;
+mod search;
+
+use std::sync::{Mutex, PoisonError};
+
+pub(crate) use figures::Subject;
+use figures::{Gauge, Summary};
+
+use super::{Punctuality, RawRow, Runs, Watcher};
+use crate::Result;
+use crate::error::refuse;
+use crate::net::Time;
+use crate::rail::{Layout, RunningDay, Scenario};
+use crate::runs::Progress;
+use crate::stats::Estimate;
+use crate::words::{count, list};
+
+/// Fewer days than this say little, and fewer than the second cannot be halved.
+const ENOUGH_DAYS: usize = 10;
+const DAYS_TO_HALVE: usize = 4;
+/// What a fit has to come within: of the share on time, and as a share of the mean delay.
+const MOST_MISSES: [f64; 2] = [0.04, 0.2];
+
+pub(crate) struct Calibrate {
+    pub lateness: Time,
+    pub runs: Runs,
+}
+
+pub(crate) struct Measure {
+    pub subject: Subject,
+    pub observed: Option<Estimate>,
+    pub assumed: Option<f64>,
+    pub fitted: Option<f64>,
+}
+
+/// Shares on time, where the first half of the days is fitted and the second predicted.
+pub(crate) struct Prediction {
+    pub first_half: f64,
+    pub second_half: f64,
+    pub predicted: f64,
+}
+
+pub(crate) struct Calibration {
+    pub fitted: Layout,
+    /// The share on time and the mean delay come first.
+    pub measures: Vec<Measure>,
+    pub lateness: Time,
+    /// Zero if only a share on time was known.
+    pub days: usize,
+    pub prediction: Option<Prediction>,
+    pub warnings: Vec<String>,
+}
+
+/// With late starts and incidents so many times as frequent, as long and as uneven over the days, rounded to be written down.
+fn scaled(scenario: &Scenario, [frequency, length, unevenness]: [f64; 3]) -> Scenario {
+    let rounded = |value: f64, units: f64| (value * units).round() / units;
+    let (share, mean) = (
+        |share: f64| rounded((share * frequency).min(1.0), 1e3),
+        |mean: Time| Time(rounded(mean.as_minutes() * length, 1e2)),
+    );
+    let mut scaled = Scenario {
+        late_share: share(scenario.late_share),
+        late_mean: mean(scenario.late_mean),
+        incidents_per_hour: rounded((scenario.incidents_per_hour * frequency).min(60.0), 1e4),
+        incident_mean: mean(scenario.incident_mean),
+        day_spread: rounded((scenario.day_spread * unevenness).min(5.0), 1e2),
+        ..scenario.clone()
+    };
+    scaled.change_trains(|_, train| {
+        (train.late_share, train.late_mean) = (train.late_share.map(share), train.late_mean.map(mean))
+    });
+    scaled
+}
+
+/// Keeps a summary of each simulated day.
+struct Collector<'a> {
+    gauge: &'a Gauge<'a>,
+    days: Mutex<Vec<Summary>>,
+    progress: &'a dyn Watcher,
+}
+
+impl Progress for Collector<'_> {
+    fn check(&self) -> Result<()> {
+        self.progress.check()
+    }
+}
+
+impl Watcher for Collector<'_> {
+    fn wants_raw(&self) -> bool {
+        true
+    }
+
+    fn raw(&self, rows: &[RawRow]) -> Result<()> {
+        let mut days = self.days.lock().unwrap_or_else(PoisonError::into_inner);
+        for row in rows {
+            if let RawRow::Day { times, .. } = row {
+                days.push(self.gauge.summary(times));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Runs variants of one timetable, all under the same random numbers.
+struct Bench<'a> {
+    layout: &'a Layout,
+    gauge: Gauge<'a>,
+    study: Punctuality,
+    progress: &'a dyn Watcher,
+}
+
+impl Bench<'_> {
+    fn figures(&self, scenario: &Scenario) -> Result<Vec<Option<f64>>> {
+        let collector = Collector { gauge: &self.gauge, days: Mutex::default(), progress: self.progress };
+        self.study.tally(&self.study.nets(&[Layout::new(scenario)?])?, &collector)?;
+        Ok(self.gauge.figures(&collector.days.into_inner().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    /// Measured delays alone miss by some points, so they are scaled, as little as will do.
+    fn fit(&self, days: &[RunningDay], summaries: &[Summary]) -> Result<Scenario> {
+        /// The misses that cost as much as scaling by e: of the share on time, and in the logarithms of the
+        /// mean delay and of its spread over the days.
+        const UNITS: [f64; 3] = [0.005, 0.04, 0.3];
+        let (mut measured, observed) = (primary::measured(self.layout, days), self.gauge.figures(summaries));
+        let hundredths = |time: Time| Time((100.0 * time.as_minutes()).round() / 100.0);
+        measured.change_trains(|_, train| {
+            train.calls.iter_mut().for_each(|call| {
+                (call.run, call.dwell) = (call.run.map(hundredths), call.dwell.map(hundredths))
+            });
+        });
+        // Real stops overrun their time, and the running makes up for it.
+        measured.tolerance = Time(measured.tolerance.as_minutes().max(2.0));
+        let best = search::least_squares(|logs| {
+            let figures = self.figures(&scaled(&measured, logs.map(f64::exp)))?;
+            let both = |index: usize| figures[index].zip(observed[index]).unwrap_or_default();
+            let log_ratio = |(own, seen): (f64, f64)| ((own + 0.1) / (seen + 0.1)).ln();
+            Ok([
+                (both(0).0 - both(0).1) / UNITS[0],
+                log_ratio(both(1)) / UNITS[1],
+                log_ratio(both(3)) / UNITS[2],
+            ])
+        })?;
+        Ok(scaled(&measured, best.map(f64::exp)))
+    }
+
+    fn beside(&self, observed: Vec<Option<Estimate>>, fitted: &Scenario) -> Result<Vec<Measure>> {
+        let (assumed, fitted) = (self.figures(&self.layout.scenario)?, self.figures(fitted)?);
+        let measure = |(index, subject): (usize, &Subject)| Measure {
+            subject: subject.clone(),
+            observed: observed.get(index).copied().flatten(),
+            assumed: assumed[index],
+            fitted: fitted[index],
+        };
+        let measures = self.gauge.subjects.iter().enumerate().map(measure);
+        Ok(measures
+            .filter(|measure| measure.fitted.is_some() || !matches!(measure.subject, Subject::Station(..)))
+            .collect())
+    }
+}
+
+impl Calibrate {
+    fn bench<'a>(&self, layout: &'a Layout, progress: &'a dyn Watcher) -> Bench<'a> {
+        let usual = (750_000 / layout.stages.len() as u64).clamp(100, 4000);
+        let runs = Runs { count: self.runs.count.or(Some(usual)), precision: None, ..self.runs.clone() };
+        let study = Punctuality { runs, lateness: self.lateness, ..Punctuality::default() };
+        progress.began("fitting the delays", None);
+        Bench { layout, gauge: Gauge::new(layout, self.lateness.as_minutes()), study, progress }
+    }
+
+    pub fn to_days(
+        &self,
+        layout: &Layout,
+        days: &[RunningDay],
+        progress: &dyn Watcher,
+    ) -> Result<Calibration> {
+        let bench = self.bench(layout, progress);
+        let summaries: Vec<Summary> = days.iter().map(|day| bench.gauge.summary(day)).collect();
+        let mut fitted = bench.fit(days, &summaries)?;
+        let estimates = bench
+            .gauge
+            .figures(&summaries)
+            .into_iter()
+            .zip(bench.gauge.intervals(&summaries, self.runs.seed));
+        let measures = bench
+            .beside(estimates.map(|(mean, ci95)| Some(Estimate { mean: mean?, ci95 })).collect(), &fitted)?;
+
+        let mut prediction = None;
+        if days.len() >= DAYS_TO_HALVE {
+            let (first, second) = summaries.split_at(days.len() / 2);
+            let predicted = bench.figures(&bench.fit(&days[..first.len()], first)?)?[0];
+            let shares = predicted.zip(bench.gauge.figures(first)[0]).zip(bench.gauge.figures(second)[0]);
+            prediction = shares.map(|((predicted, first_half), second_half)| Prediction {
+                first_half,
+                second_half,
+                predicted,
+            });
+        }
+        let warnings = warnings(layout, days, &measures);
+        note(&mut fitted, &format!("{} of observed running", count(days.len(), "day")));
+        Ok(Calibration {
+            fitted: Layout::new(&fitted)?,
+            measures,
+            lateness: self.lateness,
+            days: days.len(),
+            prediction,
+            warnings,
+        })
+    }
+
+    /// Scales the scenario's own late starts and incidents together, by bisection.
+    pub fn to_share(&self, layout: &Layout, on_time: f64, progress: &dyn Watcher) -> Result<Calibration> {
+        const HALVINGS: usize = 11;
+        const WIDEST_LOG: f64 = 4.0;
+        const NEAR_ENOUGH: f64 = 0.01;
+        if !(0.0..=1.0).contains(&on_time) {
+            refuse!("--on-time takes a share, as in 76%");
+        }
+        let bench = self.bench(layout, progress);
+        let at = |log: f64| scaled(&layout.scenario, [log.exp(), log.exp(), 1.0]);
+        let (mut low, mut high) = (-WIDEST_LOG, WIDEST_LOG);
+        for _ in 0..HALVINGS {
+            let middle = low.midpoint(high);
+            if bench.figures(&at(middle))?[0].unwrap_or(0.0) > on_time { low = middle } else { high = middle }
+        }
+        let mut fitted = at(low.midpoint(high));
+        let measures = bench.beside(vec![Some(Estimate { mean: on_time, ci95: None })], &fitted)?;
+        let reached = measures[0].fitted.unwrap_or(0.0);
+        if (reached - on_time).abs() > NEAR_ENOUGH && (low == -WIDEST_LOG || high == WIDEST_LOG) {
+            let remedy = if reached < on_time {
+                "see what `railnet check` finds in the plan"
+            } else {
+                "give some late starts or incidents to scale"
+            };
+            refuse!(
+                "no scaling of the delays gives {:.1}% on time, and the nearest is {:.1}%; {remedy}",
+                100.0 * on_time,
+                100.0 * reached
+            );
+        }
+        note(&mut fitted, &format!("{:.1}% on time within {}", 100.0 * on_time, self.lateness));
+        Ok(Calibration {
+            fitted: Layout::new(&fitted)?,
+            measures,
+            lateness: self.lateness,
+            days: 0,
+            prediction: None,
+            warnings: Vec::new(),
+        })
+    }
+}
+
+/// Says in a scenario's note what it was last fitted to.
+fn note(scenario: &mut Scenario, source: &str) {
+    const OPENING: &str = "The delays are fitted to ";
+    let own = scenario.note.as_deref().and_then(|note| note.split(OPENING).next()).unwrap_or_default();
+    scenario.note = Some(format!("{} {OPENING}{source}.", own.trim_end()).trim_start().to_owned());
+}
+
+fn warnings(layout: &Layout, days: &[RunningDay], measures: &[Measure]) -> Vec<String> {
+    const MOST_NAMED: usize = 3;
+    const USUAL_LATENESS: std::ops::Range<f64> = -15.0..50.0;
+    let mut warnings = Vec::new();
+    if days.len() < ENOUGH_DAYS {
+        warnings.push(format!(
+            "a few bad days hold much of a line's delay, so a fit to {} is rough; give {ENOUGH_DAYS} or more",
+            count(days.len(), "day")
+        ));
+    }
+    let [share, delay] = [0, 1].map(|index| {
+        [measures[index].fitted, measures[index].observed.map(|seen| seen.mean)]
+            .map(Option::unwrap_or_default)
+    });
+    if (share[0] - share[1]).abs() > MOST_MISSES[0]
+        || (delay[0] - delay[1]).abs() > (MOST_MISSES[1] * delay[1]).max(0.2)
+    {
+        warnings.push("the fitted model stays far from what was observed; compare the line's tracks and --dispatch with the real railway's".to_owned());
+    }
+    let rows = || {
+        days.iter()
+            .flat_map(|day| day.0.iter().zip(layout.scenario.trains()))
+            .flat_map(|(times, train)| times.iter().zip(&train.calls))
+    };
+    if rows().all(|(actual, _)| actual.departure.is_none()) {
+        warnings.push("no departure is observed, so only the size of the assumed delays is fitted; add departures to fit the rest".to_owned());
+    }
+    let lateness = || rows().filter_map(|(actual, call)| Some(actual.arrival? - call.arrival.as_minutes()));
+    if 2 * lateness().filter(|late| !USUAL_LATENESS.contains(late)).count() > lateness().count() {
+        warnings.push("most trains are far from their times, as if by another clock; give the observed times in the timetable's time zone".to_owned());
+    }
+    // One such meet is as likely a wrong time.
+    let meets =
+        hindrance::Legs::new(layout).impossible_meets(days).into_iter().filter(|(_, times)| *times >= 2);
+    let places: Vec<String> = meets
+        .map(|(section, times)| format!("{times} times {}", layout.scenario.sections[section].located()))
+        .collect();
+    if !places.is_empty() {
+        let places = list(places.iter().take(MOST_NAMED), "and");
+        warnings.push(format!(
+            "trains were seen to meet where the line has no loop, {places}; add it if it exists"
+        ));
+    }
+    warnings
+}
