@@ -1,0 +1,99 @@
+//! `railnet calibrate`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde_json::json;
+
+use crate::Result;
+use crate::cli::flags::Shared;
+use crate::cli::invocation::Invocation;
+use crate::cli::job::Job;
+use crate::cli::{Outcome, console, settings, subject};
+use crate::error::refuse;
+use crate::format::Source;
+use crate::format::cells::number::share;
+use crate::format::scenarios::read_observed;
+use crate::net::Time;
+use crate::report::{Publication, findings};
+use crate::study::{Punctuality, calibrate};
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Calibrate {
+    /// A line table or a TOML scenario
+    scenario: Option<PathBuf>,
+    /// Observed running, with the columns date, train, station, arrival and departure
+    #[arg(long, value_name = "FILE", conflicts_with = "on_time")]
+    observed: Option<PathBuf>,
+    /// The share of trains that the railway has on time, if that is all you know
+    #[arg(long, value_name = "SHARE", value_parser = share)]
+    on_time: Option<f64>,
+    /// A train is on time if it reaches its last station at most this late
+    #[arg(long, value_name = "TIME", default_value = "5min")]
+    lateness: Time,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+/// A scenario's files are replaced only if they were written with the last fit and not touched since.
+fn spare_edits(folder: &Path) -> Result<()> {
+    const MOST_APART: Duration = Duration::from_secs(2);
+    let modified = |name: &str| folder.join(name).metadata().and_then(|file| file.modified()).ok();
+    for name in ["scenario.toml", "line.csv", "stops.csv", "departures.csv"] {
+        let Some(own) = modified(name) else { continue };
+        let apart = |fit| own.duration_since(fit).unwrap_or_else(|earlier| earlier.duration());
+        if modified("fit.json").is_none_or(|fit| apart(fit) > MOST_APART) {
+            refuse!(
+                "{}: this file exists and may hold your edits, so nothing is written; choose another --out, or remove it",
+                folder.join(name).display()
+            );
+        }
+    }
+    Ok(())
+}
+
+impl Calibrate {
+    pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
+        let Self { scenario, observed, on_time, lateness, mut shared } = self;
+        shared.as_planned = false;
+        let file = subject::railway(scenario.as_deref(), &shared)?;
+        file.scenario.require_timetable()?;
+        let layout = file.layout()?;
+        let mut record = settings::record(&file, &shared, invocation);
+        record.set_all(json!({ "study": "calibrate", "lateness_min": lateness }));
+
+        let mut days = Vec::new();
+        if let Some(path) = &observed {
+            let (source, mut notices) = (Source::open(path, &shared.opening())?, Vec::new());
+            days = read_observed(&source, file.scenario.trains(), &mut notices)?;
+            notices.iter().for_each(|notice| console::tell("note", notice));
+            record.inputs.push(source.input);
+        } else if on_time.is_none() {
+            refuse!(
+                "there is nothing to fit to; give observed running with --observed, or a share with --on-time"
+            );
+        }
+        let (study, folder) =
+            (calibrate::Calibrate { lateness, runs: shared.runs() }, shared.folder(&record.inputs));
+        spare_edits(&folder)?;
+        Job::new(record, Publication::FIT_FILES, &shared).run(|record, watcher| {
+            let calibration = match on_time {
+                Some(share) => study.to_share(&layout, share, watcher)?,
+                None => study.to_days(&layout, &days, watcher)?,
+            };
+            let mut record = record.clone();
+            record.notes =
+                vec![findings::settings(&Punctuality::default().settle(&calibration.fitted)?.scenario)];
+            record.notes.extend(calibration.fitted.scenario.note.clone());
+            record.notes.push(findings::assumptions(&calibration.fitted.scenario, false));
+            Ok(Publication::of_calibration(record, &calibration).into())
+        })?;
+        if !shared.json {
+            console::say(format_args!(
+                "Try a change in a copy of {}, and give both to `railnet punctuality`.",
+                folder.join("scenario.toml").display()
+            ));
+        }
+        Ok(Outcome::Done)
+    }
+}

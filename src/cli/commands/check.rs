@@ -1,0 +1,49 @@
+//! `railnet check`.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use crate::Result;
+use crate::cli::flags::{Shared, Window};
+use crate::cli::invocation::Invocation;
+use crate::cli::job::Job;
+use crate::cli::{Outcome, settings, subject};
+
+use crate::plan;
+use crate::report::{Publication, Stretch, findings, plan_graph};
+
+#[derive(clap::Args)]
+#[command(mut_arg("start", |start| start.help("When the train graph starts [default: where it shows the most problems]")))]
+pub(in crate::cli) struct Check {
+    /// A line table or a TOML scenario [default: the reference line]
+    scenario: Option<PathBuf>,
+
+    #[command(flatten)]
+    window: Window,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+impl Check {
+    pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
+        let Self { scenario, window, shared } = self;
+        let file = subject::railway(scenario.as_deref(), &shared)?;
+        file.scenario.require_timetable()?;
+        window.check()?;
+        let layout = file.layout()?;
+        let stretch = Stretch::between(&layout, &window.between)?;
+        let mut record = settings::record(&file, &shared, invocation);
+        record.set_all(json!({ "study": "check", "tolerance_min": file.scenario.tolerance }));
+        record.seed = None;
+        record.notes.insert(0, findings::plan_settings(&file.scenario));
+
+        let check = plan::Check::of(&layout);
+        let title = format!("{}: the plan", record.title);
+        let graph =
+            plan_graph(&layout, &check, (window.start, window.duration), stretch, &title, &record.notes);
+        Job::new(record, Publication::CHECK_FILES, &shared)
+            .run(|record, _| Ok(Publication::of_check(record.clone(), &layout, &check, graph).into()))?;
+        Ok(if check.problems.is_empty() { Outcome::Done } else { Outcome::DoesNotHold })
+    }
+}

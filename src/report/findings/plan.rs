@@ -1,0 +1,101 @@
+//! Sentences on whether a timetable fits its line.
+
+use crate::format::cells::clock::as_clock;
+use crate::net::Time;
+use crate::plan::{Check, Kind, MOST_PROBLEMS, Problem};
+use crate::rail::{Layout, RouteId};
+use crate::report::listings::rounded;
+use crate::study::Warning;
+use crate::words::{count, list};
+
+const KINDS: [(Kind, &str); 6] = [
+    (Kind::Meet, "head-on meet"),
+    (Kind::Follow, "close follower"),
+    (Kind::Station, "full station"),
+    (Kind::TooFast, "impossible time"),
+    (Kind::Closure, "closed section"),
+    (Kind::Stock, "broken stock link"),
+];
+
+/// To the minute, and with its day if that is not the first.
+pub(crate) fn time_of_day(minutes: f64) -> String {
+    let (day, minute) = ((minutes.round() / 1440.0).floor(), minutes.round() % 1440.0);
+    if day == 0.0 {
+        as_clock(Time(minute))
+    } else {
+        format!("{} on day {}", as_clock(Time(minute)), day + 1.0)
+    }
+}
+
+pub(crate) fn problem(layout: &Layout, problem: &Problem) -> String {
+    let name = |route: RouteId| layout.routes[route].service.name.as_str();
+    let (train, other) = (name(problem.train), problem.other.map_or("", name));
+    let place = layout.scenario.sections[problem.section].located();
+    let loop_length = layout.scenario.sections[problem.section].loop_length;
+    let is_long = |route: Option<RouteId>| {
+        loop_length.is_some() && route.and_then(|route| layout.train_of(route)?.length) > loop_length
+    };
+    let what = match problem.kind {
+        Kind::Meet => format!("{train} and {other} meet head-on {place}"),
+        Kind::Follow => format!("{other} runs into the back of {train} {place}"),
+        Kind::Station if is_long(problem.other) => {
+            format!("{other} finds no free track that is long enough {place}, where {train} stands")
+        }
+        Kind::Station => format!("{other} finds no free track {place}, where {train} stands"),
+        Kind::TooFast => format!("{train} has too little time {place}"),
+        Kind::Closure => format!("{train} is {place} while that is closed"),
+        Kind::Stock if problem.short.is_none() => {
+            format!("{train} starts {place}, but its stock {other} ends elsewhere")
+        }
+        Kind::Stock => format!("{train} starts {place} too soon after its stock {other} arrives"),
+    };
+    let short = problem.short.map_or(String::new(), |short| format!(", {} min short", rounded(short, 2)));
+    format!("at {} {what}{short}", time_of_day(problem.time))
+}
+
+pub(crate) fn check(layout: &Layout, check: &Check) -> Vec<String> {
+    let tolerance = layout.scenario.tolerance;
+    let trains = count(layout.scenario.trains().len(), "train");
+    let beyond =
+        if tolerance > Time::ZERO { format!(" beyond the tolerance of {tolerance}") } else { String::new() };
+    let size = |problem: &&Problem| problem.short.unwrap_or(f64::INFINITY);
+    let mut sentences = match check.problems.iter().rev().max_by(|a, b| size(a).total_cmp(&size(b))) {
+        None => vec![format!("The timetable of {trains} has no problem{beyond}.")],
+        Some(worst) => {
+            let of_kind = |(kind, noun): &(Kind, &str)| {
+                let number = check.problems.iter().filter(|problem| problem.kind == *kind).count();
+                (number > 0).then(|| count(number, noun))
+            };
+            let at_least = if check.problems.len() >= MOST_PROBLEMS { "at least " } else { "" };
+            let (problems, kinds) =
+                (count(check.problems.len(), "problem"), list(KINDS.iter().filter_map(of_kind), "and"));
+            vec![
+                format!("The timetable of {trains} has {at_least}{problems}{beyond}: {kinds}."),
+                format!("The worst is that {}.", problem(layout, worst)),
+            ]
+        }
+    };
+    if let Some(tightest) = check.meets.iter().min_by(|a, b| a.buffer.total_cmp(&b.buffer)) {
+        let [train, other] = [tightest.train, tightest.other].map(|route| &layout.routes[route].service.name);
+        sentences.push(format!(
+            "Trains cross or overtake {}. The tightest buffer is {} min, between {train} and {other} in {} at {}.",
+            count(check.meets.len(), "time"),
+            rounded(tightest.buffer, 2),
+            layout.scenario.sections[tightest.station].name,
+            time_of_day(tightest.time)
+        ));
+    }
+    sentences
+}
+
+/// For a study of a timetable, what its warnings say about the plan.
+pub(crate) fn failing_plans(warnings: &[Warning]) -> Vec<String> {
+    let sentence = |(case, problems): (&str, u64)| {
+        let whose = if case.is_empty() { String::new() } else { format!(" of {case}") };
+        format!(
+            "The delay{whose} may come partly from the plan itself, in which `railnet check` finds {}.",
+            count(problems, "problem")
+        )
+    };
+    warnings.iter().filter_map(Warning::failing_plan).map(sentence).collect()
+}
