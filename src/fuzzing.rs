@@ -3,8 +3,10 @@
 use std::path::Path;
 
 use crate::format::nets::NetFile;
-use crate::format::{Part, Reading, ScenarioFile, Source, departures_of_a_plain_line};
+use crate::format::scenarios::departures_of_a_plain_line;
+use crate::format::{Reading, ScenarioFile, Source};
 use crate::report::{Columns, Figure};
+use crate::results::Part;
 
 /// Reads bytes as a file of this name, and uses what was read. It may refuse them, but not panic.
 pub fn read(name: &str, bytes: &[u8]) -> crate::Result<()> {
@@ -20,6 +22,12 @@ pub fn read(name: &str, bytes: &[u8]) -> crate::Result<()> {
             let line = Source::decode(Path::new("line.csv"), include_bytes!("../scenarios/valley/line.csv"))?;
             ScenarioFile::parse(&line, &Reading { timetable: Some(&source), ..Reading::default() }).map(drop)
         }
+        "observed.csv" => {
+            let stops =
+                Source::decode(Path::new("stops.csv"), include_bytes!("../scenarios/valley/stops.csv"))?;
+            let trains = crate::format::scenarios::read_trains(&stops, None, &mut Vec::new())?;
+            crate::format::scenarios::read_observed(&source, &trains, &mut Vec::new()).map(drop)
+        }
         "timetable.csv" => departures_of_a_plain_line(&source).map(drop),
         "results.csv" => Figure::of_tables(&[(String::new(), source)], &Columns::default())
             .map(|figure| drop(figure.draw())),
@@ -32,7 +40,7 @@ pub fn read(name: &str, bytes: &[u8]) -> crate::Result<()> {
 fn import(bytes: &[u8]) -> crate::Result<()> {
     use std::io::{Cursor, Write};
 
-    use crate::format::gtfs;
+    use crate::format::feeds;
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     let stored = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
     for file in bytes.split(|byte| *byte == b'@') {
@@ -42,10 +50,8 @@ fn import(bytes: &[u8]) -> crate::Result<()> {
         }
     }
     let Ok(packed) = zip.finish() else { return Ok(()) };
-    gtfs::import(
-        gtfs::Feed::of_zip("feed".to_owned(), Box::new(packed))?,
-        ["Alder", "Dock"],
-        gtfs::date("2025-03-12")?,
-    )
-    .map(drop)
+    let date = feeds::date("2025-03-12")?;
+    let network =
+        feeds::Network::read(&mut feeds::Feed::of_zip("feed".to_owned(), Box::new(packed))?, date, &[])?;
+    crate::study::import::Import::default().of_feed(&network, date, "feed", &()).map(drop)
 }

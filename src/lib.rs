@@ -54,7 +54,7 @@
 //! railnet does not plan timetables, model braking, or handle coloured nets.
 
 pub mod analysis;
-mod check;
+
 mod cli;
 pub mod control;
 mod dispatch;
@@ -65,10 +65,13 @@ pub mod format;
 pub mod fuzzing;
 mod model;
 pub mod net;
+mod plan;
+mod proof;
 #[cfg(feature = "python")]
 mod python;
 pub mod rail;
 mod report;
+mod results;
 mod runs;
 mod safety;
 pub mod sim;

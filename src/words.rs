@@ -129,6 +129,17 @@ macro_rules! keywords {
 }
 pub(crate) use keywords;
 
+/// The whole words that three or more names all start with, such as "Stazione di ", if each has more after them.
+pub(crate) fn shared_opening<'a>(names: impl IntoIterator<Item = &'a str>) -> &'a str {
+    let names: Vec<&str> = names.into_iter().collect();
+    let [first, _, _, ..] = names[..] else { return "" };
+    let openings = first.match_indices(' ').map(|(space, _)| &first[..=space]);
+    let is_shared = |opening: &&str| {
+        names.iter().all(|name| name.strip_prefix(opening).is_some_and(|rest| rest.len() > 2))
+    };
+    openings.take_while(is_shared).last().unwrap_or_default()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

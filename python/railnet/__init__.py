@@ -107,9 +107,11 @@ def compare(*lines: Table, **keywords: Unpack[_keywords.Compare]) -> Result:
 
 
 @_documented
-def punctuality(line: Table | None = None, **keywords: Unpack[_keywords.Punctuality]) -> Result:
-    """How late a timetable's trains will be, and which hold which."""
-    return _call("punctuality", [line], keywords)
+def punctuality(
+    line: Table | None = None, *others: Table, **keywords: Unpack[_keywords.Punctuality]
+) -> Result:
+    """How late a timetable's trains will be. Further lines or scenarios are compared with the first."""
+    return _call("punctuality", [line, *others], keywords)
 
 
 @_documented

@@ -64,9 +64,14 @@ class _Services(_Railway, _Detailed, total=False):
 
 class _Timetable(_Railway, total=False):
     trains_per_hour: float
+    running: str
+    tolerance: Time
     supplement: Share
     late_share: Share
     late_mean: Time
+    incidents_per_hour: float
+    incident_mean: Time
+    day_spread: float
     turnaround: Time
 
 
@@ -77,6 +82,7 @@ class _Net(_Reading, total=False):
 
 class Study(_Services, total=False):
     opposing: Counts
+    limits: Counts
     service: str
 
 
@@ -91,6 +97,7 @@ class Compare(_Services, total=False):
 
 
 class Punctuality(_Timetable, total=False):
+    raw: bool | Path
     limits: int | str | Iterable[int | None]
     lateness: Time
     as_planned: bool

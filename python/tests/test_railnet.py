@@ -50,6 +50,7 @@ def parsed(cell: str) -> float | str | None:
     ("name", "files", "keywords", "flags", "table"),
     [
         ("study", [], {"opposing": range(3), "exact": True}, "--opposing 0..2 --exact", "traversal"),
+        ("study", [], {"opposing": 3, "limits": [2, 4]}, "--opposing 3 --limits 2,4", "traversal"),
         (
             "compare",
             [],

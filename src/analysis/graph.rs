@@ -1,7 +1,7 @@
 //! The reachability graph, explored breadth first with whole markings stored.
 
 use crate::net::{Net, Transition, TransitionId};
-use crate::space::{Components, Store, has_room};
+use crate::space::{Components, Store, has_memory_for};
 use crate::words::{count, grouped, list};
 use crate::{Error, Result};
 
@@ -38,7 +38,7 @@ impl<'a> Graph<'a> {
         let mut most_tokens = 0;
         while graph.len() < graph.markings.len() {
             let bytes = graph.markings.bytes() + 4 * (graph.targets.len() + 2 * graph.parents.len());
-            if graph.markings.len() > most_markings || !has_room(graph.len(), bytes) {
+            if graph.markings.len() > most_markings || !has_memory_for(graph.len(), bytes) {
                 return Err(graph.too_large(most_markings));
             }
             let source = graph.len() as u32;

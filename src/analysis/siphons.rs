@@ -23,7 +23,7 @@ pub fn is_siphon(net: &Net, places: &[PlaceId]) -> bool {
 ///
 /// Their number can grow exponentially, and then the result is [`TooLarge`](Error::TooLarge).
 pub fn minimal_siphons(net: &Net) -> Result<Vec<Vec<PlaceId>>> {
-    let mut search = Search { net, work: 0 };
+    let mut search = SiphonSearch { net, work: 0 };
     let mut found = BTreeSet::new();
     // Each task looks among the allowed places for siphons that hold all the required ones.
     let mut tasks = vec![(vec![true; net.places.len()], Vec::new())];
@@ -47,12 +47,12 @@ pub fn minimal_siphons(net: &Net) -> Result<Vec<Vec<PlaceId>>> {
     Ok(found.into_iter().collect())
 }
 
-struct Search<'a> {
+struct SiphonSearch<'a> {
     net: &'a Net,
     work: usize,
 }
 
-impl Search<'_> {
+impl SiphonSearch<'_> {
     fn largest_within(&mut self, mut is_in: Vec<bool>) -> Result<Vec<bool>> {
         loop {
             self.work += self.net.transitions.len() + is_in.len();

@@ -22,7 +22,7 @@ pub struct Verdict {
     pub partial_deadlocks: usize,
     /// Markings that can return to the initial one.
     pub recoverable: usize,
-    /// Whether every transition can always fire again.
+    /// Whether every transition can always fire again, or for an exported timetable, whether all its trains get through.
     pub live: bool,
     /// If the net is not live, a shortest way into a dead marking or a partial deadlock.
     pub counterexample: Vec<TransitionId>,
@@ -43,7 +43,16 @@ impl Graph<'_> {
     /// Every run ends up in a bottom component, so the net is live if each of those fires everything.
     pub(crate) fn verdict(&self, components: &Components) -> Verdict {
         let numbers = 0..self.len() as u32;
-        let is_dead = |number: &u32| self.successors(*number).is_empty();
+        let ends: Vec<(usize, u32)> = self
+            .net
+            .places
+            .iter()
+            .enumerate()
+            .filter_map(|(index, place)| Some((index, place.end?)))
+            .collect();
+        let is_end =
+            |number: u32| ends.iter().any(|&(place, tokens)| self.markings.get(number)[place] >= tokens);
+        let is_dead = |number: &u32| self.successors(*number).is_empty() && !is_end(*number);
         let mut verdict = Verdict {
             markings: self.len(),
             edges: self.edge_count(),
@@ -57,7 +66,7 @@ impl Graph<'_> {
         let mut in_bottom: Vec<u32> = numbers.filter(|number| components.is_in_bottom(*number)).collect();
         in_bottom.sort_by_key(|number| components.of_node[*number as usize]);
         let mut nearest = None;
-        for members in components.groups(&in_bottom) {
+        for members in components.groups(&in_bottom).filter(|members| !is_end(members[0])) {
             let is_dead = is_dead(&members[0]);
             if is_dead || !self.missing_from(members).is_empty() {
                 verdict.partial_deadlocks += if is_dead { 0 } else { members.len() };

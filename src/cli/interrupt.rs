@@ -3,7 +3,8 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::console;
-use crate::format::{Output, abandon_drafts, results};
+use crate::format::{Output, abandon_drafts};
+use crate::results;
 use crate::study::{Partial, Tally};
 
 static FINISHED: Mutex<Option<(Output, Partial)>> = Mutex::new(None);

@@ -17,7 +17,18 @@ const OF_TIMES: [&str; 9] = [
     "separation",
     "dispatch",
 ];
-const OF_TIMETABLES: [&str; 5] = ["as_planned", "supplement", "late_share", "late_mean", "turnaround"];
+const OF_TIMETABLES: [&str; 10] = [
+    "as_planned",
+    "tolerance",
+    "running",
+    "supplement",
+    "late_share",
+    "late_mean",
+    "incidents_per_hour",
+    "incident_mean",
+    "day_spread",
+    "turnaround",
+];
 const OF_LAYOUTS: [&str; 7] = ["speed", "supervisor", "model", "station_rules", "limit", "day", "timetable"];
 const OF_RUNS: [&str; 5] = ["runs", "seed", "precision", "exact", "threads"];
 
@@ -31,8 +42,24 @@ pub(super) fn idle_flags(command: &str) -> Vec<&'static str> {
     match command {
         "study" => [&OF_TIMETABLES[..], &["trains_per_hour"]].concat(),
         "compare" => OF_TIMETABLES.to_vec(),
+        "check" => {
+            let mut idle =
+                [&OF_TIMES[..], &OF_RUNS, &["supervisor", "model", "station_rules", "limit"]].concat();
+            idle.extend([
+                "as_planned",
+                "late_share",
+                "late_mean",
+                "incidents_per_hour",
+                "incident_mean",
+                "day_spread",
+            ]);
+            idle.retain(|flag| *flag != "separation");
+            idle
+        }
         "punctuality" => vec!["exact", "station_rules", "points_time"],
+        "calibrate" => vec!["exact", "station_rules", "points_time", "as_planned", "precision"],
         "capacity" | "improve" => vec!["exact", "as_planned"],
+        "import" => Vec::new(),
         "report" => vec!["json"],
         "trace" => vec!["precision", "exact"],
         "verify" => untimed(&[]),

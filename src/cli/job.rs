@@ -6,8 +6,9 @@ use super::publish::publish;
 use super::{Outcome, console, host};
 use crate::Result;
 use crate::error::refuse;
-use crate::format::{Attachments, Output, Part, Record, results};
+use crate::format::Output;
 use crate::report::Publication;
+use crate::results::{self, Attachments, Part, Record};
 use crate::study::{Case, Tally, Watcher};
 
 /// A study that is ready to run.

@@ -11,6 +11,7 @@ mod job;
 pub(crate) mod keywords;
 mod progress;
 mod publish;
+mod settings;
 mod subject;
 mod usage;
 

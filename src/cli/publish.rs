@@ -39,7 +39,8 @@ pub(super) fn publish(
             console::table(listing);
         }
         for finding in &publication.findings {
-            console::say(finding);
+            let names = publication.record.short_names.iter();
+            console::say(names.fold(finding.clone(), |text, (name, short)| text.replace(name, short)));
         }
     }
     for warning in &publication.warnings {
@@ -55,5 +56,5 @@ fn write(publication: &Publication, output: &Output, raw: Option<Draft>) -> Resu
     if let Some((_, chart)) = files.iter().find(|(name, _)| name.ends_with(".svg")) {
         warn_of_fonts(&String::from_utf8_lossy(chart));
     }
-    output.write(files, raw)
+    output.replacing(publication.leftovers()).write(files, raw)
 }

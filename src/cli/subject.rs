@@ -2,19 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
-
 use super::console;
 use super::flags::{NetFlags, Shared};
 use super::invocation::Invocation;
 use crate::Result;
 use crate::error::refuse;
 use crate::format::nets::{NetFile, is_net};
-use crate::format::{Input, Reading, Record, ScenarioFile, Source};
-use crate::net::Time;
-use crate::rail::{Demand, Dispatch, Scenario, Supervisor};
-use crate::report::findings;
+use crate::format::{Input, Reading, ScenarioFile, Source};
+use crate::rail::Supervisor;
 
+#[expect(clippy::large_enum_variant, reason = "a command makes one")]
 pub(super) enum Subject {
     Railway(ScenarioFile),
     Net(NetFile, Input),
@@ -28,16 +25,74 @@ pub(super) fn source(path: Option<&Path>, shared: &Shared) -> Result<Source> {
 
 /// The railway for a study of its services, which leaves any timetable out.
 pub(super) fn services_in(source: &Source, shared: &Shared) -> Result<ScenarioFile> {
-    if shared.timetable.is_some() {
+    if !shared.timetable.is_empty() {
         refuse!(
             "this command runs services, not a timetable; use `railnet punctuality`, or leave out --timetable"
         );
     }
-    read(source, shared, true)
+    read(source, None, shared, true)
 }
 
-fn read(scenario: &Source, shared: &Shared, skips_timetable: bool) -> Result<ScenarioFile> {
-    let timetable = shared.timetable.as_deref().map(|path| source(Some(path), shared)).transpose()?;
+fn with_its_timetable(scenario: &Source, shared: &Shared) -> Result<ScenarioFile> {
+    if shared.timetable.len() > 1 {
+        refuse!("only `punctuality` takes several timetables; give one");
+    }
+    read(scenario, shared.timetable.first().map(PathBuf::as_path), shared, false)
+}
+
+/// Each of these scenarios, or the built-in one, with each timetable that the flags name. All get names of their own.
+pub(super) fn several(
+    paths: &[PathBuf],
+    shared: &Shared,
+    runs_timetables: bool,
+) -> Result<Vec<ScenarioFile>> {
+    fn or_none(paths: &[PathBuf]) -> impl Iterator<Item = Option<&Path>> {
+        paths.iter().map(|path| Some(path.as_path())).chain(paths.is_empty().then_some(None))
+    }
+    for given in [paths, &shared.timetable] {
+        if let Some((_, path)) = given.iter().enumerate().find(|(index, path)| given[..*index].contains(path))
+        {
+            refuse!("{} is given twice; give each file once", path.display());
+        }
+    }
+    // Results go by name, so files that share one go by their paths.
+    let mut named: Vec<(ScenarioFile, String)> = Vec::new();
+    for path in or_none(paths) {
+        let source = source(path, shared)?;
+        for timetable in or_none(&shared.timetable) {
+            let mut file = if runs_timetables {
+                read(&source, timetable, shared, false)?
+            } else {
+                services_in(&source, shared)?
+            };
+            let mut by_path = source.input.file.clone();
+            if let Some(timetable) = timetable.filter(|_| shared.timetable.len() > 1) {
+                let with = |line: &str, trains: &dyn std::fmt::Display| {
+                    if paths.len() > 1 { format!("{line} with {trains}") } else { trains.to_string() }
+                };
+                file.scenario.name =
+                    with(&file.scenario.name, &timetable.file_stem().unwrap_or_default().display());
+                by_path = with(&by_path, &timetable.display());
+            }
+            named.push((file, by_path));
+        }
+    }
+    let names: Vec<String> = named.iter().map(|(file, _)| file.scenario.name.clone()).collect();
+    for (file, by_path) in &mut named {
+        if names.iter().filter(|name| **name == file.scenario.name).count() > 1 {
+            file.scenario.name.clone_from(by_path);
+        }
+    }
+    Ok(named.into_iter().map(|(file, _)| file).collect())
+}
+
+fn read(
+    scenario: &Source,
+    timetable: Option<&Path>,
+    shared: &Shared,
+    skips_timetable: bool,
+) -> Result<ScenarioFile> {
+    let timetable = timetable.map(|path| source(Some(path), shared)).transpose()?;
     let reading = Reading {
         day: shared.day,
         timetable: timetable.as_ref(),
@@ -52,6 +107,24 @@ fn read(scenario: &Source, shared: &Shared, skips_timetable: bool) -> Result<Sce
     for notice in &file.notices {
         console::tell("note", notice);
     }
+    if file.scenario.timetable.is_some()
+        && file.scenario.services.is_empty()
+        && !file.scenario.closures.is_empty()
+    {
+        for closure in crate::plan::idle_closures(&file.layout()?)
+            .into_iter()
+            .map(|index| &file.scenario.closures[index])
+        {
+            let [from, to] = [closure.from, closure.to].map(crate::format::cells::clock::as_clock);
+            console::tell(
+                "note",
+                format_args!(
+                    "the closure of {} from {from} to {to} touches no train that is on time",
+                    closure.section
+                ),
+            );
+        }
+    }
     for warning in &file.warnings {
         console::tell("warning", warning);
     }
@@ -60,7 +133,7 @@ fn read(scenario: &Source, shared: &Shared, skips_timetable: bool) -> Result<Sce
 
 pub(super) fn railway(path: Option<&Path>, shared: &Shared) -> Result<ScenarioFile> {
     shared.one_supervisor()?;
-    read(&source(path, shared)?, shared, false)
+    with_its_timetable(&source(path, shared)?, shared)
 }
 
 pub(super) fn net_in(source: &Source, flags: &NetFlags) -> Result<NetFile> {
@@ -111,91 +184,6 @@ impl Either {
         }
         shared.one_supervisor()?;
         shared.check_one_dispatcher()?;
-        read(&source, shared, false).map(Subject::Railway)
+        with_its_timetable(&source, shared).map(Subject::Railway)
     }
-}
-
-/// "B = 5 (the default)".
-fn limit_in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> String {
-    match (shared.limit, scenario.limit) {
-        (Some(limit), _) => format!("B = {limit} (from --limit)"),
-        (None, Some(limit)) => format!("B = {limit} (from the scenario)"),
-        (None, None) => format!("B = {otherwise} (the default)"),
-    }
-}
-
-/// The settings and the limit, for commands that use the timed net. `otherwise` is their default limit.
-pub(super) fn settings_in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> String {
-    format!("{}, {}", findings::settings(scenario), limit_in_words(scenario, shared, otherwise))
-}
-
-/// The notes of a planning study, where no limit applies unless one is given.
-pub(super) fn planning_notes(scenario: &Scenario, shared: &Shared) -> Vec<String> {
-    let assumptions = scenario.timetable.as_ref().map(|_| findings::assumptions(scenario, false));
-    [settings_in_words(scenario, shared, "none")].into_iter().chain(assumptions).collect()
-}
-
-/// The name, the model and the limit, for commands that explore the untimed net.
-pub(super) fn untimed_heading(scenario: &Scenario, shared: &Shared) -> String {
-    format!(
-        "{}: {}, {}, {}",
-        scenario.name,
-        findings::model(scenario),
-        findings::supervisor(scenario),
-        limit_in_words(scenario, shared, "5")
-    )
-}
-
-pub(super) fn settings_of(scenario: &Scenario) -> Value {
-    let demand = |demand: &Demand| match demand {
-        Demand::Endless => json!("endless"),
-        Demand::Poisson(gap) => json!({ "poisson_gap_min": gap }),
-        Demand::Regular(gap) => json!({ "regular_gap_min": gap }),
-        Demand::Timetable(times, period) => json!({ "departures": times.len(), "period_min": period }),
-    };
-    let mut settings = json!({ "name": scenario.name,
-        "model": scenario.model.to_string(),
-        "timing": scenario.timing.to_string(),
-        "supervisor": scenario.supervisor.to_string(),
-        "station_rules": scenario.station_rules.to_string(),
-        "distribution": scenario.distribution.to_string(),
-        "sections_with_own_distribution": scenario.sections.iter().filter(|section| section.distribution.is_some()).count(),
-        "entry_min": scenario.entry,
-        "points_time_min": scenario.points_time,
-        "limit": scenario.limit,
-        "demand": scenario.services_or_default().iter().map(|service| (service.name.clone(), demand(&service.demand))).collect::<Value>(),
-    });
-    // Settings at their defaults stay out, so that parts from before they existed still merge.
-    if scenario.separation > Time::ZERO {
-        settings["separation_min"] = json!(scenario.separation);
-    }
-    if scenario.dispatch != Dispatch::FirstCome {
-        settings["dispatch"] = json!(scenario.dispatch.to_string());
-    }
-    if scenario.dispatch == Dispatch::LookAhead {
-        settings["horizon_min"] = json!(scenario.horizon);
-    }
-    if scenario.timetable.is_some() {
-        settings["supplement"] = json!(scenario.supplement);
-        settings["late_share"] = json!(scenario.late_share);
-        settings["late_mean_min"] = json!(scenario.late_mean);
-        settings["turnaround_min"] = json!(scenario.turnaround);
-    }
-    settings
-}
-
-/// The record of a study of this railway, to which the command adds its own settings.
-pub(super) fn record(file: &ScenarioFile, shared: &Shared, invocation: &Invocation) -> Record {
-    let mut record = Record::new(invocation.command.clone(), file.scenario.name.clone(), file.inputs.clone());
-    record.seed = Some(shared.seed);
-    record.notes = file.notes();
-    record.set_all(settings_of(&file.scenario));
-    if shared.speed.is_some() || !shared.opening().sheets.is_empty() {
-        record.set_all(json!({ "speed": shared.speed, "sheet": shared.opening().sheets }));
-    }
-    if let Some(day) = shared.day {
-        record.set_all(json!({ "day": day.to_string() }));
-    }
-    record.set_all(json!({ "runs": shared.runs, "precision": shared.precision, "exact": shared.exact }));
-    record
 }

@@ -19,14 +19,14 @@ struct Arguments {
 
 const QUESTIONS: [(&str, &[&str]); 5] = [
     ("How many trains?", &["study", "compare", "capacity", "improve", "report"]),
-    ("How does a day go?", &["punctuality", "trace"]),
+    ("How does a day go?", &["check", "calibrate", "punctuality", "trace"]),
     ("Can it deadlock?", &["verify", "supervise", "play"]),
     ("What does any Petri net do?", &["simulate", "solve", "info"]),
     ("Files", &["init", "import", "export", "plot", "merge", "completions"]),
 ];
 
 /// `-h` leaves these out, and `--help` has them.
-const RARE: [&str; 32] = [
+const RARE: [&str; 35] = [
     "precision",
     "seed",
     "threads",
@@ -46,6 +46,9 @@ const RARE: [&str; 32] = [
     "supplement",
     "late_share",
     "late_mean",
+    "incidents_per_hour",
+    "incident_mean",
+    "day_spread",
     "turnaround",
     "raw",
     "shard",

@@ -21,7 +21,8 @@ struct Group {
 
 /// The cuts, and the forbidden points that no cut can separate from the legal ones.
 pub(super) fn cover(legal: &[Point], forbidden: &[Point]) -> Result<(Vec<Cut>, Vec<usize>)> {
-    let mut search = Search { separator: Separator::new(legal), forbidden, can_share: Default::default() };
+    let mut search =
+        CoverSearch { separator: Separator::new(legal), forbidden, can_share: Default::default() };
     let (mut groups, mut inseparable) = (Vec::new(), Vec::new());
     for (index, point) in forbidden.iter().enumerate() {
         match search.separator.cut(&[point])? {
@@ -53,13 +54,13 @@ pub(super) fn cover(legal: &[Point], forbidden: &[Point]) -> Result<(Vec<Cut>, V
     Ok((groups.into_iter().map(|group| group.cut).collect(), inseparable))
 }
 
-struct Search<'a> {
+struct CoverSearch<'a> {
     separator: Separator<'a>,
     forbidden: &'a [Point],
     can_share: rustc_hash::FxHashMap<(usize, usize), bool>,
 }
 
-impl Search<'_> {
+impl CoverSearch<'_> {
     fn is_spent(&self) -> bool {
         self.separator.work > MOST_WORK
     }

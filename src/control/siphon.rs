@@ -55,7 +55,7 @@ pub fn siphon_supervisor(net: &Net, limit: u32) -> Result<SiphonSupervisor> {
             net.places.len()
         )));
     }
-    let mut search = Search { net: net.clone(), class, nodes_left: MOST_NODES };
+    let mut search = SiphonControl { net: net.clone(), class, nodes_left: MOST_NODES };
     let mut result = SiphonSupervisor {
         monitors: Vec::new(),
         live_up_to: limit,
@@ -82,13 +82,13 @@ pub fn siphon_supervisor(net: &Net, limit: u32) -> Result<SiphonSupervisor> {
     Ok(result)
 }
 
-struct Search {
+struct SiphonControl {
     net: Net,
     class: Es2pr,
     nodes_left: u64,
 }
 
-impl Search {
+impl SiphonControl {
     /// Adds monitors until no siphon can run empty, or returns the reason for giving up.
     fn control_all(&mut self, limit: u32, result: &mut SiphonSupervisor) -> Result<Option<String>> {
         let mut set_aside: Vec<(Vec<PlaceId>, SiphonMonitor, Error)> = Vec::new();

@@ -2,29 +2,11 @@
 
 use super::forecast::Forecast;
 use super::give_way::{Rival, give_way};
-use super::situation::{Situation, Train};
+use super::situation::{Situation, Train, TrainId};
 use super::ways::Ways;
 use crate::net::{Hold, TransitionId};
-use crate::rail::Dispatch;
-use crate::safety::NONE;
-
-/// What a firing tells a dispatcher. Stages are none outside the railway.
-#[derive(Clone, Copy)]
-pub(crate) enum Cue {
-    /// A train of this service joins the queue outside.
-    Due {
-        route: u32,
-    },
-    Ready {
-        route: u32,
-        stage: u32,
-    },
-    Move {
-        route: u32,
-        from: u32,
-        to: u32,
-    },
-}
+use crate::plan::TrackId;
+use crate::rail::{Dispatch, Event, Move, PerRoute, ResourceId, RouteId, StageId};
 
 /// A service's trains outside the railway.
 #[derive(Clone, Copy, Default)]
@@ -35,8 +17,19 @@ struct Queue {
 
 struct Pending {
     hold: Hold,
-    id: u32,
-    track: u32,
+    id: TrainId,
+    /// Besides its time, what ends it.
+    ends_with: Ending,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Ending {
+    /// A train coming onto the track.
+    Track(TrackId),
+    /// A move of the train whose turn it is, or a train leaving the resource.
+    Turn(RouteId, ResourceId),
+    /// The train's own move, to the track that is planned for it.
+    Nothing,
 }
 
 pub(crate) struct Dispatcher<'a> {
@@ -47,7 +40,7 @@ pub(crate) struct Dispatcher<'a> {
     situation: Situation,
     /// How many of the timetabled trains, by when they are due, have been taken into the situation.
     known: usize,
-    queues: Vec<Queue>,
+    queues: PerRoute<Queue>,
     rivals: Vec<Rival>,
     pending: Vec<Pending>,
     /// The holds that have ended, if they are wanted.
@@ -63,7 +56,7 @@ impl<'a> Dispatcher<'a> {
             forecast: looks_ahead.then(|| Forecast::new(ways)),
             situation: Situation::default(),
             known: 0,
-            queues: Vec::new(),
+            queues: PerRoute::new(),
             rivals: Vec::new(),
             pending: Vec::new(),
             log: None,
@@ -71,50 +64,52 @@ impl<'a> Dispatcher<'a> {
     }
 
     /// `inside` is the stage of the one train that starts on the railway, if any.
-    pub fn reset(&mut self, inside: Option<u32>) {
+    pub fn reset(&mut self, inside: Option<StageId>) {
         let layout = &self.ways.layout;
-        (self.situation, self.known) = (Situation::new(self.ways), 0);
-        self.queues = vec![Queue::default(); layout.routes.len() - self.ways.due.len()];
+        self.situation = Situation::new(self.ways);
+        self.known = 0;
+        self.queues = vec![Queue::default(); layout.routes.len() - self.ways.due.len()].into();
         self.pending.clear();
         if let Some(log) = &mut self.log {
             log.clear();
         }
-        for route in 0..self.queues.len() as u32 {
-            self.situation.trains.push(Train::new(route, route, NONE, 0.0));
+        for route in self.queues.keys() {
+            self.situation.trains.push(Train::new(TrainId::Route(route), route, None, 0.0));
             self.expect_next(route, 0.0);
         }
         if let Some(to) = inside {
-            let route = layout.stages[to as usize].service as u32;
-            self.hear(Cue::Move { route, from: NONE, to }, 0, 0.0, &mut Vec::new());
+            let step = Move { from: None, to: Some(to) };
+            self.hear(Event::Moves(layout.stages[to].route, step), 0, 0.0, &mut Vec::new());
         }
     }
 
     /// The services' trains outside come first in the situation, and stay there.
-    fn expect_next(&mut self, route: u32, now: f64) {
-        let (layout, queue) = (&self.ways.layout, self.queues[route as usize]);
-        let service = &layout.routes[route as usize].service;
+    fn expect_next(&mut self, route: RouteId, now: f64) {
+        let (layout, queue) = (&self.ways.layout, self.queues[route]);
+        let service = &layout.routes[route].service;
         let due =
             if queue.waiting > 0 { Some(now) } else { service.due(queue.came).filter(|_| self.has_demand) };
         let entry = layout.scenario.entry.as_minutes();
         let margin = entry * layout.scenario.distribution.spread().min(1.0);
         let ready = due.map_or(f64::INFINITY, |due| due.max(now) + entry);
-        self.situation.trains[route as usize] = Train { margin, ..Train::new(route, route, NONE, ready) };
+        self.situation.trains[route.index()] =
+            Train { margin, ..Train::new(TrainId::Route(route), route, None, ready) };
     }
 
     /// Takes in the timetabled trains that are due by then.
     fn learn_of_trains(&mut self, until: f64) {
         while let Some(&(due, route)) = self.ways.due.get(self.known).filter(|(due, _)| *due <= until) {
-            self.situation.trains.push(Train::new(route, route, NONE, due));
+            self.situation.expect(self.ways, route, due);
             self.known += 1;
         }
     }
 
-    fn id_of(&self, route: u32, stage: u32, token: usize) -> u32 {
-        let is_only_one = stage == NONE || route as usize >= self.queues.len();
-        if is_only_one { route } else { (self.ways.layout.routes.len() + token) as u32 }
+    fn id_of(&self, route: RouteId, stage: Option<StageId>, token: usize) -> TrainId {
+        let is_only_one = stage.is_none() || route.index() >= self.queues.len();
+        if is_only_one { TrainId::Route(route) } else { TrainId::Token(token as u32) }
     }
 
-    fn position(&self, id: u32) -> usize {
+    fn position(&self, id: TrainId) -> usize {
         self.situation
             .trains
             .iter()
@@ -122,69 +117,119 @@ impl<'a> Dispatcher<'a> {
             .expect("a train is known before it is ready")
     }
 
-    pub fn hear(&mut self, cue: Cue, token: usize, now: f64, lifted: &mut Vec<TransitionId>) {
-        self.learn_of_trains(now);
-        match cue {
-            Cue::Due { route } => {
-                let queue = &mut self.queues[route as usize];
-                (queue.came, queue.waiting) = (queue.came + 1, queue.waiting + 1);
+    pub fn listens_for(event: Event) -> bool {
+        matches!(event, Event::Queues(_) | Event::Ready(..) | Event::Moves(..))
+    }
+
+    pub fn hear(&mut self, event: Event, token: usize, now: f64, lifted: &mut Vec<TransitionId>) {
+        // The engine takes times that differ only by rounding as one instant.
+        self.learn_of_trains(now + crate::plan::MILLISECOND);
+        match event {
+            Event::Queues(route) => {
+                let queue = &mut self.queues[route];
+                queue.came += 1;
+                queue.waiting += 1;
                 if queue.waiting == 1 {
                     self.expect_next(route, now);
                 }
             }
-            Cue::Ready { route, stage } => {
+            Event::Ready(route, stage) => {
                 let index = self.position(self.id_of(route, stage, token));
                 let train = &mut self.situation.trains[index];
-                (train.ready, train.is_ready) = (now, true);
+                train.ready = now;
+                train.is_ready = true;
             }
-            Cue::Move { route, from, to } => {
+            Event::Moves(route, step @ Move { from, to }) => {
                 let id = self.id_of(route, from, token);
-                let track = self.ways.begun_by(from, to).map(|passage| passage.track);
-                self.lift(now, lifted, |pending| pending.id == id || Some(pending.track) == track);
+                let track = self.ways.begun_by(step).map(|passage| passage.track);
+                let map = &self.ways.layout.map;
+                self.lift(now, lifted, |pending| match pending.ends_with {
+                    _ if pending.id == id => true,
+                    Ending::Track(wanted) => Some(wanted) == track,
+                    Ending::Turn(awaited, resource) => awaited == route || map.holds(from, resource),
+                    Ending::Nothing => false,
+                });
                 let mut index = self.position(id);
-                if let Some(queue) = self.queues.get_mut(route as usize).filter(|_| from == NONE) {
+                if let Some(queue) = self.queues.get_mut(route).filter(|_| from.is_none()) {
                     queue.waiting = queue.waiting.saturating_sub(1);
                     self.expect_next(route, now);
                     index = self.situation.trains.len();
-                    self.situation.trains.push(Train::new(self.id_of(route, to, token), route, NONE, now));
+                    self.situation.trains.push(Train::new(self.id_of(route, to, token), route, None, now));
                 }
                 self.situation.advance(self.ways, index, to, now);
-                if to == NONE {
+                if to.is_none() {
                     self.situation.trains.swap_remove(index);
                 }
             }
+            _ => {}
+        }
+    }
+
+    /// Whether to hold a move for the timetable's order. The supervisor is asked only after this.
+    pub fn keeps_in_order(&mut self, transition: TransitionId, event: Event, token: usize, now: f64) -> bool {
+        let Event::Moves(route, step) = event else { return false };
+        let Some(turn) = self.situation.out_of_turn(self.ways, route, step, now) else { return false };
+        let reason = turn.awaited.unwrap_or(route).index();
+        let hold = Hold { transition, token, from: now, until: turn.until, reason };
+        let ends_with = turn.awaited.map_or(Ending::Nothing, |awaited| Ending::Turn(awaited, turn.resource));
+        self.pending.push(Pending { hold, id: TrainId::Route(route), ends_with });
+        true
+    }
+
+    /// Hears that the supervisor has refused a move.
+    pub fn refused(&mut self, event: Event, token: usize, now: f64) {
+        if let Event::Moves(route, step) = event {
+            let index = self.position(self.id_of(route, step.from, token));
+            self.situation.trains[index].keep_out(now);
         }
     }
 
     /// Whether to hold a move that is safe. It stays held until it is lifted.
-    pub fn holds(&mut self, transition: TransitionId, cue: Cue, token: usize, now: f64) -> bool {
-        let Cue::Move { route, from, to } = cue else { return false };
-        let Some(passage) = self.ways.begun_by(from, to) else { return false };
+    pub fn holds(&mut self, transition: TransitionId, event: Event, token: usize, now: f64) -> bool {
+        let Event::Moves(route, step @ Move { from, to: Some(to) }) = event else { return false };
         let scenario = &self.ways.layout.scenario;
-        let horizon = if self.forecast.is_some() { now + scenario.horizon.as_minutes() } else { now };
-        self.learn_of_trains(horizon.max(self.ways.leaves(to, now, passage.last) + self.ways.separation));
-        for train in self.situation.trains.iter_mut().skip(self.queues.len()) {
-            // A late start has no memory.
-            if train.stage == NONE && train.ready < now {
-                train.margin = scenario.late_mean.as_minutes();
+        if scenario.dispatch == Dispatch::PlannedOrder {
+            return false;
+        }
+        if let Some(passage) = self.ways.begun_by(step) {
+            let horizon = if self.forecast.is_some() { now + scenario.horizon.as_minutes() } else { now };
+            self.learn_of_trains(horizon.max(self.ways.leaves(to, now, passage.last) + self.ways.separation));
+            for train in self.situation.trains.iter_mut().skip(self.queues.len()) {
+                // A late start has no memory.
+                if train.stage.is_none() && train.ready < now {
+                    train.margin = scenario.late_mean.as_minutes();
+                }
             }
+        } else if self.situation.free[self.ways.layout.map.stand(to).resource] > 1 {
+            return false;
         }
 
         let id = self.id_of(route, from, token);
         let index = self.position(id);
         self.situation.rivals(self.ways, index, to, now, &mut self.rivals);
         let rival = match &mut self.forecast {
-            Some(forecast) if !self.rivals.is_empty() => {
+            Some(forecast)
+                if !self.rivals.is_empty()
+                    && !give_way(&self.rivals).is_some_and(|rival| rival.is_starving) =>
+            {
                 forecast.choose(&self.situation, (index, to), &self.rivals, now)
             }
             _ => give_way(&self.rivals),
         };
         let Some(rival) = rival else { return false };
         self.situation.hold(index, &rival, now);
-        let reason = self.situation.trains[rival.train].route as usize;
+        let reason = self.situation.trains[rival.train].route.index();
         let hold = Hold { transition, token, from: now, until: rival.comes.max(now), reason };
-        self.pending.push(Pending { hold, id, track: passage.track });
+        self.pending.push(Pending { hold, id, ends_with: Ending::Track(rival.track) });
         true
+    }
+
+    /// The whole day as a forecast sees it beforehand.
+    #[cfg(test)]
+    pub fn foresee(mut self) -> Vec<(Move, f64)> {
+        self.reset(None);
+        self.learn_of_trains(f64::INFINITY);
+        Forecast::new(self.ways).moves_from(&self.situation)
     }
 
     pub fn wakes_at(&self) -> f64 {
@@ -197,11 +242,11 @@ impl<'a> Dispatcher<'a> {
 
     fn lift(&mut self, now: f64, lifted: &mut Vec<TransitionId>, is_over: impl Fn(&Pending) -> bool) {
         while let Some(position) = self.pending.iter().position(&is_over) {
-            let Pending { hold, id, .. } = self.pending.remove(position);
+            let Pending { hold, id, ends_with } = self.pending.remove(position);
             let index = self.position(id);
             self.situation.trains[index].is_held = false;
             lifted.push(hold.transition);
-            if let Some(log) = self.log.as_mut().filter(|_| now > hold.from) {
+            if let Some(log) = self.log.as_mut().filter(|_| now > hold.from && ends_with != Ending::Nothing) {
                 log.push(Hold { until: now, ..hold });
             }
         }

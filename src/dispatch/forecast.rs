@@ -2,11 +2,13 @@
 
 use smallvec::SmallVec;
 
-use super::INSTANT;
 use super::give_way::{Rival, give_way};
 use super::situation::Situation;
 use super::ways::Ways;
-use crate::safety::{Knowledge, NONE, Placing, Refusal, Search};
+use crate::plan::TrackId;
+use crate::rail::INSTANT;
+use crate::rail::{Move, ResourceId, RouteId, StageId};
+use crate::safety::{Knowledge, Occupancy, Refusal, SequenceSearch};
 
 /// Where traffic is dense, a forecast ends before its horizon.
 const MOST_ATTEMPTS: u32 = 1200;
@@ -17,16 +19,17 @@ const MOST_RIVALS: usize = 3;
 enum Wait {
     #[default]
     Nothing,
-    /// A train leaving one of these.
-    Rooms(SmallVec<[u32; 4]>),
+    /// A train leaving one of these, or a move of the train whose turn it is.
+    Resources(SmallVec<[ResourceId; 4]>, Option<RouteId>),
+    Stock,
     AnyMove,
     /// A train coming onto this track.
-    Track(u32),
+    Track(TrackId),
 }
 
 pub(super) struct Forecast<'a> {
     ways: &'a Ways,
-    search: Search<'a>,
+    search: SequenceSearch<'a>,
     start: Knowledge,
     situation: Situation,
     /// Per train, when it next tries to move.
@@ -35,13 +38,18 @@ pub(super) struct Forecast<'a> {
     has_left: Vec<bool>,
     rivals: Vec<Rival>,
     cost: f64,
+    #[cfg(test)]
+    moves: Vec<(Move, f64)>,
 }
 
 impl<'a> Forecast<'a> {
     pub fn new(ways: &'a Ways) -> Self {
         Self {
             ways,
-            search: Search::new(&ways.map),
+            search: SequenceSearch::new(
+                &ways.layout.map,
+                ways.order.as_ref().and_then(|order| order.sequence.as_deref()),
+            ),
             start: Knowledge::default(),
             situation: Situation::default(),
             tries: Vec::new(),
@@ -49,30 +57,44 @@ impl<'a> Forecast<'a> {
             has_left: Vec::new(),
             rivals: Vec::new(),
             cost: 0.0,
+            #[cfg(test)]
+            moves: Vec::new(),
         }
+    }
+
+    /// Each move from this situation on, with its time.
+    #[cfg(test)]
+    pub fn moves_from(mut self, situation: &Situation) -> Vec<(Move, f64)> {
+        self.find_safe_sequence(situation);
+        self.begin(situation, 0.0);
+        self.play(f64::MAX, u32::MAX);
+        self.moves
+    }
+
+    fn find_safe_sequence(&mut self, situation: &Situation) {
+        let trains = situation.trains.iter().filter_map(|train| train.stage).collect();
+        self.search.start_from(Occupancy { trains, free: situation.free.clone() });
+        self.start.clone_from(&self.search.knowledge);
     }
 
     /// The rival to wait for, if that is cheaper than making the move.
     pub fn choose(
         &mut self,
         situation: &Situation,
-        (index, to): (usize, u32),
+        (index, to): (usize, StageId),
         rivals: &[Rival],
         now: f64,
     ) -> Option<Rival> {
         let ways = self.ways;
-        let track = ways.step(to).track;
-        let stages = situation.trains.iter().map(|train| train.stage).filter(|stage| *stage != NONE);
-        self.search.start_from(Placing { trains: stages.collect(), free: situation.free.clone() });
-        self.start.clone_from(&self.search.knowledge);
 
+        self.find_safe_sequence(situation);
         self.begin(situation, now);
-        self.make_move(index, to, now);
+        self.make_move(index, Some(to), now);
         let horizon = self.play(now + ways.layout.scenario.horizon.as_minutes(), MOST_ATTEMPTS);
         let (mut chosen, mut least) = (None, self.total(horizon) - 1e-6);
         for rival in rivals.iter().take(MOST_RIVALS) {
             self.begin(situation, now);
-            self.hold(index, rival, track, now);
+            self.hold(index, rival, now);
             let is_whole = self.play(horizon, 2 * MOST_ATTEMPTS) >= horizon;
             let cost = self.total(horizon);
             if is_whole && cost < least {
@@ -85,16 +107,17 @@ impl<'a> Forecast<'a> {
     fn begin(&mut self, situation: &Situation, now: f64) {
         self.search.restore(&self.start);
         self.situation.clone_from(situation);
-        (self.situation.is_certain, self.cost) = (true, 0.0);
+        self.situation.is_certain = true;
+        self.cost = 0.0;
         self.tries.clear();
+        self.waits.clear();
         for train in &mut self.situation.trains {
             self.tries.push(train.expected(now));
+            self.waits.push(if train.has_stock.is_finite() { Wait::Nothing } else { Wait::Stock });
             if !train.is_ready {
-                (train.ready, train.margin) = (train.expected(now), 0.0);
+                train.ready = train.ready.max(now + std::mem::take(&mut train.margin));
             }
         }
-        self.waits.clear();
-        self.waits.resize(self.tries.len(), Wait::Nothing);
         self.has_left.clear();
         self.has_left.resize(self.tries.len(), false);
     }
@@ -105,8 +128,8 @@ impl<'a> Forecast<'a> {
         let now = f64::from_bits(self.tries.iter().map(|time| time.to_bits()).min()?);
         let rank = |index: &usize| {
             let train = &self.situation.trains[*index];
-            let priority = self.ways.layout.routes[train.route as usize].service.priority;
-            (train.is_held, u32::MAX - priority, train.ready.to_bits())
+            let priority = self.ways.layout.routes[train.route].priority;
+            (train.is_held, std::cmp::Reverse(priority), train.ready.to_bits())
         };
         let due = (0..self.tries.len()).filter(|index| self.tries[*index] <= now + INSTANT);
         due.min_by_key(rank).map(|index| (index, self.tries[index]))
@@ -129,81 +152,89 @@ impl<'a> Forecast<'a> {
         (train.is_ready, train.is_held) = (true, false);
         let (route, from) = (train.route, train.stage);
         if ways.onward(route, from).is_empty() {
-            return self.make_move(index, NONE, now);
+            return self.make_move(index, None, now);
         }
-        let mut is_anything = from == NONE && self.situation.inside >= ways.limit;
-        let (mut rooms, mut retry) = (SmallVec::new(), f64::INFINITY);
+        let mut is_anything = from.is_none() && self.situation.inside >= ways.limit;
+        let (mut resources, mut retry, mut awaited) = (SmallVec::new(), f64::INFINITY, None);
         for &to in ways.onward(route, from).iter().take(if is_anything { 0 } else { usize::MAX }) {
-            let section = ways.layout.section_index(to as usize);
-            if let Some(opens) = ways
-                .layout
-                .scenario
-                .closed_until(section, now)
-                .filter(|_| ways.layout.stages[to as usize].part == 0)
-            {
+            let stage = &ways.layout.stages[to];
+            let closures = ways.closures[stage.section].iter().filter(|_| stage.part == 0);
+            if let Some(opens) = closures.filter_map(|closure| closure.until(now)).reduce(f64::max) {
                 retry = retry.min(opens);
                 continue;
             }
-            let room = ways.map.stand(to).room;
-            let clearing = || {
-                self.situation.clearing.iter().filter(|(until, left)| *left == room && *until > now + INSTANT)
-            };
-            let is_kept = from != NONE && ways.map.stand(from).tail == room;
-            if !is_kept && self.situation.free[room as usize] as usize <= clearing().count() {
-                for (until, _) in clearing() {
-                    retry = retry.min(*until);
-                }
-                rooms.push(room);
+            let resource = ways.layout.map.stand(to).resource;
+            let clearing = || self.situation.clearing_for(route, resource, now);
+            if !ways.layout.map.holds(from, resource)
+                && self.situation.free[resource] as usize <= clearing().count()
+            {
+                retry = clearing().fold(retry, f64::min);
+                resources.push(resource);
                 continue;
             }
-            match self.search.judge(from, to) {
-                Err(Refusal::Knot) => rooms.extend_from_slice(self.search.knot()),
+            if let Some(turn) = self.situation.out_of_turn(ways, route, Move { from, to: Some(to) }, now) {
+                retry = retry.min(turn.until);
+                awaited = awaited.or(turn.awaited);
+                resources.push(resource);
+                continue;
+            }
+            match self.search.judge(Move { from, to: Some(to) }) {
+                Err(Refusal::Knot) => resources.extend_from_slice(self.search.knot()),
                 Err(Refusal::NotFound) => is_anything = true,
                 Ok(()) => {
                     self.situation.rivals(ways, index, to, now, &mut self.rivals);
                     return match give_way(&self.rivals) {
-                        Some(rival) => self.hold(index, &rival, ways.step(to).track, now),
-                        None => self.make_move(index, to, now),
+                        Some(rival) => self.hold(index, &rival, now),
+                        None => self.make_move(index, Some(to), now),
                     };
                 }
             }
+            self.situation.trains[index].keep_out(now);
         }
-        (self.tries[index], self.waits[index]) =
-            (retry, if is_anything { Wait::AnyMove } else { Wait::Rooms(rooms) });
+        self.tries[index] = retry;
+        self.waits[index] = if is_anything { Wait::AnyMove } else { Wait::Resources(resources, awaited) };
     }
 
-    fn hold(&mut self, index: usize, rival: &Rival, track: u32, now: f64) {
+    fn hold(&mut self, index: usize, rival: &Rival, now: f64) {
         self.situation.hold(index, rival, now);
-        (self.tries[index], self.waits[index]) = (rival.comes, Wait::Track(track));
+        self.tries[index] = rival.comes;
+        self.waits[index] = Wait::Track(rival.track);
     }
 
-    fn make_move(&mut self, index: usize, to: u32, now: f64) {
+    fn make_move(&mut self, index: usize, to: Option<StageId>, now: f64) {
         let (ways, train) = (self.ways, self.situation.trains[index]);
-        let mut left = [NONE; 2];
-        if train.stage != NONE {
-            self.cost += ways.cost_of_leaving(train.route, train.stage, now);
-            left = [ways.map.stand(train.stage).room, ways.map.stand(train.stage).tail];
+        let step = Move { from: train.stage, to };
+        if let Some(stage) = train.stage {
+            self.cost += ways.cost_of_leaving(train.route, stage, now);
         }
-        self.search.make_move(train.stage, to);
+        #[cfg(test)]
+        self.moves.push((step, now));
+        self.search.make_move(step);
         self.situation.advance(ways, index, to, now);
         self.waits[index] = Wait::Nothing;
-        self.has_left[index] = to == NONE;
-        if to == NONE {
+        self.has_left[index] = to.is_none();
+        if to.is_none() {
             self.situation.trains[index].ready = f64::INFINITY;
             self.situation.trains[index].is_ready = false;
         }
         self.tries[index] = self.situation.trains[index].ready;
 
-        let entered = ways.begun_by(train.stage, to).map_or(NONE, |passage| passage.track);
-        for (wait, tries) in self.waits.iter_mut().zip(&mut self.tries) {
+        let left = step.from.map(|from| ways.layout.map.stand(from));
+        let entered = ways.begun_by(step).map(|passage| passage.track);
+        for ((wait, tries), other) in self.waits.iter_mut().zip(&mut self.tries).zip(&self.situation.trains) {
             let is_over = match wait {
                 Wait::Nothing => false,
-                Wait::Rooms(rooms) => rooms.iter().any(|room| left.contains(room)),
+                Wait::Resources(resources, awaited) => {
+                    *awaited == Some(train.route)
+                        || left.is_some_and(|left| resources.iter().any(|resource| left.holds(*resource)))
+                }
+                Wait::Stock => other.has_stock.is_finite(),
                 Wait::AnyMove => true,
-                Wait::Track(track) => *track == entered,
+                Wait::Track(track) => Some(*track) == entered,
             };
             if is_over {
-                (*wait, *tries) = (Wait::Nothing, now);
+                *wait = Wait::Nothing;
+                *tries = other.expected(now);
             }
         }
     }
@@ -214,13 +245,13 @@ impl<'a> Forecast<'a> {
         for (index, train) in
             self.situation.trains.iter().enumerate().filter(|(index, _)| !self.has_left[*index])
         {
-            let next = ways.onward(train.route, train.stage).first().copied().unwrap_or(NONE);
+            let step = Move { from: train.stage, to: ways.onward(train.route, train.stage).first().copied() };
             let mut goes =
                 if self.tries[index].is_finite() { self.tries[index].max(horizon) } else { horizon };
-            if let Some(passage) = ways.begun_by(train.stage, next) {
+            if let Some(passage) = ways.begun_by(step) {
                 goes = goes.max(self.situation.clears(ways, passage.track, horizon));
             }
-            cost += ways.cost(train.route, train.stage, next, goes);
+            cost += ways.cost(train.route, step, goes);
         }
         cost
     }

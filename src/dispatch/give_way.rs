@@ -1,13 +1,15 @@
 //! A train about to take a one-train track, and the trains that will want it before it clears.
 
-use super::INSTANT;
 use super::situation::{Situation, Train};
 use super::ways::{NEAR, Passage, Ways};
-use crate::rail::Track;
-use crate::safety::NONE;
+use crate::plan::TrackId;
+use crate::rail::INSTANT;
+use crate::rail::{Move, RouteId, StageId, Track};
 
 /// In minutes. A train is held in one place for no longer than this, or three times its time on the track.
 const LONGEST_HOLD: f64 = 120.0;
+/// In minutes. A train that the supervisor has kept out for longer is starving.
+const STARVING: f64 = 30.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Rival {
@@ -17,19 +19,48 @@ pub(super) struct Rival {
     pub comes: f64,
     /// What it loses by waiting, less what the other train does.
     pub gain: f64,
+    /// The track that it wants.
+    pub track: TrackId,
+    /// Whether it has been kept out for so long that it must not wait for a better moment.
+    pub is_starving: bool,
 }
 
 /// A train's wish to take a track.
 #[derive(Clone, Copy)]
-struct Bid<'a> {
-    route: u32,
+struct Bid {
+    route: RouteId,
     /// The stage in which it would wait.
-    behind: u32,
-    passage: &'a Passage,
+    behind: Option<StageId>,
+    passage: Passage,
     time: f64,
+    /// How long the supervisor alone has kept it out already.
+    waited: f64,
 }
 
-impl Bid<'_> {
+impl Bid {
+    /// The same for the part of the track that another train needs too, if there is any.
+    #[inline]
+    fn shared_with(mut self, other: &Self, ways: &Ways) -> Option<Self> {
+        let ([left, right], [own_left, own_right]) = (other.passage.cells, self.passage.cells);
+        if left <= own_left && own_right <= right {
+            return Some(self);
+        }
+        let is_shared = |stage: StageId| (left..=right).contains(&(ways.layout.stages[stage].cell as u32));
+        let next = |stage: &StageId| {
+            ways.onward(self.route, Some(*stage)).first().copied().filter(|_| *stage != self.passage.last)
+        };
+        let stages = std::iter::successors(Some(self.passage.first), next);
+        let first = stages.clone().find(|stage| is_shared(*stage))?;
+        let last = stages.filter(|stage| is_shared(*stage)).last()?;
+        let last = next(&last).filter(|next| ways.layout.stages[*next].tail.is_some()).unwrap_or(last);
+        if let Some(before) = ways.times(first).before.filter(|_| first != self.passage.first) {
+            self.time = ways.leaves(self.passage.first, self.time, before);
+            self.behind = Some(before);
+        }
+        self.passage = Passage { first, last, ..self.passage };
+        Some(self)
+    }
+
     fn leaves(&self, ways: &Ways) -> f64 {
         ways.leaves(self.passage.first, self.time, self.passage.last)
     }
@@ -40,20 +71,21 @@ impl Bid<'_> {
 
     /// How long it has to wait if the other goes first.
     fn wait_behind(&self, leader: &Self, ways: &Ways) -> f64 {
-        let Passage { first, last, .. } = *self.passage;
+        let Passage { first, last, .. } = self.passage;
         let cleared = leader.leaves(ways) + ways.separation;
-        if !self.follows(leader) || first == last || ways.map.stand(last).tail != NONE {
+        if !self.follows(leader) || first == last || ways.layout.map.stand(last).tail.is_some() {
             return cleared - self.time;
         }
         // Over blocks it may follow closely, but cannot get past.
         let at_entry = ways.leaves(leader.passage.first, leader.time, leader.passage.first) + ways.separation
             - self.time;
-        at_entry.max(cleared + ways.step(last).minutes - self.leaves(ways))
+        at_entry.max(cleared + ways.times(last).minutes - self.leaves(ways))
     }
 
     fn loss_behind(&self, leader: &Self, ways: &Ways) -> f64 {
-        let cost = |time: f64| ways.cost(self.route, self.behind, self.passage.first, time);
-        cost(self.time + self.wait_behind(leader, ways).max(0.0)) - cost(self.time)
+        let cost =
+            |time: f64| ways.cost(self.route, Move { from: self.behind, to: Some(self.passage.first) }, time);
+        cost(self.time + self.wait_behind(leader, ways).max(0.0)) - cost(self.time - self.waited)
     }
 }
 
@@ -61,27 +93,27 @@ impl Situation {
     /// When a train will want the track, if that is before `until`. It runs unhindered, except by
     /// the trains that are on the tracks ahead of it now.
     #[inline]
-    fn bid<'a>(&self, ways: &'a Ways, train: &Train, track: u32, now: f64, until: f64) -> Option<Bid<'a>> {
+    fn bid(&self, ways: &Ways, train: &Train, track: TrackId, now: f64, until: f64) -> Option<Bid> {
         let mut time = train.expected(now);
         let next =
             *ways.onward(train.route, train.stage).first().filter(|_| time < until && !train.is_held)?;
-        if train.stage == NONE && self.inside >= ways.limit {
+        if train.stage.is_none() && self.inside >= ways.limit {
             return None;
         }
-        let at_hand = ways.begun_by(train.stage, next);
-        if train.is_ready && train.ready < now - INSTANT {
+        let at_hand = ways.begun_by(Move { from: train.stage, to: Some(next) });
+        if train.is_ready && train.ready.max(train.has_stock) < now - INSTANT {
             // Nothing says when a train will go that waits for more than a moving one.
             at_hand
                 .filter(|passage| passage.track == track || self.clears(ways, passage.track, now) >= now)?;
         }
-        let (mut stage, mut passage) =
-            (next, at_hand.or(ways.passages.get(ways.step(next).next_passage as usize))?);
+        let mut stage = next;
+        let mut passage = at_hand.or(ways.passage_after(next))?;
         loop {
-            let first = ways.step(passage.first);
-            time = (time + ways.step(stage).from_start - first.from_start).max(first.earliest_in);
+            let first = ways.times(passage.first);
+            time = (time + ways.times(stage).from_start - first.from_start).max(first.earliest_in);
             let can_follow = passage.first != passage.last
                 && passage.heading.is_some()
-                && passage.heading == self.occupants[passage.track as usize].heading;
+                && passage.heading == self.occupants[passage.track].heading;
             if !can_follow {
                 time = time.max(self.clears(ways, passage.track, now));
             }
@@ -89,45 +121,50 @@ impl Situation {
                 return None;
             } else if passage.track == track {
                 let behind = if passage.first == next { train.stage } else { first.before };
-                return Some(Bid { route: train.route, behind, passage, time });
+                let waited = if passage.first == next { (now - train.kept_out_since).max(0.0) } else { 0.0 };
+                return Some(Bid { route: train.route, behind, passage: *passage, time, waited });
             }
-            (stage, passage) = (passage.first, ways.passages.get(first.next_passage as usize)?);
+            stage = passage.first;
+            passage = ways.passage_after(stage)?;
         }
     }
 
     /// Whether the rival could get past a train that stays where it is.
-    fn can_pass(&self, ways: &Ways, own: &Bid, rival: &Bid, rival_stage: u32) -> bool {
+    fn can_pass(&self, ways: &Ways, own: &Bid, rival: &Bid, rival_stage: Option<StageId>) -> bool {
         let layout = &ways.layout;
-        let Some(here) = layout.stages.get(own.behind as usize) else { return true };
-        let section = layout.cells[here.cell].section;
-        let is_beside = layout.stages.get(rival_stage as usize).is_some_and(|there| there.cell == here.cell);
+        let Some(here) = own.behind.map(|stage| &layout.stages[stage]) else { return true };
+        let section = here.section;
+        let is_beside = rival_stage.is_some_and(|there| layout.stages[there].cell == here.cell);
         if is_beside || layout.is_bypassed[section] {
             return true;
         }
-        let from_behind = layout.stages[rival.passage.first as usize].heading
-            == layout.stages[own.passage.first as usize].heading;
+        let from_behind =
+            layout.stages[rival.passage.first].heading == layout.stages[own.passage.first].heading;
         if from_behind && here.tail.is_some() {
             return false;
         }
-        let length = layout.routes[rival.route as usize].service.length;
-        layout.cells[here.cell].rooms.clone().any(|room| match layout.rooms[room].track {
+        let length = layout.routes[rival.route].service.length;
+        layout.cells[here.cell].resources.iter().any(|resource| match layout.resources[resource].track {
             // The trains ahead on the rival's own lane will have gone.
             Track::Lane(heading) => !from_behind && heading != here.heading,
             Track::Loops if layout.scenario.sections[section].is_too_short_for(length) => false,
-            _ => self.free[room] > 0,
+            _ => self.free[resource] > 0,
         })
     }
 
     /// Lists the trains that a move would delay, and that could go first.
-    pub fn rivals(&self, ways: &Ways, index: usize, to: u32, now: f64, rivals: &mut Vec<Rival>) {
+    pub fn rivals(&self, ways: &Ways, index: usize, to: StageId, now: f64, rivals: &mut Vec<Rival>) {
         rivals.clear();
         let train = &self.trains[index];
-        let Some(passage) = ways.begun_by(train.stage, to) else { return };
-        let own = Bid { route: train.route, behind: train.stage, passage, time: now };
+        let Some(passage) = ways.begun_by(Move { from: train.stage, to: Some(to) }) else {
+            return rivals.extend(self.starving_for_room(ways, train, to, now));
+        };
+        let own = Bid { route: train.route, behind: train.stage, passage: *passage, time: now, waited: 0.0 };
+        let keeps_to_plan = self.keeps_to_plan(ways, train.route, now);
         let cleared = own.leaves(ways) + ways.separation;
-        let patience = train.held_since.min(now) + LONGEST_HOLD.max(3.0 * (cleared - now));
-        let until = cleared.min(patience) - INSTANT;
-        let wanted = if until - now <= NEAR { 1 << (passage.track % 64) } else { u64::MAX };
+        let time_limit = train.held_since.min(now) + LONGEST_HOLD.max(3.0 * (cleared - now));
+        let until = cleared.min(time_limit) - INSTANT;
+        let wanted = if until - now <= NEAR { passage.track.bit() } else { u64::MAX };
         for (position, other) in self
             .trains
             .iter()
@@ -138,17 +175,62 @@ impl Situation {
             if other.route == train.route && other.stage == train.stage {
                 continue;
             }
+            // Among trains that are on time, the plan says who goes first.
+            if keeps_to_plan && self.is_on_time(other.route, now) {
+                continue;
+            }
             let Some(bid) = self.bid(ways, other, passage.track, now, until) else { continue };
             let has_had_its_turn = bid.time <= now + INSTANT && train.yielded_at >= now - INSTANT;
+            let Some((own_part, its_part)) = own.shared_with(&bid, ways).zip(bid.shared_with(&own, ways))
+            else {
+                continue;
+            };
             if !has_had_its_turn
-                && bid.wait_behind(&own, ways) > INSTANT
+                && its_part.wait_behind(&own_part, ways) > INSTANT
                 && self.can_pass(ways, &own, &bid, other.stage)
             {
-                let gain = bid.loss_behind(&own, ways) - own.loss_behind(&bid, ways);
-                rivals.push(Rival { train: position, comes: bid.time, gain });
+                let gain = its_part.loss_behind(&own_part, ways) - own_part.loss_behind(&its_part, ways);
+                rivals.push(Rival {
+                    train: position,
+                    comes: bid.time,
+                    gain,
+                    track: passage.track,
+                    is_starving: bid.waited > STARVING,
+                });
             }
         }
         rivals.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+    }
+
+    /// An opposing train that starves, and could not get in here if this one took the last free track.
+    fn starving_for_room(&self, ways: &Ways, train: &Train, to: StageId, now: f64) -> Option<Rival> {
+        if self.free[ways.layout.map.stand(to).resource] != 1 || ways.times(to).track.is_some() {
+            return None;
+        }
+        let ahead = ways.passage_after(to).filter(|ahead| ways.times(ahead.first).before == Some(to))?;
+        let until = train.held_since.min(now) + LONGEST_HOLD;
+        let has_waited = |(_, other): &(usize, &Train)| other.kept_out_since < now - STARVING;
+        self.trains.iter().enumerate().filter(has_waited).find_map(|(position, other)| {
+            let bid = self.bid(ways, other, ahead.track, now, until).filter(|bid| bid.waited > STARVING)?;
+            let end = *ways.onward(other.route, Some(bid.passage.last)).first()?;
+            let has_had_its_turn = bid.time <= now + INSTANT && train.yielded_at >= now - INSTANT;
+            let own_cost = |time: f64| ways.cost(train.route, Move { from: train.stage, to: Some(to) }, time);
+            let its_cost = |time: f64| {
+                ways.cost(other.route, Move { from: other.stage, to: Some(bid.passage.first) }, time)
+            };
+            let gain =
+                its_cost(now) - its_cost(now - bid.waited) - (own_cost(bid.leaves(ways)) - own_cost(now));
+            let is_rival = ways.layout.stages[end].cell == ways.layout.stages[to].cell
+                && !has_had_its_turn
+                && gain > INSTANT;
+            is_rival.then_some(Rival {
+                train: position,
+                comes: bid.time,
+                gain,
+                track: ahead.track,
+                is_starving: true,
+            })
+        })
     }
 
     /// Marks a train as held until its rival comes.

@@ -7,12 +7,10 @@ mod forecast;
 mod give_way;
 mod optimal;
 mod situation;
+mod turns;
 mod ways;
 
-pub(crate) use dispatcher::{Cue, Dispatcher};
+pub(crate) use dispatcher::Dispatcher;
 pub(crate) use explain::{Habit, habits};
 pub(crate) use optimal::{Policy, Process, too_large};
 pub(crate) use ways::Ways;
-
-/// In minutes. Times closer than this are the same instant.
-const INSTANT: f64 = 1e-7;

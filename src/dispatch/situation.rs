@@ -2,20 +2,31 @@
 
 use std::collections::VecDeque;
 
+use typed_index_collections::TiVec;
+
+use super::turns::Progress;
 use super::ways::Ways;
-use crate::rail::Heading;
-use crate::safety::NONE;
+use crate::plan::TrackId;
+use crate::rail::{Heading, INSTANT, Move, PerResource, PerRoute, ResourceId, RouteId, StageId};
+
+/// Trains outside and timetabled ones are known by their route, and a service's others by their token.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum TrainId {
+    Route(RouteId),
+    Token(u32),
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Train {
-    /// Its route if it is timetabled or outside. A service's other trains are numbered after the routes.
-    pub id: u32,
-    pub route: u32,
+    pub id: TrainId,
+    pub route: RouteId,
     /// None while it is outside.
-    pub stage: u32,
+    pub stage: Option<StageId>,
     /// When it became ready to go on, or is expected to.
     pub ready: f64,
     pub is_ready: bool,
+    /// From when it has its stock, which is never until the train that brings it has arrived.
+    pub has_stock: f64,
     /// The least wait that is expected for it while it is not ready.
     pub margin: f64,
     /// Its stage's near tracks, which spare most trains a closer look.
@@ -23,37 +34,44 @@ pub(super) struct Train {
     pub is_held: bool,
     /// When it was first held in this stage.
     pub held_since: f64,
+    /// When the supervisor first refused it a move from this stage.
+    pub kept_out_since: f64,
     /// When it last let the other trains of one instant go first.
     pub yielded_at: f64,
 }
 
 impl Train {
-    pub fn new(id: u32, route: u32, stage: u32, ready: f64) -> Self {
+    pub fn new(id: TrainId, route: RouteId, stage: Option<StageId>, ready: f64) -> Self {
         Self {
             id,
             route,
             stage,
             ready,
             is_ready: false,
+            has_stock: 0.0,
             margin: 0.0,
             near: u64::MAX,
             is_held: false,
             held_since: f64::INFINITY,
+            kept_out_since: f64::INFINITY,
             yielded_at: -1.0,
         }
     }
 
+    pub fn keep_out(&mut self, now: f64) {
+        self.kept_out_since = self.kept_out_since.min(now);
+    }
+
     pub fn expected(&self, now: f64) -> f64 {
-        if self.is_ready { now } else { self.ready.max(now + self.margin) }
+        self.has_stock.max(if self.is_ready { now } else { self.ready.max(now + self.margin) })
     }
 }
 
 /// The train that came onto a track last.
 #[derive(Clone, Copy)]
 pub(super) struct Occupant {
-    /// None once it has left.
-    id: u32,
-    last_stage: u32,
+    /// With its last stage on the track, until it has left.
+    train: Option<(TrainId, StageId)>,
     pub heading: Option<Heading>,
     leaves: f64,
     margin: f64,
@@ -63,78 +81,133 @@ pub(super) struct Occupant {
 pub(super) struct Situation {
     pub trains: Vec<Train>,
     pub inside: u32,
-    /// Per room, its tracks that no train is on.
-    pub free: Vec<u32>,
-    /// The rooms that trains have just left, each with the end of its separation.
-    pub clearing: VecDeque<(f64, u32)>,
-    /// Per one-train track.
-    pub occupants: Vec<Occupant>,
+    /// Per resource, its tracks that no train is on.
+    pub free: PerResource<u32>,
+    /// The resources that trains have just left, each with the end of its separation and that train's route.
+    clearing: VecDeque<(f64, ResourceId, RouteId)>,
+    pub progress: PerRoute<Progress>,
+    pub occupants: TiVec<TrackId, Occupant>,
     /// In a forecast everything takes its mean time.
     pub is_certain: bool,
 }
 
 impl Situation {
     pub fn new(ways: &Ways) -> Self {
-        let nobody =
-            Occupant { id: NONE, last_stage: NONE, heading: None, leaves: f64::NEG_INFINITY, margin: 0.0 };
-        Self { free: ways.map.capacities.clone(), occupants: vec![nobody; ways.tracks], ..Self::default() }
+        let nobody = Occupant { train: None, heading: None, leaves: f64::NEG_INFINITY, margin: 0.0 };
+        Self {
+            free: ways.layout.map.capacities.clone(),
+            occupants: vec![nobody; ways.tracks].into(),
+            progress: ways.layout.routes.keys().map(|route| Progress::new(ways, route, None, 0.0)).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// Takes in a timetabled train that is still outside.
+    pub fn expect(&mut self, ways: &Ways, route: RouteId, due: f64) {
+        let stock = |other: RouteId| self.progress[other].arrived + ways.wait_for_stock(route);
+        let has_stock = ways.layout.routes[route].formed_from.map_or(0.0, stock);
+        self.trains.push(Train { has_stock, ..Train::new(TrainId::Route(route), route, None, due) });
+    }
+
+    /// When each separation in a resource ends. A timetabled train does not wait for its own.
+    #[inline]
+    pub fn clearing_for(
+        &self,
+        route: RouteId,
+        resource: ResourceId,
+        now: f64,
+    ) -> impl Iterator<Item = f64> + Clone {
+        let is_own = move |by: RouteId| by == route && self.progress[route].stage.is_some();
+        let others = self
+            .clearing
+            .iter()
+            .filter(move |(until, left, by)| *left == resource && *until > now + INSTANT && !is_own(*by));
+        others.map(|(until, ..)| *until)
     }
 
     /// When a track is expected to be available again, which may be in the past.
     #[inline]
-    pub fn clears(&self, ways: &Ways, track: u32, now: f64) -> f64 {
-        let occupant = &self.occupants[track as usize];
+    pub fn clears(&self, ways: &Ways, track: TrackId, now: f64) -> f64 {
+        let occupant = &self.occupants[track];
         let margin = if self.is_certain { 0.0 } else { occupant.margin };
         ways.separation
-            + if occupant.id == NONE { occupant.leaves } else { occupant.leaves.max(now + margin) }
+            + if occupant.train.is_none() { occupant.leaves } else { occupant.leaves.max(now + margin) }
     }
 
     /// Moves a train on. One that leaves the railway stays in the list, for the caller to deal with.
     #[inline]
-    pub fn advance(&mut self, ways: &Ways, index: usize, to: u32, now: f64) {
+    pub fn advance(&mut self, ways: &Ways, index: usize, to: Option<StageId>, now: f64) {
         let Train { id, route, stage: from, .. } = self.trains[index];
-        let rooms = |stage: u32| {
-            ways.map.stands.get(stage as usize).map_or([NONE; 2], |stand| [stand.room, stand.tail])
-        };
-        let (left, taken) = (rooms(from), rooms(to));
-        while self.clearing.front().is_some_and(|(until, _)| *until <= now) {
+        let (map, step) = (&*ways.layout.map, Move { from, to });
+        while self.clearing.front().is_some_and(|(until, ..)| *until <= now) {
             self.clearing.pop_front();
         }
-        for room in left.into_iter().filter(|room| *room != NONE && !taken.contains(room)) {
-            self.free[room as usize] += 1;
-            self.clearing.push_back((now + ways.separation, room));
-        }
-        for room in taken.into_iter().filter(|room| *room != NONE && !left.contains(room)) {
-            self.free[room as usize] -= 1;
-        }
-        self.inside = self.inside + u32::from(from == NONE) - u32::from(to == NONE);
+        map.frees(step).for_each(|resource| {
+            self.free[resource] += 1;
+            self.clearing.push_back((now + ways.separation, resource, route));
+        });
+        map.takes(step).for_each(|resource| self.free[resource] -= 1);
+        self.inside = self.inside + u32::from(from.is_none()) - u32::from(to.is_none());
 
-        for room in left.into_iter().filter(|room| *room != NONE) {
-            let Some(occupant) = self.occupants.get_mut(ways.track_of[room as usize] as usize) else {
-                continue;
+        if let Some(left) = from.map(|from| map.stand(from)) {
+            self.move_on(ways, left.resource, id, to, now);
+            if let Some(tail) = left.tail {
+                self.move_on(ways, tail, id, to, now);
+            }
+        }
+        let Some(to) = to else { return };
+        let times = ways.times(to);
+        if let Some(passage) = ways.begun_by(step) {
+            let leaves = ways.leaves(to, now, passage.last);
+            self.occupants[passage.track] = Occupant {
+                train: Some((id, passage.last)),
+                heading: passage.heading,
+                leaves,
+                margin: times.margin,
             };
-            if occupant.id != id {
-                continue;
-            }
-            let is_on_track =
-                |kept: &u32| ways.track_of.get(*kept as usize) == Some(&ways.track_of[room as usize]);
-            if !taken.iter().any(is_on_track) {
-                (occupant.id, occupant.leaves) = (NONE, now);
-            } else {
-                (occupant.leaves, occupant.margin) =
-                    (ways.leaves(to, now, occupant.last_stage), ways.step(to).margin);
+        }
+        let ready = (now + times.minutes).max(times.not_before);
+        if id == TrainId::Route(route) && ways.layout.routes[route].train.is_some() {
+            self.progress[route] = Progress::new(ways, route, Some(to), ready);
+            if ways.onward(route, Some(to)).is_empty() {
+                self.hand_on_stock(ways, route, now);
             }
         }
-        if let Some(passage) = ways.begun_by(from, to) {
-            let (leaves, margin) = (ways.leaves(to, now, passage.last), ways.step(to).margin);
-            self.occupants[passage.track as usize] =
-                Occupant { id, last_stage: passage.last, heading: passage.heading, leaves, margin };
+        let margin = if self.is_certain { 0.0 } else { times.margin };
+        self.trains[index] = Train {
+            is_ready: ready <= now,
+            margin,
+            near: times.near,
+            ..Train::new(id, route, Some(to), ready)
+        };
+    }
+
+    fn hand_on_stock(&mut self, ways: &Ways, route: RouteId, now: f64) {
+        self.progress[route].arrived = now;
+        for train in self.trains.iter_mut().filter(|train| train.has_stock.is_infinite()) {
+            if ways.layout.routes[train.route].formed_from == Some(route) {
+                train.has_stock = now + ways.wait_for_stock(train.route);
+            }
         }
-        if let Some(step) = ways.steps.get(to as usize) {
-            let ready = (now + step.minutes).max(step.not_before);
-            let margin = if self.is_certain { 0.0 } else { step.margin };
-            self.trains[index] =
-                Train { is_ready: ready <= now, margin, near: step.near, ..Train::new(id, route, to, ready) };
+    }
+
+    /// Brings a track up to date whose last train goes from one of its resources to another stage.
+    #[inline]
+    fn move_on(&mut self, ways: &Ways, left: ResourceId, id: TrainId, to: Option<StageId>, now: f64) {
+        let Some(track) = ways.track_of[left] else { return };
+        let occupant = &mut self.occupants[track];
+        let Some((_, last_stage)) = occupant.train.filter(|(last, _)| *last == id) else { return };
+        let is_on_track = |stage: &StageId| {
+            let stand = ways.layout.map.stand(*stage);
+            ways.track_of[stand.resource] == Some(track)
+                || stand.tail.is_some_and(|tail| ways.track_of[tail] == Some(track))
+        };
+        match to.filter(is_on_track) {
+            Some(to) => {
+                occupant.leaves = ways.leaves(to, now, last_stage);
+                occupant.margin = ways.times(to).margin;
+            }
+            None => *occupant = Occupant { train: None, leaves: now, ..*occupant },
         }
     }
 }

@@ -51,6 +51,36 @@ impl Draft {
 pub(crate) struct Output {
     folder: PathBuf,
     inputs: Vec<PathBuf>,
+    stale: Vec<Leftover>,
+}
+
+/// A file that an earlier run of the same command may have left, and that would pass for this run's.
+#[derive(Clone)]
+pub(crate) struct Leftover {
+    pub name: &'static str,
+    /// How it starts if it is railnet's.
+    pub start: String,
+    /// The files that were made from it.
+    pub companions: &'static [&'static str],
+}
+
+impl Leftover {
+    fn remove(&self, output: &Output) {
+        use std::io::Read;
+        let mut start = vec![0; self.start.len()];
+        let is_read = std::fs::File::open(output.folder.join(self.name))
+            .and_then(|mut file| file.read_exact(&mut start))
+            .is_ok();
+        if !is_read || start != self.start.as_bytes() {
+            return;
+        }
+        for path in [self.name].iter().chain(self.companions).map(|name| output.folder.join(name)) {
+            if path.canonicalize().is_ok_and(|path| !output.inputs.contains(&path)) {
+                // A file that cannot be removed is no reason to lose the results.
+                let _ = std::fs::remove_file(path);
+            }
+        }
+    }
 }
 
 impl Output {
@@ -58,7 +88,7 @@ impl Output {
     pub fn prepare(folder: &Path, names: &[impl AsRef<Path>], inputs: &[Input]) -> Result<Self> {
         std::fs::create_dir_all(folder).map_err(|error| cannot_write(folder, error))?;
         let inputs = inputs.iter().filter_map(|input| input.path.canonicalize().ok()).collect();
-        let output = Self { folder: folder.to_owned(), inputs };
+        let output = Self { folder: folder.to_owned(), inputs, stale: Vec::new() };
         for name in names {
             output.draft(name)?;
         }
@@ -71,6 +101,11 @@ impl Output {
             refuse!("{}: this names no file; give a file name", path.display());
         };
         Ok((Self::prepare(folder, &[name], inputs)?, name.into()))
+    }
+
+    /// These go when the files are written, unless they are among them.
+    pub fn replacing(&self, stale: Vec<Leftover>) -> Self {
+        Self { stale, ..self.clone() }
     }
 
     pub fn draft(&self, name: impl AsRef<Path>) -> Result<Draft> {
@@ -115,6 +150,16 @@ impl Output {
             file.as_file().sync_all().map_err(|error| cannot_write(target, error))?;
         }
         let _uninterrupted = drafts();
+        // Another run into this folder waits, where the file system has locks, so that their files do not mix.
+        let folder = std::fs::File::open(Path::new(".").join(&self.folder));
+        let _alone = folder.and_then(|folder| folder.lock().map(|()| folder));
+        for stale in self
+            .stale
+            .iter()
+            .filter(|stale| whole.iter().all(|draft| draft.target != self.folder.join(stale.name)))
+        {
+            stale.remove(self);
+        }
         let finish = |Draft { file, target }| match file.persist(&target) {
             Ok(_) => Ok(target),
             Err(failure) => Err(cannot_write(&target, failure.error)),

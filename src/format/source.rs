@@ -8,7 +8,8 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use encoding_rs::Encoding;
 use sha2::{Digest, Sha256};
 
-use super::{encoding, workbook};
+use super::encoding;
+use super::tables::workbook;
 use crate::space::can_allocate;
 use crate::words::list;
 use crate::{Error, Result};
@@ -45,7 +46,7 @@ pub(crate) struct Opening {
     pub sheets: Vec<String>,
 }
 
-pub(super) fn sha256(bytes: &[u8]) -> String {
+pub(crate) fn sha256(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 

@@ -6,12 +6,12 @@ use super::built::Command;
 use super::census::Census;
 use super::lineside::Lineside;
 use super::{Purpose, RailNet, Spot};
-use crate::rail::{Layout, Timing};
+use crate::rail::{Event, Layout, PerRoute, RouteId, Timing};
 
 use crate::net::{
     Clock, Constraint, Control, Distribution, Family, Net, PlaceId, Servers, Time, Transition, TransitionId,
 };
-use crate::space::has_room;
+use crate::space::has_memory_for;
 use crate::words::{count, grouped};
 use crate::{Error, Result};
 
@@ -39,10 +39,12 @@ impl Berth {
 
 pub(super) struct Builder {
     pub built: RailNet,
-    /// Per service, where its trains come from.
-    pub entries: Vec<Berth>,
+    /// Per transition so far.
+    pub events: Vec<Event>,
+    /// Where trains come from.
+    pub entries: PerRoute<Berth>,
     /// The service whose one train starts inside.
-    pub subject: Option<usize>,
+    pub subject: Option<RouteId>,
     /// Without one, the net is untimed.
     pub timing: Option<Timing>,
     /// Each name, rule in words and constraint. They become places once all transitions are there.
@@ -65,10 +67,10 @@ impl Builder {
             idle,
             commands: Default::default(),
             spots: vec![None],
-            phrases: Vec::new(),
+            events: Arc::default(),
             monitors: Vec::new(),
             supervising: 0,
-            happenings: Vec::new(),
+
             finished: None,
             hazards: Vec::new(),
             lineside: Lineside::default(),
@@ -76,15 +78,22 @@ impl Builder {
             optimum: None,
             undisrupted: None,
         };
-        let mut builder =
-            Self { built, entries: Vec::new(), subject, timing, monitors: Vec::new(), convoys: Vec::new() };
+        let mut builder = Self {
+            built,
+            events: Vec::new(),
+            entries: PerRoute::new(),
+            subject,
+            timing,
+            monitors: Vec::new(),
+            convoys: Vec::new(),
+        };
         // Entries come first, so that variants of a railway number them alike and draw the same arrivals.
-        for service in 0..builder.built.layout.routes.len() {
-            let is_timetabled = builder.built.layout.routes[service].train.is_some();
+        for route in builder.built.layout.routes.keys() {
+            let is_timetabled = builder.built.layout.routes[route].train.is_some();
             let entry = if is_timetabled {
-                builder.timetabled_entry(service)?
+                builder.timetabled_entry(route)?
             } else {
-                builder.entry(service, purpose)?
+                builder.entry(route, purpose)?
             };
             builder.entries.push(entry);
         }
@@ -95,8 +104,8 @@ impl Builder {
         self.built.layout.clone()
     }
 
-    pub fn a_train(&self, service: usize) -> String {
-        self.built.layout.a_train(service)
+    pub fn a_train(&self, route: RouteId) -> String {
+        self.built.layout.a_train(route)
     }
 
     pub fn train_place(&mut self, name: String, spot: Spot) -> PlaceId {
@@ -116,14 +125,14 @@ impl Builder {
         self.built.net.places[place.index()].initial = tokens;
     }
 
-    pub fn add(&mut self, transition: Transition, phrase: String) -> Result<TransitionId> {
+    pub fn add(&mut self, transition: Transition, event: Event) -> Result<TransitionId> {
         if self.built.net.places.len() + self.built.net.transitions.len() > MOST_NODES {
             return Err(Error::TooLarge(format!(
                 "the net would have more than {} places and transitions; use the skeleton model or a smaller railway",
                 grouped(MOST_NODES)
             )));
         }
-        if !has_room(
+        if !has_memory_for(
             self.built.net.transitions.len(),
             self.built.net.transitions.len() * BYTES_PER_TRANSITION,
         ) {
@@ -131,8 +140,20 @@ impl Builder {
                 "there is not enough memory for the net; allow more, or use a smaller railway".to_owned(),
             ));
         }
-        self.built.phrases.push(phrase);
+        self.events.push(event);
         self.built.net.add_transition(transition)
+    }
+
+    /// For a step among signals and points, of which its event says too little to tell of it.
+    pub fn add_worded(
+        &mut self,
+        transition: Transition,
+        event: Event,
+        phrase: String,
+    ) -> Result<TransitionId> {
+        let id = self.add(transition, event)?;
+        self.built.lineside.phrases.insert(id, phrase);
+        Ok(id)
     }
 
     /// Only the untimed net is played, so only it keeps the commands.
@@ -156,40 +177,42 @@ impl Builder {
         self.step(name, Time::ZERO, Family::Fixed.into())
     }
 
-    pub fn when_ready(&self, service: usize, ready: PlaceId) -> Transition {
-        let priority = 1 + self.built.layout.routes[service].service.priority;
+    pub fn when_ready(&self, route: RouteId, ready: PlaceId) -> Transition {
+        let priority =
+            (1 + self.built.layout.routes[route].priority - self.built.layout.lowest_priority) as u32;
         Transition::immediate("", priority, 1.0).input(ready, 1).oldest_first()
     }
 
     pub fn berth(&mut self, name: &str, spot: Spot) -> Result<Berth> {
         let layout = self.layout();
-        let section = spot.section.unwrap_or(0);
+
         let waits = self.timing == Some(Timing::RunThenWait);
         let not_before = spot.stage.map_or(Time::ZERO, |stage| layout.not_before(stage));
-        let is_timetabled = layout.routes[spot.service].train.is_some();
+        let is_timetabled = layout.routes[spot.route].train.is_some();
         // Most stations of a timetable are passed in no time, which needs no place to run in.
         if waits && is_timetabled && spot.running == Time::ZERO && not_before == Time::ZERO {
             let ready = self.train_place(name.to_owned(), spot);
-            return Ok(Berth { places: vec![ready], spot, departure: self.when_ready(spot.service, ready) });
+            return Ok(Berth { places: vec![ready], spot, departure: self.when_ready(spot.route, ready) });
         }
         let running = self.train_place(name.to_owned(), spot);
         let mut run = self.step(format!("{name}: run"), spot.running, spot.distribution).input(running, 1);
-        if waits && not_before > Time::ZERO {
+        let is_between_stations =
+            spot.section.is_some_and(|section| !layout.scenario.sections[section].is_station());
+        let incidents = layout.scenario.incidents_per_hour * spot.running.as_hours();
+        if waits && is_timetabled && is_between_stations && incidents > 0.0 {
+            let (incident_mean, day_spread) = (layout.scenario.incident_mean, layout.scenario.day_spread);
+            run.disturbance =
+                Some(Box::new(crate::net::Disturbance { incidents, incident_mean, day_spread }));
+        }
+        if waits && not_before > Time::ZERO || run.disturbance.is_some() {
             run.clock = Clock::Planned { needs: spot.running, distribution: spot.distribution, not_before };
         }
         if !waits {
             return Ok(Berth { places: vec![running], spot, departure: run.control(Control::Controllable) });
         }
         let ready = self.train_place(format!("{name}:ready"), spot.halted());
-        self.add(
-            run.output(ready, 1),
-            format!(
-                "{} is ready {}",
-                self.a_train(spot.service),
-                layout.scenario.sections[section].located()
-            ),
-        )?;
-        Ok(Berth { places: vec![running, ready], spot, departure: self.when_ready(spot.service, ready) })
+        self.add(run.output(ready, 1), Event::Ready(spot.route, spot.stage))?;
+        Ok(Berth { places: vec![running, ready], spot, departure: self.when_ready(spot.route, ready) })
     }
 
     /// Under race a train has one clock, however many ways it can go on.
@@ -223,7 +246,8 @@ impl Builder {
 
     pub fn finish(self) -> Result<RailNet> {
         let mut built = self.built;
-        let claims: Vec<Option<usize>> = built.spots.iter().map(|spot| spot.as_ref()?.stage).collect();
+        built.events = self.events.into();
+        let claims: Vec<_> = built.spots.iter().map(|spot| spot.as_ref()?.stage).collect();
         built.census = Census::new(built.layout.stages.len(), &claims, self.convoys);
         built.add_monitors(self.monitors)?;
         Ok(built)

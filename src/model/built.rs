@@ -7,16 +7,14 @@ use super::census::Census;
 use super::lineside::Lineside;
 use crate::Result;
 use crate::control::add_monitors;
-use crate::net::{
-    Constraint, Distribution, Expr, Family, Net, Operator, PlaceId, Stop, Time, Transition, TransitionId,
-};
-use crate::rail::{Heading, Layout, Stage};
-use crate::safety::{Move, StageConstraint};
+use crate::net::{Constraint, Distribution, Expr, Family, Net, Operator, PlaceId, Stop, Time, TransitionId};
+use crate::rail::{Event, Heading, Layout, RouteId, Stage, StageId};
+use crate::safety::StageConstraint;
 
 /// What a token in a tracked place means.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Spot {
-    pub service: usize,
+    pub route: RouteId,
     /// Whether the train counts toward the limit.
     pub is_admitted: bool,
     /// Where it stands, unless that is outside.
@@ -27,7 +25,7 @@ pub(crate) struct Spot {
     /// Its track in a station, counted from 0, in the detailed model.
     pub track: Option<u32>,
     /// The stage of the skeleton that it has claimed.
-    pub stage: Option<usize>,
+    pub stage: Option<StageId>,
     /// The mean time that it runs here, which is zero where it only waits.
     pub running: Time,
     /// The distribution of that time.
@@ -35,12 +33,12 @@ pub(crate) struct Spot {
 }
 
 impl Spot {
-    pub(super) fn outside(layout: &Layout, service: usize) -> Self {
+    pub(super) fn outside(layout: &Layout, route: RouteId) -> Self {
         Self {
-            service,
+            route,
             is_admitted: false,
             section: None,
-            heading: layout.routes[service].heading,
+            heading: layout.routes[route].heading,
             span: (0.0, 0.0),
             track: None,
             stage: None,
@@ -50,8 +48,8 @@ impl Spot {
     }
 
     /// The stage's service on this part of the stage's section, for that share of its time.
-    pub(super) fn along(layout: &Layout, stage: usize, part: u32, parts: u32) -> Self {
-        let Stage { service, heading, is_turn, time, .. } = layout.stages[stage];
+    pub(super) fn along(layout: &Layout, stage: StageId, part: u32, parts: u32) -> Self {
+        let Stage { route, heading, is_turn, time, .. } = layout.stages[stage];
         let share = |part: u32| if is_turn { 0.0 } else { f64::from(part) / f64::from(parts) };
         Self {
             is_admitted: true,
@@ -61,7 +59,7 @@ impl Spot {
             stage: Some(stage),
             running: Time(time.as_minutes() / f64::from(parts)),
             distribution: layout.distribution_in(layout.section_index(stage)).divided(parts),
-            ..Self::outside(layout, service)
+            ..Self::outside(layout, route)
         }
     }
 
@@ -85,16 +83,6 @@ pub(crate) enum Command {
     Points { section: usize, side: String, track: u32 },
 }
 
-/// A firing that moves no train, and yet can hold one up or let it go.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Happening {
-    /// The stock of this route's train has come, or has been turned round.
-    Stock(usize),
-    /// This section stops admitting trains, or one reason for that ends.
-    Closes(usize),
-    Opens(usize),
-}
-
 pub(crate) struct RailNet {
     pub net: Net,
     pub layout: Arc<Layout>,
@@ -103,15 +91,15 @@ pub(crate) struct RailNet {
     pub idle: PlaceId,
     /// Per place.
     pub spots: Vec<Option<Spot>>,
-    /// Per transition, what happens, in railway words.
-    pub phrases: Vec<String>,
+    /// Per transition, what its firing means.
+    pub events: Arc<[Event]>,
     /// For the transitions that are more to an operator than "let this train go on".
     pub commands: HashMap<TransitionId, Command>,
     /// The name and the constraint of each monitor. They are the last places, in this order.
     pub monitors: Vec<(String, Constraint)>,
     /// How many of the last monitors are the supervisor's.
     pub supervising: usize,
-    pub happenings: Vec<(TransitionId, Happening)>,
+
     /// Counts the timetabled trains that have left.
     pub finished: Option<PlaceId>,
     pub hazards: Vec<Hazard>,
@@ -130,14 +118,12 @@ impl RailNet {
 
     /// The limit, unless it is the one that stands for none.
     pub fn given_limit(&self) -> Option<u32> {
-        Some(self.limit).filter(|limit| *limit < crate::rail::MOST_TRAINS)
+        crate::rail::given_limit(self.limit)
     }
 
-    /// How a transition changes its train's claim, if it does.
-    pub fn move_by(&self, id: TransitionId) -> Option<Move> {
-        let transition = self.net.transition(id);
-        let [from, to] = [transition.takes, transition.gives].map(|place| self.spot(place)?.stage);
-        (from != to).then_some(Move { from, to })
+    #[inline]
+    pub fn event(&self, id: TransitionId) -> Event {
+        self.events[id.index()]
     }
 
     /// Reads a constraint on the untimed skeleton's train places as one on stages.
@@ -160,31 +146,30 @@ impl RailNet {
         Ok(())
     }
 
-    /// The service whose train a transition admits.
-    pub fn admitted_by(&self, transition: &Transition) -> Option<usize> {
-        let was_inside = self.spot(transition.takes).is_some_and(|spot| spot.is_admitted);
-        self.spot(transition.gives).filter(|spot| spot.is_admitted && !was_inside).map(|spot| spot.service)
-    }
-
-    /// The service whose train leaves by a transition.
-    pub fn released_by(&self, transition: &Transition) -> Option<usize> {
-        self.spot(transition.takes).filter(|_| transition.gives.is_none()).map(|spot| spot.service)
-    }
-
     /// Once the last timetabled train has left.
     pub fn at_end_of_timetable(&self) -> Stop {
         let trains = self.layout.scenario.trains().len() as f64;
-        self.finished.map_or(Stop::Dead, |place| {
-            Stop::When(Expr::binary(Operator::GreaterOrEqual, Expr::tokens(place), trains.into()))
-        })
+        self.finished.map_or(Stop::Dead, |place| once_it_holds(place, trains))
     }
 
-    pub fn on_leaving(&self, service: usize) -> Stop {
-        Stop::Firing(
-            self.net
-                .transitions()
-                .filter(|id| self.released_by(self.net.transition(*id)) == Some(service))
-                .collect(),
-        )
+    /// The net with a count of the other routes' trains that have left, and the end of a run at so many.
+    pub fn until_others_have_left(&self, route: RouteId, trains: u32) -> (Net, Stop) {
+        let mut net = self.net.clone();
+        let left = net.add_place("others:left", 0);
+        for (transition, event) in net.transitions.iter_mut().zip(&*self.events) {
+            if event.releases().is_some_and(|leaving| leaving != route) {
+                transition.outputs.push((left, 1));
+                transition.changes.push((left, 1));
+            }
+        }
+        (net, once_it_holds(left, trains.into()))
     }
+
+    pub fn on_leaving(&self, route: RouteId) -> Stop {
+        Stop::Firing(self.net.transitions().filter(|id| self.event(*id).releases() == Some(route)).collect())
+    }
+}
+
+fn once_it_holds(place: PlaceId, tokens: f64) -> Stop {
+    Stop::When(Expr::binary(Operator::GreaterOrEqual, Expr::tokens(place), tokens.into()))
 }

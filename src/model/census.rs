@@ -1,6 +1,7 @@
 //! Reads a marking of either model as trains per stage of the skeleton.
 
 use crate::net::{Constraint, PlaceId};
+use crate::rail::StageId;
 use crate::safety::{StageConstraint, Trains};
 
 #[derive(Clone, Default)]
@@ -14,8 +15,8 @@ pub(crate) struct Census {
 
 impl Census {
     /// `claims` holds, per place, the stage that its trains have claimed.
-    pub fn new(stages: usize, claims: &[Option<usize>], convoys: Vec<Vec<PlaceId>>) -> Self {
-        let claim = |place: PlaceId| Some((place, claims[place.index()]?));
+    pub fn new(stages: usize, claims: &[Option<StageId>], convoys: Vec<Vec<PlaceId>>) -> Self {
+        let claim = |place: PlaceId| Some((place, claims[place.index()]?.index()));
         let packed: std::collections::HashSet<PlaceId> = convoys.iter().flatten().copied().collect();
         let places = (0..claims.len() as u32).map(PlaceId);
         Self {
@@ -51,7 +52,7 @@ impl Census {
     pub(super) fn on_places(&self, constraint: &StageConstraint) -> Constraint {
         let mut weights = vec![0; self.stages];
         for &(stage, weight) in &constraint.weights {
-            weights[stage] = weight;
+            weights[stage.index()] = weight;
         }
         Constraint::new(self.direct.iter().map(|&(place, stage)| (place, weights[stage])), constraint.bound)
     }

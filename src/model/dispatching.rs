@@ -4,16 +4,30 @@ use std::sync::Arc;
 
 use super::{Purpose, RailNet};
 use crate::Result;
-use crate::dispatch::{Cue, Dispatcher, Process, Ways, too_large};
+use crate::dispatch::{Dispatcher, Process, Ways, too_large};
 use crate::error::refuse;
 use crate::net::{Guard, Hold, Moment, RunningGuard, TransitionId, running};
-use crate::rail::Dispatch;
-use crate::safety::NONE;
+use crate::plan::Order;
+use crate::rail::{Dispatch, Event, StageId};
 
-pub(super) fn dispatch(built: &mut RailNet, purpose: &Purpose) -> Result<()> {
+pub(super) fn dispatch(built: &mut RailNet, purpose: &Purpose, order: Option<Arc<Order>>) -> Result<()> {
     match (built.layout.scenario.dispatch, purpose) {
         (Dispatch::FirstCome, _) | (_, Purpose::Untimed) => {}
-        (Dispatch::GiveWay | Dispatch::LookAhead, _) => install(built, purpose),
+        (Dispatch::GiveWay | Dispatch::LookAhead, _) => install(built, purpose, order),
+        (Dispatch::PlannedOrder, _) => {
+            if let Some(Err(stage)) =
+                order.as_ref().map(|order| order.play(&built.layout, built.given_limit()))
+            {
+                let (layout, limit) =
+                    (&built.layout, built.given_limit().map_or("", |_| " under this limit"));
+                refuse!(
+                    "the timetable's orders cannot all be kept{limit}: {} would wait for ever for its turn {}. Retime the problems that `railnet check` lists, or use --dispatch give-way",
+                    layout.a_train(layout.stages[stage].route),
+                    layout.section_of(stage).located()
+                );
+            }
+            install(built, purpose, order);
+        }
         (Dispatch::Optimal, Purpose::Traversal { .. }) => {
             refuse!(
                 "the optimal dispatcher is for the long run, not for one traversal; use `railnet compare`"
@@ -25,7 +39,7 @@ pub(super) fn dispatch(built: &mut RailNet, purpose: &Purpose) -> Result<()> {
             }
             let is_inside: Vec<bool> =
                 built.spots.iter().map(|spot| spot.is_some_and(|spot| spot.is_admitted)).collect();
-            let leaves = |id| built.released_by(built.net.transition(id)).is_some();
+            let leaves = |id| built.event(id).releases().is_some();
             let policy = Arc::new(Process::new(&built.net, &is_inside, leaves)?).solve(0.0, None)?;
             let undispatched = built.net.clone();
             policy.govern(&mut built.net);
@@ -35,57 +49,31 @@ pub(super) fn dispatch(built: &mut RailNet, purpose: &Purpose) -> Result<()> {
     Ok(())
 }
 
-fn cue(built: &RailNet, id: TransitionId, is_ready_place: &[bool]) -> Option<Cue> {
-    let transition = built.net.transition(id);
-    let spot = built.spot(transition.gives.or(transition.takes))?;
-    let route = spot.service as u32;
-    if let Some(step) = built.move_by(id) {
-        let (from, to) = step.as_numbers();
-        return Some(Cue::Move { route, from, to });
-    }
-    if is_ready_place[transition.gives?.index()] {
-        return Some(Cue::Ready { route, stage: spot.stage.map_or(NONE, |stage| stage as u32) });
-    }
-    transition.takes.is_none().then_some(Cue::Due { route })
-}
-
-fn install(built: &mut RailNet, purpose: &Purpose) {
-    let mut is_ready_place = vec![false; built.net.places.len()];
-    for place in built
-        .net
-        .transitions
-        .iter()
-        .filter(|transition| transition.oldest_first)
-        .filter_map(|transition| transition.takes)
-    {
-        is_ready_place[place.index()] = true;
-    }
-    let mut cues = Vec::new();
+fn install(built: &mut RailNet, purpose: &Purpose, order: Option<Arc<Order>>) {
     let mut is_supervised = Vec::new();
     for id in built.net.transitions() {
-        let transition = built.net.transition(id);
-        let cue = cue(built, id, &is_ready_place);
-        let supervisor = built.net.guard.as_ref();
-        is_supervised.push((transition.guarded, supervisor.is_some_and(|guard| guard.notices(id))));
-        built.net.transitions[id.index()].guarded |= matches!(cue, Some(Cue::Move { to, .. }) if to != NONE);
-        cues.push(cue);
+        let is_told = built.net.guard.as_ref().is_some_and(|supervisor| supervisor.notices(id));
+        let may_be_held = built.event(id).step().is_some_and(|step| step.to.is_some());
+        let transition = &mut built.net.transitions[id.index()];
+        is_supervised.push((transition.guarded, is_told));
+        transition.guarded |= may_be_held;
     }
     let inside = match purpose {
-        Purpose::Traversal { subject, .. } => Some(built.layout.routes[*subject].starts.start as u32),
+        Purpose::Traversal { subject, .. } => Some(built.layout.routes[*subject].starts.first()),
         Purpose::Traffic | Purpose::Untimed => None,
     };
-    let (supervisor, ways) = (built.net.guard.take(), Ways::new(built.layout.clone(), built.limit));
-    built.net.set_guard(Dispatched { supervisor, is_supervised, cues, ways, inside });
+    let (supervisor, ways) = (built.net.guard.take(), Ways::new(built.layout.clone(), order, built.limit));
+    built.net.set_guard(Dispatched { supervisor, is_supervised, events: built.events.clone(), ways, inside });
 }
 
 struct Dispatched {
     supervisor: Option<Arc<dyn Guard>>,
     /// Per transition, whether the supervisor is asked about it, and whether it is told of it.
     is_supervised: Vec<(bool, bool)>,
-    cues: Vec<Option<Cue>>,
+    events: Arc<[Event]>,
     ways: Ways,
     /// The stage of the train that a traversal starts with.
-    inside: Option<u32>,
+    inside: Option<StageId>,
 }
 
 impl Guard for Dispatched {
@@ -95,7 +83,7 @@ impl Guard for Dispatched {
     }
 
     fn notices(&self, transition: TransitionId) -> bool {
-        self.cues[transition.index()].is_some()
+        Dispatcher::listens_for(self.events[transition.index()])
     }
 
     fn has_memory(&self) -> bool {
@@ -125,12 +113,16 @@ impl RunningGuard for Dispatching<'_> {
     }
 
     fn allows(&mut self, transition: TransitionId, moment: Moment) -> bool {
-        let (is_asked, _) = self.guard.is_supervised[transition.index()];
-        if is_asked && !self.supervisor.allows(transition, moment) {
+        let ((is_asked, _), event) =
+            (self.guard.is_supervised[transition.index()], self.guard.events[transition.index()]);
+        if self.dispatcher.keeps_in_order(transition, event, moment.token, moment.now) {
             return false;
         }
-        let cue = self.guard.cues[transition.index()];
-        !cue.is_some_and(|cue| self.dispatcher.holds(transition, cue, moment.token, moment.now))
+        if is_asked && !self.supervisor.allows(transition, moment) {
+            self.dispatcher.refused(event, moment.token, moment.now);
+            return false;
+        }
+        !self.dispatcher.holds(transition, event, moment.token, moment.now)
     }
 
     fn fired(&mut self, transition: TransitionId, moment: Moment, lifted: &mut Vec<TransitionId>) {
@@ -138,9 +130,7 @@ impl RunningGuard for Dispatching<'_> {
         if is_told {
             self.supervisor.fired(transition, moment, lifted);
         }
-        if let Some(cue) = self.guard.cues[transition.index()] {
-            self.dispatcher.hear(cue, moment.token, moment.now, lifted);
-        }
+        self.dispatcher.hear(self.guard.events[transition.index()], moment.token, moment.now, lifted);
     }
 
     fn wakes_at(&self) -> f64 {

@@ -4,19 +4,19 @@ use super::builder::{Berth, Builder};
 use super::{Purpose, Spot};
 use crate::Result;
 use crate::net::{Clock, Control, Family, PlaceId, Servers, Transition};
-use crate::rail::{Demand, Timing};
+use crate::rail::{Demand, Event, RouteId, Timing};
 
 impl Builder {
-    pub(super) fn entry(&mut self, service: usize, purpose: &Purpose) -> Result<Berth> {
+    pub(super) fn entry(&mut self, route: RouteId, purpose: &Purpose) -> Result<Berth> {
         let layout = self.layout();
-        let (scenario, name) = (&layout.scenario, &layout.routes[service].service.name);
-        let (outside, train) = (Spot::outside(&layout, service), self.a_train(service));
+        let (scenario, name) = (&layout.scenario, &layout.routes[route].service.name);
+        let outside = Spot::outside(&layout, route);
         let source = match purpose {
             Purpose::Untimed => None,
-            Purpose::Traffic => self.queue(service)?,
+            Purpose::Traffic => self.queue(route)?,
             Purpose::Traversal { waiting, .. } => Some(self.place(
                 format!("{name}:to come"),
-                waiting[service],
+                waiting[route.index()],
                 format!("no {name} train is left"),
             )),
         };
@@ -33,13 +33,13 @@ impl Builder {
                 // Only the head of the queue has a clock.
                 let head = self.train_place(format!("{name}:approaching"), outside);
                 let call = from_source(self.instant(format!("{name}: call"))).input(turn, 1).output(head, 1);
-                self.add(call, format!("{train} starts to approach"))?;
+                self.add(call, Event::Approaches(route))?;
                 approach = approach.input(head, 1);
             } else {
                 approach = from_source(approach).input(turn, 1);
             }
-            self.add(approach.output(ready, 1), format!("{train} is ready to enter"))?;
-            self.when_ready(service, ready).output(turn, 1)
+            self.add(approach.output(ready, 1), Event::Ready(route, None))?;
+            self.when_ready(route, ready).output(turn, 1)
         } else {
             if let Clock::General { mean, .. } = approach.clock {
                 approach.clock =
@@ -51,26 +51,23 @@ impl Builder {
     }
 
     /// The place where trains of a finite demand line up.
-    fn queue(&mut self, service: usize) -> Result<Option<PlaceId>> {
+    fn queue(&mut self, route: RouteId) -> Result<Option<PlaceId>> {
         let layout = self.layout();
-        let name = &layout.routes[service].service.name;
+        let name = &layout.routes[route].service.name;
         let label = format!("{name}: arrive");
-        let arrival = match &layout.routes[service].service.demand {
+        let arrival = match &layout.routes[route].service.demand {
             Demand::Endless => return Ok(None),
             Demand::Poisson(gap) => Transition::delayed(label, *gap, Family::Exponential),
             Demand::Regular(gap) => {
-                let times = [layout.routes[service].service.offset].into();
+                let times = [layout.routes[route].service.offset].into();
                 Transition::with_clock(label, Clock::Timetable { times, period: *gap })
             }
             Demand::Timetable(times, period) => {
                 Transition::with_clock(label, Clock::Timetable { times: times[..].into(), period: *period })
             }
         };
-        let queue = self.train_place(format!("{name}:queue"), Spot::outside(&layout, service));
-        self.add(
-            arrival.control(Control::Observable).output(queue, 1),
-            format!("{} is due", self.a_train(service)),
-        )?;
+        let queue = self.train_place(format!("{name}:queue"), Spot::outside(&layout, route));
+        self.add(arrival.control(Control::Observable).output(queue, 1), Event::Queues(route))?;
         Ok(Some(queue))
     }
 }

@@ -3,14 +3,14 @@
 use super::{Hazard, RailNet};
 use crate::analysis::never_again;
 use crate::net::{PlaceId, TransitionId};
-use crate::rail::Layout;
+use crate::rail::{Event, Layout, RouteId, StageId};
 use crate::safety::StageConstraint;
 use crate::sim::Runner;
 use crate::words::{count, list};
 
 impl Layout {
     /// "a down train", or "train 4752".
-    pub fn a_train(&self, route: usize) -> String {
+    pub fn a_train(&self, route: RouteId) -> String {
         let route = &self.routes[route];
         let name = &route.service.name;
         if route.train.is_some() {
@@ -20,7 +20,7 @@ impl Layout {
     }
 
     /// "heading down on alpha-beta".
-    pub fn whereabouts(&self, stage: usize) -> String {
+    pub fn whereabouts(&self, stage: StageId) -> String {
         let (route, cell) = (self.route_of(stage), self.place_of(stage));
         let preposition = if self.section_of(stage).is_station() { "in" } else { "on" };
         let role = match route.train {
@@ -46,6 +46,42 @@ impl Layout {
 }
 
 impl RailNet {
+    /// What happens when a transition fires.
+    pub fn phrase(&self, id: TransitionId) -> String {
+        if let Some(phrase) = self.lineside.phrases.get(&id) {
+            return phrase.clone();
+        }
+        let layout = &self.layout;
+        let train = |route: RouteId| layout.a_train(route);
+        let section = |section: u32| &layout.scenario.sections[section as usize].name;
+        match self.event(id) {
+            Event::Ready(route, None) if layout.routes[route].train.is_none() => {
+                format!("{} is ready to enter", train(route))
+            }
+            Event::Queues(route) | Event::Ready(route, None) => format!("{} is due", train(route)),
+            Event::Approaches(route) => format!("{} starts to approach", train(route)),
+            Event::Ready(route, Some(stage)) => {
+                format!("{} is ready {}", train(route), layout.section_of(stage).located())
+            }
+            Event::Moves(route, step) => {
+                match [step.from, step.to].map(|stage| Some(layout.place_of(stage?))) {
+                    [Some(from), Some(to)] => format!("{} moves from {from} to {to}", train(route)),
+                    [Some(from), None] => format!("{} leaves from {from}", train(route)),
+                    [None, to] => format!("{} enters {}", train(route), to.unwrap_or_default()),
+                }
+            }
+            Event::Clearing(left) => format!("a track of {} starts to clear", layout.resources[left].name),
+            Event::Cleared(left) => format!("a track of {} is available again", layout.resources[left].name),
+            Event::StockComes(route) => format!("the stock of {} comes to its station", train(route)),
+            Event::StockTurned(route) => format!("the stock of {} has been turned round", train(route)),
+            Event::Closes(closed, outage) => format!("{} {}", section(closed), outage.verbs()[0]),
+            Event::Opens(closed, outage) => format!("{} {}", section(closed), outage.verbs()[1]),
+            Event::Claims(..) | Event::Passes(_) | Event::Leaves(_) | Event::Points => {
+                self.net.transition(id).name().to_owned()
+            }
+        }
+    }
+
     /// "2 up trains in beta".
     pub fn trains_at(&self, place: PlaceId, trains: u32) -> Option<String> {
         let spot = self.spot(Some(place))?;
@@ -53,7 +89,7 @@ impl RailNet {
             .section
             .map_or("outside".to_owned(), |section| self.layout.scenario.sections[section].located());
         let track = spot.track.map_or(String::new(), |track| format!(" on track {}", track + 1));
-        let route = &self.layout.routes[spot.service];
+        let route = &self.layout.routes[spot.route];
         let name = &route.service.name;
         let who = if route.train.is_some() {
             format!("train {name}")
@@ -61,8 +97,9 @@ impl RailNet {
             count(trains, &format!("{name} train"))
         };
         let tail = spot.stage.and_then(|stage| self.layout.stages[stage].tail);
-        let tail =
-            tail.map_or(String::new(), |room| format!(" with its tail on {}", self.layout.rooms[room].name));
+        let tail = tail.map_or(String::new(), |resource| {
+            format!(" with its tail on {}", self.layout.resources[resource].name)
+        });
         Some(format!("{who}{track} {located}{tail}"))
     }
 

@@ -6,7 +6,8 @@ use super::RailNet;
 use super::census::Census;
 use crate::Result;
 use crate::net::{Guard, Moment, PlaceId, RunningGuard, TransitionId};
-use crate::safety::{Judge, Move, Rule, StageConstraint};
+use crate::rail::Event;
+use crate::safety::{Judge, Rule, StageConstraint};
 
 pub(super) fn supervise(built: &mut RailNet, rule: &Arc<Rule>) -> Result<()> {
     let Rule::Monitors(monitors) = &**rule else {
@@ -28,37 +29,40 @@ pub(super) fn supervise(built: &mut RailNet, rule: &Arc<Rule>) -> Result<()> {
     built.add_monitors(places)
 }
 
-/// A firing that changes a train's claim, with the train's place before and after.
-#[derive(Clone, Copy)]
-struct Claim {
-    places: [Option<PlaceId>; 2],
-    step: Move,
-}
-
 struct RailGuard {
     rule: Arc<Rule>,
     census: Census,
-    /// Per transition.
-    claims: Vec<Option<Claim>>,
+    events: Arc<[Event]>,
+    /// Per transition, its train's place before and after.
+    places: Vec<[Option<PlaceId>; 2]>,
 }
 
 fn install(built: &mut RailNet, rule: Arc<Rule>) {
-    let mut claims = Vec::new();
-    for id in built.net.transitions() {
-        let places = [built.net.transition(id).takes, built.net.transition(id).gives];
-        let claim = built.move_by(id).map(|step| Claim { places, step });
+    let mut places = Vec::new();
+    for (transition, event) in built.net.transitions.iter_mut().zip(&*built.events) {
         // A train that leaves only makes room.
-        built.net.transitions[id.index()].guarded = claim.is_some_and(|claim| claim.step.to.is_some());
-        claims.push(claim);
+        transition.guarded = event.step().is_some_and(|step| step.to.is_some());
+        places.push([transition.takes, transition.gives]);
     }
-    built.net.set_guard(RailGuard { rule, census: built.census.clone(), claims });
+    built.net.set_guard(RailGuard {
+        rule,
+        census: built.census.clone(),
+        events: built.events.clone(),
+        places,
+    });
+}
+
+impl RailGuard {
+    #[inline]
+    fn step(&self, transition: TransitionId) -> Option<crate::rail::Move> {
+        self.events[transition.index()].step()
+    }
 }
 
 impl Guard for RailGuard {
     fn allows(&self, transition: TransitionId, marking: &[u32]) -> bool {
-        let Some(Claim { places: [left, reached], step }) = self.claims[transition.index()] else {
-            return true;
-        };
+        let Some(step) = self.step(transition) else { return true };
+        let [left, reached] = self.places[transition.index()];
         let after = |place: PlaceId| {
             marking[place.index()] + u32::from(Some(place) == reached) - u32::from(Some(place) == left)
         };
@@ -67,7 +71,7 @@ impl Guard for RailGuard {
     }
 
     fn notices(&self, transition: TransitionId) -> bool {
-        self.claims[transition.index()].is_some()
+        self.step(transition).is_some()
     }
 
     fn judges_results(&self) -> bool {
@@ -75,7 +79,7 @@ impl Guard for RailGuard {
     }
 
     fn has_memory(&self) -> bool {
-        matches!(*self.rule, Rule::Search(_))
+        matches!(*self.rule, Rule::Search(..))
     }
 
     fn running(&self) -> Option<Box<dyn RunningGuard + '_>> {
@@ -95,12 +99,12 @@ impl RunningGuard for Judging<'_> {
     }
 
     fn allows(&mut self, transition: TransitionId, _moment: Moment) -> bool {
-        self.guard.claims[transition.index()].is_none_or(|claim| self.judge.allows(transition, claim.step))
+        self.guard.step(transition).is_none_or(|step| self.judge.allows(transition, step))
     }
 
     fn fired(&mut self, transition: TransitionId, _moment: Moment, lifted: &mut Vec<TransitionId>) {
-        if let Some(claim) = self.guard.claims[transition.index()] {
-            self.judge.moved(claim.step, lifted);
+        if let Some(step) = self.guard.step(transition) {
+            self.judge.moved(step, lifted);
         }
     }
 }

@@ -56,6 +56,9 @@ pub(crate) struct Lineside {
     pub signals: Vec<Signal>,
     pub points: Vec<PointsView>,
     semaphores: HashMap<(usize, String), usize>,
+    /// What happens in each step among them, and where in its section each place of a train is.
+    pub(super) phrases: HashMap<TransitionId, String>,
+    pub(super) details: HashMap<PlaceId, String>,
 }
 
 impl Lineside {

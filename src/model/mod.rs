@@ -3,11 +3,13 @@
 mod builder;
 mod built;
 mod census;
+mod constant_rates;
 mod detailed;
 mod dispatching;
 mod disruption;
 mod entry;
 mod explain;
+mod grid;
 mod guard;
 mod lineside;
 mod operator;
@@ -15,10 +17,13 @@ mod purpose;
 mod railway;
 mod separation;
 mod skeleton;
+mod supervisor;
 #[cfg(test)]
 mod tests;
 mod timetabled;
 
-pub(crate) use built::{Happening, Hazard, RailNet, Spot};
+pub(crate) use built::{Hazard, RailNet, Spot};
+pub(crate) use constant_rates::with_constant_rates;
 pub(crate) use purpose::Purpose;
-pub(crate) use railway::{Railway, siphon_monitors};
+pub(crate) use railway::Railway;
+pub(crate) use supervisor::siphon_monitors;

@@ -21,7 +21,7 @@ impl RailNet {
         let Some(train) = train.filter(|_| transition.control == Control::Controllable) else {
             return Vec::new();
         };
-        let service = &self.layout.routes[train.service].service.name;
+        let service = &self.layout.routes[train.route].service.name;
         let from = self.spot(transition.takes).and_then(|spot| spot.section);
         let who = format!("{service} {}", from.map_or("outside", |section| &sections[section].name));
         let mut plain = vec![format!("move {who}"), format!("{verb} {who}")];
@@ -38,13 +38,7 @@ impl RailNet {
 
     /// Where the trains are, and per section how its points lie and which signals are clear.
     pub fn panel(&self, marking: &[u32]) -> Vec<String> {
-        let detail = |place| {
-            self.net
-                .place_name(place)
-                .split_once(':')
-                .filter(|_| !self.lineside.signals.is_empty())
-                .map(|(_, detail)| format!(" ({})", detail.trim()))
-        };
+        let detail = |place| self.lineside.details.get(&place).map(|detail| format!(" ({detail})"));
         let train =
             |(place, trains)| Some(self.trains_at(place, trains)? + &detail(place).unwrap_or_default());
         let mut lines: Vec<String> = self.occupied(marking).filter_map(train).collect();

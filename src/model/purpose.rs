@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::error::refuse;
-use crate::rail::{Layout, MOST_TRAINS, Model, StationRules, Supervisor};
+use crate::rail::{Layout, MOST_TRAINS, Model, Route, RouteId, StationRules, Supervisor};
 use crate::words::grouped;
 
 /// It decides a net's clocks and where its trains come from.
@@ -13,15 +13,18 @@ pub(crate) enum Purpose {
     /// The long run, with the scenario's demand.
     Traffic,
     /// One train of `subject` starts inside, and per service so many more wait outside.
-    Traversal { subject: usize, waiting: Vec<u32> },
+    Traversal { subject: RouteId, waiting: Vec<u32> },
 }
 
 impl Purpose {
     /// The opposing trains are dealt out in turn to the services that run against the subject.
-    pub fn traversal(layout: &Layout, subject: usize, opposing: u32) -> Result<Self> {
+    pub fn traversal(layout: &Layout, subject: RouteId, opposing: u32) -> Result<Self> {
         let routes = &layout.routes;
-        let against: Vec<usize> =
-            (0..routes.len()).filter(|other| routes[*other].heading != routes[subject].heading).collect();
+        let against: Vec<usize> = (0..)
+            .zip(routes)
+            .filter(|(_, other): &(_, &Route)| other.heading != routes[subject].heading)
+            .map(|(index, _)| index)
+            .collect();
         if against.is_empty() && opposing > 0 {
             refuse!(
                 "no service runs against \"{}\"; add one, or use --opposing 0",
@@ -56,7 +59,7 @@ impl Purpose {
                 .collect();
         };
         let mut supply = waiting.clone();
-        supply[*subject] += 1;
+        supply[subject.index()] += 1;
         supply
     }
 }

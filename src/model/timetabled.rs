@@ -1,11 +1,10 @@
 //! How a timetabled train comes to the railway and leaves it, and how it hands on its stock.
 
+use super::Spot;
 use super::builder::{Berth, Builder};
-use super::{Happening, Spot};
 use crate::Result;
-use crate::net::{Clock, Control, Family, PlaceId, Time, Transition};
-use crate::rail::predecessors;
-use crate::safety::Move;
+use crate::net::{Clock, Control, Disturbance, Family, PlaceId, Time, Transition};
+use crate::rail::{Event, Move, PerRoute, RouteId, StageId};
 
 /// The places by which one route's moves are tied to the rest of the timetable.
 #[derive(Default, Clone)]
@@ -19,7 +18,7 @@ pub(super) struct Ties {
 }
 
 impl Builder {
-    pub(super) fn timetabled_entry(&mut self, route: usize) -> Result<Berth> {
+    pub(super) fn timetabled_entry(&mut self, route: RouteId) -> Result<Berth> {
         let layout = self.layout();
         let (name, spot) = (&layout.routes[route].service.name, Spot::outside(&layout, route));
         let departure = match layout.train_of(route).filter(|_| self.timing.is_some()) {
@@ -27,11 +26,14 @@ impl Builder {
                 let planned = self.train_place(format!("{name}:planned"), spot);
                 let due = self.train_place(format!("{name}:due"), spot);
                 self.set_tokens(planned, 1);
-                let (late_share, late_mean) = (layout.scenario.late_share, layout.scenario.late_mean);
+                let (late_share, late_mean) = layout.scenario.late_start(train);
                 let clock = Clock::Due { at: train.first().arrival, late_share, late_mean };
-                let comes =
+                let mut comes =
                     Transition::with_clock(format!("{name}: arrive"), clock).control(Control::Observable);
-                self.add(comes.input(planned, 1).output(due, 1), format!("train {name} is due"))?;
+                let day_spread = layout.scenario.day_spread;
+                comes.disturbance = (day_spread > 0.0)
+                    .then(|| Box::new(Disturbance { day_spread, ..Disturbance::default() }));
+                self.add(comes.input(planned, 1).output(due, 1), Event::Ready(route, None))?;
                 self.when_ready(route, due)
             }
             None => {
@@ -43,23 +45,23 @@ impl Builder {
         Ok(Berth { places: Vec::new(), spot, departure: departure.input(self.built.idle, 1) })
     }
 
-    /// Per route. With no clocks, a train may run again once it has left, and stock plays no part.
-    pub(super) fn tie_timetable(&mut self) -> Result<Vec<Ties>> {
+    /// With no clocks, a train may run again once it has left, and stock plays no part.
+    pub(super) fn tie_timetable(&mut self) -> Result<PerRoute<Ties>> {
         let layout = self.layout();
-        let trains = layout.scenario.trains();
-        let (mut ties, first) =
-            (vec![Ties::default(); layout.routes.len()], layout.routes.len() - trains.len());
+        let mut ties = PerRoute::from(vec![Ties::default(); layout.routes.len()]);
         if self.timing.is_none() {
-            for (route, ties) in ties.iter_mut().enumerate().skip(first) {
-                ties.on_leaving = Some(self.entries[route].departure.inputs[0].0);
+            for (route, _) in layout.trains() {
+                ties[route].on_leaving = Some(self.entries[route].departure.inputs[0].0);
             }
-        } else if !trains.is_empty() {
-            self.built.finished = Some(self.place("timetable:finished".to_owned(), 0, String::new()));
-            for (route, predecessor) in (first..).zip(predecessors(trains)?) {
+        } else if layout.scenario.timetable.is_some() {
+            let finished = self.place("timetable:finished".to_owned(), 0, String::new());
+            self.built.net.places[finished.index()].end = Some(layout.scenario.trains().len() as u32);
+            self.built.finished = Some(finished);
+            for (route, _) in layout.trains() {
                 ties[route].on_leaving = self.built.finished;
-                if let Some(predecessor) = predecessor {
+                if let Some(predecessor) = layout.routes[route].formed_from {
                     let [arrived, here, turned] = self.turn_round(route)?;
-                    ties[first + predecessor].hands_on.push(arrived);
+                    ties[predecessor].hands_on.push(arrived);
                     ties[route].stock = Some([here, turned]);
                 }
             }
@@ -68,23 +70,18 @@ impl Builder {
     }
 
     /// The stock stays off the railway until the train has just its dwell left before it may depart.
-    fn turn_round(&mut self, route: usize) -> Result<[PlaceId; 3]> {
+    fn turn_round(&mut self, route: RouteId) -> Result<[PlaceId; 3]> {
         let layout = self.layout();
         let (name, turnaround) =
             (&layout.routes[route].service.name, layout.scenario.turnaround.as_minutes());
         let [arrived, here, turning, turned] = ["arrived", "here", "turning", "turned"].map(|state| {
             self.place(format!("{name}:stock {state}"), 0, format!("the stock of train {name} is not ready"))
         });
-        let dwell = layout.time_in_stage(layout.routes[route].starts.start).as_minutes().min(turnaround);
+        let dwell = layout.stages[layout.routes[route].starts.first()].minutes.min(turnaround);
         let comes = self.step(format!("{name}: stock comes"), Time(turnaround - dwell), Family::Fixed.into());
         let turns = self.step(format!("{name}: stock turns"), Time(dwell), Family::Fixed.into());
-        for (step, what) in [
-            (comes.input(arrived, 1).output(here, 1).output(turning, 1), "comes to its station"),
-            (turns.input(turning, 1).output(turned, 1), "has been turned round"),
-        ] {
-            let id = self.add(step, format!("the stock of train {name} {what}"))?;
-            self.built.happenings.push((id, Happening::Stock(route)));
-        }
+        self.add(comes.input(arrived, 1).output(here, 1).output(turning, 1), Event::StockComes(route))?;
+        self.add(turns.input(turning, 1).output(turned, 1), Event::StockTurned(route))?;
         Ok([arrived, here, turned])
     }
 }
@@ -92,7 +89,7 @@ impl Builder {
 impl Ties {
     pub fn apply(&self, mut transition: Transition, step: Move, builder: &Builder) -> Transition {
         let layout = &builder.built.layout;
-        let is_first = |stage: usize| layout.route_of(stage).starts.contains(&stage);
+        let is_first = |stage: StageId| layout.route_of(stage).starts.contains(stage);
         match (self.stock, step.from) {
             (Some([here, _]), None) => transition = transition.input(here, 1),
             (Some([_, turned]), Some(from)) if is_first(from) => transition = transition.input(turned, 1),

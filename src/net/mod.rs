@@ -2,6 +2,7 @@
 
 mod constraint;
 mod delay;
+mod disturbance;
 mod expr;
 mod guard;
 mod time;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 pub use constraint::Constraint;
 pub(crate) use delay::Sampler;
 pub use delay::{Distribution, Family};
+pub(crate) use disturbance::Disturbance;
 pub use expr::Expr;
 pub(crate) use expr::Operator;
 pub use guard::Guard;
@@ -53,6 +55,8 @@ pub(crate) struct Place {
     pub tracked: bool,
     /// For a monitor, the rule that it enforces.
     pub rule: Option<String>,
+    /// With so many tokens here the net has done its work, which is no deadlock.
+    pub end: Option<u32>,
 }
 
 /// One arc, for those who draw or write a net.
@@ -130,7 +134,7 @@ impl Net {
 
     /// Adds a place that starts with `tokens` tokens.
     pub fn add_place(&mut self, name: impl Into<String>, tokens: u32) -> PlaceId {
-        self.places.push(Place { name: name.into(), initial: tokens, tracked: false, rule: None });
+        self.places.push(Place { name: name.into(), initial: tokens, tracked: false, rule: None, end: None });
         PlaceId(self.places.len() as u32 - 1)
     }
 

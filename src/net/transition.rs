@@ -76,6 +76,8 @@ pub struct Transition {
     pub(crate) outputs: Vec<(PlaceId, u32)>,
     pub(crate) inhibitors: Vec<(PlaceId, u32)>,
     pub(crate) clock: Clock,
+    /// Only with a clock that is planned or due.
+    pub(crate) disturbance: Option<Box<super::Disturbance>>,
     pub(crate) control: Control,
     pub(crate) guarded: bool,
     pub(crate) oldest_first: bool,
@@ -102,6 +104,7 @@ impl Transition {
             outputs: Vec::new(),
             inhibitors: Vec::new(),
             clock,
+            disturbance: None,
             control: Control::Controllable,
             guarded: false,
             oldest_first: false,

@@ -1,19 +1,42 @@
 //! What a user describes: sections, services and settings, and their checked layout.
 
 mod disruption;
+mod event;
 mod layout;
+#[cfg(test)]
+pub(crate) mod random_day;
+mod running;
 mod scenario;
 mod settings;
 mod timetable;
 mod traffic;
 
+pub(crate) use disruption::ClosedTimes;
 pub use disruption::Closure;
+pub(crate) use event::{Event, Outage};
 pub(crate) use layout::{
-    Flaw, Heading, Item, Layout, MOST_SECTIONS, MOST_TRAINS, Room, Route, Scale, Stage, Track, check_limit,
-    predecessors,
+    Flaw, Heading, Item, Layout, MOST_SECTIONS, MOST_TRAINS, Map, Move, PerResource, PerRoute, PerStage,
+    Resource, ResourceId, Route, RouteId, Scale, Stage, StageId, Stand, Track, check_limit, index_types,
 };
+pub(crate) use running::{Actual, RunningDay};
 pub use scenario::{Scenario, Section};
-pub use settings::{Dispatch, Kind, Model, Points, StationRules, Supervisor, Timing};
+pub use settings::{Dispatch, Kind, Model, Points, Running, StationRules, Supervisor, Timing};
 pub use timetable::Timetable;
 pub(crate) use timetable::{Call, Train};
 pub use traffic::{Demand, Service};
+
+/// In minutes.
+pub(crate) const DAY: f64 = 1440.0;
+
+/// In minutes. Times closer than this are one instant, reached by sums that round differently.
+pub(crate) const INSTANT: f64 = 1e-7;
+
+/// An admission limit, unless it is the highest, which stands for none.
+pub(crate) fn given_limit(limit: u32) -> Option<u32> {
+    (limit < MOST_TRAINS).then_some(limit)
+}
+
+/// "B = 5", or "no limit".
+pub(crate) fn limit_label(limit: u32) -> String {
+    given_limit(limit).map_or("no limit".to_owned(), |limit| format!("B = {limit}"))
+}

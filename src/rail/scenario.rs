@@ -1,8 +1,8 @@
 //! A railway as its user describes it.
 
 use super::{
-    Closure, Demand, Dispatch, Kind, Model, Points, Service, StationRules, Supervisor, Timetable, Timing,
-    Train,
+    Closure, Demand, Dispatch, Kind, Model, Points, Running, Service, StationRules, Supervisor, Timetable,
+    Timing, Train,
 };
 use crate::net::{Distribution, Family, Time};
 
@@ -41,6 +41,8 @@ pub struct Section {
     pub failures_per_day: f64,
     /// The mean of the exponential time for which it then admits no train.
     pub repair: Time,
+    /// What about it is only guessed, and on what evidence.
+    pub guess: Option<String>,
 }
 
 impl Section {
@@ -67,6 +69,7 @@ impl Section {
             loop_length: None,
             failures_per_day: 0.0,
             repair: Time::ZERO,
+            guess: None,
         }
     }
 
@@ -140,12 +143,22 @@ pub struct Scenario {
     pub separation: Time,
     /// Trains that run stop by stop. Services run beside them only if they are listed.
     pub timetable: Option<Timetable>,
+    /// Where the running times that its trains need come from.
+    pub running: Running,
+    /// Its check passes over problems that are short by no more than this.
+    pub tolerance: Time,
     /// The share that a timetable adds to the times that trains need, where it does not give those.
     pub supplement: f64,
     /// The share of timetabled trains that start late.
     pub late_share: f64,
     /// The mean of their exponential lateness.
     pub late_mean: Time,
+    /// How often incidents strike a timetabled train, per hour that it needs between stations.
+    pub incidents_per_hour: f64,
+    /// The mean of the exponential time that each adds.
+    pub incident_mean: Time,
+    /// The spread of a run's lognormal factor, of mean one, on all its late starts and incidents.
+    pub day_spread: f64,
     /// The least time from a train's last arrival to the departure of one that is formed from it.
     pub turnaround: Time,
     /// When sections admit no train.
@@ -173,17 +186,28 @@ impl Scenario {
             horizon: Time(120.0),
             separation: Time::ZERO,
             timetable: None,
+            running: Running::default(),
+            tolerance: Time::ZERO,
             supplement: 0.05,
             late_share: 0.5,
             late_mean: Time(2.0),
+            incidents_per_hour: 0.0,
+            incident_mean: Time(10.0),
+            day_spread: 0.0,
             turnaround: Time(5.0),
             closures: Vec::new(),
         }
     }
 
-    /// Its own limit, or 5.
+    /// Its own limit, or else 5 for services and none for a timetable.
     pub(crate) fn usual_limit(&self) -> u32 {
-        self.limit.unwrap_or(5)
+        self.limit.unwrap_or(if self.timetable.is_some() { super::MOST_TRAINS } else { 5 })
+    }
+
+    /// The same for a net that is written or given monitors, where a timetable's trains stand for no limit.
+    pub(crate) fn binding_limit(&self) -> u32 {
+        let is_only_timetable = self.limit.is_none() && self.timetable.is_some() && self.services.is_empty();
+        self.usual_limit().min(if is_only_timetable { self.trains().len() as u32 } else { u32::MAX })
     }
 
     /// Its own limit, or room for the timed train and all that oppose it.
@@ -191,8 +215,56 @@ impl Scenario {
         self.limit.unwrap_or(opposing + 1)
     }
 
+    /// The share of runs in which a train starts late, and by how much on average.
+    pub(crate) fn late_start(&self, train: &Train) -> (f64, Time) {
+        (train.late_share.unwrap_or(self.late_share), train.late_mean.unwrap_or(self.late_mean))
+    }
+
+    /// `change` gets each timetabled train with its position.
+    pub(crate) fn change_trains(&mut self, mut change: impl FnMut(usize, &mut Train)) {
+        if let Some(timetable) = &mut self.timetable {
+            let trains = std::sync::Arc::make_mut(&mut timetable.trains);
+            trains.iter_mut().enumerate().for_each(|(index, train)| change(index, train));
+        }
+    }
+
+    pub(crate) fn is_guessed(&self) -> bool {
+        self.sections.iter().any(|section| section.guess.is_some())
+    }
+
+    /// The words that all its stations' names start with.
+    pub(crate) fn shared_opening(&self) -> &str {
+        crate::words::shared_opening(
+            self.sections.iter().filter(|section| section.is_station()).map(|station| station.name.as_str()),
+        )
+    }
+
+    pub(crate) fn require_timetable(&self) -> crate::Result<()> {
+        if self.timetable.is_none() {
+            crate::error::refuse!(
+                "there is no timetable to run; give a stop table with --timetable, or with the scenario's key of that name"
+            );
+        }
+        Ok(())
+    }
+
     pub(crate) fn trains(&self) -> &[Train] {
         self.timetable.as_ref().map_or(&[], |timetable| &timetable.trains)
+    }
+
+    /// In metres, of the services' trains and the timetable's.
+    pub(crate) fn longest_train(&self) -> Option<f64> {
+        let of_services = self.services.iter().filter_map(|service| service.length);
+        of_services.chain(self.trains().iter().filter_map(|train| train.length)).reduce(f64::max)
+    }
+
+    /// Whether the two have the same trains on the same ways at the same mean times.
+    pub(super) fn has_the_routes_of(&self, other: &Self) -> bool {
+        let [own, other] = [self, other].map(|scenario| scenario.clone().without_chance());
+        own.sections == other.sections
+            && own.services == other.services
+            && (own.running, own.supplement) == (other.running, other.supplement)
+            && own.timetable == other.timetable
     }
 
     /// The railway as the studies of services see it.
@@ -203,6 +275,10 @@ impl Scenario {
     /// With every time at its mean, every train due on time, and no failure.
     pub(crate) fn without_chance(mut self) -> Self {
         (self.distribution, self.late_share) = (Family::Fixed.into(), 0.0);
+        (self.incidents_per_hour, self.day_spread) = (0.0, 0.0);
+        if self.trains().iter().any(Train::has_own_late_start) {
+            self.change_trains(|_, train| (train.late_share, train.late_mean) = (None, None));
+        }
         for section in &mut self.sections {
             section.distribution = None;
         }

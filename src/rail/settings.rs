@@ -106,13 +106,28 @@ pub enum Dispatch {
     LookAhead,
     /// The exact policy for the most trains an hour, under race timing and endless demand.
     Optimal,
+    /// Trains take each section in the order of their planned times there, whatever the delays.
+    PlannedOrder,
 }
 
 impl Dispatch {
     /// Whether it goes by the expected times of trains, and so by more than the marking.
     pub(crate) fn plans(self) -> bool {
-        matches!(self, Self::GiveWay | Self::LookAhead)
+        matches!(self, Self::GiveWay | Self::LookAhead | Self::PlannedOrder)
     }
 }
 
-keywords!(Dispatch, "dispatcher", { "first-come" => FirstCome, "give-way" => GiveWay, "look-ahead" => LookAhead, "optimal" => Optimal });
+keywords!(Dispatch, "dispatcher", { "first-come" => FirstCome, "give-way" => GiveWay, "look-ahead" => LookAhead, "planned-order" => PlannedOrder, "optimal" => Optimal });
+
+/// Where a timetabled train's needed running time comes from, if its table gives none.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Running {
+    /// Its timetabled time less the supplement.
+    #[default]
+    Timetable,
+    /// The line's minutes, times the train's time factor.
+    Line,
+}
+
+keywords!(Running, "source of running times", { "timetable" => Timetable, "line" => Line });

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Service;
-use crate::net::Time;
+use super::{Dispatch, Service};
+use crate::net::{Family, Time};
 
 /// The trains of a stop table. A scenario's file names it with the key `timetable`.
 #[derive(Debug, Clone, PartialEq)]
@@ -16,8 +16,14 @@ pub(crate) struct Train {
     pub name: String,
     /// In running order. There is at least one.
     pub calls: Vec<Call>,
-    pub priority: u32,
+    pub priority: i32,
+    /// The first that its rows give.
     pub weight: Option<f64>,
+    /// Multiplies the line's minutes, where its running times come from those.
+    pub time_factor: f64,
+    /// Its own late start, where that is not the scenario's.
+    pub late_share: Option<f64>,
+    pub late_mean: Option<Time>,
     pub length: Option<f64>,
     /// The train whose stock it uses.
     pub formed_from: Option<String>,
@@ -31,8 +37,12 @@ pub(crate) struct Call {
     pub departure: Time,
     /// A train that stops never leaves early.
     pub stops: bool,
+    /// Whether the train has to keep these times. While tracks are inferred, those of the stations passed are estimates.
+    pub is_binding: bool,
     pub dwell: Option<Time>,
     pub run: Option<Time>,
+    /// What a minute late at its departure costs, if not the train's weight.
+    pub weight: Option<f64>,
 }
 
 impl Call {
@@ -41,14 +51,17 @@ impl Call {
         self.dwell.unwrap_or(Time((self.departure.as_minutes() - self.arrival.as_minutes()).min(1.0)))
     }
 
-    /// The time that it needs to the next call.
-    pub fn needed_run(&self, next: &Self, supplement: f64) -> Time {
-        self.run
-            .unwrap_or(Time((next.arrival.as_minutes() - self.departure.as_minutes()) / (1.0 + supplement)))
+    /// The minutes that the timetable gives it to the next call.
+    pub fn minutes_to(&self, next: &Self) -> f64 {
+        next.arrival.as_minutes() - self.departure.as_minutes()
     }
 }
 
 impl Train {
+    pub fn has_own_late_start(&self) -> bool {
+        self.late_share.is_some() || self.late_mean.is_some()
+    }
+
     pub fn first(&self) -> &Call {
         &self.calls[0]
     }
@@ -57,19 +70,39 @@ impl Train {
         &self.calls[self.calls.len() - 1]
     }
 
+    pub fn shift(&mut self, minutes: f64) {
+        for time in self.calls.iter_mut().flat_map(|call| [&mut call.arrival, &mut call.departure]) {
+            *time = Time(time.as_minutes() + minutes);
+        }
+    }
+
+    pub fn weight_at(&self, call: &Call) -> f64 {
+        let priority = f64::from(self.priority);
+        let usual = if priority < 0.0 { 1.0 / (1.0 - priority) } else { 1.0 + priority };
+        call.weight.or(self.weight).unwrap_or(usual)
+    }
+
     /// What it has in common with a service's trains.
     pub fn as_service(&self) -> Service {
-        let Self { priority, weight, length, .. } = *self;
         Service {
-            priority,
-            weight,
-            length,
+            length: self.length,
             ..Service::new(&self.name, &self.first().station, &self.last().station)
         }
     }
 }
 
 impl Timetable {
+    /// What a scenario with a timetable has unless it says otherwise. The times that real trains need vary little.
+    pub(crate) const DISPATCH: Dispatch = Dispatch::GiveWay;
+    pub(crate) const FAMILY: Family = Family::Lognormal;
+    pub(crate) const SPREAD: f64 = 0.05;
+
+    /// The minutes from its first train's start to its last one's.
+    pub(crate) fn spread_of_starts(&self) -> f64 {
+        let last = self.trains.iter().map(|train| train.first().arrival.as_minutes()).fold(0.0, f64::max);
+        last - self.span().0
+    }
+
     /// When the first train is due, and when the last is to leave.
     pub(crate) fn span(&self) -> (f64, f64) {
         let starts = self.trains.iter().map(|train| train.first().arrival.as_minutes());

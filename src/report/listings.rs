@@ -1,6 +1,6 @@
 //! Tables for reading, which the terminal and the page both show.
 
-use crate::check::MonitorRow;
+use crate::proof::MonitorRow;
 use crate::stats::Estimate;
 use crate::study::{CaseLateness, Comparison, Lateness, LimitResult, Measure, ServiceResult, TraversalTimes};
 use crate::words::{count, grouped};
@@ -75,9 +75,11 @@ pub(crate) fn traversal(times: &TraversalTimes) -> Listing {
                 ("runs", Some(grouped(row.runs))),
                 ("mean (min)", row.mean_min.map(with_interval)),
                 ("exact", row.exact_mean_min.map(|mean| format!("{mean:.2}"))),
-                ("sd", minutes(row.sd_min)),
-                ("median", minutes(row.p50_min)),
+                ("difference", signed(row.extra_mean_min)),
+                ("sd", minutes(row.sd_min).filter(|_| times.limits.is_empty())),
+                ("median", minutes(row.p50_min).filter(|_| times.limits.is_empty())),
                 ("p95", minutes(row.p95_min)),
+                ("last opposing through", row.last_through_min.map(with_interval)),
                 ("deadlocked", Some(grouped(row.deadlocked))),
             ]
         }),
@@ -206,13 +208,14 @@ pub(crate) fn punctuality(lateness: &Lateness, most: usize) -> Vec<(String, List
             ("held by", Some(conflict.held_by.clone())),
             ("at", Some(conflict.section.clone())),
             ("runs", percent(conflict.share_of_runs)),
-            ("min per run", Some(format!("{:.2}", conflict.held_min))),
+            ("held (min per run)", Some(format!("{:.2}", conflict.held_min))),
+            ("of that, late", conflict.late_min.map(|late| format!("{late:.2}"))),
         ]
     });
     let under = if others.is_empty() { String::new() } else { format!(" under {}", first.case.label) };
     let mut all = vec![
         (
-            format!("{} in {}:", count(lateness.trains, "train"), count(lateness.runs, "run")),
+            format!("{} in {}:", count(first.trains.len(), "train"), count(lateness.runs, "run")),
             Listing::new(1, cases),
         ),
         (format!("Paired differences from {}:", first.case.label), Listing::new(1, differences)),

@@ -23,4 +23,4 @@ pub(crate) use page::Page;
 pub(crate) use png::missing_letters;
 pub(crate) use publication::Publication;
 pub(crate) use track_diagram::track_diagram;
-pub(crate) use train_graph::{Stretch, train_graph};
+pub(crate) use train_graph::{Stretch, plan_graph, train_graph};

@@ -6,7 +6,7 @@ use smallvec::smallvec;
 
 use super::word::{Load, Word, Words, is_as_good, pass};
 
-/// No word is left, so the placing is unrecoverable.
+/// No word is left, so the occupancy is unrecoverable.
 pub(super) const STUCK: u32 = 0;
 /// At the left end of the line.
 pub(super) const START: u32 = 1;

@@ -6,11 +6,12 @@
 
 use std::ops::RangeInclusive;
 
+use super::Judge;
 use super::automaton::{Automaton, START, STUCK};
 use super::scan::Line;
 use super::word::Load;
-use super::{Judge, Move};
 use crate::net::TransitionId;
+use crate::rail::Move;
 
 pub(super) struct RunningScan<'a> {
     line: &'a Line,
@@ -35,7 +36,7 @@ impl<'a> RunningScan<'a> {
 
     /// Moves a train between stages, and returns the first and the last cell that changed.
     #[inline(always)]
-    fn shift(&mut self, from: Option<usize>, to: Option<usize>) -> (usize, usize) {
+    fn shift(&mut self, Move { from, to }: Move) -> (usize, usize) {
         let (mut first, mut last) = (usize::MAX, 0);
         if let Some((cell, heading)) = from.map(|stage| self.line.positions[stage]) {
             self.loads[cell].trains[heading] -= 1;
@@ -85,18 +86,18 @@ impl Judge for RunningScan<'_> {
         self.refusals.clear();
     }
 
-    fn allows(&mut self, transition: TransitionId, Move { from, to }: Move) -> bool {
-        let (first, last) = self.shift(from, to);
+    fn allows(&mut self, transition: TransitionId, step: Move) -> bool {
+        let (first, last) = self.shift(step);
         let failure = self.failure(first, last);
-        self.shift(to, from);
+        self.shift(step.reversed());
         if let Some(cell) = failure {
             self.refusals.push((transition, first..=cell.max(last)));
         }
         failure.is_none()
     }
 
-    fn moved(&mut self, Move { from, to }: Move, lifted: &mut Vec<TransitionId>) {
-        let (first, last) = self.shift(from, to);
+    fn moved(&mut self, step: Move, lifted: &mut Vec<TransitionId>) {
+        let (first, last) = self.shift(step);
         let last = self.rescan(first, last);
         if self.automaton.is_full() {
             self.automaton = Automaton::new();

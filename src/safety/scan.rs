@@ -3,12 +3,12 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::word::{Load, Word, Words, pass};
-use crate::rail::Layout;
+use crate::rail::{Layout, PerStage};
 
 pub(crate) struct Line {
     pub(super) empty: Vec<Load>,
-    /// Per stage, its cell and its heading.
-    pub(super) positions: Vec<(usize, usize)>,
+    /// The cell and the heading.
+    pub(super) positions: PerStage<(usize, usize)>,
 }
 
 impl Line {

@@ -3,11 +3,11 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::placing::Placing;
-use super::search::Search;
-use super::{Map, NONE, Recoverable};
+use super::Recoverable;
+use super::occupancy::Occupancy;
+use super::search::SequenceSearch;
 use crate::net::Time;
-use crate::rail::{Kind, Layout, Scenario, Section, Service};
+use crate::rail::{Kind, Layout, Map, Move, Scenario, Section, Service};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Shape {
@@ -60,20 +60,15 @@ fn random_layout(shape: Shape, rng: &mut Xoshiro256PlusPlus) -> Layout {
     }
 }
 
-fn random_placing(map: &Map, trains: u32, rng: &mut Xoshiro256PlusPlus) -> Vec<u32> {
+fn random_occupancy(map: &Map, trains: u32, rng: &mut Xoshiro256PlusPlus) -> Vec<u32> {
     let (mut counts, mut free) = (vec![0; map.stands.len()], map.capacities.clone());
     for _ in 0..trains {
         let stage = rng.random_range(0..counts.len());
-        let stand = &map.stands[stage];
-        let rooms: Vec<usize> = [stand.room, stand.tail]
-            .into_iter()
-            .filter(|room| *room != NONE)
-            .map(|room| room as usize)
-            .collect();
-        if rooms.iter().all(|room| free[*room] > 0) {
+        let resources = || map.takes(Move { from: None, to: Some(stage.into()) });
+        if resources().all(|resource| free[resource] > 0) {
             counts[stage] += 1;
-            for room in rooms {
-                free[room] -= 1;
+            for resource in resources() {
+                free[resource] -= 1;
             }
         }
     }
@@ -84,25 +79,25 @@ const SHAPES: [Shape; 5] = [Shape::Line, Shape::Tree, Shape::Fork, Shape::LongTr
 const LIMIT: u32 = 6;
 
 #[test]
-fn the_search_accepts_no_unrecoverable_placing_and_nearly_all_others() {
+fn the_search_accepts_no_unrecoverable_occupancy_and_nearly_all_others() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     for shape in SHAPES {
         let (mut safe, mut refused, mut unsafe_ones) = (0, 0, 0);
         for _ in 0..40 {
             let layout = random_layout(shape, &mut rng);
-            let (map, exact) = (Map::new(&layout), Recoverable::new(&layout, LIMIT, &[LIMIT; 4]).unwrap());
-            let mut search = Search::new(&map);
+            let (map, exact) = (layout.map.clone(), Recoverable::new(&layout, LIMIT, &[LIMIT; 4]).unwrap());
+            let mut search = SequenceSearch::new(&map, None);
             for _ in 0..1000 {
-                let counts = random_placing(&map, LIMIT, &mut rng);
+                let counts = random_occupancy(&map, LIMIT, &mut rng);
                 let (is_safe, is_accepted) =
-                    (exact.contains(&counts), search.start_from(Placing::new(&map, &counts)));
+                    (exact.contains(&counts), search.start_from(Occupancy::new(&map, &counts)));
                 assert!(is_safe || !is_accepted, "{counts:?} on {:?}", layout.scenario);
                 safe += u32::from(is_safe);
                 unsafe_ones += u32::from(!is_safe);
                 refused += u32::from(is_safe && !is_accepted);
             }
         }
-        println!("{shape:?}: {refused} of {safe} safe placings refused, beside {unsafe_ones} unsafe ones");
+        println!("{shape:?}: {refused} of {safe} safe occupancies refused, beside {unsafe_ones} unsafe ones");
         assert!(
             unsafe_ones > 1000 && f64::from(refused) < 0.02 * f64::from(safe),
             "{shape:?}: {refused} of {safe}"
@@ -118,55 +113,51 @@ fn with_its_plan_the_search_stays_safe_and_always_allows_a_move() {
         let (mut safe, mut refused) = (0, 0);
         for _ in 0..30 {
             let layout = random_layout(shape, &mut rng);
-            let (map, exact) = (Map::new(&layout), Recoverable::new(&layout, LIMIT, &[LIMIT; 4]).unwrap());
-            let (mut search, mut counts) = (Search::new(&map), vec![0u32; map.stands.len()]);
-            search.start_from(Placing::new(&map, &counts));
-            let shifted = |counts: &[u32], (from, to): (u32, u32)| -> Vec<u32> {
-                (0..)
-                    .zip(counts)
-                    .map(|(stage, count)| count + u32::from(stage == to) - u32::from(stage == from))
+            let (map, exact) = (layout.map.clone(), Recoverable::new(&layout, LIMIT, &[LIMIT; 4]).unwrap());
+            let (mut search, mut counts) = (SequenceSearch::new(&map, None), vec![0u32; map.stands.len()]);
+            search.start_from(Occupancy::new(&map, &counts));
+            let shifted = |counts: &[u32], step: Move| -> Vec<u32> {
+                let stages = map.stands.keys().map(Some).zip(counts);
+                stages
+                    .map(|(stage, count)| count + u32::from(stage == step.to) - u32::from(stage == step.from))
                     .collect()
             };
             for _ in 0..1000 {
-                let placing = search.knowledge.placing.clone();
+                let occupancy = search.knowledge.occupancy.clone();
                 let mut moves = Vec::new();
-                for &from in &placing.trains {
-                    moves.extend(map.ways_on(from).iter().map(|to| (from, *to)));
+                for &from in &occupancy.trains {
+                    moves.extend(map.moves_from(from));
                 }
-                if placing.trains.len() < LIMIT as usize {
+                if occupancy.trains.len() < LIMIT as usize {
                     moves.extend(
                         layout
                             .routes
                             .iter()
-                            .flat_map(|route| route.starts.clone())
-                            .map(|start| (NONE, start as u32)),
+                            .flat_map(|route| route.starts.iter())
+                            .map(|start| Move { from: None, to: Some(start) }),
                     );
                 }
-                moves.retain(|&(from, to)| {
-                    if !placing.has_room_for(&map, from, to) {
+                moves.retain(|&step| {
+                    if !occupancy.has_room_for(&map, step) {
                         return false;
                     }
                     let (is_safe, is_allowed) =
-                        (exact.contains(&shifted(&counts, (from, to))), search.judge(from, to).is_ok());
-                    assert!(
-                        is_safe || !is_allowed,
-                        "{from} to {to} from {counts:?} on {:?}",
-                        layout.scenario
-                    );
+                        (exact.contains(&shifted(&counts, step)), search.judge(step).is_ok());
+                    assert!(is_safe || !is_allowed, "{step:?} from {counts:?} on {:?}", layout.scenario);
                     safe += u32::from(is_safe);
                     refused += u32::from(is_safe && !is_allowed);
                     is_allowed
                 });
                 assert!(
-                    placing.trains.is_empty() || moves.iter().any(|(from, _)| *from != NONE),
+                    occupancy.trains.is_empty() || moves.iter().any(|step| step.from.is_some()),
                     "stuck in {counts:?}"
                 );
                 assert_eq!(
-                    search.knowledge.placing.trains, placing.trains,
+                    search.knowledge.occupancy.trains, occupancy.trains,
                     "asking must change no later answer"
                 );
                 let step = moves[rng.random_range(0..moves.len())];
-                search.make_move(step.0, step.1);
+                search.make_move(step);
                 counts = shifted(&counts, step);
             }
         }

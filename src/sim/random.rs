@@ -29,6 +29,12 @@ impl Key {
         SmallStream(scramble(self.0.wrapping_add(number)))
     }
 
+    /// One standard normal draw for the whole run, from a stream that no transition has.
+    #[inline]
+    pub fn day(self) -> f64 {
+        rand_distr::Distribution::sample(&rand_distr::StandardNormal, &mut self.small_stream(u64::MAX))
+    }
+
     #[inline]
     pub fn stream(self, number: u64) -> Stream {
         Stream::seed_from_u64(scramble(self.0.wrapping_add(number)))

@@ -28,7 +28,7 @@ impl Lane {
 
 /// One step from a state.
 #[derive(Clone, Copy)]
-struct Step {
+struct Hop {
     next: Handle,
     cascade: u32,
     /// The time before it.
@@ -39,7 +39,7 @@ struct Step {
 
 /// The cascade is looked up only for an observer that watches.
 #[inline(always)]
-fn draw<O: Observer>(table: &Table, state: Handle, stream: &mut Stream) -> Step {
+fn draw<O: Observer>(table: &Table, state: Handle, stream: &mut Stream) -> Hop {
     let bits = stream.next_u64();
     // The whole part is the column, and the fraction is uniform whatever that is.
     let column = (bits >> 32) * state.degree() as u64;
@@ -47,7 +47,7 @@ fn draw<O: Observer>(table: &Table, state: Handle, stream: &mut Stream) -> Step 
     let slot = table.slots[index];
     let cascades = if O::WATCHES { table.slot_cascades[index] } else { Pair::default() };
     let is_second = bits as u32 >= slot.threshold;
-    Step {
+    Hop {
         next: slot.successor(is_second),
         cascade: cascades.get(is_second),
         stay: exponential(stream) * f64::from(slot.mean_stay),
@@ -57,7 +57,7 @@ fn draw<O: Observer>(table: &Table, state: Handle, stream: &mut Stream) -> Step 
 
 /// Tells the observer of each firing in a step.
 #[inline(always)]
-fn tell<O: Observer>(links: &[Link], lineup: &mut Lineup, time: f64, step: Step, observer: &mut O) {
+fn tell<O: Observer>(links: &[Link], lineup: &mut Lineup, time: f64, step: Hop, observer: &mut O) {
     if !O::WATCHES {
         return;
     }

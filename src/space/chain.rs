@@ -1,6 +1,6 @@
 //! The Markov chain of a net whose transitions are all exponential or immediate.
 
-use super::{Store, has_room};
+use super::{Store, has_memory_for};
 use crate::error::refuse;
 use crate::net::{Net, PlaceId, Stop, Transition, TransitionId};
 use crate::words::grouped;
@@ -44,7 +44,7 @@ impl Chain {
         let mut after = Vec::new();
         while chain.len() < chain.states.len() {
             let bytes = chain.states.bytes() + chain.edges.len() * size_of::<Edge>();
-            if chain.states.len() > most_states || !has_room(chain.len(), bytes) {
+            if chain.states.len() > most_states || !has_memory_for(chain.len(), bytes) {
                 return Err(too_large(chain.states.len() - 1));
             }
             let source = chain.len() as u32;

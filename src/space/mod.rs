@@ -2,10 +2,10 @@
 
 mod chain;
 mod components;
-mod room;
+mod memory;
 mod store;
 
 pub(crate) use chain::{Chain, STOPPED};
 pub(crate) use components::Components;
-pub(crate) use room::{can_allocate, has_room};
+pub(crate) use memory::{can_allocate, has_memory_for};
 pub(crate) use store::Store;

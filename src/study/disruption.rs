@@ -1,10 +1,14 @@
 //! What closures and failures cost, from pairs of runs with and without them on the same random numbers.
 
-use crate::model::{Happening, RailNet};
+use std::sync::Arc;
+
+use crate::model::RailNet;
+use crate::plan::Windows;
+use crate::rail::{Event, INSTANT, Layout, Move, PerRoute};
 use crate::sim::{Firing, Observer};
 use crate::stats::{Covariance, Estimate, Linearised};
 
-/// Indices into the totals of a pair of runs.
+/// Indices into the totals of a pair of runs: each one's trains and their minutes, and then the recoveries.
 mod total {
     pub const TRAINS: usize = 0;
     pub const MINUTES: usize = 1;
@@ -17,32 +21,30 @@ mod total {
 /// Of a longer run, the recoveries in its first part are enough.
 const MOST_MOVES_KEPT: usize = 2_000_000;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    None,
-    Move,
-    Opening,
-}
-
-/// When trains moved in one run, and when sections opened again. It passes each firing on.
+/// When trains moved in one run, and when sections were closed. It passes each firing on.
 pub(super) struct Course {
-    roles: Vec<Role>,
-    moves: Vec<f64>,
-    openings: Vec<f64>,
+    events: Arc<[Event]>,
+    layout: Arc<Layout>,
+    moves: Vec<(f64, Move)>,
+    /// Per section, when it last closed.
+    closed: Vec<f64>,
+    /// Each section, when it closed and when it opened again.
+    closures: Vec<(usize, f64, f64)>,
 }
 
 struct Following<'a, O>(&'a mut Course, &'a mut O);
 
 impl<O: Observer> Observer for Following<'_, O> {
     fn fired(&mut self, firing: Firing) {
-        let Self(course, other) = self;
-        match course.roles[firing.transition.index()] {
-            _ if course.moves.len() == MOST_MOVES_KEPT => {}
-            Role::Move => course.moves.push(firing.time.as_minutes()),
-            Role::Opening if course.openings.len() < MOST_MOVES_KEPT => {
-                course.openings.push(firing.time.as_minutes())
+        let (Self(course, other), now) = (self, firing.time.as_minutes());
+        match course.events[firing.transition.index()] {
+            _ if course.moves.len().max(course.closures.len()) == MOST_MOVES_KEPT => {}
+            Event::Moves(_, step) | Event::Claims(_, step) => course.moves.push((now, step)),
+            Event::Closes(section, _) => course.closed[section as usize] = now,
+            Event::Opens(section, _) => {
+                course.closures.push((section as usize, course.closed[section as usize], now))
             }
-            Role::Opening | Role::None => {}
+            _ => {}
         }
         other.fired(firing);
     }
@@ -50,47 +52,99 @@ impl<O: Observer> Observer for Following<'_, O> {
 
 impl Course {
     pub fn new(built: &RailNet) -> Self {
-        let role = |id| if built.move_by(id).is_some() { Role::Move } else { Role::None };
-        let mut roles: Vec<Role> = built.net.transitions().map(role).collect();
-        for (id, _) in
-            built.happenings.iter().filter(|(_, happening)| matches!(happening, Happening::Opens(_)))
-        {
-            roles[id.index()] = Role::Opening;
+        let (events, layout) = (built.events.clone(), built.layout.clone());
+        Self {
+            events,
+            closed: vec![0.0; layout.order.len()],
+            layout,
+            moves: Vec::new(),
+            closures: Vec::new(),
         }
-        Self { roles, moves: Vec::new(), openings: Vec::new() }
     }
 
     /// An observer for the next run.
     pub fn beside<'a>(&'a mut self, other: &'a mut impl Observer) -> impl Observer + 'a {
         self.moves.clear();
-        self.openings.clear();
+        self.closures.clear();
         Following(self, other)
     }
 
-    /// A railway has recovered once its trains have again made as many moves as they would have.
-    /// Returns how often it did, and the minutes that this took from the last opening before.
-    fn recoveries(&self, calm: &Self) -> [f64; 2] {
-        const INSTANT: f64 = 1e-6;
-        let made_by =
-            |course: &Self, time: f64| course.moves.partition_point(|moved| *moved <= time + INSTANT);
+    fn made_before(&self, time: f64) -> usize {
+        self.moves.partition_point(|(moved, _)| *moved < time - INSTANT)
+    }
+
+    /// Services have recovered once their trains have again made as many moves as they would have. Returns how often
+    /// they did, and the minutes that this took from the end of the last closure that stood in a train's way.
+    pub fn recoveries(&self, calm: &Self) -> [f64; 2] {
+        let is_in_the_way = |&&(section, from, until): &&(usize, f64, f64)| {
+            let entered = calm.moves[calm.made_before(from)..calm.made_before(until)]
+                .iter()
+                .filter_map(|(_, step)| step.to);
+            entered.into_iter().any(|stage| calm.layout.section_index(stage) == section)
+        };
+        let openings: Vec<f64> =
+            self.closures.iter().filter(is_in_the_way).map(|(.., opened)| *opened).collect();
+        let is_level_before = |time: f64| self.made_before(time) >= calm.made_before(time);
         let (mut count, mut minutes) = (0.0, 0.0);
-        for (index, &opened) in self.openings.iter().enumerate() {
-            if made_by(self, opened - 2.0 * INSTANT) >= made_by(calm, opened - 2.0 * INSTANT) {
-                continue;
-            }
-            let next = self.openings.get(index + 1).copied().unwrap_or(f64::INFINITY);
-            let later =
-                self.moves[made_by(self, opened - 2.0 * INSTANT)..].iter().take_while(|time| **time < next);
-            if let Some(level) = later.copied().find(|time| made_by(self, *time) >= made_by(calm, *time)) {
-                (count, minutes) = (count + 1.0, minutes + (level - opened).max(0.0));
+        for (index, &opened) in openings.iter().enumerate().filter(|(_, opened)| !is_level_before(**opened)) {
+            let next = openings.get(index + 1).copied().unwrap_or(f64::INFINITY);
+            let mut later = self.moves[self.made_before(opened)..]
+                .iter()
+                .map(|(time, _)| *time)
+                .take_while(|time| *time < next);
+            if let Some(level) = later.find(|time| is_level_before(time + 2.0 * INSTANT)) {
+                count += 1.0;
+                minutes += (level - opened).max(0.0);
             }
         }
         [count, minutes]
     }
 
-    /// The totals of a pair of runs, given each one's trains and their minutes.
-    pub fn totals(&self, own: [f64; 2], calm: &Self, of_calm: [f64; 2]) -> Vec<f64> {
-        [own, of_calm, self.recoveries(calm)].concat()
+    fn by_train(&self) -> PerRoute<Vec<(f64, Move)>> {
+        let mut by_train = PerRoute::from(vec![Vec::new(); self.layout.routes.len()]);
+        for &(time, step) in &self.moves {
+            if let Some(stage) =
+                step.from.or(step.to).filter(|stage| self.layout.route_of(*stage).train.is_some())
+            {
+                by_train[self.layout.stages[stage].route].push((time, step));
+            }
+        }
+        by_train
+    }
+
+    /// The same for a timetable, which has recovered once each train that was delayed is on time again or has left.
+    /// `reopenings` are the ends of the closures that held a train.
+    pub fn recoveries_of_trains(&self, calm: &Self, windows: &Windows, reopenings: &[f64]) -> [f64; 2] {
+        // Each span for which a train is later than both its twin and its timetable.
+        let mut delays: Vec<(f64, f64)> = Vec::new();
+        for (own, twin) in self.by_train().iter().zip(&calm.by_train()) {
+            let mut since = None;
+            for (&(time, step), &(twin_time, _)) in own.iter().zip(twin) {
+                let is_delayed = time > twin_time.max(windows.latest(step)) + INSTANT;
+                if is_delayed {
+                    since.get_or_insert(twin_time);
+                }
+                if !is_delayed || step.to.is_none() {
+                    delays.extend(since.take().map(|since| (since, time)));
+                }
+            }
+        }
+        delays.sort_by(|a, b| a.0.total_cmp(&b.0));
+        delays.dedup_by(|next, spell| {
+            let overlaps = next.0 <= spell.1;
+            spell.1 = if overlaps { spell.1.max(next.1) } else { spell.1 };
+            overlaps
+        });
+        let (mut count, mut minutes) = (0.0, 0.0);
+        for (from, until) in delays {
+            if let Some(last) =
+                reopenings.iter().copied().filter(|opened| (from..=until).contains(opened)).reduce(f64::max)
+            {
+                count += 1.0;
+                minutes += until - last;
+            }
+        }
+        [count, minutes]
     }
 }
 

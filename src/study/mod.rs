@@ -2,8 +2,10 @@
 //!
 //! Runs spread over the current rayon pool, and the result does not depend on its size.
 
+pub(crate) mod calibrate;
 pub(crate) mod capacity;
 mod disruption;
+pub(crate) mod import;
 pub(crate) mod improve;
 mod limits;
 mod measures;
@@ -26,7 +28,7 @@ pub(crate) use punctuality::PunctualityTally;
 pub use punctuality::{CaseLateness, Lateness, Punctuality, TrainLateness};
 pub(crate) use replay::{Pick, Replay};
 pub(crate) use survey::Survey;
-pub(crate) use trace::{Event, Journey, Trace, Waypoint};
+pub(crate) use trace::{Journey, Occurrence, Trace, Waypoint};
 pub(crate) use traversal::TraversalTally;
 pub use traversal::{Traversal, TraversalRow, TraversalTimes};
 pub use warning::Warning;

@@ -2,9 +2,9 @@
 
 use super::{Punctuality, Runs, Trace, Traversal, Watcher};
 use crate::error::refuse;
-use crate::model::Purpose;
+use crate::model::{Purpose, RailNet, Railway};
 use crate::net::{Stop, Time};
-use crate::rail::Scenario;
+use crate::rail::Layout;
 use crate::sim::Simulator;
 use crate::study::Limits;
 use crate::words::count;
@@ -35,24 +35,27 @@ pub(crate) enum Pick {
 }
 
 impl Replay {
-    /// The scenario as it will run.
-    pub fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
+    /// The railway as it will run.
+    pub fn settle(&self, layout: Layout) -> Result<Layout> {
         match self {
-            Self::Traffic { .. } => scenario.with_supervisor_for(scenario.usual_limit(), &Purpose::Traffic),
-            Self::Timetable { as_planned } => {
-                Punctuality { as_planned: *as_planned, ..Punctuality::default() }.settle(scenario)
+            Self::Traffic { .. } => {
+                let limit = layout.scenario.usual_limit();
+                Ok(layout.with_supervisor_for(limit, &Purpose::Traffic))
             }
-            Self::Traversal { opposing, service } => traversal(*opposing, service).settle(scenario),
+            Self::Timetable { as_planned } => {
+                Punctuality { as_planned: *as_planned, ..Punctuality::default() }.settle(&layout)
+            }
+            Self::Traversal { opposing, service } => traversal(*opposing, service).settle(&layout),
         }
     }
 
-    pub fn trace(&self, scenario: &Scenario, seed: u64, run: u64) -> Result<Trace> {
+    pub fn trace(&self, layout: &Layout, seed: u64, run: u64) -> Result<Trace> {
         match self {
             Self::Traffic { duration: Time::ZERO, .. } => {
                 refuse!("nothing happens in no time; give a duration above 0")
             }
             Self::Traffic { start, duration } => {
-                let built = scenario.built(scenario.usual_limit(), &Purpose::Traffic)?;
+                let built = traffic_net(layout)?;
                 Trace::record(
                     built,
                     Stop::Dead,
@@ -63,12 +66,12 @@ impl Replay {
             }
             Self::Timetable { as_planned } => {
                 let study = Punctuality { as_planned: *as_planned, ..Punctuality::default() };
-                Trace::of_timetable(study.nets(std::slice::from_ref(scenario))?.remove(0), seed, run)
+                Trace::of_timetable(study.nets(std::slice::from_ref(layout))?.remove(0), seed, run)
             }
             Self::Traversal { opposing, service } => {
-                let (railway, subject) = traversal(*opposing, service).prepare(scenario)?;
+                let (railway, subject) = traversal(*opposing, service).prepare(layout)?;
                 let built = railway.net(
-                    scenario.traversal_limit(*opposing),
+                    layout.scenario.traversal_limit(*opposing),
                     &Purpose::traversal(&railway.layout, subject, *opposing)?,
                 )?;
                 let stop = built.on_leaving(subject);
@@ -81,7 +84,7 @@ impl Replay {
     pub fn find(
         self,
         pick: Pick,
-        scenario: &Scenario,
+        layout: &Layout,
         runs: &Runs,
         watcher: &dyn Watcher,
     ) -> Result<(Self, u64)> {
@@ -90,16 +93,16 @@ impl Replay {
             (Pick::Slowest, Self::Traffic { .. }) => {
                 refuse!("only the traversal study has a slowest run; add --opposing")
             }
-            (Pick::Deadlocked, Self::Traffic { duration, .. }) => first_deadlock(scenario, runs, *duration),
+            (Pick::Deadlocked, Self::Traffic { duration, .. }) => first_deadlock(layout, runs, *duration),
             (_, Self::Traversal { opposing, service }) => {
                 let study = Traversal { runs: runs.clone(), ..traversal(*opposing, service) };
-                let row = study.tally(scenario, watcher)?.result().rows.remove(0);
+                let row = study.tally(layout, watcher)?.result().rows.remove(0);
                 Ok((self, pick.among(row.slowest_run, row.first_deadlock, row.runs)?))
             }
             (_, Self::Timetable { as_planned }) => {
                 let study =
                     Punctuality { runs: runs.clone(), as_planned: *as_planned, ..Punctuality::default() };
-                let result = study.tally(&study.nets(std::slice::from_ref(scenario))?, watcher)?.result();
+                let result = study.tally(&study.nets(std::slice::from_ref(layout))?, watcher)?.result();
                 Ok((
                     self,
                     pick.among(result.cases[0].worst_run, result.cases[0].first_deadlock, result.runs)?,
@@ -119,14 +122,18 @@ impl Pick {
     }
 }
 
+fn traffic_net(layout: &Layout) -> Result<RailNet> {
+    let limit = layout.scenario.usual_limit();
+    Railway::new(layout.clone(), limit, &Purpose::Traffic)?.net(limit, &Purpose::Traffic)
+}
+
 fn traversal(opposing: u32, service: &Option<String>) -> Traversal {
     Traversal { opposing: vec![opposing], service: service.clone(), ..Traversal::default() }
 }
 
-fn first_deadlock(scenario: &Scenario, runs: &Runs, shown: Time) -> Result<(Replay, u64)> {
-    let (limit, longest, most_runs) =
-        (scenario.usual_limit(), Limits::default().duration, runs.count.unwrap_or(40));
-    let built = scenario.built(limit, &Purpose::Traffic)?;
+fn first_deadlock(layout: &Layout, runs: &Runs, shown: Time) -> Result<(Replay, u64)> {
+    let (longest, most_runs) = (Limits::default().duration, runs.count.unwrap_or(40));
+    let built = traffic_net(layout)?;
     let simulator = Simulator::new(&built.net, Stop::Dead)?;
     let mut runner = simulator.runner();
     let mut is_stuck_at = |run: u64, minutes: f64| {

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use super::warning::Cause;
 use super::{Comparison, Limits, Partial, Traversal, TraversalTimes, Warning, Watcher};
 use crate::Result;
-use crate::rail::Scenario;
+use crate::rail::Layout;
 use crate::runs::Progress;
 use crate::words::fingerprint;
 
@@ -37,18 +37,18 @@ impl Watcher for Quiet<'_> {}
 
 impl Variation {
     /// A section's factor follows from its name, so that scenarios which are compared share it.
-    fn copy(&self, scenario: &Scenario, set: u32) -> Scenario {
-        let mut copy = scenario.clone();
+    fn copy(&self, layout: &Layout, set: u32) -> Result<Layout> {
+        let mut copy = layout.scenario.clone();
         for section in &mut copy.sections {
             let mut random = Xoshiro256PlusPlus::seed_from_u64(fingerprint(&format!(
                 "{} {set} {}",
                 self.seed, section.name
             )));
             let factor = self.factor.powf(random.random_range(-1.0..1.0));
-            (section.time, section.time_up) =
-                (section.time.scaled(factor), section.time_up.map(|time| time.scaled(factor)));
+            section.time = section.time.scaled(factor);
+            section.time_up = section.time_up.map(|time| time.scaled(factor));
         }
-        copy
+        Ok(Layout::new(&copy)?)
     }
 
     fn each<T: Clone>(
@@ -66,20 +66,15 @@ impl Variation {
         Ok(as_sets(results))
     }
 
-    pub fn of_traversal(
-        &self,
-        study: &Traversal,
-        scenario: &Scenario,
-        watcher: &dyn Watcher,
-    ) -> Result<Sets> {
+    pub fn of_traversal(&self, study: &Traversal, layout: &Layout, watcher: &dyn Watcher) -> Result<Sets> {
         self.each(watcher, Sets::Traversal, |set| {
-            Ok(study.tally(&self.copy(scenario, set), &Quiet(watcher))?.result())
+            Ok(study.tally(&self.copy(layout, set)?, &Quiet(watcher))?.result())
         })
     }
 
-    pub fn of_limits(&self, study: &Limits, scenarios: &[Scenario], watcher: &dyn Watcher) -> Result<Sets> {
+    pub fn of_limits(&self, study: &Limits, layouts: &[Layout], watcher: &dyn Watcher) -> Result<Sets> {
         self.each(watcher, Sets::Limits, |set| {
-            let copies: Vec<Scenario> = scenarios.iter().map(|scenario| self.copy(scenario, set)).collect();
+            let copies = layouts.iter().map(|layout| self.copy(layout, set)).collect::<Result<Vec<_>>>()?;
             Ok(study.tally(&copies, &Quiet(watcher))?.result())
         })
     }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Comparison, Limits, Replay, Runs, Trace, Traversal, TraversalTimes, Watcher};
-use crate::check::Supervision;
 use crate::net::Time;
+use crate::proof::Supervision;
 use crate::rail::{Demand, Dispatch, Layout, Model, Scenario, Supervisor, Timing};
 use crate::{Error, Result};
 
@@ -57,13 +57,14 @@ impl Survey {
 
     /// `picks_limits` says that the limits are only a sweep, and not the user's.
     pub fn run(
-        scenario: &Scenario,
+        layout: Layout,
         mut limits: Limits,
         picks_limits: bool,
         opposing: Vec<u32>,
         watcher: &dyn Watcher,
     ) -> Result<Self> {
-        let layout = Arc::new(Layout::new(scenario)?);
+        let layout = Arc::new(layout);
+        let scenario = &layout.scenario;
         let is_endless = scenario.services.iter().all(|service| service.demand == Demand::Endless);
         let no_chain = match scenario.non_exponential() {
             None if scenario.check_exponential().is_err() => {
@@ -89,7 +90,7 @@ impl Survey {
         if picks_limits && is_long && is_endless {
             Self::stop_at_the_plateau(&layout, &mut limits, watcher)?;
         }
-        let mut comparison = limits.tally(std::slice::from_ref(scenario), watcher)?.result();
+        let mut comparison = limits.tally(std::slice::from_ref(&layout), watcher)?.result();
         if picks_limits && comparison.recommended.is_some() {
             // The page shows why the sweep's other limits fail, and they are no reason to doubt the answer.
             let best = comparison.baseline().case.label.clone();
@@ -103,13 +104,13 @@ impl Survey {
                 "the line has more than {MOST_SECTIONS_TRAVERSED} sections. `railnet study` runs it"
             ))),
             false => Traversal { opposing, runs, exact: no_chain.is_none(), ..Traversal::default() }
-                .tally(scenario, watcher)
+                .tally(&layout, watcher)
                 .map(|tally| tally.result()),
         };
 
         let limit = comparison.baseline().limit;
         let dispatchers = Self::dispatchers(
-            scenario,
+            &layout,
             Limits { limits: vec![limit], exact: false, ..limits.clone() },
             watcher,
         );
@@ -119,7 +120,7 @@ impl Survey {
         let duration =
             Time(if has_timetable { 1440.0 } else { ((journey / 10.0).ceil() * 60.0).clamp(120.0, 1440.0) });
         let trace = Replay::Traffic { start: Time::ZERO, duration }.trace(
-            &Scenario { limit: Some(limit), ..scenario.clone() },
+            &layout.changed_to(&Scenario { limit: Some(limit), ..scenario.clone() })?,
             limits.runs.seed,
             0,
         );
@@ -159,8 +160,7 @@ impl Survey {
                 runs,
                 ..Limits::default()
             };
-            let all =
-                short.tally(std::slice::from_ref(&layout.scenario), watcher)?.result().results.remove(0).all;
+            let all = short.tally(std::slice::from_ref(layout), watcher)?.result().results.remove(0).all;
             kept.push(limit);
             journey = journey.max(60.0 * f64::from(limit) / all.trains_per_hour.mean.max(carried).max(1e-3));
             if all.trains_per_hour.mean < LEAST_GAIN * carried {
@@ -177,7 +177,8 @@ impl Survey {
         Ok(())
     }
 
-    fn dispatchers(scenario: &Scenario, limits: Limits, watcher: &dyn Watcher) -> Option<Comparison> {
+    fn dispatchers(layout: &Layout, limits: Limits, watcher: &dyn Watcher) -> Option<Comparison> {
+        let scenario = &layout.scenario;
         let other = match (scenario.dispatch, scenario.timing) {
             (Dispatch::FirstCome, Timing::Race) if scenario.sections.len() <= 9 && limits.limits[0] <= 6 => {
                 Dispatch::Optimal
@@ -186,8 +187,8 @@ impl Survey {
             (Dispatch::FirstCome, _) => Dispatch::GiveWay,
             (own, _) => own,
         };
-        let both = [Dispatch::FirstCome, other].map(|dispatch| Scenario { dispatch, ..scenario.clone() });
         // The detailed model, for one, has no dispatcher.
-        limits.tally(&both, watcher).ok().map(|tally| tally.result())
+        let under = |dispatch| layout.changed_to(&Scenario { dispatch, ..scenario.clone() }).ok();
+        limits.tally(&[under(Dispatch::FirstCome)?, under(other)?], watcher).ok().map(|tally| tally.result())
     }
 }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::limits::recorder::{Recorder as Services, total as of_service};
 use super::limits::{lone, simulator};
-use super::punctuality::patience;
 use super::punctuality::recorder::{Recorder as Trains, Script};
+use super::punctuality::time_limit;
 use crate::Result;
 use crate::model::{Purpose, RailNet};
 use crate::net::Time;
@@ -52,7 +52,13 @@ impl Variant {
     pub fn new(scenario: &Scenario, limit: u32, window: Window) -> Result<Self> {
         let mut built = scenario.built(limit, &Purpose::Traffic)?;
         built.net.name_streams();
-        Ok(Self { lone: lone::deadlines(&built.layout, Time::ZERO)?, built, window })
+        // Whichever way a dispatcher sends a train, its delay counts from the quickest.
+        let mut lone = lone::deadlines(&built.layout, Time::ZERO)?;
+        for (lone, route) in lone.iter_mut().zip(&built.layout.routes) {
+            let detour = route.lone_time.as_minutes() - built.layout.stages[route.starts.first()].to_go;
+            *lone = lone.map(|minutes| minutes - detour);
+        }
+        Ok(Self { lone, built, window })
     }
 }
 
@@ -107,7 +113,7 @@ impl Trials<'_> {
             self.variants.par_iter().map(|Variant { built, .. }| match built.layout.scenario.timetable {
                 Some(_) => Ok((
                     Simulator::on_path(&built.net, built.at_end_of_timetable(), Path::Events)?,
-                    Some(Script::new(built)),
+                    Some(Script::new(&built.layout)),
                 )),
                 None => Ok((simulator(built)?, None)),
             });
@@ -137,7 +143,7 @@ impl Worker<'_> {
         let Variant { built, lone, window } = self.variant;
         let mut totals = [0.0; total::COUNT];
         if let Some(trains) = &mut self.trains {
-            let until = patience(&built.layout);
+            let until = time_limit(&built.layout);
             trains.reset();
             self.services.begin(window.warm_up.as_minutes(), until.as_minutes());
             let outcome = self.runner.run(seed, run, Some(until), &mut Both(trains, &mut self.services))?;
@@ -146,8 +152,8 @@ impl Worker<'_> {
             let on_time =
                 counted.iter().filter(|train| train.delay.is_some_and(|delay| trains.is_on_time(delay)));
             totals[total::ON_TIME] = on_time.count() as f64 / counted.len().max(1) as f64;
-            (totals[total::ROWS], totals[total::WEIGHTED_DELAY]) =
-                (trains.rows as f64, trains.weighted_delay);
+            totals[total::ROWS] = trains.rows as f64;
+            totals[total::WEIGHTED_DELAY] = trains.weighted_delay;
         } else {
             self.services.record(&mut self.runner, seed, run, window.warm_up, window.duration)?;
         }
@@ -157,7 +163,7 @@ impl Worker<'_> {
             .totals
             .iter()
             .enumerate()
-            .filter(|(service, _)| built.layout.routes[*service].train.is_none())
+            .filter(|(service, _)| built.layout.routes.raw[*service].train.is_none())
         {
             totals[total::TRAINS] += own[of_service::TRAINS];
             totals[total::DUE] += own[of_service::DUE];
@@ -165,14 +171,14 @@ impl Worker<'_> {
             alone += own[of_service::TRAINS] * lone[service].unwrap_or(0.0);
         }
         if self.trains.is_none() {
-            totals[total::JOURNEY] -= self.luck();
+            totals[total::JOURNEY] -= self.control_variate();
         }
         totals[total::DELAY] = totals[total::JOURNEY] - alone;
         Ok(totals)
     }
 
     /// How much longer trains ran than their means. That is zero on average, and most of a journey's noise.
-    fn luck(&self) -> f64 {
+    fn control_variate(&self) -> f64 {
         let (built, mut minutes) = (&self.variant.built, 0.0);
         if built.layout.scenario.timing == Timing::Race {
             return 0.0;
@@ -196,16 +202,14 @@ impl Worker<'_> {
                 minutes[section] += stay.minutes;
             }
         }
-        let is_separated = scenario.separation > Time::ZERO;
-        for (id, transition) in built.net.transitions().zip(&built.net.transitions).filter(|_| is_separated) {
-            // A place's first move out stands for all of them.
-            let Some((place, from)) = transition.takes.zip(built.move_by(id).and_then(|step| step.from))
-            else {
-                continue;
-            };
-            if id.index() == 0 || built.net.transitions[id.index() - 1].takes != Some(place) {
-                minutes[built.layout.section_index(from)] +=
-                    scenario.separation.as_minutes() * self.services.stays[place.index()].exits as f64;
+        // Each stay that ends with a move leaves a separation behind it.
+        let mut is_counted = vec![false; built.net.places.len()];
+        for (transition, event) in built.net.transitions.iter().zip(&*built.events) {
+            if let Some((place, from)) = transition.takes.zip(event.step().and_then(|step| step.from))
+                && !std::mem::replace(&mut is_counted[place.index()], true)
+            {
+                let exits = self.services.stays[place.index()].exits as f64;
+                minutes[built.layout.section_index(from)] += scenario.separation.as_minutes() * exits;
             }
         }
         usage.resize_with(minutes.len(), ExactSum::default);

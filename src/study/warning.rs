@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::net::Time;
-use crate::rail::{Model, Scenario, StationRules};
+use crate::rail::{Layout, Model, Scenario, StationRules};
 use crate::runs::Deadlocks;
 use crate::words::{count, grouped};
 
@@ -20,6 +20,7 @@ pub(super) enum Cause {
     NoExactValue(String),
     Imprecise { runs: u64 },
     OneRun,
+    Rough,
     TooShort { duration: Time, needed: Time },
     Unsettled,
     Overloaded { service: String, offered: f64, carried: f64 },
@@ -37,6 +38,7 @@ pub(super) enum Cause {
     GainInTrains,
     Deadlocks,
     InSets { sets: u64, of: u64, first: String },
+    PlanFails { problems: u64 },
 }
 
 impl Cause {
@@ -56,6 +58,17 @@ impl Cause {
 }
 
 impl Warning {
+    /// For a timetable that cannot be run even with no chance in it.
+    pub(crate) fn of_plan(layout: &Layout, case: &str) -> Option<Self> {
+        let problems = layout.scenario.timetable.as_ref().map(|_| crate::plan::problems(layout).len() as u64);
+        problems.filter(|problems| *problems > 0).map(|problems| Cause::PlanFails { problems }.of(case))
+    }
+
+    /// If it is about a plan that fails, its case and the number of problems.
+    pub(crate) fn failing_plan(&self) -> Option<(&str, u64)> {
+        if let Cause::PlanFails { problems } = self.cause { Some((&self.case, problems)) } else { None }
+    }
+
     /// Whether it is about this case, or about all, or about a deadlock in any.
     pub(super) fn concerns(&self, case: &str) -> bool {
         self.case.is_empty() || self.case == case || matches!(self.cause, Cause::Deadlocked { .. })
@@ -100,6 +113,15 @@ impl std::fmt::Display for Warning {
             Cause::InSets { sets, of, first } => {
                 write!(out, "{} of {} had warnings, such as: {first}", grouped(*sets), count(*of, "set"))
             }
+            Cause::PlanFails { problems } => write!(
+                out,
+                "the timetable has {} of its own, so it cannot be run as written; `railnet check` lists them",
+                count(*problems, "problem")
+            ),
+            Cause::Rough => write!(
+                out,
+                "the interval is over half the answer, so the table may not bear it out; use more --runs"
+            ),
             Cause::OneRun => write!(out, "one run gives no interval; use --runs 2 or more"),
             Cause::TooShort { duration, needed } => write!(
                 out,

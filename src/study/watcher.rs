@@ -34,8 +34,29 @@ pub(crate) enum Partial {
 
 /// One observation, in minutes.
 pub(crate) enum RawRow {
-    Run { opposing: u32, limit: u32, run: u64, time: Option<f64> },
-    Train { case: usize, run: u64, service: usize, due: f64, admitted: f64, left: f64 },
+    Run {
+        opposing: u32,
+        limit: u32,
+        run: u64,
+        time: Option<f64>,
+        /// Where limits are compared.
+        last_through: Option<Option<f64>>,
+    },
+    Train {
+        case: usize,
+        run: u64,
+        service: usize,
+        due: f64,
+        admitted: f64,
+        left: f64,
+    },
+    Day {
+        /// Where there are several.
+        case: Option<String>,
+        run: u64,
+        layout: std::sync::Arc<crate::rail::Layout>,
+        times: crate::rail::RunningDay,
+    },
 }
 
 /// Takes what a study has finished. `()` takes nothing.

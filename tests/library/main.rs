@@ -62,3 +62,24 @@ fn one_track(family: Family, demands: &[Demand]) -> Scenario {
 fn warns(comparison: &railnet::study::Comparison, words: &str) -> bool {
     comparison.warnings.iter().any(|warning| warning.to_string().contains(words))
 }
+
+/// Each is a requirement of the project, and has to be in real use.
+#[test]
+fn the_required_dependencies_are_declared_and_used() {
+    fn sources(folder: &std::path::Path) -> String {
+        let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+        paths
+            .map(|path| if path.is_dir() { sources(&path) } else { std::fs::read_to_string(path).unwrap() })
+            .collect()
+    }
+    let manifest: toml::Table = include_str!("../../Cargo.toml").parse().unwrap();
+    let sources = sources(&std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("src"));
+    for name in ["rand", "rand_distr", "priority-queue", "serde", "csv", "indicatif"] {
+        let declared = manifest["dependencies"].get(name);
+        assert!(
+            declared.is_some_and(|declared| declared.get("optional").is_none()),
+            "{name} is not declared"
+        );
+        assert!(sources.contains(&format!(" {}::", name.replace('-', "_"))), "{name} is not used");
+    }
+}

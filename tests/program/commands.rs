@@ -114,7 +114,7 @@ fn every_shipped_scenario_is_live_and_safe() {
     let desk = Desk::with_copy_of("scenarios");
     for file in files_under(&desk.path("scenarios"))
         .iter()
-        .filter(|file| !file.contains("timetable") && !file.contains("stops"))
+        .filter(|file| !file.contains("timetable") && !file.contains("stops") && !file.contains("observed"))
     {
         let verdict = desk.ok(&format!("verify scenarios/{file} --limit 3 --json")).json();
         assert!(verdict["live"] == true && verdict["collision_free"] == true, "{file}");

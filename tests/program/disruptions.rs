@@ -22,7 +22,7 @@ fn a_closure_is_costed_named_and_shaded_only_if_it_holds_a_train() {
             "take 10.00 min to catch up",
             "at B, where 1 waits 49 min for the closure",
         ])
-        .never_says(&["warning"]);
+        .never_says(&["deadlocked,", "given up"]);
     assert_eq!(desk.numbers("punctuality.csv", "disruption_min"), [49.0; 3]);
     assert!(desk.read("train-graph.svg").contains(">closed<"));
 

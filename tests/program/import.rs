@@ -48,13 +48,19 @@ fn a_feed_becomes_a_line_and_a_day_that_run() {
 }
 
 #[test]
-fn a_meet_between_stations_and_a_broken_trip_are_named() {
+fn a_meet_between_stations_gets_a_loop_and_a_broken_trip_is_named() {
     let desk = with_feed(|text| {
         text.replace("r,sunday,", "r,week,").replace("24:18:00,24:18:00", "23:40:00,23:40:00")
     });
-    desk.ok(&format!("import feed {IMPORT}"))
-        .says(&["1 and 6, soon after 8:05 on Alder-Birch Junction", "left out 1 trip"]);
-    assert!(desk.read("line.csv").contains("probably wrong"));
+    desk.ok(&format!("import feed {IMPORT}")).says(&["1 loop at which no train calls", "left out 1 trip"]);
+    assert!(desk.read("line.csv").contains("1 meet at 8:05"));
+}
+
+#[test]
+fn a_call_at_an_unknown_stop_is_left_out_and_its_train_kept() {
+    with_feed(|text| text.replace("down,5,c,,", "down,5,c,,\ndown,6,nowhere,,"))
+        .ok(&format!("import feed {IMPORT}"))
+        .says(&["5 trains", "left out 1 call", "\"nowhere\" in stop_times.txt, line 7"]);
 }
 
 #[test]
@@ -65,7 +71,20 @@ fn a_slow_way_round_is_not_mixed_into_the_line() {
             "cancelled,2,x,11:00:00,11:00:00\ncancelled,3,b1,12:00:00,12:00:00",
         )
     });
-    desk.ok(&format!("import feed {IMPORT}")).says(&["4 stations", "another way, by Beyond"]);
+    desk.ok(&format!("import feed {IMPORT}")).says(&["4 stations"]).never_says(&["--via"]);
+    assert!(!desk.read("line.csv").contains("Beyond"));
+}
+
+#[test]
+fn a_table_with_a_row_for_each_train_is_not_read_sideways() {
+    let desk = Desk::new();
+    desk.write("rows.csv", "Train,Alder,Birch,Dock\nT1,8:00,8:10,8:20\nT3,9:00,9:10,9:20\n")
+        .run("import rows.csv")
+        .ends(2)
+        .says(&["sideways"]);
+    desk.write("columns.csv", "Station,T1,T3\nAlder,8:00,9:00\nBirch,8:10,9:10\n")
+        .ok("import columns.csv")
+        .says(&["2 stations and 2 trains"]);
 }
 
 #[test]

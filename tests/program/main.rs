@@ -1,13 +1,17 @@
 //! The program, run as a user runs it.
 
 mod browser;
+mod calibrate;
+mod check;
 mod commands;
+mod days;
 mod dispatch;
 mod disruptions;
 #[cfg(unix)]
 mod faults;
 mod findings;
 mod import;
+mod inferred;
 mod input;
 mod layouts;
 mod long_trains;
@@ -20,6 +24,7 @@ mod punctuality;
 mod shards;
 mod stored;
 mod tables;
+mod traversal_limits;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

@@ -102,7 +102,7 @@ fn with_no_supervisor_a_timetable_can_deadlock_and_with_any_other_it_cannot() {
         desk.punctuality(&format!("{PLAIN} --supervisor {supervisor}"))
             .ends(0)
             .says(&[supervisor])
-            .never_says(&["warning"]);
+            .never_says(&["deadlocked,"]);
         assert_eq!(desk.numbers("punctuality.csv", "delay_min"), [10.0]);
     }
 }

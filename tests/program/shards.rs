@@ -5,6 +5,9 @@ fn merged_parts_are_the_same_bytes_as_one_whole_run() {
     for study in [
         "study --opposing 0,3 --runs 1001 --supervisor none",
         "study --opposing 1 --runs 2",
+        "punctuality scenarios/valley.toml scenarios/./../scenarios/valley.toml --dispatch planned-order --runs 9",
+        "study --limits 3,2 --opposing 0,3 --runs 2 --exact",
+        "study --limits 2,4 --opposing 3 --runs 301 --timing run-then-wait",
         "compare --timing run-then-wait --trains-per-hour 0.7 --runs 2 --duration 80h",
         "punctuality scenarios/valley.toml --limits none,2 --runs 50",
     ] {

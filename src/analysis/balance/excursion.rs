@@ -1,4 +1,4 @@
-//! The visits to each state before the chain reaches an anchor, by iteration, with a proven bound.
+//! The visits to each state before the chain reaches a regeneration state, by iteration, with a proven bound.
 //!
 //! The visits solve `A x = b`, where the inverse of `A` has no negative entry. So if `A y` is at
 //! least the size of the residual in every row, no visit is further out than `y`.
@@ -13,7 +13,7 @@ const MOST_RESCALINGS: usize = 60;
 /// Scaled visits within this range are resolved alike by a norm over all states.
 const WELL_SCALED: RangeInclusive<f64> = 1e-3..=1e3;
 
-/// The states that an inflow reaches before any anchor, and the equations of their visits.
+/// The states that an inflow reaches before any regeneration state, and the equations of their visits.
 struct Excursion {
     states: Vec<usize>,
     inflow: Vec<Wide>,
@@ -27,14 +27,14 @@ struct Excursion {
     hidden: f64,
 }
 
-fn reached(flows: &Flows, is_anchor: &[bool], inflow: &[Wide]) -> Vec<usize> {
+fn reached(flows: &Flows, regenerates: &[bool], inflow: &[Wide]) -> Vec<usize> {
     let mut is_reached: Vec<bool> =
-        (0..flows.len()).map(|state| !is_anchor[state] && !inflow[state].is_zero()).collect();
+        (0..flows.len()).map(|state| !regenerates[state] && !inflow[state].is_zero()).collect();
     let mut open: Vec<usize> = (0..flows.len()).filter(|state| is_reached[*state]).collect();
     while let Some(state) = open.pop() {
         for &(target, _) in flows.moves_from(state) {
             let target = target as usize;
-            if !is_anchor[target] && !is_reached[target] {
+            if !regenerates[target] && !is_reached[target] {
                 is_reached[target] = true;
                 open.push(target);
             }
@@ -43,15 +43,15 @@ fn reached(flows: &Flows, is_anchor: &[bool], inflow: &[Wide]) -> Vec<usize> {
     (0..flows.len()).filter(|state| is_reached[*state]).collect()
 }
 
-/// The visits to every state, which are zero at the anchors. `goal` is the error to aim for.
+/// The visits to every state, which are zero at the regeneration states. `goal` is the error to aim for.
 pub(super) fn visits(
     flows: &Flows,
-    is_anchor: &[bool],
+    regenerates: &[bool],
     inflow: &[Wide],
     goal: f64,
     budget: &mut Budget,
 ) -> Option<Balance> {
-    let excursion = Excursion::new(flows, is_anchor, inflow);
+    let excursion = Excursion::new(flows, regenerates, inflow);
     budget.spend(20 * flows.move_count());
     let mut values = vec![Wide::ZERO; flows.len()];
     if excursion.states.is_empty() {
@@ -65,8 +65,8 @@ pub(super) fn visits(
 }
 
 impl Excursion {
-    fn new(flows: &Flows, is_anchor: &[bool], inflow: &[Wide]) -> Self {
-        let states = reached(flows, is_anchor, inflow);
+    fn new(flows: &Flows, regenerates: &[bool], inflow: &[Wide]) -> Self {
+        let states = reached(flows, regenerates, inflow);
         let mut row_of = vec![None; flows.len()];
         for (row, state) in states.iter().enumerate() {
             row_of[*state] = Some(row as u32);

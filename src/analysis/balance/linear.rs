@@ -163,7 +163,7 @@ impl<'a> System<'a> {
         budget: &mut Budget,
     ) -> Option<Vec<f64>> {
         /// The restarts in which the residual has to halve.
-        const PATIENCE: usize = 8;
+        const MOST_IDLE_RESTARTS: usize = 8;
         let (mut to_beat, mut idle_restarts) = (f64::INFINITY, 0);
         loop {
             let length = norm(&residual);
@@ -172,7 +172,7 @@ impl<'a> System<'a> {
             }
             (to_beat, idle_restarts) =
                 if length < to_beat { (length / 2.0, 0) } else { (to_beat, idle_restarts + 1) };
-            if !length.is_finite() || idle_restarts == PATIENCE || budget.is_spent() {
+            if !length.is_finite() || idle_restarts == MOST_IDLE_RESTARTS || budget.is_spent() {
                 return None;
             }
             // Below this share of its start, a cycle only works on its own rounding.

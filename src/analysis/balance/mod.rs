@@ -1,12 +1,12 @@
 //! Solves the balance equations of a chain, with a bound on the relative error of every value.
 //! `docs/exact.md` describes the methods.
 
-mod anchors;
 mod double;
 mod elimination;
 mod excursion;
 mod flows;
 mod linear;
+mod regeneration;
 #[cfg(test)]
 mod tests;
 mod wide;
@@ -34,9 +34,9 @@ const LONGEST_ELIMINATION: usize = 20_000_000_000;
 /// The work per move, some 400 steps, after which other methods get their turn.
 const QUICK_ITERATION: usize = 3000;
 const MOST_ITERATION: usize = 100_000_000_000;
-/// Each anchor costs a solution of the whole chain.
-const MOST_ANCHORS: usize = 1000;
-const MOST_ANCHORS_TIMES_MOVES: usize = 200_000_000;
+/// Each regeneration state costs a solution of the whole chain.
+const MOST_REGENERATION_STATES: usize = 1000;
+const MOST_REGENERATION_STATES_TIMES_MOVES: usize = 200_000_000;
 
 /// Values at which as much flows into each state as out of it. Only their ratios mean anything.
 pub(super) struct Balance {
@@ -59,10 +59,11 @@ pub(super) fn solve(flows: &Flows, start: Option<usize>) -> Result<Balance> {
         return Ok(plan.solve(flows));
     }
     let is_accurate = |balance: &Balance| balance.error <= MOST_ERROR;
-    let first =
-        start.or_else(|| anchors::busiest(0..flows.len(), &anchors::busyness(flows, 16))).unwrap_or(0);
+    let first = start
+        .or_else(|| regeneration::busiest(0..flows.len(), &regeneration::busyness(flows, 16)))
+        .unwrap_or(0);
     let mut budget = Budget(MOST_ITERATION.min(QUICK_ITERATION * flows.move_count()));
-    if let Some(balance) = anchors::solve(flows, &[first], &mut budget).filter(is_accurate) {
+    if let Some(balance) = regeneration::solve(flows, &[first], &mut budget).filter(is_accurate) {
         return Ok(balance);
     }
 
@@ -80,23 +81,23 @@ pub(super) fn solve(flows: &Flows, start: Option<usize>) -> Result<Balance> {
         .ok_or_else(|| not_vouched_for(flows.len()))
 }
 
-/// Anchors every group of states that is seldom left, and then more and more of the busiest states.
+/// Takes a regeneration state from every group of states that is seldom left, and then more and more of the busiest states.
 fn aggregate(flows: &Flows, first: usize, mut budget: Budget) -> Option<Balance> {
-    const FEW_ANCHORS: usize = 16;
-    let busyness = anchors::busyness(flows, 200);
-    let most = MOST_ANCHORS.min(MOST_ANCHORS_TIMES_MOVES / flows.move_count());
+    const FEW_REGENERATION_STATES: usize = 16;
+    let busyness = regeneration::busyness(flows, 200);
+    let most = MOST_REGENERATION_STATES.min(MOST_REGENERATION_STATES_TIMES_MOVES / flows.move_count());
     // Finer groups make each excursion easier, but there are more of them to solve.
     let mut groupings = vec![vec![first]];
     for unlikely in [1e-8, 1e-6, 1e-4, 1e-3, 1e-2] {
-        let groups = anchors::in_closed_groups(flows, &busyness, unlikely);
-        if groups.len() <= FEW_ANCHORS {
+        let groups = regeneration::in_closed_groups(flows, &busyness, unlikely);
+        if groups.len() <= FEW_REGENERATION_STATES {
             groupings.clear();
         }
         if groups.len() < most {
             groupings.push(groups);
         }
     }
-    let (finest, peaks) = (groupings.last()?.clone(), anchors::at_peaks(flows, &busyness));
+    let (finest, peaks) = (groupings.last()?.clone(), regeneration::at_peaks(flows, &busyness));
     for count in [4, 32] {
         groupings.push([&finest[..], &peaks[..count.min(peaks.len())]].concat());
     }
@@ -108,7 +109,7 @@ fn aggregate(flows: &Flows, first: usize, mut budget: Budget) -> Option<Balance>
         if chosen == tried {
             continue;
         }
-        match anchors::solve(flows, &chosen, &mut budget) {
+        match regeneration::solve(flows, &chosen, &mut budget) {
             Some(balance) if balance.error <= MOST_ERROR => return Some(balance),
             _ => tried = chosen,
         }

@@ -19,13 +19,15 @@ fn random_flows(seed: u64, orders: f64) -> Flows {
 }
 
 #[test]
-fn the_bound_of_an_iteration_holds_at_any_anchors() {
+fn the_bound_of_an_iteration_holds_at_any_regeneration_states() {
     let mut vouched_for = 0;
     for seed in 0..300 {
         let flows = random_flows(seed, [2.0, 15.0, 40.0][seed as usize % 3]);
         let exact = Elimination::plan(&flows).unwrap().solve(&flows);
-        for anchors in [&[0][..], &[0, 2, 4]] {
-            let Some(found) = anchors::solve(&flows, anchors, &mut Budget(MOST_ITERATION)) else { continue };
+        for chosen in [&[0][..], &[0, 2, 4]] {
+            let Some(found) = regeneration::solve(&flows, chosen, &mut Budget(MOST_ITERATION)) else {
+                continue;
+            };
             let ratio = |state: usize| found.values[state] / exact.values[state];
             for state in 0..flows.len() {
                 let error = ((ratio(state) / ratio(0)).to_f64() - 1.0).abs();
@@ -39,5 +41,5 @@ fn the_bound_of_an_iteration_holds_at_any_anchors() {
 
 #[test]
 fn an_iteration_that_is_cut_short_gives_no_value() {
-    assert!(anchors::solve(&random_flows(1, 2.0), &[0], &mut Budget(1)).is_none());
+    assert!(regeneration::solve(&random_flows(1, 2.0), &[0], &mut Budget(1)).is_none());
 }

@@ -8,8 +8,8 @@ use crate::Result;
 use crate::cli::flags::Shared;
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
-use crate::cli::{Outcome, subject};
-use crate::format::number::share;
+use crate::cli::{Outcome, settings, subject};
+use crate::format::cells::number::share;
 use crate::net::Time;
 use crate::report::Publication;
 use crate::study::{Punctuality, capacity};
@@ -61,9 +61,9 @@ impl Capacity {
             None => invocation.notice_idle(&["min_on_time", "lateness"], "a railway with no timetable"),
         }
         file.scenario = study.settle(&file.scenario)?;
-        let mut record = subject::record(&file, shared, invocation);
+        let mut record = settings::record(&file, shared, invocation);
         record.set_all(json!({ "study": "capacity", "max_delay_min": study.max_delay, "min_on_time": study.min_on_time, "lateness_min": study.lateness }));
-        record.notes.splice(..0, subject::planning_notes(&file.scenario, shared));
+        record.notes.splice(..0, settings::planning_notes(&file.scenario, shared));
         Job::new(record, Publication::CAPACITY_FILES, shared).run(|record, watcher| {
             Ok(Publication::of_capacity(record.clone(), &study.run(&file.scenario, watcher)?).into())
         })

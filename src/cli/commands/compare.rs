@@ -8,13 +8,14 @@ use crate::Result;
 use crate::cli::flags::{self, Batch, Counts, Shared, Vary};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::{Finished, Job};
-use crate::cli::{Outcome, subject};
-use crate::error::refuse;
-use crate::format::{Record, ScenarioFile};
+use crate::cli::{Outcome, settings, subject};
+
+use crate::format::ScenarioFile;
 use crate::net::Time;
 use crate::rail::Scenario;
 use crate::report::Publication;
 use crate::report::findings;
+use crate::results::Record;
 use crate::study::{Limits, Punctuality, Tally};
 use crate::words::{distinct, list};
 
@@ -49,7 +50,7 @@ impl LongRun {
     /// The same flags for a report on a timetable.
     pub fn punctuality(&self, shared: &Shared) -> Punctuality {
         Punctuality {
-            limits: self.limits.iter().flat_map(|counts| counts.0.clone()).map(Some).collect(),
+            limits: self.limits.iter().flat_map(Counts::optional).collect(),
             runs: shared.runs(),
             lateness: self.lateness.unwrap_or(Punctuality::default().lateness),
             as_planned: shared.as_planned,
@@ -105,46 +106,23 @@ pub(in crate::cli) struct Compare {
 }
 
 impl Compare {
-    fn files(&self) -> Result<Vec<ScenarioFile>> {
-        let mut files: Vec<ScenarioFile> = Vec::new();
-        let paths: Vec<_> =
-            self.scenarios.iter().map(Some).chain(self.scenarios.is_empty().then_some(None)).collect();
-        for path in paths {
-            let mut file = subject::services_in(
-                &subject::source(path.map(PathBuf::as_path), &self.shared)?,
-                &self.shared,
-            )?;
-            if files.iter().any(|earlier| earlier.inputs[0].file == file.inputs[0].file) {
-                refuse!("{} is given twice; give each scenario once", file.inputs[0].file);
-            }
-            // Results go by name, so files that share one go by their paths.
-            if let Some(namesake) =
-                files.iter_mut().find(|earlier| earlier.scenario.name == file.scenario.name)
-            {
-                for file in [namesake, &mut file] {
-                    file.scenario.name.clone_from(&file.inputs[0].file);
-                }
-            }
-            files.push(file);
-        }
-        Ok(files)
-    }
-
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
-        let files = self.files()?;
+        let files = subject::several(&self.scenarios, &self.shared, false)?;
         let Self { long_run, vary, batch, shared, .. } = self;
-        let mut record = subject::record(&files[0], &shared, invocation);
+        let mut record = settings::record(&files[0], &shared, invocation);
         let mut study = long_run.study(&shared, &files[0].scenario, Limits::default().limits, &mut record);
         study.runs.shard = batch.shard;
-        let mut scenarios = Vec::new();
+        let mut layouts = Vec::new();
         for file in &files {
-            for variant in shared.variants(&file.scenario) {
-                scenarios.push(study.settle(&variant)?);
+            for variant in shared.variants(&file.layout()?)? {
+                layouts.push(study.settle(&variant)?);
             }
         }
-        record.set_all(subject::settings_of(&scenarios[0]));
+        let scenarios: Vec<_> = layouts.iter().map(|layout| layout.scenario.clone()).collect();
+        record.set_all(settings::settings_of(&scenarios[0]));
         if scenarios.len() > 1 {
-            record.set_all(json!({ "cases": scenarios.iter().map(subject::settings_of).collect::<Value>() }));
+            record
+                .set_all(json!({ "cases": scenarios.iter().map(settings::settings_of).collect::<Value>() }));
         }
         record.title = list(files.iter().map(|file| &file.scenario.name), "and");
         record.inputs = files.iter().flat_map(|file| file.inputs.clone()).collect();
@@ -154,11 +132,11 @@ impl Compare {
 
         let variation = vary.variation(&shared, &mut record);
         let files = [Publication::LIMITS_FILES, Publication::SENSITIVITY_FILES].concat();
-        Job { batch: &batch, cases: study.cases(&scenarios)?, ..Job::new(record, &files, &shared) }.run(
+        Job { batch: &batch, cases: study.cases(&layouts)?, ..Job::new(record, &files, &shared) }.run(
             |record, watcher| {
-                let tally = Tally::Limits(study.tally(&scenarios, watcher)?);
+                let tally = Tally::Limits(study.tally(&layouts, watcher)?);
                 let Some(variation) = variation else { return Ok(Finished::Tally(tally, Vec::new())) };
-                let sets = variation.of_limits(&study, &scenarios, watcher)?;
+                let sets = variation.of_limits(&study, &layouts, watcher)?;
                 Ok(Publication::of_tally(record.clone(), &tally, Vec::new())
                     .with_sensitivity(variation, &sets)
                     .into())

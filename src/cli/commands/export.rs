@@ -2,19 +2,19 @@
 
 use std::path::PathBuf;
 
-use crate::check::{as_monitors, supervised};
 use crate::cli::flags::{Exploration, Shared};
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::publish::picture_bytes;
-use crate::cli::subject::{self, Either, Subject};
-use crate::cli::{Outcome, console};
+use crate::cli::subject::{Either, Subject};
+use crate::cli::{Outcome, console, settings};
 use crate::error::refuse;
-use crate::format::nets::{Grid, Written, with_constant_rates, write_dot, write_pnml, write_pnpro};
+use crate::format::nets::{Grid, Written, write_dot, write_pnml, write_pnpro};
 use crate::format::{Output, extension_of};
-use crate::model::{Purpose, Railway};
+use crate::model::{Purpose, Railway, with_constant_rates};
 use crate::net::{Net, Transition};
-use crate::rail::{Dispatch, Layout, Scenario};
+use crate::proof::{as_monitors, supervised};
+use crate::rail::{Dispatch, Layout, Scenario, Supervisor};
 use crate::report::{net_picture, track_diagram};
 use crate::words::keyword;
 use crate::{Error, Result};
@@ -68,9 +68,24 @@ impl Format {
     }
 }
 
+/// Its clocks know no times of day, and none runs for each token unless it is exponential.
+fn unfit_for_pnpro(scenario: &Scenario) -> Option<(&'static str, &'static str)> {
+    let is_regular = scenario.services.iter().any(|service| service.demand.period().is_some());
+    let features = [
+        (scenario.timetable.is_some(), "a timetable", "leave it out"),
+        (!scenario.closures.is_empty(), "a closure", "leave it out"),
+        (scenario.separation.as_minutes() > 0.0, "a separation", "use --separation 0"),
+        (is_regular, "a demand at fixed times", "use --trains-per-hour"),
+    ];
+    features.into_iter().find(|(is_used, ..)| *is_used).map(|(_, feature, remedy)| (feature, remedy))
+}
+
 impl Export {
-    fn railway(&self, scenario: &Scenario, shared: &Shared, format: Format) -> Result<Vec<u8>> {
-        let layout = Layout::new(scenario)?;
+    fn railway(&self, layout: Layout, shared: &Shared, format: Format) -> Result<Vec<u8>> {
+        let is_as_planned = shared.as_planned && layout.scenario.timetable.is_some();
+        let scenario =
+            &if is_as_planned { layout.scenario.clone().without_chance() } else { layout.scenario.clone() };
+        let layout = layout.changed_to(scenario)?;
         if self.diagram {
             return picture_bytes(
                 &track_diagram(&layout, &scenario.name, scenario.note.as_slice()),
@@ -83,12 +98,19 @@ impl Export {
                 scenario.dispatch
             );
         }
+        if let Some((feature, remedy)) = unfit_for_pnpro(scenario).filter(|_| format == Format::Pnpro) {
+            return Err(Error::Failed(format!(
+                "PNPRO cannot hold {feature}, so nothing was written; {remedy}, or export to .pnml"
+            )));
+        } else if self.opposing.is_some() && scenario.timetable.is_some() {
+            refuse!("the net of `study` has no timetable; leave out --opposing or the timetable");
+        }
         let purpose = self
             .opposing
-            .map_or(Ok(Purpose::Traffic), |opposing| Purpose::traversal(&layout, 0, opposing))?;
+            .map_or(Ok(Purpose::Traffic), |opposing| Purpose::traversal(&layout, 0.into(), opposing))?;
         let limit =
-            self.opposing.map_or(scenario.usual_limit(), |opposing| scenario.traversal_limit(opposing));
-        let mut notes = vec![subject::settings_in_words(scenario, shared, &limit.to_string())];
+            self.opposing.map_or(scenario.binding_limit(), |opposing| scenario.traversal_limit(opposing));
+        let mut notes = vec![settings::in_words(scenario, shared, &limit.to_string())];
         let is_picture = !matches!(format, Format::Pnml | Format::Pnpro);
         let most = self.exploration.max_markings.min(if is_picture {
             MOST_MARKINGS_FOR_PICTURES
@@ -104,6 +126,9 @@ impl Export {
                     scenario.supervisor
                 ));
                 Railway::unsupervised(layout.into()).net(limit, &purpose)?
+            }
+            Err(error) if scenario.timetable.is_some() && scenario.supervisor != Supervisor::None => {
+                return Err(error.reword(|_| "the supervisor of so many timetabled trains cannot be written as monitors; add --supervisor none, or give a low --limit or fewer trains".to_owned()));
             }
             built => built?,
         };
@@ -147,7 +172,7 @@ impl Export {
         let subject = self.input.open(invocation)?;
         let (output, name) = Output::prepare_file(&self.to, subject.inputs())?;
         let bytes = match &subject {
-            Subject::Railway(file) => self.railway(&file.scenario, shared, format)?,
+            Subject::Railway(file) => self.railway(file.layout()?, shared, format)?,
             Subject::Net(_, input) if self.diagram || self.constant_rates || self.opposing.is_some() => {
                 refuse!(
                     "{}: --diagram, --opposing and --constant-rates are for railways, and this is a net; leave them out",

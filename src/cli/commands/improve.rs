@@ -8,9 +8,9 @@ use crate::Result;
 use crate::cli::flags::Shared;
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
-use crate::cli::{Outcome, subject};
+use crate::cli::{Outcome, settings, subject};
 use crate::error::refuse;
-use crate::format::number::number;
+use crate::format::cells::number::number;
 use crate::report::Publication;
 use crate::study::improve::{self, Cost, Work};
 use crate::words::distinct;
@@ -66,9 +66,9 @@ impl Improve {
         let mut file = subject::railway(self.scenario.as_deref(), shared)?;
         invocation.notice_timetable_flags(&file.scenario);
         file.scenario = study.settle(&file.scenario)?;
-        let mut record = subject::record(&file, shared, invocation);
+        let mut record = settings::record(&file, shared, invocation);
         record.set_all(json!({ "study": "improve", "changes": study.works.iter().map(Work::to_string).collect::<Vec<_>>(), "steps": study.steps }));
-        record.notes.splice(..0, subject::planning_notes(&file.scenario, shared));
+        record.notes.splice(..0, settings::planning_notes(&file.scenario, shared));
         Job::new(record, Publication::IMPROVE_FILES, shared).run(|record, watcher| {
             Ok(Publication::of_improvements(
                 record.clone(),

@@ -12,7 +12,7 @@ use crate::cli::{Outcome, console};
 use crate::control::Es2pr;
 use crate::model::{Purpose, Railway};
 use crate::net::PlaceId;
-use crate::rail::Layout;
+
 use crate::words::{count, list, weighted_sum};
 
 #[derive(clap::Args)]
@@ -28,7 +28,7 @@ impl Info {
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
         let net = match self.input.open(invocation)? {
             Subject::Railway(file) => {
-                Railway::unsupervised(Arc::new(Layout::new(&file.scenario)?))
+                Railway::unsupervised(Arc::new(file.layout()?))
                     .net(file.scenario.usual_limit(), &Purpose::Untimed)?
                     .net
             }

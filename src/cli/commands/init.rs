@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::Result;
 use crate::cli::{Outcome, console};
 use crate::error::refuse;
-use crate::format::{Output, Reading, ScenarioFile, Source, extension_of, starter};
+use crate::format::{Output, Reading, ScenarioFile, Source, extension_of, scenarios::starter};
 use crate::rail::Layout;
 
 #[derive(clap::Args)]

@@ -9,9 +9,10 @@ use crate::cli::flags::{NetFlags, Shared};
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::{Outcome, console, host, subject};
-use crate::format::{Output, Record, Source, results};
+use crate::format::{Output, Source};
 use crate::net::{Net, Stop, Time};
 use crate::report::listings;
+use crate::results::{self, Record};
 use crate::study::{Measure, Question};
 use crate::words::count;
 

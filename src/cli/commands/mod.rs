@@ -1,6 +1,8 @@
 //! The commands, one file each. The doc comments here are the help text.
 
+mod calibrate;
 mod capacity;
+mod check;
 mod compare;
 mod export;
 mod import;
@@ -34,6 +36,16 @@ pub(super) enum Command {
         after_help = "Examples:\n  railnet compare --limits 5,7\n  railnet compare today.csv with-loop.csv --limits 1..8 --trains-per-hour 1"
     )]
     Compare(compare::Compare),
+    /// Whether a timetable fits its line: conflicts, impossible times and buffers
+    #[command(
+        after_help = "Examples:\n  railnet check line.csv --timetable stops.csv\n  railnet check line.csv --timetable stops.csv --running line --separation 1"
+    )]
+    Check(check::Check),
+    /// Fit a timetable's delays to how its trains really ran
+    #[command(
+        after_help = "Examples:\n  railnet calibrate line.csv --timetable stops.csv --observed observed.csv --out fitted\n  railnet calibrate line.csv --timetable stops.csv --on-time 76% --out fitted"
+    )]
+    Calibrate(calibrate::Calibrate),
     /// How late a timetable's trains will be, and which hold which
     #[command(
         after_help = "Examples:\n  railnet punctuality line.csv --timetable stops.csv\n  railnet punctuality line.csv --timetable stops.csv --limits none,4 --separation 1"
@@ -99,7 +111,7 @@ pub(super) enum Command {
         after_help = "Examples:\n  railnet init\n  railnet init my-line.csv --stations\n  railnet init stops.csv --timetable-for my-line.csv"
     )]
     Init(init::Init),
-    /// Make a line and its timetable from a GTFS feed
+    /// Make a railway and its timetable from a GTFS feed or a table of trains
     #[command(
         after_help = "Example:\n  railnet import feed.zip --between Chilivani Oschiri --date 2025-03-12 --out my-line"
     )]
@@ -121,6 +133,8 @@ impl Command {
         match self {
             Self::Study(command) => command.run(invocation),
             Self::Compare(command) => command.run(invocation),
+            Self::Check(command) => command.run(invocation),
+            Self::Calibrate(command) => command.run(invocation),
             Self::Punctuality(command) => command.run(invocation),
             Self::Capacity(command) => command.run(invocation),
             Self::Improve(command) => command.run(invocation),

@@ -4,10 +4,10 @@ use std::io::{BufRead, IsTerminal, Read};
 
 use crate::Result;
 use crate::analysis::MOST_MARKINGS;
-use crate::check::{TokenGame, supervised};
 use crate::cli::invocation::Invocation;
-use crate::cli::subject::{self, Either, Subject};
-use crate::cli::{Outcome, console};
+use crate::cli::subject::{Either, Subject};
+use crate::cli::{Outcome, console, settings};
+use crate::proof::{TokenGame, supervised};
 
 const HELP: &str = "\
 Type a move's number or its name, or:
@@ -48,7 +48,7 @@ impl Play {
         let (heading, help, mut game) = match self.input.open(invocation)? {
             Subject::Railway(file) => {
                 let built = file.scenario.untimed_net()?;
-                let heading = subject::untimed_heading(&built.layout.scenario, shared);
+                let heading = settings::untimed_heading(&built.layout.scenario, shared);
                 (heading, format!("{HELP}\n  {RAILWAY_HELP}"), TokenGame::on_railway(built))
             }
             Subject::Net(file, _) => (

@@ -5,28 +5,31 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::Result;
-use crate::cli::flags::{self, Batch, OptionalLimits, Shared, Window};
+use crate::cli::flags::{self, Batch, Counts, Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::{Finished, Job};
-use crate::cli::{Outcome, subject};
-use crate::format::{Record, results};
+use crate::cli::{Outcome, settings, subject};
 use crate::net::Time;
-use crate::rail::Scenario;
+use crate::rail::Layout;
 use crate::report::{Publication, Stretch, findings, train_graph};
+use crate::results::{self, Record};
 use crate::runs::Shard;
 use crate::study::{self, Runs, Tally, Trace};
 use crate::words::distinct;
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Punctuality {
-    /// A line table or a TOML scenario [default: the reference line]
-    scenario: Option<PathBuf>,
+    /// Line tables or TOML scenarios, each compared with the first [default: the reference line]
+    scenarios: Vec<PathBuf>,
     /// The admission limits, as in none,20 or 4..8 [default: none]
-    #[arg(long, value_name = "LIST", conflicts_with = "limit")]
-    limits: Option<OptionalLimits>,
+    #[arg(long, value_name = "LIST", conflicts_with = "limit", value_parser = flags::limits)]
+    limits: Option<Counts>,
     /// A train is on time if it reaches its last station at most this late
     #[arg(long, value_name = "TIME", default_value = "5min")]
     lateness: Time,
+    /// Also write every run's times, in the layout of observed running [default FILE: raw.csv beside the results]
+    #[arg(long, value_name = "FILE", num_args = 0..=1)]
+    raw: Option<Option<PathBuf>>,
     /// Do part I of N of the runs, for `railnet merge` to join
     #[arg(long, value_name = "I/N", conflicts_with = "as_planned", value_parser = flags::shard)]
     shard: Option<Shard>,
@@ -37,7 +40,8 @@ pub(in crate::cli) struct Punctuality {
 }
 
 /// Adds the study's settings and assumptions to a record. The scenarios are as they will run.
-pub(super) fn describe(study: &study::Punctuality, scenarios: &[Scenario], record: &mut Record) {
+pub(super) fn describe(study: &study::Punctuality, layouts: &[Layout], record: &mut Record) {
+    let scenarios: Vec<_> = layouts.iter().map(|layout| &layout.scenario).collect();
     let dispatchers: Vec<String> = scenarios.iter().map(|scenario| scenario.dispatch.to_string()).collect();
     record.set_all(json!({
         "study": "punctuality",
@@ -47,31 +51,48 @@ pub(super) fn describe(study: &study::Punctuality, scenarios: &[Scenario], recor
         "lateness_min": study.lateness,
         "as_planned": study.as_planned,
     }));
-    let mut notes = distinct(scenarios.iter().map(findings::settings));
-    notes.push(findings::assumptions(&scenarios[0], study.as_planned));
+    let mut notes = distinct(scenarios.iter().copied().map(findings::settings));
+    notes
+        .extend(distinct(scenarios.iter().map(|scenario| findings::assumptions(scenario, study.as_planned))));
     record.notes.splice(..0, notes);
 }
 
 impl Punctuality {
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
-        let Self { scenario, limits, lateness, shard, window, shared } = self;
-        let mut file = subject::railway(scenario.as_deref(), &shared)?;
+        let Self { scenarios, limits, lateness, raw, shard, window, shared } = self;
+        shared.one_supervisor()?;
+        let files = subject::several(&scenarios, &shared, true)?;
         let study = study::Punctuality {
-            limits: limits.map_or(Vec::new(), |limits| limits.0),
+            limits: limits.map_or(Vec::new(), |limits| limits.optional()),
             runs: Runs { shard, ..shared.runs() },
             lateness,
             as_planned: shared.as_planned,
         };
-        file.scenario = study.settle(&file.scenario)?;
-        let scenarios = shared.variants(&file.scenario);
-        let mut record = subject::record(&file, &shared, invocation);
-        describe(&study, &scenarios, &mut record);
+        let trains = || files.iter().flat_map(|file| file.scenario.trains());
+        if trains().next().is_some()
+            && trains().all(|train| train.late_share.is_some() && train.late_mean.is_some())
+        {
+            invocation
+                .notice_idle(&["late_share", "late_mean"], "a stop table that gives each train its own");
+        }
+        let mut layouts = Vec::new();
+        for file in &files {
+            let settled = study.settle(&file.layout()?);
+            let settled = if files.len() > 1 {
+                settled.map_err(|error| error.at(&file.scenario.name))
+            } else {
+                settled
+            };
+            layouts.extend(shared.variants(&settled?)?);
+        }
+        let mut record = settings::record_of_all(&files, &layouts, &shared, invocation);
+        describe(&study, &layouts, &mut record);
 
-        let mut nets = study.nets(&scenarios)?;
+        let mut nets = study.nets(&layouts)?;
         let stretch = Stretch::between(&nets[0].layout, &window.between)?;
         window.check()?;
-        let (title, notes) = (format!("{}: run 0", record.title), record.notes.clone());
-        let batch = Batch { raw: None, shard };
+        let (title, notes) = (format!("{}: run 0", files[0].scenario.name), record.notes.clone());
+        let batch = Batch { raw, shard };
         let job = Job { batch: &batch, ..Job::new(record, Publication::PUNCTUALITY_FILES, &shared) };
         job.run(|_, watcher| {
             let tally = Tally::Punctuality(study.tally(&nets, watcher)?);

@@ -9,10 +9,11 @@ use crate::Result;
 use crate::cli::flags::{Counts, Shared};
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
-use crate::cli::{Outcome, console, subject};
-use crate::format::{Output, Record, ScenarioFile};
+use crate::cli::{Outcome, console, settings, subject};
+use crate::format::{Output, ScenarioFile};
 use crate::rail::{Demand, Scenario};
 use crate::report::{Page, Publication, findings};
+use crate::results::Record;
 use crate::study::{Survey, Trace};
 
 const FILE: &str = "report.html";
@@ -52,7 +53,7 @@ impl Report {
             invocation.notice_idle(&["changes", "steps", "costs"], "a report without --improve");
         }
         let output = Output::prepare(&self.shared.folder(&file.inputs), &[FILE], &file.inputs)?;
-        let mut record = subject::record(&file, &self.shared, invocation);
+        let mut record = settings::record(&file, &self.shared, invocation);
         let (mut page, limit) = match file.scenario.timetable {
             Some(_) => (self.of_timetable(&file, &mut record, invocation)?, None),
             None => self.of_services(&file, &mut record).map(|(page, limit)| (page, Some(limit)))?,
@@ -99,9 +100,9 @@ impl Report {
         invocation
             .notice_idle(&["opposing", "duration", "warm_up", "max_mean", "max_p95", "exact"], "a timetable");
         let study = self.long_run.punctuality(&self.shared);
-        let scenarios = [study.settle(&file.scenario)?];
-        super::punctuality::describe(&study, &scenarios, record);
-        let mut nets = study.nets(&scenarios)?;
+        let layouts = [study.settle(&file.layout()?)?];
+        super::punctuality::describe(&study, &layouts, record);
+        let mut nets = study.nets(&layouts)?;
         let lateness = study.tally(&nets, &Terminal::new())?.result();
         let mut trace = Trace::of_timetable(nets.swap_remove(0), self.shared.seed, 0)?;
         trace.focus(None, None);
@@ -112,10 +113,10 @@ impl Report {
     fn of_services(&self, file: &ScenarioFile, record: &mut Record) -> Result<(Page, u32)> {
         let limits =
             self.long_run.study(&self.shared, &file.scenario, Survey::usual_limits(&file.scenario), record);
-        let scenario = limits.settle(&file.scenario)?;
-        record.notes.insert(0, findings::settings(&scenario));
+        let layout = limits.settle(&file.layout()?)?;
+        record.notes.insert(0, findings::settings(&layout.scenario));
         let picks_limits = !self.long_run.names_limits() && self.shared.limit.is_none();
-        let survey = Survey::run(&scenario, limits, picks_limits, self.opposing.0.clone(), &Terminal::new())?;
+        let survey = Survey::run(layout, limits, picks_limits, self.opposing.0.clone(), &Terminal::new())?;
         Ok((Page::of_survey(&survey)?, survey.comparison.baseline().limit))
     }
 }

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::Result;
-use crate::cli::flags::{Batch, Counts, Shared, Vary};
+use crate::cli::flags::{self, Batch, Counts, Shared, Vary};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::{Finished, Job};
-use crate::cli::{Outcome, subject};
-use crate::report::Publication;
+use crate::cli::{Outcome, settings, subject};
+use crate::report::{Publication, findings};
 use crate::study::{Runs, Tally, Traversal};
 
 #[derive(clap::Args)]
@@ -19,6 +19,9 @@ pub(in crate::cli) struct Study {
     /// The numbers of opposing trains, as in 0..6 or 2,4
     #[arg(long, value_name = "LIST", default_value = "0..6")]
     opposing: Counts,
+    /// The admission limits to compare, with a curve for each, as in 5,7
+    #[arg(long, value_name = "LIST", conflicts_with = "limit", value_parser = flags::limits)]
+    limits: Option<Counts>,
     /// The service of the timed train [default: the first]
     #[arg(long, value_name = "NAME")]
     service: Option<String>,
@@ -32,22 +35,30 @@ pub(in crate::cli) struct Study {
 
 impl Study {
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
-        let Self { scenario, opposing: Counts(opposing), service, vary, batch, shared } = self;
+        let Self { scenario, opposing: Counts(opposing), limits, service, vary, batch, shared } = self;
         shared.one_supervisor()?;
         shared.check_one_dispatcher()?;
         let mut file = subject::services_in(&subject::source(scenario.as_deref(), &shared)?, &shared)?;
         let runs = Runs { shard: batch.shard, ..shared.runs() };
-        let study = Traversal { opposing, service, runs, exact: shared.exact };
-        file.scenario = study.settle(&file.scenario)?;
-        let mut record = subject::record(&file, &shared, invocation);
+        let limits = limits.map_or(Vec::new(), |limits| limits.0);
+        let study = Traversal { opposing, limits, service, runs, exact: shared.exact };
+        let layout = study.settle(&file.layout()?)?;
+        file.scenario = layout.scenario.clone();
+        let mut record = settings::record(&file, &shared, invocation);
         record.set_all(json!({ "study": "traversal", "opposing": study.opposing, "service": study.service }));
-        record.notes.insert(0, subject::settings_in_words(&file.scenario, &shared, "opposing + 1"));
+        if study.limits.is_empty() {
+            record.notes.insert(0, settings::in_words(&file.scenario, &shared, "opposing + 1"));
+        } else {
+            record.set_all(json!({ "limit": null, "limits": study.limits }));
+            let limits = crate::words::list(study.limits.iter().map(u32::to_string), "and");
+            record.notes.insert(0, format!("{}, B = {limits}", findings::settings(&file.scenario)));
+        }
         let variation = vary.variation(&shared, &mut record);
         let files = [Publication::TRAVERSAL_FILES, Publication::SENSITIVITY_FILES].concat();
         Job { batch: &batch, ..Job::new(record, &files, &shared) }.run(|record, watcher| {
-            let tally = Tally::Traversal(study.tally(&file.scenario, watcher)?);
+            let tally = Tally::Traversal(study.tally(&layout, watcher)?);
             let Some(variation) = variation else { return Ok(Finished::Tally(tally, Vec::new())) };
-            let sets = variation.of_traversal(&study, &file.scenario, watcher)?;
+            let sets = variation.of_traversal(&study, &layout, watcher)?;
             Ok(Publication::of_tally(record.clone(), &tally, Vec::new())
                 .with_sensitivity(variation, &sets)
                 .into())

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use serde_json::json;
 
 use crate::Result;
-use crate::check::Supervision;
 use crate::cli::flags::Exploration;
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
-use crate::cli::subject::{self, Either, Subject};
-use crate::cli::{Outcome, console};
+use crate::cli::subject::{Either, Subject};
+use crate::cli::{Outcome, console, settings};
+use crate::proof::Supervision;
 use crate::rail::{Layout, Model, Scenario};
 use crate::report::listings;
 use crate::words::{count, grouped};
@@ -30,9 +30,12 @@ impl Supervise {
         let (heading, supervision) = Terminal::during("computing monitors", || match subject {
             Subject::Railway(file) => {
                 let scenario = Scenario { model: Model::Skeleton, ..file.scenario };
-                let supervision =
-                    Supervision::of_railway(Arc::new(Layout::new(&scenario)?), scenario.usual_limit(), most)?;
-                Ok((subject::untimed_heading(&scenario, shared), supervision))
+                let supervision = Supervision::of_railway(
+                    Arc::new(Layout::new(&scenario)?),
+                    scenario.binding_limit(),
+                    most,
+                )?;
+                Ok((settings::untimed_heading(&scenario, shared), supervision))
             }
             Subject::Net(file, _) => Supervision::of_net(
                 &file.net,

@@ -9,11 +9,12 @@ use crate::cli::flags::{Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::publish::picture_bytes;
-use crate::cli::{Outcome, console, subject};
-use crate::format::{Output, results};
+use crate::cli::{Outcome, console, settings, subject};
+use crate::format::Output;
 use crate::net::Time;
 use crate::report::{Stretch, findings, train_graph};
-use crate::study::{Pick, Replay};
+use crate::results;
+use crate::study::{Pick, Replay, Warning};
 use crate::words::{count, keyword};
 
 const FILES: [&str; 4] = ["events.csv", "events.json", "train-graph.svg", "train-graph.png"];
@@ -59,12 +60,13 @@ impl Trace {
                 duration: window.duration.unwrap_or(Time(1440.0)),
             },
         };
-        file.scenario = replay.settle(&file.scenario)?;
-        let (replay, run) = replay.find(run, &file.scenario, &shared.runs(), &Terminal::new())?;
-        let mut trace = replay.trace(&file.scenario, shared.seed, run)?;
+        let layout = replay.settle(file.layout()?)?;
+        file.scenario = layout.scenario.clone();
+        let (replay, run) = replay.find(run, &layout, &shared.runs(), &Terminal::new())?;
+        let mut trace = replay.trace(&layout, shared.seed, run)?;
         let stretch = Stretch::between(&trace.built.layout, &window.between)?;
 
-        let mut record = subject::record(&file, &shared, invocation);
+        let mut record = settings::record(&file, &shared, invocation);
         let limit = trace.built.given_limit();
         if file.scenario.timetable.is_some() {
             trace.focus(window.start, window.duration);
@@ -72,7 +74,7 @@ impl Trace {
         }
         record.set_all(json!({ "limit": limit, "opposing": opposing, "run": run, "start_min": trace.start, "end_min": trace.end }));
         let usual_limit = limit.map_or("none".to_owned(), |limit| limit.to_string());
-        record.notes.insert(0, subject::settings_in_words(&file.scenario, &shared, &usual_limit));
+        record.notes.insert(0, settings::in_words(&file.scenario, &shared, &usual_limit));
         let against = opposing
             .map_or(String::new(), |opposing| format!(" against {}", count(opposing, "opposing train")));
         let title = format!("{}: run {run}{against}", record.title);
@@ -104,6 +106,9 @@ impl Trace {
                 console::say("The run ends in a deadlock:");
                 console::bullets(situation);
             }
+        }
+        if let Some(warning) = Warning::of_plan(&layout, "") {
+            console::tell("warning", warning);
         }
         if trace.deadlock.is_some() {
             console::tell("warning", "this run deadlocked; the train graph marks the stuck trains");

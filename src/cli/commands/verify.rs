@@ -3,12 +3,12 @@
 use serde_json::json;
 
 use crate::Result;
-use crate::check::{Proof, supervised};
 use crate::cli::flags::Exploration;
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
-use crate::cli::subject::{self, Either, Subject};
-use crate::cli::{Outcome, console};
+use crate::cli::subject::{Either, Subject};
+use crate::cli::{Outcome, console, settings};
+use crate::proof::{Proof, supervised};
 use crate::words::{count, grouped};
 
 #[derive(clap::Args)]
@@ -26,8 +26,8 @@ impl Verify {
         let (heading, limit, proof) = Terminal::during("exploring", || match &subject {
             Subject::Railway(file) => {
                 let built = file.scenario.untimed_net()?;
-                let heading = subject::untimed_heading(&built.layout.scenario, shared);
-                Ok((heading, Some(built.limit), Proof::of_railway(&built, most)?))
+                let heading = settings::untimed_heading(&built.layout.scenario, shared);
+                Ok((heading, built.given_limit(), Proof::of_railway(&built, most)?))
             }
             Subject::Net(file, _) => {
                 let net = supervised(&file.net, shared.one_supervisor()?, shared.limit, most)?;
@@ -43,7 +43,7 @@ impl Verify {
     }
 }
 
-fn print_json(Proof { verdict, collision_free, failure }: &Proof, limit: Option<u32>) {
+fn print_json(Proof { verdict, collision_free, failure, .. }: &Proof, limit: Option<u32>) {
     let mut value = json!({
         "markings": verdict.markings, "edges": verdict.edges, "dead": verdict.dead, "partial_deadlocks": verdict.partial_deadlocks,
         "recoverable": verdict.recoverable, "live": verdict.live,
@@ -57,7 +57,7 @@ fn print_json(Proof { verdict, collision_free, failure }: &Proof, limit: Option<
     console::json(&value);
 }
 
-fn print(heading: &str, Proof { verdict, collision_free, failure }: &Proof) {
+fn print(heading: &str, Proof { verdict, collision_free, failure, has_end }: &Proof) {
     console::say(format_args!(
         "{heading}\n{} and {}: {} recoverable, {} dead, {} in a partial deadlock.",
         count(verdict.markings, "marking"),
@@ -66,7 +66,11 @@ fn print(heading: &str, Proof { verdict, collision_free, failure }: &Proof) {
         grouped(verdict.dead),
         grouped(verdict.partial_deadlocks)
     ));
-    console::say(if verdict.live { "Live: every transition can always fire again." } else { "Not live." });
+    console::say(match verdict.live {
+        true if *has_end => "No deadlock: the timetable can always be run to its end.",
+        true => "Live: every transition can always fire again.",
+        false => "Not live.",
+    });
     if let Some(is_free) = collision_free {
         console::say(if *is_free { "Free of collisions and derailments." } else { "Not safe." })
     }

@@ -5,16 +5,16 @@ mod values;
 use std::path::PathBuf;
 
 use clap::Args;
-pub(super) use values::{Counts, OptionalLimits, limits, shard};
+pub(super) use values::{Counts, limits, shard};
 use values::{binding, factor, limit, precision};
 
 use crate::Result;
 use crate::analysis::MOST_MARKINGS;
 use crate::error::refuse;
-use crate::format::number::{number, share};
+use crate::format::cells::number::{number, share};
 use crate::format::{Day, Input, Opening, encoding_named, gap_between};
 use crate::net::{Family, Time};
-use crate::rail::{Demand, Dispatch, Model, Scenario, StationRules, Supervisor, Timing};
+use crate::rail::{Demand, Dispatch, Layout, Model, Running, Scenario, StationRules, Supervisor, Timing};
 use crate::runs::Shard;
 use crate::study::Runs;
 use crate::study::sensitivity::Variation;
@@ -49,7 +49,7 @@ pub(super) struct Shared {
     #[arg(long, help_heading = "Runs")]
     pub exact: bool,
 
-    /// The most trains inside at once [default: opposing + 1 in study, else 5]
+    /// The most trains inside at once, or none [default: opposing + 1 in study, none with a timetable, else 5]
     #[arg(long, value_name = "B", help_heading = RAILWAY, value_parser = limit)]
     pub limit: Option<u32>,
     /// race or run-then-wait
@@ -58,7 +58,7 @@ pub(super) struct Shared {
     /// maximal, search, siphon, banker or none; compare takes a list [default: maximal, or search where that is out of reach]
     #[arg(long, visible_alias = "supervisors", value_name = "NAME", value_delimiter = ',', help_heading = RAILWAY)]
     pub supervisor: Vec<Supervisor>,
-    /// first-come, give-way, look-ahead or optimal; compare and punctuality take a list [default: give-way with a timetable, else first-come]
+    /// first-come, give-way, look-ahead, planned-order or optimal; compare and punctuality take a list [default: give-way with a timetable, else first-come]
     #[arg(long, value_name = "NAME", value_delimiter = ',', help_heading = RAILWAY)]
     pub dispatch: Vec<Dispatch>,
     /// How far look-ahead looks [default: 2h]
@@ -102,12 +102,18 @@ pub(super) struct Shared {
     #[arg(long, value_name = "KM/H", help_heading = TABLES, value_parser = number)]
     pub speed: Option<f64>,
 
-    /// A stop table or a printed timetable
+    /// A stop table or a printed timetable; punctuality compares several
     #[arg(long, value_name = "FILE", help_heading = TIMETABLE)]
-    pub timetable: Option<PathBuf>,
+    pub timetable: Vec<PathBuf>,
     /// Do one run with no chance in it
     #[arg(long, conflicts_with_all = ["runs", "precision"], help_heading = TIMETABLE)]
     pub as_planned: bool,
+    /// Where needed running times come from if the table gives none: timetable or line [default: timetable]
+    #[arg(long, value_name = "NAME", help_heading = TIMETABLE)]
+    running: Option<Running>,
+    /// The timetable's check passes over problems that are short by no more than this [default: 0]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = TIMETABLE)]
+    tolerance: Option<Time>,
     /// What the timetable adds to the times that trains need [default: 5%]
     #[arg(long, value_name = "SHARE", help_heading = TIMETABLE, value_parser = share)]
     supplement: Option<f64>,
@@ -117,6 +123,15 @@ pub(super) struct Shared {
     /// By how much they do on average [default: 2min]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = TIMETABLE)]
     late_mean: Option<Time>,
+    /// How often incidents strike a train, per hour of running between stations [default: 0]
+    #[arg(long, value_name = "RATE", allow_hyphen_values = true, help_heading = TIMETABLE, value_parser = crate::format::cells::number::number)]
+    incidents_per_hour: Option<f64>,
+    /// The time that an incident adds on average [default: 10min]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = TIMETABLE)]
+    incident_mean: Option<Time>,
+    /// The spread of each day's factor on its late starts and incidents [default: 0]
+    #[arg(long, value_name = "SPREAD", allow_hyphen_values = true, help_heading = TIMETABLE, value_parser = crate::format::cells::number::number)]
+    day_spread: Option<f64>,
     /// The least time from a train's arrival to the departure of one formed from it [default: 5min]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = TIMETABLE)]
     turnaround: Option<Time>,
@@ -163,9 +178,14 @@ impl Shared {
         set(&mut scenario.station_rules, self.station_rules);
         set(&mut scenario.entry, self.entry);
         set(&mut scenario.points_time, self.points_time);
+        set(&mut scenario.running, self.running);
+        set(&mut scenario.tolerance, self.tolerance);
         set(&mut scenario.supplement, self.supplement);
         set(&mut scenario.late_share, self.late_share);
         set(&mut scenario.late_mean, self.late_mean);
+        set(&mut scenario.incidents_per_hour, self.incidents_per_hour);
+        set(&mut scenario.incident_mean, self.incident_mean);
+        set(&mut scenario.day_spread, self.day_spread);
         set(&mut scenario.turnaround, self.turnaround);
         if let Some(gap) = self.trains_per_hour {
             scenario.services = scenario.services_or_default();
@@ -175,18 +195,19 @@ impl Shared {
         }
     }
 
-    /// The scenario under each supervisor and dispatcher that the flags list.
-    pub fn variants(&self, scenario: &Scenario) -> Vec<Scenario> {
+    /// The railway under each supervisor and dispatcher that the flags list.
+    pub fn variants(&self, layout: &Layout) -> Result<Vec<Layout>> {
+        let scenario = &layout.scenario;
         fn or_own<T: Copy + PartialEq>(listed: &[T], own: T) -> Vec<T> {
             if listed.is_empty() { vec![own] } else { crate::words::distinct(listed.iter().copied()) }
         }
         let mut variants = Vec::new();
         for supervisor in or_own(&self.supervisor, scenario.supervisor) {
             for dispatch in or_own(&self.dispatch, scenario.dispatch) {
-                variants.push(Scenario { supervisor, dispatch, ..scenario.clone() });
+                variants.push(layout.changed_to(&Scenario { supervisor, dispatch, ..scenario.clone() })?);
             }
         }
-        variants
+        Ok(variants)
     }
 
     pub fn folder(&self, inputs: &[Input]) -> PathBuf {
@@ -237,7 +258,7 @@ pub(super) struct Vary {
 
 impl Vary {
     /// It goes into the record too.
-    pub fn variation(&self, shared: &Shared, record: &mut crate::format::Record) -> Option<Variation> {
+    pub fn variation(&self, shared: &Shared, record: &mut crate::results::Record) -> Option<Variation> {
         let factor = self.vary?;
         record.set_all(serde_json::json!({ "vary": factor, "sets": self.sets }));
         Some(Variation { factor, sets: self.sets, seed: shared.seed })

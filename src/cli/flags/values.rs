@@ -2,32 +2,20 @@
 
 use crate::Result;
 use crate::error::refuse;
-use crate::format::number::{number, whole};
-use crate::rail::check_limit;
+use crate::format::cells::number::{number, whole};
+use crate::rail::{check_limit, given_limit};
 use crate::runs::Shard;
-
-/// Admission limits, where `none` is no limit.
-#[derive(Clone)]
-pub(in crate::cli) struct OptionalLimits(pub Vec<Option<u32>>);
-
-impl std::str::FromStr for OptionalLimits {
-    type Err = crate::Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let mut all = Vec::new();
-        for item in text.split(',') {
-            match item.trim().eq_ignore_ascii_case("none") {
-                true => all.push(None),
-                false => all.extend(limits(item)?.0.into_iter().map(Some)),
-            }
-        }
-        Ok(Self(crate::words::distinct(all)))
-    }
-}
 
 /// Whole numbers as in `5,7` or `0..6`, each once.
 #[derive(Clone)]
 pub(in crate::cli) struct Counts(pub Vec<u32>);
+
+impl Counts {
+    /// As admission limits, of which the highest stands for none.
+    pub fn optional(&self) -> Vec<Option<u32>> {
+        self.0.iter().map(|limit| given_limit(*limit)).collect()
+    }
+}
 
 impl std::str::FromStr for Counts {
     type Err = crate::Error;
@@ -50,12 +38,14 @@ impl std::str::FromStr for Counts {
 }
 
 pub(super) fn limit(text: &str) -> Result<u32> {
-    let limit = whole(text)?;
+    let limit = crate::format::scenarios::limit_or_none(text)?;
     check_limit(limit).map(|()| limit)
 }
 
 pub(in crate::cli) fn limits(text: &str) -> Result<Counts> {
-    let counts: Counts = text.parse()?;
+    let items: Vec<String> =
+        text.split(',').map(|item| limit(item).map_or(item.to_owned(), |limit| limit.to_string())).collect();
+    let counts: Counts = items.join(",").parse()?;
     for count in &counts.0 {
         check_limit(*count)?;
     }

@@ -1,7 +1,7 @@
 //! Petri nets in other tools' formats. Whatever changes behaviour is read, or refused by name.
 
 mod colours;
-mod constant_rates;
+
 mod densities;
 mod dot;
 mod expression;
@@ -9,6 +9,7 @@ mod first_release;
 mod grid;
 mod identifiers;
 mod left_out;
+mod net_builder;
 mod own_labels;
 mod parameters;
 mod pipe;
@@ -16,16 +17,14 @@ mod pnml;
 mod pnml_checks;
 mod pnpro;
 mod rates;
-mod sketch;
 mod write_pnml;
 mod write_pnpro;
 mod xml;
 
 use std::path::Path;
 
-pub(crate) use constant_rates::with_constant_rates;
 pub(crate) use dot::write_dot;
-pub(crate) use grid::{Grid, Role};
+pub(crate) use grid::{Grid, Role, Wish, middle_of, neighbours};
 pub(crate) use write_pnml::write_pnml;
 pub(crate) use write_pnpro::write_pnpro;
 

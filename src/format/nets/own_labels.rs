@@ -1,10 +1,10 @@
 //! The `<toolspecific>` labels in which railnet keeps what standard PNML has no words for.
 
-use super::sketch::Sketch;
+use super::net_builder::NetBuilder;
 use super::xml::Element;
 use crate::Result;
 use crate::error::refuse;
-use crate::format::number::number;
+use crate::format::cells::number::number;
 use crate::net::{Clock, Distribution, Expr, Servers, Time, Transition};
 use crate::words::keyword;
 
@@ -36,11 +36,16 @@ pub(super) fn check(node: Element) -> Result<()> {
     let Some(item) = content(node)? else { return Ok(()) };
     let attributes: &[&str] = match (node.tag(), item.tag()) {
         ("place", "tracked") => &[],
+        ("place", "end") => &["tokens"],
         ("transition", "immediate") => &["priority", "weight", "order", "branch", "fallback"],
         ("transition", "exponential") => &["rate", "servers", "clock", "branch", "fallback"],
         ("transition", "delay") => &["distribution", "mean", "spread", "clock"],
-        ("transition", "planned") => &["distribution", "mean", "spread", "not-before"],
-        ("transition", "due") => &["at", "late-share", "late-mean"],
+        ("transition", "planned") => {
+            &["distribution", "mean", "spread", "not-before", "incidents", "incident-mean", "day-spread"]
+        }
+        ("transition", "due") => {
+            &["at", "late-share", "late-mean", "incidents", "incident-mean", "day-spread"]
+        }
         ("transition", "timetable") => &["times", "period"],
         (node, other) => {
             return Err(item.fault(format_args!(
@@ -60,31 +65,42 @@ pub(super) fn is_tracked(place: Element) -> bool {
     place.labels_of("railnet").any(|label| label.child("tracked").is_some())
 }
 
-pub(super) fn write_tracked() -> String {
-    wrapped("<tracked/>")
+pub(super) fn end(place: Element) -> Result<Option<u32>> {
+    let label = place.labels_of("railnet").find_map(|label| label.child("end"));
+    label
+        .map(|end| crate::format::cells::number::whole(end.attribute("tokens").unwrap_or_default()))
+        .transpose()
+}
+
+pub(super) fn write_place(place: &crate::net::Place) -> String {
+    match place.end {
+        Some(tokens) => wrapped(&format!(r#"<end tokens="{tokens}"/>"#)),
+        None if place.tracked => wrapped("<tracked/>"),
+        None => String::new(),
+    }
 }
 
 pub(super) fn timing<'a>(transition: Element<'a>) -> Option<Element<'a>> {
     transition.labels_of("railnet").flat_map(Element::children).next()
 }
 
-pub(super) fn read_timing(timing: Element, name: &str, sketch: &Sketch) -> Result<Transition> {
+pub(super) fn read_timing(timing: Element, name: &str, builder: &NetBuilder) -> Result<Transition> {
     let value = |key: &str| timing.attribute(key).unwrap_or_default();
     let time = |text: &str| Time::minutes(number(text)?);
     let distribution = || Distribution::new(value("distribution").parse()?, number(value("spread"))?);
     let clock = match timing.tag() {
         "immediate" => Clock::Immediate {
-            priority: sketch.parameters.count(value("priority"))?,
-            weight: sketch.expression(value("weight"))?,
+            priority: builder.parameters.count(value("priority"))?,
+            weight: builder.expression(value("weight"))?,
         },
         "exponential" => {
             let servers = match value("servers") {
                 "infinite" => Servers::Infinite,
                 "per-token" => Servers::PerToken,
                 "1" => Servers::Single,
-                count => Servers::UpTo(sketch.parameters.count(count)?),
+                count => Servers::UpTo(builder.parameters.count(count)?),
             };
-            Clock::Exponential { rate: sketch.expression(value("rate"))?, servers }
+            Clock::Exponential { rate: builder.expression(value("rate"))?, servers }
         }
         "delay" => Clock::General { mean: time(value("mean"))?, distribution: distribution()? },
         "planned" => Clock::Planned {
@@ -115,9 +131,19 @@ pub(super) fn read_timing(timing: Element, name: &str, sketch: &Sketch) -> Resul
         None => false,
         Some(order) => keyword("order", order, &[("oldest-first", true)])?,
     };
-    let branch = timing.attribute("branch").map(crate::format::number::whole).transpose()?;
-    let fallback = timing.attribute("fallback").map_or(Ok(0), crate::format::number::whole)?;
-    Ok(Transition { oldest_first, branch, fallback, ..Transition::with_clock(name, clock) })
+    let branch = timing.attribute("branch").map(crate::format::cells::number::whole).transpose()?;
+    let fallback = timing.attribute("fallback").map_or(Ok(0), crate::format::cells::number::whole)?;
+    let mut disturbance = None;
+    if timing.attribute("day-spread").is_some() {
+        let (incidents, day_spread) = (number(value("incidents"))?, number(value("day-spread"))?);
+        let is_timetabled = matches!(clock, Clock::Planned { .. } | Clock::Due { .. });
+        if !is_timetabled || !(0.0..=1e7).contains(&incidents) || !(0.0..=5.0).contains(&day_spread) {
+            refuse!("the incidents of \"{name}\" cannot be used; export the net again");
+        }
+        let incident_mean = time(value("incident-mean"))?;
+        disturbance = Some(Box::new(crate::net::Disturbance { incidents, incident_mean, day_spread }));
+    }
+    Ok(Transition { oldest_first, branch, fallback, disturbance, ..Transition::with_clock(name, clock) })
 }
 
 /// `text` spells an expression, ready for an attribute.
@@ -163,7 +189,11 @@ pub(super) fn write_timing(transition: &Transition, text: &dyn Fn(&Expr) -> Stri
     } else {
         String::new()
     };
-    wrapped(&format!("<{timing}{order}{clock}{branch}{fallback}/>"))
+    let disturbance = transition.disturbance.as_ref().map_or(String::new(), |own| {
+        let (incidents, mean, spread) = (own.incidents, own.incident_mean.as_minutes(), own.day_spread);
+        format!(r#" incidents="{incidents}" incident-mean="{mean}" day-spread="{spread}""#)
+    });
+    wrapped(&format!("<{timing}{disturbance}{order}{clock}{branch}{fallback}/>"))
 }
 
 fn delay_attributes(mean: Time, distribution: Distribution) -> String {

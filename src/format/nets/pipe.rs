@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::sketch::Sketch;
+use super::net_builder::NetBuilder;
 use super::xml::Element;
 use crate::Result;
 use crate::error::refuse;
@@ -27,23 +27,25 @@ pub(super) fn transition(
     element: Element,
     name: &str,
     definitions: &Definitions,
-    sketch: &mut Sketch,
+    builder: &mut NetBuilder,
 ) -> Result<Transition> {
     if let Some(class) = element.labels_of("PIPE").find_map(|label| label.attribute("externalClass")) {
         refuse!(
             "\"{name}\" runs the external class {class}, which is not supported; make it a plain transition"
         );
     }
-    let rate = rate(element, definitions, sketch)?;
+    let rate = rate(element, definitions, builder)?;
     let is_timed = flag(element, "timed")?;
     if is_timed.is_none() {
-        sketch.notices.push("a transition that does not say it is timed is immediate, as in PIPE".to_owned());
+        builder
+            .notices
+            .push("a transition that does not say it is timed is immediate, as in PIPE".to_owned());
     }
     if is_timed != Some(true) {
-        let priority = sketch.parameters.count(element.label("priority").unwrap_or("0"))?;
+        let priority = builder.parameters.count(element.label("priority").unwrap_or("0"))?;
         return Ok(Transition::immediate(name, priority, rate));
     }
-    sketch
+    builder
         .notices
         .push("a timed transition has a single server unless it says infiniteServer, as in PIPE".to_owned());
     let servers =
@@ -52,22 +54,22 @@ pub(super) fn transition(
 }
 
 /// A definition wins over `<rate>`, which is only a copy of it and may be stale.
-fn rate(element: Element, definitions: &Definitions, sketch: &Sketch) -> Result<Expr> {
+fn rate(element: Element, definitions: &Definitions, builder: &NetBuilder) -> Result<Expr> {
     let bound = element.labels_of("PIPE").find_map(|label| label.attribute("rateDefinition"));
     let Some(id) = bound.or(element.label("parameter")) else {
-        return sketch.expression(element.label("rate").unwrap_or("1"));
+        return builder.expression(element.label("rate").unwrap_or("1"));
     };
     let name = definitions.get(id).copied().unwrap_or(id);
-    match sketch.parameters.definition(name) {
-        Some(text) => sketch.expression(text),
-        None => sketch.parameters.value(name).map(Into::into),
+    match builder.parameters.definition(name) {
+        Some(text) => builder.expression(text),
+        None => builder.parameters.value(name).map(Into::into),
     }
 }
 
 /// One token inhibits, whatever the arc says.
-pub(super) fn inhibitor_weight(inscription: &str, sketch: &mut Sketch) -> u32 {
+pub(super) fn inhibitor_weight(inscription: &str, builder: &mut NetBuilder) -> u32 {
     if inscription.split(',').any(|part| part.trim().parse::<f64>().is_ok_and(|weight| weight > 1.0)) {
-        sketch
+        builder
             .notices
             .push("an inhibitor arc's weight is ignored, so one token inhibits, as in PIPE".to_owned());
     }
@@ -75,8 +77,8 @@ pub(super) fn inhibitor_weight(inscription: &str, sketch: &mut Sketch) -> u32 {
 }
 
 /// PIPE counts the busy servers from the input arcs, and with none it takes the largest integer.
-pub(super) fn check_sources(sketch: &Sketch) -> Result<()> {
-    match sketch.infinite_sources().next() {
+pub(super) fn check_sources(builder: &NetBuilder) -> Result<()> {
+    match builder.infinite_sources().next() {
         None => Ok(()),
         Some((element, name)) => Err(element.fault(format_args!(
             "\"{name}\" is an infinite server with no input arc, so in PIPE its rate has no bound; set infiniteServer to false"

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::sketch::{ArcKind, Node, Sketch};
+use super::net_builder::{ArcKind, NetBuilder, Node};
 use super::xml::Element;
 use super::{NetFile, left_out, own_labels, pipe, pnml_checks};
 use crate::Result;
@@ -23,29 +23,29 @@ pub(super) fn read(root: Element, bindings: &[(String, f64)], wanted: Option<&st
     all.extend(objects.iter().map(|(object, _)| *object));
     pnml_checks::check(root, &all)?;
 
-    let mut reader = Reader { sketch: Sketch::default(), is_pipe: pipe::wrote(net), untimed: 0 };
-    reader.sketch.net.name = net.label("name").map_or_else(|| root.source.stem(), str::to_owned);
-    reader.sketch.notices.extend(notice);
+    let mut reader = Reader { builder: NetBuilder::default(), is_pipe: pipe::wrote(net), untimed: 0 };
+    reader.builder.net.name = net.label("name").map_or_else(|| root.source.stem(), str::to_owned);
+    reader.builder.notices.extend(notice);
     for (token, _) in of("token").chain(of("tokenclass")) {
-        reader.sketch.colours.declare(token.required("id")?);
+        reader.builder.colours.declare(token.required("id")?);
     }
     let mut definitions = pipe::Definitions::new();
     for (definition, _) in of("definition") {
         let name = definition.attribute("name").map_or_else(|| definition.required("id"), Ok)?;
-        definition.blame(reader.sketch.parameters.define(name, definition.attribute("expression")))?;
+        definition.blame(reader.builder.parameters.define(name, definition.attribute("expression")))?;
         definitions.insert(definition.attribute("id").unwrap_or(name), name);
     }
     // TAPAAL keeps its constants beside the net.
     for constant in root.children().filter(|child| child.tag() == "constant") {
         constant.blame(
-            reader.sketch.parameters.define(constant.required("name")?, constant.attribute("value")),
+            reader.builder.parameters.define(constant.required("name")?, constant.attribute("value")),
         )?;
     }
-    reader.sketch.parameters.bind(bindings).map_err(|error| root.source.fault(error))?;
+    reader.builder.parameters.bind(bindings).map_err(|error| root.source.fault(error))?;
     for (place, is_in_subprocess) in of("place") {
         let id = place.required("id")?;
         // WoPeD repeats the places around a subprocess inside it.
-        if !(is_in_subprocess && matches!(reader.sketch.nodes.get(id), Some(Node::Place(_)))) {
+        if !(is_in_subprocess && matches!(reader.builder.nodes.get(id), Some(Node::Place(_)))) {
             place.blame(reader.place(place, id))?;
         }
     }
@@ -70,17 +70,17 @@ pub(super) fn read(root: Element, bindings: &[(String, f64)], wanted: Option<&st
         }
     }
     follow_references(
-        &mut reader.sketch,
+        &mut reader.builder,
         of("referencePlace").chain(of("referenceTransition")).map(|(node, _)| node).collect(),
     )?;
     for (arc, source, target, kind, weight) in arcs {
-        arc.blame(reader.sketch.add_arc(source, target, kind, weight))?;
+        arc.blame(reader.builder.add_arc(source, target, kind, weight))?;
     }
     if reader.is_pipe {
-        pipe::check_sources(&reader.sketch)?;
+        pipe::check_sources(&reader.builder)?;
     }
     reader.add_notices(&all, !refined.is_empty());
-    reader.sketch.finish(net)
+    reader.builder.finish(net)
 }
 
 /// The objects of all pages, outer ones first, each with whether it is in a WoPeD subprocess.
@@ -109,17 +109,17 @@ fn arc_kind(arc: Element) -> Result<ArcKind> {
     Ok(found.unwrap_or(ArcKind::Normal))
 }
 
-fn follow_references<'a>(sketch: &mut Sketch<'a>, references: Vec<Element<'a>>) -> Result<()> {
+fn follow_references<'a>(builder: &mut NetBuilder<'a>, references: Vec<Element<'a>>) -> Result<()> {
     let mut targets = HashMap::new();
     for reference in &references {
         let id = reference.required("id")?;
-        if sketch.nodes.contains_key(id) || targets.insert(id, reference.required("ref")?).is_some() {
+        if builder.nodes.contains_key(id) || targets.insert(id, reference.required("ref")?).is_some() {
             return Err(reference.fault(format_args!("\"{id}\" names two nodes; give each its own id")));
         }
     }
     for reference in references {
         let (mut chain, mut id) = (Vec::new(), reference.required("id")?);
-        while let Some(next) = targets.get(id).filter(|_| !sketch.nodes.contains_key(id)) {
+        while let Some(next) = targets.get(id).filter(|_| !builder.nodes.contains_key(id)) {
             chain.push(std::mem::replace(&mut id, next));
             if chain.len() > targets.len() {
                 return Err(reference.fault(format_args!(
@@ -128,21 +128,21 @@ fn follow_references<'a>(sketch: &mut Sketch<'a>, references: Vec<Element<'a>>) 
                 )));
             }
         }
-        let node = reference.blame(sketch.node(id))?;
-        sketch.nodes.extend(chain.into_iter().map(|link| (link, node)));
+        let node = reference.blame(builder.node(id))?;
+        builder.nodes.extend(chain.into_iter().map(|link| (link, node)));
     }
     Ok(())
 }
 
 struct Reader<'a> {
-    sketch: Sketch<'a>,
+    builder: NetBuilder<'a>,
     is_pipe: bool,
     untimed: usize,
 }
 
 impl<'a> Reader<'a> {
     fn count(&mut self, text: &str) -> Result<u32> {
-        let Sketch { colours, parameters, .. } = &mut self.sketch;
+        let NetBuilder { colours, parameters, .. } = &mut self.builder;
         if self.is_pipe { colours.count(text, parameters) } else { parameters.count(text) }
     }
 
@@ -151,16 +151,17 @@ impl<'a> Reader<'a> {
         let mut tokens = self.count(marking.unwrap_or("0"))?;
         // Older PIPEs bind a marking to a parameter, and keep its last value beside it.
         if let Some(parameter) = place.label("parameter") {
-            tokens = self.sketch.parameters.count(parameter)?;
+            tokens = self.builder.parameters.count(parameter)?;
         }
-        let added = self.sketch.add_place(id, place.label("name").unwrap_or(id), tokens)?;
-        self.sketch.net.places[added.index()].tracked = own_labels::is_tracked(place);
-        match self.sketch.parameters.count(place.label("capacity").unwrap_or("0"))? {
+        let added = self.builder.add_place(id, place.label("name").unwrap_or(id), tokens)?;
+        self.builder.net.places[added.index()].tracked = own_labels::is_tracked(place);
+        self.builder.net.places[added.index()].end = own_labels::end(place)?;
+        match self.builder.parameters.count(place.label("capacity").unwrap_or("0"))? {
             0 => {}
             capacity if capacity < tokens => {
                 refuse!("place \"{id}\" holds more than its capacity; raise the capacity")
             }
-            capacity => self.sketch.capacities.extend([(added, capacity)]),
+            capacity => self.builder.capacities.extend([(added, capacity)]),
         }
         Ok(())
     }
@@ -175,11 +176,11 @@ impl<'a> Reader<'a> {
         let pipe_label = pipe::TIMING_LABELS.into_iter().find(|label| element.child(label).is_some());
         let own_timing = own_labels::timing(element);
         let transition = match (own_timing, pipe_label) {
-            (Some(timing), None) => own_labels::read_timing(timing, name, &self.sketch)?,
+            (Some(timing), None) => own_labels::read_timing(timing, name, &self.builder)?,
             (Some(_), Some(label)) => {
                 refuse!("\"{name}\" has both railnet's timing and a <{label}>; keep one of them")
             }
-            (None, _) if self.is_pipe => pipe::transition(element, name, definitions, &mut self.sketch)?,
+            (None, _) if self.is_pipe => pipe::transition(element, name, definitions, &mut self.builder)?,
             (None, Some(label)) => refuse!(
                 "the <{label}> of \"{name}\" is not standard PNML; save the net from PIPE or GreatSPN"
             ),
@@ -188,9 +189,9 @@ impl<'a> Reader<'a> {
                 Transition::exponential(name, 1.0, Servers::Single)
             }
         };
-        let added = self.sketch.add_transition(element, id, transition)?;
+        let added = self.builder.add_transition(element, id, transition)?;
         if let Some(group) = own_timing.and_then(|timing| timing.attribute("clock")) {
-            self.sketch.choices.entry(group).or_default().push(added);
+            self.builder.choices.entry(group).or_default().push(added);
         }
         Ok(())
     }
@@ -198,16 +199,16 @@ impl<'a> Reader<'a> {
     fn weight(&mut self, arc: Element<'a>, kind: ArcKind) -> Result<u32> {
         let text = arc.label("inscription").or(arc.attribute("weight")).unwrap_or("1");
         if self.is_pipe && kind == ArcKind::Inhibitor {
-            return Ok(pipe::inhibitor_weight(text, &mut self.sketch));
+            return Ok(pipe::inhibitor_weight(text, &mut self.builder));
         }
         self.count(text)
     }
 
     fn add_notices(&mut self, objects: &[Element], has_subprocesses: bool) {
-        let is_all_untimed = self.untimed == self.sketch.transitions.len();
+        let is_all_untimed = self.untimed == self.builder.transitions.len();
         let timing_left_out = left_out::timing(objects);
         let unread_labels = left_out::labels(objects, self.is_pipe);
-        let notices = &mut self.sketch.notices;
+        let notices = &mut self.builder.notices;
         let lack = if timing_left_out.is_empty() && unread_labels.is_none() {
             "no timing"
         } else {

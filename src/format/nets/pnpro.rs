@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::sketch::{ArcKind, Node, Sketch};
+use super::net_builder::{ArcKind, NetBuilder, Node};
 use super::xml::Element;
 use super::{NetFile, densities, first_and_more, first_release};
 use crate::Result;
@@ -55,20 +55,20 @@ pub(super) fn read(project: Element, bindings: &[(String, f64)], wanted: Option<
     }
 
     let mut reader = Reader {
-        sketch: Sketch::default(),
+        builder: NetBuilder::default(),
         version: project.attribute("version").and_then(|version| version.parse().ok()),
         is_first_release: first_release::wrote(project),
         reals: HashSet::new(),
         computed_rates: Vec::new(),
     };
-    reader.sketch.net.name = net.attribute("name").map_or_else(|| project.source.stem(), str::to_owned);
-    reader.sketch.notices.extend(notice);
+    reader.builder.net.name = net.attribute("name").map_or_else(|| project.source.stem(), str::to_owned);
+    reader.builder.notices.extend(notice);
     for element in items().filter(|item| matches!(item.tag(), "constant" | "template")) {
         let name = element.required("name")?;
         let is_bound = bindings.iter().any(|(bound, _)| bound == name);
         element.blame(reader.parameter(element, name, is_bound))?;
     }
-    reader.sketch.parameters.bind(bindings).map_err(|error| project.source.fault(error))?;
+    reader.builder.parameters.bind(bindings).map_err(|error| project.source.fault(error))?;
     for element in of("place") {
         let name = element.required("name")?;
         element.blame(reader.place(element, name))?;
@@ -76,14 +76,14 @@ pub(super) fn read(project: Element, bindings: &[(String, f64)], wanted: Option<
     for element in of("transition") {
         let name = element.required("name")?;
         let transition = element.blame(reader.transition(element, name))?;
-        element.blame(reader.sketch.add_transition(element, name, transition))?;
+        element.blame(reader.builder.add_transition(element, name, transition))?;
     }
     for element in of("arc") {
         let (tail, head) = (element.required("tail")?, element.required("head")?);
         element.blame(reader.arc(element, tail, head))?;
     }
     reader.add_notices();
-    reader.sketch.finish(net)
+    reader.builder.finish(net)
 }
 
 /// Refuses whatever the reader would pass over.
@@ -113,7 +113,7 @@ fn check(item: Element) -> Result<()> {
 }
 
 struct Reader<'a> {
-    sketch: Sketch<'a>,
+    builder: NetBuilder<'a>,
     version: Option<u32>,
     is_first_release: bool,
     /// The constants and templates that are not integers.
@@ -127,13 +127,13 @@ impl<'a> Reader<'a> {
         let is_template = element.tag() == "template";
         let (definition, kind) = if is_template { ("last-binding", "type") } else { ("value", "consttype") };
         let definition = element.attribute(definition);
-        self.sketch.parameters.define(name, definition)?;
+        self.builder.parameters.define(name, definition)?;
         if element.attribute(kind) != Some("INTEGER") {
             self.reals.insert(name);
         }
         if let Some(value) = definition.filter(|_| is_template && !is_bound) {
             let notice = format!("{name} is {value}, its last binding in the file; change it with --set");
-            self.sketch.notices.push(notice);
+            self.builder.notices.push(notice);
         }
         Ok(())
     }
@@ -142,8 +142,8 @@ impl<'a> Reader<'a> {
         if let Some(kind) = element.attribute("type").filter(|kind| *kind != "DISCRETE") {
             refuse!("the {} place \"{name}\" is not supported; make it discrete", kind.to_lowercase());
         }
-        let tokens = self.sketch.parameters.count(element.attribute("marking").unwrap_or("0"))?;
-        self.sketch.add_place(name, name, tokens).map(|_| ())
+        let tokens = self.builder.parameters.count(element.attribute("marking").unwrap_or("0"))?;
+        self.builder.add_place(name, name, tokens).map(|_| ())
     }
 
     fn transition(&mut self, element: Element, name: &'a str) -> Result<Transition> {
@@ -155,22 +155,22 @@ impl<'a> Reader<'a> {
         }
         match element.attribute("type").unwrap_or("EXP") {
             "IMM" => {
-                let priority = self.sketch.parameters.count(value("priority"))?;
-                Ok(Transition::immediate(name, priority, self.sketch.expression(value("weight"))?))
+                let priority = self.builder.parameters.count(value("priority"))?;
+                Ok(Transition::immediate(name, priority, self.builder.expression(value("weight"))?))
             }
             "EXP" => {
-                let rate = self.sketch.expression(value("delay"))?;
+                let rate = self.builder.expression(value("delay"))?;
                 Ok(Transition::exponential(name, rate, self.servers(element, name)?))
             }
             "GEN" => {
                 for key in ["priority", "weight"] {
-                    if self.sketch.parameters.constant(value(key))? != 1.0 {
+                    if self.builder.parameters.constant(value(key))? != 1.0 {
                         refuse!(
                             "the {key} of the general transition \"{name}\" is not supported; remove it, and let immediate transitions choose"
                         );
                     }
                 }
-                let (mean, distribution) = densities::read(value("delay"), &self.sketch.parameters)?;
+                let (mean, distribution) = densities::read(value("delay"), &self.builder.parameters)?;
                 Ok(Transition::delayed(name, mean, distribution))
             }
             other => refuse!(
@@ -183,7 +183,7 @@ impl<'a> Reader<'a> {
         let stated = element.attribute("nservers");
         let servers = match stated {
             Some(text) if !text.eq_ignore_ascii_case("infinite") => {
-                match self.sketch.parameters.count(text)? {
+                match self.builder.parameters.count(text)? {
                     1 => return Ok(Servers::Single),
                     most => Servers::UpTo(most),
                 }
@@ -198,7 +198,7 @@ impl<'a> Reader<'a> {
             return Ok(if self.is_first_release { servers } else { Servers::Single });
         }
         if stated.is_none() {
-            self.sketch
+            self.builder
                 .notices
                 .push("a transition with no nservers has infinite servers, as in GreatSPN".to_owned());
         }
@@ -206,7 +206,7 @@ impl<'a> Reader<'a> {
     }
 
     fn arc(&mut self, element: Element, tail: &str, head: &str) -> Result<()> {
-        let from_place = matches!(self.sketch.node(tail)?, Node::Place(_));
+        let from_place = matches!(self.builder.node(tail)?, Node::Place(_));
         let (kind, old_kind) = (element.attribute("kind"), element.attribute("type"));
         if kind.is_some() && old_kind.is_some() && kind != old_kind {
             refuse!(
@@ -222,7 +222,7 @@ impl<'a> Reader<'a> {
             ),
         };
         let weight = self.weight(element)?;
-        self.sketch.add_arc(tail, head, kind, weight)
+        self.builder.add_arc(tail, head, kind, weight)
     }
 
     fn weight(&self, arc: Element) -> Result<u32> {
@@ -238,12 +238,12 @@ impl<'a> Reader<'a> {
                 "in a project of this version an arc's weight is {word}, so GreatSPN would pass over {other}=\"{stray}\"; give the weight as {word} only"
             );
         }
-        self.sketch.parameters.count(weight)
+        self.builder.parameters.count(weight)
     }
 
     fn add_notices(&mut self) {
         if let Some(names) = first_and_more(&self.computed_rates) {
-            self.sketch.notices.push(if self.is_first_release {
+            self.builder.notices.push(if self.is_first_release {
                 format!(
                     "this is an export of railnet's first release, so the rate of {names} is multiplied by the busy servers; GreatSPN would not do that, so export it again before you open it there"
                 )
@@ -253,11 +253,11 @@ impl<'a> Reader<'a> {
                 )
             });
         }
-        let transitions = self.sketch.transitions.iter().map(|(_, _, transition)| transition);
-        self.sketch.notices.extend(densities::tie_notice(transitions));
-        let sources: Vec<&str> = self.sketch.infinite_sources().map(|(_, name)| name).collect();
+        let transitions = self.builder.transitions.iter().map(|(_, _, transition)| transition);
+        self.builder.notices.extend(densities::tie_notice(transitions));
+        let sources: Vec<&str> = self.builder.infinite_sources().map(|(_, name)| name).collect();
         if let Some(names) = first_and_more(&sources) {
-            self.sketch.notices.push(format!(
+            self.builder.notices.push(format!(
                 "with no input arc to count, the infinite servers of {names} are taken as one; set nservers to be sure of the rate"
             ));
         }

@@ -21,9 +21,9 @@ pub(crate) fn write_pnml(net: &Net, grid: &Grid) -> Written {
         } else {
             String::new()
         };
-        let tracked = if place.tracked { own_labels::write_tracked() } else { String::new() };
+        let own = own_labels::write_place(place);
         lines.push(format!(
-            r#"<place id="p{index}">{}{}{marking}{tracked}</place>"#,
+            r#"<place id="p{index}">{}{}{marking}{own}</place>"#,
             name(&place.name),
             position(grid.places[index].cell)
         ));

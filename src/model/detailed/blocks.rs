@@ -8,12 +8,12 @@ use crate::model::Spot;
 use crate::model::built::Command;
 use crate::model::lineside::{Aspect, Signal};
 use crate::net::{Control, PlaceId, Transition};
-use crate::rail::Heading;
+use crate::rail::{Event, Heading, StageId};
 use crate::words::count;
 
 impl Plant<'_> {
     /// Moving on takes three steps: start, head into the next block, and tail clear of the last.
-    pub(super) fn blocks(&mut self, stage: usize) -> Result<Visit> {
+    pub(super) fn blocks(&mut self, stage: StageId) -> Result<Visit> {
         let (layout, lane) = (self.layout, self.lane(stage));
         let (section, track) = (layout.section_index(stage), layout.section_of(stage));
         self.add_reservations(stage);
@@ -24,14 +24,12 @@ impl Plant<'_> {
         let spot = |step: usize, phase: u32| {
             Spot::along(layout, stage, 3 * step as u32 + phase, 3 * track.blocks - 2)
         };
-        let train = self.builder.a_train(layout.stages[stage].service);
+        let route = layout.stages[stage].route;
+        let train = self.builder.a_train(route);
 
         let mut berths = Vec::new();
         for (step, number) in numbers.iter().enumerate() {
-            berths.push(
-                self.builder
-                    .berth(&self.label(stage, format_args!("block {}", number + 1)), spot(step, 0))?,
-            );
+            berths.push(self.berth(self.label(stage, format_args!("block {}", number + 1)), spot(step, 0))?);
             self.sort_into(&berths[step].places, &[Group::On(segment(step))]);
         }
         for step in 0..numbers.len() - 1 {
@@ -48,10 +46,11 @@ impl Plant<'_> {
                 &both,
             );
             let start = berths[step]
-                .departure(self.label(stage, format_args!("block {here}: start")))
+                .departure(self.label(stage, format_args!("block {here}: start")).name())
                 .output(starting, 1);
-            let start = self.builder.add(
+            let start = self.builder.add_worded(
                 self.reserving(start, stage, step + 1),
+                Event::Passes(route),
                 format!("{train} starts from block {here} of {name}"),
             )?;
             self.builder.command(start, || Command::Signal { goals: Vec::new() });
@@ -65,14 +64,18 @@ impl Plant<'_> {
                 .run_out_of(straddling, "")
                 .input(reserved[step], 1)
                 .output(berths[step + 1].places[0], 1);
-            self.builder.add(clear, format!("the tail of {train} clears block {here} of {name}"))?;
+            self.builder.add_worded(
+                clear,
+                Event::Passes(route),
+                format!("the tail of {train} clears block {here} of {name}"),
+            )?;
         }
         let inlets = vec![Inlet { place: berths[0].places[0], route: None }];
         let outlets = berths.pop().map(|berth| Outlet { berth, segment: Some(segment(numbers.len() - 1)) });
         Ok(Visit { stage, inlets, outlets: outlets.into_iter().collect() })
     }
 
-    fn add_reservations(&mut self, stage: usize) {
+    fn add_reservations(&mut self, stage: StageId) {
         let (track, lane) = (self.layout.section_of(stage), self.lane(stage));
         let name =
             format!("{}{}", track.name, lane.map_or(String::new(), |lane| format!(" ({})", lane.word())));
@@ -90,7 +93,7 @@ impl Plant<'_> {
     }
 
     /// The supervisor's places in the order that the stage's trains pass them. None without blocks.
-    pub(super) fn reservations_along(&self, stage: usize) -> Vec<PlaceId> {
+    pub(super) fn reservations_along(&self, stage: StageId) -> Vec<PlaceId> {
         let mut places = self
             .reservations
             .get(&(self.layout.section_index(stage), self.lane(stage)))
@@ -103,7 +106,7 @@ impl Plant<'_> {
     }
 
     /// Makes a transition take the block at `step`, if that and the gap after it are free.
-    pub(super) fn reserving(&self, transition: Transition, stage: usize, step: usize) -> Transition {
+    pub(super) fn reserving(&self, transition: Transition, stage: StageId, step: usize) -> Transition {
         let reserved = self.reservations_along(stage);
         let Some(&block) = reserved.get(step) else { return transition };
         let must_be_free =

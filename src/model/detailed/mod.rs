@@ -20,7 +20,24 @@ use super::builder::{Berth, Builder};
 use super::Spot;
 use crate::Result;
 use crate::net::{Control, PlaceId, Transition, TransitionId};
-use crate::rail::{Heading, Kind, Layout};
+use crate::rail::{Event, Heading, Kind, Layout, RouteId, StageId};
+
+/// The name of a train's place or step: whose it is, and where in its section.
+#[derive(Clone)]
+struct Label {
+    owner: String,
+    detail: String,
+}
+
+impl Label {
+    fn with(&self, more: &str) -> Self {
+        Self { owner: self.owner.clone(), detail: format!("{}:{more}", self.detail) }
+    }
+
+    fn name(&self) -> String {
+        format!("{}:{}", self.owner, self.detail)
+    }
+}
 
 /// A piece of rail that holds one train. A double track has a lane for each heading.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,7 +85,7 @@ struct Outlet {
 /// One service's way through one section.
 struct Visit {
     /// The service's last stage in the section.
-    stage: usize,
+    stage: StageId,
     inlets: Vec<Inlet>,
     outlets: Vec<Outlet>,
 }
@@ -103,8 +120,8 @@ pub(super) fn build(builder: &mut Builder) -> Result<()> {
         admissions: Vec::new(),
         reservations: BTreeMap::new(),
     };
-    for service in 0..layout.routes.len() {
-        plant.add_service(service)?;
+    for route in layout.routes.keys() {
+        plant.add_service(route)?;
     }
     plant.add_points_machines()?;
     plant.add_block_signals();
@@ -115,33 +132,31 @@ pub(super) fn build(builder: &mut Builder) -> Result<()> {
 }
 
 impl Plant<'_> {
-    fn add_service(&mut self, service: usize) -> Result<()> {
-        let stages = self.layout.routes[service].stages.clone();
+    fn add_service(&mut self, route: RouteId) -> Result<()> {
+        let stages = self.layout.routes[route].stages;
         let mut visits = BTreeMap::new();
-        let mut first = stages.start;
-        while first < stages.end {
+        for first in stages.iter().filter(|stage| self.layout.stages[*stage].part == 0) {
             let section = self.layout.section_of(first);
-            let last = first + section.cells() as usize - 1;
+            let last = StageId::from(first.index() + section.cells() as usize - 1);
             let visit = match section.kind {
                 Kind::Station => self.station(last)?,
                 _ if section.blocks > 1 => self.blocks(last)?,
                 _ => self.track(last)?,
             };
             visits.insert(first, visit);
-            first = last + 1;
         }
-        let start = &visits[&stages.start];
-        let entry = Outlet { berth: self.builder.entries[service].clone(), segment: None };
-        self.connect(service, None, &[entry], &[Some(start)])?;
+        let start = &visits[&stages.first()];
+        let entry = Outlet { berth: self.builder.entries[route].clone(), segment: None };
+        self.connect(route, None, &[entry], &[Some(start)])?;
         for visit in visits.values() {
             let mut onward: Vec<Option<&Visit>> =
                 self.layout.stages[visit.stage].next.iter().map(|next| visits.get(next)).collect();
             if onward.is_empty() {
                 onward.push(None);
             }
-            self.connect(service, Some(visit.stage), &visit.outlets, &onward)?;
+            self.connect(route, Some(visit.stage), &visit.outlets, &onward)?;
         }
-        if self.builder.subject == Some(service) {
+        if self.builder.subject == Some(route) {
             self.put_train_at(start);
         }
         Ok(())
@@ -159,22 +174,20 @@ impl Plant<'_> {
         }
     }
 
-    fn lane(&self, stage: usize) -> Option<Heading> {
+    fn lane(&self, stage: StageId) -> Option<Heading> {
         (self.layout.section_of(stage).kind == Kind::Double).then_some(self.layout.route_of(stage).heading)
     }
 
     /// Counts from the left what a stage's trains pass as number `step` of `steps`.
-    fn counted_from_left(&self, stage: usize, step: u32, steps: u32) -> u32 {
+    fn counted_from_left(&self, stage: StageId, step: u32, steps: u32) -> u32 {
         if self.layout.route_of(stage).heading == Heading::Down { step } else { steps - 1 - step }
     }
 
     /// `SERVICE@SECTION:DETAIL`.
-    fn label(&self, stage: usize, detail: impl std::fmt::Display) -> String {
-        format!(
-            "{}@{}:{detail}",
-            self.layout.route_of(stage).service.name,
-            self.layout.section_of(stage).name
-        )
+    fn label(&self, stage: StageId, detail: impl std::fmt::Display) -> Label {
+        let owner =
+            format!("{}@{}", self.layout.route_of(stage).service.name, self.layout.section_of(stage).name);
+        Label { owner, detail: detail.to_string() }
     }
 
     fn sort_into(&mut self, places: &[PlaceId], groups: &[Group]) {
@@ -187,8 +200,19 @@ impl Plant<'_> {
         self.groups.get(&group).into_iter().flatten().copied()
     }
 
-    fn train_place(&mut self, name: String, spot: Spot, groups: &[Group]) -> PlaceId {
-        let place = self.builder.train_place(name, spot);
+    fn note_detail(&mut self, place: PlaceId, label: &Label) {
+        self.builder.built.lineside.details.insert(place, label.detail.trim().to_owned());
+    }
+
+    fn berth(&mut self, label: Label, spot: Spot) -> Result<Berth> {
+        let berth = self.builder.berth(&label.name(), spot)?;
+        self.note_detail(berth.places[0], &label);
+        Ok(berth)
+    }
+
+    fn train_place(&mut self, label: Label, spot: Spot, groups: &[Group]) -> PlaceId {
+        let place = self.builder.train_place(label.name(), spot);
+        self.note_detail(place, &label);
         self.sort_into(&[place], groups);
         place
     }
@@ -203,6 +227,8 @@ impl Plant<'_> {
 
     fn run_on(&mut self, from: PlaceId, to: PlaceId, control: Control, phrase: String) -> Result<()> {
         let step = self.run_out_of(from, "").output(to, 1).control(control);
-        self.builder.add(step, phrase).map(|_| ())
+        let route = self.builder.built.spot(Some(from)).expect("trains run only in their own places").route;
+        let event = if to == self.builder.built.idle { Event::Leaves(route) } else { Event::Passes(route) };
+        self.builder.add_worded(step, event, phrase).map(drop)
     }
 }

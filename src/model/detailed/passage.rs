@@ -5,22 +5,23 @@ use std::collections::BTreeMap;
 
 use super::points::Position;
 use super::station::SEGMENTS;
-use super::{Admission, Group, Inlet, Outlet, Plant, Segment, Visit};
+use super::{Admission, Group, Inlet, Label, Outlet, Plant, Segment, Visit};
 use crate::Result;
 use crate::model::Spot;
 use crate::model::built::Command;
 use crate::model::lineside::{Aspect, Signal};
 use crate::net::{Control, PlaceId, Transition, TransitionId};
+use crate::rail::{Event, Move, RouteId, StageId};
 
 /// One way from a section, or from outside, to the next section, or out.
 #[derive(Clone, Copy)]
 struct Passage<'a> {
-    service: usize,
-    from: Option<usize>,
+    route: RouteId,
+    from: Option<StageId>,
     outlet: &'a Outlet,
     /// Out of a station, the approach and the track.
     exit: Option<(usize, Position)>,
-    to: Option<usize>,
+    to: Option<StageId>,
     inlet: Option<Inlet>,
 }
 
@@ -30,12 +31,12 @@ type Tails = BTreeMap<(usize, Option<PlaceId>), PlaceId>;
 impl Plant<'_> {
     pub(super) fn connect(
         &mut self,
-        service: usize,
-        from: Option<usize>,
+        route: RouteId,
+        from: Option<StageId>,
         outlets: &[Outlet],
         onward: &[Option<&Visit>],
     ) -> Result<()> {
-        let heading = self.layout.routes[service].heading;
+        let heading = self.layout.routes[route].heading;
         let mut tails = Tails::new();
         for outlet in outlets {
             let exits = match outlet.berth.spot.section.zip(outlet.berth.spot.track) {
@@ -57,7 +58,7 @@ impl Plant<'_> {
                     exits.iter().flat_map(|exit| inlets.iter().map(move |inlet| (exit, inlet)))
                 {
                     let passage =
-                        Passage { service, from, outlet, exit, to: visit.map(|visit| visit.stage), inlet };
+                        Passage { route, from, outlet, exit, to: visit.map(|visit| visit.stage), inlet };
                     requests.push(self.add_passage(passage, &mut tails)?);
                 }
                 // A branch is as likely as another, however many tracks it has.
@@ -71,7 +72,7 @@ impl Plant<'_> {
     }
 
     /// "track 2 of beta by the left approach", "alpha-beta", "outside".
-    fn end_in_words(&self, stage: Option<usize>, route: Option<(usize, u32)>) -> String {
+    fn end_in_words(&self, stage: Option<StageId>, route: Option<(usize, u32)>) -> String {
         let section = stage.map_or("outside", |stage| &self.layout.section_of(stage).name);
         let Some((approach, track)) = route else { return section.to_owned() };
         let approach = &self.approaches[approach];
@@ -85,7 +86,7 @@ impl Plant<'_> {
 
     /// Returns the request.
     fn add_passage(&mut self, passage: Passage, tails: &mut Tails) -> Result<TransitionId> {
-        let Passage { service, from, outlet, exit, to, inlet } = passage;
+        let Passage { route, from, outlet, exit, to, inlet } = passage;
         let route_in = inlet.and_then(|inlet| inlet.route);
         let entry = route_in
             .and_then(|(approach, track)| Some((approach, self.approaches[approach].position(track)?)));
@@ -94,8 +95,9 @@ impl Plant<'_> {
             self.end_in_words(from, exit.map(|(approach, position)| (approach, position.track))),
             self.end_in_words(to, route_in)
         );
-        let (name, train) =
-            (format!("{}: {way}", self.layout.routes[service].service.name), self.builder.a_train(service));
+        let label =
+            Label { owner: self.layout.routes[route].service.name.clone(), detail: format!(" {way}") };
+        let (name, train, step) = (label.name(), self.builder.a_train(route), Move { from, to });
         let passing = format!("{train} passes the signal from {way}");
 
         let mut goals = vec![self.end_in_words(to, route_in)];
@@ -112,11 +114,15 @@ impl Plant<'_> {
             None => transition,
         };
         let beyond_signal = match exit {
-            Some(exit) => self.add_way_out(passage, exit, &name, tails)?,
+            Some(exit) => self.add_way_out(passage, exit, &label, tails)?,
             None => inlet.map_or(self.builder.built.idle, |inlet| inlet.place),
         };
         if exit.is_none() && entry.is_none() {
-            let request = self.builder.add(freeing(request).output(beyond_signal, 1), passing)?;
+            let request = self.builder.add_worded(
+                freeing(request).output(beyond_signal, 1),
+                Event::Moves(route, step),
+                passing,
+            )?;
             self.builder.command(request, || Command::Route { goals });
             return Ok(request);
         }
@@ -125,7 +131,7 @@ impl Plant<'_> {
         let mut groups: Vec<Group> = outlet.segment.map(Group::On).into_iter().collect();
         groups.extend(spot.section.zip(spot.track).map(|(section, track)| Group::OnTrack { section, track }));
         groups.extend(exit.iter().chain(&entry).map(|(approach, _)| Group::Using(*approach)));
-        let at_signal = self.train_place(format!("{name}:at signal"), spot, &groups);
+        let at_signal = self.train_place(label.with("at signal"), spot, &groups);
         let mut semaphore = freeing(self.builder.instant(format!("{name}: signal")).input(at_signal, 1))
             .control(Control::Controllable);
         for (_, position) in exit.iter().chain(&entry) {
@@ -135,10 +141,13 @@ impl Plant<'_> {
         if let Some(routed) = entry.and_then(|(_, position)| position.routed) {
             request = request.output(routed, 1);
         }
-        let request = self
-            .builder
-            .add(request.output(at_signal, 1), format!("{train} is given the route from {way}"))?;
-        let semaphore = self.builder.add(semaphore.output(beyond_signal, 1), passing)?;
+        let request = self.builder.add_worded(
+            request.output(at_signal, 1),
+            Event::Claims(route, step),
+            format!("{train} is given the route from {way}"),
+        )?;
+        let semaphore =
+            self.builder.add_worded(semaphore.output(beyond_signal, 1), Event::Passes(route), passing)?;
         self.builder.command(request, || Command::Route { goals: goals.clone() });
         self.builder.command(semaphore, || Command::Signal { goals });
         self.admissions.extend(route_in.map(|route| Admission { route, request, semaphore }));
@@ -151,13 +160,13 @@ impl Plant<'_> {
         &mut self,
         passage: Passage,
         (approach, position): (usize, Position),
-        name: &str,
+        label: &Label,
         tails: &mut Tails,
     ) -> Result<PlaceId> {
-        let (layout, stage) = (self.layout, passage.from.unwrap_or(0));
+        let (layout, stage) = (self.layout, passage.from.expect("a way out starts in a station"));
         let (section, station) = (layout.section_index(stage), &layout.section_of(stage).name);
         let (train, side, track) =
-            (self.builder.a_train(passage.service), self.approaches[approach].name.clone(), position.track);
+            (self.builder.a_train(passage.route), self.approaches[approach].name.clone(), position.track);
         let spot = |step: u32| Spot { stage: passage.to, ..Spot::along(layout, stage, step, SEGMENTS) };
         let next_approach = passage.inlet.and_then(|inlet| inlet.route).map(|(next, _)| next);
         let groups = |own: &[Group]| {
@@ -210,20 +219,21 @@ impl Plant<'_> {
             Group::Leaving(approach, track),
         ];
         let leaving = self.train_place(
-            format!("{name}:past signal"),
+            label.with("past signal"),
             Spot { track: Some(track), ..spot(4) },
             &groups(&own),
         );
         let onto_points = position.holding(self.run_out_of(leaving, "").output(crossing, 1));
-        self.builder.add(
+        self.builder.add_worded(
             onto_points,
+            Event::Passes(passage.route),
             format!("{train} runs from track {} onto the {side} points of {station}", track + 1),
         )?;
         Ok(leaving)
     }
 
     fn add_signals(&mut self, passage: Passage, semaphore: TransitionId, beyond: PlaceId) {
-        let heading = self.layout.routes[passage.service].heading;
+        let heading = self.layout.routes[passage.route].heading;
         let exit = passage.exit.map(|(approach, position)| {
             (approach, format!("exit {} {}", position.track + 1, heading.word()), Some(position.track), 4.0)
         });

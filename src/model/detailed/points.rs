@@ -6,7 +6,7 @@ use crate::model::builder::{AUTOMATIC, Builder};
 use crate::model::built::Command;
 use crate::model::lineside::PointsView;
 use crate::net::{Control, PlaceId, Time, Transition};
-use crate::rail::{Heading, Points};
+use crate::rail::{Event, Heading, Points};
 
 #[derive(Clone, Copy)]
 pub(super) struct Position {
@@ -161,20 +161,28 @@ impl Plant<'_> {
                         .control(Control::Controllable);
                     let command =
                         when_called(command).input(positions[1 - index].set, 1).output(unset[index], 1);
-                    let start =
-                        self.builder.add(command, format!("the {title} start to move to track {number}"))?;
-                    let finish = self.builder.add(arrive.input(unset[index], 1), arrived)?;
+                    let start = self.builder.add_worded(
+                        command,
+                        Event::Points,
+                        format!("the {title} start to move to track {number}"),
+                    )?;
+                    let finish =
+                        self.builder.add_worded(arrive.input(unset[index], 1), Event::Points, arrived)?;
                     self.builder.command(start, order);
                     self.builder.command(finish, order);
                 } else {
-                    let set = self.builder.add(when_called(arrive).input(unset[0], 1), arrived)?;
+                    let set = self.builder.add_worded(
+                        when_called(arrive).input(unset[0], 1),
+                        Event::Points,
+                        arrived,
+                    )?;
                     self.builder.command(set, order);
                     // Immediate even in the untimed net, or stale positions would multiply its markings.
                     let release =
                         Transition::immediate(format!("{title}: release {number}"), AUTOMATIC + 1, 1.0);
                     let release =
                         release.input(position.set, 1).inhibitor(position.called, 1).output(unset[0], 1);
-                    self.builder.add(release, format!("the {title} go off"))?;
+                    self.builder.add_worded(release, Event::Points, format!("the {title} go off"))?;
                 }
             }
             self.builder.built.lineside.points.push(PointsView {

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::control::{Incidence, check_admissible};
 use crate::model::Hazard;
 use crate::net::{Constraint, PlaceId, TransitionId};
-use crate::rail::{Kind, StationRules};
+use crate::rail::{Kind, PerResource, StationRules};
 use crate::words::count;
 
 struct Rule {
@@ -94,22 +94,24 @@ impl Plant<'_> {
     /// The skeleton's capacities, on the trains that have claimed each section.
     fn claim_rules(&self) -> Vec<Rule> {
         let (built, layout) = (&self.builder.built, self.layout);
-        let mut claimants = vec![Vec::new(); layout.rooms.len()];
+        let mut claimants = PerResource::from(vec![Vec::new(); layout.resources.len()]);
         for (place, stage) in
             built.net.places().filter_map(|place| Some((place, built.spot(Some(place))?.stage?)))
         {
-            claimants[layout.stages[stage].room].push(place);
+            claimants[layout.stages[stage].resource].push(place);
         }
-        let rooms = layout.rooms.iter().zip(claimants).filter(|(room, places)| {
-            !places.is_empty() && layout.scenario.sections[room.section].blocks == 1
+        let resources = layout.resources.iter().zip(claimants).filter(|(resource, places)| {
+            !places.is_empty() && layout.scenario.sections[resource.section].blocks == 1
         });
-        let mut rules: Vec<Rule> = rooms
-            .map(|(room, places)| at_most(format!("room:{}", room.name), room.rule(), room.capacity, places))
+        let mut rules: Vec<Rule> = resources
+            .map(|(resource, places)| {
+                at_most(format!("room:{}", resource.name), resource.rule(), resource.capacity, places)
+            })
             .collect();
 
         let mut requests: BTreeMap<_, Vec<TransitionId>> = BTreeMap::new();
-        for id in built.net.transitions() {
-            if let Some(stage) = built.move_by(id).and_then(|step| step.to) {
+        for (id, event) in built.net.transitions().zip(&self.builder.events) {
+            if let Some(stage) = event.step().and_then(|step| step.to) {
                 requests
                     .entry((layout.section_index(stage), layout.route_of(stage).heading))
                     .or_default()

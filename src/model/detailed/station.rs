@@ -4,15 +4,16 @@ use super::{Group, Inlet, Outlet, Plant, Segment, Visit};
 use crate::Result;
 use crate::model::Spot;
 use crate::net::Control;
+use crate::rail::{Event, StageId};
 
 pub(super) const SEGMENTS: u32 = 7;
 
 impl Plant<'_> {
     /// Builds the four segments up to the exit signals. The last three belong to each way out.
-    pub(super) fn station(&mut self, stage: usize) -> Result<Visit> {
+    pub(super) fn station(&mut self, stage: StageId) -> Result<Visit> {
         let layout = self.layout;
         let (section, station) = (layout.section_index(stage), layout.section_of(stage));
-        let (name, train) = (&station.name, self.builder.a_train(layout.stages[stage].service));
+        let (name, train) = (&station.name, self.builder.a_train(layout.stages[stage].route));
         let spot =
             |step: u32, track: Option<u32>| Spot { track, ..Spot::along(layout, stage, step, SEGMENTS) };
 
@@ -25,9 +26,8 @@ impl Plant<'_> {
                 spot(2, Some(track)),
                 &[Group::On(near), on_track],
             );
-            let berth = self
-                .builder
-                .berth(&self.label(stage, format_args!("track {number}")), spot(3, Some(track)))?;
+            let berth =
+                self.berth(self.label(stage, format_args!("track {number}")), spot(3, Some(track)))?;
             self.sort_into(&berth.places, &[Group::On(middle), on_track]);
             self.run_on(
                 arrival,
@@ -66,8 +66,9 @@ impl Plant<'_> {
                     .run_out_of(crossing, &format!(" to track {number}"))
                     .input(routed, 1)
                     .output(arrivals[position.track as usize], 1);
-                self.builder.add(
+                self.builder.add_worded(
                     position.holding(turn_in),
+                    Event::Passes(layout.stages[stage].route),
                     format!("{train} runs onto track {number} of {name} from the {side}"),
                 )?;
                 inlets.push(Inlet { place: first, route: Some((approach, position.track)) });
@@ -77,7 +78,7 @@ impl Plant<'_> {
     }
 
     /// The segment that a stage's trains pass as number `step` of an inner track's three.
-    pub(super) fn inner_segment(&self, stage: usize, track: u32, step: u32) -> Segment {
+    pub(super) fn inner_segment(&self, stage: StageId, track: u32, step: u32) -> Segment {
         Segment::Inner {
             section: self.layout.section_index(stage),
             track,

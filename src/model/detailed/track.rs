@@ -4,11 +4,12 @@ use super::{Group, Inlet, Outlet, Plant, Segment, Visit};
 use crate::Result;
 use crate::model::Spot;
 use crate::net::Control;
+use crate::rail::StageId;
 
 const SEGMENTS: u32 = 3;
 
 impl Plant<'_> {
-    pub(super) fn track(&mut self, stage: usize) -> Result<Visit> {
+    pub(super) fn track(&mut self, stage: StageId) -> Result<Visit> {
         let (section, lane) = (self.layout.section_index(stage), self.lane(stage));
         let numbers: Vec<u32> =
             (0..SEGMENTS).map(|step| self.counted_from_left(stage, step, SEGMENTS)).collect();
@@ -25,12 +26,11 @@ impl Plant<'_> {
                 &[Group::On(segment(step))],
             ));
         }
-        let berth = self
-            .builder
-            .berth(&self.label(stage, &names[last as usize]), Spot::along(layout, stage, last, SEGMENTS))?;
+        let berth =
+            self.berth(self.label(stage, &names[last as usize]), Spot::along(layout, stage, last, SEGMENTS))?;
         self.sort_into(&berth.places, &[Group::On(segment(last))]);
         chain.push(berth.places[0]);
-        let train = self.builder.a_train(berth.spot.service);
+        let train = self.builder.a_train(berth.spot.route);
         for (pair, name) in chain.windows(2).zip(&names[1..]) {
             self.run_on(
                 pair[0],

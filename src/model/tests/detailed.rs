@@ -1,10 +1,10 @@
 use proptest::prelude::*;
 
-use super::{lines, networks, placings, recoverable, seeded};
+use super::{lines, networks, occupancies, recoverable, seeded};
 use crate::analysis::Graph;
-use crate::check::Proof;
 use crate::model::RailNet;
 use crate::net::Time;
+use crate::proof::Proof;
 use crate::rail::{Kind, Model, Points, Scenario, Section, StationRules};
 
 fn detailed(sections: Vec<Section>, limit: u32) -> Scenario {
@@ -42,14 +42,14 @@ proptest! {
             section.tracks = section.tracks.min(2);
         }
         prop_assert_eq!(failure(&scenario.untimed_net().unwrap()), None);
-        prop_assert!(placings(&scenario, false).is_subset(&recoverable(&scenario)));
+        prop_assert!(occupancies(&scenario, false).is_subset(&recoverable(&scenario)));
     }
 }
 
 #[test]
 fn the_reference_line_maps_onto_just_its_recoverable_skeleton_markings() {
     let line = Scenario { model: Model::Detailed, limit: Some(2), ..crate::format::reference_line() };
-    assert_eq!(placings(&line, false), recoverable(&line));
+    assert_eq!(occupancies(&line, false), recoverable(&line));
 }
 
 #[test]
@@ -91,7 +91,7 @@ fn trains_follow_each_other_on_blocks_and_never_oppose() {
         for marking in (0..graph.len() as u32).map(|number| graph.markings.get(number)) {
             let mut by_service = [0, 0];
             for (place, trains) in built.occupied(&marking) {
-                by_service[built.spot(Some(place)).unwrap().service] += trains;
+                by_service[built.spot(Some(place)).unwrap().route.index()] += trains;
             }
             assert!(by_service.contains(&0));
             most = most.max(by_service[0] + by_service[1]);

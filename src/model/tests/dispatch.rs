@@ -102,7 +102,7 @@ fn the_optimal_policy_is_the_best_of_all_on_a_tiny_line() {
     line.sections[1].time_up = Some(Time(6.0));
     let built = line.built(2, &Purpose::Traffic).unwrap();
     let (policy, free) = built.optimum.clone().unwrap();
-    let leaves = |id: TransitionId| built.released_by(free.transition(id)).is_some();
+    let leaves = |id: TransitionId| built.event(id).releases().is_some();
     let chain = Chain::build(&free, &Stop::Dead, 100).unwrap();
     let mut switches = Vec::new();
     for state in 0..chain.len() as u32 {

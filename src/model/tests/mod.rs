@@ -2,14 +2,39 @@
 
 mod detailed;
 mod dispatch;
+mod forecast;
+mod planned;
 mod supervisors;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::analysis::Graph;
+use crate::model::{Purpose, RailNet};
 use crate::net::Time;
-use crate::rail::{Kind, Scenario, Section, Service};
+use crate::rail::{Kind, MOST_TRAINS, Move, Scenario, Section, Service};
+use crate::sim::{End, Firing, Simulator};
+
+/// Runs a timetable to its end, and returns each move with its time.
+fn run_day(scenario: &Scenario) -> (RailNet, Vec<(Move, f64)>) {
+    let as_files = || crate::format::scenario_files(&crate::rail::Layout::new(scenario).unwrap(), "day");
+    let built = scenario
+        .built(MOST_TRAINS, &Purpose::Traffic)
+        .unwrap_or_else(|error| panic!("{error}: {:?}", as_files()));
+    let mut moves = Vec::new();
+    let mut note = |firing: Firing| {
+        moves.extend(built.event(firing.transition).step().map(|step| (step, firing.time.0)))
+    };
+    let simulator = Simulator::new(&built.net, built.at_end_of_timetable()).unwrap();
+    assert_eq!(
+        simulator.runner().run(1, 0, Some(Time(1e6)), &mut note).unwrap().end,
+        End::Stopped,
+        "{:?}",
+        as_files()
+    );
+    drop(simulator);
+    (built, moves)
+}
 
 fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
@@ -48,7 +73,7 @@ fn networks(highest_limit: u32) -> impl Strategy<Value = Scenario> {
 }
 
 /// The trains per stage in each reachable marking, or in each that can return to the start.
-fn placings(scenario: &Scenario, only_recoverable: bool) -> std::collections::HashSet<Vec<u32>> {
+fn occupancies(scenario: &Scenario, only_recoverable: bool) -> std::collections::HashSet<Vec<u32>> {
     let built = scenario.untimed_net().unwrap();
     let graph = Graph::explore(&built.net, 2_000_000).unwrap();
     let components = graph.components();
@@ -62,7 +87,7 @@ fn placings(scenario: &Scenario, only_recoverable: bool) -> std::collections::Ha
 
 /// By brute force, with no supervisor involved.
 fn recoverable(scenario: &Scenario) -> std::collections::HashSet<Vec<u32>> {
-    placings(
+    occupancies(
         &Scenario {
             supervisor: crate::rail::Supervisor::None,
             model: crate::rail::Model::Skeleton,

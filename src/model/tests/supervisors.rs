@@ -1,9 +1,9 @@
 use proptest::prelude::*;
 
-use super::{lines, networks, placings, recoverable, seeded};
+use super::{lines, networks, occupancies, recoverable, seeded};
 use crate::analysis::verify;
-use crate::check::as_monitors;
 use crate::net::{Stop, Time, TransitionId};
+use crate::proof::as_monitors;
 use crate::rail::{Model, Scenario, Supervisor, Timing};
 use crate::sim::{Firing, Path, Simulator};
 
@@ -16,27 +16,27 @@ proptest! {
 
     #[test]
     fn the_line_scan_allows_exactly_the_recoverable_markings(line in lines(6, 8)) {
-        prop_assert_eq!(placings(&line, false), recoverable(&line));
+        prop_assert_eq!(occupancies(&line, false), recoverable(&line));
         prop_assert!(is_live(&line));
     }
 
     #[test]
     fn enumeration_allows_exactly_the_recoverable_markings(network in networks(5)) {
-        prop_assert_eq!(placings(&network, false), recoverable(&network));
+        prop_assert_eq!(occupancies(&network, false), recoverable(&network));
         prop_assert!(is_live(&network));
     }
 
     #[test]
     fn the_banker_is_live_and_no_bolder_than_maximal(scenario in prop_oneof![lines(6, 6), networks(5)]) {
         let scenario = Scenario { supervisor: Supervisor::Banker, ..scenario };
-        prop_assert!(placings(&scenario, false).is_subset(&recoverable(&scenario)));
+        prop_assert!(occupancies(&scenario, false).is_subset(&recoverable(&scenario)));
         prop_assert!(is_live(&scenario));
     }
 
     #[test]
     fn the_search_is_live_and_no_bolder_than_maximal(scenario in prop_oneof![lines(6, 6), networks(5)]) {
         let scenario = Scenario { supervisor: Supervisor::Search, ..scenario };
-        prop_assert!(placings(&scenario, false).is_subset(&recoverable(&scenario)));
+        prop_assert!(occupancies(&scenario, false).is_subset(&recoverable(&scenario)));
         prop_assert!(is_live(&scenario));
     }
 
@@ -92,7 +92,7 @@ proptest! {
         let scenario = Scenario { supervisor: Supervisor::Siphon, ..scenario };
         // The algorithm may stop short, and says so.
         prop_assume!(scenario.untimed_net().is_ok());
-        prop_assert!(placings(&scenario, false).is_subset(&recoverable(&scenario)));
+        prop_assert!(occupancies(&scenario, false).is_subset(&recoverable(&scenario)));
         prop_assert!(is_live(&scenario));
     }
 

@@ -1,10 +1,14 @@
-//! Divides a railway into rooms, and its trains' itineraries into stages.
+//! Divides a railway into resources, and its trains' itineraries into stages.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::itinerary::{Planner, Visit};
 use super::paths::Network;
-use super::{Cell, Flaw, Heading, Layout, Room, Route, Stage, Track, check};
+use super::{
+    Cell, Flaw, Heading, Layout, Map, PerResource, PerRoute, PerStage, Resource, ResourceId, Route, RouteId,
+    Span, Stage, StageId, Track, check, stock,
+};
 use crate::net::Time;
 use crate::rail::{Kind, Scenario, Service};
 use crate::space::can_allocate;
@@ -17,49 +21,108 @@ impl Layout {
     pub fn new(scenario: &Scenario) -> Result<Self, Flaw> {
         check::scenario(scenario)?;
         let network = Network::new(scenario)?;
-        let mut layout = Self {
-            scenario: scenario.clone(),
-            lefts: network.lefts.clone(),
-            order: network.order.clone(),
-            is_bypassed: network.bypassed(),
-            cells: Vec::new(),
-            rooms: Vec::new(),
-            stages: Vec::new(),
-            routes: Vec::new(),
-        };
-        if scenario.services.is_empty() && scenario.timetable.is_none() && !layout.is_chain() {
+        if scenario.services.is_empty() && scenario.timetable.is_none() && !super::is_chain(&network.lefts) {
             return Err(Flaw::general(
                 "a railway with branches needs its services; add a [[service]] with name, from and to for each",
             ));
         }
-        let services = scenario.services_or_default();
-        let lengths = services
-            .iter()
-            .map(|service| service.length)
-            .chain(scenario.trains().iter().map(|train| train.length));
-        let longest = lengths.flatten().reduce(f64::max);
-        let mut cells_of_section = vec![0..0; scenario.sections.len()];
-        for &index in &network.order {
-            cells_of_section[index] = layout.add_cells(index, longest);
-        }
+        let mut division = Division::new(scenario, &network.order);
         let planner = Planner { scenario, network: &network };
-        for (index, service) in services.into_iter().enumerate() {
+        for (index, service) in scenario.services_or_default().into_iter().enumerate() {
             let visits = planner.of_service(&service, index)?;
-            layout.add_route(service, None, &visits, &cells_of_section)?;
+            division.add_route(service, None, &visits)?;
         }
-        for (index, train) in scenario.trains().iter().enumerate() {
-            layout.add_route(
-                train.as_service(),
-                Some(index),
-                &planner.of_train(train, index)?,
-                &cells_of_section,
-            )?;
+        let services = division.routes.len();
+        for (index, predecessor) in stock::predecessors(scenario.trains())?.into_iter().enumerate() {
+            let train = &scenario.trains()[index];
+            let (visits, legs) = planner.of_train(train, index)?;
+            let route = division.add_route(train.as_service(), Some(index), &visits)?;
+            let route = &mut division.routes[route];
+            route.priority = train.priority;
+            route.legs = legs.into();
+            route.formed_from = predecessor.map(|train| RouteId::from(services + train));
         }
+        let mut layout = Self {
+            scenario: scenario.clone(),
+            is_bypassed: network.bypassed(),
+            lefts: network.lefts,
+            order: network.order,
+            lowest_priority: division.routes.iter().map(|route| route.priority).fold(0, i32::min),
+            cells: division.cells,
+            resources: Arc::new(division.resources),
+            stages: Arc::new(division.stages),
+            routes: division.routes,
+            map: Arc::default(),
+        };
+        layout.map = Arc::new(Map::new(&layout));
+        layout.time_routes();
         Ok(layout)
     }
 
+    /// The layout of another scenario. Where only settings differ, it shares this one's stages.
+    pub fn changed_to(&self, scenario: &Scenario) -> Result<Self, Flaw> {
+        if !self.scenario.has_the_routes_of(scenario) {
+            return Self::new(scenario);
+        }
+        check::scenario(scenario)?;
+        let mut layout = Self { scenario: scenario.clone(), ..self.clone() };
+        for (route, service) in layout.routes.iter_mut().zip(scenario.services_or_default()) {
+            route.service = service;
+        }
+        layout.time_routes();
+        Ok(layout)
+    }
+
+    fn time_routes(&mut self) {
+        for route in self.routes.keys() {
+            let stages = self.routes[route].stages;
+            let minutes = match self.takes_quickest_path(route) {
+                true => self.stages[stages.first()].to_go,
+                false => self.mean_over_branches(stages),
+            };
+            self.routes[route].lone_time = Time(minutes);
+        }
+    }
+
+    fn mean_over_branches(&self, stages: Span<StageId>) -> f64 {
+        let mut to_go = vec![0.0; stages.len()];
+        for stage in stages.iter().rev() {
+            let onward: f64 = self.branches(stage).map(|branch| to_go[stages.offset(branch[0])]).sum();
+            let ways = self.branches(stage).count().max(1);
+            to_go[stages.offset(stage)] = self.stages[stage].minutes + onward / ways as f64;
+        }
+        to_go[0]
+    }
+}
+
+struct Division<'a> {
+    scenario: &'a Scenario,
+    cells: Vec<Cell>,
+    cells_of_section: Vec<Range<usize>>,
+    resources: PerResource<Resource>,
+    stages: PerStage<Stage>,
+    routes: PerRoute<Route>,
+}
+
+impl<'a> Division<'a> {
+    fn new(scenario: &'a Scenario, order: &[usize]) -> Self {
+        let mut division = Self {
+            scenario,
+            cells: Vec::new(),
+            cells_of_section: vec![0..0; order.len()],
+            resources: PerResource::new(),
+            stages: PerStage::new(),
+            routes: PerRoute::new(),
+        };
+        let longest_train = scenario.longest_train();
+        for &section in order {
+            division.add_cells(section, longest_train);
+        }
+        division
+    }
+
     /// A station's loops are told from its main track only if some train is too long for them.
-    fn add_cells(&mut self, index: usize, longest_train: Option<f64>) -> Range<usize> {
+    fn add_cells(&mut self, index: usize, longest_train: Option<f64>) {
         let (section, first) = (&self.scenario.sections[index], self.cells.len());
         let tracks = match section.kind {
             Kind::Double => vec![(Track::Lane(Heading::Down), 1), (Track::Lane(Heading::Up), 1)],
@@ -71,14 +134,14 @@ impl Layout {
         for part in 1..=section.cells() {
             let name =
                 if section.cells() == 1 { section.name.clone() } else { format!("{}#{part}", section.name) };
-            let first_room = self.rooms.len();
+            let resources = Span::new(self.resources.len(), self.resources.len() + tracks.len());
             for &(track, capacity) in &tracks {
                 let name = format!("{name}{}", track.suffix());
-                self.rooms.push(Room { name, capacity, track, section: index, stages: Vec::new() });
+                self.resources.push(Resource { name, capacity, track, section: index, stages: Vec::new() });
             }
-            self.cells.push(Cell { name, section: index, rooms: first_room..self.rooms.len() });
+            self.cells.push(Cell { name, section: index, resources });
         }
-        first..self.cells.len()
+        self.cells_of_section[index] = first..self.cells.len();
     }
 
     fn add_route(
@@ -86,128 +149,125 @@ impl Layout {
         service: Service,
         train: Option<usize>,
         visits: &[Visit],
-        cells_of_section: &[Range<usize>],
-    ) -> Result<(), Flaw> {
-        let (first, heading) = (self.stages.len(), visits[0].heading);
-        let route = Route {
-            service,
-            train,
-            heading,
-            stages: first..first,
-            starts: first..first,
-            lone_time: Time::ZERO,
-        };
-        self.routes.push(route);
-        let index = self.routes.len() - 1;
+    ) -> Result<RouteId, Flaw> {
+        let (route, first): (RouteId, _) = (self.routes.next_key(), self.stages.len());
+        let mut starts: Option<Span<StageId>> = None;
         // Per visit, the stages from which a train comes into it.
-        let mut entering = vec![Vec::new(); visits.len()];
+        let mut entering: Vec<Vec<StageId>> = vec![Vec::new(); visits.len()];
         let mut turns = 0;
         for (position, visit) in visits.iter().enumerate() {
-            let is_turn = visit.onward.first().is_some_and(|next| visits[*next].heading != visit.heading);
-            let mut cells: Vec<usize> = cells_of_section[visit.section].clone().collect();
-            if visit.heading == Heading::Up {
+            let Visit { section, heading, time, call, .. } = *visit;
+            let is_turn = visit.onward.first().is_some_and(|next| visits[*next].heading != heading);
+            let is_long = self.scenario.sections[section].is_too_short_for(service.length);
+            let mut cells: Vec<usize> = self.cells_of_section[section].clone().collect();
+            if heading == Heading::Up {
                 cells.reverse();
             }
+            let minutes = time.as_minutes() / cells.len() as f64;
             let mut before = std::mem::take(&mut entering[position]);
             for (part, cell) in (0..).zip(cells) {
-                let Visit { heading, time, call, .. } = *visit;
-                let stage = Stage {
-                    service: index,
+                let stage_in = |resource, tail| Stage {
+                    route,
+                    section,
                     cell,
-                    room: 0,
-                    tail: None,
+                    resource,
+                    tail,
                     next: Vec::new(),
                     heading,
                     part,
                     turns,
                     is_turn,
                     time,
+                    minutes,
                     call,
                     to_go: 0.0,
                 };
-                let added = self.add_stages(stage, &before);
-                if position == 0 && part == 0 {
-                    self.routes[index].starts = added.clone();
-                }
-                before = added.collect();
+                let added = self.add_stages(cell, heading, is_long, &before, stage_in);
+                starts.get_or_insert(added);
+                before = added.iter().collect();
             }
             turns += u32::from(is_turn);
             for &next in &visit.onward {
                 entering[next].extend_from_slice(&before);
             }
         }
-        self.routes[index].stages.end = self.stages.len();
-        if self.stages.len() > MOST_STAGES {
+        self.check_size(first)?;
+        let stages = Span::<StageId>::new(first, self.stages.len());
+        for stage in stages.iter().rev() {
+            let onward = self.stages[stage].next.iter().map(|next| self.stages[*next].to_go).reduce(f64::min);
+            self.stages[stage].to_go = self.stages[stage].minutes + onward.unwrap_or(0.0);
+        }
+        if self.stages[stages.first()].to_go == 0.0 && train.is_none() {
+            return Err(Flaw::general(format!(
+                "service \"{}\" can cross the railway in no time; give a section on its way a time above 0",
+                service.name
+            )));
+        }
+        let (heading, starts) = (visits[0].heading, starts.unwrap_or(stages));
+        self.routes.push(Route {
+            priority: service.priority as i32,
+            legs: Arc::default(),
+            service,
+            train,
+            formed_from: None,
+            heading,
+            stages,
+            starts,
+            lone_time: Time::ZERO,
+        });
+        Ok(route)
+    }
+
+    fn check_size(&self, stages_before: usize) -> Result<(), Flaw> {
+        const BETWEEN_LOOKS: usize = 10_000;
+        let stages = self.stages.len();
+        if stages > MOST_STAGES {
             let most = grouped(MOST_STAGES);
             return Err(Flaw::general(format!(
                 "the services and trains together pass more than {most} sections; use fewer"
             )));
         }
-        if self.stages.len() / 10_000 > first / 10_000 && !can_allocate(self.stages.len() * BYTES_PER_STAGE) {
+        if stages / BETWEEN_LOOKS > stages_before / BETWEEN_LOOKS && !can_allocate(stages * BYTES_PER_STAGE) {
             return Err(Flaw::general(
                 "there is not enough memory for so many trains; allow more, or use fewer",
             ));
         }
-        self.time_route(index)
+        Ok(())
     }
 
-    /// Adds a stage for each room of the cell that the train can take, the one that it prefers first.
-    fn add_stages(&mut self, stage: Stage, before: &[usize]) -> Range<usize> {
-        let (cell, first) = (self.cells[stage.cell].clone(), self.stages.len());
-        let is_long =
-            self.scenario.sections[cell.section].is_too_short_for(self.routes[stage.service].service.length);
-        for room in cell.rooms {
-            match self.rooms[room].track {
-                Track::Lane(heading) if heading != stage.heading => {}
+    /// Adds a stage for each resource of the cell that the train can take, the one that it prefers first.
+    fn add_stages(
+        &mut self,
+        cell: usize,
+        heading: Heading,
+        is_long: bool,
+        before: &[StageId],
+        stage_in: impl Fn(ResourceId, Option<ResourceId>) -> Stage,
+    ) -> Span<StageId> {
+        let first = self.stages.len();
+        for resource in self.cells[cell].resources.iter() {
+            match self.resources[resource].track {
+                Track::Lane(lane) if lane != heading => {}
                 Track::Loops if is_long => {}
                 _ if is_long && !before.is_empty() => {
                     for &from in before {
-                        self.add_stage(
-                            Stage { room, tail: Some(self.stages[from].room), ..stage.clone() },
-                            &[from],
-                        );
+                        self.add_stage(stage_in(resource, Some(self.stages[from].resource)), &[from]);
                     }
                 }
-                _ => self.add_stage(Stage { room, ..stage.clone() }, before),
+                _ => self.add_stage(stage_in(resource, None), before),
             }
         }
-        first..self.stages.len()
+        Span::new(first, self.stages.len())
     }
 
-    fn add_stage(&mut self, stage: Stage, before: &[usize]) {
-        let index = self.stages.len();
+    fn add_stage(&mut self, stage: Stage, before: &[StageId]) {
+        let id = self.stages.next_key();
         for &from in before {
-            self.stages[from].next.push(index);
+            self.stages[from].next.push(id);
         }
-        for room in stage.holds() {
-            self.rooms[room].stages.push(index);
+        for resource in stage.holds() {
+            self.resources[resource].stages.push(id);
         }
         self.stages.push(stage);
-    }
-
-    fn time_route(&mut self, index: usize) -> Result<(), Flaw> {
-        let stages = self.routes[index].stages.clone();
-        let mut mean = vec![0.0; stages.len()];
-        for stage in stages.clone().rev() {
-            let here = self.time_in_stage(stage).as_minutes();
-            let (mut sum, mut ways, mut quickest) = (0.0, 0.0, f64::INFINITY);
-            for branch in self.branches(stage) {
-                sum += mean[branch[0] - stages.start];
-                ways += 1.0;
-                quickest = quickest.min(self.stages[branch[0]].to_go);
-            }
-            let (onward, quickest) = if ways > 0.0 { (sum / ways, quickest) } else { (0.0, 0.0) };
-            (mean[stage - stages.start], self.stages[stage].to_go) = (here + onward, here + quickest);
-        }
-        let (quickest, picks_evenly) = (self.stages[stages.start].to_go, !self.takes_quickest_path(index));
-        let route = &mut self.routes[index];
-        if quickest == 0.0 && route.train.is_none() {
-            let name = &route.service.name;
-            return Err(Flaw::general(format!(
-                "service \"{name}\" can cross the railway in no time; give a section on its way a time above 0"
-            )));
-        }
-        route.lone_time = Time(if picks_evenly { mean[0] } else { quickest });
-        Ok(())
     }
 }

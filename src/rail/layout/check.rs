@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::error::refuse;
 use crate::net::{Family, Time};
-use crate::rail::{Closure, Demand, Kind, Points, Scenario, Section, Service, Timing};
+use crate::rail::{Closure, Demand, Kind, Points, Scenario, Section, Service, Timing, Train};
 use crate::words::grouped;
 
 pub(crate) const MOST_SECTIONS: usize = 100_000;
@@ -82,7 +82,7 @@ pub(super) fn scenario(scenario: &Scenario) -> Result<(), Flaw> {
         })?;
     }
     for (index, train) in scenario.trains().iter().enumerate() {
-        let fault = name(&train.name, &mut names).and_then(|()| traits(&train.as_service(), scenario.timing));
+        let fault = name(&train.name, &mut names).and_then(|()| timetabled(train));
         fault.map_err(|(key, text)| {
             Flaw::at(
                 Item::Call { train: index, call: 0 },
@@ -106,7 +106,7 @@ fn closure(closure: &Closure, scenario: &Scenario) -> Fault {
         crate::words::unknown("section", &closure.section, names()).to_string()
     })?;
     time(closure.to, "to").map_err(|(key, text)| (key, format!("the closure {text}")))?;
-    let length = closure.to.as_minutes() - closure.from.as_minutes();
+    let length = closure.minutes();
     require(length >= 0.001, "to", || {
         "this closure does not end after it starts; correct its from or its to".to_owned()
     })?;
@@ -151,6 +151,12 @@ fn settings(scenario: &Scenario) -> Fault {
     time(scenario.points_time, "points_time").map_err(named("throwing points"))?;
     time(scenario.separation, "separation").map_err(named("the separation"))?;
     time(scenario.late_mean, "late_mean").map_err(named("a late start"))?;
+    time(scenario.incident_mean, "incident_mean").map_err(named("an incident"))?;
+    for (key, value, most) in
+        [("incidents_per_hour", scenario.incidents_per_hour, 60.0), ("day_spread", scenario.day_spread, 5.0)]
+    {
+        require((0.0..=most).contains(&value), key, || format!("{key} cannot be {value}; give 0 to {most}"))?;
+    }
     time(scenario.horizon, "horizon").map_err(named("looking ahead"))?;
     time(scenario.turnaround, "turnaround").map_err(named("turning round"))?;
     for (key, share) in [("late_share", scenario.late_share), ("supplement", scenario.supplement)] {
@@ -272,10 +278,7 @@ fn service(service: &Service, timing: Timing) -> Fault {
     require(service.name != "all", "name", || {
         "has the name of the results' total row; choose another".to_owned()
     })?;
-    let factor = service.time_factor;
-    require((0.01..=100.0).contains(&factor), "time_factor", || {
-        format!("has a time factor of {factor}; give one from 0.01 to 100")
-    })?;
+    time_factor(service.time_factor)?;
     traits(service, timing)?;
     time(service.offset, "offset")?;
     let is_regular = matches!(service.demand, Demand::Regular(_));
@@ -299,7 +302,27 @@ fn service(service: &Service, timing: Timing) -> Fault {
     }
 }
 
-/// What a timetabled train has too.
+fn time_factor(factor: f64) -> Fault {
+    require((0.01..=100.0).contains(&factor), "time_factor", || {
+        format!("has a time factor of {factor}; give one from 0.01 to 100")
+    })
+}
+
+fn timetabled(train: &Train) -> Fault {
+    require(train.priority.unsigned_abs() <= HIGHEST_PRIORITY, "priority", || {
+        format!("has too high or low a priority; give -{HIGHEST_PRIORITY} to {HIGHEST_PRIORITY}")
+    })?;
+    require(train.calls.iter().all(|call| (0.0..=1e6).contains(&train.weight_at(call))), "weight", || {
+        "has a weight that cannot be used; give one from 0 to 1,000,000".to_owned()
+    })?;
+    time_factor(train.time_factor)?;
+    require(train.late_share.is_none_or(|share| (0.0..=1.0).contains(&share)), "late_share", || {
+        "has a late_share that cannot be used; give a share from 0 to 1, or one such as 5%".to_owned()
+    })?;
+    time(train.late_mean.unwrap_or_default(), "late_mean")?;
+    length(train.length, "length")
+}
+
 fn traits(service: &Service, timing: Timing) -> Fault {
     require(service.priority <= HIGHEST_PRIORITY, "priority", || {
         format!("has too high a priority; give 0 to {HIGHEST_PRIORITY}")

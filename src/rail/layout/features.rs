@@ -40,6 +40,11 @@ pub(super) fn check(scenario: &Scenario) -> Result<(), Flaw> {
     if scenario.timing == Timing::Race {
         refuse("timing", "race timing", "--timing run-then-wait", &[timetable, separation, planning])?;
     }
+    if scenario.dispatch == Dispatch::PlannedOrder {
+        let unplanned =
+            ("services, whose trains have no planned times", !services.is_empty() || !timetable.1);
+        refuse("dispatch", &dispatcher, "--dispatch give-way", &[unplanned])?;
+    }
     if scenario.dispatch == Dispatch::Optimal {
         let has_instant =
             sections.iter().any(|section| section.time == Time::ZERO || section.time_up == Some(Time::ZERO));

@@ -1,9 +1,9 @@
 //! The sections that a service or a timetabled train passes, with its time in each.
 
-use super::paths::{Network, Step};
-use super::{Flaw, Heading, Item};
+use super::paths::{Network, Waypoint};
+use super::{Flaw, Heading, Item, Leg};
 use crate::net::Time;
-use crate::rail::{Scenario, Service, Train};
+use crate::rail::{Running, Scenario, Service, Train};
 
 /// One stay in one section.
 pub(super) struct Visit {
@@ -23,9 +23,9 @@ pub(super) struct Planner<'a> {
 }
 
 /// Adds a leg that starts where the itinerary ends.
-fn join(visits: &mut Vec<Visit>, leg: Vec<Step>, heading: Heading, time_in: impl Fn(usize) -> Time) {
+fn join(visits: &mut Vec<Visit>, leg: Vec<Waypoint>, heading: Heading, time_in: impl Fn(usize) -> Time) {
     let offset = visits.len().saturating_sub(1);
-    for (position, Step { section, onward }) in (offset..).zip(leg) {
+    for (position, Waypoint { section, onward }) in (offset..).zip(leg) {
         let onward = onward.into_iter().map(|step| offset + step).collect();
         match visits.get_mut(position) {
             Some(last) => last.onward = onward,
@@ -107,8 +107,8 @@ impl Planner<'_> {
         Ok(())
     }
 
-    pub fn of_train(&self, train: &Train, index: usize) -> Result<Vec<Visit>, Flaw> {
-        let mut visits: Vec<Visit> = Vec::new();
+    pub fn of_train(&self, train: &Train, index: usize) -> Result<(Vec<Visit>, Vec<Leg>), Flaw> {
+        let (mut visits, mut legs) = (Vec::<Visit>::new(), Vec::new());
         for (position, call) in train.calls.iter().enumerate() {
             let item = Item::Call { train: index, call: position };
             let flaw = |text: String| Flaw::at(item, "station", format!("train \"{}\" {text}", train.name));
@@ -119,7 +119,12 @@ impl Planner<'_> {
                 let (leg, minutes) = self.quickest_leg(from, station, heading).ok_or_else(|| {
                     flaw(format!("has no path from \"{}\" to \"{}\"; if it reverses on the way, give it a row at that station", names.0, names.1))
                 })?;
-                let run = train.calls[position - 1].needed_run(call, self.scenario.supplement);
+                let (before, by_line) = (&train.calls[position - 1], minutes * train.time_factor);
+                let run = before.run.unwrap_or(Time(match self.scenario.running {
+                    Running::Timetable => before.minutes_to(call) / (1.0 + self.scenario.supplement),
+                    Running::Line => by_line,
+                }));
+                legs.push(Leg { needed: run.as_minutes(), by_line });
                 let between = leg.len().saturating_sub(2);
                 if between == 0 && run > Time::ZERO {
                     return Err(flaw(format!(
@@ -145,13 +150,14 @@ impl Planner<'_> {
                 });
             }
             let last = visits.len() - 1;
-            (visits[last].time, visits[last].call) = (call.needed_dwell(), Some(position));
+            visits[last].time = call.needed_dwell();
+            visits[last].call = Some(position);
         }
-        Ok(visits)
+        Ok((visits, legs))
     }
 
     /// The ways that pass just the stations of the quickest one, and its minutes between the two ends.
-    fn quickest_leg(&self, from: usize, to: usize, heading: Heading) -> Option<(Vec<Step>, f64)> {
+    fn quickest_leg(&self, from: usize, to: usize, heading: Heading) -> Option<(Vec<Waypoint>, f64)> {
         let leg = self.network.leg(from, to, heading, |_| true)?;
         let (mut to_go, mut best) = (vec![0.0; leg.len()], vec![None; leg.len()]);
         for (position, step) in leg.iter().enumerate().rev() {
@@ -177,7 +183,10 @@ impl Planner<'_> {
             join(&mut joined, part, heading, |_| Time::ZERO);
         }
         Some((
-            joined.into_iter().map(|visit| Step { section: visit.section, onward: visit.onward }).collect(),
+            joined
+                .into_iter()
+                .map(|visit| Waypoint { section: visit.section, onward: visit.onward })
+                .collect(),
             to_go[0],
         ))
     }

@@ -3,14 +3,17 @@
 mod build;
 mod check;
 mod features;
+mod index;
 mod itinerary;
+mod map;
 mod paths;
 mod stock;
 
-use std::ops::Range;
+use std::sync::Arc;
 
 pub(crate) use check::{Flaw, Item, MOST_SECTIONS, MOST_TRAINS, check_limit};
-pub(crate) use stock::predecessors;
+pub(crate) use index::{PerResource, PerRoute, PerStage, ResourceId, RouteId, Span, StageId, index_types};
+pub(crate) use map::{Map, Move, Stand};
 
 use super::{Call, Scenario, Section, Service, Train};
 use crate::net::{Distribution, Time};
@@ -43,10 +46,10 @@ impl Heading {
 pub(crate) struct Cell {
     pub name: String,
     pub section: usize,
-    pub rooms: Range<usize>,
+    pub resources: Span<ResourceId>,
 }
 
-/// Which of its cell's tracks a room is.
+/// Which of its cell's tracks a resource is.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Track {
     Any,
@@ -71,26 +74,26 @@ impl Track {
 
 /// Space that trains compete for: a cell, or some of its tracks.
 #[derive(Debug, Clone)]
-pub(crate) struct Room {
+pub(crate) struct Resource {
     pub name: String,
     pub capacity: u32,
     pub track: Track,
     pub section: usize,
     /// Those whose trains take up a track of it.
-    pub stages: Vec<usize>,
+    pub stages: Vec<StageId>,
 }
 
-/// One route in one room. A route's stages in one section are numbered in a row.
+/// One route in one resource. A route's stages in one section are numbered in a row.
 #[derive(Debug, Clone)]
 pub(crate) struct Stage {
-    /// Its route.
-    pub service: usize,
+    pub route: RouteId,
+    pub section: usize,
     pub cell: usize,
-    pub room: usize,
-    /// The room behind, which a train that is too long for the station keeps.
-    pub tail: Option<usize>,
+    pub resource: ResourceId,
+    /// The resource behind, which a train that is too long for the station keeps.
+    pub tail: Option<ResourceId>,
     /// In rising order, and empty where the trains leave.
-    pub next: Vec<usize>,
+    pub next: Vec<StageId>,
     /// As the train comes in.
     pub heading: Heading,
     /// How many cells of the same section come before it.
@@ -100,6 +103,8 @@ pub(crate) struct Stage {
     pub is_turn: bool,
     /// The mean time in the whole section.
     pub time: Time,
+    /// Its own share of that, in minutes.
+    pub minutes: f64,
     /// The row of a timetabled train's stop table, counted from its first.
     pub call: Option<usize>,
     /// The mean minutes from coming in here to leaving the railway, by the quickest path.
@@ -107,9 +112,17 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
-    pub fn holds(&self) -> impl Iterator<Item = usize> + use<> {
-        std::iter::once(self.room).chain(self.tail)
+    pub fn holds(&self) -> impl Iterator<Item = ResourceId> + use<> {
+        std::iter::once(self.resource).chain(self.tail)
     }
+}
+
+/// A timetabled train's minutes between two stations that it lists.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Leg {
+    pub needed: f64,
+    /// The line's, times the train's time factor.
+    pub by_line: f64,
 }
 
 /// The way of a service, or of one timetabled train. The services come first.
@@ -118,16 +131,23 @@ pub(crate) struct Route {
     pub service: Service,
     /// Its position in the timetable.
     pub train: Option<usize>,
+    /// The route of the train whose stock it uses.
+    pub formed_from: Option<RouteId>,
+    /// A train's may be below 0.
+    pub priority: i32,
+    /// Of a train, from each row to the next.
+    pub legs: Arc<[Leg]>,
     /// As it starts.
     pub heading: Heading,
     /// In an order that trains can pass them in, from the first to the last.
-    pub stages: Range<usize>,
+    pub stages: Span<StageId>,
     /// The stages that a train can enter from outside.
-    pub starts: Range<usize>,
+    pub starts: Span<StageId>,
     /// The mean time that a lone train runs.
     pub lone_time: Time,
 }
 
+/// Its large tables are shared, so that a copy under other settings costs little.
 #[derive(Debug, Clone)]
 pub(crate) struct Layout {
     pub scenario: Scenario,
@@ -138,84 +158,89 @@ pub(crate) struct Layout {
     /// Per section, whether trains can pass it on a parallel way.
     pub is_bypassed: Vec<bool>,
     pub cells: Vec<Cell>,
-    pub rooms: Vec<Room>,
-    pub stages: Vec<Stage>,
-    pub routes: Vec<Route>,
+    pub resources: Arc<PerResource<Resource>>,
+    pub stages: Arc<PerStage<Stage>>,
+    pub routes: PerRoute<Route>,
+    pub map: Arc<Map>,
+    /// At most 0.
+    pub lowest_priority: i32,
+}
+
+fn is_chain(lefts: &[Vec<usize>]) -> bool {
+    lefts.iter().enumerate().all(|(index, lefts)| lefts[..] == *index.checked_sub(1).as_slice())
 }
 
 impl Layout {
-    fn is_chain(&self) -> bool {
-        self.lefts.iter().enumerate().all(|(index, lefts)| lefts[..] == *index.checked_sub(1).as_slice())
-    }
-
     /// Whether the sections form one row and every service runs from end to end.
     pub fn is_plain_line(&self) -> bool {
         let runs_through = |route: &Route| route.stages.len() == self.cells.len();
         let is_plain = |stage: &Stage| !stage.is_turn && stage.tail.is_none();
-        let has_loops = self.rooms.iter().any(|room| room.track == Track::Loops);
-        self.is_chain()
+        let has_loops = self.resources.iter().any(|resource| resource.track == Track::Loops);
+        is_chain(&self.lefts)
             && !has_loops
             && self.routes.iter().all(runs_through)
             && self.stages.iter().all(is_plain)
     }
 
     /// The next stages, grouped by their cell. Within a group a train takes the first that it can.
-    pub fn branches(&self, stage: usize) -> impl Iterator<Item = &[usize]> {
+    pub fn branches(&self, stage: StageId) -> impl Iterator<Item = &[StageId]> {
         self.stages[stage].next.chunk_by(|a, b| self.stages[*a].cell == self.stages[*b].cell)
     }
 
     /// Otherwise a train picks evenly among the branches that are open to it.
-    pub fn takes_quickest_path(&self, route: usize) -> bool {
+    pub fn takes_quickest_path(&self, route: RouteId) -> bool {
         self.routes[route].train.is_some() || self.scenario.dispatch.plans()
     }
 
-    pub fn train_of(&self, route: usize) -> Option<&Train> {
+    pub fn train_of(&self, route: RouteId) -> Option<&Train> {
         self.routes[route].train.map(|train| &self.scenario.trains()[train])
     }
 
-    pub fn call_at(&self, stage: usize) -> Option<&Call> {
-        let Stage { service, call, .. } = self.stages[stage];
-        Some(&self.train_of(service)?.calls[call?])
+    /// The timetabled trains, in the order of their table.
+    pub fn trains(&self) -> impl Iterator<Item = (RouteId, &Train)> {
+        self.routes.keys().filter_map(|route| Some((route, self.train_of(route)?)))
+    }
+
+    pub fn call_at(&self, stage: StageId) -> Option<&Call> {
+        let Stage { route, call, .. } = self.stages[stage];
+        Some(&self.train_of(route)?.calls[call?])
+    }
+
+    /// What a minute late in leaving a stage costs.
+    pub fn weight_at(&self, stage: StageId) -> f64 {
+        let train = self.train_of(self.stages[stage].route);
+        train.zip(self.call_at(stage)).map_or(0.0, |(train, call)| train.weight_at(call))
     }
 
     /// A timetabled train that is alone and on time, at mean times: each stage of its quickest path,
     /// with when it comes in and when it leaves.
-    pub fn unhindered(&self, route: usize) -> impl Iterator<Item = (usize, f64, f64)> + '_ {
-        let quickest = |stage: &usize| {
-            self.stages[*stage]
-                .next
-                .iter()
-                .copied()
-                .min_by(|a, b| self.stages[*a].to_go.total_cmp(&self.stages[*b].to_go))
+    pub fn unhindered(&self, route: RouteId) -> impl Iterator<Item = (StageId, f64, f64)> + '_ {
+        let quickest = |stage: &StageId| {
+            let next = self.stages[*stage].next.iter().copied();
+            next.min_by(|a, b| self.stages[*a].to_go.total_cmp(&self.stages[*b].to_go))
         };
         let due = self.train_of(route).map_or(0.0, |train| train.first().arrival.as_minutes());
-        std::iter::successors(Some(self.routes[route].starts.start), quickest).scan(due, |now, stage| {
-            let leaves =
-                (*now + self.time_in_stage(stage).as_minutes()).max(self.not_before(stage).as_minutes());
+        std::iter::successors(Some(self.routes[route].starts.first()), quickest).scan(due, |now, stage| {
+            let leaves = (*now + self.stages[stage].minutes).max(self.not_before(stage).as_minutes());
             Some((stage, std::mem::replace(now, leaves), leaves))
         })
     }
 
     /// The time before which a train may not leave the stage.
-    pub fn not_before(&self, stage: usize) -> Time {
+    pub fn not_before(&self, stage: StageId) -> Time {
         self.call_at(stage).filter(|call| call.stops).map_or(Time::ZERO, |call| call.departure)
     }
 
-    pub fn section_index(&self, stage: usize) -> usize {
-        self.cells[self.stages[stage].cell].section
+    pub fn section_index(&self, stage: StageId) -> usize {
+        self.stages[stage].section
     }
 
-    pub fn section_of(&self, stage: usize) -> &Section {
+    pub fn section_of(&self, stage: StageId) -> &Section {
         &self.scenario.sections[self.section_index(stage)]
     }
 
-    pub fn route_of(&self, stage: usize) -> &Route {
-        &self.routes[self.stages[stage].service]
-    }
-
-    /// The stage's share of its section's mean time.
-    pub fn time_in_stage(&self, stage: usize) -> Time {
-        Time(self.stages[stage].time.as_minutes() / f64::from(self.section_of(stage).cells()))
+    pub fn route_of(&self, stage: StageId) -> &Route {
+        &self.routes[self.stages[stage].route]
     }
 
     pub fn distribution_in(&self, section: usize) -> Distribution {
@@ -223,19 +248,19 @@ impl Layout {
     }
 
     /// `SERVICE@SECTION`.
-    pub fn stage_name(&self, stage: usize) -> String {
+    pub fn stage_name(&self, stage: StageId) -> String {
         format!("{}@{}", self.route_of(stage).service.name, self.place_of(stage))
     }
 
     /// The stage's cell, with whatever tells it from the route's other stages there.
-    pub fn place_of(&self, stage: usize) -> String {
-        let Stage { cell, room, tail, turns, .. } = self.stages[stage];
-        let mut name = match self.rooms[room].track {
-            Track::Main | Track::Loops => self.rooms[room].name.clone(),
+    pub fn place_of(&self, stage: StageId) -> String {
+        let Stage { cell, resource, tail, turns, .. } = self.stages[stage];
+        let mut name = match self.resources[resource].track {
+            Track::Main | Track::Loops => self.resources[resource].name.clone(),
             Track::Any | Track::Lane(_) => self.cells[cell].name.clone(),
         };
         if let Some(tail) = tail {
-            name += &format!(" and {}", self.rooms[tail].name);
+            name += &format!(" and {}", self.resources[tail].name);
         }
         match turns {
             0 => name,
@@ -244,37 +269,47 @@ impl Layout {
         }
     }
 
-    pub fn find_service(&self, name: &str) -> crate::Result<usize> {
-        let names = || self.routes.iter().map(|route| route.service.name.as_str());
-        names().position(|known| known == name).ok_or_else(|| crate::words::unknown("service", name, names()))
+    pub fn find_service(&self, name: &str) -> crate::Result<RouteId> {
+        let names = self.routes.iter().map(|route| route.service.name.as_str());
+        let found = self.routes.position(|route| route.service.name == name);
+        found.ok_or_else(|| crate::words::unknown("service", name, names))
     }
 }
 
-/// The sections end to end, each as long as its mean time. Per section, its start and its length.
-pub(crate) struct Scale(Vec<(f64, f64)>);
+/// Sections end to end, each as long as its mean time.
+pub(crate) struct Scale {
+    /// Per section, where its left end is, and how far on its right end.
+    spans: Vec<(f64, f64)>,
+    pub length: f64,
+}
 
 impl Scale {
+    /// Not a number for a section that is not on it.
     pub fn at(&self, section: usize, share: f64) -> f64 {
-        self.0[section].0 + share * self.0[section].1
+        self.spans[section].0 + share * self.spans[section].1
     }
 }
 
 impl Layout {
-    pub fn scale(&self) -> Scale {
-        let (mut spans, mut start) = (vec![(0.0, 0.0); self.order.len()], 0.0);
-        for &index in &self.order {
+    pub fn scale_along(&self, way: &[usize]) -> Scale {
+        let mut scale = Scale { spans: vec![(f64::NAN, 0.0); self.order.len()], length: 0.0 };
+        for (position, &index) in way.iter().enumerate() {
             let section = &self.scenario.sections[index];
-            spans[index] = (
-                start,
-                section.time.as_minutes().midpoint(section.time_up.unwrap_or(section.time).as_minutes()),
-            );
-            start += spans[index].1;
+            let minutes =
+                section.time.as_minutes().midpoint(section.time_up.unwrap_or(section.time).as_minutes());
+            let is_reversed = match position.checked_sub(1) {
+                Some(before) => self.lefts[way[before]].contains(&index),
+                None => way.get(1).is_some_and(|next| self.lefts[index].contains(next)),
+            };
+            scale.spans[index] =
+                if is_reversed { (scale.length + minutes, -minutes) } else { (scale.length, minutes) };
+            scale.length += minutes;
         }
-        Scale(spans)
+        scale
     }
 }
 
-impl Room {
+impl Resource {
     pub fn rule(&self) -> String {
         format!("{} holds at most {}", self.name, count(self.capacity, "train"))
     }

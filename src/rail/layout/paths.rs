@@ -8,7 +8,7 @@ use crate::rail::Scenario;
 use crate::words::unknown;
 
 /// A section on a train's way. A path lists these in an order that they can be passed in.
-pub(super) struct Step {
+pub(super) struct Waypoint {
     pub section: usize,
     /// The positions in the path that a train can go on to.
     pub onward: Vec<usize>,
@@ -120,7 +120,7 @@ impl<'a> Network<'a> {
         to: usize,
         heading: Heading,
         is_allowed: impl Fn(usize) -> bool,
-    ) -> Option<Vec<Step>> {
+    ) -> Option<Vec<Waypoint>> {
         let (ahead, behind) =
             if heading == Heading::Down { (&self.rights, &self.lefts) } else { (&self.lefts, &self.rights) };
         let rank = |section: &usize| self.rank(*section, heading);
@@ -132,7 +132,7 @@ impl<'a> Network<'a> {
             reach(to, behind, |section| reached.contains(&section)).into_iter().collect();
         passed.sort_by_key(rank);
         let position = |section: &usize| passed.binary_search_by_key(&rank(section), rank).ok();
-        let step = |section: &usize| Step {
+        let step = |section: &usize| Waypoint {
             section: *section,
             onward: ahead[*section].iter().filter_map(position).collect(),
         };

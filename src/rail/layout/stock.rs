@@ -7,7 +7,7 @@ use crate::rail::Train;
 use crate::words::{list, unknown};
 
 /// Per train, the position of the one whose stock it uses.
-pub(crate) fn predecessors(trains: &[Train]) -> Result<Vec<Option<usize>>, Flaw> {
+pub(super) fn predecessors(trains: &[Train]) -> Result<Vec<Option<usize>>, Flaw> {
     let positions: HashMap<&str, usize> = trains.iter().map(|train| train.name.as_str()).zip(0..).collect();
     let mut found = Vec::new();
     for (index, train) in trains.iter().enumerate() {

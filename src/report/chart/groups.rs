@@ -32,8 +32,11 @@ impl<'a> Group<'a> {
     pub fn all_in(file: &str, sheet: &'a Sheet<'a>, kind: &Kind) -> Vec<Self> {
         let is_total = |row: &Row| sheet.column("service").is_some_and(|column| row.text(column) == "all");
         let has_totals = sheet.rows.iter().any(is_total);
+        // Unless a traversal study compares limits, its limit only rises along its one curve.
+        let is_one_curve = kind.x == "opposing" && sheet.column("last_through_min").is_none();
+        let series = if is_one_curve { &[] } else { kind.series };
         let columns: Vec<(&str, usize)> =
-            kind.series.iter().filter_map(|name| Some((*name, sheet.column(name)?))).collect();
+            series.iter().filter_map(|name| Some((*name, sheet.column(name)?))).collect();
         let name = |row: &Row| {
             let part = |&(name, column): &(&str, usize)| match name {
                 "limit" if row.text(column).is_empty() => "no limit".to_owned(),

@@ -23,7 +23,7 @@ pub(super) struct Kind {
 }
 
 const VARIANTS: &[&str] = &["scenario", "supervisor", "dispatch"];
-const DAYS: &[&str] = &["dispatch", "limit"];
+const DAYS: &[&str] = &["scenario", "dispatch", "limit"];
 const CASES: &[&str] = &["scenario", "supervisor", "dispatch", "opposing", "limit"];
 
 /// A table is of the first kind of which it has the most marks.
@@ -33,8 +33,8 @@ pub(super) const KINDS: [Kind; 15] = [
         shape: Shape::Curves,
         marks: &["opposing", "mean_min", "sd_min", "p50_min"],
         x: "opposing",
-        ys: &["mean_min"],
-        series: &[],
+        ys: &["mean_min", "last_through_min"],
+        series: &["limit"],
     },
     Kind {
         title: "The long run by admission limit",
@@ -113,7 +113,7 @@ pub(super) const KINDS: [Kind; 15] = [
         shape: Shape::Bars,
         marks: &["train", "dispatch", "held_by", "share_of_runs", "held_min"],
         x: "held_by",
-        ys: &["held_min"],
+        ys: &["held_min", "late_min"],
         series: DAYS,
     },
     Kind {
@@ -156,11 +156,13 @@ const LABELS: &[(&str, &str)] = &[
     ("delay_min", "mean lateness (min)"),
     ("weighted_delay_min", "weighted delay (min)"),
     ("held_min", "time held, per run (min)"),
+    ("late_min", "time held that makes it late, per run (min)"),
     ("opposing", "opposing trains"),
     ("trains_per_day", "trains a day, both directions together"),
     ("in_use", "share of the day in use"),
     ("limit", "admission limit B (trains)"),
     ("mean_min", "mean traversal time (min)"),
+    ("last_through_min", "last opposing train through (min)"),
     ("sd_min", "standard deviation (min)"),
     ("p50_min", "median traversal time (min)"),
     ("p95_min", "95th percentile of the time (min)"),

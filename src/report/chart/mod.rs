@@ -2,6 +2,7 @@
 
 mod bars;
 mod curves;
+mod fit;
 mod groups;
 mod kinds;
 mod recognise;

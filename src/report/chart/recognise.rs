@@ -55,7 +55,10 @@ fn curves(groups: &[Group], x: &str, y: &str, with_p95: bool) -> Result<Panel> {
             1 if with_p95 => "mean",
             _ => &group.name,
         };
-        series.push(Series::numbered(index, name.to_owned(), points));
+        series.extend(
+            (!points.is_empty() || groups.len() == 1)
+                .then(|| Series::numbered(index, name.to_owned(), points)),
+        );
     }
     let (exact, mut name) = (format!("exact_{y}"), "exact".to_owned());
     for group in groups.iter().filter(|group| group.sheet.column(&exact).is_some()) {
@@ -104,8 +107,18 @@ fn bars(groups: &[Group], x: &str, y: &str, label: String) -> Result<Panel> {
             }
             None => row.text(names),
         };
-        let bars = group.readings(y)?.into_iter().map(|(row, reading)| (name(row), reading));
-        series.push((group.name.clone(), bars.collect()));
+        let (mut bars, mut seen) = (Vec::new(), std::collections::HashSet::new());
+        for (row, reading) in group.readings(y)? {
+            if !seen.insert(name(row)) {
+                let text = format!(
+                    "\"{}\" has several rows, and a bar shows one value; keep one row for each, or pick numbers with --x and --y",
+                    name(row)
+                );
+                return Err(group.sheet.fault(row, Some(names), text));
+            }
+            bars.push((name(row), reading));
+        }
+        series.push((group.name.clone(), bars));
     }
     Ok(Panel::Bars(Bars { label, series }))
 }

@@ -2,16 +2,21 @@
 
 mod dispatch;
 mod disruption;
+mod import;
+pub(crate) mod plan;
 mod punctuality;
+mod traversal;
 
 pub(crate) use dispatch::{dispatch_gain, holds, optimal};
-pub(crate) use punctuality::{assumptions, punctuality};
+pub(crate) use import::{guessed, import};
+pub(crate) use punctuality::{assumptions, plan_settings, punctuality};
+pub(crate) use traversal::traversal;
 
 use super::listings::{rounded, with_interval};
 use crate::rail::{Dispatch, Model, Scenario, Supervisor};
 use crate::stats::Estimate;
-use crate::study::{Comparison, LimitResult, TraversalTimes};
-use crate::words::{count, list};
+use crate::study::{Comparison, LimitResult};
+use crate::words::list;
 
 pub(crate) fn supervisor(scenario: &Scenario) -> String {
     match scenario.supervisor {
@@ -48,88 +53,6 @@ pub(crate) fn settings(scenario: &Scenario) -> String {
         text += &format!(", a separation of {}", scenario.separation);
     }
     text
-}
-
-pub(crate) fn traversal(times: &TraversalTimes) -> Vec<String> {
-    let mut means: Vec<(u32, Estimate)> =
-        times.rows.iter().filter_map(|row| Some((row.opposing, row.mean_min?))).collect();
-    means.sort_by_key(|(opposing, _)| *opposing);
-    let against = |opposing: u32| {
-        if opposing == 0 {
-            "alone".to_owned()
-        } else {
-            format!("against {}", count(opposing, "opposing train"))
-        }
-    };
-    let (&(fewest, quickest), &(most, slowest)) = match &means[..] {
-        [] => return vec!["No train got through.".to_owned()],
-        [(opposing, time)] => {
-            return vec![format!("A train takes {} min {}.", with_interval(*time), against(*opposing))];
-        }
-        [first, .., last] => (first, last),
-    };
-    let mut sentences = vec![format!(
-        "A train takes {:.1} min {} and {:.1} min {}, {:.2} times as long.",
-        quickest.mean,
-        against(fewest),
-        slowest.mean,
-        against(most),
-        slowest.mean / quickest.mean
-    )];
-    if times.rows.iter().any(|row| row.deadlocked > 0) {
-        sentences.push("That counts only the runs without a deadlock.".to_owned());
-        return sentences;
-    }
-    let noise = quickest.ci95.unwrap_or(0.0).hypot(slowest.ci95.unwrap_or(0.0));
-    if (slowest.mean - quickest.mean).abs() <= noise {
-        sentences.push("The extra trains make no difference that these runs can tell.".to_owned());
-        return sentences;
-    }
-    let average = (slowest.mean - quickest.mean) / f64::from(most - fewest);
-    let steps: Vec<Step> = means.windows(2).map(|pair| Step::between(pair[0], pair[1])).collect();
-    sentences
-        .push(format!("Each extra train costs it {average:.1} min on average{}.", shape_of_costs(&steps)));
-    sentences
-}
-
-/// The cost per train from one row of the traversal study to the next.
-struct Step {
-    from: u32,
-    to: u32,
-    cost: f64,
-    noise: f64,
-}
-
-impl Step {
-    fn between((from, before): (u32, Estimate), (to, after): (u32, Estimate)) -> Self {
-        let trains = f64::from(to - from);
-        let noise = before.ci95.unwrap_or(0.0).hypot(after.ci95.unwrap_or(0.0));
-        Self { from, to, cost: (after.mean - before.mean) / trains, noise: noise / trains }
-    }
-
-    fn is_dearer_than(&self, other: &Self) -> bool {
-        self.cost - other.cost > self.noise + other.noise + 1e-9
-    }
-}
-
-/// What the runs can tell about where the extra trains cost most.
-fn shape_of_costs(steps: &[Step]) -> String {
-    let [first, .., last] = steps else { return String::new() };
-    let never_falls = steps
-        .iter()
-        .enumerate()
-        .all(|(index, step)| steps[..index].iter().all(|earlier| !earlier.is_dearer_than(step)));
-    if never_falls && last.is_dearer_than(first) {
-        return format!(
-            ", rising from {:.1} min for the first to {:.1} min for the last",
-            first.cost, last.cost
-        );
-    }
-    let is_dearest =
-        |step: &&Step| steps.iter().all(|other| other.from == step.from || step.is_dearer_than(other));
-    steps.iter().find(is_dearest).map_or(String::new(), |Step { from, to, cost, .. }| {
-        format!(", and most, {cost:.1} min, from {from} to {to} opposing")
-    })
 }
 
 /// The time that the recommendation goes by, and its difference from the baseline.
@@ -254,6 +177,7 @@ fn recommendation(comparison: &Comparison) -> Vec<String> {
         }
     }
     let is_highest = !best.is_unfair()
+        && crate::rail::given_limit(best.limit).is_some()
         && results.iter().all(|result| result.limit <= best.limit)
         && results.iter().any(|result| result.limit < best.limit);
     if is_highest {

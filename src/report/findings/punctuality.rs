@@ -1,6 +1,6 @@
 //! Sentences on a timetable's lateness.
 
-use crate::rail::Scenario;
+use crate::rail::{Running, Scenario};
 use crate::report::listings::{rounded, with_interval};
 use crate::stats::Estimate;
 use crate::study::{CaseLateness, Lateness};
@@ -9,25 +9,70 @@ use crate::words::{count, list};
 const MOST_NAMED: usize = 3;
 
 pub(crate) fn assumptions(scenario: &Scenario, as_planned: bool) -> String {
-    let percent = |share: f64| format!("{}%", (1e4 * share).round() / 100.0);
+    let own = scenario.trains().iter().filter(|train| train.has_own_late_start()).count();
     let mut text = match scenario.late_share {
         _ if as_planned => {
             "As planned: every train starts on time and takes just the time that it needs, and nothing fails."
                 .to_owned()
         }
+        _ if own == scenario.trains().len() => "Each train has its own late starts.".to_owned(),
         0.0 => "Assumed: every train starts on time.".to_owned(),
         share => {
             format!("Assumed: {} of trains start late, by {} on average.", percent(share), scenario.late_mean)
         }
     };
+    if !as_planned {
+        text += &other_delays(scenario, own);
+    }
+    text + &needed_times(scenario)
+}
+
+/// With a space in front. `own` trains have late starts of their own.
+fn other_delays(scenario: &Scenario, own: usize) -> String {
+    let mut text = String::new();
+    if own > 0 && own < scenario.trains().len() {
+        text += &format!(" The stop table overrules that for {}.", count(own, "train"));
+    }
+    if scenario.incidents_per_hour > 0.0 {
+        let (rate, mean) = (scenario.incidents_per_hour, scenario.incident_mean);
+        text += &format!(" Incidents strike {rate} times per hour of running, and add {mean} on average.");
+    }
+    if scenario.day_spread > 0.0 {
+        text += &format!(" Days differ with a spread of {}.", scenario.day_spread);
+    }
+    let usual = Scenario::new("", Vec::new());
+    if own == 0
+        && text.is_empty()
+        && (scenario.late_share, scenario.late_mean) == (usual.late_share, usual.late_mean)
+    {
+        text += " That tests the timetable against small delays and is no forecast; `railnet calibrate` makes one.";
+    }
+    text
+}
+
+fn percent(share: f64) -> String {
+    format!("{}%", (1e4 * share).round() / 100.0)
+}
+
+/// With a space in front, unless the table gives them all.
+fn needed_times(scenario: &Scenario) -> String {
     let lacks_run = |train: &crate::rail::Train| {
         train.calls[..train.calls.len() - 1].iter().any(|call| call.run.is_none())
     };
-    if scenario.trains().iter().any(lacks_run) {
-        text +=
-            &format!(" The timetable's running times hold a supplement of {}.", percent(scenario.supplement));
+    match scenario.running {
+        _ if !scenario.trains().iter().any(lacks_run) => String::new(),
+        Running::Line => " Trains need the line's running times.".to_owned(),
+        _ => format!(" The timetable's running times hold a supplement of {}.", percent(scenario.supplement)),
     }
-    text
+}
+
+/// What a timetable's check rests on.
+pub(crate) fn plan_settings(scenario: &Scenario) -> String {
+    format!(
+        "A track is free again {} after a train has left it.{}",
+        scenario.separation,
+        needed_times(scenario)
+    )
 }
 
 pub(crate) fn punctuality(lateness: &Lateness) -> Vec<String> {
@@ -40,7 +85,11 @@ pub(crate) fn punctuality(lateness: &Lateness) -> Vec<String> {
         lateness.on_time_within,
         delay.mean
     )];
+    if let Some(knock_on) = first.knock_on_min.filter(|knock_on| *knock_on >= 0.05) {
+        sentences.push(format!("Of that, {knock_on:.1} min is knock-on delay, which trains would not have had with the line to themselves."));
+    }
     sentences.extend(others.iter().map(|other| against_first(other, first)));
+    sentences.extend(super::plan::failing_plans(&lateness.warnings));
     if let Some(cost) = first.disruption.as_ref().filter(|_| first.deadlocked == 0) {
         sentences.extend(super::disruption::cost(cost, "mean delay"));
     }
@@ -112,13 +161,18 @@ fn holds(result: &CaseLateness, runs: u64) -> Vec<String> {
             Some(what) => format!("the {what}"),
             None => worst.held_by.clone(),
         };
+        let late = rounded(worst.cost() / worst.share_of_runs, 2);
+        let beyond =
+            if late == wait { String::new() } else { format!(", {late} min more than its timetable allows") };
         sentences.push(format!(
-            "The costliest conflict is at {}, where {} waits {wait} min for {holder}{how_often}.",
+            "The costliest conflict is at {}, where {} waits {wait} min for {holder}{how_often}{beyond}.",
             worst.section, worst.train
         ));
     }
     if result.conflicts.is_empty() {
         sentences.push("No train is ever held.".to_owned());
+    } else if result.conflicts.iter().all(|conflict| conflict.cost() == 0.0) {
+        sentences.push("The timetable provides for all that waiting.".to_owned());
     }
     sentences
 }

@@ -88,8 +88,8 @@ fn changes(trace: &Trace) -> Result<Vec<Vec<(f64, i64)>>> {
 pub(super) fn film(trace: &Trace, plan: &TrackPlan) -> Result<Value> {
     let (layout, lineside) = (plan.layout, &trace.built.lineside);
     let trains = (1..).zip(&trace.journeys).zip(paths(trace, plan)).filter(|(_, path)| !path.is_empty()).map(|((number, journey), path)| {
-        let route = &layout.routes[journey.service];
-        json!({ "name": format!("train {number}, {}", route.service.name), "colour": colour(journey.service), "down": route.heading == Heading::Down, "path": path })
+        let route = &layout.routes[journey.route];
+        json!({ "name": format!("train {number}, {}", route.service.name), "colour": colour(journey.route.index()), "down": route.heading == Heading::Down, "path": path })
     });
     let mut changes = changes(trace)?.into_iter();
     let signals: Vec<Value> = lineside.signals.iter().zip(&mut changes).map(|(signal, changes)| {

@@ -9,7 +9,8 @@ use html::Html;
 
 use super::{Figure, Publication};
 use crate::Result;
-use crate::format::{Record, Table};
+use crate::format::Table;
+use crate::results::Record;
 
 const MOST_SECTIONS_DRAWN: usize = 600;
 

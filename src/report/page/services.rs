@@ -3,11 +3,11 @@
 use super::html::Html;
 use super::{MOST_SECTIONS_DRAWN, Page, chart, film};
 use crate::Result;
-use crate::check::Supervision;
-use crate::format::results;
+use crate::proof::Supervision;
 use crate::rail::{Model, Supervisor, Timing};
 use crate::report::track_diagram::{self, service_in_words};
 use crate::report::{Figure, Stretch, findings, listings, train_graph};
+use crate::results;
 use crate::study::{Comparison, Survey, TraversalTimes};
 use crate::words::{count, grouped};
 
@@ -40,8 +40,8 @@ impl Page {
         match &survey.trace {
             Ok(trace) => {
                 let note = format!(
-                    "The first run under B = {}, from an empty railway. A flat stretch is a wait.",
-                    trace.built.limit
+                    "The first run under {}, from an empty railway. A flat stretch is a wait.",
+                    crate::rail::limit_label(trace.built.limit)
                 );
                 background.picture(&train_graph(trace, Stretch::WHOLE, "", &[note]));
             }

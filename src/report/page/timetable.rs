@@ -3,8 +3,8 @@
 use super::html::Html;
 use super::{MOST_SECTIONS_DRAWN, Page, chart};
 use crate::Result;
-use crate::format::results;
 use crate::report::{Stretch, findings, listings, track_diagram, train_graph};
+use crate::results;
 use crate::study::{Lateness, Trace};
 
 const MOST_LISTED: usize = 15;

@@ -3,9 +3,9 @@
 use serde_json::json;
 
 use super::Publication;
-use crate::format::{Record, results};
 use crate::report::Listing;
 use crate::report::listings::{percent, rounded, with_interval};
+use crate::results::{self, Record};
 use crate::study::capacity::Headroom;
 
 /// The values of UIC 406 for mixed traffic, over a day and in the peak.
@@ -20,6 +20,7 @@ impl Publication {
         let mut busiest: Vec<&(String, f64)> = headroom.usage.iter().collect();
         busiest.sort_by(|a, b| b.1.total_cmp(&a.1));
         let mut findings = vec![answer(headroom)];
+
         if let Some((section, share)) = busiest.first() {
             let verdict = if *share > GUIDE[1] {
                 "above both"
@@ -36,6 +37,11 @@ impl Publication {
         if let Some((section, trains)) = &headroom.scott {
             findings.push(format!("Scott's rule of thumb gives {trains:.0} trains a day in all for the slowest single track, {section}."));
         }
+        if headroom.is_random {
+            let extra = if headroom.on_time.is_some() { " extra" } else { "" };
+            findings.push(format!("The{extra} trains come at random here, so planned paths can do better."));
+        }
+        findings.extend(crate::report::findings::plan::failing_plans(&headroom.warnings));
         let curve = headroom.curve.iter().map(|point| {
             vec![
                 ("trains a day", Some(rounded(point.trains_per_day, 3))),

@@ -4,11 +4,12 @@ use serde_json::json;
 
 use super::Publication;
 use crate::Result;
-use crate::format::{Record, results, scenario_files};
+use crate::format::scenario_files;
 use crate::rail::{Layout, Scenario};
 use crate::report::listings::{rounded, with_interval};
 use crate::report::{Listing, Picture, track_diagram};
-use crate::study::improve::{Gain, Ranking, Step, Yardstick};
+use crate::results::{self, Record};
+use crate::study::improve::{Choice, Gain, Ranking, Yardstick};
 use crate::words::list;
 
 const MOST_LISTED: usize = 8;
@@ -55,13 +56,19 @@ impl Publication {
             }
             findings.extend(verdict(step, number == 1, ranking.yardstick));
         }
+        if let Some((_, problems)) = ranking.warnings.iter().find_map(crate::study::Warning::failing_plan) {
+            findings.push(format!(
+                "The delay may come partly from the plan itself, in which `railnet check` finds {}. Retiming may do as much as building.",
+                crate::words::count(problems, "problem")
+            ));
+        }
         let mut improved = ranking.improved.clone();
         if !kept.is_empty() {
             improved.name = format!("{}, improved", improved.name);
         }
         let mut publication = Self {
             charts: Vec::new(),
-            attachments: scenario_files(&improved, "improved"),
+            attachments: scenario_files(&Layout::new(&improved)?, "improved"),
             listings,
             findings,
             facts: json!({ "kept": kept.iter().map(|change| json!({ "change": change.work.to_string(), "section": change.section })).collect::<Vec<_>>() }),
@@ -80,8 +87,17 @@ impl Publication {
     }
 }
 
-fn verdict(step: &Step, is_first: bool, yardstick: Yardstick) -> Vec<String> {
+fn verdict(step: &Choice, is_first: bool, yardstick: Yardstick) -> Vec<String> {
     let Some((best, others)) = step.gains.split_first().filter(|_| step.is_kept) else {
+        if let Some(best) = step.gains.first().filter(|best| best.shows()) {
+            return vec![format!(
+                "Build nothing{}: the best change, {}, saves only {} s of {}.",
+                if is_first { "" } else { " more" },
+                best.change,
+                rounded(60.0 * best.gain.mean, 2),
+                measure(yardstick).trim_start_matches("min of ")
+            )];
+        }
         return vec![format!(
             "No {}change shows a gain in these runs.",
             if is_first { "" } else { "further " }

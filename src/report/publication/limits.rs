@@ -3,8 +3,8 @@
 use serde_json::json;
 
 use super::Publication;
-use crate::format::{Record, results};
 use crate::report::{Listing, findings, listings};
+use crate::results::{self, Record};
 use crate::study::Comparison;
 use crate::words::count;
 

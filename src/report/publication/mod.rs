@@ -1,6 +1,8 @@
 //! Everything that a study has to show: one value, from which its files and its printout are made.
 
+mod calibrate;
 mod capacity;
+mod check;
 mod improve;
 mod limits;
 mod punctuality;
@@ -11,7 +13,8 @@ use serde_json::{Value, json};
 
 use super::{Figure, Listing, Picture};
 use crate::Result;
-use crate::format::{Attachments, Record, Table};
+use crate::format::{Leftover, Table};
+use crate::results::{Attachments, Record};
 use crate::study::{Tally, Warning};
 
 pub(crate) struct Publication {
@@ -126,6 +129,31 @@ impl Publication {
         let mut facts = self.all_facts();
         facts["rows"] = self.table.to_json();
         self.record.to_json(facts)
+    }
+
+    /// The files that only some runs of its command write.
+    pub fn leftovers(&self) -> Vec<Leftover> {
+        let leftover = |name, start: &str, companions| Leftover { name, start: start.to_owned(), companions };
+        let sensitivity =
+            |start| leftover("sensitivity.csv", start, &["sensitivity.svg", "sensitivity.png"][..]);
+        match self.name {
+            "traversal" => vec![sensitivity("set,opposing,limit,")],
+            "limits" => vec![
+                sensitivity("set,limit,service,"),
+                leftover(
+                    "frontier.csv",
+                    "limit,trains_per_hour,mean_min,price_per_min",
+                    &["frontier.svg", "frontier.png"],
+                ),
+            ],
+            // Its train graph takes the place of a trace's.
+            "punctuality" => vec![leftover("train-graph.png", "", &[])],
+            "improvements" => vec![
+                leftover("improved-stops.csv", "train,station,arrival,departure,stop,dwell,run,", &[]),
+                leftover("improved-departures.csv", "service,departure", &[]),
+            ],
+            _ => Vec::new(),
+        }
     }
 
     pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>> {

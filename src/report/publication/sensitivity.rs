@@ -1,9 +1,9 @@
 //! What holds across many sets of times.
 
 use super::Publication;
-use crate::format::results;
+use crate::results;
 use crate::study::sensitivity::{Sets, Variation};
-use crate::study::{Comparison, TraversalTimes};
+use crate::study::{Comparison, TraversalRow, TraversalTimes};
 use crate::words::{count, distinct, list};
 
 impl Publication {
@@ -45,15 +45,15 @@ fn range(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
 }
 
 /// Each number of opposing trains in rising order, with the mean time and its noise.
-fn curve(times: &TraversalTimes) -> Vec<(f64, f64, f64)> {
-    let point = |row: &crate::study::TraversalRow| {
+fn curve(rows: &[TraversalRow]) -> Vec<(f64, f64, f64)> {
+    let point = |row: &TraversalRow| {
         let (mean, noise) = row
             .exact_mean_min
             .map(|exact| (exact, 0.0))
             .or(row.mean_min.map(|time| (time.mean, time.ci95.unwrap_or(f64::INFINITY))))?;
         Some((f64::from(row.opposing), mean, noise))
     };
-    let mut points: Vec<_> = times.rows.iter().filter_map(point).collect();
+    let mut points: Vec<_> = rows.iter().filter_map(point).collect();
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     points
 }
@@ -72,7 +72,40 @@ fn sharpest_bend(curve: &[(f64, f64, f64)]) -> Option<f64> {
 }
 
 fn of_traversals(sets: &[TraversalTimes]) -> Vec<String> {
-    let curves: Vec<_> = sets.iter().map(curve).filter(|curve| !curve.is_empty()).collect();
+    let limits = &sets[0].limits;
+    let curves_of =
+        |index: usize| sets.iter().map(move |set| set.curves().nth(index).map_or(Vec::new(), curve));
+    let mut sentences = of_curves(curves_of(0).filter(|curve| !curve.is_empty()).collect());
+    if let Some(first) = limits.first() {
+        sentences[0].insert_str(0, &format!("at B = {first} "));
+    }
+    let most = sets[0].rows.iter().map(|row| row.opposing).max().unwrap_or(0);
+    let at_most =
+        |curve: Vec<(f64, f64, f64)>| Some(curve.last().filter(|last| last.0 == f64::from(most))?.1);
+    for (index, limit) in limits.iter().enumerate().skip(1) {
+        let changes = curves_of(index)
+            .zip(curves_of(0))
+            .filter_map(|(own, first)| Some(100.0 * (at_most(own)? / at_most(first)? - 1.0)));
+        let last_through = |set: &TraversalTimes, limit: u32| {
+            let row = set.rows.iter().find(|row| (row.limit, row.opposing) == (limit, most))?;
+            row.exact_last_through_min.or(Some(row.last_through_min?.mean))
+        };
+        let of_last = sets.iter().filter_map(|set| {
+            Some(100.0 * (last_through(set, *limit)? / last_through(set, limits[0])? - 1.0))
+        });
+        if let Some((own, last)) =
+            range(changes).zip(range(of_last)).filter(|_| most >= limits[0].min(*limit))
+        {
+            sentences.push(format!(
+                "Against {most} opposing, B = {limit} changes its time by {:+.0}% to {:+.0}% from that at B = {}, and the last opposing train's by {:+.0}% to {:+.0}%.",
+                own.0, own.1, limits[0], last.0, last.1
+            ));
+        }
+    }
+    sentences
+}
+
+fn of_curves(curves: Vec<Vec<(f64, f64, f64)>>) -> Vec<String> {
     let Some(first) = curves.first() else { return vec!["no train got through.".to_owned()] };
     let (fewest, most) = (first[0].0, first[first.len() - 1].0);
     let (low, high) = range(
@@ -106,8 +139,11 @@ fn of_comparisons(sets: &[Comparison]) -> Vec<String> {
         vec![format!("the recommendation is {}.", tally(&sets.iter().map(label).collect::<Vec<_>>()))];
     let results = &sets[0].results;
     for (index, result) in results.iter().enumerate().skip(1).filter(|_| results.len() <= 3) {
+        // A queue that grows without end has no journey time to compare.
+        let is_carried =
+            |set: &&Comparison| !set.results[0].is_overloaded() && !set.results[index].is_overloaded();
         let change = |value: fn(&crate::study::ServiceResult) -> Option<f64>| {
-            range(sets.iter().filter_map(|set| {
+            range(sets.iter().filter(is_carried).filter_map(|set| {
                 Some(100.0 * (value(&set.results[index].all)? / value(&set.results[0].all)? - 1.0))
             }))
         };
@@ -120,6 +156,16 @@ fn of_comparisons(sets: &[Comparison]) -> Vec<String> {
             sentences.push(format!(
                 "Against {}, {} changes the trains per hour by {:+.1}% to {:+.1}%, and their time by {:+.0}% to {:+.0}%.",
                 results[0].case.label, result.case.label, trains.0, trains.1, times.0, times.1
+            ));
+        }
+    }
+    for (index, result) in results.iter().enumerate().filter(|_| results.len() <= 3) {
+        let overloaded = sets.iter().filter(|set| set.results[index].is_overloaded()).count();
+        if overloaded > 0 {
+            sentences.push(format!(
+                "{} is overloaded in {}, which no range above counts.",
+                result.case.label,
+                count(overloaded, "set")
             ));
         }
     }

@@ -3,8 +3,8 @@
 use serde_json::json;
 
 use super::Publication;
-use crate::format::{Record, results};
 use crate::report::{findings, listings};
+use crate::results::{self, Record};
 use crate::study::TraversalTimes;
 
 impl Publication {

@@ -1,53 +1,20 @@
 //! The axes of a train graph, and how times and places fall between them.
 
-use crate::Result;
-use crate::error::refuse;
 use crate::rail::{Layout, Scale};
 use crate::report::canvas::{Canvas, MARGIN, Point};
 use crate::report::style::{BAND, GRID, INK, Pen, Type};
-use crate::study::Trace;
-use crate::words::unknown;
 
 pub(super) const WIDTH: f64 = 1300.0;
 const LABEL_HEIGHT: f64 = 13.0;
 const WIDEST_LABEL: f64 = 260.0;
 
-/// The part of the line that is shown, on its scale of running times.
-#[derive(Clone, Copy)]
-pub(crate) struct Stretch(f64, f64);
-
-impl Stretch {
-    pub const WHOLE: Self = Self(0.0, f64::INFINITY);
-
-    /// From one section to another, or with no names the whole line.
-    pub fn between(layout: &Layout, names: &[String]) -> Result<Self> {
-        let (sections, scale) = (&layout.scenario.sections, layout.scale());
-        let find = |name: &String| {
-            let found = sections.iter().position(|section| section.name == name.trim());
-            found.ok_or_else(|| {
-                unknown("section", name, sections.iter().map(|section| section.name.as_str())).at("--between")
-            })
-        };
-        match names {
-            [] => Ok(Self::WHOLE),
-            [one, other] if one != other => {
-                let (one, other) = (find(one)?, find(other)?);
-                Ok(Self(
-                    scale.at(one, 0.0).min(scale.at(other, 0.0)),
-                    scale.at(one, 1.0).max(scale.at(other, 1.0)),
-                ))
-            }
-            _ => refuse!("--between takes two different sections, as in --between alpha,gamma"),
-        }
-    }
-}
-
 /// The stations, or every section if that leaves too few, each with the position of its middle.
-fn labels<'a>(layout: &'a Layout, scale: &Scale) -> Vec<(&'a str, f64)> {
-    let sections = &layout.scenario.sections;
-    let names_all = sections.iter().filter(|section| section.is_station()).count() < 2;
-    let named = layout.order.iter().filter(|index| names_all || sections[**index].is_station());
-    named.map(|index| (sections[*index].name.as_str(), scale.at(*index, 0.5))).collect()
+fn labels(layout: &Layout, way: &[usize], scale: &Scale) -> Vec<(String, f64)> {
+    let (sections, opening) = (&layout.scenario.sections, layout.scenario.shared_opening());
+    let names_all = way.iter().filter(|index| sections[**index].is_station()).count() < 2;
+    let named = way.iter().filter(|index| names_all || sections[**index].is_station());
+    let name = |index: usize| sections[index].name.replace(opening, "");
+    named.map(|index| (name(*index), scale.at(*index, 0.5))).collect()
 }
 
 /// Each tick's minute and label, at a round spacing.
@@ -67,10 +34,9 @@ fn time_ticks(start: f64, end: f64) -> Vec<(f64, String)> {
 pub(super) struct Frame<'a> {
     layout: &'a Layout,
     scale: Scale,
-    labels: Vec<(&'a str, f64)>,
+    labels: Vec<(String, f64)>,
     label_width: f64,
     times: (f64, f64),
-    positions: (f64, f64),
     pub left: f64,
     pub right: f64,
     pub top: f64,
@@ -78,12 +44,9 @@ pub(super) struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    pub fn new(trace: &'a Trace, Stretch(from, to): Stretch) -> Self {
-        let layout = &*trace.built.layout;
-        let scale = layout.scale();
-        let mut labels = labels(layout, &scale);
-        labels.retain(|(_, position)| (from..=to).contains(position));
-        let length = (layout.order.last().map_or(1.0, |last| scale.at(*last, 1.0)).min(to) - from).max(1e-9);
+    pub fn new(layout: &'a Layout, times: (f64, f64), way: &[usize]) -> Self {
+        let scale = layout.scale_along(way);
+        let (labels, length) = (labels(layout, way, &scale), scale.length.max(1e-9));
         let closest = labels.windows(2).map(|pair| pair[1].1 - pair[0].1).fold(length, f64::min);
         let per_label = if labels.len() > 30 { 22.0 } else { 40.0 };
         let label_width = Type::NOTE.widest(labels.iter().map(|(name, _)| name)).min(WIDEST_LABEL);
@@ -91,8 +54,8 @@ impl<'a> Frame<'a> {
             layout,
             scale,
             label_width,
-            times: (trace.start, trace.end),
-            positions: (from, from + length),
+            times,
+
             left: MARGIN + 26.0 + label_width,
             right: WIDTH - 2.0 * MARGIN,
             top: 0.0,
@@ -108,10 +71,10 @@ impl<'a> Frame<'a> {
     }
 
     fn y(&self, position: f64) -> f64 {
-        self.top + self.height * (position - self.positions.0) / (self.positions.1 - self.positions.0)
+        self.top + self.height * position / self.scale.length.max(1e-9)
     }
 
-    /// `share` is of the section, from its left end.
+    /// `share` is of the section, from its left end. No frame holds the point of a section that it does not show.
     pub fn at(&self, time: f64, section: usize, share: f64) -> Point {
         (self.x(time), self.y(self.scale.at(section, share)))
     }
@@ -144,6 +107,9 @@ impl<'a> Frame<'a> {
     }
 
     fn clip_segment(&self, from: Point, to: Point) -> Option<[Point; 2]> {
+        if from.1.is_nan() || to.1.is_nan() {
+            return None;
+        }
         let (mut first, mut last) = (0f64, 1f64);
         let axes =
             [(from.0, to.0, self.left, self.right), (from.1, to.1, self.top - 0.01, self.bottom() + 0.01)];
@@ -163,8 +129,8 @@ impl<'a> Frame<'a> {
     pub fn shade(&self, canvas: &mut Canvas, section: usize, (from, until): (f64, f64), fill: &str) {
         let (corner, opposite) = (self.at(from, section, 0.0), self.at(until, section, 1.0));
         let (left, right) = (corner.0.max(self.left), opposite.0.min(self.right));
-        let (upper, lower) = (corner.1.max(self.top), opposite.1.min(self.bottom()));
-        if left < right && upper <= lower + 0.01 {
+        let (upper, lower) = (corner.1.min(opposite.1), corner.1.max(opposite.1));
+        if left < right && !upper.is_nan() {
             canvas.rectangle((left, upper - 0.5), (right - left, lower - upper + 1.0), fill, None);
         }
     }
@@ -173,12 +139,12 @@ impl<'a> Frame<'a> {
         let (top, bottom) = (self.top, self.bottom());
         for (index, section) in self.layout.scenario.sections.iter().enumerate() {
             if section.is_station() {
-                let is_thin = self.at(0.0, index, 1.0).1 - self.at(0.0, index, 0.0).1 < 4.0;
+                let is_thin = (self.at(0.0, index, 1.0).1 - self.at(0.0, index, 0.0).1).abs() < 4.0;
                 self.shade(canvas, index, self.times, if is_thin { GRID } else { BAND });
             }
         }
         let mut free_from = f64::MIN;
-        for &(name, position) in &self.labels {
+        for &(ref name, position) in &self.labels {
             let half = Type::NOTE.wrap(name, self.label_width).len() as f64 * Type::NOTE.line_height() / 2.0;
             let upper = self.y(position) - half;
             if upper >= free_from - 3.0 {

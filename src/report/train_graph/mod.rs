@@ -1,13 +1,17 @@
 //! The train graph: time across, the line down and to scale, and a line for each train.
 
 mod frame;
+mod plan;
+mod stretch;
 
-pub(crate) use frame::Stretch;
 use frame::{Frame, WIDTH};
+pub(crate) use plan::plan_graph;
+pub(crate) use stretch::Stretch;
 
 use super::Picture;
 use super::canvas::{Canvas, Key, MARGIN, Point};
 use super::style::{INK, Mark, Pen, Type};
+use crate::plan::Check;
 use crate::rail::Layout;
 use crate::study::{Journey, Trace, Waypoint};
 
@@ -37,9 +41,9 @@ fn meets(trace: &Trace) -> Vec<(f64, usize)> {
 }
 
 /// Per route its pen, and the legend. Timetabled trains share a pen by priority.
-fn pens(layout: &Layout) -> (Vec<Pen>, Vec<Key>) {
+fn pens(layout: &Layout, of_trains: &str) -> (Vec<Pen>, Vec<Key>) {
     let key = |name: String, pen: Pen| Key { name, pen: Some(pen), mark: None };
-    let mut priorities: Vec<u32> = layout.scenario.trains().iter().map(|train| train.priority).collect();
+    let mut priorities: Vec<i32> = layout.scenario.trains().iter().map(|train| train.priority).collect();
     priorities.sort_unstable();
     priorities.dedup();
     let services = layout.routes.len() - layout.scenario.trains().len();
@@ -48,39 +52,44 @@ fn pens(layout: &Layout) -> (Vec<Pen>, Vec<Key>) {
     let (mut pens, mut keys) = (Vec::new(), Vec::new());
     for (index, route) in layout.routes.iter().enumerate() {
         if route.train.is_some() {
-            pens.push(of_rank(priorities.partition_point(|lower| *lower < route.service.priority)));
+            pens.push(of_rank(priorities.partition_point(|lower| *lower < route.priority)));
         } else {
             pens.push(Pen::of_series(index, 1.5));
             keys.push(key(route.service.name.clone(), pens[index]));
         }
     }
     for (rank, priority) in priorities.iter().enumerate().take(12) {
-        let name = if priorities.len() > 1 { format!("priority {priority}") } else { "as run".to_owned() };
+        let name = if priorities.len() > 1 { format!("priority {priority}") } else { of_trains.to_owned() };
         keys.push(key(name, of_rank(rank)));
     }
-    if !priorities.is_empty() {
-        keys.push(key("timetable".to_owned(), PLAN));
-    }
+
     (pens, keys)
 }
 
-fn draw_plan(canvas: &mut Canvas, frame: &Frame, layout: &Layout) {
-    for route in (0..layout.routes.len()).filter(|route| layout.routes[*route].train.is_some()) {
-        let mut points = Vec::new();
-        for (stage, ..) in layout.unhindered(route) {
-            let Some(call) = layout.call_at(stage) else { continue };
-            let (section, stage) = (layout.section_index(stage), &layout.stages[stage]);
-            points.push(frame.at(call.arrival.as_minutes(), section, stage.heading.along(0.0)));
-            points.push(frame.at(
-                call.departure.as_minutes(),
-                section,
-                stage.heading.along(f64::from(!stage.is_turn)),
-            ));
-        }
-        for piece in frame.clip(&points) {
-            canvas.line(piece, PLAN);
-        }
+/// A heading and a legend, and under them a frame for each route, which `fill` draws the trains into.
+fn panels(
+    (layout, stretch): (&Layout, Stretch),
+    times: (f64, f64),
+    (title, notes, keys): (&str, &[String], &[Key]),
+    fill: impl Fn(&mut Canvas, &Frame),
+) -> Picture {
+    let (ways, leaves_some_out) = stretch.panels(layout);
+    let mut frames: Vec<Frame> = ways.iter().map(|way| Frame::new(layout, times, way)).collect();
+    let left = frames.iter().map(|frame| frame.left).fold(0.0, f64::max);
+    let mut notes = notes.to_vec();
+    notes.extend(
+        leaves_some_out.then(|| "These are the busiest routes; --between draws any other.".to_owned()),
+    );
+    let mut canvas = Canvas::default();
+    let mut top = canvas.heading(title, &notes, WIDTH);
+    top = canvas.legend((left, frames[0].right), top, keys) + 4.0;
+    for frame in &mut frames {
+        (frame.left, frame.top) = (left, top);
+        frame.draw(&mut canvas);
+        fill(&mut canvas, frame);
+        top = frame.bottom() + 34.0 + MARGIN;
     }
+    canvas.finish(WIDTH, top)
 }
 
 fn draw_holds(canvas: &mut Canvas, frame: &Frame, trace: &Trace) {
@@ -99,7 +108,7 @@ fn draw_holds(canvas: &mut Canvas, frame: &Frame, trace: &Trace) {
 /// Returns the points that were drawn.
 fn draw_journey(canvas: &mut Canvas, frame: &Frame, journey: &Journey, pen: Pen) -> Vec<Point> {
     let at = |waypoint: &Waypoint| frame.at(waypoint.time, waypoint.section, waypoint.position);
-    // Branches are drawn one below the other, so a train can jump a stretch that is not on its way.
+    // A train may leave the route that is shown, or turn in one of its stations.
     let is_joined = |a: &Waypoint, b: &Waypoint| a.section == b.section || (at(a).1 - at(b).1).abs() < 0.5;
     let mut drawn = Vec::new();
     for stretch in journey.waypoints.chunk_by(is_joined) {
@@ -143,8 +152,13 @@ fn draw_names(canvas: &mut Canvas, frame: &Frame, trains: &[(&str, Pen, Vec<Poin
 
 pub(crate) fn train_graph(trace: &Trace, stretch: Stretch, title: &str, notes: &[String]) -> Picture {
     let layout = &*trace.built.layout;
-    let (mut canvas, mut frame) = (Canvas::default(), Frame::new(trace, stretch));
-    let (pens, mut keys) = pens(layout);
+
+    let (pens, mut keys) = pens(layout, "as run");
+    let Check { problems, passings, .. } = Check::of(layout);
+    if layout.scenario.timetable.is_some() {
+        keys.push(Key { name: "timetable".to_owned(), pen: Some(PLAN), mark: None });
+        keys.extend((!problems.is_empty()).then(plan::problem_key));
+    }
     let mut meets = meets(trace);
     let marks_meets = layout.scenario.timetable.is_none() || meets.len() <= MOST_MEETS_MARKED;
     if !marks_meets {
@@ -164,32 +178,35 @@ pub(crate) fn train_graph(trace: &Trace, stretch: Stretch, title: &str, notes: &
     if !closures.is_empty() {
         keys.push(Key { name: "closed".to_owned(), pen: Some(Pen::new(CLOSED, 10.0)), mark: None });
     }
-    let top = canvas.heading(title, notes, WIDTH);
-    frame.top = canvas.legend((frame.left, frame.right), top, &keys) + 4.0;
-    frame.draw(&mut canvas);
-
-    for (section, span) in closures {
-        frame.shade(&mut canvas, section, span, CLOSED);
-    }
-    draw_holds(&mut canvas, &frame, trace);
-    draw_plan(&mut canvas, &frame, layout);
-    let mut named = Vec::new();
-    for (number, journey) in (1..).zip(&trace.journeys).filter(|(_, journey)| !journey.waypoints.is_empty()) {
-        let (route, pen) = (&layout.routes[journey.service], pens[journey.service]);
-        let name = route.service.name.as_str();
-        let tooltip =
-            if route.train.is_some() { format!("train {name}") } else { format!("train {number}, {name}") };
-        canvas.with_tooltip(&tooltip, |canvas| {
-            let points = draw_journey(canvas, &frame, journey, pen);
-            named.extend(route.train.map(|_| (name, pen, points)));
-        });
-    }
-    for (time, station) in meets {
-        let point = frame.at(time, station, 0.5);
-        if frame.holds(point) {
+    panels((layout, stretch), (trace.start, trace.end), (title, notes, &keys), |canvas, frame| {
+        for &(section, span) in &closures {
+            frame.shade(canvas, section, span, CLOSED);
+        }
+        draw_holds(canvas, frame, trace);
+        for piece in passings.iter().flat_map(|passings| plan::planned_line(frame, layout, passings)) {
+            canvas.line(piece, PLAN);
+        }
+        let mut named = Vec::new();
+        for (number, journey) in
+            (1..).zip(&trace.journeys).filter(|(_, journey)| !journey.waypoints.is_empty())
+        {
+            let (route, pen) = (&layout.routes[journey.route], pens[journey.route.index()]);
+            let name = route.service.name.as_str();
+            let tooltip = if route.train.is_some() {
+                format!("train {name}")
+            } else {
+                format!("train {number}, {name}")
+            };
+            canvas.with_tooltip(&tooltip, |canvas| {
+                let points = draw_journey(canvas, frame, journey, pen);
+                named.extend(route.train.map(|_| (name, pen, points)));
+            });
+        }
+        let points = meets.iter().map(|(time, station)| frame.at(*time, *station, 0.5));
+        for point in points.filter(|point| frame.holds(*point)) {
             canvas.mark(point, Mark::Ring, INK);
         }
-    }
-    draw_names(&mut canvas, &frame, &named);
-    canvas.finish(WIDTH, frame.bottom() + 34.0 + MARGIN)
+        plan::mark_problems(canvas, frame, layout, &problems);
+        draw_names(canvas, frame, &named);
+    })
 }

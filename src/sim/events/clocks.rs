@@ -3,10 +3,22 @@
 use super::wiring::{ClockKind, Node, part};
 use super::{Engine, State};
 use crate::Result;
-use crate::net::{Clock, TransitionId};
+use crate::net::{Clock, Transition, TransitionId};
 use crate::sim::agenda::Alarm;
-use crate::sim::random::exponential;
+use crate::sim::random::{SmallStream, exponential};
 use crate::sim::tokens::NONE;
+
+#[inline(never)]
+fn disturbed(transition: &Transition, delay: f64, day: f64, stream: &mut SmallStream) -> f64 {
+    match (&transition.disturbance, &transition.clock) {
+        (None, _) => delay,
+        (Some(disturbance), Clock::Due { .. }) => delay * disturbance.factor(day),
+        (Some(disturbance), _) => match disturbance.minutes_lost(stream) {
+            0.0 => delay,
+            lost => delay + lost * disturbance.factor(day),
+        },
+    }
+}
 
 impl Engine<'_> {
     /// The first place that disables a transition, apart from that of its own token.
@@ -92,8 +104,11 @@ impl Engine<'_> {
             ClockKind::Timetable => departure(&self.net.transition(id).clock, status.firings).max(self.now),
             _ if node.is_exponential => self.now + node.mean * exponential(&mut status.stream),
             _ => {
-                let delay =
+                let mut delay =
                     node.mean * self.wiring.samplers[node.sampler as usize].sample(&mut status.stream);
+                if node.is_disturbed {
+                    delay = disturbed(self.net.transition(id), delay, self.day, &mut status.stream);
+                }
                 let ends = self.now + delay + node.extra;
                 if ends < node.not_before { node.not_before } else { ends }
             }

@@ -69,6 +69,8 @@ pub(super) struct Engine<'a> {
     lifted: Vec<TransitionId>,
     tied: Vec<TransitionId>,
     choices: SmallStream,
+    /// How bad this run's day is, as a standard normal draw.
+    day: f64,
     now: f64,
     sequence: u64,
 }
@@ -99,6 +101,7 @@ impl<'a> Engine<'a> {
             lifted: Vec::new(),
             tied: Vec::new(),
             choices: SmallStream::default(),
+            day: 0.0,
             now: 0.0,
             sequence: 0,
         }
@@ -184,6 +187,7 @@ impl<'a> Engine<'a> {
         self.agenda.clear();
         self.candidates.clear();
         self.affected.clear();
+        self.day = key.day();
         (self.choices, self.now, self.guard_wakes) = (key.small_stream(0), 0.0, f64::INFINITY);
         for (id, node) in self.net.transitions().zip(&self.wiring.nodes) {
             let lacks_token = node.kind == ClockKind::Immediate

@@ -52,6 +52,7 @@ pub(super) struct Node {
     /// about to fire: they are immediate, or memoryless, or cannot be disabled.
     pub is_watchful: bool,
     pub is_exponential: bool,
+    pub is_disturbed: bool,
     pub is_guarded: bool,
     pub is_noticed: bool,
     pub is_oldest_first: bool,
@@ -169,6 +170,7 @@ impl Wiring {
             is_watchful: kind == ClockKind::Rate
                 || kind != ClockKind::Immediate && !is_memoryless && !is_persistent,
             is_exponential: is_memoryless,
+            is_disturbed: transition.disturbance.is_some(),
             is_guarded: transition.guarded && net.guard.is_some(),
             is_noticed: net.guard.as_ref().is_some_and(|guard| guard.notices(id)),
             is_oldest_first: transition.oldest_first,

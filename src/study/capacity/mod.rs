@@ -12,13 +12,19 @@ use crate::Result;
 use crate::error::refuse;
 use crate::model::Purpose;
 use crate::net::Time;
-use crate::rail::{Kind, MOST_TRAINS, Scenario};
+use crate::rail::{DAY, Kind, Layout, MOST_TRAINS, Scenario, Stage};
 use crate::stats::Estimate;
 
 /// The answer is read off between points this share apart.
 const STEP: f64 = 0.05;
 /// As a share of the bound. Less traffic than this counts as none.
 const LEAST: f64 = 0.002;
+/// As a share of the bound, the first level tried.
+const FIRST_LEVEL: f64 = 1.0 / 16.0;
+/// By default, the share on time that a timetable may lose to the extra trains.
+const ON_TIME_LOST: f64 = 0.05;
+/// The share of the day for which Scott's rule lets a track be used.
+const SCOTT_EFFICIENCY: f64 = 0.7;
 
 pub(crate) struct Capacity {
     pub max_delay: Time,
@@ -45,6 +51,8 @@ pub(crate) struct Headroom {
     pub most_trains_per_day: Estimate,
     /// Whether it is the line that gives out, before the delay or the punctuality reaches its bound.
     pub is_saturated: bool,
+    /// Whether the trains that were tried all come at random.
+    pub is_random: bool,
     pub max_delay: Time,
     /// With a timetable, its share on time alone and the least that is accepted.
     pub on_time: Option<(f64, f64)>,
@@ -126,7 +134,7 @@ fn crossing(points: &[Point], value: fn(&Point) -> Option<Estimate>, bound: Esti
         .then_some(Estimate { mean, ci95 })
 }
 
-struct Search<'a> {
+struct Bisection<'a> {
     traffic: Traffic,
     runs: &'a Runs,
     usual_runs: u64,
@@ -135,7 +143,7 @@ struct Search<'a> {
     tried: Vec<Point>,
 }
 
-impl Search<'_> {
+impl Bisection<'_> {
     /// Round 0 looks for the answer in few runs, and later ones measure it in all. Also says whether any precision was reached.
     fn measure(&mut self, levels: &[f64], round: u64) -> Result<(Vec<Point>, bool)> {
         let has_timetable = self.traffic.window.is_some();
@@ -172,20 +180,23 @@ impl Search<'_> {
 
     /// The last level within the bound and the first past it, from below, since regular traffic can fit again higher up.
     fn bracket(&mut self) -> Result<(f64, Point)> {
-        let (mut low, mut level) = (0.0, self.traffic.bound / 16.0);
+        let bound = self.traffic.bound;
+        let (mut low, mut level) = (0.0, FIRST_LEVEL * bound);
         let mut high = loop {
             let point = self.measure(&[level], 0)?.0.remove(0);
-            if !self.bounds.admit(&point) || level > 2.0 * self.traffic.bound {
+            if !self.bounds.admit(&point) || level > 2.0 * bound {
                 break point;
             }
-            (low, level) = (level, (2.0 * level).min(level + self.traffic.bound / 6.0));
+            low = level;
+            level += level.min(bound / 6.0);
         };
-        let is_noisy = |point: &Point| {
-            point.delay_min.and_then(Estimate::relative_width).is_some_and(|width| width > 0.01)
+        // Noisy points are better read by their slope than by closing in on them.
+        let close_enough = |high: &Point| {
+            let is_noisy =
+                high.delay_min.and_then(Estimate::relative_width).is_some_and(|width| width > 0.01);
+            high.trains_per_day * if is_noisy { 0.92 } else { 0.995 }
         };
-        while high.trains_per_day > LEAST * self.traffic.bound
-            && low < high.trains_per_day * if is_noisy(&high) { 0.92 } else { 0.995 }
-        {
+        while high.trains_per_day > LEAST * bound && low < close_enough(&high) {
             let point = self.measure(&[low.midpoint(high.trains_per_day)], 0)?.0.remove(0);
             if self.bounds.admit(&point) { low = point.trains_per_day } else { high = point }
         }
@@ -204,13 +215,13 @@ impl Capacity {
         } else if self.min_on_time.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
             refuse!("that share on time cannot be used; give one from 0 to 100%");
         }
-        let traffic = Traffic::of(scenario, self.lateness)?.scenario;
-        let supervisor =
-            traffic.with_supervisor_for(scenario.limit.unwrap_or(MOST_TRAINS), &Purpose::Traffic)?.supervisor;
-        Ok(Scenario { supervisor, ..scenario.clone() })
+        let traffic = Layout::new(&Traffic::of(scenario, self.lateness)?.scenario)?;
+        let traffic = traffic.with_supervisor_for(scenario.limit.unwrap_or(MOST_TRAINS), &Purpose::Traffic);
+        Ok(Scenario { supervisor: traffic.scenario.supervisor, ..scenario.clone() })
     }
 
     pub fn run(&self, scenario: &Scenario, watcher: &dyn Watcher) -> Result<Headroom> {
+        let layout = Layout::new(scenario)?;
         let traffic = Traffic::of(&self.settle(scenario)?, self.lateness)?;
         let has_timetable = traffic.window.is_some();
         let usual_runs = if has_timetable { (800_000 / traffic.stages as u64).clamp(20, 300) } else { 20 };
@@ -218,26 +229,24 @@ impl Capacity {
             delay: if has_timetable { traffic.jam_delay() } else { self.max_delay.as_minutes() },
             late_share: None,
         };
-        let mut search = Search { traffic, runs: &self.runs, usual_runs, watcher, bounds, tried: Vec::new() };
+        let mut search =
+            Bisection { traffic, runs: &self.runs, usual_runs, watcher, bounds, tried: Vec::new() };
         let (mut on_time, mut curve) = (None, Vec::new());
         if has_timetable {
             curve = search.measure(&[0.0], 1)?.0;
             let alone = curve[0].on_time.unwrap_or(Estimate::exact(0.0));
-            let least = self
-                .min_on_time
-                .map_or(Estimate { mean: (alone.mean - 0.05).max(0.0), ..alone }, Estimate::exact);
-            (search.bounds.late_share, on_time) =
-                (Some(Estimate { mean: 1.0 - least.mean, ..least }), Some((alone.mean, least.mean)));
+            let usual = Estimate { mean: (alone.mean - ON_TIME_LOST).max(0.0), ..alone };
+            let least = self.min_on_time.map_or(usual, Estimate::exact);
+            search.bounds.late_share = Some(Estimate { mean: 1.0 - least.mean, ..least });
+            on_time = Some((alone.mean, least.mean));
         }
 
         let (low, high) = search.bracket()?;
-        let (mut answer, mut warnings) =
-            (Estimate { mean: low, ci95: Some(high.trains_per_day - low) }, Vec::new());
-        let (mut centre, mut is_saturated) = (
-            low,
-            !high.is_carried()
-                || has_timetable && high.delay_min.is_some_and(|delay| delay.mean > bounds.delay),
-        );
+        let mut answer = Estimate { mean: low, ci95: Some(high.trains_per_day - low) };
+        let is_jammed = has_timetable && high.delay_min.is_some_and(|delay| delay.mean > bounds.delay);
+        let mut is_saturated = !high.is_carried() || is_jammed;
+        let mut centre = low;
+        let mut warnings = Vec::new();
         // A share on time changes slowly with the traffic, so its slope needs points further apart.
         let step = if has_timetable { 4.0 * STEP } else { STEP };
         let mut near: Vec<Point> = Vec::new();
@@ -251,55 +260,76 @@ impl Capacity {
                 break;
             };
             if (found.mean / centre - 1.0).abs() <= 1.5 * step {
-                (answer, is_saturated) = (found, has_timetable && is_by_delay);
+                answer = found;
+                is_saturated = has_timetable && is_by_delay;
                 break;
             }
             centre = found.mean.clamp(0.6 * centre, 1.5 * centre);
             answer.ci95 = answer.ci95.map(|width| width.max((centre - low).abs()));
         }
 
-        let levels = [0.2, 0.4, 0.6, if has_timetable { 0.1 } else { 1.3 }]
-            .map(|share| share * answer.mean.max(search.traffic.bound / 16.0 * f64::from(low == 0.0)));
+        let scale = if low > 0.0 { answer.mean } else { FIRST_LEVEL * search.traffic.bound };
+        let levels = [0.2, 0.4, 0.6, if has_timetable { 0.1 } else { 1.3 }].map(|share| share * scale);
         curve.extend(search.measure(&levels, 0)?.0);
         curve.extend(near);
         curve.sort_by(|a, b| a.trains_per_day.total_cmp(&b.trains_per_day));
         if search.tried.iter().any(|point| point.has_deadlocked) {
             warnings.push(Cause::Deadlocks.of(""));
         }
+        if warnings.is_empty() && low > 0.0 && answer.relative_width().is_some_and(|width| width > 0.5) {
+            warnings.push(Cause::Rough.of(""));
+        }
         warnings.extend(Cause::unsafe_rules(scenario));
-        let distance = |point: &&Point| (point.trains_per_day - answer.mean).abs();
-        let nearest = curve
-            .iter()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-            .filter(|_| has_timetable || low > 0.0);
-        let usage = scenario
-            .sections
-            .iter()
-            .zip(nearest.map_or(&[][..], |point| &point.usage))
-            .map(|(section, share)| (section.name.clone(), *share))
-            .collect();
+        warnings.extend(Warning::of_plan(&layout, ""));
+        let shares = if has_timetable || low > 0.0 { usage_at(&curve, answer.mean) } else { Vec::new() };
+        let usage = scenario.sections.iter().map(|section| section.name.clone()).zip(shares).collect();
         Ok(Headroom {
+            is_random: search
+                .traffic
+                .scenario
+                .services
+                .iter()
+                .all(|service| service.demand.period().is_none()),
             most_trains_per_day: answer,
             is_saturated,
             max_delay: self.max_delay,
             on_time,
             usage,
-            scott: scott(scenario),
+            scott: scott(&layout),
             curve,
             warnings,
         })
     }
 }
 
-fn scott(scenario: &Scenario) -> Option<(String, f64)> {
-    let minutes = |section: &crate::rail::Section| {
-        section.time.as_minutes().max(section.time_up.unwrap_or_default().as_minutes())
+/// Between the two levels on either side that the railway carries, or else in proportion to the nearest.
+fn usage_at(curve: &[Point], trains_per_day: f64) -> Vec<f64> {
+    let carried: Vec<&Point> = curve.iter().filter(|point| point.is_carried()).collect();
+    let above = carried
+        .partition_point(|point| point.trains_per_day < trains_per_day)
+        .clamp(1, carried.len().max(2) - 1);
+    let Some([low, high]) = carried.get(above - 1..).and_then(|rest| rest.first_chunk()) else {
+        return carried.first().map_or(Vec::new(), |only| only.usage.clone());
     };
-    let singles = scenario
-        .sections
+    let share = (trains_per_day - low.trains_per_day) / (high.trains_per_day - low.trains_per_day).max(1e-9);
+    low.usage
+        .iter()
+        .zip(&high.usage)
+        .map(|(low, high)| (low + share * (high - low)).clamp(0.0, 1.0))
+        .collect()
+}
+
+/// It goes by the slowest train over the slowest single track.
+fn scott(layout: &Layout) -> Option<(String, f64)> {
+    let is_single = |stage: &&Stage| {
+        layout.scenario.sections[stage.section].kind == Kind::Single && stage.time > Time::ZERO
+    };
+    let slowest = layout
+        .stages
         .iter()
         .rev()
-        .filter(|section| section.kind == Kind::Single && minutes(section) > 0.0);
-    let slowest = singles.max_by(|a, b| minutes(a).total_cmp(&minutes(b)))?;
-    Some((slowest.name.clone(), 1440.0 * 0.7 / (minutes(slowest) + scenario.separation.as_minutes())))
+        .filter(is_single)
+        .max_by(|a, b| a.time.as_minutes().total_cmp(&b.time.as_minutes()))?;
+    let minutes = slowest.time.as_minutes() + layout.scenario.separation.as_minutes();
+    Some((layout.scenario.sections[slowest.section].name.clone(), DAY * SCOTT_EFFICIENCY / minutes))
 }

@@ -3,10 +3,9 @@
 use crate::Result;
 use crate::error::refuse;
 use crate::net::Time;
-use crate::rail::{Demand, Layout, MOST_TRAINS, Scenario, Timetable, Train};
+use crate::rail::{Closure, DAY, Demand, Layout, MOST_TRAINS, Scenario, StageId, Timetable, Train};
 use crate::study::trials::{Variant, Window};
 
-const DAY: f64 = 1440.0;
 /// The moves in one run of services, and the fewest and the most trains.
 const MOVES_PER_RUN: f64 = 100_000.0;
 const TRAINS_PER_RUN: (f64, f64) = (300.0, 20_000.0);
@@ -37,9 +36,7 @@ fn per_minute(demand: &Demand) -> Option<f64> {
 fn repeat_timetable(scenario: &mut Scenario, timetable: &Timetable, lateness: Time) -> Window {
     const ROWS_MEASURED: usize = 1000;
     let (first, end) = timetable.span();
-    let last_start =
-        timetable.trains.iter().map(|train| train.first().arrival.as_minutes()).fold(0.0, f64::max);
-    let period = (((last_start - first) / DAY).floor() + 1.0) * DAY;
+    let period = ((timetable.spread_of_starts() / DAY).floor() + 1.0) * DAY;
     let margin = (((end - first) / period).ceil() as usize - usize::from(end > first)).clamp(1, 5);
     let rows: usize = timetable.trains.iter().map(|train| train.calls.len()).sum();
     let measured = (ROWS_MEASURED / rows).clamp(1, 10);
@@ -48,26 +45,20 @@ fn repeat_timetable(scenario: &mut Scenario, timetable: &Timetable, lateness: Ti
     for copy in 0..2 * margin + measured {
         let rename = |name: &String| format!("{copy}/{}", name.chars().take(190).collect::<String>());
         for train in timetable.trains.iter() {
-            let mut calls = train.calls.clone();
-            for time in calls.iter_mut().flat_map(|call| [&mut call.arrival, &mut call.departure]) {
-                *time = Time(time.as_minutes() + copy as f64 * period);
-            }
-            trains.push(Train {
-                name: rename(&train.name),
-                formed_from: train.formed_from.as_ref().map(rename),
-                calls,
-                ..*train
-            });
+            let formed_from = train.formed_from.as_ref().map(rename);
+            let mut train = Train { name: rename(&train.name), formed_from, ..train.clone() };
+            train.shift(copy as f64 * period);
+            trains.push(train);
         }
     }
+    // A closure that happens once in the timetable happens in each copy of it.
+    let repeated = |closure: &Closure| {
+        let period =
+            scenario.period_of(closure).or(Some(Time(period)).filter(|_| closure.minutes() < period));
+        Closure { period, is_once: period.is_none(), ..closure.clone() }
+    };
+    scenario.closures = scenario.closures.iter().map(repeated).collect();
     scenario.timetable = Some(Timetable { trains: trains.into() });
-    for closure in scenario
-        .closures
-        .iter_mut()
-        .filter(|closure| closure.to.as_minutes() - closure.from.as_minutes() < period)
-    {
-        closure.period.get_or_insert(Time(period));
-    }
     let count = timetable.trains.len();
     Window {
         warm_up: Time(first + margin as f64 * period),
@@ -98,18 +89,19 @@ impl Traffic {
             .zip(&shares)
             .map(|(route, share)| share * route.lone_time.as_minutes())
             .sum();
-        let places: u32 = layout.rooms.iter().map(|room| room.capacity).sum();
+        let places: u32 = layout.resources.iter().map(|resource| resource.capacity).sum();
         let mut bound = DAY * f64::from(places.min(given.limit.unwrap_or(MOST_TRAINS))) / journey;
-        for room in layout.rooms.iter().filter(|room| {
-            !layout.is_bypassed[room.section]
-                && room.track != crate::rail::Track::Main
-                && room.track != crate::rail::Track::Loops
+        for resource in layout.resources.iter().filter(|resource| {
+            !layout.is_bypassed[resource.section]
+                && resource.track != crate::rail::Track::Main
+                && resource.track != crate::rail::Track::Loops
         }) {
-            let minutes = |stage: &usize| {
-                shares[layout.stages[*stage].service] * layout.time_in_stage(*stage).as_minutes()
-            };
-            let own = room.stages.iter().filter(|stage| layout.stages[**stage].tail.is_none());
-            bound = bound.min(DAY * f64::from(room.capacity) / own.map(minutes).sum::<f64>());
+            let minutes =
+                |stage: &StageId| shares[layout.stages[*stage].route.index()] * layout.stages[*stage].minutes;
+            let own = resource.stages.iter().filter(|stage| layout.stages[**stage].tail.is_none());
+            bound = bound.min(
+                DAY * f64::from(resource.capacity) / own.map(minutes).fold(0.0, |sum, minutes| sum + minutes),
+            );
         }
         if !(0.01..=1e6).contains(&bound) {
             refuse!(

@@ -36,18 +36,9 @@ impl std::fmt::Display for Change {
     }
 }
 
-fn longest_train(scenario: &Scenario) -> Option<f64> {
-    let lengths = scenario
-        .services
-        .iter()
-        .map(|service| service.length)
-        .chain(scenario.trains().iter().map(|train| train.length));
-    lengths.flatten().reduce(f64::max)
-}
-
 /// Every change of these kinds that the railway allows, in the order of its sections.
 pub(super) fn possible(scenario: &Scenario, works: &[Work]) -> Vec<Change> {
-    let (mut changes, longest) = (Vec::new(), longest_train(scenario));
+    let (mut changes, longest) = (Vec::new(), scenario.longest_train());
     for section in &scenario.sections {
         for &work in works {
             let fits = match work {
@@ -81,7 +72,7 @@ impl Change {
                 }
             }
             Work::Double => section.kind = Kind::Double,
-            Work::Lengthen => section.loop_length = longest_train(scenario),
+            Work::Lengthen => section.loop_length = scenario.longest_train(),
             Work::Loop => add_loop(&mut changed, index),
         }
         changed

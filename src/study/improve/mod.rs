@@ -23,6 +23,8 @@ const FINALISTS: usize = 8;
 /// How many nets are in memory at once.
 const BATCH: usize = 12;
 const MOST_CHANGES: usize = 2000;
+/// In minutes. Nobody builds for less.
+const LEAST_WORTH_BUILDING: f64 = 10.0 / 60.0;
 
 pub(crate) struct Improve {
     pub works: Vec<Work>,
@@ -56,19 +58,19 @@ pub(crate) struct Gain {
 }
 
 #[derive(Clone)]
-pub(crate) struct Step {
+pub(crate) struct Choice {
     /// The yardstick before it.
     pub before: Estimate,
     /// The best first.
     pub gains: Vec<Gain>,
-    /// Whether the best shows a gain, and so is built.
+    /// Whether the best shows a gain that is worth building.
     pub is_kept: bool,
 }
 
 #[derive(Clone)]
 pub(crate) struct Ranking {
     pub yardstick: Yardstick,
-    pub steps: Vec<Step>,
+    pub steps: Vec<Choice>,
     pub improved: Scenario,
     pub warnings: Vec<Warning>,
 }
@@ -76,6 +78,10 @@ pub(crate) struct Ranking {
 impl Gain {
     pub fn per_cost(&self) -> f64 {
         self.gain.mean / self.cost.unwrap_or(1.0)
+    }
+
+    pub fn shows(&self) -> bool {
+        self.bounds()[0] > 1e-9
     }
 
     /// The ends of the interval of that.
@@ -172,7 +178,7 @@ impl Contest<'_> {
         Ok((gains, before))
     }
 
-    fn step(&mut self, scenario: &Scenario, changes: Vec<Change>, number: u64) -> Result<Step> {
+    fn step(&mut self, scenario: &Scenario, changes: Vec<Change>, number: u64) -> Result<Choice> {
         let runs = &self.study.runs;
         let most =
             if runs.precision.is_some() { self.usual_runs } else { runs.count.unwrap_or(self.usual_runs) };
@@ -198,8 +204,11 @@ impl Contest<'_> {
         let others = ranked.split_off(FINALISTS.min(ranked.len()));
         let (mut gains, before) = self.measure(scenario, &changes_of(&ranked), 3 * number, runs)?;
         gains.extend(others.into_iter().chain(losers));
-        let is_kept = gains.first().is_some_and(|best| best.bounds()[0] > 1e-9);
-        Ok(Step { before, gains, is_kept })
+        // The first stays first, since choosing it again on these runs would flatter its gain.
+        rank(gains.get_mut(1..).unwrap_or_default());
+        let least = if self.yardstick == Yardstick::Trains { 0.0 } else { LEAST_WORTH_BUILDING };
+        let is_kept = gains.first().is_some_and(|best| best.shows() && best.gain.mean >= least);
+        Ok(Choice { before, gains, is_kept })
     }
 }
 
@@ -257,15 +266,17 @@ impl Improve {
         if self.changes(scenario)?.is_empty() {
             refuse!("none of those changes fits this railway; name others with --changes");
         }
-        scenario.with_supervisor_for(Self::limit(scenario)?, &Purpose::Traffic)
+        Ok(Layout::new(scenario)?.with_supervisor_for(Self::limit(scenario)?, &Purpose::Traffic).scenario)
     }
 
     pub fn run(&self, given: &Scenario, watcher: &dyn Watcher) -> Result<Ranking> {
         let (scenario, limit) = (self.settle(given)?, Self::limit(given)?);
         let window = Window { warm_up: Time::ZERO, duration: Time::ZERO, trains: 0..0, lateness: Time::ZERO };
-        let stages = Layout::new(&scenario)?.stages.len() as u64;
+        let layout = Layout::new(&scenario)?;
+        let stages = layout.stages.len() as u64;
         let usual_runs = (1_000_000 / stages).clamp(48, 1000);
-        let warnings = Vec::from_iter(Cause::unsafe_rules(&scenario));
+        let warnings =
+            Cause::unsafe_rules(&scenario).into_iter().chain(Warning::of_plan(&layout, "")).collect();
         let mut contest = Contest {
             study: self,
             yardstick: Yardstick::WeightedDelay,

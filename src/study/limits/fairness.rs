@@ -1,13 +1,13 @@
 //! Whether each service got its share in one run.
 
 use super::recorder::{Recorder, total};
-use crate::rail::{Demand, Layout, Route};
+use crate::rail::{Demand, Layout, PerResource, PerStage, Route};
 
 /// With fewer trains to expect, a small share can be chance.
 const FEWEST: f64 = 10.0;
 const STARVING_SHARE: f64 = 0.1;
 /// A train has been given up on once it has waited this many lone journeys, and a quarter of the run.
-const JOURNEYS_OF_PATIENCE: f64 = 20.0;
+const MOST_JOURNEYS_WAITED: f64 = 20.0;
 
 pub(super) struct Shares {
     /// Per service, its trains a minute if all took turns at the limit and in every section.
@@ -19,15 +19,15 @@ pub(super) struct Shares {
 impl Shares {
     pub fn new(layout: &Layout, limit: u32) -> Self {
         let routes = &layout.routes;
-        let mut visits = vec![0.0; layout.stages.len()];
-        let mut minutes_per_round = vec![0.0; layout.rooms.len()];
-        for (index, stage) in layout.stages.iter().enumerate() {
-            if index == routes[stage.service].stages.start {
+        let mut visits = PerStage::from(vec![0.0; layout.stages.len()]);
+        let mut minutes_per_round = PerResource::from(vec![0.0; layout.resources.len()]);
+        for (index, stage) in layout.stages.iter_enumerated() {
+            if index == routes[stage.route].stages.first() {
                 visits[index] = 1.0;
             }
-            for room in stage.holds() {
-                minutes_per_round[room] += visits[index]
-                    * (layout.time_in_stage(index).as_minutes() + layout.scenario.separation.as_minutes());
+            for resource in stage.holds() {
+                minutes_per_round[resource] +=
+                    visits[index] * (layout.stages[index].minutes + layout.scenario.separation.as_minutes());
             }
             let ways = layout.branches(index).count() as f64;
             for branch in layout.branches(index) {
@@ -37,21 +37,21 @@ impl Shares {
         let all_journeys: f64 = routes.iter().map(|route| route.lone_time.as_minutes()).sum();
         let anywhere = (f64::from(limit) / all_journeys).min(layout.scenario.entry.as_minutes().recip());
         let by_turns = |route: &Route| {
-            let rooms = layout.stages[route.stages.clone()].iter().map(|stage| stage.room);
-            rooms
-                .map(|room| f64::from(layout.rooms[room].capacity) / minutes_per_round[room])
+            let resources = route.stages.iter().map(|stage| layout.stages[stage].resource);
+            resources
+                .map(|resource| f64::from(layout.resources[resource].capacity) / minutes_per_round[resource])
                 .fold(anywhere, f64::min)
         };
         Self {
             by_turns: routes.iter().map(by_turns).collect(),
-            opposites: routes.iter().map(|route| opposites(route, routes)).collect(),
+            opposites: routes.iter().map(|route| opposites(route, &routes.raw)).collect(),
         }
     }
 
     /// Whether a service got under a tenth of what it asked for and its route could give it, or nothing at all.
     pub fn starved(&self, recorder: &Recorder, service: usize) -> bool {
         let (route, trains) =
-            (&recorder.built.layout.routes[service], recorder.totals[service][total::TRAINS]);
+            (&recorder.built.layout.routes.raw[service], recorder.totals[service][total::TRAINS]);
         let is_endless = route.service.demand == Demand::Endless;
         let even_split = recorder.total(total::TRAINS) / recorder.totals.len() as f64;
         let asked = if is_endless { even_split } else { recorder.totals[service][total::DUE] };
@@ -60,8 +60,8 @@ impl Shares {
             return trains < STARVING_SHARE * fair;
         }
         let waited = if is_endless { recorder.duration() } else { recorder.longest_wait(service) };
-        let patience = (JOURNEYS_OF_PATIENCE * route.lone_time.as_minutes()).max(recorder.duration() / 4.0);
-        trains == 0.0 && waited > patience && recorder.total(total::TRAINS) >= FEWEST
+        let time_limit = (MOST_JOURNEYS_WAITED * route.lone_time.as_minutes()).max(recorder.duration() / 4.0);
+        trains == 0.0 && waited > time_limit && recorder.total(total::TRAINS) >= FEWEST
     }
 
     /// Whether a service carried under half as many trains as came the other way.

@@ -102,7 +102,7 @@ fn in_words(built: &RailNet, habit: &Habit) -> String {
     let percent = |share: f64| format!("{:.0}%", 100.0 * share);
     let mut text = format!(
         "It holds the move in which {} for {} of the time that this is safe",
-        built.phrases[habit.transition.index()],
+        built.phrase(habit.transition),
         percent(habit.share)
     );
     if let Some((place, with, without)) = habit.sign

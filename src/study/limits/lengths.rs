@@ -89,7 +89,7 @@ impl Limits {
 
     /// A backlog is the trains that are due and have not left.
     fn backlogs(&self, built: &RailNet, simulator: &Simulator) -> Result<Vec<Option<Trend>>> {
-        let routes = &built.layout.routes;
+        let routes = &built.layout.routes.raw;
         let is_finite = |service: usize| routes[service].service.demand != Demand::Endless;
         if !(0..routes.len()).any(is_finite) {
             return Ok(vec![None; routes.len()]);
@@ -97,8 +97,8 @@ impl Limits {
         let mut gauges = Gauges { initial: vec![0.0; routes.len()], changes: Vec::new() };
         for transition in &built.net.transitions {
             let change = match (built.spot(transition.takes), built.spot(transition.gives)) {
-                (None, Some(spot)) => Some((spot.service, 1.0)),
-                (Some(spot), None) => Some((spot.service, -1.0)),
+                (None, Some(spot)) => Some((spot.route.index(), 1.0)),
+                (Some(spot), None) => Some((spot.route.index(), -1.0)),
                 _ => None,
             };
             gauges.changes.push(change.into_iter().filter(|(service, _)| is_finite(*service)).collect());

@@ -81,7 +81,8 @@ impl Default for Limits {
 impl Limits {
     /// Runs the study.
     pub fn run(&self, scenarios: &[Scenario]) -> Result<Comparison> {
-        Ok(self.tally(scenarios, &())?.result())
+        let layouts = scenarios.iter().map(|scenario| Ok(Layout::new(&scenario.without_timetable())?));
+        Ok(self.tally(&layouts.collect::<Result<Vec<_>>>()?, &())?.result())
     }
 
     fn check(&self, scenarios: &[Scenario]) -> Result<()> {
@@ -112,36 +113,36 @@ impl Limits {
         Ok(())
     }
 
-    /// The scenario as it will run.
-    pub(crate) fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
-        scenario
-            .without_timetable()
-            .with_supervisor_for(self.limits.iter().copied().fold(1, u32::max), &Purpose::Traffic)
+    fn highest(&self) -> u32 {
+        self.limits.iter().copied().fold(1, u32::max)
     }
 
-    /// Every settled scenario under every limit.
-    pub(crate) fn cases(&self, scenarios: &[Scenario]) -> Result<Vec<Case>> {
-        self.check(scenarios)?;
+    /// The railway as it will run.
+    pub(crate) fn settle(&self, layout: &Layout) -> Result<Layout> {
+        let layout = layout.changed_to(&layout.scenario.without_timetable())?;
+        Ok(layout.with_supervisor_for(self.highest(), &Purpose::Traffic))
+    }
+
+    /// Every settled railway under every limit.
+    pub(crate) fn cases(&self, layouts: &[Layout]) -> Result<Vec<Case>> {
+        let scenarios: Vec<Scenario> = layouts.iter().map(|layout| layout.scenario.clone()).collect();
+        self.check(&scenarios)?;
         let mut cases = Vec::new();
-        for scenario in scenarios {
-            let layout = Layout::new(scenario)?;
-            cases.extend(self.limits.iter().map(|limit| Case::new(&layout, *limit, scenarios)));
+        for layout in layouts {
+            cases.extend(self.limits.iter().map(|limit| Case::new(layout, *limit, &scenarios)));
         }
         Ok(cases)
     }
 
-    pub(crate) fn tally(&self, scenarios: &[Scenario], watcher: &dyn Watcher) -> Result<LimitsTally> {
-        let scenarios =
-            &scenarios.iter().map(|scenario| self.settle(scenario)).collect::<Result<Vec<_>>>()?;
-        let mut cases = self.cases(scenarios)?;
+    pub(crate) fn tally(&self, layouts: &[Layout], watcher: &dyn Watcher) -> Result<LimitsTally> {
+        let layouts = layouts.iter().map(|layout| self.settle(layout)).collect::<Result<Vec<_>>>()?;
+        let mut cases = self.cases(&layouts)?;
+        let mut warnings =
+            Vec::from_iter(layouts.iter().find_map(|layout| Cause::unsafe_rules(&layout.scenario)));
         watcher.began("preparing the nets", None);
         let (mut nets, mut deadlines) = (Vec::new(), Vec::new());
-        for scenario in scenarios {
-            let railway = Railway::new(
-                Layout::new(scenario)?,
-                self.limits.iter().copied().fold(0, u32::max),
-                &Purpose::Traffic,
-            )?;
+        for layout in layouts {
+            let railway = Railway::new(layout, self.highest(), &Purpose::Traffic)?;
             let own_deadlines = lone::deadlines(&railway.layout, self.lateness)?;
             for &limit in &self.limits {
                 deadlines.push(own_deadlines.clone());
@@ -149,7 +150,7 @@ impl Limits {
             }
         }
         let simulators = nets.par_iter().map(simulator).collect::<Result<Vec<_>>>()?;
-        let mut warnings: Vec<_> = scenarios.iter().filter_map(Cause::unsafe_rules).take(1).collect();
+
         if self.exact {
             watcher.began("solving exactly", None);
             for (case, solved) in cases
@@ -208,12 +209,12 @@ fn exact_values(built: &RailNet, net: &Net) -> Result<Vec<Exact>> {
         if let Some(spot) = spot
             && spot.is_admitted
         {
-            totals[spot.service].0 += tokens;
+            totals[spot.route.index()].0 += tokens;
         }
     }
-    for (transition, rate) in built.net.transitions.iter().zip(&solved.throughput) {
-        if let Some(service) = built.released_by(transition) {
-            totals[service].1 += rate;
+    for (event, rate) in built.events.iter().zip(&solved.throughput) {
+        if let Some(route) = event.releases() {
+            totals[route.index()].1 += rate;
         }
     }
     let all = (totals.iter().map(|one| one.0).sum(), totals.iter().map(|one| one.1).sum());

@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::model::RailNet;
 use crate::net::{Time, Transition};
+use crate::rail::Event;
 use crate::sim::{Firing, Observer, Runner};
 use crate::stats::Histogram;
 use crate::study::disruption::Course;
@@ -24,35 +25,24 @@ pub(in crate::study) mod total {
     pub const COUNT: usize = 8;
 }
 
-/// What a transition does to a train. Most only move it.
+/// A transition's event, with its train's place before and after. One past the last place stands for none.
 #[derive(Clone, Copy)]
-struct Step {
-    /// The train's places before and after. One past the last place stands for none.
+struct Crossing {
+    event: Event,
     from: u32,
     to: u32,
-    service: u32,
-    /// It falls due, and may be admitted at once.
-    appears: bool,
-    /// It is admitted after a wait.
-    enters: bool,
-    leaves: bool,
+    /// Whether a journey begins or ends with it. Most firings only move a train.
+    is_end: bool,
 }
 
-impl Step {
-    fn of(built: &RailNet, transition: &Transition) -> Self {
+impl Crossing {
+    fn of(built: &RailNet, transition: &Transition, event: Event) -> Self {
         let nowhere = built.net.places.len() as u32;
         // Tracks that are clearing have tokens with an identity too.
-        let spot = built.spot(transition.takes.or(transition.gives));
         let [from, to] = [transition.takes, transition.gives]
-            .map(|place| place.filter(|_| spot.is_some()).map_or(nowhere, |place| place.0));
-        Self {
-            from,
-            to,
-            service: spot.map_or(0, |spot| spot.service as u32),
-            appears: spot.is_some() && from == nowhere,
-            enters: from != nowhere && built.admitted_by(transition).is_some(),
-            leaves: built.released_by(transition).is_some(),
-        }
+            .map(|place| place.filter(|_| built.spot(place).is_some()).map_or(nowhere, |place| place.0));
+        let is_end = (from == nowhere) != (to == nowhere) || event.admits().is_some();
+        Self { event, from, to, is_end }
     }
 }
 
@@ -74,7 +64,7 @@ pub(in crate::study) struct Stay {
 
 pub(in crate::study) struct Recorder<'a> {
     pub built: &'a RailNet,
-    steps: Vec<Step>,
+    crossings: Vec<Crossing>,
     /// Per service with a finite demand, the longest journey that is on time.
     deadlines: &'a [Option<f64>],
     start: f64,
@@ -94,10 +84,12 @@ pub(in crate::study) struct Recorder<'a> {
 
 impl<'a> Recorder<'a> {
     pub fn new(built: &'a RailNet, deadlines: &'a [Option<f64>]) -> Self {
-        let layout = &built.layout;
+        let (layout, transitions) = (&built.layout, built.net.transitions.iter().zip(&*built.events));
         Self {
             built,
-            steps: built.net.transitions.iter().map(|transition| Step::of(built, transition)).collect(),
+            crossings: transitions
+                .map(|(transition, event)| Crossing::of(built, transition, *event))
+                .collect(),
             deadlines,
             start: 0.0,
             end: 0.0,
@@ -147,7 +139,7 @@ impl<'a> Recorder<'a> {
             let Some(spot) = spot else { continue };
             stay.minutes = (stay.minutes + end * f64::from(trains)).max(0.0);
             if spot.is_admitted {
-                self.totals[spot.service][total::PRESENCE] += stay.minutes;
+                self.totals[spot.route.index()][total::PRESENCE] += stay.minutes;
             }
         }
         let is_empty = self.trains.iter().all(|train| train.service.is_none());
@@ -161,7 +153,10 @@ impl<'a> Recorder<'a> {
     /// The totals of this run and its twin with no disruption.
     pub fn against(&self, calm: &Self) -> Option<Vec<f64>> {
         let journeys = |recorder: &Self| [total::TRAINS, total::JOURNEY].map(|index| recorder.total(index));
-        Some(self.course.as_ref()?.totals(journeys(self), calm.course.as_ref()?, journeys(calm)))
+        Some(
+            [journeys(self), journeys(calm), self.course.as_ref()?.recoveries(calm.course.as_ref()?)]
+                .concat(),
+        )
     }
 
     pub fn duration(&self) -> f64 {
@@ -229,7 +224,7 @@ impl Observer for Recorder<'_> {
     #[inline(always)]
     fn fired(&mut self, firing: Firing) {
         let Some(token) = firing.token else { return };
-        let (step, now) = (&self.steps[firing.transition.index()], firing.time.as_minutes());
+        let (step, now) = (&self.crossings[firing.transition.index()], firing.time.as_minutes());
         let stays = &mut self.stays[..];
         let mut measured = now;
         if now > self.start {
@@ -240,12 +235,20 @@ impl Observer for Recorder<'_> {
         }
         stays[step.from as usize].minutes += measured;
         stays[step.to as usize].minutes -= measured;
-        if step.leaves {
-            self.left(step.service as usize, token, now);
-        } else if step.appears {
-            self.appeared(step.service as usize, token, now);
-        } else if step.enters {
-            self.entered(step.service as usize, token, now);
+        if !step.is_end {
+            return;
+        }
+        let is_new = step.from as usize == stays.len() - 1;
+        match step.event {
+            event if let Some(route) = event.releases() => self.left(route.index(), token, now),
+            event if let Some(route) = event.admits().filter(|_| !is_new) => {
+                self.entered(route.index(), token, now)
+            }
+            Event::Queues(route)
+            | Event::Ready(route, _)
+            | Event::Moves(route, _)
+            | Event::Claims(route, _) => self.appeared(route.index(), token, now),
+            _ => {}
         }
     }
 }

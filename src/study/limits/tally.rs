@@ -68,7 +68,7 @@ impl Case {
                 .into_iter()
                 .chain(supervisor)
                 .chain(dispatch)
-                .chain([format!("B = {limit}")])
+                .chain([crate::rail::limit_label(limit)])
                 .collect::<Vec<_>>()
                 .join(", "),
             scenario: scenario.name.clone(),

@@ -10,16 +10,16 @@ use rayon::prelude::*;
 use recorder::{Recorder, Script};
 pub use result::{CaseLateness, Lateness, TrainLateness};
 pub(crate) use tally::PunctualityTally;
-use tally::{Case, CaseSums, Plan, Sums};
+use tally::{Case, CaseSums, Plan, Roster, Sums};
 
 use super::disruption::Course;
 use super::warning::Cause;
-use super::{Runs, Tally, Watcher};
+use super::{RawRow, Runs, Tally, Warning, Watcher};
 use crate::Result;
 use crate::error::refuse;
 use crate::model::{Purpose, RailNet, Railway};
 use crate::net::Time;
-use crate::rail::{Demand, Layout, MOST_TRAINS, Scenario};
+use crate::rail::{DAY, Demand, Layout, MOST_TRAINS, RunningDay, Scenario};
 use crate::runs::{Counts, Experiment};
 use crate::sim::{End, Path, Runner, Simulator};
 
@@ -48,22 +48,23 @@ impl Default for Punctuality {
 impl Punctuality {
     /// Runs the study.
     pub fn run(&self, scenario: &Scenario) -> Result<Lateness> {
-        let nets = self.nets(std::slice::from_ref(scenario))?;
+        let nets = self.nets(&[Layout::new(scenario)?])?;
         Ok(self.tally(&nets, &())?.result())
     }
 
     fn limits_for(&self, scenario: &Scenario) -> Vec<Option<u32>> {
-        if self.limits.is_empty() { vec![scenario.limit] } else { self.limits.clone() }
+        if self.limits.is_empty() {
+            vec![scenario.limit.filter(|limit| *limit < MOST_TRAINS)]
+        } else {
+            self.limits.clone()
+        }
     }
 
-    /// The scenario as it will run.
-    pub(crate) fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
+    /// The railway as it will run.
+    pub(crate) fn settle(&self, layout: &Layout) -> Result<Layout> {
+        let scenario = &layout.scenario;
         self.runs.check()?;
-        if scenario.timetable.is_none() {
-            refuse!(
-                "there is no timetable to run; give a stop table with --timetable, or with the scenario's key of that name"
-            );
-        }
+        scenario.require_timetable()?;
         let limits = self.limits_for(scenario);
         if let Some(service) = scenario
             .services
@@ -76,39 +77,51 @@ impl Punctuality {
             );
         }
         let highest = limits.iter().map(|limit| limit.unwrap_or(MOST_TRAINS)).fold(1, u32::max);
-        let scenario = scenario.with_supervisor_for(highest, &Purpose::Traffic)?;
-        Ok(if self.as_planned { scenario.without_chance() } else { scenario })
+        let scenario = if self.as_planned { &scenario.clone().without_chance() } else { scenario };
+        Ok(layout.changed_to(scenario)?.with_supervisor_for(highest, &Purpose::Traffic))
     }
 
-    /// Each of these variants of one railway under each limit.
-    pub(crate) fn nets(&self, scenarios: &[Scenario]) -> Result<Vec<RailNet>> {
+    /// Each of these railways under each limit. Those of different scenarios have different names.
+    pub(crate) fn nets(&self, layouts: &[Layout]) -> Result<Vec<RailNet>> {
         let mut cases = Vec::new();
-        for scenario in scenarios {
+        for layout in layouts {
             let limits: Vec<u32> =
-                self.limits_for(scenario).iter().map(|limit| limit.unwrap_or(MOST_TRAINS)).collect();
+                self.limits_for(&layout.scenario).iter().map(|limit| limit.unwrap_or(MOST_TRAINS)).collect();
             if cases.len() + limits.len() > MOST_CASES {
                 refuse!(
-                    "one study takes up to {MOST_CASES} combinations of dispatcher and limit; give fewer"
+                    "one study takes up to {MOST_CASES} combinations of scenario, dispatcher and limit; give fewer"
                 );
             }
             let highest = limits.iter().copied().fold(1, u32::max);
-            let railway = std::sync::Arc::new(Railway::new(
-                Layout::new(&self.settle(scenario)?)?,
-                highest,
-                &Purpose::Traffic,
-            )?);
+            let railway =
+                std::sync::Arc::new(Railway::new(self.settle(layout)?, highest, &Purpose::Traffic)?);
             cases.extend(limits.into_iter().map(|limit| (railway.clone(), limit)));
         }
-        cases.par_iter().map(|(railway, limit)| railway.with_twin(*limit)).collect()
+        let mut nets =
+            cases.par_iter().map(|(railway, limit)| railway.with_twin(*limit)).collect::<Result<Vec<_>>>()?;
+        if are_several(&nets) {
+            for built in &mut nets {
+                built.net.name_streams();
+                built.undisrupted.iter_mut().for_each(|twin| twin.net.name_streams());
+            }
+        }
+        Ok(nets)
     }
 
     pub(crate) fn tally(&self, nets: &[RailNet], watcher: &dyn Watcher) -> Result<PunctualityTally> {
-        let plan = Plan::new(
-            &nets[0].layout,
-            nets.iter().map(|built| case_of(built, nets)).collect(),
-            self.lateness,
-            self.as_planned,
-        );
+        let mut cases: Vec<Case> = nets.iter().map(|built| case_of(built, nets)).collect();
+        let roster = Roster::of(&nets[0].layout);
+        let mut warnings = Vec::from_iter(Warning::of_plan(&nets[0].layout, &cases[0].scenario));
+        for index in 1..cases.len() {
+            if cases[index].scenario != cases[index - 1].scenario {
+                warnings.extend(Warning::of_plan(&nets[index].layout, &cases[index].scenario));
+            }
+            if cases[index].scenario != cases[0].scenario {
+                cases[index].roster = Some(Roster::of(&nets[index].layout));
+            }
+        }
+        let Self { lateness, as_planned: is_as_planned, .. } = *self;
+        let plan = Plan { cases, roster, lateness, has_late_minutes: true, is_as_planned, warnings };
         let experiment = Days { plan, cases: nets.par_iter().map(Day::new).collect::<Result<_>>()?, watcher };
         let runs = match self.as_planned {
             true => Runs { count: Some(1), precision: None, ..self.runs.clone() },
@@ -123,16 +136,21 @@ impl Punctuality {
     }
 }
 
+fn are_several(nets: &[RailNet]) -> bool {
+    nets.iter().any(|built| built.layout.scenario.name != nets[0].layout.scenario.name)
+}
+
 fn case_of(built: &RailNet, all: &[RailNet]) -> Case {
     let (limit, dispatch) = (built.given_limit(), built.layout.scenario.dispatch);
-    let mut parts = Vec::new();
+    let scenario = if are_several(all) { built.layout.scenario.name.clone() } else { String::new() };
+    let mut parts = Vec::from_iter(are_several(all).then(|| scenario.clone()));
     if all.iter().any(|other| other.layout.scenario.dispatch != dispatch) {
         parts.push(dispatch.to_string());
     }
     if parts.is_empty() || all.iter().any(|other| other.limit != built.limit) {
-        parts.push(limit.map_or("no limit".to_owned(), |limit| format!("B = {limit}")));
+        parts.push(crate::rail::limit_label(built.limit));
     }
-    Case { label: parts.join(", "), limit, dispatch: dispatch.to_string() }
+    Case { label: parts.join(", "), limit, dispatch: dispatch.to_string(), scenario, roster: None }
 }
 
 /// One case, ready to run.
@@ -140,7 +158,7 @@ struct Day<'a> {
     built: &'a RailNet,
     simulator: Simulator<'a>,
     script: Script,
-    patience: Time,
+    time_limit: Time,
     undisrupted: Option<Box<Self>>,
 }
 
@@ -152,8 +170,8 @@ impl<'a> Day<'a> {
             built,
             simulator,
             undisrupted,
-            script: Script::new(built),
-            patience: patience(&built.layout),
+            script: Script::new(&built.layout),
+            time_limit: time_limit(&built.layout),
         })
     }
 }
@@ -178,37 +196,43 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn run(&mut self, seed: u64, run: u64, patience: Time, sums: &mut CaseSums) -> Result<End> {
+    fn run(&mut self, seed: u64, run: u64, day: &Day, sums: &mut CaseSums) -> Result<End> {
+        let time_limit = day.time_limit;
         self.recorder.reset();
         let Some((course, calm, calm_course)) = self.pair.as_deref_mut() else {
-            return Ok(self.runner.run(seed, run, Some(patience), &mut self.recorder)?.end);
+            return Ok(self.runner.run(seed, run, Some(time_limit), &mut self.recorder)?.end);
         };
         calm.recorder.reset();
-        calm.runner.run(seed, run, Some(patience), &mut calm_course.beside(&mut calm.recorder))?;
-        let outcome = self.runner.run(seed, run, Some(patience), &mut course.beside(&mut self.recorder))?;
-        sums.disruption.add(&course.totals(self.recorder.arrivals(), calm_course, calm.recorder.arrivals()));
+        calm.runner.run(seed, run, Some(time_limit), &mut calm_course.beside(&mut calm.recorder))?;
+        let outcome = self.runner.run(seed, run, Some(time_limit), &mut course.beside(&mut self.recorder))?;
+        let recoveries =
+            course.recoveries_of_trains(calm_course, &day.script.windows, &self.recorder.reopenings);
+        sums.disruption.add(&[self.recorder.arrivals(), calm.recorder.arrivals(), recoveries].concat());
         Ok(outcome.end)
     }
 }
 
 /// When to give a run up. Only services can keep a train waiting for ever without a deadlock, and
 /// they cost time for as long as the run goes on.
-pub(super) fn patience(layout: &Layout) -> Time {
-    const DAY: f64 = 1440.0;
+pub(super) fn time_limit(layout: &Layout) -> Time {
+    /// Each is so generous that chance never reaches it.
+    const MOST_REPAIRS: f64 = 50.0;
+    const MOST_TIMES_ONE_BY_ONE: f64 = 20.0;
+    const DAYS_BESIDE_SERVICES: f64 = 3.0;
+    const DAYS_ALONE: f64 = 30.0;
     let scenario = &layout.scenario;
     let (start, end) = scenario.timetable.as_ref().map_or((0.0, 0.0), |timetable| timetable.span());
     let closed = scenario.closures.iter().map(|closure| closure.to.as_minutes()).fold(0.0, f64::max);
     let repairs: f64 = scenario.sections.iter().map(|section| section.repair.as_minutes()).sum();
-    let end = end + closed + 50.0 * repairs;
+    let end = end + closed + MOST_REPAIRS * repairs;
     if !scenario.services.is_empty() {
-        return Time(end + (end - start).max(3.0 * DAY));
+        return Time(end + (end - start).max(DAYS_BESIDE_SERVICES * DAY));
     }
-    let pauses =
-        (scenario.turnaround.as_minutes() + scenario.late_mean.as_minutes()) * layout.routes.len() as f64;
+    let journeys: f64 = layout.routes.iter().map(|route| route.lone_time.as_minutes()).sum();
+    let pause = scenario.turnaround.as_minutes() + scenario.late_mean.as_minutes();
     let separations = scenario.separation.as_minutes() * layout.stages.len() as f64;
-    let one_by_one =
-        layout.routes.iter().map(|route| route.lone_time.as_minutes()).sum::<f64>() + pauses + separations;
-    Time(end + 30.0 * DAY + 20.0 * one_by_one)
+    let one_by_one = journeys + pause * layout.routes.len() as f64 + separations;
+    Time(end + DAYS_ALONE * DAY + MOST_TIMES_ONE_BY_ONE * one_by_one)
 }
 
 struct Days<'a> {
@@ -219,7 +243,7 @@ struct Days<'a> {
 
 impl Experiment for Days<'_> {
     type Sums = Sums;
-    type Row = ();
+    type Row = RawRow;
 
     fn work(&self) -> String {
         "running the timetable".to_owned()
@@ -239,14 +263,23 @@ impl Experiment for Days<'_> {
         4
     }
 
-    fn run(&self, seed: u64, runs: Range<u64>, _rows: &mut Vec<()>) -> Result<Sums> {
+    fn run(&self, seed: u64, runs: Range<u64>, rows: &mut Vec<RawRow>) -> Result<Sums> {
         let mut workers: Vec<Worker> =
             self.cases.iter().map(|day| Worker::new(day, self.plan.lateness)).collect();
         let mut sums = Sums { cases: vec![CaseSums::default(); self.cases.len()], ..Sums::default() };
         for run in runs {
             let mut totals = Vec::new();
-            for ((day, worker), sums) in self.cases.iter().zip(&mut workers).zip(&mut sums.cases) {
-                let end = worker.run(seed, run, day.patience, sums)?;
+            for (index, ((day, worker), sums)) in
+                self.cases.iter().zip(&mut workers).zip(&mut sums.cases).enumerate()
+            {
+                let layout = &day.built.layout;
+                worker.recorder.log =
+                    self.watcher.wants_raw().then(|| RunningDay::blank(layout.scenario.trains()));
+                let end = worker.run(seed, run, day, sums)?;
+                if let Some(times) = worker.recorder.log.take() {
+                    let case = (self.cases.len() > 1).then(|| self.plan.cases[index].label.clone());
+                    rows.push(RawRow::Day { case, run, layout: layout.clone(), times });
+                }
                 totals.extend(sums.add_run(run, &mut worker.recorder));
                 let has_services = !day.built.layout.scenario.services.is_empty();
                 if (has_services || end != End::Stopped) && day.built.is_deadlocked(&worker.runner) {
@@ -260,6 +293,10 @@ impl Experiment for Days<'_> {
         Ok(sums)
     }
 
+    fn take_rows(&self, rows: &[RawRow]) -> Result<()> {
+        self.watcher.raw(rows)
+    }
+
     fn width(&self, sums: &Sums) -> Option<f64> {
         let measures =
             (0..self.cases.len()).flat_map(|case| PunctualityTally::measures(&self.plan, &sums.totals, case));
@@ -271,10 +308,14 @@ impl Experiment for Days<'_> {
 
     fn gathered(&self, sums: &Sums) {
         // Only the main table is kept on Ctrl-C, and the other sums can be large.
-        let brief = |case: &CaseSums| CaseSums { deadlocks: case.deadlocks, ..CaseSums::default() };
+        let brief = |case: &CaseSums| CaseSums {
+            trains: vec![Default::default(); case.trains.len()],
+            deadlocks: case.deadlocks,
+            ..CaseSums::default()
+        };
         let sums = Sums { cases: sums.cases.iter().map(brief).collect(), totals: sums.totals.clone() };
         self.watcher.so_far(super::Partial::Tally(Tally::Punctuality(PunctualityTally {
-            plan: Plan { stations: Vec::new(), ..self.plan.clone() },
+            plan: self.plan.clone(),
             sums,
         })));
     }

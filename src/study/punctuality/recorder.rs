@@ -1,118 +1,87 @@
 //! Watches one run of a timetable: how late each train is, and who holds whom.
 
-use crate::model::{Happening, RailNet};
-use crate::safety::NONE;
+use crate::model::RailNet;
+use crate::plan::Windows;
+use crate::rail::{
+    Event, Heading, INSTANT, Layout, Move, PerResource, PerRoute, PerStage, RouteId, RunningDay, StageId,
+};
 use crate::sim::{Firing, Observer};
-
-/// Shorter times are rounding.
-const NO_TIME: f64 = 1e-6;
 
 /// What held a train, where that was no other train. These follow the routes in a list of holders.
 pub(super) const OTHER_HOLDERS: [&str; 3] = ["(admission limit)", "(closure)", "(dispatcher)"];
-const LIMIT: u32 = 0;
-const CLOSURE: u32 = 1;
-const DISPATCHER: u32 = 2;
-
-/// What a firing means for the records.
 #[derive(Clone, Copy)]
-enum Role {
-    None,
-    /// The token's wait for its next move starts.
-    Ready,
-    Move(u32),
-    Happens(Happening),
+enum Holder {
+    Train(RouteId),
+    Limit,
+    Closure,
+    Dispatcher,
 }
 
-#[derive(Clone, Copy)]
-struct MoveFacts {
-    route: u32,
-    /// Its position in the timetable.
-    train: u32,
-    left: [u32; 2],
-    entered: u32,
-    /// Where the train waits for this move, and the station that the wait counts for.
-    section: u32,
-    station: u32,
-    /// The timetabled departure and its weight, if the move leaves a listed station.
-    departure: Option<(f64, f64)>,
-    /// The time against which the move counts for a station's lateness, with that station.
-    timed: Option<(f64, u32)>,
-    /// Arrival in the last station.
-    arrival: Option<f64>,
-    heads_up: bool,
-    enters_railway: bool,
-}
-
-/// The facts of a net that every run needs.
-pub(in crate::study) struct Script {
-    roles: Vec<Role>,
-    moves: Vec<MoveFacts>,
-    /// Per route, the one whose stock it uses.
-    predecessors: Vec<u32>,
-}
-
-impl Script {
-    pub fn new(built: &RailNet) -> Self {
-        let layout = &built.layout;
-        let (mut roles, mut moves) = (Vec::new(), Vec::new());
-        for (id, transition) in built.net.transitions().zip(&built.net.transitions) {
-            roles.push(match built.move_by(id) {
-                Some(step) => {
-                    moves.push(MoveFacts::new(built, step.from, step.to));
-                    Role::Move(moves.len() as u32 - 1)
-                }
-                None if built.spot(transition.gives).is_some() => Role::Ready,
-                None => Role::None,
-            });
-        }
-        for &(id, happening) in &built.happenings {
-            roles[id.index()] = Role::Happens(happening);
-        }
-        let services = layout.routes.len() - layout.scenario.trains().len();
-        let of_trains = crate::rail::predecessors(layout.scenario.trains()).unwrap_or_default();
-        let as_route = |train: Option<usize>| train.map_or(NONE, |train| (services + train) as u32);
-        Self {
-            roles,
-            moves,
-            predecessors: std::iter::repeat_n(NONE, services)
-                .chain(of_trains.into_iter().map(as_route))
-                .collect(),
+impl Holder {
+    fn position(self, layout: &Layout) -> u32 {
+        let routes = layout.routes.len() as u32;
+        match self {
+            Self::Train(route) => route.index() as u32,
+            Self::Limit => routes,
+            Self::Closure => routes + 1,
+            Self::Dispatcher => routes + 2,
         }
     }
 }
 
-impl MoveFacts {
-    fn new(built: &RailNet, from: Option<usize>, to: Option<usize>) -> Self {
-        let layout = &built.layout;
-        let here = from.or(to).unwrap_or(0);
-        let (route, section) = (layout.route_of(here), layout.section_index(here));
-        let holds = |stage: Option<usize>| stage.into_iter().flat_map(|stage| layout.stages[stage].holds());
-        let mut left = holds(from).filter(|room| holds(to).all(|kept| kept != *room)).map(|room| room as u32);
-        let station = [from, to].into_iter().flatten().find(|stage| layout.section_of(*stage).is_station());
-        let [leaves, reaches] = [from, to].map(|stage| layout.call_at(stage?));
-        let starts_journey = from.is_some_and(|from| route.starts.contains(&from));
-        let timed = match (leaves, reaches.zip(to)) {
-            (Some(call), _) if starts_journey => Some((call.departure.as_minutes(), section as u32)),
-            (_, Some((call, to))) if from.is_some() => {
-                Some((call.arrival.as_minutes(), layout.section_index(to) as u32))
+/// What the records need of a stage.
+struct Post {
+    section: u32,
+    /// That a wait here counts for: its own section, or else the next on the train's way.
+    station: u32,
+    is_first: bool,
+    is_last: bool,
+    heading: Heading,
+    not_before: f64,
+    row: Option<Row>,
+}
+
+#[derive(Clone, Copy)]
+struct Row {
+    /// Among its train's.
+    position: usize,
+    arrival: f64,
+    departure: f64,
+    weight: f64,
+}
+
+/// The facts of a layout that every run needs, packed.
+pub(in crate::study) struct Script {
+    posts: PerStage<Post>,
+    pub windows: Windows,
+}
+
+impl Script {
+    pub fn new(layout: &Layout) -> Self {
+        let post = |id: StageId| {
+            let (stage, route) = (&layout.stages[id], layout.route_of(id));
+            Post {
+                section: stage.section as u32,
+                station: stage.section as u32,
+                is_first: route.starts.contains(id),
+                is_last: stage.next.is_empty(),
+                heading: stage.heading,
+                not_before: layout.not_before(id).as_minutes(),
+                row: layout.call_at(id).map(|call| Row {
+                    position: stage.call.unwrap_or_default(),
+                    arrival: call.arrival.as_minutes(),
+                    departure: call.departure.as_minutes(),
+                    weight: layout.weight_at(id),
+                }),
             }
-            _ => None,
         };
-        Self {
-            route: layout.stages[here].service as u32,
-            train: route.train.map_or(NONE, |train| train as u32),
-            left: [(); 2].map(|()| left.next().unwrap_or(NONE)),
-            entered: to.map_or(NONE, |to| layout.stages[to].room as u32),
-            section: section as u32,
-            station: station.map_or(NONE, |stage| layout.section_index(stage) as u32),
-            departure: leaves.map(|call| (call.departure.as_minutes(), route.service.cost_per_minute())),
-            timed,
-            arrival: reaches
-                .filter(|_| to.is_some_and(|to| layout.stages[to].next.is_empty()))
-                .map(|call| call.arrival.as_minutes()),
-            heads_up: layout.stages[to.unwrap_or(here)].heading == crate::rail::Heading::Up,
-            enters_railway: from.is_none(),
+        let mut posts: PerStage<Post> = layout.stages.keys().map(post).collect();
+        for (id, stage) in
+            layout.stages.iter_enumerated().rev().filter(|(id, _)| !layout.section_of(*id).is_station())
+        {
+            posts[id].station = posts[stage.next.first().copied().unwrap_or(id)].station;
         }
+        Self { posts, windows: Windows::new(layout) }
     }
 }
 
@@ -120,6 +89,10 @@ impl MoveFacts {
 pub(in crate::study) struct TrainDay {
     /// On arrival at its last station, if it got there.
     pub delay: Option<f64>,
+    /// The part of that which it would not have had with the line to itself.
+    pub knock_on: f64,
+    /// How far it is behind where it would be with the line to itself.
+    behind: f64,
     pub held: f64,
 }
 
@@ -141,22 +114,27 @@ pub(in crate::study) struct Recorder<'a> {
     lateness: f64,
     /// Per token, when it last fired.
     since: Vec<f64>,
-    /// Per room, when trains left it, with their routes.
-    departures: Vec<Vec<(f64, u32)>>,
-    /// Per route, when its stock was last made ready.
-    stock_ready: Vec<f64>,
+    /// When trains left each, with their routes.
+    departures: PerResource<Vec<(f64, RouteId)>>,
+    /// When each one's stock was last made ready.
+    stock_ready: PerRoute<f64>,
     /// Per section, when it last opened.
     opened: Vec<f64>,
-    last_move: (f64, u32),
+    last_move: Option<(f64, RouteId)>,
     inside: u32,
     /// When the railway last stopped being at its limit.
     full_until: f64,
     pub trains: Vec<TrainDay>,
     /// Per section.
     pub stations: Vec<StationDay>,
-    pub conflicts: Vec<(Conflict, f64)>,
+    /// Each with its minutes, and those of them that fall after the move's latest time.
+    pub conflicts: Vec<(Conflict, [f64; 2])>,
+    /// When sections opened to a train that was waiting for that.
+    pub reopenings: Vec<f64>,
     pub rows: u64,
     pub weighted_delay: f64,
+    /// If wanted, every train's times.
+    pub log: Option<RunningDay>,
 }
 
 impl<'a> Recorder<'a> {
@@ -165,19 +143,21 @@ impl<'a> Recorder<'a> {
         Self {
             built,
             script,
-            lateness: lateness + NO_TIME,
+            lateness: lateness + INSTANT,
             since: Vec::new(),
-            departures: vec![Vec::new(); layout.rooms.len()],
-            stock_ready: vec![0.0; layout.routes.len()],
+            departures: vec![Vec::new(); layout.resources.len()].into(),
+            stock_ready: vec![0.0; layout.routes.len()].into(),
             opened: vec![0.0; layout.order.len()],
-            last_move: (0.0, NONE),
+            last_move: None,
             inside: 0,
             full_until: -1.0,
             trains: vec![TrainDay::default(); layout.scenario.trains().len()],
             stations: vec![StationDay::default(); layout.order.len()],
             conflicts: Vec::new(),
+            reopenings: Vec::new(),
             rows: 0,
             weighted_delay: 0.0,
+            log: None,
         }
     }
 
@@ -190,8 +170,12 @@ impl<'a> Recorder<'a> {
         self.trains.fill(TrainDay::default());
         self.stations.fill(StationDay::default());
         self.conflicts.clear();
-        (self.last_move, self.inside, self.full_until) = ((0.0, NONE), 0, -1.0);
-        (self.rows, self.weighted_delay) = (0, 0.0);
+        self.reopenings.clear();
+        self.last_move = None;
+        self.inside = 0;
+        self.full_until = -1.0;
+        self.rows = 0;
+        self.weighted_delay = 0.0;
     }
 
     /// The trains that reached their last station, and their delay in all.
@@ -205,64 +189,110 @@ impl<'a> Recorder<'a> {
     }
 
     #[inline]
-    fn moved(&mut self, facts: &MoveFacts, ready: f64, now: f64) {
-        let late = |planned: f64| if now - planned > NO_TIME { now - planned } else { 0.0 };
-        if facts.train != NONE && now - ready > NO_TIME {
-            self.blame(facts, ready, now);
+    fn moved(&mut self, route: RouteId, step: Move, ready: f64, now: f64) {
+        let layout = &*self.built.layout;
+        if let Some(train) = layout.routes[route].train {
+            // Alone, it would have lost its lead waiting for the timetable.
+            if self.trains[train].behind > 0.0
+                && let Some(from) = step.from
+            {
+                let behind = &mut self.trains[train].behind;
+                *behind = behind.min(ready - self.script.posts[from].not_before).max(0.0);
+            }
+            if now - ready > INSTANT {
+                self.blame(route, train, step, ready, now);
+            }
+            self.time(train, step, now);
         }
-        if let Some((planned, weight)) = facts.departure {
-            self.rows += 1;
-            self.weighted_delay += weight * late(planned);
-        }
-        if let Some((planned, station)) = facts.timed {
-            let (is_on_time, heading) = (self.is_on_time(late(planned)), usize::from(facts.heads_up));
-            let station = &mut self.stations[station as usize];
-            station.calls[heading] += 1;
-            station.delay[heading] += late(planned);
-            station.on_time += u64::from(is_on_time);
-        }
-        if let Some(planned) = facts.arrival {
-            self.trains[facts.train as usize].delay = Some(late(planned));
-        }
-        for room in facts.left.into_iter().filter(|room| *room != NONE) {
-            self.departures[room as usize].push((now, facts.route));
-        }
-        if facts.entered == NONE && self.inside == self.built.limit {
+        layout.map.frees(step).for_each(|resource| self.departures[resource].push((now, route)));
+        if step.to.is_none() && self.inside == self.built.limit {
             self.full_until = now;
         }
-        self.inside = self.inside + u32::from(facts.enters_railway) - u32::from(facts.entered == NONE);
-        self.last_move = (now, facts.route);
+        self.inside = self.inside + u32::from(step.from.is_none()) - u32::from(step.to.is_none());
+        self.last_move = Some((now, route));
     }
 
-    /// Shares a wait out. Each train that left the room ahead answers for the wait up to then, and
-    /// the rest goes to the train whose move ended it.
-    fn blame(&mut self, facts: &MoveFacts, ready: f64, now: f64) {
-        self.trains[facts.train as usize].held += now - ready;
-        if facts.station != NONE {
-            self.stations[facts.station as usize].held += now - ready;
+    /// Holds a move against the timetable. A station counts departures of trains that start there, and else arrivals.
+    #[inline]
+    fn time(&mut self, train: usize, step: Move, now: f64) {
+        let late = |planned: f64| if now - planned > INSTANT { now - planned } else { 0.0 };
+        let [from, to] = [step.from, step.to].map(|stage| Some(&self.script.posts[stage?]));
+        let mut timed = None;
+        if let Some(post @ &Post { row: Some(row), .. }) = to {
+            timed = from.map(|_| (post.section, row.arrival));
+            if post.is_last {
+                let day = &mut self.trains[train];
+                (day.delay, day.knock_on) = (Some(late(row.arrival)), day.behind.min(late(row.arrival)));
+            }
+            if let Some(log) = &mut self.log {
+                log.0[train][row.position].arrival = Some(now);
+            }
         }
-        let other = |holder: u32| self.built.layout.routes.len() as u32 + holder;
-        let mut explained = ready;
-        let mut charge = |holder: u32, until: f64| {
-            if until.min(now) - explained > NO_TIME {
-                self.conflicts.push(((facts.train, (holder, facts.section)), until.min(now) - explained));
-                explained = until.min(now);
+        if let Some(post @ &Post { row: Some(row), .. }) = from {
+            if let Some(log) = &mut self.log {
+                log.0[train][row.position].departure = Some(now);
+            }
+            self.rows += 1;
+            self.weighted_delay += row.weight * late(row.departure);
+            if post.is_first {
+                timed = Some((post.section, row.departure));
+            }
+        }
+        if let Some(((section, planned), post)) = timed.zip(to.or(from)) {
+            let is_on_time = self.is_on_time(late(planned));
+            let station = &mut self.stations[section as usize];
+            station.calls[post.heading as usize] += 1;
+            station.delay[post.heading as usize] += late(planned);
+            station.on_time += u64::from(is_on_time);
+        }
+    }
+
+    /// Shares a wait out. Each train that left the resource ahead answers for the wait up to then, and
+    /// the rest goes to the train whose move ended it.
+    fn blame(&mut self, route: RouteId, train: usize, step: Move, ready: f64, now: f64) {
+        let layout = &*self.built.layout;
+        let Some(&Post { section, station, .. }) =
+            step.from.or(step.to).map(|stage| &self.script.posts[stage])
+        else {
+            return;
+        };
+        self.trains[train].held += now - ready;
+        self.trains[train].behind += now - ready;
+        self.stations[station as usize].held += now - ready;
+        let (mut explained, latest) = (ready, self.script.windows.latest(step));
+        let mut charge = |holder: Holder, until: f64| {
+            let until = until.min(now);
+            if until - explained > INSTANT {
+                let late = if until - latest > INSTANT { until - explained.max(latest) } else { 0.0 };
+                self.conflicts
+                    .push(((train as u32, (holder.position(layout), section)), [until - explained, late]));
+                explained = until;
             }
         };
-        charge(self.script.predecessors[facts.route as usize], self.stock_ready[facts.route as usize]);
-        if facts.enters_railway {
-            charge(other(LIMIT), self.full_until);
+        if let Some(predecessor) = layout.routes[route].formed_from {
+            charge(Holder::Train(predecessor), self.stock_ready[route]);
         }
-        if let Some(departures) = self.departures.get(facts.entered as usize) {
-            charge(other(CLOSURE), self.opened[self.built.layout.rooms[facts.entered as usize].section]);
-            let separation = self.built.layout.scenario.separation.as_minutes();
+        if step.from.is_none() {
+            charge(Holder::Limit, self.full_until);
+        }
+        if let Some(to) = step.to.map(|to| &layout.stages[to]) {
+            if self.opened[to.section] > ready + INSTANT && to.part == 0 {
+                charge(Holder::Closure, self.opened[to.section]);
+                self.reopenings.push(self.opened[to.section]);
+                // A closure would have held it alone too.
+                self.trains[train].behind = self.trains[train].behind.min(now - self.opened[to.section]);
+            }
+            let (departures, separation) =
+                (&self.departures[to.resource], layout.scenario.separation.as_minutes());
             let recent = departures.iter().rev().take_while(|(time, _)| time + separation > ready).count();
-            for &(time, route) in &departures[departures.len() - recent..] {
-                charge(route, time + separation);
+            for &(time, other) in
+                departures[departures.len() - recent..].iter().filter(|(_, other)| *other != route)
+            {
+                charge(Holder::Train(other), time + separation);
             }
         }
-        let (time, route) = self.last_move;
-        charge(if now - time <= NO_TIME && route != NONE { route } else { other(DISPATCHER) }, now);
+        let just_moved = self.last_move.filter(|(time, other)| now - time <= INSTANT && *other != route);
+        charge(just_moved.map_or(Holder::Dispatcher, |(_, route)| Holder::Train(route)), now);
     }
 }
 
@@ -273,16 +303,15 @@ impl Observer for Recorder<'_> {
         if token >= self.since.len() {
             self.since.resize(token + 1, 0.0);
         }
-        match self.script.roles[firing.transition.index()] {
-            Role::None => {}
-            Role::Ready => self.since[token] = now,
-            Role::Move(index) => {
+        match self.built.event(firing.transition) {
+            Event::Ready(..) => self.since[token] = now,
+            Event::Moves(route, step) => {
                 let ready = std::mem::replace(&mut self.since[token], now);
-                self.moved(&self.script.moves[index as usize], ready, now);
+                self.moved(route, step, ready, now);
             }
-            Role::Happens(Happening::Stock(route)) => self.stock_ready[route] = now,
-            Role::Happens(Happening::Opens(section)) => self.opened[section] = now,
-            Role::Happens(Happening::Closes(_)) => {}
+            Event::StockComes(route) | Event::StockTurned(route) => self.stock_ready[route] = now,
+            Event::Opens(section, _) => self.opened[section as usize] = now,
+            _ => {}
         }
     }
 }

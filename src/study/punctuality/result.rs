@@ -1,8 +1,8 @@
 //! The result of the punctuality study, worked out from its tally.
 
-use super::tally::{Case, CaseSums, Plan, PunctualityTally, total};
+use super::tally::{Case, CaseSums, Plan, PunctualityTally, Roster, TrainSums, total};
 use crate::net::Time;
-use crate::stats::{Estimate, Linearised};
+use crate::stats::{Estimate, Linearised, Merge};
 use crate::study::warning::Cause;
 use crate::study::{DisruptionCost, Warning};
 
@@ -17,7 +17,6 @@ pub struct Lateness {
     /// Reasons for caution.
     pub warnings: Vec<Warning>,
     pub(crate) on_time_within: Time,
-    pub(crate) trains: usize,
 }
 
 /// The timetable under one dispatcher and limit.
@@ -30,6 +29,10 @@ pub struct CaseLateness {
     pub on_time: Estimate,
     /// Their mean lateness there, if any got there.
     pub delay_min: Option<Estimate>,
+    /// The part of that mean which trains would not have had with the line to themselves. The rest is primary.
+    pub knock_on_min: Option<f64>,
+    /// The 95th percentile of their lateness, to within 0.8%.
+    pub p95_min: Option<f64>,
     /// The mean over the stop table's rows of weight times lateness at departure.
     pub weighted_delay_min: Option<Estimate>,
     /// The runs that deadlocked, even in part.
@@ -59,6 +62,8 @@ pub struct TrainLateness {
     pub delay_min: Option<Estimate>,
     /// The 95th percentile of that, to within 0.8%.
     pub p95_min: Option<f64>,
+    /// The part of its mean lateness which it would not have had with the line to itself.
+    pub knock_on_min: Option<f64>,
     /// The mean time for which it was ready and could not go.
     pub held_min: f64,
     pub(crate) alone_delay_min: f64,
@@ -81,8 +86,22 @@ pub(crate) struct ConflictCost {
     pub held_by: String,
     pub section: String,
     pub share_of_runs: f64,
-    /// The mean over all runs.
+    /// The mean over all runs, and the part of it that falls after the move's latest time.
     pub held_min: f64,
+    pub late_min: Option<f64>,
+}
+
+impl ConflictCost {
+    /// Waiting that the timetable provides for costs nothing.
+    pub fn cost(&self) -> f64 {
+        self.late_min.unwrap_or(self.held_min)
+    }
+}
+
+impl TrainSums {
+    fn knock_on_min(&self) -> Option<f64> {
+        Some(self.knock_on?.per(self.delay.count).min(self.delay.estimate()?.mean))
+    }
 }
 
 impl PunctualityTally {
@@ -94,7 +113,7 @@ impl PunctualityTally {
     ) -> [Option<Linearised>; 3] {
         let at = |index: usize| case * total::COUNT + index;
         [
-            Some(totals.mean(at(total::ON_TIME)).scaled(1.0 / plan.trains.len() as f64)),
+            Some(totals.mean(at(total::ON_TIME)).scaled(1.0 / plan.roster_of(case).trains.len() as f64)),
             totals.ratio(at(total::DELAY), at(total::ARRIVED)),
             totals.ratio(at(total::WEIGHTED_DELAY), at(total::ROWS)),
         ]
@@ -120,16 +139,20 @@ impl PunctualityTally {
                 (sums.unfinished > 0).then_some(Cause::Unfinished { runs: sums.unfinished, of: runs });
             let causes = Cause::deadlocks(sums.deadlocks, runs).into_iter().chain(unfinished);
             warnings.extend(causes.map(|cause| cause.of(&case.label)));
+            let mut all = TrainSums::default();
+            sums.trains.iter().for_each(|train| all.merge(train));
             cases.push(CaseLateness {
+                knock_on_min: all.knock_on_min(),
+                p95_min: all.histogram.quantile(0.95),
                 limit: case.limit,
                 on_time: on_time.unwrap_or(Estimate::exact(0.0)),
                 delay_min,
                 weighted_delay_min,
                 deadlocked: sums.deadlocks.count,
-                trains: self.trains(sums, runs),
+                trains: self.trains(plan.roster_of(index), sums, runs),
                 case: case.clone(),
-                stations: self.stations(sums, runs),
-                conflicts: self.conflicts(sums, runs),
+                stations: Self::stations(plan.roster_of(index), sums, runs),
+                conflicts: self.conflicts(plan.roster_of(index), sums, runs),
                 difference,
                 disruption: DisruptionCost::of(&sums.disruption, plan.is_as_planned),
                 worst_run: sums.worst.map(|(_, run)| run),
@@ -139,17 +162,18 @@ impl PunctualityTally {
         if runs == 1 && !plan.is_as_planned {
             warnings.push(Cause::OneRun.of(""));
         }
-        Lateness { cases, runs, warnings, on_time_within: plan.lateness, trains: plan.trains.len() }
+        Lateness { cases, runs, warnings, on_time_within: plan.lateness }
     }
 
-    fn trains(&self, sums: &CaseSums, runs: u64) -> Vec<TrainLateness> {
+    fn trains(&self, roster: &Roster, sums: &CaseSums, runs: u64) -> Vec<TrainLateness> {
         let mut trains = Vec::new();
-        for ((name, alone_delay_min), sums) in self.plan.trains.iter().cloned().zip(&sums.trains) {
+        for ((name, alone_delay_min), sums) in roster.trains.iter().cloned().zip(&sums.trains) {
             trains.push(TrainLateness {
                 name,
                 on_time: sums.on_time as f64 / runs as f64,
                 delay_min: sums.delay.estimate().map(|delay| self.certain(delay)),
                 p95_min: sums.histogram.quantile(0.95),
+                knock_on_min: sums.knock_on_min(),
                 held_min: sums.held.per(runs),
                 alone_delay_min,
             });
@@ -157,17 +181,17 @@ impl PunctualityTally {
         trains
     }
 
-    fn stations(&self, sums: &CaseSums, runs: u64) -> Vec<StationLateness> {
-        use crate::stats::Merge;
+    fn stations(roster: &Roster, sums: &CaseSums, runs: u64) -> Vec<StationLateness> {
         let mut stations = Vec::new();
-        for section in self.plan.stations.iter().map(|section| *section as usize) {
-            let sums = &sums.stations[section];
+        for section in roster.stations.iter().map(|section| *section as usize) {
+            // A study that is cut short keeps only its main table.
+            let Some(sums) = sums.stations.get(section) else { break };
             let mut both = sums.down;
             both.merge(&sums.up);
             let [delay_min, down, up] =
                 [both, sums.down, sums.up].map(|(calls, delay)| (calls > 0).then(|| delay.per(calls)));
             stations.push(StationLateness {
-                name: self.plan.sections[section].clone(),
+                name: roster.sections[section].clone(),
                 on_time: (both.0 > 0).then(|| sums.on_time as f64 / both.0 as f64),
                 delay_min,
                 delay_by_heading: [down, up],
@@ -177,18 +201,20 @@ impl PunctualityTally {
         stations
     }
 
-    fn conflicts(&self, sums: &CaseSums, runs: u64) -> Vec<ConflictCost> {
+    fn conflicts(&self, roster: &Roster, sums: &CaseSums, runs: u64) -> Vec<ConflictCost> {
         let mut conflicts = Vec::new();
-        for (&(train, (holder, section)), (count, held)) in &sums.conflicts {
+        for (conflict @ &(train, (holder, section)), (count, held)) in &sums.conflicts {
+            let late = sums.late.get(conflict).copied().unwrap_or_default();
             conflicts.push(ConflictCost {
-                train: self.plan.trains[train as usize].0.clone(),
-                held_by: self.plan.holders[holder as usize].clone(),
-                section: self.plan.sections[section as usize].clone(),
+                train: roster.trains[train as usize].0.clone(),
+                held_by: roster.holders[holder as usize].clone(),
+                section: roster.sections[section as usize].clone(),
                 share_of_runs: *count as f64 / runs as f64,
                 held_min: held.per(runs),
+                late_min: self.plan.has_late_minutes.then(|| late.per(runs)),
             });
         }
-        conflicts.sort_by(|a, b| b.held_min.total_cmp(&a.held_min));
+        conflicts.sort_by(|a, b| b.cost().total_cmp(&a.cost()).then(b.held_min.total_cmp(&a.held_min)));
         conflicts
     }
 }
@@ -215,6 +241,6 @@ impl CaseLateness {
     }
 
     pub(crate) fn costly_conflicts(&self) -> impl Iterator<Item = &ConflictCost> {
-        self.conflicts.iter().filter(|conflict| conflict.held_min >= WORTH_TELLING)
+        self.conflicts.iter().filter(|conflict| conflict.cost() >= WORTH_TELLING)
     }
 }

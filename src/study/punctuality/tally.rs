@@ -43,11 +43,14 @@ pub(crate) struct Case {
     pub label: String,
     pub limit: Option<u32>,
     pub dispatch: String,
+    /// Where several are compared, the name of its scenario, and that one's trains if it is not the first.
+    pub scenario: String,
+    pub roster: Option<Roster>,
 }
 
-#[derive(Debug, Clone)]
-pub(crate) struct Plan {
-    pub cases: Vec<Case>,
+/// The names that a case's sums go by.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Roster {
     /// Each name, and the train's delay if it ran alone at its mean times.
     pub trains: Vec<(String, f64)>,
     /// The services, the trains, and then whatever else can hold a train.
@@ -55,24 +58,35 @@ pub(crate) struct Plan {
     pub sections: Vec<String>,
     /// The positions of the stations among the sections, left to right.
     pub stations: Vec<u32>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Plan {
+    pub cases: Vec<Case>,
+    pub roster: Roster,
     pub lateness: Time,
+    /// False in parts from before conflicts had their late minutes.
+    pub has_late_minutes: bool,
     pub is_as_planned: bool,
     pub warnings: Vec<Warning>,
 }
 
 impl Plan {
-    pub(super) fn new(layout: &Layout, cases: Vec<Case>, lateness: Time, is_as_planned: bool) -> Self {
+    pub(super) fn roster_of(&self, case: usize) -> &Roster {
+        self.cases[case].roster.as_ref().unwrap_or(&self.roster)
+    }
+}
+
+impl Roster {
+    pub(super) fn of(layout: &Layout) -> Self {
         let mut trains = Vec::new();
-        for (route, train) in
-            (0..layout.routes.len()).filter_map(|route| Some((route, layout.train_of(route)?)))
-        {
+        for (route, train) in layout.trains() {
             let arrival = layout.unhindered(route).last().map_or(0.0, |(_, arrival, _)| arrival);
             trains.push((train.name.clone(), (arrival - train.last().arrival.as_minutes()).max(0.0)));
         }
         let names = layout.routes.iter().map(|route| route.service.name.as_str());
         let sections = &layout.scenario.sections;
         Self {
-            cases,
             trains,
             holders: names.chain(OTHER_HOLDERS).map(str::to_owned).collect(),
             sections: sections.iter().map(|section| section.name.clone()).collect(),
@@ -82,9 +96,6 @@ impl Plan {
                 .filter(|index| sections[**index].is_station())
                 .map(|index| *index as u32)
                 .collect(),
-            lateness,
-            is_as_planned,
-            warnings: Vec::new(),
         }
     }
 }
@@ -92,6 +103,8 @@ impl Plan {
 #[derive(Clone, Default)]
 pub(crate) struct TrainSums {
     pub delay: Moments,
+    /// None in parts from before delays were split.
+    pub knock_on: Option<Minutes>,
     pub histogram: CoarseHistogram,
     pub on_time: u64,
     pub held: Minutes,
@@ -113,6 +126,8 @@ pub(crate) struct CaseSums {
     pub stations: Vec<StationSums>,
     /// The runs in which each happened, and the time that it took.
     pub conflicts: BTreeMap<Conflict, (u64, Minutes)>,
+    /// The part of that time which made the train late.
+    pub late: BTreeMap<Conflict, Minutes>,
     pub deadlocks: Deadlocks,
     /// Of pairs of runs with the closures and failures and without, if there are any.
     pub disruption: Covariance,
@@ -141,13 +156,14 @@ impl CaseSums {
         /// Telling shorter delays apart would only widen the histogram.
         const SHORTEST_DELAY: f64 = 0.01;
         let mut totals = [0.0; total::COUNT];
-        (totals[total::ROWS], totals[total::WEIGHTED_DELAY]) =
-            (recorder.rows as f64, recorder.weighted_delay);
+        totals[total::ROWS] = recorder.rows as f64;
+        totals[total::WEIGHTED_DELAY] = recorder.weighted_delay;
         self.trains.resize_with(recorder.trains.len(), TrainSums::default);
         for (sums, day) in self.trains.iter_mut().zip(&recorder.trains) {
             sums.held.add(day.held);
             let Some(delay) = day.delay else { continue };
             sums.delay.add(delay);
+            sums.knock_on.get_or_insert_default().add(day.knock_on);
             sums.histogram.add(if delay < SHORTEST_DELAY { 0.0 } else { delay });
             sums.on_time += u64::from(recorder.is_on_time(delay));
             totals[total::ARRIVED] += 1.0;
@@ -167,7 +183,11 @@ impl CaseSums {
         for repeats in recorder.conflicts.chunk_by(|a, b| a.0 == b.0) {
             let (runs, held) = self.conflicts.entry(repeats[0].0).or_default();
             *runs += 1;
-            held.add(repeats.iter().map(|(_, minutes)| minutes).sum());
+            held.add(repeats.iter().map(|(_, [minutes, _])| minutes).sum());
+            let late: f64 = repeats.iter().map(|(_, [_, late])| late).sum();
+            if late > 0.0 {
+                self.late.entry(repeats[0].0).or_default().add(late);
+            }
         }
         self.note_bad(totals[total::DELAY], run);
         totals
@@ -189,6 +209,9 @@ impl Merge for Minutes {
 impl Merge for TrainSums {
     fn merge(&mut self, other: &Self) {
         self.delay.merge(&other.delay);
+        if let Some(theirs) = &other.knock_on {
+            self.knock_on.get_or_insert_default().merge(theirs);
+        }
         self.histogram.merge(&other.histogram);
         self.on_time += other.on_time;
         self.held.merge(&other.held);
@@ -210,6 +233,9 @@ impl Merge for CaseSums {
         self.stations.merge(&other.stations);
         for (conflict, sums) in &other.conflicts {
             self.conflicts.entry(*conflict).or_default().merge(sums);
+        }
+        for (conflict, late) in &other.late {
+            self.late.entry(*conflict).or_default().merge(late);
         }
         self.deadlocks.merge(&other.deadlocks);
         self.disruption.merge(&other.disruption);

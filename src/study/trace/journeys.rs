@@ -1,6 +1,6 @@
 //! Turns a run's firings into each train's path.
 
-use super::{Event, Journey, Trace, Waypoint};
+use super::{Journey, Occurrence, Trace, Waypoint};
 use crate::Result;
 use crate::net::{Hold, PlaceId};
 use crate::rail::Timing;
@@ -45,7 +45,7 @@ impl Trace {
             }
             while let Some(&hold) = holds.first().filter(|hold| hold.from < now && hold.from <= self.end) {
                 let train = stays.get(hold.token).and_then(|stay| Some(stay.as_ref()?.train));
-                self.events.push(Event {
+                self.events.push(Occurrence {
                     time: hold.from,
                     transition: hold.transition,
                     train,
@@ -68,11 +68,11 @@ impl Trace {
                     switches: vec![now],
                 });
             }
-            if let Some(train) = train.filter(|_| transition.gives.is_none()) {
+            if let Some(train) = train.filter(|_| built.event(firing.transition).releases().is_some()) {
                 self.journeys[train].has_left = true;
             }
             if now <= self.end {
-                self.events.push(Event { time: now, transition: firing.transition, train, hold: None });
+                self.events.push(Occurrence { time: now, transition: firing.transition, train, hold: None });
             }
             if !is_race {
                 continue;
@@ -96,10 +96,8 @@ impl Trace {
     }
 
     fn new_train(&mut self, place: PlaceId) -> usize {
-        self.journeys.push(Journey {
-            service: self.built.spot(Some(place)).map_or(0, |spot| spot.service),
-            ..Journey::default()
-        });
+        let route = self.built.spot(Some(place)).expect("a train starts in a train's place").route;
+        self.journeys.push(Journey { route, waypoints: Vec::new(), is_stuck: false, has_left: false });
         self.journeys.len() - 1
     }
 

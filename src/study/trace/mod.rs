@@ -6,9 +6,9 @@ mod window;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::model::{Happening, RailNet};
+use crate::model::RailNet;
 use crate::net::{Hold, Stop, Time, TransitionId};
-use crate::rail::Heading;
+use crate::rail::{Event, Heading, RouteId};
 use crate::sim::{End, Simulator};
 use crate::words::grouped;
 use crate::{Error, Result};
@@ -25,9 +25,8 @@ pub(crate) struct Waypoint {
     pub track: Option<u32>,
 }
 
-#[derive(Default)]
 pub(crate) struct Journey {
-    pub service: usize,
+    pub route: RouteId,
     /// Straight lines between these give the train's path. Sections change in no time.
     pub waypoints: Vec<Waypoint>,
     pub is_stuck: bool,
@@ -43,7 +42,7 @@ pub(crate) struct Visit<'a> {
     pub waypoints: &'a [Waypoint],
 }
 
-pub(crate) struct Event {
+pub(crate) struct Occurrence {
     pub time: f64,
     pub transition: TransitionId,
     /// The train's position in [`Trace::journeys`].
@@ -59,7 +58,7 @@ pub(crate) struct Trace {
     pub start: f64,
     pub end: f64,
     /// Every firing up to the end, those before the window included.
-    pub events: Vec<Event>,
+    pub events: Vec<Occurrence>,
     pub journeys: Vec<Journey>,
     /// The trains and their waits at the end, if some are deadlocked.
     pub deadlock: Option<Vec<String>>,
@@ -95,7 +94,7 @@ impl Trace {
         let mut most = MOST_FIRINGS;
         if layout.scenario.timetable.is_some() {
             (until, most) =
-                (Some(super::punctuality::patience(&layout)), 5 * (MOST_FIRINGS + layout.stages.len()));
+                (Some(super::punctuality::time_limit(&layout)), 5 * (MOST_FIRINGS + layout.stages.len()));
         }
         let mut firings = Vec::new();
         let simulator = Simulator::new(&built.net, stop)?;
@@ -133,14 +132,14 @@ impl Trace {
 
     /// Each section and span of time for which it was closed, within the window.
     pub fn closures(&self) -> Vec<(usize, (f64, f64))> {
-        let happenings: std::collections::HashMap<_, _> = self.built.happenings.iter().copied().collect();
         let mut spans: Vec<(usize, (f64, f64))> = Vec::new();
         for event in &self.events {
-            match happenings.get(&event.transition) {
-                Some(&Happening::Closes(section)) => spans.push((section, (event.time, f64::INFINITY))),
-                Some(&Happening::Opens(section)) => {
-                    if let Some((_, span)) =
-                        spans.iter_mut().rfind(|(other, span)| *other == section && span.1.is_infinite())
+            match self.built.event(event.transition) {
+                Event::Closes(section, _) => spans.push((section as usize, (event.time, f64::INFINITY))),
+                Event::Opens(section, _) => {
+                    if let Some((_, span)) = spans
+                        .iter_mut()
+                        .rfind(|(other, span)| *other == section as usize && span.1.is_infinite())
                     {
                         span.1 = event.time;
                     }
@@ -153,17 +152,17 @@ impl Trace {
     }
 
     /// What happened, in railway words.
-    pub fn phrase(&self, event: &Event) -> String {
+    pub fn phrase(&self, event: &Occurrence) -> String {
         let (built, layout) = (&self.built, &self.built.layout);
         let held = event.hold.zip(built.spot(built.net.transition(event.transition).takes));
-        let Some((hold, spot)) = held else { return built.phrases[event.transition.index()].clone() };
+        let Some((hold, spot)) = held else { return built.phrase(event.transition) };
         let place =
             spot.section.map_or("outside".to_owned(), |section| layout.scenario.sections[section].located());
         format!(
             "{} is held {place} for {:.1} min, for {}",
-            layout.a_train(spot.service),
+            layout.a_train(spot.route),
             hold.until - hold.from,
-            layout.a_train(hold.reason)
+            layout.a_train(hold.reason.into())
         )
     }
 

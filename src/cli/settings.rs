@@ -1,0 +1,135 @@
+//! The settings that a command ran with, in words and in its record.
+
+use serde_json::{Value, json};
+
+use super::flags::Shared;
+use super::invocation::Invocation;
+use crate::format::ScenarioFile;
+use crate::net::Time;
+use crate::rail::{Demand, Dispatch, Layout, MOST_TRAINS, Running, Scenario};
+use crate::report::findings;
+use crate::results::Record;
+use crate::words::{distinct, list};
+
+/// "B = 5 (the default)".
+fn limit_in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> String {
+    match (shared.limit, scenario.limit) {
+        (_, Some(MOST_TRAINS)) => "no limit".to_owned(),
+        (Some(limit), _) => format!("B = {limit} (from --limit)"),
+        (None, Some(limit)) => format!("B = {limit} (from the scenario)"),
+        (None, None) => format!("B = {otherwise} (the default)"),
+    }
+}
+
+/// The settings and the limit, for commands that use the timed net. `otherwise` is their default limit.
+pub(super) fn in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> String {
+    format!("{}, {}", findings::settings(scenario), limit_in_words(scenario, shared, otherwise))
+}
+
+/// The notes of a planning study, where no limit applies unless one is given.
+pub(super) fn planning_notes(scenario: &Scenario, shared: &Shared) -> Vec<String> {
+    let assumptions = scenario.timetable.as_ref().map(|_| findings::assumptions(scenario, false));
+    [in_words(scenario, shared, "none")]
+        .into_iter()
+        .chain(assumptions)
+        .chain(findings::guessed(scenario))
+        .collect()
+}
+
+/// The name, the model and the limit, for commands that explore the untimed net.
+pub(super) fn untimed_heading(scenario: &Scenario, shared: &Shared) -> String {
+    format!(
+        "{}: {}, {}, {}",
+        scenario.name,
+        findings::model(scenario),
+        findings::supervisor(scenario),
+        limit_in_words(scenario, shared, if scenario.timetable.is_some() { "none" } else { "5" })
+    )
+}
+
+pub(super) fn settings_of(scenario: &Scenario) -> Value {
+    let demand = |demand: &Demand| match demand {
+        Demand::Endless => json!("endless"),
+        Demand::Poisson(gap) => json!({ "poisson_gap_min": gap }),
+        Demand::Regular(gap) => json!({ "regular_gap_min": gap }),
+        Demand::Timetable(times, period) => json!({ "departures": times.len(), "period_min": period }),
+    };
+    let mut settings = json!({ "name": scenario.name,
+        "model": scenario.model.to_string(),
+        "timing": scenario.timing.to_string(),
+        "supervisor": scenario.supervisor.to_string(),
+        "station_rules": scenario.station_rules.to_string(),
+        "distribution": scenario.distribution.to_string(),
+        "sections_with_own_distribution": scenario.sections.iter().filter(|section| section.distribution.is_some()).count(),
+        "entry_min": scenario.entry,
+        "points_time_min": scenario.points_time,
+        "limit": scenario.limit,
+        "demand": scenario.services_or_default().iter().map(|service| (service.name.clone(), demand(&service.demand))).collect::<Value>(),
+    });
+    // Settings at their defaults stay out, so that parts from before they existed still merge.
+    if scenario.separation > Time::ZERO {
+        settings["separation_min"] = json!(scenario.separation);
+    }
+    if scenario.dispatch != Dispatch::FirstCome {
+        settings["dispatch"] = json!(scenario.dispatch.to_string());
+    }
+    if scenario.dispatch == Dispatch::LookAhead {
+        settings["horizon_min"] = json!(scenario.horizon);
+    }
+    if scenario.running != Running::Timetable {
+        settings["running"] = json!(scenario.running.to_string());
+    }
+    if scenario.timetable.is_some() {
+        settings["supplement"] = json!(scenario.supplement);
+        settings["late_share"] = json!(scenario.late_share);
+        settings["late_mean_min"] = json!(scenario.late_mean);
+        if scenario.incidents_per_hour > 0.0 || scenario.day_spread > 0.0 {
+            settings["incidents_per_hour"] = json!(scenario.incidents_per_hour);
+            settings["incident_mean_min"] = json!(scenario.incident_mean);
+            settings["day_spread"] = json!(scenario.day_spread);
+        }
+        settings["turnaround_min"] = json!(scenario.turnaround);
+    }
+    settings
+}
+
+/// The record of a study of this railway, to which the command adds its own settings.
+pub(super) fn record(file: &ScenarioFile, shared: &Shared, invocation: &Invocation) -> Record {
+    let mut record = Record::new(invocation.command.clone(), file.scenario.name.clone(), file.inputs.clone());
+    record.seed = Some(shared.seed);
+    record.notes = file.notes();
+    let opening = file.scenario.shared_opening();
+    for station in file.scenario.sections.iter().filter(|section| section.is_station() && !opening.is_empty())
+    {
+        record.short_names.push((station.name.clone(), station.name[opening.len()..].to_owned()));
+    }
+    record.set_all(settings_of(&file.scenario));
+    if shared.speed.is_some() || !shared.opening().sheets.is_empty() {
+        record.set_all(json!({ "speed": shared.speed, "sheet": shared.opening().sheets }));
+    }
+    if let Some(day) = shared.day {
+        record.set_all(json!({ "day": day.to_string() }));
+    }
+    record.set_all(json!({ "runs": shared.runs, "precision": shared.precision, "exact": shared.exact }));
+    record
+}
+
+/// The same for a study of several, each of which may run in several variants.
+pub(super) fn record_of_all(
+    files: &[ScenarioFile],
+    layouts: &[Layout],
+    shared: &Shared,
+    invocation: &Invocation,
+) -> Record {
+    let mut record = record(&files[0], shared, invocation);
+    record.set_all(settings_of(&layouts[0].scenario));
+    if files.len() > 1 {
+        record.set_all(
+            json!({ "cases": layouts.iter().map(|layout| settings_of(&layout.scenario)).collect::<Value>() }),
+        );
+    }
+    record.title = list(files.iter().map(|file| &file.scenario.name), "and");
+    record.inputs = distinct(files.iter().flat_map(|file| file.inputs.clone()));
+    record.notes = distinct(files.iter().flat_map(ScenarioFile::notes));
+    record
+}

@@ -1,0 +1,13 @@
+//! Reads a GTFS feed's stations and rail trips.
+
+mod calendar;
+mod feed;
+mod network;
+mod stations;
+mod times;
+
+pub(crate) use calendar::date;
+pub(crate) use feed::Feed;
+pub(crate) use network::{Network, Trip};
+pub(crate) use stations::{Station, find_station};
+pub(crate) use times::Stop;

@@ -1,0 +1,208 @@
+//! Opens a scenario of either kind.
+
+use std::path::Path;
+
+use super::line_table::LineTable;
+use super::stop_table::StopTable;
+use super::toml_scenario;
+use crate::error::refuse;
+use crate::format::tables::days::DayChoice;
+use crate::format::{Day, Input, Opening, Source};
+use crate::net::{Distribution, Family};
+use crate::rail::{Flaw, Layout, Running, Scenario, Section, Timetable, Timing};
+use crate::{Error, Result};
+
+/// Reads a line table or a station list, as text or in a workbook, or a TOML scenario if the name ends in `.toml`.
+pub fn read_scenario(path: impl AsRef<Path>) -> Result<Scenario> {
+    Ok(ScenarioFile::parse(&Source::read(path.as_ref())?, &Reading::default())?.scenario)
+}
+
+/// The Chilivani-Olbia line of Giua and Seatzu, under race timing. Its minutes are assumed.
+pub fn reference_line() -> Scenario {
+    let file = ScenarioFile::built_in().and_then(|source| ScenarioFile::parse(&source, &Reading::default()));
+    file.expect("the built-in scenario is valid").scenario
+}
+
+/// What a command adds to a scenario's file, or asks of it.
+#[derive(Default)]
+pub(crate) struct Reading<'a> {
+    /// Where tables name days of running, only the rows of this day are read.
+    pub day: Option<Day>,
+    /// A stop table, in place of any that the scenario names.
+    pub timetable: Option<&'a Source>,
+    /// For the studies of services.
+    pub skips_timetable: bool,
+    pub distribution: Option<Family>,
+    pub spread: Option<f64>,
+    /// In km/h, for a station list that has positions.
+    pub speed: Option<f64>,
+    /// For the files that a scenario names.
+    pub opening: Opening,
+    /// The scenario is checked after this, so that a flag can mend what the file says.
+    pub adjust: Option<&'a dyn Fn(&mut Scenario)>,
+}
+
+pub(crate) struct ScenarioFile {
+    pub scenario: Scenario,
+    /// As it was checked.
+    checked: Option<Layout>,
+    /// The file itself, then those that it names.
+    pub inputs: Vec<Input>,
+    pub notices: Vec<String>,
+    pub warnings: Vec<String>,
+    /// Whether the distribution was chosen, and is not just the default.
+    pub(super) names_distribution: bool,
+    pub(super) names_spread: bool,
+    pub(super) names_dispatch: bool,
+    pub(super) day: DayChoice,
+}
+
+impl ScenarioFile {
+    pub fn built_in() -> Result<Source> {
+        let mut source =
+            Source::decode(Path::new("reference.toml"), include_bytes!("../../../scenarios/reference.toml"))?;
+        source.input.file = "the built-in reference line".to_owned();
+        Ok(source)
+    }
+
+    pub fn parse(source: &Source, reading: &Reading) -> Result<Self> {
+        let mut file = Self {
+            scenario: Scenario::new(source.stem(), Vec::new()),
+            checked: None,
+            inputs: Vec::new(),
+            notices: Vec::new(),
+            warnings: Vec::new(),
+            names_distribution: false,
+            names_spread: false,
+            names_dispatch: false,
+            day: DayChoice::new(reading.day),
+        };
+        file.depend_on(source);
+        let has_toml_header = || source.text.lines().any(|line| line.trim() == "[[section]]");
+        if crate::format::nets::is_net(source) {
+            return Err(source.fault("this is a Petri net, not a railway; give a line table or a TOML scenario, or use `railnet simulate`"));
+        } else if source.extension() == "toml" || has_toml_header() {
+            toml_scenario::read(source, &mut file, reading)?;
+        } else {
+            let table = LineTable::read(source, &mut file.notices)?;
+            file.scenario.sections = table.sections(reading.speed)?;
+            file.finish(reading, None, |flaw| table.locate(flaw))?;
+        }
+        file.notices.extend(file.day.note_if_idle());
+        let sections = &file.scenario.sections;
+        if sections.len() > 1 && sections.iter().all(Section::is_station) {
+            file.warnings.push(format!(
+                "{}: there is no track between the stations, so trains step straight from one into the next; add a section of kind single or double between each two",
+                source.input.file
+            ));
+        }
+        Ok(file)
+    }
+
+    /// Applies the flags, adds the timetable and checks the whole. `locate` points into the scenario's own file.
+    pub(super) fn finish(
+        &mut self,
+        reading: &Reading,
+        own_timetable: Option<&Source>,
+        locate: impl Fn(&Flaw) -> Error,
+    ) -> Result<()> {
+        if reading.timetable.or(own_timetable).is_some() && !self.names_dispatch {
+            self.scenario.dispatch = Timetable::DISPATCH;
+        }
+        if let Some(adjust) = reading.adjust {
+            adjust(&mut self.scenario);
+        }
+        let mut stop_table = None;
+        if let Some(source) = reading.timetable.or(own_timetable) {
+            self.depend_on(source);
+            let (table, timetable) = StopTable::read(source, &mut self.day, &mut self.notices)?;
+            stop_table = Some(table);
+            self.scenario.timetable = Some(timetable);
+        }
+        self.settle_distribution(reading)?;
+        let locate = |flaw| stop_table.and_then(|table| table.locate(&flaw)).unwrap_or_else(|| locate(&flaw));
+        let layout = Layout::new(&self.scenario).map_err(locate)?;
+        self.notices.extend(note_on_padding(&layout));
+        self.checked = Some(layout);
+        Ok(())
+    }
+
+    /// The scenario's layout, which is not built again unless its routes have changed since it was read.
+    pub fn layout(&self) -> Result<Layout> {
+        Ok(self
+            .checked
+            .as_ref()
+            .map_or_else(|| Layout::new(&self.scenario), |checked| checked.changed_to(&self.scenario))?)
+    }
+
+    fn settle_distribution(&mut self, reading: &Reading) -> Result<()> {
+        let scenario = &mut self.scenario;
+        let has_timetable = scenario.timetable.is_some();
+        if let Some(family) = reading.distribution {
+            (scenario.distribution, self.names_spread) = (family.into(), false);
+            for section in &mut scenario.sections {
+                section.distribution = None;
+            }
+        } else if has_timetable && !self.names_distribution {
+            scenario.distribution = Timetable::FAMILY.into();
+        } else if reading.spread.is_some() && !self.names_distribution {
+            refuse!("a spread needs its distribution; add --distribution, such as lognormal");
+        }
+        self.names_distribution |= has_timetable || reading.distribution.is_some();
+        let family = scenario.distribution.family();
+        if let Some(spread) = reading.spread {
+            scenario.distribution = Distribution::new(family, spread)?;
+        } else if has_timetable && !self.names_spread {
+            scenario.distribution =
+                Distribution::new(family, Timetable::SPREAD).unwrap_or(scenario.distribution);
+        }
+        Ok(())
+    }
+
+    /// What to show with every result.
+    pub fn notes(&self) -> Vec<String> {
+        let Scenario { timing, sections, note, .. } = &self.scenario;
+        let has_default_times = !self.names_distribution
+            && *timing != Timing::Race
+            && sections.iter().any(|section| section.distribution.is_none());
+        let advice = "Exponential times are the default, and vary far more than real ones. For a real line, add --distribution lognormal.";
+        note.iter().cloned().chain(has_default_times.then(|| advice.to_owned())).collect()
+    }
+
+    pub(super) fn depend_on(&mut self, source: &Source) {
+        if !self.inputs.contains(&source.input) {
+            self.inputs.push(source.input.clone());
+            self.notices.extend(source.notice.clone());
+        }
+    }
+}
+
+/// Minutes added to a timetable make its trains slower, unless their needed times come from elsewhere.
+fn note_on_padding(layout: &Layout) -> Option<String> {
+    const MOST_TIMES_THE_LINE: f64 = 1.25;
+    const MOST_MINUTES_MORE: f64 = 3.0;
+    let mut padded = Vec::new();
+    for (route, train) in layout.trains().filter(|_| layout.scenario.running == Running::Timetable) {
+        for ([from, to], leg) in train.calls.array_windows().zip(&*layout.routes[route].legs) {
+            let minutes = from.minutes_to(to);
+            if from.run.is_none()
+                && minutes > (MOST_TIMES_THE_LINE * leg.by_line).max(leg.by_line + MOST_MINUTES_MORE) + 1e-6
+            {
+                padded.push((train, from, to, leg.by_line));
+            }
+        }
+    }
+    let (train, from, to, by_line) = padded.first()?;
+    let others = if padded.len() > 1 {
+        format!(" (one of {} such legs)", crate::words::grouped(padded.len()))
+    } else {
+        String::new()
+    };
+    Some(format!(
+        "train \"{}\" has {:.1} min from {} to {}, where the line takes {by_line:.1}{others}, and is taken to need nearly all of them. If the rest is slack or a wait at a loop, add --running line",
+        train.name,
+        from.minutes_to(to),
+        from.station,
+        to.station
+    ))
+}

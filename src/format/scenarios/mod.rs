@@ -1,0 +1,25 @@
+//! The files that describe a railway and its trains.
+
+mod departures;
+mod file;
+mod known;
+mod line_table;
+mod observed;
+mod printed;
+mod section;
+pub(crate) mod starter;
+mod station_list;
+mod stop_table;
+mod toml_fields;
+mod toml_scenario;
+mod written;
+
+#[cfg(fuzzing)]
+pub(crate) use departures::departures_of_a_plain_line;
+pub(crate) use file::{Reading, ScenarioFile};
+pub use file::{read_scenario, reference_line};
+pub(crate) use known::{Known, KnownSection};
+pub(crate) use observed::read_observed;
+pub(crate) use stop_table::read_trains;
+pub(crate) use toml_scenario::{gap_between, limit_or_none};
+pub(crate) use written::{fitted_files, imported_files, scenario_files};

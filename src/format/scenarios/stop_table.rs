@@ -1,0 +1,374 @@
+//! A stop table: one row for each train and station, in running order.
+
+use std::collections::HashMap;
+
+use super::departures::DEPARTURE;
+use super::printed;
+use crate::error::refuse;
+use crate::format::cells::clock::{DAY, as_clock};
+use crate::format::cells::number::{metres, number, share, whole};
+use crate::format::tables::days::{DAY_COLUMNS, DayChoice};
+use crate::format::tables::sheet::{Column, Row};
+use crate::format::tables::times_of_day::{DATE, TimesOfDay};
+use crate::format::{Sheet, Source};
+use crate::net::Time;
+use crate::rail::{Call, Flaw, Item, Timetable, Train};
+use crate::words::keyword;
+use crate::{Error, Result};
+
+const COLUMNS: &[Column] = &[
+    Column::plain(
+        "train",
+        &["train no", "train number", "train id", "train name", "train nr", "trip", "trip id", "headcode"],
+    ),
+    Column::plain("station", &["station name", "stop name", "location", "stn", "place"]),
+    Column::time_of_day("arrival", &["arr", "arrives", "arrive", "scheduled arrival", "planned arrival"]),
+    DEPARTURE,
+    Column::plain("stop", &["stops"]),
+    Column::duration("dwell", &["minimum dwell"]),
+    Column::duration("run", &["running time", "minimum run", "runtime"]),
+    Column::plain("priority", &[]),
+    Column::plain("weight", &[]),
+    Column::plain(
+        "length",
+        &["train length", "length m", "train length m", "length metres", "length meters"],
+    ),
+    Column::plain("formed_from", &[]),
+    Column::plain("time_factor", &[]),
+    Column::share("late_share", &[]),
+    Column::duration("late_mean", &[]),
+    DATE,
+];
+const HALF_A_DAY: f64 = 720.0;
+/// In minutes. Later than this, adding a short time to the clock would lose it.
+const LATEST: f64 = 1e7;
+
+pub(super) struct StopTable<'a> {
+    sheet: Sheet<'a>,
+    /// Per train, the positions of its rows.
+    rows: Vec<Vec<usize>>,
+    /// Whether each train's rows may be in the reverse of their running order.
+    is_printed: bool,
+}
+
+/// The table in either layout as ordinary rows, and whether it was a printed one.
+fn sheet_in<'a>(source: &'a Source, notices: &mut Vec<String>) -> Result<(Sheet<'a>, bool)> {
+    let known = [COLUMNS, &DAY_COLUMNS].concat();
+    let listed = Sheet::with_columns(source, &known).and_then(|sheet| {
+        sheet.required("train")?;
+        sheet.required("station")?;
+        if sheet.column("arrival").is_none() {
+            sheet.required("departure")?;
+        }
+        Ok(sheet)
+    });
+    match listed {
+        Ok(sheet) => Ok((sheet, false)),
+        Err(_) if super::line_table::fits(source) => {
+            Err(source.fault("this is a line, not a timetable; give a table of trains and their times"))
+        }
+        Err(error) => printed::as_stops(source, &known, notices)?.map(|sheet| (sheet, true)).ok_or(error),
+    }
+}
+
+/// The trains of a table that has no line beside it.
+pub(crate) fn read_trains(
+    source: &Source,
+    day: Option<crate::format::Day>,
+    notices: &mut Vec<String>,
+) -> Result<Vec<Train>> {
+    notices.extend(source.notice.clone());
+    Ok(StopTable::read(source, &mut DayChoice::new(day), notices)?.1.trains.to_vec())
+}
+
+fn yes_or_no(text: &str) -> Result<bool> {
+    let known = [
+        ("yes", true),
+        ("no", false),
+        ("y", true),
+        ("n", false),
+        ("true", true),
+        ("false", false),
+        ("1", true),
+        ("0", false),
+        ("pass", false),
+        ("x", true),
+    ];
+    keyword("answer", text, &known)
+        .or_else(|_| refuse!("\"{text}\" says neither yes nor no; write one of those"))
+}
+
+impl<'a> StopTable<'a> {
+    pub fn read(
+        source: &'a Source,
+        day: &mut DayChoice,
+        notices: &mut Vec<String>,
+    ) -> Result<(Self, Timetable)> {
+        let source = source.table("timetable", |sheet| sheet_in(sheet, &mut Vec::new()).is_ok(), notices)?;
+        let (mut sheet, is_printed) = sheet_in(source, notices)?;
+        let name_column = sheet.required("train")?;
+        let filter = day.filter(&mut sheet, notices)?;
+        let (mut rows, mut positions) = (Vec::<Vec<usize>>::new(), HashMap::new());
+        // A train's first row is enough to say on which days it runs.
+        let mut runs_today: HashMap<String, bool> = HashMap::new();
+        for (index, row) in sheet.rows.iter().enumerate() {
+            let name = row.text(name_column);
+            if name.is_empty() {
+                return Err(sheet.fault(
+                    row,
+                    None,
+                    "this row names no train; repeat the train's name in each of its rows",
+                ));
+            }
+            if let Some(filter) = &filter {
+                let known = filter.runs(&sheet, row)?.or(runs_today.get(&name).copied());
+                let runs = known.map_or_else(|| filter.runs_by_default(&sheet, row), Ok)?;
+                runs_today.insert(name.clone(), runs);
+                if !runs {
+                    continue;
+                }
+            }
+            let position = *positions.entry(name).or_insert(rows.len());
+            rows.resize_with(rows.len().max(position + 1), Vec::new);
+            rows[position].push(index);
+        }
+        if rows.is_empty() {
+            return Err(sheet.header_fault(match filter {
+                Some(_) => format!("no train runs on {}; pick another day with --day", day.day()),
+                None => "the table has no trains; add a row for each train and station".to_owned(),
+            }));
+        }
+        let mut table = Self { sheet, rows, is_printed };
+        let timetable = table.timetable(notices)?;
+        notices.extend(table.sheet.note_on_unused());
+        Ok((table, timetable))
+    }
+
+    fn timetable(&mut self, notices: &mut Vec<String>) -> Result<Timetable> {
+        let columns: Vec<usize> =
+            ["arrival", "departure"].into_iter().filter_map(|name| self.sheet.column(name)).collect();
+        let times = TimesOfDay::new(&self.sheet, &columns, DAY, notices)?;
+        for rows in self.rows.iter_mut().filter(|_| self.is_printed) {
+            if runs_upward(&self.sheet, rows, &columns, &times)? {
+                rows.reverse();
+            }
+        }
+        let mut trains =
+            self.rows.iter().map(|rows| self.train(rows, &times)).collect::<Result<Vec<Train>>>()?;
+        if !times.has_dates() {
+            follow_stock_past_midnight(&mut trains);
+        }
+        let earliest =
+            trains.iter().map(|train| train.first().arrival.as_minutes()).fold(f64::INFINITY, f64::min);
+        let midnight = (earliest / DAY.as_minutes()).floor() * DAY.as_minutes();
+        for (train, rows) in trains.iter_mut().zip(&self.rows) {
+            train.shift(-midnight);
+            for (call, row) in train.calls.iter().zip(rows) {
+                if call.departure.as_minutes() > LATEST {
+                    return Err(self.fault(
+                        &self.sheet.rows[*row],
+                        "departure",
+                        "this is over 19 years after the table's first time; check its date",
+                    ));
+                }
+            }
+        }
+        Ok(Timetable { trains: trains.into() })
+    }
+
+    fn train(&self, rows: &[usize], times: &TimesOfDay) -> Result<Train> {
+        // A printed column that is read upward may have its arrivals in the lower of a station's two rows.
+        let is_upward = self.is_printed && rows.first() > rows.last();
+        let rows: Vec<&Row> = rows.iter().map(|row| &self.sheet.rows[*row]).collect();
+        let name = self.text(rows[0], "train");
+        let mut calls: Vec<Call> = Vec::new();
+        let mut clock = RunningClock::default();
+        for row in &rows {
+            let station = self.text(row, "station");
+            if calls.last().is_some_and(|last| last.station == station) {
+                let text = format!(
+                    "train \"{name}\" is at \"{station}\" in two rows running; keep one, with both its arrival and its departure"
+                );
+                return Err(self.fault(row, "station", &text));
+            }
+            let keys = if is_upward && self.departs_first(row, times)? {
+                ["departure", "arrival"]
+            } else {
+                ["arrival", "departure"]
+            };
+            let [arrival, departure] =
+                [self.time(row, keys[0], times, &mut clock)?, self.time(row, keys[1], times, &mut clock)?];
+            let (Some(arrival), Some(departure)) = (arrival.or(departure), departure.or(arrival)) else {
+                return Err(self.sheet.fault(
+                    row,
+                    None,
+                    "this row has no time; give an arrival or a departure, or leave the row out",
+                ));
+            };
+            let starts_again = |last: &Call| {
+                station == calls[0].station && arrival.as_minutes() - last.departure.as_minutes() > HALF_A_DAY
+            };
+            if calls.last().is_some_and(starts_again) {
+                let text = format!(
+                    "train \"{name}\" seems to start again on another day; give each day's train its own name"
+                );
+                return Err(self.fault(row, "train", &text));
+            }
+            calls.push(Call {
+                station,
+                arrival,
+                departure,
+                stops: self.get(row, "stop", yes_or_no)?.unwrap_or(true),
+                is_binding: true,
+                dwell: self.get(row, "dwell", needed_time)?,
+                run: self.get(row, "run", needed_time)?,
+                weight: self.get(row, "weight", number)?,
+            });
+        }
+        Ok(Train {
+            weight: calls.iter().find_map(|call| call.weight),
+            calls,
+            priority: self.of_train(&rows, "priority", priority)?.unwrap_or(0),
+            time_factor: self.of_train(&rows, "time_factor", number)?.unwrap_or(1.0),
+            late_share: self.of_train(&rows, "late_share", share)?,
+            late_mean: self.of_train(&rows, "late_mean", needed_time)?,
+            length: self.of_train(&rows, "length", metres)?,
+            formed_from: self.of_train(&rows, "formed_from", |text| Ok(text.to_owned()))?,
+            name,
+        })
+    }
+
+    fn time(
+        &self,
+        row: &Row,
+        key: &str,
+        times: &TimesOfDay,
+        clock: &mut RunningClock,
+    ) -> Result<Option<Time>> {
+        let Some(written) =
+            self.sheet.column(key).map(|column| times.get(row, column)).transpose()?.flatten()
+        else {
+            return Ok(None);
+        };
+        let mut minutes = written.as_minutes() + clock.days;
+        if !times.has_dates() && minutes < clock.last - HALF_A_DAY {
+            clock.days += DAY.as_minutes();
+            minutes += DAY.as_minutes();
+        }
+        if minutes < clock.last {
+            let text = format!(
+                "the {key} at {} is before the train's {}; correct it, or put the train's rows in running order",
+                self.text(row, key),
+                as_clock(Time(clock.last % DAY.as_minutes()))
+            );
+            return Err(self.fault(row, key, &text));
+        }
+        clock.last = minutes;
+        Ok(Some(Time(minutes)))
+    }
+
+    fn departs_first(&self, row: &Row, times: &TimesOfDay) -> Result<bool> {
+        let time = |key: &str| times.get(row, self.sheet.required(key)?);
+        let both = time("arrival")?.zip(time("departure")?);
+        Ok(both.is_some_and(|(arrival, departure)| {
+            (departure.as_minutes() - arrival.as_minutes()).rem_euclid(DAY.as_minutes()) > HALF_A_DAY
+        }))
+    }
+
+    /// A value that belongs to the whole train, from whichever of its rows give it.
+    fn of_train<T: PartialEq>(
+        &self,
+        rows: &[&Row],
+        key: &str,
+        parse: impl Fn(&str) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let mut found = None;
+        for row in rows {
+            match (self.get(row, key, &parse)?, &found) {
+                (Some(value), Some(earlier)) if value != *earlier => {
+                    return Err(self.fault(
+                        row,
+                        key,
+                        &format!(
+                            "this {key} differs from the train's earlier one; give it in the first row only"
+                        ),
+                    ));
+                }
+                (value, _) => found = found.or(value),
+            }
+        }
+        Ok(found)
+    }
+
+    fn get<T>(&self, row: &Row, key: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
+        self.sheet.column(key).map_or(Ok(None), |column| self.sheet.parse(row, column, parse))
+    }
+
+    fn text(&self, row: &Row, key: &str) -> String {
+        self.sheet.column(key).map(|column| row.text(column)).unwrap_or_default()
+    }
+
+    fn fault(&self, row: &Row, key: &str, text: &str) -> Error {
+        self.sheet.fault(row, self.sheet.column(key), text)
+    }
+
+    /// The error for a flaw, if it is in this table.
+    pub fn locate(&self, flaw: &Flaw) -> Option<Error> {
+        let Item::Call { train, call } = flaw.item else { return None };
+        Some(self.fault(&self.sheet.rows[self.rows[train][call]], flaw.key, &flaw.text))
+    }
+}
+
+/// Whether a printed train's journey is the shorter from the bottom up.
+fn runs_upward(sheet: &Sheet, rows: &[usize], columns: &[usize], times: &TimesOfDay) -> Result<bool> {
+    let mut minutes = Vec::new();
+    for row in rows {
+        let cells =
+            columns.iter().map(|column| times.get(&sheet.rows[*row], *column)).collect::<Result<Vec<_>>>()?;
+        minutes.extend(cells.into_iter().flatten().next().map(Time::as_minutes));
+    }
+    let length = |sign: f64| {
+        minutes.windows(2).map(|pair| (sign * (pair[1] - pair[0])).rem_euclid(DAY.as_minutes())).sum::<f64>()
+    };
+    Ok(length(-1.0) < length(1.0))
+}
+
+/// A train that starts over half a day before its stock arrives runs on the next day.
+fn follow_stock_past_midnight(trains: &mut [Train]) {
+    let mut formed: HashMap<String, Vec<usize>> = HashMap::new();
+    let mut settled = Vec::new();
+    for (index, train) in trains.iter().enumerate() {
+        match &train.formed_from {
+            Some(name) => formed.entry(name.clone()).or_default().push(index),
+            None => settled.push(index),
+        }
+    }
+    while let Some(earlier) = settled.pop() {
+        let arrives = trains[earlier].last().departure.as_minutes();
+        for later in formed.remove(&trains[earlier].name).unwrap_or_default() {
+            let too_early = arrives - trains[later].first().arrival.as_minutes() - HALF_A_DAY;
+            trains[later].shift((too_early / DAY.as_minutes()).ceil().max(0.0) * DAY.as_minutes());
+            settled.push(later);
+        }
+    }
+}
+
+fn priority(text: &str) -> Result<i32> {
+    let below_zero = text.trim().strip_prefix(['-', '\u{2212}']);
+    let size = i32::try_from(whole(below_zero.unwrap_or(text))?).unwrap_or(i32::MAX);
+    Ok(if below_zero.is_some() { -size } else { size })
+}
+
+fn needed_time(text: &str) -> Result<Time> {
+    match text.parse::<Time>()? {
+        time if time.as_minutes() <= LATEST => Ok(time),
+        _ => refuse!("\"{text}\" is too long; give at most 1e7 min"),
+    }
+}
+
+/// A train's latest time so far, and the minutes of the midnights that it has passed.
+#[derive(Default)]
+struct RunningClock {
+    last: f64,
+    days: f64,
+}

@@ -1,0 +1,310 @@
+//! A scenario in TOML, format 1.
+
+use super::departures::{Reader, departures};
+use super::line_table::LineTable;
+use super::section::Fields;
+use super::toml_fields::{self, Keys};
+use super::{Reading, ScenarioFile};
+use crate::Result;
+use crate::error::refuse;
+use crate::format::cells::clock::{DAY, since_midnight};
+use crate::format::cells::number::{metres, number, share, whole};
+use crate::format::{Opening, Source};
+use crate::net::Time;
+use crate::rail::{Closure, Demand, Item, Scenario, Section, Service, Timing};
+use crate::words::keyword;
+
+const FORMAT: u32 = 1;
+const TOP_KEYS: &[&str] = &[
+    "format",
+    "name",
+    "note",
+    "line",
+    "sheet",
+    "speed",
+    "timing",
+    "entry",
+    "distribution",
+    "spread",
+    "supervisor",
+    "model",
+    "station_rules",
+    "points_time",
+    "limit",
+    "separation",
+    "dispatch",
+    "horizon",
+    "timetable",
+    "running",
+    "tolerance",
+    "supplement",
+    "late_share",
+    "late_mean",
+    "incidents_per_hour",
+    "incident_mean",
+    "day_spread",
+    "turnaround",
+    "section",
+    "service",
+    "closure",
+];
+const SECTION_KEYS: &[&str] = &[
+    "name",
+    "kind",
+    "tracks",
+    "time",
+    "time_up",
+    "distribution",
+    "spread",
+    "follows",
+    "blocks",
+    "gap",
+    "left_approaches",
+    "right_approaches",
+    "points",
+    "loop_length",
+    "failures_per_day",
+    "repair",
+    "guess",
+];
+const SERVICE_KEYS: &[&str] = &[
+    "name",
+    "from",
+    "to",
+    "via",
+    "demand",
+    "trains_per_hour",
+    "every",
+    "timetable",
+    "period",
+    "offset",
+    "time_factor",
+    "priority",
+    "weight",
+    "length",
+    "turn_at",
+];
+
+pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) -> Result<()> {
+    let document = toml_fields::parse(source)?;
+    let top = Keys::top(source, &document);
+    // A later format may have other keys, so its number is judged first.
+    if let Some(format) = top.get("format", whole)?.filter(|format| *format != FORMAT) {
+        return Err(top.fault("format", &format!("this railnet reads format {FORMAT}, not {format}; install a newer railnet, or correct the number")));
+    }
+    top.allow(TOP_KEYS, &[])?;
+    settings(&top, &mut file.scenario)?;
+    let mut opening = reading.opening.clone();
+    if opening.sheets.is_empty() {
+        opening.sheets = top.names("sheet")?.unwrap_or_default();
+    }
+    let folder = Folder { scenario: source, opening };
+    file.names_dispatch = top.has("dispatch");
+    file.names_spread = top.has("spread");
+    file.names_distribution = top.has("distribution") || file.scenario.timing == Timing::Race;
+
+    let (sections, mut services) = (top.tables("section")?, top.tables("service")?);
+    if top.has("line") && !sections.is_empty() {
+        return Err(top
+            .fault("line", "the sections come from a line table or from [[section]], not both; remove one"));
+    }
+    let line_source = folder.read(&top, "line", file)?;
+    let line = line_source.as_ref().map(|source| LineTable::read(source, &mut file.notices)).transpose()?;
+    let speed = reading.speed.or(top.get("speed", number)?);
+    file.scenario.sections =
+        line.as_ref().map_or_else(|| sections.iter().map(section).collect(), |line| line.sections(speed))?;
+
+    file.scenario.services = services.iter().map(service).collect::<Result<_>>()?;
+    let timetables = timetables(&folder, &services, file)?;
+    for (index, times) in timetables.into_iter().enumerate() {
+        file.scenario.services[index].demand = demand(&services[index], times)?;
+    }
+    leave_out_idle(&mut services, file)?;
+
+    let closures = top.tables("closure")?;
+    file.scenario.closures = closures.iter().map(closure).collect::<Result<_>>()?;
+    let mut stop_table = None;
+    if reading.skips_timetable && top.has("timetable") {
+        file.notices.push(
+            "this command runs services, and leaves the timetable out; `railnet punctuality` runs it"
+                .to_owned(),
+        );
+    } else if reading.timetable.is_none() {
+        stop_table = folder.read(&top, "timetable", file)?;
+    }
+    file.finish(reading, stop_table.as_ref(), |flaw| match (flaw.item, &line) {
+        (Item::Section(_), Some(line)) => line.locate(flaw),
+        (Item::Section(index), None) => sections[index].fault(flaw.key, &flaw.text),
+        (Item::Service(index), _) => services.get(index).unwrap_or(&top).fault(flaw.key, &flaw.text),
+        (Item::Closure(index), _) => closures[index].fault(flaw.key, &flaw.text),
+        (Item::Scenario | Item::Call { .. }, _) => top.fault(flaw.key, &flaw.text),
+    })
+}
+
+/// The departures of each service that has a timetable. A file that several share is read once.
+fn timetables(folder: &Folder, services: &[Keys], file: &mut ScenarioFile) -> Result<Vec<Option<Vec<Time>>>> {
+    let mut paths = Vec::new();
+    for keys in services {
+        let path = keys.get("timetable", |name| Ok(folder.scenario.input.path.with_file_name(name)))?;
+        paths.push(path.map(|path| path.canonicalize().unwrap_or(path)));
+    }
+    let mut timetables = vec![None; services.len()];
+    for (first, keys) in services.iter().enumerate() {
+        if timetables[first].is_some() {
+            continue;
+        }
+        let Some(table) = folder.read(keys, "timetable", file)? else { continue };
+        let mut readers = Vec::new();
+        for service in (first..services.len()).filter(|other| paths[*other] == paths[first]) {
+            let period = services[service].get("period", str::parse)?.unwrap_or(DAY);
+            readers.push(Reader { service, period });
+        }
+        let lists = departures(&table, &readers, &file.scenario, &mut file.day, &mut file.notices)?;
+        for (reader, times) in readers.iter().zip(lists) {
+            timetables[reader.service] = Some(times);
+        }
+    }
+    Ok(timetables)
+}
+
+/// Removes the services whose trains all run on other days.
+fn leave_out_idle(services: &mut Vec<Keys>, file: &mut ScenarioFile) -> Result<()> {
+    let day = file.day.day();
+    for index in (0..services.len()).rev() {
+        if !matches!(&file.scenario.services[index].demand, Demand::Timetable(times, _) if times.is_empty()) {
+            continue;
+        }
+        let (keys, service) = (services.remove(index), file.scenario.services.remove(index));
+        if services.is_empty() {
+            return Err(
+                keys.fault("timetable", &format!("no train runs on {day}; pick another day with --day"))
+            );
+        }
+        file.notices.push(format!("service \"{}\" has no train on {day}, and is left out", service.name));
+    }
+    Ok(())
+}
+
+/// Where the files that a scenario names are.
+struct Folder<'a> {
+    scenario: &'a Source,
+    opening: Opening,
+}
+
+impl Folder<'_> {
+    /// Reads the file that a key names.
+    fn read(&self, keys: &Keys, key: &str, file: &mut ScenarioFile) -> Result<Option<Source>> {
+        let source = keys.get(key, |name| {
+            let path = self.scenario.input.path.with_file_name(name);
+            // A pipe or a terminal would wait for ever.
+            if !path.is_file() {
+                refuse!("there is no file {}; give its path from the scenario's folder", path.display());
+            }
+            Source::open(&path, &self.opening)
+        })?;
+        if let Some(source) = &source {
+            file.depend_on(source);
+        }
+        Ok(source)
+    }
+}
+
+fn settings(top: &Keys, scenario: &mut Scenario) -> Result<()> {
+    scenario.name = top.text("name")?.unwrap_or_else(|| scenario.name.clone());
+    scenario.note = top.text("note")?.map(|note| note.split_whitespace().collect::<Vec<_>>().join(" "));
+    scenario.timing = top.get("timing", str::parse)?.unwrap_or_default();
+    scenario.entry = top.get("entry", str::parse)?.unwrap_or(scenario.entry);
+    scenario.distribution = top.distribution()?.unwrap_or(scenario.distribution);
+    scenario.supervisor = top.get("supervisor", str::parse)?.unwrap_or_default();
+    scenario.model = top.get("model", str::parse)?.unwrap_or_default();
+    scenario.station_rules = top.get("station_rules", str::parse)?.unwrap_or_default();
+    scenario.points_time = top.get("points_time", str::parse)?.unwrap_or(scenario.points_time);
+    scenario.may_search = !top.has("supervisor");
+    scenario.separation = top.get("separation", str::parse)?.unwrap_or_default();
+    scenario.dispatch = top.get("dispatch", str::parse)?.unwrap_or_default();
+    scenario.horizon = top.get("horizon", str::parse)?.unwrap_or(scenario.horizon);
+    scenario.running = top.get("running", str::parse)?.unwrap_or_default();
+    scenario.tolerance = top.get("tolerance", str::parse)?.unwrap_or_default();
+    scenario.supplement = top.get("supplement", share)?.unwrap_or(scenario.supplement);
+    scenario.late_share = top.get("late_share", share)?.unwrap_or(scenario.late_share);
+    scenario.late_mean = top.get("late_mean", str::parse)?.unwrap_or(scenario.late_mean);
+    scenario.incidents_per_hour = top.get("incidents_per_hour", number)?.unwrap_or_default();
+    scenario.incident_mean = top.get("incident_mean", str::parse)?.unwrap_or(scenario.incident_mean);
+    scenario.day_spread = top.get("day_spread", number)?.unwrap_or_default();
+    scenario.turnaround = top.get("turnaround", str::parse)?.unwrap_or(scenario.turnaround);
+    scenario.limit = top.get("limit", limit_or_none)?;
+    Ok(())
+}
+
+fn section(keys: &Keys) -> Result<Section> {
+    keys.allow(SECTION_KEYS, TOP_KEYS)?;
+    Ok(Section {
+        follows: keys.names("follows")?,
+        left_approaches: keys.groups("left_approaches")?,
+        right_approaches: keys.groups("right_approaches")?,
+        points: keys.get("points", str::parse)?.unwrap_or_default(),
+        ..keys.section()?
+    })
+}
+
+fn service(keys: &Keys) -> Result<Service> {
+    keys.allow(SERVICE_KEYS, TOP_KEYS)?;
+    let required = |key: &str| {
+        keys.text(key)?.ok_or_else(|| {
+            keys.fault(key, &format!("this service has no \"{key}\"; give it name, from and to"))
+        })
+    };
+    Ok(Service {
+        via: keys.names("via")?.unwrap_or_default(),
+        offset: keys.get("offset", str::parse)?.unwrap_or_default(),
+        time_factor: keys.get("time_factor", number)?.unwrap_or(1.0),
+        weight: keys.get("weight", number)?,
+        length: keys.get("length", metres)?,
+        turn_at: keys.text("turn_at")?,
+        priority: keys.get("priority", whole)?.unwrap_or(0),
+        ..Service::new(required("name")?, required("from")?, required("to")?)
+    })
+}
+
+fn closure(keys: &Keys) -> Result<Closure> {
+    keys.allow(&["section", "from", "to", "period"], TOP_KEYS)?;
+    let lacks =
+        |key: &str| keys.fault(key, &format!("this closure has no \"{key}\"; give it section, from and to"));
+    let time = |key: &str| keys.get(key, since_midnight)?.ok_or_else(|| lacks(key));
+    let (section, from, to) =
+        (keys.text("section")?.ok_or_else(|| lacks("section"))?, time("from")?, time("to")?);
+    // One that ends at an earlier time of day lasts over midnight.
+    let to = if to < from && from < DAY { Time(to.as_minutes() + DAY.as_minutes()) } else { to };
+    let period = keys.get("period", |text| if is_none(text) { Ok(None) } else { text.parse().map(Some) })?;
+    Ok(Closure { period: period.flatten(), is_once: period == Some(None), ..Closure::new(section, from, to) })
+}
+
+fn is_none(text: &str) -> bool {
+    text.trim().eq_ignore_ascii_case("none")
+}
+
+/// The highest limit stands for none.
+pub(crate) fn limit_or_none(text: &str) -> Result<u32> {
+    if is_none(text) { Ok(crate::rail::MOST_TRAINS) } else { whole(text) }
+}
+
+/// The mean time between trains at this many an hour.
+pub(crate) fn gap_between(trains_per_hour: &str) -> Result<Time> {
+    match number(trains_per_hour)? {
+        rate if (1e-4..=1e4).contains(&rate) => Time::minutes(60.0 / rate),
+        rate => refuse!("{rate} trains an hour cannot be used; give from 0.0001 to 10000"),
+    }
+}
+
+fn demand(keys: &Keys, departures: Option<Vec<Time>>) -> Result<Demand> {
+    let kinds = ["endless", "poisson", "regular", "timetable"].map(|kind| (kind, kind));
+    let kind = keys.get("demand", |text| keyword("demand", text, &kinds))?;
+    let (rate, every) = (keys.get("trains_per_hour", gap_between)?, keys.get("every", str::parse)?);
+    Ok(match (kind, rate, every, departures, keys.get("period", str::parse)?) {
+        (None | Some("endless"), None, None, None, None) => Demand::Endless,
+        (None | Some("poisson"), Some(gap), None, None, None) | (Some("poisson"), None, Some(gap), None, None) => Demand::Poisson(gap),
+        (None | Some("regular"), None, Some(gap), None, None) | (Some("regular"), Some(gap), None, None, None) => Demand::Regular(gap),
+        (None | Some("timetable"), None, None, Some(times), period) => Demand::Timetable(times, period.unwrap_or(DAY)),
+        _ => return Err(keys.fault("demand", "this service's demand is incomplete or given twice; use one of trains_per_hour, every, or timetable with its period, and none for endless")),
+    })
+}

@@ -1,0 +1,93 @@
+//! The parts of a study that is spread over machines.
+
+mod layout;
+mod stored;
+
+use stored::Stored;
+
+use super::Record;
+use crate::Result;
+use crate::error::refuse;
+use crate::format::{Source, sha256};
+use crate::runs::Shard;
+use crate::stats::Merge;
+use crate::study::Tally;
+use crate::words::list;
+
+/// Files that show the first run, each as its name and its text.
+pub(crate) type Attachments = Vec<(String, String)>;
+
+/// One shard's sums. Its file is a line with a checksum, and then a line of JSON.
+pub(crate) struct Part {
+    pub record: Record,
+    pub shard: Shard,
+    pub tally: Tally,
+    /// Only the first part has any.
+    pub attachments: Attachments,
+}
+
+const PART_HEADER: &str = "railnet part, format 1, sha256 ";
+
+impl Part {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let json = serde_json::to_string(&self.store()).expect("all keys are text");
+        format!("{PART_HEADER}{}\n{json}\n", sha256(json.as_bytes())).into_bytes()
+    }
+
+    pub fn parse(source: &Source) -> Result<Self> {
+        let Some((checksum, json)) =
+            source.text.strip_prefix(PART_HEADER).and_then(|rest| rest.split_once('\n'))
+        else {
+            return Err(
+                source.fault("this is not a part of a study; give the .part files that --shard writes")
+            );
+        };
+        let part = (sha256(json.trim_end().as_bytes()) == checksum)
+            .then(|| serde_json::from_str(json).ok().map(Self::restore))
+            .flatten();
+        part.filter(|part| (1..=part.shard.of).contains(&part.shard.number))
+            .ok_or_else(|| source.fault("this part is damaged or cut short; run its shard again"))
+    }
+
+    /// Joins named parts, which must be all those of one study, each once.
+    pub fn merge(mut parts: Vec<(String, Self)>) -> Result<Self> {
+        const MOST_NAMED: usize = 20;
+        parts.sort_by_key(|(_, part)| part.shard.number);
+        let Some((first_name, first)) = parts.first() else {
+            refuse!("there are no parts to merge; give the .part files that --shard writes")
+        };
+        let of = first.shard.of;
+        for ((earlier_name, earlier), (name, part)) in parts.iter().zip(&parts[1..]) {
+            let difference = first
+                .record
+                .difference(&part.record)
+                .or((part.shard.of != of).then(|| "number of shards".to_owned()));
+            if let Some(what) = difference {
+                refuse!(
+                    "{name} does not match {first_name}: the {what} differs; run every shard with the same command and files"
+                );
+            }
+            if part.shard.number == earlier.shard.number {
+                refuse!(
+                    "part {} of {of} is repeated, in {earlier_name} and {name}; give each part once",
+                    part.shard.number
+                );
+            }
+        }
+        let missing = (1..=of)
+            .filter(|number| parts.binary_search_by_key(number, |(_, part)| part.shard.number).is_err());
+        let missing: Vec<String> = missing.take(MOST_NAMED).map(|number| format!("{number}/{of}")).collect();
+        if !missing.is_empty() {
+            refuse!(
+                "{} of {of} parts are here, and the study is missing {}; run each with --shard",
+                parts.len(),
+                list(missing, "and")
+            );
+        }
+        let mut whole = parts.remove(0).1;
+        for (_, part) in &parts {
+            whole.tally.merge(&part.tally);
+        }
+        Ok(whole)
+    }
+}

@@ -1,0 +1,88 @@
+//! What it takes to repeat a result.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::format::Input;
+
+const FORMAT: u32 = 1;
+
+/// The JSON file beside a table.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub format: u32,
+    pub version: String,
+    /// Without the flags that cannot change the result.
+    pub command: String,
+    pub title: String,
+    pub notes: Vec<String>,
+    pub seed: Option<u64>,
+    pub settings: Map<String, Value>,
+    pub inputs: Vec<Input>,
+    /// Stations' names, each with its form in a printed sentence where that is shorter.
+    #[serde(skip)]
+    pub short_names: Vec<(String, String)>,
+}
+
+fn pretty(value: &impl Serialize) -> Vec<u8> {
+    let mut bytes = serde_json::to_vec_pretty(value).expect("all keys are text");
+    bytes.push(b'\n');
+    bytes
+}
+
+impl Record {
+    pub fn new(command: String, title: String, inputs: Vec<Input>) -> Self {
+        let version = env!("CARGO_PKG_VERSION").to_owned();
+        Self {
+            format: FORMAT,
+            version,
+            command,
+            title,
+            notes: Vec::new(),
+            short_names: Vec::new(),
+            seed: None,
+            settings: Map::new(),
+            inputs,
+        }
+    }
+
+    /// Takes each key of an object as a setting.
+    pub fn set_all(&mut self, settings: Value) {
+        if let Value::Object(settings) = settings {
+            self.settings.extend(settings);
+        }
+    }
+
+    /// The record with the keys of the object `findings` after its own.
+    pub fn to_json(&self, findings: Value) -> Vec<u8> {
+        #[derive(Serialize)]
+        struct Both<'a> {
+            #[serde(flatten)]
+            record: &'a Record,
+            #[serde(flatten)]
+            findings: Value,
+        }
+        pretty(&Both { record: self, findings })
+    }
+
+    /// The first thing that differs and could change a result. Paths cannot.
+    pub(super) fn difference(&self, other: &Self) -> Option<String> {
+        let hashes =
+            |record: &Self| record.inputs.iter().map(|input| input.sha256.clone()).collect::<Vec<_>>();
+        let setting = self
+            .settings
+            .keys()
+            .chain(other.settings.keys())
+            .find(|key| self.settings.get(*key) != other.settings.get(*key));
+        let others = [
+            ("version of railnet", self.version != other.version),
+            ("input", hashes(self) != hashes(other)),
+            ("seed", self.seed != other.seed),
+        ];
+        others
+            .into_iter()
+            .find(|(_, differs)| *differs)
+            .map(|(what, _)| what.to_owned())
+            .or(setting.map(|key| format!("setting \"{key}\"")))
+    }
+}

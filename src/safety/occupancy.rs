@@ -1,0 +1,182 @@
+//! Where the trains stand, and how far one can run while the others stand still.
+
+use std::marker::PhantomData;
+
+use crate::rail::{Map, Move, PerResource, ResourceId, StageId, Stand};
+
+/// Trains in one stage are alike, so a train is known by its stage.
+#[derive(Clone, Default)]
+pub(crate) struct Occupancy {
+    pub trains: Vec<StageId>,
+    /// The free tracks.
+    pub free: PerResource<u32>,
+}
+
+impl Occupancy {
+    /// From the trains per stage.
+    pub fn new(map: &Map, counts: &[u32]) -> Self {
+        let mut occupancy = Self { trains: Vec::new(), free: map.capacities.clone() };
+        for (stage, count) in map.stands.keys().zip(counts) {
+            for _ in 0..*count {
+                occupancy.shift(map, Move { from: None, to: Some(stage) });
+            }
+        }
+        occupancy
+    }
+
+    #[inline]
+    pub fn vacate(&mut self, stand: &Stand) {
+        self.free[stand.resource] += 1;
+        if let Some(tail) = stand.tail {
+            self.free[tail] += 1;
+        }
+    }
+
+    #[inline]
+    pub fn occupy(&mut self, stand: &Stand) {
+        self.free[stand.resource] -= 1;
+        if let Some(tail) = stand.tail {
+            self.free[tail] -= 1;
+        }
+    }
+
+    #[inline]
+    pub fn free_in(&self, stand: &Stand) -> u32 {
+        self.free[stand.resource]
+    }
+
+    pub fn has_room_for(&self, map: &Map, step: Move) -> bool {
+        map.takes(step).all(|taken| self.free[taken] > 0)
+    }
+
+    #[inline]
+    pub fn shift(&mut self, map: &Map, Move { from, to }: Move) {
+        match self.trains.iter().position(|stage| Some(*stage) == from) {
+            Some(train) => {
+                self.vacate(map.stand(self.trains[train]));
+                self.put(map, train, to);
+            }
+            None => {
+                if let Some(to) = to {
+                    self.trains.push(to);
+                    self.occupy(map.stand(to));
+                }
+            }
+        }
+    }
+
+    /// Puts a train that has vacated its resources in a stage, or outside.
+    #[inline]
+    pub(super) fn put(&mut self, map: &Map, train: usize, to: Option<StageId>) {
+        match to {
+            Some(to) => {
+                self.trains[train] = to;
+                self.occupy(map.stand(to));
+            }
+            None => _ = self.trains.swap_remove(train),
+        }
+    }
+}
+
+/// A set of indices that is emptied in no time.
+pub(super) struct Marks<I> {
+    stamps: Vec<u64>,
+    present: u64,
+    of: PhantomData<I>,
+}
+
+impl<I: Copy + From<usize> + Into<usize>> Marks<I> {
+    pub fn new(size: usize) -> Self {
+        Self { stamps: vec![0; size], present: 1, of: PhantomData }
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.present += 1;
+    }
+
+    /// Returns whether it is new.
+    #[inline]
+    pub fn insert(&mut self, index: I) -> bool {
+        std::mem::replace(&mut self.stamps[index.into()], self.present) != self.present
+    }
+
+    pub fn members(&self) -> impl Iterator<Item = I> {
+        (0..self.stamps.len()).map(I::from).filter(|index| self.contains(*index))
+    }
+
+    #[inline]
+    pub fn contains(&self, index: I) -> bool {
+        self.stamps[index.into()] == self.present
+    }
+}
+
+/// Finds one train's path through free resources.
+pub(super) struct Scout {
+    /// The stages from the start on, each with the number of its next stages that have been tried.
+    trail: Vec<(StageId, u32)>,
+    gets_out: bool,
+    tried: Marks<StageId>,
+    /// The resources that the searches since the last clearing have looked at.
+    pub seen_resources: Marks<ResourceId>,
+}
+
+impl Scout {
+    pub fn new(map: &Map) -> Self {
+        let tried = Marks::new(if map.has_choices { map.stands.len() } else { 0 });
+        Self { trail: Vec::new(), gets_out: false, tried, seen_resources: Marks::new(map.capacities.len()) }
+    }
+
+    /// Whether the train reaches a goal or gets out. It must have vacated its resources.
+    #[inline]
+    pub fn run(
+        &mut self,
+        map: &Map,
+        occupancy: &Occupancy,
+        start: StageId,
+        is_goal: impl Fn(&Stand) -> bool,
+    ) -> bool {
+        self.trail.clear();
+        self.trail.push((start, 0));
+        self.tried.clear();
+        while let Some((stage, tried)) = self.trail.last_mut() {
+            let onward = map.next(*stage);
+            self.gets_out = onward.is_empty();
+            if self.gets_out {
+                return true;
+            }
+            let Some(&next) = onward.get(*tried as usize) else {
+                if !map.has_choices {
+                    break;
+                }
+                self.trail.pop();
+                continue;
+            };
+            *tried += 1;
+            let stand = map.stand(next);
+            self.seen_resources.insert(stand.resource);
+            if occupancy.free_in(stand) > 0 && (!map.has_choices || self.tried.insert(next)) {
+                self.trail.push((next, 0));
+                if is_goal(stand) {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// Where the last path that was found ends, unless that is outside.
+    #[inline]
+    pub fn goal(&self) -> Option<StageId> {
+        self.trail.last().filter(|_| !self.gets_out).map(|(stage, _)| *stage)
+    }
+
+    /// Adds the moves of that path.
+    #[inline]
+    pub fn add_steps_to(&self, steps: &mut Vec<Move>) {
+        steps.extend(self.trail.windows(2).map(|pair| Move { from: Some(pair[0].0), to: Some(pair[1].0) }));
+        if self.gets_out {
+            steps.push(Move { from: self.trail.last().map(|(stage, _)| *stage), to: None });
+        }
+    }
+}
