@@ -10,6 +10,7 @@ mod scenario;
 mod settings;
 mod timetable;
 mod traffic;
+mod wishes;
 
 pub(crate) use disruption::ClosedTimes;
 pub use disruption::Closure;
@@ -24,6 +25,7 @@ pub use settings::{Dispatch, Kind, Model, Points, Running, StationRules, Supervi
 pub use timetable::Timetable;
 pub(crate) use timetable::{Call, Train};
 pub use traffic::{Demand, Service};
+pub(crate) use wishes::pair_stock;
 
 /// In minutes.
 pub(crate) const DAY: f64 = 1440.0;

@@ -108,17 +108,7 @@ impl Maker {
             clock += dwell + wait + run.unwrap_or(0.0) + self.minutes(0.0, 2.0);
         }
         let length = self.maybe(self.features.lengths, 0.4).then_some(700.0);
-        Train {
-            name,
-            calls,
-            priority: self.random.random_range(0..3),
-            weight: None,
-            time_factor: 1.0,
-            late_share: None,
-            late_mean: None,
-            length,
-            formed_from: None,
-        }
+        Train { priority: self.random.random_range(0..3), length, ..Train::new(name, calls) }
     }
 }
 

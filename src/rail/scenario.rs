@@ -220,6 +220,20 @@ impl Scenario {
         (train.late_share.unwrap_or(self.late_share), train.late_mean.unwrap_or(self.late_mean))
     }
 
+    pub(crate) fn with_trains(&self, trains: Vec<Train>) -> Self {
+        Self { timetable: Some(Timetable { trains: trains.into() }), ..self.clone() }
+    }
+
+    /// A train that was formed from one of them has other stock.
+    pub(crate) fn without_trains(&self, is_left_out: impl Fn(&Train) -> bool) -> Self {
+        let (left_out, mut kept): (Vec<Train>, Vec<Train>) =
+            self.trains().iter().cloned().partition(is_left_out);
+        for train in &mut kept {
+            train.formed_from.take_if(|name| left_out.iter().any(|other| other.name == *name));
+        }
+        self.with_trains(kept)
+    }
+
     /// `change` gets each timetabled train with its position.
     pub(crate) fn change_trains(&mut self, mut change: impl FnMut(usize, &mut Train)) {
         if let Some(timetable) = &mut self.timetable {

@@ -27,6 +27,12 @@ pub(crate) struct Train {
     pub length: Option<f64>,
     /// The train whose stock it uses.
     pub formed_from: Option<String>,
+    /// Whether its table gives times past its first station.
+    pub is_timed: bool,
+    /// How much later a new schedule may start it at no cost.
+    pub window: Time,
+    /// The name of the repeating train of which it is one run.
+    pub series: Option<String>,
 }
 
 /// One row of a stop table. Times count from the midnight before the table's earliest.
@@ -58,6 +64,22 @@ impl Call {
 }
 
 impl Train {
+    pub fn new(name: String, calls: Vec<Call>) -> Self {
+        Self {
+            name,
+            calls,
+            priority: 0,
+            weight: None,
+            time_factor: 1.0,
+            late_share: None,
+            late_mean: None,
+            length: None,
+            formed_from: None,
+            is_timed: true,
+            window: Time::ZERO,
+            series: None,
+        }
+    }
     pub fn has_own_late_start(&self) -> bool {
         self.late_share.is_some() || self.late_mean.is_some()
     }

@@ -30,6 +30,8 @@ pub(crate) struct Reading<'a> {
     pub day: Option<Day>,
     /// A stop table, in place of any that the scenario names.
     pub timetable: Option<&'a Source>,
+    /// A stop table of more trains.
+    pub added: Option<&'a Source>,
     /// For the studies of services.
     pub skips_timetable: bool,
     pub distribution: Option<Family>,
@@ -50,6 +52,8 @@ pub(crate) struct ScenarioFile {
     pub inputs: Vec<Input>,
     pub notices: Vec<String>,
     pub warnings: Vec<String>,
+    /// The names of the trains that came from the second table.
+    pub added: Vec<String>,
     /// Whether the distribution was chosen, and is not just the default.
     pub(super) names_distribution: bool,
     pub(super) names_spread: bool,
@@ -72,6 +76,7 @@ impl ScenarioFile {
             inputs: Vec::new(),
             notices: Vec::new(),
             warnings: Vec::new(),
+            added: Vec::new(),
             names_distribution: false,
             names_spread: false,
             names_dispatch: false,
@@ -112,15 +117,33 @@ impl ScenarioFile {
         if let Some(adjust) = reading.adjust {
             adjust(&mut self.scenario);
         }
-        let mut stop_table = None;
-        if let Some(source) = reading.timetable.or(own_timetable) {
+        // Each with the number of trains before its own.
+        let (mut tables, mut trains) = (Vec::<(StopTable, usize)>::new(), Vec::new());
+        for source in
+            [reading.timetable.or(own_timetable), reading.added].into_iter().map_while(|source| source)
+        {
             self.depend_on(source);
             let (table, timetable) = StopTable::read(source, &mut self.day, &mut self.notices)?;
-            stop_table = Some(table);
-            self.scenario.timetable = Some(timetable);
+            let (before, later) =
+                (trains.len(), tables.first().map(|(first, _)| table.origin.since(first.origin)));
+            trains.extend_from_slice(&timetable.trains);
+            for train in trains[before..].iter_mut().filter(|_| later.is_some()) {
+                train.shift(later.unwrap_or(0.0));
+                self.added.push(train.name.clone());
+            }
+            if later.is_some_and(|later| later < 0.0) {
+                return Err(
+                    source.fault("a train here starts before the timetable's first day; check its date")
+                );
+            }
+            tables.push((table, before));
+        }
+        let in_a_table = |flaw: &Flaw| tables.iter().find_map(|(table, before)| table.locate(flaw, *before));
+        let locate = |flaw| in_a_table(&flaw).unwrap_or_else(|| locate(&flaw));
+        if !tables.is_empty() {
+            self.scenario = self.scenario.with_wishes(trains).map_err(locate)?;
         }
         self.settle_distribution(reading)?;
-        let locate = |flaw| stop_table.and_then(|table| table.locate(&flaw)).unwrap_or_else(|| locate(&flaw));
         let layout = Layout::new(&self.scenario).map_err(locate)?;
         self.notices.extend(note_on_padding(&layout));
         self.checked = Some(layout);

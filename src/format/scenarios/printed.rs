@@ -11,7 +11,8 @@ const STATION: Column = Column::plain(
 );
 const KM: Column = Column::plain("km", &["miles", "distance"]);
 /// A row with one of these in place of a station says something of each train.
-const OF_TRAINS: [&str; 5] = ["priority", "weight", "length", "formed_from", "days"];
+const OF_TRAINS: [&str; 8] =
+    ["priority", "weight", "length", "formed_from", "days", "every", "until", "window"];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mark {

@@ -127,7 +127,7 @@ impl Toml {
 }
 
 /// It gives the needed times, so that a time which is edited later means what it seems to.
-fn stop_table(layout: &Layout) -> Table {
+pub(crate) fn stop_table(layout: &Layout) -> Table {
     let mut columns = vec![
         "train",
         "station",
@@ -145,6 +145,8 @@ fn stop_table(layout: &Layout) -> Table {
     if has_late_starts {
         columns.extend(["late_share", "late_mean"]);
     }
+    let has_windows = layout.scenario.trains().iter().any(|train| train.window > Time::ZERO);
+    columns.extend(has_windows.then_some("window"));
     let mut table = Table::headed(&columns);
     let number = |value: Option<f64>| value.map_or(Cell::Empty, Cell::Number);
     for (route, train) in layout.trains() {
@@ -164,6 +166,7 @@ fn stop_table(layout: &Layout) -> Table {
             if has_late_starts {
                 row.extend([train.late_share, train.late_mean.map(Time::as_minutes)].map(number));
             }
+            row.extend(has_windows.then(|| Cell::Number(train.window.as_minutes())));
             table.push(row);
         }
     }

@@ -142,6 +142,10 @@ impl<'a> TimesOfDay<'a> {
         self.calendar.is_some()
     }
 
+    pub fn first_date(&self) -> Option<Date> {
+        self.calendar.as_ref().map(|calendar| calendar.first_day)
+    }
+
     /// The time since midnight. With dates, that is the midnight before the table's earliest time.
     pub fn get(&self, row: &Row, column: usize) -> Result<Option<Time>> {
         let Some(written) = written(self.sheet, row, column)? else { return Ok(None) };

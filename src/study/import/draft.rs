@@ -147,17 +147,7 @@ fn call(station: &str, stop: &Stop) -> Call {
 fn train(journey: &Journey, mut calls: Vec<Call>, formed_from: Option<String>) -> Train {
     let name = journey.name.clone();
     let Some(listed) = &journey.listed else {
-        return Train {
-            name,
-            calls,
-            priority: 0,
-            weight: None,
-            time_factor: 1.0,
-            late_share: None,
-            late_mean: None,
-            length: None,
-            formed_from,
-        };
+        return Train { formed_from, ..Train::new(name, calls) };
     };
     if listed.calls.iter().any(|row| row.weight.is_some()) {
         for call in &mut calls {

@@ -1,6 +1,11 @@
 //! A stop table: one row for each train and station, in running order.
 
+mod midnight;
+mod repeats;
+
 use std::collections::HashMap;
+
+use midnight::{Origin, follow_stock_past_midnight, runs_upward};
 
 use super::departures::DEPARTURE;
 use super::printed;
@@ -37,6 +42,9 @@ const COLUMNS: &[Column] = &[
     Column::plain("time_factor", &[]),
     Column::share("late_share", &[]),
     Column::duration("late_mean", &[]),
+    Column::duration("every", &["interval"]),
+    Column::time_of_day("until", &[]),
+    Column::duration("window", &[]),
     DATE,
 ];
 const HALF_A_DAY: f64 = 720.0;
@@ -49,6 +57,7 @@ pub(super) struct StopTable<'a> {
     rows: Vec<Vec<usize>>,
     /// Whether each train's rows may be in the reverse of their running order.
     is_printed: bool,
+    pub origin: Origin,
 }
 
 /// The table in either layout as ordinary rows, and whether it was a printed one.
@@ -78,7 +87,15 @@ pub(crate) fn read_trains(
     notices: &mut Vec<String>,
 ) -> Result<Vec<Train>> {
     notices.extend(source.notice.clone());
-    Ok(StopTable::read(source, &mut DayChoice::new(day), notices)?.1.trains.to_vec())
+    let (table, timetable) = StopTable::read(source, &mut DayChoice::new(day), notices)?;
+    let mut trains = timetable.trains.to_vec();
+    if let Some(train) = trains.iter().position(|train| !train.is_timed) {
+        let text =
+            "this row has no time, and there is no line to take it from; give an arrival or a departure";
+        return Err(table.sheet.fault(&table.sheet.rows[table.rows[train][1]], None, text));
+    }
+    crate::rail::pair_stock(&mut trains);
+    Ok(trains)
 }
 
 fn yes_or_no(text: &str) -> Result<bool> {
@@ -138,16 +155,18 @@ impl<'a> StopTable<'a> {
                 None => "the table has no trains; add a row for each train and station".to_owned(),
             }));
         }
-        let mut table = Self { sheet, rows, is_printed };
+        let mut table = Self { sheet, rows, is_printed, origin: Origin::default() };
         let timetable = table.timetable(notices)?;
         notices.extend(table.sheet.note_on_unused());
         Ok((table, timetable))
     }
 
     fn timetable(&mut self, notices: &mut Vec<String>) -> Result<Timetable> {
-        let columns: Vec<usize> =
-            ["arrival", "departure"].into_iter().filter_map(|name| self.sheet.column(name)).collect();
-        let times = TimesOfDay::new(&self.sheet, &columns, DAY, notices)?;
+        let columns_of =
+            |names: &[&str]| names.iter().filter_map(|name| self.sheet.column(name)).collect::<Vec<_>>();
+        let columns = columns_of(&["arrival", "departure"]);
+        let times =
+            TimesOfDay::new(&self.sheet, &columns_of(&["arrival", "departure", "until"]), DAY, notices)?;
         for rows in self.rows.iter_mut().filter(|_| self.is_printed) {
             if runs_upward(&self.sheet, rows, &columns, &times)? {
                 rows.reverse();
@@ -155,6 +174,9 @@ impl<'a> StopTable<'a> {
         }
         let mut trains =
             self.rows.iter().map(|rows| self.train(rows, &times)).collect::<Result<Vec<Train>>>()?;
+        let repeat = |(train, rows): (&Train, &Vec<usize>)| self.repeat(train, rows, &times);
+        let repeats = trains.iter().zip(&self.rows).map(repeat).collect::<Result<Vec<_>>>()?;
+        notices.extend(self.note_on_untimed(&trains));
         if !times.has_dates() {
             follow_stock_past_midnight(&mut trains);
         }
@@ -173,7 +195,35 @@ impl<'a> StopTable<'a> {
                 }
             }
         }
-        Ok(Timetable { trains: trains.into() })
+        self.origin = Origin { first_date: times.first_date(), minutes: midnight };
+        let (mut all, mut rows_of_all) = (Vec::new(), Vec::new());
+        for ((train, rows), repeat) in trains.into_iter().zip(&self.rows).zip(repeats) {
+            match repeat {
+                Some(repeat) if all.len() <= crate::rail::MOST_TRAINS as usize => {
+                    all.extend(repeat.runs_of(&train))
+                }
+                Some(_) => {
+                    return Err(self.fault(
+                        &self.sheet.rows[rows[0]],
+                        "every",
+                        "with their repeats there are too many trains; give longer intervals",
+                    ));
+                }
+                None => all.push(train),
+            }
+            rows_of_all.resize(all.len(), rows.clone());
+        }
+        self.rows = rows_of_all;
+        Ok(Timetable { trains: all.into() })
+    }
+
+    /// Times that were only forgotten should not be made up in silence.
+    fn note_on_untimed(&self, trains: &[Train]) -> Option<String> {
+        let train = trains.iter().find(|train| !train.is_timed && train.first().run.is_none())?;
+        Some(format!(
+            "{}: train \"{}\" has a time at its first station only, so its others come from the line's minutes",
+            self.sheet.source.input.file, train.name
+        ))
     }
 
     fn train(&self, rows: &[usize], times: &TimesOfDay) -> Result<Train> {
@@ -183,6 +233,9 @@ impl<'a> StopTable<'a> {
         let name = self.text(rows[0], "train");
         let mut calls: Vec<Call> = Vec::new();
         let mut clock = RunningClock::default();
+        let has_time =
+            |row: &&Row| ["arrival", "departure"].iter().any(|key| !self.text(row, key).is_empty());
+        let is_timed = rows.len() == 1 || rows[1..].iter().any(has_time);
         for row in &rows {
             let station = self.text(row, "station");
             if calls.last().is_some_and(|last| last.station == station) {
@@ -198,7 +251,10 @@ impl<'a> StopTable<'a> {
             };
             let [arrival, departure] =
                 [self.time(row, keys[0], times, &mut clock)?, self.time(row, keys[1], times, &mut clock)?];
-            let (Some(arrival), Some(departure)) = (arrival.or(departure), departure.or(arrival)) else {
+            let start = calls.first().filter(|_| !is_timed).map(|first| first.departure);
+            let (Some(arrival), Some(departure)) =
+                (arrival.or(departure).or(start), departure.or(arrival).or(start))
+            else {
                 return Err(self.sheet.fault(
                     row,
                     None,
@@ -225,7 +281,14 @@ impl<'a> StopTable<'a> {
                 weight: self.get(row, "weight", number)?,
             });
         }
+        if !is_timed && self.text(rows[0], "arrival").is_empty() {
+            calls[0].arrival =
+                Time((calls[0].departure.as_minutes() - calls[0].needed_dwell().as_minutes()).max(0.0));
+        }
         Ok(Train {
+            is_timed,
+            window: self.of_train(&rows, "window", needed_time)?.unwrap_or_default(),
+            series: None,
             weight: calls.iter().find_map(|call| call.weight),
             calls,
             priority: self.of_train(&rows, "priority", priority)?.unwrap_or(0),
@@ -312,44 +375,11 @@ impl<'a> StopTable<'a> {
         self.sheet.fault(row, self.sheet.column(key), text)
     }
 
-    /// The error for a flaw, if it is in this table.
-    pub fn locate(&self, flaw: &Flaw) -> Option<Error> {
+    /// The error for a flaw, if it is in this table. So many trains come before its own.
+    pub fn locate(&self, flaw: &Flaw, trains_before: usize) -> Option<Error> {
         let Item::Call { train, call } = flaw.item else { return None };
-        Some(self.fault(&self.sheet.rows[self.rows[train][call]], flaw.key, &flaw.text))
-    }
-}
-
-/// Whether a printed train's journey is the shorter from the bottom up.
-fn runs_upward(sheet: &Sheet, rows: &[usize], columns: &[usize], times: &TimesOfDay) -> Result<bool> {
-    let mut minutes = Vec::new();
-    for row in rows {
-        let cells =
-            columns.iter().map(|column| times.get(&sheet.rows[*row], *column)).collect::<Result<Vec<_>>>()?;
-        minutes.extend(cells.into_iter().flatten().next().map(Time::as_minutes));
-    }
-    let length = |sign: f64| {
-        minutes.windows(2).map(|pair| (sign * (pair[1] - pair[0])).rem_euclid(DAY.as_minutes())).sum::<f64>()
-    };
-    Ok(length(-1.0) < length(1.0))
-}
-
-/// A train that starts over half a day before its stock arrives runs on the next day.
-fn follow_stock_past_midnight(trains: &mut [Train]) {
-    let mut formed: HashMap<String, Vec<usize>> = HashMap::new();
-    let mut settled = Vec::new();
-    for (index, train) in trains.iter().enumerate() {
-        match &train.formed_from {
-            Some(name) => formed.entry(name.clone()).or_default().push(index),
-            None => settled.push(index),
-        }
-    }
-    while let Some(earlier) = settled.pop() {
-        let arrives = trains[earlier].last().departure.as_minutes();
-        for later in formed.remove(&trains[earlier].name).unwrap_or_default() {
-            let too_early = arrives - trains[later].first().arrival.as_minutes() - HALF_A_DAY;
-            trains[later].shift((too_early / DAY.as_minutes()).ceil().max(0.0) * DAY.as_minutes());
-            settled.push(later);
-        }
+        let rows = self.rows.get(train.checked_sub(trains_before)?)?;
+        Some(self.fault(&self.sheet.rows[rows[call]], flaw.key, &flaw.text))
     }
 }
 
