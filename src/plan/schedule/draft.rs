@@ -1,0 +1,343 @@
+//! Turns a timetable into a task, and a plan back into trains.
+
+use std::collections::HashMap;
+
+use super::Rules;
+use super::graph::Plan;
+use super::legs::{Journey, Row, on_the_second};
+use super::task::{
+    self, Event, Link, MILLISECOND, MINUTE, NEVER, Resource, Service, Stay, Task, Tick, duration, instant,
+    minutes,
+};
+use crate::net::Time;
+use crate::plan::Order;
+use crate::plan::day::Day;
+use crate::rail::{Call, DAY, Layout, PerResource, PerRoute, RouteId, StageId, Track, Train};
+
+/// A train's place in the task.
+#[derive(Clone, Copy)]
+pub(super) struct Member {
+    pub route: RouteId,
+    pub service: usize,
+    pub offset: Tick,
+}
+
+pub(super) struct Draft<'a> {
+    pub layout: &'a Layout,
+    pub task: Task,
+    /// Per train.
+    pub members: Vec<Member>,
+    /// Per service, its first train.
+    pub leaders: Vec<RouteId>,
+    rows: Vec<Vec<Row>>,
+    /// Per resource of the task, unless it is the admission limit.
+    pub sections: Vec<Option<usize>>,
+    order: Order,
+}
+
+/// What a stay takes up besides a track.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Need {
+    MainTrack(usize),
+    Open(usize),
+    Admission,
+}
+
+impl<'a> Draft<'a> {
+    /// Only the trains that may move use their windows, and keep their repeats alike.
+    pub fn new(layout: &'a Layout, rules: &Rules, may_move: impl Fn(&Train) -> bool) -> Self {
+        let midnight = Event {
+            service: 0,
+            gap: -NEVER,
+            written: NEVER,
+            is_kept: false,
+            is_published: false,
+            weight: 0.0,
+        };
+        let task = Task {
+            events: vec![midnight],
+            services: Vec::new(),
+            stays: Vec::new(),
+            resources: Vec::new(),
+            links: Vec::new(),
+            round: on_the_second(rules.round),
+            horizon: 0,
+        };
+        let (members, leaders, rows, sections) = Default::default();
+        let mut draft = Self { layout, task, members, leaders, rows, sections, order: Order::new(layout) };
+        let mut of_series = HashMap::new();
+        for (route, train) in layout.trains() {
+            let (series, new) = (train.series.as_ref().filter(|_| may_move(train)), draft.leaders.len());
+            let service = series.map_or(new, |name| *of_series.entry(name).or_insert(new));
+            if service == new {
+                draft.add_service(route, if may_move(train) { train.window } else { Time::ZERO }, rules);
+            }
+            let first = draft.task.events[draft.task.services[service].events.start].written;
+            draft.members.push(Member {
+                route,
+                service,
+                offset: on_the_second(train.first().arrival) - first,
+            });
+        }
+        draft.weigh_repeats();
+        draft.add_stays(duration(layout.scenario.separation.as_minutes() + rules.buffer.as_minutes()).max(1));
+        draft.add_stock();
+        draft.set_horizon();
+        draft
+    }
+
+    fn add_service(&mut self, route: RouteId, window: Time, rules: &Rules) {
+        let (task, first) = (&mut self.task, self.rows.len());
+        let journey = Journey::new(self.layout, route, &self.order.paths[route], first, rules);
+        let events = task.events.len()..task.events.len() + journey.events.len();
+        let window = on_the_second(window) / task.round * task.round;
+        task.services.push(Service { events, window, stays: Vec::new() });
+        task.events.extend(journey.events);
+        self.rows.push(journey.rows);
+        self.leaders.push(route);
+    }
+
+    fn weigh_repeats(&mut self) {
+        let mut counts = vec![0.0; self.leaders.len()];
+        self.members.iter().for_each(|member| counts[member.service] += 1.0);
+        self.task.events.iter_mut().for_each(|event| event.weight *= counts[event.service]);
+    }
+
+    fn add_resource(&mut self, section: Option<usize>, resource: Resource) -> usize {
+        self.sections.push(section);
+        self.task.resources.push(resource);
+        self.sections.len() - 1
+    }
+
+    /// Per resource of the layout, that of the task. A station's loops and its main track count together.
+    fn add_tracks(&mut self, separation: Tick) -> PerResource<usize> {
+        let mut indices = PerResource::<usize>::new();
+        for resource in self.layout.resources.iter() {
+            if let (Track::Main, Some(loops)) = (resource.track, self.task.resources.last_mut()) {
+                (loops.capacity, loops.has_main_track) = (loops.capacity + 1, true);
+            } else {
+                let tracks =
+                    Resource { capacity: resource.capacity as usize, separation, ..Resource::default() };
+                self.add_resource(Some(resource.section), tracks);
+            }
+            indices.push(self.sections.len() - 1);
+        }
+        indices
+    }
+
+    fn add_need(&mut self, need: Need, separation: Tick) -> usize {
+        let scenario = &self.layout.scenario;
+        let closure = |times: &crate::rail::ClosedTimes| task::Closure {
+            from: duration(times.from),
+            length: duration(times.minutes),
+            period: times.period.map(|period| duration(period).max(MILLISECOND)),
+        };
+        let plain = Resource::default();
+        match need {
+            Need::MainTrack(section) => {
+                self.add_resource(Some(section), Resource { capacity: 1, separation, ..plain })
+            }
+            Need::Open(section) => {
+                let closures = scenario.closed_times()[section].iter().map(closure).collect();
+                self.add_resource(Some(section), Resource { closures, ..plain })
+            }
+            Need::Admission => self.add_resource(
+                None,
+                Resource { capacity: scenario.usual_limit() as usize, separation: 1, ..plain },
+            ),
+        }
+    }
+
+    fn add_stays(&mut self, separation: Tick) {
+        let (layout, tracks, mut of_need) = (self.layout, self.add_tracks(separation), HashMap::new());
+        let (mut day, closures) = (Day::new(layout), layout.scenario.closed_times());
+        let is_limited = (layout.scenario.usual_limit() as usize) < self.members.len();
+        for (train, Member { route, service, offset }) in self.members.clone().into_iter().enumerate() {
+            let (leader, events) = (self.leaders[service], self.task.services[service].events.clone());
+            let (moves, path) = (day.moves_of[leader].clone(), self.order.paths[leader].clone());
+            day.moves[moves.clone()].iter_mut().zip(&path).for_each(|(step, stage)| step.to = Some(*stage));
+            let event = |index: usize| events.start + index - moves.start;
+            let held: Vec<_> = moves.clone().filter_map(|index| day.stay_from(index)).collect();
+            let whole = Stay {
+                resource: 0,
+                service,
+                train,
+                enters: events.start,
+                leaves: events.end - 1,
+                offset,
+                returns: None,
+                needs_main_track: false,
+            };
+            let mut resource_for = |draft: &mut Self, need| {
+                *of_need.entry(need).or_insert_with(|| draft.add_need(need, separation))
+            };
+            let mut stays = Vec::from_iter(
+                is_limited.then(|| Stay { resource: resource_for(self, Need::Admission), ..whole }),
+            );
+            for (position, stay) in held.iter().enumerate() {
+                let (stage, resource) = (&layout.stages[day.stage_of(*stay)], tracks[stay.resource]);
+                let section = &layout.scenario.sections[stage.section];
+                let turns_later = stage.turns < layout.stages[path[path.len() - 1]].turns;
+                let later = if turns_later { &held[position + 1..] } else { &[] };
+                let returns = later
+                    .iter()
+                    .find(|other| tracks[other.resource] == resource)
+                    .map(|other| event(other.enters));
+                let needs_main_track = self.task.resources[resource].has_main_track
+                    && section.is_too_short_for(layout.routes[route].service.length);
+                let own = Stay {
+                    resource,
+                    enters: event(stay.enters),
+                    leaves: event(stay.leaves),
+                    returns,
+                    needs_main_track,
+                    ..whole
+                };
+                stays.push(own);
+                if needs_main_track {
+                    stays.push(Stay { resource: resource_for(self, Need::MainTrack(stage.section)), ..own });
+                }
+                if stage.part == 0 && !closures[stage.section].is_empty() {
+                    let (resource, leaves) = (
+                        resource_for(self, Need::Open(stage.section)),
+                        own.enters + section.cells() as usize,
+                    );
+                    stays.push(Stay { resource, enters: own.enters, leaves, ..whole });
+                }
+            }
+            for stay in stays {
+                self.task.resources[stay.resource].stays.push(self.task.stays.len());
+                self.task.services[service].stays.extend((route == leader).then_some(self.task.stays.len()));
+                self.task.stays.push(stay);
+            }
+        }
+    }
+
+    pub fn stock_of(&self, member: Member) -> Option<Member> {
+        let route = self.layout.routes[member.route].formed_from?;
+        Some(self.members[self.layout.routes[route].train?])
+    }
+
+    fn add_stock(&mut self) {
+        let turnaround = duration(self.layout.scenario.turnaround.as_minutes());
+        for member in self.members.clone() {
+            let Some(stock) = self.stock_of(member) else { continue };
+            let (from, comes) = (
+                self.task.services[stock.service].events.end - 2,
+                self.task.services[member.service].events.start,
+            );
+            let gap = turnaround + stock.offset - member.offset;
+            let dwell = self.task.events[comes].gap.min(turnaround);
+            for link in [Link { from, to: comes, gap: gap - dwell }, Link { from, to: comes + 1, gap }] {
+                if member.offset == 0 || !self.task.links.contains(&link) {
+                    self.task.links.push(link);
+                }
+            }
+        }
+    }
+
+    /// Far enough for the trains to run one by one after every closure.
+    fn set_horizon(&mut self) {
+        const SPARE_DAYS: f64 = 30.0;
+        let (scenario, task) = (&self.layout.scenario, &self.task);
+        let running: f64 = task
+            .stays
+            .iter()
+            .map(|stay| {
+                minutes(task.events[stay.enters].gap + task.resources[stay.resource].separation + task.round)
+            })
+            .sum();
+        let pauses: f64 = scenario
+            .trains()
+            .iter()
+            .map(|train| {
+                train.window.as_minutes()
+                    + scenario.turnaround.as_minutes()
+                    + train.last().departure.as_minutes()
+                    - train.first().arrival.as_minutes()
+            })
+            .sum();
+        let closed = scenario.closures.iter().map(|closure| closure.to.as_minutes()).fold(0.0, f64::max);
+        let end = scenario.timetable.as_ref().map_or(0.0, |timetable| timetable.span().1);
+        self.task.horizon =
+            ((end + closed + running + pauses + SPARE_DAYS * DAY) as Tick).min(NEVER / MINUTE / 2) * MINUTE;
+    }
+
+    /// The services by their starts, each after its stock.
+    pub fn by_start(&self) -> Vec<usize> {
+        let (mut services, mut is_taken): (Vec<usize>, _) =
+            ((0..self.leaders.len()).collect(), vec![false; self.leaders.len()]);
+        services.sort_by_key(|service| self.task.events[self.task.services[*service].events.start].written);
+        let mut order = Vec::new();
+        for service in services {
+            let leader = self.layout.routes[self.leaders[service]].train.map(|train| self.members[train]);
+            let chain =
+                std::iter::successors(leader, |member| self.stock_of(*member)).map(|member| member.service);
+            let new: Vec<usize> =
+                chain.take_while(|service| !std::mem::replace(&mut is_taken[*service], true)).collect();
+            order.extend(new.into_iter().rev());
+        }
+        order
+    }
+
+    /// Per event, from each train's moves with their minutes and their numbers in the order of all.
+    pub fn times_of(&self, moves: &PerRoute<Vec<(f64, usize)>>) -> Option<Vec<Tick>> {
+        let mut timed = Vec::new();
+        for (service, leader) in self.task.services.iter().zip(&self.leaders) {
+            (moves[*leader].len() == service.events.len()).then_some(())?;
+            timed.extend(
+                moves[*leader]
+                    .iter()
+                    .zip(service.events.clone())
+                    .map(|((time, number), event)| (duration(*time), *number, event)),
+            );
+        }
+        timed.sort_unstable();
+        let mut times = vec![0; self.task.events.len()];
+        for group in timed.chunk_by(|a, b| a.0 == b.0) {
+            (0..).zip(group).for_each(|(rank, (time, _, event))| times[*event] = time + 2 * rank);
+        }
+        Some(times)
+    }
+
+    /// The times at which the table itself has each move.
+    pub fn planned_times(&self) -> Vec<Tick> {
+        let number = |stage: &StageId| {
+            self.order.sequence.as_ref().and_then(|all| all[*stage]).map_or(0, |(number, _)| number as usize)
+        };
+        let moves_on = |(route, path): (RouteId, &Vec<StageId>)| {
+            let mut times: Vec<f64> =
+                path.iter().filter_map(|stage| Some(self.order.turns[*stage]?.time)).collect();
+            let leaves = self.layout.train_of(route).map_or(0.0, |train| train.last().departure.as_minutes());
+            times.push(leaves.max(times.last().copied().unwrap_or(0.0)));
+            let comes = path.first().map_or(0, |stage| number(stage).saturating_sub(1));
+            times.into_iter().zip([comes].into_iter().chain(path.iter().map(number))).collect()
+        };
+        self.times_of(&self.order.paths.iter_enumerated().map(moves_on).collect())
+            .expect("the paths are the task's own")
+    }
+
+    pub fn train(&self, member: Member) -> &'a Train {
+        self.layout.train_of(member.route).expect("a member is a train")
+    }
+
+    pub fn retimed(&self, member: Member, plan: &Plan) -> Train {
+        let (old, first) = (self.train(member), self.task.services[member.service].events.start);
+        let time = |position: usize| Time(minutes(plan.times[first + position] + member.offset));
+        let call = |row: &Row| Call {
+            arrival: time(row.position),
+            departure: time(row.position + 1),
+            ..row.call.clone()
+        };
+        let mut calls: Vec<Call> = self.rows[member.service].iter().map(call).collect();
+        // A train with one time at its first station does not come sooner than it must.
+        let comes =
+            instant(plan.times[first + 1] - self.task.events[first].gap) / self.task.round * self.task.round;
+        if old.first().arrival == old.first().departure && self.task.events[first].gap == 0 {
+            calls[0].arrival = calls[0].departure;
+        } else if !old.is_timed && comes > plan.times[first] {
+            calls[0].arrival = Time(minutes(comes + member.offset));
+        }
+        Train { calls, is_timed: true, window: Time::ZERO, series: None, ..old.clone() }
+    }
+}
