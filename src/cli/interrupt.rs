@@ -3,7 +3,9 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::console;
+use crate::format::scenarios::stop_table;
 use crate::format::{Output, abandon_drafts};
+use crate::rail::Layout;
 use crate::results;
 use crate::study::{Partial, Tally};
 
@@ -13,7 +15,7 @@ pub(super) fn keep(finished: Option<(Output, Partial)>) {
     *FINISHED.lock().unwrap_or_else(PoisonError::into_inner) = finished;
 }
 
-fn partial(finished: &Partial) -> (String, Vec<u8>) {
+fn partial(finished: &Partial) -> crate::Result<(String, Vec<u8>)> {
     let (stem, table) = match finished {
         Partial::Tally(Tally::Traversal(tally)) => ("traversal", results::traversal(&tally.result())),
         Partial::Tally(Tally::Limits(tally)) => ("limits", results::limits(&tally.result())),
@@ -21,15 +23,16 @@ fn partial(finished: &Partial) -> (String, Vec<u8>) {
         Partial::Capacity(points) => ("capacity", results::capacity(points)),
         Partial::Improvements(ranking) => ("improvements", results::improvements(ranking)),
         Partial::Sensitivity(sets) => ("sensitivity", results::sensitivity(sets)),
+        Partial::Schedule(scenario) => ("stops", stop_table(&Layout::new(scenario)?)),
     };
-    (format!("{stem}.partial.csv"), table.to_csv())
+    Ok((format!("{stem}.partial.csv"), table.to_csv()))
 }
 
 pub(super) fn install() {
     // Without the handler Ctrl-C still ends the program, and earlier results are still safe.
     let _ = ctrlc::set_handler(|| {
         let finished = FINISHED.lock().unwrap_or_else(PoisonError::into_inner);
-        let saved = finished.as_ref().map(|(output, tally)| output.write(vec![partial(tally)], None));
+        let saved = finished.as_ref().map(|(output, tally)| output.write(vec![partial(tally)?], None));
         let _no_more_files = abandon_drafts();
         match saved {
             Some(Ok(paths)) => {

@@ -6,6 +6,7 @@ mod instant;
 mod meets;
 mod order;
 mod problems;
+pub(crate) mod schedule;
 #[cfg(test)]
 mod tests;
 mod timing;

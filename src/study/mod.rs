@@ -12,6 +12,7 @@ mod measures;
 mod net_lengths;
 mod punctuality;
 mod replay;
+mod schedule;
 pub(crate) mod sensitivity;
 mod survey;
 mod trace;
@@ -27,6 +28,7 @@ pub(crate) use measures::{Measure, Question};
 pub(crate) use punctuality::PunctualityTally;
 pub use punctuality::{CaseLateness, Lateness, Punctuality, TrainLateness};
 pub(crate) use replay::{Pick, Replay};
+pub use schedule::{Retimed, Schedule, TrainChange};
 pub(crate) use survey::Survey;
 pub(crate) use trace::{Journey, Occurrence, Trace, Waypoint};
 pub(crate) use traversal::TraversalTally;
@@ -34,6 +36,7 @@ pub use traversal::{Traversal, TraversalRow, TraversalTimes};
 pub use warning::Warning;
 pub(crate) use watcher::{Partial, RawRow, Tally, Watcher};
 
+pub use crate::plan::schedule::TrainPath;
 pub use crate::runs::Runs;
 
 /// The studies' sums, for the parts of a study to store.

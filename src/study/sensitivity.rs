@@ -4,10 +4,10 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::warning::Cause;
+use super::watcher::Quiet;
 use super::{Comparison, Limits, Partial, Traversal, TraversalTimes, Warning, Watcher};
 use crate::Result;
 use crate::rail::Layout;
-use crate::runs::Progress;
 use crate::words::fingerprint;
 
 #[derive(Clone, Copy)]
@@ -23,17 +23,6 @@ pub(crate) enum Sets {
     Traversal(Vec<TraversalTimes>),
     Limits(Vec<Comparison>),
 }
-
-/// One set's progress and partial results are not the whole study's, but it can be cancelled.
-struct Quiet<'a>(&'a dyn Watcher);
-
-impl Progress for Quiet<'_> {
-    fn check(&self) -> Result<()> {
-        self.0.check()
-    }
-}
-
-impl Watcher for Quiet<'_> {}
 
 impl Variation {
     /// A section's factor follows from its name, so that scenarios which are compared share it.

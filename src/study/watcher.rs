@@ -30,6 +30,8 @@ pub(crate) enum Partial {
     Capacity(Vec<super::capacity::Point>),
     Improvements(super::improve::Ranking),
     Sensitivity(super::sensitivity::Sets),
+    /// With the best times so far.
+    Schedule(Box<crate::rail::Scenario>),
 }
 
 /// One observation, in minutes.
@@ -75,3 +77,14 @@ pub(crate) trait Watcher: Progress {
 }
 
 impl Watcher for () {}
+
+/// For a study within a study. Its progress and partial results are not the whole one's, but it can be cancelled.
+pub(super) struct Quiet<'a>(pub &'a dyn Watcher);
+
+impl Progress for Quiet<'_> {
+    fn check(&self) -> Result<()> {
+        self.0.check()
+    }
+}
+
+impl Watcher for Quiet<'_> {}

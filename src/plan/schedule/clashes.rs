@@ -113,8 +113,9 @@ impl Finder {
     pub fn new(task: &Task) -> Self {
         let mut touched = vec![SmallVec::<[u32; 4]>::new(); task.events.len()];
         for stay in task.services.iter().flat_map(|service| &service.stays).map(|stay| &task.stays[*stay]) {
-            touched[stay.enters].push(stay.resource as u32);
-            touched[stay.leaves].push(stay.resource as u32);
+            for event in [stay.enters, stay.leaves].into_iter().chain(stay.returns) {
+                touched[event].push(stay.resource as u32);
+            }
         }
         let unseen = |stay: &usize| Span { start: 0, end: 0, stay: *stay as u32 };
         Self {

@@ -46,16 +46,8 @@ enum Need {
 impl<'a> Draft<'a> {
     /// Only the trains that may move use their windows, and keep their repeats alike.
     pub fn new(layout: &'a Layout, rules: &Rules, may_move: impl Fn(&Train) -> bool) -> Self {
-        let midnight = Event {
-            service: 0,
-            gap: -NEVER,
-            written: NEVER,
-            is_kept: false,
-            is_published: false,
-            weight: 0.0,
-        };
         let task = Task {
-            events: vec![midnight],
+            events: vec![Event::blank(0)],
             services: Vec::new(),
             stays: Vec::new(),
             resources: Vec::new(),
@@ -70,7 +62,10 @@ impl<'a> Draft<'a> {
             let (series, new) = (train.series.as_ref().filter(|_| may_move(train)), draft.leaders.len());
             let service = series.map_or(new, |name| *of_series.entry(name).or_insert(new));
             if service == new {
-                draft.add_service(route, if may_move(train) { train.window } else { Time::ZERO }, rules);
+                match may_move(train) {
+                    true => draft.add_service(route, train.window, rules),
+                    false => draft.add_service(route, Time::ZERO, &Rules::AS_WRITTEN),
+                }
             }
             let first = draft.task.events[draft.task.services[service].events.start].written;
             draft.members.push(Member {

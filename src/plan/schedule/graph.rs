@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::task::{Link, MIDNIGHT, Task, Tick, instant, milliseconds};
+use super::task::{Link, MIDNIGHT, SECOND, Task, Tick, instant, milliseconds};
 
 const NO_LINK: u32 = u32::MAX;
 
@@ -16,7 +16,8 @@ struct Node {
     ceiling: Tick,
     weight: f64,
     newest_link: u32,
-    is_rounded: bool,
+    /// In seconds, and 0 for none.
+    round: u32,
 }
 
 impl Node {
@@ -96,7 +97,7 @@ impl<'a> Graph<'a> {
             ceiling: task.horizon,
             weight: event.weight,
             newest_link: NO_LINK,
-            is_rounded: event.is_published && needs_rounding,
+            round: event.round.filter(|_| needs_rounding).map_or(0, |round| (round / SECOND) as u32),
         };
         let mut graph = Self {
             task,
@@ -181,11 +182,12 @@ impl<'a> Graph<'a> {
     /// The first time from this one on that is the table's or a round one.
     #[inline]
     fn rounded(&self, node: &Node, time: Tick) -> Tick {
-        if !node.is_rounded {
+        if node.round == 0 {
             return time;
         }
-        let past = instant(time).rem_euclid(self.task.round);
-        let round = if past == 0 { time } else { instant(time) - past + self.task.round };
+        let grid = Tick::from(node.round) * SECOND;
+        let past = instant(time).rem_euclid(grid);
+        let round = if past == 0 { time } else { instant(time) - past + grid };
         if instant(time) <= node.due { round.min(node.due.max(time)) } else { round }
     }
 

@@ -40,7 +40,9 @@ impl Search<'_> {
             }
             let moved = self.graph.changes_since(mark).iter().map(|(event, _)| *event as usize);
             let first_moved = moved.filter(|event| task.events[*event].service == service).min().unwrap_or(0);
-            position = stays.iter().position(|stay| task.stays[*stay].leaves >= first_moved).unwrap_or(0);
+            let has_moved =
+                |stay: &usize| task.stays[*stay].returns.unwrap_or(task.stays[*stay].leaves) >= first_moved;
+            position = stays.iter().position(has_moved).unwrap_or(0);
         }
         Ok(())
     }

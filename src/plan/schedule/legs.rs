@@ -1,7 +1,7 @@
 //! One train's way as events, with a row for every station that it passes.
 
 use super::Rules;
-use super::task::{Event, MILLISECOND, MINUTE, NEVER, SECOND, Tick, duration, milliseconds, minutes};
+use super::task::{Event, MILLISECOND, MINUTE, SECOND, Tick, duration, milliseconds, minutes};
 use crate::net::Time;
 use crate::rail::{Call, Layout, RouteId, StageId, Train};
 
@@ -42,9 +42,7 @@ fn needed_within(needed: f64, gets: Tick) -> Option<Time> {
 impl Journey {
     pub fn new(layout: &Layout, route: RouteId, path: &[StageId], service: usize, rules: &Rules) -> Self {
         let train = layout.train_of(route).expect("only trains are retimed");
-        let blank =
-            Event { service, gap: -NEVER, written: NEVER, is_kept: false, is_published: false, weight: 0.0 };
-        let mut journey = Self { events: vec![blank; path.len() + 1], rows: Vec::new() };
+        let mut journey = Self { events: vec![Event::blank(service); path.len() + 1], rows: Vec::new() };
         let listed: Vec<usize> =
             (0..path.len()).filter(|index| layout.stages[path[*index]].call.is_some()).collect();
         let passes_some =
@@ -58,11 +56,7 @@ impl Journey {
             );
             let Some(next) = train.calls.get(row + 1) else { break };
             let needed = layout.routes[route].legs[row].needed;
-            let given = if train.is_timed {
-                minutes(on_the_second(next.arrival) - on_the_second(call.departure))
-            } else {
-                f64::INFINITY
-            };
+            let given = minutes(on_the_second(next.arrival) - on_the_second(call.departure));
             let wanted = (needed * (1.0 + rules.margin)).min(given);
             journey.add_leg(
                 layout,
@@ -72,9 +66,8 @@ impl Journey {
                 on_the_second(rules.round),
             );
         }
-        for row in &journey.rows {
-            journey.events[row.position].is_published = true;
-            journey.events[row.position + 1].is_published = true;
+        for event in journey.events.iter_mut().filter(|event| event.is_listed()) {
+            event.round = Some(on_the_second(rules.round));
         }
         journey
     }
@@ -101,10 +94,13 @@ impl Journey {
         let needed: f64 = shares.iter().sum();
         let total = duration(needed.max(wanted));
         // Rounding each time of passing up would make a train late that has just the time that it needs.
-        let mut gaps = split(total, &shares, round.min(MINUTE));
-        if pieces.iter().zip(&gaps).any(|(piece, gap)| *gap == 0 && !is_station(&piece[0])) {
-            gaps = split(total, &shares, SECOND);
-        }
+        let suits = |grid: &Tick| {
+            let has_time = |(piece, gap): (&&[StageId], Tick)| gap > 0 || is_station(&piece[0]);
+            self.events[first].written % grid == 0
+                && pieces.iter().zip(split(total, &shares, *grid)).all(has_time)
+        };
+        let grid = Some(round.min(MINUTE)).filter(suits).unwrap_or(SECOND);
+        let gaps = split(total, &shares, grid);
         let mut position = first;
         for ((piece, share), gap) in pieces.into_iter().zip(shares).zip(gaps) {
             let own = if gap == total { needed } else { needed * gap as f64 / total as f64 };
@@ -114,6 +110,7 @@ impl Journey {
                 let before = &self.rows[self.rows.len() - 1].call;
                 let call = Call { station, stops: false, dwell, run: None, weight, ..before.clone() };
                 self.rows.push(Row { call, position });
+                self.events[position..=position + 1].iter_mut().for_each(|event| event.round = Some(grid));
             } else if let Some(before) = self.rows.last_mut() {
                 // The table gives the time by the quickest of parallel ways.
                 let (from, last) =

@@ -28,7 +28,7 @@ fn pinned(task: &Task, times: &[Tick], free: usize, is_placed: &[bool]) -> Task 
         let event = &mut pinned.events[index];
         if event.service != free {
             (event.written, event.gap) = (instant(times[index]) + 2 * rank, event.gap.min(0));
-            (event.is_kept, event.is_published, event.weight) = (true, false, 0.0);
+            (event.is_kept, event.round, event.weight) = (true, None, 0.0);
         }
     }
     pinned.links.retain(|link| {

@@ -39,8 +39,11 @@ fn latest_times(task: &Task, plan: &Plan, links: &[Link], mut times: Vec<Tick>) 
             let own = (event.gap >= 0).then_some((index + 1, event.gap));
             let later = onward[index].iter().copied().chain(own);
             let mut time = later.map(|(later, gap)| times[later] - gap).fold(times[index], Tick::min);
-            let (past, due) = (instant(time).rem_euclid(task.round), task.due(index, &plan.shifts));
-            if event.is_published && past > 0 && instant(time) != due {
+            let (past, due) = (
+                event.round.map_or(0, |round| instant(time).rem_euclid(round)),
+                task.due(index, &plan.shifts),
+            );
+            if past > 0 && instant(time) != due {
                 time = end_of((instant(time) - past).max(if due < time { due } else { 0 }));
             }
             time = time.max(plan.times[index]);

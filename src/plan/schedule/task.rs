@@ -48,13 +48,16 @@ pub(super) struct Event {
     pub written: Tick,
     /// Whether it may not come before that.
     pub is_kept: bool,
-    /// Whether it goes into the new table, so that a new time is rounded.
-    pub is_published: bool,
+    /// A new time is a multiple of this, if it goes into the new table.
+    pub round: Option<Tick>,
     /// What a millisecond after the table's time costs.
     pub weight: f64,
 }
 
 impl Event {
+    pub fn blank(service: usize) -> Self {
+        Self { service, gap: -NEVER, written: NEVER, is_kept: false, round: None, weight: 0.0 }
+    }
     pub fn is_listed(&self) -> bool {
         self.written < NEVER
     }
@@ -133,7 +136,7 @@ pub(super) struct Task {
     pub resources: Vec<Resource>,
     /// Those that hold in every plan: a train waits for its stock.
     pub links: Vec<Link>,
-    /// New times are multiples of this.
+    /// New times at listed stations are multiples of this.
     pub round: Tick,
     /// No plan reaches beyond it.
     pub horizon: Tick,

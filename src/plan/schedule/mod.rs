@@ -1,0 +1,240 @@
+//! New times for a timetable, at which no trains conflict and the least weighted delay is added.
+
+mod anneal;
+mod branch;
+mod clashes;
+mod draft;
+mod graph;
+mod insert;
+mod legs;
+mod orders;
+mod paths;
+mod restore;
+mod shifts;
+mod solve;
+mod task;
+#[cfg(test)]
+mod tests;
+
+use branch::Search;
+use draft::Draft;
+use graph::{Graph, Plan};
+use insert::Blocked;
+use solve::Solver;
+use task::{Tick, milliseconds, minutes};
+
+use crate::net::Time;
+use crate::rail::{Layout, PerRoute, Train};
+use crate::words::{distinct, list};
+use crate::{Error, Result};
+
+pub(crate) struct Rules {
+    /// The share of its needed time that each leg keeps in hand, if the table gave it that.
+    pub margin: f64,
+    /// Added to the separation.
+    pub buffer: Time,
+    /// Whole seconds.
+    pub round: Time,
+    pub effort: f64,
+    pub seed: u64,
+}
+
+impl Rules {
+    /// For trains that do not move.
+    const AS_WRITTEN: Self =
+        Self { margin: 0.0, buffer: Time::ZERO, round: Time(1.0 / 60.0), effort: 1.0, seed: 0 };
+}
+
+/// One way for an extra train, in minutes.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct TrainPath {
+    /// The train's name. One that repeats is listed by its first run.
+    pub train: String,
+    /// From its first station.
+    pub departure_min: f64,
+    /// At its last station.
+    pub arrival_min: f64,
+    /// The time that it loses on the way.
+    pub wait_min: f64,
+}
+
+pub(crate) struct Retiming {
+    /// With every station that they pass.
+    pub trains: Vec<Train>,
+    /// Per train, the minutes of its window that it uses.
+    pub shifts: Vec<f64>,
+    pub weighted_delay: f64,
+    pub is_optimal: bool,
+    /// Of the extra trains, each one's own first.
+    pub paths: Vec<TrainPath>,
+}
+
+/// What a search needs from outside.
+pub(crate) trait Assistant {
+    /// A dispatcher's run of the day: each train's moves, with their minutes and their numbers in the order of all.
+    fn dispatched(&self) -> Option<PerRoute<Vec<(f64, usize)>>>;
+
+    /// Takes the best trains so far, and fails once the work is no longer wanted.
+    fn so_far(&self, trains: Vec<Train>) -> Result<()>;
+}
+
+pub(crate) fn repair(layout: &Layout, rules: &Rules, assistant: &dyn Assistant) -> Result<Retiming> {
+    let draft = Draft::new(layout, rules, |_| true);
+    let task = &draft.task;
+    let mut solver =
+        Solver::new(task, (&draft.planned_times(), &draft.by_start()), (rules.effort, rules.seed))
+            .map_err(|blocked| draft.no_plan(blocked))?;
+    if !solver.is_proved {
+        if let Some(times) = assistant.dispatched().and_then(|moves| draft.times_of(&moves)) {
+            solver.consider(&times);
+        }
+        solver.improve(&|plan| assistant.so_far(draft.trains(plan)))?;
+    }
+    let has_repeats = draft.members.len() > draft.leaders.len();
+    let covers_all = shifts::with_windows(task).is_empty()
+        && !draft.has_parallel_ways()
+        && (!has_repeats || task.is_on_grid());
+    let plan = restore::restored(task, &solver.best);
+    Ok(draft.retiming(&plan, solver.is_proved && covers_all, Vec::new()))
+}
+
+/// The other trains keep their times, even where those conflict.
+pub(crate) fn add(layout: &Layout, rules: &Rules, is_extra: impl Fn(&Train) -> bool) -> Result<Retiming> {
+    let draft = Draft::new(layout, rules, &is_extra);
+    let is_extra_service = |service: &usize| layout.train_of(draft.leaders[*service]).is_some_and(&is_extra);
+    let extra: Vec<usize> = draft.by_start().into_iter().filter(is_extra_service).collect();
+    let mut plan =
+        Plan { times: vec![0; draft.task.events.len()], shifts: vec![0; draft.leaders.len()], cost: 0.0 };
+    let kept = Layout::new(&layout.scenario.without_trains(&is_extra))?;
+    let others = (0..draft.leaders.len()).filter(|service| !is_extra_service(service));
+    for (service, times) in others.zip(times_as_written(&kept)) {
+        let own = &mut plan.times[draft.task.services[service].events.clone()];
+        // On another of two parallel ways it may make more moves or fewer.
+        own.fill(times[times.len() - 1]);
+        own.iter_mut().zip(times).for_each(|(own, time)| *own = time);
+    }
+    let is_exact = extra.len() == 1
+        && draft.members.len() == draft.leaders.len()
+        && !draft.has_parallel_ways()
+        && !draft.task.resources.iter().any(|resource| resource.has_main_track);
+    let found = paths::add_all(&draft.task, &mut plan, extra)
+        .map_err(|(service, blocked)| draft.no_path(service, &blocked))?;
+    let mut paths = Vec::new();
+    for (service, ways) in found {
+        let events = draft.task.services[service].events.clone();
+
+        let path = |way: &paths::Way| TrainPath {
+            train: layout.routes[draft.leaders[service]].service.name.clone(),
+            departure_min: minutes(way.times[1]),
+            arrival_min: minutes(way.times[events.len() - 2]),
+            wait_min: minutes(way.wait),
+        };
+        paths.extend(ways.iter().map(path));
+    }
+    Ok(draft.retiming(&plan, is_exact, paths))
+}
+
+/// Per train, the time of each move. Those that the table leaves open are set so that its orders are kept.
+fn times_as_written(layout: &Layout) -> Vec<Vec<Tick>> {
+    let draft = Draft::new(layout, &Rules::AS_WRITTEN, |_| false);
+    let (planned, task) = (draft.planned_times(), &draft.task);
+    let plan = Search::new(Graph::new(task)).guided_by(&planned).map(|plan| restore::restored(task, &plan));
+    let times_of = |service: usize| {
+        let events = task.services[service].events.clone();
+        if let Some(plan) = plan.as_ref().filter(|plan| restore::is_as_written(task, plan, service)) {
+            return plan.times[events].to_vec();
+        }
+        // It is in a conflict, and passes the other stations as late as keeps its own times.
+        let (mut times, mut next) = (Vec::new(), task::NEVER);
+        for event in task.events[events].iter().rev() {
+            next =
+                if event.is_listed() { event.written } else { (next - event.gap) / task.round * task.round };
+            times.insert(0, next);
+        }
+        (1..times.len()).for_each(|index| times[index] = times[index].max(times[index - 1]));
+        times
+    };
+    (0..task.services.len()).map(times_of).collect()
+}
+
+impl Draft<'_> {
+    fn trains(&self, plan: &Plan) -> Vec<Train> {
+        self.members.iter().map(|member| self.retimed(*member, plan)).collect()
+    }
+
+    fn has_parallel_ways(&self) -> bool {
+        self.layout.stages.keys().any(|stage| self.layout.branches(stage).count() > 1)
+    }
+
+    fn retiming(&self, plan: &Plan, is_proved: bool, paths: Vec<TrainPath>) -> Retiming {
+        let cost_of = |event: usize| {
+            self.task.events[event].weight
+                * milliseconds(plan.times[event] - self.task.due(event, &plan.shifts)).max(0) as f64
+        };
+        let cost: f64 = (1..self.task.events.len()).map(cost_of).sum();
+        let rows: usize = self.layout.scenario.trains().iter().map(|train| train.calls.len()).sum();
+        Retiming {
+            trains: self.trains(plan),
+            shifts: self.members.iter().map(|member| minutes(plan.shifts[member.service])).collect(),
+            weighted_delay: cost / 60_000.0 / rows as f64,
+            is_optimal: is_proved || cost == 0.0,
+            paths,
+        }
+    }
+
+    /// The trains and closures that a service had to wait for, each with its place.
+    fn in_the_way(&self, service: usize, blocked: &Blocked) -> String {
+        const MOST_NAMED: usize = 6;
+        let mut obstacles: Vec<(String, String)> = Vec::new();
+        for clash in &blocked.0 {
+            let section =
+                self.sections[clash.resource].map(|section| &self.layout.scenario.sections[section]);
+            let place = section.map_or("under the admission limit".to_owned(), |section| section.located());
+            let others =
+                clash.stays.iter().map(|stay| self.task.stays[*stay]).filter(|stay| stay.service != service);
+            let mut names = distinct(
+                others.map(|stay| format!("train \"{}\"", self.train(self.members[stay.train]).name)),
+            );
+            if names.is_empty() {
+                names.push(if clash.stays.len() == 1 { "a closure" } else { "its own repeats" }.to_owned());
+            }
+            names.retain(|name| obstacles.iter().all(|(known, _)| known != name));
+            obstacles.extend(names.into_iter().map(|name| (name, place.clone())));
+        }
+        let more = (obstacles.len() > MOST_NAMED).then(|| format!("{} more", obstacles.len() - MOST_NAMED));
+        match &obstacles[..] {
+            [] => "the time to turn its stock".to_owned(),
+            _ => list(
+                obstacles.iter().take(MOST_NAMED).map(|(name, place)| format!("{name} {place}")).chain(more),
+                "and",
+            ),
+        }
+    }
+
+    fn name_of(&self, service: usize) -> &str {
+        let train = self.layout.train_of(self.leaders[service]).expect("a leader is a train");
+        train.series.as_ref().unwrap_or(&train.name)
+    }
+
+    fn no_plan(&self, blocked: Option<(usize, Blocked)>) -> Error {
+        Error::Failed(match blocked {
+            Some((service, blocked)) => format!(
+                "no times were found for train \"{}\", which is kept back by {}; give a longer interval, a smaller buffer or a shorter closure",
+                self.name_of(service),
+                self.in_the_way(service, &blocked)
+            ),
+            None if self.members.len() > self.leaders.len() => "no times were found at which the repeats stay alike and have their stock; give a longer interval, or a shorter turnaround".to_owned(),
+            None => "no times were found within the steps allowed; give a greater effort".to_owned(),
+        })
+    }
+
+    fn no_path(&self, service: usize, blocked: &Blocked) -> Error {
+        Error::Failed(format!(
+            "train \"{}\" has no path that starts within its window of {}: it is kept back by {}; give it a longer window, or put it in the timetable so that the others may move",
+            self.name_of(service),
+            Time(minutes(self.task.services[service].window)),
+            self.in_the_way(service, blocked)
+        ))
+    }
+}
