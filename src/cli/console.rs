@@ -82,3 +82,10 @@ pub(super) fn table(listing: &Listing) {
     }
     say(format_args!("{}\n", table.trim_fmt()));
 }
+
+/// Names the step that usually follows, unless a script is reading.
+pub(super) fn next(shared: &super::flags::Shared, step: impl std::fmt::Display) {
+    if !shared.json {
+        say(format_args!("Next: {step}"));
+    }
+}

@@ -40,12 +40,16 @@ pub(super) fn table(path: &Path) -> Option<Result<Source>> {
     .flatten()
 }
 
-/// Checks the folder for a study's files. A host gets files only if it names a folder.
+/// A host gets files only if it names a folder.
+pub(super) fn writes(shared: &super::flags::Shared) -> bool {
+    shared.out.is_some() || with(|_| ()).is_none()
+}
+
+/// Checks the folder for a study's files.
 pub(super) fn output(
     shared: &super::flags::Shared,
     files: &[&str],
     inputs: &[Input],
 ) -> Result<Option<Output>> {
-    let is_wanted = shared.out.is_some() || with(|_| ()).is_none();
-    is_wanted.then(|| Output::prepare(&shared.folder(inputs), files, inputs)).transpose()
+    writes(shared).then(|| Output::prepare(&shared.folder(inputs), files, inputs)).transpose()
 }

@@ -58,6 +58,7 @@ pub(super) fn idle_flags(command: &str) -> Vec<&'static str> {
         }
         "punctuality" => vec!["exact", "station_rules", "points_time"],
         "calibrate" => vec!["exact", "station_rules", "points_time", "as_planned", "precision"],
+        "schedule" => vec!["exact", "station_rules", "points_time", "as_planned"],
         "capacity" | "improve" => vec!["exact", "as_planned"],
         "import" => Vec::new(),
         "report" => vec!["json"],

@@ -2,6 +2,7 @@
 
 mod commands;
 mod console;
+mod edits;
 mod flags;
 pub(crate) mod host;
 mod interrupt;

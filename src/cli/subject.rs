@@ -30,14 +30,14 @@ pub(super) fn services_in(source: &Source, shared: &Shared) -> Result<ScenarioFi
             "this command runs services, not a timetable; use `railnet punctuality`, or leave out --timetable"
         );
     }
-    read(source, None, shared, true)
+    read(source, [None, None], shared, true)
 }
 
-fn with_its_timetable(scenario: &Source, shared: &Shared) -> Result<ScenarioFile> {
+fn with_its_timetable(scenario: &Source, added: Option<&Path>, shared: &Shared) -> Result<ScenarioFile> {
     if shared.timetable.len() > 1 {
         refuse!("only `punctuality` takes several timetables; give one");
     }
-    read(scenario, shared.timetable.first().map(PathBuf::as_path), shared, false)
+    read(scenario, [shared.timetable.first().map(PathBuf::as_path), added], shared, false)
 }
 
 /// Each of these scenarios, or the built-in one, with each timetable that the flags name. All get names of their own.
@@ -61,7 +61,7 @@ pub(super) fn several(
         let source = source(path, shared)?;
         for timetable in or_none(&shared.timetable) {
             let mut file = if runs_timetables {
-                read(&source, timetable, shared, false)?
+                read(&source, [timetable, None], shared, false)?
             } else {
                 services_in(&source, shared)?
             };
@@ -88,12 +88,14 @@ pub(super) fn several(
 
 fn read(
     scenario: &Source,
-    timetable: Option<&Path>,
+    [timetable, added]: [Option<&Path>; 2],
     shared: &Shared,
     skips_timetable: bool,
 ) -> Result<ScenarioFile> {
     let timetable = timetable.map(|path| source(Some(path), shared)).transpose()?;
+    let added = added.map(|path| source(Some(path), shared)).transpose()?;
     let reading = Reading {
+        added: added.as_ref(),
         day: shared.day,
         timetable: timetable.as_ref(),
         skips_timetable,
@@ -132,8 +134,17 @@ fn read(
 }
 
 pub(super) fn railway(path: Option<&Path>, shared: &Shared) -> Result<ScenarioFile> {
+    railway_with(path, None, shared)
+}
+
+/// With the trains of a second table.
+pub(super) fn railway_with(
+    path: Option<&Path>,
+    added: Option<&Path>,
+    shared: &Shared,
+) -> Result<ScenarioFile> {
     shared.one_supervisor()?;
-    with_its_timetable(&source(path, shared)?, shared)
+    with_its_timetable(&source(path, shared)?, added, shared)
 }
 
 pub(super) fn net_in(source: &Source, flags: &NetFlags) -> Result<NetFile> {
@@ -184,6 +195,6 @@ impl Either {
         }
         shared.one_supervisor()?;
         shared.check_one_dispatcher()?;
-        with_its_timetable(&source, shared).map(Subject::Railway)
+        with_its_timetable(&source, None, shared).map(Subject::Railway)
     }
 }

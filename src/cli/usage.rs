@@ -19,7 +19,7 @@ struct Arguments {
 
 const QUESTIONS: [(&str, &[&str]); 5] = [
     ("How many trains?", &["study", "compare", "capacity", "improve", "report"]),
-    ("How does a day go?", &["check", "calibrate", "punctuality", "trace"]),
+    ("How does a day go?", &["check", "calibrate", "punctuality", "schedule", "trace"]),
     ("Can it deadlock?", &["verify", "supervise", "play"]),
     ("What does any Petri net do?", &["simulate", "solve", "info"]),
     ("Files", &["init", "import", "export", "plot", "merge", "completions"]),

@@ -21,7 +21,7 @@ pub(super) fn dispatch(built: &mut RailNet, purpose: &Purpose, order: Option<Arc
                 let (layout, limit) =
                     (&built.layout, built.given_limit().map_or("", |_| " under this limit"));
                 refuse!(
-                    "the timetable's orders cannot all be kept{limit}: {} would wait for ever for its turn {}. Retime the problems that `railnet check` lists, or use --dispatch give-way",
+                    "the timetable's orders cannot all be kept{limit}: {} would wait for ever for its turn {}. Find new times with `railnet schedule`, or use --dispatch give-way",
                     layout.a_train(layout.stages[stage].route),
                     layout.section_of(stage).located()
                 );

@@ -7,7 +7,7 @@ mod punctuality;
 mod record;
 
 pub(crate) use part::{Attachments, Part};
-pub(crate) use plan::{meets, problems};
+pub(crate) use plan::{changes, meets, paths, planned, problems};
 pub(crate) use planning::{capacity, improvements, sensitivity, usage};
 pub(crate) use punctuality::{actual, conflicts, fit, punctuality, stations, trains};
 pub(crate) use record::Record;

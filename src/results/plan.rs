@@ -1,8 +1,9 @@
-//! The tables of a timetable's check.
+//! The tables of a timetable's check, and of its new times.
 
 use crate::format::{Cell, Table};
 use crate::plan::{Meet, Problem};
-use crate::rail::{Layout, RouteId};
+use crate::rail::{Layout, RouteId, Train};
+use crate::study::{TrainChange, TrainPath};
 
 fn train(layout: &Layout, route: RouteId) -> &str {
     &layout.routes[route].service.name
@@ -34,6 +35,40 @@ pub(crate) fn meets(layout: &Layout, meets: &[Meet]) -> Table {
             meet.buffer.into(),
             if meet.is_overtaking { "overtaking" } else { "crossing" }.into(),
         ]);
+    }
+    table
+}
+
+pub(crate) fn changes(changes: &[TrainChange]) -> Table {
+    let mut table = Table::headed(&["train", "later_start_min", "later_end_min"]);
+    for change in changes {
+        table.push(vec![
+            change.train.as_str().into(),
+            Cell::precise(change.later_start_min),
+            Cell::precise(change.later_end_min),
+        ]);
+    }
+    table
+}
+
+pub(crate) fn paths(paths: &[TrainPath]) -> Table {
+    let mut table = Table::headed(&["train", "departure_min", "arrival_min", "wait_min"]);
+    for path in paths {
+        let times = [path.departure_min, path.arrival_min, path.wait_min].map(Cell::precise);
+        table.push([path.train.as_str().into()].into_iter().chain(times).collect());
+    }
+    table
+}
+
+/// In the layout of a run's times.
+pub(crate) fn planned(trains: &[Train]) -> Table {
+    let mut table = Table::headed(&super::punctuality::ACTUAL);
+    for train in trains {
+        for call in &train.calls {
+            let [arrival, departure] =
+                [call.arrival, call.departure].map(|time| Cell::precise(time.as_minutes()));
+            table.push(vec![train.name.as_str().into(), call.station.as_str().into(), arrival, departure]);
+        }
     }
     table
 }

@@ -163,7 +163,7 @@ pub(crate) fn conflicts(lateness: &Lateness) -> Table {
 /// When each timetabled train was at each station. One that never left has no departure.
 pub(crate) fn actual(trace: &Trace) -> Table {
     let layout = &trace.built.layout;
-    let mut table = Table::headed(&["train", "station", "arrival_min", "departure_min"]);
+    let mut table = Table::headed(&ACTUAL);
     for journey in &trace.journeys {
         let Some(train) = layout.train_of(journey.route) else { continue };
         let mut visits = journey.waypoints.chunk_by(|a, b| a.section == b.section).peekable();
@@ -182,3 +182,5 @@ pub(crate) fn actual(trace: &Trace) -> Table {
     }
     table
 }
+
+pub(super) const ACTUAL: [&str; 4] = ["train", "station", "arrival_min", "departure_min"];

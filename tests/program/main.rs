@@ -21,6 +21,7 @@ mod nets_from_tools;
 mod pictures;
 mod planning;
 mod punctuality;
+mod schedule;
 mod shards;
 mod stored;
 mod tables;

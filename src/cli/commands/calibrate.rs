@@ -1,7 +1,6 @@
 //! `railnet calibrate`.
 
-use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::path::PathBuf;
 
 use serde_json::json;
 
@@ -9,7 +8,7 @@ use crate::Result;
 use crate::cli::flags::Shared;
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
-use crate::cli::{Outcome, console, settings, subject};
+use crate::cli::{Outcome, console, edits, settings, subject};
 use crate::error::refuse;
 use crate::format::Source;
 use crate::format::cells::number::share;
@@ -35,23 +34,6 @@ pub(in crate::cli) struct Calibrate {
     shared: Shared,
 }
 
-/// A scenario's files are replaced only if they were written with the last fit and not touched since.
-fn spare_edits(folder: &Path) -> Result<()> {
-    const MOST_APART: Duration = Duration::from_secs(2);
-    let modified = |name: &str| folder.join(name).metadata().and_then(|file| file.modified()).ok();
-    for name in ["scenario.toml", "line.csv", "stops.csv", "departures.csv"] {
-        let Some(own) = modified(name) else { continue };
-        let apart = |fit| own.duration_since(fit).unwrap_or_else(|earlier| earlier.duration());
-        if modified("fit.json").is_none_or(|fit| apart(fit) > MOST_APART) {
-            refuse!(
-                "{}: this file exists and may hold your edits, so nothing is written; choose another --out, or remove it",
-                folder.join(name).display()
-            );
-        }
-    }
-    Ok(())
-}
-
 impl Calibrate {
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
         let Self { scenario, observed, on_time, lateness, mut shared } = self;
@@ -73,9 +55,8 @@ impl Calibrate {
                 "there is nothing to fit to; give observed running with --observed, or a share with --on-time"
             );
         }
-        let (study, folder) =
-            (calibrate::Calibrate { lateness, runs: shared.runs() }, shared.folder(&record.inputs));
-        spare_edits(&folder)?;
+        let study = calibrate::Calibrate { lateness, runs: shared.runs() };
+        let folder = edits::spared(&shared, &record.inputs, "fit.json")?;
         Job::new(record, Publication::FIT_FILES, &shared).run(|record, watcher| {
             let calibration = match on_time {
                 Some(share) => study.to_share(&layout, share, watcher)?,

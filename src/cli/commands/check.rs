@@ -40,8 +40,14 @@ impl Check {
 
         let check = plan::Check::of(&layout);
         let title = format!("{}: the plan", record.title);
-        let graph =
-            plan_graph(&layout, &check, (window.start, window.duration), stretch, &title, &record.notes);
+        let graph = plan_graph(
+            (&layout, &check),
+            None,
+            (window.start, window.duration),
+            stretch,
+            &title,
+            &record.notes,
+        );
         Job::new(record, Publication::CHECK_FILES, &shared)
             .run(|record, _| Ok(Publication::of_check(record.clone(), &layout, &check, graph).into()))?;
         Ok(if check.problems.is_empty() { Outcome::Done } else { Outcome::DoesNotHold })

@@ -15,6 +15,7 @@ mod play;
 mod plot;
 mod punctuality;
 mod report;
+mod schedule;
 mod study;
 mod supervise;
 mod trace;
@@ -51,6 +52,11 @@ pub(super) enum Command {
         after_help = "Examples:\n  railnet punctuality line.csv --timetable stops.csv\n  railnet punctuality line.csv --timetable stops.csv --limits none,4 --separation 1"
     )]
     Punctuality(punctuality::Punctuality),
+    /// New times at which no trains conflict, or a path for one more train
+    #[command(
+        after_help = "Examples:\n  railnet schedule line.csv --timetable stops.csv --buffer 2 --out retimed\n  railnet schedule line.csv --timetable stops.csv --add freight.csv --out with-freight"
+    )]
+    Schedule(schedule::Schedule),
     /// The most trains a day within a delay, or beside a timetable
     #[command(
         after_help = "Examples:\n  railnet capacity my-line.csv --max-delay 10min\n  railnet capacity line.csv --timetable stops.csv --min-on-time 90%"
@@ -136,6 +142,7 @@ impl Command {
             Self::Check(command) => command.run(invocation),
             Self::Calibrate(command) => command.run(invocation),
             Self::Punctuality(command) => command.run(invocation),
+            Self::Schedule(command) => command.run(invocation),
             Self::Capacity(command) => command.run(invocation),
             Self::Improve(command) => command.run(invocation),
             Self::Report(command) => command.run(invocation),

@@ -5,6 +5,7 @@ mod disruption;
 mod import;
 pub(crate) mod plan;
 mod punctuality;
+pub(crate) mod schedule;
 mod traversal;
 
 pub(crate) use dispatch::{dispatch_gain, holds, optimal};

@@ -19,7 +19,11 @@ const KINDS: [(Kind, &str); 6] = [
 
 /// To the minute, and with its day if that is not the first.
 pub(crate) fn time_of_day(minutes: f64) -> String {
-    let (day, minute) = ((minutes.round() / 1440.0).floor(), minutes.round() % 1440.0);
+    to_the_second(minutes.round())
+}
+
+pub(crate) fn to_the_second(minutes: f64) -> String {
+    let (day, minute) = ((minutes / 1440.0).floor(), minutes % 1440.0);
     if day == 0.0 {
         as_clock(Time(minute))
     } else {

@@ -6,6 +6,7 @@ mod check;
 mod improve;
 mod limits;
 mod punctuality;
+mod schedule;
 mod sensitivity;
 mod traversal;
 
@@ -148,6 +149,7 @@ impl Publication {
             ],
             // Its train graph takes the place of a trace's.
             "punctuality" => vec![leftover("train-graph.png", "", &[])],
+            "changes" => vec![leftover("paths.csv", "train,departure_min,arrival_min,wait_min", &[])],
             "improvements" => vec![
                 leftover("improved-stops.csv", "train,station,arrival,departure,stop,dwell,run,", &[]),
                 leftover("improved-departures.csv", "service,departure", &[]),

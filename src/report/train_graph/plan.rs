@@ -1,7 +1,7 @@
 //! A timetable as it is written, with its problems.
 
 use super::frame::Frame;
-use super::{CLOSED, MOST_MEETS_MARKED, Stretch, draw_names, panels, pens};
+use super::{CLOSED, MOST_MEETS_MARKED, PLAN, Stretch, draw_names, panels, pens};
 use crate::net::Time;
 use crate::plan::{Check, Passing, Problem};
 use crate::rail::{DAY, Layout};
@@ -51,9 +51,10 @@ fn telling_times(layout: &Layout, check: &Check, start: Option<Time>, duration: 
     (start, start + length)
 }
 
+/// It is drawn over the old plan, if there is one.
 pub(crate) fn plan_graph(
-    layout: &Layout,
-    check: &Check,
+    (layout, check): (&Layout, &Check),
+    old: Option<&Layout>,
     (start, duration): (Option<Time>, Option<Time>),
     stretch: Stretch,
     title: &str,
@@ -62,6 +63,8 @@ pub(crate) fn plan_graph(
     let times = telling_times(layout, check, start, duration);
 
     let (pens, mut keys) = pens(layout, "timetable");
+    let old = old.map(|old| (old, Check::of(old).passings));
+    keys.extend(old.as_ref().map(|_| Key { name: "before".to_owned(), pen: Some(PLAN), mark: None }));
     keys.push(Key { name: "trains meet".to_owned(), pen: None, mark: Some((Mark::Ring, INK)) });
     keys.extend((!check.problems.is_empty()).then(problem_key));
     if !layout.scenario.closures.is_empty() {
@@ -74,6 +77,11 @@ pub(crate) fn plan_graph(
                 for span in spans.take_while(|(start, _)| *start < times.1).take(MOST_MEETS_MARKED) {
                     frame.shade(canvas, section, span, CLOSED);
                 }
+            }
+        }
+        if let Some((old, passings)) = &old {
+            for piece in passings.iter().flat_map(|passings| planned_line(frame, old, passings)) {
+                canvas.line(piece, PLAN);
             }
         }
         let mut named = Vec::new();

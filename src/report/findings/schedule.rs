@@ -1,0 +1,141 @@
+//! Sentences on a timetable's new times.
+
+use super::plan::to_the_second;
+use crate::plan::{Check, Meet};
+use crate::report::listings::{rounded, with_interval};
+use crate::stats::Estimate;
+use crate::study::{Retimed, TrainChange};
+use crate::words::{count, distinct, list};
+
+const MOST_NAMED: usize = 3;
+
+/// Each repeating train goes by its own name and its first run. The one that has moved most comes first.
+pub(crate) fn moved(retimed: &Retimed) -> Vec<TrainChange> {
+    let mut changes: Vec<TrainChange> = Vec::new();
+    for (index, change) in retimed
+        .changes
+        .iter()
+        .enumerate()
+        .filter(|(_, change)| change.later_start_min != 0.0 || change.later_end_min != 0.0)
+    {
+        let series = |index: usize| retimed.wishes.trains().get(index)?.series.as_ref();
+        match series(index) {
+            Some(_) if index > 0 && series(index - 1) == series(index) => {}
+            Some(name) => changes.push(TrainChange { train: format!("every {name}"), ..change.clone() }),
+            None => changes.push(change.clone()),
+        }
+    }
+    changes.sort_by(|a, b| {
+        b.later_start_min.max(b.later_end_min).total_cmp(&a.later_start_min.max(a.later_end_min))
+    });
+    changes
+}
+
+fn repair(retimed: &Retimed) -> Vec<String> {
+    let (all, changed) =
+        (retimed.changes.len(), retimed.changes.iter().filter(|change| change.is_changed).count());
+    if changed == 0 {
+        return vec![format!(
+            "The timetable of {} fits as it is, and no time has moved.",
+            count(all, "train")
+        )];
+    }
+    let cost = match (retimed.weighted_delay_min, retimed.optimal) {
+        (0.0, _) => "with no weighted delay".to_owned(),
+        (delay, true) => {
+            format!("with a weighted delay of {} min, which is proved the least possible", rounded(delay, 3))
+        }
+        (delay, false) => {
+            format!("with a weighted delay of {} min, the least that was found", rounded(delay, 3))
+        }
+    };
+    let mut sentences = vec![format!(
+        "The timetable fits once {changed} of its {} {} retimed, {cost}.",
+        count(all, "train"),
+        if changed == 1 { "is" } else { "are" }
+    )];
+    let later = |change: &TrainChange| change.later_start_min.max(change.later_end_min);
+    let moved = moved(retimed);
+    let most = moved.iter().filter(|change| later(change) > 0.0).take(MOST_NAMED);
+    let named: Vec<String> =
+        most.map(|change| format!("{} ({} min)", change.train, rounded(later(change), 3))).collect();
+    sentences.extend((!named.is_empty()).then(|| format!("Moved most: {}.", list(named, "and"))));
+    sentences
+}
+
+fn additions(retimed: &Retimed) -> Vec<String> {
+    let sentence = |paths: &[crate::study::TrainPath]| {
+        let best = &paths[0];
+        let wait = if best.wait_min > 0.0 {
+            format!("loses {} min", rounded(best.wait_min, 3))
+        } else {
+            "loses no time".to_owned()
+        };
+        let others =
+            if paths.len() > 1 { count(paths.len() - 1, "other gap") } else { "No other gap".to_owned() };
+        let repeats =
+            if retimed.wishes.trains().iter().any(|train| train.name == best.train && train.series.is_some())
+            {
+                " with its repeats"
+            } else {
+                ""
+            };
+        format!(
+            "{} fits in{repeats}: it leaves at {}, arrives at {} and {wait} on the way. {others} in its window would do.",
+            best.train,
+            to_the_second(best.departure_min),
+            to_the_second(best.arrival_min)
+        )
+    };
+    retimed.paths.chunk_by(|a, b| a.train == b.train).take(4 * MOST_NAMED).map(sentence).collect()
+}
+
+fn meeting_places(retimed: &Retimed, meets: &[Meet]) -> Option<String> {
+    const MOST_STATIONS: usize = 6;
+    let at = |station: &usize| meets.iter().filter(|meet| meet.station == *station).count();
+    let mut stations = distinct(meets.iter().map(|meet| meet.station));
+    stations.sort_by_key(|station| std::cmp::Reverse(at(station)));
+    let mostly = if stations.len() > MOST_STATIONS { "most often " } else { "" };
+    let named = stations.iter().take(MOST_STATIONS).map(|station| {
+        format!("{} ({})", retimed.scenario.sections[*station].name, count(at(station), "time"))
+    });
+    let tightest = meets.iter().map(|meet| meet.buffer).reduce(f64::min)?;
+    Some(format!(
+        "Trains meet {mostly}in {}. The tightest buffer is {} min.",
+        list(named, "and"),
+        rounded(tightest, 2)
+    ))
+}
+
+fn punctuality(retimed: &Retimed) -> Option<String> {
+    let lateness = retimed.lateness.as_ref()?;
+    let [before, after] = retimed.on_time()?.map(|share| 100.0 * share);
+    let runs = count(lateness.runs, "paired run");
+    if !retimed.paths.is_empty() {
+        return Some(format!(
+            "On time within {}: {before:.1}% of the other trains before and {after:.1}% after, over {runs}.",
+            lateness.on_time_within
+        ));
+    }
+    let change = match lateness.cases[1].difference[0].filter(|change| change.differs_from_zero()) {
+        Some(change) => {
+            let size = with_interval(Estimate {
+                mean: 100.0 * change.mean.abs(),
+                ci95: change.ci95.map(|width| 100.0 * width),
+            });
+            format!("a {} of {size} points", if change.mean > 0.0 { "gain" } else { "loss" })
+        }
+        None => "no clear difference".to_owned(),
+    };
+    Some(format!(
+        "On time within {}: {before:.1}% of trains before and {after:.1}% after, {change} over {runs}.",
+        lateness.on_time_within
+    ))
+}
+
+pub(crate) fn schedule(retimed: &Retimed, check: &Check) -> Vec<String> {
+    let mut sentences = if retimed.paths.is_empty() { repair(retimed) } else { additions(retimed) };
+    sentences.extend(meeting_places(retimed, &check.meets).filter(|_| retimed.paths.is_empty()));
+    sentences.extend(punctuality(retimed));
+    sentences
+}
