@@ -33,6 +33,8 @@ pub(crate) struct Source {
     pub notice: Option<String>,
     /// Set if the text is that of a workbook's sheet, written as CSV with a line for each row.
     sheet: Option<String>,
+    /// What a sheet's reader has to be told, or why it cannot be read.
+    remarks: Result<Vec<String>>,
     /// A workbook has no text of its own, but these.
     sheets: Vec<Source>,
     /// The names of the sheets that the user has picked.
@@ -107,6 +109,7 @@ impl Source {
             text,
             notice,
             sheet,
+            remarks: Ok(Vec::new()),
             sheets: Vec::new(),
             picked: Vec::new(),
         };
@@ -115,7 +118,9 @@ impl Source {
             return Ok(plain(text, notice, None));
         }
         let sheets = workbook::sheets(bytes, &opening.sheets).map_err(|error| error.at(&input.file))?;
-        let sheets = sheets.into_iter().map(|(name, text)| plain(text, None, Some(name))).collect();
+        let of_sheet =
+            |workbook::Worksheet { name, text, remarks }| Self { remarks, ..plain(text, None, Some(name)) };
+        let sheets = sheets.into_iter().map(of_sheet).collect();
         Ok(Self { sheets, picked: opening.sheets.clone(), ..plain(String::new(), None, None) })
     }
 
@@ -126,6 +131,17 @@ impl Source {
         fits: impl Fn(&Self) -> bool,
         notices: &mut Vec<String>,
     ) -> Result<&Self> {
+        let table = self.fitting(kind, fits, notices)?;
+        let remarks = table.remarks.as_ref().map_err(|error| table.fault(error))?;
+        notices.extend(remarks.iter().map(|remark| format!("{}: {remark}", table.place())));
+        Ok(table)
+    }
+
+    pub fn is_sheet(&self) -> bool {
+        self.sheet.is_some()
+    }
+
+    fn fitting(&self, kind: &str, fits: impl Fn(&Self) -> bool, notices: &mut Vec<String>) -> Result<&Self> {
         let name = |sheet: &Self| sheet.sheet.clone().unwrap_or_default();
         let is_picked =
             |sheet: &&Self| self.picked.iter().any(|picked| workbook::is_named(&name(sheet), picked));
@@ -153,6 +169,7 @@ impl Source {
                 notices.push(format!("{}: the {kind} is read from the sheet \"{}\"", self.input.file, name(only)));
                 Ok(only)
             }
+            (_, []) if let Some(sheet) = all.iter().find(|sheet| sheet.remarks.is_err()) => Ok(sheet),
             (_, []) => Err(self.fault(format_args!(
                 "none of the sheets {} has the header of a {kind}; correct it, or name the sheet with --sheet to see what it lacks",
                 quoted(&all)
