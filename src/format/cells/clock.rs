@@ -72,10 +72,24 @@ impl std::str::FromStr for Written {
             }
             return Ok(Self::Dated(date, Some(clock_time(time.trim()).ok_or_else(|| not_a_time(typed))?)));
         }
-        if let Some(time) = clock_time(&text) {
+        // A working timetable marks half a minute more with an H or a ½.
+        if let Some(digits) = typed
+            .trim()
+            .strip_suffix(['H', '½'])
+            .filter(|digits| !digits.contains(':') || typed.contains('½'))
+            && let Some(time) = clock_time(&with_colon(digits)).filter(|_| digits.len() >= 3)
+        {
+            return Ok(Self::Clock(Time(time.as_minutes() + 0.5)));
+        } else if let Some(time) = clock_time(&text) {
             return Ok(Self::Clock(time));
         }
-        if text.contains(':') || !text.contains(|letter: char| letter.is_ascii_digit()) {
+        // The letter in `0820d` or `0810s` is a footnote's, and no unit.
+        let digits = text.trim_end_matches(char::is_alphabetic);
+        let has_footnote = digits.len() == 4
+            && is_digits(digits)
+            && text.len() == 5
+            && (text.starts_with('0') || text.ends_with('d'));
+        if has_footnote || text.contains(':') || !text.contains(|letter: char| letter.is_ascii_digit()) {
             return Err(not_a_time(typed));
         }
         match (number(&text), typed.parse::<Time>()) {
@@ -87,14 +101,27 @@ impl std::str::FromStr for Written {
     }
 }
 
-/// Reads `6:30`, `6:30:15`, `6h30`, `6.30.15`, `6:30 pm`, `6.30 p.m.` or `6 pm`, in lower case.
+/// `0821`, `821`, `8 21` or `8.21` as `8:21`. Other text stays as it is.
+pub(crate) fn with_colon(text: &str) -> String {
+    let parts = text.split_once([' ', '.']).or(text.split_at_checked(text.len().saturating_sub(2)));
+    match parts.filter(|(hours, minutes)| {
+        is_digits(hours) && hours.len() <= 2 && is_digits(minutes) && minutes.len() == 2
+    }) {
+        Some((hours, minutes)) => format!("{hours}:{minutes}"),
+        None => text.to_owned(),
+    }
+}
+
+/// Reads `6:30`, `6:30:15`, `6h30`, `6.30.15`, `6 30`, `0630 hrs`, `6:30 pm`, `6.30 p.m.`, `6:30p` or `6 pm`, in lower case.
 fn clock_time(text: &str) -> Option<Time> {
-    const HALVES: [(&str, f64); 4] = [("am", 0.0), ("a.m.", 0.0), ("pm", 720.0), ("p.m.", 720.0)];
+    const HALVES: [(&str, f64); 6] =
+        [("am", 0.0), ("a.m.", 0.0), ("a", 0.0), ("pm", 720.0), ("p.m.", 720.0), ("p", 720.0)];
     for (suffix, start) in HALVES {
         let Some(digits) = text.strip_suffix(suffix) else { continue };
         let digits = digits.trim_end();
-        let digits = if digits.contains(':') { digits.to_owned() } else { digits.replace('.', ":") };
-        if digits.split(':').nth(1).is_some_and(|minutes| minutes.len() != 2) {
+        let digits =
+            if digits.contains(':') { digits.to_owned() } else { with_colon(digits).replace('.', ":") };
+        if digits.split(':').nth(1).map_or(suffix.len() == 1, |minutes| minutes.len() != 2) {
             return None;
         }
         let minutes = clock(&digits).ok()?.as_minutes();
@@ -102,8 +129,16 @@ fn clock_time(text: &str) -> Option<Time> {
         let is_possible = minutes < 780.0 || start > 0.0 && minutes < DAY.as_minutes();
         return is_possible.then_some(Time(start + minutes % 720.0));
     }
-    if text.contains(':') {
-        return clock(text.trim_end_matches('h').trim_end()).ok();
+    let digits = ["hours", "hrs", "hr", "h"]
+        .iter()
+        .find_map(|unit| text.strip_suffix(unit))
+        .unwrap_or(text)
+        .trim_end();
+    let is_marked = digits.contains([':', ' ']) || digits.len() == 4 && is_digits(digits) && digits != text;
+    if is_marked && let Ok(time) = clock(&with_colon(digits)) {
+        return Some(time);
+    } else if text.contains(':') {
+        return None;
     }
     let parts: Vec<&str> = match text.split_once('h') {
         Some((hours, minutes)) => vec![hours.trim(), minutes.trim()],

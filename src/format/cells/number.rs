@@ -100,12 +100,17 @@ impl std::str::FromStr for Time {
             ("day", 86_400.0),
             ("days", 86_400.0),
         ];
-        let text = &in_ascii(typed.trim());
+        let text = &in_ascii(typed.trim()).replace(['\'', '\u{2032}'], "min");
         match text.split(':').collect::<Vec<_>>()[..] {
             [_] => {}
-            [first, second] if is_digits(first) && is_digits(second) => refuse!(
-                "\"{text}\" is ambiguous, since it may be hours and minutes or minutes and seconds; write {text}:00 or 0:{text}"
-            ),
+            [first, second] if is_digits(first) && is_digits(second) => {
+                let minutes = first.parse::<u64>().unwrap_or(0);
+                refuse!(
+                    "\"{text}\" is ambiguous, since it may be hours and minutes or minutes and seconds; write {text}:00 or {}:{:02}:{second}",
+                    minutes / 60,
+                    minutes % 60
+                )
+            }
             _ => return clock(text),
         }
         let amount = text.trim_end_matches(char::is_alphabetic);

@@ -136,6 +136,12 @@ impl std::str::FromStr for Days {
     }
 }
 
+/// Whether a cell names days in words. Digits, and pairs of letters such as FR, could be codes for anything.
+pub(crate) fn names_days(cell: &str) -> bool {
+    let is_wordy = cell.chars().filter(|letter| letter.is_alphabetic()).count() > 2;
+    is_wordy && !cell.eq_ignore_ascii_case("all") && cell.parse::<Days>().is_ok()
+}
+
 fn is_ticked(typed: &str) -> Result<bool> {
     match typed.to_lowercase().as_str() {
         "1" | "1.0" | "x" | "y" | "yes" | "true" | "\u{2713}" | "\u{2714}" | "\u{2022}" => Ok(true),
@@ -211,11 +217,9 @@ impl DayChoice {
 
 /// A column that holds only days of the week is `days`, whatever its header.
 fn adopt_days(sheet: &mut Sheet) {
-    // Digits, and pairs of letters such as FR, could be codes for anything.
-    let is_wordy = |cell: &str| cell.chars().filter(|letter| letter.is_alphabetic()).count() > 2;
     let holds_days = |column: &usize| {
         sheet.filled(*column).all(|cell| cell.parse::<Days>().is_ok())
-            && sheet.filled(*column).any(|cell| is_wordy(&cell) && !cell.eq_ignore_ascii_case("all"))
+            && sheet.filled(*column).any(|cell| names_days(&cell))
     };
     if sheet.column("days").is_some() {
         return;

@@ -1,164 +1,407 @@
-//! A printed timetable: a row for each station and a column for each train.
+//! A printed timetable: stations down and trains across or the other way round, in one block or several.
+
+mod grid;
+mod head;
+
+use std::collections::HashSet;
+
+use grid::{
+    Line, Mark, is_clock_time, is_corner, is_no_call, looks_like_a_time, mark, marked, says_distance,
+};
+use head::Head;
 
 use crate::Result;
-use crate::format::cells::clock::Written;
-use crate::format::tables::sheet::{Borrowed, Column, Row};
+use crate::format::tables::sheet::{Borrowed, Column};
 use crate::format::{Sheet, Source};
 
-const STATION: Column = Column::plain(
-    "station",
-    &["stations", "station name", "stop", "stop name", "location", "train", "train no", "train number"],
-);
-const KM: Column = Column::plain("km", &["miles", "distance"]);
 /// A row with one of these in place of a station says something of each train.
-const OF_TRAINS: [&str; 8] =
-    ["priority", "weight", "length", "formed_from", "days", "every", "until", "window"];
+const OF_TRAINS: [&str; 9] =
+    ["days", "priority", "weight", "length", "formed_from", "time_factor", "every", "until", "window"];
+const OF_CALLS: [&str; 4] = ["station", "train", "arrival", "departure"];
 
-#[derive(Clone, Copy, PartialEq)]
-enum Mark {
-    Arrival,
-    Departure,
+struct Reader<'a, 'b> {
+    sheet: &'b Sheet<'a>,
+    /// The known column that a heading stands for.
+    meaning: &'b dyn Fn(&str) -> Option<&'b str>,
+    notices: Vec<String>,
+    /// A cell for each of `OF_CALLS` and `OF_TRAINS`.
+    rows: Vec<Vec<Borrowed>>,
+    names: HashSet<String>,
+    /// Whether titles tell the blocks of some days from those of others. One title alone picks nothing.
+    has_titles: bool,
 }
 
-type MarkedRow = (usize, Option<Mark>);
-
-fn mark(text: &str) -> Option<Mark> {
-    match text.trim_matches(['.', '(', ')', ' ']).to_lowercase().as_str() {
-        "a" | "arr" | "arrive" | "arrives" | "arrival" | "an" => Some(Mark::Arrival),
-        "d" | "dep" | "depart" | "departs" | "departure" | "ab" => Some(Mark::Departure),
-        _ => None,
-    }
-}
-
-fn is_no_call(cell: &str) -> bool {
-    cell.chars().all(|letter| "|-\u{2013}\u{2014}\u{2502}\u{2026}. ".contains(letter))
-}
-
-struct Printed<'a> {
-    sheet: Sheet<'a>,
+/// Where things stand in one table.
+struct Columns {
     stations: usize,
     marks: Option<usize>,
+    /// All that may hold times.
+    others: Vec<usize>,
+    /// Whether the times are marked as such, so that a bare number is none.
+    has_clock_times: bool,
+}
+
+#[derive(Default)]
+struct Block<'a> {
+    head: Vec<&'a Line>,
+    stations: Vec<&'a Line>,
+    /// Each with its position in `OF_TRAINS`.
+    of_trains: Vec<(usize, &'a Line)>,
 }
 
 /// The table as the rows of a stop table, each train's from the top down, if it is a printed timetable.
-/// `known` are a stop table's columns.
+/// `known` are a stop table's columns, and `stations` those of the line if there is one.
 pub(super) fn as_stops<'a>(
     source: &'a Source,
     known: &[Column],
+    stations: &[&str],
     notices: &mut Vec<String>,
 ) -> Result<Option<Sheet<'a>>> {
-    let Ok(sheet) = Sheet::with_columns(source, &[STATION, KM]) else { return Ok(None) };
-    let (meaning, stations) = (Sheet::meaning(known), sheet.column("station").unwrap_or(0));
-    let mut others: Vec<usize> =
-        sheet.unused_but_filled().into_iter().filter(|column| *column != stations).collect();
-    let marks = others.iter().copied().find(|column| sheet.filled(*column).all(|cell| mark(&cell).is_some()));
-    others.retain(|column| Some(*column) != marks);
-    if others.iter().any(|column| matches!(meaning(&sheet.heading(*column)), Some("arrival" | "departure"))) {
-        return Ok(None);
-    }
-    let is_time = |cell: String| match cell.parse() {
-        Ok(Written::Bare(_)) => cell.len() >= 3,
-        written => matches!(written, Ok(Written::Clock(_) | Written::Dated(..))),
+    let Ok(sheet) = Sheet::whole(source, looks_like_a_time) else { return Ok(None) };
+    let (Some(lines), meaning) = (grid::lines_of(&sheet), Sheet::meaning(known)) else { return Ok(None) };
+    let has_titles =
+        crate::words::distinct(lines.iter().filter_map(grid::days_of_title).map(|days| days.text)).len() > 1;
+    let says_repeats = |cell: &&Borrowed| {
+        ["then every", "and every", "hourly", "each hour"]
+            .iter()
+            .any(|words| cell.text.to_lowercase().contains(words))
     };
-    let (trains, unused): (Vec<usize>, Vec<usize>) =
-        others.into_iter().partition(|column| sheet.filled(*column).any(is_time));
-    if trains.is_empty() {
-        return Ok(None);
+    let repeats = lines.iter().flatten().find(says_repeats).map(|cell| {
+        format!("\"{}\" adds no trains; to repeat a train, give it the cells every and until", cell.text)
+    });
+    let mut reader = Reader {
+        has_titles,
+        sheet: &sheet,
+        meaning: &|heading| meaning(heading),
+        notices: Vec::from_iter(repeats),
+        rows: Vec::new(),
+        names: HashSet::new(),
+    };
+    let (tables, are_turned) = grid::upright(lines, stations, has_titles);
+    for lines in &tables {
+        let columns = Columns::of(lines, are_turned);
+        let mut title = None;
+        for block in reader.blocks(lines, &columns, are_turned) {
+            let own = block.head.iter().rev().find_map(|line| grid::days_of_title(line));
+            title = own.filter(|_| reader.has_titles).or(title);
+            if !reader.add(&block, &columns, title.clone())? {
+                return Ok(None);
+            }
+        }
     }
-    for column in unused {
-        notices.push(format!(
-            "{}: the column {} has no times, and is not used",
-            source.input.file,
-            sheet.label(column)
-        ));
-    }
-    Printed { sheet, stations, marks }.rearrange(&trains, &meaning).map(Some)
+    let is_used =
+        |column: usize| column < OF_CALLS.len() || reader.rows.iter().any(|row| !row[column].text.is_empty());
+    let used: Vec<usize> = (0..OF_CALLS.len() + OF_TRAINS.len()).filter(|column| is_used(*column)).collect();
+    let headings: Vec<&str> =
+        used.iter().map(|column| [&OF_CALLS[..], &OF_TRAINS].concat()[*column]).collect();
+    let rows: Vec<Vec<Borrowed>> =
+        reader.rows.iter().map(|row| used.iter().map(|column| row[*column].clone()).collect()).collect();
+    notices.extend(
+        crate::words::distinct(reader.notices)
+            .into_iter()
+            .map(|notice| format!("{}: {notice}", source.input.file)),
+    );
+    Ok((!rows.is_empty()).then(|| sheet.rearranged(&headings, rows)))
 }
 
-impl<'a> Printed<'a> {
-    /// The mark may have a column of its own, or follow the name.
-    fn station_in(&self, row: &Row) -> (String, Option<Mark>) {
-        let text = row.text(self.stations);
-        if let Some(column) = self.marks {
-            return (text, mark(&row.text(column)));
+impl Columns {
+    fn of(lines: &[Line], are_turned: bool) -> Self {
+        let all = || 0..lines.first().map_or(0, Vec::len);
+        let cells = |column: usize| {
+            lines.iter().map(move |line| line[column].text.as_str()).filter(|cell| !cell.is_empty())
+        };
+        let mostly = |column: usize, fits: &dyn Fn(&str) -> bool| {
+            2 * cells(column).filter(|cell| fits(cell)).count() > cells(column).count()
+        };
+        let is_name = |cell: &str| {
+            cell.contains(char::is_alphabetic)
+                && !looks_like_a_time(cell)
+                && !(cell.len() > 1 && mark(cell).is_some())
+        };
+        let named =
+            all().find(|column| cells(*column).any(is_corner) && !mostly(*column, &looks_like_a_time));
+        let stations = named
+            .or_else(|| all().find(|column| mostly(*column, &is_name)))
+            .filter(|_| !are_turned)
+            .unwrap_or(0);
+        let holds_marks = |column: usize| {
+            let timed = lines.iter().filter(|line| {
+                line.iter().any(|cell| {
+                    is_clock_time(&cell.text) || cell.text.len() <= 4 && looks_like_a_time(&cell.text)
+                })
+            });
+            let (marks, others): (Vec<&Line>, Vec<&Line>) = timed
+                .filter(|line| !line[column].text.is_empty())
+                .partition(|line| mark(&line[column].text).is_some());
+            marks.len() > others.len()
+                || !marks.is_empty() && others.iter().all(|line| !looks_like_a_time(&line[column].text))
+        };
+        let marks = all().find(|column| *column != stations && holds_marks(*column));
+        let mut others: Vec<usize> = all()
+            .filter(|column| {
+                *column != stations && Some(*column) != marks && !cells(*column).any(says_distance)
+            })
+            .collect();
+        let count = |fits: fn(&str) -> bool| {
+            others.iter().flat_map(|column| cells(*column)).filter(|cell| fits(cell)).count()
+        };
+        let has_clock_times = 2 * count(is_clock_time) >= count(looks_like_a_time).max(1);
+        // Distances may stand before the stations under no heading.
+        others.retain(|column| {
+            *column > stations || !mostly(*column, &|cell| cell.contains(['.', ',']) || cell.len() < 3)
+        });
+        Self { stations, marks, others, has_clock_times }
+    }
+
+    fn is_time(&self, cell: &str) -> bool {
+        looks_like_a_time(cell)
+            && (!self.has_clock_times || cell.len() <= 6 && cell.contains(':') || is_clock_time(cell))
+    }
+
+    fn station_in<'a>(&self, line: &'a Line) -> (&'a str, Option<Mark>) {
+        let text = &line[self.stations].text;
+        self.marks.map_or_else(|| marked(text), |column| (text, mark(&line[column].text)))
+    }
+}
+
+impl Reader<'_, '_> {
+    fn blocks<'c>(&mut self, lines: &'c [Line], columns: &Columns, are_turned: bool) -> Vec<Block<'c>> {
+        let has_titles = self.has_titles;
+        let (mut blocks, mut between) = (vec![Block::default()], Vec::<&Line>::new());
+        let is_header = |line: &Line| {
+            is_corner(&line[columns.stations].text)
+                || has_titles && grid::days_of_title(line).is_some()
+                || line.iter().any(|cell| says_distance(&cell.text))
+        };
+        let has_cells = |line: &Line| columns.others.iter().any(|column| !is_no_call(&line[*column].text));
+        for line in lines {
+            let (name, own_mark) = columns.station_in(line);
+            let block = blocks.last_mut().expect("there is a first block");
+            let key = (self.meaning)(name).and_then(|key| OF_TRAINS.iter().position(|known| *known == key));
+            // Trains' numbers look like times, but they stand first or beside no station.
+            let is_numbers = own_mark.is_none()
+                && !columns.has_clock_times
+                && (name.is_empty()
+                    || block.stations.is_empty() && !between.iter().any(|line| has_cells(line)));
+            if key.is_some()
+                || is_header(line)
+                || is_numbers
+                || !columns.others.iter().any(|column| columns.is_time(&line[*column].text))
+            {
+                between.push(line);
+                continue;
+            }
+            let is_again = block
+                .stations
+                .iter()
+                .any(|earlier| columns.station_in(earlier).0 == name && !name.is_empty());
+            let has_head = between.iter().any(|line| {
+                is_header(line) || has_cells(line) && self.key_of(line, columns).is_none() && is_again
+            });
+            if block.stations.is_empty() || has_head && !are_turned {
+                let own = between
+                    .iter()
+                    .take_while(|line| {
+                        !block.stations.is_empty() && self.key_of(line, columns).is_some_and(|key| key > 0)
+                    })
+                    .count();
+                self.add_between(block, between.drain(..own), columns, are_turned);
+                let (of_trains, head): (Vec<&Line>, _) =
+                    between.drain(..).partition(|line| self.key_of(line, columns).is_some_and(|key| key > 0));
+                blocks.push(Block { head, ..Block::default() });
+                between = of_trains;
+            }
+            let block = blocks.last_mut().expect("there is a block");
+            self.add_between(block, between.drain(..), columns, are_turned);
+            block.stations.push(line);
         }
-        // A single letter may be part of the name.
-        match text
-            .rsplit_once(' ')
-            .or(Some(("", &text)))
-            .filter(|(_, last)| last.len() > 2 && mark(last).is_some())
-        {
-            Some((name, last)) => (name.trim().to_owned(), mark(last)),
-            None => (text, None),
+        between.retain(|line| has_cells(line));
+        self.add_between(
+            blocks.last_mut().expect("there is a block"),
+            between.into_iter(),
+            columns,
+            are_turned,
+        );
+        blocks.retain(|block| {
+            !block.stations.is_empty()
+                && columns
+                    .others
+                    .iter()
+                    .any(|column| block.stations.iter().any(|line| columns.is_time(&line[*column].text)))
+        });
+        blocks
+    }
+
+    fn key_of(&self, line: &Line, columns: &Columns) -> Option<usize> {
+        let key = (self.meaning)(columns.station_in(line).0)?;
+        OF_TRAINS.iter().position(|known| *known == key)
+    }
+
+    /// Rows with no time in them are of the trains, or stations whose cells are then read as times.
+    fn add_between<'c>(
+        &mut self,
+        block: &mut Block<'c>,
+        lines: impl Iterator<Item = &'c Line>,
+        columns: &Columns,
+        are_turned: bool,
+    ) {
+        for line in lines {
+            let has_digits = columns
+                .others
+                .iter()
+                .any(|column| line[*column].text.starts_with(|letter: char| letter.is_ascii_digit()));
+            match self.key_of(line, columns) {
+                Some(key) => block.of_trains.push((key, line)),
+                None if are_turned && !has_digits => self.note_unused(&line[columns.stations].text),
+                None => block.stations.push(line),
+            }
         }
     }
 
-    fn rearrange<'b>(
-        &self,
-        trains: &[usize],
-        meaning: &impl Fn(&str) -> Option<&'b str>,
-    ) -> Result<Sheet<'a>> {
-        let sheet = &self.sheet;
-        // Each station's name, and its one or two rows.
-        let mut stations: Vec<(Borrowed, Vec<MarkedRow>)> = Vec::new();
-        let (mut columns, mut of_trains) = (vec!["station", "train", "arrival", "departure"], Vec::new());
-        for (index, row) in sheet.rows.iter().enumerate() {
-            let (name, mark) = self.station_in(row);
-            if let Some(key) = meaning(&name)
-                .and_then(|key| OF_TRAINS.into_iter().find(|known| *known == key && !columns.contains(known)))
-            {
-                columns.push(key);
-                of_trains.push(index);
-                continue;
+    fn note_unused(&mut self, heading: &str) {
+        if !heading.is_empty() {
+            self.notices.push(format!("the column \"{heading}\" has no times, and is not used"));
+        }
+    }
+
+    /// Each train's columns, of which it has two if its arrivals and its departures stand side by side.
+    fn trains(head: &Head, columns: &[usize]) -> Vec<Vec<usize>> {
+        let mut trains: Vec<Vec<usize>> = Vec::new();
+        for &column in columns {
+            let (name, mark) = head.name_and_mark(column);
+            let is_partner = |train: &&mut Vec<usize>| {
+                let (other, its_mark) = head.name_and_mark(train[0]);
+                train.len() == 1 && mark.is_some() && its_mark != mark && (name.is_empty() || name == other)
+            };
+            match trains.last_mut().filter(is_partner) {
+                Some(train) => train.push(column),
+                None => trains.push(vec![column]),
             }
-            match stations
-                .last_mut()
-                .filter(|(last, rows)| (name.is_empty() || name == last.text) && rows.len() == 1)
-            {
-                Some((_, rows)) if mark.is_some() && rows[0].1 != mark => rows.push((index, mark)),
+        }
+        trains
+    }
+
+    /// Each station's name, and its one or two rows.
+    fn stations<'c>(
+        &self,
+        block: &Block<'c>,
+        columns: &Columns,
+    ) -> Result<Vec<(Borrowed, Vec<(&'c Line, Option<Mark>)>)>> {
+        let mut stations: Vec<(Borrowed, Vec<(&Line, Option<Mark>)>)> = Vec::new();
+        for &line in &block.stations {
+            let (name, mark) = columns.station_in(line);
+            match stations.last_mut().filter(|(last, rows)| {
+                (name == last.text || name.is_empty() && mark.is_some()) && rows.len() == 1
+            }) {
+                Some((_, rows)) if mark.is_none() || rows[0].1 != mark => {
+                    let first = rows[0].1.unwrap_or(if mark == Some(Mark::Arrival) {
+                        Mark::Departure
+                    } else {
+                        Mark::Arrival
+                    });
+                    let second = if first == Mark::Arrival { Mark::Departure } else { Mark::Arrival };
+                    *rows = vec![(rows[0].0, Some(first)), (line, Some(second))];
+                }
                 _ if name.is_empty() => {
-                    return Err(sheet.fault(
-                        row,
-                        None,
-                        "this row names no station; add its name, and mark a station's two rows arr and dep",
-                    ));
+                    let text =
+                        "this row names no station; add its name, and mark a station's two rows arr and dep";
+                    return Err(self.sheet.fault_in(&line[columns.stations], text));
                 }
                 _ => stations.push((
-                    Borrowed { text: name, row: Some(index), column: self.stations },
-                    vec![(index, mark)],
+                    Borrowed { text: name.to_owned(), ..line[columns.stations].clone() },
+                    vec![(line, mark)],
                 )),
             }
         }
+        Ok(stations)
+    }
 
-        let (mut rows, mut names) = (Vec::new(), std::collections::HashSet::new());
-        for &column in trains {
-            let name = sheet.heading(column);
-            if name.is_empty() || !names.insert(name.clone()) {
-                return Err(sheet.header_fault(format_args!(
-                    "the column {} needs a train's name that no other has; give it one",
-                    sheet.label(column)
-                )));
+    /// Returns false if its header is that of a stop table.
+    fn add(&mut self, block: &Block, columns: &Columns, title: Option<Borrowed>) -> Result<bool> {
+        let holds_times =
+            |column: &usize| block.stations.iter().any(|line| columns.is_time(&line[*column].text));
+        let (timed, others): (Vec<usize>, Vec<usize>) =
+            columns.others.iter().partition(|column| holds_times(column));
+        let mut head = Head::new(&block.head, columns.stations, &timed, |heading| {
+            (self.meaning)(heading) == Some("days")
+        });
+        head.title = title;
+        let is_of_calls =
+            |cell: &Borrowed| matches!((self.meaning)(&cell.text), Some("arrival" | "departure"));
+        match head.names {
+            Some(names)
+                if head.marks.is_none()
+                    && timed.iter().any(|column| {
+                        is_of_calls(&names[*column]) && mark(&names[*column].text).is_none()
+                    }) =>
+            {
+                return Ok(false);
             }
-            let cell = |row: usize| Borrowed { text: sheet.rows[row].text(column), row: Some(row), column };
-            for (station, own_rows) in &stations {
+            None if head.marks.is_some() || block.head.is_empty() => return Ok(false),
+            None if !head.has_other_rows() => {
+                return Err(self
+                    .sheet
+                    .fault_in(&block.stations[0][timed[0]], "no row above this names the trains; add one"));
+            }
+            _ => {}
+        }
+        for column in others
+            .into_iter()
+            .filter(|column| block.stations.iter().any(|line| !is_no_call(&line[*column].text)))
+        {
+            self.note_unused(&head.names.map_or(String::new(), |names| names[column].text.clone()));
+        }
+        for line in &head.unused {
+            let cells = timed.iter().map(|column| &line[*column].text).filter(|cell| !cell.is_empty());
+            self.notices.extend(
+                cells.take(1).map(|cell| format!("the row with \"{cell}\" above the times is not used")),
+            );
+        }
+        let (stations, mut names) = (self.stations(block, columns)?, HashSet::new());
+        for own in Self::trains(&head, &timed) {
+            let mut calls: Vec<(&Borrowed, [Borrowed; 2])> = Vec::new();
+            for (station, lines) in &stations {
                 let mut times = [Borrowed::default(), Borrowed::default()];
-                for &(row, mark) in own_rows.iter().filter(|(row, _)| !is_no_call(&cell(*row).text)) {
-                    let is_arrival = mark == Some(Mark::Arrival)
-                        || mark.is_none() && own_rows.len() > 1 && own_rows[1].1 == Some(Mark::Departure);
-                    times[usize::from(!is_arrival)] = cell(row);
+                for (line, mark) in lines {
+                    for &column in own.iter().filter(|column| !is_no_call(&line[**column].text)) {
+                        times[usize::from(head.name_and_mark(column).1.or(*mark) != Some(Mark::Arrival))] =
+                            line[column].clone();
+                    }
                 }
-                if times.iter().any(|time| !time.text.is_empty()) {
-                    let train = Borrowed { text: name.clone(), row: None, column };
-                    rows.push(
-                        [station.clone(), train]
-                            .into_iter()
-                            .chain(times)
-                            .chain(of_trains.iter().map(|row| cell(*row)))
-                            .collect(),
-                    );
-                }
+                calls.extend(times.iter().any(|time| !time.text.is_empty()).then_some((station, times)));
+            }
+            head.apply_half(&timed, own[0], calls.iter_mut().flat_map(|(_, times)| times).collect());
+            let mut name = head.names.unwrap_or(block.stations[0])[own[0]].clone();
+            name.text = match head.names {
+                Some(_) => head.name_and_mark(own[0]).0.to_owned(),
+                None => self.made_up_name(&calls[0]),
+            };
+            if name.text.is_empty() || !names.insert(name.text.clone()) {
+                return Err(self
+                    .sheet
+                    .fault_in(&name, "this train needs a name that no other has; give it one"));
+            }
+            let mut of_train = vec![Borrowed::default(); OF_TRAINS.len()];
+            of_train[0] = head.days(&timed, own[0]).unwrap_or_default();
+            block.of_trains.iter().for_each(|(key, line)| of_train[*key] = line[own[0]].clone());
+            for (station, times) in calls {
+                self.rows.push(
+                    [station.clone(), name.clone()]
+                        .into_iter()
+                        .chain(times)
+                        .chain(of_train.clone())
+                        .collect(),
+                );
             }
         }
-        Ok(sheet.rearranged(&columns, rows))
+        Ok(true)
+    }
+
+    /// As in "Havant 6:35".
+    fn made_up_name(&mut self, (station, times): &(&Borrowed, [Borrowed; 2])) -> String {
+        let plain = format!("{} {}", station.text, times[usize::from(!times[1].text.is_empty())].text);
+        let mut names =
+            std::iter::once(plain.clone()).chain((2..).map(|number| format!("{plain} ({number})")));
+        names.find(|name| self.names.insert(name.clone())).unwrap_or_default()
     }
 }

@@ -206,6 +206,7 @@ pub(super) struct Match {
     pub rank: usize,
     pub unit: Option<Unit>,
     pub takes_unit: bool,
+    pub is_duration: bool,
 }
 
 /// The known columns, with each of their names taken apart once.
@@ -237,6 +238,7 @@ impl Vocabulary {
                     known,
                     rank,
                     takes_unit,
+                    is_duration: *holds == Holds::Duration,
                     unit: header.units.first().copied().filter(|_| takes_unit),
                 });
             }

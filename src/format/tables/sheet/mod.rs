@@ -39,6 +39,8 @@ pub(crate) struct Sheet<'a> {
     fewest_cells: usize,
     /// Whether some cell can only be read with a decimal comma.
     has_decimal_commas: bool,
+    /// On what had to be assumed.
+    remarks: Vec<String>,
 }
 
 /// How much a row looks like the header. The greatest wins.
@@ -74,10 +76,36 @@ impl<'a> Sheet<'a> {
         else {
             return Err(source.fault("the file is empty; it needs a header row and rows below it"));
         };
-        let rows: Vec<Row> = rows_of(&source.text, delimiter)
-            .filter(|row| row.span.start > header.span.start)
-            .take(MOST_ROWS + 1)
-            .collect();
+        // A header comes again over each block of rows.
+        let is_below = |row: &Row| row.span.start > header.span.start && row.cells != header.cells;
+        let rows = rows_of(&source.text, delimiter).filter(is_below).take(MOST_ROWS + 1).collect();
+        let mut sheet = Self::new(source, header, rows, delimiter)?;
+        sheet.known = known.iter().map(|column| column_name(column.name)).collect();
+        sheet.matches = sheet.header.cells.iter().map(|cell| vocabulary.find(cell)).collect();
+        sheet.name_columns()?;
+        sheet.check_quotes()?;
+        sheet.check_lengths()?;
+        sheet.take_row_of_units();
+        sheet.take_cells_as_hours();
+        Ok(sheet)
+    }
+
+    /// Every row of a table whose header is not yet known, split where that gives the most cells of a kind.
+    pub fn whole(source: &'a Source, is_of_kind: impl Fn(&str) -> bool) -> Result<Self> {
+        let count = |delimiter: &u8| {
+            let rows = rows_of(&source.text, *delimiter).take(MOST_ROWS_ABOVE_HEADER);
+            Reverse(
+                rows.map(|row| row.cells.iter().filter(|cell| is_of_kind(cell.trim())).count())
+                    .sum::<usize>(),
+            )
+        };
+        let delimiter = DELIMITERS.into_iter().min_by_key(count).unwrap_or(b',');
+        let first =
+            rows_of(&source.text, delimiter).next().ok_or_else(|| source.fault("the file is empty"))?;
+        Self::new(source, first, rows_of(&source.text, delimiter).take(MOST_ROWS + 1).collect(), delimiter)
+    }
+
+    fn new(source: &'a Source, header: Row, rows: Vec<Row>, delimiter: u8) -> Result<Self> {
         if rows.len() > MOST_ROWS {
             return Err(
                 source.fault(format_args!("the table has more than {} rows; split it", grouped(MOST_ROWS)))
@@ -86,22 +114,18 @@ impl<'a> Sheet<'a> {
         let is_decimal = |cell: &str| cell.contains(',') && number(cell).is_ok();
         let has_decimal_commas = rows.iter().flat_map(|row| &row.cells).any(is_decimal);
         let fewest_cells = rows.iter().map(|row| row.cells.len()).min().unwrap_or(0);
-        let mut sheet = Self {
+        Ok(Self {
             source,
             columns: header.cells.iter().map(column_name).collect(),
-            known: known.iter().map(|column| column_name(column.name)).collect(),
-            matches: header.cells.iter().map(|cell| vocabulary.find(cell)).collect(),
+            known: Vec::new(),
+            matches: vec![None; header.cells.len()],
             header,
             rows,
             delimiter,
             fewest_cells,
             has_decimal_commas,
-        };
-        sheet.name_columns()?;
-        sheet.check_quotes()?;
-        sheet.check_lengths()?;
-        sheet.take_row_of_units();
-        Ok(sheet)
+            remarks: Vec::new(),
+        })
     }
 
     /// Gives each known name to the header that fits it best.
@@ -110,6 +134,14 @@ impl<'a> Sheet<'a> {
             let mut rivals = Vec::new();
             for (column, meant) in self.matches.iter().enumerate() {
                 rivals.extend(meant.filter(|meant| meant.known == known).map(|meant| (meant.rank, column)));
+            }
+            // A merged header stands over several columns, of which the first is read.
+            let is_merged = |column: usize| column > 0 && self.heading(column - 1) == self.heading(column);
+            for (_, column) in rivals
+                .extract_if(.., |(_, column)| self.source.is_sheet() && is_merged(*column))
+                .collect::<Vec<_>>()
+            {
+                self.columns[column].push('_');
             }
             rivals.sort_unstable();
             match rivals[..] {
@@ -135,6 +167,7 @@ impl<'a> Sheet<'a> {
             let (Some(meant), cell) = (meant, row.text(column)) else { continue };
             match Unit::named_by(&cell).filter(|_| meant.takes_unit) {
                 None if cell.is_empty() => {}
+                _ if cell == self.heading(column) => units.push((column, None)),
                 None if !words_of(&cell).is_empty() => return,
                 unit => units.push((column, unit)),
             }
@@ -148,6 +181,32 @@ impl<'a> Sheet<'a> {
                 meant.unit = unit.or(meant.unit);
             }
         }
+    }
+
+    /// A workbook keeps `0:20` as hours and minutes. That is taken for a duration unless it would be very long.
+    fn take_cells_as_hours(&mut self) {
+        const MOST_HOURS: u32 = 3;
+        for column in (0..self.columns.len()).filter(|_| self.source.is_sheet()) {
+            let is_open = self.matches[column]
+                .is_some_and(|meant| meant.is_duration && matches!(meant.unit, None | Some(Unit::Minutes)));
+            let is_short = |cell: String| {
+                cell.split_once(':')
+                    .is_some_and(|(hours, _)| hours.parse().is_ok_and(|hours: u32| hours < MOST_HOURS))
+            };
+            let Some(first) = self.filled(column).find(|cell| is_open && cell.matches(':').count() == 1)
+            else {
+                continue;
+            };
+            if self.filled(column).all(|cell| cell == "-" || is_short(cell)) {
+                self.assume_unit(column, Unit::HoursAndMinutes);
+                self.remarks.push(format!("{first} under {} is read as hours and minutes; for minutes and seconds, add (mm:ss) to the header", self.label(column)));
+            }
+        }
+    }
+
+    pub fn assume_unit(&mut self, column: usize, unit: Unit) {
+        let plain = Match { known: 0, rank: 0, unit: None, takes_unit: true, is_duration: false };
+        self.matches[column].get_or_insert(plain).unit = Some(unit);
     }
 
     fn check_lengths(&self) -> Result<()> {

@@ -3,11 +3,11 @@
 use super::header::{Column, Vocabulary, column_name};
 use super::{Row, Sheet};
 
-/// A cell's text, and the row and column that it comes from. With no row that is the header.
+/// A cell's text, and the row and column that it comes from.
 #[derive(Clone, Default)]
 pub(crate) struct Borrowed {
     pub text: String,
-    pub row: Option<usize>,
+    pub row: usize,
     pub column: usize,
 }
 
@@ -18,9 +18,13 @@ impl<'a> Sheet<'a> {
         move |header| Some(known[vocabulary.find(header)?.known].name)
     }
 
+    pub fn fault_in(&self, cell: &Borrowed, text: impl std::fmt::Display) -> crate::Error {
+        self.fault(&self.rows[cell.row], Some(cell.column), text)
+    }
+
     /// The rows have a cell for each of the `columns`. Each row as a whole stands where its first cell's does.
     pub fn rearranged(&self, columns: &[&str], rows: Vec<Vec<Borrowed>>) -> Self {
-        let home = |cell: &Borrowed| cell.row.map_or(&self.header, |row| &self.rows[row]);
+        let home = |cell: &Borrowed| &self.rows[cell.row];
         let row = |cells: Vec<Borrowed>| Row {
             span: home(&cells[0]).span.clone(),
             origins: cells.iter().map(|cell| self.span_of(home(cell), Some(cell.column))).collect(),
@@ -41,6 +45,7 @@ impl<'a> Sheet<'a> {
             rows: rows.into_iter().map(row).collect(),
             delimiter: self.delimiter,
             has_decimal_commas: self.has_decimal_commas,
+            remarks: Vec::new(),
         }
     }
 }

@@ -19,6 +19,14 @@ pub(crate) struct Row {
 }
 
 impl Row {
+    pub fn width(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub fn clear(&mut self, column: usize) {
+        self.cells =
+            self.cells.iter().enumerate().map(|(own, cell)| if own == column { "" } else { cell }).collect();
+    }
     /// The cell without padding, line breaks, or the apostrophe that keeps it from being a formula.
     pub fn text(&self, column: usize) -> String {
         let cell = self.cells.get(column).unwrap_or_default().trim_matches(is_padding);
@@ -49,7 +57,7 @@ pub(super) fn rows_of(text: &str, delimiter: u8) -> impl Iterator<Item = Row> + 
             let after_last = reader.position().byte() as usize;
             reader.read_record(&mut record).ok().filter(|found| *found)?;
             let mut filled = record.iter().filter(|cell| !cell.chars().all(is_padding));
-            if filled.next().is_some_and(|first| !is_remark(first) || filled.next().is_some()) {
+            if filled.next().is_some_and(|first| !is_remark(first) || filled.any(|cell| cell != first)) {
                 let start = text.len() - text[after_last..].trim_start_matches('\n').len();
                 return Some(Row {
                     cells: record.iter().take(MOST_COLUMNS).collect(),

@@ -31,8 +31,13 @@ impl Sheet<'_> {
         name.clone_into(&mut self.columns[column]);
     }
 
-    /// The one note on all columns that are not read.
-    pub fn note_on_unused(&self) -> Option<String> {
+    /// On what was assumed, and on what is not read.
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        let remarks = self.remarks.iter().map(|remark| format!("{}: {remark}", self.source.input.file));
+        remarks.chain(self.note_on_unused())
+    }
+
+    fn note_on_unused(&self) -> Option<String> {
         let absent: Vec<&str> =
             self.known.iter().map(String::as_str).filter(|name| self.column(name).is_none()).collect();
         let filled = self.unused_but_filled();
