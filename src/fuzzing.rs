@@ -15,12 +15,18 @@ pub fn read(name: &str, bytes: &[u8]) -> crate::Result<()> {
     }
     let source = Source::decode(Path::new(name), bytes)?;
     match name {
-        "line.csv" | "line.xlsx" | "scenario.toml" => {
+        "line.csv" | "line.xlsx" | "line.xls" | "line.ods" | "scenario.toml" => {
             ScenarioFile::parse(&source, &Reading::default()).map(drop)
         }
-        "stops.csv" => {
+        "known.csv" => crate::format::scenarios::Known::read(&source, &mut Vec::new()).map(drop),
+        "stops.csv" | "stops.xlsx" | "added.csv" => {
             let line = Source::decode(Path::new("line.csv"), include_bytes!("../scenarios/valley/line.csv"))?;
-            ScenarioFile::parse(&line, &Reading { timetable: Some(&source), ..Reading::default() }).map(drop)
+            let stops =
+                Source::decode(Path::new("stops.csv"), include_bytes!("../scenarios/valley/stops.csv"))?;
+            let (timetable, added) =
+                if name == "added.csv" { (&stops, Some(&source)) } else { (&source, None) };
+            ScenarioFile::parse(&line, &Reading { timetable: Some(timetable), added, ..Reading::default() })
+                .map(drop)
         }
         "observed.csv" => {
             let stops =

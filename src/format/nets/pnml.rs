@@ -201,6 +201,11 @@ impl<'a> Reader<'a> {
         if self.is_pipe && kind == ArcKind::Inhibitor {
             return Ok(pipe::inhibitor_weight(text, &mut self.builder));
         }
+        if self.is_pipe && arc.child("inscription").is_some() && arc.label("inscription").is_none() {
+            refuse!(
+                "this arc's inscription is empty, so in PIPE it carries no token; give it a weight such as Default,1, or remove the arc"
+            );
+        }
         self.count(text)
     }
 

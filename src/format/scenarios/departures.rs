@@ -93,7 +93,7 @@ pub(super) fn departures(
         let own: Vec<(&Row, Time)> = own.map(|(_, row, time)| (*row, *time)).collect();
         lists.push(within_period(&sheet, &own, reader.period, times.has_dates())?);
     }
-    notices.extend(sheet.note_on_unused());
+    notices.extend(sheet.notes());
     notices.extend(note_on_sharing(&sheet, owners.as_deref(), readers, &scenario.services));
     Ok(lists)
 }

@@ -101,6 +101,9 @@ impl ScenarioFile {
                 source.input.file
             ));
         }
+        file.warnings.extend(
+            warning_of_seconds(&file.scenario).map(|warning| format!("{}: {warning}", source.input.file)),
+        );
         Ok(file)
     }
 
@@ -123,7 +126,8 @@ impl ScenarioFile {
             [reading.timetable.or(own_timetable), reading.added].into_iter().map_while(|source| source)
         {
             self.depend_on(source);
-            let (table, timetable) = StopTable::read(source, &mut self.day, &mut self.notices)?;
+            let (table, timetable) =
+                StopTable::read(source, &self.scenario.sections, &mut self.day, &mut self.notices)?;
             let (before, later) =
                 (trains.len(), tables.first().map(|(first, _)| table.origin.since(first.origin)));
             trains.extend_from_slice(&timetable.trains);
@@ -232,5 +236,26 @@ fn note_on_padding(layout: &Layout) -> Option<String> {
         from.minutes_to(to),
         from.station,
         to.station
+    ))
+}
+
+fn warning_of_seconds(scenario: &Scenario) -> Option<String> {
+    /// Two hours, written as a fraction of a day.
+    const MOST_MINUTES: f64 = 1.0 / 12.0;
+    let tracks = scenario.sections.iter().filter(|section| !section.is_station());
+    let of_line = tracks.map(|track| (track.time, format!("\"{}\" takes", track.name)));
+    let calls = scenario.trains().iter().flat_map(|train| train.calls.iter().map(move |call| (train, call)));
+    let is_short = |time: &crate::net::Time| time.as_minutes() > 0.0 && time.as_minutes() <= MOST_MINUTES;
+    let of_trains = calls.filter_map(|(train, call)| {
+        Some((
+            call.run.filter(is_short)?,
+            format!("train \"{}\" runs on from {} in", train.name, call.station),
+        ))
+    });
+    let (time, what) = of_line.filter(|(time, _)| is_short(time)).chain(of_trains).next()?;
+    Some(format!(
+        "{what} only {:.1} s. pandas writes a duration as a fraction of a day, so if {:.0} min is meant, give that",
+        60.0 * time.as_minutes(),
+        crate::rail::DAY * time.as_minutes()
     ))
 }

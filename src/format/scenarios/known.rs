@@ -61,7 +61,7 @@ impl Known {
         };
         let sheet = Sheet::with_columns(source.table("line", has_names, notices)?, &columns)?;
         let names = sheet.required("name")?;
-        notices.extend(sheet.note_on_unused());
+        notices.extend(sheet.notes());
         let is_station_list = ["line", "minutes_to_next"].iter().any(|column| sheet.column(column).is_some());
         let mut rows = Vec::new();
         for row in &sheet.rows {

@@ -92,7 +92,19 @@ impl Fields for Cells<'_> {
 
 impl<'a> LineTable<'a> {
     pub fn read(source: &'a Source, notices: &mut Vec<String>) -> Result<Self> {
-        let table = Self::of_sheet(source.table("line", fits, notices)?)?;
+        let mut table = Self::of_sheet(source.table("line", fits, notices)?)?;
+        let names = table.sheet.required("name")?;
+        let is_sum = |name: &str| {
+            ["total", "totals", "sum", "grand total"]
+                .contains(&name.trim_end_matches(':').to_lowercase().as_str())
+        };
+        if let Some(row) = table.sheet.rows.pop_if(|row| is_sum(&row.text(names))) {
+            notices.push(format!(
+                "{}: the last row, \"{}\", is taken for a sum and not used",
+                source.input.file,
+                row.text(names)
+            ));
+        }
         let sheet = &table.sheet;
         if sheet.column("follows").is_some() {
             return Err(sheet.header_fault("a line table is one row of sections, so it has no \"follows\"; describe branches in a TOML scenario"));
@@ -103,7 +115,7 @@ impl<'a> LineTable<'a> {
                 grouped(MOST_SECTIONS)
             )));
         }
-        notices.extend(sheet.note_on_unused());
+        notices.extend(sheet.notes());
         if let Some(name) =
             sheet.filled(0).find(|cell| cell.starts_with('#') && !cell[1..].starts_with(char::is_numeric))
         {

@@ -164,7 +164,7 @@ pub(crate) fn read_observed(
         return Err(sheet
             .header_fault("these are the runs of several cases; keep one, and remove the column \"case\""));
     }
-    notices.extend(sheet.note_on_unused());
+    notices.extend(sheet.notes());
     let keys = ["arrival", "departure", "planned_arrival", "planned_departure"];
     let columns: Vec<usize> = keys.into_iter().filter_map(|key| sheet.column(key)).collect();
     let reader = Reader { sheet: &sheet, times: TimesOfDay::dated_by(None, &sheet, &columns, DAY, notices)? };

@@ -21,6 +21,8 @@ pub(super) const COLUMNS: &[Column] = &[
         "km",
         &["kilometre", "kilometres", "kilometer", "kilometers", "position km", "chainage km", "km post"],
     ),
+    Column::plain("miles", &["mile", "mileage", "milepost", "position miles"]),
+    Column::plain("mph", &["speed mph", "line speed mph"]),
     Column::plain(
         "speed",
         &["speed km h", "speed kmh", "speed kph", "line speed", "line speed km h", "km h"],
@@ -29,7 +31,7 @@ pub(super) const COLUMNS: &[Column] = &[
 
 pub(super) fn fits(sheet: &Sheet) -> bool {
     let has = |name: &str| sheet.column(name).is_some();
-    has("minutes_to_next") || has("km") && (has("tracks") || has("kind"))
+    has("minutes_to_next") || (has("km") || has("miles")) && (has("tracks") || has("kind"))
 }
 
 /// The station of a row, or the track after it.
@@ -96,14 +98,19 @@ fn by_distance(
     speed: Option<f64>,
     rises: &mut Option<bool>,
 ) -> Result<f64> {
-    let value = |row: &Row, name: &str| {
-        sheet.column(name).map_or(Ok(None), |column| sheet.parse(row, column, number))
+    const KM_PER_MILE: f64 = 1.609_344;
+    let value = |row: &Row, metric: &str| -> Result<Option<f64>> {
+        let cell =
+            |name: &str| sheet.column(name).map_or(Ok(None), |column| sheet.parse(row, column, number));
+        Ok(cell(metric)?
+            .or(cell(if metric == "km" { "miles" } else { "mph" })?.map(|miles| KM_PER_MILE * miles)))
     };
+    let distance = if sheet.column("km").is_some() { "km" } else { "miles" };
     let Some((from, to)) = value(row, "km")?.zip(value(next, "km")?) else {
         return Err(sheet.fault(row, None, "this station has no time to the next; give minutes_to_next, or the km of both. Each row describes the track after it"));
     };
     if from == to || *rises.get_or_insert(to > from) != (to > from) {
-        return Err(sheet.fault(next, sheet.column("km"), "km is a position along the line, so it has to keep rising or keep falling; correct it, or give minutes_to_next"));
+        return Err(sheet.fault(next, sheet.column(distance), format_args!("{distance} is a position along the line, so it has to keep rising or keep falling; correct it, or give minutes_to_next")));
     }
     match value(row, "speed")?.or(speed) {
         // Rounded, since a difference of decimals is seldom exact.
@@ -111,7 +118,7 @@ fn by_distance(
         _ => Err(sheet.fault(
             row,
             sheet.column("speed"),
-            "km needs a speed above 0; give it in km/h, as a speed column or with --speed",
+            format_args!("{distance} needs a speed above 0; give it in km/h as a speed column or with --speed, or as an mph column"),
         )),
     }
 }

@@ -169,15 +169,6 @@ impl Import {
                 "{name}: no train has two rows, so nothing shows where the tracks are; give each train's stations"
             );
         }
-        let has_digit = |name: &str| name.contains(|letter: char| letter.is_ascii_digit());
-        let has_long_names = trains.iter().all(|train| !has_digit(&train.name) && train.name.len() > 3);
-        if has_long_names && stations.iter().all(|station| has_digit(&station.name)) {
-            refuse!(
-                "{name}: \"{}\" is read as a train and \"{}\" as a station, so the table seems to lie sideways; give each train a column",
-                trains[0].name,
-                stations[0].name
-            );
-        }
         let network = survey.graph(&stations);
         let mut selection = self.select(&network)?;
         if journeys.len() < trains.len() {

@@ -1,5 +1,6 @@
 //! A stop table: one row for each train and station, in running order.
 
+mod habits;
 mod midnight;
 mod repeats;
 
@@ -17,7 +18,7 @@ use crate::format::tables::sheet::{Column, Row};
 use crate::format::tables::times_of_day::{DATE, TimesOfDay};
 use crate::format::{Sheet, Source};
 use crate::net::Time;
-use crate::rail::{Call, Flaw, Item, Timetable, Train};
+use crate::rail::{Call, Flaw, Item, Section, Timetable, Train};
 use crate::words::keyword;
 use crate::{Error, Result};
 
@@ -61,7 +62,11 @@ pub(super) struct StopTable<'a> {
 }
 
 /// The table in either layout as ordinary rows, and whether it was a printed one.
-fn sheet_in<'a>(source: &'a Source, notices: &mut Vec<String>) -> Result<(Sheet<'a>, bool)> {
+fn sheet_in<'a>(
+    source: &'a Source,
+    line: &[Section],
+    notices: &mut Vec<String>,
+) -> Result<(Sheet<'a>, bool)> {
     let known = [COLUMNS, &DAY_COLUMNS].concat();
     let listed = Sheet::with_columns(source, &known).and_then(|sheet| {
         sheet.required("train")?;
@@ -76,7 +81,11 @@ fn sheet_in<'a>(source: &'a Source, notices: &mut Vec<String>) -> Result<(Sheet<
         Err(_) if super::line_table::fits(source) => {
             Err(source.fault("this is a line, not a timetable; give a table of trains and their times"))
         }
-        Err(error) => printed::as_stops(source, &known, notices)?.map(|sheet| (sheet, true)).ok_or(error),
+        Err(error) => {
+            let stations: Vec<&str> =
+                line.iter().filter(|own| own.is_station()).map(|own| own.name.as_str()).collect();
+            printed::as_stops(source, &known, &stations, notices)?.map(|sheet| (sheet, true)).ok_or(error)
+        }
     }
 }
 
@@ -87,7 +96,7 @@ pub(crate) fn read_trains(
     notices: &mut Vec<String>,
 ) -> Result<Vec<Train>> {
     notices.extend(source.notice.clone());
-    let (table, timetable) = StopTable::read(source, &mut DayChoice::new(day), notices)?;
+    let (table, timetable) = StopTable::read(source, &[], &mut DayChoice::new(day), notices)?;
     let mut trains = timetable.trains.to_vec();
     if let Some(train) = trains.iter().position(|train| !train.is_timed) {
         let text =
@@ -116,13 +125,16 @@ fn yes_or_no(text: &str) -> Result<bool> {
 }
 
 impl<'a> StopTable<'a> {
+    /// The line, if there is one, settles what the table leaves open.
     pub fn read(
         source: &'a Source,
+        line: &[Section],
         day: &mut DayChoice,
         notices: &mut Vec<String>,
     ) -> Result<(Self, Timetable)> {
-        let source = source.table("timetable", |sheet| sheet_in(sheet, &mut Vec::new()).is_ok(), notices)?;
-        let (mut sheet, is_printed) = sheet_in(source, notices)?;
+        let source =
+            source.table("timetable", |sheet| sheet_in(sheet, line, &mut Vec::new()).is_ok(), notices)?;
+        let (mut sheet, is_printed) = sheet_in(source, line, notices)?;
         let name_column = sheet.required("train")?;
         let filter = day.filter(&mut sheet, notices)?;
         let (mut rows, mut positions) = (Vec::<Vec<usize>>::new(), HashMap::new());
@@ -156,8 +168,13 @@ impl<'a> StopTable<'a> {
             }));
         }
         let mut table = Self { sheet, rows, is_printed, origin: Origin::default() };
+        let columns: Vec<usize> =
+            ["arrival", "departure", "until"].iter().filter_map(|name| table.sheet.column(name)).collect();
+        let guesses = [table.drop_zero_ends(), table.take_digits_as_clock(&columns, line)];
         let timetable = table.timetable(notices)?;
-        notices.extend(table.sheet.note_on_unused());
+        let remarks = guesses.into_iter().chain([habits::note_on_lone_rows(&timetable.trains)]).flatten();
+        notices.extend(remarks.map(|remark| format!("{}: {remark}", source.input.file)));
+        notices.extend(table.sheet.notes());
         Ok((table, timetable))
     }
 
@@ -320,7 +337,7 @@ impl<'a> StopTable<'a> {
         }
         if minutes < clock.last {
             let text = format!(
-                "the {key} at {} is before the train's {}; correct it, or put the train's rows in running order",
+                "the {key} at {} is before the train's {}; correct it, mark it pm if it is, or put the train's rows in running order",
                 self.text(row, key),
                 as_clock(Time(clock.last % DAY.as_minutes()))
             );
