@@ -79,9 +79,8 @@ fn a_slow_way_round_is_not_mixed_into_the_line() {
 fn a_table_with_a_row_for_each_train_is_not_read_sideways() {
     let desk = Desk::new();
     desk.write("rows.csv", "Train,Alder,Birch,Dock\nT1,8:00,8:10,8:20\nT3,9:00,9:10,9:20\n")
-        .run("import rows.csv")
-        .ends(2)
-        .says(&["sideways"]);
+        .ok("import rows.csv --out rows");
+    assert_eq!(desk.rows("rows/line.csv")[2]["name"], "Birch");
     desk.write("columns.csv", "Station,T1,T3\nAlder,8:00,9:00\nBirch,8:10,9:10\n")
         .ok("import columns.csv")
         .says(&["2 stations and 2 trains"]);

@@ -20,12 +20,14 @@ mod nets_exported;
 mod nets_from_tools;
 mod pictures;
 mod planning;
+mod printed;
 mod punctuality;
 mod schedule;
 mod shards;
 mod stored;
 mod tables;
 mod traversal_limits;
+mod workbooks;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

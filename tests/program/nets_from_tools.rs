@@ -266,3 +266,16 @@ fn wopeds_timing_and_unknown_tools_labels_are_named() {
     let (time, notes) = time_to_dead(&timed, "");
     assert!(time == 1.0 && notes.contains("rate 1"), "{time} {notes}");
 }
+
+#[test]
+fn an_empty_inscription_from_pipe_is_not_taken_for_one_token() {
+    let net =
+        std::fs::read_to_string(crate::project("tests/fixtures/nets/pipe-empty-inscription.xml")).unwrap();
+    let desk = Desk::new();
+    desk.write("net.xml", &net)
+        .run("solve net.xml --stop dead")
+        .ends(2)
+        .says(&["line 9", "inscription is empty"]);
+    desk.write("net.xml", net.replace("<value></value>", "<value>Default,1</value>"))
+        .ok("solve net.xml --stop dead");
+}
