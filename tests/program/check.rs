@@ -125,7 +125,10 @@ fn two_timetables_are_paired_by_their_trains_names() {
 fn planned_order_refuses_what_it_cannot_keep() {
     let halt = THREE_STATIONS.replace("B,station,2", "B,station,1");
     let stops = format!("{HEADER}{CROSSING}");
-    Desk::with_stops(&halt, &stops).punctuality("--dispatch planned-order").ends(2).says(&["railnet check"]);
+    Desk::with_stops(&halt, &stops)
+        .punctuality("--dispatch planned-order")
+        .ends(2)
+        .says(&["railnet schedule"]);
     desk(CROSSING).punctuality("--dispatch planned-order --limit 1").ends(2).says(&["under this limit"]);
     desk(CROSSING)
         .punctuality("--dispatch planned-order --limit 2 --supervisor banker --late-mean 1h")

@@ -83,7 +83,7 @@ fn a_mistake_is_named_with_its_file_line_and_remedy_before_any_work() {
         (table("single", "singel"), 3, "did you mean \"single\""),
         (table(",20", ",-20"), 3, "negative"),
         (table(",20", ",inf"), 3, "finite"),
-        (table(",20", ",1:30"), 3, "1:30:00 or 0:1:30"),
+        (table(",20", ",1:30"), 3, "1:30:00 or 0:01:30"),
         (table(",20", ",\"1,500\""), 3, "1.5 or 1500"),
         (table("1.5", "1,5"), 4, "more cells than the header"),
         (table("station,3", "station,0"), 2, "0 tracks"),

@@ -113,7 +113,7 @@ fn bad_tables_name_the_line_and_the_remedy() {
         ("1,A,,8:00\n1,Cc,8:20,", ["line 3", "did you mean \"C\""]),
         ("1,A,,8:00\n1,B,7:50,", ["line 3", "running order"]),
         ("1,A,,8:00\n1,B,8:10,\n1,B,8:10,", ["line 4", "keep one"]),
-        ("1,A,,8:00\n1,B,,", ["line 3", "give an arrival"]),
+        ("1,A,,8:00\n1,B,,\n1,C,8:20,", ["line 3", "give an arrival"]),
         ("1,A,,8:00\n,B,8:10,", ["line 3", "names no train"]),
         ("1,A,,8:00\n1,A-B,8:10,", ["line 3", "unknown station"]),
     ] {

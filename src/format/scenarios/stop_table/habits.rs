@@ -21,7 +21,7 @@ impl StopTable<'_> {
                 && !row.text(other).is_empty()
         };
         (self.rows.iter().all(|rows| rows.len() > 1) && ends.iter().all(is_zero)).then_some(())?;
-        ends.into_iter().for_each(|(row, column, _)| self.sheet.rows[row].clear(column));
+        ends.into_iter().for_each(|(row, column, _)| self.sheet.rows[row].set(column, ""));
         Some("0:00 stands at every first arrival and last departure, so it is read as no time".to_owned())
     }
 
@@ -29,6 +29,7 @@ impl StopTable<'_> {
     /// there have to be too many such times for chance.
     pub(super) fn take_digits_as_clock(&mut self, columns: &[usize], line: &[Section]) -> Option<String> {
         const BEYOND_CHANCE: usize = 12;
+        is_digits(&columns.iter().find_map(|column| self.sheet.filled(*column).next())?).then_some(())?;
         let cells: Vec<String> = columns.iter().flat_map(|column| self.sheet.filled(*column)).collect();
         let could_be = |cell: &String| {
             is_digits(cell) && (3..=4).contains(&cell.len()) && cell[cell.len() - 2..] < *"60"

@@ -248,7 +248,7 @@ mod tests {
             (90.0, "General\\ \"s\"", "90 s", false),
             (2.675, "0.00", "2.68", true),
             (-1.0, "0;[Red]-0", "-1", false),
-            (0.0, "_(* #,##0_);_(* (#,##0);_(* \"-\"_);_(@_)", " 0", false),
+            (0.0, "_(* #,##0_);_(* (#,##0);_(* \"-\"_);_(@_)", "0", false),
             (0.0139, "0", "0.0139", false),
         ] {
             assert_eq!(shown(Data::Float(value), code), (text.to_owned(), holds_more), "{code}");
