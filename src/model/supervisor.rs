@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Purpose, RailNet, Railway};
 use crate::control::{SiphonSupervisor, siphon_supervisor};
 use crate::plan::Order;
-use crate::rail::{Dispatch, Layout, Model, Supervisor};
+use crate::rail::{Demand, Dispatch, Layout, Model, Supervisor};
 use crate::safety::{Line, Recoverable, Rule};
 use crate::{Error, Result};
 
@@ -31,12 +31,25 @@ pub(super) fn rule_for(
         Supervisor::None => Rule::Monitors(Vec::new()),
         Supervisor::Siphon => by_siphons(layout, limit)?,
         Supervisor::Maximal if layout.is_plain_line() => Rule::Scan(Line::new(layout)),
+        Supervisor::Maximal if is_only_run(layout, largest) => {
+            Recoverable::check_reach(layout, limit, &largest.supply(layout))?;
+            Rule::Exhaustive(layout.map.clone())
+        }
         Supervisor::Maximal => Rule::Enumerated(Recoverable::new(layout, limit, &largest.supply(layout))?),
         Supervisor::Banker => Rule::Banker(layout.map.clone()),
         Supervisor::Search => {
             Rule::Search(layout.map.clone(), order.and_then(|order| order.sequence.clone()))
         }
     })
+}
+
+/// Whether its net can only go on the event list, so that nothing will visit all its markings.
+fn is_only_run(layout: &Layout, purpose: &Purpose) -> bool {
+    let scenario = &layout.scenario;
+    let has_queues = scenario.services.iter().any(|service| service.demand != Demand::Endless);
+    *purpose == Purpose::Traffic
+        && scenario.model == Model::Skeleton
+        && (has_queues || scenario.timetable.is_some() || scenario.non_exponential().is_some())
 }
 
 /// The scenario's own, unless that is `maximal` by default and out of reach.

@@ -22,26 +22,28 @@ impl Recoverable {
         occupancies_by_supply(layout, limit, supply) <= most || !layout.has_more_occupancies_than(most, limit)
     }
 
+    pub fn check_reach(layout: &Layout, limit: u32, supply: &[u32]) -> Result<()> {
+        let most = most_occupancies(layout);
+        if Self::is_in_reach(layout, limit, supply, most) {
+            return Ok(());
+        }
+        Err(Error::TooLarge(format!(
+            "off a plain line the maximal supervisor lists every placing of trains, and for {} there may be more than {}; use --supervisor search or banker, which work at any size, or a lower limit",
+            count(limit, "train"),
+            grouped(most as u64)
+        )))
+    }
+
     /// `supply` holds the most trains of each service that can ever be inside.
     pub fn new(layout: &Layout, limit: u32, supply: &[u32]) -> Result<Self> {
-        let most = most_occupancies(layout);
-        let too_large = || {
-            Error::TooLarge(format!(
-                "off a plain line the maximal supervisor lists every placing of trains, and for {} there may be more than {}; use --supervisor search or banker, which work at any size, or a lower limit",
-                count(limit, "train"),
-                grouped(most as u64)
-            ))
-        };
-        if !Self::is_in_reach(layout, limit, supply, most) {
-            return Err(too_large());
-        }
+        Self::check_reach(layout, limit, supply)?;
         let mut trains = vec![0; layout.stages.len()];
         let mut store = Store::new(&trains);
         let mut free = PerResource::new();
         let mut done = 0;
         while done < store.len() {
             if !has_memory_for(done, store.bytes()) {
-                return Err(too_large());
+                return Err(Error::TooLarge("there is not enough memory for the maximal supervisor; allow more, or use --supervisor search".to_owned()));
             }
             let later = done as u32;
             store.read(later, &mut trains);

@@ -4,7 +4,8 @@
 mod automaton;
 mod banker;
 mod enumerated;
-
+mod exhaustive;
+mod knowledge;
 mod occupancy;
 mod running_scan;
 mod safe_sequence;
@@ -15,13 +16,14 @@ mod tests;
 mod word;
 
 pub(crate) use enumerated::Recoverable;
-
+use exhaustive::Exhaustive;
+pub(crate) use knowledge::Knowledge;
 pub(crate) use occupancy::Occupancy;
 use occupancy::Scout;
 use running_scan::RunningScan;
 pub(crate) use scan::Line;
 use search::RunningSearch;
-pub(crate) use search::{Knowledge, Refusal, SequenceSearch};
+pub(crate) use search::{Refusal, SequenceSearch};
 
 use std::sync::Arc;
 
@@ -49,6 +51,8 @@ impl StageConstraint {
 pub(crate) enum Rule {
     Scan(Line),
     Enumerated(Recoverable),
+    /// The same answers, each worked out when it is wanted.
+    Exhaustive(Arc<Map>),
     /// With any timetable's own safe sequence.
     Search(Arc<Map>, Option<Arc<Sequence>>),
     Banker(Arc<Map>),
@@ -63,8 +67,9 @@ impl Rule {
             Self::Scan(line) => line.is_recoverable(after),
             Self::Enumerated(set) => set.contains(after),
             Self::Search(map, _) => search::allows_unplanned(map, &before(), after, step),
+            Self::Exhaustive(map) => Exhaustive::new(map).is_recoverable(&mut Occupancy::new(map, after)),
             Self::Banker(map) => {
-                banker::can_leave_in_turn(map, Occupancy::new(map, after), &mut Scout::new(map))
+                banker::can_leave_in_turn(map, &mut Occupancy::new(map, after), &mut Scout::new(map))
             }
             Self::Monitors(monitors) => monitors.iter().all(|(_, constraint)| constraint.holds(after)),
         }
@@ -76,7 +81,14 @@ impl Rule {
         match self {
             Self::Search(map, planned) => Some(Box::new(RunningSearch::new(map, planned.as_deref(), packs))),
             Self::Scan(line) if !packs => Some(Box::new(RunningScan::new(line))),
-            Self::Banker(map) if !packs => Some(Box::new(banker::RunningBanker::new(map))),
+            Self::Exhaustive(map) if !packs => {
+                let mut exhaustive = Exhaustive::new(map);
+                Some(Afresh::boxed(map, move |after| exhaustive.is_recoverable(after)))
+            }
+            Self::Banker(map) if !packs => {
+                let mut scout = Scout::new(map);
+                Some(Afresh::boxed(map, move |after| banker::can_leave_in_turn(map, after, &mut scout)))
+            }
             _ => None,
         }
     }
@@ -90,4 +102,47 @@ pub(crate) trait Judge {
     fn allows(&mut self, transition: TransitionId, step: Move) -> bool;
 
     fn moved(&mut self, step: Move, lifted: &mut Vec<TransitionId>);
+}
+
+/// Tests the occupancy after each move that is asked about.
+struct Afresh<'a, Test> {
+    map: &'a Map,
+    is_allowed: Test,
+    occupancy: Occupancy,
+    /// The test may change this as it likes.
+    after: Occupancy,
+    refused: Vec<TransitionId>,
+}
+
+impl<'a, Test: FnMut(&mut Occupancy) -> bool + 'a> Afresh<'a, Test> {
+    fn boxed(map: &'a Map, is_allowed: Test) -> Box<dyn Judge + 'a> {
+        Box::new(Self {
+            map,
+            is_allowed,
+            occupancy: Occupancy::default(),
+            after: Occupancy::default(),
+            refused: Vec::new(),
+        })
+    }
+}
+
+impl<Test: FnMut(&mut Occupancy) -> bool> Judge for Afresh<'_, Test> {
+    fn reset(&mut self, trains: &[u32]) {
+        self.occupancy = Occupancy::new(self.map, trains);
+        self.refused.clear();
+    }
+
+    fn allows(&mut self, transition: TransitionId, step: Move) -> bool {
+        self.after.trains.clone_from(&self.occupancy.trains);
+        self.after.free.raw.clone_from(&self.occupancy.free.raw);
+        self.after.shift(self.map, step);
+        let is_allowed = (self.is_allowed)(&mut self.after);
+        self.refused.extend((!is_allowed).then_some(transition));
+        is_allowed
+    }
+
+    fn moved(&mut self, step: Move, lifted: &mut Vec<TransitionId>) {
+        self.occupancy.shift(self.map, step);
+        lifted.append(&mut self.refused);
+    }
 }

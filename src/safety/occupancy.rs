@@ -45,6 +45,7 @@ impl Occupancy {
         self.free[stand.resource]
     }
 
+    #[inline]
     pub fn has_room_for(&self, map: &Map, step: Move) -> bool {
         map.takes(step).all(|taken| self.free[taken] > 0)
     }
@@ -101,13 +102,39 @@ impl<I: Copy + From<usize> + Into<usize>> Marks<I> {
         std::mem::replace(&mut self.stamps[index.into()], self.present) != self.present
     }
 
-    pub fn members(&self) -> impl Iterator<Item = I> {
-        (0..self.stamps.len()).map(I::from).filter(|index| self.contains(*index))
-    }
-
     #[inline]
     pub fn contains(&self, index: I) -> bool {
         self.stamps[index.into()] == self.present
+    }
+}
+
+/// The same, with a list of its members.
+pub(super) struct Listed {
+    marks: Marks<ResourceId>,
+    pub members: Vec<ResourceId>,
+}
+
+impl Listed {
+    pub fn new(map: &Map) -> Self {
+        Self { marks: Marks::new(map.capacities.len()), members: Vec::new() }
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.marks.clear();
+        self.members.clear();
+    }
+
+    #[inline]
+    pub fn insert(&mut self, resource: ResourceId) {
+        if self.marks.insert(resource) {
+            self.members.push(resource);
+        }
+    }
+
+    #[inline]
+    pub fn contains(&self, resource: ResourceId) -> bool {
+        self.marks.contains(resource)
     }
 }
 
@@ -118,13 +145,15 @@ pub(super) struct Scout {
     gets_out: bool,
     tried: Marks<StageId>,
     /// The resources that the searches since the last clearing have looked at.
-    pub seen_resources: Marks<ResourceId>,
+    pub seen_resources: Listed,
+    /// The stages that it has looked at in all.
+    pub work: i64,
 }
 
 impl Scout {
     pub fn new(map: &Map) -> Self {
         let tried = Marks::new(if map.has_choices { map.stands.len() } else { 0 });
-        Self { trail: Vec::new(), gets_out: false, tried, seen_resources: Marks::new(map.capacities.len()) }
+        Self { trail: Vec::new(), gets_out: false, tried, seen_resources: Listed::new(map), work: 0 }
     }
 
     /// Whether the train reaches a goal or gets out. It must have vacated its resources.
@@ -153,6 +182,7 @@ impl Scout {
                 continue;
             };
             *tried += 1;
+            self.work += 1;
             let stand = map.stand(next);
             self.seen_resources.insert(stand.resource);
             if occupancy.free_in(stand) > 0 && (!map.has_choices || self.tried.insert(next)) {

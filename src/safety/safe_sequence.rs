@@ -2,14 +2,22 @@
 //!
 //! A train is *in the way* if it stands in a full resource that others may need. Once none is, each
 //! can leave alone, so a safe sequence lists only the moves up to there.
+//!
+//! A known sequence is repaired rather than found again. Its steps tie resources into groups that do not depend on
+//! each other, and the search *opens* only the groups in which it puts a train or finds one in its way.
 
-use super::occupancy::{Marks, Occupancy, Scout};
 use std::cmp::Reverse;
 
 use priority_queue::PriorityQueue;
+use typed_index_collections::TiSlice;
 
+use super::knowledge::Spot;
+use super::occupancy::{Listed, Occupancy, Scout};
 use crate::plan::Sequence;
 use crate::rail::{Map, Move, ResourceId, StageId, Stand};
+
+/// The trains that the occupancy does not list, with their sequence. It is empty where all are listed.
+pub(super) type Rest<'a> = &'a TiSlice<ResourceId, Spot>;
 
 pub(super) struct Finder<'a> {
     map: &'a Map,
@@ -17,8 +25,9 @@ pub(super) struct Finder<'a> {
     /// The moves of the last safe sequence, from stage to stage.
     pub steps: Vec<Move>,
     /// The full resources of the last knot.
-    pub knot: Vec<ResourceId>,
-    in_knot: Marks<ResourceId>,
+    pub knot: Listed,
+    /// The resources whose trains the last search has taken on.
+    pub opened: Listed,
     ahead: Vec<StageId>,
     start: Vec<StageId>,
 }
@@ -46,13 +55,12 @@ enum Forced {
 
 impl<'a> Finder<'a> {
     pub fn new(map: &'a Map) -> Self {
-        let in_knot = Marks::new(map.capacities.len());
         Self {
             map,
             scout: Scout::new(map),
             steps: Vec::new(),
-            knot: Vec::new(),
-            in_knot,
+            knot: Listed::new(map),
+            opened: Listed::new(map),
             ahead: Vec::new(),
             start: Vec::new(),
         }
@@ -60,9 +68,25 @@ impl<'a> Finder<'a> {
 
     /// Whether it finds one. The occupancy is left as it was.
     pub fn find(&mut self, occupancy: &mut Occupancy) -> bool {
+        self.repair(occupancy, TiSlice::from_ref(&[]), [None, None], i64::MAX)
+    }
+
+    /// The same for the groups around these resources, within about so much work.
+    pub fn repair(
+        &mut self,
+        occupancy: &mut Occupancy,
+        rest: Rest,
+        around: [Option<ResourceId>; 2],
+        work: i64,
+    ) -> bool {
         self.start.clone_from(&occupancy.trains);
         self.steps.clear();
-        let is_found = self.work_out(occupancy);
+        self.opened.clear();
+        for resource in around.into_iter().flatten() {
+            self.open(occupancy, rest, resource);
+        }
+        let listed = if rest.is_empty() { self.start.len() } else { 0 };
+        let is_found = self.work_out(occupancy, rest, self.scout.work.saturating_add(work));
         while let Some(stage) = occupancy.trains.pop() {
             occupancy.vacate(self.map.stand(stage));
         }
@@ -70,7 +94,51 @@ impl<'a> Finder<'a> {
             occupancy.occupy(self.map.stand(stage));
         }
         std::mem::swap(&mut occupancy.trains, &mut self.start);
+        occupancy.trains.truncate(listed);
         is_found
+    }
+
+    /// Takes on the trains of a resource's group.
+    #[inline]
+    fn open(&mut self, occupancy: &mut Occupancy, rest: Rest, resource: ResourceId) {
+        if rest.is_empty() {
+            return;
+        }
+        let mut done = self.opened.members.len();
+        self.opened.insert(resource);
+        while let Some(&resource) = self.opened.members.get(done) {
+            done += 1;
+            let spot = &rest[resource];
+            for &stage in &spot.trains {
+                let stand = self.map.stand(stage);
+                if stand.resource == resource {
+                    occupancy.trains.push(stage);
+                    self.start.push(stage);
+                }
+                if let Some(tail) = stand.tail {
+                    self.opened.insert(tail);
+                    self.opened.insert(stand.resource);
+                }
+            }
+            for step in &spot.steps {
+                for stage in [step.from, step.to].into_iter().flatten() {
+                    self.opened.insert(self.map.stand(stage).resource);
+                }
+            }
+            self.scout.work += 1 + spot.steps.len() as i64;
+        }
+    }
+
+    /// Takes on the trains that failed runs have come across, and returns whether any are new.
+    fn open_seen(&mut self, occupancy: &mut Occupancy, rest: Rest) -> bool {
+        let before = self.start.len();
+        for index in 0..self.scout.seen_resources.members.len() {
+            let resource = self.scout.seen_resources.members[index];
+            if rest.get(resource).is_some_and(|spot| !spot.trains.is_empty()) {
+                self.open(occupancy, rest, resource);
+            }
+        }
+        self.start.len() > before
     }
 
     /// Whether the trains all get out if they move in the timetable's order.
@@ -83,7 +151,9 @@ impl<'a> Finder<'a> {
             waiting.push(train, Reverse(number));
         }
         self.steps.clear();
+        self.scout.work += 4 * stages.len() as i64;
         while let Some((&train, _)) = waiting.peek() {
+            self.scout.work += 4;
             let Some((_, step)) = planned[stages[train]] else { return false };
             for taken in self.map.takes(step) {
                 let Some(left) = free[taken].checked_sub(1) else { return false };
@@ -102,26 +172,35 @@ impl<'a> Finder<'a> {
         true
     }
 
-    fn work_out(&mut self, occupancy: &mut Occupancy) -> bool {
+    fn work_out(&mut self, occupancy: &mut Occupancy, rest: Rest, most_work: i64) -> bool {
         use Forced::{AnyOneStep, InOtherFullResources, NearThem, OnOneTrainResources};
-        loop {
+        while self.scout.work <= most_work {
             self.scout.seen_resources.clear();
-            let (has_moved, is_settled) = self.settle(occupancy, true);
-            if is_settled {
+            let known = self.start.len();
+            let (has_moved, is_settled) = self.settle(occupancy, rest, true);
+            if is_settled && self.start.len() == known {
                 return true;
+            } else if has_moved || self.open_seen(occupancy, rest) {
+                continue;
             }
+            // A failed run of one of the others shows more resources, and so more trains that could help.
+            let helps = |_| self.settle(occupancy, rest, false).0 || self.open_seen(occupancy, rest);
             let mut kinds = [OnOneTrainResources, InOtherFullResources, NearThem, AnyOneStep].into_iter();
-            if !has_moved && !self.settle_others(occupancy) && !kinds.any(|kind| self.force(occupancy, kind))
+            if !(0..2).any(helps)
+                && !kinds.any(|kind| self.force(occupancy, rest, kind))
+                && self.start.len() == known
             {
                 return false;
             }
         }
+        false
     }
 
     /// Runs to a refuge each train that is in the way, or else each other one that stands where a
     /// failed run has looked. Returns whether any moved, and whether all did.
-    fn settle(&mut self, occupancy: &mut Occupancy, in_the_way: bool) -> (bool, bool) {
+    fn settle(&mut self, occupancy: &mut Occupancy, rest: Rest, in_the_way: bool) -> (bool, bool) {
         let (mut any, mut all) = (false, true);
+        self.scout.work += occupancy.trains.len() as i64;
         for train in (0..occupancy.trains.len()).rev() {
             let (stage, stand) = (occupancy.trains[train], self.map.stand(occupancy.trains[train]));
             if is_in_the_way(occupancy, stand) != in_the_way
@@ -131,7 +210,7 @@ impl<'a> Finder<'a> {
             }
             occupancy.vacate(stand);
             if self.scout.run(self.map, occupancy, stage, |stand| is_refuge(occupancy, stand, 0)) {
-                self.arrive(occupancy, train);
+                self.arrive(occupancy, rest, train);
                 any = true;
             } else {
                 occupancy.occupy(stand);
@@ -141,20 +220,19 @@ impl<'a> Finder<'a> {
         (any, all)
     }
 
-    /// A failed run of one of them shows more resources, and so more trains that could help.
-    fn settle_others(&mut self, occupancy: &mut Occupancy) -> bool {
-        self.settle(occupancy, false).0 || self.settle(occupancy, false).0
-    }
-
     /// Puts a train that has vacated its resources at the end of the scout's path.
     #[inline]
-    fn arrive(&mut self, occupancy: &mut Occupancy, train: usize) {
+    fn arrive(&mut self, occupancy: &mut Occupancy, rest: Rest, train: usize) {
+        if let Some(goal) = self.scout.goal().map(|goal| self.map.stand(goal)) {
+            self.open(occupancy, rest, goal.resource);
+            goal.tail.into_iter().for_each(|tail| self.open(occupancy, rest, tail));
+        }
         self.scout.add_steps_to(&mut self.steps);
         occupancy.put(self.map, train, self.scout.goal());
     }
 
     /// Moves trains on to the next passing place even if they fill it, unless that makes a knot.
-    fn force(&mut self, occupancy: &mut Occupancy, kind: Forced) -> bool {
+    fn force(&mut self, occupancy: &mut Occupancy, rest: Rest, kind: Forced) -> bool {
         let mut has_moved = false;
         for train in (0..occupancy.trains.len()).rev() {
             let (stage, stand) = (occupancy.trains[train], self.map.stand(occupancy.trains[train]));
@@ -173,9 +251,9 @@ impl<'a> Finder<'a> {
                 continue;
             }
             let steps_before = self.steps.len();
-            self.arrive(occupancy, train);
+            self.arrive(occupancy, rest, train);
             if let Some(goal) = self.scout.goal()
-                && self.is_knotted(occupancy, goal)
+                && self.is_knotted(occupancy, rest, goal)
             {
                 self.steps.truncate(steps_before);
                 occupancy.vacate(self.map.stand(goal));
@@ -190,16 +268,18 @@ impl<'a> Finder<'a> {
 
     /// Whether a train in this stage waits, through any free one-train resources, for a set of full
     /// resources whose trains all wait for each other.
-    pub fn is_knotted(&mut self, occupancy: &Occupancy, stage: StageId) -> bool {
+    pub fn is_knotted(&mut self, occupancy: &Occupancy, rest: Rest, stage: StageId) -> bool {
         self.knot.clear();
-        self.in_knot.clear();
         if self.gets_on(occupancy, stage) {
             return false;
         }
         let mut done = 0;
-        while let Some(&resource) = self.knot.get(done) {
+        while let Some(&resource) = self.knot.members.get(done) {
             done += 1;
-            for &other in &occupancy.trains {
+            let is_listed = rest.is_empty() || !occupancy.trains.is_empty() && self.opened.contains(resource);
+            let trains = if is_listed { &occupancy.trains[..] } else { &rest[resource].trains };
+            self.scout.work += 1 + trains.len() as i64 / 2;
+            for &other in trains {
                 if self.map.stand(other).holds(resource) && self.gets_on(occupancy, other) {
                     return false;
                 }
@@ -220,9 +300,7 @@ impl<'a> Finder<'a> {
             for &next in self.map.next(stage) {
                 let stand = self.map.stand(next);
                 if occupancy.free_in(stand) == 0 && !own.holds(stand.resource) {
-                    if self.in_knot.insert(stand.resource) {
-                        self.knot.push(stand.resource);
-                    }
+                    self.knot.insert(stand.resource);
                 } else if stand.is_passing_place || self.map.next(stage).len() > 1 {
                     return true;
                 } else {

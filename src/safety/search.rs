@@ -7,36 +7,34 @@
 use smallvec::SmallVec;
 
 use super::Judge;
+use super::exhaustive::Exhaustive;
+use super::knowledge::{Knowledge, Spot};
 use super::occupancy::Occupancy;
 use super::safe_sequence::{Finder, is_refuge};
 use crate::net::TransitionId;
 use crate::plan::Sequence;
-use crate::rail::{Map, Move, PerResource, ResourceId, StageId, Stand};
+use crate::rail::{Map, Move, ResourceId, StageId, Stand};
 
-/// The trains, and a safe sequence for them.
-#[derive(Clone, Default)]
-pub(crate) struct Knowledge {
-    pub occupancy: Occupancy,
-    /// The next step comes last.
-    plan: Vec<Move>,
-    /// The steps of the plan that enter each.
-    entering: PerResource<u32>,
-    /// False only after a start or a move that this supervisor had no say in.
-    has_safe_sequence: bool,
-}
+/// In stages looked at. Searches that fail use up credit, and moves earn it. With none left only the plan and
+/// its plain extensions are allowed, so a jam costs time in proportion to its moves.
+const MOST_WORK_AT_ONCE: i64 = 50_000;
+const MOST_CREDIT: i64 = 1_000_000;
+const CREDIT_PER_MOVE: i64 = 1000;
 
 /// Why a move is allowed, which says what becomes of the plan.
 #[derive(Clone, Copy, PartialEq)]
 enum Reason {
-    /// It is this step of the plan, taken early.
-    Planned(usize),
+    /// It is a step of the plan, taken early.
+    Planned,
     /// The finder's steps take the train out of the way, and the plan still holds after them.
     Aside,
+    /// The finder's steps replace those in the resources that it opened.
+    Repaired,
     /// The finder's steps are a new safe sequence.
     Found,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Refusal {
     Knot,
     NotFound,
@@ -50,8 +48,8 @@ pub(crate) struct SequenceSearch<'a> {
     planned: Option<&'a Sequence>,
     /// The last move that was allowed, if nothing has been asked since.
     allowed: Option<(Move, Reason)>,
-    /// The trains as they were listed before a move was tried.
-    listed: Vec<StageId>,
+    /// Its list of trains is the finder's, and it has the free tracks only while that works.
+    lent: Occupancy,
 }
 
 impl<'a> SequenceSearch<'a> {
@@ -62,20 +60,23 @@ impl<'a> SequenceSearch<'a> {
             knowledge: Knowledge::default(),
             finder: Finder::new(map),
             allowed: None,
-            listed: Vec::new(),
+            lent: Occupancy::default(),
         }
     }
 
     /// Returns whether a safe sequence was found.
-    pub fn start_from(&mut self, occupancy: Occupancy) -> bool {
-        self.knowledge =
-            Knowledge { entering: vec![0; occupancy.free.len()].into(), occupancy, ..Knowledge::default() };
-        self.allowed = None;
-        self.knowledge.has_safe_sequence = self.finder.find(&mut self.knowledge.occupancy);
-        if self.knowledge.has_safe_sequence {
-            self.put_steps_first();
+    pub fn start_from(&mut self, mut occupancy: Occupancy) -> bool {
+        let (map, knowledge) = (self.map, &mut self.knowledge);
+        knowledge.spots.clear();
+        knowledge.spots.resize(map.capacities.len(), Spot::default());
+        knowledge.free.clone_from(&map.capacities);
+        (knowledge.steps, knowledge.credit, self.allowed) = (0, MOST_CREDIT, None);
+        occupancy.trains.iter().for_each(|stage| knowledge.shift(map, Move { from: None, to: Some(*stage) }));
+        knowledge.has_safe_sequence = self.finder.find(&mut occupancy);
+        if knowledge.has_safe_sequence {
+            knowledge.put_first(map, &self.finder.steps);
         }
-        self.knowledge.has_safe_sequence
+        knowledge.has_safe_sequence
     }
 
     pub fn restore(&mut self, knowledge: &Knowledge) {
@@ -83,43 +84,41 @@ impl<'a> SequenceSearch<'a> {
         self.allowed = None;
     }
 
-    pub fn first_step(&self) -> Option<Move> {
-        self.knowledge.plan.last().copied()
+    #[cfg(test)]
+    pub fn occupancy(&self) -> Occupancy {
+        Occupancy { trains: self.knowledge.trains(self.map), free: self.knowledge.free.clone() }
     }
 
     /// There has to be room for the move.
     #[inline]
     pub fn judge(&mut self, step: Move) -> Result<(), Refusal> {
+        self.judge_within(step, self.knowledge.credit.min(MOST_WORK_AT_ONCE))
+    }
+
+    #[inline]
+    fn judge_within(&mut self, step: Move, work: i64) -> Result<(), Refusal> {
         self.allowed = None;
-        let reason = match self.by_the_plan(step) {
-            Some(reason) => reason,
-            None => self.by_searching(step)?,
+        let reason = match self.knowledge.is_next(self.map, step) {
+            _ if !self.knowledge.has_safe_sequence => self.by_searching(step, work)?,
+            Some(true) => Reason::Planned,
+            None if self.steps_aside(step) => Reason::Aside,
+            _ => self.by_searching(step, work)?,
         };
         self.allowed = Some((step, reason));
         Ok(())
     }
 
-    #[inline]
-    fn by_the_plan(&mut self, step: Move) -> Option<Reason> {
-        let (map, Knowledge { occupancy, plan, entering, has_safe_sequence }) =
-            (self.map, &mut self.knowledge);
-        if !*has_safe_sequence {
-            return None;
-        }
-        let entered = |step: &Move| step.to.map(|to| map.stand(to).resource);
-        if let Some(position) = plan.iter().rposition(|planned| planned.from == step.from) {
-            let wanted = entered(&step);
-            let is_first =
-                wanted.is_none() || plan[position + 1..].iter().all(|other| entered(other) != wanted);
-            return (plan[position] == step && is_first).then_some(Reason::Planned(position));
-        }
+    fn steps_aside(&mut self, step: Move) -> bool {
         self.finder.steps.clear();
-        let Some(to) = step.to else { return Some(Reason::Aside) };
+        let Some(to) = step.to else { return true };
+        let (map, knowledge, occupancy) = (self.map, &mut self.knowledge, &mut self.lent);
+        std::mem::swap(&mut occupancy.free, &mut knowledge.free);
         if let Some(from) = step.from {
             occupancy.vacate(map.stand(from));
         }
-        let is_goal = |stand: &Stand| is_refuge(occupancy, stand, entering[stand.resource]);
+        let is_goal = |stand: &Stand| is_refuge(occupancy, stand, knowledge.spots[stand.resource].entering);
         let stays = is_goal(map.stand(to));
+        self.finder.scout.seen_resources.clear();
         let runs_on = !stays && self.finder.scout.run(map, occupancy, to, is_goal);
         if runs_on {
             self.finder.scout.add_steps_to(&mut self.finder.steps);
@@ -127,63 +126,67 @@ impl<'a> SequenceSearch<'a> {
         if let Some(from) = step.from {
             occupancy.occupy(map.stand(from));
         }
-        (stays || runs_on).then_some(Reason::Aside)
+        std::mem::swap(&mut occupancy.free, &mut knowledge.free);
+        stays || runs_on
     }
 
-    fn by_searching(&mut self, step: Move) -> Result<Reason, Refusal> {
-        let occupancy = &mut self.knowledge.occupancy;
-        self.listed.clone_from(&occupancy.trains);
-        occupancy.shift(self.map, step);
-        let verdict = if step.to.is_some_and(|to| self.finder.is_knotted(occupancy, to)) {
-            Err(Refusal::Knot)
-        } else if self.finder.find(occupancy)
-            || self.planned.is_some_and(|planned| self.finder.follow(occupancy, planned))
+    fn by_searching(&mut self, step: Move, work: i64) -> Result<Reason, Refusal> {
+        let (map, knowledge, finder) = (self.map, &mut self.knowledge, &mut self.finder);
+        knowledge.shift(map, step);
+        std::mem::swap(&mut self.lent.free, &mut knowledge.free);
+        let (before, around) =
+            (finder.scout.work, [step.from, step.to].map(|stage| Some(map.stand(stage?).resource)));
+        let mut verdict = Err(Refusal::NotFound);
+        if step.to.is_some_and(|to| finder.is_knotted(&self.lent, &knowledge.spots, to)) {
+            verdict = Err(Refusal::Knot);
+        } else if work <= 0 && knowledge.has_safe_sequence {
+            finder.scout.seen_resources.clear();
+        } else if knowledge.has_safe_sequence && finder.repair(&mut self.lent, &knowledge.spots, around, work)
         {
-            Ok(Reason::Found)
-        } else {
-            Err(Refusal::NotFound)
-        };
-        occupancy.shift(self.map, step.reversed());
-        // The finder goes by the trains' order, and a move once allowed has to be allowed again when it is made.
-        std::mem::swap(&mut occupancy.trains, &mut self.listed);
+            verdict = Ok(Reason::Repaired);
+        } else if !knowledge.has_safe_sequence || self.planned.is_some() {
+            let mut whole = Occupancy { trains: knowledge.trains(map), free: self.lent.free.clone() };
+            if !knowledge.has_safe_sequence && finder.find(&mut whole)
+                || self.planned.is_some_and(|planned| finder.follow(&whole, planned))
+            {
+                verdict = Ok(Reason::Found);
+            }
+        }
+        if verdict == Err(Refusal::NotFound) {
+            knowledge.credit -= finder.scout.work - before;
+        }
+        std::mem::swap(&mut self.lent.free, &mut knowledge.free);
+        knowledge.shift(map, step.reversed());
         verdict
     }
 
     #[inline]
     pub fn make_move(&mut self, step: Move) {
+        // A move once allowed has to be allowed again when it is made, whatever has been spent on others since.
         if self.allowed.is_none_or(|(allowed, _)| allowed != step) {
-            self.knowledge.has_safe_sequence &= self.judge(step).is_ok();
+            self.knowledge.has_safe_sequence &= self.judge_within(step, i64::MAX).is_ok();
         }
-        let Knowledge { occupancy, plan, entering, has_safe_sequence } = &mut self.knowledge;
-        occupancy.shift(self.map, step);
+        let (map, knowledge) = (self.map, &mut self.knowledge);
+        knowledge.shift(map, step);
+        knowledge.credit = MOST_CREDIT.min(knowledge.credit + CREDIT_PER_MOVE);
         let reason = self.allowed.take().map(|(_, reason)| reason);
-        let dropped = match reason {
-            Some(Reason::Planned(position)) => position..position + 1,
-            Some(Reason::Aside) => plan.len()..plan.len(),
-            Some(Reason::Found) | None => 0..plan.len(),
-        };
-        for to in plan.drain(dropped).filter_map(|step| step.to) {
-            entering[self.map.stand(to).resource] -= 1;
-        }
-        if matches!(reason, Some(Reason::Aside | Reason::Found)) {
-            *has_safe_sequence = true;
-            self.put_steps_first();
-        }
-    }
-
-    #[inline]
-    fn put_steps_first(&mut self) {
-        for &step in self.finder.steps.iter().rev() {
-            self.knowledge.plan.push(step);
-            if let Some(to) = step.to {
-                self.knowledge.entering[self.map.stand(to).resource] += 1;
+        match reason {
+            Some(Reason::Planned) => return knowledge.tick_off(map, step),
+            Some(Reason::Aside) => {}
+            Some(Reason::Repaired) => {
+                knowledge.drop_steps_in(map, self.finder.opened.members.iter().copied())
             }
+            Some(Reason::Found) | None => knowledge.drop_steps_in(map, map.capacities.keys()),
+        }
+        if reason.is_some() {
+            knowledge.has_safe_sequence = true;
+            knowledge.put_first(map, &self.finder.steps);
         }
     }
 
     /// The full resources that caused the last refusal of a knot.
     pub fn knot(&self) -> &[ResourceId] {
-        &self.finder.knot
+        &self.finder.knot.members
     }
 }
 
@@ -193,6 +196,12 @@ struct Refused {
     /// The resources of its knot, or those where the search got stuck. It is not asked about again until a
     /// train leaves one, or the plan comes to it.
     knot: SmallVec<[ResourceId; 6]>,
+    /// Those resources as bits, which spare most moves a closer look.
+    bits: u64,
+}
+
+fn bit(resource: ResourceId) -> u64 {
+    1 << (resource.index() % 64)
 }
 
 /// The search during a run.
@@ -201,11 +210,13 @@ pub(super) struct RunningSearch<'a> {
     refused: Vec<Refused>,
     /// Whether trains on a track with blocks count as packed toward its end.
     packs: bool,
+    /// If so, those that are not yet there.
+    inner: Vec<StageId>,
 }
 
 impl<'a> RunningSearch<'a> {
     pub fn new(map: &'a Map, planned: Option<&'a Sequence>, packs: bool) -> Self {
-        Self { search: SequenceSearch::new(map, planned), refused: Vec::new(), packs }
+        Self { search: SequenceSearch::new(map, planned), refused: Vec::new(), packs, inner: Vec::new() }
     }
 
     /// A packed train claims the last stage of a section, and comes in by the first.
@@ -221,41 +232,54 @@ impl<'a> RunningSearch<'a> {
 
     fn make_move(&mut self, step: Move, lifted: &mut Vec<TransitionId>) {
         self.search.make_move(step);
+        let (map, knowledge) = (self.search.map, &self.search.knowledge);
+        if self.packs {
+            if let Some(position) = self.inner.iter().position(|stage| Some(*stage) == step.from) {
+                self.inner.remove(position);
+            }
+            self.inner.extend(step.to.filter(|to| map.stand(*to).is_inner));
+        }
         if self.refused.is_empty() {
             return;
         }
-        let left = step.from.map(|from| self.search.map.stand(from));
-        let first_step = self.search.first_step();
+        let left = step.from.map(|from| map.stand(from));
+        let bits = left.map_or(0, |left| bit(left.resource) | left.tail.map_or(0, bit));
         let may_pass = |refused: &mut Refused| {
-            refused.knot.is_empty()
-                || left.is_some_and(|left| refused.knot.iter().any(|resource| left.holds(*resource)))
-                || first_step.is_none_or(|step| step == refused.step)
+            refused.bits & bits != 0
+                && left.is_some_and(|left| refused.knot.iter().any(|resource| left.holds(*resource)))
+                || knowledge.steps == 0
+                || knowledge.is_next(map, refused.step) == Some(true)
         };
         lifted.extend(self.refused.extract_if(.., may_pass).map(|refused| refused.transition));
     }
 
     fn next_to_close_up(&self) -> Option<Move> {
-        let (map, occupancy) = (self.search.map, &self.search.knowledge.occupancy);
-        let inner = occupancy.trains.iter().filter(|stage| map.stand(**stage).is_inner);
-        inner.flat_map(|stage| map.moves_from(*stage)).find(|step| occupancy.has_room_for(map, *step))
+        let (map, free) = (self.search.map, &self.search.knowledge.free);
+        let has_room = |step: &Move| map.takes(*step).all(|taken| free[taken] > 0);
+        self.inner.iter().flat_map(|stage| map.moves_from(*stage)).find(has_room)
     }
 }
 
 impl Judge for RunningSearch<'_> {
     fn reset(&mut self, trains: &[u32]) {
-        self.search.start_from(Occupancy::new(self.search.map, trains));
+        let (map, occupancy) = (self.search.map, Occupancy::new(self.search.map, trains));
+        self.inner = occupancy.trains.iter().copied().filter(|stage| map.stand(*stage).is_inner).collect();
+        self.search.start_from(occupancy);
         self.refused.clear();
     }
 
     fn allows(&mut self, transition: TransitionId, step: Move) -> bool {
         let step = self.step(step);
-        let Err(refusal) = self.search.judge(step) else { return true };
-        let knot = if refusal == Refusal::Knot {
-            self.search.knot().into()
-        } else {
-            self.search.finder.scout.seen_resources.members().collect()
-        };
-        self.refused.push(Refused { transition, step, knot });
+        let Err(why) = self.search.judge(step) else { return true };
+        let (map, seen) = (self.search.map, &self.search.finder.scout.seen_resources.members);
+        let mut knot: SmallVec<_> = if why == Refusal::Knot { self.search.knot() } else { seen }.into();
+        // With no search to go by, it waits for a train to leave a resource next to it.
+        if knot.is_empty() {
+            let ahead = step.to.iter().flat_map(|to| [to].into_iter().chain(map.next(*to)));
+            knot.extend(ahead.map(|stage| map.stand(*stage).resource));
+        }
+        let bits = knot.iter().fold(0, |bits, resource| bits | bit(*resource));
+        self.refused.push(Refused { transition, step, knot, bits });
         false
     }
 
@@ -274,41 +298,20 @@ impl Judge for RunningSearch<'_> {
 /// It allows the first step of the safe sequence that it finds before the move. Where it finds none, a plan
 /// has led there, and it allows each move that trying every order of moves cannot show to be unsafe.
 pub(super) fn allows_unplanned(map: &Map, before: &[u32], after: &[u32], step: Move) -> bool {
-    let mut search = SequenceSearch::new(map, None);
-    if search.start_from(Occupancy::new(map, after)) {
+    const MOST_OCCUPANCIES: usize = 2000;
+    let (mut exhaustive, mut after) = (Exhaustive::new(map), Occupancy::new(map, after));
+    let finder = &mut exhaustive.finder;
+    if finder.find(&mut after) {
         return true;
     }
-    let after = std::mem::take(&mut search.knowledge.occupancy);
-    if search.start_from(Occupancy::new(map, before)) {
+    if finder.find(&mut Occupancy::new(map, before)) {
         // A packed train's claim skips ahead to the end of the section that the step enters.
-        return search.first_step().is_some_and(|first| {
+        return finder.steps.first().is_some_and(|&first| {
             let skips_to = |(first, to): (StageId, StageId)| {
                 first <= to && map.stands[first..to].iter().all(|stand| stand.is_inner)
             };
             first == step || first.from == step.from && first.to.zip(step.to).is_some_and(skips_to)
         });
     }
-    !surely_has_no_safe_sequence(map, after, &mut search.finder)
-}
-
-fn surely_has_no_safe_sequence(map: &Map, start: Occupancy, finder: &mut Finder) -> bool {
-    const MOST_OCCUPANCIES: usize = 2000;
-    let (mut seen, mut open) = (rustc_hash::FxHashSet::default(), vec![start]);
-    while let Some(mut occupancy) = open.pop() {
-        occupancy.trains.sort_unstable();
-        if !seen.insert(occupancy.trains.clone()) {
-            continue;
-        }
-        if seen.len() > MOST_OCCUPANCIES || finder.find(&mut occupancy) {
-            return false;
-        }
-        for &from in &occupancy.trains {
-            for step in map.moves_from(from).filter(|step| occupancy.has_room_for(map, *step)) {
-                let mut moved = occupancy.clone();
-                moved.shift(map, step);
-                open.push(moved);
-            }
-        }
-    }
-    true
+    !exhaustive.is_surely_stuck(after, MOST_OCCUPANCIES)
 }

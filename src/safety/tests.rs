@@ -86,12 +86,18 @@ fn the_search_accepts_no_unrecoverable_occupancy_and_nearly_all_others() {
         for _ in 0..40 {
             let layout = random_layout(shape, &mut rng);
             let (map, exact) = (layout.map.clone(), Recoverable::new(&layout, LIMIT, &[LIMIT; 4]).unwrap());
-            let mut search = SequenceSearch::new(&map, None);
+            let (mut search, mut exhaustive) =
+                (SequenceSearch::new(&map, None), super::Exhaustive::new(&map));
             for _ in 0..1000 {
                 let counts = random_occupancy(&map, LIMIT, &mut rng);
                 let (is_safe, is_accepted) =
                     (exact.contains(&counts), search.start_from(Occupancy::new(&map, &counts)));
                 assert!(is_safe || !is_accepted, "{counts:?} on {:?}", layout.scenario);
+                assert_eq!(
+                    exhaustive.is_recoverable(&mut Occupancy::new(&map, &counts)),
+                    is_safe,
+                    "{counts:?}"
+                );
                 safe += u32::from(is_safe);
                 unsafe_ones += u32::from(!is_safe);
                 refused += u32::from(is_safe && !is_accepted);
@@ -123,7 +129,7 @@ fn with_its_plan_the_search_stays_safe_and_always_allows_a_move() {
                     .collect()
             };
             for _ in 0..1000 {
-                let occupancy = search.knowledge.occupancy.clone();
+                let occupancy = search.occupancy();
                 let mut moves = Vec::new();
                 for &from in &occupancy.trains {
                     moves.extend(map.moves_from(from));
@@ -152,10 +158,7 @@ fn with_its_plan_the_search_stays_safe_and_always_allows_a_move() {
                     occupancy.trains.is_empty() || moves.iter().any(|step| step.from.is_some()),
                     "stuck in {counts:?}"
                 );
-                assert_eq!(
-                    search.knowledge.occupancy.trains, occupancy.trains,
-                    "asking must change no later answer"
-                );
+                assert_eq!(search.occupancy().trains, occupancy.trains, "asking must change no later answer");
                 let step = moves[rng.random_range(0..moves.len())];
                 search.make_move(step);
                 counts = shifted(&counts, step);

@@ -161,3 +161,14 @@ fn a_stream_of_opposing_trains_starves_no_train() {
     }
     assert!(starved_by_first_come > 5, "{starved_by_first_come}");
 }
+
+/// Searches fail so often here that the supervisor runs out of credit, and has only its plan to go by.
+#[test]
+fn every_train_gets_through_a_jam() {
+    for seed in 0..30 {
+        let day = random_day(seed, Features { halts: true, ..Features::of_seed(seed) }, 150, 20.0);
+        let dispatch = [Dispatch::FirstCome, Dispatch::GiveWay][seed as usize % 2];
+        let (_, moves) = run_day(&Scenario { dispatch, supervisor: Supervisor::Search, ..day });
+        assert_eq!(moves.iter().filter(|(step, _)| step.to.is_none()).count(), 150, "seed {seed}");
+    }
+}
