@@ -41,6 +41,8 @@ pub(crate) struct Dispatcher<'a> {
     /// How many of the timetabled trains, by when they are due, have been taken into the situation.
     known: usize,
     queues: PerRoute<Queue>,
+    /// In the situation, of the trains that are known by their route, and of those known by their token.
+    positions: [Vec<u32>; 2],
     rivals: Vec<Rival>,
     pending: Vec<Pending>,
     /// The holds that have ended, if they are wanted.
@@ -57,6 +59,7 @@ impl<'a> Dispatcher<'a> {
             situation: Situation::default(),
             known: 0,
             queues: PerRoute::new(),
+            positions: Default::default(),
             rivals: Vec::new(),
             pending: Vec::new(),
             log: None,
@@ -74,8 +77,8 @@ impl<'a> Dispatcher<'a> {
             log.clear();
         }
         for route in self.queues.keys() {
-            self.situation.trains.push(Train::new(TrainId::Route(route), route, None, 0.0));
             self.expect_next(route, 0.0);
+            self.note_position(route.index());
         }
         if let Some(to) = inside {
             let step = Move { from: None, to: Some(to) };
@@ -92,14 +95,16 @@ impl<'a> Dispatcher<'a> {
         let entry = layout.scenario.entry.as_minutes();
         let margin = entry * layout.scenario.distribution.spread().min(1.0);
         let ready = due.map_or(f64::INFINITY, |due| due.max(now) + entry);
-        self.situation.trains[route.index()] =
-            Train { margin, ..Train::new(TrainId::Route(route), route, None, ready) };
+        let train = Train { margin, ..Train::new(TrainId::Route(route), route, None, ready) };
+        self.situation.put_outside(self.ways, route.index(), train);
     }
 
     /// Takes in the timetabled trains that are due by then.
+    #[inline]
     fn learn_of_trains(&mut self, until: f64) {
         while let Some(&(due, route)) = self.ways.due.get(self.known).filter(|(due, _)| *due <= until) {
             self.situation.expect(self.ways, route, due);
+            self.note_position(self.situation.trains.len() - 1);
             self.known += 1;
         }
     }
@@ -109,12 +114,19 @@ impl<'a> Dispatcher<'a> {
         if is_only_one { TrainId::Route(route) } else { TrainId::Token(token as u32) }
     }
 
+    #[inline]
     fn position(&self, id: TrainId) -> usize {
-        self.situation
-            .trains
-            .iter()
-            .position(|train| train.id == id)
-            .expect("a train is known before it is ready")
+        let (kind, number) = id.parts();
+        self.positions[kind][number] as usize
+    }
+
+    fn note_position(&mut self, index: usize) {
+        let Some((kind, number)) = self.situation.trains.get(index).map(|train| train.id.parts()) else {
+            return;
+        };
+        let positions = &mut self.positions[kind];
+        positions.resize(positions.len().max(number + 1), 0);
+        positions[number] = index as u32;
     }
 
     pub fn listens_for(event: Event) -> bool {
@@ -155,10 +167,12 @@ impl<'a> Dispatcher<'a> {
                     self.expect_next(route, now);
                     index = self.situation.trains.len();
                     self.situation.trains.push(Train::new(self.id_of(route, to, token), route, None, now));
+                    self.note_position(index);
                 }
                 self.situation.advance(self.ways, index, to, now);
                 if to.is_none() {
-                    self.situation.trains.swap_remove(index);
+                    self.situation.remove(index);
+                    self.note_position(index);
                 }
             }
             _ => {}
@@ -194,12 +208,6 @@ impl<'a> Dispatcher<'a> {
         if let Some(passage) = self.ways.begun_by(step) {
             let horizon = if self.forecast.is_some() { now + scenario.horizon.as_minutes() } else { now };
             self.learn_of_trains(horizon.max(self.ways.leaves(to, now, passage.last) + self.ways.separation));
-            for train in self.situation.trains.iter_mut().skip(self.queues.len()) {
-                // A late start has no memory.
-                if train.stage.is_none() && train.ready < now {
-                    train.margin = scenario.late_mean.as_minutes();
-                }
-            }
         } else if self.situation.free[self.ways.layout.map.stand(to).resource] > 1 {
             return false;
         }

@@ -115,7 +115,7 @@ impl<'a> Forecast<'a> {
             self.tries.push(train.expected(now));
             self.waits.push(if train.has_stock.is_finite() { Wait::Nothing } else { Wait::Stock });
             if !train.is_ready {
-                train.ready = train.ready.max(now + std::mem::take(&mut train.margin));
+                (train.ready, train.margin, train.late_margin) = (train.expected_ready(now), 0.0, 0.0);
             }
         }
         self.has_left.clear();

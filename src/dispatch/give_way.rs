@@ -1,10 +1,11 @@
 //! A train about to take a one-train track, and the trains that will want it before it clears.
 
+use super::approaches::gate;
 use super::situation::{Situation, Train};
-use super::ways::{NEAR, Passage, Ways};
+use super::ways::{Passage, Ways};
 use crate::plan::TrackId;
 use crate::rail::INSTANT;
-use crate::rail::{Move, RouteId, StageId, Track};
+use crate::rail::{Heading, Move, RouteId, StageId, Track};
 
 /// In minutes. A train is held in one place for no longer than this, or three times its time on the track.
 const LONGEST_HOLD: f64 = 120.0;
@@ -160,30 +161,27 @@ impl Situation {
             return rivals.extend(self.starving_for_room(ways, train, to, now));
         };
         let own = Bid { route: train.route, behind: train.stage, passage: *passage, time: now, waited: 0.0 };
-        let keeps_to_plan = self.keeps_to_plan(ways, train.route, now);
+        let keeps_to_plan = self.keeps_to_plan(train.route, now);
         let cleared = own.leaves(ways) + ways.separation;
         let time_limit = train.held_since.min(now) + LONGEST_HOLD.max(3.0 * (cleared - now));
         let until = cleared.min(time_limit) - INSTANT;
-        let wanted = if until - now <= NEAR { passage.track.bit() } else { u64::MAX };
-        for (position, other) in self
-            .trains
-            .iter()
-            .enumerate()
-            .filter(|(_, other)| (other.near & wanted != 0 || wanted == u64::MAX) && other.ready < until)
-        {
+        let mut consider = |position: usize, least_minutes: f64| {
+            let other = &self.trains[position];
             // Trains of one service and stage go in their order anyway.
-            if other.route == train.route && other.stage == train.stage {
-                continue;
+            if other.ready + least_minutes >= until + INSTANT
+                || other.route == train.route && other.stage == train.stage
+            {
+                return;
             }
             // Among trains that are on time, the plan says who goes first.
             if keeps_to_plan && self.is_on_time(other.route, now) {
-                continue;
+                return;
             }
-            let Some(bid) = self.bid(ways, other, passage.track, now, until) else { continue };
+            let Some(bid) = self.bid(ways, other, passage.track, now, until) else { return };
             let has_had_its_turn = bid.time <= now + INSTANT && train.yielded_at >= now - INSTANT;
             let Some((own_part, its_part)) = own.shared_with(&bid, ways).zip(bid.shared_with(&own, ways))
             else {
-                continue;
+                return;
             };
             if !has_had_its_turn
                 && its_part.wait_behind(&own_part, ways) > INSTANT
@@ -198,8 +196,20 @@ impl Situation {
                     is_starving: bid.waited > STARVING,
                 });
             }
+        };
+        match ways.approaches.within(passage.track, until + INSTANT - now) {
+            Some(gates) => {
+                for &(minutes, gate) in gates {
+                    for &position in &self.bound_for[gate as usize] {
+                        consider(position as usize, minutes);
+                    }
+                }
+            }
+            None => (0..self.trains.len()).for_each(|position| consider(position, 0.0)),
         }
-        rivals.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        if rivals.len() > 1 {
+            rivals.sort_unstable_by(|a, b| b.gain.total_cmp(&a.gain).then(a.train.cmp(&b.train)));
+        }
     }
 
     /// An opposing train that starves, and could not get in here if this one took the last free track.
@@ -210,7 +220,11 @@ impl Situation {
         let ahead = ways.passage_after(to).filter(|ahead| ways.times(ahead.first).before == Some(to))?;
         let until = train.held_since.min(now) + LONGEST_HOLD;
         let has_waited = |(_, other): &(usize, &Train)| other.kept_out_since < now - STARVING;
-        self.trains.iter().enumerate().filter(has_waited).find_map(|(position, other)| {
+        let ends =
+            [Heading::Down, Heading::Up].map(|heading| &self.bound_for[gate(ahead.track, heading) as usize]);
+        let at_hand =
+            ends.into_iter().flatten().map(|position| (*position as usize, &self.trains[*position as usize]));
+        let starving = at_hand.filter(has_waited).filter_map(|(position, other)| {
             let bid = self.bid(ways, other, ahead.track, now, until).filter(|bid| bid.waited > STARVING)?;
             let end = *ways.onward(other.route, Some(bid.passage.last)).first()?;
             let has_had_its_turn = bid.time <= now + INSTANT && train.yielded_at >= now - INSTANT;
@@ -230,7 +244,8 @@ impl Situation {
                 track: ahead.track,
                 is_starving: true,
             })
-        })
+        });
+        starving.min_by_key(|rival| rival.train)
     }
 
     /// Marks a train as held until its rival comes.

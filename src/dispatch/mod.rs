@@ -1,6 +1,7 @@
 //! Which safe move to hold back. A dispatcher knows mean times, timetables and where the trains
 //! are, and never a random number that is yet to come.
 
+mod approaches;
 mod dispatcher;
 mod explain;
 mod forecast;

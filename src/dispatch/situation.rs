@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use typed_index_collections::TiVec;
 
+use super::approaches::{Gate, NO_GATE};
 use super::turns::Progress;
 use super::ways::Ways;
 use crate::plan::TrackId;
@@ -14,6 +15,17 @@ use crate::rail::{Heading, INSTANT, Move, PerResource, PerRoute, ResourceId, Rou
 pub(super) enum TrainId {
     Route(RouteId),
     Token(u32),
+}
+
+impl TrainId {
+    /// Its kind and its number.
+    #[inline]
+    pub fn parts(self) -> (usize, usize) {
+        match self {
+            Self::Route(route) => (0, route.index()),
+            Self::Token(token) => (1, token as usize),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -29,8 +41,10 @@ pub(super) struct Train {
     pub has_stock: f64,
     /// The least wait that is expected for it while it is not ready.
     pub margin: f64,
-    /// Its stage's near tracks, which spare most trains a closer look.
-    pub near: u64,
+    /// The same once it is overdue. A late start has no memory.
+    pub late_margin: f64,
+    /// By which it comes onto its next track.
+    pub gate: Gate,
     pub is_held: bool,
     /// When it was first held in this stage.
     pub held_since: f64,
@@ -50,7 +64,8 @@ impl Train {
             is_ready: false,
             has_stock: 0.0,
             margin: 0.0,
-            near: u64::MAX,
+            late_margin: 0.0,
+            gate: NO_GATE,
             is_held: false,
             held_since: f64::INFINITY,
             kept_out_since: f64::INFINITY,
@@ -62,8 +77,14 @@ impl Train {
         self.kept_out_since = self.kept_out_since.min(now);
     }
 
+    #[inline]
+    pub fn expected_ready(&self, now: f64) -> f64 {
+        self.ready.max(now + if self.ready < now { self.margin.max(self.late_margin) } else { self.margin })
+    }
+
+    #[inline]
     pub fn expected(&self, now: f64) -> f64 {
-        self.has_stock.max(if self.is_ready { now } else { self.ready.max(now + self.margin) })
+        self.has_stock.max(if self.is_ready { now } else { self.expected_ready(now) })
     }
 }
 
@@ -80,6 +101,8 @@ pub(super) struct Occupant {
 #[derive(Clone, Default)]
 pub(super) struct Situation {
     pub trains: Vec<Train>,
+    /// Per gate, the positions of the trains that come to it next.
+    pub bound_for: Vec<smallvec::SmallVec<[u32; 4]>>,
     pub inside: u32,
     /// Per resource, its tracks that no train is on.
     pub free: PerResource<u32>,
@@ -97,7 +120,13 @@ impl Situation {
         Self {
             free: ways.layout.map.capacities.clone(),
             occupants: vec![nobody; ways.tracks].into(),
-            progress: ways.layout.routes.keys().map(|route| Progress::new(ways, route, None, 0.0)).collect(),
+            progress: ways
+                .layout
+                .routes
+                .keys()
+                .map(|route| Progress::new(None, ways.turn_after(route, None), 0.0))
+                .collect(),
+            bound_for: vec![Default::default(); 2 * ways.tracks],
             ..Self::default()
         }
     }
@@ -106,7 +135,49 @@ impl Situation {
     pub fn expect(&mut self, ways: &Ways, route: RouteId, due: f64) {
         let stock = |other: RouteId| self.progress[other].arrived + ways.wait_for_stock(route);
         let has_stock = ways.layout.routes[route].formed_from.map_or(0.0, stock);
-        self.trains.push(Train { has_stock, ..Train::new(TrainId::Route(route), route, None, due) });
+        let late_margin = ways.layout.scenario.late_mean.as_minutes();
+        self.put_outside(
+            ways,
+            self.trains.len(),
+            Train { has_stock, late_margin, ..Train::new(TrainId::Route(route), route, None, due) },
+        );
+    }
+
+    /// In place of the train at this position, or after the last.
+    pub fn put_outside(&mut self, ways: &Ways, index: usize, train: Train) {
+        match self.trains.get_mut(index) {
+            Some(known) => *known = Train { gate: known.gate, ..train },
+            None => self.trains.push(train),
+        }
+        self.send_to(index, ways.gate_after(train.route, None));
+    }
+
+    #[inline]
+    fn send_to(&mut self, index: usize, gate: Gate) {
+        let last = std::mem::replace(&mut self.trains[index].gate, gate);
+        if last == gate {
+            return;
+        }
+        if let Some(trains) = self.bound_for.get_mut(last as usize)
+            && let Some(position) = trains.iter().position(|train| *train as usize == index)
+        {
+            trains.swap_remove(position);
+        }
+        if let Some(trains) = self.bound_for.get_mut(gate as usize) {
+            trains.push(index as u32);
+        }
+    }
+
+    /// The last train takes its position.
+    pub fn remove(&mut self, index: usize) {
+        let last = self.trains.len() - 1;
+        let gate = self.trains[last].gate;
+        self.send_to(index, NO_GATE);
+        self.send_to(last, NO_GATE);
+        self.trains.swap_remove(index);
+        if index < last {
+            self.send_to(index, gate);
+        }
     }
 
     /// When each separation in a resource ends. A timetabled train does not wait for its own.
@@ -142,14 +213,26 @@ impl Situation {
         while self.clearing.front().is_some_and(|(until, ..)| *until <= now) {
             self.clearing.pop_front();
         }
-        map.frees(step).for_each(|resource| {
+        let (left, reached) = (from.map(|from| map.stand(from)), to.map(|to| map.stand(to)));
+        let mut leave = |resource: ResourceId| {
             self.free[resource] += 1;
-            self.clearing.push_back((now + ways.separation, resource, route));
-        });
-        map.takes(step).for_each(|resource| self.free[resource] -= 1);
+            if ways.separation > 0.0 && !reached.is_some_and(|stand| stand.holds(resource)) {
+                self.clearing.push_back((now + ways.separation, resource, route));
+            }
+        };
+        if let Some(left) = left {
+            leave(left.resource);
+            left.tail.map(leave);
+        }
+        if let Some(reached) = reached {
+            self.free[reached.resource] -= 1;
+            if let Some(tail) = reached.tail {
+                self.free[tail] -= 1;
+            }
+        }
         self.inside = self.inside + u32::from(from.is_none()) - u32::from(to.is_none());
 
-        if let Some(left) = from.map(|from| map.stand(from)) {
+        if let Some(left) = left {
             self.move_on(ways, left.resource, id, to, now);
             if let Some(tail) = left.tail {
                 self.move_on(ways, tail, id, to, now);
@@ -168,16 +251,17 @@ impl Situation {
         }
         let ready = (now + times.minutes).max(times.not_before);
         if id == TrainId::Route(route) && ways.layout.routes[route].train.is_some() {
-            self.progress[route] = Progress::new(ways, route, Some(to), ready);
+            self.progress[route] = Progress::new(Some(to), times.turn, ready);
             if ways.onward(route, Some(to)).is_empty() {
                 self.hand_on_stock(ways, route, now);
             }
         }
         let margin = if self.is_certain { 0.0 } else { times.margin };
+        self.send_to(index, times.gate);
         self.trains[index] = Train {
             is_ready: ready <= now,
             margin,
-            near: times.near,
+            gate: times.gate,
             ..Train::new(id, route, Some(to), ready)
         };
     }

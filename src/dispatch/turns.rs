@@ -2,7 +2,7 @@
 
 use super::situation::Situation;
 use super::ways::Ways;
-use crate::plan::{MILLISECOND, Order};
+use crate::plan::MILLISECOND;
 use crate::rail::{Dispatch, Move, ResourceId, RouteId, StageId};
 
 /// A train is on time until this long after its planned time, so that a whole instant's moves come first.
@@ -17,14 +17,15 @@ pub(super) struct Progress {
     pub on_time_until: f64,
     /// When it reached its last station.
     pub arrived: f64,
+    /// Whether the plan works from its next move on.
+    is_firm: bool,
 }
 
 impl Progress {
-    pub fn new(ways: &Ways, route: RouteId, stage: Option<StageId>, ready: f64) -> Self {
-        let planned =
-            ways.order.as_deref().and_then(|order| order.turns[planned_after(order, ways, route, stage)?]);
-        let on_time_until = planned.map(|turn| turn.time + GRACE).filter(|until| ready <= *until);
-        Self { stage, on_time_until: on_time_until.unwrap_or(f64::MIN), arrived: f64::INFINITY }
+    #[inline]
+    pub fn new(stage: Option<StageId>, (planned, is_firm): (f64, bool), ready: f64) -> Self {
+        let on_time_until = if ready <= planned + GRACE { planned + GRACE } else { f64::MIN };
+        Self { stage, on_time_until, arrived: f64::INFINITY, is_firm }
     }
 }
 
@@ -37,11 +38,6 @@ pub(super) struct OutOfTurn {
     pub until: f64,
 }
 
-#[inline]
-fn planned_after(order: &Order, ways: &Ways, route: RouteId, stage: Option<StageId>) -> Option<StageId> {
-    ways.onward(route, stage).iter().copied().find(|next| order.turns[*next].is_some())
-}
-
 impl Situation {
     #[inline]
     pub fn is_on_time(&self, route: RouteId, now: f64) -> bool {
@@ -50,19 +46,15 @@ impl Situation {
 
     /// Whether a train is on time, and has a plan ahead of it that works.
     #[inline]
-    pub fn keeps_to_plan(&self, ways: &Ways, route: RouteId, now: f64) -> bool {
-        let is_firm = |order: &Order| {
-            let next = planned_after(order, ways, route, self.progress[route].stage);
-            next.and_then(|next| order.turns[next]).is_some_and(|turn| turn.is_firm)
-        };
-        self.is_on_time(route, now) && ways.order.as_deref().is_some_and(is_firm)
+    pub fn keeps_to_plan(&self, route: RouteId, now: f64) -> bool {
+        self.is_on_time(route, now) && self.progress[route].is_firm
     }
 
     #[inline]
     pub fn out_of_turn(&self, ways: &Ways, route: RouteId, step: Move, now: f64) -> Option<OutOfTurn> {
         let (layout, order, to) = (&*ways.layout, ways.order.as_deref()?, step.to?);
         let is_strict = layout.scenario.dispatch == Dispatch::PlannedOrder;
-        if !is_strict && !self.keeps_to_plan(ways, route, now) {
+        if !is_strict && !self.keeps_to_plan(route, now) {
             return None;
         }
         let resource = layout.map.stand(to).resource;

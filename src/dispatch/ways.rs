@@ -5,23 +5,13 @@ use std::sync::Arc;
 
 use typed_index_collections::TiVec;
 
+use super::approaches::{Approaches, Gate, NO_GATE, gate};
 use crate::plan::{Order, TrackId, Tracks};
 use crate::rail::{
     ClosedTimes, Heading, Layout, Move, PerResource, PerRoute, PerStage, RouteId, StageId, index_types,
 };
 
 index_types!(PassageId);
-
-impl TrackId {
-    /// Tracks whose numbers are 64 apart share one.
-    #[inline]
-    pub(super) fn bit(self) -> u64 {
-        1 << (self.index() % 64)
-    }
-}
-
-/// In minutes.
-pub(super) const NEAR: f64 = 30.0;
 
 /// One stage. Times are mean minutes.
 #[derive(Clone)]
@@ -41,8 +31,10 @@ pub(super) struct StageTimes {
     /// The passage of a train that comes onto the track here, and the next after this stage.
     passage: Option<PassageId>,
     next_passage: Option<PassageId>,
-    /// The tracks that a train may want within [`NEAR`] of leaving it, as their bits.
-    pub near: u64,
+    /// By which a train here comes onto its next track.
+    pub gate: Gate,
+    /// The planned time of the move out of it, and whether the plan works from there on.
+    pub turn: (f64, bool),
     /// A stage from which trains come into it.
     pub before: Option<StageId>,
     /// Its train's rows from here on, in [`Ways::rows`].
@@ -73,6 +65,7 @@ pub(crate) struct Ways {
     /// The one-train track that each is part of.
     pub(super) track_of: PerResource<Option<TrackId>>,
     pub(super) tracks: usize,
+    pub(super) approaches: Approaches,
     /// Per row of the stop table, the end of the journey past which it is left later than it has to be, and its weight.
     rows: Vec<(f64, f64)>,
     /// Each stage's next stages, and then each route's first.
@@ -95,6 +88,7 @@ impl Ways {
             passages: TiVec::new(),
             track_of,
             tracks,
+            approaches: Approaches::default(),
             rows: Vec::new(),
             onward: Vec::new(),
             starts: PerRoute::new(),
@@ -108,26 +102,35 @@ impl Ways {
             ways.add_times(&layout, route);
             ways.add_passages(&layout, route);
         }
-        for stage in layout.stages.keys() {
-            ways.times[stage].near = ways.tracks_near(stage);
+        for (id, stage) in layout.stages.iter_enumerated() {
+            ways.times[id].gate = ways.gate_after(stage.route, Some(id));
+            ways.times[id].turn = ways.turn_after(stage.route, Some(id));
         }
+        let run_from = |passage: &Passage| {
+            let next = ways.passage_after(passage.first)?;
+            Some((
+                ways.gate_of(passage),
+                ways.gate_of(next),
+                ways.times(passage.first).from_start - ways.times(next.first).from_start,
+            ))
+        };
+        ways.approaches = Approaches::new(tracks, ways.passages.iter().filter_map(run_from));
         ways.due.sort_by(|a, b| a.0.total_cmp(&b.0));
         ways
     }
 
-    fn tracks_near(&self, stage: StageId) -> u64 {
-        let ahead =
-            std::iter::successors(self.passage_after(stage), |passage| self.passage_after(passage.first));
-        let is_near =
-            |passage: &&Passage| self.times(stage).from_end - self.times(passage.first).from_start <= NEAR;
-        let mut bits = 0;
-        for (count, passage) in (0..).zip(ahead.take_while(is_near)) {
-            if count == u64::BITS {
-                return u64::MAX;
-            }
-            bits |= passage.track.bit();
-        }
-        bits
+    fn gate_of(&self, passage: &Passage) -> Gate {
+        gate(passage.track, self.layout.stages[passage.first].heading)
+    }
+
+    pub(super) fn gate_after(&self, route: RouteId, from: Option<StageId>) -> Gate {
+        let passage = |to: &StageId| self.begun_by(Move { from, to: Some(*to) }).or(self.passage_after(*to));
+        self.onward(route, from).first().and_then(passage).map_or(NO_GATE, |passage| self.gate_of(passage))
+    }
+
+    pub(super) fn turn_after(&self, route: RouteId, from: Option<StageId>) -> (f64, bool) {
+        let turn = |order: &Order| self.onward(route, from).iter().find_map(|next| order.turns[*next]);
+        self.order.as_deref().and_then(turn).map_or((f64::MIN, false), |turn| (turn.time, turn.is_firm))
     }
 
     fn add_onward(&mut self, stages: impl Iterator<Item = StageId>) -> Range<u32> {
@@ -176,7 +179,8 @@ impl Ways {
                 track: self.track_of[stage.resource],
                 passage: None,
                 next_passage: None,
-                near: 0,
+                gate: NO_GATE,
+                turn: (f64::MIN, false),
                 before: before[stages.offset(id)],
                 rows: row..first_row + rows,
                 is_row: stage.call.is_some(),
