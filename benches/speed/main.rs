@@ -4,7 +4,7 @@
 
 mod coverage;
 mod feeds;
-mod first_release;
+
 mod peers;
 mod planning;
 mod program;
@@ -39,7 +39,8 @@ fn main() {
         ("search", search::against_maximal),
         ("feed", feeds::five_million_rows),
         ("planning", planning::figures),
-        ("earlier", first_release::side_by_side),
+        ("networks", timetables::large_days),
+        ("schedule", timetables::schedules),
         ("soak", search::soak),
         ("coverage", coverage::by_load),
     ];

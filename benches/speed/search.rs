@@ -68,7 +68,9 @@ pub fn soak() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let (mut moves, mut layouts, mut deadlocked) = (0u64, 0, 0);
     while moves < 100_000_000 {
-        let (railway, limit) = (random_railway(&mut rng), rng.random_range(3..=10));
+        // Endless demand under a high limit jams the railway for the whole run.
+        let limits = if layouts % 2 == 0 { 3..=10 } else { 11..=100 };
+        let (railway, limit) = (random_railway(&mut rng), rng.random_range(limits));
         let mut study = Limits::default();
         (study.limits, study.runs.count) = (vec![limit], Some(1));
         (study.warm_up, study.duration) = (Some(Time::ZERO), minutes(100_000.0));

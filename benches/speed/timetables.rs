@@ -41,9 +41,9 @@ pub fn figures() {
         figure("ten such days in one table against one, memory", ten / one, "times");
     }
     let first_come = punctuality(&konkan, &konkan.join("stops-1.csv"), "--dispatch first-come").seconds;
-    at_most("1,000 Konkan days", first_come, "s", 8.0);
+    at_most("1,000 Konkan days", first_come, "s", 1.8);
     let give_way = punctuality(&konkan, &konkan.join("stops-1.csv"), "--dispatch give-way").seconds;
-    at_most("the same under give-way", give_way / first_come, "times", 2.0);
+    at_most("the same under give-way", give_way, "s", 2.4);
     let look_ahead = |folder: &Path| {
         punctuality(folder, &folder.join("stops-1.csv"), "--dispatch look-ahead --as-planned").seconds
     };
@@ -52,4 +52,50 @@ pub fn figures() {
     if let Some(crowded) = shared("timetables/crowded") {
         figure("a crowded day under look-ahead", look_ahead(&crowded), "s");
     }
+}
+
+/// Sixteen Konkans end to end, whose trains share nothing.
+fn sixteen_copies(script: &Path) -> Option<PathBuf> {
+    let made = std::process::Command::new("python3").arg(script).arg("16").arg(scratch("copies")).status();
+    made.is_ok_and(|status| status.success()).then(|| scratch("copies"))
+}
+
+pub fn large_days() {
+    let (Some(folder), Some(faults)) = (shared("timetables"), shared("faults/timetables")) else { return };
+    let a_day = |folder: &Path, stops: &str, runs: u32| {
+        let [one, more] = [1, 1 + runs]
+            .map(|runs| punctuality(folder, &folder.join(stops), &format!("--runs {runs}")).seconds);
+        (more - one) / f64::from(runs)
+    };
+    if let Some(copies) = sixteen_copies(&folder.join("copies.py")) {
+        let ratio = a_day(&copies, "stops.csv", 60) / a_day(&folder.join("konkan"), "stops-1.csv", 600);
+        at_most("a day of 16 Konkans against one", ratio, "times", 24.0);
+    }
+    let jam = run(
+        &format!("punctuality --as-planned --dispatch first-come {ALONE}"),
+        Some(&faults.join("jam.toml")),
+    );
+    at_most("a jam of 300 trains", jam.seconds, "s", 0.75);
+    let capacity = run(&format!("capacity {ALONE}"), Some(&faults.join("slow-maximal.toml")));
+    at_most("capacity with local services", capacity.seconds, "s", 2.5);
+    let days =
+        run("punctuality --runs 100 --threads 2 --out out", Some(&folder.join("lombardy/scenario.toml")));
+    at_most("100 Lombardy days on two cores", days.seconds, "s", 20.0);
+    days.peak_megabytes.into_iter().for_each(|peak| at_most("their memory", peak, "MB", 400.0));
+}
+
+pub fn schedules() {
+    let Some(konkan) = shared("timetables/konkan") else { return };
+    let (mut total, mut longest) = (0.0, 0f64);
+    for day in 1..=10 {
+        std::fs::copy(konkan.join(format!("stops-{day}.csv")), scratch("stops.csv")).unwrap();
+        let command =
+            "schedule --timetable stops.csv --separation 1 --supplement 0% --threads 2 --out retimed";
+        longest = longest.max(run(command, Some(&konkan.join("line.csv"))).seconds);
+        let record: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(scratch("retimed/changes.json")).unwrap()).unwrap();
+        total += record["weighted_delay_min"].as_f64().unwrap();
+    }
+    at_most("ten Konkan days retimed, mean weighted delay", total / 10.0, "min", 28.3);
+    at_most("the longest of them", longest, "s", 15.0);
 }

@@ -278,15 +278,14 @@ impl Transition {
                 refuse!("an arc needs a place of this net and a weight of 1 or more");
             }
         }
-        self.inputs = merge_parallel(&self.inputs)?;
-        self.outputs = merge_parallel(&self.outputs)?;
-        let mut changes = BTreeMap::new();
-        for (arcs, sign) in [(&self.inputs, -1), (&self.outputs, 1)] {
-            for &(place, weight) in arcs {
-                *changes.entry(place).or_insert(0) += sign * i64::from(weight);
-            }
+        for arcs in [&mut self.inputs, &mut self.outputs].into_iter().filter(|arcs| arcs.len() > 1) {
+            *arcs = merge_parallel(arcs)?;
         }
-        self.changes = changes.into_iter().filter(|(_, change)| *change != 0).collect();
+        let signed = |sign: i64| move |&(place, weight): &(PlaceId, u32)| (place, sign * i64::from(weight));
+        self.changes = self.inputs.iter().map(signed(-1)).chain(self.outputs.iter().map(signed(1))).collect();
+        self.changes.sort_unstable();
+        self.changes.dedup_by(|later, first| (later.0 == first.0).then(|| first.1 += later.1).is_some());
+        self.changes.retain(|(_, change)| *change != 0);
         self.takes = tracked_place(&self.inputs, places)?;
         self.gives = tracked_place(&self.outputs, places)?;
         self.choice = None;

@@ -91,6 +91,23 @@ impl Picture {
         let pixels = tiny_skia::Pixmap::new((width * scale) as u32, (height * scale) as u32);
         let mut pixels = pixels.filter(|_| scale >= 0.75).ok_or_else(too_large)?;
         resvg::render(&tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixels.as_mut());
-        pixels.encode_png().map_err(|_| too_large())
+        encoded(&pixels).map_err(|_| too_large())
     }
+}
+
+/// The paper is opaque, so the alpha channel can go. The default encoding would take longer than a small study.
+fn encoded(pixels: &tiny_skia::Pixmap) -> std::result::Result<Vec<u8>, png::EncodingError> {
+    let mut colours = vec![[0; 3]; pixels.pixels().len()];
+    for (colour, [red, green, blue, _]) in colours.iter_mut().zip(pixels.data().as_chunks().0) {
+        *colour = [*red, *green, *blue];
+    }
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, pixels.width(), pixels.height());
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_deflate_compression(png::DeflateCompression::Level(2));
+    encoder.set_filter(png::Filter::Up);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(colours.as_flattened())?;
+    writer.finish()?;
+    Ok(bytes)
 }

@@ -8,7 +8,8 @@ use crate::net::TransitionId;
 /// Times that differ by less than this share are one instant, reached by sums that round differently.
 const ROUNDING: f64 = 1e-12;
 
-const MOST_NEAR: usize = 48;
+const MOST_NEAR: usize = 128;
+const FEW: usize = 6;
 
 /// A running clock: a transition's only one, or the one that it keeps for a token.
 #[derive(Clone, Copy)]
@@ -84,13 +85,18 @@ impl Agenda {
         if self.far.peek().is_some_and(|Reverse(first)| *first <= alarm) {
             return self.far.push(Reverse(alarm));
         }
+        // Walking is quicker for the few alarms that ring first, and halving for the rest.
         let mut position = self.near.len();
-        self.near.push(alarm);
-        while position > 0 && self.near[position - 1] <= alarm {
-            self.near[position] = self.near[position - 1];
-            position -= 1;
+        if position > 2 * FEW && self.near[position - FEW] <= alarm {
+            self.near.insert(self.near[..position - FEW].partition_point(|other| alarm <= *other), alarm);
+        } else {
+            self.near.push(alarm);
+            while position > 0 && self.near[position - 1] <= alarm {
+                self.near[position] = self.near[position - 1];
+                position -= 1;
+            }
+            self.near[position] = alarm;
         }
-        self.near[position] = alarm;
         if self.near.len() > MOST_NEAR {
             self.far.extend(self.near.drain(..MOST_NEAR / 4).map(Reverse));
         }

@@ -50,6 +50,26 @@ pub(crate) fn since_midnight(text: &str) -> Result<Time> {
     }
 }
 
+/// `6:30`, `06:30:15` or `2016-04-16 06:30`. Large tables have only these, and they take a tenth of the time this way.
+fn as_programs_write(text: &str) -> Option<Written> {
+    let digits = |part: &str| part.parse::<u16>().ok().filter(|_| is_digits(part));
+    let has_date = text.len() > 11 && [4, 7, 10].map(|at| text.as_bytes()[at]) == *b"-- ";
+    let mut parts = text.get(if has_date { 11 } else { 0 }..)?.split(':');
+    let (hours, minutes, seconds) =
+        (digits(parts.next()?)?, digits(parts.next()?)?, parts.next().map_or(Some(0), digits)?);
+    (minutes < 60 && seconds < 60 && parts.next().is_none()).then_some(())?;
+    let time = Time(f64::from(hours) * 60.0 + f64::from(minutes) + f64::from(seconds) / 60.0);
+    if !has_date {
+        return Some(Written::Clock(time));
+    }
+    let date =
+        Date::new(digits(&text[..4])? as i16, digits(&text[5..7])? as i8, digits(&text[8..10])? as i8).ok();
+    Some(Written::Dated(
+        WrittenDate { day_first: Some(date?), month_first: date, zone: String::new() },
+        Some(time),
+    ))
+}
+
 fn not_a_time(text: &str) -> Error {
     Error::Input(format!(
         "\"{text}\" is not a time of day; write one such as 6:30, 6:30 PM or 2016-04-16 18:30"
@@ -60,6 +80,9 @@ impl std::str::FromStr for Written {
     type Err = Error;
 
     fn from_str(typed: &str) -> Result<Self> {
+        if let Some(written) = as_programs_write(typed) {
+            return Ok(written);
+        }
         let text = with_month_in_digits(in_ascii(typed.trim()).to_lowercase());
         if let Some((mut date, rest)) = leading_date(&text)? {
             let (time, zone) = rest.split_at(rest.find(['z', '+', '-']).unwrap_or(rest.len()));

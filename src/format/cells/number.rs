@@ -37,6 +37,11 @@ pub(crate) fn ambiguous(text: &str, mark: char) -> Error {
 
 /// A finite number, with a decimal point or comma.
 pub(crate) fn number(typed: &str) -> Result<f64> {
+    if let Ok(value) = typed.parse::<f64>()
+        && value.is_finite()
+    {
+        return Ok(value);
+    }
     let text = in_ascii(typed.trim());
     if may_group_thousands(&text, ',') {
         return Err(ambiguous(&text, ','));
@@ -100,6 +105,11 @@ impl std::str::FromStr for Time {
             ("day", 86_400.0),
             ("days", 86_400.0),
         ];
+        if typed.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+            && let Ok(minutes) = number(typed)
+        {
+            return Self::minutes(minutes);
+        }
         let text = &in_ascii(typed.trim()).replace(['\'', '\u{2032}'], "min");
         match text.split(':').collect::<Vec<_>>()[..] {
             [_] => {}

@@ -27,6 +27,23 @@ impl Engine<'_> {
     /// Picks by priority, then by the age of the token, then by weight.
     #[inline(always)]
     pub(super) fn next_immediate(&mut self) -> Result<Option<TransitionId>> {
+        // Most often there is just one, and then nothing to rank.
+        if let [id] = self.candidates[..]
+            && let node = &self.wiring.nodes[id.index()]
+            && node.has_fixed_weight
+        {
+            let token = if node.takes == NONE { NONE } else { self.tokens.oldest_at(node.takes) };
+            if node.takes != NONE && token == NONE {
+                self.status[id.index()].state = State::Idle;
+            } else if let Some(place) = self.obstacle(node) {
+                self.wait_on(id, place);
+            } else if node.is_oldest_first && self.agenda.rings_by(self.now) {
+                return Ok(None);
+            } else if self.guard_allows(id, token) {
+                return Ok(Some(id));
+            }
+            self.candidates.clear();
+        }
         while !self.candidates.is_empty() {
             self.gather_first_in_rank();
             if self.tied.is_empty() {

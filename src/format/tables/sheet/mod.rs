@@ -189,16 +189,17 @@ impl<'a> Sheet<'a> {
         for column in (0..self.columns.len()).filter(|_| self.source.is_sheet()) {
             let is_open = self.matches[column]
                 .is_some_and(|meant| meant.is_duration && matches!(meant.unit, None | Some(Unit::Minutes)));
-            let is_short = |cell: String| {
-                cell.split_once(':')
-                    .is_some_and(|(hours, _)| hours.parse().is_ok_and(|hours: u32| hours < MOST_HOURS))
+            let is_short = |cell: &str| {
+                let parts = cell.split_once(':').filter(|(_, rest)| !rest.contains(':'));
+                parts.is_some_and(|(hours, _)| hours.parse().is_ok_and(|hours: u32| hours < MOST_HOURS))
             };
-            let Some(first) = self.filled(column).find(|cell| is_open && cell.matches(':').count() == 1)
-            else {
-                continue;
-            };
-            if self.filled(column).all(|cell| cell == "-" || is_short(cell)) {
-                self.assume_unit(column, Unit::HoursAndMinutes);
+            let mut first = None;
+            for row in self.rows.iter_mut().filter(|row| is_open && is_short(&row.cell(column))) {
+                let cell = row.text(column);
+                row.set(column, &format!("{cell}:00"));
+                first.get_or_insert(cell);
+            }
+            if let Some(first) = first {
                 self.remarks.push(format!("{first} under {} is read as hours and minutes; for minutes and seconds, add (mm:ss) to the header", self.label(column)));
             }
         }
@@ -242,8 +243,9 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn column(&self, name: &str) -> Option<usize> {
-        let name = column_name(name);
-        self.columns.iter().position(|column| *column == name)
+        let is_tidy = name.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_');
+        let tidied = if is_tidy { String::new() } else { column_name(name) };
+        self.columns.iter().position(|column| column == if is_tidy { name } else { &tidied })
     }
 
     pub fn required(&self, name: &str) -> Result<usize> {
@@ -302,7 +304,7 @@ impl<'a> Sheet<'a> {
         column: usize,
         parse: impl FnOnce(&str) -> Result<T>,
     ) -> Result<Option<T>> {
-        let text = row.text(column);
+        let text = row.cell(column);
         let is_whole = |text: &str| text.parse::<u32>().is_ok();
         // An unquoted decimal comma pushes the rest of the row one cell along.
         if self.delimiter == b','
@@ -314,7 +316,7 @@ impl<'a> Sheet<'a> {
         {
             return Err(self.too_long(row));
         }
-        let parsed = match text.as_str() {
+        let parsed = match &*text {
             "" => return Ok(None),
             text if self.has_decimal_commas && may_group_thousands(text, '.') => Err(ambiguous(text, '.')),
             text => parse(text),

@@ -23,18 +23,30 @@ impl Row {
         self.cells.len()
     }
 
-    pub fn clear(&mut self, column: usize) {
-        self.cells =
-            self.cells.iter().enumerate().map(|(own, cell)| if own == column { "" } else { cell }).collect();
+    pub fn set(&mut self, column: usize, text: &str) {
+        self.cells = self
+            .cells
+            .iter()
+            .enumerate()
+            .map(|(own, cell)| if own == column { text } else { cell })
+            .collect();
     }
     /// The cell without padding, line breaks, or the apostrophe that keeps it from being a formula.
     pub fn text(&self, column: usize) -> String {
-        let cell = self.cells.get(column).unwrap_or_default().trim_matches(is_padding);
+        self.cell(column).into_owned()
+    }
+
+    pub(super) fn cell(&self, column: usize) -> Cow<'_, str> {
+        let cell = self.cells.get(column).unwrap_or_default();
+        if cell.bytes().all(|byte| (b' '..=b'~').contains(&byte) && byte != b'\'') {
+            return cell.trim_ascii().into();
+        }
+        let cell = cell.trim_matches(is_padding);
         let cell = cell
             .strip_prefix('\'')
             .filter(|rest| rest.starts_with(crate::format::tables::table::FORMULA_STARTS))
             .unwrap_or(cell);
-        normal_form(&cell.replace(['\n', '\t', '\u{a0}'], " "))
+        normal_form(&cell.replace(['\n', '\t', '\u{a0}'], " ")).into()
     }
 }
 
