@@ -28,6 +28,22 @@ impl Error {
         }
     }
 
+    /// For a caller that has no command line. Each flag that the text names is a setting of the same name.
+    pub(crate) fn without_flags(self) -> Self {
+        let as_setting =
+            |word: &str| match word.strip_prefix("--").filter(|name| name.starts_with(char::is_lowercase)) {
+                Some(rest) => {
+                    let (name, marks) = rest.split_at(
+                        rest.find(|letter: char| !letter.is_alphanumeric() && letter != '-')
+                            .unwrap_or(rest.len()),
+                    );
+                    format!("`{}`{marks}", name.replace('-', "_"))
+                }
+                None => word.to_owned(),
+            };
+        self.reword(|text| text.split(' ').map(as_setting).collect::<Vec<_>>().join(" "))
+    }
+
     /// Says where the error happened.
     pub(crate) fn at(self, place: impl std::fmt::Display) -> Self {
         self.reword(|text| format!("{place}: {text}"))

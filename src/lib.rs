@@ -43,15 +43,15 @@
 //!
 //! | module | holds |
 //! |---|---|
-//! | [`format`](mod@format) | reading scenarios and nets from files |
-//! | [`study`] | the traversal study, the comparison of limits, and punctuality |
+//! | [`format`](mod@format) | reading scenarios, timetables and nets from files |
+//! | [`study`] | for researchers `Traversal`, `Limits` and `Capacity`; for planners `Import`, `Check`, `Calibrate`, `Punctuality`, `Schedule` and `Improve` |
 //! | [`rail`] | scenarios: sections, services and settings |
 //! | [`control`] | monitors and supervisors, on any net |
 //! | [`analysis`] | reachability, semiflows, siphons and Markov chains |
 //! | [`sim`] | the simulator |
 //! | [`net`], [`stats`] | nets, and estimates with intervals |
 //!
-//! railnet does not plan timetables, model braking, or handle coloured nets.
+//! railnet does not model braking, or handle coloured nets.
 
 pub mod analysis;
 

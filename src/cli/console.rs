@@ -84,8 +84,8 @@ pub(super) fn table(listing: &Listing) {
 }
 
 /// Names the step that usually follows, unless a script is reading.
-pub(super) fn next(shared: &super::flags::Shared, step: impl std::fmt::Display) {
-    if !shared.json {
+pub(super) fn next(is_json: bool, step: impl Display) {
+    if !is_json {
         say(format_args!("Next: {step}"));
     }
 }

@@ -18,6 +18,8 @@ pub(crate) struct Host {
     pub messages: Vec<(String, String)>,
     pub printed: Vec<u8>,
     pub publication: Option<Publication>,
+    /// Those of a command that has no publication, by name.
+    pub files: Vec<(String, String)>,
 }
 
 thread_local! {
@@ -51,5 +53,8 @@ pub(super) fn output(
     files: &[&str],
     inputs: &[Input],
 ) -> Result<Option<Output>> {
+    if writes(shared) && shared.out.is_none() {
+        super::edits::keep_results_of_others(&shared.folder(inputs), files, inputs)?;
+    }
     writes(shared).then(|| Output::prepare(&shared.folder(inputs), files, inputs)).transpose()
 }

@@ -81,6 +81,8 @@ pub(super) struct Invocation {
     pub threads: usize,
     name: String,
     given: Vec<String>,
+    /// The words that name its railway and its timetable, each after a space.
+    pub subject: String,
 }
 
 impl Invocation {
@@ -138,9 +140,17 @@ pub(super) fn invocation(command: &clap::Command, matches: &ArgMatches) -> Invoc
             }
         }
     }
+    let mut subject = String::new();
+    for (id, prefix) in
+        [("scenario", ""), ("scenarios", ""), ("timetable", "--timetable "), ("separation", "--separation ")]
+    {
+        let value = given().find(|flag| flag.get_id() == id).and_then(|_| matches.get_raw(id)?.next_back());
+        subject.extend(value.map(|value| format!(" {prefix}{}", for_shell(&value.to_string_lossy()))));
+    }
     let has_shared = command.get_arguments().any(|flag| flag.get_id() == "threads");
     let threads = has_shared.then(|| Shared::from_arg_matches(matches).ok()?.threads).flatten();
     Invocation {
+        subject,
         command: words.join(" "),
         name: command.get_name().to_owned(),
         threads: threads.map_or(0, usize::from),

@@ -66,6 +66,9 @@ fn words(
             Given::Values(values) if matches!(flag.get_action(), ArgAction::Append) => {
                 words.extend(values.iter().map(|value| format!("--{long}={value}")))
             }
+            Given::Values(values) if flag.get_num_args().is_some_and(|count| count.min_values() > 1) => {
+                words.extend([format!("--{long}")].into_iter().chain(values))
+            }
             Given::Values(values)
                 if values.len() > 1 && flag.get_value_names().is_none_or(|names| names[0] != "LIST") =>
             {

@@ -35,7 +35,7 @@ pub(super) fn services_in(source: &Source, shared: &Shared) -> Result<ScenarioFi
 
 fn with_its_timetable(scenario: &Source, added: Option<&Path>, shared: &Shared) -> Result<ScenarioFile> {
     if shared.timetable.len() > 1 {
-        refuse!("only `punctuality` takes several timetables; give one");
+        refuse!("only `punctuality` and `report` take several timetables; give one");
     }
     read(scenario, [shared.timetable.first().map(PathBuf::as_path), added], shared, false)
 }

@@ -13,7 +13,7 @@ pub(crate) use encoding::encoding_named;
 pub use nets::read_net;
 pub(crate) use output::{Draft, Leftover, Output, abandon_drafts};
 pub(crate) use scenarios::{Reading, ScenarioFile, gap_between, scenario_files};
-pub use scenarios::{read_scenario, reference_line};
+pub use scenarios::{read_scenario, read_timetable, reference_line};
 pub(crate) use source::{Input, Opening, Source, extension_of, sha256};
 pub(crate) use tables::days::Day;
 pub(crate) use tables::sheet::{Row, Sheet};

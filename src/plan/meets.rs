@@ -18,6 +18,7 @@ pub(crate) struct Meet {
 }
 
 /// A train's time in a station, whether or not its table lists that.
+#[derive(Debug, Clone)]
 pub(crate) struct Passing {
     pub stage: StageId,
     pub comes: f64,

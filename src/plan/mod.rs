@@ -16,7 +16,8 @@ mod windows;
 pub(crate) use fit::{Clash, Fit, RowTimes, Trouble};
 pub(crate) use meets::{Meet, Passing};
 pub(crate) use order::{Order, Sequence};
-pub(crate) use problems::{Kind, MOST_PROBLEMS, Problem};
+pub use problems::Kind;
+pub(crate) use problems::{MOST_PROBLEMS, Problem};
 pub(crate) use tracks::{TrackId, Tracks};
 pub(crate) use windows::Windows;
 
@@ -26,6 +27,7 @@ use crate::rail::{Layout, PerRoute};
 pub(crate) const MILLISECOND: f64 = 1.0 / 60_000.0;
 
 /// Whether a timetable fits its line.
+#[derive(Debug, Clone)]
 pub(crate) struct Check {
     /// In order of time.
     pub problems: Vec<Problem>,

@@ -8,13 +8,21 @@ use crate::words::keywords;
 /// Past so many conflicts on tracks, the later ones are not listed.
 pub(crate) const MOST_PROBLEMS: usize = 100_000;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Kind {
+/// What is wrong with a timetable.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Opposing trains need one track at once.
     Meet,
+    /// A train runs into the back of another.
     Follow,
+    /// A station has too few tracks.
     Station,
+    /// A leg or a stop is given less time than it needs.
     TooFast,
+    /// A train is inside a closed section.
     Closure,
+    /// A train's stock comes too late, or ends elsewhere.
     Stock,
 }
 

@@ -22,8 +22,8 @@ pub(crate) use layout::{
 pub(crate) use running::{Actual, RunningDay};
 pub use scenario::{Scenario, Section};
 pub use settings::{Dispatch, Kind, Model, Points, Running, StationRules, Supervisor, Timing};
-pub use timetable::Timetable;
 pub(crate) use timetable::{Call, Train};
+pub use timetable::{StopTime, Timetable};
 pub use traffic::{Demand, Service};
 pub(crate) use wishes::pair_stock;
 

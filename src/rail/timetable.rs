@@ -113,7 +113,32 @@ impl Train {
     }
 }
 
+/// One row of a timetable. Times are minutes from its first midnight.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct StopTime<'a> {
+    /// The train's name.
+    pub train: &'a str,
+    /// The station's name.
+    pub station: &'a str,
+    /// When the train is due there.
+    pub arrival_min: f64,
+    /// When it is due to leave.
+    pub departure_min: f64,
+}
+
 impl Timetable {
+    /// Each train's rows in turn, in its running order.
+    pub fn stop_times(&self) -> impl Iterator<Item = StopTime<'_>> {
+        self.trains.iter().flat_map(|train| {
+            train.calls.iter().map(|call| StopTime {
+                train: &train.name,
+                station: &call.station,
+                arrival_min: call.arrival.as_minutes(),
+                departure_min: call.departure.as_minutes(),
+            })
+        })
+    }
     /// What a scenario with a timetable has unless it says otherwise. The times that real trains need vary little.
     pub(crate) const DISPATCH: Dispatch = Dispatch::GiveWay;
     pub(crate) const FAMILY: Family = Family::Lognormal;

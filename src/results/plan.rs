@@ -1,38 +1,33 @@
 //! The tables of a timetable's check, and of its new times.
 
 use crate::format::{Cell, Table};
-use crate::plan::{Meet, Problem};
-use crate::rail::{Layout, RouteId, Train};
-use crate::study::{TrainChange, TrainPath};
+use crate::rail::{Scenario, Timetable};
+use crate::study::{Meet, Problem, TrainChange, TrainPath};
 
-fn train(layout: &Layout, route: RouteId) -> &str {
-    &layout.routes[route].service.name
-}
-
-pub(crate) fn problems(layout: &Layout, problems: &[Problem]) -> Table {
+pub(crate) fn problems(problems: &[Problem]) -> Table {
     let mut table = Table::headed(&["kind", "train", "other", "section", "time_min", "short_min"]);
     for problem in problems {
         table.push(vec![
             problem.kind.to_string().as_str().into(),
-            train(layout, problem.train).into(),
-            problem.other.map(|other| train(layout, other)).into(),
-            layout.scenario.sections[problem.section].name.as_str().into(),
-            Cell::precise(problem.time),
-            problem.short.into(),
+            problem.train.as_str().into(),
+            problem.other.as_deref().into(),
+            problem.section.as_str().into(),
+            Cell::precise(problem.time_min),
+            problem.short_min.into(),
         ]);
     }
     table
 }
 
-pub(crate) fn meets(layout: &Layout, meets: &[Meet]) -> Table {
+pub(crate) fn meets(meets: &[Meet]) -> Table {
     let mut table = Table::headed(&["train", "other", "station", "time_min", "buffer_min", "kind"]);
     for meet in meets {
         table.push(vec![
-            train(layout, meet.train).into(),
-            train(layout, meet.other).into(),
-            layout.scenario.sections[meet.station].name.as_str().into(),
-            Cell::precise(meet.time),
-            meet.buffer.into(),
+            meet.train.as_str().into(),
+            meet.other.as_str().into(),
+            meet.station.as_str().into(),
+            Cell::precise(meet.time_min),
+            meet.buffer_min.into(),
             if meet.is_overtaking { "overtaking" } else { "crossing" }.into(),
         ]);
     }
@@ -61,14 +56,15 @@ pub(crate) fn paths(paths: &[TrainPath]) -> Table {
 }
 
 /// In the layout of a run's times.
-pub(crate) fn planned(trains: &[Train]) -> Table {
+pub(crate) fn planned(scenario: &Scenario) -> Table {
     let mut table = Table::headed(&super::punctuality::ACTUAL);
-    for train in trains {
-        for call in &train.calls {
-            let [arrival, departure] =
-                [call.arrival, call.departure].map(|time| Cell::precise(time.as_minutes()));
-            table.push(vec![train.name.as_str().into(), call.station.as_str().into(), arrival, departure]);
-        }
+    for stop in scenario.timetable.iter().flat_map(Timetable::stop_times) {
+        table.push(vec![
+            stop.train.into(),
+            stop.station.into(),
+            Cell::precise(stop.arrival_min),
+            Cell::precise(stop.departure_min),
+        ]);
     }
     table
 }

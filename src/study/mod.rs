@@ -4,6 +4,7 @@
 
 pub(crate) mod calibrate;
 pub(crate) mod capacity;
+mod check;
 mod disruption;
 pub(crate) mod import;
 pub(crate) mod improve;
@@ -21,12 +22,17 @@ mod trials;
 mod warning;
 mod watcher;
 
+pub use calibrate::{Calibrate, Calibration};
+pub use capacity::{Capacity, Headroom};
+pub use check::{Check, Checked, Meet, Problem};
 pub(crate) use disruption::DisruptionCost;
+pub use import::{Import, Imported};
+pub use improve::{Change, Choice, Gain, Improve, Ranking, Work};
 pub(crate) use limits::{Case, FrontierPoint, LimitsTally};
 pub use limits::{Comparison, LimitResult, Limits, ServiceResult};
 pub(crate) use measures::{Measure, Question};
 pub(crate) use punctuality::PunctualityTally;
-pub use punctuality::{CaseLateness, Lateness, Punctuality, TrainLateness};
+pub use punctuality::{CaseLateness, ConflictCost, Lateness, Punctuality, TrainLateness};
 pub(crate) use replay::{Pick, Replay};
 pub use schedule::{Retimed, Schedule, TrainChange};
 pub(crate) use survey::Survey;
@@ -36,6 +42,7 @@ pub use traversal::{Traversal, TraversalRow, TraversalTimes};
 pub use warning::Warning;
 pub(crate) use watcher::{Partial, RawRow, Tally, Watcher};
 
+pub use crate::plan::Kind as ProblemKind;
 pub use crate::plan::schedule::TrainPath;
 pub use crate::runs::Runs;
 

@@ -13,7 +13,16 @@ use crate::sim::{End, Firing, Simulator};
 use crate::words::count;
 
 /// The settings for retiming a scenario's timetable, so that no trains conflict and the least weighted delay is added.
-
+///
+/// ```
+/// use railnet::study::{Check, Schedule};
+///
+/// let mut valley = railnet::format::read_scenario("scenarios/valley.toml")?;
+/// valley.separation = "3 min".parse()?;
+/// let retimed = Schedule::default().run(&valley)?;
+/// assert!(retimed.optimal && Check::default().run(&retimed.scenario)?.problems.is_empty());
+/// # Ok::<(), railnet::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Schedule {
@@ -143,7 +152,7 @@ impl Assistant for Helper<'_> {
 impl Schedule {
     /// Finds the new times. Where an added train has no path, the error is [`Error::Failed`](crate::Error::Failed).
     pub fn run(&self, scenario: &Scenario) -> Result<Retimed> {
-        self.of_layout(&Layout::new(scenario)?, &())
+        self.watched(&Layout::new(scenario)?, &()).map_err(crate::Error::without_flags)
     }
 
     fn check(&self, layout: &Layout) -> Result<()> {
@@ -209,7 +218,7 @@ impl Schedule {
         }
     }
 
-    pub(crate) fn of_layout(&self, layout: &Layout, watcher: &dyn Watcher) -> Result<Retimed> {
+    pub(crate) fn watched(&self, layout: &Layout, watcher: &dyn Watcher) -> Result<Retimed> {
         self.check(layout)?;
         watcher.began("searching for times", None);
         let Retiming { trains, shifts, weighted_delay, is_optimal, paths } = self.retime(layout, watcher)?;

@@ -10,7 +10,7 @@ use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
 use crate::cli::{Outcome, console, edits, settings, subject};
 use crate::error::refuse;
-use crate::format::Source;
+
 use crate::format::cells::number::share;
 use crate::format::scenarios::read_observed;
 use crate::net::Time;
@@ -46,7 +46,7 @@ impl Calibrate {
 
         let mut days = Vec::new();
         if let Some(path) = &observed {
-            let (source, mut notices) = (Source::open(path, &shared.opening())?, Vec::new());
+            let (source, mut notices) = (subject::source(Some(path), &shared)?, Vec::new());
             days = read_observed(&source, file.scenario.trains(), &mut notices)?;
             notices.iter().for_each(|notice| console::tell("note", notice));
             record.inputs.push(source.input);
@@ -69,12 +69,14 @@ impl Calibrate {
             record.notes.push(findings::assumptions(&calibration.fitted.scenario, false));
             Ok(Publication::of_calibration(record, &calibration).into())
         })?;
-        if !shared.json {
-            console::say(format_args!(
-                "Try a change in a copy of {}, and give both to `railnet punctuality`.",
-                folder.join("scenario.toml").display()
-            ));
-        }
+        let fitted = folder.join("scenario.toml");
+        console::next(
+            shared.json,
+            format_args!(
+                "`railnet punctuality {}` runs the fitted railway, beside any changed copy that you add.",
+                fitted.display()
+            ),
+        );
         Ok(Outcome::Done)
     }
 }

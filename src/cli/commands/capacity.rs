@@ -8,7 +8,7 @@ use crate::Result;
 use crate::cli::flags::Shared;
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
-use crate::cli::{Outcome, settings, subject};
+use crate::cli::{Outcome, console, settings, subject};
 use crate::format::cells::number::share;
 use crate::net::Time;
 use crate::report::Publication;
@@ -65,7 +65,9 @@ impl Capacity {
         record.set_all(json!({ "study": "capacity", "max_delay_min": study.max_delay, "min_on_time": study.min_on_time, "lateness_min": study.lateness }));
         record.notes.splice(..0, settings::planning_notes(&file.scenario, shared));
         Job::new(record, Publication::CAPACITY_FILES, shared).run(|record, watcher| {
-            Ok(Publication::of_capacity(record.clone(), &study.run(&file.scenario, watcher)?).into())
-        })
+            Ok(Publication::of_capacity(record.clone(), &study.watched(&file.scenario, watcher)?).into())
+        })?;
+        console::next(shared.json, "`railnet improve` ranks what to build.");
+        Ok(Outcome::Done)
     }
 }

@@ -8,10 +8,9 @@ use crate::Result;
 use crate::cli::flags::{Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
-use crate::cli::{Outcome, settings, subject};
-
-use crate::plan;
+use crate::cli::{Outcome, console, settings, subject};
 use crate::report::{Publication, Stretch, findings, plan_graph};
+use crate::study;
 
 #[derive(clap::Args)]
 #[command(mut_arg("start", |start| start.help("When the train graph starts [default: where it shows the most problems]")))]
@@ -38,10 +37,11 @@ impl Check {
         record.seed = None;
         record.notes.insert(0, findings::plan_settings(&file.scenario));
 
-        let check = plan::Check::of(&layout);
+        let checked = study::Checked::of(&layout);
+        let check = &checked.plan;
         let title = format!("{}: the plan", record.title);
         let graph = plan_graph(
-            (&layout, &check),
+            (&layout, check),
             None,
             (window.start, window.duration),
             stretch,
@@ -49,7 +49,18 @@ impl Check {
             &record.notes,
         );
         Job::new(record, Publication::CHECK_FILES, &shared)
-            .run(|record, _| Ok(Publication::of_check(record.clone(), &layout, &check, graph).into()))?;
-        Ok(if check.problems.is_empty() { Outcome::Done } else { Outcome::DoesNotHold })
+            .run(|record, _| Ok(Publication::of_check(record.clone(), &layout, &checked, graph).into()))?;
+        let subject = &invocation.subject;
+        if !checked.problems.is_empty() {
+            console::next(shared.json, format_args!("`railnet schedule{subject}` finds times that fit."));
+            return Ok(Outcome::DoesNotHold);
+        }
+        console::next(
+            shared.json,
+            format_args!(
+                "`railnet calibrate{subject} --observed FILE` fits its delays to real running, and `railnet punctuality` runs it."
+            ),
+        );
+        Ok(Outcome::Done)
     }
 }

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::cli::flags::{self, Batch, Counts, Shared, Vary};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::{Finished, Job};
-use crate::cli::{Outcome, settings, subject};
+use crate::cli::{Outcome, console, settings, subject};
 
 use crate::format::ScenarioFile;
 use crate::net::Time;
@@ -141,6 +141,14 @@ impl Compare {
                     .with_sensitivity(variation, &sets)
                     .into())
             },
-        )
+        )?;
+        let subject = &invocation.subject;
+        console::next(
+            shared.json || batch.shard.is_some(),
+            format_args!(
+                "`railnet capacity{subject}` finds the most trains a day, and `railnet report` makes a page to send."
+            ),
+        );
+        Ok(Outcome::Done)
     }
 }

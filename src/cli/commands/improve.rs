@@ -8,7 +8,7 @@ use crate::Result;
 use crate::cli::flags::Shared;
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
-use crate::cli::{Outcome, settings, subject};
+use crate::cli::{Outcome, console, settings, subject};
 use crate::error::refuse;
 use crate::format::cells::number::number;
 use crate::report::Publication;
@@ -73,9 +73,15 @@ impl Improve {
             Ok(Publication::of_improvements(
                 record.clone(),
                 &file.scenario,
-                &study.run(&file.scenario, watcher)?,
+                &study.watched(&file.scenario, watcher)?,
             )?
             .into())
-        })
+        })?;
+        let improved = shared.folder(&file.inputs).join("improved.toml");
+        console::next(
+            shared.json,
+            format_args!("`railnet report {}` makes a page to send.", improved.display()),
+        );
+        Ok(Outcome::Done)
     }
 }

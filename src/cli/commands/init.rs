@@ -46,7 +46,7 @@ impl Init {
         }
         let (output, file) = Output::prepare_file(&self.file, &[])?;
         console::wrote(&output.write(vec![(file, template)], None)?);
-        console::say(format_args!("Edit it, then run `railnet {next}`."));
+        console::next(false, format_args!("edit it, then run `railnet {next}`."));
         Ok(Outcome::Done)
     }
 }

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::cli::flags::{self, Batch, Counts, Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::{Finished, Job};
-use crate::cli::{Outcome, settings, subject};
+use crate::cli::{Outcome, console, settings, subject};
 use crate::net::Time;
 use crate::rail::Layout;
 use crate::report::{Publication, Stretch, findings, train_graph};
@@ -94,7 +94,7 @@ impl Punctuality {
         let (title, notes) = (format!("{}: run 0", files[0].scenario.name), record.notes.clone());
         let batch = Batch { raw, shard };
         let job = Job { batch: &batch, ..Job::new(record, Publication::PUNCTUALITY_FILES, &shared) };
-        job.run(|_, watcher| {
+        let outcome = job.run(|_, watcher| {
             let tally = Tally::Punctuality(study.tally(&nets, watcher)?);
             if shard.is_some_and(|shard| shard.number > 1) {
                 return Ok(Finished::Tally(tally, Vec::new()));
@@ -108,6 +108,14 @@ impl Punctuality {
                 tally,
                 vec![("actual.csv".to_owned(), actual), ("train-graph.svg".to_owned(), graph)],
             ))
-        })
+        })?;
+        let subject = &invocation.subject;
+        console::next(
+            shared.json || shard.is_some(),
+            format_args!(
+                "`railnet schedule{subject} --buffer 2` retimes the trains so that delays spread less."
+            ),
+        );
+        Ok(outcome)
     }
 }

@@ -64,7 +64,7 @@ impl Report {
             let headroom = self
                 .accepted
                 .study(self.long_run.lateness, &self.shared)
-                .run(&file.scenario, &Terminal::new())?;
+                .watched(&file.scenario, &Terminal::new())?;
             page.add("How many trains fit", &Publication::of_capacity(part.clone(), &headroom))?;
         }
         if self.improve {
@@ -75,7 +75,7 @@ impl Report {
                 limit: file.scenario.limit.or(limit.filter(|_| is_endless)),
                 ..file.scenario.clone()
             };
-            let ranking = self.building.study(&self.shared).run(&scenario, &Terminal::new())?;
+            let ranking = self.building.study(&self.shared).watched(&scenario, &Terminal::new())?;
             page.add("What to build", &Publication::of_improvements(part, &scenario, &ranking)?)?;
         }
 

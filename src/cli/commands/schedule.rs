@@ -11,7 +11,7 @@ use crate::cli::job::Job;
 use crate::cli::{Outcome, console, edits, settings, subject};
 use crate::format::cells::number::number;
 use crate::net::Time;
-use crate::plan::Check;
+
 use crate::report::{Publication, Stretch, findings, plan_graph};
 use crate::study;
 
@@ -69,12 +69,12 @@ impl Schedule {
             study::Schedule { buffer, round, effort, add: file.added.clone(), runs: shared.runs(), lateness };
         let folder = edits::spared(&shared, &record.inputs, "changes.json")?;
         Job::new(record, Publication::SCHEDULE_FILES, &shared).run(|record, watcher| {
-            let retimed = study.of_layout(&layout, watcher)?;
-            let (check, title) = (Check::of(&retimed.after), format!("{}: new times", record.title));
+            let retimed = study.watched(&layout, watcher)?;
+            let (check, title) = (study::Checked::of(&retimed.after), format!("{}: new times", record.title));
             let (times, stretch) =
                 ((window.start, window.duration), Stretch::between(&retimed.after, &window.between)?);
             let graph = plan_graph(
-                (&retimed.after, &check),
+                (&retimed.after, &check.plan),
                 Some(&retimed.before),
                 times,
                 stretch,
@@ -84,9 +84,9 @@ impl Schedule {
             Ok(Publication::of_schedule(record.clone(), &retimed, &check, graph).into())
         })?;
         console::next(
-            &shared,
+            shared.json,
             format_args!(
-                "`railnet punctuality {}` runs the new timetable.",
+                "`railnet improve {}` ranks what to build, and `railnet report` with that file makes a page to send.",
                 folder.join("scenario.toml").display()
             ),
         );

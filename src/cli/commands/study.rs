@@ -8,7 +8,7 @@ use crate::Result;
 use crate::cli::flags::{self, Batch, Counts, Shared, Vary};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::{Finished, Job};
-use crate::cli::{Outcome, settings, subject};
+use crate::cli::{Outcome, console, settings, subject};
 use crate::report::{Publication, findings};
 use crate::study::{Runs, Tally, Traversal};
 
@@ -62,6 +62,12 @@ impl Study {
             Ok(Publication::of_tally(record.clone(), &tally, Vec::new())
                 .with_sensitivity(variation, &sets)
                 .into())
-        })
+        })?;
+        let subject = &invocation.subject;
+        console::next(
+            shared.json || batch.shard.is_some(),
+            format_args!("`railnet compare{subject} --limits 1..8` finds the best admission limit."),
+        );
+        Ok(Outcome::Done)
     }
 }

@@ -14,7 +14,25 @@ use crate::{Error, Result};
 
 /// Reads a line table or a station list, as text or in a workbook, or a TOML scenario if the name ends in `.toml`.
 pub fn read_scenario(path: impl AsRef<Path>) -> Result<Scenario> {
-    Ok(ScenarioFile::parse(&Source::read(path.as_ref())?, &Reading::default())?.scenario)
+    Ok(ScenarioFile::parse(&Source::read(path.as_ref())?, &Reading::default())
+        .map_err(Error::without_flags)?
+        .scenario)
+}
+
+/// Reads a stop table or a printed timetable, and returns the line with those trains on it.
+///
+/// Exponential times and the `first-come` dispatcher, which are the defaults for services, give way to those for timetables.
+pub fn read_timetable(path: impl AsRef<Path>, line: &Scenario) -> Result<Scenario> {
+    let names_distribution = line.distribution.family() != Family::Exponential;
+    let mut file = ScenarioFile {
+        names_distribution,
+        names_spread: names_distribution,
+        names_dispatch: line.dispatch != crate::rail::Dispatch::FirstCome,
+        ..ScenarioFile::of(line.clone(), None)
+    };
+    file.finish(&Reading::default(), Some(&Source::read(path.as_ref())?), |flaw| flaw.clone().into())
+        .map_err(Error::without_flags)?;
+    Ok(file.scenario)
 }
 
 /// The Chilivani-Olbia line of Giua and Seatzu, under race timing. Its minutes are assumed.
@@ -69,9 +87,9 @@ impl ScenarioFile {
         Ok(source)
     }
 
-    pub fn parse(source: &Source, reading: &Reading) -> Result<Self> {
-        let mut file = Self {
-            scenario: Scenario::new(source.stem(), Vec::new()),
+    fn of(scenario: Scenario, day: Option<Day>) -> Self {
+        Self {
+            scenario,
             checked: None,
             inputs: Vec::new(),
             notices: Vec::new(),
@@ -80,8 +98,12 @@ impl ScenarioFile {
             names_distribution: false,
             names_spread: false,
             names_dispatch: false,
-            day: DayChoice::new(reading.day),
-        };
+            day: DayChoice::new(day),
+        }
+    }
+
+    pub fn parse(source: &Source, reading: &Reading) -> Result<Self> {
+        let mut file = Self::of(Scenario::new(source.stem(), Vec::new()), reading.day);
         file.depend_on(source);
         let has_toml_header = || source.text.lines().any(|line| line.trim() == "[[section]]");
         if crate::format::nets::is_net(source) {

@@ -17,7 +17,7 @@ mod written;
 #[cfg(fuzzing)]
 pub(crate) use departures::departures_of_a_plain_line;
 pub(crate) use file::{Reading, ScenarioFile};
-pub use file::{read_scenario, reference_line};
+pub use file::{read_scenario, read_timetable, reference_line};
 pub(crate) use known::{Known, KnownSection};
 pub(crate) use observed::read_observed;
 pub(crate) use stop_table::read_trains;

@@ -34,7 +34,7 @@ pub(crate) enum Item {
 }
 
 /// A fault in a scenario: the item, its key in a TOML file, and the cause with the remedy.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Flaw {
     pub item: Item,
     pub key: &'static str,

@@ -3,45 +3,43 @@
 use serde_json::json;
 
 use super::Publication;
-
-use crate::plan::{Check, Problem};
 use crate::rail::Layout;
 use crate::report::findings::plan::{self, time_of_day};
 use crate::report::listings::rounded;
 use crate::report::{Listing, Picture};
 use crate::results::{self, Record};
+use crate::study::{Checked, Problem};
 
 const MOST_LISTED: usize = 12;
 
 impl Publication {
     pub const CHECK_FILES: &[&str] = &["problems.csv", "problems.json", "meets.csv", "plan.svg", "plan.png"];
 
-    pub fn of_check(record: Record, layout: &Layout, check: &Check, graph: Picture) -> Self {
-        let name = |route: crate::rail::RouteId| layout.routes[route].service.name.clone();
+    pub fn of_check(record: Record, layout: &Layout, check: &Checked, graph: Picture) -> Self {
         let row = |problem: &Problem| {
             vec![
                 ("kind", Some(problem.kind.to_string())),
-                ("train", Some(name(problem.train))),
-                ("other", problem.other.map(name)),
-                ("section", Some(layout.scenario.sections[problem.section].name.clone())),
-                ("time", Some(time_of_day(problem.time))),
-                ("short (min)", problem.short.map(|short| rounded(short, 2))),
+                ("train", Some(problem.train.clone())),
+                ("other", problem.other.clone()),
+                ("section", Some(problem.section.clone())),
+                ("time", Some(time_of_day(problem.time_min))),
+                ("short (min)", problem.short_min.map(|short| rounded(short, 2))),
             ]
         };
         let caption = if check.problems.len() > MOST_LISTED { "The first problems:" } else { "" };
         let listing = Listing::new(4, check.problems.iter().take(MOST_LISTED).map(row));
         Self {
-            more_tables: vec![("meets", results::meets(layout, &check.meets))],
+            more_tables: vec![("meets", results::meets(&check.meets))],
             charts: Vec::new(),
             pictures: vec![("plan", graph)],
             listings: Vec::from_iter((!check.problems.is_empty()).then(|| (caption.to_owned(), listing))),
-            findings: plan::check(layout, check),
+            findings: plan::check(layout, &check.plan),
             facts: json!({ "problems": check.problems.len(), "meets": check.meets.len() }),
             ..Self::new(
                 record,
                 "does the plan fit the line?",
                 "problems",
-                results::problems(layout, &check.problems),
+                results::problems(&check.problems),
                 &[],
             )
         }

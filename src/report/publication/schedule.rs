@@ -4,13 +4,13 @@ use serde_json::json;
 
 use super::Publication;
 use crate::format::scenarios::fitted_files;
-use crate::plan::Check;
+
 use crate::report::findings::plan::to_the_second;
 use crate::report::findings::schedule::{moved, schedule};
 use crate::report::listings::rounded;
 use crate::report::{Listing, Picture};
 use crate::results::{self, Record};
-use crate::study::{Retimed, TrainChange, TrainPath};
+use crate::study::{Checked, Retimed, TrainChange, TrainPath};
 
 const MOST_LISTED: usize = 10;
 
@@ -53,11 +53,9 @@ impl Publication {
         "departures.csv",
     ];
 
-    pub fn of_schedule(record: Record, retimed: &Retimed, check: &Check, graph: Picture) -> Self {
-        let mut more_tables = vec![
-            ("actual", results::planned(retimed.scenario.trains())),
-            ("meets", results::meets(&retimed.after, &check.meets)),
-        ];
+    pub fn of_schedule(record: Record, retimed: &Retimed, check: &Checked, graph: Picture) -> Self {
+        let mut more_tables =
+            vec![("actual", results::planned(&retimed.scenario)), ("meets", results::meets(&check.meets))];
         more_tables.extend((!retimed.paths.is_empty()).then(|| ("paths", results::paths(&retimed.paths))));
         let on_time = |case: usize| retimed.on_time().map(|shares| shares[case]);
         Self {
@@ -66,7 +64,7 @@ impl Publication {
             pictures: vec![("plan", graph)],
             attachments: fitted_files(&retimed.after),
             listings: Vec::from_iter(listing(retimed)),
-            findings: schedule(retimed, check),
+            findings: schedule(retimed, &check.plan),
             warnings: retimed.warnings.clone(),
             facts: json!({
                 "weighted_delay_min": retimed.weighted_delay_min,

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use crate::rail::{Heading, INSTANT, Layout, RunningDay};
 use crate::stats::Moments;
 
-#[derive(Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Subject {
     OnTime,
     Delay,

@@ -13,6 +13,8 @@ use figures::{Gauge, Summary};
 use super::{Punctuality, RawRow, Runs, Watcher};
 use crate::Result;
 use crate::error::refuse;
+use crate::format::Source;
+use crate::format::scenarios::read_observed;
 use crate::net::Time;
 use crate::rail::{Layout, RunningDay, Scenario};
 use crate::runs::Progress;
@@ -25,11 +27,32 @@ const DAYS_TO_HALVE: usize = 4;
 /// What a fit has to come within: of the share on time, and as a share of the mean delay.
 const MOST_MISSES: [f64; 2] = [0.04, 0.2];
 
-pub(crate) struct Calibrate {
+/// The settings for fitting a timetable's primary delays to how its trains really ran.
+///
+/// ```
+/// let valley = railnet::format::read_scenario("scenarios/valley.toml")?;
+/// let fit = railnet::study::Calibrate::default().run_to_share(&valley, 0.8)?;
+/// let lateness = railnet::study::Punctuality::default().run(fit.scenario())?;
+/// assert!((lateness.cases[0].on_time.mean - 0.8).abs() < 0.03);
+/// # Ok::<(), railnet::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Calibrate {
+    /// A train is on time if it reaches its last station at most this late. The default is 5 minutes.
     pub lateness: Time,
+    /// The runs of each trial.
     pub runs: Runs,
 }
 
+impl Default for Calibrate {
+    fn default() -> Self {
+        let Punctuality { lateness, runs, .. } = Punctuality::default();
+        Self { lateness, runs }
+    }
+}
+
+#[derive(Debug, Clone)]
 pub(crate) struct Measure {
     pub subject: Subject,
     pub observed: Option<Estimate>,
@@ -38,21 +61,33 @@ pub(crate) struct Measure {
 }
 
 /// Shares on time, where the first half of the days is fitted and the second predicted.
+#[derive(Debug, Clone)]
 pub(crate) struct Prediction {
     pub first_half: f64,
     pub second_half: f64,
     pub predicted: f64,
 }
 
-pub(crate) struct Calibration {
-    pub fitted: Layout,
-    /// The share on time and the mean delay come first.
-    pub measures: Vec<Measure>,
-    pub lateness: Time,
-    /// Zero if only a share on time was known.
+/// A scenario whose delays are fitted to the real railway.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Calibration {
+    /// The days that were observed, or 0 if only a share on time was known.
     pub days: usize,
-    pub prediction: Option<Prediction>,
+    /// Reasons for caution, such as a fit that misses.
     pub warnings: Vec<String>,
+    pub(crate) fitted: Layout,
+    /// The share on time and the mean delay come first.
+    pub(crate) measures: Vec<Measure>,
+    pub(crate) lateness: Time,
+    pub(crate) prediction: Option<Prediction>,
+}
+
+impl Calibration {
+    /// The fitted railway.
+    pub fn scenario(&self) -> &Scenario {
+        &self.fitted.scenario
+    }
 }
 
 /// With late starts and incidents so many times as frequent, as long and as uneven over the days, rounded to be written down.
@@ -163,6 +198,25 @@ impl Bench<'_> {
 }
 
 impl Calibrate {
+    /// Fits it to a table of observed running, with the columns `date`, `train`, `station`, `arrival` and `departure`.
+    pub fn run(&self, scenario: &Scenario, observed: impl AsRef<std::path::Path>) -> Result<Calibration> {
+        let fit = || {
+            scenario.require_timetable()?;
+            let mut notes = Vec::new();
+            let days = read_observed(&Source::read(observed.as_ref())?, scenario.trains(), &mut notes)?;
+            let mut calibration = self.to_days(&Layout::new(scenario)?, &days, &())?;
+            calibration.warnings.extend(notes);
+            Ok(calibration)
+        };
+        fit().map_err(crate::Error::without_flags)
+    }
+
+    /// Scales its delays until this share of trains is on time.
+    pub fn run_to_share(&self, scenario: &Scenario, on_time: f64) -> Result<Calibration> {
+        let fit =
+            scenario.require_timetable().and_then(|()| self.to_share(&Layout::new(scenario)?, on_time, &()));
+        fit.map_err(crate::Error::without_flags)
+    }
     fn bench<'a>(&self, layout: &'a Layout, progress: &'a dyn Watcher) -> Bench<'a> {
         let usual = (750_000 / layout.stages.len() as u64).clamp(100, 4000);
         let runs = Runs { count: self.runs.count.or(Some(usual)), precision: None, ..self.runs.clone() };
@@ -171,7 +225,7 @@ impl Calibrate {
         Bench { layout, gauge: Gauge::new(layout, self.lateness.as_minutes()), study, progress }
     }
 
-    pub fn to_days(
+    pub(crate) fn to_days(
         &self,
         layout: &Layout,
         days: &[RunningDay],
@@ -212,7 +266,12 @@ impl Calibrate {
     }
 
     /// Scales the scenario's own late starts and incidents together, by bisection.
-    pub fn to_share(&self, layout: &Layout, on_time: f64, progress: &dyn Watcher) -> Result<Calibration> {
+    pub(crate) fn to_share(
+        &self,
+        layout: &Layout,
+        on_time: f64,
+        progress: &dyn Watcher,
+    ) -> Result<Calibration> {
         const HALVINGS: usize = 11;
         const WIDEST_LOG: f64 = 4.0;
         const NEAR_ENOUGH: f64 = 0.01;

@@ -26,15 +26,36 @@ const ON_TIME_LOST: f64 = 0.05;
 /// The share of the day for which Scott's rule lets a track be used.
 const SCOTT_EFFICIENCY: f64 = 0.7;
 
-pub(crate) struct Capacity {
+/// The settings for finding the most trains a day. All services are scaled together, beside any timetable.
+///
+/// ```
+/// let mut study = railnet::study::Capacity::default();
+/// study.max_delay = "10 min".parse()?;
+/// let headroom = study.run(&railnet::format::read_scenario("scenarios/valley/line.csv")?)?;
+/// println!("{:.0} trains a day", headroom.most_trains_per_day.mean);
+/// # Ok::<(), railnet::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Capacity {
+    /// With no timetable, the longest mean delay that is accepted. The default is 15 minutes.
     pub max_delay: Time,
-    /// With a timetable. By default it is five points below the timetable's own.
+    /// With one, the least share of its trains on time. By default it is five points below the timetable's own.
     pub min_on_time: Option<f64>,
+    /// A timetabled train is on time if it is at most this late. The default is 5 minutes.
     pub lateness: Time,
+    /// The runs at each level of traffic.
     pub runs: Runs,
 }
 
-#[derive(Clone)]
+impl Default for Capacity {
+    fn default() -> Self {
+        let super::Punctuality { lateness, runs, .. } = Default::default();
+        Self { max_delay: Time(15.0), min_on_time: None, lateness, runs }
+    }
+}
+
+#[derive(Debug, Clone)]
 pub(crate) struct Point {
     pub trains_per_day: f64,
     pub runs: u64,
@@ -47,21 +68,27 @@ pub(crate) struct Point {
     usage: Vec<f64>,
 }
 
-pub(crate) struct Headroom {
+/// How many trains fit.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Headroom {
+    /// Besides those of any timetable.
     pub most_trains_per_day: Estimate,
     /// Whether it is the line that gives out, before the delay or the punctuality reaches its bound.
     pub is_saturated: bool,
-    /// Whether the trains that were tried all come at random.
-    pub is_random: bool,
-    pub max_delay: Time,
-    /// With a timetable, its share on time alone and the least that is accepted.
-    pub on_time: Option<(f64, f64)>,
-    pub curve: Vec<Point>,
     /// Each section in the order of the line, and the share of the day for which it is in use at the answer.
     pub usage: Vec<(String, f64)>,
-    /// The slowest single track, and its trains a day by Scott's rule.
-    pub scott: Option<(String, f64)>,
+    /// Reasons for caution.
     pub warnings: Vec<Warning>,
+    /// Whether the trains that were tried all come at random.
+    pub(crate) is_random: bool,
+    pub(crate) max_delay: Time,
+    pub(crate) lateness: Time,
+    /// With a timetable, its share on time alone and the least that is accepted.
+    pub(crate) on_time: Option<(f64, f64)>,
+    pub(crate) curve: Vec<Point>,
+    /// The slowest single track, and its trains a day by Scott's rule.
+    pub(crate) scott: Option<(String, f64)>,
 }
 
 impl Point {
@@ -205,8 +232,13 @@ impl Bisection<'_> {
 }
 
 impl Capacity {
+    /// Runs the study.
+    pub fn run(&self, scenario: &Scenario) -> Result<Headroom> {
+        self.watched(scenario, &()).map_err(crate::Error::without_flags)
+    }
+
     /// The scenario as it will run.
-    pub fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
+    pub(crate) fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
         self.runs.check()?;
         if scenario.dispatch == crate::rail::Dispatch::Optimal {
             refuse!(
@@ -220,7 +252,7 @@ impl Capacity {
         Ok(Scenario { supervisor: traffic.scenario.supervisor, ..scenario.clone() })
     }
 
-    pub fn run(&self, scenario: &Scenario, watcher: &dyn Watcher) -> Result<Headroom> {
+    pub(crate) fn watched(&self, scenario: &Scenario, watcher: &dyn Watcher) -> Result<Headroom> {
         let layout = Layout::new(scenario)?;
         let traffic = Traffic::of(&self.settle(scenario)?, self.lateness)?;
         let has_timetable = traffic.window.is_some();
@@ -293,6 +325,7 @@ impl Capacity {
             most_trains_per_day: answer,
             is_saturated,
             max_delay: self.max_delay,
+            lateness: self.lateness,
             on_time,
             usage,
             scott: scott(&layout),

@@ -2,6 +2,7 @@
 
 mod day;
 mod draft;
+mod files;
 mod graph;
 mod infer;
 mod journeys;
@@ -13,6 +14,7 @@ mod survey;
 
 use std::collections::BTreeMap;
 
+pub use files::Import;
 use graph::Graph;
 use jiff::civil::Date;
 use journeys::{Journey, Router, uncouple};
@@ -28,22 +30,36 @@ use crate::runs::Progress;
 use crate::words::{count, list};
 
 #[derive(Default)]
-pub(crate) struct Import {
+pub(crate) struct Wanted {
     /// Two ends of a line, or more of a network. With none, everything is taken.
     pub between: Vec<String>,
     pub via: Vec<String>,
     pub known: Known,
 }
 
-pub(crate) struct Imported {
-    pub layout: Layout,
-    /// As planned.
+/// A railway with the least track on which its trains run.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Imported {
+    /// The share of its trains that arrive within 5 minutes, in a run with no chance in it.
     pub on_time: f64,
+    /// Their mean delay in that run.
     pub delay_min: f64,
-    /// The trips that run coupled to another, and the loops at which no train calls.
-    pub coupled: Vec<String>,
-    pub loops: usize,
+    /// What was assumed in reading the tables.
+    pub notes: Vec<String>,
+    /// Reasons for caution.
     pub warnings: Vec<String>,
+    pub(crate) layout: Layout,
+    /// The trips that run coupled to another, and the loops at which no train calls.
+    pub(crate) coupled: Vec<String>,
+    pub(crate) loops: usize,
+}
+
+impl Imported {
+    /// The railway with its timetable.
+    pub fn scenario(&self) -> &crate::rail::Scenario {
+        &self.layout.scenario
+    }
 }
 
 /// The part of a network that is asked for.
@@ -54,7 +70,7 @@ struct Selection<'a> {
     warnings: Vec<String>,
 }
 
-impl Import {
+impl Wanted {
     fn select<'a>(&self, network: &Graph<'a>) -> Result<Selection<'a>> {
         let served = network.served();
         let find = |names: &[String]| {

@@ -9,7 +9,7 @@ use super::graph::{Graph, Pair, pair};
 use super::journeys::Journey;
 use super::link::Link;
 use super::survey::median;
-use super::{Import, Imported, Selection};
+use super::{Imported, Selection, Wanted};
 use crate::Result;
 use crate::net::Time;
 use crate::rail::{Layout, Scenario, Timetable};
@@ -23,7 +23,7 @@ const SLACKS: [f64; 3] = [2.0, 1.0, 0.0];
 const MOST_DELAY: f64 = 0.5;
 const LEAST_ON_TIME: f64 = 0.97;
 
-impl Import {
+impl Wanted {
     pub(super) fn railway(
         &self,
         selection: Selection,
@@ -93,7 +93,7 @@ impl Import {
         }
         let loops =
             layout.scenario.sections.iter().filter(|section| section.is_station()).count() - stations.len();
-        Ok(Imported { layout, on_time, delay_min, coupled, loops, warnings })
+        Ok(Imported { layout, on_time, delay_min, coupled, loops, warnings, notes: Vec::new() })
     }
 
     fn stations_and_links(

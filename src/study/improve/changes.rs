@@ -4,23 +4,33 @@ use crate::net::Time;
 use crate::rail::{Closure, Kind, Scenario, Section};
 use crate::words::keywords;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Work {
+/// A kind of thing to build.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Work {
+    /// One more track in a station.
     Track,
+    /// A passing loop in the middle of a single track.
     Loop,
+    /// A single track doubled.
     Double,
+    /// A station's loops made long enough for every train.
     Lengthen,
 }
 
 keywords!(Work, "change", { "track" => Track, "loop" => Loop, "double" => Double, "lengthen" => Lengthen });
 
 impl Work {
-    pub const ALL: [Self; 4] = [Self::Track, Self::Loop, Self::Double, Self::Lengthen];
+    pub(crate) const ALL: [Self; 4] = [Self::Track, Self::Loop, Self::Double, Self::Lengthen];
 }
 
+/// One thing to build.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Change {
+#[non_exhaustive]
+pub struct Change {
+    /// What.
     pub work: Work,
+    /// Where.
     pub section: String,
 }
 

@@ -5,7 +5,7 @@
 
 mod changes;
 
-pub(crate) use changes::{Change, Work};
+pub use changes::{Change, Work};
 use rayon::prelude::*;
 
 use super::trials::{Sums, Trials, Variant, Window, total};
@@ -26,40 +26,67 @@ const MOST_CHANGES: usize = 2000;
 /// In minutes. Nobody builds for less.
 const LEAST_WORTH_BUILDING: f64 = 10.0 / 60.0;
 
-pub(crate) struct Improve {
+/// The settings for ranking what could be built.
+///
+/// ```
+/// use railnet::study::{Improve, Work};
+///
+/// let mut study = Improve::default();
+/// study.works = vec![Work::Double];
+/// let ranking = study.run(&railnet::format::read_scenario("scenarios/valley.toml")?)?;
+/// println!("The best is {}.", ranking.steps[0].gains[0].change);
+/// # Ok::<(), railnet::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Improve {
+    /// The kinds to try, by default all.
     pub works: Vec<Work>,
+    /// How often to keep the best change and look for the next. The default is 1.
     pub steps: u32,
-    /// Of a kind of work, anywhere or in one section. With none, changes rank by their gain.
-    pub costs: Vec<Cost>,
+    /// The runs on which the best changes are measured.
     pub runs: Runs,
+    /// Of a kind of work, anywhere or in one section. With none, changes rank by their gain.
+    pub(crate) costs: Vec<Cost>,
 }
 
-#[derive(Clone)]
+impl Default for Improve {
+    fn default() -> Self {
+        Self { works: Work::ALL.to_vec(), steps: 1, runs: Runs::default(), costs: Vec::new() }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Cost {
     pub work: Work,
     pub section: Option<String>,
     pub amount: f64,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Yardstick {
     WeightedDelay,
     Journey,
     Trains,
 }
 
-#[derive(Clone)]
-pub(crate) struct Gain {
+/// What one change is worth.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Gain {
+    /// The change.
     pub change: Change,
-    /// Above zero is better.
+    /// In the measure of [`Choice::before`]. Above zero is better.
     pub gain: Estimate,
-    pub runs: u64,
-    pub cost: Option<f64>,
+    pub(crate) runs: u64,
+    pub(crate) cost: Option<f64>,
 }
 
-#[derive(Clone)]
-pub(crate) struct Choice {
-    /// The yardstick before it.
+/// The changes of one step.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Choice {
+    /// With a timetable its weighted delay, with a finite demand the mean journey, and else the trains per hour.
     pub before: Estimate,
     /// The best first.
     pub gains: Vec<Gain>,
@@ -67,20 +94,25 @@ pub(crate) struct Choice {
     pub is_kept: bool,
 }
 
-#[derive(Clone)]
-pub(crate) struct Ranking {
-    pub yardstick: Yardstick,
+/// What to build.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Ranking {
+    /// Each builds on the one before.
     pub steps: Vec<Choice>,
+    /// The railway with the changes that were kept.
     pub improved: Scenario,
+    /// Reasons for caution.
     pub warnings: Vec<Warning>,
+    pub(crate) yardstick: Yardstick,
 }
 
 impl Gain {
-    pub fn per_cost(&self) -> f64 {
+    pub(crate) fn per_cost(&self) -> f64 {
         self.gain.mean / self.cost.unwrap_or(1.0)
     }
 
-    pub fn shows(&self) -> bool {
+    pub(crate) fn shows(&self) -> bool {
         self.bounds()[0] > 1e-9
     }
 
@@ -252,7 +284,7 @@ impl Improve {
     }
 
     /// The scenario as it will run.
-    pub fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
+    pub(crate) fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
         self.runs.check()?;
         let names = || scenario.sections.iter().map(|section| section.name.as_str());
         if let Some(name) = self
@@ -269,7 +301,15 @@ impl Improve {
         Ok(Layout::new(scenario)?.with_supervisor_for(Self::limit(scenario)?, &Purpose::Traffic).scenario)
     }
 
-    pub fn run(&self, given: &Scenario, watcher: &dyn Watcher) -> Result<Ranking> {
+    /// Runs the study.
+    pub fn run(&self, scenario: &Scenario) -> Result<Ranking> {
+        if !(1..=100).contains(&self.steps) {
+            refuse!("{} steps cannot be taken; give 1 to 100", self.steps);
+        }
+        self.watched(scenario, &()).map_err(crate::Error::without_flags)
+    }
+
+    pub(crate) fn watched(&self, given: &Scenario, watcher: &dyn Watcher) -> Result<Ranking> {
         let (scenario, limit) = (self.settle(given)?, Self::limit(given)?);
         let window = Window { warm_up: Time::ZERO, duration: Time::ZERO, trains: 0..0, lateness: Time::ZERO };
         let layout = Layout::new(&scenario)?;

@@ -82,7 +82,10 @@ impl Limits {
     /// Runs the study.
     pub fn run(&self, scenarios: &[Scenario]) -> Result<Comparison> {
         let layouts = scenarios.iter().map(|scenario| Ok(Layout::new(&scenario.without_timetable())?));
-        Ok(self.tally(&layouts.collect::<Result<Vec<_>>>()?, &())?.result())
+        Ok(self
+            .tally(&layouts.collect::<Result<Vec<_>>>()?, &())
+            .map_err(crate::Error::without_flags)?
+            .result())
     }
 
     fn check(&self, scenarios: &[Scenario]) -> Result<()> {

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use recorder::{Recorder, Script};
-pub use result::{CaseLateness, Lateness, TrainLateness};
+pub use result::{CaseLateness, ConflictCost, Lateness, TrainLateness};
 pub(crate) use tally::PunctualityTally;
 use tally::{Case, CaseSums, Plan, Roster, Sums};
 
@@ -26,6 +26,14 @@ use crate::sim::{End, Path, Runner, Simulator};
 const MOST_CASES: usize = 40;
 
 /// The settings of the punctuality study. It runs a scenario's timetable until the last train has left.
+///
+/// ```
+/// let valley = railnet::format::read_scenario("scenarios/valley.toml")?;
+/// let lateness = railnet::study::Punctuality::default().run(&valley)?;
+/// let (day, worst) = (&lateness.cases[0], &lateness.cases[0].conflicts[0]);
+/// println!("{:.0}% on time; {} waits most, for {}", 100.0 * day.on_time.mean, worst.train, worst.held_by);
+/// # Ok::<(), railnet::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Punctuality {
@@ -48,8 +56,8 @@ impl Default for Punctuality {
 impl Punctuality {
     /// Runs the study.
     pub fn run(&self, scenario: &Scenario) -> Result<Lateness> {
-        let nets = self.nets(&[Layout::new(scenario)?])?;
-        Ok(self.tally(&nets, &())?.result())
+        let tally = self.nets(&[Layout::new(scenario)?]).and_then(|nets| self.tally(&nets, &()));
+        Ok(tally.map_err(crate::Error::without_flags)?.result())
     }
 
     fn limits_for(&self, scenario: &Scenario) -> Vec<Option<u32>> {

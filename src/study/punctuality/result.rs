@@ -41,8 +41,8 @@ pub struct CaseLateness {
     pub trains: Vec<TrainLateness>,
     pub(crate) case: Case,
     pub(crate) stations: Vec<StationLateness>,
-    /// The costliest first.
-    pub(crate) conflicts: Vec<ConflictCost>,
+    /// Which trains held which, the costliest first.
+    pub conflicts: Vec<ConflictCost>,
     /// Paired, and less the first case: of the share on time, the delay and the weighted delay.
     pub(crate) difference: [Option<Estimate>; 3],
     pub(crate) disruption: Option<DisruptionCost>,
@@ -80,20 +80,27 @@ pub(crate) struct StationLateness {
     pub held_min: f64,
 }
 
+/// One train's waits for another in one place.
 #[derive(Debug, Clone)]
-pub(crate) struct ConflictCost {
+#[non_exhaustive]
+pub struct ConflictCost {
+    /// The train that was held.
     pub train: String,
+    /// Another train, or `(admission limit)`, `(closure)` or `(dispatcher)`.
     pub held_by: String,
+    /// Where it waited.
     pub section: String,
+    /// How often that happened.
     pub share_of_runs: f64,
-    /// The mean over all runs, and the part of it that falls after the move's latest time.
+    /// The mean wait over all runs.
     pub held_min: f64,
+    /// The part of that which made the train late.
     pub late_min: Option<f64>,
 }
 
 impl ConflictCost {
     /// Waiting that the timetable provides for costs nothing.
-    pub fn cost(&self) -> f64 {
+    pub(crate) fn cost(&self) -> f64 {
         self.late_min.unwrap_or(self.held_min)
     }
 }

@@ -55,7 +55,10 @@ impl Default for Traversal {
 impl Traversal {
     /// Runs the study.
     pub fn run(&self, scenario: &Scenario) -> Result<TraversalTimes> {
-        Ok(self.tally(&Layout::new(&scenario.without_timetable())?, &())?.result())
+        Ok(self
+            .tally(&Layout::new(&scenario.without_timetable())?, &())
+            .map_err(crate::Error::without_flags)?
+            .result())
     }
 
     /// The railway with a supervisor for the largest row, and the timed service.

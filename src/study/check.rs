@@ -1,0 +1,107 @@
+//! Whether a timetable fits its line, by the names of its trains and sections.
+
+use crate::plan::{self, Kind};
+use crate::rail::{Layout, RouteId, Scenario};
+use crate::{Error, Result};
+
+/// The check of a scenario's timetable. It goes by the scenario's `separation`, `tolerance` and `running`.
+///
+/// ```
+/// use railnet::format::{read_scenario, read_timetable};
+/// use railnet::study::Check;
+///
+/// let line = read_scenario("scenarios/valley/line.csv")?;
+/// let mut valley = read_timetable("scenarios/valley/stops.csv", &line)?;
+/// assert!(Check::default().run(&valley)?.problems.is_empty());
+/// valley.separation = "3 min".parse()?;
+/// let checked = Check::default().run(&valley)?;
+/// println!("{} is in a problem on {}", checked.problems[0].train, checked.problems[0].section);
+/// # Ok::<(), railnet::Error>(())
+/// ```
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Check {}
+
+/// What keeps a timetable from running as it is written, whatever the other trains do.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// What is wrong.
+    pub kind: Kind,
+    /// The train, or the first of two.
+    pub train: String,
+    /// The other, if there are two.
+    pub other: Option<String>,
+    /// Where.
+    pub section: String,
+    /// When, in minutes from the timetable's first midnight.
+    pub time_min: f64,
+    /// The minutes that are lacking, unless no time would help.
+    pub short_min: Option<f64>,
+}
+
+/// A planned crossing or overtaking.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Meet {
+    /// The train that arrives first.
+    pub train: String,
+    /// The other.
+    pub other: String,
+    /// Where.
+    pub station: String,
+    /// When both are there.
+    pub time_min: f64,
+    /// How late either may be before it holds the other.
+    pub buffer_min: f64,
+    /// Whether both head the same way.
+    pub is_overtaking: bool,
+}
+
+/// The result of a check.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Checked {
+    /// In order of time. A day with none may still be impossible to run.
+    pub problems: Vec<Problem>,
+    /// In order of time.
+    pub meets: Vec<Meet>,
+    pub(crate) plan: plan::Check,
+}
+
+impl Check {
+    /// Checks the timetable.
+    pub fn run(&self, scenario: &Scenario) -> Result<Checked> {
+        scenario.require_timetable().map_err(Error::without_flags)?;
+        Ok(Checked::of(&Layout::new(scenario)?))
+    }
+}
+
+impl Checked {
+    pub(crate) fn of(layout: &Layout) -> Self {
+        let plan = plan::Check::of(layout);
+        let train = |route: RouteId| layout.routes[route].service.name.clone();
+        let section = |index: usize| layout.scenario.sections[index].name.clone();
+        let problem = |found: &plan::Problem| Problem {
+            kind: found.kind,
+            train: train(found.train),
+            other: found.other.map(train),
+            section: section(found.section),
+            time_min: found.time,
+            short_min: found.short,
+        };
+        let meet = |found: &plan::Meet| Meet {
+            train: train(found.train),
+            other: train(found.other),
+            station: section(found.station),
+            time_min: found.time,
+            buffer_min: found.buffer,
+            is_overtaking: found.is_overtaking,
+        };
+        Self {
+            problems: plan.problems.iter().map(problem).collect(),
+            meets: plan.meets.iter().map(meet).collect(),
+            plan,
+        }
+    }
+}

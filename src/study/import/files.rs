@@ -1,0 +1,82 @@
+//! The import of a feed or of tables, as a user asks for it.
+
+use std::path::{Path, PathBuf};
+
+use super::{Imported, Wanted};
+use crate::error::refuse;
+use crate::format::scenarios::{Known, read_trains};
+use crate::format::{Day, Source, extension_of, feeds};
+use crate::runs::Progress;
+use crate::{Error, Result};
+
+/// The settings for making a railway and its timetable from a GTFS feed, or from tables of trains. Its tracks are guessed.
+///
+/// ```
+/// let imported = railnet::study::Import::default().run(&["scenarios/valley/stops.csv"])?;
+/// assert!(imported.scenario().sections.iter().any(|section| section.name == "Coldwell"));
+/// # Ok::<(), railnet::Error>(())
+/// ```
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Import {
+    /// Two ends of a line, or more stations of a network. With none, everything is taken.
+    pub between: Vec<String>,
+    /// Stations on the way, where two railways join the ends.
+    pub via: Vec<String>,
+    /// The day whose trains a feed gives, as in `2025-03-12`.
+    pub date: Option<String>,
+    /// A station list or a line table of the tracks that are known.
+    pub known: Option<PathBuf>,
+    /// Further GTFS route types that count as trains.
+    pub route_types: Vec<u32>,
+    pub(crate) day: Option<Day>,
+}
+
+fn is_feed(path: &Path) -> bool {
+    path.is_dir()
+        || !["csv", "tsv", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods"].contains(&extension_of(path).as_str())
+}
+
+impl Import {
+    /// Reads one feed, as a zip or a folder, or any number of stop tables and printed timetables.
+    pub fn run(&self, inputs: &[impl AsRef<Path>]) -> Result<Imported> {
+        let inputs: Vec<PathBuf> = inputs.iter().map(|path| path.as_ref().to_owned()).collect();
+        self.watched(&inputs, &mut Source::read, &()).map_err(Error::without_flags)
+    }
+
+    pub(crate) fn watched(
+        &self,
+        inputs: &[PathBuf],
+        open: &mut dyn FnMut(&Path) -> Result<Source>,
+        progress: &dyn Progress,
+    ) -> Result<Imported> {
+        let Some(first) = inputs.first() else {
+            refuse!("there is nothing to import; give a GTFS feed or a timetable")
+        };
+        let (name, mut notes) = (first.file_stem().unwrap_or("feed".as_ref()).to_string_lossy(), Vec::new());
+        let date = self.date.as_deref().map(feeds::date).transpose().map_err(|error| error.at("--date"))?;
+        let known = self.known.as_ref().map(|path| Known::read(&open(path)?, &mut notes)).transpose()?;
+        let wanted =
+            Wanted { between: self.between.clone(), via: self.via.clone(), known: known.unwrap_or_default() };
+        if !inputs.iter().any(|path| is_feed(path)) {
+            if date.is_some() || !self.route_types.is_empty() {
+                refuse!(
+                    "--date and --route-types are for a GTFS feed, and this is a table; leave them out, and pick a weekday with --day"
+                );
+            }
+            let mut trains = Vec::new();
+            for path in inputs {
+                trains.extend(read_trains(&open(path)?, self.day, &mut notes)?);
+            }
+            return Ok(Imported { notes, ..wanted.of_trains(&trains, &name, progress)? });
+        }
+        let ([path], Some(date)) = (inputs, date) else {
+            refuse!(
+                "a feed is imported by itself and for one day; give one zip or folder, and --date, as in --date 2025-03-12"
+            );
+        };
+        progress.began("reading the feed", None);
+        let network = feeds::Network::read(&mut feeds::Feed::open(path)?, date, &self.route_types)?;
+        Ok(Imported { notes, ..wanted.of_feed(&network, date, &name, progress)? })
+    }
+}
