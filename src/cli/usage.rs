@@ -10,20 +10,61 @@ use super::invocation::{Invocation, idle_flags, invocation};
 #[command(
     name = "railnet",
     version,
-    after_help = "Examples:\n  railnet study\n  railnet init my-line.csv\n  railnet compare my-line.csv --limits 1..8"
+    after_help = "Examples:\n  railnet study\n  railnet compare my-line.csv --limits 1..8\n  railnet check my-line.csv --timetable stops.csv"
 )]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
 }
 
-const QUESTIONS: [(&str, &[&str]); 5] = [
-    ("How many trains?", &["study", "compare", "capacity", "improve", "report"]),
-    ("How does a day go?", &["check", "calibrate", "punctuality", "schedule", "trace"]),
-    ("Can it deadlock?", &["verify", "supervise", "play"]),
-    ("What does any Petri net do?", &["simulate", "solve", "info"]),
-    ("Files", &["init", "import", "export", "plot", "merge", "completions"]),
+const STUDIES: &[&str] = &["study", "compare", "capacity"];
+const PLANNING: &[&str] = &["import", "check", "calibrate", "punctuality", "schedule", "improve"];
+const PROOFS: &[&str] = &["verify", "supervise", "play"];
+const GROUPS: [(&str, &[&str]); 5] = [
+    ("How many trains should a line admit?", STUDIES),
+    ("Does a timetable work, and what would be better?", PLANNING),
+    ("For both", &["init", "report", "trace", "plot", "merge", "completions"]),
+    ("Can it deadlock?", PROOFS),
+    ("Petri nets", &["export", "simulate", "solve", "info"]),
 ];
+
+/// A shared flag's help, where a command's default or its use of a list is its own.
+fn own_help(command: &str, flag: &str) -> Option<String> {
+    let runs_timetable = ["calibrate", "punctuality", "schedule"].contains(&command);
+    let runs_services = ["study", "compare"].contains(&command);
+    let list = if command == "compare" || command == "punctuality" && flag == "dispatch" {
+        ", or a list of them"
+    } else {
+        ""
+    };
+    Some(match flag {
+        "limit" if runs_timetable || ["capacity", "improve"].contains(&command) => "The most trains inside at once [default: none]".to_owned(),
+        "limit" if command == "study" => "The most trains inside at once, or none [default: the opposing trains and one]".to_owned(),
+        "limit" if command == "compare" => "One admission limit, in place of --limits".to_owned(),
+        "dispatch" if runs_timetable => format!("first-come, give-way, look-ahead or planned-order{list} [default: give-way]"),
+        "dispatch" if command == "study" => "first-come, give-way or look-ahead [default: first-come]".to_owned(),
+        "dispatch" if runs_services => format!("first-come, give-way, look-ahead or optimal{list} [default: first-come]"),
+        "supervisor" if runs_timetable => "What rules out deadlock: maximal, search, banker or none [default: maximal, or search where that is out of reach]".to_owned(),
+        "supervisor" if command == "compare" => format!("maximal, search, siphon, banker or none{list} [default: maximal, or search where that is out of reach]"),
+        "spread" if runs_timetable || runs_services => format!("The distribution's standard deviation divided by its mean [default: {}]", if runs_timetable { 0.05 } else { 0.25 }),
+        "runs" if command == "punctuality" => "The number of simulated days; with --precision, the most to do [default: 1000]".to_owned(),
+        "timetable" if ["punctuality", "report"].contains(&command) => "A stop table or a printed timetable; repeat it to compare several".to_owned(),
+        "day" if runs_services => "The day of the week to run, where a list of departures names days [default: Wednesday]".to_owned(),
+        "scenario" | "scenarios" if runs_timetable || command == "check" => "A TOML scenario that names its timetable, or a line table with --timetable".to_owned(),
+        _ => return None,
+    })
+}
+
+/// Besides the idle ones. These are refused, or matter only to the services that may run beside a timetable.
+fn is_of_the_other_path(command: &str, flag: &str) -> bool {
+    match command {
+        "study" | "compare" => flag == "timetable",
+        "calibrate" | "punctuality" | "schedule" => {
+            ["timing", "model", "entry", "trains_per_hour"].contains(&flag)
+        }
+        _ => false,
+    }
+}
 
 /// `-h` leaves these out, and `--help` has them.
 const RARE: [&str; 35] = [
@@ -66,18 +107,20 @@ const RARE: [&str; 35] = [
 
 pub(super) fn definition() -> clap::Command {
     let program = Arguments::command().mut_subcommands(|command| {
-        let (idle, decides_supervisor) =
-            (idle_flags(command.get_name()), QUESTIONS[2].1.contains(&command.get_name()));
+        let (name, idle) = (command.get_name().to_owned(), idle_flags(command.get_name()));
         command.mut_args(|flag| {
             let id = flag.get_id().as_str();
-            let is_rare =
-                RARE.contains(&id) && !flag.is_required_set() && !(decides_supervisor && id == "supervisor");
-            let is_idle = idle.contains(&id);
-            flag.hide(is_idle).hide_short_help(is_rare)
+            let is_essential = flag.is_required_set()
+                || PROOFS.contains(&name.as_str()) && id == "supervisor"
+                || name == "import" && id == "between";
+            let is_rare = RARE.contains(&id) && !is_essential;
+            let is_hidden = idle.contains(&id) || is_of_the_other_path(&name, id);
+            let help = own_help(&name, id).map(Into::into).or(flag.get_help().cloned());
+            flag.help(help.unwrap_or_default()).hide(is_hidden).hide_short_help(is_rare)
         })
     });
     let mut commands = String::new();
-    for (question, names) in QUESTIONS {
+    for (question, names) in GROUPS {
         commands += &format!("{question}\n");
         for command in names.iter().filter_map(|name| program.find_subcommand(name)) {
             commands += &format!("  {:13}{}\n", command.get_name(), command.get_about().unwrap_or_default());

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 pub(super) use values::{Counts, limits, shard};
-use values::{binding, factor, limit, precision};
+use values::{binding, factor, limit, moment, precision};
 
 use crate::Result;
 use crate::analysis::MOST_MARKINGS;
@@ -49,16 +49,16 @@ pub(super) struct Shared {
     #[arg(long, help_heading = "Runs")]
     pub exact: bool,
 
-    /// The most trains inside at once, or none [default: opposing + 1 in study, none with a timetable, else 5]
+    /// The most trains inside at once, or none [default: none with a timetable, else 5]
     #[arg(long, value_name = "B", help_heading = RAILWAY, value_parser = limit)]
     pub limit: Option<u32>,
     /// race or run-then-wait
     #[arg(long, value_name = "NAME", help_heading = RAILWAY)]
     timing: Option<Timing>,
-    /// maximal, search, siphon, banker or none; compare takes a list [default: maximal, or search where that is out of reach]
+    /// maximal, search, siphon, banker or none [default: maximal, or search where that is out of reach]
     #[arg(long, visible_alias = "supervisors", value_name = "NAME", value_delimiter = ',', help_heading = RAILWAY)]
     pub supervisor: Vec<Supervisor>,
-    /// first-come, give-way, look-ahead, planned-order or optimal; compare and punctuality take a list [default: give-way with a timetable, else first-come]
+    /// first-come, give-way, look-ahead, planned-order or optimal [default: give-way with a timetable, else first-come]
     #[arg(long, value_name = "NAME", value_delimiter = ',', help_heading = RAILWAY)]
     pub dispatch: Vec<Dispatch>,
     /// How far look-ahead looks [default: 2h]
@@ -102,7 +102,7 @@ pub(super) struct Shared {
     #[arg(long, value_name = "KM/H", help_heading = TABLES, value_parser = number)]
     pub speed: Option<f64>,
 
-    /// A stop table or a printed timetable; punctuality compares several
+    /// A stop table or a printed timetable
     #[arg(long, value_name = "FILE", help_heading = TIMETABLE)]
     pub timetable: Vec<PathBuf>,
     /// Do one run with no chance in it
@@ -268,8 +268,8 @@ impl Vary {
 // The part of a run that a train graph shows.
 #[derive(Args)]
 pub(super) struct Window {
-    /// When the train graph starts [default: 0, or with a timetable where trains are held most]
-    #[arg(long, value_name = "TIME", help_heading = "Train graph")]
+    /// When the train graph starts, such as 8:30 or 40h [default: 0, or with a timetable where trains are held most]
+    #[arg(long, value_name = "TIME", help_heading = "Train graph", value_parser = moment)]
     pub start: Option<Time>,
     /// How much time it shows [default: 24h, or with a timetable what stays readable]
     #[arg(long, value_name = "TIME", help_heading = "Train graph")]

@@ -80,3 +80,8 @@ pub(super) fn factor(text: &str) -> Result<f64> {
         _ => refuse!("give a factor above 1 and up to 100, such as 2 for times from half to twice as long"),
     }
 }
+
+/// A time of day, or a time since the start.
+pub(super) fn moment(text: &str) -> Result<crate::net::Time> {
+    text.parse().or_else(|error| crate::format::cells::clock::since_midnight(text).map_err(|_| error))
+}
