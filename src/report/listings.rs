@@ -1,12 +1,13 @@
 //! Tables for reading, which the terminal and the page both show.
 
+use crate::net::Time;
 use crate::proof::MonitorRow;
 use crate::stats::Estimate;
 use crate::study::{CaseLateness, Comparison, Lateness, LimitResult, Measure, ServiceResult, TraversalTimes};
 use crate::words::{count, grouped};
 
 pub(crate) struct Listing {
-    pub headers: Vec<&'static str>,
+    pub headers: Vec<String>,
     pub rows: Vec<Vec<String>>,
     /// How many columns hold words. The rest hold numbers, which align right.
     pub word_columns: usize,
@@ -22,7 +23,7 @@ impl Listing {
             .filter(|column| rows.iter().any(|row| row[*column].1.is_some()))
             .collect();
         Self {
-            headers: used.iter().map(|column| rows[0][*column].0).collect(),
+            headers: used.iter().map(|column| rows[0][*column].0.to_owned()).collect(),
             rows: rows
                 .iter()
                 .map(|row| {
@@ -31,6 +32,25 @@ impl Listing {
                 .collect(),
             word_columns: used.iter().filter(|column| **column < word_columns).count(),
         }
+    }
+
+    /// Adds to each header about being on time what that means.
+    pub(super) fn within(mut self, lateness: Time) -> Self {
+        for header in &mut self.headers {
+            *header = header.replace("on time", &format!("on time within {lateness}"));
+        }
+        self
+    }
+
+    /// Leaves out a column that has this text in every row.
+    fn without_constant(mut self, header: &str, text: &str) -> Self {
+        let column = self.headers.iter().position(|own| own == header);
+        if let Some(column) = column.filter(|column| self.rows.iter().all(|row| row[*column] == text)) {
+            self.headers.remove(column);
+            self.rows.iter_mut().for_each(|row| _ = row.remove(column));
+            self.word_columns -= usize::from(column < self.word_columns);
+        }
+        self
     }
 }
 
@@ -47,6 +67,8 @@ pub(super) fn rounded(value: f64, digits: i32) -> String {
 pub(super) fn with_interval(Estimate { mean, ci95 }: Estimate) -> String {
     match ci95.filter(|width| *width > 0.0) {
         Some(width) => format!("{mean:.0$} ± {width:.0$}", decimals_for(width, 2).min(decimals_for(mean, 6))),
+        // With no chance in it, a whole number is just that.
+        None if mean.fract() == 0.0 => format!("{mean}"),
         None => rounded(mean, 4),
     }
 }
@@ -84,6 +106,7 @@ pub(crate) fn traversal(times: &TraversalTimes) -> Listing {
             ]
         }),
     )
+    .without_constant("deadlocked", "0")
 }
 
 fn carried(service: &ServiceResult) -> Row {
@@ -116,9 +139,11 @@ pub(crate) fn limits(comparison: &Comparison) -> Listing {
             .concat()
         }),
     )
+    .without_constant("deadlocked", "0")
+    .within(comparison.plan.lateness)
 }
 
-pub(crate) fn services(result: &LimitResult) -> Listing {
+pub(crate) fn services(result: &LimitResult, comparison: &Comparison) -> Listing {
     Listing::new(
         1,
         result
@@ -126,6 +151,7 @@ pub(crate) fn services(result: &LimitResult) -> Listing {
             .iter()
             .map(|service| [vec![("service", Some(service.name.clone()))], carried(service)].concat()),
     )
+    .within(comparison.plan.lateness)
 }
 
 pub(crate) fn differences(comparison: &Comparison) -> Listing {
@@ -216,14 +242,14 @@ pub(crate) fn punctuality(lateness: &Lateness, most: usize) -> Vec<(String, List
     let mut all = vec![
         (
             format!("{} in {}:", count(first.trains.len(), "train"), count(lateness.runs, "run")),
-            Listing::new(1, cases),
+            Listing::new(1, cases).without_constant("deadlocked", "0").without_constant("case", "no limit"),
         ),
         (format!("Paired differences from {}:", first.case.label), Listing::new(1, differences)),
         (format!("The latest trains{under}:"), Listing::new(1, trains)),
         (format!("The costliest conflicts{under}:"), Listing::new(3, conflicts)),
     ];
     all.retain(|(_, listing)| !listing.rows.is_empty());
-    all
+    all.into_iter().map(|(caption, listing)| (caption, listing.within(lateness.on_time_within))).collect()
 }
 
 pub(crate) fn monitors(monitors: &[MonitorRow]) -> Listing {

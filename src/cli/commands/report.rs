@@ -9,14 +9,16 @@ use crate::Result;
 use crate::cli::flags::{Counts, Shared};
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
-use crate::cli::{Outcome, console, settings, subject};
-use crate::format::{Output, ScenarioFile};
+use crate::cli::{Outcome, console, host, settings, subject};
+use crate::format::ScenarioFile;
 use crate::rail::{Demand, Scenario};
 use crate::report::{Page, Publication, findings};
 use crate::results::Record;
 use crate::study::{Survey, Trace};
+use crate::words::{distinct, list};
 
 const FILE: &str = "report.html";
+const MOST_GRAPHS: usize = 4;
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Report {
@@ -44,7 +46,10 @@ pub(in crate::cli) struct Report {
 impl Report {
     pub fn run(self, invocation: &Invocation) -> Result<Outcome> {
         self.shared.check_one_dispatcher()?;
-        let file = subject::railway(self.scenario.as_deref(), &self.shared)?;
+        self.shared.one_supervisor()?;
+        let files = subject::several(self.scenario.as_slice(), &self.shared, true)?;
+        // Room for more trains, and what to build, are asked of the last timetable: the one after a change.
+        let file = &files[files.len() - 1];
         invocation.notice_timetable_flags(&file.scenario);
         if !self.capacity {
             invocation.notice_idle(&["max_delay", "min_on_time"], "a report without --capacity");
@@ -52,12 +57,16 @@ impl Report {
         if !self.improve {
             invocation.notice_idle(&["changes", "steps", "costs"], "a report without --improve");
         }
-        let output = Output::prepare(&self.shared.folder(&file.inputs), &[FILE], &file.inputs)?;
-        let mut record = settings::record(&file, &self.shared, invocation);
+        let mut record = settings::record(&files[0], &self.shared, invocation);
+        record.inputs = distinct(files.iter().flat_map(|file| file.inputs.clone()));
+        record.title = list(files.iter().map(|file| &file.scenario.name), "and");
+        let output = host::output(&self.shared, &[FILE], &record.inputs)?
+            .expect("only the command line makes reports");
         let (mut page, limit) = match file.scenario.timetable {
-            Some(_) => (self.of_timetable(&file, &mut record, invocation)?, None),
-            None => self.of_services(&file, &mut record).map(|(page, limit)| (page, Some(limit)))?,
+            Some(_) => (self.of_timetables(&files, &mut record, invocation)?, None),
+            None => self.of_services(file, &mut record).map(|(page, limit)| (page, Some(limit)))?,
         };
+        page.grounds.extend(file.notes());
 
         let part = Record { notes: Vec::new(), ..record.clone() };
         if self.capacity {
@@ -80,8 +89,8 @@ impl Report {
         }
 
         let paths = output.write(vec![(FILE, page.to_html(&record).into_bytes())], None)?;
-        console::say(format_args!("{}: {}", record.title, record.notes.join("\n")));
-        for sentence in &page.answers {
+        console::say(format_args!("{}: {}", record.title, record.notes[0]));
+        for sentence in page.answers.iter().chain(&page.grounds) {
             console::say(sentence);
         }
         for warning in &page.warnings {
@@ -91,22 +100,23 @@ impl Report {
         Ok(Outcome::Done)
     }
 
-    fn of_timetable(
+    fn of_timetables(
         &self,
-        file: &ScenarioFile,
+        files: &[ScenarioFile],
         record: &mut Record,
         invocation: &Invocation,
     ) -> Result<Page> {
         invocation
             .notice_idle(&["opposing", "duration", "warm_up", "max_mean", "max_p95", "exact"], "a timetable");
         let study = self.long_run.punctuality(&self.shared);
-        let layouts = [study.settle(&file.layout()?)?];
+        let layouts = files.iter().map(|file| study.settle(&file.layout()?)).collect::<Result<Vec<_>>>()?;
         super::punctuality::describe(&study, &layouts, record);
         let mut nets = study.nets(&layouts)?;
         let lateness = study.tally(&nets, &Terminal::new())?.result();
-        let mut trace = Trace::of_timetable(nets.swap_remove(0), self.shared.seed, 0)?;
-        trace.focus(None, None);
-        Page::of_timetable(&lateness, &trace)
+        nets.dedup_by(|a, b| a.layout.scenario.name == b.layout.scenario.name);
+        let traces =
+            nets.into_iter().take(MOST_GRAPHS).map(|built| Trace::of_timetable(built, self.shared.seed, 0));
+        Page::of_timetables(&lateness, traces.collect::<Result<_>>()?, study.as_planned)
     }
 
     /// Also gives the limit that the page is about.

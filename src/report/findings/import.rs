@@ -37,8 +37,9 @@ pub(crate) fn import(imported: &Imported) -> Vec<String> {
             if additions.is_empty() { additions } else { format!(", with {additions}") }
         ),
         format!(
-            "As planned, {:.0}% of them are on time, and the mean delay is {:.1} min.",
+            "As planned, {:.0}% of them are on time within {}, and the mean delay is {:.1} min.",
             100.0 * imported.on_time,
+            crate::study::Punctuality::default().lateness,
             imported.delay_min
         ),
     ];

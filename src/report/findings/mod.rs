@@ -10,7 +10,7 @@ mod traversal;
 
 pub(crate) use dispatch::{dispatch_gain, holds, optimal};
 pub(crate) use import::{guessed, import};
-pub(crate) use punctuality::{assumptions, plan_settings, punctuality};
+pub(crate) use punctuality::{assumptions, causes_of_delay, delay, plan_settings, punctuality};
 pub(crate) use traversal::traversal;
 
 use super::listings::{rounded, with_interval};
@@ -33,7 +33,8 @@ pub(crate) fn model(scenario: &Scenario) -> String {
     }
 }
 
-/// "skeleton model, race timing, exponential times, maximal supervisor".
+/// "skeleton model, race timing, exponential times, maximal supervisor". A timetable has only one model and one
+/// timing, and its supervisor matters only if one was chosen.
 pub(crate) fn settings(scenario: &Scenario) -> String {
     let model = model(scenario);
     let own = if scenario.sections.iter().any(|section| section.distribution.is_some()) {
@@ -41,12 +42,17 @@ pub(crate) fn settings(scenario: &Scenario) -> String {
     } else {
         ""
     };
-    let mut text = format!(
-        "{model}, {} timing, {} times{own}, {}",
-        scenario.timing,
-        scenario.distribution,
-        supervisor(scenario)
-    );
+    let times = format!("{} times{own}", scenario.distribution);
+    let mut text = match scenario.timetable {
+        None => format!("{model}, {} timing, {times}, {}", scenario.timing, supervisor(scenario)),
+        Some(_)
+            if scenario.may_search
+                && matches!(scenario.supervisor, Supervisor::Maximal | Supervisor::Search) =>
+        {
+            times
+        }
+        Some(_) => format!("{times}, {}", supervisor(scenario)),
+    };
     if scenario.dispatch != Dispatch::FirstCome || scenario.timetable.is_some() {
         text += &format!(", {} dispatcher", scenario.dispatch);
     }

@@ -76,6 +76,10 @@ pub(crate) fn plan_settings(scenario: &Scenario) -> String {
 }
 
 pub(crate) fn punctuality(lateness: &Lateness) -> Vec<String> {
+    [delay(lateness), super::plan::failing_plans(&lateness.warnings), causes_of_delay(lateness)].concat()
+}
+
+pub(crate) fn delay(lateness: &Lateness) -> Vec<String> {
     let (first, others) = (&lateness.cases[0], &lateness.cases[1..]);
     let Some(delay) = first.delay_min else { return vec!["No train reached its last station.".to_owned()] };
     let under = if others.is_empty() { String::new() } else { format!("Under {}, ", first.case.label) };
@@ -88,18 +92,22 @@ pub(crate) fn punctuality(lateness: &Lateness) -> Vec<String> {
     if let Some(knock_on) = first.knock_on_min.filter(|knock_on| *knock_on >= 0.05) {
         sentences.push(format!("Of that, {knock_on:.1} min is knock-on delay, which trains would not have had with the line to themselves."));
     }
-    sentences.extend(others.iter().map(|other| against_first(other, first)));
-    sentences.extend(super::plan::failing_plans(&lateness.warnings));
+    sentences.extend(others.iter().map(|other| against_first(other, first, lateness.on_time_within)));
     if let Some(cost) = first.disruption.as_ref().filter(|_| first.deadlocked == 0) {
         sentences.extend(super::disruption::cost(cost, "mean delay"));
     }
-    sentences.extend(latest_trains(first));
-    sentences.extend(late_alone(first, lateness));
-    sentences.extend(holds(first, lateness.runs));
     sentences
 }
 
-fn against_first(result: &CaseLateness, first: &CaseLateness) -> String {
+pub(crate) fn causes_of_delay(lateness: &Lateness) -> Vec<String> {
+    let first = Some(&lateness.cases[0]).filter(|first| first.delay_min.is_some());
+    let causes = |first| {
+        latest_trains(first).into_iter().chain(late_alone(first, lateness)).chain(holds(first, lateness.runs))
+    };
+    first.into_iter().flat_map(causes).collect()
+}
+
+fn against_first(result: &CaseLateness, first: &CaseLateness, within: crate::net::Time) -> String {
     let label = &result.case.label;
     if result.deadlocked > 0 || first.deadlocked > 0 {
         return format!("Under {label} the delay cannot be compared, since runs deadlocked.");
@@ -110,9 +118,13 @@ fn against_first(result: &CaseLateness, first: &CaseLateness) -> String {
         let size = with_interval(Estimate { mean: difference.mean.abs(), ..difference });
         Some(format!("the {what} is {size} min {}", if difference.mean > 0.0 { "longer" } else { "shorter" }))
     };
-    let [_, delay, weighted] = result.difference;
-    let changes: Vec<String> =
-        [change("mean delay", delay), change("weighted delay", weighted)].into_iter().flatten().collect();
+    let [on_time, delay, weighted] = result.difference;
+    let share = on_time.filter(|change| change.differs_from_zero() && change.mean.abs() > 1e-6);
+    let share = share.map(|_| format!("{:.1}% arrive within {within}", 100.0 * result.on_time.mean));
+    let changes: Vec<String> = [share, change("mean delay", delay), change("weighted delay", weighted)]
+        .into_iter()
+        .flatten()
+        .collect();
     match changes.is_empty() {
         true => format!("Under {label} no difference in the delay shows."),
         false => format!("Under {label} {}.", list(changes, "and")),

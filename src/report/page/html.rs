@@ -64,10 +64,10 @@ impl Html {
         }
     }
 
-    /// Data for the script. With no `<` in it, nothing can end the element early.
-    pub fn data(&mut self, id: &'static str, data: &serde_json::Value) {
+    /// Data for a script. With no `<` in it, nothing can end the element early.
+    pub fn data(&mut self, attributes: &'static str, data: &serde_json::Value) {
         self.0 += &format!(
-            "<script type=\"application/json\" id=\"{id}\">{}</script>\n",
+            "<script type=\"application/json\" {attributes}>{}</script>\n",
             data.to_string().replace('<', "\\u003c")
         );
     }

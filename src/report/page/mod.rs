@@ -1,6 +1,7 @@
 //! The report: one HTML file that needs nothing else.
 
 mod film;
+mod graph;
 mod html;
 mod services;
 mod timetable;
@@ -13,12 +14,17 @@ use crate::format::Table;
 use crate::results::Record;
 
 const MOST_SECTIONS_DRAWN: usize = 600;
+const MOST_WARNINGS_IN_FRONT: usize = 3;
 
 /// From the top down.
 pub(crate) struct Page {
     question: &'static str,
     pub answers: Vec<String>,
+    /// What the answers rest on.
+    pub grounds: Vec<String>,
     pub warnings: Vec<String>,
+    /// The last thing on the first printed page.
+    picture: Html,
     parts: Html,
     background: Html,
 }
@@ -35,6 +41,7 @@ impl Page {
         Ok(())
     }
 
+    /// The record's first note is of the settings.
     pub fn to_html(&self, record: &Record) -> String {
         let mut html = Html::default();
         html.markup(concat!(
@@ -45,21 +52,28 @@ impl Page {
     ));
 
         html.element("title", &record.title);
+        html.markup("<section id=\"summary\">\n");
         html.element("h1", format!("{}: {}", record.title, self.question));
         html.markup("<div id=\"answer\">\n");
         html.paragraphs(self.answers.iter().cloned());
         html.markup("</div>\n");
-        let notes = record.notes.iter().map(|note| format!("{}.", note.trim_end_matches('.')));
-        html.note(format!(
-            "B is the most trains admitted at once, and ± gives a 95% interval. Settings: {}",
-            notes.collect::<Vec<_>>().join(" ")
-        ));
-        for warning in &self.warnings {
-            html.element(r#"p class="warning""#, format!("Caution: {warning}."));
-        }
+        html.element("h2", "What this rests on");
+        html.list(self.grounds.iter().cloned());
+        let caution = |html: &mut Html, warnings: &[String]| {
+            warnings
+                .iter()
+                .for_each(|warning| html.element(r#"p class="warning""#, format!("Caution: {warning}.")));
+        };
+        let (first, others) = self.warnings.split_at(self.warnings.len().min(MOST_WARNINGS_IN_FRONT));
+        caution(&mut html, first);
+        html.0 += &self.picture.0;
+        html.note("± gives the range that holds the true value 19 times in 20, as far as chance goes.");
+        html.markup("</section>\n");
+        caution(&mut html, others);
         html.0 += &self.parts.0;
         html.0 += &self.background.0;
-        html.element("h2", "To repeat this report");
+        html.element("h2", "Settings");
+        html.note(&record.notes[0]);
         html.element("pre", &record.command);
         html.note(format!("railnet {}, seed {}.", record.version, record.seed.unwrap_or_default()));
         for input in &record.inputs {

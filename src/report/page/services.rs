@@ -4,7 +4,7 @@ use super::html::Html;
 use super::{MOST_SECTIONS_DRAWN, Page, chart, film};
 use crate::Result;
 use crate::proof::Supervision;
-use crate::rail::{Model, Supervisor, Timing};
+use crate::rail::{Demand, Model, Supervisor, Timing};
 use crate::report::track_diagram::{self, service_in_words};
 use crate::report::{Figure, Stretch, findings, listings, train_graph};
 use crate::results;
@@ -49,10 +49,27 @@ impl Page {
         }
         rules(&mut background, survey);
         assumptions(&mut background, survey);
+        let mut picture = Html::default();
+        chart(&mut picture, &results::limits(&survey.comparison))?;
+        let scenario = &survey.layout.scenario;
+        let demand = match scenario.services.iter().all(|service| service.demand == Demand::Endless) {
+            true => "Another train is always waiting to come in.",
+            false => "Trains come as their services' demand says.",
+        };
+        let variation = scenario
+            .non_exponential()
+            .map(|distribution| format!("Running times vary by chance: {distribution}."));
+        let grounds = ["B is the most trains admitted at once.".to_owned(), demand.to_owned()]
+            .into_iter()
+            .chain(variation)
+            .chain(findings::guessed(scenario))
+            .collect();
         Ok(Self {
             question: "how many trains?",
             answers: findings::comparison(&survey.comparison),
             warnings: survey.warnings().map(ToString::to_string).collect(),
+            grounds,
+            picture,
             parts: html,
             background,
         })
@@ -90,7 +107,7 @@ fn railway(html: &mut Html, survey: &Survey) -> Result<()> {
             Model::Skeleton => "",
         };
         html.note(format!("The slider moves the trains of the run in the train graph below.{lineside}"));
-        html.data("film", &film::film(trace, &plan)?);
+        html.data("id=\"film\"", &film::film(trace, &plan)?);
         html.markup(concat!("<script>\n", include_str!("film.js"), "</script>\n"));
     }
     Ok(())
@@ -109,12 +126,11 @@ fn traversal(html: &mut Html, times: &TraversalTimes) -> Result<()> {
 
 fn long_run(html: &mut Html, comparison: &Comparison) -> Result<()> {
     html.element("h2", "Throughput against journey time, by limit");
-    chart(html, &results::limits(comparison))?;
     html.picture(&Figure::of_trade_off(comparison).draw());
     html.table(&listings::limits(comparison));
     for unfair in comparison.results.iter().filter(|result| result.is_unfair()) {
         html.note(format!("{} does not serve all its services:", unfair.case.label));
-        html.table(&listings::services(unfair));
+        html.table(&listings::services(unfair, comparison));
     }
     let best = comparison.baseline();
     html.element("h2", format!("Waiting by section, under {}", best.case.label));
@@ -125,7 +141,7 @@ fn long_run(html: &mut Html, comparison: &Comparison) -> Result<()> {
         html.note("These are the busiest sections and those with the longest waits. `railnet compare` writes them all.");
     }
     html.table(&listings::sections(best, MOST_SECTIONS_LISTED));
-    html.table(&listings::services(best));
+    html.table(&listings::services(best, comparison));
     Ok(())
 }
 
@@ -140,8 +156,8 @@ fn rules(html: &mut Html, survey: &Survey) {
             Supervisor::Siphon => {
                 "A train may move when the monitors of Giua and Seatzu's Algorithm 14 allow it."
             }
-            Supervisor::Search => "A train may move if a quick search then finds a way to empty the railway. It refuses a few safe moves.",
-Supervisor::Banker => {
+            Supervisor::Search => "A train may move if a quick search then finds a way to empty the railway.",
+            Supervisor::Banker => {
                 "A train may move if all trains could then leave, one whole journey at a time."
             }
             Supervisor::None => {
@@ -188,5 +204,5 @@ fn assumptions(html: &mut Html, survey: &Survey) {
     ];
     let services =
         survey.layout.routes.iter().map(|route| format!("Service {}.", service_in_words(&route.service)));
-    html.list(scenario.note.iter().cloned().chain(general).chain(services));
+    html.list(general.into_iter().chain(services));
 }

@@ -1,35 +1,71 @@
 //! The report on a timetable.
 
 use super::html::Html;
-use super::{MOST_SECTIONS_DRAWN, Page, chart};
+use super::{MOST_SECTIONS_DRAWN, Page, chart, graph};
 use crate::Result;
 use crate::report::{Stretch, findings, listings, track_diagram, train_graph};
 use crate::results;
 use crate::study::{Lateness, Trace};
+use crate::words::distinct;
 
 const MOST_LISTED: usize = 15;
 
-impl Page {
-    pub fn of_timetable(lateness: &Lateness, trace: &Trace) -> Result<Self> {
-        let (mut parts, mut background) = (Html::default(), Html::default());
-        parts.element("h2", "Punctuality");
-        parts.listings(&listings::punctuality(lateness, MOST_LISTED));
-        parts.element("h2", "Lateness along the line");
-        chart(&mut parts, &results::stations(lateness))?;
-
-        background.element("h2", "Train graph");
-        let note =
-            "The first run. A flat stretch is a stop or a wait. `railnet trace` shows other runs and hours.";
-        background.picture(&train_graph(trace, Stretch::WHOLE, "", &[note.to_owned()]));
-        if trace.built.layout.order.len() <= MOST_SECTIONS_DRAWN {
-            background.element("h2", "The railway");
-            background.picture(&track_diagram(&trace.built.layout, "", &[]));
+fn train_graphs(html: &mut Html, traces: Vec<Trace>) {
+    let are_several = traces.len() > 1;
+    for mut trace in traces {
+        let name = &trace.built.layout.scenario.name;
+        html.element(
+            "h2",
+            if are_several { format!("Train graph: {name}") } else { "Train graph".to_owned() },
+        );
+        html.note("One simulated day, over its timetable in grey. A flat stretch is a stop, and a yellow one a hold.");
+        let data = graph::data(&trace);
+        trace.focus(None, None);
+        html.picture(&train_graph(&trace, Stretch::WHOLE, "", &[]));
+        if let Some(data) = data {
+            html.0 += &format!(
+                "<div class=\"explorer\" data-window=\"[{}, {}]\">\n",
+                trace.start,
+                trace.end - trace.start
+            );
+            html.data("", &data);
+            html.markup("</div>\n");
+            html.element(r#"p class="note on-screen""#, "Drag to move in time, and zoom with Ctrl and the wheel. Point at a train for its times, or click it to pick it out.");
         }
-        let warnings = lateness.warnings.iter().map(ToString::to_string).collect();
+    }
+    html.markup(concat!("<script>\n", include_str!("graph.js"), "</script>\n"));
+}
+
+impl Page {
+    /// With one whole run of each timetable.
+    pub fn of_timetables(lateness: &Lateness, traces: Vec<Trace>, as_planned: bool) -> Result<Self> {
+        let (mut picture, mut parts, mut background) = (Html::default(), Html::default(), Html::default());
+        let layout = traces[0].built.layout.clone();
+        let of_each =
+            traces.iter().map(|trace| findings::assumptions(&trace.built.layout.scenario, as_planned));
+        let mut grounds = distinct(of_each);
+        grounds.extend(findings::guessed(&layout.scenario));
+        let failing = findings::plan::failing_plans(&lateness.warnings);
+        grounds
+            .extend(failing.is_empty().then(|| "`railnet check` finds no problem in the plan.".to_owned()));
+        grounds.extend(failing);
+
+        chart(&mut picture, &results::stations(lateness))?;
+        parts.element("h2", "Punctuality");
+        parts.paragraphs(findings::causes_of_delay(lateness));
+        parts.listings(&listings::punctuality(lateness, MOST_LISTED));
+        train_graphs(&mut background, traces);
+        if layout.order.len() <= MOST_SECTIONS_DRAWN {
+            background.element("h2", "The railway");
+            background.picture(&track_diagram(&layout, "", &[]));
+        }
+        let warnings = lateness.warnings.iter().filter(|warning| warning.failing_plan().is_none());
         Ok(Self {
             question: "how punctual?",
-            answers: findings::punctuality(lateness),
-            warnings,
+            answers: findings::delay(lateness),
+            grounds,
+            warnings: warnings.map(ToString::to_string).collect(),
+            picture,
             parts,
             background,
         })

@@ -10,7 +10,7 @@ use crate::results::{self, Record};
 use crate::stats::Estimate;
 use crate::study::calibrate::{Calibration, Measure, Subject};
 
-fn row(measure: &Measure) -> Option<Vec<(&'static str, Option<String>)>> {
+fn row(measure: &Measure, lateness: crate::net::Time) -> Option<Vec<(&'static str, Option<String>)>> {
     let (name, scale) = match measure.subject {
         Subject::OnTime => ("on time (%)", 100.0),
         Subject::Delay => ("mean delay (min)", 1.0),
@@ -24,7 +24,7 @@ fn row(measure: &Measure) -> Option<Vec<(&'static str, Option<String>)>> {
         [measure.assumed, measure.fitted].map(|value| value.map(|value| rounded(scale * value, 3)));
     let observed = measure.observed.map(scaled).map(with_interval);
     Some(vec![
-        ("measure", Some(name.to_owned())),
+        ("measure", Some(name.replace("on time", &format!("on time within {lateness}")))),
         ("observed", observed),
         ("assumed", assumed),
         ("fitted", fitted),
@@ -75,7 +75,13 @@ impl Publication {
             charts: Vec::new(),
             pictures: vec![("fit", chart.draw())],
             attachments: fitted_files(&calibration.fitted),
-            listings: vec![(String::new(), Listing::new(1, calibration.measures.iter().filter_map(row)))],
+            listings: vec![(
+                String::new(),
+                Listing::new(
+                    1,
+                    calibration.measures.iter().filter_map(|measure| row(measure, calibration.lateness)),
+                ),
+            )],
             findings: findings(calibration),
             warnings: calibration.warnings.clone(),
             facts: json!({ "days": calibration.days }),

@@ -61,7 +61,7 @@ impl Publication {
             .take(MOST_SECTIONS_LISTED)
             .map(|(name, share)| vec![("section", Some(name.clone())), ("in use", percent(*share))]);
         let mut listings = vec![
-            (String::new(), Listing::new(0, curve)),
+            (String::new(), Listing::new(0, curve).within(headroom.lateness)),
             ("The busiest sections:".to_owned(), Listing::new(1, sections)),
         ];
         listings.retain(|(_, listing)| !listing.rows.is_empty());
@@ -95,8 +95,9 @@ fn answer(headroom: &Headroom) -> String {
         Some((alone, least)) => (
             " more",
             format!(
-                "while {:.1}% of the timetable's trains stay on time, as {:.1}% are now",
+                "while {:.1}% of the timetable's trains stay on time within {}, as {:.1}% are now",
                 100.0 * least,
+                headroom.lateness,
                 100.0 * alone
             ),
         ),

@@ -62,7 +62,7 @@ fn listings_of(comparison: &Comparison) -> Vec<(String, Listing)> {
         if is_of_interest || result.is_unfair() {
             all.push((
                 format!("By service under {}{on_time}:", result.case.label),
-                listings::services(result),
+                listings::services(result, comparison),
             ));
         }
     }

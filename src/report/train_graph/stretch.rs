@@ -41,7 +41,7 @@ impl Stretch {
     }
 
     /// Each panel's sections from the top, and whether that leaves out any on which trains run.
-    pub(super) fn panels(self, layout: &Layout) -> (Vec<Vec<usize>>, bool) {
+    pub(in crate::report) fn panels(self, layout: &Layout) -> (Vec<Vec<usize>>, bool) {
         let is_line = layout.order.windows(2).all(|pair| layout.lefts[pair[1]] == [pair[0]]);
         match self.0 {
             Some(way) => (vec![way], false),
