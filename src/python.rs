@@ -21,7 +21,7 @@ mod errors {
 }
 
 fn raised(error: Error) -> PyErr {
-    match error {
+    match error.without_flags() {
         Error::Input(text) => errors::InputError::new_err(text),
         Error::Failed(text) => errors::FailedError::new_err(text),
         Error::TooLarge(text) => errors::TooLargeError::new_err(text),
@@ -83,7 +83,10 @@ fn call(
             }
         }
     };
-    let extras = host.publication.as_ref().map_or(json!({}), extras);
+    let extras = host
+        .publication
+        .as_ref()
+        .map_or_else(|| json!({ "files": host.files.iter().cloned().collect::<Value>() }), extras);
     Ok((String::from_utf8_lossy(&host.printed).into_owned(), extras.to_string(), host.messages))
 }
 

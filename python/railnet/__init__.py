@@ -1,7 +1,8 @@
 """How many trains should a single-track railway admit, and what does each extra train cost?
 
 Each function is the command of the same name, and takes its flags as keywords. A line or a
-timetable is a path, a DataFrame or a list of dicts. Nothing is written unless `out` names a folder.
+timetable is a path, a DataFrame or a list of dicts. The result of `import_feed`, `calibrate`, `schedule`
+or `improve` stands for the railway that it made. Nothing is written unless `out` names a folder.
 
     result = railnet.compare("line.csv", limits=[5, 7], distribution="lognormal")
     result.rows
@@ -11,16 +12,21 @@ from __future__ import annotations
 
 import json
 import os
+import pathlib
+import sys
+import tempfile
 import warnings
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
 
 from . import _keywords, _native, _text
-from ._keywords import Path, Table
+from ._keywords import Line, Path, Table
 from .errors import FailedError, InputError, InputNote, ResultWarning, TooLargeError
 from .result import Result
 
-if TYPE_CHECKING:
+if sys.version_info >= (3, 11):
+    from typing import Unpack
+else:
     from typing_extensions import Unpack
 
 __version__ = _native.VERSION
@@ -31,10 +37,14 @@ __all__ = [
     "Result",
     "ResultWarning",
     "TooLargeError",
+    "calibrate",
     "capacity",
+    "check",
     "compare",
+    "import_feed",
     "improve",
     "punctuality",
+    "schedule",
     "simulate",
     "solve",
     "study",
@@ -43,11 +53,12 @@ __all__ = [
 
 _Function = TypeVar("_Function", bound=Callable[..., Result])
 _CATEGORIES = {"warning": ResultWarning, "note": InputNote}
+_OF_TABLES = ("timetable", "observed", "add", "known")
 
 
 def _documented(function: _Function) -> _Function:
     """Adds the help of the command's flags to a docstring."""
-    described = dict(_native.describe(function.__name__))
+    described = dict(_native.describe(function.__name__.removesuffix("_feed")))
     if "out" in described:
         described["out"] = "A folder to write the command's files to [default: none are written]"
     lines = "".join(f"\n    {keyword}: {text}" for keyword, text in described.items())
@@ -55,26 +66,51 @@ def _documented(function: _Function) -> _Function:
     return function
 
 
+class _Inputs:
+    """Gives each table and each earlier result a path that a command can open."""
+
+    def __init__(self, folder: str) -> None:
+        self.folder = folder
+        self.tables: list[tuple[str, str]] = []
+
+    def path_of(self, source: Any, name: str) -> str:
+        if isinstance(source, str | os.PathLike):
+            return os.fspath(source)
+        if not isinstance(source, Result):
+            self.tables.append((name, _text.as_csv(source)))
+            return name
+        scenario = next((file for file in source.files if file.endswith(".toml")), None)
+        if scenario is None:
+            raise InputError("this result holds no railway; give one of import_feed, calibrate, schedule or improve")
+        home = pathlib.Path(self.folder, name.strip("<>"))
+        home.mkdir(exist_ok=True)
+        for file, text in source.files.items():
+            (home / pathlib.Path(file).name).write_text(text, encoding="utf-8")
+        return str(home / scenario)
+
+    def paths_of(self, sources: list[Any], name: str, ending: str = "") -> list[str]:
+        numbers = [""] if len(sources) == 1 else [f" {number + 1}" for number in range(len(sources))]
+        return [self.path_of(source, f"<{name}{number}>{ending}") for source, number in zip(sources, numbers, strict=True)]
+
+    def flag(self, name: str, value: Any) -> bool | list[str]:
+        return self.paths_of(_one_or_several(value), name) if name in _OF_TABLES else _text.flag(value)
+
+
+def _one_or_several(tables: Any) -> list[Any]:
+    if isinstance(tables, list | tuple) and tables and not isinstance(tables[0], Mapping):
+        return list(tables)
+    return [tables]
+
+
 def _call(command: str, sources: list[Any], keywords: Mapping[str, Any]) -> Result:
-    tables: list[tuple[str, str]] = []
-
-    def path_of(table: Any, name: str) -> str:
-        if isinstance(table, str | os.PathLike):
-            return os.fspath(table)
-        tables.append((f"<{name}>", _text.as_csv(table)))
-        return f"<{name}>"
-
-    sources = [source for source in sources if source is not None]
-    files = [
-        path_of(source, "line" if len(sources) == 1 else f"line {number}")
-        for number, source in enumerate(sources, 1)
-    ]
-    given = [
-        (name, _text.flag(path_of(value, name) if name == "timetable" else value))
-        for name, value in keywords.items()
-        if value is not None
-    ]
-    printed, more, messages = _native.call(command, files, given, tables)
+    with tempfile.TemporaryDirectory() as folder:
+        inputs = _Inputs(folder)
+        # An import tells a table from a feed by its ending.
+        name, ending = ("timetable", ".csv") if command == "import" else ("line", "")
+        files = inputs.paths_of([source for source in sources if source is not None], name, ending)
+        given = [(name, inputs.flag(name, value)) for name, value in keywords.items() if value is not None]
+        printed, more, messages = _native.call(command, files, given, inputs.tables)
+    printed = printed.replace(json.dumps(folder)[1:-1], "<result>")
     for kind, text in messages:
         if kind in _CATEGORIES:
             warnings.warn(text, _CATEGORIES[kind], stacklevel=3)
@@ -95,39 +131,63 @@ def _call(command: str, sources: list[Any], keywords: Mapping[str, Any]) -> Resu
 
 
 @_documented
-def study(line: Table | None = None, **keywords: Unpack[_keywords.Study]) -> Result:
+def study(line: Line | None = None, **keywords: Unpack[_keywords.Study]) -> Result:
     """Traversal time against the number of opposing trains. With no line, the reference line runs."""
     return _call("study", [line], keywords)
 
 
 @_documented
-def compare(*lines: Table, **keywords: Unpack[_keywords.Compare]) -> Result:
+def compare(*lines: Line, **keywords: Unpack[_keywords.Compare]) -> Result:
     """Admission limits in the long run, on one line or several. `result["recommended"]` names the best."""
     return _call("compare", list(lines), keywords)
 
 
 @_documented
+def import_feed(source: Table | Iterable[Table], **keywords: Unpack[_keywords.Import]) -> Result:
+    """A railway from a GTFS feed, or from tables of trains. The rows are its stop table."""
+    return _call("import", _one_or_several(source), keywords)
+
+
+@_documented
+def check(line: Line, **keywords: Unpack[_keywords.Check]) -> Result:
+    """Whether a timetable fits its line. The rows are its problems."""
+    return _call("check", [line], keywords)
+
+
+@_documented
+def calibrate(line: Line, **keywords: Unpack[_keywords.Calibrate]) -> Result:
+    """The railway with its delays fitted to `observed` running, or to a share `on_time`."""
+    return _call("calibrate", [line], keywords)
+
+
+@_documented
+def schedule(line: Line, **keywords: Unpack[_keywords.Schedule]) -> Result:
+    """The railway with times at which no trains conflict, or with a path for the trains to `add`."""
+    return _call("schedule", [line], keywords)
+
+
+@_documented
 def punctuality(
-    line: Table | None = None, *others: Table, **keywords: Unpack[_keywords.Punctuality]
+    line: Line | None = None, *others: Line, **keywords: Unpack[_keywords.Punctuality]
 ) -> Result:
     """How late a timetable's trains will be. Further lines or scenarios are compared with the first."""
     return _call("punctuality", [line, *others], keywords)
 
 
 @_documented
-def capacity(line: Table | None = None, **keywords: Unpack[_keywords.Capacity]) -> Result:
+def capacity(line: Line | None = None, **keywords: Unpack[_keywords.Capacity]) -> Result:
     """The most trains a day, which is `result["most_trains_per_day"]`."""
     return _call("capacity", [line], keywords)
 
 
 @_documented
-def improve(line: Table | None = None, **keywords: Unpack[_keywords.Improve]) -> Result:
+def improve(line: Line | None = None, **keywords: Unpack[_keywords.Improve]) -> Result:
     """Every extra track, loop or doubling, ranked by its gain."""
     return _call("improve", [line], keywords)
 
 
 @_documented
-def verify(line: Table | None = None, **keywords: Unpack[_keywords.Verify]) -> Result:
+def verify(line: Line | None = None, **keywords: Unpack[_keywords.Verify]) -> Result:
     """Explores every marking of a railway or a net. `result["live"]` is the verdict."""
     return _call("verify", [line], keywords)
 

@@ -5,6 +5,8 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any, Protocol, TypeAlias, TypedDict
 
+from .result import Result
+
 
 class DataFrame(Protocol):
     def itertuples(self, *args: Any, **kwargs: Any) -> Any: ...
@@ -12,9 +14,11 @@ class DataFrame(Protocol):
 
 Path: TypeAlias = str | os.PathLike[str]
 Table: TypeAlias = Path | DataFrame | Iterable[Mapping[Any, Any]]
+Line: TypeAlias = Table | Result
 Time: TypeAlias = float | str | datetime.timedelta
 Share: TypeAlias = float | str
 Counts: TypeAlias = int | str | Iterable[int]
+Limits: TypeAlias = int | str | Iterable[int | None]
 Words: TypeAlias = str | Iterable[str]
 
 
@@ -23,56 +27,71 @@ class _Reading(TypedDict, total=False):
     encoding: str
 
 
-class _Layout(_Reading, total=False):
-    limit: int | None
-    supervisor: Words
-    model: str
+class _Line(_Reading, total=False):
     day: str
     speed: float
-    timetable: Table | None
+
+
+class _Control(_Line, total=False):
+    limit: int | None
+    supervisor: Words
 
 
 class _Runs(TypedDict, total=False):
     out: Path | None
     runs: int | None
-    precision: Share | None
     seed: int
     threads: int | None
 
 
-class _Railway(_Layout, _Runs, total=False):
-    timing: str
+class _Precise(_Runs, total=False):
+    precision: Share | None
+
+
+class _Railway(_Control, _Runs, total=False):
     dispatch: Words
     horizon: Time
     distribution: str
     spread: float
-    entry: Time
     separation: Time
 
 
-class _Detailed(TypedDict, total=False):
+class _Modelled(_Railway, _Precise, total=False):
+    timing: str
+    model: str
+    entry: Time
     station_rules: str
     points_time: Time
 
 
-class _Services(_Railway, _Detailed, total=False):
+class _Services(_Modelled, total=False):
     exact: bool
     vary: float
     sets: int
     raw: bool | Path
+    limits: Limits
 
 
-class _Timetable(_Railway, total=False):
-    trains_per_hour: float
+class _Plan(TypedDict, total=False):
+    timetable: Table | Iterable[Table] | None
     running: str
     tolerance: Time
     supplement: Share
+    turnaround: Time
+
+
+class _Timetable(_Railway, _Plan, total=False):
     late_share: Share
     late_mean: Time
     incidents_per_hour: float
     incident_mean: Time
     day_spread: float
-    turnaround: Time
+
+
+class _Graph(TypedDict, total=False):
+    start: Time
+    duration: Time
+    between: Words
 
 
 class _Net(_Reading, total=False):
@@ -82,12 +101,10 @@ class _Net(_Reading, total=False):
 
 class Study(_Services, total=False):
     opposing: Counts
-    limits: Counts
     service: str
 
 
 class Compare(_Services, total=False):
-    limits: Counts
     trains_per_hour: float
     duration: Time
     warm_up: Time
@@ -96,29 +113,59 @@ class Compare(_Services, total=False):
     max_p95: Time
 
 
-class Punctuality(_Timetable, total=False):
+class Import(_Reading, total=False):
+    between: Iterable[str]
+    via: Words
+    date: str | datetime.date
+    known: Table
+    route_types: Counts
+    day: str
+    out: Path | None
+
+
+class Check(_Line, _Plan, _Graph, total=False):
+    separation: Time
+    out: Path | None
+
+
+class Calibrate(_Timetable, total=False):
+    observed: Table
+    on_time: Share
+    lateness: Time
+
+
+class Punctuality(_Timetable, _Precise, _Graph, total=False):
     raw: bool | Path
-    limits: int | str | Iterable[int | None]
+    limits: Limits
     lateness: Time
     as_planned: bool
-    start: Time
-    duration: Time
-    between: Words
 
 
-class Capacity(_Timetable, _Detailed, total=False):
+class Schedule(_Timetable, _Precise, _Graph, total=False):
+    add: Table
+    buffer: Time
+    round: Time
+    effort: float
+    lateness: Time
+
+
+class Capacity(_Timetable, _Modelled, total=False):
+    trains_per_hour: float
     max_delay: Time
     min_on_time: Share
     lateness: Time
 
 
-class Improve(_Timetable, _Detailed, total=False):
+class Improve(_Timetable, _Modelled, total=False):
+    trains_per_hour: float
     changes: Words
     steps: int
     costs: str | Mapping[str, float]
 
 
-class Verify(_Layout, _Net, total=False):
+class Verify(_Control, _Net, total=False):
+    model: str
+    timetable: Table | None
     station_rules: str
     max_markings: int
 
@@ -128,7 +175,7 @@ class Solve(_Net, total=False):
     stop: str
 
 
-class Simulate(_Net, _Runs, total=False):
+class Simulate(_Net, _Precise, total=False):
     stop: str
     exact: bool
     until: float

@@ -23,6 +23,9 @@ def _is_missing(value: Any) -> bool:
 
 
 def cell(value: Any) -> str:
+    if type(value).__name__ == "timedelta64":
+        seconds = cell(float(value / type(value)(1, "s")))
+        return seconds and f"{seconds} s"
     if _is_missing(value):
         return ""
     if is_switch(value):
@@ -49,8 +52,9 @@ def as_csv(table: Any) -> str:
     """A DataFrame or a list of dicts."""
     rows: Iterable[Iterable[Any]]
     if hasattr(table, "itertuples"):
-        if any(name is not None for name in table.index.names):
-            table = table.reset_index()
+        levels = [name for name in table.index.names if name is not None and name not in table.columns]
+        if levels:
+            table = table.reset_index(level=levels)
         header = ["" if cell(name).startswith("Unnamed: ") else cell(name) for name in table.columns]
         rows = table.itertuples(index=False, name=None)
     else:

@@ -1,6 +1,7 @@
 """What a study gives back."""
 
 import html
+import io
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,13 +32,23 @@ class Result:
     def __getitem__(self, key: str) -> Any:
         return self.info[key]
 
+    def __contains__(self, key: object) -> bool:
+        return key in self.info
+
     def to_pandas(self, table: str | None = None) -> Any:
-        """The main table, or the one of this name, as a DataFrame."""
+        """The main table, or the one of this name, such as "trains" or "stops", as a DataFrame."""
         try:
             import pandas
         except ImportError as error:
             raise ImportError("to_pandas needs pandas; install it, or use the result's rows") from error
-        return pandas.DataFrame(self.rows if table is None else self.tables[table])
+        if table is None or table in self.tables:
+            return pandas.DataFrame(self.rows if table is None else self.tables[table])
+        texts = {name.removesuffix(".csv"): text for name, text in self.files.items() if name.endswith(".csv")}
+        if table not in texts:
+            raise KeyError(f"there is no table {table!r}; this result has {', '.join([*self.tables, *texts])}")
+        # A train may be called 007, and a station NA.
+        names = dict.fromkeys(["train", "station", "name", "formed_from"], str)
+        return pandas.read_csv(io.StringIO(texts[table]), dtype=names, keep_default_na=False, na_values=[""])
 
     def chart(self) -> str | None:
         """The study's chart as SVG, if it has one."""

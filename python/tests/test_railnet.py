@@ -11,10 +11,12 @@ import signal
 import subprocess
 import sys
 import threading
+import typing
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy
 import pandas
 import pytest
 
@@ -26,6 +28,7 @@ VALLEY = ROOT / "scenarios/valley"
 NET = ROOT / "tests/fixtures/format-1/line.pnpro"
 COMMAND = Path(sys.executable).with_name("railnet")
 FUNCTIONS = ["study", "compare", "punctuality", "capacity", "improve", "verify", "simulate", "solve"]
+FUNCTIONS += ["import_feed", "check", "calibrate", "schedule"]
 pytestmark = pytest.mark.filterwarnings("ignore::railnet.ResultWarning", "ignore::railnet.InputNote")
 
 
@@ -108,8 +111,10 @@ def test_verify_gives_the_command_s_verdict() -> None:
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_types_and_docstrings_have_every_flag(name: str) -> None:
-    flags = {keyword for keyword, _ in _native.describe(name)}
-    assert getattr(_keywords, name.title()).__optional_keys__ == flags
+    command = name.removesuffix("_feed")
+    flags = {keyword for keyword, _ in _native.describe(command)}
+    assert getattr(_keywords, command.title()).__optional_keys__ == flags
+    assert typing.get_type_hints(getattr(railnet, name))["return"] is railnet.Result
     assert all(f"{keyword}: " in getattr(railnet, name).__doc__ for keyword in flags)
 
 
@@ -120,10 +125,40 @@ def test_frames_and_dicts_read_as_their_files() -> None:
     for own_line, own_stops in [
         (line, stops),
         (line.set_index("name").convert_dtypes(), stops.convert_dtypes()),
+        (line.set_index("name", drop=False), stops.set_index(["train", "station"], drop=False)),
         (line.to_dict("records"), [row.dropna().to_dict() for _, row in stops.iterrows()]),
     ]:
         assert railnet.punctuality(own_line, timetable=own_stops, runs=5).tables == expected.tables
     assert len(expected.to_pandas("trains")) == 10 and "actual.csv" in expected.files
+    assert len(expected.to_pandas("actual")) == 50 and "seed" in expected and "sead" not in expected
+
+
+def test_each_step_of_a_planner_feeds_the_next(folder: Path) -> None:
+    imported = railnet.import_feed(pandas.read_csv(VALLEY / "stops.csv"))
+    assert railnet.check(imported).rows == [] and railnet.check(imported, separation=5, tolerance=0).rows != []
+    fitted = railnet.calibrate(imported, observed=pandas.read_csv(VALLEY / "observed.csv"), runs=50)
+    retimed = railnet.schedule(fitted, buffer=3, add=None, runs=50)
+    assert railnet.check(retimed, separation=3).rows == []
+    both = railnet.punctuality(fitted, timetable=[fitted.to_pandas("stops"), retimed.to_pandas("stops")], runs=50)
+    assert [row["on_time"] for row in both.rows] == pytest.approx([retimed["on_time_before"], retimed["on_time_after"]])
+    added = railnet.schedule(retimed, add=pandas.read_csv(VALLEY / "freight.csv"), runs=2)
+    assert added.to_pandas("paths")["train"][0] == "Timber" and list(folder.iterdir()) == []
+    with pytest.raises(railnet.InputError, match="holds no railway"):
+        railnet.check(both)
+
+
+def test_times_and_limits_as_a_notebook_has_them() -> None:
+    keywords: dict[str, Any] = {"limits": [None, 3], "trains_per_hour": 0.5, "runs": 2, "duration": "50h"}
+    in_nanoseconds: Any = numpy.timedelta64(90 * 10**9, "ns")
+    result = railnet.compare(VALLEY / "line.csv", entry=in_nanoseconds, **keywords)
+    assert result.rows == railnet.compare(VALLEY / "line.csv", entry="90 s", **keywords).rows
+    with pytest.raises(railnet.InputError, match="leave out `exact`"):
+        railnet.study(VALLEY / "line.csv", distribution="fixed", exact=True)
+
+
+def test_a_stored_pickle_still_opens() -> None:
+    result = pickle.loads((ROOT / "tests/fixtures/format-1-plans/schedule.pickle").read_bytes())
+    assert result["optimal"] and railnet.check(result).rows == [] and "<svg" in result._repr_html_()
 
 
 def test_bad_input_raises_the_program_s_message() -> None:
