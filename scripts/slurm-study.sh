@@ -8,21 +8,26 @@
 set -euo pipefail
 
 if (($# < 3)) || [[ ! $1 =~ ^[1-9][0-9]*$ ]]; then
-    echo "usage: $0 PARTS FOLDER study|compare [ARGUMENTS...]" >&2
+    echo "usage: $0 PARTS FOLDER study|compare|punctuality [ARGUMENTS...]" >&2
     exit 2
 fi
 parts=$1 folder=$2
 shift 2
 mkdir -p "$folder/parts"
 
-array=$(sbatch --parsable --job-name railnet --array "1-$parts" --output "$folder/parts/%a.log" /dev/stdin "$parts" "$folder" "$@" <<'TASK'
+array=$(sbatch --parsable --job-name railnet --array "1-$parts" --output "$folder/parts/%A-%a.log" /dev/stdin "$parts" "$folder" "$@" <<'TASK'
 #!/usr/bin/env bash
-exec railnet "${@:3}" --shard "$SLURM_ARRAY_TASK_ID/$1" --threads "${SLURM_CPUS_PER_TASK:-1}" --out "$2/parts"
+threads=(--threads "${SLURM_CPUS_PER_TASK:-1}")
+for word in "${@:3}"; do
+    [[ $word != --threads && $word != --threads=* ]] || threads=()
+done
+exec railnet "${@:3}" "${threads[@]}" --shard "$SLURM_ARRAY_TASK_ID/$1" --out "$2/parts/$SLURM_ARRAY_JOB_ID"
 TASK
 )
 
 # It runs even after a failed task, so that its log names the parts that are missing.
-sbatch --job-name railnet-merge --dependency "afterany:${array%%;*}" --output "$folder/merge.log" /dev/stdin "$folder" <<'MERGE'
+# Each array has its own folder of parts, so that an earlier study's cannot stand in for them.
+sbatch --job-name railnet-merge --dependency "afterany:${array%%;*}" --output "$folder/merge.log" /dev/stdin "$folder" "${array%%;*}" <<'MERGE'
 #!/usr/bin/env bash
-exec railnet merge "$1/parts" --out "$1"
+exec railnet merge "$1/parts/$2" --out "$1"
 MERGE
