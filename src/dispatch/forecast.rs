@@ -1,4 +1,7 @@
 //! Plays a copy of the situation forward, at mean times and under give-way, to see what a choice costs.
+//!
+//! It adds what each train would still lose unhindered. The priority-queue crate would take about 2.5% more
+//! instructions to find the next train.
 
 use smallvec::SmallVec;
 

@@ -1,4 +1,12 @@
 //! A train about to take a one-train track, and the trains that will want it before it clears.
+//!
+//! One-train sections in a row, up to a passing place or a fork, count as one track. The other trains are projected at
+//! mean times, held up only by the trains now on the tracks ahead of them. Those that will want this track before it
+//! clears, and could get past, are rivals. A train that is itself held is none. A hold ends when the rival is expected,
+//! and is then decided again.
+//!
+//! The time for which the supervisor has kept a rival out counts in its loss. Once it is starving, look-ahead yields to
+//! it whenever give-way would, and an opposing train may be held to leave it a station's last track.
 
 use super::approaches::gate;
 use super::situation::{Situation, Train};

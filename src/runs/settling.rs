@@ -1,4 +1,7 @@
 //! Pilot runs that tell how long a net takes to forget its start, or that it never does.
+//!
+//! They follow each backlog, or the tokens in each place. They double in length until they span 50 memories, show
+//! steady growth, or run out of firings. A warm-up also covers twice the time that a queue takes to fill.
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};

@@ -1,4 +1,7 @@
-//! The event list.
+//! The event list: a short sorted list in front of a heap.
+//!
+//! Stale alarms stay in the heap. Cancelling them with the priority-queue crate takes 5 to 6% more instructions on a
+//! timetabled day.
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;

@@ -1,5 +1,23 @@
 //! Solves the balance equations of a chain, with a bound on the relative error of every value.
-//! `docs/exact.md` describes the methods.
+//!
+//! A transient component gets one more state, which takes all that leaves and sends it back as it first came in. So
+//! long-run measures and the time to stop both come down to the stationary vector of an irreducible chain. Errors add
+//! up along the components. The methods are tried in this order:
+//!
+//! | method | used for | its error |
+//! |---|---|---|
+//! | elimination | few states, and chains that are mostly paths | a count of roundings |
+//! | iteration from one regeneration state | most large chains | a checked bound |
+//! | elimination | up to [`QUICK_ELIMINATION`] updates | a count of roundings |
+//! | aggregation onto several regeneration states | large chains that linger in several places | a checked bound |
+//! | elimination | up to [`LONGEST_ELIMINATION`] updates | a count of roundings |
+//!
+//! Elimination goes in approximate minimum degree order. By the Markov chain tree theorem, a relative change in one
+//! state's rates moves no value by more than twice as much, so counting the roundings bounds its error. Iteration
+//! rescales each state by a power of two, until rare states count as much as common ones.
+//!
+//! A chain is refused if it is too large to eliminate and lingers in too many places. An example is five queues of six
+//! places, each with its arrivals near its service rate, at speeds spread over 15 orders (16,807 states).
 
 mod double;
 mod elimination;

@@ -1,4 +1,11 @@
 //! Measures primary delays in observed running. What one train did to another is left to the simulation.
+//!
+//! - Late starts are a through train's lateness on arrival at its first station, and else that of departures which
+//!   waited for no other train. A train's are pooled with its entry point's.
+//! - Incidents are legs that lose over 5 min. Their exponential tail tells how many shorter ones there were.
+//! - `run` and the spread come from the other legs, less those short incidents and the rounding of times.
+//! - `dwell` comes from trains that arrived after their departure time and waited for no other.
+//! - The day's spread comes from how much more alike two delays are on one day than on two.
 
 use std::collections::HashMap;
 
