@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::pictures::line_with_odd_name;
-use crate::{Desk, skip};
+use crate::{Desk, THREE_STATIONS, skip};
 
 /// Moves the slider, and leaves its findings in the page's title.
 const PROBE: &str = r##"<script>
@@ -58,4 +58,41 @@ fn the_slider_moves_the_trains_with_no_error_and_no_request() {
     // The page's policy turns any request into a console error, so the check above would have seen one.
     let (_, console) = open(&desk, &format!("{page}<script src=\"absent.js\"></script>")).unwrap();
     assert!(console.iter().any(|line| line.contains("absent.js")), "{console:?}");
+}
+
+/// Uses the train graph as a reader would.
+const READER: &str = r##"<script>
+const graph = document.querySelector(".explorer"), picture = graph.querySelector("svg");
+const [times, press] = [() => [...graph.querySelectorAll(".time")].map((label) => label.textContent).join(),
+  (name) => [...graph.querySelectorAll("button")].find((button) => button.textContent === name).click()];
+const point = (target, type, x, y) => target.dispatchEvent(new PointerEvent(type, { bubbles: true, clientX: x, clientY: y }));
+press("Show all");
+const [whole, trains] = [times(), graph.querySelectorAll(".run").length];
+const late = graph.querySelector('[data-train="1"] .target');
+const start = late.getPointAtLength(0).matrixTransform(picture.getScreenCTM());
+point(late, "pointermove", start.x, start.y);
+const tip = graph.querySelector(".tip").textContent.replaceAll("\n", "; ");
+point(late, "pointerdown", start.x, start.y);
+point(picture, "pointerup", start.x, start.y);
+const picked = graph.querySelector(".picked").dataset.train;
+press("Zoom in");
+const zoomed = times();
+point(picture, "pointerdown", 500, 100);
+point(picture, "pointermove", 400, 100);
+document.title = [trains, "trains, picked", picked, "zoomed", zoomed !== whole, "panned", times() !== zoomed, "bold", document.querySelectorAll("b").length, tip].join(" ");
+</script>"##;
+
+#[test]
+fn the_train_graph_zooms_pans_picks_a_train_and_tells_its_hold() {
+    let stops = "train,station,departure,dwell,run\n1,A,8:00,0,10\n1,B,8:10,0,\n</script><b>,B,8:04,0,10\n</script><b>,A,8:14,0,\n";
+    let desk = Desk::with_stops(THREE_STATIONS, stops);
+    desk.ok("report line.csv --timetable stops.csv --as-planned --dispatch first-come --out .");
+    let Some((shown, console)) = open(&desk, &(desk.read("report.html") + READER)) else {
+        return skip("there is no chromium on PATH for the browser test");
+    };
+    assert_eq!(console, [""; 0]);
+    assert_eq!(
+        shown.split("<title>").nth(1).unwrap().split("</title>").next().unwrap(),
+        "2 trains, picked 1 zoomed true panned true bold 0 &lt;/script&gt;&lt;b&gt;, B; arrives 8:04 (due 8:04); leaves 8:10 (due 8:04); held 6.0 min"
+    );
 }

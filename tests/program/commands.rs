@@ -112,10 +112,9 @@ fn verify_tells_a_deadlock_in_railway_words_and_never_passes_unfinished() {
 #[test]
 fn every_shipped_scenario_is_live_and_safe() {
     let desk = Desk::with_copy_of("scenarios");
-    for file in files_under(&desk.path("scenarios"))
-        .iter()
-        .filter(|file| !file.contains("timetable") && !file.contains("stops") && !file.contains("observed"))
-    {
+    for file in files_under(&desk.path("scenarios")).iter().filter(|file| {
+        !["timetable", "stops", "observed", "freight", "wishes"].iter().any(|table| file.contains(table))
+    }) {
         let verdict = desk.ok(&format!("verify scenarios/{file} --limit 3 --json")).json();
         assert!(verdict["live"] == true && verdict["collision_free"] == true, "{file}");
     }

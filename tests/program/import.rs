@@ -117,3 +117,14 @@ fn bad_feeds_dates_and_names_get_their_remedy() {
     desk.write("huge.zip", bytes).run(&format!("import huge.zip {IMPORT}")).ends(2).says(&["more than 2 GB"]);
     assert!(!desk.path("line.csv").exists());
 }
+
+#[test]
+fn trams_count_only_if_their_route_type_is_given() {
+    let desk = with_feed(|text| text);
+    let routes = desk.read("feed/routes.txt").replace(",106\n", ",0\n");
+    desk.write("feed/routes.txt", routes)
+        .run(&format!("import feed {IMPORT}"))
+        .ends(2)
+        .says(&["--route-types"]);
+    desk.ok(&format!("import feed {IMPORT} --route-types 0")).says(&["4 stations and 5 trains"]);
+}

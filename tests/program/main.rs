@@ -10,6 +10,7 @@ mod disruptions;
 #[cfg(unix)]
 mod faults;
 mod findings;
+mod flags;
 mod import;
 mod inferred;
 mod input;
@@ -18,6 +19,7 @@ mod long_trains;
 mod nets;
 mod nets_exported;
 mod nets_from_tools;
+mod paths;
 mod pictures;
 mod planning;
 mod printed;
@@ -196,7 +198,9 @@ fn files_under(folder: &Path) -> Vec<String> {
     files
 }
 
-/// Says so even when the test's output is captured.
+/// Says so even when the test's output is captured. `RAILNET_SKIPS` allows `none`, or only those for want of `shared`.
 fn skip(reason: &str) {
+    let allowed = std::env::var("RAILNET_SKIPS").unwrap_or_default();
+    assert!(allowed.is_empty() || allowed == "shared" && reason.contains("shared"), "{reason}");
     std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: {reason}\n").as_bytes()).unwrap();
 }
