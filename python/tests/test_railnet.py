@@ -142,7 +142,7 @@ def test_each_step_of_a_planner_feeds_the_next(folder: Path) -> None:
     both = railnet.punctuality(fitted, timetable=[fitted.to_pandas("stops"), retimed.to_pandas("stops")], runs=50)
     assert [row["on_time"] for row in both.rows] == pytest.approx([retimed["on_time_before"], retimed["on_time_after"]])
     added = railnet.schedule(retimed, add=pandas.read_csv(VALLEY / "freight.csv"), runs=2)
-    assert added.to_pandas("paths")["train"][0] == "Timber" and list(folder.iterdir()) == []
+    assert added.to_pandas("paths")["train"][0] == "Gravel" and list(folder.iterdir()) == []
     with pytest.raises(railnet.InputError, match="holds no railway"):
         railnet.check(both)
 

@@ -86,6 +86,6 @@ pub(super) fn table(listing: &Listing) {
 /// Names the step that usually follows, unless a script is reading.
 pub(super) fn next(is_json: bool, step: impl Display) {
     if !is_json {
-        say(format_args!("Next: {step}"));
+        tell("next", step);
     }
 }

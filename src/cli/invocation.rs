@@ -81,8 +81,10 @@ pub(super) struct Invocation {
     pub threads: usize,
     name: String,
     given: Vec<String>,
-    /// The words that name its railway and its timetable, each after a space.
+    /// For the next step: the words that describe its railway and its timetable, each after a space.
     pub subject: String,
+    /// The same for what counts as on time.
+    pub lateness: String,
 }
 
 impl Invocation {
@@ -140,17 +142,19 @@ pub(super) fn invocation(command: &clap::Command, matches: &ArgMatches) -> Invoc
             }
         }
     }
-    let mut subject = String::new();
-    for (id, prefix) in
-        [("scenario", ""), ("scenarios", ""), ("timetable", "--timetable "), ("separation", "--separation ")]
-    {
-        let value = given().find(|flag| flag.get_id() == id).and_then(|_| matches.get_raw(id)?.next_back());
-        subject.extend(value.map(|value| format!(" {prefix}{}", for_shell(&value.to_string_lossy()))));
-    }
+    let repeated = |id: &str| {
+        let flag = given().find(|flag| flag.get_id() == id && flag.get_action().takes_values())?;
+        let value = for_shell(&matches.get_raw(id)?.next_back()?.to_string_lossy());
+        Some(flag.get_long().map_or(format!(" {value}"), |long| format!(" --{long} {value}")))
+    };
+    // A list of these is a question of its own, and not part of the railway.
+    let is_asked = |id: &&str| ["dispatch", "supervisor", "limit"].contains(id);
+    let described = ["scenario", "scenarios", "sheet", "encoding"].into_iter().chain(of_railways());
     let has_shared = command.get_arguments().any(|flag| flag.get_id() == "threads");
     let threads = has_shared.then(|| Shared::from_arg_matches(matches).ok()?.threads).flatten();
     Invocation {
-        subject,
+        subject: described.filter(|id| !is_asked(id)).filter_map(repeated).collect(),
+        lateness: repeated("lateness").unwrap_or_default(),
         command: words.join(" "),
         name: command.get_name().to_owned(),
         threads: threads.map_or(0, usize::from),

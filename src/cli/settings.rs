@@ -23,7 +23,10 @@ fn limit_in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> Stri
 
 /// The settings and the limit, for commands that use the timed net. `otherwise` is their default limit.
 pub(super) fn in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> String {
-    format!("{}, {}", findings::settings(scenario), limit_in_words(scenario, shared, otherwise))
+    match scenario.timetable.is_some() && scenario.limit.is_none() && otherwise == "none" {
+        true => findings::settings(scenario),
+        false => format!("{}, {}", findings::settings(scenario), limit_in_words(scenario, shared, otherwise)),
+    }
 }
 
 /// The notes of a planning study, where no limit applies unless one is given.

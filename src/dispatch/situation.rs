@@ -135,7 +135,8 @@ impl Situation {
     pub fn expect(&mut self, ways: &Ways, route: RouteId, due: f64) {
         let stock = |other: RouteId| self.progress[other].arrived + ways.wait_for_stock(route);
         let has_stock = ways.layout.routes[route].formed_from.map_or(0.0, stock);
-        let late_margin = ways.layout.scenario.late_mean.as_minutes();
+        let own = ways.layout.train_of(route).and_then(|train| train.late_mean);
+        let late_margin = own.unwrap_or(ways.layout.scenario.late_mean).as_minutes();
         self.put_outside(
             ways,
             self.trains.len(),

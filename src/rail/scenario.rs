@@ -316,6 +316,10 @@ impl Scenario {
         }
     }
 
+    pub(crate) fn has_endless_demand(&self) -> bool {
+        self.services_or_default().iter().any(|service| service.demand == super::Demand::Endless)
+    }
+
     pub(crate) fn check_exponential(&self) -> crate::Result<()> {
         if self.separation > Time::ZERO {
             crate::error::refuse!(

@@ -18,8 +18,8 @@ fn a_closure_is_costed_named_and_shaded_only_if_it_holds_a_train() {
     let desk = closed("7:00", "9:00", "timetable = 'stops.csv'");
     desk.ok(run)
         .says(&[
-            "the mean delay is 49.00 min longer",
-            "take 10.00 min to catch up",
+            "the mean delay is 49 min longer",
+            "take 10 min to catch up",
             "at B, where 1 waits 49 min for the closure",
         ])
         .never_says(&["deadlocked,", "given up"]);

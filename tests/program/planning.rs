@@ -124,7 +124,7 @@ fn a_timetable_s_improvements_are_those_worked_out_by_hand() {
     );
     let certain = "--distribution fixed --late-share 0 --runs 4 --out .";
     desk.ok(&format!("improve line.csv --timetable stops.csv --steps 3 {certain}")).says(&[
-        "saves 5.000 min",
+        "saves 5 min",
         "do not show it to be better than",
         "No further change",
     ]);

@@ -73,8 +73,9 @@ impl Calibrate {
         console::next(
             shared.json,
             format_args!(
-                "`railnet punctuality {}` runs the fitted railway, beside any changed copy that you add.",
-                fitted.display()
+                "`railnet punctuality {}{}` runs the fitted railway, beside any changed copy that you add.",
+                fitted.display(),
+                invocation.lateness
             ),
         );
         Ok(Outcome::Done)

@@ -67,7 +67,12 @@ impl Capacity {
         Job::new(record, Publication::CAPACITY_FILES, shared).run(|record, watcher| {
             Ok(Publication::of_capacity(record.clone(), &study.watched(&file.scenario, watcher)?).into())
         })?;
-        console::next(shared.json, "`railnet improve` ranks what to build.");
+        // Endless demand would fill the railway without one.
+        let limit = if file.scenario.has_endless_demand() { " --limit 5" } else { "" };
+        console::next(
+            shared.json,
+            format_args!("`railnet improve{}{limit}` ranks what to build.", invocation.subject),
+        );
         Ok(Outcome::Done)
     }
 }

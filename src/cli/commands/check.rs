@@ -8,7 +8,7 @@ use crate::Result;
 use crate::cli::flags::{Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
-use crate::cli::{Outcome, console, settings, subject};
+use crate::cli::{Outcome, console, edits, settings, subject};
 use crate::report::{Publication, Stretch, findings, plan_graph};
 use crate::study;
 
@@ -50,15 +50,19 @@ impl Check {
         );
         Job::new(record, Publication::CHECK_FILES, &shared)
             .run(|record, _| Ok(Publication::of_check(record.clone(), &layout, &checked, graph).into()))?;
-        let subject = &invocation.subject;
+        let (subject, out) = (&invocation.subject, |name| edits::free_folder(&file.inputs, name));
         if !checked.problems.is_empty() {
-            console::next(shared.json, format_args!("`railnet schedule{subject}` finds times that fit."));
+            console::next(
+                shared.json,
+                format_args!("`railnet schedule{subject}{}` finds times that fit.", out("retimed")),
+            );
             return Ok(Outcome::DoesNotHold);
         }
         console::next(
             shared.json,
             format_args!(
-                "`railnet calibrate{subject} --observed FILE` fits its delays to real running, and `railnet punctuality` runs it."
+                "`railnet calibrate{subject}{} --observed FILE` fits its delays to real running, or `railnet punctuality{subject}` runs it with assumed ones.",
+                out("fitted")
             ),
         );
         Ok(Outcome::Done)

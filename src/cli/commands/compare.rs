@@ -146,7 +146,7 @@ impl Compare {
         console::next(
             shared.json || batch.shard.is_some(),
             format_args!(
-                "`railnet capacity{subject}` finds the most trains a day, and `railnet report` makes a page to send."
+                "`railnet capacity{subject}` finds the most trains a day, and `railnet report{subject}` makes a page to send."
             ),
         );
         Ok(Outcome::Done)

@@ -106,19 +106,18 @@ impl Import {
                 "warnings": imported.warnings,
                 "rows": stop_table(&imported.layout).to_json(),
             }));
-        } else if let [guesses, _, scenario] | [_, scenario @ guesses] = &paths[..] {
+        } else {
             findings.iter().for_each(console::say);
-            console::next(
-                json,
-                format_args!(
-                    "look over the guesses in {}, then run `railnet check {}`.",
-                    guesses.display(),
-                    scenario.display()
-                ),
-            );
         }
         imported.warnings.iter().for_each(|warning| console::tell("warning", warning));
         console::wrote(&paths);
+        if let [guesses, _, scenario] | [_, scenario @ guesses] = &paths[..] {
+            let (guesses, scenario) = (guesses.display(), scenario.display());
+            console::next(
+                json,
+                format_args!("look over the guesses in {guesses}, then run `railnet check {scenario}`."),
+            );
+        }
         Ok(Outcome::Done)
     }
 }

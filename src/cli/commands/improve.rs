@@ -80,7 +80,7 @@ impl Improve {
         let improved = shared.folder(&file.inputs).join("improved.toml");
         console::next(
             shared.json,
-            format_args!("`railnet report {}` makes a page to send.", improved.display()),
+            format_args!("`railnet report {}` makes a page on the improved railway.", improved.display()),
         );
         Ok(Outcome::Done)
     }

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::cli::flags::{self, Batch, Counts, Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::{Finished, Job};
-use crate::cli::{Outcome, console, settings, subject};
+use crate::cli::{Outcome, console, edits, settings, subject};
 use crate::net::Time;
 use crate::rail::Layout;
 use crate::report::{Publication, Stretch, findings, train_graph};
@@ -109,11 +109,12 @@ impl Punctuality {
                 vec![("actual.csv".to_owned(), actual), ("train-graph.svg".to_owned(), graph)],
             ))
         })?;
-        let subject = &invocation.subject;
+        let Invocation { subject, lateness, .. } = invocation;
+        let out = edits::free_folder(&files[files.len() - 1].inputs, "retimed");
         console::next(
             shared.json || shard.is_some(),
             format_args!(
-                "`railnet schedule{subject} --buffer 2` retimes the trains so that delays spread less."
+                "`railnet schedule{subject}{lateness} --buffer 2{out}` retimes the trains so that delays spread less."
             ),
         );
         Ok(outcome)

@@ -11,11 +11,11 @@ use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::{Outcome, console, host, settings, subject};
 use crate::format::ScenarioFile;
-use crate::rail::{Demand, Scenario};
+use crate::rail::Scenario;
 use crate::report::{Page, Publication, findings};
 use crate::results::Record;
-use crate::study::{Survey, Trace};
-use crate::words::{distinct, list};
+use crate::study::{Imported, Survey, Trace};
+use crate::words::distinct;
 
 const FILE: &str = "report.html";
 const MOST_GRAPHS: usize = 4;
@@ -59,15 +59,19 @@ impl Report {
         }
         let mut record = settings::record(&files[0], &self.shared, invocation);
         record.inputs = distinct(files.iter().flat_map(|file| file.inputs.clone()));
-        record.title = list(files.iter().map(|file| &file.scenario.name), "and");
+        record.title.clone_from(&file.title);
         let output = host::output(&self.shared, &[FILE], &record.inputs)?
             .expect("only the command line makes reports");
         let (mut page, limit) = match file.scenario.timetable {
             Some(_) => (self.of_timetables(&files, &mut record, invocation)?, None),
             None => self.of_services(file, &mut record).map(|(page, limit)| (page, Some(limit)))?,
         };
-        page.grounds.extend(file.notes());
+        // The page has its own sentence on guessed tracks.
+        page.grounds.extend(file.notes().iter().map(|note| note.replace(Imported::NOTE_ON_TRACKS, "")));
 
+        if files.len() > 1 && (self.capacity || self.improve) {
+            page.answers.push(format!("What follows holds under {}.", file.scenario.name));
+        }
         let part = Record { notes: Vec::new(), ..record.clone() };
         if self.capacity {
             let headroom = self
@@ -78,8 +82,7 @@ impl Report {
         }
         if self.improve {
             // Endless demand needs a limit, and the page has just recommended one.
-            let is_endless =
-                file.scenario.services_or_default().iter().any(|service| service.demand == Demand::Endless);
+            let is_endless = file.scenario.has_endless_demand();
             let scenario = Scenario {
                 limit: file.scenario.limit.or(limit.filter(|_| is_endless)),
                 ..file.scenario.clone()
@@ -113,6 +116,9 @@ impl Report {
         super::punctuality::describe(&study, &layouts, record);
         let mut nets = study.nets(&layouts)?;
         let lateness = study.tally(&nets, &Terminal::new())?.result();
+        for warning in lateness.warnings.iter().filter(|warning| warning.failing_plan().is_some()) {
+            console::tell("warning", warning);
+        }
         nets.dedup_by(|a, b| a.layout.scenario.name == b.layout.scenario.name);
         let traces =
             nets.into_iter().take(MOST_GRAPHS).map(|built| Trace::of_timetable(built, self.shared.seed, 0));

@@ -85,10 +85,7 @@ impl Schedule {
         })?;
         console::next(
             shared.json,
-            format_args!(
-                "`railnet improve {}` ranks what to build, and `railnet report` with that file makes a page to send.",
-                folder.join("scenario.toml").display()
-            ),
+            format_args!("`railnet improve {}` ranks what to build.", folder.join("scenario.toml").display()),
         );
         Ok(Outcome::Done)
     }

@@ -211,11 +211,15 @@ impl Shared {
     }
 
     pub fn folder(&self, inputs: &[Input]) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| Self::default_folder(inputs))
+    }
+
+    pub fn default_folder(inputs: &[Input]) -> PathBuf {
         let stem = inputs
             .first()
             .and_then(|input| input.path.file_stem())
             .filter(|stem| !stem.eq(&".") && !stem.eq(&".."));
-        self.out.clone().unwrap_or_else(|| PathBuf::from("results").join(stem.unwrap_or_default()))
+        PathBuf::from("results").join(stem.unwrap_or_default())
     }
 }
 

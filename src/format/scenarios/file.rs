@@ -64,6 +64,8 @@ pub(crate) struct Reading<'a> {
 
 pub(crate) struct ScenarioFile {
     pub scenario: Scenario,
+    /// The scenario's name as it was read, before any that tells it from others.
+    pub title: String,
     /// As it was checked.
     checked: Option<Layout>,
     /// The file itself, then those that it names.
@@ -90,6 +92,7 @@ impl ScenarioFile {
     fn of(scenario: Scenario, day: Option<Day>) -> Self {
         Self {
             scenario,
+            title: String::new(),
             checked: None,
             inputs: Vec::new(),
             notices: Vec::new(),
@@ -115,6 +118,7 @@ impl ScenarioFile {
             file.scenario.sections = table.sections(reading.speed)?;
             file.finish(reading, None, |flaw| table.locate(flaw))?;
         }
+        file.title.clone_from(&file.scenario.name);
         file.notices.extend(file.day.note_if_idle());
         let sections = &file.scenario.sections;
         if sections.len() > 1 && sections.iter().all(Section::is_station) {

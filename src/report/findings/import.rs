@@ -4,7 +4,7 @@ use crate::rail::{Kind, Scenario};
 use crate::study::import::Imported;
 use crate::words::{count, list};
 
-const MISSING_LOOPS: &str = "Loops that no train needs are missing, so recovery from delay looks worse than it is, and `improve` may propose what exists.";
+const MISSING_LOOPS: &str = "Loops that no train needs are missing, so recovery from delay looks worse than it is, and `railnet improve` may propose what exists.";
 
 pub(crate) fn import(imported: &Imported) -> Vec<String> {
     let scenario = &imported.layout.scenario;

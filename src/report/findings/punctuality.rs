@@ -92,10 +92,11 @@ pub(crate) fn delay(lateness: &Lateness) -> Vec<String> {
     if let Some(knock_on) = first.knock_on_min.filter(|knock_on| *knock_on >= 0.05) {
         sentences.push(format!("Of that, {knock_on:.1} min is knock-on delay, which trains would not have had with the line to themselves."));
     }
-    sentences.extend(others.iter().map(|other| against_first(other, first, lateness.on_time_within)));
+
     if let Some(cost) = first.disruption.as_ref().filter(|_| first.deadlocked == 0) {
         sentences.extend(super::disruption::cost(cost, "mean delay"));
     }
+    sentences.extend(others.iter().map(|other| against_first(other, first, lateness.on_time_within)));
     sentences
 }
 

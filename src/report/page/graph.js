@@ -65,7 +65,7 @@ for (const holder of document.querySelectorAll(".explorer")) {
     for (const [section] of stations) {
       if (y(section, 0.5) < free) continue;
       free = y(section, 0.5) + 12;
-      add(svg, "text", { class: "station", x: LEFT - 6, y: y(section, 0.5) + 4 }, sections[section][0].slice(0, 26));
+      add(svg, "text", { class: "station", x: LEFT - 6, y: y(section, 0.5) + 4 }, sections[section][0].slice(0, 23));
     }
   }
 

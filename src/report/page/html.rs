@@ -10,7 +10,14 @@ impl Html {
     /// `opening` is a tag with any attributes.
     pub fn element(&mut self, opening: &'static str, text: impl AsRef<str>) {
         let tag = opening.split(' ').next().unwrap_or(opening);
-        self.0 += &format!("<{opening}>{}</{tag}>\n", escaped(text.as_ref()));
+        let mut text = escaped(text.as_ref());
+        // Sentences mark a command for the terminal.
+        while let Some((before, rest)) = text.split_once("`railnet ").filter(|_| tag != "title")
+            && let Some((command, after)) = rest.split_once('`')
+        {
+            text = format!("{before}<code>railnet {command}</code>{after}");
+        }
+        self.0 += &format!("<{opening}>{text}</{tag}>\n");
     }
 
     pub fn markup(&mut self, markup: &'static str) {

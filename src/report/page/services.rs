@@ -13,6 +13,8 @@ use crate::words::{count, grouped};
 
 const MOST_SECTIONS_LISTED: usize = 15;
 
+const MOST_SERVICES_IN_FRONT: usize = 4;
+
 impl Page {
     pub fn of_survey(survey: &Survey) -> Result<Self> {
         let mut html = Html::default();
@@ -52,20 +54,24 @@ impl Page {
         let mut picture = Html::default();
         chart(&mut picture, &results::limits(&survey.comparison))?;
         let scenario = &survey.layout.scenario;
-        let demand = match scenario.services.iter().all(|service| service.demand == Demand::Endless) {
-            true => "Another train is always waiting to come in.",
-            false => "Trains come as their services' demand says.",
+        let services = || survey.layout.routes.iter().map(|route| &route.service);
+        let demand = match services().all(|service| service.demand == Demand::Endless) {
+            true => vec!["Another train is always waiting to come in.".to_owned()],
+            false => services()
+                .take(MOST_SERVICES_IN_FRONT)
+                .map(|service| format!("Service {}.", service_in_words(service)))
+                .chain([format!(
+                    "A train is on time within {} of a lone train's journey.",
+                    survey.comparison.plan.lateness
+                )])
+                .collect(),
         };
         let variation = scenario
             .non_exponential()
             .map(|distribution| format!("Running times vary by chance: {distribution}."));
-        let grounds = ["B is the most trains admitted at once.".to_owned(), demand.to_owned()]
-            .into_iter()
-            .chain(variation)
-            .chain(findings::guessed(scenario))
-            .collect();
+        let grounds = demand.into_iter().chain(variation).chain(findings::guessed(scenario)).collect();
         Ok(Self {
-            question: "how many trains?",
+            question: "how many trains (B) to admit at once?",
             answers: findings::comparison(&survey.comparison),
             warnings: survey.warnings().map(ToString::to_string).collect(),
             grounds,

@@ -9,6 +9,19 @@ use crate::study::{Lateness, Trace};
 use crate::words::distinct;
 
 const MOST_LISTED: usize = 15;
+const MOST_STATIONS_IN_FRONT: usize = 20;
+
+/// With few enough stations to be read on the first page, if there are more.
+fn at_worst_stations(lateness: &Lateness) -> Option<Lateness> {
+    let mut stations: Vec<_> = lateness.cases[0].stations.iter().collect();
+    stations.sort_by(|a, b| b.held_min.total_cmp(&a.held_min));
+    let worst = stations.get(..=MOST_STATIONS_IN_FRONT)?.split_last()?.1;
+    let mut lateness = lateness.clone();
+    for case in &mut lateness.cases {
+        case.stations.retain(|station| worst.iter().any(|kept| kept.name == station.name));
+    }
+    Some(lateness)
+}
 
 fn train_graphs(html: &mut Html, traces: Vec<Trace>) {
     let are_several = traces.len() > 1;
@@ -46,11 +59,21 @@ impl Page {
         let mut grounds = distinct(of_each);
         grounds.extend(findings::guessed(&layout.scenario));
         let failing = findings::plan::failing_plans(&lateness.warnings);
-        grounds
-            .extend(failing.is_empty().then(|| "`railnet check` finds no problem in the plan.".to_owned()));
+        let tolerance = layout.scenario.tolerance;
+        let beyond =
+            if tolerance.as_minutes() > 0.0 { format!(" beyond {tolerance}") } else { String::new() };
+        grounds.extend(
+            failing.is_empty().then(|| format!("`railnet check` finds no problem in the plan{beyond}.")),
+        );
         grounds.extend(failing);
 
-        chart(&mut picture, &results::stations(lateness))?;
+        let worst = at_worst_stations(lateness);
+        chart(&mut picture, &results::stations(worst.as_ref().unwrap_or(lateness)))?;
+        if worst.is_some() {
+            picture.note(format!("The {MOST_STATIONS_IN_FRONT} stations at which trains are held longest."));
+            background.element("h2", "Lateness by station");
+            chart(&mut background, &results::stations(lateness))?;
+        }
         parts.element("h2", "Punctuality");
         parts.paragraphs(findings::causes_of_delay(lateness));
         parts.listings(&listings::punctuality(lateness, MOST_LISTED));

@@ -65,6 +65,9 @@ impl Publication {
         let mut improved = ranking.improved.clone();
         if !kept.is_empty() {
             improved.name = format!("{}, improved", improved.name);
+            let works = kept.iter().map(|change| format!("{} at {}", change.work, change.section));
+            let built = format!("Built: {}.", crate::words::list(works, "and"));
+            improved.note = Some(improved.note.map_or(built.clone(), |note| format!("{note} {built}")));
         }
         let mut publication = Self {
             charts: Vec::new(),

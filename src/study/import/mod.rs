@@ -56,6 +56,8 @@ pub struct Imported {
 }
 
 impl Imported {
+    pub(crate) const NOTE_ON_TRACKS: &str = " The tracks are guesses: the least on which these trains run.";
+
     /// The railway with its timetable.
     pub fn scenario(&self) -> &crate::rail::Scenario {
         &self.layout.scenario
@@ -192,6 +194,9 @@ impl Wanted {
                 "left out {} with one row only",
                 count(trains.len() - journeys.len(), "train")
             ));
+        }
+        if trains.iter().any(|train| train.series.is_some()) {
+            selection.warnings.push("trains that repeat are written out one by one, so `railnet schedule` may move them apart; to keep them alike, give it your own table with --timetable".to_owned());
         }
         let (journeys, coupled) = uncouple(journeys);
         let mut router = Router::new(&network, &selection.graph);

@@ -66,7 +66,7 @@ impl Wanted {
             progress.began("inferring the tracks", None);
             let layout = Layout::new(&Scenario {
                 name: title.clone().unwrap_or_else(|| name.to_owned()),
-                note: Some(format!("{note} The tracks are guesses: the least on which these trains run.")),
+                note: Some(format!("{note}{}", Imported::NOTE_ON_TRACKS)),
                 tolerance: Time(SLACKS[0]),
                 turnaround: shortest_turnaround(&journeys),
                 dispatch: Timetable::DISPATCH,
@@ -88,7 +88,7 @@ impl Wanted {
         if on_time < LEAST_ON_TIME || delay_min > MOST_DELAY {
             let cause = if self.known.is_empty() { "" } else { " on the tracks that --known gives" };
             warnings.push(format!(
-                "the trains do not all run on time{cause}, even as planned; `railnet check` shows where"
+                "the trains do not all run on time{cause}, even as planned; `railnet check --tolerance 0` shows where"
             ));
         }
         let loops =

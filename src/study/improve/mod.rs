@@ -15,7 +15,7 @@ use crate::Result;
 use crate::error::refuse;
 use crate::model::Purpose;
 use crate::net::Time;
-use crate::rail::{Demand, Layout, MOST_TRAINS, Scenario};
+use crate::rail::{Layout, MOST_TRAINS, Scenario};
 use crate::stats::Estimate;
 use crate::words::grouped;
 
@@ -272,10 +272,7 @@ impl Improve {
     }
 
     fn limit(scenario: &Scenario) -> Result<u32> {
-        match (
-            scenario.limit,
-            scenario.services_or_default().iter().any(|service| service.demand == Demand::Endless),
-        ) {
+        match (scenario.limit, scenario.has_endless_demand()) {
             (None, true) => refuse!(
                 "endless demand would fill the railway; give a limit with --limit, or a demand with --trains-per-hour"
             ),
@@ -332,8 +329,7 @@ impl Improve {
             let is_overloaded;
             (contest.window.warm_up, contest.window.duration, is_overloaded) =
                 pilots.lengths_for(&scenario.built(limit, &Purpose::Traffic)?)?;
-            let is_endless =
-                scenario.services_or_default().iter().any(|service| service.demand == Demand::Endless);
+            let is_endless = scenario.has_endless_demand();
             contest.yardstick =
                 if is_endless || is_overloaded { Yardstick::Trains } else { Yardstick::Journey };
             if is_overloaded && !is_endless {
