@@ -146,3 +146,50 @@ fn stored_parts_and_results_of_timetables_open_whole() {
         }
     }
 }
+
+const PLANS: &str = "tests/fixtures/format-1-plans";
+
+#[test]
+fn stored_imports_fits_and_new_times_run_as_they_did() {
+    let desk = Desk::with_copy_of(PLANS);
+    for folder in ["imported", "fitted", "retimed", "added"] {
+        desk.ok(&format!(
+            "punctuality {PLANS}/{folder}/scenario.toml --as-planned --dispatch planned-order --out ."
+        ))
+        .never_says(&["note:"]);
+        assert_keeps(&desk, "actual.csv", &format!("{PLANS}/results/{folder}-actual.csv"));
+    }
+    for (part, tables) in
+        [("punctuality", &["punctuality.csv", "trains.csv"][..]), ("traversal", &["traversal.csv"])]
+    {
+        desk.ok(&format!("merge {PLANS}/{part}-1-of-1.part --out ."));
+        for table in tables {
+            assert_keeps(&desk, table, &format!("{PLANS}/results/{table}"));
+        }
+    }
+}
+
+#[test]
+fn stored_wishes_added_trains_known_tracks_and_observations_mean_what_they_did() {
+    let desk = Desk::with_copy_of(PLANS);
+    let [line, stops] = ["line", "stops"].map(|name| format!("{PLANS}/{name}.csv"));
+    desk.run(&format!("check {line} --timetable {PLANS}/wishes.csv --out checked")).ends(1);
+    desk.ok(&format!("schedule {line} --timetable {stops} --add {PLANS}/freight.csv --runs 2 --out added"));
+    desk.ok(&format!("import {stops} --known {PLANS}/known.csv --out imported"));
+    for table in [
+        "checked/problems.csv",
+        "checked/meets.csv",
+        "added/paths.csv",
+        "added/changes.csv",
+        "imported/line.csv",
+    ] {
+        assert_keeps(&desk, table, &format!("{PLANS}/{table}"));
+    }
+    desk.ok(&format!(
+        "calibrate {line} --timetable {stops} --observed {PLANS}/observed.csv --runs 10 --out fitted"
+    ));
+    assert_eq!(
+        desk.numbers("fitted/fit.csv", "observed"),
+        desk.numbers(&format!("{PLANS}/fitted/fit.csv"), "observed")
+    );
+}
