@@ -77,3 +77,14 @@ fn a_station_list_may_give_miles_and_a_total() {
         .says(&["\"Total\", is taken for a sum"]);
     assert_eq!(desk.numbers("traversal.csv", "mean_min"), [22.0]);
 }
+
+#[test]
+fn a_table_past_the_size_limit_is_refused_as_too_large() {
+    let table = |trains: usize| {
+        let names: String = (0..trains).map(|train| format!(",T{train}")).collect();
+        format!("station{names}\nA{}\nZ{}\n", ",8:00".repeat(trains), ",8:10".repeat(trains))
+    };
+    let desk = Desk::with_stops(THREE_STATIONS, &table(20_000));
+    desk.punctuality("").ends(2).says(&["too large for a printed timetable", "a row for each call"]);
+    desk.write("stops.csv", &table(19_998)).punctuality("").ends(2).says(&["unknown station \"Z\""]);
+}

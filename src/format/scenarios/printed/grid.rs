@@ -4,7 +4,7 @@ use super::head::half_of_day;
 use crate::format::Sheet;
 use crate::format::cells::clock::Written;
 use crate::format::tables::days::names_days;
-use crate::format::tables::sheet::{Borrowed, words_of};
+use crate::format::tables::sheet::{Borrowed, MOST_COLUMNS, words_of};
 
 pub(super) type Line = Vec<Borrowed>;
 
@@ -70,12 +70,11 @@ pub(super) fn says_distance(cell: &str) -> bool {
 /// All are as wide as the widest. None for a table too large to be a printed one.
 pub(super) fn lines_of(sheet: &Sheet) -> Option<Vec<Line>> {
     const MOST_CELLS: usize = 4_000_000;
-    let width = sheet
-        .rows
-        .iter()
-        .map(|row| row.width())
-        .max()
-        .filter(|width| width * sheet.rows.len() <= MOST_CELLS)?;
+    let width = sheet.rows.iter().map(|row| row.width()).max().unwrap_or(0);
+    // A row that wide may have been cut.
+    if width >= MOST_COLUMNS || width * sheet.rows.len() > MOST_CELLS {
+        return None;
+    }
     let line = |(row, cells): (usize, &crate::format::tables::sheet::Row)| {
         (0..width).map(|column| Borrowed { text: cells.text(column), row, column }).collect()
     };

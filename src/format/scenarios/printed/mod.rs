@@ -58,7 +58,10 @@ pub(super) fn as_stops<'a>(
     notices: &mut Vec<String>,
 ) -> Result<Option<Sheet<'a>>> {
     let Ok(sheet) = Sheet::whole(source, looks_like_a_time) else { return Ok(None) };
-    let (Some(lines), meaning) = (grid::lines_of(&sheet), Sheet::meaning(known)) else { return Ok(None) };
+    let too_large = "this is too large for a printed timetable, which has under 20,000 columns and 4,000,000 cells; \
+        give it a row for each call, with the columns train, station, arrival and departure";
+    let lines = grid::lines_of(&sheet).ok_or_else(|| source.fault(too_large))?;
+    let meaning = Sheet::meaning(known);
     let has_titles =
         crate::words::distinct(lines.iter().filter_map(grid::days_of_title).map(|days| days.text)).len() > 1;
     let says_repeats = |cell: &&Borrowed| {
@@ -124,13 +127,16 @@ impl Columns {
             .or_else(|| all().find(|column| mostly(*column, &is_name)))
             .filter(|_| !are_turned)
             .unwrap_or(0);
+        let has_a_time = |line: &&Line| {
+            line.iter().any(|cell| {
+                is_clock_time(&cell.text) || cell.text.len() <= 4 && looks_like_a_time(&cell.text)
+            })
+        };
+        let timed: Vec<&Line> = lines.iter().filter(has_a_time).collect();
         let holds_marks = |column: usize| {
-            let timed = lines.iter().filter(|line| {
-                line.iter().any(|cell| {
-                    is_clock_time(&cell.text) || cell.text.len() <= 4 && looks_like_a_time(&cell.text)
-                })
-            });
             let (marks, others): (Vec<&Line>, Vec<&Line>) = timed
+                .iter()
+                .copied()
                 .filter(|line| !line[column].text.is_empty())
                 .partition(|line| mark(&line[column].text).is_some());
             marks.len() > others.len()

@@ -11,6 +11,7 @@ use std::cmp::Reverse;
 pub(crate) use header::{Column, Unit, words_of};
 use header::{Match, Vocabulary, column_name};
 pub(crate) use rearranged::Borrowed;
+pub(crate) use rows::MOST_COLUMNS;
 pub(crate) use rows::Row;
 pub(crate) use rows::normal_form;
 use rows::rows_of;

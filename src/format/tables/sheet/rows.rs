@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::header::is_padding;
 
-const MOST_COLUMNS: usize = 20_000;
+pub(crate) const MOST_COLUMNS: usize = 20_000;
 
 pub(crate) struct Row {
     pub(super) cells: csv::StringRecord,
