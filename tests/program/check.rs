@@ -74,7 +74,7 @@ fn every_command_that_runs_a_failing_plan_says_so() {
         let done = failing.ok(&line).says(&["1 problem of its own", "railnet check"]);
         assert!(command == "trace" || done.out.contains("partly from the plan"), "{command}");
         assert!(command != "trace" || failing.read("train-graph.svg").contains("1 and 2 meet head-on"));
-        desk(CROSSING).ok(&line).never_says(&["railnet check", "from the plan"]);
+        desk(CROSSING).ok(&line).never_says(&["of its own", "from the plan"]);
     }
 }
 

@@ -153,3 +153,13 @@ fn the_trace_the_report_and_the_plots_show_a_timetable_with_its_names_as_text() 
     assert!(desk.read("train-graph.svg").contains(">B<") && !desk.read("train-graph.svg").contains(">C<"));
     desk.run("trace line.csv --timetable stops.csv --between A,D").ends(2).says(&["unknown section"]);
 }
+
+#[test]
+fn a_run_of_seconds_is_doubted_only_if_the_train_has_no_longer_one() {
+    let run = |second: f64| {
+        let stops = format!("train,station,departure,run\n1,A,8:00,0.007\n1,B,8:10,{second}\n1,C,8:20,\n");
+        Desk::with_stops(THREE_STATIONS, &stops).punctuality("--as-planned").ends(0)
+    };
+    run(0.007).says(&["fraction of a day"]);
+    run(9.0).never_says(&["fraction of a day"]);
+}

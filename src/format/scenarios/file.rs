@@ -270,7 +270,15 @@ fn warning_of_seconds(scenario: &Scenario) -> Option<String> {
     const MOST_MINUTES: f64 = 1.0 / 12.0;
     let tracks = scenario.sections.iter().filter(|section| !section.is_station());
     let of_line = tracks.map(|track| (track.time, format!("\"{}\" takes", track.name)));
-    let calls = scenario.trains().iter().flat_map(|train| train.calls.iter().map(move |call| (train, call)));
+    // Fractions of a day would all be under 1.
+    let has_no_longer_run = |train: &&crate::rail::Train| {
+        train.calls.iter().filter_map(|call| call.run).all(|run| run.as_minutes() < 1.0)
+    };
+    let calls = scenario
+        .trains()
+        .iter()
+        .filter(has_no_longer_run)
+        .flat_map(|train| train.calls.iter().map(move |call| (train, call)));
     let is_short = |time: &crate::net::Time| time.as_minutes() > 0.0 && time.as_minutes() <= MOST_MINUTES;
     let of_trains = calls.filter_map(|(train, call)| {
         Some((
