@@ -147,9 +147,7 @@ impl<'a> Dispatcher<'a> {
             }
             Event::Ready(route, stage) => {
                 let index = self.position(self.id_of(route, stage, token));
-                let train = &mut self.situation.trains[index];
-                train.ready = now;
-                train.is_ready = true;
+                self.situation.make_ready(self.ways, index, now);
             }
             Event::Moves(route, step @ Move { from, to }) => {
                 let id = self.id_of(route, from, token);

@@ -92,9 +92,13 @@ impl Bid {
     }
 
     fn loss_behind(&self, leader: &Self, ways: &Ways) -> f64 {
+        self.loss_of_waiting(self.wait_behind(leader, ways), ways)
+    }
+
+    fn loss_of_waiting(&self, minutes: f64, ways: &Ways) -> f64 {
         let cost =
             |time: f64| ways.cost(self.route, Move { from: self.behind, to: Some(self.passage.first) }, time);
-        cost(self.time + self.wait_behind(leader, ways).max(0.0)) - cost(self.time - self.waited)
+        cost(self.time + minutes.max(0.0)) - cost(self.time - self.waited)
     }
 }
 
@@ -112,8 +116,11 @@ impl Situation {
         let at_hand = ways.begun_by(Move { from: train.stage, to: Some(next) });
         if train.is_ready && train.ready.max(train.has_stock) < now - INSTANT {
             // Nothing says when a train will go that waits for more than a moving one.
-            at_hand
-                .filter(|passage| passage.track == track || self.clears(ways, passage.track, now) >= now)?;
+            let next_track = at_hand?.track;
+            let is_clearing = next_track == track || self.clears(ways, next_track, now) >= now;
+            if !is_clearing || self.is_blocked(next_track, now) {
+                return None;
+            }
         }
         let mut stage = next;
         let mut passage = at_hand.or(ways.passage_after(next))?;
@@ -191,11 +198,19 @@ impl Situation {
             else {
                 return;
             };
+            // At the far end of a long track, the other may have come and gone before this one gets there.
+            let is_gone_by_then = own_part.time > now && own_part.wait_behind(&its_part, ways) <= INSTANT;
             if !has_had_its_turn
+                && !is_gone_by_then
                 && its_part.wait_behind(&own_part, ways) > INSTANT
                 && self.can_pass(ways, &own, &bid, other.stage)
             {
-                let gain = its_part.loss_behind(&own_part, ways) - own_part.loss_behind(&its_part, ways);
+                let mut own_loss = own_part.loss_behind(&its_part, ways);
+                if own_part.time > now {
+                    // It is held here, and not where they would meet.
+                    own_loss = own_loss.max(own.loss_of_waiting(bid.time - now, ways));
+                }
+                let gain = its_part.loss_behind(&own_part, ways) - own_loss;
                 rivals.push(Rival {
                     train: position,
                     comes: bid.time,
@@ -227,7 +242,9 @@ impl Situation {
         }
         let ahead = ways.passage_after(to).filter(|ahead| ways.times(ahead.first).before == Some(to))?;
         let until = train.held_since.min(now) + LONGEST_HOLD;
-        let has_waited = |(_, other): &(usize, &Train)| other.kept_out_since < now - STARVING;
+        // In a jam all trains wait, and holding one for another only adds to it.
+        let has_waited =
+            |(_, other): &(usize, &Train)| other.kept_out_since < now - STARVING - train.has_lost;
         let ends =
             [Heading::Down, Heading::Up].map(|heading| &self.bound_for[gate(ahead.track, heading) as usize]);
         let at_hand =

@@ -52,6 +52,8 @@ pub(super) struct Train {
     pub kept_out_since: f64,
     /// When it last let the other trains of one instant go first.
     pub yielded_at: f64,
+    /// How long it stood ready in its earlier stages.
+    pub has_lost: f64,
 }
 
 impl Train {
@@ -70,6 +72,7 @@ impl Train {
             held_since: f64::INFINITY,
             kept_out_since: f64::INFINITY,
             yielded_at: -1.0,
+            has_lost: 0.0,
         }
     }
 
@@ -96,6 +99,8 @@ pub(super) struct Occupant {
     pub heading: Option<Heading>,
     leaves: f64,
     margin: f64,
+    /// From when it stands ready where it is, once that is known.
+    stands_from: f64,
 }
 
 #[derive(Clone, Default)]
@@ -116,7 +121,13 @@ pub(super) struct Situation {
 
 impl Situation {
     pub fn new(ways: &Ways) -> Self {
-        let nobody = Occupant { train: None, heading: None, leaves: f64::NEG_INFINITY, margin: 0.0 };
+        let nobody = Occupant {
+            train: None,
+            heading: None,
+            leaves: f64::NEG_INFINITY,
+            margin: 0.0,
+            stands_from: f64::INFINITY,
+        };
         Self {
             free: ways.layout.map.capacities.clone(),
             occupants: vec![nobody; ways.tracks].into(),
@@ -206,10 +217,33 @@ impl Situation {
             + if occupant.train.is_none() { occupant.leaves } else { occupant.leaves.max(now + margin) }
     }
 
+    /// Whether the last train to come onto a track stands on it, waiting to go on.
+    #[inline]
+    pub fn is_blocked(&self, track: TrackId, now: f64) -> bool {
+        let occupant = &self.occupants[track];
+        occupant.train.is_some() && occupant.stands_from < now - INSTANT
+    }
+
+    pub fn make_ready(&mut self, ways: &Ways, index: usize, now: f64) {
+        let train = &mut self.trains[index];
+        (train.ready, train.is_ready) = (now, true);
+        self.note_standing(ways, index, now);
+    }
+
+    #[inline]
+    fn note_standing(&mut self, ways: &Ways, index: usize, from: f64) {
+        let Train { id, stage, .. } = self.trains[index];
+        let Some(track) = stage.and_then(|stage| ways.times(stage).track) else { return };
+        let occupant = &mut self.occupants[track];
+        if occupant.train.is_some_and(|(last, _)| last == id) {
+            occupant.stands_from = from;
+        }
+    }
+
     /// Moves a train on. One that leaves the railway stays in the list, for the caller to deal with.
     #[inline]
     pub fn advance(&mut self, ways: &Ways, index: usize, to: Option<StageId>, now: f64) {
-        let Train { id, route, stage: from, .. } = self.trains[index];
+        let Train { id, route, stage: from, ready: was_ready, has_lost, .. } = self.trains[index];
         let (map, step) = (&*ways.layout.map, Move { from, to });
         while self.clearing.front().is_some_and(|(until, ..)| *until <= now) {
             self.clearing.pop_front();
@@ -248,6 +282,7 @@ impl Situation {
                 heading: passage.heading,
                 leaves,
                 margin: times.margin,
+                stands_from: f64::INFINITY,
             };
         }
         let ready = (now + times.minutes).max(times.not_before);
@@ -263,8 +298,12 @@ impl Situation {
             is_ready: ready <= now,
             margin,
             gate: times.gate,
+            has_lost: has_lost + (now - was_ready).max(0.0),
             ..Train::new(id, route, Some(to), ready)
         };
+        if self.is_certain {
+            self.note_standing(ways, index, ready);
+        }
     }
 
     fn hand_on_stock(&mut self, ways: &Ways, route: RouteId, now: f64) {
@@ -291,6 +330,7 @@ impl Situation {
             Some(to) => {
                 occupant.leaves = ways.leaves(to, now, last_stage);
                 occupant.margin = ways.times(to).margin;
+                occupant.stands_from = f64::INFINITY;
             }
             None => *occupant = Occupant { train: None, leaves: now, ..*occupant },
         }

@@ -1,6 +1,6 @@
 //! Dispatchers, on days worked out by hand and against published exact values.
 
-use crate::{Desk, THREE_STATIONS};
+use crate::{Desk, THREE_STATIONS, project, skip};
 
 /// The freight is ready for a 30 minute track, 2 minutes before the express needs it for 10.
 fn freight_and_express(weight: f64) -> Desk {
@@ -39,6 +39,23 @@ fn no_train_is_held_where_its_rival_could_not_get_past() {
     // The halt is part of one long track, so the freight waits before it and not in it.
     assert!(desk.times("freight", "A").1 > 482.0);
     assert_eq!(desk.times("freight", "B").0, desk.times("freight", "B").1);
+}
+
+#[test]
+fn no_train_is_held_for_one_that_has_left_the_far_end_of_its_track_before_it_comes() {
+    let line = THREE_STATIONS.replace("B,station,2", "B,station,1");
+    // The clash with X leaves the plan no say. The local takes B-C only, which the long one reaches at 9:40.
+    let start_of_long = |local: &str, end: &str| {
+        let rows = format!(
+            "long,A,8:00,100,1\nlong,B,9:40,10,\nlong,C,9:50,,\nlocal,B,{local},10,50\nlocal,C,{end},,\n\
+             X,C,9:49,10,0.01\nX,B,9:59,,\n"
+        );
+        let desk = Desk::with_stops(&line, &format!("train,station,departure,run,weight\n{rows}"));
+        desk.punctuality("--as-planned").ends(0);
+        desk.times("long", "A").1
+    };
+    assert_eq!(start_of_long("9:00", "9:10"), 480.0);
+    assert!(start_of_long("9:42", "9:52") > 480.0);
 }
 
 #[test]
@@ -109,4 +126,24 @@ fn what_a_dispatcher_cannot_do_is_refused_by_name() {
     ] {
         desk.run(command).ends(2).says(&[phrase]);
     }
+}
+
+#[test]
+fn giving_way_does_no_harm_on_real_networks_or_in_a_jam() {
+    let shared = project("../shared");
+    if !shared.join("feeds").exists() {
+        return skip("the feeds in ../shared/feeds are absent");
+    }
+    let (desk, shared) = (Desk::new(), shared.display());
+    let does_no_harm = |railway: &str| {
+        desk.ok(&format!("punctuality {railway} --dispatch first-come,give-way --out ."));
+        let [delays, margins] = ["weighted_delay_min", "weighted_delay_ci95"]
+            .map(|column| desk.numbers("punctuality.csv", column));
+        assert!(delays[1] < delays[0] + margins[0], "{railway}: {delays:?}");
+    };
+    // Here a held train can stand in the way of the train that it waits for.
+    desk.ok(&format!("import {shared}/feeds/metrolink-2025.zip --date 2025-03-12 --out line"));
+    does_no_harm("line/scenario.toml --late-mean 10 --runs 100");
+    let crowded = format!("{shared}/timetables/crowded");
+    does_no_harm(&format!("{crowded}/line.csv --timetable {crowded}/stops-1.csv --separation 1 --runs 10"));
 }
