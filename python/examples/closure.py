@@ -22,7 +22,9 @@ def delay_with_closure(files: dict[str, str], hour: int) -> dict[str, Any]:
     closure = f'\n[[closure]]\nsection = "{SECTION}"\nfrom = "{hour}:00"\nto = "{hour + 4}:00"\n'
     with tempfile.TemporaryDirectory() as folder:
         for name, text in files.items():
-            Path(folder, name).write_text(text + closure if name == "scenario.toml" else text, encoding="utf-8")
+            Path(folder, name).write_text(
+                text + closure if name == "scenario.toml" else text, encoding="utf-8"
+            )
         return railnet.punctuality(Path(folder, "scenario.toml"), runs=200, threads=1).rows[0]
 
 

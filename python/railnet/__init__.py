@@ -81,7 +81,9 @@ class _Inputs:
             return name
         scenario = next((file for file in source.files if file.endswith(".toml")), None)
         if scenario is None:
-            raise InputError("this result holds no railway; give one of import_feed, calibrate, schedule or improve")
+            raise InputError(
+                "this result holds no railway; give one of import_feed, calibrate, schedule or improve"
+            )
         home = pathlib.Path(self.folder, name.strip("<>"))
         home.mkdir(exist_ok=True)
         for file, text in source.files.items():
@@ -90,7 +92,10 @@ class _Inputs:
 
     def paths_of(self, sources: list[Any], name: str, ending: str = "") -> list[str]:
         numbers = [""] if len(sources) == 1 else [f" {number + 1}" for number in range(len(sources))]
-        return [self.path_of(source, f"<{name}{number}>{ending}") for source, number in zip(sources, numbers, strict=True)]
+        return [
+            self.path_of(source, f"<{name}{number}>{ending}")
+            for source, number in zip(sources, numbers, strict=True)
+        ]
 
     def flag(self, name: str, value: Any) -> bool | list[str]:
         return self.paths_of(_one_or_several(value), name) if name in _OF_TABLES else _text.flag(value)
@@ -167,9 +172,7 @@ def schedule(line: Line, **keywords: Unpack[_keywords.Schedule]) -> Result:
 
 
 @_documented
-def punctuality(
-    line: Line | None = None, *others: Line, **keywords: Unpack[_keywords.Punctuality]
-) -> Result:
+def punctuality(line: Line | None = None, *others: Line, **keywords: Unpack[_keywords.Punctuality]) -> Result:
     """How late a timetable's trains will be. Further lines or scenarios are compared with the first."""
     return _call("punctuality", [line, *others], keywords)
 

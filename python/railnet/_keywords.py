@@ -142,7 +142,7 @@ class Punctuality(_Timetable, _Precise, _Graph, total=False):
 
 
 class Schedule(_Timetable, _Precise, _Graph, total=False):
-    add: Table
+    add: Table | None
     buffer: Time
     round: Time
     effort: float

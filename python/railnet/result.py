@@ -43,9 +43,13 @@ class Result:
             raise ImportError("to_pandas needs pandas; install it, or use the result's rows") from error
         if table is None or table in self.tables:
             return pandas.DataFrame(self.rows if table is None else self.tables[table])
-        texts = {name.removesuffix(".csv"): text for name, text in self.files.items() if name.endswith(".csv")}
+        texts = {
+            name.removesuffix(".csv"): text for name, text in self.files.items() if name.endswith(".csv")
+        }
         if table not in texts:
-            raise KeyError(f"there is no table {table!r}; this result has {', '.join([*self.tables, *texts])}")
+            raise KeyError(
+                f"there is no table {table!r}; this result has {', '.join([*self.tables, *texts])}"
+            )
         # A train may be called 007, and a station NA.
         names = dict.fromkeys(["train", "station", "name", "formed_from"], str)
         return pandas.read_csv(io.StringIO(texts[table]), dtype=names, keep_default_na=False, na_values=[""])

@@ -135,12 +135,18 @@ def test_frames_and_dicts_read_as_their_files() -> None:
 
 def test_each_step_of_a_planner_feeds_the_next(folder: Path) -> None:
     imported = railnet.import_feed(pandas.read_csv(VALLEY / "stops.csv"))
-    assert railnet.check(imported).rows == [] and railnet.check(imported, separation=5, tolerance=0).rows != []
+    assert (
+        railnet.check(imported).rows == [] and railnet.check(imported, separation=5, tolerance=0).rows != []
+    )
     fitted = railnet.calibrate(imported, observed=pandas.read_csv(VALLEY / "observed.csv"), runs=50)
     retimed = railnet.schedule(fitted, buffer=3, add=None, runs=50)
     assert railnet.check(retimed, separation=3).rows == []
-    both = railnet.punctuality(fitted, timetable=[fitted.to_pandas("stops"), retimed.to_pandas("stops")], runs=50)
-    assert [row["on_time"] for row in both.rows] == pytest.approx([retimed["on_time_before"], retimed["on_time_after"]])
+    both = railnet.punctuality(
+        fitted, timetable=[fitted.to_pandas("stops"), retimed.to_pandas("stops")], runs=50
+    )
+    assert [row["on_time"] for row in both.rows] == pytest.approx(
+        [retimed["on_time_before"], retimed["on_time_after"]]
+    )
     added = railnet.schedule(retimed, add=pandas.read_csv(VALLEY / "freight.csv"), runs=2)
     assert added.to_pandas("paths")["train"][0] == "Gravel" and list(folder.iterdir()) == []
     with pytest.raises(railnet.InputError, match="holds no railway"):
