@@ -47,6 +47,7 @@ fn extras(publication: &Publication) -> Value {
     json!({
         "title": publication.title,
         "tables": tables().map(|(name, table)| (name, table.to_json())).collect::<Value>(),
+        "columns": tables().map(|(name, table)| (name, json!(table.columns))).collect::<Value>(),
         "files": publication.attachments.iter().cloned().collect::<Value>(),
         "charted": charted.map(|(_, table)| String::from_utf8_lossy(&table.to_csv()).into_owned()),
         "picture": publication.pictures.first().map(|(_, picture)| &picture.svg),

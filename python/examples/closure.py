@@ -4,6 +4,7 @@ It uses this machine's cores. For a cluster, make a `dask.distributed.Client` fi
 """
 
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,8 @@ HOURS = range(6, 17)
 def delay_with_closure(files: dict[str, str], hour: int) -> dict[str, Any]:
     """The files travel with the task, so the workers need no shared folder."""
     closure = f'\n[[closure]]\nsection = "{SECTION}"\nfrom = "{hour}:00"\nto = "{hour + 4}:00"\n'
+    # Trains are timetabled into the closure, which is the point here.
+    warnings.filterwarnings("ignore", "the timetable has .* of its own")
     with tempfile.TemporaryDirectory() as folder:
         for name, text in files.items():
             Path(folder, name).write_text(

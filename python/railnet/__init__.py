@@ -10,6 +10,8 @@ or `improve` stands for the railway that it made. Nothing is written unless `out
 
 from __future__ import annotations
 
+import csv
+import io
 import json
 import os
 import pathlib
@@ -22,7 +24,7 @@ from typing import Any, TypeVar
 from . import _keywords, _native, _text
 from ._keywords import Line, Path, Table
 from .errors import FailedError, InputError, InputNote, ResultWarning, TooLargeError
-from .result import Result
+from .result import OF_A_RESULT, Result
 
 if sys.version_info >= (3, 11):
     from typing import Unpack
@@ -72,6 +74,7 @@ class _Inputs:
     def __init__(self, folder: str) -> None:
         self.folder = folder
         self.tables: list[tuple[str, str]] = []
+        self.names: dict[str, str] = {}
 
     def path_of(self, source: Any, name: str) -> str:
         if isinstance(source, str | os.PathLike):
@@ -88,6 +91,7 @@ class _Inputs:
         home.mkdir(exist_ok=True)
         for file, text in source.files.items():
             (home / pathlib.Path(file).name).write_text(text, encoding="utf-8")
+        self.names[str(home / scenario)] = name.replace("line", "railway")
         return str(home / scenario)
 
     def paths_of(self, sources: list[Any], name: str, ending: str = "") -> list[str]:
@@ -98,7 +102,19 @@ class _Inputs:
         ]
 
     def flag(self, name: str, value: Any) -> bool | list[str]:
-        return self.paths_of(_one_or_several(value), name) if name in _OF_TABLES else _text.flag(value)
+        if name in _OF_TABLES:
+            return self.paths_of([_as_table(table, name) for table in _one_or_several(value)], name)
+        return [_text.date(value)] if name == "date" else _text.flag(value)
+
+
+def _as_table(table: Any, keyword: str) -> Any:
+    """Where trains are wanted, a result stands for its stop table."""
+    if not isinstance(table, Result):
+        return table
+    file = table._file_of("stops")
+    if file is None or keyword not in ("timetable", "add"):
+        raise InputError(f"this result is no table for {keyword}; give one of its tables, from to_pandas")
+    return list(csv.DictReader(io.StringIO(table.files[file])))
 
 
 def _one_or_several(tables: Any) -> list[Any]:
@@ -108,6 +124,9 @@ def _one_or_several(tables: Any) -> list[Any]:
 
 
 def _call(command: str, sources: list[Any], keywords: Mapping[str, Any]) -> Result:
+    if command != "import" and any(OF_A_RESULT in getattr(source, "attrs", ()) for source in sources):
+        text = "a line table leaves out its result's settings, such as fitted delays; give result.with_tables(line=...)"
+        warnings.warn(text, ResultWarning, stacklevel=3)
     with tempfile.TemporaryDirectory() as folder:
         inputs = _Inputs(folder)
         # An import tells a table from a feed by its ending.
@@ -115,7 +134,8 @@ def _call(command: str, sources: list[Any], keywords: Mapping[str, Any]) -> Resu
         files = inputs.paths_of([source for source in sources if source is not None], name, ending)
         given = [(name, inputs.flag(name, value)) for name, value in keywords.items() if value is not None]
         printed, more, messages = _native.call(command, files, given, inputs.tables)
-    printed = printed.replace(json.dumps(folder)[1:-1], "<result>")
+    for path, shown in {**inputs.names, folder: "<result>"}.items():
+        printed, more = (text.replace(json.dumps(path)[1:-1], shown) for text in (printed, more))
     for kind, text in messages:
         if kind in _CATEGORIES:
             warnings.warn(text, _CATEGORIES[kind], stacklevel=3)
@@ -132,6 +152,7 @@ def _call(command: str, sources: list[Any], keywords: Mapping[str, Any]) -> Resu
         files=extras.get("files", {}),
         _charted=extras.get("charted"),
         _picture=extras.get("picture"),
+        _columns=extras.get("columns"),
     )
 
 
@@ -150,7 +171,7 @@ def compare(*lines: Line, **keywords: Unpack[_keywords.Compare]) -> Result:
 @_documented
 def import_feed(source: Table | Iterable[Table], **keywords: Unpack[_keywords.Import]) -> Result:
     """A railway from a GTFS feed, or from tables of trains. The rows are its stop table."""
-    return _call("import", _one_or_several(source), keywords)
+    return _call("import", [_as_table(table, "timetable") for table in _one_or_several(source)], keywords)
 
 
 @_documented

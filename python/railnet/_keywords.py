@@ -73,7 +73,7 @@ class _Services(_Modelled, total=False):
 
 
 class _Plan(TypedDict, total=False):
-    timetable: Table | Iterable[Table] | None
+    timetable: Line | Iterable[Line] | None
     running: str
     tolerance: Time
     supplement: Share
@@ -142,7 +142,7 @@ class Punctuality(_Timetable, _Precise, _Graph, total=False):
 
 
 class Schedule(_Timetable, _Precise, _Graph, total=False):
-    add: Table | None
+    add: Line | None
     buffer: Time
     round: Time
     effort: float

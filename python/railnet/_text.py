@@ -5,6 +5,7 @@ import datetime
 import io
 import numbers
 import os
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -38,13 +39,18 @@ def cell(value: Any) -> str:
     return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
 
 
+def date(value: Any) -> str:
+    """pandas and numpy keep a date as its midnight."""
+    return re.sub(r"[ T]00:00(:00(\.0+)?)?$", "", cell(value))
+
+
 def flag(value: Any) -> bool | list[str]:
     if is_switch(value):
         return bool(value)
     if isinstance(value, Mapping):
         return [f"{key}={cell(item)}" for key, item in value.items()]
     if isinstance(value, Iterable) and not isinstance(value, str):
-        return ["none" if item is None else cell(item) for item in value]
+        return ["none" if _is_missing(item) else cell(item) for item in value]
     return [cell(value)]
 
 

@@ -5,9 +5,11 @@ import io
 from dataclasses import dataclass, field
 from typing import Any
 
-from . import _native
+from . import _native, _text
+from .errors import InputError
 
 Row = dict[str, Any]
+OF_A_RESULT = "of a railnet result"
 _MOST_ROWS_SHOWN = 60
 
 
@@ -28,6 +30,10 @@ class Result:
     """The text of any other files by name, such as "improved.toml"."""
     _charted: str | None = None
     _picture: str | None = None
+    _columns: dict[str, list[str]] | None = None
+
+    # Or Python would count through the keys 0, 1 and so on.
+    __iter__ = None
 
     def __getitem__(self, key: str) -> Any:
         return self.info[key]
@@ -42,17 +48,44 @@ class Result:
         except ImportError as error:
             raise ImportError("to_pandas needs pandas; install it, or use the result's rows") from error
         if table is None or table in self.tables:
-            return pandas.DataFrame(self.rows if table is None else self.tables[table])
-        texts = {
-            name.removesuffix(".csv"): text for name, text in self.files.items() if name.endswith(".csv")
-        }
-        if table not in texts:
+            rows, known = self.rows if table is None else self.tables[table], self._columns or {}
+            # The main table comes first.
+            columns = known.get(table or next(iter(known), ""))
+            return pandas.DataFrame(rows, columns=None if rows else columns)
+        file = self._file_of(table)
+        if file is None:
+            stems = [name.removesuffix(".csv") for name in self.files if name.endswith(".csv")]
             raise KeyError(
-                f"there is no table {table!r}; this result has {', '.join([*self.tables, *texts])}"
+                f"there is no table {table!r}; this result has {', '.join([*self.tables, *stems])}"
             )
         # A train may be called 007, and a station NA.
         names = dict.fromkeys(["train", "station", "name", "formed_from"], str)
-        return pandas.read_csv(io.StringIO(texts[table]), dtype=names, keep_default_na=False, na_values=[""])
+        frame = pandas.read_csv(
+            io.StringIO(self.files[file]), dtype=names, keep_default_na=False, na_values=[""]
+        )
+        frame.attrs[OF_A_RESULT] = True
+        return frame
+
+    def with_tables(self, *, line: Any = None, stops: Any = None) -> "Result":
+        """The same railway with another line or stop table. It keeps its settings, such as fitted delays."""
+        files = {
+            name: text
+            for name, text in self.files.items()
+            if name.endswith((".toml", "line.csv", "stops.csv"))
+        }
+        for stem, table in {"line": line, "stops": stops}.items():
+            if table is None:
+                continue
+            file = self._file_of(stem)
+            if file is None:
+                raise InputError(
+                    f"this result has no {stem} table; write it with `out`, and edit its scenario"
+                )
+            files[file] = _text.as_csv(table)
+        return Result(title=self.title, rows=[], info={}, files=files)
+
+    def _file_of(self, table: str) -> str | None:
+        return next((name for name in (f"{table}.csv", f"improved-{table}.csv") if name in self.files), None)
 
     def chart(self) -> str | None:
         """The study's chart as SVG, if it has one."""

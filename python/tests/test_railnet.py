@@ -12,6 +12,7 @@ import subprocess
 import sys
 import threading
 import typing
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -160,6 +161,31 @@ def test_times_and_limits_as_a_notebook_has_them() -> None:
     assert result.rows == railnet.compare(VALLEY / "line.csv", entry="90 s", **keywords).rows
     with pytest.raises(railnet.InputError, match="leave out `exact`"):
         railnet.study(VALLEY / "line.csv", distribution="fixed", exact=True)
+
+
+def test_an_edited_result_keeps_its_settings_and_a_bare_table_of_it_gets_a_warning() -> None:
+    fitted = railnet.calibrate(VALLEY / "line.csv", timetable=VALLEY / "stops.csv", on_time="70%", runs=50)
+    line, stops = fitted.to_pandas("line"), fitted.to_pandas("stops")
+    expected = railnet.punctuality(fitted, runs=50).rows
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert railnet.punctuality(fitted.with_tables(line=line, stops=stops), runs=50).rows == expected
+        assert railnet.punctuality(fitted, timetable=fitted, runs=50).rows == expected
+    doubled = fitted.with_tables(line=line.replace({"kind": {"single": "double"}}).assign(tracks=2))
+    both = railnet.punctuality(fitted, doubled, runs=50)
+    assert both.rows[1]["knock_on_min"] < both.rows[0]["knock_on_min"] and "<railway 2>" in str(both.rows)
+    with pytest.warns(railnet.ResultWarning, match="with_tables"):
+        railnet.punctuality(line, timetable=stops, runs=2)
+
+
+def test_what_comes_out_of_pandas_goes_back_in() -> None:
+    problems = railnet.check(VALLEY / "line.csv", timetable=VALLEY / "stops.csv").to_pandas()
+    assert list(problems["kind"]) == []
+    result = railnet.compare(limits=[None, 3], trains_per_hour=0.5, runs=2)
+    limits = result.to_pandas()["limit"].unique()
+    assert railnet.compare(limits=limits, trains_per_hour=0.5, runs=2).rows == result.rows
+    assert railnet._text.date(pandas.Timestamp("2025-03-12")) == "2025-03-12"
+    assert railnet._text.date(numpy.datetime64("2025-03-12", "ns")) == "2025-03-12"
 
 
 def test_a_stored_pickle_still_opens() -> None:

@@ -92,7 +92,7 @@ pub(crate) type Fields = Vec<(&'static str, Cell)>;
 
 #[derive(Default)]
 pub(crate) struct Table {
-    columns: Vec<&'static str>,
+    pub(crate) columns: Vec<&'static str>,
     rows: Vec<Vec<Cell>>,
 }
 

@@ -81,7 +81,7 @@ impl Change {
                     approach.push(section.tracks);
                 }
             }
-            Work::Double => section.kind = Kind::Double,
+            Work::Double => (section.kind, section.guess) = (Kind::Double, None),
             Work::Lengthen => section.loop_length = scenario.longest_train(),
             Work::Loop => add_loop(&mut changed, index),
         }
