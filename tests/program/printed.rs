@@ -86,5 +86,5 @@ fn a_table_past_the_size_limit_is_refused_as_too_large() {
     };
     let desk = Desk::with_stops(THREE_STATIONS, &table(20_000));
     desk.punctuality("").ends(2).says(&["too large for a printed timetable", "a row for each call"]);
-    desk.write("stops.csv", &table(19_998)).punctuality("").ends(2).says(&["unknown station \"Z\""]);
+    desk.write("stops.csv", table(19_998)).punctuality("").ends(2).says(&["unknown station \"Z\""]);
 }

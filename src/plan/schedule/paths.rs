@@ -133,13 +133,16 @@ fn ways(task: &Task, times: &[Tick], service: usize, is_placed: &[bool]) -> Resu
     Ok(found)
 }
 
+/// A service, and the ways that it could take.
+type Choices = (usize, Vec<Way>);
+
 /// Gives each of these services its best way in turn. One that finds none goes first in the next try.
 /// Returns the ways that each could take while all the others keep theirs, its own first.
 pub(super) fn add_all(
     task: &Task,
     plan: &mut Plan,
     mut order: Vec<usize>,
-) -> Result<Vec<(usize, Vec<Way>)>, (usize, Blocked)> {
+) -> Result<Vec<Choices>, (usize, Blocked)> {
     const MOST_TRIES: usize = 20;
     let take = |plan: &mut Plan, service: usize, way: &Way| {
         plan.times[task.services[service].events.clone()].copy_from_slice(&way.times);

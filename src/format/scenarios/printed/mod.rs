@@ -41,6 +41,9 @@ struct Columns {
     has_clock_times: bool,
 }
 
+/// Its name, and its one or two rows.
+type Station<'a> = (Borrowed, Vec<(&'a Line, Option<Mark>)>);
+
 #[derive(Default)]
 struct Block<'a> {
     head: Vec<&'a Line>,
@@ -287,13 +290,8 @@ impl Reader<'_, '_> {
         trains
     }
 
-    /// Each station's name, and its one or two rows.
-    fn stations<'c>(
-        &self,
-        block: &Block<'c>,
-        columns: &Columns,
-    ) -> Result<Vec<(Borrowed, Vec<(&'c Line, Option<Mark>)>)>> {
-        let mut stations: Vec<(Borrowed, Vec<(&Line, Option<Mark>)>)> = Vec::new();
+    fn stations<'c>(&self, block: &Block<'c>, columns: &Columns) -> Result<Vec<Station<'c>>> {
+        let mut stations: Vec<Station> = Vec::new();
         for &line in &block.stations {
             let (name, mark) = columns.station_in(line);
             match stations.last_mut().filter(|(last, rows)| {

@@ -113,9 +113,8 @@ pub(super) fn of_xlsx(bytes: &[u8], sheet: &str) -> Looks {
         Item::Start("v" | "is", _) => value = Some(String::new()),
         Item::Text(text) if is_formula => value.iter_mut().for_each(|value| value.push_str(text.trim())),
         Item::End("c") => {
-            let is_saved = value
-                .as_ref()
-                .is_some_and(|value| is_text || !value.is_empty() && !(wants_recalculation && value == "0"));
+            let is_stand_in = |value: &String| value.is_empty() || wants_recalculation && value == "0";
+            let is_saved = value.as_ref().is_some_and(|value| is_text || !is_stand_in(value));
             looks.unsaved = looks.unsaved.or((is_formula && !is_saved).then_some(position));
             position.1 = position.1.saturating_add(1);
         }
