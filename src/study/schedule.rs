@@ -293,7 +293,9 @@ impl Schedule {
     fn before_and_after(&self, layouts: [&Layout; 2], watcher: &dyn Watcher) -> Result<Lateness> {
         /// The runs of each timetable make about this many moves, unless their number is given.
         const MOVES: u64 = 1_000_000;
-        let usual = (MOVES / layouts[1].stages.len() as u64).clamp(10, 1000);
+        // Added trains change little else, so fewer pairs of runs tell the difference.
+        let moves = if self.add.is_empty() { MOVES } else { MOVES / 5 };
+        let usual = (moves / layouts[1].stages.len() as u64).clamp(10, 1000);
         let count = self.runs.count.or(self.runs.precision.is_none().then_some(usual));
         let study = Punctuality {
             runs: Runs { count, ..self.runs.clone() },
