@@ -8,6 +8,8 @@ use crate::net::Time;
 use crate::{Error, Result};
 
 pub(crate) const DAY: Time = Time(1440.0);
+/// In minutes.
+pub(crate) const HALF_A_DAY: f64 = 720.0;
 
 /// What a cell says by itself.
 pub(crate) enum Written {

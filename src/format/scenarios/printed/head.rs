@@ -1,12 +1,10 @@
 //! The rows over a block of times, which say what train each column is.
 
 use super::grid::{Line, Mark, is_corner, mark, marked};
-use crate::format::cells::clock::{Written, as_clock, with_colon};
+use crate::format::cells::clock::{HALF_A_DAY, Written, as_clock, with_colon};
 use crate::format::tables::days::names_days;
 use crate::format::tables::sheet::Borrowed;
 use crate::net::Time;
-
-const HALF_A_DAY: f64 = 720.0;
 
 /// The minutes at which the half of the day begins.
 pub(super) fn half_of_day(cell: &str) -> Option<f64> {

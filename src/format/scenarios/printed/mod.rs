@@ -1,13 +1,15 @@
 //! A printed timetable: stations down and trains across or the other way round, in one block or several.
 
+mod blocks;
+mod columns;
 mod grid;
 mod head;
 
 use std::collections::HashSet;
 
-use grid::{
-    Line, Mark, is_clock_time, is_corner, is_no_call, looks_like_a_time, mark, marked, says_distance,
-};
+use blocks::Block;
+use columns::Columns;
+use grid::{Line, Mark, is_no_call, looks_like_a_time, mark};
 use head::Head;
 
 use crate::Result;
@@ -31,26 +33,8 @@ struct Reader<'a, 'b> {
     has_titles: bool,
 }
 
-/// Where things stand in one table.
-struct Columns {
-    stations: usize,
-    marks: Option<usize>,
-    /// All that may hold times.
-    others: Vec<usize>,
-    /// Whether the times are marked as such, so that a bare number is none.
-    has_clock_times: bool,
-}
-
 /// Its name, and its one or two rows.
 type Station<'a> = (Borrowed, Vec<(&'a Line, Option<Mark>)>);
-
-#[derive(Default)]
-struct Block<'a> {
-    head: Vec<&'a Line>,
-    stations: Vec<&'a Line>,
-    /// Each with its position in `OF_TRAINS`.
-    of_trains: Vec<(usize, &'a Line)>,
-}
 
 /// The table as the rows of a stop table, each train's from the top down, if it is a printed timetable.
 /// `known` are a stop table's columns, and `stations` those of the line if there is one.
@@ -110,163 +94,7 @@ pub(super) fn as_stops<'a>(
     Ok((!rows.is_empty()).then(|| sheet.rearranged(&headings, rows)))
 }
 
-impl Columns {
-    fn of(lines: &[Line], are_turned: bool) -> Self {
-        let all = || 0..lines.first().map_or(0, Vec::len);
-        let cells = |column: usize| {
-            lines.iter().map(move |line| line[column].text.as_str()).filter(|cell| !cell.is_empty())
-        };
-        let mostly = |column: usize, fits: &dyn Fn(&str) -> bool| {
-            2 * cells(column).filter(|cell| fits(cell)).count() > cells(column).count()
-        };
-        let is_name = |cell: &str| {
-            cell.contains(char::is_alphabetic)
-                && !looks_like_a_time(cell)
-                && !(cell.len() > 1 && mark(cell).is_some())
-        };
-        let named =
-            all().find(|column| cells(*column).any(is_corner) && !mostly(*column, &looks_like_a_time));
-        let stations = named
-            .or_else(|| all().find(|column| mostly(*column, &is_name)))
-            .filter(|_| !are_turned)
-            .unwrap_or(0);
-        let has_a_time = |line: &&Line| {
-            line.iter().any(|cell| {
-                is_clock_time(&cell.text) || cell.text.len() <= 4 && looks_like_a_time(&cell.text)
-            })
-        };
-        let timed: Vec<&Line> = lines.iter().filter(has_a_time).collect();
-        let holds_marks = |column: usize| {
-            let (marks, others): (Vec<&Line>, Vec<&Line>) = timed
-                .iter()
-                .copied()
-                .filter(|line| !line[column].text.is_empty())
-                .partition(|line| mark(&line[column].text).is_some());
-            marks.len() > others.len()
-                || !marks.is_empty() && others.iter().all(|line| !looks_like_a_time(&line[column].text))
-        };
-        let marks = all().find(|column| *column != stations && holds_marks(*column));
-        let mut others: Vec<usize> = all()
-            .filter(|column| {
-                *column != stations && Some(*column) != marks && !cells(*column).any(says_distance)
-            })
-            .collect();
-        let count = |fits: fn(&str) -> bool| {
-            others.iter().flat_map(|column| cells(*column)).filter(|cell| fits(cell)).count()
-        };
-        let has_clock_times = 2 * count(is_clock_time) >= count(looks_like_a_time).max(1);
-        // Distances may stand before the stations under no heading.
-        others.retain(|column| {
-            *column > stations || !mostly(*column, &|cell| cell.contains(['.', ',']) || cell.len() < 3)
-        });
-        Self { stations, marks, others, has_clock_times }
-    }
-
-    fn is_time(&self, cell: &str) -> bool {
-        looks_like_a_time(cell)
-            && (!self.has_clock_times || cell.len() <= 6 && cell.contains(':') || is_clock_time(cell))
-    }
-
-    fn station_in<'a>(&self, line: &'a Line) -> (&'a str, Option<Mark>) {
-        let text = &line[self.stations].text;
-        self.marks.map_or_else(|| marked(text), |column| (text, mark(&line[column].text)))
-    }
-}
-
 impl Reader<'_, '_> {
-    fn blocks<'c>(&mut self, lines: &'c [Line], columns: &Columns, are_turned: bool) -> Vec<Block<'c>> {
-        let has_titles = self.has_titles;
-        let (mut blocks, mut between) = (vec![Block::default()], Vec::<&Line>::new());
-        let is_header = |line: &Line| {
-            is_corner(&line[columns.stations].text)
-                || has_titles && grid::days_of_title(line).is_some()
-                || line.iter().any(|cell| says_distance(&cell.text))
-        };
-        let has_cells = |line: &Line| columns.others.iter().any(|column| !is_no_call(&line[*column].text));
-        for line in lines {
-            let (name, own_mark) = columns.station_in(line);
-            let block = blocks.last_mut().expect("there is a first block");
-            let key = (self.meaning)(name).and_then(|key| OF_TRAINS.iter().position(|known| *known == key));
-            // Trains' numbers look like times, but they stand first or beside no station.
-            let is_numbers = own_mark.is_none()
-                && !columns.has_clock_times
-                && (name.is_empty()
-                    || block.stations.is_empty() && !between.iter().any(|line| has_cells(line)));
-            if key.is_some()
-                || is_header(line)
-                || is_numbers
-                || !columns.others.iter().any(|column| columns.is_time(&line[*column].text))
-            {
-                between.push(line);
-                continue;
-            }
-            let is_again = block
-                .stations
-                .iter()
-                .any(|earlier| columns.station_in(earlier).0 == name && !name.is_empty());
-            let has_head = between.iter().any(|line| {
-                is_header(line) || has_cells(line) && self.key_of(line, columns).is_none() && is_again
-            });
-            if block.stations.is_empty() || has_head && !are_turned {
-                let own = between
-                    .iter()
-                    .take_while(|line| {
-                        !block.stations.is_empty() && self.key_of(line, columns).is_some_and(|key| key > 0)
-                    })
-                    .count();
-                self.add_between(block, between.drain(..own), columns, are_turned);
-                let (of_trains, head): (Vec<&Line>, _) =
-                    between.drain(..).partition(|line| self.key_of(line, columns).is_some_and(|key| key > 0));
-                blocks.push(Block { head, ..Block::default() });
-                between = of_trains;
-            }
-            let block = blocks.last_mut().expect("there is a block");
-            self.add_between(block, between.drain(..), columns, are_turned);
-            block.stations.push(line);
-        }
-        between.retain(|line| has_cells(line));
-        self.add_between(
-            blocks.last_mut().expect("there is a block"),
-            between.into_iter(),
-            columns,
-            are_turned,
-        );
-        blocks.retain(|block| {
-            !block.stations.is_empty()
-                && columns
-                    .others
-                    .iter()
-                    .any(|column| block.stations.iter().any(|line| columns.is_time(&line[*column].text)))
-        });
-        blocks
-    }
-
-    fn key_of(&self, line: &Line, columns: &Columns) -> Option<usize> {
-        let key = (self.meaning)(columns.station_in(line).0)?;
-        OF_TRAINS.iter().position(|known| *known == key)
-    }
-
-    /// Rows with no time in them are of the trains, or stations whose cells are then read as times.
-    fn add_between<'c>(
-        &mut self,
-        block: &mut Block<'c>,
-        lines: impl Iterator<Item = &'c Line>,
-        columns: &Columns,
-        are_turned: bool,
-    ) {
-        for line in lines {
-            let has_digits = columns
-                .others
-                .iter()
-                .any(|column| line[*column].text.starts_with(|letter: char| letter.is_ascii_digit()));
-            match self.key_of(line, columns) {
-                Some(key) => block.of_trains.push((key, line)),
-                None if are_turned && !has_digits => self.note_unused(&line[columns.stations].text),
-                None => block.stations.push(line),
-            }
-        }
-    }
-
     fn note_unused(&mut self, heading: &str) {
         if !heading.is_empty() {
             self.notices.push(format!("the column \"{heading}\" has no times, and is not used"));

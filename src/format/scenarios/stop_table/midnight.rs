@@ -4,10 +4,9 @@ use std::collections::HashMap;
 
 use jiff::civil::Date;
 
-use super::HALF_A_DAY;
 use crate::Result;
 use crate::format::Sheet;
-use crate::format::cells::clock::DAY;
+use crate::format::cells::clock::{DAY, HALF_A_DAY};
 use crate::format::tables::times_of_day::TimesOfDay;
 use crate::net::Time;
 use crate::rail::Train;

@@ -1,9 +1,10 @@
 //! Trains that repeat at an interval.
 
-use super::{HALF_A_DAY, StopTable, needed_time};
+use super::StopTable;
+use super::train::needed_time;
 use crate::Result;
 use crate::error::refuse;
-use crate::format::cells::clock::{DAY, as_clock};
+use crate::format::cells::clock::{DAY, HALF_A_DAY, as_clock};
 use crate::format::tables::sheet::Row;
 use crate::format::tables::times_of_day::TimesOfDay;
 use crate::net::Time;
