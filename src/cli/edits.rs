@@ -5,9 +5,15 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::flags::Shared;
-use crate::Result;
-use crate::error::refuse;
 use crate::format::{Input, Output};
+use crate::{Error, Result};
+
+pub(super) fn may_hold_edits(file: &Path) -> Error {
+    Error::Input(format!(
+        "{}: this file exists and may hold your edits, so nothing is written; choose another --out, or remove it",
+        file.display()
+    ))
+}
 
 /// The time between the writing of two files.
 fn apart(one: &Path, other: &Path) -> Option<Duration> {
@@ -22,10 +28,7 @@ pub(super) fn spared(shared: &Shared, inputs: &[Input], record: &str) -> Result<
     for name in ["scenario.toml", "line.csv", "stops.csv", "departures.csv"] {
         let is_there = super::host::writes(shared) && folder.join(name).exists();
         if is_there && apart(&folder.join(name), &folder.join(record)).is_none_or(|time| time > MOST_APART) {
-            refuse!(
-                "{}: this file exists and may hold your edits, so nothing is written; choose another --out, or remove it",
-                folder.join(name).display()
-            );
+            return Err(may_hold_edits(&folder.join(name)));
         }
     }
     Ok(folder)

@@ -9,7 +9,7 @@ use crate::plan::TrackId;
 use crate::rail::Heading;
 
 /// In minutes. Nothing is listed from further off.
-pub(super) const FURTHEST: f64 = 240.0;
+const FURTHEST: f64 = 240.0;
 const MOST_PER_TRACK: usize = 200;
 
 /// One end of a track, by which trains come onto it.

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::Result;
 use crate::cli::progress::Terminal;
-use crate::cli::{Outcome, console, host};
+use crate::cli::{Outcome, console, edits, host};
 use crate::error::refuse;
 use crate::format::scenarios::{imported_files, stop_table};
 use crate::format::{Day, Input, Opening, Output, Source, encoding_named};
@@ -57,10 +57,7 @@ fn write(folder: &Path, files: Vec<(&str, Vec<u8>)>, inputs: &[Input]) -> Result
     for (name, contents) in &files {
         let path = folder.join(name);
         if std::fs::read(&path).is_ok_and(|there| there != *contents) {
-            refuse!(
-                "{}: this file exists and may hold your edits, so nothing is written; choose another --out, or remove it",
-                path.display()
-            );
+            return Err(edits::may_hold_edits(&path));
         }
     }
     Output::prepare(folder, &[""; 0], inputs)?.write(files, None)

@@ -268,7 +268,8 @@ fn note_on_padding(layout: &Layout) -> Option<String> {
 fn warning_of_seconds(scenario: &Scenario) -> Option<String> {
     /// Two hours, written as a fraction of a day.
     const MOST_MINUTES: f64 = 1.0 / 12.0;
-    let tracks = scenario.sections.iter().filter(|section| !section.is_station());
+    let is_short = |time: &crate::net::Time| time.as_minutes() > 0.0 && time.as_minutes() <= MOST_MINUTES;
+    let tracks = scenario.sections.iter().filter(|section| !section.is_station() && is_short(&section.time));
     let of_line = tracks.map(|track| (track.time, format!("\"{}\" takes", track.name)));
     // Fractions of a day would all be under 1.
     let has_no_longer_run = |train: &&crate::rail::Train| {
@@ -279,14 +280,13 @@ fn warning_of_seconds(scenario: &Scenario) -> Option<String> {
         .iter()
         .filter(has_no_longer_run)
         .flat_map(|train| train.calls.iter().map(move |call| (train, call)));
-    let is_short = |time: &crate::net::Time| time.as_minutes() > 0.0 && time.as_minutes() <= MOST_MINUTES;
     let of_trains = calls.filter_map(|(train, call)| {
         Some((
             call.run.filter(is_short)?,
             format!("train \"{}\" runs on from {} in", train.name, call.station),
         ))
     });
-    let (time, what) = of_line.filter(|(time, _)| is_short(time)).chain(of_trains).next()?;
+    let (time, what) = of_line.chain(of_trains).next()?;
     Some(format!(
         "{what} only {:.1} s. pandas writes a duration as a fraction of a day, so if {:.0} min is meant, give that",
         60.0 * time.as_minutes(),

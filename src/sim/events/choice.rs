@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 
+use super::wiring::Node;
 use super::{Engine, State};
 use crate::Result;
 use crate::net::{Moment, TransitionId};
@@ -24,6 +25,20 @@ impl Engine<'_> {
         false
     }
 
+    /// The token that an enabled candidate would move. One that is disabled is set aside, for the caller to drop.
+    #[inline(always)]
+    fn token_if_enabled(&mut self, id: TransitionId, node: &Node) -> Option<u32> {
+        let token = if node.takes == NONE { NONE } else { self.tokens.oldest_at(node.takes) };
+        if node.takes != NONE && token == NONE {
+            self.status[id.index()].state = State::Idle;
+        } else if let Some(place) = self.obstacle(node) {
+            self.wait_on(id, place);
+        } else {
+            return Some(token);
+        }
+        None
+    }
+
     /// Picks by priority, then by the age of the token, then by weight.
     #[inline(always)]
     pub(super) fn next_immediate(&mut self) -> Result<Option<TransitionId>> {
@@ -32,15 +47,12 @@ impl Engine<'_> {
             && let node = &self.wiring.nodes[id.index()]
             && node.has_fixed_weight
         {
-            let token = if node.takes == NONE { NONE } else { self.tokens.oldest_at(node.takes) };
-            if node.takes != NONE && token == NONE {
-                self.status[id.index()].state = State::Idle;
-            } else if let Some(place) = self.obstacle(node) {
-                self.wait_on(id, place);
-            } else if node.is_oldest_first && self.agenda.rings_by(self.now) {
-                return Ok(None);
-            } else if self.guard_allows(id, token) {
-                return Ok(Some(id));
+            if let Some(token) = self.token_if_enabled(id, node) {
+                if node.is_oldest_first && self.agenda.rings_by(self.now) {
+                    return Ok(None);
+                } else if self.guard_allows(id, token) {
+                    return Ok(Some(id));
+                }
             }
             self.candidates.clear();
         }
@@ -77,12 +89,7 @@ impl Engine<'_> {
         let (mut best, mut index) = ((0, 0), 0);
         while let Some(&id) = self.candidates.get(index) {
             let node = &self.wiring.nodes[id.index()];
-            let token = if node.takes == NONE { NONE } else { self.tokens.oldest_at(node.takes) };
-            if node.takes != NONE && token == NONE {
-                self.status[id.index()].state = State::Idle;
-            } else if let Some(place) = self.obstacle(node) {
-                self.wait_on(id, place);
-            } else {
+            if let Some(token) = self.token_if_enabled(id, node) {
                 index += 1;
                 if node.is_oldest_first && !is_instant_over {
                     continue;
