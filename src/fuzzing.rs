@@ -59,5 +59,5 @@ fn import(bytes: &[u8]) -> crate::Result<()> {
     let date = feeds::date("2025-03-12")?;
     let network =
         feeds::Network::read(&mut feeds::Feed::of_zip("feed".to_owned(), Box::new(packed))?, date, &[])?;
-    crate::study::import::Wanted::default().of_feed(&network, date, "feed", &()).map(drop)
+    crate::import::Wanted::default().of_feed(&network, date, "feed", &()).map(drop)
 }

@@ -63,6 +63,7 @@ pub mod format;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
+mod import;
 mod model;
 pub mod net;
 mod plan;

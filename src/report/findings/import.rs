@@ -1,7 +1,7 @@
 //! Sentences on an imported railway.
 
+use crate::import::Imported;
 use crate::rail::{Kind, Scenario};
-use crate::study::import::Imported;
 use crate::words::{count, list};
 
 const MISSING_LOOPS: &str = "Loops that no train needs are missing, so recovery from delay looks worse than it is, and `railnet improve` may propose what exists.";
