@@ -7,6 +7,7 @@ mod explain;
 mod forecast;
 mod give_way;
 mod optimal;
+mod progress;
 mod situation;
 mod turns;
 mod ways;

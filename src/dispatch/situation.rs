@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use typed_index_collections::TiVec;
 
 use super::approaches::{Gate, NO_GATE};
-use super::turns::Progress;
+use super::progress::Progress;
 use super::ways::Ways;
 use crate::plan::TrackId;
 use crate::rail::{Heading, INSTANT, Move, PerResource, PerRoute, ResourceId, RouteId, StageId};

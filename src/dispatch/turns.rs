@@ -1,33 +1,9 @@
 //! Keeps trains in the timetable's order: always, or only while they are on time.
 
+use super::progress::GRACE;
 use super::situation::Situation;
 use super::ways::Ways;
-use crate::plan::MILLISECOND;
 use crate::rail::{Dispatch, Move, ResourceId, RouteId, StageId};
-
-/// A train is on time until this long after its planned time, so that a whole instant's moves come first.
-const GRACE: f64 = 3.0 * MILLISECOND;
-
-/// How far a timetabled train has come.
-#[derive(Clone, Copy)]
-pub(super) struct Progress {
-    /// Its last stage so far.
-    pub stage: Option<StageId>,
-    /// Until when it is on time without another move. For one that cannot make that, it is long past.
-    pub on_time_until: f64,
-    /// When it reached its last station.
-    pub arrived: f64,
-    /// Whether the plan works from its next move on.
-    is_firm: bool,
-}
-
-impl Progress {
-    #[inline]
-    pub fn new(stage: Option<StageId>, (planned, is_firm): (f64, bool), ready: f64) -> Self {
-        let on_time_until = if ready <= planned + GRACE { planned + GRACE } else { f64::MIN };
-        Self { stage, on_time_until, arrived: f64::INFINITY, is_firm }
-    }
-}
 
 /// Why a train may not yet make a move, and until when at most.
 #[derive(Clone, Copy)]

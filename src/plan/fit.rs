@@ -2,7 +2,7 @@
 
 use super::MILLISECOND;
 use super::day::{Day, PlannedMove, Stay};
-use super::tracks::Encounter;
+use super::encounters::Encounter;
 use crate::rail::{Layout, PerRoute, RouteId};
 
 /// Two trains that fit a track in neither order.

@@ -1,6 +1,7 @@
 //! A timetable with no chance in it: when each move may be made, what conflicts, and in which order trains go.
 
 mod day;
+mod encounters;
 mod fit;
 mod instant;
 mod meets;

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::MILLISECOND;
 use super::day::Day;
-use super::tracks::Encounter;
+use super::encounters::Encounter;
 use crate::rail::INSTANT;
 
 /// Per move, those of other trains that have to come a separation before it, and after it.

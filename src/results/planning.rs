@@ -2,9 +2,9 @@
 
 use super::estimate;
 use crate::format::Table;
+use crate::study::Sets;
 use crate::study::capacity::{Headroom, Point};
 use crate::study::improve::{Ranking, Yardstick};
-use crate::study::sensitivity::Sets;
 
 pub(crate) fn capacity(curve: &[Point]) -> Table {
     let fields = |point: &Point| {

@@ -38,7 +38,7 @@ pub(crate) use trace::{Journey, Occurrence, Trace, Waypoint};
 pub(crate) use traversal::TraversalTally;
 pub use traversal::{Traversal, TraversalRow, TraversalTimes};
 pub use warning::Warning;
-pub(crate) use watcher::{Partial, RawRow, Tally, Watcher};
+pub(crate) use watcher::{Partial, RawRow, Sets, Tally, Watcher};
 
 pub use crate::import::{Import, Imported};
 pub use crate::plan::Kind as ProblemKind;

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::warning::Cause;
 use super::watcher::Quiet;
-use super::{Comparison, Limits, Partial, Traversal, TraversalTimes, Warning, Watcher};
+use super::{Limits, Partial, Sets, Traversal, Warning, Watcher};
 use crate::Result;
 use crate::rail::Layout;
 use crate::words::fingerprint;
@@ -16,12 +16,6 @@ pub(crate) struct Variation {
     pub factor: f64,
     pub sets: u32,
     pub seed: u64,
-}
-
-#[derive(Clone)]
-pub(crate) enum Sets {
-    Traversal(Vec<TraversalTimes>),
-    Limits(Vec<Comparison>),
 }
 
 impl Variation {

@@ -1,6 +1,6 @@
 //! What a study hands over while it runs, and when it is done.
 
-use super::{LimitsTally, PunctualityTally, TraversalTally};
+use super::{Comparison, LimitsTally, PunctualityTally, TraversalTally, TraversalTimes};
 use crate::Result;
 use crate::runs::Progress;
 use crate::stats::Merge;
@@ -24,12 +24,19 @@ impl Merge for Tally {
     }
 }
 
+/// The results of one study on each set of times.
+#[derive(Clone)]
+pub(crate) enum Sets {
+    Traversal(Vec<TraversalTimes>),
+    Limits(Vec<Comparison>),
+}
+
 /// What a study has finished while it still runs.
 pub(crate) enum Partial {
     Tally(Tally),
     Capacity(Vec<super::capacity::Point>),
     Improvements(super::improve::Ranking),
-    Sensitivity(super::sensitivity::Sets),
+    Sensitivity(Sets),
     /// With the best times so far.
     Schedule(Box<crate::rail::Scenario>),
 }

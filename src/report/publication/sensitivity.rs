@@ -2,8 +2,8 @@
 
 use super::Publication;
 use crate::results;
-use crate::study::sensitivity::{Sets, Variation};
-use crate::study::{Comparison, TraversalRow, TraversalTimes};
+use crate::study::sensitivity::Variation;
+use crate::study::{Comparison, Sets, TraversalRow, TraversalTimes};
 use crate::words::{count, distinct, list};
 
 impl Publication {

@@ -1,11 +1,13 @@
 //! The capacity study: the most trains a day within a delay, or beside a timetable that stays on time.
 
+mod point;
 mod traffic;
 
+pub(crate) use point::Point;
 use rayon::prelude::*;
 use traffic::Traffic;
 
-use super::trials::{Sums, Trials, Variant, total};
+use super::trials::{Sums, Trials, Variant};
 use super::warning::Cause;
 use super::{Partial, Runs, Warning, Watcher};
 use crate::Result;
@@ -55,19 +57,6 @@ impl Default for Capacity {
     }
 }
 
-#[derive(Debug, Clone)]
-pub(crate) struct Point {
-    pub trains_per_day: f64,
-    pub runs: u64,
-    /// Of the services' trains, unless they are overloaded.
-    pub delay_min: Option<Estimate>,
-    pub overloaded: bool,
-    /// Of the timetable.
-    pub on_time: Option<Estimate>,
-    has_deadlocked: bool,
-    usage: Vec<f64>,
-}
-
 /// How many trains fit.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -89,34 +78,6 @@ pub struct Headroom {
     pub(crate) curve: Vec<Point>,
     /// The slowest single track, and its trains a day by Scott's rule.
     pub(crate) scott: Option<(String, f64)>,
-}
-
-impl Point {
-    fn of(sums: &Sums, variant: usize, trains_per_day: f64, has_timetable: bool) -> Self {
-        let (runs, estimate) = (sums.totals.count, |measure| sums.totals.estimate(&measure));
-        let (due, backlog) = (
-            estimate(sums.mean(variant, total::DUE)),
-            estimate(sums.mean(variant, total::DUE).minus(sums.mean(variant, total::TRAINS))),
-        );
-        let overloaded = backlog.mean > (2.0 * backlog.ci95.unwrap_or(0.0)).max(due.mean.sqrt()).max(3.0);
-        Self {
-            trains_per_day,
-            runs,
-            delay_min: sums.ratio(variant, total::DELAY, total::TRAINS).filter(|_| !overloaded).map(estimate),
-            overloaded,
-            on_time: has_timetable.then(|| estimate(sums.mean(variant, total::ON_TIME))),
-            has_deadlocked: sums.deadlocks[variant] > 0,
-            usage: sums.usage[variant].iter().map(|sum| sum.value() / runs as f64).collect(),
-        }
-    }
-
-    fn late_share(&self) -> Option<Estimate> {
-        self.on_time.map(|share| Estimate { mean: 1.0 - share.mean, ..share })
-    }
-
-    fn is_carried(&self) -> bool {
-        !self.overloaded && !self.has_deadlocked
-    }
 }
 
 /// What has to stay low.

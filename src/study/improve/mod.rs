@@ -4,8 +4,11 @@
 //! trials looks better than it is, so the gains of the first few are then measured on fresh runs.
 
 mod changes;
+mod ranking;
 
 pub use changes::{Change, Work};
+pub(crate) use ranking::Yardstick;
+pub use ranking::{Choice, Gain, Ranking};
 use rayon::prelude::*;
 
 use super::trials::{Sums, Trials, Variant, Window, total};
@@ -61,66 +64,6 @@ pub(crate) struct Cost {
     pub work: Work,
     pub section: Option<String>,
     pub amount: f64,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Yardstick {
-    WeightedDelay,
-    Journey,
-    Trains,
-}
-
-/// What one change is worth.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Gain {
-    /// The change.
-    pub change: Change,
-    /// In the measure of [`Choice::before`]. Above zero is better.
-    pub gain: Estimate,
-    pub(crate) runs: u64,
-    pub(crate) cost: Option<f64>,
-}
-
-/// The changes of one step.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Choice {
-    /// With a timetable its weighted delay, with a finite demand the mean journey, and else the trains per hour.
-    pub before: Estimate,
-    /// The best first.
-    pub gains: Vec<Gain>,
-    /// Whether the best shows a gain that is worth building.
-    pub is_kept: bool,
-}
-
-/// What to build.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Ranking {
-    /// Each builds on the one before.
-    pub steps: Vec<Choice>,
-    /// The railway with the changes that were kept.
-    pub improved: Scenario,
-    /// Reasons for caution.
-    pub warnings: Vec<Warning>,
-    pub(crate) yardstick: Yardstick,
-}
-
-impl Gain {
-    pub(crate) fn per_cost(&self) -> f64 {
-        self.gain.mean / self.cost.unwrap_or(1.0)
-    }
-
-    pub(crate) fn shows(&self) -> bool {
-        self.bounds()[0] > 1e-9
-    }
-
-    /// The ends of the interval of that.
-    fn bounds(&self) -> [f64; 2] {
-        [-1.0, 1.0]
-            .map(|sign| self.per_cost() + sign * self.gain.ci95.unwrap_or(0.0) / self.cost.unwrap_or(1.0))
-    }
 }
 
 struct Contest<'a> {

@@ -1,8 +1,7 @@
 //! The cells of a printed timetable, turned so that its stations are rows.
 
-use super::head::half_of_day;
 use crate::format::Sheet;
-use crate::format::cells::clock::Written;
+use crate::format::cells::clock::{HALF_A_DAY, Written};
 use crate::format::tables::days::names_days;
 use crate::format::tables::sheet::{Borrowed, MOST_COLUMNS, words_of};
 
@@ -26,6 +25,15 @@ pub(super) fn mark(text: &str) -> Option<Mark> {
 pub(super) fn marked(text: &str) -> (&str, Option<Mark>) {
     let (name, last) = text.rsplit_once([' ', '_']).unwrap_or(("", text));
     mark(last).filter(|_| last.len() > 2).map_or((text, None), |mark| (name.trim(), Some(mark)))
+}
+
+/// The minutes at which the half of the day begins.
+pub(super) fn half_of_day(cell: &str) -> Option<f64> {
+    match cell.to_lowercase().replace(['.', ' '], "").as_str() {
+        "am" | "midnight" => Some(0.0),
+        "pm" | "noon" => Some(HALF_A_DAY),
+        _ => None,
+    }
 }
 
 pub(super) fn is_no_call(cell: &str) -> bool {

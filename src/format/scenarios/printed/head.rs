@@ -1,19 +1,10 @@
 //! The rows over a block of times, which say what train each column is.
 
-use super::grid::{Line, Mark, is_corner, mark, marked};
+use super::grid::{Line, Mark, half_of_day, is_corner, mark, marked};
 use crate::format::cells::clock::{HALF_A_DAY, Written, as_clock, with_colon};
 use crate::format::tables::days::names_days;
 use crate::format::tables::sheet::Borrowed;
 use crate::net::Time;
-
-/// The minutes at which the half of the day begins.
-pub(super) fn half_of_day(cell: &str) -> Option<f64> {
-    match cell.to_lowercase().replace(['.', ' '], "").as_str() {
-        "am" | "midnight" => Some(0.0),
-        "pm" | "noon" => Some(HALF_A_DAY),
-        _ => None,
-    }
-}
 
 /// British tables mark a weekday train "Saturdays only" or "Saturdays excepted".
 fn saturday_code(cell: &str) -> Option<&'static str> {
