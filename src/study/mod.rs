@@ -12,6 +12,7 @@ mod measures;
 mod net_lengths;
 mod punctuality;
 mod replay;
+mod runner;
 mod schedule;
 pub(crate) mod sensitivity;
 mod survey;

@@ -136,10 +136,8 @@ impl Assistant for Helper<'_> {
             }
         };
         let simulator = Simulator::new(&built.net, built.at_end_of_timetable()).ok()?;
-        let outcome = simulator
-            .runner()
-            .run(1, 0, Some(super::punctuality::time_limit(&built.layout)), &mut note)
-            .ok()?;
+        let outcome =
+            simulator.runner().run(1, 0, Some(super::runner::time_limit(&built.layout)), &mut note).ok()?;
         (outcome.end == End::Stopped).then_some(moves)
     }
 

@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use super::limits::recorder::{Recorder as Services, total as of_service};
-use super::limits::{lone, simulator};
-use super::punctuality::recorder::{Recorder as Trains, Script};
-use super::punctuality::time_limit;
+use super::limits::lone;
+use super::runner::services::{ServiceRecorder, total as of_service};
+use super::runner::trains::TrainRecorder;
+use super::runner::{Engine, Recorder};
 use crate::Result;
 use crate::model::{Purpose, RailNet};
 use crate::net::Time;
 use crate::rail::{Scenario, Timing};
 use crate::runs::{Counts, Experiment, Progress, Runs};
-use crate::sim::{Firing, Observer, Path, Runner, Simulator};
+use crate::sim::{Firing, Observer, Outcome, Runner};
 use crate::stats::{Covariance, ExactSum, Linearised, Merge};
 
 /// Indices into a variant's totals of one run.
@@ -102,60 +102,61 @@ pub(super) struct Trials<'a> {
 
 struct Prepared<'a> {
     trials: &'a Trials<'a>,
-    engines: Vec<(Simulator<'a>, Option<Script>)>,
+    engines: Vec<Engine<'a>>,
 }
 
 impl Trials<'_> {
     /// Also says whether any precision was reached.
     pub fn run(&self, runs: &Runs, progress: &dyn Progress) -> Result<(Sums, bool)> {
         use rayon::prelude::*;
-        let engines =
-            self.variants.par_iter().map(|Variant { built, .. }| match built.layout.scenario.timetable {
-                Some(_) => Ok((
-                    Simulator::on_path(&built.net, built.at_end_of_timetable(), Path::Events)?,
-                    Some(Script::new(&built.layout)),
-                )),
-                None => Ok((simulator(built)?, None)),
-            });
+        let engines = self.variants.par_iter().map(|variant| Engine::new(&variant.built));
         runs.perform(&Prepared { trials: self, engines: engines.collect::<Result<_>>()? }, progress)
     }
 }
 
-struct Worker<'a> {
+/// Watches a variant's services, and its timetable if it has one.
+struct Both<'a> {
     variant: &'a Variant,
-    runner: Runner<'a>,
-    services: Services<'a>,
-    trains: Option<Trains<'a>>,
+    services: ServiceRecorder<'a>,
+    trains: Option<TrainRecorder<'a>>,
 }
 
-struct Both<'a, A, B>(&'a mut A, &'a mut B);
-
-impl<A: Observer, B: Observer> Observer for Both<'_, A, B> {
-    #[inline]
+impl Observer for Both<'_> {
+    #[inline(always)]
     fn fired(&mut self, firing: Firing) {
-        self.0.fired(firing);
-        self.1.fired(firing);
+        if let Some(trains) = &mut self.trains {
+            trains.fired(firing);
+        }
+        self.services.fired(firing);
     }
 }
 
-impl Worker<'_> {
-    fn run(&mut self, seed: u64, run: u64) -> Result<[f64; total::COUNT]> {
+impl Recorder for Both<'_> {
+    fn begin(&mut self) -> Time {
+        let end_of_measuring = self.services.begin();
+        self.trains.as_mut().map_or(end_of_measuring, Recorder::begin)
+    }
+
+    fn finish(&mut self, run: &Runner, outcome: &Outcome) {
+        let warm_up = self.variant.window.warm_up;
+        match self.trains {
+            Some(_) => self.services.finish_at(run, outcome.time.as_minutes().max(warm_up.as_minutes())),
+            None => self.services.finish(run, outcome),
+        }
+    }
+}
+
+impl Both<'_> {
+    fn totals(&self) -> [f64; total::COUNT] {
         let Variant { built, lone, window } = self.variant;
         let mut totals = [0.0; total::COUNT];
-        if let Some(trains) = &mut self.trains {
-            let until = time_limit(&built.layout);
-            trains.reset();
-            self.services.begin(window.warm_up.as_minutes(), until.as_minutes());
-            let outcome = self.runner.run(seed, run, Some(until), &mut Both(trains, &mut self.services))?;
-            self.services.finish(&self.runner, outcome.time.as_minutes().max(window.warm_up.as_minutes()));
+        if let Some(trains) = &self.trains {
             let counted = &trains.trains[window.trains.clone()];
             let on_time =
                 counted.iter().filter(|train| train.delay.is_some_and(|delay| trains.is_on_time(delay)));
             totals[total::ON_TIME] = on_time.count() as f64 / counted.len().max(1) as f64;
             totals[total::ROWS] = trains.rows as f64;
             totals[total::WEIGHTED_DELAY] = trains.weighted_delay;
-        } else {
-            self.services.record(&mut self.runner, seed, run, window.warm_up, window.duration)?;
         }
         let mut alone = 0.0;
         for (service, own) in self
@@ -174,7 +175,7 @@ impl Worker<'_> {
             totals[total::JOURNEY] -= self.control_variate();
         }
         totals[total::DELAY] = totals[total::JOURNEY] - alone;
-        Ok(totals)
+        totals
     }
 
     /// How much longer trains ran than their means. That is zero on average, and most of a journey's noise.
@@ -247,20 +248,18 @@ impl Experiment for Prepared<'_> {
             ..Sums::default()
         };
         let mut totals = vec![Vec::new(); (runs.end - runs.start) as usize];
-        for (index, (variant, (simulator, script))) in variants.iter().zip(&self.engines).enumerate() {
-            let trains = script
-                .as_ref()
-                .map(|script| Trains::new(&variant.built, script, variant.window.lateness.as_minutes()));
-            let mut worker = Worker {
+        for (index, (variant, engine)) in variants.iter().zip(&self.engines).enumerate() {
+            let Window { warm_up, duration, lateness, .. } = variant.window;
+            let mut runner = engine.runner(&|engine| Both {
                 variant,
-                runner: simulator.runner(),
-                services: Services::new(&variant.built, &variant.lone),
-                trains,
-            };
+                services: engine.services(&variant.lone, warm_up, duration),
+                trains: engine.trains(lateness),
+            });
             for (run, totals) in runs.clone().zip(&mut totals) {
-                totals.extend(worker.run(seed, (self.trials.round << 44) + run)?);
-                sums.deadlocks[index] += u64::from(worker.services.is_deadlocked);
-                worker.add_usage(&mut sums.usage[index]);
+                runner.run(seed, (self.trials.round << 44) + run)?;
+                totals.extend(runner.recorder.totals());
+                sums.deadlocks[index] += u64::from(runner.recorder.services.is_deadlocked);
+                runner.recorder.add_usage(&mut sums.usage[index]);
             }
         }
         for totals in &totals {

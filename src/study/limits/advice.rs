@@ -2,12 +2,12 @@
 
 use super::LimitResult;
 use super::lengths::{JOURNEYS_PER_RUN, JOURNEYS_PER_WARM_UP};
-use super::recorder::total;
 use super::tally::{Case, CaseSums, Plan};
 use crate::net::Time;
 use crate::runs::settling::Trend;
 use crate::stats::{Covariance, Linearised};
 use crate::study::Warning;
+use crate::study::runner::services::total;
 use crate::study::warning::Cause;
 
 /// A result this close to the best counts as just as good.

@@ -1,7 +1,7 @@
 //! Whether each service got its share in one run.
 
-use super::recorder::{Recorder, total};
 use crate::rail::{Demand, Layout, PerResource, PerStage, Route};
+use crate::study::runner::services::{ServiceRecorder, total};
 
 /// With fewer trains to expect, a small share can be chance.
 const FEWEST: f64 = 10.0;
@@ -49,7 +49,7 @@ impl Shares {
     }
 
     /// Whether a service got under a tenth of what it asked for and its route could give it, or nothing at all.
-    pub fn starved(&self, recorder: &Recorder, service: usize) -> bool {
+    pub fn starved(&self, recorder: &ServiceRecorder, service: usize) -> bool {
         let (route, trains) =
             (&recorder.built.layout.routes.raw[service], recorder.totals[service][total::TRAINS]);
         let is_endless = route.service.demand == Demand::Endless;
@@ -65,7 +65,7 @@ impl Shares {
     }
 
     /// Whether a service carried under half as many trains as came the other way.
-    pub fn fell_behind(&self, recorder: &Recorder, service: usize) -> bool {
+    pub fn fell_behind(&self, recorder: &ServiceRecorder, service: usize) -> bool {
         let trains = |service: &usize| recorder.totals[*service][total::TRAINS];
         let opposite = self.opposites[service].iter().map(trains).reduce(f64::min);
         opposite.is_some_and(|opposite| opposite >= 2.0 * FEWEST && trains(&service) < opposite / 2.0)

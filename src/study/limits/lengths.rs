@@ -1,13 +1,14 @@
 //! Picks how much of each run to leave out and how much to measure, from pilot runs.
 
 use super::Limits;
-use super::recorder::{Recorder, total};
 use crate::Result;
 use crate::model::RailNet;
 use crate::net::Time;
 use crate::rail::Demand;
 use crate::runs::settling::{Gauges, Trend, pilot_run};
 use crate::sim::Simulator;
+use crate::study::runner::services::{ServiceRecorder, total};
+use crate::study::runner::{Engine, record};
 
 /// A railway has forgotten its empty start once its trains have been replaced this many times.
 pub(super) const JOURNEYS_PER_WARM_UP: f64 = 10.0;
@@ -30,7 +31,7 @@ impl Limits {
 
     /// The warm-up and the measured time for one net, and whether its demand may be too much for it.
     pub(in crate::study) fn lengths_for(&self, built: &RailNet) -> Result<(Time, Time, bool)> {
-        let scouted = self.scout(built, &super::simulator(built)?)?;
+        let scouted = self.scout(built, &Engine::new(built)?.simulator)?;
         let is_overloaded =
             scouted.backlogs.iter().flatten().any(|trend| !matches!(trend, Trend::Settles { .. }));
         let (warm_up, duration) = self.lengths(std::slice::from_ref(built), &[scouted]);
@@ -68,12 +69,13 @@ impl Limits {
         let mut journey = lone_journey(built);
         // Starved trains make journeys grow with the run. Past this, the study warns that it is too short.
         let longest = journey.max(self.duration.as_minutes() / JOURNEYS_PER_WARM_UP);
-        let (mut recorder, mut runner) = (Recorder::new(built, &[]), simulator.runner());
+        let mut runner = simulator.runner();
         for _ in 0..MOST_ROUNDS {
             let (mut trains, mut time) = (0.0, 0.0);
             let half = Time(JOURNEYS_PER_WARM_UP * journey);
+            let mut recorder = ServiceRecorder::new(built, &[], half, half);
             for index in 0..PILOTS {
-                recorder.record(&mut runner, self.runs.seed, pilot_run(index), half, half)?;
+                record(&mut runner, &mut recorder, None, self.runs.seed, pilot_run(index))?;
                 trains += recorder.total(total::TRAINS);
                 time += recorder.total(total::TIME);
             }

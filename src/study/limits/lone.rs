@@ -1,11 +1,12 @@
 //! The journey of a train that has the railway to itself, against which lateness is measured.
 
-use super::recorder::{Recorder, total};
 use crate::Result;
 use crate::model::Purpose;
 use crate::net::{Stop, Time};
 use crate::rail::{Demand, Layout, Model, Route, Scenario, Service, Supervisor};
 use crate::sim::{Path, Simulator};
+use crate::study::runner::record;
+use crate::study::runner::services::{ServiceRecorder, total};
 
 /// Per service with a finite demand, the longest journey that is on time.
 pub(in crate::study) fn deadlines(layout: &Layout, lateness: Time) -> Result<Vec<Option<f64>>> {
@@ -36,9 +37,9 @@ fn wait_for_points(scenario: &Scenario, route: &Route) -> Result<f64> {
     let simulator = Simulator::on_path(&built.net, Stop::Dead, Path::Events)?;
     let at_most_points = 2.0 * route.stages.len() as f64 * scenario.points_time.as_minutes();
     let journey = scenario.entry.as_minutes() + route.lone_time.as_minutes() + at_most_points;
-    let mut recorder = Recorder::new(&built, &[]);
+    let mut recorder = ServiceRecorder::new(&built, &[], Time::ZERO, Time(JOURNEYS * journey));
     // A seed of its own makes this a property of the railway.
-    recorder.record(&mut simulator.runner(), 0, 0, Time::ZERO, Time(JOURNEYS * journey))?;
+    record(&mut simulator.runner(), &mut recorder, None, 0, 0)?;
     let mut waited = 0.0;
     for (spot, stay) in built.spots.iter().zip(&recorder.stays) {
         if spot.is_some_and(|spot| spot.is_admitted && spot.running == Time::ZERO) {

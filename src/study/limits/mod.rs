@@ -5,7 +5,6 @@ mod fairness;
 mod frontier;
 mod lengths;
 pub(super) mod lone;
-pub(super) mod recorder;
 mod result;
 pub(crate) mod tally;
 
@@ -13,23 +12,21 @@ use std::ops::Range;
 
 use fairness::Shares;
 use rayon::prelude::*;
-use recorder::Recorder;
 
 pub use result::{Comparison, LimitResult, ServiceResult};
 pub(crate) use tally::{Case, FrontierPoint, LimitsTally};
 use tally::{Exact, Plan, Sums};
 
-use super::disruption::Course;
+use super::runner::Engine;
 use super::warning::Cause;
 use super::{RawRow, Runs, Tally, Watcher};
 use crate::Result;
 use crate::analysis::long_run;
 use crate::error::refuse;
 use crate::model::{Purpose, RailNet, Railway};
-use crate::net::{Net, Stop, Time};
+use crate::net::{Net, Time};
 use crate::rail::{Demand, Layout, Scenario, Timing};
 use crate::runs::{Counts, Experiment};
-use crate::sim::{MOST_TABLE_STATES, Path, Simulator};
 
 const MOST_CASES: usize = 100;
 const LONGEST_RUN: f64 = 6e8;
@@ -152,7 +149,7 @@ impl Limits {
                 nets.push(railway.with_twin(limit)?);
             }
         }
-        let simulators = nets.par_iter().map(simulator).collect::<Result<Vec<_>>>()?;
+        let engines = nets.par_iter().map(Engine::new).collect::<Result<Vec<_>>>()?;
 
         if self.exact {
             watcher.began("solving exactly", None);
@@ -171,7 +168,7 @@ impl Limits {
             case.optimum = optimum;
         }
         watcher.began("doing pilot runs", None);
-        let scouted = nets.par_iter().zip(&simulators).map(|(built, simulator)| self.scout(built, simulator));
+        let scouted = engines.par_iter().map(|engine| self.scout(engine.built, &engine.simulator));
         let scouted = scouted.collect::<Result<Vec<_>>>()?;
         let (warm_up, duration) = self.lengths(&nets, &scouted);
         for (case, scouted) in cases.iter_mut().zip(scouted) {
@@ -180,27 +177,13 @@ impl Limits {
         let shares = nets.iter().map(|built| Shares::new(&built.layout, built.limit)).collect();
         let Self { lateness, max_mean, max_p95, exact: has_exact, .. } = *self;
         let plan = Plan { cases, warm_up, duration, lateness, max_mean, max_p95, has_exact, warnings };
-        let twins = nets
-            .par_iter()
-            .map(|built| built.undisrupted.as_deref().map(simulator).transpose())
-            .collect::<Result<_>>()?;
-        let experiment = LongRuns { plan, twins, nets: &nets, simulators, deadlines, shares, watcher };
+        let experiment = LongRuns { plan, engines, deadlines, shares, watcher };
         let (sums, is_precise) = self.runs.perform(&experiment, watcher)?;
         let mut plan = experiment.plan;
         if !is_precise {
             plan.warnings.push(Cause::Imprecise { runs: sums.runs() }.of(""));
         }
         Ok(LimitsTally { plan, sums })
-    }
-}
-
-/// The path that [`Simulator::new`] would end up with, without first trying a table that cannot fit.
-pub(super) fn simulator(built: &RailNet) -> Result<Simulator<'_>> {
-    let has_queue = built.layout.routes.iter().any(|route| route.service.demand != Demand::Endless);
-    if has_queue || built.layout.surely_has_more_markings_than(MOST_TABLE_STATES as f64, built.limit) {
-        Simulator::on_path(&built.net, Stop::Dead, Path::Events)
-    } else {
-        Simulator::new(&built.net, Stop::Dead)
     }
 }
 
@@ -233,10 +216,7 @@ fn exact_values(built: &RailNet, net: &Net) -> Result<Vec<Exact>> {
 
 struct LongRuns<'a> {
     plan: Plan,
-    nets: &'a [RailNet],
-    simulators: Vec<Simulator<'a>>,
-    /// Of the undisrupted nets.
-    twins: Vec<Option<Simulator<'a>>>,
+    engines: Vec<Engine<'a>>,
     deadlines: Vec<Vec<Option<f64>>>,
     shares: Vec<Shares>,
     watcher: &'a dyn Watcher,
@@ -265,24 +245,16 @@ impl Experiment for LongRuns<'_> {
 
     fn run(&self, seed: u64, runs: Range<u64>, rows: &mut Vec<RawRow>) -> Result<Sums> {
         let Plan { warm_up, duration, .. } = self.plan;
-        let (mut workers, mut twins) = (Vec::new(), Vec::new());
-        for (case, built) in self.nets.iter().enumerate() {
-            let recorder = |built_or_twin| {
-                let mut recorder = Recorder::new(built_or_twin, &self.deadlines[case]);
-                recorder.course = built.undisrupted.is_some().then(|| Course::new(built_or_twin));
-                recorder
-            };
-            workers.push((recorder(built), self.simulators[case].runner()));
-            if let Some((twin, simulator)) = built.undisrupted.as_deref().zip(self.twins[case].as_ref()) {
-                twins.push((case, recorder(twin), simulator.runner()));
-            }
+        let mut runners = Vec::new();
+        for (engine, deadlines) in self.engines.iter().zip(&self.deadlines) {
+            runners.push(engine.runner(&|engine| engine.services(deadlines, warm_up, duration)));
         }
         let mut sums = Sums::default();
         for run in runs {
-            for (case, (recorder, runner)) in workers.iter_mut().enumerate() {
-                recorder.log = self.watcher.wants_raw().then(Vec::new);
-                recorder.record(runner, seed, run, warm_up, duration)?;
-                if let Some(log) = recorder.log.take() {
+            for (case, runner) in runners.iter_mut().enumerate() {
+                runner.recorder.log = self.watcher.wants_raw().then(Vec::new);
+                runner.run(seed, run)?;
+                if let Some(log) = runner.recorder.log.take() {
                     rows.extend(log.into_iter().map(|(service, [due, admitted, left])| RawRow::Train {
                         case,
                         run,
@@ -293,15 +265,17 @@ impl Experiment for LongRuns<'_> {
                     }));
                 }
             }
-            sums.add_run(run, workers.iter().map(|(recorder, _)| recorder).zip(&self.shares));
-            for (case, recorder, runner) in &mut twins {
-                recorder.record(runner, seed, run, warm_up, duration)?;
-                if let Some(totals) = workers[*case].0.against(recorder) {
-                    sums.cases[*case].disruption.add(&totals);
+            sums.add_run(run, runners.iter().map(|runner| &runner.recorder).zip(&self.shares));
+            for (sums, runner) in sums.cases.iter_mut().zip(&runners) {
+                if let Some(twin) = &runner.twin {
+                    let recoveries = twin.disrupted_course.recoveries(&twin.course);
+                    sums.disruption.add(
+                        &[runner.recorder.journeys(), twin.runner.recorder.journeys(), recoveries].concat(),
+                    );
                 }
             }
         }
-        sums.take_histograms(workers.into_iter().map(|(recorder, _)| recorder));
+        sums.take_histograms(runners.into_iter().map(|runner| runner.recorder));
         Ok(sums)
     }
 

@@ -1,11 +1,11 @@
 //! The result of the limits study, worked out from its tally.
 
 use super::advice;
-use super::recorder::total;
 use super::tally::{Case, CaseSums, LimitsTally, PAIRED, Plan};
 use crate::net::Time;
 use crate::rail::Heading;
 use crate::stats::{Covariance, Estimate, Histogram, Merge};
+use crate::study::runner::services::total;
 use crate::study::warning::Cause;
 use crate::study::{DisruptionCost, Warning};
 

@@ -1,13 +1,13 @@
 //! What the limits study adds up, with enough about its cases to give the result later.
 
 use super::fairness::Shares;
-use super::recorder::{Recorder, total};
 use crate::net::Time;
 use crate::rail::{Demand, Kind, Layout, Scenario, Timing};
 use crate::runs::Deadlocks;
 use crate::runs::settling::Trend;
 use crate::stats::{Covariance, ExactSum, Histogram, Merge};
 use crate::study::Warning;
+use crate::study::runner::services::{ServiceRecorder, total};
 
 /// One scenario under one limit.
 #[derive(Debug, Clone)]
@@ -172,7 +172,7 @@ impl Sums {
     pub(super) fn add_run<'a>(
         &mut self,
         run: u64,
-        recorders: impl ExactSizeIterator<Item = (&'a Recorder<'a>, &'a Shares)>,
+        recorders: impl ExactSizeIterator<Item = (&'a ServiceRecorder<'a>, &'a Shares)>,
     ) {
         self.cases.resize_with(recorders.len(), CaseSums::default);
         let mut paired = Vec::new();
@@ -196,7 +196,7 @@ impl Sums {
         self.paired.add(&paired);
     }
 
-    pub(super) fn take_histograms<'a>(&mut self, recorders: impl Iterator<Item = Recorder<'a>>) {
+    pub(super) fn take_histograms<'a>(&mut self, recorders: impl Iterator<Item = ServiceRecorder<'a>>) {
         for (sums, recorder) in self.cases.iter_mut().zip(recorders) {
             sums.histograms = recorder.histograms.into_iter().map(Vec::from).collect()
         }
@@ -204,7 +204,7 @@ impl Sums {
 }
 
 impl CaseSums {
-    fn add_sections(&mut self, recorder: &Recorder) {
+    fn add_sections(&mut self, recorder: &ServiceRecorder) {
         let scenario = &recorder.built.layout.scenario;
         self.presence.resize_with(scenario.sections.len(), ExactSum::default);
         self.running.resize_with(scenario.sections.len(), ExactSum::default);

@@ -1,27 +1,25 @@
 //! The punctuality study: how late a timetable's trains will be, and which trains hold which.
 
-pub(super) mod recorder;
 mod result;
 pub(crate) mod tally;
 
 use std::ops::Range;
 
 use rayon::prelude::*;
-use recorder::{Recorder, Script};
 pub use result::{CaseLateness, ConflictCost, Lateness, TrainLateness};
 pub(crate) use tally::PunctualityTally;
 use tally::{Case, CaseSums, Plan, Roster, Sums};
 
-use super::disruption::Course;
+use super::runner::Engine;
 use super::warning::Cause;
 use super::{RawRow, Runs, Tally, Warning, Watcher};
 use crate::Result;
 use crate::error::refuse;
 use crate::model::{Purpose, RailNet, Railway};
 use crate::net::Time;
-use crate::rail::{DAY, Demand, Layout, MOST_TRAINS, RunningDay, Scenario};
+use crate::rail::{Demand, Layout, MOST_TRAINS, RunningDay, Scenario};
 use crate::runs::{Counts, Experiment};
-use crate::sim::{End, Path, Runner, Simulator};
+use crate::sim::End;
 
 const MOST_CASES: usize = 40;
 
@@ -130,7 +128,8 @@ impl Punctuality {
         }
         let Self { lateness, as_planned: is_as_planned, .. } = *self;
         let plan = Plan { cases, roster, lateness, has_late_minutes: true, is_as_planned, warnings };
-        let experiment = Days { plan, cases: nets.par_iter().map(Day::new).collect::<Result<_>>()?, watcher };
+        let experiment =
+            Days { plan, cases: nets.par_iter().map(Engine::new).collect::<Result<_>>()?, watcher };
         let runs = match self.as_planned {
             true => Runs { count: Some(1), precision: None, ..self.runs.clone() },
             false => self.runs.clone(),
@@ -161,91 +160,9 @@ fn case_of(built: &RailNet, all: &[RailNet]) -> Case {
     Case { label: parts.join(", "), limit, dispatch: dispatch.to_string(), scenario, roster: None }
 }
 
-/// One case, ready to run.
-struct Day<'a> {
-    built: &'a RailNet,
-    simulator: Simulator<'a>,
-    script: Script,
-    time_limit: Time,
-    undisrupted: Option<Box<Self>>,
-}
-
-impl<'a> Day<'a> {
-    fn new(built: &'a RailNet) -> Result<Self> {
-        let simulator = Simulator::on_path(&built.net, built.at_end_of_timetable(), Path::Events)?;
-        let undisrupted = built.undisrupted.as_deref().map(Self::new).transpose()?.map(Box::new);
-        Ok(Self {
-            built,
-            simulator,
-            undisrupted,
-            script: Script::new(&built.layout),
-            time_limit: time_limit(&built.layout),
-        })
-    }
-}
-
-/// One case's working memory on one thread.
-struct Worker<'a> {
-    runner: Runner<'a>,
-    recorder: Recorder<'a>,
-    /// With disruptions: its own course, and the worker and the course without them.
-    pair: Option<Box<(Course, Self, Course)>>,
-}
-
-impl<'a> Worker<'a> {
-    fn new(day: &'a Day, lateness: Time) -> Self {
-        let pair = |calm: &'a Day| {
-            Box::new((Course::new(day.built), Self::new(calm, lateness), Course::new(calm.built)))
-        };
-        Self {
-            runner: day.simulator.runner(),
-            recorder: Recorder::new(day.built, &day.script, lateness.as_minutes()),
-            pair: day.undisrupted.as_deref().map(pair),
-        }
-    }
-
-    fn run(&mut self, seed: u64, run: u64, day: &Day, sums: &mut CaseSums) -> Result<End> {
-        let time_limit = day.time_limit;
-        self.recorder.reset();
-        let Some((course, calm, calm_course)) = self.pair.as_deref_mut() else {
-            return Ok(self.runner.run(seed, run, Some(time_limit), &mut self.recorder)?.end);
-        };
-        calm.recorder.reset();
-        calm.runner.run(seed, run, Some(time_limit), &mut calm_course.beside(&mut calm.recorder))?;
-        let outcome = self.runner.run(seed, run, Some(time_limit), &mut course.beside(&mut self.recorder))?;
-        let recoveries =
-            course.recoveries_of_trains(calm_course, &day.script.windows, &self.recorder.reopenings);
-        sums.disruption.add(&[self.recorder.arrivals(), calm.recorder.arrivals(), recoveries].concat());
-        Ok(outcome.end)
-    }
-}
-
-/// When to give a run up. Only services can keep a train waiting for ever without a deadlock, and
-/// they cost time for as long as the run goes on.
-pub(super) fn time_limit(layout: &Layout) -> Time {
-    /// Each is so generous that chance never reaches it.
-    const MOST_REPAIRS: f64 = 50.0;
-    const MOST_TIMES_ONE_BY_ONE: f64 = 20.0;
-    const DAYS_BESIDE_SERVICES: f64 = 3.0;
-    const DAYS_ALONE: f64 = 30.0;
-    let scenario = &layout.scenario;
-    let (start, end) = scenario.timetable.as_ref().map_or((0.0, 0.0), |timetable| timetable.span());
-    let closed = scenario.closures.iter().map(|closure| closure.to.as_minutes()).fold(0.0, f64::max);
-    let repairs: f64 = scenario.sections.iter().map(|section| section.repair.as_minutes()).sum();
-    let end = end + closed + MOST_REPAIRS * repairs;
-    if !scenario.services.is_empty() {
-        return Time(end + (end - start).max(DAYS_BESIDE_SERVICES * DAY));
-    }
-    let journeys: f64 = layout.routes.iter().map(|route| route.lone_time.as_minutes()).sum();
-    let pause = scenario.turnaround.as_minutes() + scenario.late_mean.as_minutes();
-    let separations = scenario.separation.as_minutes() * layout.stages.len() as f64;
-    let one_by_one = journeys + pause * layout.routes.len() as f64 + separations;
-    Time(end + DAYS_ALONE * DAY + MOST_TIMES_ONE_BY_ONE * one_by_one)
-}
-
 struct Days<'a> {
     plan: Plan,
-    cases: Vec<Day<'a>>,
+    cases: Vec<Engine<'a>>,
     watcher: &'a dyn Watcher,
 }
 
@@ -263,7 +180,7 @@ impl Experiment for Days<'_> {
 
     /// About half a million moves, so that Ctrl-C finds some runs finished.
     fn longest_block(&self) -> u64 {
-        let moves: usize = self.cases.iter().map(|day| day.built.layout.stages.len()).sum();
+        let moves: usize = self.cases.iter().map(|engine| engine.built.layout.stages.len()).sum();
         (500_000 / moves as u64).clamp(1, 4096)
     }
 
@@ -272,25 +189,32 @@ impl Experiment for Days<'_> {
     }
 
     fn run(&self, seed: u64, runs: Range<u64>, rows: &mut Vec<RawRow>) -> Result<Sums> {
-        let mut workers: Vec<Worker> =
-            self.cases.iter().map(|day| Worker::new(day, self.plan.lateness)).collect();
+        let trains = |engine| Engine::trains(engine, self.plan.lateness).expect("each case has a timetable");
+        let mut runners: Vec<_> = self.cases.iter().map(|engine| engine.runner(&trains)).collect();
         let mut sums = Sums { cases: vec![CaseSums::default(); self.cases.len()], ..Sums::default() };
         for run in runs {
             let mut totals = Vec::new();
-            for (index, ((day, worker), sums)) in
-                self.cases.iter().zip(&mut workers).zip(&mut sums.cases).enumerate()
-            {
-                let layout = &day.built.layout;
-                worker.recorder.log =
+            for (index, runner) in runners.iter_mut().enumerate() {
+                let (built, sums) = (self.cases[index].built, &mut sums.cases[index]);
+                let layout = &built.layout;
+                runner.recorder.log =
                     self.watcher.wants_raw().then(|| RunningDay::blank(layout.scenario.trains()));
-                let end = worker.run(seed, run, day, sums)?;
-                if let Some(times) = worker.recorder.log.take() {
+                let end = runner.run(seed, run)?;
+                let recorder = &mut runner.recorder;
+                if let Some(twin) = &runner.twin {
+                    let (windows, reopenings) = (&recorder.script.windows, &recorder.reopenings);
+                    let recoveries =
+                        twin.disrupted_course.recoveries_of_trains(&twin.course, windows, reopenings);
+                    sums.disruption
+                        .add(&[recorder.arrivals(), twin.runner.recorder.arrivals(), recoveries].concat());
+                }
+                if let Some(times) = recorder.log.take() {
                     let case = (self.cases.len() > 1).then(|| self.plan.cases[index].label.clone());
                     rows.push(RawRow::Day { case, run, layout: layout.clone(), times });
                 }
-                totals.extend(sums.add_run(run, &mut worker.recorder));
-                let has_services = !day.built.layout.scenario.services.is_empty();
-                if (has_services || end != End::Stopped) && day.built.is_deadlocked(&worker.runner) {
+                totals.extend(sums.add_run(run, recorder));
+                let has_services = !layout.scenario.services.is_empty();
+                if (has_services || end != End::Stopped) && built.is_deadlocked(&runner.state) {
                     sums.deadlocks.add(run);
                 } else if end != End::Stopped {
                     sums.unfinished += 1;

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::recorder::{Conflict, OTHER_HOLDERS, Recorder};
 use crate::net::Time;
 use crate::rail::Layout;
 use crate::runs::Deadlocks;
 use crate::stats::{CoarseHistogram, Covariance, Merge, Moments};
 use crate::study::Warning;
+use crate::study::runner::trains::{Conflict, OTHER_HOLDERS, TrainRecorder};
 
 /// Indices into a case's totals of one run.
 pub(super) mod total {
@@ -152,7 +152,7 @@ pub(crate) struct PunctualityTally {
 
 impl CaseSums {
     /// Returns the run's totals.
-    pub(super) fn add_run(&mut self, run: u64, recorder: &mut Recorder) -> [f64; total::COUNT] {
+    pub(super) fn add_run(&mut self, run: u64, recorder: &mut TrainRecorder) -> [f64; total::COUNT] {
         /// Telling shorter delays apart would only widen the histogram.
         const SHORTEST_DELAY: f64 = 0.01;
         let mut totals = [0.0; total::COUNT];

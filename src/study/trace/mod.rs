@@ -94,7 +94,7 @@ impl Trace {
         let mut most = MOST_FIRINGS;
         if layout.scenario.timetable.is_some() {
             (until, most) =
-                (Some(super::punctuality::time_limit(&layout)), 5 * (MOST_FIRINGS + layout.stages.len()));
+                (Some(super::runner::time_limit(&layout)), 5 * (MOST_FIRINGS + layout.stages.len()));
         }
         let mut firings = Vec::new();
         let simulator = Simulator::new(&built.net, stop)?;

@@ -1,12 +1,11 @@
 //! Watches one long run and counts what the trains do after the warm-up.
 
-use crate::Result;
+use super::recorder::Recorder;
 use crate::model::RailNet;
 use crate::net::{Time, Transition};
 use crate::rail::Event;
-use crate::sim::{Firing, Observer, Runner};
+use crate::sim::{Firing, Observer, Outcome, Runner};
 use crate::stats::Histogram;
-use crate::study::disruption::Course;
 
 /// Indices into a service's totals of one run. Times are sums over its trains that left.
 pub(in crate::study) mod total {
@@ -62,7 +61,7 @@ pub(in crate::study) struct Stay {
     pub exits: u64,
 }
 
-pub(in crate::study) struct Recorder<'a> {
+pub(in crate::study) struct ServiceRecorder<'a> {
     pub built: &'a RailNet,
     crossings: Vec<Crossing>,
     /// Per service with a finite demand, the longest journey that is on time.
@@ -74,16 +73,15 @@ pub(in crate::study) struct Recorder<'a> {
     pub stays: Vec<Stay>,
     pub totals: Vec<[f64; total::COUNT]>,
     pub is_deadlocked: bool,
-    /// Where disruptions are costed.
-    pub course: Option<Course>,
     /// Per service, of times and of journeys. They carry on from run to run.
     pub histograms: Vec<[Histogram; 2]>,
     /// If wanted, each train's service and when it was due, admitted and gone.
     pub log: Option<Vec<(usize, [f64; 3])>>,
 }
 
-impl<'a> Recorder<'a> {
-    pub fn new(built: &'a RailNet, deadlines: &'a [Option<f64>]) -> Self {
+impl<'a> ServiceRecorder<'a> {
+    pub fn new(built: &'a RailNet, deadlines: &'a [Option<f64>], warm_up: Time, duration: Time) -> Self {
+        let (start, end) = (warm_up.as_minutes(), warm_up.as_minutes() + duration.as_minutes());
         let (layout, transitions) = (&built.layout, built.net.transitions.iter().zip(&*built.events));
         Self {
             built,
@@ -91,49 +89,20 @@ impl<'a> Recorder<'a> {
                 .map(|(transition, event)| Crossing::of(built, transition, *event))
                 .collect(),
             deadlines,
-            start: 0.0,
-            end: 0.0,
-            halfway: 0.0,
+            start,
+            end,
+            halfway: start.midpoint(end),
             trains: Vec::new(),
             stays: vec![Stay::default(); built.net.places.len() + 1],
             totals: vec![[0.0; total::COUNT]; layout.routes.len()],
             is_deadlocked: false,
-            course: None,
             histograms: vec![Default::default(); layout.routes.len()],
             log: None,
         }
     }
 
-    pub fn record(
-        &mut self,
-        runner: &mut Runner,
-        seed: u64,
-        run: u64,
-        warm_up: Time,
-        duration: Time,
-    ) -> Result<()> {
-        let end = warm_up.as_minutes() + duration.as_minutes();
-        self.begin(warm_up.as_minutes(), end);
-        match self.course.take() {
-            None => _ = runner.run(seed, run, Some(Time(end)), self)?,
-            Some(mut course) => {
-                runner.run(seed, run, Some(Time(end)), &mut course.beside(self))?;
-                self.course = Some(course);
-            }
-        }
-        self.finish(runner, end);
-        Ok(())
-    }
-
-    /// Gets ready to measure between these times.
-    pub fn begin(&mut self, start: f64, end: f64) {
-        (self.start, self.halfway) = (start, start.midpoint(end));
-        self.trains.clear();
-        self.stays.fill(Stay::default());
-        self.totals.fill([0.0; total::COUNT]);
-    }
-
-    pub fn finish(&mut self, runner: &Runner, end: f64) {
+    /// Ends the measuring at this time, which for a timetable is known only now.
+    pub fn finish_at(&mut self, runner: &Runner, end: f64) {
         self.end = end;
         for ((spot, stay), trains) in self.built.spots.iter().zip(&mut self.stays).zip(runner.marking()) {
             let Some(spot) = spot else { continue };
@@ -150,13 +119,9 @@ impl<'a> Recorder<'a> {
         self.totals.iter().map(|totals| totals[index]).sum()
     }
 
-    /// The totals of this run and its twin with no disruption.
-    pub fn against(&self, calm: &Self) -> Option<Vec<f64>> {
-        let journeys = |recorder: &Self| [total::TRAINS, total::JOURNEY].map(|index| recorder.total(index));
-        Some(
-            [journeys(self), journeys(calm), self.course.as_ref()?.recoveries(calm.course.as_ref()?)]
-                .concat(),
-        )
+    /// The trains that left, and their journeys in all.
+    pub fn journeys(&self) -> [f64; 2] {
+        [total::TRAINS, total::JOURNEY].map(|index| self.total(index))
     }
 
     pub fn duration(&self) -> f64 {
@@ -220,7 +185,20 @@ impl<'a> Recorder<'a> {
     }
 }
 
-impl Observer for Recorder<'_> {
+impl Recorder for ServiceRecorder<'_> {
+    fn begin(&mut self) -> Time {
+        self.trains.clear();
+        self.stays.fill(Stay::default());
+        self.totals.fill([0.0; total::COUNT]);
+        Time(self.end)
+    }
+
+    fn finish(&mut self, run: &Runner, _outcome: &Outcome) {
+        self.finish_at(run, self.end);
+    }
+}
+
+impl Observer for ServiceRecorder<'_> {
     #[inline(always)]
     fn fired(&mut self, firing: Firing) {
         let Some(token) = firing.token else { return };

@@ -1,6 +1,8 @@
 //! Watches one run of a timetable: how late each train is, and who holds whom.
 
+use super::recorder::Recorder;
 use crate::model::RailNet;
+use crate::net::Time;
 use crate::plan::Windows;
 use crate::rail::{
     Event, Heading, INSTANT, Layout, Move, PerResource, PerRoute, PerStage, RouteId, RunningDay, StageId,
@@ -8,7 +10,7 @@ use crate::rail::{
 use crate::sim::{Firing, Observer};
 
 /// What held a train, where that was no other train. These follow the routes in a list of holders.
-pub(super) const OTHER_HOLDERS: [&str; 3] = ["(admission limit)", "(closure)", "(dispatcher)"];
+pub(in crate::study) const OTHER_HOLDERS: [&str; 3] = ["(admission limit)", "(closure)", "(dispatcher)"];
 #[derive(Clone, Copy)]
 enum Holder {
     Train(RouteId),
@@ -108,10 +110,11 @@ pub(in crate::study) struct StationDay {
 /// The train held, the position of what held it among the holders, and the section.
 pub(crate) type Conflict = (u32, (u32, u32));
 
-pub(in crate::study) struct Recorder<'a> {
+pub(in crate::study) struct TrainRecorder<'a> {
     built: &'a RailNet,
-    script: &'a Script,
+    pub script: &'a Script,
     lateness: f64,
+    time_limit: Time,
     /// Per token, when it last fired.
     since: Vec<f64>,
     /// When trains left each, with their routes.
@@ -137,13 +140,14 @@ pub(in crate::study) struct Recorder<'a> {
     pub log: Option<RunningDay>,
 }
 
-impl<'a> Recorder<'a> {
-    pub fn new(built: &'a RailNet, script: &'a Script, lateness: f64) -> Self {
+impl<'a> TrainRecorder<'a> {
+    pub fn new(built: &'a RailNet, script: &'a Script, lateness: f64, time_limit: Time) -> Self {
         let layout = &built.layout;
         Self {
             built,
             script,
             lateness: lateness + INSTANT,
+            time_limit,
             since: Vec::new(),
             departures: vec![Vec::new(); layout.resources.len()].into(),
             stock_ready: vec![0.0; layout.routes.len()].into(),
@@ -159,23 +163,6 @@ impl<'a> Recorder<'a> {
             weighted_delay: 0.0,
             log: None,
         }
-    }
-
-    pub fn reset(&mut self) {
-        for departures in &mut self.departures {
-            departures.clear();
-        }
-        self.stock_ready.fill(0.0);
-        self.opened.fill(0.0);
-        self.trains.fill(TrainDay::default());
-        self.stations.fill(StationDay::default());
-        self.conflicts.clear();
-        self.reopenings.clear();
-        self.last_move = None;
-        self.inside = 0;
-        self.full_until = -1.0;
-        self.rows = 0;
-        self.weighted_delay = 0.0;
     }
 
     /// The trains that reached their last station, and their delay in all.
@@ -296,7 +283,27 @@ impl<'a> Recorder<'a> {
     }
 }
 
-impl Observer for Recorder<'_> {
+impl Recorder for TrainRecorder<'_> {
+    fn begin(&mut self) -> Time {
+        for departures in &mut self.departures {
+            departures.clear();
+        }
+        self.stock_ready.fill(0.0);
+        self.opened.fill(0.0);
+        self.trains.fill(TrainDay::default());
+        self.stations.fill(StationDay::default());
+        self.conflicts.clear();
+        self.reopenings.clear();
+        self.last_move = None;
+        self.inside = 0;
+        self.full_until = -1.0;
+        self.rows = 0;
+        self.weighted_delay = 0.0;
+        self.time_limit
+    }
+}
+
+impl Observer for TrainRecorder<'_> {
     #[inline]
     fn fired(&mut self, firing: Firing) {
         let (now, token) = (firing.time.as_minutes(), firing.token.unwrap_or(0));
