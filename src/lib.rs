@@ -54,7 +54,7 @@
 //! railnet does not model braking, or handle coloured nets.
 
 pub mod analysis;
-
+mod cells;
 mod cli;
 pub mod control;
 mod dispatch;
@@ -75,6 +75,7 @@ mod report;
 mod results;
 mod runs;
 mod safety;
+mod settings;
 pub mod sim;
 mod space;
 pub mod stats;

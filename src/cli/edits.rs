@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::flags::Shared;
-use crate::format::{Input, Output};
+use crate::format::Input;
+use crate::results::Output;
 use crate::{Error, Result};
 
 pub(super) fn may_hold_edits(file: &Path) -> Error {

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use crate::Result;
-use crate::format::{Input, Output, Source};
+use crate::format::{Input, Source};
 use crate::report::Publication;
+use crate::results::Output;
 
 #[derive(Default)]
 pub(crate) struct Host {

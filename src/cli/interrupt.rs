@@ -4,9 +4,9 @@ use std::sync::{Mutex, PoisonError};
 
 use super::console;
 use crate::format::scenarios::stop_table;
-use crate::format::{Output, abandon_drafts};
 use crate::rail::Layout;
 use crate::results;
+use crate::results::{Output, abandon_drafts};
 use crate::study::{Partial, Tally};
 
 static FINISHED: Mutex<Option<(Output, Partial)>> = Mutex::new(None);

@@ -6,8 +6,8 @@ use super::publish::publish;
 use super::{Outcome, console, host};
 use crate::Result;
 use crate::error::refuse;
-use crate::format::Output;
 use crate::report::Publication;
+use crate::results::Output;
 use crate::results::{self, Attachments, Part, Record};
 use crate::study::{Case, Tally, Watcher};
 

@@ -8,8 +8,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::{host, interrupt};
 use crate::Result;
-use crate::format::{Draft, Output};
 use crate::results;
+use crate::results::{Draft, Output};
 use crate::runs::Progress;
 use crate::study::{Case, Partial, RawRow, Watcher};
 

@@ -2,8 +2,8 @@
 
 use super::{console, host, interrupt};
 use crate::Result;
-use crate::format::{Draft, Output};
 use crate::report::{Picture, Publication, missing_letters};
+use crate::results::{Draft, Output};
 
 fn warn_of_fonts(svg: &str) {
     if let Some(warning) = missing_letters(svg) {

@@ -117,7 +117,7 @@ fn read(
             .into_iter()
             .map(|index| &file.scenario.closures[index])
         {
-            let [from, to] = [closure.from, closure.to].map(crate::format::cells::clock::as_clock);
+            let [from, to] = [closure.from, closure.to].map(crate::cells::clock::as_clock);
             console::tell(
                 "note",
                 format_args!(

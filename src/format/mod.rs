@@ -1,17 +1,14 @@
-//! Reading and writing inputs: scenarios, feeds and nets, and the tables and cells that they are made of.
+//! Reading and writing inputs: scenarios, feeds and nets, and the tables that they are made of.
 
-pub(crate) mod cells;
 mod encoding;
 pub(crate) mod feeds;
 pub(crate) mod nets;
-mod output;
 pub(crate) mod scenarios;
 mod source;
 mod tables;
 
 pub(crate) use encoding::encoding_named;
 pub use nets::read_net;
-pub(crate) use output::{Draft, Leftover, Output, abandon_drafts};
 pub(crate) use scenarios::{Reading, ScenarioFile, gap_between, scenario_files};
 pub use scenarios::{read_scenario, read_timetable, reference_line};
 pub(crate) use source::{Input, Opening, Source, extension_of, sha256};

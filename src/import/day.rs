@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::graph::Graph;
 use super::journeys::{Journey, Router};
 use crate::Result;
-use crate::format::cells::clock::as_clock;
+use crate::cells::clock::as_clock;
 use crate::format::feeds::{Network, Stop, Trip};
 use crate::net::Time;
 use crate::rail::DAY;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::format::cells::clock::as_clock;
+use crate::cells::clock::as_clock;
 use crate::format::scenarios::KnownSection;
 use crate::net::Time;
 use crate::plan::{Clash, Trouble};

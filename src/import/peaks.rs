@@ -1,6 +1,6 @@
 //! The most trains that a day has in each section at once.
 
-use crate::format::cells::clock::as_clock;
+use crate::cells::clock::as_clock;
 use crate::net::Time;
 use crate::plan::Fit;
 use crate::rail::{DAY, Heading, Layout};

@@ -7,7 +7,7 @@ mod layout;
 pub(crate) mod random_day;
 mod running;
 mod scenario;
-mod settings;
+mod section;
 mod timetable;
 mod traffic;
 mod wishes;
@@ -20,12 +20,14 @@ pub(crate) use layout::{
     Resource, ResourceId, Route, RouteId, Scale, Stage, StageId, Stand, Track, check_limit, index_types,
 };
 pub(crate) use running::{Actual, RunningDay};
-pub use scenario::{Scenario, Section};
-pub use settings::{Dispatch, Kind, Model, Points, Running, StationRules, Supervisor, Timing};
+pub use scenario::Scenario;
+pub use section::{Kind, Points, Section};
 pub(crate) use timetable::{Call, Train};
 pub use timetable::{StopTime, Timetable};
 pub use traffic::{Demand, Service};
 pub(crate) use wishes::pair_stock;
+
+pub use crate::settings::{Dispatch, Model, Running, StationRules, Supervisor, Timing};
 
 /// In minutes.
 pub(crate) const DAY: f64 = 1440.0;

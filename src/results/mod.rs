@@ -1,11 +1,13 @@
 //! Result tables, their records, and the parts of a sharded study. Released columns keep their names and their order.
 
+mod output;
 mod part;
 mod plan;
 mod planning;
 mod punctuality;
 mod record;
 
+pub(crate) use output::{Draft, Leftover, Output, abandon_drafts};
 pub(crate) use part::{Attachments, Part};
 pub(crate) use plan::{changes, meets, paths, planned, problems};
 pub(crate) use planning::{capacity, improvements, sensitivity, usage};

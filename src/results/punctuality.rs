@@ -1,7 +1,7 @@
 //! The tables of the punctuality study.
 
 use super::estimate;
-use crate::format::cells::clock::as_clock;
+use crate::cells::clock::as_clock;
 use crate::format::{Cell, Fields, Table};
 use crate::net::Time;
 use crate::rail::{Layout, RunningDay};

@@ -11,7 +11,7 @@ use crate::cli::job::Job;
 use crate::cli::{Outcome, console, edits, settings, subject};
 use crate::error::refuse;
 
-use crate::format::cells::number::share;
+use crate::cells::number::share;
 use crate::format::scenarios::read_observed;
 use crate::net::Time;
 use crate::report::{Publication, findings};

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::Result;
+use crate::cells::number::share;
 use crate::cli::flags::Shared;
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
 use crate::cli::{Outcome, console, settings, subject};
-use crate::format::cells::number::share;
 use crate::net::Time;
 use crate::report::Publication;
 use crate::study::{Punctuality, capacity};

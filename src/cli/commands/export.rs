@@ -9,13 +9,14 @@ use crate::cli::publish::picture_bytes;
 use crate::cli::subject::{Either, Subject};
 use crate::cli::{Outcome, console, settings};
 use crate::error::refuse;
+use crate::format::extension_of;
 use crate::format::nets::{Grid, Written, write_dot, write_pnml, write_pnpro};
-use crate::format::{Output, extension_of};
 use crate::model::{Purpose, Railway, with_constant_rates};
 use crate::net::{Net, Transition};
 use crate::proof::{as_monitors, supervised};
 use crate::rail::{Dispatch, Layout, Scenario, Supervisor};
 use crate::report::{net_picture, track_diagram};
+use crate::results::Output;
 use crate::words::keyword;
 use crate::{Error, Result};
 

@@ -9,8 +9,9 @@ use crate::cli::progress::Terminal;
 use crate::cli::{Outcome, console, edits, host};
 use crate::error::refuse;
 use crate::format::scenarios::{imported_files, stop_table};
-use crate::format::{Day, Input, Opening, Output, Source, encoding_named};
+use crate::format::{Day, Input, Opening, Source, encoding_named};
 use crate::report::findings;
+use crate::results::Output;
 use crate::study;
 
 const FILES: [&str; 3] = ["line.csv", "stops.csv", "scenario.toml"];

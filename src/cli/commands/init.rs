@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use crate::Result;
 use crate::cli::{Outcome, console};
 use crate::error::refuse;
-use crate::format::{Output, Reading, ScenarioFile, Source, extension_of, scenarios::starter};
+use crate::format::{Reading, ScenarioFile, Source, extension_of, scenarios::starter};
 use crate::rail::Layout;
+use crate::results::Output;
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Init {

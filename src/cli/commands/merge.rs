@@ -6,8 +6,9 @@ use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::flags::Shared;
 use crate::cli::publish::publish;
-use crate::format::{Input, Output, Source, extension_of};
+use crate::format::{Input, Source, extension_of};
 use crate::report::Publication;
+use crate::results::Output;
 use crate::results::Part;
 
 #[derive(clap::Args)]

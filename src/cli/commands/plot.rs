@@ -7,8 +7,9 @@ use crate::cli::flags::Shared;
 use crate::cli::publish::picture_bytes;
 use crate::cli::{Outcome, console};
 use crate::error::refuse;
-use crate::format::{Output, Source, extension_of};
+use crate::format::{Source, extension_of};
 use crate::report::{Columns, Figure};
+use crate::results::Output;
 use crate::words::distinct;
 
 #[derive(clap::Args)]

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::Result;
+use crate::cells::number::number;
 use crate::cli::flags::{Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
 use crate::cli::{Outcome, console, edits, settings, subject};
-use crate::format::cells::number::number;
 use crate::net::Time;
 
 use crate::report::{Publication, Stretch, findings, plan_graph};

@@ -10,10 +10,10 @@ use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::publish::picture_bytes;
 use crate::cli::{Outcome, console, settings, subject};
-use crate::format::Output;
 use crate::net::Time;
 use crate::report::{Stretch, findings, train_graph};
 use crate::results;
+use crate::results::Output;
 use crate::study::{Pick, Replay, Warning};
 use crate::words::{count, keyword};
 

@@ -10,8 +10,8 @@ use values::{binding, factor, limit, moment, precision};
 
 use crate::Result;
 use crate::analysis::MOST_MARKINGS;
+use crate::cells::number::{number, share};
 use crate::error::refuse;
-use crate::format::cells::number::{number, share};
 use crate::format::{Day, Input, Opening, encoding_named, gap_between};
 use crate::net::{Family, Time};
 use crate::rail::{Demand, Dispatch, Layout, Model, Running, Scenario, StationRules, Supervisor, Timing};
@@ -124,13 +124,13 @@ pub(super) struct Shared {
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = TIMETABLE)]
     late_mean: Option<Time>,
     /// How often incidents strike a train, per hour of running between stations [default: 0]
-    #[arg(long, value_name = "RATE", allow_hyphen_values = true, help_heading = TIMETABLE, value_parser = crate::format::cells::number::number)]
+    #[arg(long, value_name = "RATE", allow_hyphen_values = true, help_heading = TIMETABLE, value_parser = crate::cells::number::number)]
     incidents_per_hour: Option<f64>,
     /// The time that an incident adds on average [default: 10min]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = TIMETABLE)]
     incident_mean: Option<Time>,
     /// The spread of each day's factor on its late starts and incidents [default: 0]
-    #[arg(long, value_name = "SPREAD", allow_hyphen_values = true, help_heading = TIMETABLE, value_parser = crate::format::cells::number::number)]
+    #[arg(long, value_name = "SPREAD", allow_hyphen_values = true, help_heading = TIMETABLE, value_parser = crate::cells::number::number)]
     day_spread: Option<f64>,
     /// The least time from a train's arrival to the departure of one formed from it [default: 5min]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = TIMETABLE)]

@@ -1,8 +1,8 @@
 //! How the values of flags are read.
 
 use crate::Result;
+use crate::cells::number::{number, whole};
 use crate::error::refuse;
-use crate::format::cells::number::{number, whole};
 use crate::rail::{check_limit, given_limit};
 use crate::runs::Shard;
 
@@ -83,5 +83,5 @@ pub(super) fn factor(text: &str) -> Result<f64> {
 
 /// A time of day, or a time since the start.
 pub(super) fn moment(text: &str) -> Result<crate::net::Time> {
-    text.parse().or_else(|error| crate::format::cells::clock::since_midnight(text).map_err(|_| error))
+    text.parse().or_else(|error| crate::cells::clock::since_midnight(text).map_err(|_| error))
 }

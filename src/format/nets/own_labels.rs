@@ -3,8 +3,8 @@
 use super::net_builder::NetBuilder;
 use super::xml::Element;
 use crate::Result;
+use crate::cells::number::number;
 use crate::error::refuse;
-use crate::format::cells::number::number;
 use crate::net::{Clock, Distribution, Expr, Servers, Time, Transition};
 use crate::words::keyword;
 
@@ -67,9 +67,7 @@ pub(super) fn is_tracked(place: Element) -> bool {
 
 pub(super) fn end(place: Element) -> Result<Option<u32>> {
     let label = place.labels_of("railnet").find_map(|label| label.child("end"));
-    label
-        .map(|end| crate::format::cells::number::whole(end.attribute("tokens").unwrap_or_default()))
-        .transpose()
+    label.map(|end| crate::cells::number::whole(end.attribute("tokens").unwrap_or_default())).transpose()
 }
 
 pub(super) fn write_place(place: &crate::net::Place) -> String {
@@ -131,8 +129,8 @@ pub(super) fn read_timing(timing: Element, name: &str, builder: &NetBuilder) -> 
         None => false,
         Some(order) => keyword("order", order, &[("oldest-first", true)])?,
     };
-    let branch = timing.attribute("branch").map(crate::format::cells::number::whole).transpose()?;
-    let fallback = timing.attribute("fallback").map_or(Ok(0), crate::format::cells::number::whole)?;
+    let branch = timing.attribute("branch").map(crate::cells::number::whole).transpose()?;
+    let fallback = timing.attribute("fallback").map_or(Ok(0), crate::cells::number::whole)?;
     let mut disturbance = None;
     if timing.attribute("day-spread").is_some() {
         let (incidents, day_spread) = (number(value("incidents"))?, number(value("day-spread"))?);

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::Result;
-use crate::format::cells::clock::{DAY, as_clock};
+use crate::cells::clock::{DAY, as_clock};
 use crate::format::tables::days::{DAY_COLUMNS, DayChoice};
 use crate::format::tables::sheet::{Column, Row, words_of};
 use crate::format::tables::times_of_day::{DATE, TimesOfDay};

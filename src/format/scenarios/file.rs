@@ -161,8 +161,7 @@ impl ScenarioFile {
                 train.shift(later.unwrap_or(0.0));
                 self.added.push(train.name.clone());
             }
-            let starts_later =
-                |train: &crate::rail::Train| train.first().arrival >= crate::format::cells::clock::DAY;
+            let starts_later = |train: &crate::rail::Train| train.first().arrival >= crate::cells::clock::DAY;
             let is_undated = tables.first().is_some_and(|(first, _)| first.origin.first_date.is_none());
             if is_undated && table.origin.first_date.is_some() && trains[..before].iter().any(starts_later) {
                 return Err(source.fault("the timetable covers several days and has no dates, so those here cannot be placed; count from its first midnight, so that 10:00 on its second day is 34:00"));

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::Result;
-use crate::format::cells::clock::DAY;
+use crate::cells::clock::DAY;
 use crate::format::tables::sheet::Column;
 use crate::format::tables::times_of_day::TimesOfDay;
 use crate::format::{Row, Sheet, Source};

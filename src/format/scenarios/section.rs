@@ -1,6 +1,6 @@
 //! A section's keys, which mean the same in a line table and in TOML.
 
-use crate::format::cells::number::{metres, number, share, whole};
+use crate::cells::number::{metres, number, share, whole};
 use crate::format::tables::sheet::normal_form;
 use crate::net::{Distribution, Family};
 use crate::rail::{Kind, Section};

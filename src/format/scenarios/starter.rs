@@ -1,9 +1,9 @@
 //! A first stop table for a line, to edit.
 
 use crate::Result;
+use crate::cells::clock::as_clock;
 use crate::error::refuse;
 use crate::format::Table;
-use crate::format::cells::clock::as_clock;
 use crate::net::Time;
 use crate::rail::Layout;
 

@@ -1,9 +1,9 @@
 //! A station list: a row for each station, which also describes the track to the next.
 
 use super::section::{Fields, kind_of};
+use crate::cells::number::number;
 use crate::error::refuse;
 use crate::format::Sheet;
-use crate::format::cells::number::number;
 use crate::format::tables::sheet::{Column, Row};
 use crate::rail::{Flaw, Kind, Section};
 use crate::{Error, Result};

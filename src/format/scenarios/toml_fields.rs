@@ -116,10 +116,9 @@ impl<'a> Keys<'a> {
         let is_list = |value: &Value| matches!(value.get_ref(), DeValue::Array(_));
         match self.table.get(key).map(Spanned::get_ref) {
             None => Ok(Vec::new()),
-            Some(DeValue::Array(groups)) if groups.iter().all(is_list) => groups
-                .iter()
-                .map(|group| self.items(key, group, crate::format::cells::number::whole))
-                .collect(),
+            Some(DeValue::Array(groups)) if groups.iter().all(is_list) => {
+                groups.iter().map(|group| self.items(key, group, crate::cells::number::whole)).collect()
+            }
             Some(_) => Err(self
                 .fault(key, &format!("{key} needs a list of tracks for each approach, as in [[1, 2], [3]]"))),
         }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::format::cells::clock::as_clock;
+use crate::cells::clock::as_clock;
 use crate::format::{Cell, Table};
 use crate::net::{Distribution, Family, Time};
 use crate::rail::{Demand, Kind, Layout, Points, Scenario, Section, Service};

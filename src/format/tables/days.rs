@@ -1,8 +1,8 @@
 //! Days of running, as a `days` column or as a column for each day.
 
 use super::sheet::{Column, Row, Sheet};
+use crate::cells::number::is_digits;
 use crate::error::refuse;
-use crate::format::cells::number::is_digits;
 use crate::{Error, Result};
 
 const NAMES: [&str; 7] = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];

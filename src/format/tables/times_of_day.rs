@@ -3,9 +3,9 @@
 use jiff::civil::Date;
 
 use super::sheet::{Column, Row, Sheet, Unit};
+use crate::cells::clock::{DAY, Written, WrittenDate, as_clock};
+use crate::cells::number::{in_ascii, is_digits};
 use crate::error::refuse;
-use crate::format::cells::clock::{DAY, Written, WrittenDate, as_clock};
-use crate::format::cells::number::{in_ascii, is_digits};
 use crate::net::Time;
 use crate::{Error, Result};
 

@@ -1,6 +1,6 @@
 //! Sentences on whether a timetable fits its line.
 
-use crate::format::cells::clock::as_clock;
+use crate::cells::clock::as_clock;
 use crate::net::Time;
 use crate::plan::{Check, Kind, MOST_PROBLEMS, Problem};
 use crate::rail::{Layout, RouteId};

@@ -14,7 +14,8 @@ use serde_json::{Value, json};
 
 use super::{Figure, Listing, Picture};
 use crate::Result;
-use crate::format::{Leftover, Table};
+use crate::format::Table;
+use crate::results::Leftover;
 use crate::results::{Attachments, Record};
 use crate::study::{Tally, Warning};
 

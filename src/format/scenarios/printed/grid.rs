@@ -1,7 +1,7 @@
 //! The cells of a printed timetable, turned so that its stations are rows.
 
+use crate::cells::clock::{HALF_A_DAY, Written};
 use crate::format::Sheet;
-use crate::format::cells::clock::{HALF_A_DAY, Written};
 use crate::format::tables::days::names_days;
 use crate::format::tables::sheet::{Borrowed, MOST_COLUMNS, words_of};
 

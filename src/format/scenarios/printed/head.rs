@@ -1,7 +1,7 @@
 //! The rows over a block of times, which say what train each column is.
 
 use super::grid::{Line, Mark, half_of_day, is_corner, mark, marked};
-use crate::format::cells::clock::{HALF_A_DAY, Written, as_clock, with_colon};
+use crate::cells::clock::{HALF_A_DAY, Written, as_clock, with_colon};
 use crate::format::tables::days::names_days;
 use crate::format::tables::sheet::Borrowed;
 use crate::net::Time;

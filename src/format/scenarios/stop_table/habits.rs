@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::StopTable;
-use crate::format::cells::clock::{Written, with_colon};
-use crate::format::cells::number::is_digits;
+use crate::cells::clock::{Written, with_colon};
+use crate::cells::number::is_digits;
 use crate::format::tables::sheet::Unit;
 use crate::rail::{Section, Train};
 

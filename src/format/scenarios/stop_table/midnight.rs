@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use jiff::civil::Date;
 
 use crate::Result;
+use crate::cells::clock::{DAY, HALF_A_DAY};
 use crate::format::Sheet;
-use crate::format::cells::clock::{DAY, HALF_A_DAY};
 use crate::format::tables::times_of_day::TimesOfDay;
 use crate::net::Time;
 use crate::rail::Train;

@@ -11,7 +11,7 @@ use midnight::{Origin, follow_stock_past_midnight, runs_upward};
 
 use super::departures::DEPARTURE;
 use super::printed;
-use crate::format::cells::clock::DAY;
+use crate::cells::clock::DAY;
 use crate::format::tables::days::{DAY_COLUMNS, DayChoice};
 use crate::format::tables::sheet::{Column, Row};
 use crate::format::tables::times_of_day::{DATE, TimesOfDay};

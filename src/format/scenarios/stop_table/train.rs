@@ -2,9 +2,9 @@
 
 use super::{LATEST, StopTable};
 use crate::Result;
+use crate::cells::clock::{DAY, HALF_A_DAY, as_clock};
+use crate::cells::number::{metres, number, share, whole};
 use crate::error::refuse;
-use crate::format::cells::clock::{DAY, HALF_A_DAY, as_clock};
-use crate::format::cells::number::{metres, number, share, whole};
 use crate::format::tables::sheet::Row;
 use crate::format::tables::times_of_day::TimesOfDay;
 use crate::net::Time;

@@ -1,8 +1,8 @@
 //! Matches the headers that people write to the columns that a reader knows.
 
 use crate::Result;
+use crate::cells::number::number;
 use crate::error::refuse;
-use crate::format::cells::number::number;
 
 /// A column that a reader knows.
 #[derive(Clone, Copy)]

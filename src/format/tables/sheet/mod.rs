@@ -16,8 +16,8 @@ pub(crate) use rows::Row;
 pub(crate) use rows::normal_form;
 use rows::rows_of;
 
+use crate::cells::number::{ambiguous, may_group_thousands, number};
 use crate::format::Source;
-use crate::format::cells::number::{ambiguous, may_group_thousands, number};
 use crate::words::{closest, grouped, list};
 use crate::{Error, Result};
 

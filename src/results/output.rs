@@ -6,8 +6,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
-use super::Input;
 use crate::error::refuse;
+use crate::format::Input;
 use crate::{Error, Result};
 
 /// The unfinished files. Whoever holds the lock is not interrupted.

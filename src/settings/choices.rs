@@ -2,22 +2,6 @@
 
 use crate::words::keywords;
 
-/// What a section is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Kind {
-    /// Holds one train per track, both directions together.
-    Station,
-    /// Holds one train.
-    Single,
-    /// Holds one train per direction.
-    Double,
-    /// Open line that holds one train per track, each worked in both directions.
-    Multiple,
-}
-
-keywords!(Kind, "kind", { "station" => Station, "single" => Single, "double" => Double, "multiple" => Multiple });
-
 /// When a train's clock runs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
@@ -79,19 +63,6 @@ pub enum StationRules {
 }
 
 keywords!(StationRules, "station rules", { "capacity" => Capacity, "admission" => Admission, "points" => Points, "locked" => Locked });
-
-/// How a station's points work in the detailed model.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Points {
-    /// They are set for each train and go off behind it.
-    #[default]
-    Route,
-    /// They have two stable and two moving states, and stay as the last train left them.
-    Switch,
-}
-
-keywords!(Points, "kind of points", { "route" => Route, "switch" => Switch });
 
 /// Which of the safe moves are held back.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
