@@ -5,8 +5,7 @@ use serde_json::{Value, json};
 use super::flags::Shared;
 use super::invocation::Invocation;
 use crate::format::ScenarioFile;
-use crate::net::Time;
-use crate::rail::{Demand, Dispatch, Layout, MOST_TRAINS, Running, Scenario};
+use crate::rail::{self, Demand, Layout, MOST_TRAINS, Scenario};
 use crate::report::findings;
 use crate::results::Record;
 use crate::words::{distinct, list};
@@ -70,28 +69,14 @@ pub(super) fn settings_of(scenario: &Scenario) -> Value {
         "demand": scenario.services_or_default().iter().map(|service| (service.name.clone(), demand(&service.demand))).collect::<Value>(),
     });
     // Settings at their defaults stay out, so that parts from before they existed still merge.
-    if scenario.separation > Time::ZERO {
-        settings["separation_min"] = json!(scenario.separation);
-    }
-    if scenario.dispatch != Dispatch::FirstCome {
-        settings["dispatch"] = json!(scenario.dispatch.to_string());
-    }
-    if scenario.dispatch == Dispatch::LookAhead {
-        settings["horizon_min"] = json!(scenario.horizon);
-    }
-    if scenario.running != Running::Timetable {
-        settings["running"] = json!(scenario.running.to_string());
-    }
-    if scenario.timetable.is_some() {
-        settings["supplement"] = json!(scenario.supplement);
-        settings["late_share"] = json!(scenario.late_share);
-        settings["late_mean_min"] = json!(scenario.late_mean);
-        if scenario.incidents_per_hour > 0.0 || scenario.day_spread > 0.0 {
-            settings["incidents_per_hour"] = json!(scenario.incidents_per_hour);
-            settings["incident_mean_min"] = json!(scenario.incident_mean);
-            settings["day_spread"] = json!(scenario.day_spread);
+    for (key, value) in scenario.stored_settings(|row| row.in_record) {
+        match value {
+            rail::Value::Absent => {}
+            rail::Value::Word(word) => settings[key] = json!(word),
+            rail::Value::Time(time) => settings[format!("{key}_min")] = json!(time),
+            rail::Value::Number(number) => settings[key] = json!(number),
+            rail::Value::Count(count) => settings[key] = json!(count),
         }
-        settings["turnaround_min"] = json!(scenario.turnaround);
     }
     settings
 }

@@ -9,7 +9,7 @@ mod tables;
 
 pub(crate) use encoding::encoding_named;
 pub use nets::read_net;
-pub(crate) use scenarios::{Reading, ScenarioFile, gap_between, scenario_files};
+pub(crate) use scenarios::{Reading, ScenarioFile, scenario_files};
 pub use scenarios::{read_scenario, read_timetable, reference_line};
 pub(crate) use source::{Input, Opening, Source, extension_of, sha256};
 pub(crate) use tables::days::Day;

@@ -14,6 +14,7 @@ use crate::Result;
 use crate::net::Time;
 use crate::rail::{Layout, Scenario, Timetable};
 use crate::runs::Progress;
+use crate::settings;
 use crate::study::Punctuality;
 use crate::words::{count, list};
 
@@ -172,7 +173,7 @@ fn is_used(journeys: &[Journey], minutes: &FxHashMap<Pair, Vec<f64>>, track: Pai
 fn quickest_runs(journeys: &[Journey], minutes: &FxHashMap<Pair, Vec<f64>>) -> Vec<Vec<f64>> {
     /// As a share of a train's own time. One odd trip does not make the others fly.
     const LEAST_SHARE: f64 = 0.3;
-    let supplement = Scenario::new("", Vec::new()).supplement;
+    let supplement = settings::SUPPLEMENT.usual();
     let least: FxHashMap<Pair, f64> = minutes
         .iter()
         .map(|(pair, samples)| (*pair, samples.iter().copied().fold(f64::MAX, f64::min)))
@@ -225,5 +226,5 @@ fn name_and_link(journeys: &mut [Journey]) {
 fn shortest_turnaround(journeys: &[Journey]) -> Time {
     let turnarounds =
         journeys.iter().filter_map(|journey| Some(journey.starts() - journeys[journey.formed_from?].ends()));
-    Time(turnarounds.fold(Scenario::new("", Vec::new()).turnaround.as_minutes(), f64::min).floor())
+    Time(turnarounds.fold(settings::TURNAROUND.usual().as_minutes(), f64::min).floor())
 }

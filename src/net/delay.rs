@@ -60,6 +60,11 @@ impl From<Family> for Distribution {
 }
 
 impl Distribution {
+    /// Its spread, unless its family has only one.
+    pub(crate) fn chosen_spread(self) -> Option<f64> {
+        (!matches!(self.family(), Family::Exponential | Family::Fixed)).then(|| self.spread())
+    }
+
     /// A family with a chosen spread. Erlang takes the nearest whole number of phases.
     pub fn new(family: Family, spread: f64) -> Result<Self> {
         const NARROWEST: f64 = 0.001;

@@ -2,6 +2,7 @@
 
 mod disruption;
 mod event;
+mod fields;
 mod layout;
 #[cfg(test)]
 pub(crate) mod random_day;
@@ -15,9 +16,10 @@ mod wishes;
 pub(crate) use disruption::ClosedTimes;
 pub use disruption::Closure;
 pub(crate) use event::{Event, Outage};
+pub(crate) use fields::Value;
 pub(crate) use layout::{
-    Flaw, Heading, Item, Layout, MOST_SECTIONS, MOST_TRAINS, Map, Move, PerResource, PerRoute, PerStage,
-    Resource, ResourceId, Route, RouteId, Scale, Stage, StageId, Stand, Track, check_limit, index_types,
+    Flaw, Heading, Item, Layout, MOST_SECTIONS, Map, Move, PerResource, PerRoute, PerStage, Resource,
+    ResourceId, Route, RouteId, Scale, Stage, StageId, Stand, Track, index_types,
 };
 pub(crate) use running::{Actual, RunningDay};
 pub use scenario::Scenario;
@@ -27,6 +29,7 @@ pub use timetable::{StopTime, Timetable};
 pub use traffic::{Demand, Service};
 pub(crate) use wishes::pair_stock;
 
+pub(crate) use crate::settings::kinds::{MOST_TRAINS, check_limit};
 pub use crate::settings::{Dispatch, Model, Running, StationRules, Supervisor, Timing};
 
 /// In minutes.

@@ -67,39 +67,6 @@ pub struct Scenario {
 }
 
 impl Scenario {
-    /// These sections with the default settings.
-    pub fn new(name: impl Into<String>, sections: Vec<Section>) -> Self {
-        Self {
-            name: name.into(),
-            note: None,
-            sections,
-            services: Vec::new(),
-            timing: Timing::default(),
-            entry: Time(1.0),
-            distribution: Family::Exponential.into(),
-            supervisor: Supervisor::default(),
-            model: Model::default(),
-            station_rules: StationRules::default(),
-            points_time: Time(0.1),
-            limit: None,
-            may_search: true,
-            dispatch: Dispatch::default(),
-            horizon: Time(120.0),
-            separation: Time::ZERO,
-            timetable: None,
-            running: Running::default(),
-            tolerance: Time::ZERO,
-            supplement: 0.05,
-            late_share: 0.5,
-            late_mean: Time(2.0),
-            incidents_per_hour: 0.0,
-            incident_mean: Time(10.0),
-            day_spread: 0.0,
-            turnaround: Time(5.0),
-            closures: Vec::new(),
-        }
-    }
-
     /// Its own limit, or else 5 for services and none for a timetable.
     pub(crate) fn usual_limit(&self) -> u32 {
         self.limit.unwrap_or(if self.timetable.is_some() { super::MOST_TRAINS } else { 5 })

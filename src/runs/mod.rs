@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use crate::Result;
 use crate::error::refuse;
+use crate::settings;
 use crate::stats::Merge;
 use crate::words::grouped;
 
@@ -28,7 +29,7 @@ pub struct Runs {
 
 impl Default for Runs {
     fn default() -> Self {
-        Self { count: None, seed: 1, precision: None, shard: None }
+        Self { count: None, seed: settings::SEED.usual(), precision: None, shard: None }
     }
 }
 

@@ -1,5 +1,18 @@
-//! Every setting.
+//! Every setting, in one table.
+//!
+//! A row of [`table`] gives a setting's key, kind, default and help, the commands that it affects, and what it needs
+//! to have an effect. The TOML reader and writer, the record, the flags and Python's keywords are all made from the
+//! rows. Code reads a setting, and a message names it, by its constant, such as [`LATE_MEAN`].
+
+#![expect(dead_code, reason = "the commands do not read the table yet")]
 
 mod choices;
+mod commands;
+pub(crate) mod kinds;
+mod row;
+mod table;
 
 pub use choices::{Dispatch, Model, Running, StationRules, Supervisor, Timing};
+pub(crate) use commands::Command;
+pub(crate) use row::{Need, Row, When};
+pub(crate) use table::*;

@@ -9,6 +9,7 @@ use crate::net::Time;
 use crate::plan::schedule::{self, Assistant, Retiming, Rules, TrainPath};
 use crate::plan::{self, Kind, MILLISECOND};
 use crate::rail::{Dispatch, Layout, Model, PerRoute, Scenario, Supervisor, Train};
+use crate::settings;
 use crate::sim::{End, Firing, Simulator};
 use crate::words::count;
 
@@ -43,7 +44,14 @@ pub struct Schedule {
 impl Default for Schedule {
     fn default() -> Self {
         let Punctuality { runs, lateness, .. } = Punctuality::default();
-        Self { buffer: Time::ZERO, round: Time(1.0 / 60.0), effort: 1.0, add: Vec::new(), runs, lateness }
+        Self {
+            buffer: settings::BUFFER.usual(),
+            round: settings::ROUND.usual(),
+            effort: settings::EFFORT.usual(),
+            add: Vec::new(),
+            runs,
+            lateness,
+        }
     }
 }
 

@@ -1,18 +1,15 @@
 //! The flags that several commands share.
 
-mod values;
-
 use std::path::PathBuf;
 
+use crate::settings::kinds::{self, binding, factor, gap_between, limit, moment, precision};
 use clap::Args;
-pub(super) use values::{Counts, limits, shard};
-use values::{binding, factor, limit, moment, precision};
 
 use crate::Result;
 use crate::analysis::MOST_MARKINGS;
 use crate::cells::number::{number, share};
 use crate::error::refuse;
-use crate::format::{Day, Input, Opening, encoding_named, gap_between};
+use crate::format::{Day, Input, Opening, encoding_named};
 use crate::net::{Family, Time};
 use crate::rail::{Demand, Dispatch, Layout, Model, Running, Scenario, StationRules, Supervisor, Timing};
 use crate::runs::Shard;
@@ -290,4 +287,30 @@ impl Window {
         }
         Ok(())
     }
+}
+
+#[derive(Clone)]
+pub(super) struct Counts(pub Vec<u32>);
+
+impl Counts {
+    /// As admission limits, of which the highest stands for none.
+    pub fn optional(&self) -> Vec<Option<u32>> {
+        self.0.iter().map(|limit| crate::rail::given_limit(*limit)).collect()
+    }
+}
+
+impl std::str::FromStr for Counts {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> crate::Result<Self> {
+        kinds::counts(text).map(Self)
+    }
+}
+
+pub(super) fn limits(text: &str) -> crate::Result<Counts> {
+    kinds::limits(text).map(Counts)
+}
+
+pub(super) fn shard(text: &str) -> crate::Result<Shard> {
+    kinds::shard(text).map(|(number, of)| Shard { number, of })
 }

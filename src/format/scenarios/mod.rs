@@ -21,5 +21,4 @@ pub use file::{read_scenario, read_timetable, reference_line};
 pub(crate) use known::{Known, KnownSection};
 pub(crate) use observed::read_observed;
 pub(crate) use stop_table::read_trains;
-pub(crate) use toml_scenario::{gap_between, limit_or_none};
 pub(crate) use written::{fitted_files, imported_files, scenario_files, stop_table};

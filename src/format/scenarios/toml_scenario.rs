@@ -7,47 +7,18 @@ use super::toml_fields::{self, Keys};
 use super::{Reading, ScenarioFile};
 use crate::Result;
 use crate::cells::clock::{DAY, since_midnight};
-use crate::cells::number::{metres, number, share, whole};
+use crate::cells::number::{metres, number, whole};
 use crate::error::refuse;
 use crate::format::{Opening, Source};
 use crate::net::Time;
 use crate::rail::{Closure, Demand, Item, Scenario, Section, Service, Timing};
+use crate::settings::kinds::{gap_between, is_none};
 use crate::words::keyword;
 
 const FORMAT: u32 = 1;
-const TOP_KEYS: &[&str] = &[
-    "format",
-    "name",
-    "note",
-    "line",
-    "sheet",
-    "speed",
-    "timing",
-    "entry",
-    "distribution",
-    "spread",
-    "supervisor",
-    "model",
-    "station_rules",
-    "points_time",
-    "limit",
-    "separation",
-    "dispatch",
-    "horizon",
-    "timetable",
-    "running",
-    "tolerance",
-    "supplement",
-    "late_share",
-    "late_mean",
-    "incidents_per_hour",
-    "incident_mean",
-    "day_spread",
-    "turnaround",
-    "section",
-    "service",
-    "closure",
-];
+/// Those of the whole scenario, besides its settings.
+const OWN_KEYS: &[&str] =
+    &["format", "name", "note", "line", "sheet", "speed", "timetable", "section", "service", "closure"];
 const SECTION_KEYS: &[&str] = &[
     "name",
     "kind",
@@ -85,6 +56,10 @@ const SERVICE_KEYS: &[&str] = &[
     "turn_at",
 ];
 
+fn top_keys() -> Vec<&'static str> {
+    OWN_KEYS.iter().copied().chain(Scenario::FIELDS.iter().map(|field| field.row.key)).collect()
+}
+
 pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) -> Result<()> {
     let document = toml_fields::parse(source)?;
     let top = Keys::top(source, &document);
@@ -92,7 +67,7 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
     if let Some(format) = top.get("format", whole)?.filter(|format| *format != FORMAT) {
         return Err(top.fault("format", &format!("this railnet reads format {FORMAT}, not {format}; install a newer railnet, or correct the number")));
     }
-    top.allow(TOP_KEYS, &[])?;
+    top.allow(&top_keys(), &[])?;
     settings(&top, &mut file.scenario)?;
     let mut opening = reading.opening.clone();
     if opening.sheets.is_empty() {
@@ -212,32 +187,16 @@ impl Folder<'_> {
 fn settings(top: &Keys, scenario: &mut Scenario) -> Result<()> {
     scenario.name = top.text("name")?.unwrap_or_else(|| scenario.name.clone());
     scenario.note = top.text("note")?.map(|note| note.split_whitespace().collect::<Vec<_>>().join(" "));
-    scenario.timing = top.get("timing", str::parse)?.unwrap_or_default();
-    scenario.entry = top.get("entry", str::parse)?.unwrap_or(scenario.entry);
-    scenario.distribution = top.distribution()?.unwrap_or(scenario.distribution);
-    scenario.supervisor = top.get("supervisor", str::parse)?.unwrap_or_default();
-    scenario.model = top.get("model", str::parse)?.unwrap_or_default();
-    scenario.station_rules = top.get("station_rules", str::parse)?.unwrap_or_default();
-    scenario.points_time = top.get("points_time", str::parse)?.unwrap_or(scenario.points_time);
-    scenario.may_search = !top.has("supervisor");
-    scenario.separation = top.get("separation", str::parse)?.unwrap_or_default();
-    scenario.dispatch = top.get("dispatch", str::parse)?.unwrap_or_default();
-    scenario.horizon = top.get("horizon", str::parse)?.unwrap_or(scenario.horizon);
-    scenario.running = top.get("running", str::parse)?.unwrap_or_default();
-    scenario.tolerance = top.get("tolerance", str::parse)?.unwrap_or_default();
-    scenario.supplement = top.get("supplement", share)?.unwrap_or(scenario.supplement);
-    scenario.late_share = top.get("late_share", share)?.unwrap_or(scenario.late_share);
-    scenario.late_mean = top.get("late_mean", str::parse)?.unwrap_or(scenario.late_mean);
-    scenario.incidents_per_hour = top.get("incidents_per_hour", number)?.unwrap_or_default();
-    scenario.incident_mean = top.get("incident_mean", str::parse)?.unwrap_or(scenario.incident_mean);
-    scenario.day_spread = top.get("day_spread", number)?.unwrap_or_default();
-    scenario.turnaround = top.get("turnaround", str::parse)?.unwrap_or(scenario.turnaround);
-    scenario.limit = top.get("limit", limit_or_none)?;
+    // This refuses a spread that has no distribution beside it.
+    top.distribution()?;
+    for field in Scenario::FIELDS {
+        top.get(field.row.key, |text| (field.set)(scenario, text))?;
+    }
     Ok(())
 }
 
 fn section(keys: &Keys) -> Result<Section> {
-    keys.allow(SECTION_KEYS, TOP_KEYS)?;
+    keys.allow(SECTION_KEYS, &top_keys())?;
     Ok(Section {
         follows: keys.names("follows")?,
         left_approaches: keys.groups("left_approaches")?,
@@ -248,7 +207,7 @@ fn section(keys: &Keys) -> Result<Section> {
 }
 
 fn service(keys: &Keys) -> Result<Service> {
-    keys.allow(SERVICE_KEYS, TOP_KEYS)?;
+    keys.allow(SERVICE_KEYS, &top_keys())?;
     let required = |key: &str| {
         keys.text(key)?.ok_or_else(|| {
             keys.fault(key, &format!("this service has no \"{key}\"; give it name, from and to"))
@@ -267,7 +226,7 @@ fn service(keys: &Keys) -> Result<Service> {
 }
 
 fn closure(keys: &Keys) -> Result<Closure> {
-    keys.allow(&["section", "from", "to", "period"], TOP_KEYS)?;
+    keys.allow(&["section", "from", "to", "period"], &top_keys())?;
     let lacks =
         |key: &str| keys.fault(key, &format!("this closure has no \"{key}\"; give it section, from and to"));
     let time = |key: &str| keys.get(key, since_midnight)?.ok_or_else(|| lacks(key));
@@ -277,23 +236,6 @@ fn closure(keys: &Keys) -> Result<Closure> {
     let to = if to < from && from < DAY { Time(to.as_minutes() + DAY.as_minutes()) } else { to };
     let period = keys.get("period", |text| if is_none(text) { Ok(None) } else { text.parse().map(Some) })?;
     Ok(Closure { period: period.flatten(), is_once: period == Some(None), ..Closure::new(section, from, to) })
-}
-
-fn is_none(text: &str) -> bool {
-    text.trim().eq_ignore_ascii_case("none")
-}
-
-/// The highest limit stands for none.
-pub(crate) fn limit_or_none(text: &str) -> Result<u32> {
-    if is_none(text) { Ok(crate::rail::MOST_TRAINS) } else { whole(text) }
-}
-
-/// The mean time between trains at this many an hour.
-pub(crate) fn gap_between(trains_per_hour: &str) -> Result<Time> {
-    match number(trains_per_hour)? {
-        rate if (1e-4..=1e4).contains(&rate) => Time::minutes(60.0 / rate),
-        rate => refuse!("{rate} trains an hour cannot be used; give from 0.0001 to 10000"),
-    }
 }
 
 fn demand(keys: &Keys, departures: Option<Vec<Time>>) -> Result<Demand> {

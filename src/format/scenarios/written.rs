@@ -4,8 +4,8 @@ use std::fmt::Display;
 
 use crate::cells::clock::as_clock;
 use crate::format::{Cell, Table};
-use crate::net::{Distribution, Family, Time};
-use crate::rail::{Demand, Kind, Layout, Points, Scenario, Section, Service};
+use crate::net::{Distribution, Time};
+use crate::rail::{Demand, Kind, Layout, Points, Scenario, Section, Service, Value};
 
 #[derive(Default)]
 struct Toml(String);
@@ -35,37 +35,21 @@ impl Toml {
 
     fn distribution(&mut self, distribution: Distribution) {
         self.word("distribution", distribution.family());
-        let has_spread = !matches!(distribution.family(), Family::Exponential | Family::Fixed);
-        self.optional("spread", has_spread.then(|| distribution.spread()));
+        self.optional("spread", distribution.chosen_spread());
     }
 
     fn settings(&mut self, scenario: &Scenario) {
         self.value("format", 1);
         self.word("name", &scenario.name);
         self.optional("note", scenario.note.clone());
-        self.word("timing", scenario.timing);
-        self.time("entry", scenario.entry);
-        self.distribution(scenario.distribution);
-        self.optional("supervisor", (!scenario.may_search).then(|| scenario.supervisor.to_string()));
-        self.word("dispatch", scenario.dispatch);
-        self.time("horizon", scenario.horizon);
-        self.word("model", scenario.model);
-        self.word("station_rules", scenario.station_rules);
-        self.time("points_time", scenario.points_time);
-        self.optional("limit", scenario.limit);
-        self.time("separation", scenario.separation);
-        if scenario.timetable.is_some() {
-            self.word("running", scenario.running);
-            self.time("tolerance", scenario.tolerance);
-            self.value("supplement", scenario.supplement);
-            self.value("late_share", scenario.late_share);
-            self.time("late_mean", scenario.late_mean);
-            if scenario.incidents_per_hour > 0.0 {
-                self.value("incidents_per_hour", scenario.incidents_per_hour);
-                self.time("incident_mean", scenario.incident_mean);
+        for (key, value) in scenario.stored_settings(|row| row.in_toml) {
+            match value {
+                Value::Absent => {}
+                Value::Word(word) => self.value(key, word),
+                Value::Time(time) => self.time(key, time),
+                Value::Number(number) => self.value(key, number),
+                Value::Count(count) => self.value(key, count),
             }
-            self.optional("day_spread", Some(scenario.day_spread).filter(|spread| *spread > 0.0));
-            self.time("turnaround", scenario.turnaround);
         }
     }
 

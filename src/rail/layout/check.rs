@@ -2,13 +2,12 @@
 
 use std::collections::HashSet;
 
-use crate::error::refuse;
 use crate::net::{Family, Time};
-use crate::rail::{Closure, Demand, Kind, Points, Scenario, Section, Service, Timing, Train};
+use crate::rail::{Closure, Demand, Kind, Points, Scenario, Section, Service, Timing, Train, Value};
+use crate::settings::kinds::{Range, check_limit};
 use crate::words::grouped;
 
 pub(crate) const MOST_SECTIONS: usize = 100_000;
-pub(crate) const MOST_TRAINS: u32 = 10_000;
 /// For a layout and the copies of the scenario around it.
 const BYTES_PER_SECTION: usize = 2000;
 const MOST_SERVICES: usize = 200;
@@ -127,13 +126,6 @@ fn failures(section: &Section) -> Fault {
     })
 }
 
-pub(crate) fn check_limit(limit: u32) -> crate::Result<()> {
-    if !(1..=MOST_TRAINS).contains(&limit) {
-        refuse!("a limit of {limit} cannot be used; give one from 1 to {}", grouped(MOST_TRAINS));
-    }
-    Ok(())
-}
-
 fn settings(scenario: &Scenario) -> Fault {
     require(!scenario.sections.is_empty(), "", || "the line has no sections; add at least one".to_owned())?;
     require(scenario.sections.len() <= MOST_SECTIONS, "", || {
@@ -146,25 +138,23 @@ fn settings(scenario: &Scenario) -> Fault {
         format!("there are more than {MOST_SERVICES} services; merge some")
     })?;
     check_limit(scenario.usual_limit()).map_err(|error| ("limit", error.to_string()))?;
-    let named = |what: &'static str| move |(key, text)| (key, format!("{what} {text}"));
-    time(scenario.entry, "entry").map_err(named("the entry"))?;
-    time(scenario.points_time, "points_time").map_err(named("throwing points"))?;
-    time(scenario.separation, "separation").map_err(named("the separation"))?;
-    time(scenario.late_mean, "late_mean").map_err(named("a late start"))?;
-    time(scenario.incident_mean, "incident_mean").map_err(named("an incident"))?;
-    for (key, value, most) in
-        [("incidents_per_hour", scenario.incidents_per_hour, 60.0), ("day_spread", scenario.day_spread, 5.0)]
-    {
-        require((0.0..=most).contains(&value), key, || format!("{key} cannot be {value}; give 0 to {most}"))?;
+    for field in Scenario::FIELDS {
+        let key = field.row.key;
+        match ((field.get)(scenario), field.row.shape.range) {
+            (Value::Time(value), Range::Duration) => {
+                time(value, key).map_err(|(key, text)| (key, format!("{key} {text}")))?;
+            }
+            (Value::Number(share), Range::Share) => require((0.0..=1.0).contains(&share), key, || {
+                format!("a {key} of {share} cannot be used; give a share from 0 to 1, or one such as 5%")
+            })?,
+            (Value::Number(value), Range::UpTo(most)) => require((0.0..=most).contains(&value), key, || {
+                format!("{key} cannot be {value}; give 0 to {most}")
+            })?,
+            _ => {}
+        }
     }
-    time(scenario.horizon, "horizon").map_err(named("looking ahead"))?;
-    time(scenario.turnaround, "turnaround").map_err(named("turning round"))?;
-    for (key, share) in [("late_share", scenario.late_share), ("supplement", scenario.supplement)] {
-        require((0.0..=1.0).contains(&share), key, || {
-            format!("a {key} of {share} cannot be used; give a share from 0 to 1, or one such as 5%")
-        })?;
-    }
-    family(scenario.distribution.family(), scenario.timing).map_err(named("the scenario"))
+    family(scenario.distribution.family(), scenario.timing)
+        .map_err(|(key, text)| (key, format!("the scenario {text}")))
 }
 
 fn name<'a>(name: &'a str, taken: &mut HashSet<&'a str>) -> Fault {

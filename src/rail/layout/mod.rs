@@ -11,7 +11,7 @@ mod stock;
 
 use std::sync::Arc;
 
-pub(crate) use check::{Flaw, Item, MOST_SECTIONS, MOST_TRAINS, check_limit};
+pub(crate) use check::{Flaw, Item, MOST_SECTIONS};
 pub(crate) use index::{PerResource, PerRoute, PerStage, ResourceId, RouteId, Span, StageId, index_types};
 pub(crate) use map::{Map, Move, Stand};
 

@@ -2,6 +2,7 @@
 
 use crate::rail::{Running, Scenario};
 use crate::report::listings::{rounded, with_interval};
+use crate::settings;
 use crate::stats::Estimate;
 use crate::study::{CaseLateness, Lateness};
 use crate::words::{count, list};
@@ -40,10 +41,10 @@ fn other_delays(scenario: &Scenario, own: usize) -> String {
     if scenario.day_spread > 0.0 {
         text += &format!(" Days differ with a spread of {}.", scenario.day_spread);
     }
-    let usual = Scenario::new("", Vec::new());
     if own == 0
         && text.is_empty()
-        && (scenario.late_share, scenario.late_mean) == (usual.late_share, usual.late_mean)
+        && (scenario.late_share, scenario.late_mean)
+            == (settings::LATE_SHARE.usual(), settings::LATE_MEAN.usual())
     {
         text += " That tests the timetable against small delays and is no forecast; `railnet calibrate` makes one.";
     }

@@ -15,6 +15,7 @@ use crate::error::refuse;
 use crate::model::Purpose;
 use crate::net::Time;
 use crate::rail::{DAY, Kind, Layout, MOST_TRAINS, Scenario, Stage};
+use crate::settings;
 use crate::stats::Estimate;
 
 /// The answer is read off between points this share apart.
@@ -53,7 +54,7 @@ pub struct Capacity {
 impl Default for Capacity {
     fn default() -> Self {
         let super::Punctuality { lateness, runs, .. } = Default::default();
-        Self { max_delay: Time(15.0), min_on_time: None, lateness, runs }
+        Self { max_delay: settings::MAX_DELAY.usual(), min_on_time: None, lateness, runs }
     }
 }
 

@@ -19,6 +19,7 @@ use crate::error::refuse;
 use crate::model::Purpose;
 use crate::net::Time;
 use crate::rail::{Layout, MOST_TRAINS, Scenario};
+use crate::settings;
 use crate::stats::Estimate;
 use crate::words::grouped;
 
@@ -55,7 +56,12 @@ pub struct Improve {
 
 impl Default for Improve {
     fn default() -> Self {
-        Self { works: Work::ALL.to_vec(), steps: 1, runs: Runs::default(), costs: Vec::new() }
+        Self {
+            works: Work::ALL.to_vec(),
+            steps: settings::STEPS.usual() as u32,
+            runs: Runs::default(),
+            costs: Vec::new(),
+        }
     }
 }
 

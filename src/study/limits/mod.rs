@@ -27,6 +27,7 @@ use crate::model::{Purpose, RailNet, Railway};
 use crate::net::{Net, Time};
 use crate::rail::{Demand, Layout, Scenario, Timing};
 use crate::runs::{Counts, Experiment};
+use crate::settings;
 
 const MOST_CASES: usize = 100;
 const LONGEST_RUN: f64 = 6e8;
@@ -62,13 +63,13 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         Self {
-            limits: vec![5, 7],
-            duration: Time(60_000.0),
+            limits: settings::LIMITS.usual(),
+            duration: settings::DURATION.usual(),
             keeps_duration: false,
             warm_up: None,
             runs: Runs::default(),
             exact: false,
-            lateness: Time(15.0),
+            lateness: settings::JOURNEY_LATENESS.usual(),
             max_mean: None,
             max_p95: None,
         }

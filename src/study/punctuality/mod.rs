@@ -19,6 +19,7 @@ use crate::model::{Purpose, RailNet, Railway};
 use crate::net::Time;
 use crate::rail::{Demand, Layout, MOST_TRAINS, RunningDay, Scenario};
 use crate::runs::{Counts, Experiment};
+use crate::settings;
 use crate::sim::End;
 
 const MOST_CASES: usize = 40;
@@ -47,7 +48,12 @@ pub struct Punctuality {
 
 impl Default for Punctuality {
     fn default() -> Self {
-        Self { limits: Vec::new(), runs: Runs::default(), lateness: Time(5.0), as_planned: false }
+        Self {
+            limits: Vec::new(),
+            runs: Runs::default(),
+            lateness: settings::LATENESS.usual(),
+            as_planned: false,
+        }
     }
 }
 

@@ -17,6 +17,7 @@ use crate::error::refuse;
 use crate::model::{Purpose, RailNet, Railway};
 use crate::net::{Net, Stop};
 use crate::rail::{Layout, Model, RouteId, Scenario, StageId, check_limit};
+use crate::settings;
 use crate::sim::{Path, Simulator};
 
 const MOST_LIMITS: usize = 20;
@@ -43,7 +44,7 @@ pub struct Traversal {
 impl Default for Traversal {
     fn default() -> Self {
         Self {
-            opposing: (0..=6).collect(),
+            opposing: settings::OPPOSING.usual(),
             limits: Vec::new(),
             service: None,
             runs: Runs::default(),

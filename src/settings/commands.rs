@@ -1,0 +1,94 @@
+//! The commands, and sets of them.
+
+use crate::words::keywords;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Command {
+    Study,
+    Compare,
+    Check,
+    Calibrate,
+    Punctuality,
+    Schedule,
+    Capacity,
+    Improve,
+    Report,
+    Trace,
+    Plot,
+    Verify,
+    Supervise,
+    Play,
+    Export,
+    Simulate,
+    Solve,
+    Info,
+    Merge,
+    Init,
+    Import,
+}
+
+keywords!(Command, "command", {
+    "study" => Study, "compare" => Compare, "check" => Check, "calibrate" => Calibrate,
+    "punctuality" => Punctuality, "schedule" => Schedule, "capacity" => Capacity, "improve" => Improve,
+    "report" => Report, "trace" => Trace, "plot" => Plot, "verify" => Verify, "supervise" => Supervise,
+    "play" => Play, "export" => Export, "simulate" => Simulate, "solve" => Solve, "info" => Info,
+    "merge" => Merge, "init" => Init, "import" => Import,
+});
+
+impl Command {
+    pub const ALL: [Self; 21] = {
+        use Command::*;
+        [
+            Study,
+            Compare,
+            Check,
+            Calibrate,
+            Punctuality,
+            Schedule,
+            Capacity,
+            Improve,
+            Report,
+            Trace,
+            Plot,
+            Verify,
+            Supervise,
+            Play,
+            Export,
+            Simulate,
+            Solve,
+            Info,
+            Merge,
+            Init,
+            Import,
+        ]
+    };
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Commands(u32);
+
+impl Commands {
+    pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(u32::MAX);
+
+    pub const fn of(commands: &[Command]) -> Self {
+        let (mut bits, mut index) = (0, 0);
+        while index < commands.len() {
+            bits |= 1 << commands[index] as u32;
+            index += 1;
+        }
+        Self(bits)
+    }
+
+    pub const fn and(self, commands: &[Command]) -> Self {
+        Self(self.0 | Self::of(commands).0)
+    }
+
+    pub const fn but(self, commands: &[Command]) -> Self {
+        Self(self.0 & !Self::of(commands).0)
+    }
+
+    pub fn has(self, command: Command) -> bool {
+        self.0 & Self::of(&[command]).0 != 0
+    }
+}
