@@ -59,11 +59,13 @@ mod cli;
 pub mod control;
 mod dispatch;
 mod error;
+mod fault;
 pub mod format;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
 mod import;
+mod message;
 mod model;
 pub mod net;
 mod plan;

@@ -8,9 +8,9 @@ use std::time::Duration;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
-use crate::Error;
 use crate::cli::host::Host;
 use crate::cli::keywords::{self, Given};
+use crate::fault::Fault;
 use crate::format::Source;
 use crate::report::{Columns, Figure, Publication};
 
@@ -20,11 +20,11 @@ mod errors {
     pyo3::import_exception!(railnet.errors, TooLargeError);
 }
 
-fn raised(error: Error) -> PyErr {
-    match error.without_flags() {
-        Error::Input(text) => errors::InputError::new_err(text),
-        Error::Failed(text) => errors::FailedError::new_err(text),
-        Error::TooLarge(text) => errors::TooLargeError::new_err(text),
+fn raised(error: Fault) -> PyErr {
+    match crate::Error::from(error) {
+        crate::Error::Input(text) => errors::InputError::new_err(text),
+        crate::Error::Failed(text) => errors::FailedError::new_err(text),
+        crate::Error::TooLarge(text) => errors::TooLargeError::new_err(text),
     }
 }
 

@@ -1,6 +1,7 @@
 //! Small pieces of English for messages, and names that users type.
 
-use crate::{Error, Result};
+use crate::fault::{Fault, Result};
+use crate::message::message;
 
 /// "1 train", "2 trains".
 pub(crate) fn count(number: impl TryInto<u64>, noun: &str) -> String {
@@ -88,7 +89,7 @@ pub(crate) fn closest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>)
 }
 
 /// The error for a word that is none of the `known` ones, with a suggestion.
-pub(crate) fn unknown<'a>(what: &str, typed: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+pub(crate) fn unknown<'a>(what: &str, typed: &str, known: impl IntoIterator<Item = &'a str>) -> Fault {
     const MOST_LISTED: usize = 20;
     let known: Vec<&str> = known.into_iter().collect();
     let remedy = match closest(typed, known.iter().copied()) {
@@ -97,7 +98,7 @@ pub(crate) fn unknown<'a>(what: &str, typed: &str, known: impl IntoIterator<Item
         None if known.len() <= MOST_LISTED => format!("use {}", list(&known, "or")),
         None => format!("use one such as {}", list(&known[..3], "or")),
     };
-    Error::Input(format!("unknown {what} \"{typed}\"; {remedy}"))
+    Fault::Input(message!("unknown {what} \"{typed}\"; {remedy}"))
 }
 
 /// Finds a keyword in any letter case, with `_` or a space standing for `-`.
@@ -116,7 +117,7 @@ macro_rules! keywords {
             type Err = $crate::Error;
 
             fn from_str(typed: &str) -> $crate::Result<Self> {
-                $crate::words::keyword($what, typed, &[$(($word, Self::$variant)),+])
+                Ok($crate::words::keyword($what, typed, &[$(($word, Self::$variant)),+])?)
             }
         }
 

@@ -1,9 +1,11 @@
 //! The reachability graph, explored breadth first with whole markings stored.
 
+use crate::fault::{Fault, Result};
+use crate::message::message;
 use crate::net::{Net, Transition, TransitionId};
+use crate::settings;
 use crate::space::{Components, Store, has_memory_for};
 use crate::words::{count, grouped, list};
-use crate::{Error, Result};
 
 /// Markings are numbered by their distance from the initial one, which is 0.
 pub(crate) struct Graph<'a> {
@@ -146,7 +148,7 @@ impl<'a> Graph<'a> {
                 };
                 let growing =
                     self.net.places().filter(|place| earlier[place.index()] < marking[place.index()]);
-                return Err(Error::Failed(format!(
+                return Err(Fault::Failed(message!(
                     "the net is unbounded: {}, the sequence [{}] can repeat for ever and adds tokens to {} each time; bound those places",
                     if lead.is_empty() {
                         "from the start".to_owned()
@@ -161,19 +163,20 @@ impl<'a> Graph<'a> {
         Ok(())
     }
 
-    fn too_large(&self, most_markings: usize) -> Error {
+    fn too_large(&self, most_markings: usize) -> Fault {
         let (limit, remedy) = if self.markings.len() > most_markings {
             (
                 format!("the limit of {} markings", grouped(most_markings)),
-                "raise --max-markings or try a smaller case",
+                message!("raise {} or try a smaller case", settings::MAX_MARKINGS),
             )
         } else {
-            ("the limit on memory".to_owned(), "try a smaller case")
+            ("the limit on memory".to_owned(), "try a smaller case".into())
         };
-        Error::TooLarge(format!(
-            "no verdict: {limit} was reached with {} found and {} of them explored; {remedy}",
+        Fault::TooLarge(message!(
+            "no verdict: {limit} was reached with {} found and {} of them explored; {}",
             count(self.markings.len(), "marking"),
             grouped(self.len()),
+            remedy
         ))
     }
 }

@@ -3,9 +3,9 @@
 use jiff::civil::Date;
 
 use super::number::{clock, in_ascii, is_digits, number};
-use crate::error::refuse;
+use crate::fault::{Fault, Result, refuse};
+use crate::message::message;
 use crate::net::Time;
-use crate::{Error, Result};
 
 pub(crate) const DAY: Time = Time(1440.0);
 /// In minutes.
@@ -72,16 +72,16 @@ fn as_programs_write(text: &str) -> Option<Written> {
     ))
 }
 
-fn not_a_time(text: &str) -> Error {
-    Error::Input(format!(
+fn not_a_time(text: &str) -> Fault {
+    Fault::Input(message!(
         "\"{text}\" is not a time of day; write one such as 6:30, 6:30 PM or 2016-04-16 18:30"
     ))
 }
 
 impl std::str::FromStr for Written {
-    type Err = Error;
+    type Err = crate::Error;
 
-    fn from_str(typed: &str) -> Result<Self> {
+    fn from_str(typed: &str) -> crate::Result<Self> {
         if let Some(written) = as_programs_write(typed) {
             return Ok(written);
         }
@@ -89,7 +89,7 @@ impl std::str::FromStr for Written {
         if let Some((mut date, rest)) = leading_date(&text)? {
             let (time, zone) = rest.split_at(rest.find(['z', '+', '-']).unwrap_or(rest.len()));
             if !zone.chars().skip(1).all(|letter| letter.is_ascii_digit() || letter == ':') {
-                return Err(not_a_time(typed));
+                return Err(not_a_time(typed).into());
             }
             zone.clone_into(&mut date.zone);
             if rest.is_empty() {
@@ -115,13 +115,13 @@ impl std::str::FromStr for Written {
             && text.len() == 5
             && (text.starts_with('0') || text.ends_with('d'));
         if has_footnote || text.contains(':') || !text.contains(|letter: char| letter.is_ascii_digit()) {
-            return Err(not_a_time(typed));
+            return Err(not_a_time(typed).into());
         }
         match (number(&text), typed.parse::<Time>()) {
             (Ok(_), minutes) => Ok(Self::Bare(minutes?.as_minutes())),
             (Err(_), Ok(time)) => Ok(Self::Elapsed(time)),
-            (Err(error), Err(_)) if text.contains(',') => Err(error),
-            (Err(_), Err(_)) => Err(not_a_time(typed)),
+            (Err(error), Err(_)) if text.contains(',') => Err(error.into()),
+            (Err(_), Err(_)) => Err(not_a_time(typed).into()),
         }
     }
 }

@@ -1,9 +1,9 @@
 //! Numbers and times as people type them, in files and flags alike.
 
-use crate::error::refuse;
+use crate::fault::{Fault, Result, refuse};
+use crate::message::message;
 use crate::net::Time;
 use crate::words::{grouped, keyword};
-use crate::{Error, Result};
 
 pub(crate) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
@@ -26,11 +26,11 @@ pub(crate) fn may_group_thousands(text: &str, mark: char) -> bool {
     })
 }
 
-pub(crate) fn ambiguous(text: &str, mark: char) -> Error {
+pub(crate) fn ambiguous(text: &str, mark: char) -> Fault {
     let (decimal, whole) = (text.replace(mark, "."), text.replace(mark, ""));
     let short = decimal.trim_end_matches('0').trim_end_matches('.');
     let decimal = if short == decimal { format!("{decimal}0") } else { short.to_owned() };
-    Error::Input(format!(
+    Fault::Input(message!(
         "\"{text}\" is ambiguous, since \"{mark}\" may mark decimals or thousands; write {decimal} or {whole}"
     ))
 }
@@ -74,17 +74,17 @@ pub(crate) fn clock(text: &str) -> Result<Time> {
     };
     match (value(0), value(1), value(2)) {
         (Some(hours), Some(minutes), Some(seconds)) if parts.len() <= 3 => {
-            Time::minutes(hours * 60.0 + minutes + seconds / 60.0)
+            Ok(Time::minutes(hours * 60.0 + minutes + seconds / 60.0)?)
         }
         _ => refuse!("\"{text}\" is not a time; write hours, minutes and seconds as in 0:20:00"),
     }
 }
 
 impl std::str::FromStr for Time {
-    type Err = Error;
+    type Err = crate::Error;
 
     /// Reads `20`, `20 min`, `90 s`, `1.5 h`, `2 d` or `0:20:00`. A bare number is minutes.
-    fn from_str(typed: &str) -> Result<Self> {
+    fn from_str(typed: &str) -> crate::Result<Self> {
         const SECONDS_IN: [(&str, f64); 18] = [
             ("min", 60.0),
             ("s", 1.0),
@@ -121,7 +121,7 @@ impl std::str::FromStr for Time {
                     minutes % 60
                 )
             }
-            _ => return clock(text),
+            _ => return Ok(clock(text)?),
         }
         let amount = text.trim_end_matches(char::is_alphabetic);
         if !amount.contains(|letter: char| letter.is_ascii_digit()) {

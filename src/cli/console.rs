@@ -8,9 +8,10 @@ use std::sync::OnceLock;
 use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
 
 use super::host;
+use crate::fault::{Fault, Result};
+use crate::message::{Piece, Spelling, message};
 use crate::report::Listing;
 use crate::words::list;
-use crate::{Error, Result};
 
 const WIDTH: u16 = 110;
 
@@ -40,12 +41,12 @@ pub(super) fn is_closed() -> bool {
 pub(super) fn finish() -> Result<()> {
     let failure = FAILURE.get().filter(|error| error.kind() != ErrorKind::BrokenPipe);
     failure.map_or(Ok(()), |error| {
-        Err(Error::Input(format!("standard output cannot be written: {error}; send it elsewhere")))
+        Err(Fault::Input(message!("standard output cannot be written: {error}; send it elsewhere")))
     })
 }
 
-pub(super) fn say(text: impl Display) {
-    write(format!("{}\n", harmless(text)).as_bytes());
+pub(super) fn say(text: impl Piece) {
+    write(format!("{}\n", harmless(message!("{}", text).stored())).as_bytes());
 }
 
 pub(super) fn json(value: &serde_json::Value) {
@@ -59,12 +60,13 @@ pub(super) fn bullets(items: impl IntoIterator<Item = impl Display>) {
 }
 
 /// A message on standard error, after a word such as "warning".
-pub(super) fn tell(kind: &str, text: impl Display) {
-    if host::with(|host| host.messages.push((kind.to_owned(), text.to_string()))).is_some() {
+pub(super) fn tell(kind: &str, text: impl Piece) {
+    let text = message!("{}", text);
+    if host::with(|host| host.messages.push((kind.to_owned(), text.spelt(Spelling::Keywords)))).is_some() {
         return;
     }
     // There is nowhere left to report a failure to.
-    let _ = writeln!(std::io::stderr(), "{kind}: {}", harmless(text));
+    let _ = writeln!(std::io::stderr(), "{kind}: {}", harmless(text.stored()));
 }
 
 pub(super) fn wrote(paths: &[PathBuf]) {

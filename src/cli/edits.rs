@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::flags::Shared;
+use crate::fault::{Fault, Result};
 use crate::format::Input;
+use crate::message::message;
 use crate::results::Output;
-use crate::{Error, Result};
 
-pub(super) fn may_hold_edits(file: &Path) -> Error {
-    Error::Input(format!(
+pub(super) fn may_hold_edits(file: &Path) -> Fault {
+    Fault::Input(message!(
         "{}: this file exists and may hold your edits, so nothing is written; choose another --out, or remove it",
         file.display()
     ))

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use crate::Result;
+use crate::fault::Result;
 use crate::format::{Input, Source};
 use crate::report::Publication;
 use crate::results::Output;

@@ -3,6 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::console;
+use crate::fault::Result;
 use crate::format::scenarios::stop_table;
 use crate::rail::Layout;
 use crate::results;
@@ -15,7 +16,7 @@ pub(super) fn keep(finished: Option<(Output, Partial)>) {
     *FINISHED.lock().unwrap_or_else(PoisonError::into_inner) = finished;
 }
 
-fn partial(finished: &Partial) -> crate::Result<(String, Vec<u8>)> {
+fn partial(finished: &Partial) -> Result<(String, Vec<u8>)> {
     let (stem, table) = match finished {
         Partial::Tally(Tally::Traversal(tally)) => ("traversal", results::traversal(&tally.result())),
         Partial::Tally(Tally::Limits(tally)) => ("limits", results::limits(&tally.result())),

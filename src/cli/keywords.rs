@@ -4,8 +4,8 @@ use clap::{Arg, ArgAction};
 
 use super::host::{HOST, Host};
 use super::usage;
-use crate::error::refuse;
-use crate::{Error, Result};
+use crate::fault::{Fault, Result, refuse};
+use crate::message::message;
 
 /// These are about the terminal or about clusters.
 const NO_KEYWORDS: [&str; 3] = ["help", "json", "shard"];
@@ -94,7 +94,7 @@ pub(crate) fn start(
     let words = words(&definition, command, files, keywords)?;
     let (command, invocation) = usage::parse(definition, words).map_err(|error| {
         let text = error.to_string();
-        Error::Input(text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default().to_owned())
+        Fault::Input(text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default().into())
     })?;
     // A pool that outlived the call would be left without its threads in a forked process.
     let pool = super::threads(&invocation).build().map_err(super::no_threads)?;
@@ -104,9 +104,9 @@ pub(crate) fn start(
             command.run(&invocation, usage::definition)
         }));
         let outcome = outcome.unwrap_or_else(|_| {
-            Err(Error::Failed(
-                "railnet has met a fault of its own; please report it with this input".to_owned(),
-            ))
+            Err(Fault::Failed(message!(
+                "railnet has met a fault of its own; please report it with this input"
+            )))
         });
         finish(outcome.map(|_| HOST.take().unwrap_or_default()));
     });

@@ -19,7 +19,8 @@ mod usage;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use crate::Error;
+use crate::fault::Fault;
+use crate::message::message;
 
 /// Whether the property that a command checks holds. Most commands check none.
 #[derive(PartialEq)]
@@ -46,9 +47,9 @@ pub(crate) fn exit_code_of(arguments: impl IntoIterator<Item = OsString>) -> u8 
         Err(error) => {
             console::tell("error", &error);
             match error {
-                Error::Failed(_) => 1,
-                Error::Input(_) => 2,
-                Error::TooLarge(_) => 3,
+                Fault::Failed(_) => 1,
+                Fault::Input(_) => 2,
+                Fault::TooLarge(_) => 3,
             }
         }
     }
@@ -58,6 +59,6 @@ fn threads(invocation: &invocation::Invocation) -> rayon::ThreadPoolBuilder {
     rayon::ThreadPoolBuilder::new().num_threads(invocation.threads)
 }
 
-fn no_threads(error: rayon::ThreadPoolBuildError) -> Error {
-    Error::TooLarge(format!("the threads could not be started: {error}; give fewer with --threads"))
+fn no_threads(error: rayon::ThreadPoolBuildError) -> Fault {
+    Fault::TooLarge(message!("the threads could not be started: {error}; give fewer with --threads"))
 }

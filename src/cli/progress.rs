@@ -7,7 +7,8 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::{host, interrupt};
-use crate::Result;
+use crate::fault::{Fault, Result};
+use crate::message::message;
 use crate::results;
 use crate::results::{Draft, Output};
 use crate::runs::Progress;
@@ -82,7 +83,7 @@ impl Progress for Terminal {
 
     fn check(&self) -> Result<()> {
         match self.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled.load(Ordering::Relaxed)) {
-            true => Err(crate::Error::Failed("interrupted".to_owned())),
+            true => Err(Fault::Failed(message!("interrupted"))),
             false => Ok(()),
         }
     }

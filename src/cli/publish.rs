@@ -1,7 +1,8 @@
 //! Writes a publication's files and prints it.
 
 use super::{console, host, interrupt};
-use crate::Result;
+use crate::fault::Result;
+use crate::message::{Spelling, all_stored};
 use crate::report::{Picture, Publication, missing_letters};
 use crate::results::{Draft, Output};
 
@@ -31,7 +32,11 @@ pub(super) fn publish(
     if as_json {
         console::write(&publication.json_with_rows());
     } else {
-        console::say(format_args!("{}\n{}\n", publication.title, publication.record.notes.join("\n")));
+        console::say(format_args!(
+            "{}\n{}\n",
+            publication.title,
+            all_stored(&publication.record.notes).join("\n")
+        ));
         for (caption, listing) in &publication.listings {
             if !caption.is_empty() {
                 console::say(caption);
@@ -39,8 +44,7 @@ pub(super) fn publish(
             console::table(listing);
         }
         for finding in &publication.findings {
-            let names = publication.record.short_names.iter();
-            console::say(names.fold(finding.clone(), |text, (name, short)| text.replace(name, short)));
+            console::say(finding.with_short_names(Spelling::Flags, &publication.record.short_names));
         }
     }
     for warning in &publication.warnings {

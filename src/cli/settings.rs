@@ -5,48 +5,51 @@ use serde_json::{Value, json};
 use super::flags::Shared;
 use super::invocation::Invocation;
 use crate::format::ScenarioFile;
+use crate::message::{Message, message, plain};
 use crate::rail::{self, Demand, Layout, MOST_TRAINS, Scenario};
 use crate::report::findings;
 use crate::results::Record;
 use crate::words::{distinct, list};
 
 /// "B = 5 (the default)".
-fn limit_in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> String {
+fn limit_in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> Message {
     match (shared.limit, scenario.limit) {
-        (_, Some(MOST_TRAINS)) => "no limit".to_owned(),
-        (Some(limit), _) => format!("B = {limit} (from --limit)"),
-        (None, Some(limit)) => format!("B = {limit} (from the scenario)"),
-        (None, None) => format!("B = {otherwise} (the default)"),
+        (_, Some(MOST_TRAINS)) => "no limit".into(),
+        (Some(limit), _) => message!("B = {limit} (from {})", crate::settings::LIMIT),
+        (None, Some(limit)) => message!("B = {limit} (from the scenario)"),
+        (None, None) => message!("B = {otherwise} (the default)"),
     }
 }
 
 /// The settings and the limit, for commands that use the timed net. `otherwise` is their default limit.
-pub(super) fn in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> String {
+pub(super) fn in_words(scenario: &Scenario, shared: &Shared, otherwise: &str) -> Message {
     match scenario.timetable.is_some() && scenario.limit.is_none() && otherwise == "none" {
-        true => findings::settings(scenario),
-        false => format!("{}, {}", findings::settings(scenario), limit_in_words(scenario, shared, otherwise)),
+        true => findings::settings(scenario).into(),
+        false => {
+            message!("{}, {}", findings::settings(scenario), limit_in_words(scenario, shared, otherwise))
+        }
     }
 }
 
 /// The notes of a planning study, where no limit applies unless one is given.
-pub(super) fn planning_notes(scenario: &Scenario, shared: &Shared) -> Vec<String> {
+pub(super) fn planning_notes(scenario: &Scenario, shared: &Shared) -> Vec<Message> {
     let assumptions = scenario.timetable.as_ref().map(|_| findings::assumptions(scenario, false));
     [in_words(scenario, shared, "none")]
         .into_iter()
-        .chain(assumptions)
-        .chain(findings::guessed(scenario))
+        .chain(plain(assumptions.into_iter().chain(findings::guessed(scenario))))
         .collect()
 }
 
 /// The name, the model and the limit, for commands that explore the untimed net.
 pub(super) fn untimed_heading(scenario: &Scenario, shared: &Shared) -> String {
-    format!(
+    message!(
         "{}: {}, {}, {}",
         scenario.name,
         findings::model(scenario),
         findings::supervisor(scenario),
         limit_in_words(scenario, shared, if scenario.timetable.is_some() { "none" } else { "5" })
     )
+    .stored()
 }
 
 pub(super) fn settings_of(scenario: &Scenario) -> Value {
@@ -86,11 +89,7 @@ pub(super) fn record(file: &ScenarioFile, shared: &Shared, invocation: &Invocati
     let mut record = Record::new(invocation.command.clone(), file.scenario.name.clone(), file.inputs.clone());
     record.seed = Some(shared.seed);
     record.notes = file.notes();
-    let opening = file.scenario.shared_opening();
-    for station in file.scenario.sections.iter().filter(|section| section.is_station() && !opening.is_empty())
-    {
-        record.short_names.push((station.name.clone(), station.name[opening.len()..].to_owned()));
-    }
+    record.short_names = file.scenario.short_names();
     record.set_all(settings_of(&file.scenario));
     if shared.speed.is_some() || !shared.opening().sheets.is_empty() {
         record.set_all(json!({ "speed": shared.speed, "sheet": shared.opening().sheets }));

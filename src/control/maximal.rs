@@ -35,6 +35,11 @@ pub struct Maximal {
 ///
 /// The result is [`Failed`](Error::Failed) if the net is not live even among those.
 pub fn maximal_supervisor(net: &Net, most_markings: usize) -> Result<Maximal> {
+    Ok(find_maximal(net, most_markings)?)
+}
+
+/// The same with a fault, which names the setting that limits the markings.
+pub(crate) fn find_maximal(net: &Net, most_markings: usize) -> crate::fault::Result<Maximal> {
     let graph = Graph::explore(net, most_markings)?;
     let components = graph.components();
     let (legal, lost): (Vec<u32>, Vec<u32>) =

@@ -11,6 +11,7 @@ mod siphon;
 pub use admissible::{check_admissible, make_admissible};
 pub(crate) use class::Resource;
 pub use class::{Es2pr, check_s2p};
+pub(crate) use maximal::find_maximal;
 pub use maximal::{Maximal, maximal_supervisor};
 pub use monitor::add_monitor;
 pub(crate) use monitor::{Incidence, add_monitors};

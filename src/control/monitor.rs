@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::error::refuse;
+use crate::fault::refuse;
 use crate::net::{Constraint, Net, PlaceId, TransitionId};
 use crate::{Error, Result};
 

@@ -4,6 +4,7 @@ use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions, Variab
 
 use super::{Es2pr, Resource, add_monitor};
 use crate::analysis::is_siphon;
+use crate::fault::Fault;
 use crate::net::{Constraint, Net, PlaceId};
 use crate::{Error, Result};
 
@@ -44,10 +45,8 @@ pub struct SiphonSupervisor {
 /// Which of several smallest siphons comes first is chance, so one that fails Theorem 7 is set
 /// aside, and the algorithm stops only when no others remain.
 pub fn siphon_supervisor(net: &Net, limit: u32) -> Result<SiphonSupervisor> {
-    let class = Es2pr::of(net).map_err(|error| {
-        error.reword(|reason| {
-            format!("the siphon supervisor needs an ES2PR net, but {reason}; use the maximal one")
-        })
+    let class = Es2pr::of(net).map_err(|reason| {
+        Error::Failed(format!("the siphon supervisor needs an ES2PR net, but {reason}; use the maximal one"))
     })?;
     if net.places.len() > MOST_PLACES {
         return Err(Error::TooLarge(format!(
@@ -72,7 +71,7 @@ pub fn siphon_supervisor(net: &Net, limit: u32) -> Result<SiphonSupervisor> {
         let settled = result.monitors.len();
         result.stopped = search
             .control_all(tokens, &mut result)
-            .map_err(|error| error.at(format_args!("at a limit of {tokens}")))?;
+            .map_err(|error| Fault::from(error).at(format_args!("at a limit of {tokens}")))?;
         if result.stopped.is_some() {
             result.monitors.truncate(settled);
             result.live_up_to = tokens - 1;

@@ -4,10 +4,12 @@
 
 use std::sync::Arc;
 
+use crate::fault::{Fault, Result};
+use crate::message::message;
 use crate::net::{Control, Guard, Net, Stop, TransitionId};
+use crate::settings;
 use crate::space::{Chain, Store};
 use crate::words::grouped;
-use crate::{Error, Result};
 
 const MOST_STATES: usize = 250_000;
 /// Finding a state costs time in proportion to the net.
@@ -45,10 +47,12 @@ pub(crate) struct Policy {
     values: Vec<f64>,
 }
 
-pub(crate) fn too_large() -> Error {
-    Error::TooLarge(format!(
-        "the optimal dispatcher has to list the railway's states, and there are too many (up to {} on a small line); lower the limit, or use --dispatch give-way with --timing run-then-wait",
-        grouped(MOST_STATES)
+pub(crate) fn too_large() -> Fault {
+    Fault::TooLarge(message!(
+        "the optimal dispatcher has to list the railway's states, and there are too many (up to {} on a small line); lower the limit, or use {} with {}",
+        grouped(MOST_STATES),
+        settings::DISPATCH.with("give-way"),
+        settings::TIMING.with("run-then-wait")
     ))
 }
 
@@ -56,8 +60,9 @@ impl Process {
     /// `is_inside` tells the places of trains that count, and `leaves` the moves that are rewarded.
     pub fn new(net: &Net, is_inside: &[bool], leaves: impl Fn(TransitionId) -> bool) -> Result<Self> {
         let most = MOST_STATES.min(MOST_STATES_TIMES_NODES / (net.places.len() + net.transitions.len()));
-        let chain = Chain::build(net, &Stop::Dead, most)
-            .map_err(|error| if matches!(error, Error::TooLarge(_)) { too_large() } else { error })?;
+        let chain = Chain::build(net, &Stop::Dead, most).map_err(|error| {
+            if matches!(error, crate::Error::TooLarge(_)) { too_large() } else { error.into() }
+        })?;
         let (mut choices, mut inside, mut marking) = (Vec::<Choice>::new(), Vec::new(), Vec::new());
         for state in 0..chain.len() as u32 {
             chain.states.read(state, &mut marking);
@@ -140,7 +145,11 @@ impl Process {
                 (gain, earlier_span) = (gain.max(1e-3), most - least);
             }
         }
-        Err(Error::TooLarge("the optimal dispatcher's values did not settle; lower the limit, or use --dispatch give-way with --timing run-then-wait".to_owned()))
+        Err(Fault::TooLarge(message!(
+            "the optimal dispatcher's values did not settle; lower the limit, or use {} with {}",
+            settings::DISPATCH.with("give-way"),
+            settings::TIMING.with("run-then-wait")
+        )))
     }
 
     /// A move is on if it loses no value, and is its train's best.

@@ -3,8 +3,9 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::refuse;
-use crate::{Error, Result};
+use crate::fault::{Fault, Result, refuse};
+use crate::message::{Message, message};
+use crate::settings;
 
 const NOT_LATIN: [&str; 16] = [
     "windows-1251",
@@ -27,7 +28,7 @@ const NOT_LATIN: [&str; 16] = [
 
 pub(crate) fn encoding_named(label: &str) -> Result<&'static Encoding> {
     Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-        Error::Input(format!(
+        Fault::Input(message!(
             "unknown encoding \"{label}\"; use one such as windows-1250, windows-1251, shift_jis or gbk"
         ))
     })
@@ -39,7 +40,7 @@ pub(super) fn decode(
     file: &str,
     bytes: &[u8],
     given: Option<&'static Encoding>,
-) -> Result<(String, Option<String>)> {
+) -> Result<(String, Option<Message>)> {
     let marked = Encoding::for_bom(bytes);
     let known = marked
         .map(|(encoding, _)| encoding)
@@ -63,7 +64,7 @@ pub(super) fn decode(
     }
     let notice = text.find(|letter: char| !letter.is_ascii()).filter(|_| known.is_none()).map(|offset| {
         let name = encoding.name().replace("windows", "Windows");
-        format!("{file} is not UTF-8 and was read as {name}; if line {} looks wrong in the results, save the file as UTF-8 or give --encoding", line_of(offset))
+        message!("{file} is not UTF-8 and was read as {name}; if line {} looks wrong in the results, save the file as UTF-8 or give {}", line_of(offset), settings::ENCODING)
     });
     Ok((text, notice))
 }

@@ -10,9 +10,11 @@ use sha2::{Digest, Sha256};
 
 use super::encoding;
 use super::tables::workbook;
+use crate::fault::{Fault, Result};
+use crate::message::{Message, Piece, message};
+use crate::settings;
 use crate::space::can_allocate;
 use crate::words::list;
-use crate::{Error, Result};
 
 const MOST_MEGABYTES: u64 = 64;
 
@@ -30,7 +32,7 @@ pub(crate) struct Source {
     /// Every line ends in a plain line feed.
     pub text: String,
     /// Set if the encoding had to be assumed.
-    pub notice: Option<String>,
+    pub notice: Option<Message>,
     /// Set if the text is that of a workbook's sheet, written as CSV with a line for each row.
     sheet: Option<String>,
     /// What a sheet's reader has to be told, or why it cannot be read.
@@ -65,7 +67,7 @@ impl Source {
     pub fn open(path: &Path, opening: &Opening) -> Result<Self> {
         let name = path.display();
         let too_large = || {
-            Error::Input(format!(
+            Fault::Input(message!(
                 "{name}: the file is larger than {MOST_MEGABYTES} MB; check that it is the right one, or split it"
             ))
         };
@@ -75,7 +77,7 @@ impl Source {
             return Err(too_large());
         }
         let no_memory = || {
-            Error::TooLarge(format!(
+            Fault::TooLarge(message!(
                 "{name}: there is not enough memory to read it; allow more, or split the file"
             ))
         };
@@ -85,7 +87,7 @@ impl Source {
         let mut bytes = Vec::new();
         std::fs::File::open(path).and_then(|file| file.take(most + 1).read_to_end(&mut bytes)).map_err(
             |error| {
-                Error::Input(format!("{name}: cannot be read: {error}; check the path and its permissions"))
+                Fault::Input(message!("{name}: cannot be read: {error}; check the path and its permissions"))
             },
         )?;
         if bytes.len() as u64 > most {
@@ -129,11 +131,11 @@ impl Source {
         &self,
         kind: &str,
         fits: impl Fn(&Self) -> bool,
-        notices: &mut Vec<String>,
+        notices: &mut Vec<Message>,
     ) -> Result<&Self> {
         let table = self.fitting(kind, fits, notices)?;
         let remarks = table.remarks.as_ref().map_err(|error| table.fault(error))?;
-        notices.extend(remarks.iter().map(|remark| format!("{}: {remark}", table.place())));
+        notices.extend(remarks.iter().map(|remark| message!("{}: {remark}", table.place())));
         Ok(table)
     }
 
@@ -141,7 +143,7 @@ impl Source {
         self.sheet.is_some()
     }
 
-    fn fitting(&self, kind: &str, fits: impl Fn(&Self) -> bool, notices: &mut Vec<String>) -> Result<&Self> {
+    fn fitting(&self, kind: &str, fits: impl Fn(&Self) -> bool, notices: &mut Vec<Message>) -> Result<&Self> {
         let name = |sheet: &Self| sheet.sheet.clone().unwrap_or_default();
         let is_picked =
             |sheet: &&Self| self.picked.iter().any(|picked| workbook::is_named(&name(sheet), picked));
@@ -160,21 +162,18 @@ impl Source {
             && !all.is_empty()
             && !all.iter().any(is_picked)
         {
-            notices.push(format!("{} has no sheet \"{unknown}\"", self.input.file));
+            notices.push(message!("{} has no sheet \"{unknown}\"", self.input.file));
         }
         match (&all[..], &fitting[..]) {
             ([], _) => Ok(self),
             ([only], _) => Ok(only),
             (_, [only]) => {
-                notices.push(format!("{}: the {kind} is read from the sheet \"{}\"", self.input.file, name(only)));
+                notices.push(message!("{}: the {kind} is read from the sheet \"{}\"", self.input.file, name(only)));
                 Ok(only)
             }
             (_, []) if let Some(sheet) = all.iter().find(|sheet| sheet.remarks.is_err()) => Ok(sheet),
-            (_, []) => Err(self.fault(format_args!(
-                "none of the sheets {} has the header of a {kind}; correct it, or name the sheet with --sheet to see what it lacks",
-                quoted(&all)
-            ))),
-            _ => Err(self.fault(format_args!("the sheets {} could each be the {kind}; pick one with --sheet", quoted(&fitting)))),
+            (_, []) => Err(self.fault(message!("none of the sheets {} has the header of a {kind}; correct it, or name the sheet with {} to see what it lacks", quoted(&all), settings::SHEET))),
+            _ => Err(self.fault(message!("the sheets {} could each be the {kind}; pick one with {}", quoted(&fitting), settings::SHEET))),
         }
     }
 
@@ -186,8 +185,8 @@ impl Source {
         self.input.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    pub fn fault(&self, text: impl std::fmt::Display) -> Error {
-        Error::Input(format!("{}: {text}", self.place()))
+    pub fn fault(&self, text: impl Piece) -> Fault {
+        Fault::Input(message!("{}: {}", self.place(), text))
     }
 
     fn place(&self) -> String {
@@ -196,7 +195,7 @@ impl Source {
     }
 
     /// An error with the line number, and the line itself with these bytes underlined.
-    pub fn fault_at(&self, span: Range<usize>, text: impl std::fmt::Display) -> Error {
+    pub fn fault_at(&self, span: Range<usize>, text: impl Piece) -> Fault {
         const LONGEST_SHOWN: usize = 400;
         let start = self.text.floor_char_boundary(span.start);
         let line_start = self.text[..start].rfind('\n').map_or(0, |offset| offset + 1);
@@ -209,18 +208,17 @@ impl Source {
             } else {
                 format!(", column {}", workbook::column_after(&self.text[line_start..start]))
             };
-            return Error::Input(format!("{}, row {number}{column}: {text}", self.place()));
+            return Fault::Input(message!("{}, row {number}{column}: {}", self.place(), text));
         }
-        let mut message = format!("{}, line {number}: {text}", self.input.file);
+        let mut message = message!("{}, line {number}: {}", self.input.file, text);
         if line.len() <= LONGEST_SHOWN && !line.trim().is_empty() {
             let marked = start - line_start..line.floor_char_boundary(span.end.max(start) - line_start);
             let snippet =
                 Snippet::source(line).line_start(number).annotation(AnnotationKind::Primary.span(marked));
-            message = message
-                + "\n"
-                + &Renderer::plain().render(&[Group::with_level(Level::ERROR).element(snippet)]);
+            let shown = Renderer::plain().render(&[Group::with_level(Level::ERROR).element(snippet)]);
+            message = message!("{}\n{shown}", message);
         }
-        Error::Input(message)
+        Fault::Input(message)
     }
 }
 

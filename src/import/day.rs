@@ -5,9 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::graph::Graph;
 use super::journeys::{Journey, Router};
-use crate::Result;
 use crate::cells::clock::as_clock;
+use crate::fault::Result;
 use crate::format::feeds::{Network, Stop, Trip};
+use crate::message::{Message, message};
 use crate::net::Time;
 use crate::rail::DAY;
 use crate::words::{count, list};
@@ -33,7 +34,7 @@ pub(super) fn journeys(
     line: &Graph,
     router: &mut Router,
     is_strict: bool,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Message>,
 ) -> Result<Vec<Journey>> {
     let (mut workings, mut broken, mut faulty) = (Vec::new(), Vec::new(), Vec::new());
     for (number, stops) in feed.journeys() {
@@ -49,7 +50,7 @@ pub(super) fn journeys(
                 let matters = on_the_line >= 2 && trip.days().any(|day| day == 0);
                 match feed.faults.get(&number) {
                     Some(fault) if matters && is_strict => {
-                        return Err(crate::Error::Input(fault.to_string()));
+                        return Err(fault.clone());
                     }
                     Some(fault) => faulty.push(fault),
                     None if matters => broken.push(format!("\"{}\"", trip.id)),
@@ -59,18 +60,21 @@ pub(super) fn journeys(
         }
     }
     if let Some(first) =
-        faulty.first().copied().or(feed.faults.values().min_by_key(|fault| fault.to_string()))
+        faulty.first().copied().or(feed.faults.values().min_by_key(|fault| fault.message().stored()))
     {
-        warnings
-            .push(format!("left out {} with a bad row, such as {first}", count(feed.faults.len(), "trip")));
+        warnings.push(message!(
+            "left out {} with a bad row, such as {}",
+            count(feed.faults.len(), "trip"),
+            first
+        ));
     }
     if let Some((calls, first)) = &feed.stray_calls {
         let calls = count(*calls, "call");
-        warnings.push(format!("left out {calls} at stops that are not in stops.txt, such as {first}; add them there if they matter"));
+        warnings.push(message!("left out {calls} at stops that are not in stops.txt, such as {first}; add them there if they matter"));
     }
     if !broken.is_empty() {
         let names = list(broken.iter().take(MOST_NAMED), "and");
-        warnings.push(format!(
+        warnings.push(message!(
             "left out {} whose times are missing or go backwards, such as {names}",
             count(broken.len(), "trip")
         ));

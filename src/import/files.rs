@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::{Imported, Wanted};
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::format::scenarios::{Known, read_trains};
 use crate::format::{Day, Source, extension_of, feeds};
 use crate::runs::Progress;
-use crate::{Error, Result};
+use crate::settings;
 
 /// The settings for making a railway and its timetable from a GTFS feed, or from tables of trains. Its tracks are guessed.
 ///
@@ -39,9 +39,9 @@ fn is_feed(path: &Path) -> bool {
 
 impl Import {
     /// Reads one feed, as a zip or a folder, or any number of stop tables and printed timetables.
-    pub fn run(&self, inputs: &[impl AsRef<Path>]) -> Result<Imported> {
+    pub fn run(&self, inputs: &[impl AsRef<Path>]) -> crate::Result<Imported> {
         let inputs: Vec<PathBuf> = inputs.iter().map(|path| path.as_ref().to_owned()).collect();
-        self.watched(&inputs, &mut Source::read, &()).map_err(Error::without_flags)
+        Ok(self.watched(&inputs, &mut Source::read, &())?)
     }
 
     pub(crate) fn watched(
@@ -54,29 +54,35 @@ impl Import {
             refuse!("there is nothing to import; give a GTFS feed or a timetable")
         };
         let (name, mut notes) = (first.file_stem().unwrap_or("feed".as_ref()).to_string_lossy(), Vec::new());
-        let date = self.date.as_deref().map(feeds::date).transpose().map_err(|error| error.at("--date"))?;
+        let date =
+            self.date.as_deref().map(feeds::date).transpose().map_err(|error| error.at(settings::DATE))?;
         let known = self.known.as_ref().map(|path| Known::read(&open(path)?, &mut notes)).transpose()?;
         let wanted =
             Wanted { between: self.between.clone(), via: self.via.clone(), known: known.unwrap_or_default() };
         if !inputs.iter().any(|path| is_feed(path)) {
             if date.is_some() || !self.route_types.is_empty() {
                 refuse!(
-                    "--date and --route-types are for a GTFS feed, and this is a table; leave them out, and pick a weekday with --day"
+                    "{} and {} are for a GTFS feed, and this is a table; leave them out, and pick a weekday with {}",
+                    settings::DATE,
+                    settings::ROUTE_TYPES,
+                    settings::DAY
                 );
             }
             let mut trains = Vec::new();
             for path in inputs {
                 trains.extend(read_trains(&open(path)?, self.day, &mut notes)?);
             }
-            return Ok(Imported { notes, ..wanted.of_trains(&trains, &name, progress)? });
+            return Ok(wanted.of_trains(&trains, &name, progress)?.with_notes(notes));
         }
         let ([path], Some(date)) = (inputs, date) else {
             refuse!(
-                "a feed is imported by itself and for one day; give one zip or folder, and --date, as in --date 2025-03-12"
+                "a feed is imported by itself and for one day; give one zip or folder, and {}, as in {}",
+                settings::DATE,
+                settings::DATE.with("2025-03-12")
             );
         };
         progress.began("reading the feed", None);
         let network = feeds::Network::read(&mut feeds::Feed::open(path)?, date, &self.route_types)?;
-        Ok(Imported { notes, ..wanted.of_feed(&network, date, &name, progress)? })
+        Ok(wanted.of_feed(&network, date, &name, progress)?.with_notes(notes))
     }
 }

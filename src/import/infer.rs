@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::draft::{Draft, MOST_TRACKS, Origin};
 use super::link::Link;
-use crate::Result;
+use crate::fault::Result;
 use crate::net::Time;
 use crate::plan::{Clash, Fit, RowTimes};
 use crate::rail::{Kind, Layout, Scenario, Section, Timetable, Train};

@@ -20,13 +20,14 @@ use jiff::civil::Date;
 use journeys::{Journey, Router, uncouple};
 use survey::Survey;
 
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::format::feeds::{Network, Station, Stop, find_station};
 use crate::format::scenarios::Known;
+use crate::message::{Message, Spelling, all_spelt, message};
 use crate::net::Time;
 use crate::rail::{Layout, Train};
 use crate::runs::Progress;
+use crate::settings;
 use crate::words::{count, list};
 
 #[derive(Default)]
@@ -49,6 +50,9 @@ pub struct Imported {
     pub notes: Vec<String>,
     /// Reasons for caution.
     pub warnings: Vec<String>,
+    /// The same two, for a front end to spell.
+    pub(crate) notices: Vec<Message>,
+    pub(crate) cautions: Vec<Message>,
     pub(crate) layout: Layout,
     /// The trips that run coupled to another, and the loops at which no train calls.
     pub(crate) coupled: Vec<String>,
@@ -56,7 +60,9 @@ pub struct Imported {
 }
 
 impl Imported {
-    pub(crate) const NOTE_ON_TRACKS: &str = " The tracks are guesses: the least on which these trains run.";
+    fn with_notes(self, notices: Vec<Message>) -> Self {
+        Self { notes: all_spelt(&notices, Spelling::Keywords), notices, ..self }
+    }
 
     /// The railway with its timetable.
     pub fn scenario(&self) -> &crate::rail::Scenario {
@@ -69,7 +75,7 @@ struct Selection<'a> {
     graph: Graph<'a>,
     first: Option<u32>,
     title: Option<String>,
-    warnings: Vec<String>,
+    warnings: Vec<Message>,
 }
 
 impl Wanted {
@@ -92,12 +98,14 @@ impl Wanted {
                 let line = network.line(&[&[from], &via[..], &[to]].concat())?;
                 if let Some(other) = network.rival_of(&line, from, to).filter(|_| via.is_empty()) {
                     let other = name(&other);
-                    warnings.push(format!("another railway joins these stations, by {other}, and is left out; to take it, add --via \"{other}\""));
+                    warnings.push(message!("another railway joins these stations, by {other}, and is left out; to take it, add {}", settings::VIA.with(other)));
                 }
                 (line, Some(format!("{} to {}", name(&from), name(&to))))
             }
             _ if !via.is_empty() => refuse!(
-                "--via chooses a line between two stations; give just two with --between, or name this one there too"
+                "{} chooses a line between two stations; give just two with {}, or name this one there too",
+                settings::VIA,
+                settings::BETWEEN
             ),
             [] => (network.clone(), None),
             _ => (network.joining(&ends)?, Some(list(ends.iter().map(name), "and"))),
@@ -125,8 +133,9 @@ impl Wanted {
         if pieces.is_empty() {
             let place = selection.title.map_or(String::new(), |title| format!(" on {title}"));
             refuse!(
-                "{}: on {date} no train runs{place}, so perhaps buses replace them; try another --date",
-                feed.name
+                "{}: on {date} no train runs{place}, so perhaps buses replace them; try another {}",
+                feed.name,
+                settings::DATE
             );
         }
         let mut others: BTreeMap<u32, u32> = BTreeMap::new();
@@ -134,10 +143,7 @@ impl Wanted {
             *others.entry(*kind).or_default() += 1;
         }
         for (kind, stations) in others.into_iter().filter(|(_, stations)| *stations >= 2) {
-            warnings.push(format!(
-                "trams or other rail vehicles of route_type {kind} call at {} here, and are left out; if they share the tracks, add --route-types {kind}",
-                count(stations, "station")
-            ));
+            warnings.push(message!("trams or other rail vehicles of route_type {kind} call at {} here, and are left out; if they share the tracks, add {}", count(stations, "station"), settings::ROUTE_TYPES.with(kind)));
         }
         coupled.dedup();
         let note = format!("The trains of {date}, from a GTFS feed.");
@@ -190,13 +196,13 @@ impl Wanted {
         let network = survey.graph(&stations);
         let mut selection = self.select(&network)?;
         if journeys.len() < trains.len() {
-            selection.warnings.push(format!(
+            selection.warnings.push(message!(
                 "left out {} with one row only",
                 count(trains.len() - journeys.len(), "train")
             ));
         }
         if trains.iter().any(|train| train.series.is_some()) {
-            selection.warnings.push("trains that repeat are written out one by one, so `railnet schedule` may move them apart; to keep them alike, give it your own table with --timetable".to_owned());
+            selection.warnings.push(message!("trains that repeat are written out one by one, so `railnet schedule` may move them apart; to keep them alike, give it your own table with {}", settings::TIMETABLE));
         }
         let (journeys, coupled) = uncouple(journeys);
         let mut router = Router::new(&network, &selection.graph);

@@ -10,7 +10,8 @@ use super::journeys::Journey;
 use super::link::Link;
 use super::survey::median;
 use super::{Imported, Selection, Wanted};
-use crate::Result;
+use crate::fault::Result;
+use crate::message::{Message, Spelling, all_spelt, message};
 use crate::net::Time;
 use crate::rail::{Layout, Scenario, Timetable};
 use crate::runs::Progress;
@@ -50,7 +51,10 @@ impl Wanted {
             .filter(|station| graph.links[*station as usize].len() == 1 && !is_reached(station))
         {
             let end = &graph.stations[end as usize].name;
-            warnings.push(format!("no train of this day reaches {end}; if another station is meant, name that one with --between"));
+            warnings.push(message!(
+                "no train of this day reaches {end}; if another station is meant, name that one with {}",
+                settings::BETWEEN
+            ));
         }
         name_and_link(&mut journeys);
         let quickest = quickest_runs(&journeys, &minutes);
@@ -67,7 +71,7 @@ impl Wanted {
             progress.began("inferring the tracks", None);
             let layout = Layout::new(&Scenario {
                 name: title.clone().unwrap_or_else(|| name.to_owned()),
-                note: Some(format!("{note}{}", Imported::NOTE_ON_TRACKS)),
+                note: Some(format!("{note} The tracks are guesses: the least on which these trains run.")),
                 tolerance: Time(SLACKS[0]),
                 turnaround: shortest_turnaround(&journeys),
                 dispatch: Timetable::DISPATCH,
@@ -87,14 +91,28 @@ impl Wanted {
         }
         let (layout, on_time, delay_min) = best.expect("the first try is kept");
         if on_time < LEAST_ON_TIME || delay_min > MOST_DELAY {
-            let cause = if self.known.is_empty() { "" } else { " on the tracks that --known gives" };
-            warnings.push(format!(
-                "the trains do not all run on time{cause}, even as planned; `railnet check --tolerance 0` shows where"
+            let cause = if self.known.is_empty() {
+                Message::default()
+            } else {
+                message!(" on the tracks that {} gives", settings::KNOWN)
+            };
+            warnings.push(message!(
+                "the trains do not all run on time{}, even as planned; `railnet check --tolerance 0` shows where", cause
             ));
         }
         let loops =
             layout.scenario.sections.iter().filter(|section| section.is_station()).count() - stations.len();
-        Ok(Imported { layout, on_time, delay_min, coupled, loops, warnings, notes: Vec::new() })
+        Ok(Imported {
+            layout,
+            on_time,
+            delay_min,
+            coupled,
+            loops,
+            warnings: all_spelt(&warnings, Spelling::Keywords),
+            cautions: warnings,
+            notes: Vec::new(),
+            notices: Vec::new(),
+        })
     }
 
     fn stations_and_links(
@@ -102,7 +120,7 @@ impl Wanted {
         graph: &Graph,
         order: &[u32],
         minutes: &mut FxHashMap<Pair, Vec<f64>>,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Message>,
     ) -> (Vec<(String, crate::format::scenarios::KnownSection)>, Vec<Link>) {
         const MOST_NAMED: usize = 5;
         const SHORTEST: f64 = 0.5;
@@ -110,10 +128,7 @@ impl Wanted {
             self.known.placed(graph.stations, order, |one, other| graph.minutes(one, other).is_some());
         if !unplaced.is_empty() {
             let names = list(unplaced.iter().take(MOST_NAMED).map(|name| format!("\"{name}\"")), "and");
-            warnings.push(format!(
-                "--known has {} that the trains' stations do not place, such as {names}; add what is missing to the result by hand",
-                count(unplaced.len(), "row")
-            ));
+            warnings.push(message!("{} has {} that the trains' stations do not place, such as {names}; add what is missing to the result by hand", settings::KNOWN, count(unplaced.len(), "row")));
         }
         let (mut stations, mut links, mut taken) = (Vec::new(), Vec::new(), HashSet::new());
         let mut positions = FxHashMap::default();

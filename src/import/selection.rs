@@ -1,8 +1,7 @@
 //! The part of a network that a user asks for.
 
 use super::graph::{Graph, Measure, pair};
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 
 impl<'a> Graph<'a> {
     fn way(&self, from: u32, to: u32) -> Result<Vec<u32>> {

@@ -6,6 +6,8 @@ use super::built::Command;
 use super::census::Census;
 use super::lineside::Lineside;
 use super::{Purpose, RailNet, Spot};
+use crate::fault::{Fault, Result};
+use crate::message::message;
 use crate::rail::{Event, Layout, PerRoute, RouteId, Timing};
 
 use crate::net::{
@@ -13,7 +15,6 @@ use crate::net::{
 };
 use crate::space::has_memory_for;
 use crate::words::{count, grouped};
-use crate::{Error, Result};
 
 /// The priority of steps that need no decision. They go before any train's move.
 pub(super) const AUTOMATIC: u32 = 10_000;
@@ -127,7 +128,7 @@ impl Builder {
 
     pub fn add(&mut self, transition: Transition, event: Event) -> Result<TransitionId> {
         if self.built.net.places.len() + self.built.net.transitions.len() > MOST_NODES {
-            return Err(Error::TooLarge(format!(
+            return Err(Fault::TooLarge(message!(
                 "the net would have more than {} places and transitions; use the skeleton model or a smaller railway",
                 grouped(MOST_NODES)
             )));
@@ -136,12 +137,12 @@ impl Builder {
             self.built.net.transitions.len(),
             self.built.net.transitions.len() * BYTES_PER_TRANSITION,
         ) {
-            return Err(Error::TooLarge(
-                "there is not enough memory for the net; allow more, or use a smaller railway".to_owned(),
-            ));
+            return Err(Fault::TooLarge(message!(
+                "there is not enough memory for the net; allow more, or use a smaller railway"
+            )));
         }
         self.events.push(event);
-        self.built.net.add_transition(transition)
+        Ok(self.built.net.add_transition(transition)?)
     }
 
     /// For a step among signals and points, of which its event says too little to tell of it.

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::census::Census;
 use super::lineside::Lineside;
-use crate::Result;
 use crate::control::add_monitors;
+use crate::fault::Result;
 use crate::net::{Constraint, Distribution, Expr, Family, Net, Operator, PlaceId, Stop, Time, TransitionId};
 use crate::rail::{Event, Heading, Layout, RouteId, Stage, StageId};
 use crate::safety::StageConstraint;

@@ -1,17 +1,20 @@
 //! One clock per train without rates that depend on the marking, for readers such as Storm.
 
+use crate::fault::{Fault, Result};
+use crate::message::message;
 use crate::model::RailNet;
 use crate::net::{Clock, Servers};
-use crate::{Error, Result};
+use crate::settings;
 
 /// Gives a move one transition for each train that its place can hold. The nth needs n trains there.
 ///
 /// The markings and all times stay the same. The result is for writing only, as its tokens lose their identity.
 pub(crate) fn with_constant_rates(mut built: RailNet) -> Result<RailNet> {
     if !built.net.choices.is_empty() {
-        return Err(Error::Failed(
-            "where a train chooses among ways, its rate has to depend on the marking; leave out --constant-rates".to_owned(),
-        ));
+        return Err(Fault::Failed(message!(
+            "where a train chooses among ways, its rate has to depend on the marking; leave out {}",
+            settings::CONSTANT_RATES
+        )));
     }
     let mut most = vec![i64::from(built.limit); built.net.places.len()];
     for (_, monitor) in

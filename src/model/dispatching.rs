@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::{Purpose, RailNet};
-use crate::Result;
 use crate::dispatch::{Dispatcher, Process, Ways, too_large};
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::net::{Guard, Hold, Moment, RunningGuard, TransitionId, running};
 use crate::plan::Order;
 use crate::rail::{Dispatch, Event, StageId};
+use crate::settings;
 
 pub(super) fn dispatch(built: &mut RailNet, purpose: &Purpose, order: Option<Arc<Order>>) -> Result<()> {
     match (built.layout.scenario.dispatch, purpose) {
@@ -21,9 +21,10 @@ pub(super) fn dispatch(built: &mut RailNet, purpose: &Purpose, order: Option<Arc
                 let (layout, limit) =
                     (&built.layout, built.given_limit().map_or("", |_| " under this limit"));
                 refuse!(
-                    "the timetable's orders cannot all be kept{limit}: {} would wait for ever for its turn {}. Find new times with `railnet schedule`, or use --dispatch give-way",
+                    "the timetable's orders cannot all be kept{limit}: {} would wait for ever for its turn {}. Find new times with `railnet schedule`, or use {}",
                     layout.a_train(layout.stages[stage].route),
-                    layout.section_of(stage).located()
+                    layout.section_of(stage).located(),
+                    settings::DISPATCH.with("give-way")
                 );
             }
             install(built, purpose, order);

@@ -1,7 +1,7 @@
 //! Closures and failures. Each has a place that, while marked, stops every move into its section.
 
 use super::builder::Builder;
-use crate::Result;
+use crate::fault::Result;
 use crate::net::{Clock, Control, Family, Time, Transition};
 use crate::rail::{Event, Outage};
 

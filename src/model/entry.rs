@@ -2,7 +2,7 @@
 
 use super::builder::{Berth, Builder};
 use super::{Purpose, Spot};
-use crate::Result;
+use crate::fault::Result;
 use crate::net::{Clock, Control, Family, PlaceId, Servers, Transition};
 use crate::rail::{Demand, Event, RouteId, Timing};
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::RailNet;
 use super::census::Census;
-use crate::Result;
+use crate::fault::Result;
 use crate::net::{Guard, Moment, PlaceId, RunningGuard, TransitionId};
 use crate::rail::Event;
 use crate::safety::{Judge, Rule, StageConstraint};

@@ -1,8 +1,8 @@
 //! What a net is built for.
 
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::rail::{Layout, MOST_TRAINS, Model, Route, RouteId, StationRules, Supervisor};
+use crate::settings;
 use crate::words::grouped;
 
 /// It decides a net's clocks and where its trains come from.
@@ -27,8 +27,9 @@ impl Purpose {
             .collect();
         if against.is_empty() && opposing > 0 {
             refuse!(
-                "no service runs against \"{}\"; add one, or use --opposing 0",
-                routes[subject].service.name
+                "no service runs against \"{}\"; add one, or use {}",
+                routes[subject].service.name,
+                settings::OPPOSING.with("0")
             );
         }
         let scenario = &layout.scenario;

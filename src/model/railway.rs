@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::builder::Builder;
 use super::{Purpose, RailNet, detailed, dispatching, guard, skeleton, supervisor};
-use crate::Result;
 use crate::dispatch::too_large;
+use crate::fault::Result;
 use crate::net::{Constraint, Net, Stop};
 use crate::plan::Order;
 use crate::rail::{Dispatch, Layout, Model, Scenario, Supervisor, check_limit};
@@ -96,12 +96,12 @@ impl Scenario {
     }
 
     /// The supervised, timed net that the long-run study runs under this limit.
-    pub fn traffic_net(&self, limit: u32) -> Result<Net> {
+    pub fn traffic_net(&self, limit: u32) -> crate::Result<Net> {
         Ok(self.without_timetable().built(limit, &Purpose::Traffic)?.net)
     }
 
     /// The supervised, timed net of one row of the traversal study, and the condition that ends a run.
-    pub fn traversal_net(&self, opposing: u32) -> Result<(Net, Stop)> {
+    pub fn traversal_net(&self, opposing: u32) -> crate::Result<(Net, Stop)> {
         let layout = Layout::new(&self.without_timetable())?;
         let purpose = Purpose::traversal(&layout, 0.into(), opposing)?;
         let limit = self.traversal_limit(opposing);

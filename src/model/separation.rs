@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::builder::Builder;
-use crate::Result;
+use crate::fault::Result;
 use crate::net::{Family, PlaceId, Time};
 use crate::rail::{Event, PerResource, ResourceId, RouteId, StageId};
 

@@ -5,7 +5,7 @@ use super::builder::{Berth, Builder};
 use super::built::Command;
 use super::separation::Clearing;
 use super::timetabled::Ties;
-use crate::Result;
+use crate::fault::Result;
 use crate::net::{Constraint, PlaceId, TransitionId};
 use crate::rail::{Event, Layout, Move, PerRoute, PerStage, RouteId, StageId, Track};
 

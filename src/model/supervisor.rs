@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use super::{Purpose, RailNet, Railway};
 use crate::control::{SiphonSupervisor, siphon_supervisor};
+use crate::fault::{Fault, Result};
+use crate::message::message;
 use crate::plan::Order;
 use crate::rail::{Demand, Dispatch, Layout, Model, Supervisor};
 use crate::safety::{Line, Recoverable, Rule};
-use crate::{Error, Result};
+use crate::settings;
 
 impl Layout {
     /// The same, naming the supervisor that will run, so that a result can say which did.
@@ -71,9 +73,10 @@ fn supervisor_for(layout: &Layout, limit: u32, largest: &Purpose) -> Supervisor 
 fn by_siphons(layout: &Arc<Layout>, limit: u32) -> Result<Rule> {
     let (skeleton, found) = siphon_monitors(layout.clone(), limit)?;
     if let Some(reason) = found.stopped {
-        return Err(Error::Failed(format!(
-            "the siphon supervisor reaches a limit of {} on this railway, not {limit}: {reason}. Lower the limit, or use --supervisor maximal",
-            found.live_up_to
+        return Err(Fault::Failed(message!(
+            "the siphon supervisor reaches a limit of {} on this railway, not {limit}: {reason}. Lower the limit, or use {}",
+            found.live_up_to,
+            settings::SUPERVISOR.with("maximal")
         )));
     }
     let monitors =

@@ -2,7 +2,7 @@
 
 use super::Spot;
 use super::builder::{Berth, Builder};
-use crate::Result;
+use crate::fault::Result;
 use crate::net::{Clock, Control, Disturbance, Family, PlaceId, Time, Transition};
 use crate::rail::{Event, Move, PerRoute, RouteId, StageId};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{PlaceId, TransitionId};
 use crate::Result;
-use crate::error::refuse;
+use crate::fault::refuse;
 
 /// `weights · marking + firing weights · q <= bound`, where `q` marks the transition about to fire.
 #[derive(Debug, Clone, PartialEq, Eq)]

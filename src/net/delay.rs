@@ -4,7 +4,7 @@ use rand::{Rng, RngExt};
 use rand_distr::{Exp1, Gamma, StandardNormal};
 
 use crate::Result;
-use crate::error::refuse;
+use crate::fault::refuse;
 use crate::words::keywords;
 
 /// The shape of a delay.

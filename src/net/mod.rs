@@ -22,7 +22,7 @@ pub use time::Time;
 pub(crate) use transition::Clock;
 pub use transition::{Control, Servers, Transition};
 
-use crate::error::refuse;
+use crate::fault::{Fault, refuse};
 use crate::{Error, Result};
 
 /// Names a place of the net that returned it.
@@ -151,7 +151,7 @@ impl Net {
     pub fn add_transition(&mut self, mut transition: Transition) -> Result<TransitionId> {
         transition
             .settle(&self.places)
-            .map_err(|error| error.at(format_args!("transition \"{}\"", transition.name)))?;
+            .map_err(|error| Fault::from(error).at(format_args!("transition \"{}\"", transition.name)))?;
         self.transitions.push(transition);
         Ok(TransitionId(self.transitions.len() as u32 - 1))
     }

@@ -1,7 +1,7 @@
 //! Lengths of time.
 
 use crate::Result;
-use crate::error::refuse;
+use crate::fault::refuse;
 
 /// A length of time: finite and not negative.
 ///

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Distribution, Expr, Family, Place, PlaceId, Time};
 use crate::Result;
-use crate::error::refuse;
+use crate::fault::refuse;
 
 /// How many clocks of an exponential transition run at once.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,7 +1,6 @@
 //! The token game, one firing at a time, with the rule behind each refusal.
 
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::model::RailNet;
 use crate::net::{Control, Net, TransitionId};
 use crate::words::{closest, distinct};

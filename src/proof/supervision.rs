@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use crate::control::{
-    Es2pr, Maximal, SiphonMonitor, SiphonSupervisor, add_monitor, maximal_supervisor, siphon_supervisor,
+    Es2pr, Maximal, SiphonMonitor, SiphonSupervisor, add_monitor, find_maximal, siphon_supervisor,
 };
-use crate::error::refuse;
+use crate::fault::{Fault, Result, refuse};
+use crate::message::{Message, message};
 use crate::model::{Purpose, RailNet, Railway, siphon_monitors};
 use crate::net::{Constraint, Net, PlaceId};
 use crate::rail::{Layout, Model, Supervisor};
+use crate::settings;
 use crate::words::{count, grouped, list, weighted_sum};
-use crate::{Error, Result};
 
 #[derive(serde::Serialize)]
 pub(crate) struct MonitorRow {
@@ -87,7 +88,10 @@ impl Namer<'_> {
 }
 
 fn without_monitors<T>(supervisor: Supervisor) -> Result<T> {
-    refuse!("the {supervisor} supervisor has no monitors to compute; use --supervisor maximal or siphon")
+    refuse!(
+        "the {supervisor} supervisor has no monitors to compute; use {} or siphon",
+        settings::SUPERVISOR.with("maximal")
+    )
 }
 
 fn maximal_monitors(layout: &Arc<Layout>, limit: u32, most_markings: usize) -> Result<(RailNet, Maximal)> {
@@ -98,19 +102,22 @@ fn maximal_monitors(layout: &Arc<Layout>, limit: u32, most_markings: usize) -> R
     )?;
     // Not every occupancy of trains can be reached, so only a wide margin spares the exploration.
     let found = match layout.has_more_occupancies_than(4.0 * most_markings as f64, limit) {
-        true => Err(Error::TooLarge(format!(
-            "finding monitors would take more than {} markings; use a lower limit, or --supervisor none",
-            grouped(most_markings)
+        true => Err(Fault::TooLarge(message!(
+            "finding monitors would take more than {} markings; use a lower limit, or {}",
+            grouped(most_markings),
+            settings::SUPERVISOR.with("none")
         ))),
-        false => maximal_supervisor(&skeleton.net, most_markings),
+        false => find_maximal(&skeleton.net, most_markings),
     };
     let found = found.map_err(|error| match error {
-        Error::TooLarge(text) if layout.is_plain_line() => {
-            Error::TooLarge(format!("{text}. Studies need no monitors: they scan a line of any length"))
+        Fault::TooLarge(text) if layout.is_plain_line() => {
+            Fault::TooLarge(message!("{}. Studies need no monitors: they scan a line of any length", text))
         }
-        Error::TooLarge(text) => {
-            Error::TooLarge(format!("{text}. Studies can use --supervisor search at any size"))
-        }
+        Fault::TooLarge(text) => Fault::TooLarge(message!(
+            "{}. Studies can use {} at any size",
+            text,
+            settings::SUPERVISOR.with("search")
+        )),
         other => other,
     })?;
     Ok((skeleton, found))
@@ -119,7 +126,7 @@ fn maximal_monitors(layout: &Arc<Layout>, limit: u32, most_markings: usize) -> R
 /// Up to the limit, or else up to the net's own idle tokens.
 fn by_siphons(net: &Net, limit: Option<u32>) -> Result<SiphonSupervisor> {
     let own_limit = || Es2pr::of(net).map_or(0, |class| net.places[class.idle().index()].initial);
-    siphon_supervisor(net, limit.unwrap_or_else(own_limit))
+    Ok(siphon_supervisor(net, limit.unwrap_or_else(own_limit))?)
 }
 
 /// A net from a file, under a supervisor if one is asked for. Its monitors are the last places.
@@ -131,11 +138,11 @@ pub(crate) fn supervised(
 ) -> Result<Net> {
     match supervisor {
         None | Some(Supervisor::None) => Ok(net.clone()),
-        Some(Supervisor::Maximal) => maximal_supervisor(net, most_markings)?.supervised(net),
+        Some(Supervisor::Maximal) => Ok(find_maximal(net, most_markings)?.supervised(net)?),
         Some(Supervisor::Siphon) => {
             let (found, mut closed) = (by_siphons(net, limit)?, net.clone());
             if let Some(reason) = found.stopped {
-                return Err(Error::Failed(format!(
+                return Err(Fault::Failed(message!(
                     "the siphon supervisor stops after a limit of {}: {reason}; use the maximal one",
                     found.live_up_to
                 )));
@@ -173,7 +180,7 @@ impl Supervision {
         let namer = Namer { net, railway: None };
         match supervisor {
             Supervisor::Siphon => Ok(namer.siphon(by_siphons(net, limit)?)),
-            Supervisor::Maximal => Ok(namer.maximal(maximal_supervisor(net, most_markings)?)),
+            Supervisor::Maximal => Ok(namer.maximal(find_maximal(net, most_markings)?)),
             other => without_monitors(other),
         }
     }
@@ -192,14 +199,18 @@ pub(crate) fn as_monitors(
     most_markings: usize,
 ) -> Result<RailNet> {
     let supervisor = layout.scenario.supervisor;
-    let not_a_net = |why: &str, remedy: &str| {
-        Error::Failed(format!(
-            "the {supervisor} supervisor cannot be written as monitors here: {why}; {remedy}"
+    let not_a_net = |why: &str, remedy: Message| {
+        Fault::Failed(message!(
+            "the {supervisor} supervisor cannot be written as monitors here: {why}; {}",
+            remedy
         ))
     };
     let railway = match supervisor {
         Supervisor::Banker | Supervisor::Search => {
-            return Err(not_a_net("it is a test on the whole marking", "use --supervisor maximal or none"));
+            return Err(not_a_net(
+                "it is a test on the whole marking",
+                message!("use {} or none", settings::SUPERVISOR.with("maximal")),
+            ));
         }
         Supervisor::Maximal => {
             let layout = Arc::new(layout);
@@ -209,7 +220,10 @@ pub(crate) fn as_monitors(
                     "no linear constraint cuts off {} that `railnet supervise` lists",
                     count(found.patterns.len(), "forbidden pattern")
                 );
-                return Err(not_a_net(&why, "use a lower limit, or --supervisor none"));
+                return Err(not_a_net(
+                    &why,
+                    message!("use a lower limit, or {}", settings::SUPERVISOR.with("none")),
+                ));
             }
             Railway::with_monitors(layout, &skeleton, &found.monitors)
         }
@@ -219,7 +233,7 @@ pub(crate) fn as_monitors(
     if built.net.guard.is_some() {
         return Err(not_a_net(
             "it counts the trains on block sections by their order, which no monitor can",
-            "use --model skeleton, or --supervisor none",
+            message!("use {}, or {}", settings::MODEL.with("skeleton"), settings::SUPERVISOR.with("none")),
         ));
     }
     Ok(built)

@@ -1,10 +1,12 @@
 //! Verifies a railway or a net, and tells the story of any failure.
 
 use crate::analysis::{Graph, Verdict};
+use crate::fault::{Fault, Result};
+use crate::message::message;
 use crate::model::RailNet;
 use crate::net::{Net, TransitionId};
+use crate::settings;
 use crate::words::{grouped, list};
-use crate::{Error, Result};
 
 pub(crate) struct Proof {
     pub verdict: Verdict,
@@ -74,9 +76,11 @@ impl Proof {
 
     pub fn of_railway(built: &RailNet, most_markings: usize) -> Result<Self> {
         if built.layout.surely_has_more_markings_than(most_markings as f64, built.limit) {
-            return Err(Error::TooLarge(format!(
-                "no verdict: the trains of one service alone make more than the limit of {} markings, so 0 were explored; lower --limit, or raise --max-markings",
-                grouped(most_markings)
+            return Err(Fault::TooLarge(message!(
+                "no verdict: the trains of one service alone make more than the limit of {} markings, so 0 were explored; lower {}, or raise {}",
+                grouped(most_markings),
+                settings::LIMIT,
+                settings::MAX_MARKINGS
             )));
         }
         let graph = Graph::explore(&built.net, most_markings)?;

@@ -1,7 +1,7 @@
 //! Where a scenario keeps each of its settings, so that they can be read and set by their keys.
 
 use super::{Demand, Dispatch, Model, Running, Scenario, Section, StationRules, Timetable, Timing};
-use crate::Result;
+use crate::fault::Result;
 use crate::net::{Distribution, Family, Time};
 use crate::settings::{self, Need, Row, When};
 
@@ -166,10 +166,10 @@ impl Scenario {
             None if key == rate.row.key => (rate.read)(value).map(|gap| self.use_poisson_demand(gap)),
             None => {
                 let keys = Self::FIELDS.iter().map(|field| field.row.key);
-                return Err(crate::words::unknown("setting", key, keys.chain([rate.row.key])));
+                return Err(crate::words::unknown("setting", key, keys.chain([rate.row.key])).into());
             }
         };
-        changed.map_err(|error| error.at(key))
+        Ok(changed.map_err(|error| error.at(key))?)
     }
 
     /// It takes the place of the sections' own distributions too, and has its usual spread.

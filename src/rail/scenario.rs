@@ -1,10 +1,15 @@
 //! A railway as its user describes it.
 
+use std::collections::HashSet;
+
 use super::{
     Closure, Demand, Dispatch, Model, Running, Section, Service, StationRules, Supervisor, Timetable, Timing,
     Train,
 };
+use crate::fault::{Result, refuse};
+use crate::message::ShortNames;
 use crate::net::{Distribution, Family, Time};
+use crate::settings;
 
 /// A railway, its services and the settings to run it with. Each study checks it first.
 #[derive(Debug, Clone, PartialEq)]
@@ -114,17 +119,35 @@ impl Scenario {
         self.sections.iter().any(|section| section.guess.is_some())
     }
 
-    /// The words that all its stations' names start with.
-    pub(crate) fn shared_opening(&self) -> &str {
-        crate::words::shared_opening(
-            self.sections.iter().filter(|section| section.is_station()).map(|station| station.name.as_str()),
-        )
+    /// Its sections' names without the words that all its stations' start with, such as "Stazione di ".
+    pub(crate) fn short_names(&self) -> ShortNames {
+        let stations: HashSet<&str> = self
+            .sections
+            .iter()
+            .filter(|section| section.is_station())
+            .map(|station| station.name.as_str())
+            .collect();
+        let opening = crate::words::shared_opening(stations.iter().copied());
+        let mut short_names = ShortNames::new();
+        for Section { name, .. } in self.sections.iter().filter(|_| !opening.is_empty()) {
+            let Some(rest) = name.strip_prefix(opening) else { continue };
+            // A track is often named after the stations at its two ends.
+            let short = match name.split_once(&format!("-{opening}")) {
+                Some((left, right)) if stations.contains(left) => {
+                    format!("{}-{right}", &left[opening.len()..])
+                }
+                _ => rest.to_owned(),
+            };
+            short_names.insert(name.clone(), short);
+        }
+        short_names
     }
 
-    pub(crate) fn require_timetable(&self) -> crate::Result<()> {
+    pub(crate) fn require_timetable(&self) -> Result<()> {
         if self.timetable.is_none() {
-            crate::error::refuse!(
-                "there is no timetable to run; give a stop table with --timetable, or with the scenario's key of that name"
+            refuse!(
+                "there is no timetable to run; give a stop table with {}, or with the scenario's key of that name",
+                settings::TIMETABLE
             );
         }
         Ok(())
@@ -188,31 +211,38 @@ impl Scenario {
         self.services_or_default().iter().any(|service| service.demand == super::Demand::Endless)
     }
 
-    pub(crate) fn check_exponential(&self) -> crate::Result<()> {
+    pub(crate) fn check_exponential(&self) -> Result<()> {
         if self.separation > Time::ZERO {
-            crate::error::refuse!(
-                "exact values need exponential times, and a separation is a fixed one; leave out --exact or the separation"
+            refuse!(
+                "exact values need exponential times, and a separation is a fixed one; leave out {} or the separation",
+                settings::EXACT
             );
         }
         if !self.closures.is_empty() {
-            crate::error::refuse!(
-                "exact values need exponential times, and a closure has fixed ones; leave out --exact or the closure"
+            refuse!(
+                "exact values need exponential times, and a closure has fixed ones; leave out {} or the closure",
+                settings::EXACT
             );
         }
         if self.dispatch.plans() {
-            crate::error::refuse!(
-                "exact values cannot be had under the {} dispatcher, which goes by the clock; leave out --exact",
-                self.dispatch
+            refuse!(
+                "exact values cannot be had under the {} dispatcher, which goes by the clock; leave out {}",
+                self.dispatch,
+                settings::EXACT
             );
         }
         if self.supervisor == Supervisor::Search {
-            crate::error::refuse!(
-                "exact values cannot be had under the search supervisor, which remembers more than where the trains are; leave out --exact, or use --supervisor maximal or banker"
+            refuse!(
+                "exact values cannot be had under the search supervisor, which remembers more than where the trains are; leave out {}, or use {} or banker",
+                settings::EXACT,
+                settings::SUPERVISOR.with("maximal")
             );
         }
         if let Some(distribution) = self.non_exponential() {
-            crate::error::refuse!(
-                "exact values need exponential times, and these are {distribution}; leave out --exact, or use --distribution exponential"
+            refuse!(
+                "exact values need exponential times, and these are {distribution}; leave out {}, or use {}",
+                settings::EXACT,
+                settings::DISTRIBUTION.with("exponential")
             );
         }
         Ok(())

@@ -125,8 +125,12 @@ impl Section {
         self.blocks.div_ceil(self.free_blocks() + 1)
     }
 
+    pub(crate) fn preposition(&self) -> &'static str {
+        if self.is_station() { "in" } else { "on" }
+    }
+
     /// "in alpha", "on alpha-beta".
     pub(crate) fn located(&self) -> String {
-        format!("{} {}", if self.is_station() { "in" } else { "on" }, self.name)
+        format!("{} {}", self.preposition(), self.name)
     }
 }

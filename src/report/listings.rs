@@ -13,11 +13,16 @@ pub(crate) struct Listing {
     pub word_columns: usize,
 }
 
-type Row = Vec<(&'static str, Option<String>)>;
+type Row<'a> = Vec<(&'a str, Option<String>)>;
+
+/// The header that says what being on time means.
+fn on_time_within(lateness: Time) -> String {
+    format!("on time within {lateness}")
+}
 
 impl Listing {
     /// Leaves out any column that is empty in every row.
-    pub(super) fn new(word_columns: usize, rows: impl IntoIterator<Item = Row>) -> Self {
+    pub(super) fn new<'a>(word_columns: usize, rows: impl IntoIterator<Item = Row<'a>>) -> Self {
         let rows: Vec<Row> = rows.into_iter().collect();
         let used: Vec<usize> = (0..rows.first().map_or(0, Vec::len))
             .filter(|column| rows.iter().any(|row| row[*column].1.is_some()))
@@ -32,14 +37,6 @@ impl Listing {
                 .collect(),
             word_columns: used.iter().filter(|column| **column < word_columns).count(),
         }
-    }
-
-    /// Adds to each header about being on time what that means.
-    pub(super) fn within(mut self, lateness: Time) -> Self {
-        for header in &mut self.headers {
-            *header = header.replace("on time", &format!("on time within {lateness}"));
-        }
-        self
     }
 
     /// Leaves out a column that has this text in every row.
@@ -109,7 +106,7 @@ pub(crate) fn traversal(times: &TraversalTimes) -> Listing {
     .without_constant("deadlocked", "0")
 }
 
-fn carried(service: &ServiceResult) -> Row {
+fn carried<'a>(service: &ServiceResult, on_time: &'a str) -> Row<'a> {
     let journey = if service.overloaded {
         Some("overloaded".to_owned())
     } else {
@@ -123,35 +120,34 @@ fn carried(service: &ServiceResult) -> Row {
         ("p95", minutes(service.p95_min)),
         ("wait (min)", service.wait_min.map(with_interval)),
         ("journey (min)", journey),
-        ("on time", service.on_time.and_then(|share| percent(share.mean))),
+        (on_time, service.on_time.and_then(|share| percent(share.mean))),
     ]
 }
 
 pub(crate) fn limits(comparison: &Comparison) -> Listing {
+    let on_time = on_time_within(comparison.plan.lateness);
     Listing::new(
         1,
         comparison.results.iter().map(|result| {
             [
                 vec![("case", Some(result.case.label.clone()))],
-                carried(&result.all),
+                carried(&result.all, &on_time),
                 vec![("deadlocked", Some(grouped(result.deadlocked)))],
             ]
             .concat()
         }),
     )
     .without_constant("deadlocked", "0")
-    .within(comparison.plan.lateness)
 }
 
 pub(crate) fn services(result: &LimitResult, comparison: &Comparison) -> Listing {
+    let on_time = on_time_within(comparison.plan.lateness);
     Listing::new(
         1,
-        result
-            .services
-            .iter()
-            .map(|service| [vec![("service", Some(service.name.clone()))], carried(service)].concat()),
+        result.services.iter().map(|service| {
+            [vec![("service", Some(service.name.clone()))], carried(service, &on_time)].concat()
+        }),
     )
-    .within(comparison.plan.lateness)
 }
 
 pub(crate) fn differences(comparison: &Comparison) -> Listing {
@@ -197,6 +193,8 @@ pub(crate) fn sections(result: &LimitResult, most: usize) -> Listing {
 
 /// Each with its caption: the cases, their differences, and up to `most` trains and conflicts of the first.
 pub(crate) fn punctuality(lateness: &Lateness, most: usize) -> Vec<(String, Listing)> {
+    let header = on_time_within(lateness.on_time_within);
+    let in_percent_header = format!("{header} (%)");
     let in_percent =
         |share: Estimate| Estimate { mean: 100.0 * share.mean, ci95: share.ci95.map(|width| 100.0 * width) };
     let row = |result: &CaseLateness,
@@ -204,7 +202,7 @@ pub(crate) fn punctuality(lateness: &Lateness, most: usize) -> Vec<(String, List
                show: fn(Option<Estimate>) -> Option<String>| {
         vec![
             ("case", Some(result.case.label.clone())),
-            ("on time (%)", show(on_time.map(in_percent))),
+            (in_percent_header.as_str(), show(on_time.map(in_percent))),
             ("delay (min)", show(delay)),
             ("weighted delay (min)", show(weighted)),
         ]
@@ -222,7 +220,7 @@ pub(crate) fn punctuality(lateness: &Lateness, most: usize) -> Vec<(String, List
     let trains = first.latest_trains().into_iter().take(most).map(|train| {
         vec![
             ("train", Some(train.name.clone())),
-            ("on time", percent(train.on_time)),
+            (header.as_str(), percent(train.on_time)),
             ("delay (min)", train.delay_min.map(with_interval)),
             ("p95", minutes(train.p95_min)),
             ("held (min)", minutes(Some(train.held_min))),
@@ -249,7 +247,7 @@ pub(crate) fn punctuality(lateness: &Lateness, most: usize) -> Vec<(String, List
         (format!("The costliest conflicts{under}:"), Listing::new(3, conflicts)),
     ];
     all.retain(|(_, listing)| !listing.rows.is_empty());
-    all.into_iter().map(|(caption, listing)| (caption, listing.within(lateness.on_time_within))).collect()
+    all
 }
 
 pub(crate) fn monitors(monitors: &[MonitorRow]) -> Listing {

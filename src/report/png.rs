@@ -7,7 +7,8 @@ use resvg::{tiny_skia, usvg};
 use skrifa::{FontRef, MetadataProvider};
 
 use super::Picture;
-use crate::{Error, Result};
+use crate::fault::{Fault, Result};
+use crate::message::message;
 
 const MOST_PIXELS: f32 = 4e7;
 
@@ -82,7 +83,7 @@ impl Picture {
 
     /// At twice the nominal size, or less if that would be huge.
     pub fn to_png(&self) -> Result<Vec<u8>> {
-        let too_large = || Error::TooLarge("the picture is too large for PNG; write it as .svg".to_owned());
+        let too_large = || Fault::TooLarge(message!("the picture is too large for PNG; write it as .svg"));
         let resolvers = usvg::Resolvers { font: &Fonts, ..usvg::Resolvers::default() };
         let tree = usvg::Tree::from_str(&self.svg, &usvg::Options::default(), &resolvers)
             .map_err(|_| too_large())?;

@@ -6,9 +6,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
-use crate::error::refuse;
+use crate::fault::{Fault, Result, refuse};
 use crate::format::Input;
-use crate::{Error, Result};
+use crate::message::message;
 
 /// The unfinished files. Whoever holds the lock is not interrupted.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -27,8 +27,8 @@ pub(crate) fn abandon_drafts() -> impl Sized {
     drafts
 }
 
-fn cannot_write(path: &Path, error: std::io::Error) -> Error {
-    Error::Input(format!(
+fn cannot_write(path: &Path, error: std::io::Error) -> Fault {
+    Fault::Input(message!(
         "{}: cannot be written: {error}; choose a folder that has room and can be written to",
         path.display()
     ))

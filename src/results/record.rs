@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::format::Input;
+use crate::message::{Message, ShortNames};
 
 const FORMAT: u32 = 1;
 
@@ -15,13 +16,13 @@ pub(crate) struct Record {
     /// Without the flags that cannot change the result.
     pub command: String,
     pub title: String,
-    pub notes: Vec<String>,
+    pub notes: Vec<Message>,
     pub seed: Option<u64>,
     pub settings: Map<String, Value>,
     pub inputs: Vec<Input>,
-    /// Stations' names, each with its form in a printed sentence where that is shorter.
+    /// For the sentences that are printed.
     #[serde(skip)]
-    pub short_names: Vec<(String, String)>,
+    pub short_names: ShortNames,
 }
 
 fn pretty(value: &impl Serialize) -> Vec<u8> {
@@ -39,7 +40,7 @@ impl Record {
             command,
             title,
             notes: Vec::new(),
-            short_names: Vec::new(),
+            short_names: ShortNames::new(),
             seed: None,
             settings: Map::new(),
             inputs,

@@ -6,8 +6,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::settings;
 use crate::stats::Merge;
 use crate::words::grouped;
@@ -107,7 +106,9 @@ impl Runs {
         }
         if self.precision.is_some() && self.shard.is_some() {
             refuse!(
-                "a shard cannot know when the whole study is precise enough; give --runs in place of --precision"
+                "a shard cannot know when the whole study is precise enough; give {} in place of {}",
+                settings::RUNS,
+                settings::PRECISION
             );
         }
         Ok(())

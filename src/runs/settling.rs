@@ -6,9 +6,9 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::fault::{Fault, Result};
 use crate::net::Time;
 use crate::sim::{Firing, Observer, Simulator};
-use crate::{Error, Result};
 
 const PILOTS: u64 = 8;
 /// Each pilot is averaged over this many equal stretches of time.
@@ -89,7 +89,7 @@ impl Gauges {
                 .into_par_iter()
                 .map(|index| self.pilot(simulator, seed, index, length, 4 * most_firings));
             let pilots = match pilots.collect::<Result<Vec<_>>>() {
-                Err(Error::TooLarge(_)) => break,
+                Err(Fault::TooLarge(_)) => break,
                 pilots => pilots?,
             };
             let is_last = pilots.iter().any(|pilot| 2 * pilot.firings > most_firings);

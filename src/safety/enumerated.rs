@@ -1,10 +1,12 @@
 //! The recoverable occupancies of any layout, found by running trains backward from the empty railway.
 
+use crate::fault::{Fault, Result};
+use crate::message::message;
 use crate::rail::{Layout, Move, PerResource, Resource, Stage};
+use crate::settings;
 
 use crate::space::{Store, has_memory_for};
 use crate::words::{count, grouped};
-use crate::{Error, Result};
 
 const MOST_OCCUPANCIES: f64 = 5e6;
 /// Each occupancy costs time in proportion to the stages.
@@ -27,10 +29,11 @@ impl Recoverable {
         if Self::is_in_reach(layout, limit, supply, most) {
             return Ok(());
         }
-        Err(Error::TooLarge(format!(
-            "off a plain line the maximal supervisor lists every placing of trains, and for {} there may be more than {}; use --supervisor search or banker, which work at any size, or a lower limit",
+        Err(Fault::TooLarge(message!(
+            "off a plain line the maximal supervisor lists every placing of trains, and for {} there may be more than {}; use {} or banker, which work at any size, or a lower limit",
             count(limit, "train"),
-            grouped(most as u64)
+            grouped(most as u64),
+            settings::SUPERVISOR.with("search")
         )))
     }
 
@@ -43,7 +46,10 @@ impl Recoverable {
         let mut done = 0;
         while done < store.len() {
             if !has_memory_for(done, store.bytes()) {
-                return Err(Error::TooLarge("there is not enough memory for the maximal supervisor; allow more, or use --supervisor search".to_owned()));
+                return Err(Fault::TooLarge(message!(
+                    "there is not enough memory for the maximal supervisor; allow more, or use {}",
+                    settings::SUPERVISOR.with("search")
+                )));
             }
             let later = done as u32;
             store.read(later, &mut trains);

@@ -3,10 +3,9 @@
 use std::str::FromStr;
 
 use crate::cells::number::{number, share, whole};
-use crate::error::refuse;
+use crate::fault::{Result, parsed, refuse};
 use crate::net::Time;
 use crate::words::grouped;
-use crate::{Error, Result};
 
 /// The highest admission limit, which stands for none.
 pub(crate) const MOST_TRAINS: u32 = 10_000;
@@ -95,12 +94,12 @@ pub(super) const FREE_TEXT: Kind<String> = Kind::new("TEXT", "str", NAME.read).s
 pub(super) const PATH: Kind<()> = Kind::new("FILE", "Path", |_| Ok(())).path();
 pub(super) const NUMBER: Kind<f64> = Kind::new("X", "float", number).signed(Range::Any);
 pub(super) const SHARE: Kind<f64> = Kind::new("SHARE", "Share", share).signed(Range::Share);
-pub(super) const TIME: Kind<Time> = Kind::new("TIME", "Time", str::parse).signed(Range::Duration);
+pub(super) const TIME: Kind<Time> = Kind::new("TIME", "Time", parsed).signed(Range::Duration);
 pub(super) const COUNTS: Kind<Vec<u32>> = Kind::new("LIST", "Counts", counts).form(Form::Joined);
 pub(super) const LIMIT_LIST: Kind<Vec<u32>> = Kind::new("LIST", "Limits", limits).form(Form::Joined);
 
-pub(super) const fn keyword<T: FromStr<Err = Error>>() -> Kind<T> {
-    Kind::new("NAME", "str", str::parse)
+pub(super) const fn keyword<T: FromStr<Err = crate::Error>>() -> Kind<T> {
+    Kind::new("NAME", "str", parsed)
 }
 
 /// Whole numbers from `LEAST` to `MOST`.
@@ -143,7 +142,7 @@ pub(crate) fn is_none(text: &str) -> bool {
 /// The mean time between trains at this many an hour.
 pub(crate) fn gap_between(trains_per_hour: &str) -> Result<Time> {
     match number(trains_per_hour)? {
-        rate if (1e-4..=1e4).contains(&rate) => Time::minutes(60.0 / rate),
+        rate if (1e-4..=1e4).contains(&rate) => Ok(Time::minutes(60.0 / rate)?),
         rate => refuse!("{rate} trains an hour cannot be used; give from 0.0001 to 10000"),
     }
 }
@@ -195,7 +194,7 @@ pub(crate) fn factor(text: &str) -> Result<f64> {
 
 /// A time of day, or a time since the start.
 pub(crate) fn moment(text: &str) -> Result<Time> {
-    text.parse().or_else(|error| crate::cells::clock::since_midnight(text).map_err(|_| error))
+    Ok(text.parse().or_else(|error| crate::cells::clock::since_midnight(text).map_err(|_| error))?)
 }
 
 pub(super) fn some_time(text: &str) -> Result<Time> {

@@ -2,7 +2,8 @@
 
 use super::commands::{Command, Commands};
 use super::kinds::{Form, Kind, Range, Shape};
-use crate::Result;
+use crate::fault::Result;
+use crate::message::{Message, Piece};
 
 /// The commands that accept every shared setting, so that a script can pass one set to all.
 const SHARING: Commands = Commands::ALL.but(&[Command::Import, Command::Init]);
@@ -102,6 +103,10 @@ pub(crate) struct Row {
 }
 
 impl Row {
+    pub fn named(&self) -> Message {
+        Message::setting(self.key, None)
+    }
+
     pub fn is_accepted_by(&self, command: Command) -> bool {
         self.affects.has(command) || self.is_shared && SHARING.has(command)
     }
@@ -191,9 +196,20 @@ impl<T> Setting<T> {
         in_record(when: When) => in_record = when;
     }
 
+    /// For a message that suggests this value.
+    pub fn with(&self, value: impl std::fmt::Display) -> Message {
+        Message::setting(self.row.key, Some(value.to_string()))
+    }
+
     /// Its default, for a setting that has a plain one.
     pub fn usual(&self) -> T {
         let text = self.row.default.expect("the setting has a default");
         (self.read)(text).expect("a test reads every default")
+    }
+}
+
+impl<T> Piece for Setting<T> {
+    fn put(&self, draft: &crate::message::Draft, _out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        draft.add(&self.row.named())
     }
 }

@@ -8,7 +8,7 @@ use super::random::{Key, exponential};
 use super::sum_tree::SumTree;
 use super::{Bounds, End, Firing, Observer, Outcome};
 use crate::Result;
-use crate::error::refuse;
+use crate::fault::refuse;
 use crate::net::{Clock, Net, PlaceId, Servers, Stop, Time, Transition, TransitionId};
 
 /// Past this many dependencies, the event list's per-place wiring is the smaller.

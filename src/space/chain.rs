@@ -1,7 +1,7 @@
 //! The Markov chain of a net whose transitions are all exponential or immediate.
 
 use super::{Store, has_memory_for};
-use crate::error::refuse;
+use crate::fault::refuse;
 use crate::net::{Net, PlaceId, Stop, Transition, TransitionId};
 use crate::words::grouped;
 use crate::{Error, Result};
@@ -115,7 +115,7 @@ fn queue_entry(place: PlaceId) -> u32 {
 fn queue_places(net: &Net) -> Result<Vec<bool>> {
     if net.guard.as_ref().is_some_and(|guard| guard.has_memory()) {
         refuse!(
-            "the search supervisor and the dispatchers remember more than the marking, so there is no Markov chain; use --supervisor maximal and --dispatch first-come, or the simulation"
+            "the search supervisor and the dispatchers remember more than the marking, so there is no Markov chain; use the maximal supervisor and the first-come dispatcher, or the simulation"
         );
     }
     let mut is_queue = vec![false; net.places.len()];

@@ -2,7 +2,6 @@
 
 use crate::plan::{self, Kind};
 use crate::rail::{Layout, RouteId, Scenario};
-use crate::{Error, Result};
 
 /// The check of a scenario's timetable. It goes by the scenario's `separation`, `tolerance` and `running`.
 ///
@@ -71,8 +70,8 @@ pub struct Checked {
 
 impl Check {
     /// Checks the timetable.
-    pub fn run(&self, scenario: &Scenario) -> Result<Checked> {
-        scenario.require_timetable().map_err(Error::without_flags)?;
+    pub fn run(&self, scenario: &Scenario) -> crate::Result<Checked> {
+        scenario.require_timetable()?;
         Ok(Checked::of(&Layout::new(scenario)?))
     }
 }

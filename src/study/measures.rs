@@ -6,12 +6,13 @@ use super::net_lengths::Lengths;
 use super::warning::Cause;
 use super::{Runs, Warning, Watcher};
 use crate::analysis::{long_run, time_to_stop};
-use crate::error::refuse;
+use crate::fault::{Fault, Result, refuse};
+use crate::message::message;
 use crate::net::{Net, Stop, Time};
 use crate::runs::{Counts, Experiment};
+use crate::settings;
 use crate::sim::{End, Firing, Runner, Simulator};
 use crate::stats::{Estimate, Moments};
-use crate::{Error, Result};
 
 pub(crate) struct Measure {
     pub kind: &'static str,
@@ -82,7 +83,7 @@ impl Question {
         runs.check()?;
         let stop = match self {
             Self::LongRun { duration: Some(Time::ZERO), .. } => {
-                refuse!("nothing can be measured in no time; give --until above 0")
+                refuse!("nothing can be measured in no time; give {} above 0", settings::UNTIL)
             }
             Self::LongRun { .. } => Stop::Dead,
             Self::TimeToStop { stop, .. } => stop.clone(),
@@ -178,12 +179,16 @@ impl Experiment for Trials<'_> {
                 (Question::TimeToStop { stop, until, .. }, _) => {
                     let outcome = runner.run(seed, run, *until, &mut ())?;
                     match outcome.end {
-                        End::OutOfTime => return Err(Error::TooLarge(
-                            "a run had not stopped at the time limit, so the mean is unknown; raise --until"
-                                .to_owned(),
-                        )),
+                        End::OutOfTime => {
+                            return Err(Fault::TooLarge(message!(
+                                "a run had not stopped at the time limit, so the mean is unknown; raise {}",
+                                settings::UNTIL
+                            )));
+                        }
                         End::Dead if !matches!(stop, Stop::Dead) => {
-                            return Err(Error::Failed("a run deadlocked before it met the stop condition, so the mean time is infinite; check the condition".to_owned()));
+                            return Err(Fault::Failed(message!(
+                                "a run deadlocked before it met the stop condition, so the mean time is infinite; check the condition"
+                            )));
                         }
                         _ => vec![outcome.time.as_minutes()],
                     }

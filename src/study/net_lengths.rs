@@ -2,11 +2,11 @@
 
 use super::Warning;
 use super::warning::Cause;
+use crate::fault::Result;
 use crate::net::{Clock, Net, PlaceId, Time, Transition};
 use crate::runs::settling::{Gauges, Trend, pilot_run};
 use crate::sim::{Firing, Simulator};
 use crate::words::list;
-use crate::{Error, Result};
 
 /// A run starts out no longer than this many firings, and is lengthened only where that is needed.
 const USUAL_FIRINGS: u64 = 1_000_000;
@@ -145,8 +145,8 @@ fn usual_duration(net: &Net, simulator: &Simulator, seed: u64) -> Result<f64> {
     let mut reached = 0.0;
     let mut note_time = |firing: Firing| reached = firing.time.as_minutes();
     match simulator.runner().run_at_most(seed, pilot_run(0), Time(wanted), USUAL_FIRINGS, &mut note_time) {
-        Err(Error::TooLarge(_)) if reached > 0.0 => Ok(round_above(reached / 2.5)),
-        Ok(_) | Err(Error::TooLarge(_)) => Ok(wanted),
-        Err(error) => Err(error),
+        Err(crate::Error::TooLarge(_)) if reached > 0.0 => Ok(round_above(reached / 2.5)),
+        Ok(_) | Err(crate::Error::TooLarge(_)) => Ok(wanted),
+        Err(error) => Err(error.into()),
     }
 }

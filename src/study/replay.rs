@@ -1,14 +1,15 @@
 //! Repeats one run of a study, which a user may ask for by what happened in it.
 
 use super::{Punctuality, Runs, Trace, Traversal, Watcher};
-use crate::error::refuse;
+use crate::fault::{Fault, Result, refuse};
+use crate::message::message;
 use crate::model::{Purpose, RailNet, Railway};
 use crate::net::{Stop, Time};
 use crate::rail::Layout;
+use crate::settings;
 use crate::sim::Simulator;
 use crate::study::Limits;
 use crate::words::count;
-use crate::{Error, Result};
 
 /// Which run to trace. The same seed and number give the same run as in the study.
 pub(crate) enum Replay {
@@ -91,7 +92,7 @@ impl Replay {
         match (pick, &self) {
             (Pick::Number(run), _) => Ok((self, run)),
             (Pick::Slowest, Self::Traffic { .. }) => {
-                refuse!("only the traversal study has a slowest run; add --opposing")
+                refuse!("only the traversal study has a slowest run; add {}", settings::OPPOSING)
             }
             (Pick::Deadlocked, Self::Traffic { duration, .. }) => first_deadlock(layout, runs, *duration),
             (_, Self::Traversal { opposing, service }) => {
@@ -117,7 +118,7 @@ impl Pick {
         let (run, what) =
             if matches!(self, Self::Slowest) { (slowest, "got through") } else { (deadlocked, "deadlocked") };
         run.ok_or_else(|| {
-            Error::Failed(format!("none of {} {what}; try more with --runs", count(runs, "run")))
+            Fault::Failed(message!("none of {} {what}; try more with {}", count(runs, "run"), settings::RUNS))
         })
     }
 }
@@ -154,8 +155,9 @@ fn first_deadlock(layout: &Layout, runs: &Runs, shown: Time) -> Result<(Replay, 
             ));
         }
     }
-    Err(Error::Failed(format!(
-        "none of {} of {longest} deadlocked; try more with --runs",
-        count(most_runs, "run")
+    Err(Fault::Failed(message!(
+        "none of {} of {longest} deadlocked; try more with {}",
+        count(most_runs, "run"),
+        settings::RUNS
     )))
 }

@@ -2,8 +2,8 @@
 
 use super::watcher::Quiet;
 use super::{Lateness, Partial, Punctuality, Runs, Watcher};
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
+use crate::message::{Message, Spelling, all_spelt, message};
 use crate::model::Purpose;
 use crate::net::Time;
 use crate::plan::schedule::{self, Assistant, Retiming, Rules, TrainPath};
@@ -89,6 +89,8 @@ pub struct Retimed {
     pub lateness: Option<Lateness>,
     /// Reasons for caution.
     pub warnings: Vec<String>,
+    /// The same, for a front end to spell.
+    pub(crate) cautions: Vec<Message>,
     pub(crate) wishes: Scenario,
     pub(crate) before: Layout,
     pub(crate) after: Layout,
@@ -157,8 +159,8 @@ impl Assistant for Helper<'_> {
 
 impl Schedule {
     /// Finds the new times. Where an added train has no path, the error is [`Error::Failed`](crate::Error::Failed).
-    pub fn run(&self, scenario: &Scenario) -> Result<Retimed> {
-        self.watched(&Layout::new(scenario)?, &()).map_err(crate::Error::without_flags)
+    pub fn run(&self, scenario: &Scenario) -> crate::Result<Retimed> {
+        Ok(self.watched(&Layout::new(scenario)?, &())?)
     }
 
     fn check(&self, layout: &Layout) -> Result<()> {
@@ -241,19 +243,18 @@ impl Schedule {
             layout.changed_to(&layout.scenario.without_trains(|train| self.is_added(&train.name)))?;
 
         watcher.began("running the timetables", None);
-        let mut warnings = Vec::from_iter(crowded_out(old, &changes));
-        warnings.extend(self.doubt(&before, &after)?);
+        let mut warnings = Vec::from_iter(crowded_out(old, &changes).map(Message::from));
+        warnings.extend(self.doubt(&before, &after)?.map(Message::from));
         if !scenario.services.is_empty() {
             warnings.push(
-                "the scenario's services have no times, so the new timetable leaves no room for them"
-                    .to_owned(),
+                "the scenario's services have no times, so the new timetable leaves no room for them".into(),
             );
         }
         let lateness = match self.before_and_after([&before, &after], watcher) {
             Ok(lateness) => Some(lateness),
             Err(error) => {
                 watcher.check()?;
-                warnings.push(format!("the share on time cannot be given: {error}"));
+                warnings.push(message!("the share on time cannot be given: {}", error));
                 None
             }
         };
@@ -264,7 +265,8 @@ impl Schedule {
             changes,
             paths,
             lateness,
-            warnings,
+            warnings: all_spelt(&warnings, Spelling::Keywords),
+            cautions: warnings,
             wishes: layout.scenario.clone(),
             before,
             after,

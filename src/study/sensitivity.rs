@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use super::warning::Cause;
 use super::watcher::Quiet;
 use super::{Limits, Partial, Sets, Traversal, Warning, Watcher};
-use crate::Result;
+use crate::fault::Result;
 use crate::rail::Layout;
 use crate::words::fingerprint;
 
@@ -69,7 +69,7 @@ impl Sets {
             Self::Traversal(sets) => sets.iter().map(|set| set.warnings.first()).collect(),
             Self::Limits(sets) => sets.iter().map(|set| set.warnings.first()).collect(),
         };
-        let first = firsts.iter().flatten().next()?.to_string();
+        let first = firsts.iter().flatten().next()?.message();
         Some(
             Cause::InSets { sets: firsts.iter().flatten().count() as u64, of: firsts.len() as u64, first }
                 .of(""),

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::{Comparison, Limits, Replay, Runs, Trace, Traversal, TraversalTimes, Watcher};
+use crate::fault::{Fault, Result};
+use crate::message::message;
 use crate::net::Time;
 use crate::proof::Supervision;
 use crate::rail::{Demand, Dispatch, Layout, Model, Scenario, Supervisor, Timing};
-use crate::{Error, Result};
 
 /// Past this many stages, the chains and the monitors take longer than a report should.
 const MOST_STAGES_SOLVED: usize = 24;
@@ -100,7 +101,7 @@ impl Survey {
             (Some(comparison.warm_up), comparison.duration, true);
 
         let traversal = match layout.order.len() > MOST_SECTIONS_TRAVERSED {
-            true => Err(Error::TooLarge(format!(
+            true => Err(Fault::TooLarge(message!(
                 "the line has more than {MOST_SECTIONS_TRAVERSED} sections. `railnet study` runs it"
             ))),
             false => Traversal { opposing, runs, exact: no_chain.is_none(), ..Traversal::default() }
@@ -125,19 +126,19 @@ impl Survey {
             0,
         );
         let trace = trace.and_then(|trace| match trace.events.len() > MOST_MOVES_TRACED {
-            true => Err(Error::TooLarge(
-                "the run has too many moves for one page. `railnet trace` draws it".to_owned(),
-            )),
+            true => Err(Fault::TooLarge(message!(
+                "the run has too many moves for one page. `railnet trace` draws it"
+            ))),
             false => Ok(trace),
         });
 
         watcher.began("finding the rules", None);
         let supervision = matches!(scenario.supervisor, Supervisor::Maximal | Supervisor::Siphon).then(|| {
-            let too_large = || Error::TooLarge("the railway has too many states to turn the test into a short list. The studies apply it in full".to_owned());
+            let too_large = || Fault::TooLarge(message!("the railway has too many states to turn the test into a short list. The studies apply it in full"));
             if layout.stages.len() > 2 * MOST_STAGES_SOLVED {
                 return Err(too_large());
             }
-            Supervision::of_railway(layout.clone(), limit, MOST_MARKINGS).map_err(|error| if matches!(error, Error::TooLarge(_)) { too_large() } else { error })
+            Supervision::of_railway(layout.clone(), limit, MOST_MARKINGS).map_err(|error| if matches!(error, Fault::TooLarge(_)) { too_large() } else { error })
         });
         let without_exact = no_chain.or(no_long_run).map(str::to_owned);
         Ok(Self { layout, comparison, traversal, without_exact, dispatchers, trace, supervision })

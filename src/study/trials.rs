@@ -6,7 +6,7 @@ use super::limits::lone;
 use super::runner::services::{ServiceRecorder, total as of_service};
 use super::runner::trains::TrainRecorder;
 use super::runner::{Engine, Recorder};
-use crate::Result;
+use crate::fault::Result;
 use crate::model::{Purpose, RailNet};
 use crate::net::Time;
 use crate::rail::{Scenario, Timing};

@@ -2,9 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::message::{Message, Spelling, message};
 use crate::net::Time;
 use crate::rail::{Layout, Model, Scenario, StationRules};
 use crate::runs::Deadlocks;
+use crate::settings;
 use crate::words::{count, grouped};
 
 /// Something that the reader of a result should know. It prints as a sentence.
@@ -17,7 +19,7 @@ pub struct Warning {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) enum Cause {
     Deadlocked { runs: u64, of: u64, first: u64 },
-    NoExactValue(String),
+    NoExactValue(Message),
     Imprecise { runs: u64 },
     OneRun,
     Rough,
@@ -34,10 +36,10 @@ pub(super) enum Cause {
     NeverSettled { places: String, tried: Time },
     SlowPlace { place: String, warm_up: Time, duration: Time },
     RareFiring { transition: String, delay: Time },
-    NotTried { changes: u64, first: String, reason: String },
+    NotTried { changes: u64, first: String, reason: Message },
     GainInTrains,
     Deadlocks,
-    InSets { sets: u64, of: u64, first: String },
+    InSets { sets: u64, of: u64, first: Message },
     PlanFails { problems: u64 },
 }
 
@@ -58,6 +60,13 @@ impl Cause {
 }
 
 impl Warning {
+    pub(crate) fn message(&self) -> Message {
+        match self.case.is_empty() {
+            true => self.cause.message(),
+            false => message!("{}: {}", self.case, self.cause.message()),
+        }
+    }
+
     /// For a timetable that cannot be run even with no chance in it.
     pub(crate) fn of_plan(layout: &Layout, case: &str) -> Option<Self> {
         let problems = layout.scenario.timetable.as_ref().map(|_| crate::plan::problems(layout).len() as u64);
@@ -77,114 +86,109 @@ impl Warning {
 
 impl std::fmt::Display for Warning {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        if !self.case.is_empty() {
-            write!(out, "{}: ", self.case)?;
-        }
-        match &self.cause {
-            Cause::Deadlocked { runs, of, first } => write!(
-                out,
+        out.write_str(&self.message().spelt(Spelling::Keywords))
+    }
+}
+
+impl Cause {
+    fn message(&self) -> Message {
+        match self {
+            Cause::Deadlocked { runs, of, first } => message!(
                 "{} of {} deadlocked, the first being run {first}. The times cover only the trains that got through, so they flatter the railway. Use the maximal supervisor and the locked station rules, or see a deadlock with `railnet trace --run deadlocked` and the same settings",
                 grouped(*runs),
                 count(*of, "run")
             ),
-            Cause::NoExactValue(reason) => write!(out, "no exact value: {reason}"),
-            Cause::Imprecise { runs } => write!(
-                out,
-                "the precision was not reached in {}; allow more with --runs",
-                count(*runs, "run")
+            Cause::NoExactValue(reason) => message!("no exact value: {}", reason),
+            Cause::Imprecise { runs } => message!(
+                "the precision was not reached in {}; allow more with {}",
+                count(*runs, "run"),
+                settings::RUNS
             ),
-            Cause::Unfinished { runs, of } => write!(
-                out,
+            Cause::Unfinished { runs, of } => message!(
                 "{} of {} were given up days after the timetable's end, with trains still waiting. Those count as late, and the delays leave them out; lower the services' demand, or give the trains a priority",
                 grouped(*runs),
                 count(*of, "run")
             ),
             Cause::NotTried { changes, first, reason } => {
-                write!(out, "{} could not be tried, such as {first}: {reason}", count(*changes, "change"))
+                message!("{} could not be tried, such as {first}: {}", count(*changes, "change"), reason)
             }
-            Cause::GainInTrains => write!(
-                out,
+            Cause::GainInTrains => message!(
                 "the railway is not shown to carry its demand, so the gain is in trains per hour and not in journey time"
             ),
-            Cause::Deadlocks => write!(
-                out,
+            Cause::Deadlocks => message!(
                 "runs deadlocked, so these figures mean little; use the default supervisor and station rules"
             ),
             Cause::InSets { sets, of, first } => {
-                write!(out, "{} of {} had warnings, such as: {first}", grouped(*sets), count(*of, "set"))
+                message!("{} of {} had warnings, such as: {}", grouped(*sets), count(*of, "set"), first)
             }
-            Cause::PlanFails { problems } => write!(
-                out,
+            Cause::PlanFails { problems } => message!(
                 "the timetable has {} of its own, so it cannot be run as written; `railnet check` lists them",
                 count(*problems, "problem")
             ),
-            Cause::Rough => write!(
-                out,
-                "the interval is over half the answer, so the table may not bear it out; use more --runs"
+            Cause::Rough => message!(
+                "the interval is over half the answer, so the table may not bear it out; use more {}",
+                settings::RUNS
             ),
-            Cause::OneRun => write!(out, "one run gives no interval; use --runs 2 or more"),
-            Cause::TooShort { duration, needed } => write!(
-                out,
-                "runs of {duration} are too short for this line; use --duration {:.0}h or more",
-                needed.as_hours().ceil()
+            Cause::OneRun => message!("one run gives no interval; use {} or more", settings::RUNS.with("2")),
+            Cause::TooShort { duration, needed } => message!(
+                "runs of {duration} are too short for this line; use {} or more",
+                settings::DURATION.with(format!("{:.0}h", needed.as_hours().ceil()))
             ),
-            Cause::Unsettled => write!(
-                out,
-                "the times had not settled, so the run is too short for this line; use a longer --warm-up and --duration"
+            Cause::Unsettled => message!(
+                "the times had not settled, so the run is too short for this line; use a longer {} and {}",
+                settings::WARM_UP,
+                settings::DURATION
             ),
             Cause::Overloaded { service, offered, carried } => {
                 // Enough decimals to show a slight overload, or a rare service.
                 let decimals = (0.5 - (offered - carried).abs().log10()).ceil().clamp(2.0, 6.0) as usize;
-                write!(
-                    out,
+                message!(
                     "the railway cannot carry the demand of {service}: {offered:.decimals$} trains an hour come and {carried:.decimals$} get through. Its queue grows without end, so no wait is given. Lower the demand or try another limit"
                 )
             }
-            Cause::Lopsided { service, runs, of, carried } => write!(
-                out,
+            Cause::Lopsided { service, runs, of, carried } => message!(
                 "the traffic is lopsided: in {} of {}, {service} carries under half as many trains as come the other way, and {carried:.2} an hour on average. A railway needs its trains back, so use a lower limit or a finite demand",
                 grouped(*runs),
                 count(*of, "run")
             ),
-            Cause::NearCapacity { service, tried } => write!(
-                out,
+            Cause::NearCapacity { service, tried } => message!(
                 "the queue of {service} had not settled in pilot runs of {tried}, so the demand is at or very near the capacity and its waits cannot be trusted; lower the demand or try another limit"
             ),
-            Cause::SlowQueue { warm_up, duration } => write!(
-                out,
-                "the queue settles too slowly for these runs, so the intervals may miss; leave out --warm-up and --duration, or give at least {:.0}h and {:.0}h",
+            Cause::SlowQueue { warm_up, duration } => message!(
+                "the queue settles too slowly for these runs, so the intervals may miss; leave out {} and {}, or give at least {:.0}h and {:.0}h",
+                settings::WARM_UP,
+                settings::DURATION,
                 warm_up.as_hours().ceil(),
                 duration.as_hours().ceil()
             ),
-            Cause::Growing { place, rate } => write!(
-                out,
+            Cause::Growing { place, rate } => message!(
                 "the tokens in \"{place}\" keep growing, by {rate:.2e} per unit of time, so they have no long-run mean; bound the place, or lower its inflow"
             ),
-            Cause::NeverSettled { places, tried } => write!(
-                out,
-                "the tokens in {places} had not settled in pilot runs of length {}, so the intervals may miss; use `railnet solve`, or a far longer --until",
-                tried.as_minutes()
+            Cause::NeverSettled { places, tried } => message!(
+                "the tokens in {places} had not settled in pilot runs of length {}, so the intervals may miss; use `railnet solve`, or a far longer {}",
+                tried.as_minutes(),
+                settings::UNTIL
             ),
-            Cause::SlowPlace { place, warm_up, duration } => write!(
-                out,
-                "the tokens in \"{place}\" settle too slowly for these runs, so the intervals may miss; leave out --warm-up and --until, or give at least {:.1e} and {:.1e}",
-                warm_up.as_minutes(),
-                duration.as_minutes()
+            Cause::SlowPlace { place, warm_up, duration } => message!(
+                "the tokens in \"{place}\" settle too slowly for these runs, so the intervals may miss; leave out {} and {}, or give at least {} and {}",
+                settings::WARM_UP,
+                settings::UNTIL,
+                format!("{:.1e}", warm_up.as_minutes()),
+                format!("{:.1e}", duration.as_minutes())
             ),
-            Cause::RareFiring { transition, delay } => write!(
-                out,
-                "\"{transition}\" needs a mean time of {:.1e} to fire, so these runs miss what follows it; use `railnet solve`, or an --until of many times that",
-                delay.as_minutes()
+            Cause::RareFiring { transition, delay } => message!(
+                "\"{transition}\" needs a mean time of {} to fire, so these runs miss what follows it; use `railnet solve`, or an {} of many times that",
+                format!("{:.1e}", delay.as_minutes()),
+                settings::UNTIL
             ),
-            Cause::Starved { service, runs, of } => write!(
-                out,
+            Cause::Starved { service, runs, of } => message!(
                 "{service} starves in {} of {}, and the times leave out trains that never got through; use a lower limit, a finite demand or a priority",
                 grouped(*runs),
                 count(*of, "run")
             ),
-            Cause::UnsafeRules(rules) => write!(
-                out,
-                "trains can collide under the {rules} station rules, and these runs carry on through collisions; use --station-rules locked"
+            Cause::UnsafeRules(rules) => message!(
+                "trains can collide under the {rules} station rules, and these runs carry on through collisions; use {}",
+                settings::STATION_RULES.with("locked")
             ),
         }
     }

@@ -1,7 +1,7 @@
 //! What a study hands over while it runs, and when it is done.
 
 use super::{Comparison, LimitsTally, PunctualityTally, TraversalTally, TraversalTimes};
-use crate::Result;
+use crate::fault::Result;
 use crate::runs::Progress;
 use crate::stats::Merge;
 

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::Result;
 use crate::cli::flags::Shared;
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
 use crate::cli::{Outcome, console, edits, settings, subject};
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
+use crate::message::Message;
 
 use crate::cells::number::share;
 use crate::format::scenarios::read_observed;
@@ -63,10 +63,11 @@ impl Calibrate {
                 None => study.to_days(&layout, &days, watcher)?,
             };
             let mut record = record.clone();
-            record.notes =
-                vec![findings::settings(&Punctuality::default().settle(&calibration.fitted)?.scenario)];
-            record.notes.extend(calibration.fitted.scenario.note.clone());
-            record.notes.push(findings::assumptions(&calibration.fitted.scenario, false));
+            record.notes = vec![
+                findings::settings(&Punctuality::default().settle(&calibration.fitted)?.scenario).into(),
+            ];
+            record.notes.extend(calibration.fitted.scenario.note.clone().map(Message::from));
+            record.notes.push(findings::assumptions(&calibration.fitted.scenario, false).into());
             Ok(Publication::of_calibration(record, &calibration).into())
         })?;
         let fitted = folder.join("scenario.toml");

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::Result;
 use crate::cells::number::share;
 use crate::cli::flags::Shared;
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
 use crate::cli::{Outcome, console, settings, subject};
+use crate::fault::Result;
 use crate::net::Time;
 use crate::report::Publication;
 use crate::study::{Punctuality, capacity};

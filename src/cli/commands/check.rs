@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::Result;
 use crate::cli::flags::{Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
 use crate::cli::{Outcome, console, edits, settings, subject};
+use crate::fault::Result;
+use crate::message::all_stored;
 use crate::report::{Publication, Stretch, findings, plan_graph};
 use crate::study;
 
@@ -35,7 +36,7 @@ impl Check {
         let mut record = settings::record(&file, &shared, invocation);
         record.set_all(json!({ "study": "check", "tolerance_min": file.scenario.tolerance }));
         record.seed = None;
-        record.notes.insert(0, findings::plan_settings(&file.scenario));
+        record.notes.insert(0, findings::plan_settings(&file.scenario).into());
 
         let checked = study::Checked::of(&layout);
         let check = &checked.plan;
@@ -46,7 +47,7 @@ impl Check {
             (window.start, window.duration),
             stretch,
             &title,
-            &record.notes,
+            &all_stored(&record.notes),
         );
         Job::new(record, Publication::CHECK_FILES, &shared)
             .run(|record, _| Ok(Publication::of_check(record.clone(), &layout, &checked, graph).into()))?;

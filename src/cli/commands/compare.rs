@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use crate::Result;
 use crate::cli::flags::{self, Batch, Counts, Shared, Vary};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::{Finished, Job};
 use crate::cli::{Outcome, console, settings, subject};
+use crate::fault::Result;
+use crate::message::Message;
 
 use crate::format::ScenarioFile;
 use crate::net::Time;
@@ -127,7 +128,11 @@ impl Compare {
         record.title = list(files.iter().map(|file| &file.scenario.name), "and");
         record.inputs = files.iter().flat_map(|file| file.inputs.clone()).collect();
         record.notes = distinct(
-            scenarios.iter().map(findings::settings).chain(files.iter().flat_map(ScenarioFile::notes)),
+            scenarios
+                .iter()
+                .map(findings::settings)
+                .map(Message::from)
+                .chain(files.iter().flat_map(ScenarioFile::notes)),
         );
 
         let variation = vary.variation(&shared, &mut record);

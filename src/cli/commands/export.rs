@@ -8,9 +8,10 @@ use crate::cli::progress::Terminal;
 use crate::cli::publish::picture_bytes;
 use crate::cli::subject::{Either, Subject};
 use crate::cli::{Outcome, console, settings};
-use crate::error::refuse;
+use crate::fault::{Fault, Result, refuse};
 use crate::format::extension_of;
 use crate::format::nets::{Grid, Written, write_dot, write_pnml, write_pnpro};
+use crate::message::message;
 use crate::model::{Purpose, Railway, with_constant_rates};
 use crate::net::{Net, Transition};
 use crate::proof::{as_monitors, supervised};
@@ -18,7 +19,6 @@ use crate::rail::{Dispatch, Layout, Scenario, Supervisor};
 use crate::report::{net_picture, track_diagram};
 use crate::results::Output;
 use crate::words::keyword;
-use crate::{Error, Result};
 
 /// A picture should not wait long for monitors that would only clutter it.
 const MOST_MARKINGS_FOR_PICTURES: usize = 300_000;
@@ -100,7 +100,7 @@ impl Export {
             );
         }
         if let Some((feature, remedy)) = unfit_for_pnpro(scenario).filter(|_| format == Format::Pnpro) {
-            return Err(Error::Failed(format!(
+            return Err(Fault::Failed(message!(
                 "PNPRO cannot hold {feature}, so nothing was written; {remedy}, or export to .pnml"
             )));
         } else if self.opposing.is_some() && scenario.timetable.is_some() {
@@ -111,7 +111,7 @@ impl Export {
             .map_or(Ok(Purpose::Traffic), |opposing| Purpose::traversal(&layout, 0.into(), opposing))?;
         let limit =
             self.opposing.map_or(scenario.binding_limit(), |opposing| scenario.traversal_limit(opposing));
-        let mut notes = vec![settings::in_words(scenario, shared, &limit.to_string())];
+        let mut notes = vec![settings::in_words(scenario, shared, &limit.to_string()).stored()];
         let is_picture = !matches!(format, Format::Pnml | Format::Pnpro);
         let most = self.exploration.max_markings.min(if is_picture {
             MOST_MARKINGS_FOR_PICTURES
@@ -121,7 +121,7 @@ impl Export {
         let built = match Terminal::during("computing monitors", || {
             as_monitors(layout.clone(), limit, &purpose, most)
         }) {
-            Err(Error::TooLarge(_) | Error::Failed(_)) if is_picture => {
+            Err(Fault::TooLarge(_) | Fault::Failed(_)) if is_picture => {
                 notes.push(format!(
                     "The {} supervisor is not drawn: it cannot be had as a short list of monitors here.",
                     scenario.supervisor
@@ -129,7 +129,7 @@ impl Export {
                 Railway::unsupervised(layout.into()).net(limit, &purpose)?
             }
             Err(error) if scenario.timetable.is_some() && scenario.supervisor != Supervisor::None => {
-                return Err(error.reword(|_| "the supervisor of so many timetabled trains cannot be written as monitors; add --supervisor none, or give a low --limit or fewer trains".to_owned()));
+                return Err(error.saying(message!("the supervisor of so many timetabled trains cannot be written as monitors; add {}, or give a low {} or fewer trains", crate::settings::SUPERVISOR.with("none"), crate::settings::LIMIT)));
             }
             built => built?,
         };
@@ -188,7 +188,9 @@ impl Export {
                     self.exploration.max_markings,
                 )?;
                 if net.guard.is_some() {
-                    return Err(Error::Failed("the maximal supervisor cannot be written as monitors here: it has forbidden patterns, which `railnet supervise` lists; leave out --supervisor".to_owned()));
+                    return Err(Fault::Failed(message!(
+                        "the maximal supervisor cannot be written as monitors here: it has forbidden patterns, which `railnet supervise` lists; leave out --supervisor"
+                    )));
                 }
                 format.write(
                     &net,

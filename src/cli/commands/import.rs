@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use crate::Result;
 use crate::cli::progress::Terminal;
 use crate::cli::{Outcome, console, edits, host};
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::format::scenarios::{imported_files, stop_table};
 use crate::format::{Day, Input, Opening, Source, encoding_named};
 use crate::report::findings;
@@ -93,7 +92,7 @@ impl Import {
             .map(|(name, bytes)| ((*name).to_owned(), String::from_utf8_lossy(bytes).into_owned()));
         host::with(|host| host.files.extend(texts));
         let paths = folder.map_or(Ok(Vec::new()), |folder| write(&folder, files, &read))?;
-        imported.notes.iter().for_each(|note| console::tell("note", note));
+        imported.notices.iter().for_each(|note| console::tell("note", note));
         let findings = findings::import(&imported);
         if json {
             console::json(&json!({
@@ -101,13 +100,13 @@ impl Import {
                 "on_time": imported.on_time,
                 "delay_min": imported.delay_min,
                 "findings": findings,
-                "warnings": imported.warnings,
+                "warnings": imported.cautions,
                 "rows": stop_table(&imported.layout).to_json(),
             }));
         } else {
             findings.iter().for_each(console::say);
         }
-        imported.warnings.iter().for_each(|warning| console::tell("warning", warning));
+        imported.cautions.iter().for_each(|warning| console::tell("warning", warning));
         console::wrote(&paths);
         if let [guesses, _, scenario] | [_, scenario @ guesses] = &paths[..] {
             let (guesses, scenario) = (guesses.display(), scenario.display());

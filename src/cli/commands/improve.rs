@@ -4,13 +4,12 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::Result;
 use crate::cells::number::number;
 use crate::cli::flags::Shared;
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
 use crate::cli::{Outcome, console, settings, subject};
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::report::Publication;
 use crate::study::improve::{self, Cost, Work};
 use crate::words::distinct;

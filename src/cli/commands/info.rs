@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use crate::Result;
 use crate::analysis::{minimal_semiflows, minimal_siphons, structural_classes};
 use crate::cli::invocation::Invocation;
 use crate::cli::subject::{Either, Subject};
 use crate::cli::{Outcome, console};
 use crate::control::Es2pr;
+use crate::fault::Result;
 use crate::model::{Purpose, Railway};
 use crate::net::PlaceId;
 
@@ -75,7 +75,7 @@ impl Info {
                 "places": places, "transitions": transitions, "arcs": arcs, "classes": classes,
                 "es2pr": not_es2pr.is_none(), "not_es2pr_because": not_es2pr, "semiflows": semiflows.as_ref().ok().map(as_objects), "siphons": siphons,
             }));
-            return semiflows.map(|_| Outcome::Done);
+            return Ok(semiflows.map(|_| Outcome::Done)?);
         }
         let semiflows = semiflows?;
         console::say(format_args!("\n{}", count(semiflows.len(), "minimal P-semiflow")));

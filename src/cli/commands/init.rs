@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::Result;
 use crate::cli::{Outcome, console};
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::format::{Reading, ScenarioFile, Source, extension_of, scenarios::starter};
 use crate::rail::Layout;
 use crate::results::Output;

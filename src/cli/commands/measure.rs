@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::Result;
 use crate::cli::flags::{NetFlags, Shared};
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::{Outcome, console, host, subject};
+use crate::fault::Result;
 use crate::format::Source;
 use crate::net::{Net, Stop, Time};
 use crate::report::listings;
@@ -62,7 +62,7 @@ impl Asking {
                 let stop = if text == "dead" {
                     Stop::Dead
                 } else {
-                    Stop::When(file.condition(text).map_err(|error| error.at("--stop"))?)
+                    Stop::When(file.condition(text).map_err(|error| error.at(crate::settings::STOP))?)
                 };
                 Question::TimeToStop { stop, name: text.to_owned(), until }
             }
@@ -127,7 +127,7 @@ impl Simulate {
             asked.record.set_all(json!({ "until": duration, "warm_up": warm_up }));
         }
         for warning in &simulated.warnings {
-            console::tell("warning", warning);
+            console::tell("warning", warning.message());
         }
         self.asking.publish(&asked, &method, &simulated.measures)
     }

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::flags::Shared;
 use crate::cli::publish::publish;
+use crate::fault::Result;
 use crate::format::{Input, Source, extension_of};
 use crate::report::Publication;
 use crate::results::Output;

@@ -23,7 +23,7 @@ mod verify;
 
 use super::invocation::Invocation;
 use super::{Outcome, console};
-use crate::Result;
+use crate::fault::Result;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {

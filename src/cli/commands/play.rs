@@ -2,11 +2,12 @@
 
 use std::io::{BufRead, IsTerminal, Read};
 
-use crate::Result;
 use crate::analysis::MOST_MARKINGS;
 use crate::cli::invocation::Invocation;
 use crate::cli::subject::{Either, Subject};
 use crate::cli::{Outcome, console, settings};
+use crate::fault::Result;
+use crate::message::message;
 use crate::proof::{TokenGame, supervised};
 
 const HELP: &str = "\
@@ -96,7 +97,7 @@ impl Play {
                     }
                     show(&game);
                 }
-                Err(refusal) => console::say(format_args!("Refused: {refusal}")),
+                Err(refusal) => console::say(message!("Refused: {}", refusal)),
             }
         }
         Ok(Outcome::Done)

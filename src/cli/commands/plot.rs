@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::Result;
 use crate::cli::flags::Shared;
 use crate::cli::publish::picture_bytes;
 use crate::cli::{Outcome, console};
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::format::{Source, extension_of};
 use crate::report::{Columns, Figure};
 use crate::results::Output;

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::Result;
 use crate::cli::flags::{self, Batch, Counts, Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::{Finished, Job};
 use crate::cli::{Outcome, console, edits, settings, subject};
+use crate::fault::Result;
+use crate::message::{all_stored, plain};
 use crate::net::Time;
 use crate::rail::Layout;
 use crate::report::{Publication, Stretch, findings, train_graph};
@@ -54,7 +55,7 @@ pub(super) fn describe(study: &study::Punctuality, layouts: &[Layout], record: &
     let mut notes = distinct(scenarios.iter().copied().map(findings::settings));
     notes
         .extend(distinct(scenarios.iter().map(|scenario| findings::assumptions(scenario, study.as_planned))));
-    record.notes.splice(..0, notes);
+    record.notes.splice(..0, plain(notes));
 }
 
 impl Punctuality {
@@ -91,7 +92,7 @@ impl Punctuality {
         let mut nets = study.nets(&layouts)?;
         let stretch = Stretch::between(&nets[0].layout, &window.between)?;
         window.check()?;
-        let (title, notes) = (format!("{}: run 0", files[0].scenario.name), record.notes.clone());
+        let (title, notes) = (format!("{}: run 0", files[0].scenario.name), all_stored(&record.notes));
         let batch = Batch { raw, shard };
         let job = Job { batch: &batch, ..Job::new(record, Publication::PUNCTUALITY_FILES, &shared) };
         let outcome = job.run(|_, watcher| {

@@ -5,16 +5,17 @@ use std::path::PathBuf;
 use super::capacity::Accepted;
 use super::compare::LongRun;
 use super::improve::Building;
-use crate::Result;
 use crate::cli::flags::{Counts, Shared};
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::{Outcome, console, host, settings, subject};
+use crate::fault::Result;
 use crate::format::ScenarioFile;
+use crate::message::message;
 use crate::rail::Scenario;
 use crate::report::{Page, Publication, findings};
 use crate::results::Record;
-use crate::study::{Imported, Survey, Trace};
+use crate::study::{Survey, Trace};
 use crate::words::distinct;
 
 const FILE: &str = "report.html";
@@ -66,11 +67,10 @@ impl Report {
             Some(_) => (self.of_timetables(&files, &mut record, invocation)?, None),
             None => self.of_services(file, &mut record).map(|(page, limit)| (page, Some(limit)))?,
         };
-        // The page has its own sentence on guessed tracks.
-        page.grounds.extend(file.notes().iter().map(|note| note.replace(Imported::NOTE_ON_TRACKS, "")));
+        page.grounds.extend(file.notes());
 
         if files.len() > 1 && (self.capacity || self.improve) {
-            page.answers.push(format!("What follows holds under {}.", file.scenario.name));
+            page.answers.push(message!("What follows holds under {}.", file.scenario.name));
         }
         let part = Record { notes: Vec::new(), ..record.clone() };
         if self.capacity {
@@ -92,7 +92,7 @@ impl Report {
         }
 
         let paths = output.write(vec![(FILE, page.to_html(&record).into_bytes())], None)?;
-        console::say(format_args!("{}: {}", record.title, record.notes[0]));
+        console::say(message!("{}: {}", record.title, record.notes[0]));
         for sentence in page.answers.iter().chain(&page.grounds) {
             console::say(sentence);
         }
@@ -117,7 +117,7 @@ impl Report {
         let mut nets = study.nets(&layouts)?;
         let lateness = study.tally(&nets, &Terminal::new())?.result();
         for warning in lateness.warnings.iter().filter(|warning| warning.failing_plan().is_some()) {
-            console::tell("warning", warning);
+            console::tell("warning", warning.message());
         }
         nets.dedup_by(|a, b| a.layout.scenario.name == b.layout.scenario.name);
         let traces =
@@ -130,7 +130,7 @@ impl Report {
         let limits =
             self.long_run.study(&self.shared, &file.scenario, Survey::usual_limits(&file.scenario), record);
         let layout = limits.settle(&file.layout()?)?;
-        record.notes.insert(0, findings::settings(&layout.scenario));
+        record.notes.insert(0, findings::settings(&layout.scenario).into());
         let picks_limits = !self.long_run.names_limits() && self.shared.limit.is_none();
         let survey = Survey::run(layout, limits, picks_limits, self.opposing.0.clone(), &Terminal::new())?;
         Ok((Page::of_survey(&survey)?, survey.comparison.baseline().limit))

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::Result;
 use crate::cells::number::number;
 use crate::cli::flags::{Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
 use crate::cli::{Outcome, console, edits, settings, subject};
+use crate::fault::Result;
+use crate::message::{all_stored, plain};
 use crate::net::Time;
 
 use crate::report::{Publication, Stretch, findings, plan_graph};
@@ -63,7 +64,7 @@ impl Schedule {
             if buffer > Time::ZERO { format!(", and the plan leaves {buffer} more") } else { String::new() };
         let rule =
             format!("A track is free again {} after a train has left it{spare}.", file.scenario.separation);
-        record.notes.splice(..0, [rule, findings::assumptions(&file.scenario, false)]);
+        record.notes.splice(..0, plain([rule, findings::assumptions(&file.scenario, false)]));
 
         let study =
             study::Schedule { buffer, round, effort, add: file.added.clone(), runs: shared.runs(), lateness };
@@ -79,7 +80,7 @@ impl Schedule {
                 times,
                 stretch,
                 &title,
-                &record.notes[..1],
+                &all_stored(&record.notes[..1]),
             );
             Ok(Publication::of_schedule(record.clone(), &retimed, &check, graph).into())
         })?;

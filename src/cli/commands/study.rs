@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::Result;
 use crate::cli::flags::{self, Batch, Counts, Shared, Vary};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::{Finished, Job};
 use crate::cli::{Outcome, console, settings, subject};
+use crate::fault::Result;
+use crate::message::message;
 use crate::report::{Publication, findings};
 use crate::study::{Runs, Tally, Traversal};
 
@@ -51,7 +52,7 @@ impl Study {
         } else {
             record.set_all(json!({ "limit": null, "limits": study.limits }));
             let limits = crate::words::list(study.limits.iter().map(u32::to_string), "and");
-            record.notes.insert(0, format!("{}, B = {limits}", findings::settings(&file.scenario)));
+            record.notes.insert(0, message!("{}, B = {limits}", findings::settings(&file.scenario)));
         }
         let variation = vary.variation(&shared, &mut record);
         let files = [Publication::TRAVERSAL_FILES, Publication::SENSITIVITY_FILES].concat();

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use crate::Result;
 use crate::cli::flags::Exploration;
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::subject::{Either, Subject};
 use crate::cli::{Outcome, console, settings};
+use crate::fault::Result;
 use crate::proof::Supervision;
 use crate::rail::{Layout, Model, Scenario};
 use crate::report::listings;

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::Result;
 use crate::cli::flags::{Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::publish::picture_bytes;
 use crate::cli::{Outcome, console, settings, subject};
+use crate::fault::Result;
+use crate::message::all_stored;
 use crate::net::Time;
 use crate::report::{Stretch, findings, train_graph};
 use crate::results;
@@ -70,7 +71,7 @@ impl Trace {
         let limit = trace.built.given_limit();
         if file.scenario.timetable.is_some() {
             trace.focus(window.start, window.duration);
-            record.notes.insert(0, findings::assumptions(&file.scenario, shared.as_planned));
+            record.notes.insert(0, findings::assumptions(&file.scenario, shared.as_planned).into());
         }
         record.set_all(json!({ "limit": limit, "opposing": opposing, "run": run, "start_min": trace.start, "end_min": trace.end }));
         let usual_limit = limit.map_or("none".to_owned(), |limit| limit.to_string());
@@ -78,7 +79,7 @@ impl Trace {
         let against = opposing
             .map_or(String::new(), |opposing| format!(" against {}", count(opposing, "opposing train")));
         let title = format!("{}: run {run}{against}", record.title);
-        let picture = train_graph(&trace, stretch, &title, &record.notes);
+        let picture = train_graph(&trace, stretch, &title, &all_stored(&record.notes));
         let json = record.to_json(json!({ "deadlock": trace.deadlock }));
         let contents = [
             results::events(&trace).to_csv(),
@@ -92,7 +93,7 @@ impl Trace {
             console::write(&json);
         } else {
             let trains = trace.journeys.iter().filter(|journey| !journey.waypoints.is_empty()).count();
-            console::say(format_args!("{title}\n{}\n", record.notes.join("\n")));
+            console::say(format_args!("{title}\n{}\n", all_stored(&record.notes).join("\n")));
             console::say(format_args!(
                 "{} ran between {} and {}.",
                 count(trains, "train"),
@@ -108,7 +109,7 @@ impl Trace {
             }
         }
         if let Some(warning) = Warning::of_plan(&layout, "") {
-            console::tell("warning", warning);
+            console::tell("warning", warning.message());
         }
         if trace.deadlock.is_some() {
             console::tell("warning", "this run deadlocked; the train graph marks the stuck trains");

@@ -2,12 +2,12 @@
 
 use serde_json::json;
 
-use crate::Result;
 use crate::cli::flags::Exploration;
 use crate::cli::invocation::Invocation;
 use crate::cli::progress::Terminal;
 use crate::cli::subject::{Either, Subject};
 use crate::cli::{Outcome, console, settings};
+use crate::fault::Result;
 use crate::proof::{Proof, supervised};
 use crate::words::{count, grouped};
 

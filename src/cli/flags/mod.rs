@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
+use crate::fault::{Fault, Result, refuse};
 use crate::settings::kinds::{self, binding, factor, gap_between, limit, moment, precision};
 use clap::Args;
 
-use crate::Result;
 use crate::analysis::MOST_MARKINGS;
 use crate::cells::number::{number, share};
-use crate::error::refuse;
 use crate::format::{Day, Input, Opening, encoding_named};
 use crate::net::{Family, Time};
 use crate::rail::{Demand, Dispatch, Layout, Model, Running, Scenario, StationRules, Supervisor, Timing};
@@ -300,17 +299,17 @@ impl Counts {
 }
 
 impl std::str::FromStr for Counts {
-    type Err = crate::Error;
+    type Err = Fault;
 
-    fn from_str(text: &str) -> crate::Result<Self> {
+    fn from_str(text: &str) -> Result<Self> {
         kinds::counts(text).map(Self)
     }
 }
 
-pub(super) fn limits(text: &str) -> crate::Result<Counts> {
+pub(super) fn limits(text: &str) -> Result<Counts> {
     kinds::limits(text).map(Counts)
 }
 
-pub(super) fn shard(text: &str) -> crate::Result<Shard> {
+pub(super) fn shard(text: &str) -> Result<Shard> {
     kinds::shard(text).map(|(number, of)| Shard { number, of })
 }

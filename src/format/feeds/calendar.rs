@@ -4,8 +4,9 @@ use jiff::civil::Date;
 use rustc_hash::FxHashMap;
 
 use super::Feed;
-use crate::error::refuse;
-use crate::{Error, Result};
+use crate::fault::{Fault, Result, refuse};
+use crate::message::message;
+use crate::settings;
 
 /// `2025-03-12` or `20250312`.
 pub(crate) fn date(text: &str) -> Result<Date> {
@@ -20,7 +21,7 @@ pub(crate) fn date(text: &str) -> Result<Date> {
         .ok()
     };
     is_shaped.then(parse).flatten().ok_or_else(|| {
-        Error::Input(format!("\"{text}\" is no date; write the year, month and day, as in 2025-03-12"))
+        Fault::Input(message!("\"{text}\" is no date; write the year, month and day, as in 2025-03-12"))
     })
 }
 
@@ -85,8 +86,9 @@ pub(super) fn services_around(feed: &mut Feed, day: Date) -> Result<FxHashMap<St
         );
     } else if !(first..=last).contains(&day) {
         refuse!(
-            "{}: the feed covers {first} to {last}, and not {day}; give a --date in that range",
-            feed.name
+            "{}: the feed covers {first} to {last}, and not {day}; give a {} in that range",
+            feed.name,
+            settings::DATE
         );
     }
     Ok(services)

@@ -3,8 +3,8 @@
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
-use crate::error::refuse;
-use crate::{Error, Result};
+use crate::fault::{Fault, Result, refuse};
+use crate::message::message;
 
 const MOST_GIGABYTES: u64 = 2;
 const LONGEST_ROW: usize = 1 << 20;
@@ -57,7 +57,7 @@ impl Feed {
 
     pub fn of_zip(name: String, bytes: Box<dyn Archive>) -> Result<Self> {
         let archive = zip::ZipArchive::new(bytes).map_err(|error| {
-            Error::Input(format!(
+            Fault::Input(message!(
                 "{name}: this is no whole zip ({error}); give a GTFS feed as a zip or a folder"
             ))
         })?;
@@ -75,7 +75,7 @@ impl Feed {
 
     fn file(&mut self, file: &str) -> Result<Option<Box<dyn Read + '_>>> {
         let unreadable = |error: &dyn std::fmt::Display| {
-            Error::Input(format!(
+            Fault::Input(message!(
                 "{}, {file}: cannot be read: {error}; get the feed again, or unpack it",
                 self.name
             ))
@@ -129,12 +129,12 @@ impl Feed {
         let (mut record, mut positions) = (csv::ByteRecord::new(), None);
         loop {
             let line = reader.position().line();
-            let fault = |error: Error| error.at(format_args!("{place}, line {line}"));
+            let fault = |error: Fault| error.at(format_args!("{place}, line {line}"));
             match reader.read_byte_record(&mut record) {
                 Ok(true) => reader.get_mut().since_last_row = 0,
                 Ok(false) => return Ok(true),
                 Err(error) => {
-                    return Err(fault(Error::Input(format!("cannot be read: {error}; get the feed again"))));
+                    return Err(fault(Fault::Input(message!("cannot be read: {error}; get the feed again"))));
                 }
             }
             let Some(positions) = &positions else {
@@ -145,9 +145,9 @@ impl Feed {
             for (cell, position) in cells.iter_mut().zip(positions) {
                 let bytes = position.and_then(|position| record.get(position)).unwrap_or_default();
                 *cell = std::str::from_utf8(bytes.trim_ascii()).map_err(|_| {
-                    fault(Error::Input(
-                        "this is not UTF-8, as GTFS has to be; save the file as UTF-8".to_owned(),
-                    ))
+                    fault(Fault::Input(message!(
+                        "this is not UTF-8, as GTFS has to be; save the file as UTF-8"
+                    )))
                 })?;
             }
             if cells.iter().any(|cell| !cell.is_empty()) {
@@ -208,7 +208,7 @@ pub(super) fn check_size(rows: usize, bytes_each: usize) -> Result<()> {
 
 pub(super) fn check_rows(rows: usize, bytes_each: usize, most: usize) -> Result<()> {
     if rows >= most || !crate::space::has_memory_for(rows, rows * bytes_each) {
-        return Err(Error::TooLarge(format!(
+        return Err(Fault::TooLarge(message!(
             "the feed is too large, at {} rows here; allow more memory, or cut it down to one operator or region",
             crate::words::grouped(rows)
         )));

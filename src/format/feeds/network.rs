@@ -9,8 +9,8 @@ use super::feed::{check_rows, check_size};
 use super::stations::stations;
 use super::times::{Row, UNTIMED, seconds, timed};
 use super::{Feed, Station, Stop, calendar};
-use crate::error::refuse;
-use crate::{Error, Result};
+use crate::fault::{Fault, Result, refuse};
+use crate::settings;
 
 const MOST_CALLS: usize = 20_000_000;
 const MOST_REPEATS: usize = 1440;
@@ -41,7 +41,7 @@ pub(crate) struct Network {
     /// The trip that each runs on as, where a transfer says so.
     pub continued: FxHashMap<u32, u32>,
     /// The first fault of each trip that has a bad row.
-    pub faults: FxHashMap<u32, Error>,
+    pub faults: FxHashMap<u32, Fault>,
     /// The calls at stops that the feed does not have, and the first one's place. Their trips run without them.
     pub stray_calls: Option<(u64, String)>,
     /// Each other rail-borne route type, with a station at which it calls.
@@ -123,7 +123,7 @@ impl Network {
             check_size(vehicles.len(), 150)?;
             if let Some(&Vehicle::Train(trip)) = vehicles.get(id) {
                 let text = format!("{name}, trips.txt, line {line}: the trip \"{id}\" appears twice; give each its own trip_id");
-                self.faults.insert(trip, Error::Input(text));
+                self.faults.insert(trip, Fault::Input(text.into()));
             } else if is_train(kind) || more_types.contains(&kind) {
                 vehicles.insert(id.into(), Vehicle::Train(self.trips.len() as u32));
                 let [id, short_name, block] = [id, short_name, block].map(|text| if days == 0 { "" } else { text }.into());
@@ -137,7 +137,8 @@ impl Network {
             refuse!("{name}: there is no trips.txt in it; give a whole GTFS feed");
         } else if self.trips.is_empty() {
             refuse!(
-                "{name}: it has no rail trips, whose route_type is 2 or from 100 to 117; give a railway's feed, or name its types with --route-types"
+                "{name}: it has no rail trips, whose route_type is 2 or from 100 to 117; give a railway's feed, or name its types with {}",
+                settings::ROUTE_TYPES
             );
         }
         Ok(vehicles)
@@ -183,7 +184,7 @@ impl Network {
                 distance,
                 takes_passengers,
             };
-            let row = || {
+            let row = || -> Result<Row> {
                 let Ok(sequence) = sequence.parse() else {
                     refuse!("the stop_sequence \"{sequence}\" is not a count; write a whole number")
                 };

@@ -6,8 +6,7 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::Feed;
 use super::feed::check_size;
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::format::tables::sheet::normal_form;
 use crate::words::{closest, list, shared_opening};
 

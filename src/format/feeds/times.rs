@@ -1,8 +1,7 @@
 //! A trip's calls, as the feed has them and with every time filled in.
 
 use super::Station;
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 
 /// In place of a time that the feed leaves out.
 pub(super) const UNTIMED: u32 = u32::MAX;

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use super::expression::Mention;
 use super::parameters::Parameters;
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::net::{Expr, PlaceId};
 use crate::words::unknown;
 

@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 
 use super::parameters::Parameters;
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::net::{Clock, Distribution, Family, Time, Transition};
 
 /// The width of an interval over the standard deviation of a density on it.

@@ -1,7 +1,6 @@
 //! Parses rates, counts and stop conditions, in the spelling of GreatSPN, of PIPE, or plain.
 
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::net::{Expr, Operator};
 
 /// Evaluation recurses, so these two bound its stack.

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::first_and_more;
 use super::xml::Element;
+use crate::message::{Message, message};
 
 /// Tools whose labels are read, noted on their own, or hold nothing on behaviour.
 const UNDERSTOOD_TOOLS: [&str; 5] = ["railnet", "WoPeD", "ProM", "nupn", "GreatSPN-tags"];
@@ -32,7 +33,7 @@ fn differs(text: Option<&str>, default: f64) -> bool {
 }
 
 /// A sentence for each kind of timing that is left out. None of them changes the markings that can be reached.
-pub(super) fn timing(objects: &[Element]) -> Vec<String> {
+pub(super) fn timing(objects: &[Element]) -> Vec<Message> {
     let mut notices = Vec::new();
     for (what, is_set) in TIMINGS {
         let mut names = Vec::new();
@@ -40,7 +41,7 @@ pub(super) fn timing(objects: &[Element]) -> Vec<String> {
             names.push(object.label("name").or(object.attribute("id")).unwrap_or(object.tag()));
         }
         if let Some(names) = first_and_more(&names) {
-            notices.push(format!(
+            notices.push(message!(
                 "{what} on {names} is left out, so times and odds differ from that tool's; for those, give rates and weights in PIPE or GreatSPN"
             ));
         }

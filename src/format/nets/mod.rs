@@ -30,14 +30,16 @@ pub(crate) use write_pnpro::write_pnpro;
 
 use self::expression::Mention;
 use super::Source;
-use crate::Result;
+use crate::fault::{Result, refuse};
+use crate::message::{Message, Spelling, all_spelt};
 use crate::net::{Expr, Net, PlaceId};
 
 /// Reads a net in PNML, PIPE's XML or GreatSPN's PNPRO, with values for its parameters.
 ///
 /// Also returns a sentence for each default that applied, such as the number of servers.
-pub fn read_net(path: impl AsRef<Path>, parameters: &[(String, f64)]) -> Result<(Net, Vec<String>)> {
-    NetFile::parse(&Source::read(path.as_ref())?, parameters, None).map(|file| (file.net, file.notices))
+pub fn read_net(path: impl AsRef<Path>, parameters: &[(String, f64)]) -> crate::Result<(Net, Vec<String>)> {
+    let file = NetFile::parse(&Source::read(path.as_ref())?, parameters, None)?;
+    Ok((file.net, all_spelt(&file.notices, Spelling::Keywords)))
 }
 
 /// Extensions of net formats that are not read, each with its tool.
@@ -67,7 +69,7 @@ pub(crate) struct NetFile {
     place_ids: Vec<String>,
     parameters: parameters::Parameters,
     colours: colours::Colours,
-    pub notices: Vec<String>,
+    pub notices: Vec<Message>,
 }
 
 impl NetFile {
@@ -101,12 +103,14 @@ impl NetFile {
                 None if mention == Mention::Bare && self.parameters.has(name) => {
                     self.parameters.value(name).map(Expr::from)
                 }
-                None => Err(crate::words::unknown(
-                    "place",
-                    name,
-                    self.net.places.iter().map(|place| place.name.as_str()),
-                )
-                .reword(|text| format!("{text} (a name with a space or a sign in it needs 'quotes')"))),
+                None => refuse!(
+                    "{} (a name with a space or a sign in it needs 'quotes')",
+                    crate::words::unknown(
+                        "place",
+                        name,
+                        self.net.places.iter().map(|place| place.name.as_str()),
+                    )
+                ),
             }
         })
     }

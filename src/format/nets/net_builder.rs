@@ -7,8 +7,8 @@ use super::expression::Mention;
 use super::parameters::Parameters;
 use super::xml::Element;
 use super::{NetFile, expression};
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
+use crate::message::Message;
 use crate::net::{Clock, Expr, Net, PlaceId, Servers, Transition, TransitionId};
 use crate::words::{distinct, unknown};
 
@@ -31,7 +31,7 @@ pub(super) struct NetBuilder<'a> {
     pub net: Net,
     pub parameters: Parameters,
     pub colours: Colours,
-    pub notices: Vec<String>,
+    pub notices: Vec<Message>,
     pub nodes: HashMap<&'a str, Node>,
     pub capacities: HashMap<PlaceId, u32>,
     /// Transitions that share a clock, by the name of their group.
@@ -71,7 +71,7 @@ impl<'a> NetBuilder<'a> {
     pub fn node(&self, id: &str) -> Result<Node> {
         self.nodes.get(id).copied().ok_or_else(|| {
             let known = self.place_ids.iter().copied().chain(self.transitions.iter().map(|(_, id, _)| *id));
-            unknown("node", id, known).reword(|text| format!("this refers to a missing node: {text}"))
+            unknown("node", id, known).at("this refers to a missing node")
         })
     }
 
@@ -154,11 +154,11 @@ impl<'a> NetBuilder<'a> {
             }
         }
         for (element, _, transition) in self.transitions {
-            let id = element.blame(self.net.add_transition(transition))?;
+            let id = element.blame(Ok(self.net.add_transition(transition)?))?;
             keep_within(&self.capacities, &mut self.net.transitions[id.index()]);
         }
         for group in self.choices.into_values() {
-            element.blame(self.net.share_clock(group))?;
+            element.blame(Ok(self.net.share_clock(group)?))?;
         }
         let place_ids = self.place_ids.into_iter().map(str::to_owned).collect();
         Ok(NetFile {

@@ -2,9 +2,8 @@
 
 use super::net_builder::NetBuilder;
 use super::xml::Element;
-use crate::Result;
 use crate::cells::number::number;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::net::{Clock, Distribution, Expr, Servers, Time, Transition};
 use crate::words::keyword;
 
@@ -113,7 +112,7 @@ pub(super) fn read_timing(timing: Element, name: &str, builder: &NetBuilder) -> 
         },
         "timetable" => {
             let (times, period) = (
-                value("times").split_whitespace().map(time).collect::<Result<Vec<_>>>()?,
+                value("times").split_whitespace().map(|text| Ok(time(text)?)).collect::<Result<Vec<_>>>()?,
                 time(value("period"))?,
             );
             let span =

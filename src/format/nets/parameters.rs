@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::expression::{self, Mention};
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
+use crate::settings;
 use crate::words::unknown;
 
 const DEEPEST: usize = 20;
@@ -30,7 +30,7 @@ impl Parameters {
         for (name, value) in bindings {
             if !self.has(name) {
                 return Err(
-                    unknown("parameter", name, self.definitions.keys().map(String::as_str)).at("--set")
+                    unknown("parameter", name, self.definitions.keys().map(String::as_str)).at(settings::SET)
                 );
             }
             self.bound.insert(name.clone());
@@ -62,7 +62,10 @@ impl Parameters {
         let value = match self.definitions.get(name) {
             None => return Err(unknown("parameter", name, self.definitions.keys().map(String::as_str))),
             Some(None) => {
-                refuse!("the parameter \"{name}\" is unbound; give it a value with --set {name}=VALUE")
+                refuse!(
+                    "the parameter \"{name}\" is unbound; give it a value with {} {name}=VALUE",
+                    settings::SET
+                )
             }
             Some(_) if depth == 0 => refuse!(
                 "the parameter \"{name}\" is in a cyclic reference, or in a chain of more than {DEEPEST}; give it a number"

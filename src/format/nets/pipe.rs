@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use super::net_builder::NetBuilder;
 use super::xml::Element;
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::net::{Expr, Servers, Transition};
 use crate::words::keyword;
 
@@ -37,9 +36,7 @@ pub(super) fn transition(
     let rate = rate(element, definitions, builder)?;
     let is_timed = flag(element, "timed")?;
     if is_timed.is_none() {
-        builder
-            .notices
-            .push("a transition that does not say it is timed is immediate, as in PIPE".to_owned());
+        builder.notices.push("a transition that does not say it is timed is immediate, as in PIPE".into());
     }
     if is_timed != Some(true) {
         let priority = builder.parameters.count(element.label("priority").unwrap_or("0"))?;
@@ -47,7 +44,7 @@ pub(super) fn transition(
     }
     builder
         .notices
-        .push("a timed transition has a single server unless it says infiniteServer, as in PIPE".to_owned());
+        .push("a timed transition has a single server unless it says infiniteServer, as in PIPE".into());
     let servers =
         if flag(element, "infiniteServer")? == Some(true) { Servers::Infinite } else { Servers::Single };
     Ok(Transition::exponential(name, rate, servers))
@@ -71,7 +68,7 @@ pub(super) fn inhibitor_weight(inscription: &str, builder: &mut NetBuilder) -> u
     if inscription.split(',').any(|part| part.trim().parse::<f64>().is_ok_and(|weight| weight > 1.0)) {
         builder
             .notices
-            .push("an inhibitor arc's weight is ignored, so one token inhibits, as in PIPE".to_owned());
+            .push("an inhibitor arc's weight is ignored, so one token inhibits, as in PIPE".into());
     }
     1
 }

@@ -5,8 +5,8 @@ use std::collections::{HashMap, HashSet};
 use super::net_builder::{ArcKind, NetBuilder, Node};
 use super::xml::Element;
 use super::{NetFile, left_out, own_labels, pipe, pnml_checks};
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
+use crate::message::{Message, message};
 use crate::net::{Servers, Transition};
 
 pub(super) fn read(root: Element, bindings: &[(String, f64)], wanted: Option<&str>) -> Result<NetFile> {
@@ -219,18 +219,18 @@ impl<'a> Reader<'a> {
         } else {
             "nothing that railnet reads as timing"
         };
-        notices.extend(timing_left_out);
-        notices.extend(unread_labels);
+        notices.extend(timing_left_out.into_iter().map(Message::from));
+        notices.extend(unread_labels.map(Message::from));
         match self.untimed {
             0 => {}
-            _ if is_all_untimed => notices.push(format!(
+            _ if is_all_untimed => notices.push(message!(
                 "the net has {lack}, so every transition is exponential with rate 1 and a single server"
             )),
             some => notices
-                .push(format!("{some} of the transitions have {lack}, and get rate 1 and a single server")),
+                .push(message!("{some} of the transitions have {lack}, and get rate 1 and a single server")),
         }
         if has_subprocesses {
-            notices.push("each subprocess was put in the place of its transition".to_owned());
+            notices.push("each subprocess was put in the place of its transition".into());
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::colours::COLOURED;
 use super::xml::Element;
 use super::{own_labels, pipe};
-use crate::Result;
+use crate::fault::Result;
 
 const TIMED_ARCS: &str =
     "this is a timed-arc net, which railnet does not read; export it as an untimed place/transition net";

@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use super::net_builder::{ArcKind, NetBuilder, Node};
 use super::xml::Element;
 use super::{NetFile, densities, first_and_more, first_release};
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
+use crate::message::{Message, message};
 use crate::net::{Servers, Transition};
+use crate::settings;
 
 const COLOURED: &str = "this is a coloured net, which railnet does not read; unfold it in GreatSPN";
 
@@ -132,7 +133,8 @@ impl<'a> Reader<'a> {
             self.reals.insert(name);
         }
         if let Some(value) = definition.filter(|_| is_template && !is_bound) {
-            let notice = format!("{name} is {value}, its last binding in the file; change it with --set");
+            let notice =
+                message!("{name} is {value}, its last binding in the file; change it with {}", settings::SET);
             self.builder.notices.push(notice);
         }
         Ok(())
@@ -200,7 +202,7 @@ impl<'a> Reader<'a> {
         if stated.is_none() {
             self.builder
                 .notices
-                .push("a transition with no nservers has infinite servers, as in GreatSPN".to_owned());
+                .push("a transition with no nservers has infinite servers, as in GreatSPN".into());
         }
         Ok(servers)
     }
@@ -244,20 +246,20 @@ impl<'a> Reader<'a> {
     fn add_notices(&mut self) {
         if let Some(names) = first_and_more(&self.computed_rates) {
             self.builder.notices.push(if self.is_first_release {
-                format!(
+                message!(
                     "this is an export of railnet's first release, so the rate of {names} is multiplied by the busy servers; GreatSPN would not do that, so export it again before you open it there"
                 )
             } else {
-                format!(
+                message!(
                     "the rate of {names} is not a number or one real parameter, so it has one server whatever nservers says, as in GreatSPN"
                 )
             });
         }
         let transitions = self.builder.transitions.iter().map(|(_, _, transition)| transition);
-        self.builder.notices.extend(densities::tie_notice(transitions));
+        self.builder.notices.extend(densities::tie_notice(transitions).map(Message::from));
         let sources: Vec<&str> = self.builder.infinite_sources().map(|(_, name)| name).collect();
         if let Some(names) = first_and_more(&sources) {
-            self.builder.notices.push(format!(
+            self.builder.notices.push(message!(
                 "with no input arc to count, the infinite servers of {names} are taken as one; set nservers to be sure of the rate"
             ));
         }

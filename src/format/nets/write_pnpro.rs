@@ -4,9 +4,11 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::identifiers::{identifier, identifiers};
 use super::{Grid, Written, densities, rates};
+use crate::fault::{Fault, Result};
+use crate::message::{Piece, message};
 use crate::net::{Clock, Expr, Net, Servers, Transition};
+use crate::settings;
 use crate::words::escaped;
-use crate::{Error, Result};
 
 pub(crate) fn write_pnpro(net: &Net, grid: &Grid) -> Result<Written> {
     let title = identifier(&net.name);
@@ -31,7 +33,7 @@ pub(crate) fn write_pnpro(net: &Net, grid: &Grid) -> Result<Written> {
             _ if transition.oldest_first => {
                 return Err(cannot_hold(
                     "oldest-first dispatch, since its tokens have no age",
-                    "use --timing race",
+                    message!("use {}", settings::TIMING.with("race")),
                 ));
             }
             _ if transition.fallback > 0 => {
@@ -102,8 +104,11 @@ pub(crate) fn write_pnpro(net: &Net, grid: &Grid) -> Result<Written> {
     Ok(Written { text: lines.join("\n"), notices })
 }
 
-fn cannot_hold(what: &str, remedy: &str) -> Error {
-    Error::Failed(format!("PNPRO cannot hold {what}, so nothing was written; {remedy}, or export to .pnml"))
+fn cannot_hold(what: &str, remedy: impl Piece) -> Fault {
+    Fault::Failed(message!(
+        "PNPRO cannot hold {what}, so nothing was written; {}, or export to .pnml",
+        remedy
+    ))
 }
 
 /// A comment that leads from each changed name back to the net's own, and tells the file from those of the first

@@ -2,9 +2,11 @@
 
 use roxmltree::{Document, Node, ParsingOptions};
 
+use crate::fault::{Fault, Result};
 use crate::format::Source;
+use crate::message::{Message, Piece, message};
+use crate::settings;
 use crate::words::{grouped, unknown};
-use crate::{Error, Result};
 
 const DEEPEST: usize = 100;
 const MOST_NODES: u32 = 10_000_000;
@@ -154,7 +156,7 @@ impl<'a> Element<'a> {
         texts.find(|text| !text.is_empty()).or(label.attribute("value"))
     }
 
-    pub fn fault(self, text: impl std::fmt::Display) -> Error {
+    pub fn fault(self, text: impl Piece) -> Fault {
         self.source.fault_at(self.node.range(), text)
     }
 
@@ -164,16 +166,17 @@ impl<'a> Element<'a> {
     }
 
     /// Picks the wanted one of these nets or else the first, with a notice if that leaves others unread.
-    pub fn choose(self, nets: &[(Self, &str)], wanted: Option<&str>) -> Result<(Self, Option<String>)> {
+    pub fn choose(self, nets: &[(Self, &str)], wanted: Option<&str>) -> Result<(Self, Option<Message>)> {
         let names = || nets.iter().map(|(_, name)| *name);
         match (wanted, nets) {
             (_, []) => Err(self
                 .fault("the file holds no net with a place or a transition; check that it is the right one")),
             (None, [(only, _)]) => Ok((*only, None)),
             (None, [(first, name), ..]) => {
-                let notice = format!(
-                    "the file holds {} nets, and the first, \"{name}\", was read; choose another with --net",
-                    nets.len()
+                let notice = message!(
+                    "the file holds {} nets, and the first, \"{name}\", was read; choose another with {}",
+                    nets.len(),
+                    settings::NET
                 );
                 Ok((*first, Some(notice)))
             }

@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 
-use crate::Result;
 use crate::cells::clock::{DAY, as_clock};
+use crate::fault::Result;
 use crate::format::tables::days::{DAY_COLUMNS, DayChoice};
 use crate::format::tables::sheet::{Column, Row, words_of};
 use crate::format::tables::times_of_day::{DATE, TimesOfDay};
 use crate::format::{Sheet, Source};
+use crate::message::Message;
 use crate::net::Time;
 use crate::rail::{Scenario, Service};
 use crate::words::{closest, count, list, unknown};
@@ -41,7 +42,7 @@ pub(super) fn departures(
     readers: &[Reader],
     scenario: &Scenario,
     day: &mut DayChoice,
-    notices: &mut Vec<String>,
+    notices: &mut Vec<Message>,
 ) -> Result<Vec<Vec<Time>>> {
     let fits = |sheet: &Source| {
         Sheet::with_columns(sheet, &[DEPARTURE]).is_ok_and(|sheet| sheet.column("departure").is_some())
@@ -93,8 +94,9 @@ pub(super) fn departures(
         let own: Vec<(&Row, Time)> = own.map(|(_, row, time)| (*row, *time)).collect();
         lists.push(within_period(&sheet, &own, reader.period, times.has_dates())?);
     }
-    notices.extend(sheet.notes());
-    notices.extend(note_on_sharing(&sheet, owners.as_deref(), readers, &scenario.services));
+    notices.extend(sheet.notes().map(Message::from));
+    notices
+        .extend(note_on_sharing(&sheet, owners.as_deref(), readers, &scenario.services).map(Message::from));
     Ok(lists)
 }
 

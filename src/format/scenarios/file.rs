@@ -5,24 +5,23 @@ use std::path::Path;
 use super::line_table::LineTable;
 use super::stop_table::StopTable;
 use super::toml_scenario;
-use crate::error::refuse;
+use crate::fault::{Fault, Result, refuse};
 use crate::format::tables::days::DayChoice;
 use crate::format::{Day, Input, Opening, Source};
+use crate::message::{Message, message};
 use crate::net::{Distribution, Family};
 use crate::rail::{Flaw, Layout, Running, Scenario, Section, Timetable, Timing};
-use crate::{Error, Result};
+use crate::settings;
 
 /// Reads a line table or a station list, as text or in a workbook, or a TOML scenario if the name ends in `.toml`.
-pub fn read_scenario(path: impl AsRef<Path>) -> Result<Scenario> {
-    Ok(ScenarioFile::parse(&Source::read(path.as_ref())?, &Reading::default())
-        .map_err(Error::without_flags)?
-        .scenario)
+pub fn read_scenario(path: impl AsRef<Path>) -> crate::Result<Scenario> {
+    Ok(ScenarioFile::parse(&Source::read(path.as_ref())?, &Reading::default())?.scenario)
 }
 
 /// Reads a stop table or a printed timetable, and returns the line with those trains on it.
 ///
 /// Exponential times and the `first-come` dispatcher, which are the defaults for services, give way to those for timetables.
-pub fn read_timetable(path: impl AsRef<Path>, line: &Scenario) -> Result<Scenario> {
+pub fn read_timetable(path: impl AsRef<Path>, line: &Scenario) -> crate::Result<Scenario> {
     let names_distribution = line.distribution.family() != Family::Exponential;
     let mut file = ScenarioFile {
         names_distribution,
@@ -30,8 +29,7 @@ pub fn read_timetable(path: impl AsRef<Path>, line: &Scenario) -> Result<Scenari
         names_dispatch: line.dispatch != crate::rail::Dispatch::FirstCome,
         ..ScenarioFile::of(line.clone(), None)
     };
-    file.finish(&Reading::default(), Some(&Source::read(path.as_ref())?), |flaw| flaw.clone().into())
-        .map_err(Error::without_flags)?;
+    file.finish(&Reading::default(), Some(&Source::read(path.as_ref())?), |flaw| flaw.clone().into())?;
     Ok(file.scenario)
 }
 
@@ -70,7 +68,7 @@ pub(crate) struct ScenarioFile {
     checked: Option<Layout>,
     /// The file itself, then those that it names.
     pub inputs: Vec<Input>,
-    pub notices: Vec<String>,
+    pub notices: Vec<Message>,
     pub warnings: Vec<String>,
     /// The names of the trains that came from the second table.
     pub added: Vec<String>,
@@ -138,7 +136,7 @@ impl ScenarioFile {
         &mut self,
         reading: &Reading,
         own_timetable: Option<&Source>,
-        locate: impl Fn(&Flaw) -> Error,
+        locate: impl Fn(&Flaw) -> Fault,
     ) -> Result<()> {
         if reading.timetable.or(own_timetable).is_some() && !self.names_dispatch {
             self.scenario.dispatch = Timetable::DISPATCH;
@@ -203,7 +201,7 @@ impl ScenarioFile {
         } else if has_timetable && !self.names_distribution {
             scenario.distribution = Timetable::FAMILY.into();
         } else if reading.spread.is_some() && !self.names_distribution {
-            refuse!("a spread needs its distribution; add --distribution, such as lognormal");
+            refuse!("a spread needs its distribution; add {}, such as lognormal", settings::DISTRIBUTION);
         }
         self.names_distribution |= has_timetable || reading.distribution.is_some();
         let family = scenario.distribution.family();
@@ -217,13 +215,16 @@ impl ScenarioFile {
     }
 
     /// What to show with every result.
-    pub fn notes(&self) -> Vec<String> {
+    pub fn notes(&self) -> Vec<Message> {
         let Scenario { timing, sections, note, .. } = &self.scenario;
         let has_default_times = !self.names_distribution
             && *timing != Timing::Race
             && sections.iter().any(|section| section.distribution.is_none());
-        let advice = "Exponential times are the default, and vary far more than real ones. For a real line, add --distribution lognormal.";
-        note.iter().cloned().chain(has_default_times.then(|| advice.to_owned())).collect()
+        let advice = message!(
+            "Exponential times are the default, and vary far more than real ones. For a real line, add {}.",
+            settings::DISTRIBUTION.with("lognormal")
+        );
+        note.iter().cloned().map(Message::from).chain(has_default_times.then_some(advice)).collect()
     }
 
     pub(super) fn depend_on(&mut self, source: &Source) {
@@ -235,7 +236,7 @@ impl ScenarioFile {
 }
 
 /// Minutes added to a timetable make its trains slower, unless their needed times come from elsewhere.
-fn note_on_padding(layout: &Layout) -> Option<String> {
+fn note_on_padding(layout: &Layout) -> Option<Message> {
     const MOST_TIMES_THE_LINE: f64 = 1.25;
     const MOST_MINUTES_MORE: f64 = 3.0;
     let mut padded = Vec::new();
@@ -255,12 +256,13 @@ fn note_on_padding(layout: &Layout) -> Option<String> {
     } else {
         String::new()
     };
-    Some(format!(
-        "train \"{}\" has {:.1} min from {} to {}, where the line takes {by_line:.1}{others}, and is taken to need nearly all of them. If the rest is slack or a wait at a loop, add --running line",
+    Some(message!(
+        "train \"{}\" has {:.1} min from {} to {}, where the line takes {by_line:.1}{others}, and is taken to need nearly all of them. If the rest is slack or a wait at a loop, add {}",
         train.name,
         from.minutes_to(to),
         from.station,
-        to.station
+        to.station,
+        settings::RUNNING.with("line")
     ))
 }
 

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use super::section::kind_of;
 use super::{line_table, station_list};
-use crate::Result;
 use crate::cells::number::{metres, whole};
-use crate::error::refuse;
+use crate::fault::{Result, parsed, refuse};
 use crate::format::feeds::{Station, find_station};
 use crate::format::{Row, Sheet, Source};
+use crate::message::Message;
 use crate::net::Time;
 use crate::rail::Kind;
 
@@ -50,7 +50,7 @@ fn cell<T>(
 }
 
 impl Known {
-    pub fn read(source: &Source, notices: &mut Vec<String>) -> Result<Self> {
+    pub fn read(source: &Source, notices: &mut Vec<Message>) -> Result<Self> {
         let columns = line_table::COLUMNS
             .iter()
             .filter(|column| column.name != "minutes_up")
@@ -61,7 +61,7 @@ impl Known {
         };
         let sheet = Sheet::with_columns(source.table("line", has_names, notices)?, &columns)?;
         let names = sheet.required("name")?;
-        notices.extend(sheet.notes());
+        notices.extend(sheet.notes().map(Message::from));
         let is_station_list = ["line", "minutes_to_next"].iter().any(|column| sheet.column(column).is_some());
         let mut rows = Vec::new();
         for row in &sheet.rows {
@@ -84,7 +84,7 @@ impl Known {
                 loop_length: cell(&sheet, row, "loop_length", metres)?,
             };
             let onward = KnownSection {
-                kind: cell(&sheet, row, "line", |text| station_list::line_kind(text)?.parse())?,
+                kind: cell(&sheet, row, "line", |text| parsed(station_list::line_kind(text)?))?,
                 minutes: minutes("minutes_to_next")?.filter(|minutes| *minutes > 0.0),
                 blocks: blocks.filter(|_| is_station_list),
                 ..KnownSection::default()

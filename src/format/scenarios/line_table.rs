@@ -2,11 +2,12 @@
 
 use super::section::Fields;
 use super::station_list;
+use crate::fault::{Fault, Result};
 use crate::format::tables::sheet::{Column, Row};
 use crate::format::{Sheet, Source};
+use crate::message::{Message, Piece, message};
 use crate::rail::{Flaw, Item, MOST_SECTIONS, Section};
 use crate::words::grouped;
-use crate::{Error, Result};
 
 pub(super) const COLUMNS: &[Column] = &[
     Column::plain("name", &["section", "section name", "station", "station name", "location", "place"]),
@@ -85,13 +86,13 @@ impl Fields for Cells<'_> {
         column_for(self.sheet, key).map_or(Ok(None), |column| self.sheet.parse(self.row, column, parse))
     }
 
-    fn fault(&self, key: &str, text: &str) -> Error {
+    fn fault(&self, key: &str, text: impl Piece) -> Fault {
         self.sheet.fault(self.row, column_for(self.sheet, key), text)
     }
 }
 
 impl<'a> LineTable<'a> {
-    pub fn read(source: &'a Source, notices: &mut Vec<String>) -> Result<Self> {
+    pub fn read(source: &'a Source, notices: &mut Vec<Message>) -> Result<Self> {
         let mut table = Self::of_sheet(source.table("line", fits, notices)?)?;
         let names = table.sheet.required("name")?;
         let is_sum = |name: &str| {
@@ -99,7 +100,7 @@ impl<'a> LineTable<'a> {
                 .contains(&name.trim_end_matches(':').to_lowercase().as_str())
         };
         if let Some(row) = table.sheet.rows.pop_if(|row| is_sum(&row.text(names))) {
-            notices.push(format!(
+            notices.push(message!(
                 "{}: the last row, \"{}\", is taken for a sum and not used",
                 source.input.file,
                 row.text(names)
@@ -115,11 +116,11 @@ impl<'a> LineTable<'a> {
                 grouped(MOST_SECTIONS)
             )));
         }
-        notices.extend(sheet.notes());
+        notices.extend(sheet.notes().map(Message::from));
         if let Some(name) =
             sheet.filled(0).find(|cell| cell.starts_with('#') && !cell[1..].starts_with(char::is_numeric))
         {
-            notices.push(format!(
+            notices.push(message!(
                 "{}: the row of \"{name}\" has further cells, so it is read as a section; to leave it out, delete it",
                 source.input.file
             ));
@@ -156,7 +157,7 @@ impl<'a> LineTable<'a> {
         self.sheet.rows.iter().map(|row| Cells { sheet: &self.sheet, row }.section()).collect()
     }
 
-    pub fn locate(&self, flaw: &Flaw) -> Error {
+    pub fn locate(&self, flaw: &Flaw) -> Fault {
         let sheet = &self.sheet;
         match flaw.item {
             Item::Section(index) if self.is_station_list => station_list::fault(sheet, index, flaw),

@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use crate::Result;
 use crate::cells::clock::DAY;
+use crate::fault::Result;
 use crate::format::tables::sheet::Column;
 use crate::format::tables::times_of_day::TimesOfDay;
 use crate::format::{Row, Sheet, Source};
+use crate::message::Message;
 use crate::net::Time;
 use crate::rail::{Actual, Call, RunningDay, Train};
 use crate::words::{count, list};
@@ -148,7 +149,7 @@ struct Counts {
 pub(crate) fn read_observed(
     source: &Source,
     trains: &[Train],
-    notices: &mut Vec<String>,
+    notices: &mut Vec<Message>,
 ) -> Result<Vec<RunningDay>> {
     notices.extend(source.notice.clone());
     let fits = |source: &Source| {
@@ -164,7 +165,7 @@ pub(crate) fn read_observed(
         return Err(sheet
             .header_fault("these are the runs of several cases; keep one, and remove the column \"case\""));
     }
-    notices.extend(sheet.notes());
+    notices.extend(sheet.notes().map(Message::from));
     let keys = ["arrival", "departure", "planned_arrival", "planned_departure"];
     let columns: Vec<usize> = keys.into_iter().filter_map(|key| sheet.column(key)).collect();
     let reader = Reader { sheet: &sheet, times: TimesOfDay::dated_by(None, &sheet, &columns, DAY, notices)? };
@@ -219,7 +220,7 @@ pub(crate) fn read_observed(
             note.map_or(String::new(), |note| format!(" ({note})"))
         )));
     }
-    notices.extend(note.map(|note| format!("{}: {note}", source.input.file)));
+    notices.extend(note.map(|note| format!("{}: {note}", source.input.file)).map(Message::from));
     Ok(days)
 }
 

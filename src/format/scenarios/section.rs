@@ -1,10 +1,11 @@
 //! A section's keys, which mean the same in a line table and in TOML.
 
 use crate::cells::number::{metres, number, share, whole};
+use crate::fault::{Fault, Result, parsed};
 use crate::format::tables::sheet::normal_form;
+use crate::message::Piece;
 use crate::net::{Distribution, Family};
 use crate::rail::{Kind, Section};
-use crate::{Error, Result};
 
 /// A kind in the usual words, with the tracks that the word itself implies.
 pub(super) fn kind_of(text: &str) -> Result<(Kind, Option<u32>)> {
@@ -26,14 +27,14 @@ pub(super) trait Fields {
     fn get<T>(&self, key: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>>;
 
     /// An error that points at a key's value, or at the whole item if there is none.
-    fn fault(&self, key: &str, text: &str) -> Error;
+    fn fault(&self, key: &str, text: impl Piece) -> Fault;
 
     fn text(&self, key: &str) -> Result<Option<String>> {
         self.get(key, |text| Ok(normal_form(text)))
     }
 
     fn distribution(&self) -> Result<Option<Distribution>> {
-        let Some(family) = self.get("distribution", str::parse::<Family>)? else {
+        let Some(family) = self.get("distribution", parsed::<Family>)? else {
             return match self.text("spread")? {
                 Some(_) => Err(self.fault(
                     "spread",
@@ -42,7 +43,7 @@ pub(super) trait Fields {
                 None => Ok(None),
             };
         };
-        Ok(self.get("spread", |text| Distribution::new(family, share(text)?))?.or(Some(family.into())))
+        Ok(self.get("spread", |text| Ok(Distribution::new(family, share(text)?)?))?.or(Some(family.into())))
     }
 
     fn section(&self) -> Result<Section> {
@@ -53,7 +54,7 @@ pub(super) trait Fields {
         };
         let (kind, usual_tracks) =
             self.get("kind", kind_of)?.ok_or_else(|| lacks("kind", "station, single, double or multiple"))?;
-        let time = self.get("time", str::parse)?.ok_or_else(|| lacks("time", "its mean minutes"))?;
+        let time = self.get("time", parsed)?.ok_or_else(|| lacks("time", "its mean minutes"))?;
         let tracks = match (kind, self.get("tracks", whole)?) {
             (Kind::Station | Kind::Multiple, tracks) => tracks
                 .or(usual_tracks)
@@ -66,8 +67,7 @@ pub(super) trait Fields {
                 return Err(self.fault("tracks", &text));
             }
         };
-        let (failures_per_day, repair) =
-            (self.get("failures_per_day", number)?, self.get("repair", str::parse)?);
+        let (failures_per_day, repair) = (self.get("failures_per_day", number)?, self.get("repair", parsed)?);
         if failures_per_day.is_none() && repair.is_some() {
             return Err(self.fault(
                 "repair",
@@ -78,7 +78,7 @@ pub(super) trait Fields {
             tracks,
             failures_per_day: failures_per_day.unwrap_or(0.0),
             repair: repair.unwrap_or_default(),
-            time_up: self.get("time_up", str::parse)?,
+            time_up: self.get("time_up", parsed)?,
             distribution: self.distribution()?,
             blocks: self.get("blocks", whole)?.unwrap_or(1),
             gap: self.get("gap", whole)?,

@@ -1,8 +1,7 @@
 //! A first stop table for a line, to edit.
 
-use crate::Result;
 use crate::cells::clock::as_clock;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::format::Table;
 use crate::net::Time;
 use crate::rail::Layout;

@@ -2,11 +2,12 @@
 
 use super::section::{Fields, kind_of};
 use crate::cells::number::number;
-use crate::error::refuse;
+use crate::fault::{Fault, Result, parsed, refuse};
 use crate::format::Sheet;
 use crate::format::tables::sheet::{Column, Row};
+use crate::message::{Piece, message};
 use crate::rail::{Flaw, Kind, Section};
-use crate::{Error, Result};
+use crate::settings;
 
 /// Besides those of a line table.
 pub(super) const COLUMNS: &[Column] = &[
@@ -71,14 +72,12 @@ impl Fields for Half<'_> {
             Some(column) => self.sheet.parse(self.row, column, parse),
             None => {
                 let default = self.defaults.iter().find(|(known, _)| *known == key);
-                default
-                    .map(|(_, text)| parse(text).map_err(|error| self.fault(key, &error.to_string())))
-                    .transpose()
+                default.map(|(_, text)| parse(text).map_err(|error| self.fault(key, error))).transpose()
             }
         }
     }
 
-    fn fault(&self, key: &str, text: &str) -> Error {
+    fn fault(&self, key: &str, text: impl Piece) -> Fault {
         self.sheet.fault(self.row, self.column(key), text)
     }
 }
@@ -118,7 +117,7 @@ fn by_distance(
         _ => Err(sheet.fault(
             row,
             sheet.column("speed"),
-            format_args!("{distance} needs a speed above 0; give it in km/h as a speed column or with --speed, or as an mph column"),
+            message!("{distance} needs a speed above 0; give it in km/h as a speed column or with {}, or as an mph column", settings::SPEED),
         )),
     }
 }
@@ -141,8 +140,7 @@ pub(super) fn sections(sheet: &Sheet, speed: Option<f64>) -> Result<Vec<Section>
         sections.push(station.clone());
         let mut track = Half { sheet, row, is_track: true, defaults: vec![("kind", "single".to_owned())] };
         let Some(next) = stations.get(index + 1) else {
-            if track.get("time", str::parse::<crate::net::Time>)?.is_some_and(|time| time.as_minutes() > 0.0)
-            {
+            if track.get("time", parsed::<crate::net::Time>)?.is_some_and(|time| time.as_minutes() > 0.0) {
                 return Err(track.fault("time", "the last station has no next; empty this cell, or add the station that the track leads to"));
             }
             break;
@@ -160,7 +158,7 @@ pub(super) fn sections(sheet: &Sheet, speed: Option<f64>) -> Result<Vec<Section>
 }
 
 /// The error for a flaw in the section at this position.
-pub(super) fn fault(sheet: &Sheet, section: usize, flaw: &Flaw) -> Error {
+pub(super) fn fault(sheet: &Sheet, section: usize, flaw: &Flaw) -> Fault {
     Half { sheet, row: &sheet.rows[section / 2], is_track: section % 2 == 1, defaults: Vec::new() }
         .fault(flaw.key, &flaw.text)
 }

@@ -6,11 +6,12 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::section::Fields;
+use crate::fault::{Fault, Result};
 use crate::format::Source;
 use crate::format::tables::sheet::normal_form;
+use crate::message::{Piece, message};
 use crate::space::can_allocate;
 use crate::words::unknown;
-use crate::{Error, Result};
 
 type Value<'a> = Spanned<DeValue<'a>>;
 
@@ -37,7 +38,7 @@ fn memory_to_parse(text: &str) -> usize {
 
 pub(super) fn parse(source: &Source) -> Result<DeTable<'_>> {
     if !can_allocate(memory_to_parse(&source.text)) {
-        return Err(Error::TooLarge(format!(
+        return Err(Fault::TooLarge(message!(
             "{}: there is not enough memory to read so many values; allow more, or move the sections to a line table",
             source.input.file
         )));
@@ -67,10 +68,10 @@ impl<'a> Keys<'a> {
         };
         let name: &str = key.get_ref();
         let text = match top_level.contains(&name) {
-            true => format!(
+            true => message!(
                 "\"{name}\" is a key of the whole scenario; move it above the first [[section]] or [[service]]"
             ),
-            false => unknown("key", name, known.iter().copied()).to_string(),
+            false => unknown("key", name, known.iter().copied()).into(),
         };
         Err(self.source.fault_at(key.span(), text))
     }
@@ -94,9 +95,9 @@ impl<'a> Keys<'a> {
             DeValue::Integer(number) if number.radix() == 10 => parse(number.as_str()),
             DeValue::Float(number) => parse(number.as_str()),
             DeValue::Datetime(_) => parse(self.source.text.get(value.span()).unwrap_or_default()),
-            _ => Err(Error::Input("this must be one decimal number, or text in quotes".to_owned())),
+            _ => Err(Fault::Input(message!("this must be one decimal number, or text in quotes"))),
         };
-        parsed.map_err(|error| self.source.fault_at(value.span(), format_args!("{key}: {error}")))
+        parsed.map_err(|error| self.source.fault_at(value.span(), error.at(key)))
     }
 
     fn items<T>(&self, key: &str, value: &Value, parse: impl Fn(&str) -> Result<T>) -> Result<Vec<T>> {
@@ -130,8 +131,11 @@ impl Fields for Keys<'_> {
         self.table.get(key).map(|value| self.scalar(key, value, parse)).transpose()
     }
 
-    fn fault(&self, key: &str, text: &str) -> Error {
+    fn fault(&self, key: &str, text: impl Piece) -> Fault {
         let span = self.table.get(key).map(Spanned::span).or(self.span.clone());
-        span.map_or_else(|| self.source.fault(text), |span| self.source.fault_at(span, text))
+        match span {
+            Some(span) => self.source.fault_at(span, text),
+            None => self.source.fault(text),
+        }
     }
 }

@@ -5,13 +5,14 @@ use super::line_table::LineTable;
 use super::section::Fields;
 use super::toml_fields::{self, Keys};
 use super::{Reading, ScenarioFile};
-use crate::Result;
 use crate::cells::clock::{DAY, since_midnight};
 use crate::cells::number::{metres, number, whole};
-use crate::error::refuse;
+use crate::fault::{Result, parsed, refuse};
 use crate::format::{Opening, Source};
+use crate::message::message;
 use crate::net::Time;
 use crate::rail::{Closure, Demand, Item, Scenario, Section, Service, Timing};
+use crate::settings;
 use crate::settings::kinds::{gap_between, is_none};
 use crate::words::keyword;
 
@@ -101,8 +102,7 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
     let mut stop_table = None;
     if reading.skips_timetable && top.has("timetable") {
         file.notices.push(
-            "this command runs services, and leaves the timetable out; `railnet punctuality` runs it"
-                .to_owned(),
+            "this command runs services, and leaves the timetable out; `railnet punctuality` runs it".into(),
         );
     } else if reading.timetable.is_none() {
         stop_table = folder.read(&top, "timetable", file)?;
@@ -131,7 +131,7 @@ fn timetables(folder: &Folder, services: &[Keys], file: &mut ScenarioFile) -> Re
         let Some(table) = folder.read(keys, "timetable", file)? else { continue };
         let mut readers = Vec::new();
         for service in (first..services.len()).filter(|other| paths[*other] == paths[first]) {
-            let period = services[service].get("period", str::parse)?.unwrap_or(DAY);
+            let period = services[service].get("period", parsed)?.unwrap_or(DAY);
             readers.push(Reader { service, period });
         }
         let lists = departures(&table, &readers, &file.scenario, &mut file.day, &mut file.notices)?;
@@ -151,11 +151,12 @@ fn leave_out_idle(services: &mut Vec<Keys>, file: &mut ScenarioFile) -> Result<(
         }
         let (keys, service) = (services.remove(index), file.scenario.services.remove(index));
         if services.is_empty() {
-            return Err(
-                keys.fault("timetable", &format!("no train runs on {day}; pick another day with --day"))
-            );
+            return Err(keys.fault(
+                "timetable",
+                &message!("no train runs on {day}; pick another day with {}", settings::DAY),
+            ));
         }
-        file.notices.push(format!("service \"{}\" has no train on {day}, and is left out", service.name));
+        file.notices.push(message!("service \"{}\" has no train on {day}, and is left out", service.name));
     }
     Ok(())
 }
@@ -201,7 +202,7 @@ fn section(keys: &Keys) -> Result<Section> {
         follows: keys.names("follows")?,
         left_approaches: keys.groups("left_approaches")?,
         right_approaches: keys.groups("right_approaches")?,
-        points: keys.get("points", str::parse)?.unwrap_or_default(),
+        points: keys.get("points", parsed)?.unwrap_or_default(),
         ..keys.section()?
     })
 }
@@ -215,7 +216,7 @@ fn service(keys: &Keys) -> Result<Service> {
     };
     Ok(Service {
         via: keys.names("via")?.unwrap_or_default(),
-        offset: keys.get("offset", str::parse)?.unwrap_or_default(),
+        offset: keys.get("offset", parsed)?.unwrap_or_default(),
         time_factor: keys.get("time_factor", number)?.unwrap_or(1.0),
         weight: keys.get("weight", number)?,
         length: keys.get("length", metres)?,
@@ -234,15 +235,15 @@ fn closure(keys: &Keys) -> Result<Closure> {
         (keys.text("section")?.ok_or_else(|| lacks("section"))?, time("from")?, time("to")?);
     // One that ends at an earlier time of day lasts over midnight.
     let to = if to < from && from < DAY { Time(to.as_minutes() + DAY.as_minutes()) } else { to };
-    let period = keys.get("period", |text| if is_none(text) { Ok(None) } else { text.parse().map(Some) })?;
+    let period = keys.get("period", |text| if is_none(text) { Ok(None) } else { parsed(text).map(Some) })?;
     Ok(Closure { period: period.flatten(), is_once: period == Some(None), ..Closure::new(section, from, to) })
 }
 
 fn demand(keys: &Keys, departures: Option<Vec<Time>>) -> Result<Demand> {
     let kinds = ["endless", "poisson", "regular", "timetable"].map(|kind| (kind, kind));
     let kind = keys.get("demand", |text| keyword("demand", text, &kinds))?;
-    let (rate, every) = (keys.get("trains_per_hour", gap_between)?, keys.get("every", str::parse)?);
-    Ok(match (kind, rate, every, departures, keys.get("period", str::parse)?) {
+    let (rate, every) = (keys.get("trains_per_hour", gap_between)?, keys.get("every", parsed)?);
+    Ok(match (kind, rate, every, departures, keys.get("period", parsed)?) {
         (None | Some("endless"), None, None, None, None) => Demand::Endless,
         (None | Some("poisson"), Some(gap), None, None, None) | (Some("poisson"), None, Some(gap), None, None) => Demand::Poisson(gap),
         (None | Some("regular"), None, Some(gap), None, None) | (Some("regular"), Some(gap), None, None, None) => Demand::Regular(gap),

@@ -2,8 +2,9 @@
 
 use super::sheet::{Column, Row, Sheet};
 use crate::cells::number::is_digits;
-use crate::error::refuse;
-use crate::{Error, Result};
+use crate::fault::{Result, parsed, refuse};
+use crate::message::{Message, message};
+use crate::settings;
 
 const NAMES: [&str; 7] = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 const WEDNESDAY: Day = Day(2);
@@ -40,10 +41,11 @@ impl Day {
 }
 
 impl std::str::FromStr for Day {
-    type Err = Error;
+    type Err = crate::Error;
 
-    fn from_str(typed: &str) -> Result<Self> {
-        Self::named(&typed.trim().to_lowercase()).ok_or_else(|| crate::words::unknown("day", typed, NAMES))
+    fn from_str(typed: &str) -> crate::Result<Self> {
+        Ok(Self::named(&typed.trim().to_lowercase())
+            .ok_or_else(|| crate::words::unknown("day", typed, NAMES))?)
     }
 }
 
@@ -123,9 +125,9 @@ impl Days {
 }
 
 impl std::str::FromStr for Days {
-    type Err = Error;
+    type Err = crate::Error;
 
-    fn from_str(typed: &str) -> Result<Self> {
+    fn from_str(typed: &str) -> crate::Result<Self> {
         let text = typed.to_lowercase();
         match Self::of_marks(&text).or_else(|| Self::of_words(&text)) {
             Some(days) => Ok(days),
@@ -165,14 +167,14 @@ impl DayChoice {
         self.asked.unwrap_or(WEDNESDAY)
     }
 
-    pub fn note_if_idle(&self) -> Option<String> {
+    pub fn note_if_idle(&self) -> Option<Message> {
         let is_idle = self.asked.is_some() && !self.is_used;
-        is_idle.then(|| "--day has no effect, since no table names days of running".to_owned())
+        is_idle.then(|| message!("{} has no effect, since no table names days of running", settings::DAY))
     }
 
     /// What tells the rows of the day from the rest, if the sheet names days.
     /// The sheet must have been read with [`DAY_COLUMNS`].
-    pub fn filter(&mut self, sheet: &mut Sheet, notices: &mut Vec<String>) -> Result<Option<DayFilter>> {
+    pub fn filter(&mut self, sheet: &mut Sheet, notices: &mut Vec<Message>) -> Result<Option<DayFilter>> {
         adopt_days(sheet);
         let day = self.day();
         let days = sheet.column("days");
@@ -195,15 +197,14 @@ impl DayChoice {
         }
         let ticks = tick_columns.iter().find(|(_, days)| days.has(day)).map(|(column, _)| *column);
         if ticks.is_none() && !tick_columns.is_empty() {
-            return Err(sheet.header_fault(format_args!(
-                "there are columns for days of the week, but none for {day}; add it, or pick another day with --day"
-            )));
+            return Err(sheet.header_fault(message!("there are columns for days of the week, but none for {day}; add it, or pick another day with {}", settings::DAY)));
         }
         self.is_used = true;
         if self.asked.is_none() {
-            notices.push(format!(
-                "{} names days of running, and only the trains of {day} are used; pick another day with --day",
-                sheet.source.input.file
+            notices.push(message!(
+                "{} names days of running, and only the trains of {day} are used; pick another day with {}",
+                sheet.source.input.file,
+                settings::DAY
             ));
         }
         Ok(Some(DayFilter {
@@ -244,7 +245,7 @@ impl DayFilter {
     pub fn runs(&self, sheet: &Sheet, row: &Row) -> Result<Option<bool>> {
         let mut runs = None;
         if let Some(column) = self.days {
-            runs = sheet.parse(row, column, str::parse::<Days>)?.map(|days| days.has(self.day));
+            runs = sheet.parse(row, column, parsed::<Days>)?.map(|days| days.has(self.day));
         }
         if let Some(column) = self.ticks
             && self.tick_columns.iter().any(|column| !row.text(*column).is_empty())

@@ -5,9 +5,9 @@ use jiff::civil::Date;
 use super::sheet::{Column, Row, Sheet, Unit};
 use crate::cells::clock::{DAY, Written, WrittenDate, as_clock};
 use crate::cells::number::{in_ascii, is_digits};
-use crate::error::refuse;
+use crate::fault::{Fault, Result, refuse};
+use crate::message::{Message, message};
 use crate::net::Time;
-use crate::{Error, Result};
 
 /// The date of the times in its row. A reader that lists it among its columns has it applied.
 pub(crate) const DATE: Column = Column::plain("date", &["departure date", "service date", "travel date"]);
@@ -82,7 +82,7 @@ impl<'a> TimesOfDay<'a> {
         sheet: &'a Sheet<'a>,
         columns: &[usize],
         period: Time,
-        notices: &mut Vec<String>,
+        notices: &mut Vec<Message>,
     ) -> Result<Self> {
         let date_column = sheet.column(DATE.name).filter(|column| {
             let mut dates = sheet.filled(*column);
@@ -97,7 +97,7 @@ impl<'a> TimesOfDay<'a> {
         sheet: &'a Sheet<'a>,
         columns: &[usize],
         period: Time,
-        notices: &mut Vec<String>,
+        notices: &mut Vec<Message>,
     ) -> Result<Self> {
         let mut times = Self { sheet, digits_are_clock: false, date_column, calendar: None };
         let (mut bare, mut dates, mut are_all_bare) = (Vec::new(), Vec::new(), true);
@@ -123,7 +123,7 @@ impl<'a> TimesOfDay<'a> {
             }
         }
         if let Some((text, time)) = decimal_hours {
-            notices.push(format!(
+            notices.push(message!(
                 "{}: \"{text}\" is read as decimal hours, which is {}; write a clock time with a colon",
                 sheet.source.input.file,
                 as_clock(time)
@@ -132,7 +132,7 @@ impl<'a> TimesOfDay<'a> {
         if are_all_bare {
             times.refuse_ambiguous(&bare, period)?;
         }
-        notices.extend(times.settle_bare_numbers(&bare, period));
+        notices.extend(times.settle_bare_numbers(&bare, period).map(Message::from));
         times.calendar = times.calendar_of(&dates)?;
         Ok(times)
     }
@@ -262,7 +262,7 @@ impl<'a> TimesOfDay<'a> {
     /// Whether days or months come first, and the earliest day.
     fn calendar_of(&self, dates: &[(WrittenDate, &Row)]) -> Result<Option<Calendar>> {
         let Some((first, first_row)) = dates.first() else { return Ok(None) };
-        let fault = |row: &Row, text: &str| -> Error { self.sheet.fault(row, None, text) };
+        let fault = |row: &Row, text: &str| -> Fault { self.sheet.fault(row, None, text) };
         if let Some((_, row)) = dates.iter().find(|(date, _)| date.zone != first.zone) {
             return Err(fault(
                 row,

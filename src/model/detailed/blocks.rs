@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Group, Inlet, Outlet, Plant, Segment, Visit};
-use crate::Result;
+use crate::fault::Result;
 use crate::model::Spot;
 use crate::model::built::Command;
 use crate::model::lineside::{Aspect, Signal};

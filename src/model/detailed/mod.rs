@@ -16,9 +16,9 @@ use std::collections::BTreeMap;
 use points::Approach;
 
 use super::builder::{Berth, Builder};
+use crate::fault::Result;
 
 use super::Spot;
-use crate::Result;
 use crate::net::{Control, PlaceId, Transition, TransitionId};
 use crate::rail::{Event, Heading, Kind, Layout, RouteId, StageId};
 

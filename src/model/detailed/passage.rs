@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::points::Position;
 use super::station::SEGMENTS;
 use super::{Admission, Group, Inlet, Label, Outlet, Plant, Segment, Visit};
-use crate::Result;
+use crate::fault::Result;
 use crate::model::Spot;
 use crate::model::built::Command;
 use crate::model::lineside::{Aspect, Signal};

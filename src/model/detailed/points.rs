@@ -1,7 +1,7 @@
 //! The points module: one set for each approach to a station.
 
 use super::Plant;
-use crate::Result;
+use crate::fault::Result;
 use crate::model::builder::{AUTOMATIC, Builder};
 use crate::model::built::Command;
 use crate::model::lineside::PointsView;

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{Admission, Group, Plant, Segment};
-use crate::Result;
 use crate::control::{Incidence, check_admissible};
+use crate::fault::Result;
 use crate::model::Hazard;
 use crate::net::{Constraint, PlaceId, TransitionId};
 use crate::rail::{Kind, PerResource, StationRules};
@@ -58,7 +58,7 @@ impl Plant<'_> {
         }
         let monitors: Vec<_> =
             self.builder.monitors.iter().map(|(name, _, constraint)| (name.as_str(), constraint)).collect();
-        check_admissible(&self.builder.built.net, &monitors)
+        Ok(check_admissible(&self.builder.built.net, &monitors)?)
     }
 
     fn segments(&self) -> impl Iterator<Item = Segment> + '_ {

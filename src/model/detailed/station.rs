@@ -1,7 +1,7 @@
 //! The station module: approach, points, three segments of an inner track, points and approach.
 
 use super::{Group, Inlet, Outlet, Plant, Segment, Visit};
-use crate::Result;
+use crate::fault::Result;
 use crate::model::Spot;
 use crate::net::Control;
 use crate::rail::{Event, StageId};

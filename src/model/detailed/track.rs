@@ -1,7 +1,7 @@
 //! The track module: a chain of segments with sensors between them and a signal at the end.
 
 use super::{Group, Inlet, Outlet, Plant, Segment, Visit};
-use crate::Result;
+use crate::fault::Result;
 use crate::model::Spot;
 use crate::net::Control;
 use crate::rail::StageId;

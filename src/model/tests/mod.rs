@@ -20,7 +20,7 @@ fn run_day(scenario: &Scenario) -> (RailNet, Vec<(Move, f64)>) {
     let as_files = || crate::format::scenario_files(&crate::rail::Layout::new(scenario).unwrap(), "day");
     let built = scenario
         .built(MOST_TRAINS, &Purpose::Traffic)
-        .unwrap_or_else(|error| panic!("{error}: {:?}", as_files()));
+        .unwrap_or_else(|error| panic!("{error:?}: {:?}", as_files()));
     let mut moves = Vec::new();
     let mut note = |firing: Firing| {
         moves.extend(built.event(firing.transition).step().map(|step| (step, firing.time.0)))

@@ -23,10 +23,11 @@ use insert::Blocked;
 use solve::Solver;
 use task::{Tick, milliseconds, minutes};
 
+use crate::fault::{Fault, Result};
+use crate::message::message;
 use crate::net::Time;
 use crate::rail::{Layout, PerRoute, Train};
 use crate::words::{distinct, list};
-use crate::{Error, Result};
 
 pub(crate) struct Rules {
     /// The share of its needed time that each leg keeps in hand, if the table gave it that.
@@ -217,20 +218,20 @@ impl Draft<'_> {
         train.series.as_ref().unwrap_or(&train.name)
     }
 
-    fn no_plan(&self, blocked: Option<(usize, Blocked)>) -> Error {
-        Error::Failed(match blocked {
-            Some((service, blocked)) => format!(
+    fn no_plan(&self, blocked: Option<(usize, Blocked)>) -> Fault {
+        Fault::Failed(match blocked {
+            Some((service, blocked)) => message!(
                 "no times were found for train \"{}\", which is kept back by {}; give a longer interval, a smaller buffer or a shorter closure",
                 self.name_of(service),
                 self.in_the_way(service, &blocked)
             ),
-            None if self.members.len() > self.leaders.len() => "no times were found at which the repeats stay alike and have their stock; give a longer interval, or a shorter turnaround".to_owned(),
-            None => "no times were found within the steps allowed; give a greater effort".to_owned(),
+            None if self.members.len() > self.leaders.len() => "no times were found at which the repeats stay alike and have their stock; give a longer interval, or a shorter turnaround".into(),
+            None => "no times were found within the steps allowed; give a greater effort".into(),
         })
     }
 
-    fn no_path(&self, service: usize, blocked: &Blocked) -> Error {
-        Error::Failed(format!(
+    fn no_path(&self, service: usize, blocked: &Blocked) -> Fault {
+        Fault::Failed(message!(
             "train \"{}\" has no path that starts within its window of {}: it is kept back by {}; give it a longer window, or put it in the timetable so that the others may move",
             self.name_of(service),
             Time(minutes(self.task.services[service].window)),

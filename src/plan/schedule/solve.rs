@@ -9,8 +9,7 @@ use super::insert::Blocked;
 use super::orders::{Ordered, links_of};
 use super::shifts::with_windows;
 use super::task::{Task, Tick};
-
-use crate::Result;
+use crate::fault::Result;
 
 /// One core does about 50 million steps a second.
 const FIRST_TRY: f64 = 2e6;

@@ -1,8 +1,10 @@
 //! Features that a model, a timing or a supervisor cannot carry.
 
 use super::{Flaw, Item};
+use crate::message::{Message, message};
 use crate::net::Time;
 use crate::rail::{Demand, Dispatch, Kind, Model, Scenario, Supervisor, Timing};
+use crate::settings;
 
 pub(super) fn check(scenario: &Scenario) -> Result<(), Flaw> {
     let Scenario { sections, services, .. } = scenario;
@@ -20,12 +22,12 @@ pub(super) fn check(scenario: &Scenario) -> Result<(), Flaw> {
     let dispatcher = format!("the {} dispatcher", scenario.dispatch);
     let (dispatching, planning) =
         ((&*dispatcher, scenario.dispatch != Dispatch::FirstCome), (&*dispatcher, scenario.dispatch.plans()));
-    let refuse = |key, setting: &str, remedy: &str, features: &[(&str, bool)]| match features
+    let refuse = |key, setting: &str, remedy: Message, features: &[(&str, bool)]| match features
         .iter()
         .find(|(_, is_used)| *is_used)
     {
         Some((feature, _)) => {
-            Err(Flaw::at(Item::Scenario, key, format!("{setting} cannot carry {feature}; use {remedy}")))
+            Err(Flaw::at(Item::Scenario, key, message!("{setting} cannot carry {feature}; use {}", remedy)))
         }
         None => Ok(()),
     };
@@ -33,17 +35,22 @@ pub(super) fn check(scenario: &Scenario) -> Result<(), Flaw> {
         refuse(
             "model",
             "the detailed model",
-            "--model skeleton",
+            settings::MODEL.with("skeleton"),
             &[timetable, separation, multiple, long, turning, dispatching],
         )?;
     }
     if scenario.timing == Timing::Race {
-        refuse("timing", "race timing", "--timing run-then-wait", &[timetable, separation, planning])?;
+        refuse(
+            "timing",
+            "race timing",
+            settings::TIMING.with("run-then-wait"),
+            &[timetable, separation, planning],
+        )?;
     }
     if scenario.dispatch == Dispatch::PlannedOrder {
         let unplanned =
             ("services, whose trains have no planned times", !services.is_empty() || !timetable.1);
-        refuse("dispatch", &dispatcher, "--dispatch give-way", &[unplanned])?;
+        refuse("dispatch", &dispatcher, settings::DISPATCH.with("give-way"), &[unplanned])?;
     }
     if scenario.dispatch == Dispatch::Optimal {
         let has_instant =
@@ -54,24 +61,29 @@ pub(super) fn check(scenario: &Scenario) -> Result<(), Flaw> {
             ("a finite demand", services.iter().any(|service| service.demand != Demand::Endless)),
             ("a section or an entry of no time", has_instant || scenario.entry == Time::ZERO),
         ];
-        refuse("dispatch", &dispatcher, "--dispatch give-way", &others)?;
+        refuse("dispatch", &dispatcher, settings::DISPATCH.with("give-way"), &others)?;
         refuse(
             "dispatch",
             &dispatcher,
-            "--timing race, or --dispatch give-way",
+            message!("{}, or {}", settings::TIMING.with("race"), settings::DISPATCH.with("give-way")),
             &[("run-then-wait timing", scenario.timing != Timing::Race)],
         )?;
         let others = [
             ("the search supervisor", scenario.supervisor == Supervisor::Search),
             ("a railway with no supervisor", scenario.supervisor == Supervisor::None),
         ];
-        refuse("dispatch", &dispatcher, "--supervisor maximal, or --dispatch give-way", &others)?;
+        refuse(
+            "dispatch",
+            &dispatcher,
+            message!("{}, or {}", settings::SUPERVISOR.with("maximal"), settings::DISPATCH.with("give-way")),
+            &others,
+        )?;
     }
     if scenario.supervisor == Supervisor::Siphon {
         refuse(
             "supervisor",
             "the siphon supervisor",
-            "--supervisor maximal or search",
+            message!("{} or search", settings::SUPERVISOR.with("maximal")),
             &[timetable, long, turning],
         )?;
     }

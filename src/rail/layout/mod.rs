@@ -16,6 +16,7 @@ pub(crate) use index::{PerResource, PerRoute, PerStage, ResourceId, RouteId, Spa
 pub(crate) use map::{Map, Move, Stand};
 
 use super::{Call, Scenario, Section, Service, Train};
+use crate::fault::Result;
 use crate::net::{Distribution, Time};
 use crate::words::count;
 
@@ -269,7 +270,7 @@ impl Layout {
         }
     }
 
-    pub fn find_service(&self, name: &str) -> crate::Result<RouteId> {
+    pub fn find_service(&self, name: &str) -> Result<RouteId> {
         let names = self.routes.iter().map(|route| route.service.name.as_str());
         let found = self.routes.position(|route| route.service.name == name);
         found.ok_or_else(|| crate::words::unknown("service", name, names))

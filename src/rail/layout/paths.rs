@@ -56,21 +56,14 @@ impl<'a> Network<'a> {
 
     pub fn find(&self, name: &str, item: Item, key: &'static str) -> Result<usize, Flaw> {
         let names = self.scenario.sections.iter().map(|section| section.name.as_str());
-        self.numbers
-            .get(name)
-            .copied()
-            .ok_or_else(|| Flaw::at(item, key, unknown("section", name, names).to_string()))
+        self.numbers.get(name).copied().ok_or_else(|| Flaw::at(item, key, unknown("section", name, names)))
     }
 
     pub fn find_station(&self, name: &str, item: Item) -> Result<usize, Flaw> {
         let sections = &self.scenario.sections;
         self.numbers.get(name).copied().filter(|section| sections[*section].is_station()).ok_or_else(|| {
             let stations = sections.iter().filter(|section| section.is_station());
-            Flaw::at(
-                item,
-                "station",
-                unknown("station", name, stations.map(|station| station.name.as_str())).to_string(),
-            )
+            Flaw::at(item, "station", unknown("station", name, stations.map(|station| station.name.as_str())))
         })
     }
 

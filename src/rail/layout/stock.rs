@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Flaw, Item};
+use crate::message::{Message, message};
 use crate::rail::Train;
 use crate::words::{list, unknown};
 
@@ -14,7 +15,7 @@ pub(super) fn predecessors(trains: &[Train]) -> Result<Vec<Option<usize>>, Flaw>
         let find = |name: &String| {
             positions.get(name.as_str()).copied().ok_or_else(|| {
                 let reason = unknown("train", name, trains.iter().map(|train| train.name.as_str()));
-                flaw(index, format!("train \"{}\" is formed from an {reason}", train.name))
+                flaw(index, message!("train \"{}\" is formed from an {}", train.name, reason))
             })
         };
         found.push(train.formed_from.as_ref().map(find).transpose()?);
@@ -22,7 +23,7 @@ pub(super) fn predecessors(trains: &[Train]) -> Result<Vec<Option<usize>>, Flaw>
     Ok(found)
 }
 
-fn flaw(train: usize, text: String) -> Flaw {
+fn flaw(train: usize, text: Message) -> Flaw {
     Flaw::at(Item::Call { train, call: 0 }, "formed_from", text)
 }
 
@@ -44,7 +45,7 @@ pub(super) fn check(trains: &[Train]) -> Result<(), Flaw> {
                 list(cycle.take(MOST_NAMED).map(|train| format!("\"{}\"", trains[train].name)), "and");
             return Err(flaw(
                 first,
-                format!("formed_from makes a cycle of {names}, so none can start; empty one of those cells"),
+                message!("formed_from makes a cycle of {names}, so none can start; empty one of those cells"),
             ));
         }
     }

@@ -2,7 +2,7 @@
 
 use super::Reading;
 use super::kinds::Kind;
-use crate::Result;
+use crate::fault::Result;
 use crate::format::{Row, Sheet};
 
 /// The rows of one series.

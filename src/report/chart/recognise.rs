@@ -4,12 +4,14 @@ use super::curves::{Band, Series};
 use super::groups::{Group, split};
 use super::kinds::{CHOSEN, KINDS, Kind, Shape, label};
 use super::{Bars, Curves, Figure, Panel, Reading};
+use crate::fault::{Fault, Result};
 use crate::format::{Row, Sheet, Source};
+use crate::message::message;
 use crate::report::style::{INK, Mark, Pen, colour};
+use crate::settings;
 use crate::stats::Histogram;
 use crate::study::Comparison;
 use crate::words::list;
-use crate::{Error, Result};
 
 const MOST_SERIES: usize = 100;
 
@@ -110,9 +112,11 @@ fn bars(groups: &[Group], x: &str, y: &str, label: String) -> Result<Panel> {
         let (mut bars, mut seen) = (Vec::new(), std::collections::HashSet::new());
         for (row, reading) in group.readings(y)? {
             if !seen.insert(name(row)) {
-                let text = format!(
-                    "\"{}\" has several rows, and a bar shows one value; keep one row for each, or pick numbers with --x and --y",
-                    name(row)
+                let text = message!(
+                    "\"{}\" has several rows, and a bar shows one value; keep one row for each, or pick numbers with {} and {}",
+                    name(row),
+                    settings::X,
+                    settings::Y
                 );
                 return Err(group.sheet.fault(row, Some(names), text));
             }
@@ -220,10 +224,7 @@ fn kind_of(sheet: &Sheet, chosen: &Columns) -> Result<&'static Kind> {
     match KINDS.iter().rev().max_by_key(|kind| found(kind)).filter(|kind| found(kind) > 0) {
         Some(kind) if found(kind) > 1 || chosen.y.is_none() => Ok(kind),
         _ if chosen.x.is_some() && chosen.y.is_some() => Ok(&CHOSEN),
-        _ => Err(sheet.header_fault(format_args!(
-            "this is no table of railnet's: the column {} is missing; name the columns to draw with --x and --y",
-            list(["opposing", "limit", "measure", "time_min"].map(|column| format!("\"{column}\"")), "or")
-        ))),
+        _ => Err(sheet.header_fault(message!("this is no table of railnet's: the column {} is missing; name the columns to draw with {} and {}", list(["opposing", "limit", "measure", "time_min"].map(|column| format!("\"{column}\"")), "or"), settings::X, settings::Y))),
     }
 }
 
@@ -244,7 +245,7 @@ impl Figure {
             return Err(empty.header_fault("the table has no rows to draw; check that it is the right file"));
         }
         let kind = kind_of(
-            sheets.first().ok_or_else(|| Error::Input("there is no table to draw; give one".to_owned()))?,
+            sheets.first().ok_or_else(|| Fault::Input(message!("there is no table to draw; give one")))?,
             chosen,
         )?;
         let groups: Vec<Group> = tables

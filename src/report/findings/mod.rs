@@ -14,6 +14,7 @@ pub(crate) use punctuality::{assumptions, causes_of_delay, delay, plan_settings,
 pub(crate) use traversal::traversal;
 
 use super::listings::{rounded, with_interval};
+use crate::message::{Message, message, plain};
 use crate::rail::{Dispatch, Model, Scenario, Supervisor};
 use crate::stats::Estimate;
 use crate::study::{Comparison, LimitResult};
@@ -125,8 +126,8 @@ fn failing(result: &LimitResult) -> &'static str {
     }
 }
 
-pub(crate) fn comparison(comparison: &Comparison) -> Vec<String> {
-    [recommendation(comparison), disruption::in_the_long_run(comparison)].concat()
+pub(crate) fn comparison(comparison: &Comparison) -> Vec<Message> {
+    plain([recommendation(comparison), disruption::in_the_long_run(comparison)].concat())
 }
 
 fn recommendation(comparison: &Comparison) -> Vec<String> {
@@ -193,24 +194,25 @@ fn recommendation(comparison: &Comparison) -> Vec<String> {
     sentences
 }
 
-pub(crate) fn bottleneck(result: &LimitResult) -> Option<String> {
+pub(crate) fn bottleneck(result: &LimitResult) -> Option<Message> {
     let bottlenecks = result.bottlenecks();
     let (busiest, rivals) = bottlenecks.split_first()?;
-    let mut sentence = format!(
-        "The bottleneck is {}, where trains run {:.0}% of the time",
-        busiest.name,
-        100.0 * busiest.load()
-    );
-    if let Some((heading, _)) = busiest.busier_track {
-        sentence += &format!(" on its {} track", heading.word());
-    }
+    let track = busiest
+        .busier_track
+        .map_or(String::new(), |(heading, _)| format!(" on its {} track", heading.word()));
+    let mut close_behind = Message::default();
     if !rivals.is_empty() {
-        sentence +=
-            &format!(", with {} close behind", list(rivals.iter().map(|section| &section.name), "and"));
+        let rivals = Message::list(rivals.iter().map(|section| Message::section(&section.name)), "and");
+        close_behind = message!(", with {} close behind", rivals);
     }
-    sentence.push('.');
-    if let Some((section, wait)) = result.longest_wait() {
-        sentence += &format!(" Trains wait longest at {}, {wait:.1} min each.", section.name);
-    }
-    Some(sentence)
+    let longest_wait = result.longest_wait().map(|(section, wait)| {
+        message!(" Trains wait longest at {}, {wait:.1} min each.", Message::section(&section.name))
+    });
+    Some(message!(
+        "The bottleneck is {}, where trains run {:.0}% of the time{track}{}.{}",
+        Message::section(&busiest.name),
+        100.0 * busiest.load(),
+        close_behind,
+        longest_wait.unwrap_or_default()
+    ))
 }

@@ -1,6 +1,7 @@
 //! Sentences on whether a timetable fits its line.
 
 use crate::cells::clock::as_clock;
+use crate::message::{Message, message};
 use crate::net::Time;
 use crate::plan::{Check, Kind, MOST_PROBLEMS, Problem};
 use crate::rail::{Layout, RouteId};
@@ -31,40 +32,41 @@ pub(crate) fn to_the_second(minutes: f64) -> String {
     }
 }
 
-pub(crate) fn problem(layout: &Layout, problem: &Problem) -> String {
+pub(crate) fn problem(layout: &Layout, problem: &Problem) -> Message {
     let name = |route: RouteId| layout.routes[route].service.name.as_str();
     let (train, other) = (name(problem.train), problem.other.map_or("", name));
-    let place = layout.scenario.sections[problem.section].located();
-    let loop_length = layout.scenario.sections[problem.section].loop_length;
+    let section = &layout.scenario.sections[problem.section];
+    let place = message!("{} {}", section.preposition(), Message::section(&section.name));
+    let loop_length = section.loop_length;
     let is_long = |route: Option<RouteId>| {
         loop_length.is_some() && route.and_then(|route| layout.train_of(route)?.length) > loop_length
     };
     let what = match problem.kind {
-        Kind::Meet => format!("{train} and {other} meet head-on {place}"),
-        Kind::Follow => format!("{other} runs into the back of {train} {place}"),
+        Kind::Meet => message!("{train} and {other} meet head-on {}", place),
+        Kind::Follow => message!("{other} runs into the back of {train} {}", place),
         Kind::Station if is_long(problem.other) => {
-            format!("{other} finds no free track that is long enough {place}, where {train} stands")
+            message!("{other} finds no free track that is long enough {}, where {train} stands", place)
         }
-        Kind::Station => format!("{other} finds no free track {place}, where {train} stands"),
-        Kind::TooFast => format!("{train} has too little time {place}"),
-        Kind::Closure => format!("{train} is {place} while that is closed"),
+        Kind::Station => message!("{other} finds no free track {}, where {train} stands", place),
+        Kind::TooFast => message!("{train} has too little time {}", place),
+        Kind::Closure => message!("{train} is {} while that is closed", place),
         Kind::Stock if problem.short.is_none() => {
-            format!("{train} starts {place}, but its stock {other} ends elsewhere")
+            message!("{train} starts {}, but its stock {other} ends elsewhere", place)
         }
-        Kind::Stock => format!("{train} starts {place} too soon after its stock {other} arrives"),
+        Kind::Stock => message!("{train} starts {} too soon after its stock {other} arrives", place),
     };
     let short = problem.short.map_or(String::new(), |short| format!(", {} min short", rounded(short, 2)));
-    format!("at {} {what}{short}", time_of_day(problem.time))
+    message!("at {} {}{short}", time_of_day(problem.time), what)
 }
 
-pub(crate) fn check(layout: &Layout, check: &Check) -> Vec<String> {
+pub(crate) fn check(layout: &Layout, check: &Check) -> Vec<Message> {
     let tolerance = layout.scenario.tolerance;
     let trains = count(layout.scenario.trains().len(), "train");
     let beyond =
         if tolerance > Time::ZERO { format!(" beyond the tolerance of {tolerance}") } else { String::new() };
     let size = |problem: &&Problem| problem.short.unwrap_or(f64::INFINITY);
     let mut sentences = match check.problems.iter().rev().max_by(|a, b| size(a).total_cmp(&size(b))) {
-        None => vec![format!("The timetable of {trains} has no problem{beyond}.")],
+        None => vec![message!("The timetable of {trains} has no problem{beyond}.")],
         Some(worst) => {
             let of_kind = |(kind, noun): &(Kind, &str)| {
                 let number = check.problems.iter().filter(|problem| problem.kind == *kind).count();
@@ -74,18 +76,18 @@ pub(crate) fn check(layout: &Layout, check: &Check) -> Vec<String> {
             let (problems, kinds) =
                 (count(check.problems.len(), "problem"), list(KINDS.iter().filter_map(of_kind), "and"));
             vec![
-                format!("The timetable of {trains} has {at_least}{problems}{beyond}: {kinds}."),
-                format!("The worst is that {}.", problem(layout, worst)),
+                message!("The timetable of {trains} has {at_least}{problems}{beyond}: {kinds}."),
+                message!("The worst is that {}.", problem(layout, worst)),
             ]
         }
     };
     if let Some(tightest) = check.meets.iter().min_by(|a, b| a.buffer.total_cmp(&b.buffer)) {
         let [train, other] = [tightest.train, tightest.other].map(|route| &layout.routes[route].service.name);
-        sentences.push(format!(
+        sentences.push(message!(
             "Trains cross or overtake {}. The tightest buffer is {} min, between {train} and {other} in {} at {}.",
             count(check.meets.len(), "time"),
             rounded(tightest.buffer, 2),
-            layout.scenario.sections[tightest.station].name,
+            Message::section(&layout.scenario.sections[tightest.station].name),
             time_of_day(tightest.time)
         ));
     }
@@ -93,10 +95,10 @@ pub(crate) fn check(layout: &Layout, check: &Check) -> Vec<String> {
 }
 
 /// For a study of a timetable, what its warnings say about the plan.
-pub(crate) fn failing_plans(warnings: &[Warning]) -> Vec<String> {
+pub(crate) fn failing_plans(warnings: &[Warning]) -> Vec<Message> {
     let sentence = |(case, problems): (&str, u64)| {
         let whose = if case.is_empty() { String::new() } else { format!(" of {case}") };
-        format!(
+        message!(
             "The delay{whose} may come partly from the plan itself, in which `railnet check` finds {}.",
             count(problems, "problem")
         )

@@ -1,5 +1,6 @@
 //! Sentences on a timetable's lateness.
 
+use crate::message::{Message, message, plain};
 use crate::rail::{Running, Scenario};
 use crate::report::listings::{rounded, with_interval};
 use crate::settings;
@@ -76,8 +77,9 @@ pub(crate) fn plan_settings(scenario: &Scenario) -> String {
     )
 }
 
-pub(crate) fn punctuality(lateness: &Lateness) -> Vec<String> {
-    [delay(lateness), super::plan::failing_plans(&lateness.warnings), causes_of_delay(lateness)].concat()
+pub(crate) fn punctuality(lateness: &Lateness) -> Vec<Message> {
+    [plain(delay(lateness)), super::plan::failing_plans(&lateness.warnings), causes_of_delay(lateness)]
+        .concat()
 }
 
 pub(crate) fn delay(lateness: &Lateness) -> Vec<String> {
@@ -101,10 +103,12 @@ pub(crate) fn delay(lateness: &Lateness) -> Vec<String> {
     sentences
 }
 
-pub(crate) fn causes_of_delay(lateness: &Lateness) -> Vec<String> {
+pub(crate) fn causes_of_delay(lateness: &Lateness) -> Vec<Message> {
     let first = Some(&lateness.cases[0]).filter(|first| first.delay_min.is_some());
     let causes = |first| {
-        latest_trains(first).into_iter().chain(late_alone(first, lateness)).chain(holds(first, lateness.runs))
+        plain(latest_trains(first).into_iter().chain(late_alone(first, lateness)))
+            .into_iter()
+            .chain(holds(first, lateness.runs))
     };
     first.into_iter().flat_map(causes).collect()
 }
@@ -159,13 +163,15 @@ fn late_alone(result: &CaseLateness, lateness: &Lateness) -> Option<String> {
     ))
 }
 
-fn holds(result: &CaseLateness, runs: u64) -> Vec<String> {
+fn holds(result: &CaseLateness, runs: u64) -> Vec<Message> {
     let stations = result.worst_stations().into_iter().take(MOST_NAMED);
-    let named: Vec<String> =
-        stations.map(|station| format!("{} ({:.1} min)", station.name, station.held_min)).collect();
+    let named: Vec<Message> = stations
+        .map(|station| message!("{} ({:.1} min)", Message::section(&station.name), station.held_min))
+        .collect();
     let mut sentences = Vec::new();
     if !named.is_empty() {
-        sentences.push(format!("In all, a run's trains are held longest at {}.", list(named, "and")));
+        sentences
+            .push(message!("In all, a run's trains are held longest at {}.", Message::list(named, "and")));
     }
     if let Some(worst) = result.costly_conflicts().next() {
         let wait = rounded(worst.held_min / worst.share_of_runs, 2);
@@ -178,15 +184,16 @@ fn holds(result: &CaseLateness, runs: u64) -> Vec<String> {
         let late = rounded(worst.cost() / worst.share_of_runs, 2);
         let beyond =
             if late == wait { String::new() } else { format!(", {late} min more than its timetable allows") };
-        sentences.push(format!(
+        sentences.push(message!(
             "The costliest conflict is at {}, where {} waits {wait} min for {holder}{how_often}{beyond}.",
-            worst.section, worst.train
+            Message::section(&worst.section),
+            worst.train
         ));
     }
     if result.conflicts.is_empty() {
-        sentences.push("No train is ever held.".to_owned());
+        sentences.push("No train is ever held.".into());
     } else if result.conflicts.iter().all(|conflict| conflict.cost() == 0.0) {
-        sentences.push("The timetable provides for all that waiting.".to_owned());
+        sentences.push("The timetable provides for all that waiting.".into());
     }
     sentences
 }

@@ -1,6 +1,7 @@
 //! Sentences on a timetable's new times.
 
 use super::plan::to_the_second;
+use crate::message::{Message, message, plain};
 use crate::plan::{Check, Meet};
 use crate::report::listings::{rounded, with_interval};
 use crate::stats::Estimate;
@@ -90,19 +91,23 @@ fn additions(retimed: &Retimed) -> Vec<String> {
     retimed.paths.chunk_by(|a, b| a.train == b.train).take(4 * MOST_NAMED).map(sentence).collect()
 }
 
-fn meeting_places(retimed: &Retimed, meets: &[Meet]) -> Option<String> {
+fn meeting_places(retimed: &Retimed, meets: &[Meet]) -> Option<Message> {
     const MOST_STATIONS: usize = 6;
     let at = |station: &usize| meets.iter().filter(|meet| meet.station == *station).count();
     let mut stations = distinct(meets.iter().map(|meet| meet.station));
     stations.sort_by_key(|station| std::cmp::Reverse(at(station)));
     let mostly = if stations.len() > MOST_STATIONS { "most often " } else { "" };
     let named = stations.iter().take(MOST_STATIONS).map(|station| {
-        format!("{} ({})", retimed.scenario.sections[*station].name, count(at(station), "time"))
+        message!(
+            "{} ({})",
+            Message::section(&retimed.scenario.sections[*station].name),
+            count(at(station), "time")
+        )
     });
     let tightest = meets.iter().map(|meet| meet.buffer).reduce(f64::min)?;
-    Some(format!(
+    Some(message!(
         "Trains meet {mostly}in {}. The tightest buffer is {} min.",
-        list(named, "and"),
+        Message::list(named, "and"),
         rounded(tightest, 2)
     ))
 }
@@ -133,9 +138,9 @@ fn punctuality(retimed: &Retimed) -> Option<String> {
     ))
 }
 
-pub(crate) fn schedule(retimed: &Retimed, check: &Check) -> Vec<String> {
-    let mut sentences = if retimed.paths.is_empty() { repair(retimed) } else { additions(retimed) };
+pub(crate) fn schedule(retimed: &Retimed, check: &Check) -> Vec<Message> {
+    let mut sentences = plain(if retimed.paths.is_empty() { repair(retimed) } else { additions(retimed) });
     sentences.extend(meeting_places(retimed, &check.meets).filter(|_| retimed.paths.is_empty()));
-    sentences.extend(punctuality(retimed));
+    sentences.extend(plain(punctuality(retimed)));
     sentences
 }

@@ -1,7 +1,9 @@
 //! What the traversal study shows.
 
+use crate::message::{Message, message, plain};
 use crate::rail::limit_label;
 use crate::report::listings::{rounded, with_interval};
+use crate::settings;
 use crate::stats::Estimate;
 use crate::study::{TraversalRow, TraversalTimes};
 use crate::words::count;
@@ -9,16 +11,16 @@ use crate::words::count;
 /// The curves that get sentences of their own.
 const MOST_TOLD: usize = 3;
 
-pub(crate) fn traversal(times: &TraversalTimes) -> Vec<String> {
+pub(crate) fn traversal(times: &TraversalTimes) -> Vec<Message> {
     let curves: Vec<&[TraversalRow]> = times.curves().collect();
     let [first, others @ ..] = &curves[..] else { return Vec::new() };
     if times.limits.is_empty() {
-        return of_curve(first);
+        return plain(of_curve(first));
     }
     let mut sentences = Vec::new();
     for curve in curves.iter().take(MOST_TOLD) {
         let told = of_curve(curve).join(" ");
-        sentences.push(format!(
+        sentences.push(message!(
             "At {} {}{}",
             limit_label(curve[0].limit),
             told[..1].to_lowercase(),
@@ -29,20 +31,21 @@ pub(crate) fn traversal(times: &TraversalTimes) -> Vec<String> {
     let most = first.iter().map(|row| row.opposing).max().unwrap_or(0);
     if !others.is_empty() && most < lowest {
         sentences.truncate(1);
-        sentences.push(format!(
-            "No limit is reached, so the curves are the same. Give --opposing {lowest} or more."
+        sentences.push(message!(
+            "No limit is reached, so the curves are the same. Give {} or more.",
+            settings::OPPOSING.with(lowest)
         ));
         return sentences;
     }
     if !others.is_empty() && first.iter().any(|row| (1..lowest).contains(&row.opposing)) {
-        sentences.push(format!(
+        sentences.push(message!(
             "Up to {} no limit is reached, so the curves are the same.",
             count(lowest - 1, "opposing train")
         ));
     }
     let at_most = |curve: &&[TraversalRow]| curve.iter().find(|row| row.opposing == most).cloned();
     let Some(base) = at_most(first) else { return sentences };
-    sentences.extend(others.iter().filter_map(at_most).filter_map(|row| difference(&row, &base)));
+    sentences.extend(plain(others.iter().filter_map(at_most).filter_map(|row| difference(&row, &base))));
     sentences
 }
 

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::Result;
+use crate::fault::Result;
 use crate::rail::{Heading, Kind};
 use crate::report::style::colour;
 use crate::report::track_plan::TrackPlan;

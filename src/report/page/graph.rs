@@ -46,7 +46,7 @@ fn stays(trace: &Trace) -> Vec<Vec<Vec<f64>>> {
 /// The trace has to be of the whole run.
 pub(super) fn data(trace: &Trace) -> Option<Value> {
     let layout = Some(&trace.built.layout).filter(|layout| layout.stages.len() <= MOST_STAGES)?;
-    let (sections, opening) = (&layout.scenario.sections, layout.scenario.shared_opening());
+    let (sections, short_names) = (&layout.scenario.sections, layout.scenario.short_names());
     let route = |way: &Vec<usize>| {
         let scale = layout.scale_along(way);
         let ends =
@@ -54,7 +54,7 @@ pub(super) fn data(trace: &Trace) -> Option<Value> {
         way.iter().map(|section| json!([section, ends(section)[0], ends(section)[1]])).collect::<Value>()
     };
     let section = |section: &crate::rail::Section| {
-        json!([section.name.strip_prefix(opening).unwrap_or(&section.name), section.is_station()])
+        json!([short_names.get(&section.name).unwrap_or(&section.name), section.is_station()])
     };
     let train = |(journey, stays): (&crate::study::Journey, Vec<Vec<f64>>)| {
         json!([layout.routes[journey.route].service.name, stays])

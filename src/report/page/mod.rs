@@ -9,8 +9,9 @@ mod timetable;
 use html::Html;
 
 use super::{Figure, Publication};
-use crate::Result;
+use crate::fault::Result;
 use crate::format::Table;
+use crate::message::{Message, all_stored, message};
 use crate::results::Record;
 
 const MOST_SECTIONS_DRAWN: usize = 600;
@@ -19,10 +20,10 @@ const MOST_WARNINGS_IN_FRONT: usize = 3;
 /// From the top down.
 pub(crate) struct Page {
     question: &'static str,
-    pub answers: Vec<String>,
+    pub answers: Vec<Message>,
     /// What the answers rest on.
-    pub grounds: Vec<String>,
-    pub warnings: Vec<String>,
+    pub grounds: Vec<Message>,
+    pub warnings: Vec<Message>,
     /// The last thing on the first printed page.
     picture: Html,
     parts: Html,
@@ -35,7 +36,7 @@ impl Page {
         self.answers.extend(publication.findings.first().cloned());
         self.warnings.extend(publication.warnings.iter().cloned());
         self.parts.element("h2", heading);
-        self.parts.paragraphs(publication.findings.iter().cloned());
+        self.parts.paragraphs(all_stored(&publication.findings));
         self.parts.picture(&publication.picture()?);
         self.parts.listings(&publication.listings);
         Ok(())
@@ -55,14 +56,14 @@ impl Page {
         html.markup("<section id=\"summary\">\n");
         html.element("h1", format!("{}: {}", record.title, self.question));
         html.markup("<div id=\"answer\">\n");
-        html.paragraphs(self.answers.iter().cloned());
+        html.paragraphs(all_stored(&self.answers));
         html.markup("</div>\n");
         html.element("h2", "What this rests on");
-        html.list(self.grounds.iter().cloned());
-        let caution = |html: &mut Html, warnings: &[String]| {
-            warnings
-                .iter()
-                .for_each(|warning| html.element(r#"p class="warning""#, format!("Caution: {warning}.")));
+        html.list(all_stored(&self.grounds));
+        let caution = |html: &mut Html, warnings: &[Message]| {
+            warnings.iter().for_each(|warning| {
+                html.element(r#"p class="warning""#, message!("Caution: {}.", warning).stored())
+            });
         };
         let (first, others) = self.warnings.split_at(self.warnings.len().min(MOST_WARNINGS_IN_FRONT));
         caution(&mut html, first);
@@ -73,7 +74,7 @@ impl Page {
         html.0 += &self.parts.0;
         html.0 += &self.background.0;
         html.element("h2", "Settings");
-        html.note(&record.notes[0]);
+        html.note(record.notes[0].stored());
         html.element("pre", &record.command);
         html.note(format!("railnet {}, seed {}.", record.version, record.seed.unwrap_or_default()));
         for input in &record.inputs {

@@ -2,13 +2,14 @@
 
 use super::html::Html;
 use super::{MOST_SECTIONS_DRAWN, Page, chart, film};
-use crate::Result;
+use crate::fault::Result;
+use crate::message::{Message, Piece, all_stored, message, plain};
 use crate::proof::Supervision;
 use crate::rail::{Demand, Model, Supervisor, Timing};
 use crate::report::track_diagram::{self, service_in_words};
 use crate::report::{Figure, Stretch, findings, listings, train_graph};
 use crate::results;
-use crate::study::{Comparison, Survey, TraversalTimes};
+use crate::study::{Comparison, Survey, TraversalTimes, Warning};
 use crate::words::{count, grouped};
 
 const MOST_SECTIONS_LISTED: usize = 15;
@@ -69,11 +70,11 @@ impl Page {
         let variation = scenario
             .non_exponential()
             .map(|distribution| format!("Running times vary by chance: {distribution}."));
-        let grounds = demand.into_iter().chain(variation).chain(findings::guessed(scenario)).collect();
+        let grounds = plain(demand.into_iter().chain(variation).chain(findings::guessed(scenario)));
         Ok(Self {
             question: "how many trains (B) to admit at once?",
             answers: findings::comparison(&survey.comparison),
-            warnings: survey.warnings().map(ToString::to_string).collect(),
+            warnings: survey.warnings().map(Warning::message).collect(),
             grounds,
             picture,
             parts: html,
@@ -82,8 +83,8 @@ impl Page {
     }
 }
 
-fn left_out(html: &mut Html, part: &str, reason: impl std::fmt::Display) {
-    html.note(format!("{part} is left out: {reason}."));
+fn left_out(html: &mut Html, part: &str, reason: impl Piece) {
+    html.note(message!("{part} is left out: {}.", reason).stored());
 }
 
 fn railway(html: &mut Html, survey: &Survey) -> Result<()> {
@@ -120,7 +121,7 @@ fn railway(html: &mut Html, survey: &Survey) -> Result<()> {
 }
 
 fn traversal(html: &mut Html, times: &TraversalTimes) -> Result<()> {
-    html.paragraphs(findings::traversal(times));
+    html.paragraphs(all_stored(&findings::traversal(times)));
     chart(html, &results::traversal(times))?;
     html.table(&listings::traversal(times));
     html.element("h2", "The distribution of traversal times");
@@ -140,7 +141,7 @@ fn long_run(html: &mut Html, comparison: &Comparison) -> Result<()> {
     }
     let best = comparison.baseline();
     html.element("h2", format!("Waiting by section, under {}", best.case.label));
-    html.paragraphs(findings::bottleneck(best));
+    html.paragraphs(findings::bottleneck(best).as_ref().map(Message::stored));
     if best.sections.len() <= MOST_SECTIONS_LISTED {
         chart(html, &results::sections(comparison, [best]))?;
     } else {

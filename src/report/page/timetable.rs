@@ -2,10 +2,11 @@
 
 use super::html::Html;
 use super::{MOST_SECTIONS_DRAWN, Page, chart, graph};
-use crate::Result;
+use crate::fault::Result;
+use crate::message::{all_stored, message, plain};
 use crate::report::{Stretch, findings, listings, track_diagram, train_graph};
 use crate::results;
-use crate::study::{Lateness, Trace};
+use crate::study::{Lateness, Trace, Warning};
 use crate::words::distinct;
 
 const MOST_LISTED: usize = 15;
@@ -56,14 +57,13 @@ impl Page {
         let layout = traces[0].built.layout.clone();
         let of_each =
             traces.iter().map(|trace| findings::assumptions(&trace.built.layout.scenario, as_planned));
-        let mut grounds = distinct(of_each);
-        grounds.extend(findings::guessed(&layout.scenario));
+        let mut grounds = plain(distinct(of_each).into_iter().chain(findings::guessed(&layout.scenario)));
         let failing = findings::plan::failing_plans(&lateness.warnings);
         let tolerance = layout.scenario.tolerance;
         let beyond =
             if tolerance.as_minutes() > 0.0 { format!(" beyond {tolerance}") } else { String::new() };
         grounds.extend(
-            failing.is_empty().then(|| format!("`railnet check` finds no problem in the plan{beyond}.")),
+            failing.is_empty().then(|| message!("`railnet check` finds no problem in the plan{beyond}.")),
         );
         grounds.extend(failing);
 
@@ -75,7 +75,7 @@ impl Page {
             chart(&mut background, &results::stations(lateness))?;
         }
         parts.element("h2", "Punctuality");
-        parts.paragraphs(findings::causes_of_delay(lateness));
+        parts.paragraphs(all_stored(&findings::causes_of_delay(lateness)));
         parts.listings(&listings::punctuality(lateness, MOST_LISTED));
         train_graphs(&mut background, traces);
         if layout.order.len() <= MOST_SECTIONS_DRAWN {
@@ -85,9 +85,9 @@ impl Page {
         let warnings = lateness.warnings.iter().filter(|warning| warning.failing_plan().is_none());
         Ok(Self {
             question: "how punctual?",
-            answers: findings::delay(lateness),
+            answers: plain(findings::delay(lateness)),
             grounds,
-            warnings: warnings.map(ToString::to_string).collect(),
+            warnings: warnings.map(Warning::message).collect(),
             picture,
             parts,
             background,

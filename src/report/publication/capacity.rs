@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::Publication;
+use crate::message::{Message, message};
 use crate::report::Listing;
 use crate::report::listings::{percent, rounded, with_interval};
 use crate::results::{self, Record};
@@ -19,7 +20,7 @@ impl Publication {
     pub fn of_capacity(record: Record, headroom: &Headroom) -> Self {
         let mut busiest: Vec<&(String, f64)> = headroom.usage.iter().collect();
         busiest.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let mut findings = vec![answer(headroom)];
+        let mut findings = vec![Message::from(answer(headroom))];
 
         if let Some((section, share)) = busiest.first() {
             let verdict = if *share > GUIDE[1] {
@@ -29,19 +30,19 @@ impl Publication {
             } else {
                 "within"
             };
-            findings.push(format!(
-                "The busiest section, {section}, is then in use for {:.0}% of the day, which is {verdict} the 60% for a day and the 75% for a peak that planners go by.",
-                100.0 * share
-            ));
+            findings.push(message!(
+                "The busiest section, {}, is then in use for {:.0}% of the day, which is {verdict} the 60% for a day and the 75% for a peak that planners go by.",
+Message::section(section), 100.0 * share            ));
         }
         if let Some((section, trains)) = &headroom.scott {
-            findings.push(format!("Scott's rule of thumb gives {trains:.0} trains a day in all for the slowest single track, {section}."));
+            findings.push(message!("Scott's rule of thumb gives {trains:.0} trains a day in all for the slowest single track, {}.", Message::section(section)));
         }
         if headroom.is_random {
             let extra = if headroom.on_time.is_some() { " extra" } else { "" };
-            findings.push(format!("The{extra} trains come at random here, so planned paths can do better."));
+            findings.push(message!("The{extra} trains come at random here, so planned paths can do better."));
         }
         findings.extend(crate::report::findings::plan::failing_plans(&headroom.warnings));
+        let on_time = format!("timetable on time within {}", headroom.lateness);
         let curve = headroom.curve.iter().map(|point| {
             vec![
                 ("trains a day", Some(rounded(point.trains_per_day, 3))),
@@ -53,7 +54,7 @@ impl Publication {
                         point.delay_min.map(with_interval)
                     },
                 ),
-                ("timetable on time", point.on_time.and_then(|share| percent(share.mean))),
+                (on_time.as_str(), point.on_time.and_then(|share| percent(share.mean))),
             ]
         });
         let sections = busiest
@@ -61,7 +62,7 @@ impl Publication {
             .take(MOST_SECTIONS_LISTED)
             .map(|(name, share)| vec![("section", Some(name.clone())), ("in use", percent(*share))]);
         let mut listings = vec![
-            (String::new(), Listing::new(0, curve).within(headroom.lateness)),
+            (String::new(), Listing::new(0, curve)),
             ("The busiest sections:".to_owned(), Listing::new(1, sections)),
         ];
         listings.retain(|(_, listing)| !listing.rows.is_empty());

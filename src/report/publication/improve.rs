@@ -3,14 +3,14 @@
 use serde_json::json;
 
 use super::Publication;
-use crate::Result;
+use crate::fault::Result;
 use crate::format::scenario_files;
+use crate::message::{Message, all_stored, message};
 use crate::rail::{Layout, Scenario};
 use crate::report::listings::{rounded, with_interval};
 use crate::report::{Listing, Picture, track_diagram};
 use crate::results::{self, Record};
 use crate::study::improve::{Choice, Gain, Ranking, Yardstick};
-use crate::words::list;
 
 const MOST_LISTED: usize = 8;
 
@@ -57,7 +57,7 @@ impl Publication {
             findings.extend(verdict(step, number == 1, ranking.yardstick));
         }
         if let Some((_, problems)) = ranking.warnings.iter().find_map(crate::study::Warning::failing_plan) {
-            findings.push(format!(
+            findings.push(message!(
                 "The delay may come partly from the plan itself, in which `railnet check` finds {}. Retiming may do as much as building.",
                 crate::words::count(problems, "problem")
             ));
@@ -90,43 +90,44 @@ impl Publication {
     }
 }
 
-fn verdict(step: &Choice, is_first: bool, yardstick: Yardstick) -> Vec<String> {
+fn verdict(step: &Choice, is_first: bool, yardstick: Yardstick) -> Vec<Message> {
     let Some((best, others)) = step.gains.split_first().filter(|_| step.is_kept) else {
         if let Some(best) = step.gains.first().filter(|best| best.shows()) {
-            return vec![format!(
+            return vec![message!(
                 "Build nothing{}: the best change, {}, saves only {} s of {}.",
                 if is_first { "" } else { " more" },
-                best.change,
+                best.change.message(),
                 rounded(60.0 * best.gain.mean, 2),
                 measure(yardstick).trim_start_matches("min of ")
             )];
         }
-        return vec![format!(
+        return vec![message!(
             "No {}change shows a gain in these runs.",
             if is_first { "" } else { "further " }
         )];
     };
     let verb = if yardstick == Yardstick::Trains { "adds" } else { "saves" };
-    let mut sentences = vec![format!(
+    let mut sentences = vec![message!(
         "{} change{} is {}, which {verb} {} {}, from {}.",
         if is_first { "The best" } else { "After that, the best" },
         if best.cost.is_some() { " for its cost" } else { "" },
-        best.change,
+        best.change.message(),
         with_interval(best.gain),
         measure(yardstick),
         rounded(step.before.mean, 3)
     )];
     let noise = |gain: &Gain| gain.gain.ci95.unwrap_or(0.0) / gain.cost.unwrap_or(1.0);
     let is_level = |other: &&Gain| best.per_cost() - other.per_cost() <= noise(best).hypot(noise(other));
-    let level: Vec<String> = others
+    let level: Vec<Message> = others
         .iter()
         .take(MOST_LISTED - 1)
         .filter(is_level)
         .take(3)
-        .map(|other| other.change.to_string())
+        .map(|other| other.change.message())
         .collect();
     if !level.is_empty() {
-        sentences.push(format!("These runs do not show it to be better than {}.", list(level, "or")));
+        sentences
+            .push(message!("These runs do not show it to be better than {}.", Message::list(level, "or")));
     }
     sentences
 }
@@ -152,7 +153,7 @@ fn where_gains_are(layout: &Layout, ranking: &Ranking, publication: &Publication
     track_diagram::with_remarks(
         layout,
         &publication.title,
-        &[&publication.record.notes[..], &[key]].concat(),
+        &[&all_stored(&publication.record.notes)[..], &[key]].concat(),
         &remarks,
         &tints,
     )

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::Publication;
+use crate::message::plain;
 use crate::report::{Listing, findings, listings};
 use crate::results::{self, Record};
 use crate::study::Comparison;
@@ -18,7 +19,7 @@ impl Publication {
         });
         let mut findings = findings::comparison(comparison);
         findings.extend(findings::bottleneck(comparison.baseline()));
-        findings.extend(findings::optimal(comparison));
+        findings.extend(plain(findings::optimal(comparison)));
         let subject = "admission limits in the long run";
         let mut publication = Self {
             more_tables: vec![

@@ -13,8 +13,9 @@ mod traversal;
 use serde_json::{Value, json};
 
 use super::{Figure, Listing, Picture};
-use crate::Result;
+use crate::fault::Result;
 use crate::format::Table;
+use crate::message::{Message, all_stored};
 use crate::results::Leftover;
 use crate::results::{Attachments, Record};
 use crate::study::{Tally, Warning};
@@ -34,8 +35,8 @@ pub(crate) struct Publication {
     pub attachments: Attachments,
     /// Each with its caption, which may be empty.
     pub listings: Vec<(String, Listing)>,
-    pub findings: Vec<String>,
-    pub warnings: Vec<String>,
+    pub findings: Vec<Message>,
+    pub warnings: Vec<Message>,
     /// An object with what a script may want besides the rows.
     pub facts: Value,
 }
@@ -79,7 +80,7 @@ impl Publication {
             attachments: Vec::new(),
             listings: Vec::new(),
             findings: Vec::new(),
-            warnings: warnings.iter().map(ToString::to_string).collect(),
+            warnings: warnings.iter().map(Warning::message).collect(),
             facts: json!({}),
         }
     }
@@ -116,7 +117,7 @@ impl Publication {
         if stem == self.charts[0].0 {
             figure.title.clone_from(&self.title);
         }
-        figure.notes.clone_from(&self.record.notes);
+        figure.notes = all_stored(&self.record.notes);
         Ok(figure.draw())
     }
 

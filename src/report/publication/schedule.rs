@@ -65,7 +65,7 @@ impl Publication {
             attachments: fitted_files(&retimed.after),
             listings: Vec::from_iter(listing(retimed)),
             findings: schedule(retimed, &check.plan),
-            warnings: retimed.warnings.clone(),
+            warnings: retimed.cautions.clone(),
             facts: json!({
                 "weighted_delay_min": retimed.weighted_delay_min,
                 "optimal": retimed.optimal,

@@ -1,6 +1,7 @@
 //! What holds across many sets of times.
 
 use super::Publication;
+use crate::message::Message;
 use crate::results;
 use crate::study::sensitivity::Variation;
 use crate::study::{Comparison, Sets, TraversalRow, TraversalTimes};
@@ -22,8 +23,8 @@ impl Publication {
         if let Some(first) = findings.first_mut() {
             *first = format!("{opening} {first}");
         }
-        self.findings.extend(findings);
-        self.warnings.extend(sets.warning().map(|warning| warning.to_string()));
+        self.findings.extend(findings.into_iter().map(Message::from));
+        self.warnings.extend(sets.warning().map(|warning| warning.message()));
         self.more_tables.push(("sensitivity", results::sensitivity(sets)));
         self.charts.push(("sensitivity", "sensitivity"));
         self

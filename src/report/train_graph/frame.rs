@@ -10,10 +10,10 @@ const WIDEST_LABEL: f64 = 260.0;
 
 /// The stations, or every section if that leaves too few, each with the position of its middle.
 fn labels(layout: &Layout, way: &[usize], scale: &Scale) -> Vec<(String, f64)> {
-    let (sections, opening) = (&layout.scenario.sections, layout.scenario.shared_opening());
+    let (sections, short_names) = (&layout.scenario.sections, layout.scenario.short_names());
     let names_all = way.iter().filter(|index| sections[**index].is_station()).count() < 2;
     let named = way.iter().filter(|index| names_all || sections[**index].is_station());
-    let name = |index: usize| sections[index].name.replace(opening, "");
+    let name = |index: usize| short_names.get(&sections[index].name).unwrap_or(&sections[index].name).clone();
     named.map(|index| (name(*index), scale.at(*index, 0.5))).collect()
 }
 

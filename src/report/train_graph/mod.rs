@@ -11,8 +11,10 @@ pub(crate) use stretch::Stretch;
 use super::Picture;
 use super::canvas::{Canvas, Key, MARGIN, Point};
 use super::style::{INK, Mark, Pen, Type};
+use crate::message::message;
 use crate::plan::Check;
 use crate::rail::Layout;
+use crate::settings;
 use crate::study::{Journey, Trace, Waypoint};
 
 const PLAN: Pen = Pen::new("#b4b4b4", 1.0);
@@ -78,7 +80,9 @@ fn panels(
     let left = frames.iter().map(|frame| frame.left).fold(0.0, f64::max);
     let mut notes = notes.to_vec();
     notes.extend(
-        leaves_some_out.then(|| "These are the busiest routes; --between draws any other.".to_owned()),
+        leaves_some_out.then(|| {
+            message!("These are the busiest routes; {} draws any other.", settings::BETWEEN).stored()
+        }),
     );
     let mut canvas = Canvas::default();
     let mut top = canvas.heading(title, &notes, WIDTH);

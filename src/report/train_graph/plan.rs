@@ -30,7 +30,7 @@ pub(super) fn problem_key() -> Key {
 pub(super) fn mark_problems(canvas: &mut Canvas, frame: &Frame, layout: &Layout, problems: &[Problem]) {
     let places = problems.iter().map(|problem| (problem, frame.at(problem.time, problem.section, 0.5)));
     for (problem, point) in places.filter(|(_, point)| frame.holds(*point)).take(MOST_MEETS_MARKED) {
-        canvas.with_tooltip(&findings::plan::problem(layout, problem), |canvas| {
+        canvas.with_tooltip(&findings::plan::problem(layout, problem).stored(), |canvas| {
             canvas.mark(point, Mark::Alert, ALARM)
         });
     }

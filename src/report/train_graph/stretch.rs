@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::rail::Layout;
+use crate::settings;
 use crate::words::unknown;
 
 /// More panels than this are no longer one picture.
@@ -19,13 +19,16 @@ impl Stretch {
 
     /// From one section to another, or with no names the whole railway.
     pub fn between(layout: &Layout, names: &[String]) -> Result<Self> {
-        let sections = &layout.scenario.sections;
+        let (sections, short_names) = (&layout.scenario.sections, layout.scenario.short_names());
         let find = |name: &String| {
-            let position = |name: &str| sections.iter().position(|section| section.name == name);
-            let in_full = format!("{}{}", layout.scenario.shared_opening(), name.trim());
-            let found = position(name.trim()).or(position(&in_full));
+            let is_short_for = |section: &crate::rail::Section| {
+                short_names.get(&section.name).is_some_and(|short| short == name.trim())
+            };
+            let in_full = sections.iter().position(|section| section.name == name.trim());
+            let found = in_full.or(sections.iter().position(is_short_for));
             found.ok_or_else(|| {
-                unknown("section", name, sections.iter().map(|section| section.name.as_str())).at("--between")
+                unknown("section", name, sections.iter().map(|section| section.name.as_str()))
+                    .at(settings::BETWEEN)
             })
         };
         match names {
@@ -33,10 +36,15 @@ impl Stretch {
             [one, other] if one != other => match way_between(layout, find(one)?, find(other)?) {
                 Some(way) => Ok(Self(Some(left_first(layout, way)))),
                 None => refuse!(
-                    "--between: no track joins \"{one}\" and \"{other}\"; name two sections of one route"
+                    "{}: no track joins \"{one}\" and \"{other}\"; name two sections of one route",
+                    settings::BETWEEN
                 ),
             },
-            _ => refuse!("--between takes two different sections, as in --between alpha,gamma"),
+            _ => refuse!(
+                "{} takes two different sections, as in {}",
+                settings::BETWEEN,
+                settings::BETWEEN.with("alpha,gamma")
+            ),
         }
     }
 

@@ -6,10 +6,11 @@ mod stored;
 use stored::Stored;
 
 use super::Record;
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::format::{Source, sha256};
+use crate::message::message;
 use crate::runs::Shard;
+use crate::settings;
 use crate::stats::Merge;
 use crate::study::Tally;
 use crate::words::list;
@@ -38,9 +39,10 @@ impl Part {
         let Some((checksum, json)) =
             source.text.strip_prefix(PART_HEADER).and_then(|rest| rest.split_once('\n'))
         else {
-            return Err(
-                source.fault("this is not a part of a study; give the .part files that --shard writes")
-            );
+            return Err(source.fault(message!(
+                "this is not a part of a study; give the .part files that {} writes",
+                settings::SHARD
+            )));
         };
         let part = (sha256(json.trim_end().as_bytes()) == checksum)
             .then(|| serde_json::from_str(json).ok().map(Self::restore))
@@ -54,7 +56,7 @@ impl Part {
         const MOST_NAMED: usize = 20;
         parts.sort_by_key(|(_, part)| part.shard.number);
         let Some((first_name, first)) = parts.first() else {
-            refuse!("there are no parts to merge; give the .part files that --shard writes")
+            refuse!("there are no parts to merge; give the .part files that {} writes", settings::SHARD)
         };
         let of = first.shard.of;
         for ((earlier_name, earlier), (name, part)) in parts.iter().zip(&parts[1..]) {
@@ -79,9 +81,10 @@ impl Part {
         let missing: Vec<String> = missing.take(MOST_NAMED).map(|number| format!("{number}/{of}")).collect();
         if !missing.is_empty() {
             refuse!(
-                "{} of {of} parts are here, and the study is missing {}; run each with --shard",
+                "{} of {of} parts are here, and the study is missing {}; run each with {}",
                 parts.len(),
-                list(missing, "and")
+                list(missing, "and"),
+                settings::SHARD
             );
         }
         let mut whole = parts.remove(0).1;

@@ -11,13 +11,14 @@ pub(crate) use figures::Subject;
 use figures::{Gauge, Summary};
 
 use super::{Punctuality, RawRow, Runs, Watcher};
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::format::Source;
 use crate::format::scenarios::read_observed;
+use crate::message::{Message, Spelling, all_spelt, message};
 use crate::net::Time;
 use crate::rail::{Layout, RunningDay, Scenario};
 use crate::runs::Progress;
+use crate::settings;
 use crate::stats::Estimate;
 use crate::words::{count, list};
 
@@ -76,6 +77,8 @@ pub struct Calibration {
     pub days: usize,
     /// Reasons for caution, such as a fit that misses.
     pub warnings: Vec<String>,
+    /// The same, for a front end to spell.
+    pub(crate) cautions: Vec<Message>,
     pub(crate) fitted: Layout,
     /// The share on time and the mean delay come first.
     pub(crate) measures: Vec<Measure>,
@@ -199,24 +202,25 @@ impl Bench<'_> {
 
 impl Calibrate {
     /// Fits it to a table of observed running, with the columns `date`, `train`, `station`, `arrival` and `departure`.
-    pub fn run(&self, scenario: &Scenario, observed: impl AsRef<std::path::Path>) -> Result<Calibration> {
-        let fit = || {
-            scenario.require_timetable()?;
-            let mut notes = Vec::new();
-            let days = read_observed(&Source::read(observed.as_ref())?, scenario.trains(), &mut notes)?;
-            let mut calibration = self.to_days(&Layout::new(scenario)?, &days, &())?;
-            calibration.warnings.extend(notes);
-            Ok(calibration)
-        };
-        fit().map_err(crate::Error::without_flags)
+    pub fn run(
+        &self,
+        scenario: &Scenario,
+        observed: impl AsRef<std::path::Path>,
+    ) -> crate::Result<Calibration> {
+        scenario.require_timetable()?;
+        let mut notes = Vec::new();
+        let days = read_observed(&Source::read(observed.as_ref())?, scenario.trains(), &mut notes)?;
+        let mut calibration = self.to_days(&Layout::new(scenario)?, &days, &())?;
+        calibration.warnings.extend(all_spelt(&notes, Spelling::Keywords));
+        Ok(calibration)
     }
 
     /// Scales its delays until this share of trains is on time.
-    pub fn run_to_share(&self, scenario: &Scenario, on_time: f64) -> Result<Calibration> {
-        let fit =
-            scenario.require_timetable().and_then(|()| self.to_share(&Layout::new(scenario)?, on_time, &()));
-        fit.map_err(crate::Error::without_flags)
+    pub fn run_to_share(&self, scenario: &Scenario, on_time: f64) -> crate::Result<Calibration> {
+        scenario.require_timetable()?;
+        Ok(self.to_share(&Layout::new(scenario)?, on_time, &())?)
     }
+
     fn bench<'a>(&self, layout: &'a Layout, progress: &'a dyn Watcher) -> Bench<'a> {
         let usual = (750_000 / layout.stages.len() as u64).clamp(100, 4000);
         let runs = Runs { count: self.runs.count.or(Some(usual)), precision: None, ..self.runs.clone() };
@@ -253,7 +257,7 @@ impl Calibrate {
                 predicted,
             });
         }
-        let warnings = warnings(layout, days, &measures);
+        let cautions = warnings(layout, days, &measures);
         note(&mut fitted, &format!("{} of observed running", count(days.len(), "day")));
         Ok(Calibration {
             fitted: Layout::new(&fitted)?,
@@ -261,7 +265,8 @@ impl Calibrate {
             lateness: self.lateness,
             days: days.len(),
             prediction,
-            warnings,
+            warnings: all_spelt(&cautions, Spelling::Keywords),
+            cautions,
         })
     }
 
@@ -276,7 +281,7 @@ impl Calibrate {
         const WIDEST_LOG: f64 = 4.0;
         const NEAR_ENOUGH: f64 = 0.01;
         if !(0.0..=1.0).contains(&on_time) {
-            refuse!("--on-time takes a share, as in 76%");
+            refuse!("{} takes a share, as in 76%", settings::ON_TIME);
         }
         let bench = self.bench(layout, progress);
         let at = |log: f64| scaled(&layout.scenario, [log.exp(), log.exp(), 1.0]);
@@ -308,6 +313,7 @@ impl Calibrate {
             days: 0,
             prediction: None,
             warnings: Vec::new(),
+            cautions: Vec::new(),
         })
     }
 }
@@ -319,12 +325,12 @@ fn note(scenario: &mut Scenario, source: &str) {
     scenario.note = Some(format!("{} {OPENING}{source}.", own.trim_end()).trim_start().to_owned());
 }
 
-fn warnings(layout: &Layout, days: &[RunningDay], measures: &[Measure]) -> Vec<String> {
+fn warnings(layout: &Layout, days: &[RunningDay], measures: &[Measure]) -> Vec<Message> {
     const MOST_NAMED: usize = 3;
     const USUAL_LATENESS: std::ops::Range<f64> = -15.0..50.0;
     let mut warnings = Vec::new();
     if days.len() < ENOUGH_DAYS {
-        warnings.push(format!(
+        warnings.push(message!(
             "a few bad days hold much of a line's delay, so a fit to {} is rough; give {ENOUGH_DAYS} or more",
             count(days.len(), "day")
         ));
@@ -336,7 +342,7 @@ fn warnings(layout: &Layout, days: &[RunningDay], measures: &[Measure]) -> Vec<S
     if (share[0] - share[1]).abs() > MOST_MISSES[0]
         || (delay[0] - delay[1]).abs() > (MOST_MISSES[1] * delay[1]).max(0.2)
     {
-        warnings.push("the fitted model stays far from what was observed; compare the line's tracks and --dispatch with the real railway's".to_owned());
+        warnings.push(message!("the fitted model stays far from what was observed; compare the line's tracks and {} with the real railway's", settings::DISPATCH));
     }
     let rows = || {
         days.iter()
@@ -344,11 +350,11 @@ fn warnings(layout: &Layout, days: &[RunningDay], measures: &[Measure]) -> Vec<S
             .flat_map(|(times, train)| times.iter().zip(&train.calls))
     };
     if rows().all(|(actual, _)| actual.departure.is_none()) {
-        warnings.push("no departure is observed, so only the size of the assumed delays is fitted; add departures to fit the rest".to_owned());
+        warnings.push("no departure is observed, so only the size of the assumed delays is fitted; add departures to fit the rest".into());
     }
     let lateness = || rows().filter_map(|(actual, call)| Some(actual.arrival? - call.arrival.as_minutes()));
     if 2 * lateness().filter(|late| !USUAL_LATENESS.contains(late)).count() > lateness().count() {
-        warnings.push("most trains are far from their times, as if by another clock; give the observed times in the timetable's time zone".to_owned());
+        warnings.push("most trains are far from their times, as if by another clock; give the observed times in the timetable's time zone".into());
     }
     // One such meet is as likely a wrong time.
     let meets =
@@ -358,7 +364,7 @@ fn warnings(layout: &Layout, days: &[RunningDay], measures: &[Measure]) -> Vec<S
         .collect();
     if !places.is_empty() {
         let places = list(places.iter().take(MOST_NAMED), "and");
-        warnings.push(format!(
+        warnings.push(message!(
             "trains were seen to meet where the line has no loop, {places}; add it if it exists"
         ));
     }

@@ -1,6 +1,6 @@
 //! A few Gauss-Newton steps, for a function that takes a simulation to evaluate.
 
-use crate::Result;
+use crate::fault::Result;
 
 type Vector = [f64; 3];
 

@@ -10,8 +10,7 @@ use traffic::Traffic;
 use super::trials::{Sums, Trials, Variant};
 use super::warning::Cause;
 use super::{Partial, Runs, Warning, Watcher};
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::model::Purpose;
 use crate::net::Time;
 use crate::rail::{DAY, Kind, Layout, MOST_TRAINS, Scenario, Stage};
@@ -195,8 +194,8 @@ impl Bisection<'_> {
 
 impl Capacity {
     /// Runs the study.
-    pub fn run(&self, scenario: &Scenario) -> Result<Headroom> {
-        self.watched(scenario, &()).map_err(crate::Error::without_flags)
+    pub fn run(&self, scenario: &Scenario) -> crate::Result<Headroom> {
+        Ok(self.watched(scenario, &())?)
     }
 
     /// The scenario as it will run.
@@ -204,7 +203,8 @@ impl Capacity {
         self.runs.check()?;
         if scenario.dispatch == crate::rail::Dispatch::Optimal {
             refuse!(
-                "the optimal dispatcher needs endless demand, and capacity tries finite ones; use --dispatch give-way"
+                "the optimal dispatcher needs endless demand, and capacity tries finite ones; use {}",
+                settings::DISPATCH.with("give-way")
             );
         } else if self.min_on_time.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
             refuse!("that share on time cannot be used; give one from 0 to 100%");

@@ -1,7 +1,6 @@
 //! A railway's traffic at any level: its services scaled together, beside any timetable.
 
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::net::Time;
 use crate::rail::{Closure, DAY, Demand, Layout, MOST_TRAINS, Scenario, StageId, Timetable, Train};
 use crate::study::trials::{Variant, Window};

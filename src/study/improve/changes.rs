@@ -1,5 +1,6 @@
 //! What can be built.
 
+use crate::message::{Message, message};
 use crate::net::Time;
 use crate::rail::{Closure, Kind, Scenario, Section};
 use crate::words::keywords;
@@ -36,13 +37,19 @@ pub struct Change {
 
 impl std::fmt::Display for Change {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.message().stored())
+    }
+}
+
+impl Change {
+    pub(crate) fn message(&self) -> Message {
         let what = match self.work {
             Work::Track => "one more track in",
             Work::Loop => "a passing loop on",
             Work::Double => "doubling",
             Work::Lengthen => "longer loops in",
         };
-        write!(out, "{what} {}", self.section)
+        message!("{what} {}", Message::section(&self.section))
     }
 }
 

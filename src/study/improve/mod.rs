@@ -14,8 +14,7 @@ use rayon::prelude::*;
 use super::trials::{Sums, Trials, Variant, Window, total};
 use super::warning::Cause;
 use super::{Limits, Partial, Runs, Warning, Watcher};
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::model::Purpose;
 use crate::net::Time;
 use crate::rail::{Layout, MOST_TRAINS, Scenario};
@@ -123,7 +122,7 @@ impl Contest<'_> {
                         variants.push(variant);
                         tried.push(change);
                     }
-                    Err(error) => failures.push((change.to_string(), error.to_string())),
+                    Err(error) => failures.push((change.to_string(), error.message().clone())),
                 }
             }
             let work = format!(
@@ -205,16 +204,19 @@ impl Improve {
         let changes = changes::possible(scenario, &self.works);
         if changes.len() > MOST_CHANGES {
             refuse!(
-                "there are more than {} changes to try; name fewer kinds with --changes, or split the line",
-                grouped(MOST_CHANGES)
+                "there are more than {} changes to try; name fewer kinds with {}, or split the line",
+                grouped(MOST_CHANGES),
+                settings::CHANGES
             );
         }
         if let Some(change) =
             changes.iter().find(|change| !self.costs.is_empty() && self.cost_of(change).is_none())
         {
             refuse!(
-                "{change} has no cost; add {}=COST to --costs, or leave it out of --changes",
-                change.work
+                "{change} has no cost; add {}=COST to {}, or leave it out of {}",
+                change.work,
+                settings::COSTS,
+                settings::CHANGES
             );
         }
         Ok(changes)
@@ -223,7 +225,9 @@ impl Improve {
     fn limit(scenario: &Scenario) -> Result<u32> {
         match (scenario.limit, scenario.has_endless_demand()) {
             (None, true) => refuse!(
-                "endless demand would fill the railway; give a limit with --limit, or a demand with --trains-per-hour"
+                "endless demand would fill the railway; give a limit with {}, or a demand with {}",
+                settings::LIMIT,
+                settings::TRAINS_PER_HOUR
             ),
             (limit, _) => Ok(limit.unwrap_or(MOST_TRAINS)),
         }
@@ -239,20 +243,20 @@ impl Improve {
             .filter_map(|cost| cost.section.as_deref())
             .find(|name| names().all(|known| known != *name))
         {
-            return Err(crate::words::unknown("section", name, names()).at("--costs"));
+            return Err(crate::words::unknown("section", name, names()).at(settings::COSTS));
         }
         if self.changes(scenario)?.is_empty() {
-            refuse!("none of those changes fits this railway; name others with --changes");
+            refuse!("none of those changes fits this railway; name others with {}", settings::CHANGES);
         }
         Ok(Layout::new(scenario)?.with_supervisor_for(Self::limit(scenario)?, &Purpose::Traffic).scenario)
     }
 
     /// Runs the study.
-    pub fn run(&self, scenario: &Scenario) -> Result<Ranking> {
+    pub fn run(&self, scenario: &Scenario) -> crate::Result<Ranking> {
         if !(1..=100).contains(&self.steps) {
             refuse!("{} steps cannot be taken; give 1 to 100", self.steps);
         }
-        self.watched(scenario, &()).map_err(crate::Error::without_flags)
+        Ok(self.watched(scenario, &())?)
     }
 
     pub(crate) fn watched(&self, given: &Scenario, watcher: &dyn Watcher) -> Result<Ranking> {

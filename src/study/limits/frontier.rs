@@ -2,8 +2,8 @@
 
 use super::exact_values;
 use super::tally::{FrontierPoint, Optimum};
-use crate::Result;
 use crate::dispatch::{Habit, Policy, habits};
+use crate::fault::Result;
 use crate::model::RailNet;
 use crate::net::{Net, PlaceId};
 

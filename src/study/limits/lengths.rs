@@ -1,7 +1,7 @@
 //! Picks how much of each run to leave out and how much to measure, from pilot runs.
 
 use super::Limits;
-use crate::Result;
+use crate::fault::Result;
 use crate::model::RailNet;
 use crate::net::Time;
 use crate::rail::Demand;

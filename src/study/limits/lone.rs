@@ -1,6 +1,6 @@
 //! The journey of a train that has the railway to itself, against which lateness is measured.
 
-use crate::Result;
+use crate::fault::Result;
 use crate::model::Purpose;
 use crate::net::{Stop, Time};
 use crate::rail::{Demand, Layout, Model, Route, Scenario, Service, Supervisor};

@@ -20,9 +20,8 @@ use tally::{Exact, Plan, Sums};
 use super::runner::Engine;
 use super::warning::Cause;
 use super::{RawRow, Runs, Tally, Watcher};
-use crate::Result;
 use crate::analysis::long_run;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::model::{Purpose, RailNet, Railway};
 use crate::net::{Net, Time};
 use crate::rail::{Demand, Layout, Scenario, Timing};
@@ -78,12 +77,9 @@ impl Default for Limits {
 
 impl Limits {
     /// Runs the study.
-    pub fn run(&self, scenarios: &[Scenario]) -> Result<Comparison> {
+    pub fn run(&self, scenarios: &[Scenario]) -> crate::Result<Comparison> {
         let layouts = scenarios.iter().map(|scenario| Ok(Layout::new(&scenario.without_timetable())?));
-        Ok(self
-            .tally(&layouts.collect::<Result<Vec<_>>>()?, &())
-            .map_err(crate::Error::without_flags)?
-            .result())
+        Ok(self.tally(&layouts.collect::<Result<Vec<_>>>()?, &())?.result())
     }
 
     fn check(&self, scenarios: &[Scenario]) -> Result<()> {
@@ -103,11 +99,16 @@ impl Limits {
         for scenario in scenarios.iter().filter(|_| self.exact) {
             scenario.check_exponential()?;
             if scenario.timing != Timing::Race {
-                refuse!("exact long-run values need race timing; add --timing race, or leave out --exact");
+                refuse!(
+                    "exact long-run values need race timing; add {}, or leave out {}",
+                    settings::TIMING.with("race"),
+                    settings::EXACT
+                );
             }
             if scenario.services.iter().any(|service| service.demand != Demand::Endless) {
                 refuse!(
-                    "exact long-run values need endless demand, since a queue has no bound; leave out --exact or the demand"
+                    "exact long-run values need endless demand, since a queue has no bound; leave out {} or the demand",
+                    settings::EXACT
                 );
             }
         }
@@ -160,7 +161,7 @@ impl Limits {
             {
                 match solved {
                     Ok(values) => case.exact = values,
-                    Err(error) => warnings.push(Cause::NoExactValue(error.to_string()).of(&case.label)),
+                    Err(error) => warnings.push(Cause::NoExactValue(error.into()).of(&case.label)),
                 }
             }
         }

@@ -13,8 +13,7 @@ use tally::{Case, CaseSums, Plan, Roster, Sums};
 use super::runner::Engine;
 use super::warning::Cause;
 use super::{RawRow, Runs, Tally, Warning, Watcher};
-use crate::Result;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::model::{Purpose, RailNet, Railway};
 use crate::net::Time;
 use crate::rail::{Demand, Layout, MOST_TRAINS, RunningDay, Scenario};
@@ -59,9 +58,9 @@ impl Default for Punctuality {
 
 impl Punctuality {
     /// Runs the study.
-    pub fn run(&self, scenario: &Scenario) -> Result<Lateness> {
+    pub fn run(&self, scenario: &Scenario) -> crate::Result<Lateness> {
         let tally = self.nets(&[Layout::new(scenario)?]).and_then(|nets| self.tally(&nets, &()));
-        Ok(tally.map_err(crate::Error::without_flags)?.result())
+        Ok(tally?.result())
     }
 
     fn limits_for(&self, scenario: &Scenario) -> Vec<Option<u32>> {

@@ -12,7 +12,7 @@ use services::ServiceRecorder;
 use trains::{Script, TrainRecorder};
 
 use super::disruption::Course;
-use crate::Result;
+use crate::fault::Result;
 use crate::model::RailNet;
 use crate::net::{Stop, Time};
 use crate::rail::{DAY, Demand, Layout};
@@ -97,9 +97,9 @@ impl<R: Recorder> Runner<'_, R> {
 fn long_run_simulator(built: &RailNet) -> Result<Simulator<'_>> {
     let has_queue = built.layout.routes.iter().any(|route| route.service.demand != Demand::Endless);
     if has_queue || built.layout.surely_has_more_markings_than(MOST_TABLE_STATES as f64, built.limit) {
-        Simulator::on_path(&built.net, Stop::Dead, Path::Events)
+        Ok(Simulator::on_path(&built.net, Stop::Dead, Path::Events)?)
     } else {
-        Simulator::new(&built.net, Stop::Dead)
+        Ok(Simulator::new(&built.net, Stop::Dead)?)
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the runner needs of whatever watches a run.
 
-use crate::Result;
+use crate::fault::Result;
 use crate::net::Time;
 use crate::sim::{self, End, Observer, Outcome};
 use crate::study::disruption::Course;

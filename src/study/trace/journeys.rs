@@ -1,7 +1,7 @@
 //! Turns a run's firings into each train's path.
 
 use super::{Journey, Occurrence, Trace, Waypoint};
-use crate::Result;
+use crate::fault::Result;
 use crate::net::{Hold, PlaceId};
 use crate::rail::Timing;
 use crate::sim::Firing;

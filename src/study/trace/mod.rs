@@ -6,12 +6,13 @@ mod window;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::fault::{Fault, Result};
+use crate::message::message;
 use crate::model::RailNet;
 use crate::net::{Hold, Stop, Time, TransitionId};
 use crate::rail::{Event, Heading, RouteId};
 use crate::sim::{End, Simulator};
 use crate::words::grouped;
-use crate::{Error, Result};
 
 const MOST_FIRINGS: usize = 1_000_000;
 
@@ -75,7 +76,7 @@ impl Trace {
     ) -> Result<Self> {
         let layout = built.layout.clone();
         let too_long = || {
-            Error::TooLarge(format!(
+            Fault::TooLarge(message!(
                 "the run is too long to trace, with more than about {} moves; give a shorter duration or an earlier start",
                 grouped(MOST_FIRINGS)
             ))

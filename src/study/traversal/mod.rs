@@ -11,9 +11,8 @@ pub(crate) use tally::TraversalTally;
 
 use super::warning::Cause;
 use super::{Runs, Tally, Watcher};
-use crate::Result;
 use crate::analysis::time_to_stop;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::model::{Purpose, RailNet, Railway};
 use crate::net::{Net, Stop};
 use crate::rail::{Layout, Model, RouteId, Scenario, StageId, check_limit};
@@ -55,11 +54,8 @@ impl Default for Traversal {
 
 impl Traversal {
     /// Runs the study.
-    pub fn run(&self, scenario: &Scenario) -> Result<TraversalTimes> {
-        Ok(self
-            .tally(&Layout::new(&scenario.without_timetable())?, &())
-            .map_err(crate::Error::without_flags)?
-            .result())
+    pub fn run(&self, scenario: &Scenario) -> crate::Result<TraversalTimes> {
+        Ok(self.tally(&Layout::new(&scenario.without_timetable())?, &())?.result())
     }
 
     /// The railway with a supervisor for the largest row, and the timed service.
@@ -157,7 +153,7 @@ impl Traversal {
             let mut solve = |net: &Net, stop: &Stop| {
                 watcher.began("solving exactly", None);
                 let warn = |error: &crate::Error| {
-                    tally.warnings.push(Cause::NoExactValue(error.to_string()).of(&name))
+                    tally.warnings.push(Cause::NoExactValue(error.to_string().into()).of(&name))
                 };
                 time_to_stop(net, stop).inspect_err(warn).ok().map(|time| time.as_minutes())
             };

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::tally::Sums;
-use crate::Result;
+use crate::fault::Result;
 use crate::runs::{Counts, Experiment};
 use crate::sim::{End, Simulator};
 use crate::study::{RawRow, Watcher};

@@ -12,9 +12,10 @@ use columns::Columns;
 use grid::{Line, Mark, is_no_call, looks_like_a_time, mark};
 use head::Head;
 
-use crate::Result;
+use crate::fault::Result;
 use crate::format::tables::sheet::{Borrowed, Column};
 use crate::format::{Sheet, Source};
+use crate::message::{Message, message};
 
 /// A row with one of these in place of a station says something of each train.
 const OF_TRAINS: [&str; 9] =
@@ -25,7 +26,7 @@ struct Reader<'a, 'b> {
     sheet: &'b Sheet<'a>,
     /// The known column that a heading stands for.
     meaning: &'b dyn Fn(&str) -> Option<&'b str>,
-    notices: Vec<String>,
+    notices: Vec<Message>,
     /// A cell for each of `OF_CALLS` and `OF_TRAINS`.
     rows: Vec<Vec<Borrowed>>,
     names: HashSet<String>,
@@ -42,7 +43,7 @@ pub(super) fn as_stops<'a>(
     source: &'a Source,
     known: &[Column],
     stations: &[&str],
-    notices: &mut Vec<String>,
+    notices: &mut Vec<Message>,
 ) -> Result<Option<Sheet<'a>>> {
     let Ok(sheet) = Sheet::whole(source, looks_like_a_time) else { return Ok(None) };
     let too_large = "this is too large for a printed timetable, which has under 20,000 columns and 4,000,000 cells; \
@@ -63,7 +64,7 @@ pub(super) fn as_stops<'a>(
         has_titles,
         sheet: &sheet,
         meaning: &|heading| meaning(heading),
-        notices: Vec::from_iter(repeats),
+        notices: Vec::from_iter(repeats.map(Message::from)),
         rows: Vec::new(),
         names: HashSet::new(),
     };
@@ -89,7 +90,7 @@ pub(super) fn as_stops<'a>(
     notices.extend(
         crate::words::distinct(reader.notices)
             .into_iter()
-            .map(|notice| format!("{}: {notice}", source.input.file)),
+            .map(|notice| message!("{}: {}", source.input.file, notice)),
     );
     Ok((!rows.is_empty()).then(|| sheet.rearranged(&headings, rows)))
 }
@@ -97,7 +98,7 @@ pub(super) fn as_stops<'a>(
 impl Reader<'_, '_> {
     fn note_unused(&mut self, heading: &str) {
         if !heading.is_empty() {
-            self.notices.push(format!("the column \"{heading}\" has no times, and is not used"));
+            self.notices.push(message!("the column \"{heading}\" has no times, and is not used"));
         }
     }
 
@@ -186,7 +187,7 @@ impl Reader<'_, '_> {
         for line in &head.unused {
             let cells = timed.iter().map(|column| &line[*column].text).filter(|cell| !cell.is_empty());
             self.notices.extend(
-                cells.take(1).map(|cell| format!("the row with \"{cell}\" above the times is not used")),
+                cells.take(1).map(|cell| message!("the row with \"{cell}\" above the times is not used")),
             );
         }
         let (stations, mut names) = (self.stations(block, columns)?, HashSet::new());

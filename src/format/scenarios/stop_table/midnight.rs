@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use jiff::civil::Date;
 
-use crate::Result;
 use crate::cells::clock::{DAY, HALF_A_DAY};
+use crate::fault::Result;
 use crate::format::Sheet;
 use crate::format::tables::times_of_day::TimesOfDay;
 use crate::net::Time;

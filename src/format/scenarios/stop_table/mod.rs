@@ -12,12 +12,14 @@ use midnight::{Origin, follow_stock_past_midnight, runs_upward};
 use super::departures::DEPARTURE;
 use super::printed;
 use crate::cells::clock::DAY;
+use crate::fault::{Fault, Result};
 use crate::format::tables::days::{DAY_COLUMNS, DayChoice};
 use crate::format::tables::sheet::{Column, Row};
 use crate::format::tables::times_of_day::{DATE, TimesOfDay};
 use crate::format::{Sheet, Source};
+use crate::message::{Message, Piece, message};
 use crate::rail::{Flaw, Item, Section, Timetable, Train};
-use crate::{Error, Result};
+use crate::settings;
 
 const COLUMNS: &[Column] = &[
     Column::plain(
@@ -61,7 +63,7 @@ pub(super) struct StopTable<'a> {
 fn sheet_in<'a>(
     source: &'a Source,
     line: &[Section],
-    notices: &mut Vec<String>,
+    notices: &mut Vec<Message>,
 ) -> Result<(Sheet<'a>, bool)> {
     let known = [COLUMNS, &DAY_COLUMNS].concat();
     let listed = Sheet::with_columns(source, &known).and_then(|sheet| {
@@ -89,7 +91,7 @@ fn sheet_in<'a>(
 pub(crate) fn read_trains(
     source: &Source,
     day: Option<crate::format::Day>,
-    notices: &mut Vec<String>,
+    notices: &mut Vec<Message>,
 ) -> Result<Vec<Train>> {
     notices.extend(source.notice.clone());
     let (table, timetable) = StopTable::read(source, &[], &mut DayChoice::new(day), notices)?;
@@ -109,7 +111,7 @@ impl<'a> StopTable<'a> {
         source: &'a Source,
         line: &[Section],
         day: &mut DayChoice,
-        notices: &mut Vec<String>,
+        notices: &mut Vec<Message>,
     ) -> Result<(Self, Timetable)> {
         let source =
             source.table("timetable", |sheet| sheet_in(sheet, line, &mut Vec::new()).is_ok(), notices)?;
@@ -142,8 +144,10 @@ impl<'a> StopTable<'a> {
         }
         if rows.is_empty() {
             return Err(sheet.header_fault(match filter {
-                Some(_) => format!("no train runs on {}; pick another day with --day", day.day()),
-                None => "the table has no trains; add a row for each train and station".to_owned(),
+                Some(_) => {
+                    message!("no train runs on {}; pick another day with {}", day.day(), settings::DAY)
+                }
+                None => "the table has no trains; add a row for each train and station".into(),
             }));
         }
         let mut table = Self { sheet, rows, is_printed, origin: Origin::default() };
@@ -152,12 +156,12 @@ impl<'a> StopTable<'a> {
         let guesses = [table.drop_zero_ends(), table.take_digits_as_clock(&columns, line)];
         let timetable = table.timetable(notices)?;
         let remarks = guesses.into_iter().chain([habits::note_on_lone_rows(&timetable.trains)]).flatten();
-        notices.extend(remarks.map(|remark| format!("{}: {remark}", source.input.file)));
-        notices.extend(table.sheet.notes());
+        notices.extend(remarks.map(|remark| message!("{}: {remark}", source.input.file)));
+        notices.extend(table.sheet.notes().map(Message::from));
         Ok((table, timetable))
     }
 
-    fn timetable(&mut self, notices: &mut Vec<String>) -> Result<Timetable> {
+    fn timetable(&mut self, notices: &mut Vec<Message>) -> Result<Timetable> {
         let columns_of =
             |names: &[&str]| names.iter().filter_map(|name| self.sheet.column(name)).collect::<Vec<_>>();
         let columns = columns_of(&["arrival", "departure"]);
@@ -172,7 +176,7 @@ impl<'a> StopTable<'a> {
             self.rows.iter().map(|rows| self.train(rows, &times)).collect::<Result<Vec<Train>>>()?;
         let repeat = |(train, rows): (&Train, &Vec<usize>)| self.repeat(train, rows, &times);
         let repeats = trains.iter().zip(&self.rows).map(repeat).collect::<Result<Vec<_>>>()?;
-        notices.extend(self.note_on_untimed(&trains));
+        notices.extend(self.note_on_untimed(&trains).map(Message::from));
         if !times.has_dates() {
             follow_stock_past_midnight(&mut trains);
         }
@@ -230,12 +234,12 @@ impl<'a> StopTable<'a> {
         self.sheet.column(key).map(|column| row.text(column)).unwrap_or_default()
     }
 
-    fn fault(&self, row: &Row, key: &str, text: &str) -> Error {
+    fn fault(&self, row: &Row, key: &str, text: impl Piece) -> Fault {
         self.sheet.fault(row, self.sheet.column(key), text)
     }
 
     /// The error for a flaw, if it is in this table. So many trains come before its own.
-    pub fn locate(&self, flaw: &Flaw, trains_before: usize) -> Option<Error> {
+    pub fn locate(&self, flaw: &Flaw, trains_before: usize) -> Option<Fault> {
         let Item::Call { train, call } = flaw.item else { return None };
         let rows = self.rows.get(train.checked_sub(trains_before)?)?;
         Some(self.fault(&self.sheet.rows[rows[call]], flaw.key, &flaw.text))

@@ -2,9 +2,8 @@
 
 use super::StopTable;
 use super::train::needed_time;
-use crate::Result;
 use crate::cells::clock::{DAY, HALF_A_DAY, as_clock};
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::format::tables::sheet::Row;
 use crate::format::tables::times_of_day::TimesOfDay;
 use crate::net::Time;

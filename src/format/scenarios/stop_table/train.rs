@@ -1,10 +1,9 @@
 //! One train from its rows of a stop table.
 
 use super::{LATEST, StopTable};
-use crate::Result;
 use crate::cells::clock::{DAY, HALF_A_DAY, as_clock};
 use crate::cells::number::{metres, number, share, whole};
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 use crate::format::tables::sheet::Row;
 use crate::format::tables::times_of_day::TimesOfDay;
 use crate::net::Time;

@@ -1,8 +1,7 @@
 //! Matches the headers that people write to the columns that a reader knows.
 
-use crate::Result;
 use crate::cells::number::number;
-use crate::error::refuse;
+use crate::fault::{Result, refuse};
 
 /// A column that a reader knows.
 #[derive(Clone, Copy)]

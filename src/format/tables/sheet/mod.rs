@@ -17,9 +17,10 @@ pub(crate) use rows::normal_form;
 use rows::rows_of;
 
 use crate::cells::number::{ambiguous, may_group_thousands, number};
+use crate::fault::{Fault, Result};
 use crate::format::Source;
+use crate::message::Piece;
 use crate::words::{closest, grouped, list};
-use crate::{Error, Result};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 const MOST_ROWS_ABOVE_HEADER: usize = 100;
@@ -238,7 +239,7 @@ impl<'a> Sheet<'a> {
         self.known.contains(&self.columns[column])
     }
 
-    fn too_long(&self, row: &Row) -> Error {
+    fn too_long(&self, row: &Row) -> Fault {
         let text = "the row has more cells than the header; give the column a header, or put quotes around a cell with a comma in it, such as \"2,5\"";
         self.source.fault_at(row.span.clone(), text)
     }
@@ -262,12 +263,12 @@ impl<'a> Sheet<'a> {
         })
     }
 
-    pub fn header_fault(&self, text: impl std::fmt::Display) -> Error {
+    pub fn header_fault(&self, text: impl Piece) -> Fault {
         self.source.fault_at(self.header.span.clone(), text)
     }
 
     /// An error that underlines a cell, or the whole row if the cell is empty.
-    pub fn fault(&self, row: &Row, column: Option<usize>, text: impl std::fmt::Display) -> Error {
+    pub fn fault(&self, row: &Row, column: Option<usize>, text: impl Piece) -> Fault {
         self.source.fault_at(self.span_of(row, column), text)
     }
 
@@ -322,9 +323,7 @@ impl<'a> Sheet<'a> {
             text if self.has_decimal_commas && may_group_thousands(text, '.') => Err(ambiguous(text, '.')),
             text => parse(text),
         };
-        parsed
-            .map(Some)
-            .map_err(|error| self.fault(row, Some(column), format_args!("{}: {error}", self.columns[column])))
+        parsed.map(Some).map_err(|error| self.fault(row, Some(column), error.at(&self.columns[column])))
     }
 
     /// A number of a result table. These have many decimals, so the other cells settle what a comma means.

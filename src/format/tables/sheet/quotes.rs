@@ -3,7 +3,7 @@
 use super::Sheet;
 use super::header::is_padding;
 use super::rows::{Row, rows_of};
-use crate::Result;
+use crate::fault::Result;
 
 impl Sheet<'_> {
     pub(super) fn check_quotes(&self) -> Result<()> {

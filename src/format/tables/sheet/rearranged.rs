@@ -2,6 +2,8 @@
 
 use super::header::{Column, Vocabulary, column_name};
 use super::{Row, Sheet};
+use crate::fault::Fault;
+use crate::message::Piece;
 
 /// A cell's text, and the row and column that it comes from.
 #[derive(Clone, Default)]
@@ -18,7 +20,7 @@ impl<'a> Sheet<'a> {
         move |header| Some(known[vocabulary.find(header)?.known].name)
     }
 
-    pub fn fault_in(&self, cell: &Borrowed, text: impl std::fmt::Display) -> crate::Error {
+    pub fn fault_in(&self, cell: &Borrowed, text: impl Piece) -> Fault {
         self.fault(&self.rows[cell.row], Some(cell.column), text)
     }
 

@@ -11,10 +11,10 @@ use formats::{Look, Text, as_shown};
 use looks::{Looks, Position};
 
 use super::sheet::normal_form;
-use crate::error::refuse;
+use crate::fault::{Fault, Result, refuse};
+use crate::message::message;
 
 use crate::space::can_allocate;
-use crate::{Error, Result};
 
 const MOST_MEGABYTES_UNPACKED: u64 = 256;
 const MOST_MEGABYTES_OF_TEXT: usize = 64;
@@ -46,8 +46,8 @@ fn letters_of(column: usize) -> String {
     letters
 }
 
-fn unreadable(reason: impl std::fmt::Display) -> Error {
-    Error::Input(format!(
+fn unreadable(reason: impl std::fmt::Display) -> Fault {
+    Fault::Input(message!(
         "this is no workbook that can be read ({reason}); save the sheet as xlsx or CSV, with no password, or for a GTFS feed use `railnet import`"
     ))
 }
@@ -67,10 +67,9 @@ fn check_size(bytes: &[u8]) -> Result<()> {
     }
     match can_allocate(8 * size as usize) {
         true => Ok(()),
-        false => Err(Error::TooLarge(
+        false => Err(Fault::TooLarge(message!(
             "there is not enough memory to read the workbook; allow more, or save the sheet as CSV"
-                .to_owned(),
-        )),
+        ))),
     }
 }
 
