@@ -29,6 +29,30 @@ enum Part {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Message(Vec<Part>);
 
+/// What kind of thing a command says while it works.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Remark {
+    Note,
+    Warning,
+    /// The message names a result that has been replaced.
+    Replaced,
+}
+
+impl Remark {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Replaced => "replaced",
+        }
+    }
+}
+
+/// Hears what a command says while it works.
+pub(crate) trait Listener {
+    fn tell(&self, kind: Remark, message: Message);
+}
+
 pub(crate) fn flag_name(key: &str) -> String {
     key.replace('_', "-")
 }

@@ -9,7 +9,7 @@ use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
 
 use super::host;
 use crate::fault::{Fault, Result};
-use crate::message::{Piece, Spelling, message};
+use crate::message::{Listener, Message, Piece, Remark, Spelling, message};
 use crate::report::Listing;
 use crate::words::list;
 
@@ -89,5 +89,13 @@ pub(super) fn table(listing: &Listing) {
 pub(super) fn next(is_json: bool, step: impl Display) {
     if !is_json {
         tell("next", step);
+    }
+}
+
+pub(super) struct Console;
+
+impl Listener for Console {
+    fn tell(&self, kind: Remark, message: Message) {
+        tell(kind.word(), message);
     }
 }

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use crate::fault::Result;
-use crate::format::{Input, Source};
+use crate::format::Source;
 use crate::report::Publication;
-use crate::results::Output;
+use crate::results::{Folder, Record};
 
 #[derive(Default)]
 pub(crate) struct Host {
@@ -52,10 +52,10 @@ pub(super) fn writes(shared: &super::flags::Shared) -> bool {
 pub(super) fn output(
     shared: &super::flags::Shared,
     files: &[&str],
-    inputs: &[Input],
-) -> Result<Option<Output>> {
-    if writes(shared) && shared.out.is_none() {
-        super::edits::keep_results_of_others(&shared.folder(inputs), files, inputs)?;
-    }
-    writes(shared).then(|| Output::prepare(&shared.folder(inputs), files, inputs)).transpose()
+    record: &Record,
+) -> Result<Option<Folder>> {
+    let mut folder =
+        writes(shared).then(|| Folder::prepare(&shared.folder(&record.inputs), files, record)).transpose()?;
+    folder.iter_mut().for_each(|folder| folder.is_default = shared.out.is_none());
+    Ok(folder)
 }

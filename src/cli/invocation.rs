@@ -88,6 +88,10 @@ pub(super) struct Invocation {
 }
 
 impl Invocation {
+    pub fn record(&self, inputs: &[crate::format::Input]) -> crate::results::Record {
+        crate::results::Record::new(self.command.clone(), String::new(), inputs.to_vec())
+    }
+
     pub fn notice_flags_of_others(&self) {
         self.notice_idle(&idle_flags(&self.name), &format!("`{}`", self.name));
     }

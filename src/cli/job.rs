@@ -6,7 +6,7 @@ use super::publish::publish;
 use super::{Outcome, console, host};
 use crate::fault::{Result, refuse};
 use crate::report::Publication;
-use crate::results::Output;
+use crate::results::Folder;
 use crate::results::{self, Attachments, Part, Record};
 use crate::study::{Case, Tally, Watcher};
 
@@ -50,7 +50,10 @@ impl<'a> Job<'a> {
         let Self { record, files, cases, shared, batch } = self;
         let folder = shared.folder(&record.inputs);
         let suffix = batch.shard.map_or(String::new(), |shard| format!("-{}-of-{}", shard.number, shard.of));
-        let output = host::output(shared, &files, &record.inputs)?;
+        let output = host::output(shared, &files, &record)?;
+        if files.contains(&"scenario.toml") {
+            output.iter().try_for_each(Folder::require_no_other_scenario)?;
+        }
         let mut raw = None;
         if let Some(path) = &batch.raw {
             if output.is_none() {
@@ -64,11 +67,11 @@ impl<'a> Job<'a> {
                     path.display()
                 );
             }
-            let (raw_output, name) = Output::prepare_file(&path, &record.inputs)?;
+            let (raw_output, name) = Folder::prepare_file(&path, &record)?;
             if files.iter().any(|file| *name == **file) {
                 refuse!("--raw {} has the name of a result; choose another", name.display());
             }
-            raw = Some(raw_output.draft(name)?);
+            raw = Some(raw_output.draft(&name)?);
         }
         let progress = Terminal::of_study(output.clone().filter(|_| batch.shard.is_none()), raw, cases);
         let finished = study(&record, &progress)?;
@@ -83,10 +86,11 @@ impl<'a> Job<'a> {
             )?,
             (Finished::Tally(tally, attachments), Some((shard, output))) => {
                 let name = files[0].replace(".csv", &format!("{suffix}.part"));
-                console::wrote(
-                    &output
-                        .write(vec![(name, Part { record, shard, tally, attachments }.to_bytes())], raw)?,
-                );
+                console::wrote(&output.add(
+                    (name.into(), Part { record, shard, tally, attachments }.to_bytes()),
+                    raw,
+                    &console::Console,
+                )?);
             }
         }
         Ok(Outcome::Done)

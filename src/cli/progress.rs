@@ -10,7 +10,7 @@ use super::{host, interrupt};
 use crate::fault::{Fault, Result};
 use crate::message::message;
 use crate::results;
-use crate::results::{Draft, Output};
+use crate::results::{Draft, Folder};
 use crate::runs::Progress;
 use crate::study::{Case, Partial, RawRow, Watcher};
 
@@ -24,7 +24,7 @@ pub(super) struct Terminal {
     /// It draws on standard error, and only if that is a terminal.
     bar: ProgressBar,
     /// Where an interrupted study is kept.
-    output: Option<Output>,
+    output: Option<Folder>,
     raw: Option<Mutex<RawFile>>,
     /// A host's way to end the work.
     is_cancelled: Option<Arc<AtomicBool>>,
@@ -37,7 +37,7 @@ impl Terminal {
         Self { bar: bar.with_finish(ProgressFinish::AndClear), output: None, raw: None, is_cancelled }
     }
 
-    pub fn of_study(output: Option<Output>, raw: Option<Draft>, cases: Vec<Case>) -> Self {
+    pub fn of_study(output: Option<Folder>, raw: Option<Draft>, cases: Vec<Case>) -> Self {
         Self {
             output,
             raw: raw.map(|draft| Mutex::new(RawFile { draft, cases, has_header: false })),

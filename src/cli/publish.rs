@@ -4,7 +4,7 @@ use super::{console, host, interrupt};
 use crate::fault::Result;
 use crate::message::{Spelling, all_stored};
 use crate::report::{Picture, Publication, missing_letters};
-use crate::results::{Draft, Output};
+use crate::results::{Draft, Folder};
 
 fn warn_of_fonts(svg: &str) {
     if let Some(warning) = missing_letters(svg) {
@@ -23,14 +23,16 @@ pub(super) fn picture_bytes(picture: &Picture, as_png: bool) -> Result<Vec<u8>> 
 
 pub(super) fn publish(
     publication: Publication,
-    output: Option<&Output>,
+    output: Option<&Folder>,
     raw: Option<Draft>,
     as_json: bool,
 ) -> Result<()> {
     let paths = output.map_or(Ok(Vec::new()), |output| write(&publication, output, raw))?;
     interrupt::keep(None);
     if as_json {
-        console::write(&publication.json_with_rows());
+        let mut json = publication.to_json();
+        json["rows"] = publication.table.to_json();
+        console::json(&json);
     } else {
         console::say(format_args!(
             "{}\n{}\n",
@@ -55,10 +57,10 @@ pub(super) fn publish(
     Ok(())
 }
 
-fn write(publication: &Publication, output: &Output, raw: Option<Draft>) -> Result<Vec<std::path::PathBuf>> {
+fn write(publication: &Publication, output: &Folder, raw: Option<Draft>) -> Result<Vec<std::path::PathBuf>> {
     let files = publication.files()?;
-    if let Some((_, chart)) = files.iter().find(|(name, _)| name.ends_with(".svg")) {
+    if let Some((_, chart)) = files.iter().find(|(name, _)| name.extension() == Some("svg".as_ref())) {
         warn_of_fonts(&String::from_utf8_lossy(chart));
     }
-    output.replacing(publication.leftovers()).write(files, raw)
+    output.write(files, raw, &console::Console)
 }

@@ -1,18 +1,18 @@
 //! Result tables, their records, and the parts of a sharded study. Released columns keep their names and their order.
 
-mod output;
+mod folder;
 mod part;
 mod plan;
 mod planning;
 mod punctuality;
 mod record;
 
-pub(crate) use output::{Draft, Leftover, Output, abandon_drafts};
+pub(crate) use folder::{Draft, File, Folder, abandon_drafts, write_template};
 pub(crate) use part::{Attachments, Part};
 pub(crate) use plan::{changes, meets, paths, planned, problems};
 pub(crate) use planning::{capacity, improvements, sensitivity, usage};
 pub(crate) use punctuality::{actual, conflicts, fit, punctuality, stations, trains};
-pub(crate) use record::Record;
+pub(crate) use record::{Record, pretty};
 
 use crate::format::{Cell, Fields, Table};
 use crate::rail::given_limit;

@@ -1,5 +1,7 @@
 //! What it takes to repeat a result.
 
+use std::io::{BufReader, Read};
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -7,6 +9,10 @@ use crate::format::Input;
 use crate::message::{Message, ShortNames};
 
 const FORMAT: u32 = 1;
+
+/// The name of a folder's list of hashes. A record that does not name it is from a release that kept none.
+pub(super) const LEDGER: &str = ".railnet-files.json";
+const LEDGER_KEY: &str = "file_hashes";
 
 /// The JSON file beside a table.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -25,10 +31,9 @@ pub(crate) struct Record {
     pub short_names: ShortNames,
 }
 
-fn pretty(value: &impl Serialize) -> Vec<u8> {
-    let mut bytes = serde_json::to_vec_pretty(value).expect("all keys are text");
-    bytes.push(b'\n');
-    bytes
+/// As the JSON files are written.
+pub(crate) fn pretty(value: &Value) -> Vec<u8> {
+    format!("{value:#}\n").into_bytes()
 }
 
 impl Record {
@@ -55,15 +60,23 @@ impl Record {
     }
 
     /// The record with the keys of the object `findings` after its own.
-    pub fn to_json(&self, findings: Value) -> Vec<u8> {
-        #[derive(Serialize)]
-        struct Both<'a> {
-            #[serde(flatten)]
-            record: &'a Record,
-            #[serde(flatten)]
-            findings: Value,
+    pub fn to_json(&self, findings: Value) -> Value {
+        let mut all = serde_json::to_value(self).expect("all keys are text");
+        all[LEDGER_KEY] = LEDGER.into();
+        if let (Value::Object(all), Value::Object(findings)) = (&mut all, findings) {
+            all.extend(findings);
         }
-        pretty(&Both { record: self, findings })
+        all
+    }
+
+    /// The record in this file, if a release that kept no hashes wrote it.
+    pub(super) fn of_earlier_release(file: std::fs::File) -> Option<Self> {
+        const MOST_BYTES: u64 = 16 << 20;
+        let all: Value = serde_json::from_reader(BufReader::new(file.take(MOST_BYTES))).ok()?;
+        let is_earlier = all.get(LEDGER_KEY).is_none();
+        serde_json::from_value(all)
+            .ok()
+            .filter(|record: &Self| is_earlier && record.command.starts_with("railnet "))
     }
 
     /// The first thing that differs and could change a result. Paths cannot.

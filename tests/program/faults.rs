@@ -17,13 +17,15 @@ fn in_shell(desk: &Desk, script: &str) -> Done {
         .into()
 }
 
+const LONG: &str = "study --opposing 0..999 --runs 2000 --raw --out out";
+
 /// Starts a study of a thousand rows, which takes many minutes, and returns once it is past the first.
 fn start_long_study(desk: &Desk) -> Child {
-    let mut child = desk
-        .command("study --opposing 0..999 --runs 2000 --raw --out out")
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    past_first_row(desk, desk.command(LONG))
+}
+
+fn past_first_row(desk: &Desk, mut command: Command) -> Child {
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
     let is_past_first_row = |file: &String| {
         file.ends_with(".tmp")
             && std::fs::read_to_string(desk.path("out").join(file)).is_ok_and(|rows| rows.contains("\n1,2,"))
@@ -36,15 +38,56 @@ fn start_long_study(desk: &Desk) -> Child {
 }
 
 #[test]
-fn ctrl_c_keeps_the_finished_rows_apart_from_the_earlier_result() {
+fn ctrl_c_a_scheduler_and_a_closed_terminal_keep_the_finished_rows_apart_from_the_earlier_result() {
+    for (signal, code) in [("INT", 130), ("TERM", 143), ("HUP", 129)] {
+        let desk = Desk::new();
+        if signal != "INT" && in_shell(&desk, &format!("kill -{signal} $$")).code == Some(0) {
+            // The tests themselves run under `nohup`, which the next test is about.
+            continue;
+        }
+        desk.ok(QUICK);
+        desk.write("out/traversal.partial.csv", "mine");
+        let (earlier, child) = (desk.read("out/traversal.csv"), start_long_study(&desk));
+        in_shell(&desk, &format!("kill -{signal} {}", child.id())).ends(0);
+        Done::from(child.wait_with_output().unwrap()).ends(code).says(&["traversal.partial.csv"]);
+        let runs = desk.numbers("out/traversal.partial.csv", "runs");
+        assert!(!runs.is_empty() && runs.iter().all(|runs| *runs == 2000.0));
+        assert_eq!(desk.read("out/traversal.partial.kept-1.csv"), "mine");
+        assert_eq!((desk.read("out/traversal.csv"), files_under(&desk.path("out")).len()), (earlier, 6));
+    }
+}
+
+#[test]
+fn a_signal_that_was_ignored_at_the_start_stays_ignored() {
     let desk = Desk::new();
     desk.ok(QUICK);
-    let (earlier, child) = (desk.read("out/traversal.csv"), start_long_study(&desk));
-    in_shell(&desk, &format!("kill -INT {}", child.id())).ends(0);
-    Done::from(child.wait_with_output().unwrap()).ends(130).says(&["traversal.partial.csv"]);
-    let runs = desk.numbers("out/traversal.partial.csv", "runs");
-    assert!(!runs.is_empty() && runs.iter().all(|runs| *runs == 2000.0));
-    assert_eq!((desk.read("out/traversal.csv"), files_under(&desk.path("out")).len()), (earlier, 5));
+    let mut ignoring = Command::new("sh");
+    ignoring
+        .args(["-c", &format!("trap '' HUP TERM; exec $0 {LONG}"), env!("CARGO_BIN_EXE_railnet")])
+        .current_dir(desk.path(""));
+    let child = past_first_row(&desk, ignoring);
+    // Either of the first two would have ended it with a code of its own.
+    in_shell(&desk, &format!("kill -HUP {0}; kill -TERM {0}; sleep 1; kill -INT {0}", child.id())).ends(0);
+    Done::from(child.wait_with_output().unwrap()).ends(130);
+}
+
+#[test]
+fn a_file_that_appears_during_a_run_is_kept() {
+    let desk = Desk::new();
+    desk.ok(QUICK);
+    // The run cannot put its files in place while the folder is locked.
+    let lock = std::fs::File::open(desk.path("out")).unwrap();
+    lock.lock().unwrap();
+    let mut run = desk.command("compare --limits 2 --runs 2 --out out");
+    let mut child = run.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    while files_under(&desk.path("out")).iter().filter(|file| file.ends_with(".tmp")).count() < 6 {
+        assert!(child.try_wait().unwrap().is_none(), "the run did not wait for the lock");
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    desk.write("out/limits.csv", "mine");
+    lock.unlock().unwrap();
+    Done::from(child.wait_with_output().unwrap()).ends(0).says(&["limits.kept-1.csv"]);
+    assert!(desk.read("out/limits.kept-1.csv") == "mine" && desk.rows("out/limits.csv").len() == 3);
 }
 
 #[test]

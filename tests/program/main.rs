@@ -19,6 +19,7 @@ mod long_trains;
 mod nets;
 mod nets_exported;
 mod nets_from_tools;
+mod own_files;
 mod paths;
 mod pictures;
 mod planning;
@@ -40,6 +41,8 @@ const LINE: &str =
 
 const THREE_STATIONS: &str =
     "name,kind,tracks,minutes\nA,station,2,1\nA-B,single,,10\nB,station,2,1\nB-C,single,,10\nC,station,2,1\n";
+
+const LEDGER: &str = ".railnet-files.json";
 
 /// An empty folder to run the program in.
 struct Desk(tempfile::TempDir);
@@ -183,14 +186,14 @@ fn project(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
 }
 
-/// Relative to the folder, and sorted.
+/// Relative to the folder and sorted, without the ledgers.
 fn files_under(folder: &Path) -> Vec<String> {
     let mut files = Vec::new();
     for entry in folder.read_dir().unwrap().map(Result::unwrap) {
         let name = entry.file_name().into_string().unwrap();
         if entry.path().is_dir() {
             files.extend(files_under(&entry.path()).into_iter().map(|inner| format!("{name}/{inner}")));
-        } else {
+        } else if name != LEDGER {
             files.push(name);
         }
     }

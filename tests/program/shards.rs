@@ -1,4 +1,4 @@
-use crate::{Desk, files_under};
+use crate::{Desk, LEDGER, files_under};
 
 #[test]
 fn merged_parts_are_the_same_bytes_as_one_whole_run() {
@@ -18,7 +18,7 @@ fn merged_parts_are_the_same_bytes_as_one_whole_run() {
         }
         assert_eq!(desk.ok("merge parts --out merged").out, whole.out);
         assert_eq!(files_under(&desk.path("merged")), files_under(&desk.path("whole")));
-        for file in files_under(&desk.path("whole")) {
+        for file in files_under(&desk.path("whole")).into_iter().chain([LEDGER.to_owned()]) {
             assert!(
                 std::fs::read(desk.path("whole").join(&file)).unwrap()
                     == std::fs::read(desk.path("merged").join(&file)).unwrap(),

@@ -7,7 +7,7 @@ use serde_json::json;
 use crate::cli::flags::Shared;
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
-use crate::cli::{Outcome, console, edits, settings, subject};
+use crate::cli::{Outcome, console, settings, subject};
 use crate::fault::{Result, refuse};
 use crate::message::Message;
 
@@ -56,7 +56,7 @@ impl Calibrate {
             );
         }
         let study = calibrate::Calibrate { lateness, runs: shared.runs() };
-        let folder = edits::spared(&shared, &record.inputs, "fit.json")?;
+        let folder = shared.folder(&record.inputs);
         Job::new(record, Publication::FIT_FILES, &shared).run(|record, watcher| {
             let calibration = match on_time {
                 Some(share) => study.to_share(&layout, share, watcher)?,

@@ -17,7 +17,7 @@ use crate::net::{Net, Transition};
 use crate::proof::{as_monitors, supervised};
 use crate::rail::{Dispatch, Layout, Scenario, Supervisor};
 use crate::report::{net_picture, track_diagram};
-use crate::results::Output;
+use crate::results::Folder;
 use crate::words::keyword;
 
 /// A picture should not wait long for monitors that would only clutter it.
@@ -171,7 +171,7 @@ impl Export {
             );
         }
         let subject = self.input.open(invocation)?;
-        let (output, name) = Output::prepare_file(&self.to, subject.inputs())?;
+        let (output, name) = Folder::prepare_file(&self.to, &invocation.record(subject.inputs()))?;
         let bytes = match &subject {
             Subject::Railway(file) => self.railway(file.layout()?, shared, format)?,
             Subject::Net(_, input) if self.diagram || self.constant_rates || self.opposing.is_some() => {
@@ -200,7 +200,7 @@ impl Export {
                 )?
             }
         };
-        console::wrote(&output.write(vec![(name, bytes)], None)?);
+        console::wrote(&output.write(vec![(name, bytes)], None, &console::Console)?);
         Ok(Outcome::Done)
     }
 }

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use crate::cli::progress::Terminal;
-use crate::cli::{Outcome, console, edits, host};
+use crate::cli::{Outcome, console, host};
 use crate::fault::{Result, refuse};
 use crate::format::scenarios::{imported_files, stop_table};
-use crate::format::{Day, Input, Opening, Source, encoding_named};
+use crate::format::{Day, Opening, Source, encoding_named};
 use crate::report::findings;
-use crate::results::Output;
+use crate::results::Folder;
 use crate::study;
 
 const FILES: [&str; 3] = ["line.csv", "stops.csv", "scenario.toml"];
@@ -53,18 +53,19 @@ pub(in crate::cli) struct Import {
 }
 
 /// The same import again may replace its files.
-fn write(folder: &Path, files: Vec<(&str, Vec<u8>)>, inputs: &[Input]) -> Result<Vec<PathBuf>> {
-    for (name, contents) in &files {
-        let path = folder.join(name);
-        if std::fs::read(&path).is_ok_and(|there| there != *contents) {
-            return Err(edits::may_hold_edits(&path));
-        }
-    }
-    Output::prepare(folder, &[""; 0], inputs)?.write(files, None)
+fn write(
+    folder: &Path,
+    files: Vec<(&str, Vec<u8>)>,
+    record: &crate::results::Record,
+) -> Result<Vec<PathBuf>> {
+    let files: Vec<_> = files.into_iter().map(|(name, bytes)| (name.into(), bytes)).collect();
+    let folder = Folder::prepare(folder, &[""; 0], record)?;
+    folder.require_no_other(&files)?;
+    folder.write(files, None, &console::Console)
 }
 
 impl Import {
-    pub fn run(mut self) -> Result<Outcome> {
+    pub fn run(mut self, invocation: &crate::cli::invocation::Invocation) -> Result<Outcome> {
         if self.inputs.is_empty() {
             // The list of stations takes a feed that follows it.
             let Some(last) = self.between.pop().filter(|_| self.between.len() >= 2) else {
@@ -74,7 +75,9 @@ impl Import {
         }
         let Self { inputs, between, via, date, known, route_types, out, json, day, sheet, encoding } = self;
         let folder = out.or(host::with(|_| ()).is_none().then(|| ".".into()));
-        folder.iter().try_for_each(|folder| Output::prepare(folder, &FILES, &[]).map(drop))?;
+        folder
+            .iter()
+            .try_for_each(|folder| Folder::prepare(folder, &FILES, &invocation.record(&[])).map(drop))?;
         let (mut read, opening) = (Vec::new(), Opening { encoding, sheets: sheet });
         let mut open = |path: &Path| {
             let source = host::table(path).unwrap_or_else(|| Source::open(path, &opening))?;
@@ -91,7 +94,8 @@ impl Import {
             .iter()
             .map(|(name, bytes)| ((*name).to_owned(), String::from_utf8_lossy(bytes).into_owned()));
         host::with(|host| host.files.extend(texts));
-        let paths = folder.map_or(Ok(Vec::new()), |folder| write(&folder, files, &read))?;
+        let paths =
+            folder.map_or(Ok(Vec::new()), |folder| write(&folder, files, &invocation.record(&read)))?;
         imported.notices.iter().for_each(|note| console::tell("note", note));
         let findings = findings::import(&imported);
         if json {

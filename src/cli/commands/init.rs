@@ -6,7 +6,6 @@ use crate::cli::{Outcome, console};
 use crate::fault::{Result, refuse};
 use crate::format::{Reading, ScenarioFile, Source, extension_of, scenarios::starter};
 use crate::rail::Layout;
-use crate::results::Output;
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Init {
@@ -41,11 +40,8 @@ impl Init {
             }
             _ => refuse!("{name}: the name says neither scenario nor line table; end it with .toml or .csv"),
         };
-        if self.file.symlink_metadata().is_ok() {
-            refuse!("{name}: this file exists, and is left as it is; choose another name");
-        }
-        let (output, file) = Output::prepare_file(&self.file, &[])?;
-        console::wrote(&output.write(vec![(file, template)], None)?);
+        crate::results::write_template(&self.file, &template)?;
+        console::wrote(std::slice::from_ref(&self.file));
         console::next(false, format_args!("edit it, then run `railnet {next}`."));
         Ok(Outcome::Done)
     }

@@ -12,7 +12,7 @@ use crate::fault::Result;
 use crate::format::Source;
 use crate::net::{Net, Stop, Time};
 use crate::report::listings;
-use crate::results::Output;
+use crate::results::Folder;
 use crate::results::{self, Record};
 use crate::study::{Measure, Question};
 use crate::words::count;
@@ -49,7 +49,7 @@ struct Asked {
     net: Net,
     question: Question,
     record: Record,
-    output: Option<Output>,
+    output: Option<Folder>,
 }
 
 impl Asking {
@@ -70,19 +70,18 @@ impl Asking {
         let mut record = Record::new(invocation.command.clone(), file.net.name.clone(), vec![source.input]);
         record.notes = file.notices;
         record.set_all(json!({ "stop": self.stop, "net": self.net.net, "set": self.net.set.iter().cloned().collect::<serde_json::Value>() }));
-        let output = host::output(&self.shared, &FILES, &record.inputs)?;
+        let output = host::output(&self.shared, &FILES, &record)?;
         Ok(Asked { net: file.net, question, record, output })
     }
 
     fn publish(&self, asked: &Asked, method: &str, measures: &[Measure]) -> Result<Outcome> {
         let table = results::measures(measures);
-        let contents = [table.to_csv(), asked.record.to_json(json!({ "method": method }))];
-        let paths = asked
-            .output
-            .as_ref()
-            .map_or(Ok(Vec::new()), |output| output.write(FILES.into_iter().zip(contents).collect(), None))?;
+        let contents = [table.to_csv(), results::pretty(&asked.record.to_json(json!({ "method": method })))];
+        let paths = asked.output.as_ref().map_or(Ok(Vec::new()), |output| {
+            output.write(FILES.into_iter().map(Into::into).zip(contents).collect(), None, &console::Console)
+        })?;
         if self.shared.json {
-            console::write(&asked.record.to_json(json!({ "method": method, "rows": table.to_json() })));
+            console::json(&asked.record.to_json(json!({ "method": method, "rows": table.to_json() })));
         } else {
             console::say(format_args!("{}: {method}\n", asked.record.title));
             console::table(&listings::measures(measures));

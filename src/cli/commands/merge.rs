@@ -8,7 +8,7 @@ use crate::cli::publish::publish;
 use crate::fault::Result;
 use crate::format::{Input, Source, extension_of};
 use crate::report::Publication;
-use crate::results::Output;
+use crate::results::Folder;
 use crate::results::Part;
 
 #[derive(clap::Args)]
@@ -44,7 +44,12 @@ impl Merge {
         inputs.extend(
             record.inputs.iter().map(|input| Input { path: input.file.clone().into(), ..input.clone() }),
         );
-        let output = Output::prepare(&folder, Publication::files_of(&tally), &inputs)?;
+        inputs.rotate_right(record.inputs.len());
+        let output = Folder::prepare(
+            &folder,
+            Publication::files_of(&tally),
+            &crate::results::Record { inputs, ..record.clone() },
+        )?;
         publish(Publication::of_tally(record, &tally, attachments), Some(&output), None, self.shared.json)?;
         Ok(Outcome::Done)
     }

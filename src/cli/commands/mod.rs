@@ -147,7 +147,7 @@ impl Command {
             Self::Improve(command) => command.run(invocation),
             Self::Report(command) => command.run(invocation),
             Self::Trace(command) => command.run(invocation),
-            Self::Plot(command) => command.run(),
+            Self::Plot(command) => command.run(invocation),
             Self::Verify(command) => command.run(invocation),
             Self::Supervise(command) => command.run(invocation),
             Self::Play(command) => command.run(invocation),
@@ -156,7 +156,7 @@ impl Command {
             Self::Solve(command) => command.solve(invocation),
             Self::Info(command) => command.run(invocation),
             Self::Merge(command) => command.run(),
-            Self::Import(command) => command.run(),
+            Self::Import(command) => command.run(invocation),
             Self::Init(command) => command.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

@@ -8,7 +8,7 @@ use crate::cli::{Outcome, console};
 use crate::fault::{Result, refuse};
 use crate::format::{Source, extension_of};
 use crate::report::{Columns, Figure};
-use crate::results::Output;
+use crate::results::Folder;
 use crate::words::distinct;
 
 #[derive(clap::Args)]
@@ -60,7 +60,7 @@ impl Plot {
         }
     }
 
-    pub fn run(self) -> Result<Outcome> {
+    pub fn run(self, invocation: &crate::cli::invocation::Invocation) -> Result<Outcome> {
         let sources = self
             .tables
             .iter()
@@ -81,9 +81,9 @@ impl Plot {
         }
         let mut figure = Figure::of_tables(&tables, &Columns { x: self.x, y: self.y })?;
         (figure.title, figure.notes) = (self.title.unwrap_or(figure.title), self.note);
-        let (output, name) = Output::prepare_file(&path, &inputs)?;
+        let (output, name) = Folder::prepare_file(&path, &invocation.record(&inputs))?;
         let bytes = picture_bytes(&figure.draw(), extension == "png")?;
-        console::wrote(&output.write(vec![(name, bytes)], None)?);
+        console::wrote(&output.write(vec![(name, bytes)], None, &console::Console)?);
         Ok(Outcome::Done)
     }
 }

@@ -61,8 +61,8 @@ impl Report {
         let mut record = settings::record(&files[0], &self.shared, invocation);
         record.inputs = distinct(files.iter().flat_map(|file| file.inputs.clone()));
         record.title.clone_from(&file.title);
-        let output = host::output(&self.shared, &[FILE], &record.inputs)?
-            .expect("only the command line makes reports");
+        let output =
+            host::output(&self.shared, &[FILE], &record)?.expect("only the command line makes reports");
         let (mut page, limit) = match file.scenario.timetable {
             Some(_) => (self.of_timetables(&files, &mut record, invocation)?, None),
             None => self.of_services(file, &mut record).map(|(page, limit)| (page, Some(limit)))?,
@@ -91,7 +91,8 @@ impl Report {
             page.add("What to build", &Publication::of_improvements(part, &scenario, &ranking)?)?;
         }
 
-        let paths = output.write(vec![(FILE, page.to_html(&record).into_bytes())], None)?;
+        let paths =
+            output.write(vec![(FILE.into(), page.to_html(&record).into_bytes())], None, &console::Console)?;
         console::say(message!("{}: {}", record.title, record.notes[0]));
         for sentence in page.answers.iter().chain(&page.grounds) {
             console::say(sentence);

@@ -8,7 +8,7 @@ use crate::cells::number::number;
 use crate::cli::flags::{Shared, Window};
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
-use crate::cli::{Outcome, console, edits, settings, subject};
+use crate::cli::{Outcome, console, settings, subject};
 use crate::fault::Result;
 use crate::message::{all_stored, plain};
 use crate::net::Time;
@@ -68,7 +68,7 @@ impl Schedule {
 
         let study =
             study::Schedule { buffer, round, effort, add: file.added.clone(), runs: shared.runs(), lateness };
-        let folder = edits::spared(&shared, &record.inputs, "changes.json")?;
+        let folder = shared.folder(&record.inputs);
         Job::new(record, Publication::SCHEDULE_FILES, &shared).run(|record, watcher| {
             let retimed = study.watched(&layout, watcher)?;
             let (check, title) = (study::Checked::of(&retimed.after), format!("{}: new times", record.title));

@@ -14,7 +14,7 @@ use crate::message::all_stored;
 use crate::net::Time;
 use crate::report::{Stretch, findings, train_graph};
 use crate::results;
-use crate::results::Output;
+use crate::results::Folder;
 use crate::study::{Pick, Replay, Warning};
 use crate::words::{count, keyword};
 
@@ -52,7 +52,6 @@ impl Trace {
         window.check()?;
         let mut file = subject::railway(scenario.as_deref(), &shared)?;
         invocation.notice_timetable_flags(&file.scenario);
-        let output = Output::prepare(&shared.folder(&file.inputs), &FILES, &file.inputs)?;
         let replay = match (opposing, &file.scenario.timetable) {
             (Some(opposing), _) => Replay::Traversal { opposing, service },
             (None, Some(_)) => Replay::Timetable { as_planned: shared.as_planned },
@@ -80,14 +79,19 @@ impl Trace {
             .map_or(String::new(), |opposing| format!(" against {}", count(opposing, "opposing train")));
         let title = format!("{}: run {run}{against}", record.title);
         let picture = train_graph(&trace, stretch, &title, &all_stored(&record.notes));
-        let json = record.to_json(json!({ "deadlock": trace.deadlock }));
+        let output = Folder::prepare(&shared.folder(&file.inputs), &FILES, &record)?;
+        let json = results::pretty(&record.to_json(json!({ "deadlock": trace.deadlock })));
         let contents = [
             results::events(&trace).to_csv(),
             json.clone(),
             picture.svg.clone().into_bytes(),
             picture_bytes(&picture, true)?,
         ];
-        let paths = output.write(FILES.into_iter().zip(contents).collect(), None)?;
+        let paths = output.write(
+            FILES.into_iter().map(Into::into).zip(contents).collect(),
+            None,
+            &console::Console,
+        )?;
 
         if shared.json {
             console::write(&json);

@@ -16,8 +16,7 @@ use super::{Figure, Listing, Picture};
 use crate::fault::Result;
 use crate::format::Table;
 use crate::message::{Message, all_stored};
-use crate::results::Leftover;
-use crate::results::{Attachments, Record};
+use crate::results::{Attachments, File, Record, pretty};
 use crate::study::{Tally, Warning};
 
 pub(crate) struct Publication {
@@ -66,6 +65,8 @@ impl Publication {
         "lateness.svg",
         "lateness.png",
         "train-graph.svg",
+        // A trace leaves this, and it goes with the graph that it shows.
+        "train-graph.png",
     ];
 
     fn new(record: Record, subject: &str, name: &'static str, table: Table, warnings: &[Warning]) -> Self {
@@ -121,50 +122,19 @@ impl Publication {
         Ok(figure.draw())
     }
 
-    fn all_facts(&self) -> Value {
+    /// The record, with the facts, the findings and the warnings.
+    pub fn to_json(&self) -> Value {
         let mut facts = self.facts.clone();
         facts["findings"] = json!(self.findings);
         facts["warnings"] = json!(self.warnings);
-        facts
-    }
-
-    pub fn json_with_rows(&self) -> Vec<u8> {
-        let mut facts = self.all_facts();
-        facts["rows"] = self.table.to_json();
         self.record.to_json(facts)
     }
 
-    /// The files that only some runs of its command write.
-    pub fn leftovers(&self) -> Vec<Leftover> {
-        let leftover = |name, start: &str, companions| Leftover { name, start: start.to_owned(), companions };
-        let sensitivity =
-            |start| leftover("sensitivity.csv", start, &["sensitivity.svg", "sensitivity.png"][..]);
-        match self.name {
-            "traversal" => vec![sensitivity("set,opposing,limit,")],
-            "limits" => vec![
-                sensitivity("set,limit,service,"),
-                leftover(
-                    "frontier.csv",
-                    "limit,trains_per_hour,mean_min,price_per_min",
-                    &["frontier.svg", "frontier.png"],
-                ),
-            ],
-            // Its train graph takes the place of a trace's.
-            "punctuality" => vec![leftover("train-graph.png", "", &[])],
-            "changes" => vec![leftover("paths.csv", "train,departure_min,arrival_min,wait_min", &[])],
-            "improvements" => vec![
-                leftover("improved-stops.csv", "train,station,arrival,departure,stop,dwell,run,", &[]),
-                leftover("improved-departures.csv", "service,departure", &[]),
-            ],
-            _ => Vec::new(),
-        }
-    }
-
-    pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>> {
+    pub fn files(&self) -> Result<Vec<File>> {
         let name = self.name;
         let mut files = vec![
             (format!("{name}.csv"), self.table.to_csv()),
-            (format!("{name}.json"), self.record.to_json(self.all_facts())),
+            (format!("{name}.json"), pretty(&self.to_json())),
         ];
         for (table, chart) in &self.charts {
             files.extend(self.chart(table)?.files(chart)?);
@@ -174,6 +144,6 @@ impl Publication {
         }
         files.extend(self.attachments.iter().map(|(name, text)| (name.clone(), text.clone().into_bytes())));
         files.extend(self.more_tables.iter().map(|(name, table)| (format!("{name}.csv"), table.to_csv())));
-        Ok(files)
+        Ok(files.into_iter().map(|(name, bytes)| (name.into(), bytes)).collect())
     }
 }

@@ -29,6 +29,16 @@ pub(crate) struct Part {
 
 const PART_HEADER: &str = "railnet part, format 1, sha256 ";
 
+/// The JSON of a part's text, if that has its checksum.
+fn checked_json(text: &str) -> Option<&str> {
+    let (checksum, json) = text.strip_prefix(PART_HEADER)?.split_once('\n')?;
+    (sha256(json.trim_end().as_bytes()) == checksum).then_some(json)
+}
+
+pub(super) fn is_whole_part(text: &str) -> bool {
+    checked_json(text).is_some()
+}
+
 impl Part {
     pub fn to_bytes(&self) -> Vec<u8> {
         let json = serde_json::to_string(&self.store()).expect("all keys are text");
@@ -36,17 +46,12 @@ impl Part {
     }
 
     pub fn parse(source: &Source) -> Result<Self> {
-        let Some((checksum, json)) =
-            source.text.strip_prefix(PART_HEADER).and_then(|rest| rest.split_once('\n'))
-        else {
-            return Err(source.fault(message!(
-                "this is not a part of a study; give the .part files that {} writes",
-                settings::SHARD
-            )));
-        };
-        let part = (sha256(json.trim_end().as_bytes()) == checksum)
-            .then(|| serde_json::from_str(json).ok().map(Self::restore))
-            .flatten();
+        if !source.text.starts_with(PART_HEADER) {
+            let remedy = message!("give the .part files that {} writes", settings::SHARD);
+            return Err(source.fault(message!("this is not a part of a study; {}", remedy)));
+        }
+        let part =
+            checked_json(&source.text).and_then(|json| serde_json::from_str(json).ok()).map(Self::restore);
         part.filter(|part| (1..=part.shard.of).contains(&part.shard.number))
             .ok_or_else(|| source.fault("this part is damaged or cut short; run its shard again"))
     }

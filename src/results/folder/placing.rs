@@ -1,0 +1,137 @@
+//! Puts whole drafts in place, and decides what becomes of the files that are there.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use super::Folder;
+use super::draft::{Draft, cannot_write, drafts, openable};
+use super::ledger::{Entry, Ledger, hash_of};
+use super::owner::{Contents, Owner};
+use crate::fault::Result;
+use crate::format::extension_of;
+use crate::message::{Listener, Remark, message};
+use crate::results::record::LEDGER;
+
+impl Folder {
+    /// `is_told` says that the user already knows what is being replaced.
+    pub(super) fn put_in_place(
+        &self,
+        whole: Vec<Draft>,
+        stale: &[&PathBuf],
+        is_told: bool,
+        listener: &dyn Listener,
+    ) -> Result<Vec<PathBuf>> {
+        whole.iter().try_for_each(Draft::flush)?;
+        let paths = whole.iter().map(|draft| draft.target.clone()).collect();
+        let home_of = |draft: &Draft| draft.target.parent().unwrap_or(&self.path).to_owned();
+        let (own, elsewhere): (Vec<Draft>, Vec<Draft>) =
+            whole.into_iter().partition(|draft| home_of(draft) == self.path);
+        let mut uninterrupted = drafts();
+        let mut replaced = self.commit(&self.path, own, stale, &mut uninterrupted, listener)?;
+        for draft in elsewhere {
+            replaced =
+                replaced.or(self.commit(&home_of(&draft), vec![draft], &[], &mut uninterrupted, listener)?);
+        }
+        if let Some((path, command)) = replaced.filter(|_| !is_told) {
+            listener.tell(
+                Remark::Replaced,
+                message!("{}, a result with other settings, from `{command}`", path.display()),
+            );
+        }
+        Ok(paths)
+    }
+
+    /// Puts drafts into one folder. Returns the first file that held a result with other settings, and its command.
+    fn commit(
+        &self,
+        folder: &Path,
+        whole: Vec<Draft>,
+        stale: &[&PathBuf],
+        drafts: &mut Vec<PathBuf>,
+        listener: &dyn Listener,
+    ) -> Result<Option<(PathBuf, String)>> {
+        // Another run into this folder waits, where the file system has locks, so that their files do not mix.
+        let _alone = std::fs::File::open(openable(folder)).and_then(|folder| folder.lock().map(|()| folder));
+        let contents = Contents::of(folder);
+        let stale: Vec<PathBuf> = stale
+            .iter()
+            .map(|name| folder.join(name))
+            .filter(|path| self.is_stale(path, &whole, &contents))
+            .collect();
+
+        // The ledger is written first and put in place last, so that a full disk replaces nothing.
+        let mut ledger = contents.ledger.clone();
+        ledger.files.retain(|name, _| folder.join(name).exists() && !stale.contains(&folder.join(name)));
+        for draft in &whole {
+            ledger.files.insert(draft.name(), Entry { sha256: draft.sha256(), origin: self.origin.clone() });
+        }
+        let mut ledger_draft = Draft::new(folder.join(LEDGER), drafts)?;
+        ledger_draft.write(&ledger.to_bytes())?;
+        ledger_draft.flush()?;
+
+        for path in stale {
+            // A file that cannot be removed is no reason to lose the results.
+            let _ = std::fs::remove_file(path);
+        }
+        let mut replaced = None;
+        for draft in whole {
+            let Some(draft) = draft.create()? else { continue };
+            let target = &draft.target;
+            match contents.owner(target) {
+                _ if hash_of(target) == Some(draft.sha256()) => {}
+                Owner::Railnet(Some(origin)) if *origin != self.origin => {
+                    replaced.get_or_insert((target.clone(), origin.command.clone()));
+                }
+                Owner::Nobody | Owner::Railnet(_) => {}
+                Owner::Editor => move_aside(target, "has been changed since railnet wrote it", listener)?,
+                Owner::User => move_aside(target, "is not known to be railnet's", listener)?,
+            }
+            draft.replace()?;
+        }
+        if let Err(fault) = put_ledger(ledger_draft, folder, listener) {
+            listener.tell(
+                Remark::Note,
+                message!("{}. Until then, each run moves the files before it aside", fault),
+            );
+        }
+        Ok(replaced)
+    }
+
+    /// A picture goes with the SVG that it was drawn from, whichever command wrote it.
+    pub(super) fn is_stale(&self, path: &Path, whole: &[Draft], contents: &Contents) -> bool {
+        let Owner::Railnet(Some(origin)) = contents.owner(path) else { return false };
+        let is_outdrawn = extension_of(path) == "png"
+            && whole.iter().any(|draft| draft.target == path.with_extension("svg"));
+        !self.is_input(path) && (is_outdrawn || origin.is_of_the_command_of(&self.origin))
+    }
+}
+
+fn put_ledger(draft: Draft, folder: &Path, listener: &dyn Listener) -> Result<()> {
+    let Some(draft) = draft.create()? else { return Ok(()) };
+    if Ledger::read(folder).is_none() {
+        move_aside(&draft.target, "cannot be read as railnet's list of files", listener)?;
+    }
+    draft.replace()
+}
+
+/// Renames `actual.csv` to the first free name such as `actual.kept-1.csv`.
+fn move_aside(path: &Path, reason: &str, listener: &dyn Listener) -> Result<()> {
+    let name_for = |number: u64| match path.extension() {
+        // `merge` takes every file in a folder that ends as a part does.
+        Some(ending) if ending != "part" => {
+            path.with_extension(format!("kept-{number}")).with_added_extension(ending)
+        }
+        _ => path.with_added_extension(format!("kept-{number}")),
+    };
+    let aside =
+        (1..).map(name_for).find(|aside| aside.symlink_metadata().is_err()).expect("some number is free");
+    match std::fs::rename(path, &aside) {
+        Err(error) if error.kind() == ErrorKind::NotFound => {}
+        Err(error) => return Err(cannot_write(path, error)),
+        Ok(()) => listener.tell(
+            Remark::Note,
+            message!("{} {reason}, so it is moved aside to {}", path.display(), aside.display()),
+        ),
+    }
+    Ok(())
+}
