@@ -56,6 +56,7 @@
 pub mod analysis;
 mod cells;
 mod cli;
+mod command;
 pub mod control;
 mod dispatch;
 mod error;
@@ -85,4 +86,5 @@ pub mod study;
 mod words;
 
 pub use cli::run_program;
+pub use command::{Answer, Request};
 pub use error::{Error, Result};

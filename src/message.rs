@@ -46,6 +46,14 @@ impl Remark {
             Self::Replaced => "replaced",
         }
     }
+
+    /// The message for a list of notes, where no word stands before it.
+    pub fn on_its_own(self, message: Message) -> Message {
+        match self {
+            Self::Replaced => Message([vec![Part::Text("replaced ".to_owned())], message.0].concat()),
+            Self::Note | Self::Warning => message,
+        }
+    }
 }
 
 /// Hears what a command says while it works.

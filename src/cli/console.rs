@@ -5,15 +5,11 @@ use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
-
 use super::host;
 use crate::fault::{Fault, Result};
 use crate::message::{Listener, Message, Piece, Remark, Spelling, message};
 use crate::report::Listing;
 use crate::words::list;
-
-const WIDTH: u16 = 110;
 
 static FAILURE: OnceLock<std::io::Error> = OnceLock::new();
 
@@ -74,15 +70,7 @@ pub(super) fn wrote(paths: &[PathBuf]) {
 }
 
 pub(super) fn table(listing: &Listing) {
-    let mut table = Table::new();
-    table.load_style(presets::NOTHING).set_header(&listing.headers).add_rows(&listing.rows);
-    if listing.word_columns == listing.headers.len() {
-        table.set_content_arrangement(ContentArrangement::Dynamic).set_width(WIDTH);
-    }
-    for column in table.column_iter_mut().skip(listing.word_columns) {
-        column.set_cell_alignment(CellAlignment::Right);
-    }
-    say(format_args!("{}\n", table.trim_fmt()));
+    say(format_args!("{listing}\n"));
 }
 
 /// Names the step that usually follows, unless a script is reading.

@@ -69,6 +69,10 @@ pub(super) fn decode(
     Ok((text, notice))
 }
 
+pub(super) fn is_unicode(bytes: &[u8]) -> bool {
+    Encoding::for_bom(bytes).is_some() || unicode(bytes).is_some()
+}
+
 fn unicode(bytes: &[u8]) -> Option<&'static Encoding> {
     match bytes {
         [1..=255, 0, _, 0, ..] => Some(UTF_16LE),

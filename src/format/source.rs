@@ -3,6 +3,8 @@
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use encoding_rs::Encoding;
@@ -13,6 +15,7 @@ use super::tables::workbook;
 use crate::fault::{Fault, Result};
 use crate::message::{Message, Piece, message};
 use crate::settings;
+use crate::settings::Query;
 use crate::space::can_allocate;
 use crate::words::list;
 
@@ -41,6 +44,7 @@ pub(crate) struct Source {
     sheets: Vec<Source>,
     /// The names of the sheets that the user has picked.
     picked: Vec<String>,
+    pub asked: Arc<Asked>,
 }
 
 /// What a user can say about how files are to be read.
@@ -48,6 +52,46 @@ pub(crate) struct Source {
 pub(crate) struct Opening {
     pub encoding: Option<&'static Encoding>,
     pub sheets: Vec<String>,
+    /// These are read in place of the files at their paths.
+    pub lent: Arc<[Lent]>,
+    pub asked: Arc<Asked>,
+}
+
+impl Opening {
+    fn lent_at(&self, path: &Path) -> Option<&Lent> {
+        self.lent.iter().find(|lent| lent.path == path)
+    }
+
+    pub fn is_file(&self, path: &Path) -> bool {
+        self.lent_at(path).is_some() || path.is_file()
+    }
+
+    pub fn name_of(&self, path: &Path) -> String {
+        self.lent_at(path).map_or_else(|| path.display().to_string(), |lent| lent.name.clone())
+    }
+}
+
+/// A file that exists only in a caller's memory, such as a DataFrame.
+#[derive(Clone)]
+pub(crate) struct Lent {
+    pub path: PathBuf,
+    /// In messages and records.
+    pub name: String,
+    pub text: String,
+}
+
+/// The settings that the readers of some files have had a use for.
+#[derive(Default)]
+pub(crate) struct Asked(AtomicU8);
+
+impl Asked {
+    pub fn add(&self, query: Query) {
+        self.0.fetch_or(1 << query as u8, Ordering::Relaxed);
+    }
+
+    pub fn has(&self, query: Query) -> bool {
+        self.0.load(Ordering::Relaxed) & 1 << query as u8 != 0
+    }
 }
 
 pub(crate) fn sha256(bytes: &[u8]) -> String {
@@ -69,6 +113,9 @@ impl Source {
     }
 
     pub fn open(path: &Path, opening: &Opening) -> Result<Self> {
+        if let Some(lent) = opening.lent_at(path) {
+            return Self::decode_as(path, lent.text.as_bytes(), opening);
+        }
         let name = path.display();
         let too_large = || {
             Fault::Input(message!(
@@ -109,7 +156,7 @@ impl Source {
     }
 
     fn decode_as(path: &Path, bytes: &[u8], opening: &Opening) -> Result<Self> {
-        let input = Input { file: path.display().to_string(), sha256: sha256(bytes), path: path.to_owned() };
+        let input = Input { file: opening.name_of(path), sha256: sha256(bytes), path: path.to_owned() };
         let plain = |text, notice, sheet| Self {
             input: input.clone(),
             text,
@@ -118,11 +165,16 @@ impl Source {
             remarks: Ok(Vec::new()),
             sheets: Vec::new(),
             picked: Vec::new(),
+            asked: opening.asked.clone(),
         };
         if !workbook::is_workbook(bytes) {
+            if opening.encoding.is_some() && !encoding::is_unicode(bytes) {
+                opening.asked.add(Query::Encoding);
+            }
             let (text, notice) = encoding::decode(&input.file, bytes, opening.encoding)?;
             return Ok(plain(text, notice, None));
         }
+        opening.asked.add(Query::Sheet);
         let sheets = workbook::sheets(bytes, &opening.sheets).map_err(|error| error.at(&input.file))?;
         let of_sheet =
             |workbook::Worksheet { name, text, remarks }| Self { remarks, ..plain(text, None, Some(name)) };

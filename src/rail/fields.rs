@@ -3,7 +3,7 @@
 use super::{Demand, Dispatch, Model, Running, Scenario, Section, StationRules, Timetable, Timing};
 use crate::fault::Result;
 use crate::net::{Distribution, Family, Time};
-use crate::settings::{self, Need, Row, When};
+use crate::settings::{self, Need, Row, Settings, When};
 
 /// A setting's value, as files hold it.
 #[derive(Debug, Clone, PartialEq)]
@@ -170,6 +170,20 @@ impl Scenario {
             }
         };
         Ok(changed.map_err(|error| error.at(key))?)
+    }
+
+    /// Takes the settings that a command was given, and of a list the first. The distribution and its spread wait for
+    /// the timetable, which changes their defaults.
+    pub(crate) fn apply(&mut self, given: &Settings) {
+        let waits = |field: &&Field| [DISTRIBUTION.row.key, SPREAD.row.key].contains(&field.row.key);
+        for field in Self::FIELDS.iter().filter(|field| !waits(field)) {
+            if let Some(text) = given.texts(field.row.key).next() {
+                (field.set)(self, text).expect("each value was checked when it was set");
+            }
+        }
+        if let Some(gap) = given.get(&settings::TRAINS_PER_HOUR) {
+            self.use_poisson_demand(gap);
+        }
     }
 
     /// It takes the place of the sections' own distributions too, and has its usual spread.

@@ -1,11 +1,17 @@
 //! Tables for reading, which the terminal and the page both show.
 
+use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
+
 use crate::net::Time;
 use crate::proof::MonitorRow;
 use crate::stats::Estimate;
 use crate::study::{CaseLateness, Comparison, Lateness, LimitResult, Measure, ServiceResult, TraversalTimes};
 use crate::words::{count, grouped};
 
+/// In columns of a terminal.
+const WIDTH: u16 = 110;
+
+#[derive(Clone)]
 pub(crate) struct Listing {
     pub headers: Vec<String>,
     pub rows: Vec<Vec<String>>,
@@ -18,6 +24,20 @@ type Row<'a> = Vec<(&'a str, Option<String>)>;
 /// The header that says what being on time means.
 fn on_time_within(lateness: Time) -> String {
     format!("on time within {lateness}")
+}
+
+impl std::fmt::Display for Listing {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut table = Table::new();
+        table.load_style(presets::NOTHING).set_header(&self.headers).add_rows(&self.rows);
+        if self.word_columns == self.headers.len() {
+            table.set_content_arrangement(ContentArrangement::Dynamic).set_width(WIDTH);
+        }
+        for column in table.column_iter_mut().skip(self.word_columns) {
+            column.set_cell_alignment(CellAlignment::Right);
+        }
+        out.write_str(&table.trim_fmt())
+    }
 }
 
 impl Listing {

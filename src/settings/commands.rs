@@ -62,6 +62,16 @@ impl Command {
             Import,
         ]
     };
+
+    /// How many files it works on.
+    pub fn inputs(self) -> std::ops::RangeInclusive<usize> {
+        match self {
+            Self::Compare | Self::Punctuality => 0..=usize::MAX,
+            Self::Plot | Self::Merge | Self::Import => 1..=usize::MAX,
+            Self::Simulate | Self::Solve => 1..=1,
+            _ => 0..=1,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -8,11 +8,13 @@
 
 mod choices;
 mod commands;
+mod given;
 pub(crate) mod kinds;
 mod row;
 mod table;
 
 pub use choices::{Dispatch, Model, Running, StationRules, Supervisor, Timing};
 pub(crate) use commands::Command;
-pub(crate) use row::{Need, Row, When};
+pub(crate) use given::Settings;
+pub(crate) use row::{Need, Query, Row, Setting, When};
 pub(crate) use table::*;

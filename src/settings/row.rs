@@ -41,15 +41,26 @@ pub(crate) enum Need {
     /// The run to trace is looked for among many.
     RunToFind,
     /// Reading the input asked for it.
-    Read(Reading),
+    Read(Query),
     /// This other setting is given, where the command has it.
     With(&'static str),
     Without(&'static str),
 }
 
+impl Need {
+    /// Whether a scenario's own key gets a note too. It does not for what one run asks, since a file serves many,
+    /// and not for a late start that added trains would get.
+    pub fn is_of_the_file(self) -> bool {
+        !matches!(
+            self,
+            Self::With(_) | Self::Without(_) | Self::FreeOrder | Self::UsualLateShare | Self::UsualLateMean
+        )
+    }
+}
+
 /// What a file's reader can ask of the settings.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Reading {
+pub(crate) enum Query {
     Day,
     Sheet,
     Encoding,
@@ -96,7 +107,7 @@ pub(crate) struct Row {
     pub rare: Commands,
     /// Whether it can change a result, and so belongs to the recorded command.
     pub is_recorded: bool,
-    /// Whether it describes the railway, so that the next step needs it too.
+    /// Whether it describes the railway, and is no question of its own, so that the next step needs it too.
     pub is_of_railway: bool,
     pub in_toml: When,
     pub in_record: When,
@@ -191,7 +202,7 @@ impl<T> Setting<T> {
         rare() => rare = Commands::ALL;
         rare_except(commands: &[Command]) => rare = Commands::ALL.but(commands);
         unrecorded() => is_recorded = false;
-        of_railway() => is_of_railway = true;
+        of_railway(is_of_railway: bool) => is_of_railway = is_of_railway;
         in_toml(when: When) => in_toml = when;
         in_record(when: When) => in_record = when;
     }

@@ -9,7 +9,7 @@ use super::kinds::{
     self, COUNTS, FREE_TEXT, Form, Kind, LIMIT_LIST, NAME, NUMBER, PATH, Range, SHARE, SWITCH, TIME,
 };
 use super::kinds::{count, keyword};
-use super::row::{Need, Reading, Row, Setting, When};
+use super::row::{Need, Query, Row, Setting, When};
 use crate::net::{Family, Time};
 
 const fn of(commands: &[super::Command]) -> Commands {
@@ -39,15 +39,15 @@ impl<T> Setting<T> {
     }
 
     const fn under_railway(self) -> Self {
-        self.shared().of_railway().heading("Railway (each overrides the scenario file)")
+        self.shared().of_railway(true).heading("Railway (each overrides the scenario file)")
     }
 
     const fn under_tables(self) -> Self {
-        self.shared().of_railway().rare().heading("Reading tables")
+        self.shared().of_railway(true).rare().heading("Reading tables")
     }
 
     const fn under_timetable(self) -> Self {
-        self.shared().of_railway().heading("Timetable")
+        self.shared().of_railway(true).heading("Timetable")
     }
 }
 
@@ -251,7 +251,7 @@ table! {
 
     LIMIT: u32 = Setting::new("limit", Kind::new("B", "int", kinds::limit), WITH_NETS,
         "The most trains inside at once, or none")
-        .default_in_words("none with a timetable, else 5").needs(&[Need::RailwayOrSiphons]).under_railway()
+        .default_in_words("none with a timetable, else 5").needs(&[Need::RailwayOrSiphons]).under_railway().of_railway(false)
         .own_help(&[
             (OF_TIMETABLES.and(&[Capacity, Improve]), "The most trains inside at once [default: none]"),
             (of(&[Study]), "The most trains inside at once, or none [default: the opposing trains and one]"),
@@ -264,7 +264,7 @@ table! {
         "maximal, search, siphon, banker or none")
         .default("maximal").default_in_words("maximal, or search where that is out of reach").needs(&[Need::FreeOrder])
         .alias("supervisors").form(Form::List).python("Words").several(of(&[Compare]), "supervisors")
-        .under_railway().rare_except(&[Verify, Supervise, Play])
+        .under_railway().of_railway(false).rare_except(&[Verify, Supervise, Play])
         .own_help(&[
             (OF_TIMETABLES,
                 "What rules out deadlock: maximal, search, banker or none [default: maximal, or search where that is out of reach]"),
@@ -275,7 +275,7 @@ table! {
         "first-come, give-way, look-ahead, planned-order or optimal")
         .default("first-come").default_in_words("give-way with a timetable, else first-come").needs(&[Need::Railway])
         .form(Form::List).python("Words").several(of(&[Compare, Punctuality]), "dispatchers")
-        .under_railway().in_toml(When::Always)
+        .under_railway().of_railway(false).in_toml(When::Always)
         .own_help(&[
             (of(&[Punctuality]), "first-come, give-way, look-ahead or planned-order, or a list of them [default: give-way]"),
             (OF_TIMETABLES, "first-come, give-way, look-ahead or planned-order [default: give-way]"),
@@ -314,15 +314,15 @@ table! {
 
     DAY: String = Setting::new("day", NAME, WITH_RAILWAYS.and(&[Import]),
         "The day of the week to run, where a table names days")
-        .value_name("DAY").default_in_words("Wednesday").needs(&[Need::Read(Reading::Day)]).under_tables();
+        .value_name("DAY").default_in_words("Wednesday").needs(&[Need::Read(Query::Day)]).under_tables();
     SHEET: String = Setting::new("sheet", NAME, WITH_FILES,
         "The sheet to read, where several of a workbook fit; repeat it for a timetable's")
-        .form(Form::Repeated).python("Words").needs(&[Need::Read(Reading::Sheet)]).under_tables();
+        .form(Form::Repeated).python("Words").needs(&[Need::Read(Query::Sheet)]).under_tables();
     ENCODING: String = Setting::new("encoding", NAME, WITH_FILES,
         "The encoding of files that are not Unicode, such as windows-1250")
-        .default_in_words("detected").needs(&[Need::Read(Reading::Encoding)]).under_tables();
+        .default_in_words("detected").needs(&[Need::Read(Query::Encoding)]).under_tables();
     SPEED: f64 = Setting::new("speed", NUMBER, WITH_RAILWAYS, "The speed in km/h, for a station list that gives km")
-        .value_name("KM/H").needs(&[Need::Read(Reading::Speed)]).under_tables();
+        .value_name("KM/H").needs(&[Need::Read(Query::Speed)]).under_tables();
 
     TIMETABLE: () = Setting::new("timetable", PATH, WITH_RAILWAYS, "A stop table or a printed timetable")
         .form(Form::Repeated).python("Line | Iterable[Line]").several(of(&[Punctuality, Report]), "timetables")
@@ -330,7 +330,7 @@ table! {
         .own_help(&[(of(&[Punctuality, Report]), "A stop table or a printed timetable; repeat it to compare several")]);
     AS_PLANNED: () = Setting::new("as_planned", SWITCH, of(&[Punctuality, Report, Trace, Export]),
         "Do one run with no chance in it")
-        .excludes(&["runs", "precision"]).needs(&[Need::Timetable]).under_timetable();
+        .excludes(&["runs", "precision"]).needs(&[Need::Timetable]).under_timetable().of_railway(false);
     RUNNING: choices::Running = Setting::new("running", keyword(), WITH_PLAN,
         "Where needed running times come from if the table gives none: timetable or line")
         .default("timetable").needs(&[Need::Timetable, Need::OpenRuns]).under_timetable().in_toml(When::Always);

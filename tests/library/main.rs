@@ -5,6 +5,7 @@ mod engine;
 mod exact;
 mod model;
 mod queues;
+mod requests;
 mod studies;
 mod traffic;
 mod verdicts;

@@ -136,7 +136,7 @@ impl Compare {
         );
 
         let variation = vary.variation(&shared, &mut record);
-        let files = [Publication::LIMITS_FILES, Publication::SENSITIVITY_FILES].concat();
+        let files = Publication::LIMITS_FILES.to_vec();
         Job { batch: &batch, cases: study.cases(&layouts)?, ..Job::new(record, &files, &shared) }.run(
             |record, watcher| {
                 let tally = Tally::Limits(study.tally(&layouts, watcher)?);

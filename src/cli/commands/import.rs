@@ -78,7 +78,7 @@ impl Import {
         folder
             .iter()
             .try_for_each(|folder| Folder::prepare(folder, &FILES, &invocation.record(&[])).map(drop))?;
-        let (mut read, opening) = (Vec::new(), Opening { encoding, sheets: sheet });
+        let (mut read, opening) = (Vec::new(), Opening { encoding, sheets: sheet, ..Opening::default() });
         let mut open = |path: &Path| {
             let source = host::table(path).unwrap_or_else(|| Source::open(path, &opening))?;
             read.push(source.input.clone());

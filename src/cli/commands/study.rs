@@ -55,7 +55,7 @@ impl Study {
             record.notes.insert(0, message!("{}, B = {limits}", findings::settings(&file.scenario)));
         }
         let variation = vary.variation(&shared, &mut record);
-        let files = [Publication::TRAVERSAL_FILES, Publication::SENSITIVITY_FILES].concat();
+        let files = Publication::TRAVERSAL_FILES.to_vec();
         Job { batch: &batch, ..Job::new(record, &files, &shared) }.run(|record, watcher| {
             let tally = Tally::Traversal(study.tally(&layout, watcher)?);
             let Some(variation) = variation else { return Ok(Finished::Tally(tally, Vec::new())) };

@@ -139,7 +139,7 @@ impl Shared {
     }
 
     pub fn opening(&self) -> Opening {
-        Opening { encoding: self.encoding, sheets: self.sheet.clone() }
+        Opening { encoding: self.encoding, sheets: self.sheet.clone(), ..Opening::default() }
     }
 
     pub fn one_supervisor(&self) -> Result<Option<Supervisor>> {

@@ -72,6 +72,8 @@ pub(crate) struct ScenarioFile {
     pub warnings: Vec<String>,
     /// The names of the trains that came from the second table.
     pub added: Vec<String>,
+    /// The keys of the settings that the file itself changes from their defaults.
+    pub keys: Vec<&'static str>,
     /// Whether the distribution was chosen, and is not just the default.
     pub(super) names_distribution: bool,
     pub(super) names_spread: bool,
@@ -96,6 +98,7 @@ impl ScenarioFile {
             notices: Vec::new(),
             warnings: Vec::new(),
             added: Vec::new(),
+            keys: Vec::new(),
             names_distribution: false,
             names_spread: false,
             names_dispatch: false,

@@ -7,7 +7,7 @@ use crate::format::Sheet;
 use crate::format::tables::sheet::{Column, Row};
 use crate::message::{Piece, message};
 use crate::rail::{Flaw, Kind, Section};
-use crate::settings;
+use crate::settings::{self, Query};
 
 /// Besides those of a line table.
 pub(super) const COLUMNS: &[Column] = &[
@@ -111,7 +111,11 @@ fn by_distance(
     if from == to || *rises.get_or_insert(to > from) != (to > from) {
         return Err(sheet.fault(next, sheet.column(distance), format_args!("{distance} is a position along the line, so it has to keep rising or keep falling; correct it, or give minutes_to_next")));
     }
-    match value(row, "speed")?.or(speed) {
+    let own_speed = value(row, "speed")?;
+    if own_speed.is_none() {
+        sheet.source.asked.add(Query::Speed);
+    }
+    match own_speed.or(speed) {
         // Rounded, since a difference of decimals is seldom exact.
         Some(speed) if speed > 0.0 => Ok(((to - from).abs() * 60.0 / speed * 1e9).round() / 1e9),
         _ => Err(sheet.fault(

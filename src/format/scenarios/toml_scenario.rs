@@ -70,6 +70,8 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
     }
     top.allow(&top_keys(), &[])?;
     settings(&top, &mut file.scenario)?;
+    let changed = file.scenario.changed_fields().map(|field| field.row.key);
+    file.keys = changed.chain(["sheet", "speed"].into_iter().filter(|key| top.has(key))).collect();
     let mut opening = reading.opening.clone();
     if opening.sheets.is_empty() {
         opening.sheets = top.names("sheet")?.unwrap_or_default();
@@ -173,7 +175,7 @@ impl Folder<'_> {
         let source = keys.get(key, |name| {
             let path = self.scenario.input.path.with_file_name(name);
             // A pipe or a terminal would wait for ever.
-            if !path.is_file() {
+            if !self.opening.is_file(&path) {
                 refuse!("there is no file {}; give its path from the scenario's folder", path.display());
             }
             Source::open(&path, &self.opening)

@@ -4,7 +4,7 @@ use super::sheet::{Column, Row, Sheet};
 use crate::cells::number::is_digits;
 use crate::fault::{Result, parsed, refuse};
 use crate::message::{Message, message};
-use crate::settings;
+use crate::settings::{self, Query};
 
 const NAMES: [&str; 7] = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 const WEDNESDAY: Day = Day(2);
@@ -200,6 +200,7 @@ impl DayChoice {
             return Err(sheet.header_fault(message!("there are columns for days of the week, but none for {day}; add it, or pick another day with {}", settings::DAY)));
         }
         self.is_used = true;
+        sheet.source.asked.add(Query::Day);
         if self.asked.is_none() {
             notices.push(message!(
                 "{} names days of running, and only the trains of {day} are used; pick another day with {}",

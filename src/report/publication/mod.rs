@@ -41,8 +41,15 @@ pub(crate) struct Publication {
 }
 
 impl Publication {
-    pub const TRAVERSAL_FILES: &[&str] =
-        &["traversal.csv", "traversal.json", "traversal.svg", "traversal.png"];
+    pub const TRAVERSAL_FILES: &[&str] = &[
+        "traversal.csv",
+        "traversal.json",
+        "traversal.svg",
+        "traversal.png",
+        "sensitivity.csv",
+        "sensitivity.svg",
+        "sensitivity.png",
+    ];
     pub const LIMITS_FILES: &[&str] = &[
         "limits.csv",
         "limits.json",
@@ -53,6 +60,9 @@ impl Publication {
         "frontier.csv",
         "frontier.svg",
         "frontier.png",
+        "sensitivity.csv",
+        "sensitivity.svg",
+        "sensitivity.png",
     ];
 
     pub const PUNCTUALITY_FILES: &[&str] = &[

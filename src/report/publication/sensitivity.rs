@@ -8,8 +8,6 @@ use crate::study::{Comparison, Sets, TraversalRow, TraversalTimes};
 use crate::words::{count, distinct, list};
 
 impl Publication {
-    pub const SENSITIVITY_FILES: &[&str] = &["sensitivity.csv", "sensitivity.svg", "sensitivity.png"];
-
     pub fn with_sensitivity(mut self, variation: Variation, sets: &Sets) -> Self {
         let opening = format!(
             "In {} of times, each within a factor of {} of those given,",

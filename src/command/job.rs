@@ -1,0 +1,193 @@
+//! Runs a study that can be sharded, interrupted and asked for its raw rows.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use super::session::Session;
+use super::{Answer, Host};
+use crate::fault::{Result, refuse};
+use crate::format::scenarios::stop_table;
+use crate::message::Listener;
+use crate::rail::Layout;
+use crate::report::Publication;
+use crate::results::{self, Attachments, Draft, Folder, Part, Record};
+use crate::runs::Progress;
+use crate::settings;
+use crate::study::{Case, Partial, RawRow, Tally, Watcher};
+
+/// A study that is ready to run.
+pub(super) struct Job<'a> {
+    session: &'a Session<'a>,
+    record: Record,
+    /// Those that it may write, the main table first.
+    files: Vec<&'static str>,
+    pub folder: Option<Folder>,
+    /// For the raw rows of a comparison.
+    pub cases: Vec<Case>,
+}
+
+#[expect(clippy::large_enum_variant, reason = "a command makes one")]
+pub(super) enum Finished {
+    /// Sums, which may be one shard's.
+    Tally(Tally, Attachments),
+    Whole(Box<Publication>),
+}
+
+impl From<Publication> for Finished {
+    fn from(publication: Publication) -> Self {
+        Self::Whole(Box::new(publication))
+    }
+}
+
+impl<'a> Job<'a> {
+    pub fn new(session: &'a Session, record: Record, files: &[&'static str]) -> Result<Self> {
+        let folder = session.folder(files, &record)?;
+        Ok(Self { session, record, files: files.to_vec(), folder, cases: Vec::new() })
+    }
+
+    /// The same for a study that writes a scenario.
+    pub fn for_scenario(session: &'a Session, record: Record, files: &[&'static str]) -> Result<Self> {
+        let job = Self::new(session, record, files)?;
+        job.folder.iter().try_for_each(Folder::require_no_other_scenario)?;
+        Ok(job)
+    }
+
+    /// As in `traversal-2-of-8.part`.
+    fn suffix(&self) -> String {
+        self.session.shard().map_or(String::new(), |shard| format!("-{}-of-{}", shard.number, shard.of))
+    }
+
+    fn raw_draft(&self) -> Result<Option<Draft>> {
+        let settings = self.session.settings;
+        if !settings.is_given(&settings::RAW) {
+            return Ok(None);
+        }
+        let Some(folder) = &self.folder else {
+            refuse!("raw rows go to a file beside the results; give {} too", settings::OUT);
+        };
+        let usual = || folder.path.join(format!("raw{}.csv", self.suffix()));
+        let path = settings.path(&settings::RAW).map_or_else(usual, PathBuf::from);
+        // In `study --raw line.csv` the line was meant as the input.
+        if path.is_file() && !results::holds_raw_rows(&path) {
+            refuse!(
+                "{}: {} would overwrite this file, which holds no raw rows; choose another name, or put a scenario before {}",
+                path.display(),
+                settings::RAW,
+                settings::RAW
+            );
+        }
+        let (raw_folder, name) = Folder::prepare_file(&path, &self.record)?;
+        if self.files.iter().any(|file| *name == **file) {
+            refuse!("{} has the name of a result; choose another", settings::RAW.with(name.display()));
+        }
+        raw_folder.draft(&name).map(Some)
+    }
+
+    /// Runs the study, and publishes it or writes its part.
+    pub fn run(self, study: impl FnOnce(&Record, &dyn Watcher) -> Result<Finished>) -> Result<Answer> {
+        let (session, shard) = (self.session, self.session.shard());
+        let following = Following {
+            host: session.host,
+            folder: self.folder.as_ref().filter(|_| shard.is_none()),
+            raw: self.raw_draft()?.map(|draft| Mutex::new(RawFile { draft, has_header: false })),
+            cases: &self.cases,
+        };
+        let finished = study(&self.record, &following)?;
+        let (raw, suffix) = (following.finish()?, self.suffix());
+        let Self { record, files, folder, .. } = self;
+        let publication = match (finished, shard) {
+            (Finished::Whole(publication), _) => *publication,
+            (Finished::Tally(tally, attachments), None) => Publication::of_tally(record, &tally, attachments),
+            (Finished::Tally(tally, attachments), Some(shard)) => {
+                let name = format!("{}{suffix}.part", files[0].trim_end_matches(".csv"));
+                let part = (PathBuf::from(name), Part { record, shard, tally, attachments }.to_bytes());
+                let mut answer = Answer::default();
+                answer.files.push(part.clone());
+                if let Some(folder) = folder {
+                    answer.written = folder.add(part, raw, session.host)?;
+                }
+                return Ok(answer);
+            }
+        };
+        session.write(Answer::of_publication(publication), folder.as_ref(), raw)
+    }
+}
+
+struct RawFile {
+    draft: Draft,
+    has_header: bool,
+}
+
+/// Passes a study's progress and its finished rows to the host, and its raw rows to their file.
+struct Following<'a> {
+    host: &'a dyn Host,
+    /// Where an interrupted study is kept.
+    folder: Option<&'a Folder>,
+    raw: Option<Mutex<RawFile>>,
+    cases: &'a [Case],
+}
+
+impl Following<'_> {
+    fn finish(self) -> Result<Option<Draft>> {
+        self.check()?;
+        let Some(raw) = self.raw else { return Ok(None) };
+        let mut raw = raw.into_inner().unwrap_or_else(PoisonError::into_inner);
+        if !raw.has_header {
+            raw.draft.write(&results::raw(&[], self.cases).to_csv())?;
+        }
+        Ok(Some(raw.draft))
+    }
+}
+
+impl Progress for Following<'_> {
+    fn began(&self, work: &str, runs: Option<u64>) {
+        self.host.began(work, runs);
+    }
+
+    fn advanced(&self, runs: u64) {
+        self.host.advanced(runs);
+    }
+
+    fn check(&self) -> Result<()> {
+        self.host.check()
+    }
+}
+
+impl Watcher for Following<'_> {
+    fn so_far(&self, finished: Partial) {
+        self.host.keep(self.folder.map(|folder| (folder.clone(), finished)));
+    }
+
+    fn wants_raw(&self) -> bool {
+        self.raw.is_some()
+    }
+
+    fn raw(&self, rows: &[RawRow]) -> Result<()> {
+        let Some(raw) = &self.raw else { return Ok(()) };
+        let mut raw = raw.lock().unwrap_or_else(PoisonError::into_inner);
+        for rows in rows.chunks(4096) {
+            let table = results::raw(rows, self.cases);
+            let bytes = if std::mem::replace(&mut raw.has_header, true) {
+                table.to_csv_rows()
+            } else {
+                table.to_csv()
+            };
+            raw.draft.write(&bytes)?;
+        }
+        Ok(())
+    }
+}
+
+/// Writes what an interrupted study has finished, in a file marked partial. Returns its path.
+pub(crate) fn keep_partial(folder: &Folder, finished: &Partial, listener: &dyn Listener) -> Result<PathBuf> {
+    let (stem, table) = match finished {
+        Partial::Tally(Tally::Traversal(tally)) => ("traversal", results::traversal(&tally.result())),
+        Partial::Tally(Tally::Limits(tally)) => ("limits", results::limits(&tally.result())),
+        Partial::Tally(Tally::Punctuality(tally)) => ("punctuality", results::punctuality(&tally.result())),
+        Partial::Capacity(points) => ("capacity", results::capacity(points)),
+        Partial::Improvements(ranking) => ("improvements", results::improvements(ranking)),
+        Partial::Sensitivity(sets) => ("sensitivity", results::sensitivity(sets)),
+        Partial::Schedule(scenario) => ("stops", stop_table(&Layout::new(scenario)?)),
+    };
+    Ok(folder.add((format!("{stem}.partial.csv").into(), table.to_csv()), None, listener)?.remove(0))
+}

@@ -1,0 +1,23 @@
+//! Every command, for any front end.
+//!
+//! The program, Python and the library each make a [`Request`] and get an [`Answer`]. In between, a command reads its
+//! inputs, fills its typed study from the settings, runs it and writes its files. It prints nothing.
+
+#![allow(dead_code, unused_imports, reason = "the program and Python have yet to move here")]
+
+mod answer;
+mod compare;
+mod host;
+mod idle;
+mod job;
+mod record;
+mod request;
+mod session;
+mod study;
+mod subject;
+
+pub use answer::Answer;
+pub(crate) use host::Host;
+pub(crate) use job::keep_partial;
+pub use request::Request;
+pub(crate) use request::no_threads;

@@ -1,0 +1,47 @@
+//! `railnet study`.
+
+use serde_json::json;
+
+use super::Answer;
+use super::job::{Finished, Job};
+use super::session::Session;
+use crate::fault::Result;
+use crate::message::message;
+use crate::report::{Publication, findings};
+use crate::settings;
+use crate::study::{Tally, Traversal};
+use crate::words::list;
+
+pub(super) fn run(session: &Session) -> Result<Answer> {
+    let mut file = session.railway()?;
+    let study = Traversal {
+        opposing: session.settings.or_usual(&settings::OPPOSING),
+        limits: session.settings.get(&settings::LIMITS).unwrap_or_default(),
+        service: session.settings.get(&settings::SERVICE),
+        runs: session.runs(),
+        exact: session.settings.is_given(&settings::EXACT),
+    };
+    let layout = study.settle(&file.layout()?)?;
+    file.scenario = layout.scenario.clone();
+    let mut record = session.record(&file);
+    record.set_all(json!({ "study": "traversal", "opposing": study.opposing, "service": study.service }));
+    if study.limits.is_empty() {
+        record.notes.insert(0, session.settings_in_words(&file.scenario, "opposing + 1"));
+    } else {
+        record.set_all(json!({ "limit": null, "limits": study.limits }));
+        let limits = list(study.limits.iter().map(u32::to_string), "and");
+        record.notes.insert(0, message!("{}, B = {limits}", findings::settings(&file.scenario)));
+    }
+    let variation = session.variation(&mut record);
+    let mut answer = Job::new(session, record, Publication::TRAVERSAL_FILES)?.run(|record, watcher| {
+        let tally = Tally::Traversal(study.tally(&layout, watcher)?);
+        let Some(variation) = variation else { return Ok(Finished::Tally(tally, Vec::new())) };
+        let sets = variation.of_traversal(&study, &layout, watcher)?;
+        Ok(Publication::of_tally(record.clone(), &tally, Vec::new())
+            .with_sensitivity(variation, &sets)
+            .into())
+    })?;
+    let railway = session.railway_in_words();
+    answer.next = Some(format!("`railnet compare{railway} --limits 1..8` finds the best admission limit."));
+    Ok(answer)
+}

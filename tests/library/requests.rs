@@ -1,0 +1,87 @@
+//! The library's requests against the program, and against the typed studies.
+
+use std::path::Path;
+
+use railnet::{Error, Request};
+
+/// A command line as a request. Each flag has one value, or none if it is a switch.
+fn request(line: &str) -> Request {
+    let mut words = line.split_whitespace().peekable();
+    let mut request = Request::new(words.next().unwrap()).unwrap();
+    while let Some(word) = words.next() {
+        request = match word.strip_prefix("--") {
+            Some(flag) => {
+                let value = words.next_if(|next| !next.starts_with("--")).unwrap_or("true");
+                request.set(&flag.replace('-', "_"), value).unwrap()
+            }
+            None => request.input(word),
+        };
+    }
+    request
+}
+
+#[test]
+fn a_request_gives_the_files_and_the_exit_code_of_the_program() {
+    for line in [
+        "study --opposing 0..2 --runs 50 --exact --vary 2 --sets 2",
+        "study --opposing 1 --runs 50 --shard 1/2",
+        "compare scenarios/valley/line.csv --limits 2,3 --supervisor maximal,banker --runs 2",
+        // More commands.
+    ] {
+        let (folder, answer) = (tempfile::tempdir().unwrap(), request(line).run().unwrap());
+        let mut program = std::process::Command::new(env!("CARGO_BIN_EXE_railnet"));
+        let done = program.args(line.split_whitespace()).arg("--out").arg(folder.path()).output().unwrap();
+        assert_eq!(done.status.success(), answer.holds(), "{line}");
+        assert_eq!(
+            answer.text().lines().count(),
+            done.stdout.split_inclusive(|byte| *byte == b'\n').count(),
+            "{line}"
+        );
+        let files = answer.files().unwrap();
+        let is_ledger = |name: &Path| name.to_string_lossy().starts_with('.');
+        let written = folder
+            .path()
+            .read_dir()
+            .unwrap()
+            .filter(|entry| !is_ledger(entry.as_ref().unwrap().file_name().as_ref()));
+        assert!(answer.written().is_empty() && files.len() == written.count(), "{line}");
+        for (name, bytes) in files {
+            assert!(std::fs::read(folder.path().join(&name)).unwrap() == bytes, "{line}: {}", name.display());
+        }
+    }
+}
+
+#[test]
+fn the_library_spells_settings_as_keys_and_its_files_as_flags() {
+    let answer =
+        request("study scenarios/valley/line.csv --opposing 0 --runs 1 --late-mean 3").run().unwrap();
+    assert_eq!(answer.notes(), ["`late_mean` has no effect on `study`"]);
+    assert!(answer.warnings()[0].ends_with("use `runs=2` or more"), "{answer:?}");
+    assert!(answer.text().contains("add `distribution=\"lognormal\"`") && !answer.text().contains("--"));
+    let files = answer.files().unwrap();
+    let record = files.iter().find(|(name, _)| name.ends_with("traversal.json")).unwrap();
+    assert!(String::from_utf8_lossy(&record.1).contains("use --runs 2 or more"));
+}
+
+#[test]
+fn a_bad_request_is_refused_with_its_remedy_and_a_files_name_is_left_alone() {
+    let study = || Request::new("study").unwrap();
+    let refusals = [
+        (Request::new("stduy").err(), "did you mean \"study\""),
+        (study().set("late_maen", "3").err(), "did you mean \"late_mean\""),
+        (study().set("limit", "0").err(), "`limit`: a limit of 0"),
+        (study().set("exact", "yes").err(), "\"true\" or \"false\""),
+        (study().set_all("entry", ["1", "2"]).err(), "one value"),
+        (request("study --limit 3 --limits 2,4").run().err(), "`limits` cannot be used with `limit`"),
+        (request("study --sets 3").run().err(), "`sets` needs `vary`"),
+        (request("study --supervisor maximal,banker").run().err(), "only `compare` takes several"),
+        (request("study a.csv b.csv").run().err(), "takes one file"),
+        (study().input("no --such-file.csv").run().err(), "no --such-file.csv: cannot be read"),
+    ];
+    for (error, phrase) in refusals {
+        assert!(
+            matches!(&error, Some(Error::Input(text)) if text.contains(phrase)),
+            "{error:?} lacks {phrase}"
+        );
+    }
+}
