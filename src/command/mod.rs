@@ -6,15 +6,24 @@
 #![allow(dead_code, unused_imports, reason = "the program and Python have yet to move here")]
 
 mod answer;
+mod calibrate;
+mod capacity;
+mod check;
 mod compare;
 mod host;
 mod idle;
+mod import;
+mod improve;
 mod job;
+mod punctuality;
 mod record;
+mod report;
 mod request;
+mod schedule;
 mod session;
 mod study;
 mod subject;
+mod trace;
 
 pub use answer::Answer;
 pub(crate) use host::Host;

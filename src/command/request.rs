@@ -6,7 +6,10 @@ use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::session::Session;
-use super::{Answer, Host, compare, study};
+use super::{
+    Answer, Host, calibrate, capacity, check, compare, import, improve, punctuality, report, schedule, study,
+    trace,
+};
 use crate::fault::{Fault, Result, refuse};
 use crate::format::Lent;
 use crate::message::{Listener, Message, Remark, message};
@@ -123,6 +126,15 @@ impl Request {
         match self.settings.command {
             Command::Study => study::run(session),
             Command::Compare => compare::run(session),
+            Command::Check => check::run(session),
+            Command::Calibrate => calibrate::run(session),
+            Command::Punctuality => punctuality::run(session),
+            Command::Schedule => schedule::run(session),
+            Command::Capacity => capacity::run(session),
+            Command::Improve => improve::run(session),
+            Command::Report => report::run(session),
+            Command::Trace => trace::run(session),
+            Command::Import => import::run(session),
             other => refuse!("`{other}` is only in the program so far"),
         }
     }

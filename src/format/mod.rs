@@ -12,6 +12,6 @@ pub use nets::read_net;
 pub(crate) use scenarios::{Reading, ScenarioFile, scenario_files};
 pub use scenarios::{read_scenario, read_timetable, reference_line};
 pub(crate) use source::{Asked, Input, Lent, Opening, Source, extension_of, in_hex, sha256};
-pub(crate) use tables::days::Day;
+pub use tables::days::Day;
 pub(crate) use tables::sheet::{Row, Sheet};
 pub(crate) use tables::table::{Cell, Fields, Table};

@@ -29,7 +29,8 @@ pub struct Import {
     pub known: Option<PathBuf>,
     /// Further GTFS route types that count as trains.
     pub route_types: Vec<u32>,
-    pub(crate) day: Option<Day>,
+    /// The day of the week to take where a table names days, if not Wednesday.
+    pub day: Option<Day>,
 }
 
 fn is_feed(path: &Path) -> bool {

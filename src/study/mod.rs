@@ -26,7 +26,7 @@ pub use calibrate::{Calibrate, Calibration};
 pub use capacity::{Capacity, Headroom};
 pub use check::{Check, Checked, Meet, Problem};
 pub(crate) use disruption::DisruptionCost;
-pub use improve::{Change, Choice, Gain, Improve, Ranking, Work};
+pub use improve::{Change, Choice, Cost, Gain, Improve, Ranking, Work};
 pub(crate) use limits::{Case, FrontierPoint, LimitsTally};
 pub use limits::{Comparison, LimitResult, Limits, ServiceResult};
 pub(crate) use measures::{Measure, Question};

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use railnet::study::{Cost, Import, Improve, Work};
 use railnet::{Error, Request};
 
 /// A command line as a request. Each flag has one value, or none if it is a switch.
@@ -26,6 +27,15 @@ fn a_request_gives_the_files_and_the_exit_code_of_the_program() {
         "study --opposing 0..2 --runs 50 --exact --vary 2 --sets 2",
         "study --opposing 1 --runs 50 --shard 1/2",
         "compare scenarios/valley/line.csv --limits 2,3 --supervisor maximal,banker --runs 2",
+        "check scenarios/valley.toml --separation 3",
+        "calibrate scenarios/valley.toml --on-time 80% --runs 20",
+        "punctuality scenarios/valley.toml --dispatch first-come,give-way --runs 5",
+        "schedule scenarios/valley.toml --buffer 3 --runs 2",
+        "capacity scenarios/valley.toml --runs 4",
+        "improve scenarios/valley.toml --changes loop --costs loop=2 --runs 4",
+        "report scenarios/valley.toml --runs 2",
+        "trace --opposing 2 --run slowest --runs 20",
+        "import scenarios/valley/stops.csv",
         // More commands.
     ] {
         let (folder, answer) = (tempfile::tempdir().unwrap(), request(line).run().unwrap());
@@ -84,4 +94,33 @@ fn a_bad_request_is_refused_with_its_remedy_and_a_files_name_is_left_alone() {
             "{error:?} lacks {phrase}"
         );
     }
+}
+
+#[test]
+fn an_import_takes_the_trains_of_its_weekday() {
+    let (folder, mut import) = (tempfile::tempdir().unwrap(), Import::default());
+    let path = folder.path().join("stops.csv");
+    let rows = "train,station,departure,days\nWeek,A,8:00,Mon-Fri\nWeek,B,8:10,Mon-Fri\nEnd,A,9:00,Sat\nEnd,B,9:10,Sat\n";
+    std::fs::write(&path, rows).unwrap();
+    for (day, train) in [(None, "Week"), (Some("Sat".parse().unwrap()), "End")] {
+        import.day = day;
+        let imported = import.run(&[&path]).unwrap();
+        let trains: Vec<&str> =
+            imported.scenario().timetable.as_ref().unwrap().stop_times().map(|stop| stop.train).collect();
+        assert_eq!(trains, [train; 2]);
+    }
+}
+
+#[test]
+fn a_cost_moves_the_best_change_off_the_top() {
+    let (valley, mut study) =
+        (railnet::format::read_scenario("scenarios/valley.toml").unwrap(), Improve::default());
+    study.works = vec![Work::Double];
+    let best =
+        |study: &Improve| study.run(&valley).map(|ranking| ranking.steps[0].gains[0].change.section.clone());
+    let unpriced = best(&study).unwrap();
+    study.costs = vec![Cost::new(Work::Double, 1.0), format!("double:{unpriced}=1000").parse().unwrap()];
+    assert_ne!(best(&study).unwrap(), unpriced);
+    study.costs = vec![Cost::new(Work::Double, 0.0)];
+    assert!(matches!(best(&study), Err(Error::Input(_))));
 }

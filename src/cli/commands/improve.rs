@@ -4,12 +4,11 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::cells::number::number;
 use crate::cli::flags::Shared;
 use crate::cli::invocation::Invocation;
 use crate::cli::job::Job;
 use crate::cli::{Outcome, console, settings, subject};
-use crate::fault::{Result, refuse};
+use crate::fault::Result;
 use crate::report::Publication;
 use crate::study::improve::{self, Cost, Work};
 use crate::words::distinct;
@@ -24,20 +23,8 @@ pub(super) struct Building {
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=100))]
     steps: u32,
     /// Rank by gain per cost, as in track=1,loop=3,double=10,double:alpha-beta=25
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = cost)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
     costs: Vec<Cost>,
-}
-
-fn cost(text: &str) -> Result<Cost> {
-    let Some((what, amount)) = text.rsplit_once('=') else {
-        refuse!("write a change and its cost, as in loop=3 or double:alpha-beta=25")
-    };
-    let (work, section) =
-        what.split_once(':').map_or((what, None), |(work, section)| (work, Some(section.trim().to_owned())));
-    match number(amount)? {
-        amount if amount >= 1e-9 => Ok(Cost { work: work.parse()?, section, amount }),
-        _ => refuse!("a cost has to be above 0"),
-    }
 }
 
 impl Building {

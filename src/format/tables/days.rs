@@ -26,9 +26,12 @@ pub(crate) const DAY_COLUMNS: [Column; 10] = [
     Column::plain("weekends", &["weekend", "sat sun", "saturday sunday"]),
 ];
 
-/// A day of the week, counted from Monday.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Day(usize);
+/// A day of the week. It reads from its English name, as in `"Sat".parse()`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Day(
+    /// Counted from Monday.
+    usize,
+);
 
 impl Day {
     /// Takes two or more letters of an English name, or its plural.

@@ -1,5 +1,7 @@
 //! What can be built.
 
+use crate::cells::number::number;
+use crate::fault::{Result, refuse};
 use crate::message::{Message, message};
 use crate::net::Time;
 use crate::rail::{Closure, Kind, Scenario, Section};
@@ -23,6 +25,48 @@ keywords!(Work, "change", { "track" => Track, "loop" => Loop, "double" => Double
 
 impl Work {
     pub(crate) const ALL: [Self; 4] = [Self::Track, Self::Loop, Self::Double, Self::Lengthen];
+}
+
+/// What a kind of work costs, in any unit. It also reads from text, as in `loop=3` or `double:alpha-beta=25`.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The kind of work.
+    pub work: Work,
+    /// The section that it holds for, if not all.
+    pub section: Option<String>,
+    /// Above 0.
+    pub amount: f64,
+}
+
+impl Cost {
+    /// The cost in any section.
+    pub fn new(work: Work, amount: f64) -> Self {
+        Self { work, section: None, amount }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        if !(1e-9..=f64::MAX).contains(&self.amount) {
+            refuse!("a cost has to be above 0");
+        }
+        Ok(())
+    }
+}
+
+impl std::str::FromStr for Cost {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> crate::Result<Self> {
+        let Some((what, amount)) = text.rsplit_once('=') else {
+            refuse!("write a change and its cost, as in loop=3 or double:alpha-beta=25")
+        };
+        let (work, section) = what
+            .split_once(':')
+            .map_or((what, None), |(work, section)| (work, Some(section.trim().to_owned())));
+        let cost = Self { work: work.parse()?, section, amount: number(amount)? };
+        cost.check()?;
+        Ok(cost)
+    }
 }
 
 /// One thing to build.

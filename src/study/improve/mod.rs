@@ -6,7 +6,7 @@
 mod changes;
 mod ranking;
 
-pub use changes::{Change, Work};
+pub use changes::{Change, Cost, Work};
 pub(crate) use ranking::Yardstick;
 pub use ranking::{Choice, Gain, Ranking};
 use rayon::prelude::*;
@@ -32,10 +32,11 @@ const LEAST_WORTH_BUILDING: f64 = 10.0 / 60.0;
 /// The settings for ranking what could be built.
 ///
 /// ```
-/// use railnet::study::{Improve, Work};
+/// use railnet::study::{Cost, Improve, Work};
 ///
 /// let mut study = Improve::default();
 /// study.works = vec![Work::Double];
+/// study.costs = vec![Cost::new(Work::Double, 10.0), "double:Ashford-Birchley=25".parse()?];
 /// let ranking = study.run(&railnet::format::read_scenario("scenarios/valley.toml")?)?;
 /// println!("The best is {}.", ranking.steps[0].gains[0].change);
 /// # Ok::<(), railnet::Error>(())
@@ -49,8 +50,8 @@ pub struct Improve {
     pub steps: u32,
     /// The runs on which the best changes are measured.
     pub runs: Runs,
-    /// Of a kind of work, anywhere or in one section. With none, changes rank by their gain.
-    pub(crate) costs: Vec<Cost>,
+    /// With none, changes rank by their gain, and with any by their gain per cost.
+    pub costs: Vec<Cost>,
 }
 
 impl Default for Improve {
@@ -62,13 +63,6 @@ impl Default for Improve {
             costs: Vec::new(),
         }
     }
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Cost {
-    pub work: Work,
-    pub section: Option<String>,
-    pub amount: f64,
 }
 
 struct Contest<'a> {
@@ -236,6 +230,7 @@ impl Improve {
     /// The scenario as it will run.
     pub(crate) fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
         self.runs.check()?;
+        self.costs.iter().try_for_each(Cost::check)?;
         let names = || scenario.sections.iter().map(|section| section.name.as_str());
         if let Some(name) = self
             .costs

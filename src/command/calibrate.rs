@@ -1,0 +1,55 @@
+//! `railnet calibrate`.
+
+use serde_json::json;
+
+use super::Answer;
+use super::job::Job;
+use super::session::Session;
+use crate::fault::{Result, refuse};
+use crate::format::scenarios::read_observed;
+use crate::message::plain;
+use crate::report::{Publication, findings};
+use crate::results::Record;
+use crate::settings;
+use crate::study::{Calibrate, Punctuality};
+
+pub(super) fn run(session: &Session) -> Result<Answer> {
+    let observed = session.settings.path(&settings::OBSERVED).map(|path| session.open(path)).transpose()?;
+    let file = session.railway()?;
+    file.scenario.require_timetable()?;
+    let study = Calibrate { lateness: session.settings.or_usual(&settings::LATENESS), runs: session.runs() };
+    let (layout, on_time) = (file.layout()?, session.settings.get(&settings::ON_TIME));
+    let mut record = session.record(&file);
+    record.set_all(json!({ "study": "calibrate", "lateness_min": study.lateness }));
+
+    let mut days = Vec::new();
+    if let Some(source) = observed {
+        let mut notices = Vec::new();
+        days = read_observed(&source, file.scenario.trains(), &mut notices)?;
+        session.note_all(notices);
+        record.inputs.push(source.input);
+    } else if on_time.is_none() {
+        refuse!(
+            "there is nothing to fit to; give observed running with {}, or a share with {}",
+            settings::OBSERVED,
+            settings::ON_TIME
+        );
+    }
+    let mut answer = Job::for_scenario(session, record, Publication::FIT_FILES)?.run(|record, watcher| {
+        let calibration = match on_time {
+            Some(share) => study.to_share(&layout, share, watcher)?,
+            None => study.to_days(&layout, &days, watcher)?,
+        };
+        let mut notes =
+            vec![findings::settings(&Punctuality::default().settle(&calibration.fitted)?.scenario)];
+        notes.extend(calibration.scenario().note.clone());
+        notes.push(findings::assumptions(calibration.scenario(), false));
+        Ok(Publication::of_calibration(Record { notes: plain(notes), ..record.clone() }, &calibration).into())
+    })?;
+    answer.next = Some(format!(
+        "`railnet punctuality {}{}` runs the fitted railway, beside any changed copy that you add.",
+        session.path_in_words(&file.inputs, "scenario.toml"),
+        session.lateness_in_words()
+    ));
+    Ok(answer)
+}

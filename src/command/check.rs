@@ -1,0 +1,46 @@
+//! `railnet check`.
+
+use serde_json::json;
+
+use super::Answer;
+use super::job::Job;
+use super::session::{Session, free_folder};
+use crate::fault::Result;
+use crate::message::all_stored;
+use crate::report::{Publication, findings, plan_graph};
+use crate::study::Checked;
+
+pub(super) fn run(session: &Session) -> Result<Answer> {
+    let file = session.railway()?;
+    file.scenario.require_timetable()?;
+    let layout = file.layout()?;
+    let stretch = session.stretch(&layout)?;
+    let mut record = session.record(&file);
+    record.set_all(json!({ "study": "check", "tolerance_min": file.scenario.tolerance }));
+    record.seed = None;
+    record.notes.insert(0, findings::plan_settings(&file.scenario).into());
+
+    let checked = Checked::of(&layout);
+    let mut answer = Job::new(session, record, Publication::CHECK_FILES)?.run(|record, _| {
+        let title = format!("{}: the plan", record.title);
+        let graph = plan_graph(
+            (&layout, &checked.plan),
+            None,
+            session.window(),
+            stretch,
+            &title,
+            &all_stored(&record.notes),
+        );
+        Ok(Publication::of_check(record.clone(), &layout, &checked, graph).into())
+    })?;
+    answer.fails = !checked.problems.is_empty();
+    let (railway, out) = (session.railway_in_words(), |name| free_folder(&file.inputs, name));
+    answer.next = Some(match answer.fails {
+        true => format!("`railnet schedule{railway}{}` finds times that fit.", out("retimed")),
+        false => format!(
+            "`railnet calibrate{railway}{} --observed FILE` fits its delays to real running, or `railnet punctuality{railway}` runs it with assumed ones.",
+            out("fitted")
+        ),
+    });
+    Ok(answer)
+}

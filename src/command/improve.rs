@@ -1,0 +1,38 @@
+//! `railnet improve`.
+
+use serde_json::json;
+
+use super::Answer;
+use super::job::Job;
+use super::session::Session;
+use crate::fault::{Result, parsed};
+use crate::report::Publication;
+use crate::settings;
+use crate::study::{Improve, Work};
+use crate::words::distinct;
+
+pub(super) fn study(session: &Session) -> Result<Improve> {
+    let works: Vec<Work> = session.settings.read_with(&settings::CHANGES, parsed)?;
+    Ok(Improve {
+        works: if works.is_empty() { Work::ALL.to_vec() } else { distinct(works) },
+        steps: session.settings.or_usual(&settings::STEPS) as u32,
+        costs: session.settings.read_with(&settings::COSTS, parsed)?,
+        runs: session.runs(),
+    })
+}
+
+pub(super) fn run(session: &Session) -> Result<Answer> {
+    let (study, mut file) = (study(session)?, session.railway()?);
+    file.scenario = study.settle(&file.scenario)?;
+    let mut record = session.record(&file);
+    let changes: Vec<String> = study.works.iter().map(Work::to_string).collect();
+    record.set_all(json!({ "study": "improve", "changes": changes, "steps": study.steps }));
+    record.notes.splice(..0, session.planning_notes(&file.scenario));
+    let mut answer = Job::new(session, record, Publication::IMPROVE_FILES)?.run(|record, watcher| {
+        let ranking = study.watched(&file.scenario, watcher)?;
+        Ok(Publication::of_improvements(record.clone(), &file.scenario, &ranking)?.into())
+    })?;
+    let improved = session.path_in_words(&file.inputs, "improved.toml");
+    answer.next = Some(format!("`railnet report {improved}` makes a page on the improved railway."));
+    Ok(answer)
+}

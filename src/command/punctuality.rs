@@ -1,0 +1,82 @@
+//! `railnet punctuality`.
+
+use serde_json::json;
+
+use super::Answer;
+use super::job::{Finished, Job};
+use super::session::{Session, free_folder};
+use crate::fault::{Fault, Result};
+use crate::message::{all_stored, plain};
+use crate::rail::{Layout, given_limit};
+use crate::report::{Publication, findings, train_graph};
+use crate::results::{self, Record};
+use crate::settings;
+use crate::study::{Punctuality, Tally, Trace};
+use crate::words::distinct;
+
+pub(super) fn study(session: &Session) -> Punctuality {
+    Punctuality {
+        limits: session
+            .settings
+            .get(&settings::LIMITS)
+            .unwrap_or_default()
+            .into_iter()
+            .map(given_limit)
+            .collect(),
+        runs: session.runs(),
+        lateness: session.settings.or_usual(&settings::LATENESS),
+        as_planned: session.settings.is_given(&settings::AS_PLANNED),
+    }
+}
+
+/// Adds the study's settings and assumptions to a record. The scenarios are as they will run.
+pub(super) fn describe(study: &Punctuality, layouts: &[Layout], record: &mut Record) {
+    let scenarios: Vec<_> = layouts.iter().map(|layout| &layout.scenario).collect();
+    let dispatchers: Vec<String> = scenarios.iter().map(|scenario| scenario.dispatch.to_string()).collect();
+    record.set_all(json!({
+        "study": "punctuality", "limits": study.limits, "dispatch": dispatchers, "horizon_min": scenarios[0].horizon,
+        "lateness_min": study.lateness, "as_planned": study.as_planned,
+    }));
+    let mut notes = distinct(scenarios.iter().copied().map(findings::settings));
+    notes
+        .extend(distinct(scenarios.iter().map(|scenario| findings::assumptions(scenario, study.as_planned))));
+    record.notes.splice(..0, plain(notes));
+}
+
+pub(super) fn run(session: &Session) -> Result<Answer> {
+    let (files, study) = (session.railways()?, study(session));
+    let mut layouts = Vec::new();
+    for file in &files {
+        let located = |fault: Fault| if files.len() > 1 { fault.at(&file.scenario.name) } else { fault };
+        layouts.extend(session.variants(&study.settle(&file.layout()?).map_err(located)?)?);
+    }
+    let mut record = session.record(&files[0]);
+    super::record::widen(&mut record, &files, &layouts, files.len() > 1);
+    describe(&study, &layouts, &mut record);
+
+    let mut nets = study.nets(&layouts)?;
+    let stretch = session.stretch(&nets[0].layout)?;
+    let mut answer = Job::new(session, record, Publication::PUNCTUALITY_FILES)?.run(|record, watcher| {
+        let tally = Tally::Punctuality(study.tally(&nets, watcher)?);
+        if study.runs.shard.is_some_and(|shard| shard.number > 1) {
+            return Ok(Finished::Tally(tally, Vec::new()));
+        }
+        nets.truncate(1);
+        let mut trace = Trace::of_timetable(nets.remove(0), study.runs.seed, 0)?;
+        let actual = String::from_utf8_lossy(&results::actual(&trace).to_csv()).into_owned();
+        let ((start, duration), title) = (session.window(), format!("{}: run 0", files[0].scenario.name));
+        trace.focus(start, duration);
+        let graph = train_graph(&trace, stretch, &title, &all_stored(&record.notes)).svg;
+        Ok(Finished::Tally(
+            tally,
+            vec![("actual.csv".to_owned(), actual), ("train-graph.svg".to_owned(), graph)],
+        ))
+    })?;
+    answer.next = Some(format!(
+        "`railnet schedule{}{} --buffer 2{}` retimes the trains so that delays spread less.",
+        session.railway_in_words(),
+        session.lateness_in_words(),
+        free_folder(&files[files.len() - 1].inputs, "retimed")
+    ));
+    Ok(answer)
+}

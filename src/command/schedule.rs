@@ -1,0 +1,48 @@
+//! `railnet schedule`.
+
+use serde_json::json;
+
+use super::Answer;
+use super::job::Job;
+use super::session::Session;
+use crate::fault::Result;
+use crate::message::plain;
+use crate::net::Time;
+use crate::report::{Publication, findings, plan_graph};
+use crate::settings;
+use crate::study::{Checked, Schedule};
+
+pub(super) fn run(session: &Session) -> Result<Answer> {
+    let file = session.railway()?;
+    file.scenario.require_timetable()?;
+    let layout = file.layout()?;
+    session.stretch(&layout)?;
+    let study = Schedule {
+        buffer: session.settings.or_usual(&settings::BUFFER),
+        round: session.settings.or_usual(&settings::ROUND),
+        effort: session.settings.or_usual(&settings::EFFORT),
+        lateness: session.settings.or_usual(&settings::LATENESS),
+        add: file.added.clone(),
+        runs: session.runs(),
+    };
+    let Schedule { buffer, round, effort, lateness, .. } = study;
+    let mut record = session.record(&file);
+    record.set_all(json!({ "study": "schedule", "buffer_min": buffer, "round_min": round, "effort": effort, "lateness_min": lateness }));
+    let spare =
+        if buffer > Time::ZERO { format!(", and the plan leaves {buffer} more") } else { String::new() };
+    let rule =
+        format!("A track is free again {} after a train has left it{spare}.", file.scenario.separation);
+    record.notes.splice(..0, plain([rule.clone(), findings::assumptions(&file.scenario, false)]));
+
+    let mut answer =
+        Job::for_scenario(session, record, Publication::SCHEDULE_FILES)?.run(|record, watcher| {
+            let retimed = study.watched(&layout, watcher)?;
+            let (checked, title) = (Checked::of(&retimed.after), format!("{}: new times", record.title));
+            let (plan, stretch) = ((&retimed.after, &checked.plan), session.stretch(&retimed.after)?);
+            let graph = plan_graph(plan, Some(&retimed.before), session.window(), stretch, &title, &[rule]);
+            Ok(Publication::of_schedule(record.clone(), &retimed, &checked, graph).into())
+        })?;
+    let retimed = session.path_in_words(&file.inputs, "scenario.toml");
+    answer.next = Some(format!("`railnet improve {retimed}` ranks what to build."));
+    Ok(answer)
+}
