@@ -7,8 +7,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::session::Session;
 use super::{
-    Answer, Host, calibrate, capacity, check, compare, import, improve, punctuality, report, schedule, study,
-    trace,
+    Answer, Host, calibrate, capacity, check, compare, export, import, improve, info, init, measure, merge,
+    play, plot, punctuality, report, schedule, study, supervise, trace, verify,
 };
 use crate::fault::{Fault, Result, refuse};
 use crate::format::Lent;
@@ -135,7 +135,16 @@ impl Request {
             Command::Report => report::run(session),
             Command::Trace => trace::run(session),
             Command::Import => import::run(session),
-            other => refuse!("`{other}` is only in the program so far"),
+            Command::Plot => plot::run(session),
+            Command::Verify => verify::run(session),
+            Command::Supervise => supervise::run(session),
+            Command::Play => play::run(session),
+            Command::Export => export::run(session),
+            Command::Simulate => measure::simulate(session),
+            Command::Solve => measure::solve(session),
+            Command::Info => info::run(session),
+            Command::Merge => merge::run(session),
+            Command::Init => init::run(session),
         }
     }
 }

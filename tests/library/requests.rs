@@ -36,7 +36,13 @@ fn a_request_gives_the_files_and_the_exit_code_of_the_program() {
         "report scenarios/valley.toml --runs 2",
         "trace --opposing 2 --run slowest --runs 20",
         "import scenarios/valley/stops.csv",
-        // More commands.
+        "simulate tests/fixtures/format-1/line.pnpro --until 100 --runs 2",
+        "solve tests/fixtures/format-1/line.pnpro",
+        "verify --limit 3 --supervisor none",
+        "supervise --limit 8 --supervisor siphon",
+        "info --limit 2 --siphons",
+        "plot tests/fixtures/format-1/traversal.csv",
+        "merge tests/fixtures/format-1/limits-1-of-1.part",
     ] {
         let (folder, answer) = (tempfile::tempdir().unwrap(), request(line).run().unwrap());
         let mut program = std::process::Command::new(env!("CARGO_BIN_EXE_railnet"));
@@ -123,4 +129,16 @@ fn a_cost_moves_the_best_change_off_the_top() {
     assert_ne!(best(&study).unwrap(), unpriced);
     study.costs = vec![Cost::new(Work::Double, 0.0)];
     assert!(matches!(best(&study), Err(Error::Input(_))));
+}
+
+#[test]
+fn a_request_exports_plays_and_writes_templates() {
+    let folder = tempfile::tempdir().unwrap();
+    let (line, net) = (folder.path().join("line.csv"), folder.path().join("net.pnml"));
+    assert_eq!(request("init").input(&line).run().unwrap().written(), std::slice::from_ref(&line));
+    request("export --limit 2").input(&line).set("to", &net).unwrap().run().unwrap();
+    assert!(request("verify").input(&net).run().unwrap().json().contains("\"live\": true"));
+    let played =
+        request("play --limit 1").type_line("admit down").type_line("admit up").run().unwrap().text();
+    assert!(played.contains("1 down train in alpha") && played.contains("Refused: "), "{played}");
 }

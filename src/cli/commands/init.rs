@@ -32,9 +32,9 @@ impl Init {
                     &ScenarioFile::parse(&Source::read(line)?, &reading)?.scenario,
                 )?)?
             }
-            ("csv", None) if self.stations => include_str!("../templates/stations.csv").into(),
-            ("csv", None) => include_str!("../templates/line.csv").into(),
-            ("toml", None) if !self.stations => include_str!("../templates/scenario.toml").into(),
+            ("csv", None) if self.stations => include_str!("../../command/templates/stations.csv").into(),
+            ("csv", None) => include_str!("../../command/templates/line.csv").into(),
+            ("toml", None) if !self.stations => include_str!("../../command/templates/scenario.toml").into(),
             ("toml", _) => {
                 refuse!("{name}: a station list or a timetable is a table; give a name that ends with .csv")
             }

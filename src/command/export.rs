@@ -1,0 +1,205 @@
+//! `railnet export`.
+
+use super::Answer;
+use super::session::Session;
+use super::subject::Subject;
+use crate::fault::{Fault, Result, refuse};
+use crate::format::extension_of;
+use crate::format::nets::{Grid, Written, write_dot, write_pnml, write_pnpro};
+use crate::message::{Message, all_stored, message};
+use crate::model::{Purpose, Railway, with_constant_rates};
+use crate::net::{Net, Transition};
+use crate::proof::{as_monitors, supervised};
+use crate::rail::{Dispatch, Layout, Scenario, Supervisor};
+use crate::report::{net_picture, track_diagram};
+use crate::results::Folder;
+use crate::settings;
+use crate::words::keyword;
+
+/// A picture should not wait long for monitors that would only clutter it.
+const MOST_MARKINGS_FOR_PICTURES: usize = 300_000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Pnml,
+    Pnpro,
+    Dot,
+    Svg,
+    Png,
+}
+
+const FORMATS: [(&str, Format); 5] = [
+    ("pnml", Format::Pnml),
+    ("pnpro", Format::Pnpro),
+    ("dot", Format::Dot),
+    ("svg", Format::Svg),
+    ("png", Format::Png),
+];
+
+struct Export<'a> {
+    session: &'a Session<'a>,
+    format: Format,
+    is_diagram: bool,
+    opposing: Option<u32>,
+    has_constant_rates: bool,
+}
+
+/// Its clocks know no times of day, and none runs for each token unless it is exponential.
+fn unfit_for_pnpro(scenario: &Scenario) -> Option<(&'static str, Message)> {
+    let is_regular = scenario.services.iter().any(|service| service.demand.period().is_some());
+    let features = [
+        (scenario.timetable.is_some(), "a timetable", message!("leave it out")),
+        (!scenario.closures.is_empty(), "a closure", message!("leave it out")),
+        (
+            scenario.separation.as_minutes() > 0.0,
+            "a separation",
+            message!("use {}", settings::SEPARATION.with(0)),
+        ),
+        (is_regular, "a demand at fixed times", message!("use {}", settings::TRAINS_PER_HOUR)),
+    ];
+    features.into_iter().find(|(is_used, ..)| *is_used).map(|(_, feature, remedy)| (feature, remedy))
+}
+
+impl Export<'_> {
+    fn bytes(&self, net: &Net, grid: &Grid, is_railway: bool, notes: &[String]) -> Result<Vec<u8>> {
+        let Written { text, notices } = match self.format {
+            Format::Pnml => write_pnml(net, grid),
+            Format::Pnpro => write_pnpro(net, grid)?,
+            Format::Dot => write_dot(net, grid, notes),
+            Format::Svg | Format::Png => {
+                return self
+                    .session
+                    .picture_bytes(&net_picture(net, grid, !is_railway, notes), self.format == Format::Png);
+            }
+        };
+        self.session.note_all(notices);
+        Ok(text.into_bytes())
+    }
+
+    fn check(&self, scenario: &Scenario) -> Result<()> {
+        if scenario.dispatch != Dispatch::FirstCome {
+            let remedy = settings::DISPATCH.with(Dispatch::FirstCome);
+            refuse!("a net's file cannot carry the {} dispatcher; add {}", scenario.dispatch, remedy);
+        }
+        if let Some((feature, remedy)) = unfit_for_pnpro(scenario).filter(|_| self.format == Format::Pnpro) {
+            return Err(Fault::Failed(message!(
+                "PNPRO cannot hold {feature}, so nothing was written; {}, or export to .pnml",
+                remedy
+            )));
+        } else if self.opposing.is_some() && scenario.timetable.is_some() {
+            refuse!(
+                "the net of `study` has no timetable; leave out {} or the timetable",
+                settings::ONE_OPPOSING
+            );
+        }
+        Ok(())
+    }
+
+    fn railway(&self, layout: Layout, answer: &mut Answer) -> Result<Vec<u8>> {
+        let Self { session, format, opposing, .. } = *self;
+        let is_as_planned =
+            session.settings.is_given(&settings::AS_PLANNED) && layout.scenario.timetable.is_some();
+        let scenario =
+            &if is_as_planned { layout.scenario.clone().without_chance() } else { layout.scenario.clone() };
+        let layout = layout.changed_to(scenario)?;
+        if self.is_diagram {
+            return session.picture_bytes(
+                &track_diagram(&layout, &scenario.name, scenario.note.as_slice()),
+                format == Format::Png,
+            );
+        }
+        self.check(scenario)?;
+        let purpose = opposing
+            .map_or(Ok(Purpose::Traffic), |opposing| Purpose::traversal(&layout, 0.into(), opposing))?;
+        let limit = opposing.map_or(scenario.binding_limit(), |opposing| scenario.traversal_limit(opposing));
+        let mut notes = vec![session.settings_in_words(scenario, &limit.to_string())];
+        let is_picture = !matches!(format, Format::Pnml | Format::Pnpro);
+        let most =
+            session.most_markings().min(if is_picture { MOST_MARKINGS_FOR_PICTURES } else { usize::MAX });
+        session.host.began("computing monitors", None);
+        let built = match as_monitors(layout.clone(), limit, &purpose, most) {
+            Err(Fault::TooLarge(_) | Fault::Failed(_)) if is_picture => {
+                notes.push(message!(
+                    "The {} supervisor is not drawn: it cannot be had as a short list of monitors here.",
+                    scenario.supervisor
+                ));
+                Railway::unsupervised(layout.into()).net(limit, &purpose)?
+            }
+            Err(fault) if scenario.timetable.is_some() && scenario.supervisor != Supervisor::None => {
+                return Err(fault.saying(message!(
+                    "the supervisor of so many timetabled trains cannot be written as monitors; add {}, or give a low {} or fewer trains",
+                    settings::SUPERVISOR.with(Supervisor::None),
+                    settings::LIMIT
+                )));
+            }
+            built => built?,
+        };
+        let built = if self.has_constant_rates { with_constant_rates(built)? } else { built };
+        answer.say_all(&notes);
+        let bytes = self.bytes(&built.net, &Grid::of_railway(&built), true, &all_stored(&notes))?;
+        if format == Format::Pnpro && built.net.transitions.iter().any(Transition::has_clock_per_token) {
+            session.note_all([message!(
+                "some rates depend on the marking, which Storm and GreatSPN's standard solvers do not read; for them, add {}",
+                settings::CONSTANT_RATES
+            )]);
+        }
+        Ok(bytes)
+    }
+
+    fn net(&self, given: &Net, file: &str) -> Result<Vec<u8>> {
+        let session = self.session;
+        if self.is_diagram || self.has_constant_rates || self.opposing.is_some() {
+            refuse!(
+                "{file}: {}, {} and {} are for railways, and this is a net; leave them out",
+                settings::DIAGRAM,
+                settings::ONE_OPPOSING,
+                settings::CONSTANT_RATES
+            );
+        }
+        let net = supervised(
+            given,
+            session.supervisor(),
+            session.settings.get(&settings::LIMIT),
+            session.most_markings(),
+        )?;
+        if net.guard.is_some() {
+            return Err(Fault::Failed(message!(
+                "the maximal supervisor cannot be written as monitors here: it has forbidden patterns, which `railnet supervise` lists; leave out {}",
+                settings::SUPERVISOR
+            )));
+        }
+        self.bytes(&net, &Grid::of_net(&net, net.places.len() - given.places.len()), false, &[])
+    }
+}
+
+pub(super) fn run(session: &Session) -> Result<Answer> {
+    let to = session.settings.path(&settings::TO).expect("the setting is required");
+    let export = Export {
+        session,
+        format: keyword("extension", &extension_of(to), &FORMATS).map_err(|fault| fault.at(to.display()))?,
+        is_diagram: session.settings.is_given(&settings::DIAGRAM),
+        opposing: session.settings.get(&settings::ONE_OPPOSING).map(|count| count as u32),
+        has_constant_rates: session.settings.is_given(&settings::CONSTANT_RATES),
+    };
+    if export.is_diagram && !matches!(export.format, Format::Svg | Format::Png) {
+        refuse!(
+            "{}: a track diagram is written as .svg or .png; end the name with one of them",
+            to.display()
+        );
+    }
+    if export.has_constant_rates && export.format != Format::Pnpro {
+        refuse!(
+            "{}: {} is for PNPRO; end the name with .pnpro, or leave it out",
+            to.display(),
+            settings::CONSTANT_RATES
+        );
+    }
+    let (subject, mut answer) = (session.railway_or_net()?, Answer::default());
+    let (folder, name) = Folder::prepare_file(to, &session.plain_record("", subject.inputs()))?;
+    let bytes = match &subject {
+        Subject::Railway(file) => export.railway(file.layout()?, &mut answer)?,
+        Subject::Net(file, input) => export.net(&file.net, &input.file)?,
+    };
+    answer.files.push((name, bytes));
+    session.write(answer, Some(&folder), None)
+}
