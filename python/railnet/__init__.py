@@ -10,18 +10,14 @@ or `improve` stands for the railway that it made. Nothing is written unless `out
 
 from __future__ import annotations
 
-import csv
-import io
 import json
-import os
-import pathlib
 import sys
-import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from . import _keywords, _native, _text
+from ._inputs import Inputs, one_or_several
 from ._keywords import Line, Path, Table
 from .errors import FailedError, InputError, InputNote, ResultWarning, TooLargeError
 from .result import OF_A_RESULT, Result
@@ -54,12 +50,11 @@ __all__ = [
 ]
 
 _Function = TypeVar("_Function", bound=Callable[..., Result])
-_CATEGORIES = {"warning": ResultWarning, "note": InputNote}
 _OF_TABLES = ("timetable", "observed", "add", "known")
 
 
 def _documented(function: _Function) -> _Function:
-    """Adds the help of the command's flags to a docstring."""
+    """Adds the help of the command's settings to a docstring."""
     described = dict(_native.describe(function.__name__.removesuffix("_feed")))
     if "out" in described:
         described["out"] = "A folder to write the command's files to [default: none are written]"
@@ -68,91 +63,42 @@ def _documented(function: _Function) -> _Function:
     return function
 
 
-class _Inputs:
-    """Gives each table and each earlier result a path that a command can open."""
-
-    def __init__(self, folder: str) -> None:
-        self.folder = folder
-        self.tables: list[tuple[str, str]] = []
-        self.names: dict[str, str] = {}
-
-    def path_of(self, source: Any, name: str) -> str:
-        if isinstance(source, str | os.PathLike):
-            return os.fspath(source)
-        if not isinstance(source, Result):
-            self.tables.append((name, _text.as_csv(source)))
-            return name
-        scenario = next((file for file in source.files if file.endswith(".toml")), None)
-        if scenario is None:
-            raise InputError(
-                "this result holds no railway; give one of import_feed, calibrate, schedule or improve"
-            )
-        home = pathlib.Path(self.folder, name.strip("<>"))
-        home.mkdir(exist_ok=True)
-        for file, text in source.files.items():
-            (home / pathlib.Path(file).name).write_text(text, encoding="utf-8")
-        self.names[str(home / scenario)] = name.replace("line", "railway")
-        return str(home / scenario)
-
-    def paths_of(self, sources: list[Any], name: str, ending: str = "") -> list[str]:
-        numbers = [""] if len(sources) == 1 else [f" {number + 1}" for number in range(len(sources))]
-        return [
-            self.path_of(source, f"<{name}{number}>{ending}")
-            for source, number in zip(sources, numbers, strict=True)
-        ]
-
-    def flag(self, name: str, value: Any) -> bool | list[str]:
-        if name in _OF_TABLES:
-            return self.paths_of([_as_table(table, name) for table in _one_or_several(value)], name)
-        return [_text.date(value)] if name == "date" else _text.flag(value)
-
-
-def _as_table(table: Any, keyword: str) -> Any:
-    """Where trains are wanted, a result stands for its stop table."""
-    if not isinstance(table, Result):
-        return table
-    file = table._file_of("stops")
-    if file is None or keyword not in ("timetable", "add"):
-        raise InputError(f"this result is no table for {keyword}; give one of its tables, from to_pandas")
-    return list(csv.DictReader(io.StringIO(table.files[file])))
-
-
-def _one_or_several(tables: Any) -> list[Any]:
-    if isinstance(tables, list | tuple) and tables and not isinstance(tables[0], Mapping):
-        return list(tables)
-    return [tables]
-
-
 def _call(command: str, sources: list[Any], keywords: Mapping[str, Any]) -> Result:
+    sources = [one for source in sources if source is not None for one in one_or_several(source)]
     if command != "import" and any(OF_A_RESULT in getattr(source, "attrs", ()) for source in sources):
         text = "a line table leaves out its result's settings, such as fitted delays; give result.with_tables(line=...)"
         warnings.warn(text, ResultWarning, stacklevel=3)
-    with tempfile.TemporaryDirectory() as folder:
-        inputs = _Inputs(folder)
-        # An import tells a table from a feed by its ending.
-        name, ending = ("timetable", ".csv") if command == "import" else ("line", "")
-        files = inputs.paths_of([source for source in sources if source is not None], name, ending)
-        given = [(name, inputs.flag(name, value)) for name, value in keywords.items() if value is not None]
-        printed, more, messages = _native.call(command, files, given, inputs.tables)
-    for path, shown in {**inputs.names, folder: "<result>"}.items():
-        printed, more = (text.replace(json.dumps(path)[1:-1], shown) for text in (printed, more))
-    for kind, text in messages:
-        if kind in _CATEGORIES:
-            warnings.warn(text, _CATEGORIES[kind], stacklevel=3)
+    inputs = Inputs()
+    # An import tells a table from a feed by its ending.
+    paths = inputs.tables(sources, "timetable", ".csv") if command == "import" else inputs.lines(sources)
+    given: list[tuple[str, bool | list[str]]] = []
+    for name, value in keywords.items():
+        if value is None:
+            continue
+        if name in _OF_TABLES:
+            given.append((name, inputs.tables(one_or_several(value), name)))
+        else:
+            given.append((name, [_text.date(value)] if name == "date" else _text.flag(value)))
+    answer = json.loads(_native.call(command, paths, given, inputs.lent))
+    for text in answer["notes"]:
+        warnings.warn(text, InputNote, stacklevel=3)
+    for text in answer["warnings"]:
+        warnings.warn(text, ResultWarning, stacklevel=3)
 
-    info, extras = json.loads(printed), json.loads(more)
+    info, extras = answer["info"], answer["extras"]
     verdict = {key: value for key, value in info.items() if key != "counterexample"}
     return Result(
         title=extras.get("title", info.get("title", command)),
         rows=info.pop("rows", [verdict]),
         info=info,
         findings=info.get("findings", []),
-        warnings=[text for kind, text in messages if kind == "warning"],
+        warnings=answer["warnings"],
         tables=extras.get("tables", {}),
         files=extras.get("files", {}),
         _charted=extras.get("charted"),
         _picture=extras.get("picture"),
         _columns=extras.get("columns"),
+        _chart_notes=extras.get("chart_notes"),
     )
 
 
@@ -163,7 +109,7 @@ def study(line: Line | None = None, **keywords: Unpack[_keywords.Study]) -> Resu
 
 
 @_documented
-def compare(*lines: Line, **keywords: Unpack[_keywords.Compare]) -> Result:
+def compare(*lines: Line | Iterable[Line], **keywords: Unpack[_keywords.Compare]) -> Result:
     """Admission limits in the long run, on one line or several. `result["recommended"]` names the best."""
     return _call("compare", list(lines), keywords)
 
@@ -171,7 +117,7 @@ def compare(*lines: Line, **keywords: Unpack[_keywords.Compare]) -> Result:
 @_documented
 def import_feed(source: Table | Iterable[Table], **keywords: Unpack[_keywords.Import]) -> Result:
     """A railway from a GTFS feed, or from tables of trains. The rows are its stop table."""
-    return _call("import", [_as_table(table, "timetable") for table in _one_or_several(source)], keywords)
+    return _call("import", [source], keywords)
 
 
 @_documented
@@ -193,7 +139,7 @@ def schedule(line: Line, **keywords: Unpack[_keywords.Schedule]) -> Result:
 
 
 @_documented
-def punctuality(line: Line | None = None, *others: Line, **keywords: Unpack[_keywords.Punctuality]) -> Result:
+def punctuality(line: Line | Iterable[Line] | None = None, *others: Line, **keywords: Unpack[_keywords.Punctuality]) -> Result:
     """How late a timetable's trains will be. Further lines or scenarios are compared with the first."""
     return _call("punctuality", [line, *others], keywords)
 

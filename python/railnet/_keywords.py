@@ -1,4 +1,4 @@
-"""The keywords' types, for editors and type checkers. A test keeps them in step with the flags."""
+"""The keywords' types, for editors and type checkers."""
 
 import datetime
 import os
@@ -21,162 +21,319 @@ Counts: TypeAlias = int | str | Iterable[int]
 Limits: TypeAlias = int | str | Iterable[int | None]
 Words: TypeAlias = str | Iterable[str]
 
-
-class _Reading(TypedDict, total=False):
-    sheet: Words
-    encoding: str
+# The rest is written from the table of settings, by `RAILNET_WRITE=1 cargo test keywords`.
 
 
-class _Line(_Reading, total=False):
-    day: str
-    speed: float
-
-
-class _Control(_Line, total=False):
-    limit: int | None
-    supervisor: Words
-
-
-class _Runs(TypedDict, total=False):
+class Study(TypedDict, total=False):
+    opposing: Counts | None
+    limits: Limits | None
+    service: str | None
+    vary: float | None
+    sets: int | None
+    raw: bool | Path | None
     out: Path | None
     runs: int | None
-    seed: int
-    threads: int | None
-
-
-class _Precise(_Runs, total=False):
     precision: Share | None
+    seed: int | None
+    threads: int | None
+    exact: bool | None
+    limit: int | None
+    timing: str | None
+    supervisor: Words | None
+    dispatch: Words | None
+    horizon: Time | None
+    model: str | None
+    station_rules: str | None
+    distribution: str | None
+    spread: Share | None
+    entry: Time | None
+    points_time: Time | None
+    separation: Time | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
+    speed: float | None
 
 
-class _Railway(_Control, _Runs, total=False):
-    dispatch: Words
-    horizon: Time
-    distribution: str
-    spread: float
-    separation: Time
+class Compare(TypedDict, total=False):
+    limits: Limits | None
+    duration: Time | None
+    warm_up: Time | None
+    lateness: Time | None
+    max_mean: Time | None
+    max_p95: Time | None
+    vary: float | None
+    sets: int | None
+    raw: bool | Path | None
+    out: Path | None
+    runs: int | None
+    precision: Share | None
+    seed: int | None
+    threads: int | None
+    exact: bool | None
+    limit: int | None
+    timing: str | None
+    supervisor: Words | None
+    dispatch: Words | None
+    horizon: Time | None
+    model: str | None
+    station_rules: str | None
+    distribution: str | None
+    spread: Share | None
+    entry: Time | None
+    points_time: Time | None
+    separation: Time | None
+    trains_per_hour: float | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
+    speed: float | None
 
 
-class _Modelled(_Railway, _Precise, total=False):
-    timing: str
-    model: str
-    entry: Time
-    station_rules: str
-    points_time: Time
+class Import(TypedDict, total=False):
+    between: Iterable[str] | None
+    via: Words | None
+    date: str | datetime.date | None
+    known: Table | None
+    route_types: Counts | None
+    out: Path | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
 
 
-class _Services(_Modelled, total=False):
-    exact: bool
-    vary: float
-    sets: int
-    raw: bool | Path
-    limits: Limits
-
-
-class _Plan(TypedDict, total=False):
+class Check(TypedDict, total=False):
+    start: Time | None
+    duration: Time | None
+    between: Words | None
+    out: Path | None
+    separation: Time | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
+    speed: float | None
     timetable: Line | Iterable[Line] | None
-    running: str
-    tolerance: Time
-    supplement: Share
-    turnaround: Time
+    running: str | None
+    tolerance: Time | None
+    supplement: Share | None
+    turnaround: Time | None
 
 
-class _Timetable(_Railway, _Plan, total=False):
-    late_share: Share
-    late_mean: Time
-    incidents_per_hour: float
-    incident_mean: Time
-    day_spread: float
-
-
-class _Graph(TypedDict, total=False):
-    start: Time
-    duration: Time
-    between: Words
-
-
-class _Net(_Reading, total=False):
-    set: Mapping[str, float]
-    net: str
-
-
-class Study(_Services, total=False):
-    opposing: Counts
-    service: str
-
-
-class Compare(_Services, total=False):
-    trains_per_hour: float
-    duration: Time
-    warm_up: Time
-    lateness: Time
-    max_mean: Time
-    max_p95: Time
-
-
-class Import(_Reading, total=False):
-    between: Iterable[str]
-    via: Words
-    date: str | datetime.date
-    known: Table
-    route_types: Counts
-    day: str
+class Calibrate(TypedDict, total=False):
+    observed: Table | None
+    on_time: Share | None
+    lateness: Time | None
     out: Path | None
+    runs: int | None
+    seed: int | None
+    threads: int | None
+    limit: int | None
+    supervisor: Words | None
+    dispatch: Words | None
+    horizon: Time | None
+    distribution: str | None
+    spread: Share | None
+    separation: Time | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
+    speed: float | None
+    timetable: Line | Iterable[Line] | None
+    running: str | None
+    tolerance: Time | None
+    supplement: Share | None
+    late_share: Share | None
+    late_mean: Time | None
+    incidents_per_hour: float | None
+    incident_mean: Time | None
+    day_spread: float | None
+    turnaround: Time | None
 
 
-class Check(_Line, _Plan, _Graph, total=False):
-    separation: Time
+class Punctuality(TypedDict, total=False):
+    limits: Limits | None
+    lateness: Time | None
+    raw: bool | Path | None
+    start: Time | None
+    duration: Time | None
+    between: Words | None
     out: Path | None
+    runs: int | None
+    precision: Share | None
+    seed: int | None
+    threads: int | None
+    limit: int | None
+    supervisor: Words | None
+    dispatch: Words | None
+    horizon: Time | None
+    distribution: str | None
+    spread: Share | None
+    separation: Time | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
+    speed: float | None
+    timetable: Line | Iterable[Line] | None
+    as_planned: bool | None
+    running: str | None
+    tolerance: Time | None
+    supplement: Share | None
+    late_share: Share | None
+    late_mean: Time | None
+    incidents_per_hour: float | None
+    incident_mean: Time | None
+    day_spread: float | None
+    turnaround: Time | None
 
 
-class Calibrate(_Timetable, total=False):
-    observed: Table
-    on_time: Share
-    lateness: Time
-
-
-class Punctuality(_Timetable, _Precise, _Graph, total=False):
-    raw: bool | Path
-    limits: Limits
-    lateness: Time
-    as_planned: bool
-
-
-class Schedule(_Timetable, _Precise, _Graph, total=False):
+class Schedule(TypedDict, total=False):
     add: Line | None
-    buffer: Time
-    round: Time
-    effort: float
-    lateness: Time
-
-
-class Capacity(_Timetable, _Modelled, total=False):
-    trains_per_hour: float
-    max_delay: Time
-    min_on_time: Share
-    lateness: Time
-
-
-class Improve(_Timetable, _Modelled, total=False):
-    trains_per_hour: float
-    changes: Words
-    steps: int
-    costs: str | Mapping[str, float]
-
-
-class Verify(_Control, _Net, total=False):
-    model: str
-    timetable: Table | None
-    station_rules: str
-    max_markings: int
-
-
-class Solve(_Net, total=False):
+    buffer: Time | None
+    round: Time | None
+    effort: float | None
+    lateness: Time | None
+    start: Time | None
+    duration: Time | None
+    between: Words | None
     out: Path | None
-    stop: str
+    runs: int | None
+    precision: Share | None
+    seed: int | None
+    threads: int | None
+    limit: int | None
+    supervisor: Words | None
+    dispatch: Words | None
+    horizon: Time | None
+    distribution: str | None
+    spread: Share | None
+    separation: Time | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
+    speed: float | None
+    timetable: Line | Iterable[Line] | None
+    running: str | None
+    tolerance: Time | None
+    supplement: Share | None
+    late_share: Share | None
+    late_mean: Time | None
+    incidents_per_hour: float | None
+    incident_mean: Time | None
+    day_spread: float | None
+    turnaround: Time | None
 
 
-class Simulate(_Net, _Precise, total=False):
-    stop: str
-    exact: bool
-    until: float
-    warm_up: float
+class Capacity(TypedDict, total=False):
+    max_delay: Time | None
+    min_on_time: Share | None
+    lateness: Time | None
+    out: Path | None
+    runs: int | None
+    precision: Share | None
+    seed: int | None
+    threads: int | None
+    limit: int | None
+    timing: str | None
+    supervisor: Words | None
+    dispatch: Words | None
+    horizon: Time | None
+    model: str | None
+    station_rules: str | None
+    distribution: str | None
+    spread: Share | None
+    entry: Time | None
+    points_time: Time | None
+    separation: Time | None
+    trains_per_hour: float | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
+    speed: float | None
+    timetable: Line | Iterable[Line] | None
+    running: str | None
+    tolerance: Time | None
+    supplement: Share | None
+    late_share: Share | None
+    late_mean: Time | None
+    incidents_per_hour: float | None
+    incident_mean: Time | None
+    day_spread: float | None
+    turnaround: Time | None
+
+
+class Improve(TypedDict, total=False):
+    changes: Words | None
+    steps: int | None
+    costs: str | Mapping[str, float] | None
+    out: Path | None
+    runs: int | None
+    precision: Share | None
+    seed: int | None
+    threads: int | None
+    limit: int | None
+    timing: str | None
+    supervisor: Words | None
+    dispatch: Words | None
+    horizon: Time | None
+    model: str | None
+    station_rules: str | None
+    distribution: str | None
+    spread: Share | None
+    entry: Time | None
+    points_time: Time | None
+    separation: Time | None
+    trains_per_hour: float | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
+    speed: float | None
+    timetable: Line | Iterable[Line] | None
+    running: str | None
+    tolerance: Time | None
+    supplement: Share | None
+    late_share: Share | None
+    late_mean: Time | None
+    incidents_per_hour: float | None
+    incident_mean: Time | None
+    day_spread: float | None
+    turnaround: Time | None
+
+
+class Verify(TypedDict, total=False):
+    max_markings: int | None
+    set: Mapping[str, float] | None
+    net: str | None
+    limit: int | None
+    supervisor: Words | None
+    model: str | None
+    station_rules: str | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
+    speed: float | None
+    timetable: Line | Iterable[Line] | None
+
+
+class Solve(TypedDict, total=False):
+    stop: str | None
+    set: Mapping[str, float] | None
+    net: str | None
+    out: Path | None
+    sheet: Words | None
+    encoding: str | None
+
+
+class Simulate(TypedDict, total=False):
+    until: Time | None
+    warm_up: Time | None
+    stop: str | None
+    set: Mapping[str, float] | None
+    net: str | None
+    out: Path | None
+    runs: int | None
+    precision: Share | None
+    seed: int | None
+    threads: int | None
+    exact: bool | None
+    sheet: Words | None
+    encoding: str | None

@@ -54,21 +54,55 @@ def flag(value: Any) -> bool | list[str]:
     return [cell(value)]
 
 
+def computed(table: Any) -> Any:
+    """A Dask collection holds only a recipe for its rows."""
+    return table.compute() if hasattr(type(table), "__dask_graph__") else table
+
+
+def _header(columns: Iterable[Any]) -> list[str]:
+    """As the file had it, before pandas named each empty heading and numbered each repeated one."""
+    header: list[str] = []
+    for name in map(cell, columns):
+        stem, _, number = name.rpartition(".")
+        is_repeat = stem in header and number == str(header.count(stem))
+        header.append("" if re.fullmatch(r"Unnamed: \d+", name) else stem if is_repeat else name)
+    return header
+
+
+def _holds_data(frame: Any, level: int) -> bool:
+    """Whether a level of the index is a column of the table, and not just a numbering of its rows."""
+    name, labels = frame.index.names[level], list(frame.index.get_level_values(level))
+    if name is not None:
+        return name not in frame.columns
+    if all(isinstance(label, numbers.Integral) for label in labels):
+        # Beside nothing but times they can only be the numbers of trains.
+        cells = (cell(value) for row in frame.itertuples(index=False, name=None) for value in row)
+        are_times = all(re.match(r"\d+:\d\d|\W*$", text) for text in cells)
+        return are_times and labels != list(range(len(labels)))
+    return not any(list(column) == labels for _, column in frame.items())
+
+
 def as_csv(table: Any) -> str:
     """A DataFrame or a list of dicts."""
     rows: Iterable[Iterable[Any]]
+    table = computed(table)
     if hasattr(table, "itertuples"):
-        levels = [name for name in table.index.names if name is not None and name not in table.columns]
-        if levels:
-            table = table.reset_index(level=levels)
-        header = ["" if cell(name).startswith("Unnamed: ") else cell(name) for name in table.columns]
-        rows = table.itertuples(index=False, name=None)
+        levels = [level for level in range(table.index.nlevels) if _holds_data(table, level)]
+        header = _header([*(table.index.names[level] for level in levels), *table.columns])
+        labels = [table.index.get_level_values(level) for level in levels]
+        rows = (
+            [*own, *row] for *own, row in zip(*labels, table.itertuples(index=False, name=None), strict=True)
+        )
     else:
         records = list(table) if isinstance(table, Iterable) else [table]
         if not all(isinstance(record, Mapping) for record in records):
-            raise InputError("this is no table; give a path, a DataFrame, or a list with a dict for each row")
+            kind = f"{type(table).__module__.partition('.')[0]}.{type(table).__name__}"
+            raise InputError(
+                f"this {kind.removeprefix('builtins.')} is no table; "
+                "give a path, a pandas DataFrame, or a list with a dict for each row"
+            )
         keys = list({key: None for record in records for key in record})
-        header = [cell(key) for key in keys]
+        header = _header(keys)
         rows = ([record.get(key) for key in keys] for record in records)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

@@ -31,6 +31,7 @@ class Result:
     _charted: str | None = None
     _picture: str | None = None
     _columns: dict[str, list[str]] | None = None
+    _chart_notes: list[str] | None = None
 
     # Or Python would count through the keys 0, 1 and so on.
     __iter__ = None
@@ -91,7 +92,9 @@ class Result:
         """The study's chart as SVG, if it has one."""
         if self._charted is None:
             return self._picture
-        return _native.draw(self._charted, self.title, self.info["notes"])
+        # An earlier release's pickle has no notes for the chart alone.
+        notes = self.info["notes"] if self._chart_notes is None else self._chart_notes
+        return _native.draw(self._charted, self.title, notes)
 
     def __repr__(self) -> str:
         return "\n".join([f"<railnet.Result: {self.title}, {len(self.rows)} rows>", *self.findings])

@@ -17,6 +17,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import dask.dataframe
 import numpy
 import pandas
 import pytest
@@ -132,6 +133,68 @@ def test_frames_and_dicts_read_as_their_files() -> None:
         assert railnet.punctuality(own_line, timetable=own_stops, runs=5).tables == expected.tables
     assert len(expected.to_pandas("trains")) == 10 and "actual.csv" in expected.files
     assert len(expected.to_pandas("actual")) == 50 and "seed" in expected and "sead" not in expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",11,12\nA,12:50,13:15\nB,13:01,13:02\n",
+        "train,A,B,B,C\n11,12:50,13:01,13:03,13:14\n12,13:50,14:01,14:03,14:14\n",
+        ",A,B,C\n11,12:50,13:01,13:14\n12,13:50,14:01,14:14\n",
+    ],
+)
+def test_a_printed_timetable_means_the_same_however_pandas_read_it(text: str) -> None:
+    Path("line.csv").write_text("station,tracks,minutes_to_next\nA,2,10\nB,2,10\nC,2,\n")
+    Path("stops.csv").write_text(text)
+
+    def times(timetable: Any) -> str:
+        return railnet.punctuality("line.csv", timetable=timetable, as_planned=True).files["actual.csv"]
+
+    plain, indexed = pandas.read_csv("stops.csv"), pandas.read_csv("stops.csv", index_col=0)
+    assert times(plain) == times(indexed) == times(plain.to_dict("records")) == times("stops.csv")
+
+
+def test_a_numbering_of_rows_and_a_name_with_a_point_are_left_as_they_are() -> None:
+    frame = pandas.DataFrame({"B": ["x", "y"], "B.2": [1, 2], "C.1": [3, 4]}, index=[7, 3])
+    assert railnet._text.as_csv(frame) == "B,B.2,C.1\nx,1,3\ny,2,4\n"
+    assert railnet._text.as_csv(frame.set_axis(["x", "y"])) == "B,B.2,C.1\nx,1,3\ny,2,4\n"
+
+
+def test_a_generator_of_paths_and_a_dask_frame_read_as_lists_and_frames_do() -> None:
+    line, stops = VALLEY / "line.csv", [VALLEY / "stops.csv", Path("copy.csv")]
+    stops[1].write_bytes(stops[0].read_bytes())
+    expected = railnet.punctuality(line, timetable=stops, runs=3).rows
+    assert len(expected) == 2 and railnet.punctuality(line, timetable=iter(stops), runs=3).rows == expected
+    assert railnet.import_feed(VALLEY.glob("stops.*")).rows == railnet.import_feed(stops[0]).rows
+    lazy_line, lazy_stops = (dask.dataframe.read_csv(path) for path in (line, stops[0]))
+    assert (
+        railnet.punctuality(lazy_line, timetable=lazy_stops, runs=3).tables
+        == railnet.punctuality(line, timetable=stops[0], runs=3).tables
+    )
+    wrong: Any = datetime.date(2025, 3, 12)
+    with pytest.raises(railnet.InputError, match="datetime.date is no table"):
+        railnet.check(line, timetable=wrong)
+
+
+def test_messages_name_keywords_and_leave_names_alone() -> None:
+    with pytest.warns(UserWarning) as caught:
+        result = railnet.study(VALLEY / "line.csv", opposing=0, runs=1, points_time=3)
+    said = [str(warning.message) for warning in caught] + result["notes"] + result["warnings"]
+    assert "`points_time` has no effect on the skeleton net" in said and "--" not in " ".join(said)
+    assert result.warnings[0].endswith("use `runs=2` or more")
+    with pytest.raises(railnet.InputError, match='unknown service "a --b"'):
+        railnet.study(service="a --b")
+
+
+def test_a_users_file_in_the_folder_is_kept(folder: Path) -> None:
+    Path("actual.csv").write_text("mine")
+    with pytest.warns(railnet.InputNote, match="moved aside"):
+        railnet.punctuality(VALLEY.with_suffix(".toml"), runs=2, out=folder)
+    assert Path("actual.kept-1.csv").read_text() == "mine"
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        railnet.punctuality(VALLEY.with_suffix(".toml"), runs=2, out=folder)
+    assert "aside" not in run("punctuality", VALLEY.with_suffix(".toml"), "--runs", 3, "--out", ".").stderr
 
 
 def test_each_step_of_a_planner_feeds_the_next(folder: Path) -> None:

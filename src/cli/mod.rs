@@ -8,8 +8,6 @@ pub(crate) mod host;
 mod interrupt;
 mod invocation;
 mod job;
-#[cfg(feature = "python")]
-pub(crate) mod keywords;
 mod progress;
 mod publish;
 mod settings;

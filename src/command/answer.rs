@@ -130,7 +130,7 @@ impl Answer {
     }
 
     /// Takes in what the program would have shown and said while it worked.
-    pub(super) fn prepend(&mut self, shown: String, told: Vec<(Remark, Message)>) {
+    pub(crate) fn prepend(&mut self, shown: String, told: Vec<(Remark, Message)>) {
         self.blocks.splice(..0, shown.lines().map(|line| Block::Line(line.into())));
         let (warnings, notes): (Vec<_>, Vec<_>) =
             told.into_iter().partition(|(kind, _)| *kind == Remark::Warning);

@@ -22,6 +22,12 @@ impl Command {
         TABLE.iter().filter(move |row| row.is_accepted_by(self))
     }
 
+    /// Those that its Python function lists.
+    #[cfg(any(test, feature = "python"))]
+    pub fn keywords(self) -> impl Iterator<Item = &'static Row> {
+        self.rows().filter(move |row| row.is_keyword() && row.is_listed_for(self))
+    }
+
     pub fn row(self, key: &str) -> Result<&'static Row> {
         let found = self.rows().find(|row| row.key == key || row.alias == Some(key));
         found.ok_or_else(|| unknown("setting", key, self.rows().map(|row| row.key)))

@@ -4,12 +4,12 @@
 //! to have an effect. The TOML reader and writer, the record, the flags and Python's keywords are all made from the
 //! rows. Code reads a setting, and a message names it, by its constant, such as [`LATE_MEAN`].
 
-#![expect(dead_code, reason = "the commands do not read the table yet")]
-
 mod choices;
 mod commands;
 mod given;
 pub(crate) mod kinds;
+#[cfg(test)]
+mod python_types;
 mod row;
 mod table;
 

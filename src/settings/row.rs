@@ -126,6 +126,12 @@ impl Row {
         self.affects.has(command) && !self.unlisted.has(command)
     }
 
+    /// Those that are about a terminal or a cluster are no keywords in Python.
+    #[cfg(any(test, feature = "python"))]
+    pub fn is_keyword(&self) -> bool {
+        !self.shape.python.is_empty()
+    }
+
     pub fn help_for(&self, command: Command) -> String {
         if let Some((_, help)) = self.own_help.iter().find(|(commands, _)| commands.has(command)) {
             return (*help).to_owned();
