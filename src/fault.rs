@@ -76,13 +76,6 @@ impl From<Fault> for Error {
     }
 }
 
-/// For the parsers of the derived flags.
-impl From<Fault> for Box<dyn std::error::Error + Send + Sync> {
-    fn from(fault: Fault) -> Self {
-        fault.message().stored().into()
-    }
-}
-
 /// `str::parse`, for where a reader of values is wanted.
 pub(crate) fn parsed<T: FromStr<Err: Into<Fault>>>(text: &str) -> Result<T> {
     text.parse().map_err(Into::into)

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::fault::Result;
 use crate::format::nets::NetFile;
 use crate::format::scenarios::departures_of_a_plain_line;
 use crate::format::{Reading, ScenarioFile, Source};
@@ -10,6 +11,10 @@ use crate::results::Part;
 
 /// Reads bytes as a file of this name, and uses what was read. It may refuse them, but not panic.
 pub fn read(name: &str, bytes: &[u8]) -> crate::Result<()> {
+    Ok(read_as(name, bytes)?)
+}
+
+fn read_as(name: &str, bytes: &[u8]) -> Result<()> {
     if name == "feed.txt" {
         return import(bytes);
     }
@@ -43,7 +48,7 @@ pub fn read(name: &str, bytes: &[u8]) -> crate::Result<()> {
 }
 
 /// The bytes are a feed's files in a row, each starting with `@`, its name and a line feed.
-fn import(bytes: &[u8]) -> crate::Result<()> {
+fn import(bytes: &[u8]) -> Result<()> {
     use std::io::{Cursor, Write};
 
     use crate::format::feeds;

@@ -41,6 +41,8 @@
 //! # Ok::<(), railnet::Error>(())
 //! ```
 //!
+//! A [`Request`] runs any command of the program, with its settings by name, and gives its text and its files.
+//!
 //! | module | holds |
 //! |---|---|
 //! | [`format`](mod@format) | reading scenarios, timetables and nets from files |

@@ -3,12 +3,9 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::console;
-use crate::fault::Result;
-use crate::format::scenarios::stop_table;
-use crate::rail::Layout;
-use crate::results;
+use crate::command::keep_partial;
 use crate::results::{Folder, abandon_drafts};
-use crate::study::{Partial, Tally};
+use crate::study::Partial;
 
 static FINISHED: Mutex<Option<(Folder, Partial)>> = Mutex::new(None);
 
@@ -16,27 +13,14 @@ pub(super) fn keep(finished: Option<(Folder, Partial)>) {
     *FINISHED.lock().unwrap_or_else(PoisonError::into_inner) = finished;
 }
 
-fn partial(finished: &Partial) -> Result<results::File> {
-    let (stem, table) = match finished {
-        Partial::Tally(Tally::Traversal(tally)) => ("traversal", results::traversal(&tally.result())),
-        Partial::Tally(Tally::Limits(tally)) => ("limits", results::limits(&tally.result())),
-        Partial::Tally(Tally::Punctuality(tally)) => ("punctuality", results::punctuality(&tally.result())),
-        Partial::Capacity(points) => ("capacity", results::capacity(points)),
-        Partial::Improvements(ranking) => ("improvements", results::improvements(ranking)),
-        Partial::Sensitivity(sets) => ("sensitivity", results::sensitivity(sets)),
-        Partial::Schedule(scenario) => ("stops", stop_table(&Layout::new(scenario)?)),
-    };
-    Ok((format!("{stem}.partial.csv").into(), table.to_csv()))
-}
-
 /// Keeps what is finished, and ends with the code that a shell gives for this signal.
 fn end(signal: i32) -> ! {
     let finished = FINISHED.lock().unwrap_or_else(PoisonError::into_inner);
-    let saved = finished.as_ref().map(|(output, tally)| output.add(partial(tally)?, None, &console::Console));
+    let saved = finished.as_ref().map(|(folder, partial)| keep_partial(folder, partial, &console::Console));
     let _no_more_files = abandon_drafts();
     match saved {
-        Some(Ok(paths)) => {
-            console::tell("\ninterrupted", format_args!("the finished rows are in {}", paths[0].display()))
+        Some(Ok(path)) => {
+            console::tell("\ninterrupted", format_args!("the finished rows are in {}", path.display()))
         }
         Some(Err(fault)) => console::tell("\ninterrupted", fault),
         None => console::tell("\ninterrupted", "earlier results are unchanged"),

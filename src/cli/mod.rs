@@ -1,31 +1,22 @@
-//! The program: flags, progress, messages and exit codes.
+//! The program: flags in, and text, progress and an exit code out.
 
-mod commands;
 mod console;
-mod edits;
-mod flags;
-pub(crate) mod host;
+mod help;
 mod interrupt;
-mod invocation;
-mod job;
-mod progress;
-mod publish;
-mod settings;
-mod subject;
+mod terminal;
 mod usage;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use crate::fault::Fault;
-use crate::message::message;
+use terminal::Terminal;
+use usage::Asked;
 
-/// Whether the property that a command checks holds. Most commands check none.
-#[derive(PartialEq)]
-enum Outcome {
-    Done,
-    DoesNotHold,
-}
+use crate::command::{Request, no_threads};
+use crate::fault::{Fault, Result};
+use crate::message::Spelling;
+use crate::settings;
+use crate::words::list;
 
 /// Runs the `railnet` program with the arguments of this process.
 pub fn run_program() -> ExitCode {
@@ -33,18 +24,20 @@ pub fn run_program() -> ExitCode {
 }
 
 pub(crate) fn exit_code_of(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let (command, invocation) =
-        usage::parse(usage::definition(), arguments).unwrap_or_else(|error| error.exit());
-    interrupt::install();
-    let outcome = threads(&invocation)
-        .build_global()
-        .map_err(no_threads)
-        .and_then(|()| command.run(&invocation, usage::definition));
-    match outcome.and_then(|outcome| console::finish().map(|()| outcome)) {
-        Ok(outcome) => u8::from(outcome == Outcome::DoesNotHold),
-        Err(error) => {
-            console::tell("error", &error);
-            match error {
+    let holds = usage::parse(arguments).and_then(|asked| match asked {
+        Asked::Command(request) => run(&request),
+        Asked::Completions(shell) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut usage::definition(), "railnet", &mut script);
+            console::write(&script);
+            Ok(true)
+        }
+    });
+    match holds.and_then(|holds| console::finish().map(|()| holds)) {
+        Ok(holds) => u8::from(!holds),
+        Err(fault) => {
+            console::tell("error", &fault);
+            match fault {
                 Fault::Failed(_) => 1,
                 Fault::Input(_) => 2,
                 Fault::TooLarge(_) => 3,
@@ -53,10 +46,28 @@ pub(crate) fn exit_code_of(arguments: impl IntoIterator<Item = OsString>) -> u8 
     }
 }
 
-fn threads(invocation: &invocation::Invocation) -> rayon::ThreadPoolBuilder {
-    rayon::ThreadPoolBuilder::new().num_threads(invocation.threads)
-}
-
-fn no_threads(error: rayon::ThreadPoolBuildError) -> Fault {
-    Fault::TooLarge(message!("the threads could not be started: {error}; give fewer with --threads"))
+/// Says whether the property that the command checks holds.
+fn run(request: &Request) -> Result<bool> {
+    interrupt::install();
+    request.threads().build_global().map_err(no_threads)?;
+    let answer = request.run_for(&Terminal::new())?;
+    let as_json = request.settings.is_given(&settings::JSON);
+    match as_json.then(|| answer.json_in(Spelling::Flags)).filter(|json| !json.is_null()) {
+        Some(json) => console::write(&crate::results::pretty(&json)),
+        None => console::show(&answer.text_in(Spelling::Flags)),
+    }
+    for warning in &answer.warnings {
+        console::tell("warning", warning);
+    }
+    if !answer.written.is_empty() {
+        console::tell("wrote", list(answer.written.iter().map(|path| path.display().to_string()), "and"));
+    }
+    // A script has no use for the next step.
+    if let Some(next) =
+        answer.next.as_ref().filter(|_| !as_json && !request.settings.is_given(&settings::SHARD))
+    {
+        console::tell("next", next);
+    }
+    let holds = answer.holds();
+    answer.fault.map_or(Ok(holds), Err)
 }

@@ -3,8 +3,6 @@
 //! The program, Python and the library each make a [`Request`] and get an [`Answer`]. In between, a command reads its
 //! inputs, fills its typed study from the settings, runs it and writes its files. It prints nothing.
 
-#![allow(dead_code, unused_imports, reason = "the program and Python have yet to move here")]
-
 mod answer;
 mod calibrate;
 mod capacity;

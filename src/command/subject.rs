@@ -53,10 +53,7 @@ impl Session<'_> {
             timetable: timetable.as_ref(),
             skips_timetable: runs_services,
             opening: self.opening.clone(),
-            distribution: self.settings.get(&settings::DISTRIBUTION),
-            spread: self.settings.get(&settings::SPREAD),
-            speed: self.settings.get(&settings::SPEED),
-            adjust: Some(&|scenario| scenario.apply(self.settings)),
+            settings: Some(self.settings),
         };
         let file = ScenarioFile::parse(scenario, &reading)?;
         self.note_all(file.notices.iter().cloned());

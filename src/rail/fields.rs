@@ -186,18 +186,23 @@ impl Scenario {
         }
     }
 
-    /// It takes the place of the sections' own distributions too, and has its usual spread.
-    pub(crate) fn use_for_all_times(&mut self, family: Family) {
+    /// A family with its default spread, which is narrower beside a timetable.
+    pub(crate) fn usual_distribution(&self, family: Family) -> Distribution {
         let of_timetable =
             self.timetable.as_ref().and_then(|_| Distribution::new(family, Timetable::SPREAD).ok());
-        self.distribution = of_timetable.unwrap_or(family.into());
+        of_timetable.unwrap_or(family.into())
+    }
+
+    /// It takes the place of the sections' own distributions too.
+    pub(crate) fn use_for_all_times(&mut self, family: Family) {
+        self.distribution = self.usual_distribution(family);
         for section in &mut self.sections {
             section.distribution = None;
         }
     }
 
     /// Each service gets trains at random, with this mean time between them.
-    pub(crate) fn use_poisson_demand(&mut self, gap: Time) {
+    fn use_poisson_demand(&mut self, gap: Time) {
         self.services = self.services_or_default();
         for service in &mut self.services {
             (service.demand, service.offset) = (Demand::Poisson(gap), Time::ZERO);

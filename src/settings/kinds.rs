@@ -112,7 +112,7 @@ pub(super) const fn count<const LEAST: u64, const MOST: u64>() -> Kind<u64> {
 }
 
 /// Whole numbers as in `5,7` or `0..6`, each once.
-pub(crate) fn counts(text: &str) -> Result<Vec<u32>> {
+fn counts(text: &str) -> Result<Vec<u32>> {
     const MOST: usize = 1000;
     let mut counts = Vec::new();
     for item in text.split(',') {
@@ -147,12 +147,12 @@ pub(crate) fn gap_between(trains_per_hour: &str) -> Result<Time> {
     }
 }
 
-pub(crate) fn limit(text: &str) -> Result<u32> {
+pub(super) fn limit(text: &str) -> Result<u32> {
     let limit = if is_none(text) { MOST_TRAINS } else { whole(text)? };
     check_limit(limit).map(|()| limit)
 }
 
-pub(crate) fn limits(text: &str) -> Result<Vec<u32>> {
+fn limits(text: &str) -> Result<Vec<u32>> {
     let items: Vec<String> =
         text.split(',').map(|item| limit(item).map_or(item.to_owned(), |limit| limit.to_string())).collect();
     let counts = counts(&items.join(","))?;
@@ -162,7 +162,7 @@ pub(crate) fn limits(text: &str) -> Result<Vec<u32>> {
     Ok(counts)
 }
 
-pub(crate) fn precision(text: &str) -> Result<f64> {
+pub(super) fn precision(text: &str) -> Result<f64> {
     match (text.trim().strip_suffix('%'), number(text)) {
         (Some(percent), _) => Ok(number(percent)? / 100.0),
         (None, Ok(share)) if share >= 0.1 => refuse!(
@@ -172,20 +172,20 @@ pub(crate) fn precision(text: &str) -> Result<f64> {
     }
 }
 
-pub(crate) fn binding(text: &str) -> Result<(String, f64)> {
+pub(super) fn binding(text: &str) -> Result<(String, f64)> {
     let Some((name, value)) = text.split_once('=') else { refuse!("write a name and a value, as in K=5") };
     Ok((name.trim().to_owned(), number(value)?))
 }
 
 /// The part and the number of parts.
-pub(crate) fn shard(text: &str) -> Result<(u32, u32)> {
+pub(super) fn shard(text: &str) -> Result<(u32, u32)> {
     match text.split_once('/').map(|(number, of)| (whole(number), whole(of))) {
         Some((Ok(number), Ok(of))) if (1..=of).contains(&number) => Ok((number, of)),
         _ => refuse!("write the part and the number of parts, as in 2/8; parts count from 1"),
     }
 }
 
-pub(crate) fn factor(text: &str) -> Result<f64> {
+pub(super) fn factor(text: &str) -> Result<f64> {
     match number(text)? {
         factor if factor > 1.0 && factor <= 100.0 => Ok(factor),
         _ => refuse!("give a factor above 1 and up to 100, such as 2 for times from half to twice as long"),
@@ -193,7 +193,7 @@ pub(crate) fn factor(text: &str) -> Result<f64> {
 }
 
 /// A time of day, or a time since the start.
-pub(crate) fn moment(text: &str) -> Result<Time> {
+pub(super) fn moment(text: &str) -> Result<Time> {
     Ok(text.parse().or_else(|error| crate::cells::clock::since_midnight(text).map_err(|_| error))?)
 }
 

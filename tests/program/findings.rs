@@ -156,3 +156,16 @@ fn exports_of_a_fork_keep_its_even_odds() {
         assert!((desk.numbers("measures.csv", "mean")[0] - 22.0).abs() < 1e-6, "{file} under {timing}");
     }
 }
+
+#[test]
+fn a_name_loses_only_the_opening_that_all_stations_share() {
+    let line = "station,tracks,minutes_to_next\nSan Marco,2,10\nSan Pietro San Paolo,2,10\nSan Luca,2,\n";
+    let stops = "train,station,departure\nSan Luca Express,San Marco,8:00\nSan Luca Express,San Pietro San Paolo,8:11\n2,San Pietro San Paolo,8:00\n2,San Marco,8:11\n";
+    let desk = Desk::with_stops(line, stops);
+    let check = "check line.csv --timetable stops.csv --out .";
+    let printed = desk.run(check).ends(1).out;
+    let worst = printed.lines().find(|line| line.starts_with("The worst")).unwrap();
+    assert!(worst.contains("San Luca Express") && worst.contains(" on Marco-Pietro San Paolo,"), "{worst}");
+    assert!(desk.read("plan.svg").contains(">Pietro San Paolo<"));
+    assert!(desk.read("problems.json").contains("on San Marco-San Pietro San Paolo"));
+}

@@ -11,6 +11,7 @@ mod disruptions;
 mod faults;
 mod findings;
 mod flags;
+mod idle;
 mod import;
 mod inferred;
 mod input;

@@ -41,7 +41,7 @@ pub(super) fn departures(
     source: &Source,
     readers: &[Reader],
     scenario: &Scenario,
-    day: &mut DayChoice,
+    day: DayChoice,
     notices: &mut Vec<Message>,
 ) -> Result<Vec<Vec<Time>>> {
     let fits = |sheet: &Source| {
@@ -257,5 +257,5 @@ pub(crate) fn departures_of_a_plain_line(source: &Source) -> Result<Vec<Vec<Time
     let mut scenario = super::reference_line();
     scenario.services = scenario.services_or_default();
     let readers = [Reader { service: 0, period: DAY }];
-    departures(source, &readers, &scenario, &mut DayChoice::new(None), &mut Vec::new())
+    departures(source, &readers, &scenario, DayChoice::new(None), &mut Vec::new())
 }

@@ -11,7 +11,7 @@ use crate::format::{Day, Input, Opening, Source};
 use crate::message::{Message, message};
 use crate::net::{Distribution, Family};
 use crate::rail::{Flaw, Layout, Running, Scenario, Section, Timetable, Timing};
-use crate::settings;
+use crate::settings::{self, Setting, Settings};
 
 /// Reads a line table or a station list, as text or in a workbook, or a TOML scenario if the name ends in `.toml`.
 pub fn read_scenario(path: impl AsRef<Path>) -> crate::Result<Scenario> {
@@ -50,14 +50,16 @@ pub(crate) struct Reading<'a> {
     pub added: Option<&'a Source>,
     /// For the studies of services.
     pub skips_timetable: bool,
-    pub distribution: Option<Family>,
-    pub spread: Option<f64>,
-    /// In km/h, for a station list that has positions.
-    pub speed: Option<f64>,
     /// For the files that a scenario names.
     pub opening: Opening,
-    /// The scenario is checked after this, so that a flag can mend what the file says.
-    pub adjust: Option<&'a dyn Fn(&mut Scenario)>,
+    /// They override the file's. The scenario is checked after that, so that one can mend what the file says.
+    pub settings: Option<&'a Settings>,
+}
+
+impl Reading<'_> {
+    pub(super) fn get<T>(&self, setting: &Setting<T>) -> Option<T> {
+        self.settings?.get(setting)
+    }
 }
 
 pub(crate) struct ScenarioFile {
@@ -116,11 +118,10 @@ impl ScenarioFile {
             toml_scenario::read(source, &mut file, reading)?;
         } else {
             let table = LineTable::read(source, &mut file.notices)?;
-            file.scenario.sections = table.sections(reading.speed)?;
+            file.scenario.sections = table.sections(reading.get(&settings::SPEED))?;
             file.finish(reading, None, |flaw| table.locate(flaw))?;
         }
         file.title.clone_from(&file.scenario.name);
-        file.notices.extend(file.day.note_if_idle());
         let sections = &file.scenario.sections;
         if sections.len() > 1 && sections.iter().all(Section::is_station) {
             file.warnings.push(format!(
@@ -134,7 +135,7 @@ impl ScenarioFile {
         Ok(file)
     }
 
-    /// Applies the flags, adds the timetable and checks the whole. `locate` points into the scenario's own file.
+    /// Applies the settings, adds the timetable and checks the whole. `locate` points into the scenario's own file.
     pub(super) fn finish(
         &mut self,
         reading: &Reading,
@@ -144,8 +145,8 @@ impl ScenarioFile {
         if reading.timetable.or(own_timetable).is_some() && !self.names_dispatch {
             self.scenario.dispatch = Timetable::DISPATCH;
         }
-        if let Some(adjust) = reading.adjust {
-            adjust(&mut self.scenario);
+        if let Some(given) = reading.settings {
+            self.scenario.apply(given);
         }
         // Each with the number of trains before its own.
         let (mut tables, mut trains) = (Vec::<(StopTable, usize)>::new(), Vec::new());
@@ -154,7 +155,7 @@ impl ScenarioFile {
         {
             self.depend_on(source);
             let (table, timetable) =
-                StopTable::read(source, &self.scenario.sections, &mut self.day, &mut self.notices)?;
+                StopTable::read(source, &self.scenario.sections, self.day, &mut self.notices)?;
             let (before, later) =
                 (trains.len(), tables.first().map(|(first, _)| table.origin.since(first.origin)));
             trains.extend_from_slice(&timetable.trains);
@@ -194,25 +195,20 @@ impl ScenarioFile {
     }
 
     fn settle_distribution(&mut self, reading: &Reading) -> Result<()> {
-        let scenario = &mut self.scenario;
-        let has_timetable = scenario.timetable.is_some();
-        if let Some(family) = reading.distribution {
-            (scenario.distribution, self.names_spread) = (family.into(), false);
-            for section in &mut scenario.sections {
-                section.distribution = None;
-            }
-        } else if has_timetable && !self.names_distribution {
-            scenario.distribution = Timetable::FAMILY.into();
-        } else if reading.spread.is_some() && !self.names_distribution {
+        let (scenario, spread) = (&mut self.scenario, reading.get(&settings::SPREAD));
+        let (has_timetable, given) = (scenario.timetable.is_some(), reading.get(&settings::DISTRIBUTION));
+        if let Some(family) = given {
+            scenario.use_for_all_times(family);
+        } else if has_timetable && !self.names_spread {
+            let family =
+                if self.names_distribution { scenario.distribution.family() } else { Timetable::FAMILY };
+            scenario.distribution = scenario.usual_distribution(family);
+        } else if spread.is_some() && !self.names_distribution {
             refuse!("a spread needs its distribution; add {}, such as lognormal", settings::DISTRIBUTION);
         }
-        self.names_distribution |= has_timetable || reading.distribution.is_some();
-        let family = scenario.distribution.family();
-        if let Some(spread) = reading.spread {
-            scenario.distribution = Distribution::new(family, spread)?;
-        } else if has_timetable && !self.names_spread {
-            scenario.distribution =
-                Distribution::new(family, Timetable::SPREAD).unwrap_or(scenario.distribution);
+        self.names_distribution |= has_timetable || given.is_some();
+        if let Some(spread) = spread {
+            scenario.distribution = Distribution::new(scenario.distribution.family(), spread)?;
         }
         Ok(())
     }

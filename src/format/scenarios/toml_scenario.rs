@@ -88,7 +88,7 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
     }
     let line_source = folder.read(&top, "line", file)?;
     let line = line_source.as_ref().map(|source| LineTable::read(source, &mut file.notices)).transpose()?;
-    let speed = reading.speed.or(top.get("speed", number)?);
+    let speed = reading.get(&settings::SPEED).or(top.get("speed", number)?);
     file.scenario.sections =
         line.as_ref().map_or_else(|| sections.iter().map(section).collect(), |line| line.sections(speed))?;
 
@@ -136,7 +136,7 @@ fn timetables(folder: &Folder, services: &[Keys], file: &mut ScenarioFile) -> Re
             let period = services[service].get("period", parsed)?.unwrap_or(DAY);
             readers.push(Reader { service, period });
         }
-        let lists = departures(&table, &readers, &file.scenario, &mut file.day, &mut file.notices)?;
+        let lists = departures(&table, &readers, &file.scenario, file.day, &mut file.notices)?;
         for (reader, times) in readers.iter().zip(lists) {
             timetables[reader.service] = Some(times);
         }

@@ -155,29 +155,24 @@ fn is_ticked(typed: &str) -> Result<bool> {
     }
 }
 
-/// The day asked for, and whether any table had days to choose from.
+/// The day whose trains are wanted.
+#[derive(Clone, Copy)]
 pub(crate) struct DayChoice {
     asked: Option<Day>,
-    is_used: bool,
 }
 
 impl DayChoice {
     pub fn new(asked: Option<Day>) -> Self {
-        Self { asked, is_used: false }
+        Self { asked }
     }
 
     pub fn day(&self) -> Day {
         self.asked.unwrap_or(WEDNESDAY)
     }
 
-    pub fn note_if_idle(&self) -> Option<Message> {
-        let is_idle = self.asked.is_some() && !self.is_used;
-        is_idle.then(|| message!("{} has no effect, since no table names days of running", settings::DAY))
-    }
-
     /// What tells the rows of the day from the rest, if the sheet names days.
     /// The sheet must have been read with [`DAY_COLUMNS`].
-    pub fn filter(&mut self, sheet: &mut Sheet, notices: &mut Vec<Message>) -> Result<Option<DayFilter>> {
+    pub fn filter(&self, sheet: &mut Sheet, notices: &mut Vec<Message>) -> Result<Option<DayFilter>> {
         adopt_days(sheet);
         let day = self.day();
         let days = sheet.column("days");
@@ -202,7 +197,6 @@ impl DayChoice {
         if ticks.is_none() && !tick_columns.is_empty() {
             return Err(sheet.header_fault(message!("there are columns for days of the week, but none for {day}; add it, or pick another day with {}", settings::DAY)));
         }
-        self.is_used = true;
         sheet.source.asked.add(Query::Day);
         if self.asked.is_none() {
             notices.push(message!(

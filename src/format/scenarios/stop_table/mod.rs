@@ -94,7 +94,7 @@ pub(crate) fn read_trains(
     notices: &mut Vec<Message>,
 ) -> Result<Vec<Train>> {
     notices.extend(source.notice.clone());
-    let (table, timetable) = StopTable::read(source, &[], &mut DayChoice::new(day), notices)?;
+    let (table, timetable) = StopTable::read(source, &[], DayChoice::new(day), notices)?;
     let mut trains = timetable.trains.to_vec();
     if let Some(train) = trains.iter().position(|train| !train.is_timed) {
         let text =
@@ -110,7 +110,7 @@ impl<'a> StopTable<'a> {
     pub fn read(
         source: &'a Source,
         line: &[Section],
-        day: &mut DayChoice,
+        day: DayChoice,
         notices: &mut Vec<Message>,
     ) -> Result<(Self, Timetable)> {
         let source =

@@ -1,0 +1,82 @@
+//! The program as a command's host: a progress bar, notes on standard error, and typed lines.
+
+use std::io::{BufRead, IsTerminal, Read};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::{console, interrupt};
+use crate::command::Host;
+use crate::message::{Listener, Message, Remark};
+use crate::results::Folder;
+use crate::runs::Progress;
+use crate::study::{Partial, Watcher};
+
+pub(super) struct Terminal {
+    /// It draws on standard error, and only if that is a terminal. It is cleared when it is dropped.
+    bar: ProgressBar,
+}
+
+impl Terminal {
+    pub fn new() -> Self {
+        // It shows nothing until some work begins.
+        let blank = ProgressStyle::with_template("").expect("the template is valid");
+        Self { bar: ProgressBar::no_length().with_style(blank).with_finish(ProgressFinish::AndClear) }
+    }
+}
+
+impl Progress for Terminal {
+    fn began(&self, work: &str, runs: Option<u64>) {
+        if self.bar.is_hidden() {
+            return;
+        }
+        let template = match runs {
+            Some(_) => "{msg} {wide_bar} {human_pos}/{human_len} runs, {eta} left",
+            None => "{spinner} {msg} {elapsed}",
+        };
+        self.bar.set_message(work.to_owned());
+        self.bar.set_length(runs.unwrap_or(0));
+        self.bar.reset();
+        self.bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
+        self.bar.enable_steady_tick(Duration::from_millis(150));
+    }
+
+    fn advanced(&self, runs: u64) {
+        self.bar.inc(runs);
+    }
+}
+
+impl Watcher for Terminal {}
+
+impl Listener for Terminal {
+    fn tell(&self, kind: Remark, message: Message) {
+        self.bar.suspend(|| console::Console.tell(kind, message));
+    }
+}
+
+impl Host for Terminal {
+    fn writes_by_default(&self) -> bool {
+        true
+    }
+
+    fn keep(&self, finished: Option<(Folder, Partial)>) {
+        interrupt::keep(finished);
+    }
+
+    fn converse(&self, shown: &str) -> Option<String> {
+        const LONGEST_LINE: u64 = 10_000;
+        console::show(shown);
+        let (input, mut bytes) = (std::io::stdin(), Vec::new());
+        if console::is_closed()
+            || !matches!(input.lock().take(LONGEST_LINE).read_until(b'\n', &mut bytes), Ok(1..))
+        {
+            console::show("\n");
+            return None;
+        }
+        let line = String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').trim().to_owned();
+        if !input.is_terminal() {
+            console::show(&format!("{line}\n"));
+        }
+        Some(line)
+    }
+}
