@@ -139,7 +139,9 @@ def schedule(line: Line, **keywords: Unpack[_keywords.Schedule]) -> Result:
 
 
 @_documented
-def punctuality(line: Line | Iterable[Line] | None = None, *others: Line, **keywords: Unpack[_keywords.Punctuality]) -> Result:
+def punctuality(
+    line: Line | Iterable[Line] | None = None, *others: Line, **keywords: Unpack[_keywords.Punctuality]
+) -> Result:
     """How late a timetable's trains will be. Further lines or scenarios are compared with the first."""
     return _call("punctuality", [line, *others], keywords)
 

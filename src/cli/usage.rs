@@ -78,7 +78,7 @@ pub(super) fn definition() -> clap::Command {
         .after_help(help::examples(help::FIRST_EXAMPLES))
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands(Command::ALL.map(subcommand))
+        .subcommands(Command::ALL.iter().copied().map(subcommand))
         .subcommand(completions);
     let mut commands = String::new();
     for (question, names) in help::GROUPS {

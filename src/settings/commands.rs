@@ -2,67 +2,28 @@
 
 use crate::words::keywords;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Command {
-    Study,
-    Compare,
-    Check,
-    Calibrate,
-    Punctuality,
-    Schedule,
-    Capacity,
-    Improve,
-    Report,
-    Trace,
-    Plot,
-    Verify,
-    Supervise,
-    Play,
-    Export,
-    Simulate,
-    Solve,
-    Info,
-    Merge,
-    Init,
-    Import,
+macro_rules! commands {
+    ($($word:literal => $command:ident),+ $(,)?) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub(crate) enum Command { $($command),+ }
+
+        keywords!(Command, "command", { $($word => $command),+ });
+
+        impl Command {
+            pub const ALL: &[Self] = &[$(Self::$command),+];
+        }
+    };
 }
 
-keywords!(Command, "command", {
+commands! {
     "study" => Study, "compare" => Compare, "check" => Check, "calibrate" => Calibrate,
     "punctuality" => Punctuality, "schedule" => Schedule, "capacity" => Capacity, "improve" => Improve,
     "report" => Report, "trace" => Trace, "plot" => Plot, "verify" => Verify, "supervise" => Supervise,
     "play" => Play, "export" => Export, "simulate" => Simulate, "solve" => Solve, "info" => Info,
     "merge" => Merge, "init" => Init, "import" => Import,
-});
+}
 
 impl Command {
-    pub const ALL: [Self; 21] = {
-        use Command::*;
-        [
-            Study,
-            Compare,
-            Check,
-            Calibrate,
-            Punctuality,
-            Schedule,
-            Capacity,
-            Improve,
-            Report,
-            Trace,
-            Plot,
-            Verify,
-            Supervise,
-            Play,
-            Export,
-            Simulate,
-            Solve,
-            Info,
-            Merge,
-            Init,
-            Import,
-        ]
-    };
-
     /// How many files it works on.
     pub fn inputs(self) -> std::ops::RangeInclusive<usize> {
         match self {

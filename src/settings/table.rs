@@ -385,7 +385,7 @@ mod tests {
     fn a_key_means_one_row_in_each_command_and_rows_name_only_real_keys() {
         for row in TABLE {
             for command in
-                super::super::Command::ALL.into_iter().filter(|command| row.is_accepted_by(*command))
+                super::super::Command::ALL.iter().copied().filter(|command| row.is_accepted_by(*command))
             {
                 let namesakes =
                     TABLE.iter().filter(|other| other.key == row.key && other.is_accepted_by(command));
