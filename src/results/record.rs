@@ -69,14 +69,13 @@ impl Record {
         all
     }
 
-    /// The record in this file, if a release that kept no hashes wrote it.
-    pub(super) fn of_earlier_release(file: std::fs::File) -> Option<Self> {
+    /// The record in this file, and whether it names a ledger.
+    pub(super) fn read(file: std::fs::File) -> Option<(Self, bool)> {
         const MOST_BYTES: u64 = 16 << 20;
         let all: Value = serde_json::from_reader(BufReader::new(file.take(MOST_BYTES))).ok()?;
-        let is_earlier = all.get(LEDGER_KEY).is_none();
-        serde_json::from_value(all)
-            .ok()
-            .filter(|record: &Self| is_earlier && record.command.starts_with("railnet "))
+        let names_ledger = all.get(LEDGER_KEY).is_some();
+        let record: Self = serde_json::from_value(all).ok()?;
+        record.command.starts_with("railnet ").then_some((record, names_ledger))
     }
 
     /// The first thing that differs and could change a result. Paths cannot.

@@ -65,6 +65,7 @@ fn replacing_a_result_with_other_settings_gets_one_line() {
     let lines: Vec<&str> = said.lines().filter(|line| line.starts_with("replaced:")).collect();
     assert!(lines.len() == 1 && lines[0].contains("`railnet study --opposing 1 --runs 20`"), "{said}");
     desk.ok(&format!("{STUDY} --seed 2 --threads 1 --json")).never_says(SILENCE);
+    desk.ok(&format!("{STUDY} --seed 2 --late-mean 3 --entry 60s")).never_says(SILENCE);
     desk.ok("compare --limits 2 --runs 2 --out out").never_says(SILENCE);
 
     let own = "study my.toml --opposing 1 --runs 20";
@@ -87,6 +88,14 @@ fn an_edited_scenario_is_refused_whatever_its_time_and_an_untouched_one_replaced
         desk.run(&command).ends(2).says(&["stops.csv", "your edits"]);
         assert_eq!(desk.read("out/stops.csv").as_bytes(), edited);
     }
+}
+
+#[test]
+fn another_commands_scenario_is_refused_by_that_commands_name() {
+    let desk = Desk::with_copy_of("scenarios");
+    desk.ok("import scenarios/valley/stops.csv --out out");
+    let refused = desk.run("schedule scenarios/valley.toml --runs 2 --out out");
+    refused.ends(2).says(&["scenario.toml", "`import` wrote"]).never_says(&["your edits"]);
 }
 
 #[test]
@@ -116,6 +125,7 @@ fn raw_rows_in_another_folder_are_listed_there() {
 #[test]
 fn an_earlier_releases_tables_count_as_its_own_only_beside_their_record_and_under_their_header() {
     let stored = |name: &str| std::fs::read_to_string(project("tests/fixtures/format-1").join(name)).unwrap();
+    let chart = std::fs::read_to_string(project("results/reference/traversal.svg")).unwrap();
     let with_note = stored("traversal.csv").replacen('\n', ",my note\n", 1);
     for (record, table, is_kept) in [
         (true, stored("traversal.csv"), false),
@@ -123,7 +133,7 @@ fn an_earlier_releases_tables_count_as_its_own_only_beside_their_record_and_unde
         (true, with_note, true),
     ] {
         let desk = Desk::new();
-        desk.write("out/traversal.csv", table).write("out/traversal.svg", "<svg/>");
+        desk.write("out/traversal.csv", table).write("out/traversal.svg", &chart);
         if record {
             desk.write("out/traversal.json", stored("traversal.json"));
         }
@@ -133,6 +143,69 @@ fn an_earlier_releases_tables_count_as_its_own_only_beside_their_record_and_unde
             [is_kept; 2]
         );
     }
+}
+
+#[test]
+fn a_chart_that_a_drawing_program_saved_is_kept_beside_an_earlier_releases_table() {
+    let desk = Desk::with_copy_of("tests/fixtures/format-1");
+    let folder = "tests/fixtures/format-1";
+    desk.write(&format!("{folder}/traversal.svg"), "<?xml version=\"1.0\"?>\n<svg/>")
+        .write(&format!("{folder}/traversal.png"), "mine");
+    desk.ok(&format!("study --opposing 1 --runs 20 --out {folder}"))
+        .says(&["traversal.kept-1.svg", "traversal.kept-1.png"])
+        .never_says(&["kept-1.csv"]);
+}
+
+#[test]
+fn a_copy_without_its_ledger_can_still_be_scheduled_again() {
+    let (desk, command) =
+        (Desk::with_copy_of("scenarios"), "schedule scenarios/valley.toml --runs 2 --out=-new");
+    desk.ok(command).says(&["`railnet improve ./-new/scenario.toml`"]);
+    std::fs::remove_file(desk.path(&format!("-new/{LEDGER}"))).unwrap();
+    let stops = desk.read("-new/stops.csv");
+    desk.ok(&format!("{command} --buffer 3"));
+    assert_eq!(desk.read("-new/stops.kept-1.csv"), stops);
+}
+
+#[test]
+fn railways_whose_folders_share_a_name_are_all_kept() {
+    let (desk, mut tables) = (Desk::new(), Vec::new());
+    for (home, minutes) in [("x", "20"), ("y", "30"), ("z", "40")] {
+        desk.write(&format!("{home}/data/line.csv"), LINE.replace("20", minutes));
+        desk.ok(&format!("study {home}/data/line.csv --opposing 0 --runs 9"));
+        tables.push(desk.read("results/line/traversal.csv"));
+    }
+    assert_eq!(
+        ["data-line", "data-line-2", "line"]
+            .map(|folder| desk.read(&format!("results/{folder}/traversal.csv"))),
+        tables[..]
+    );
+}
+
+/// So a fresh clone's study moves nothing aside.
+#[test]
+fn the_stored_results_have_the_hashes_of_their_ledgers() {
+    use sha2::Digest;
+    for file in files_under(&project("results")).iter().filter(|file| *file != "README.md") {
+        let path = project("results").join(file);
+        let ledger: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(path.with_file_name(LEDGER)).unwrap()).unwrap();
+        let hash: String = sha2::Sha256::digest(std::fs::read(&path).unwrap())
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect();
+        assert_eq!(ledger["files"][path.file_name().unwrap().to_str().unwrap()]["sha256"], hash, "{file}");
+    }
+}
+
+#[test]
+fn a_stored_ledger_still_tells_whose_its_files_are() {
+    let desk = Desk::new();
+    for name in ["measures.csv", "measures.json", LEDGER] {
+        desk.write(name, std::fs::read(project("tests/fixtures/format-1-ledger").join(name)).unwrap());
+    }
+    desk.ok("export --limit 2 --to net.pnml");
+    desk.ok("solve net.pnml --out .").says(&["replaced: ./measures.csv"]).never_says(&["aside"]);
 }
 
 #[test]

@@ -57,13 +57,24 @@ const COLUMNS: &str = "
     trains_per_day trains_per_hour trains_per_hour_ci95 transition unit up_delay_min wait_ci95 wait_min
     weighted_delay_ci95 weighted_delay_min";
 
-fn has_own_header(path: &Path, start: &str) -> bool {
+/// Empty if it cannot be read.
+fn first_line(path: &Path) -> String {
     const LONGEST: u64 = 2000;
-    let mut header = String::new();
-    let is_read = open_plain(path)
-        .is_some_and(|file| BufReader::new(file.take(LONGEST)).read_line(&mut header).is_ok());
+    let mut line = String::new();
+    let read = open_plain(path).and_then(|file| BufReader::new(file.take(LONGEST)).read_line(&mut line).ok());
+    read.map_or_else(String::new, |_| line)
+}
+
+/// A drawing program starts a file otherwise when it saves one.
+fn is_own_chart(path: &Path) -> bool {
+    let line = first_line(path);
+    line.starts_with("<svg xmlns=") && line.contains("DejaVu Sans")
+}
+
+fn has_own_header(path: &Path, start: &str) -> bool {
+    let header = first_line(path);
     let is_known = |column: &str| COLUMNS.split_whitespace().any(|known| known == column);
-    is_read && header.starts_with(start) && header.trim_end().split(',').all(is_known)
+    header.starts_with(start) && header.trim_end().split(',').all(is_known)
 }
 
 /// Each such file of a folder by its name, with what wrote it.
@@ -72,11 +83,13 @@ pub(super) fn files_in(folder: &Path) -> BTreeMap<String, Origin> {
     for (record, table, header, chart) in TABLES {
         let (record, table) = (format!("{record}.json"), format!("{table}.csv"));
         let origin = origins.entry(record.clone()).or_insert_with(|| {
-            open_plain(&folder.join(&record)).and_then(Record::of_earlier_release).as_ref().map(Origin::of)
+            let (record, names_ledger) = Record::read(open_plain(&folder.join(&record))?)?;
+            (!names_ledger).then(|| Origin::of(&record))
         });
         let Some(origin) = origin else { continue };
         files.insert(record, origin.clone());
         if has_own_header(&folder.join(&table), header) {
+            let chart = chart.filter(|stem| is_own_chart(&folder.join(format!("{stem}.svg"))));
             let charts = chart.into_iter().flat_map(|stem| [format!("{stem}.svg"), format!("{stem}.png")]);
             files.extend(charts.chain([table]).map(|name| (name, origin.clone())));
         }

@@ -33,9 +33,9 @@ impl Origin {
         }
     }
 
-    /// Whether both are `study`, for instance.
-    pub fn is_of_the_command_of(&self, other: &Self) -> bool {
-        self.command.split(' ').nth(1) == other.command.split(' ').nth(1)
+    /// Such as `study`.
+    pub fn command_name(&self) -> &str {
+        self.command.split(' ').nth(1).unwrap_or_default()
     }
 }
 

@@ -85,12 +85,18 @@ impl Folder {
         for name in ["scenario.toml", "line.csv", "stops.csv", "departures.csv"] {
             let is_free = match contents.owner_of_name(name) {
                 Owner::Nobody => true,
-                Owner::Railnet(origin) => {
-                    origin.is_some_and(|origin| origin.is_of_the_command_of(&self.origin))
+                Owner::Railnet(Some(origin)) if origin.command_name() != self.origin.command_name() => {
+                    refuse!(
+                        "{}: this belongs to the scenario that `{}` wrote, so nothing is written; choose another {}, or remove it",
+                        self.path.join(name).display(),
+                        origin.command_name(),
+                        settings::OUT
+                    )
                 }
+                Owner::Railnet(origin) => origin.is_some(),
                 Owner::Editor => false,
                 // Without a hash nobody can tell, so it will be moved aside.
-                Owner::User => contents.has_earlier_result_of(&self.origin),
+                Owner::User => self.names.iter().any(|name| contents.is_unlisted_record(name)),
             };
             if !is_free {
                 return Err(may_hold_edits(&self.path.join(name)));

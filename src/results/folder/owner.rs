@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use super::earlier;
 use super::ledger::{Ledger, Origin, hash_of, open_plain};
 use crate::format::extension_of;
+use crate::results::Record;
 use crate::results::part::is_whole_part;
 
 pub(super) enum Owner<'a> {
@@ -51,13 +52,21 @@ impl Contents {
         }
     }
 
+    /// What wrote each of railnet's files.
+    pub fn origins(&self) -> impl Iterator<Item = &Origin> {
+        self.ledger.files.values().map(|entry| &entry.origin).chain(self.earlier.values())
+    }
+
     pub fn owner_of_name(&self, name: &str) -> Owner<'_> {
         self.owner(&self.folder.join(name))
     }
 
-    /// Whether an earlier release ran this command here, and no later one has.
-    pub fn has_earlier_result_of(&self, command: &Origin) -> bool {
-        self.earlier.values().any(|origin| origin.is_of_the_command_of(command))
+    /// Whether this is a record that the ledger lacks, as in an earlier release's folder or a copy of a later one.
+    pub fn is_unlisted_record(&self, name: &Path) -> bool {
+        let is_listed = self.ledger.files.contains_key(&*name.to_string_lossy());
+        extension_of(name) == "json"
+            && !is_listed
+            && open_plain(&self.folder.join(name)).and_then(Record::read).is_some()
     }
 }
 

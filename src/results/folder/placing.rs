@@ -79,7 +79,8 @@ impl Folder {
             let target = &draft.target;
             match contents.owner(target) {
                 _ if hash_of(target) == Some(draft.sha256()) => {}
-                Owner::Railnet(Some(origin)) if *origin != self.origin => {
+                // A record differs as soon as its command is typed another way, so only the other files count.
+                Owner::Railnet(Some(origin)) if *origin != self.origin && extension_of(target) != "json" => {
                     replaced.get_or_insert((target.clone(), origin.command.clone()));
                 }
                 Owner::Nobody | Owner::Railnet(_) => {}
@@ -102,7 +103,7 @@ impl Folder {
         let Owner::Railnet(Some(origin)) = contents.owner(path) else { return false };
         let is_outdrawn = extension_of(path) == "png"
             && whole.iter().any(|draft| draft.target == path.with_extension("svg"));
-        !self.is_input(path) && (is_outdrawn || origin.is_of_the_command_of(&self.origin))
+        !self.is_input(path) && (is_outdrawn || origin.command_name() == self.origin.command_name())
     }
 }
 
