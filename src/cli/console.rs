@@ -39,8 +39,9 @@ pub(super) fn finish() -> Result<()> {
 
 /// A message on standard error, after a word such as "warning".
 pub(super) fn tell(kind: &str, text: impl Piece) {
-    // There is nowhere left to report a failure to.
-    let _ = writeln!(std::io::stderr(), "{kind}: {}", harmless(&message!("{}", text).spelt(Spelling::Flags)));
+    let line = format!("{kind}: {}\n", harmless(&message!("{}", text).spelt(Spelling::Flags)));
+    // One write keeps the line whole beside other output. There is nowhere left to report a failure to.
+    let _ = std::io::stderr().write_all(line.as_bytes());
 }
 
 pub(super) struct Console;

@@ -32,7 +32,7 @@ fn flag(row: &Row, command: Command) -> Arg {
         Form::Switch => return flag.action(ArgAction::SetTrue),
         Form::One | Form::Joined => flag,
         Form::Optional => flag.num_args(0..=1),
-        Form::List | Form::Repeated => flag.action(ArgAction::Append),
+        Form::List | Form::Pair | Form::Repeated => flag.action(ArgAction::Append),
         Form::Words => flag.num_args(2..),
     };
     let flag = flag

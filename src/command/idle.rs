@@ -2,6 +2,7 @@
 
 use crate::format::{Asked, ScenarioFile};
 use crate::message::{Message, message};
+use crate::net::Time;
 use crate::rail::{Demand, Dispatch, Model, Points, Running, Scenario, Section, Supervisor, Train};
 use crate::settings::{self, Command, Need, Query, Settings, TABLE};
 use crate::words::distinct;
@@ -14,16 +15,20 @@ pub(super) fn of_other_commands(settings: &Settings) -> Vec<Message> {
 /// With no files, the command works on a net or on tables.
 pub(super) fn of_inputs(settings: &Settings, files: &[ScenarioFile], asked: &Asked) -> Vec<Message> {
     let (command, mut notes) = (settings.command, Vec::new());
-    let all = Case { settings, asked, scenarios: files.iter().map(|file| &file.scenario).collect() };
+    let all = Case { settings, asked, files };
     for row in settings.rows().filter(|row| row.affects.has(command)) {
-        if let Some(reason) = row.needs.iter().find_map(|need| all.lack(*need)) {
+        // A track diagram shows none of a scenario's settings.
+        let is_of_scenario = Scenario::FIELDS.iter().any(|field| field.row.key == row.key);
+        let undrawn = is_of_scenario.then_some(Need::Without(settings::DIAGRAM.row.key));
+        if let Some(reason) = undrawn.iter().chain(row.needs).find_map(|need| all.lack(*need)) {
             notes.push(message!("{} has no effect {}", row.named(), reason));
         }
     }
     for file in files {
-        let (case, name) = (Case { settings, asked, scenarios: vec![&file.scenario] }, &file.inputs[0].file);
+        let (case, name) =
+            (Case { settings, asked, files: std::slice::from_ref(file) }, &file.inputs[0].file);
         let is_from_file = |key: &str| file.keys.contains(&key) && !settings.has(key);
-        for row in TABLE.iter().filter(|row| row.affects.has(command) && is_from_file(row.key)) {
+        for row in TABLE.iter().filter(|row| is_from_file(row.key)) {
             if let Some(reason) =
                 row.needs.iter().filter(|need| need.is_of_the_file()).find_map(|need| case.lack(*need))
             {
@@ -38,15 +43,16 @@ pub(super) fn of_inputs(settings: &Settings, files: &[ScenarioFile], asked: &Ask
 struct Case<'a> {
     settings: &'a Settings,
     asked: &'a Asked,
-    scenarios: Vec<&'a Scenario>,
+    files: &'a [ScenarioFile],
 }
 
 fn has_open_run(train: &Train) -> bool {
     train.calls[..train.calls.len() - 1].iter().any(|call| call.run.is_none())
 }
 
-fn has_late_starts(scenario: &Scenario) -> bool {
-    scenario.trains().iter().any(|train| scenario.late_start(train).0 > 0.0)
+/// Each train's share of late starts, and their mean.
+fn late_starts(scenario: &Scenario) -> impl Iterator<Item = (f64, Time)> {
+    scenario.trains().iter().map(|train| scenario.late_start(train))
 }
 
 impl Case<'_> {
@@ -60,9 +66,9 @@ impl Case<'_> {
 
     /// Unless some railway is like that, the reason given. A net never is.
     fn unless(&self, is_like_that: impl Fn(&Scenario) -> bool, reason: &str) -> Option<Message> {
-        match self.scenarios.is_empty() {
+        match self.files.is_empty() {
             true => Some("on a net file".into()),
-            false => (!self.scenarios.iter().copied().any(is_like_that)).then(|| reason.into()),
+            false => (!self.files.iter().map(|file| &file.scenario).any(is_like_that)).then(|| reason.into()),
         }
     }
 
@@ -72,7 +78,7 @@ impl Case<'_> {
 
     /// If a need is not met, the words that follow "has no effect".
     fn lack(&self, need: Need) -> Option<Message> {
-        let (settings, is_net) = (self.settings, self.scenarios.is_empty());
+        let (settings, is_net) = (self.settings, self.files.is_empty());
         let command_has = |key: &str| {
             settings.command.rows().any(|row| row.key == key && row.affects.has(settings.command))
         };
@@ -85,9 +91,16 @@ impl Case<'_> {
             }
             // The capacity study adds services of its own.
             Need::Entries if self.is(Command::Capacity) || settings.is_given(&settings::CAPACITY) => None,
-            Need::Services | Need::Entries => {
-                self.unless(has_services, "on a timetable with no services beside it")
+            Need::Entries => self.unless(has_services, "on a timetable with no services beside it"),
+            Need::Demand
+                if self.is(Command::Capacity) && !self.files.iter().any(|file| file.has_own_demand) =>
+            {
+                Some("on `capacity`, which tries every level of traffic".into())
             }
+            Need::Demand if self.is(Command::Trace) || self.is(Command::Export) => {
+                self.lack(Need::Without(settings::ONE_OPPOSING.row.key))
+            }
+            Need::Demand => None,
             // The search for new times starts from a day under look-ahead.
             Need::LookAhead if self.is(Command::Schedule) && !settings.is_given(&settings::ADD) => None,
             Need::LookAhead => self.unless(
@@ -131,12 +144,27 @@ impl Case<'_> {
                 |train| train.late_mean.is_none(),
                 "on a stop table that gives each train its own",
             ),
-            Need::LateStarts => self.unless(has_late_starts, "where no train starts late"),
+            // Where both are 0, neither is to blame.
+            Need::LateStarts => self.unless(
+                |scenario| {
+                    scenario.late_mean == Time::ZERO || late_starts(scenario).any(|(share, _)| share > 0.0)
+                },
+                "where no train starts late",
+            ),
+            Need::LateMinutes => self.unless(
+                |scenario| {
+                    scenario.late_share == 0.0 || late_starts(scenario).any(|(_, mean)| mean > Time::ZERO)
+                },
+                "where a late start takes no time",
+            ),
             Need::Incidents => {
                 self.unless(|scenario| scenario.incidents_per_hour > 0.0, "where there are no incidents")
             }
             Need::LateStartsOrIncidents => self.unless(
-                |scenario| has_late_starts(scenario) || scenario.incidents_per_hour > 0.0,
+                |scenario| {
+                    late_starts(scenario).any(|(share, mean)| share > 0.0 && mean > Time::ZERO)
+                        || scenario.incidents_per_hour > 0.0
+                },
                 "where there are no late starts and no incidents",
             ),
             Need::Stock => self

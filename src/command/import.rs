@@ -5,11 +5,11 @@ use std::path::Path;
 use serde_json::json;
 
 use super::Answer;
-use super::session::Session;
+use super::session::{Session, as_word};
 use crate::fault::Result;
 use crate::format::scenarios::{imported_files, stop_table};
 use crate::import::Import;
-use crate::message::{for_shell, plain};
+use crate::message::plain;
 use crate::report::findings;
 use crate::results::Folder;
 use crate::settings;
@@ -53,7 +53,7 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     folder.require_no_other(&answer.files)?;
     let mut answer = session.write(answer, Some(&folder), None)?;
     if let [guesses, _, scenario] | [_, scenario @ guesses] = &answer.written[..] {
-        let (guesses, scenario) = (guesses.display(), for_shell(&scenario.to_string_lossy()));
+        let (guesses, scenario) = (guesses.display(), as_word(scenario));
         answer.next =
             Some(format!("look over the guesses in {guesses}, then run `railnet check {scenario}`."));
     }

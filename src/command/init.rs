@@ -3,11 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::Answer;
-use super::session::Session;
+use super::session::{Session, as_word};
 use crate::fault::{Result, refuse};
 use crate::format::scenarios::starter;
 use crate::format::{Reading, ScenarioFile, extension_of};
-use crate::message::for_shell;
 use crate::rail::Layout;
 use crate::results::write_template;
 use crate::settings;
@@ -15,12 +14,11 @@ use crate::settings;
 pub(super) fn run(session: &Session) -> Result<Answer> {
     let path = session.inputs.first().map_or(Path::new("my-line.toml"), PathBuf::as_path);
     let (name, is_list) = (path.display(), session.settings.is_given(&settings::STATIONS));
-    let word = |path: &Path| for_shell(&path.to_string_lossy());
-    let mut next = format!("report {}", word(path));
+    let mut next = format!("report {}", as_word(path));
     let template: Vec<u8> =
         match (extension_of(path).as_str(), session.settings.path(&settings::TIMETABLE_FOR)) {
             ("csv", Some(line)) => {
-                next = format!("punctuality {} --timetable {}", word(line), word(path));
+                next = format!("punctuality {} --timetable {}", as_word(line), as_word(path));
                 let reading = Reading { skips_timetable: true, ..Reading::default() };
                 starter::stop_table(&Layout::new(
                     &ScenarioFile::parse(&session.open(line)?, &reading)?.scenario,

@@ -108,7 +108,7 @@ impl<'a> Session<'a> {
         if let Some(timetable) = self.settings.paths(&settings::TIMETABLE).last() {
             last_only.set(&settings::TIMETABLE.row, vec![timetable.into()]).expect("it was a value before");
         }
-        let line = self.inputs.last().map(|path| format!(" {}", for_shell(&path.to_string_lossy())));
+        let line = self.inputs.last().map(|path| format!(" {}", as_word(path)));
         line.unwrap_or_default() + &last_only.as_flags(|row| row.is_of_railway)
     }
 
@@ -119,7 +119,7 @@ impl<'a> Session<'a> {
 
     /// A file that has been written, as a word of the next step.
     pub fn path_in_words(&self, inputs: &[Input], name: &str) -> String {
-        for_shell(&self.folder_path(inputs).unwrap_or_default().join(name).to_string_lossy())
+        as_word(&self.folder_path(inputs).unwrap_or_default().join(name))
     }
 
     /// Where results go, if anywhere.
@@ -167,6 +167,12 @@ impl<'a> Session<'a> {
             self.host.tell(Remark::Warning, warning.into());
         }
     }
+}
+
+/// A path as a word of a command line, where it must not pass for a flag.
+pub(super) fn as_word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    for_shell(&if text.starts_with('-') { format!("./{text}") } else { text.into_owned() })
 }
 
 fn default_folder(inputs: &[Input]) -> PathBuf {

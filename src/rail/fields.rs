@@ -201,9 +201,9 @@ impl Scenario {
         }
     }
 
-    /// Each service gets trains at random, with this mean time between them.
+    /// Each service gets trains at random, with this mean time between them. With none, `down` and `up` are added.
     fn use_poisson_demand(&mut self, gap: Time) {
-        self.services = self.services_or_default();
+        self.services = self.without_timetable().services_or_default();
         for service in &mut self.services {
             (service.demand, service.offset) = (Demand::Poisson(gap), Time::ZERO);
         }

@@ -16,7 +16,7 @@ mod wishes;
 pub(crate) use disruption::ClosedTimes;
 pub use disruption::Closure;
 pub(crate) use event::{Event, Outage};
-pub(crate) use fields::Value;
+pub(crate) use fields::{Field, Value};
 pub(crate) use layout::{
     Flaw, Heading, Item, Layout, MOST_SECTIONS, Map, Move, PerResource, PerRoute, PerStage, Resource,
     ResourceId, Route, RouteId, Scale, Stage, StageId, Stand, Track, index_types,

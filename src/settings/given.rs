@@ -50,7 +50,8 @@ impl Settings {
             match row.shape.form {
                 _ if texts.is_empty() => {}
                 Form::Joined => texts = vec![&joined],
-                Form::List => texts = joined.split(',').collect(),
+                Form::Pair if texts.len() == 2 => {}
+                Form::List | Form::Pair => texts = joined.split(',').collect(),
                 _ => {}
             }
             texts.iter().try_for_each(|text| (row.check)(text)).map_err(|fault| fault.at(row.named()))?;

@@ -21,6 +21,8 @@ pub(crate) enum Form {
     Joined,
     /// Values with commas between them.
     List,
+    /// Two names with a comma between them, or given one by one, when each may hold commas.
+    Pair,
     /// A value each time that it is given.
     Repeated,
     /// Two or more values in a row.
@@ -77,7 +79,7 @@ impl<T> Kind<T> {
         self
     }
 
-    const fn signed(mut self, range: Range) -> Self {
+    pub(super) const fn signed(mut self, range: Range) -> Self {
         (self.shape.takes_hyphen, self.shape.range) = (true, range);
         self
     }
@@ -109,6 +111,7 @@ pub(super) const fn count<const LEAST: u64, const MOST: u64>() -> Kind<u64> {
         _ if MOST == u64::MAX => refuse!("\"{text}\" cannot be used; give a whole number from {LEAST} up"),
         _ => refuse!("\"{text}\" cannot be used; give a whole number from {LEAST} to {}", grouped(MOST)),
     })
+    .signed(Range::Any)
 }
 
 /// Whole numbers as in `5,7` or `0..6`, each once.

@@ -16,7 +16,8 @@ pub(crate) enum Need {
     /// That, or a net under the siphon supervisor.
     RailwayOrSiphons,
     DetailedModel,
-    Services,
+    /// The trains come as their demand says, and that is not scaled away.
+    Demand,
     /// Trains come up from outside, as those of services do.
     Entries,
     LookAhead,
@@ -34,6 +35,8 @@ pub(crate) enum Need {
     UsualLateShare,
     UsualLateMean,
     LateStarts,
+    /// A late start costs some time.
+    LateMinutes,
     Incidents,
     LateStartsOrIncidents,
     /// Some train is formed from another.

@@ -194,18 +194,18 @@ table! {
         "Further GTFS route types that count as trains, such as 0 for trams")
         .form(Form::List).value_name("LIST").python("Counts");
 
-    START: Time = Setting::new("start", Kind::new("TIME", "Time", kinds::moment), WITH_GRAPH,
+    START: Time = Setting::new("start", Kind::new("TIME", "Time", kinds::moment).signed(Range::Any), WITH_GRAPH,
         "When the train graph starts, such as 8:30 or 40h")
         .default_in_words("0, or with a timetable where trains are held most").heading("Train graph").rare()
         .own_help(&[
             (of(&[Check]), "When the train graph starts [default: where it shows the most problems]"),
             (of(&[Schedule]), "When the train graph starts [default: with the first train]"),
         ]);
-    SHOWN_DURATION: Time = Setting::new("duration", Kind::new("TIME", "Time", kinds::some_time), WITH_GRAPH,
+    SHOWN_DURATION: Time = Setting::new("duration", Kind::new("TIME", "Time", kinds::some_time).signed(Range::Any), WITH_GRAPH,
         "How much time it shows")
         .default("24h").default_in_words("24h, or with a timetable what stays readable").heading("Train graph");
     BETWEEN: String = Setting::new("between", NAME, WITH_GRAPH, "Show only the line between these two sections")
-        .form(Form::List).value_name("FROM,TO").python("Words").heading("Train graph").rare();
+        .form(Form::Pair).value_name("FROM,TO").python("Words").heading("Train graph").rare();
 
     SET: (String, f64) = Setting::new("set", Kind::new("NAME=VALUE", "Mapping[str, float]", kinds::binding), WITH_NET_FILES,
         "Give a parameter of the net a value; repeat it for more")
@@ -310,7 +310,7 @@ table! {
         .default("0").needs(&[Need::Railway]).under_railway().rare().in_toml(When::Always);
     TRAINS_PER_HOUR: Time = Setting::new("trains_per_hour", Kind::new("RATE", "float", kinds::gap_between),
         TIMED.but(&[Study]), "Give each service a Poisson demand of this many trains an hour")
-        .needs(&[Need::Services]).under_railway().unlisted(OF_TIMETABLES);
+        .needs(&[Need::Railway, Need::Demand]).under_railway().unlisted(OF_TIMETABLES);
 
     DAY: String = Setting::new("day", NAME, WITH_RAILWAYS.and(&[Import]),
         "The day of the week to run, where a table names days")
@@ -344,7 +344,7 @@ table! {
         .own_help(&[(of(&[Schedule]),
             "The margin that each leg keeps over its needed time, if the table gave it that much [default: 5%]")]);
     LATE_SHARE: f64 = Setting::new("late_share", SHARE, WITH_DELAYS, "The share of trains that start late")
-        .default("0.5").needs(&[Need::Timetable, BY_CHANCE, Need::UsualLateShare]).under_timetable().rare()
+        .default("0.5").needs(&[Need::Timetable, BY_CHANCE, Need::UsualLateShare, Need::LateMinutes]).under_timetable().rare()
         .in_toml(When::Always).in_record(When::Always);
     LATE_MEAN: Time = Setting::new("late_mean", TIME, WITH_DELAYS, "By how much they do on average")
         .default("2min").needs(&[Need::Timetable, BY_CHANCE, Need::UsualLateMean, Need::LateStarts]).under_timetable().rare()

@@ -142,3 +142,29 @@ fn a_request_exports_plays_and_writes_templates() {
         request("play --limit 1").type_line("admit down").type_line("admit up").run().unwrap().text();
     assert!(played.contains("1 down train in alpha") && played.contains("Refused: "), "{played}");
 }
+
+#[test]
+fn a_setting_by_its_key_does_what_its_flag_does() {
+    let mut study = railnet::study::Punctuality::default();
+    study.runs.count = Some(20);
+    for (key, value) in [
+        ("trains_per_hour", "0.5"),
+        ("distribution", "gamma"),
+        ("late_mean", "9"),
+        ("dispatch", "first-come"),
+    ] {
+        let mut valley = railnet::format::read_scenario("scenarios/valley.toml").unwrap();
+        valley.set(key, value).unwrap();
+        let typed = study.run(&valley).unwrap().cases[0].delay_min.unwrap().mean;
+        let json = request("punctuality scenarios/valley.toml --runs 20")
+            .set(key, value)
+            .unwrap()
+            .run()
+            .unwrap()
+            .json();
+        let flagged = serde_json::from_str::<serde_json::Value>(&json).unwrap()["rows"][0]["delay_min"]
+            .as_f64()
+            .unwrap();
+        assert!((typed / flagged - 1.0).abs() < 1e-6, "{key}: {typed} and {flagged}");
+    }
+}

@@ -69,3 +69,12 @@ fn start_is_a_clock_time_or_a_time_since_midnight() {
     };
     assert!(graph("8:30") == graph("510") && graph("8:30") != graph("7:30"));
 }
+
+#[test]
+fn a_bad_value_is_blamed_on_its_flag_and_not_on_the_file() {
+    let desk = Desk::with_copy_of("scenarios");
+    for flag in ["--supplement -5%", "--seed -1", "--start -1h", "--day-spread 9"] {
+        let blamed = format!("error: {}: ", flag.split(' ').next().unwrap());
+        desk.run(&format!("punctuality scenarios/valley.toml {flag}")).ends(2).says(&[&blamed]);
+    }
+}

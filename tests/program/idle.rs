@@ -46,7 +46,6 @@ fn a_flag_has_a_note_exactly_when_it_changes_nothing() {
         "--turnaround 30",
         "--spread 0.3",
         "--entry 9",
-        "--trains-per-hour 2",
         "--points-time 5",
         "--day sat",
         "--encoding windows-1250",
@@ -66,6 +65,8 @@ fn a_flag_has_a_note_exactly_when_it_changes_nothing() {
     ];
     cases.extend([
         ("punctuality line.csv --timetable stops.csv --as-planned".to_owned(), &of_days[..]),
+        (day("stops.csv --late-mean 0"), &["--late-share 0.9", "--day-spread 1", "--trains-per-hour 2"]),
+        ("capacity line.csv --runs 2".to_owned(), &["--trains-per-hour 2"]),
         (day("stops.csv --running line"), &of_days[..1]),
         (day("stops.csv --late-share 0"), &of_days[3..7]),
         (day("stops.csv --incidents-per-hour 2"), &of_days[3..5]),
@@ -85,6 +86,15 @@ fn a_flag_has_a_note_exactly_when_it_changes_nothing() {
             assert_eq!(is_noted, rows == plain, "{command} {flag}");
         }
     }
+    let drawn = |flags: &str| {
+        (desk.ok(&format!("export line.csv --diagram --to line.svg {flags}")), desk.read("line.svg"))
+    };
+    let ((_, plain), (done, flagged)) = (drawn(""), drawn("--limit 2 --model detailed"));
+    assert_eq!(plain, flagged);
+    done.says(&["--limit has no effect beside --diagram", "--model has no effect"]);
+    desk.ok("trace --opposing 1 --trains-per-hour 2")
+        .says(&["--trains-per-hour has no effect beside --opposing"]);
+    desk.ok("trace --duration 2h --trains-per-hour 2").never_says(&["no effect"]);
     desk.ok("study km.csv --speed 80 --opposing 0 --runs 2").never_says(&["no effect"]);
     desk.ok("schedule line.csv --timetable runs.csv --supplement 9% --runs 2").never_says(&["no effect"]);
 }
@@ -109,6 +119,10 @@ fn a_key_in_a_scenario_has_a_note_if_the_railway_has_no_use_for_it() {
     desk.write("day.toml", "line = 'line.csv'\ntimetable = 'stops.csv'\nlate_mean = 9");
     desk.ok("punctuality day.toml --as-planned").never_says(&["no effect"]);
     desk.ok("check day.toml").never_says(&["no effect"]);
+    desk.ok("compare day.toml --limits 2 --runs 2").never_says(&["no effect"]);
+    desk.write("day.toml", "line = 'line.csv'\nlate_mean = 9");
+    desk.ok("compare day.toml --limits 2 --runs 2")
+        .says(&["late_mean has no effect on a railway with no timetable"]);
 }
 
 #[test]

@@ -63,8 +63,8 @@ impl Parameters {
             None => return Err(unknown("parameter", name, self.definitions.keys().map(String::as_str))),
             Some(None) => {
                 refuse!(
-                    "the parameter \"{name}\" is unbound; give it a value with {} {name}=VALUE",
-                    settings::SET
+                    "the parameter \"{name}\" is unbound; give it a value with {}",
+                    settings::SET.with(format!("{name}=VALUE"))
                 )
             }
             Some(_) if depth == 0 => refuse!(

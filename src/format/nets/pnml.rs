@@ -219,7 +219,7 @@ impl<'a> Reader<'a> {
         } else {
             "nothing that railnet reads as timing"
         };
-        notices.extend(timing_left_out.into_iter().map(Message::from));
+        notices.extend(timing_left_out);
         notices.extend(unread_labels.map(Message::from));
         match self.untimed {
             0 => {}

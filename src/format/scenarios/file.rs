@@ -10,7 +10,7 @@ use crate::format::tables::days::DayChoice;
 use crate::format::{Day, Input, Opening, Source};
 use crate::message::{Message, message};
 use crate::net::{Distribution, Family};
-use crate::rail::{Flaw, Layout, Running, Scenario, Section, Timetable, Timing};
+use crate::rail::{Demand, Flaw, Item, Layout, Running, Scenario, Section, Timetable, Timing};
 use crate::settings::{self, Setting, Settings};
 
 /// Reads a line table or a station list, as text or in a workbook, or a TOML scenario if the name ends in `.toml`.
@@ -76,6 +76,8 @@ pub(crate) struct ScenarioFile {
     pub added: Vec<String>,
     /// The keys of the settings that the file itself changes from their defaults.
     pub keys: Vec<&'static str>,
+    /// Whether the file itself gives some service a finite demand.
+    pub has_own_demand: bool,
     /// Whether the distribution was chosen, and is not just the default.
     pub(super) names_distribution: bool,
     pub(super) names_spread: bool,
@@ -101,6 +103,7 @@ impl ScenarioFile {
             warnings: Vec::new(),
             added: Vec::new(),
             keys: Vec::new(),
+            has_own_demand: false,
             names_distribution: false,
             names_spread: false,
             names_dispatch: false,
@@ -145,6 +148,7 @@ impl ScenarioFile {
         if reading.timetable.or(own_timetable).is_some() && !self.names_dispatch {
             self.scenario.dispatch = Timetable::DISPATCH;
         }
+        self.has_own_demand = self.scenario.services.iter().any(|service| service.demand != Demand::Endless);
         if let Some(given) = reading.settings {
             self.scenario.apply(given);
         }
@@ -175,7 +179,13 @@ impl ScenarioFile {
             tables.push((table, before));
         }
         let in_a_table = |flaw: &Flaw| tables.iter().find_map(|(table, before)| table.locate(flaw, *before));
-        let locate = |flaw| in_a_table(&flaw).unwrap_or_else(|| locate(&flaw));
+        let is_given = |flaw: &Flaw| {
+            flaw.item == Item::Scenario && reading.settings.is_some_and(|given| given.has(flaw.key))
+        };
+        let locate = |flaw: Flaw| match is_given(&flaw) {
+            true => Fault::Input(flaw.text).at(Message::setting(flaw.key, None)),
+            false => in_a_table(&flaw).unwrap_or_else(|| locate(&flaw)),
+        };
         if !tables.is_empty() {
             self.scenario = self.scenario.with_wishes(trains).map_err(locate)?;
         }

@@ -50,7 +50,7 @@ pub(super) trait Fields {
         let name =
             self.text("name")?.ok_or_else(|| self.fault("name", "this section has no name; give it one"))?;
         let lacks = |key: &str, remedy: &str| {
-            self.fault(key, &format!("section \"{name}\" has no {key}; give {remedy}"))
+            self.fault(key, format!("section \"{name}\" has no {key}; give {remedy}"))
         };
         let (kind, usual_tracks) =
             self.get("kind", kind_of)?.ok_or_else(|| lacks("kind", "station, single, double or multiple"))?;
@@ -71,7 +71,7 @@ pub(super) trait Fields {
         if failures_per_day.is_none() && repair.is_some() {
             return Err(self.fault(
                 "repair",
-                &format!("section \"{name}\" has a repair time and never fails; add failures_per_day"),
+                format!("section \"{name}\" has a repair time and never fails; add failures_per_day"),
             ));
         }
         Ok(Section {

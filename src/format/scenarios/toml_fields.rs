@@ -78,8 +78,7 @@ impl<'a> Keys<'a> {
 
     /// The tables under `[[key]]`.
     pub fn tables(&self, key: &str) -> Result<Vec<Self>> {
-        let wrong =
-            || self.fault(key, &format!("each {key} needs its own [[{key}]] line, with two brackets"));
+        let wrong = || self.fault(key, format!("each {key} needs its own [[{key}]] line, with two brackets"));
         let Some(value) = self.table.get(key) else { return Ok(Vec::new()) };
         let DeValue::Array(items) = value.get_ref() else { return Err(wrong()) };
         let keys = |item: &'a Value| match item.get_ref() {
@@ -121,7 +120,7 @@ impl<'a> Keys<'a> {
                 groups.iter().map(|group| self.items(key, group, crate::cells::number::whole)).collect()
             }
             Some(_) => Err(self
-                .fault(key, &format!("{key} needs a list of tracks for each approach, as in [[1, 2], [3]]"))),
+                .fault(key, format!("{key} needs a list of tracks for each approach, as in [[1, 2], [3]]"))),
         }
     }
 }

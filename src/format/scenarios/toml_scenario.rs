@@ -11,9 +11,9 @@ use crate::fault::{Result, parsed, refuse};
 use crate::format::{Opening, Source};
 use crate::message::message;
 use crate::net::Time;
-use crate::rail::{Closure, Demand, Item, Scenario, Section, Service, Timing};
-use crate::settings;
+use crate::rail::{Closure, Demand, Field, Item, Scenario, Section, Service, Timing};
 use crate::settings::kinds::{gap_between, is_none};
+use crate::settings::{self, Need};
 use crate::words::keyword;
 
 const FORMAT: u32 = 1;
@@ -66,11 +66,15 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
     let top = Keys::top(source, &document);
     // A later format may have other keys, so its number is judged first.
     if let Some(format) = top.get("format", whole)?.filter(|format| *format != FORMAT) {
-        return Err(top.fault("format", &format!("this railnet reads format {FORMAT}, not {format}; install a newer railnet, or correct the number")));
+        return Err(top.fault("format", format!("this railnet reads format {FORMAT}, not {format}; install a newer railnet, or correct the number")));
     }
     top.allow(&top_keys(), &[])?;
     settings(&top, &mut file.scenario)?;
-    let changed = file.scenario.changed_fields().map(|field| field.row.key);
+    let is_skipped = |field: &&Field| {
+        reading.skips_timetable && top.has("timetable") && field.row.needs.contains(&Need::Timetable)
+    };
+    let changed =
+        file.scenario.changed_fields().filter(|field| !is_skipped(field)).map(|field| field.row.key);
     file.keys = changed.chain(["sheet", "speed"].into_iter().filter(|key| top.has(key))).collect();
     let mut opening = reading.opening.clone();
     if opening.sheets.is_empty() {
@@ -213,7 +217,7 @@ fn service(keys: &Keys) -> Result<Service> {
     keys.allow(SERVICE_KEYS, &top_keys())?;
     let required = |key: &str| {
         keys.text(key)?.ok_or_else(|| {
-            keys.fault(key, &format!("this service has no \"{key}\"; give it name, from and to"))
+            keys.fault(key, format!("this service has no \"{key}\"; give it name, from and to"))
         })
     };
     Ok(Service {
@@ -231,7 +235,7 @@ fn service(keys: &Keys) -> Result<Service> {
 fn closure(keys: &Keys) -> Result<Closure> {
     keys.allow(&["section", "from", "to", "period"], &top_keys())?;
     let lacks =
-        |key: &str| keys.fault(key, &format!("this closure has no \"{key}\"; give it section, from and to"));
+        |key: &str| keys.fault(key, format!("this closure has no \"{key}\"; give it section, from and to"));
     let time = |key: &str| keys.get(key, since_midnight)?.ok_or_else(|| lacks(key));
     let (section, from, to) =
         (keys.text("section")?.ok_or_else(|| lacks("section"))?, time("from")?, time("to")?);

@@ -38,7 +38,7 @@ impl StopTable<'_> {
         let row = rows.iter().find(|row| !self.text(row, "until").is_empty()).unwrap_or(&rows[0]);
         let until = self.sheet.column("until").map(|column| times.get(row, column)).transpose()?.flatten();
         let fault =
-            |key: &str, text: &str| Err(self.fault(row, key, &format!("train \"{}\" {text}", train.name)));
+            |key: &str, text: &str| Err(self.fault(row, key, format!("train \"{}\" {text}", train.name)));
         let (every, until) = match (every, until) {
             (None, None) => return Ok(None),
             (Some(every), Some(until)) => (every, until.as_minutes()),

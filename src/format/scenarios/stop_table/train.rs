@@ -137,7 +137,7 @@ impl StopTable<'_> {
                     return Err(self.fault(
                         row,
                         key,
-                        &format!(
+                        format!(
                             "this {key} differs from the train's earlier one; give it in the first row only"
                         ),
                     ));
