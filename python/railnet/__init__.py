@@ -65,7 +65,8 @@ def _documented(function: _Function) -> _Function:
 
 def _call(command: str, sources: list[Any], keywords: Mapping[str, Any]) -> Result:
     sources = [one for source in sources if source is not None for one in one_or_several(source)]
-    if command != "import" and any(OF_A_RESULT in getattr(source, "attrs", ()) for source in sources):
+    frames = [source for source in sources if _text.is_frame(source)]
+    if command != "import" and any(OF_A_RESULT in getattr(frame, "attrs", ()) for frame in frames):
         text = "a line table leaves out its result's settings, such as fitted delays; give result.with_tables(line=...)"
         warnings.warn(text, ResultWarning, stacklevel=3)
     inputs = Inputs()

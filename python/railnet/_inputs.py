@@ -2,7 +2,7 @@
 
 import os
 import pathlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from . import _text
@@ -13,9 +13,8 @@ from .result import Result
 def one_or_several(given: Any) -> list[Any]:
     """The tables in a list or a generator of them, or else the one table."""
     given = _text.computed(given)
-    is_collection = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
     # The frames of other libraries are iterable too, and are refused by name as one table.
-    if not is_collection or hasattr(given, "columns"):
+    if not _text.is_collection(given) or hasattr(given, "columns"):
         return [given]
     items = list(given)
     if items and not isinstance(items[0], Mapping):
@@ -34,7 +33,7 @@ class Inputs:
         return [
             self._railway(source, f"<railway{number}>")
             if isinstance(source, Result)
-            else self._table(source, f"<line{number}>")
+            else self._table(source, f"<line{number}>", _text.as_line_csv)
             for source, number in _numbered(sources)
         ]
 
@@ -44,7 +43,7 @@ class Inputs:
         for source, number in _numbered(sources):
             path = f"<{keyword}{number}>{ending}"
             if not isinstance(source, Result):
-                paths.append(self._table(source, path))
+                paths.append(self._table(source, path, _text.as_csv))
                 continue
             file = source._file_of("stops")
             if file is None or keyword not in ("timetable", "add"):
@@ -55,10 +54,10 @@ class Inputs:
             paths.append(path)
         return paths
 
-    def _table(self, source: Any, path: str) -> str:
+    def _table(self, source: Any, path: str, as_text: Callable[[Any], str]) -> str:
         if isinstance(source, str | bytes | os.PathLike):
             return os.fsdecode(source)
-        self.lent.append((path, path, _text.as_csv(source)))
+        self.lent.append((path, path, as_text(source)))
         return path
 
     def _railway(self, result: Result, name: str) -> str:

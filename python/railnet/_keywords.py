@@ -15,7 +15,7 @@ class DataFrame(Protocol):
 Path: TypeAlias = str | os.PathLike[str]
 Table: TypeAlias = Path | DataFrame | Iterable[Mapping[Any, Any]]
 Line: TypeAlias = Table | Result
-Time: TypeAlias = float | str | datetime.timedelta
+Time: TypeAlias = float | str | datetime.timedelta | datetime.time
 Share: TypeAlias = float | str
 Counts: TypeAlias = int | str | Iterable[int]
 Limits: TypeAlias = int | str | Iterable[int | None]

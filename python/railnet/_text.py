@@ -59,53 +59,98 @@ def computed(table: Any) -> Any:
     return table.compute() if hasattr(type(table), "__dask_graph__") else table
 
 
-def _header(columns: Iterable[Any]) -> list[str]:
-    """As the file had it, before pandas named each empty heading and numbered each repeated one."""
-    header: list[str] = []
-    for name in map(cell, columns):
-        stem, _, number = name.rpartition(".")
-        is_repeat = stem in header and number == str(header.count(stem))
-        header.append("" if re.fullmatch(r"Unnamed: \d+", name) else stem if is_repeat else name)
-    return header
+def _as_written(labels: Iterable[Any]) -> list[str]:
+    """Headings as the file had them, before pandas named each empty one and numbered each repeated one."""
+    labels = list(labels)
+    names = {label for label in labels if isinstance(label, str)}
+
+    def written(name: str) -> str:
+        if re.fullmatch(r"Unnamed: \d+(_level_\d+)?", name):
+            return ""
+        repeat = re.fullmatch(r"(.+)\.([1-9]\d{0,3})", name)
+        if repeat is None:
+            return name
+        stem = repeat[1]
+        earlier = {stem, *(f"{stem}.{number}" for number in range(1, int(repeat[2])))}
+        return stem if earlier <= names else name
+
+    return [written(label) if isinstance(label, str) else cell(label) for label in labels]
 
 
 def _holds_data(frame: Any, level: int) -> bool:
     """Whether a level of the index is a column of the table, and not just a numbering of its rows."""
     name, labels = frame.index.names[level], list(frame.index.get_level_values(level))
     if name is not None:
-        return name not in frame.columns
+        return name not in list(frame.columns)
     if all(isinstance(label, numbers.Integral) for label in labels):
-        # Beside nothing but times they can only be the numbers of trains.
-        cells = (cell(value) for row in frame.itertuples(index=False, name=None) for value in row)
+        # Beside nothing but times and distances they can only be the numbers of trains or stations.
+        cells = (cell(value) for heading, column in frame.items() if heading != "km" for value in column)
         are_times = all(re.match(r"\d+:\d\d|\W*$", text) for text in cells)
         return are_times and labels != list(range(len(labels)))
     return not any(list(column) == labels for _, column in frame.items())
 
 
-def as_csv(table: Any) -> str:
-    """A DataFrame or a list of dicts."""
-    rows: Iterable[Iterable[Any]]
-    table = computed(table)
-    if hasattr(table, "itertuples"):
-        levels = [level for level in range(table.index.nlevels) if _holds_data(table, level)]
-        header = _header([*(table.index.names[level] for level in levels), *table.columns])
-        labels = [table.index.get_level_values(level) for level in levels]
-        rows = (
-            [*own, *row] for *own, row in zip(*labels, table.itertuples(index=False, name=None), strict=True)
+def _header_rows(frame: Any, corner: list[Any]) -> list[list[str]]:
+    """`corner` names the levels of the index that hold data."""
+    columns = frame.columns
+    if columns.nlevels == 1:
+        header = [*corner, *columns]
+        # This is how pandas numbers the columns of a file that it read with no header.
+        is_made_up = columns.name is None and header == list(range(len(header)))
+        return [] if is_made_up else [_as_written(header)]
+    rows = []
+    for level, name in enumerate(columns.names):
+        own = [name, *[None] * len(corner)][: len(corner)]
+        start = corner if level == 0 and name is None else own
+        rows.append(_as_written([*start, *columns.get_level_values(level)]))
+    return rows
+
+
+def _rows_of_frame(frame: Any, of_names: str | None) -> Iterable[Iterable[Any]]:
+    levels = [level for level in range(frame.index.nlevels) if _holds_data(frame, level)]
+    corner = [frame.index.names[level] for level in levels]
+    labels = [frame.index.get_level_values(level) for level in levels]
+    # An index with no name may be the headings of a frame that was turned.
+    labels = [_as_written(own) if name is None else own for name, own in zip(corner, labels, strict=True)]
+    if corner == [None] and not {"name", "station"} & set(frame.columns):
+        corner = [of_names]
+    yield from _header_rows(frame, corner)
+    for *own, row in zip(*labels, frame.itertuples(index=False, name=None), strict=True):
+        yield [*own, *row]
+
+
+def is_frame(value: object) -> bool:
+    return hasattr(type(value), "itertuples")
+
+
+def is_collection(value: object) -> bool:
+    """Whether it holds rows or tables. Text does not, and an open file would give its lines."""
+    is_other = isinstance(value, str | bytes | Mapping) or hasattr(value, "read")
+    return isinstance(value, Iterable) and not is_other
+
+
+def _rows_of_dicts(table: Any) -> Iterable[Iterable[Any]]:
+    records = list(table) if is_collection(table) else [table]
+    if not all(isinstance(record, Mapping) for record in records):
+        kind = f"{type(table).__module__.partition('.')[0].lstrip('_')}.{type(table).__name__}"
+        raise InputError(
+            f"this {kind.removeprefix('builtins.')} is no table; "
+            "give a path, a pandas DataFrame, or a list with a dict for each row"
         )
-    else:
-        records = list(table) if isinstance(table, Iterable) else [table]
-        if not all(isinstance(record, Mapping) for record in records):
-            kind = f"{type(table).__module__.partition('.')[0]}.{type(table).__name__}"
-            raise InputError(
-                f"this {kind.removeprefix('builtins.')} is no table; "
-                "give a path, a pandas DataFrame, or a list with a dict for each row"
-            )
-        keys = list({key: None for record in records for key in record})
-        header = _header(keys)
-        rows = ([record.get(key) for key in keys] for record in records)
+    if not records:
+        raise InputError("this list or generator is empty; give at least one table, or one row")
+    keys = list({key: None for record in records for key in record})
+    return [_as_written(keys), *([record.get(key) for key in keys] for record in records)]
+
+
+def as_csv(table: Any, of_names: str | None = None) -> str:
+    """A DataFrame or a list of dicts. `of_names` heads an index that has no name of its own."""
+    table = computed(table)
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows([cell(value) for value in row] for row in rows)
+    rows = _rows_of_frame(table, of_names) if is_frame(table) else _rows_of_dicts(table)
+    csv.writer(text, lineterminator="\n").writerows([cell(value) for value in row] for row in rows)
     return text.getvalue()
+
+
+def as_line_csv(table: Any) -> str:
+    return as_csv(table, of_names="name")

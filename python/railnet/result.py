@@ -64,6 +64,9 @@ class Result:
         frame = pandas.read_csv(
             io.StringIO(self.files[file]), dtype=names, keep_default_na=False, na_values=[""]
         )
+        for column in names.keys() & set(frame.columns):
+            # The file guards against spreadsheets, which would take such a name for a formula.
+            frame[column] = frame[column].replace(r"^'(?=[=+@-])", "", regex=True)
         frame.attrs[OF_A_RESULT] = True
         return frame
 
@@ -82,7 +85,7 @@ class Result:
                 raise InputError(
                     f"this result has no {stem} table; write it with `out`, and edit its scenario"
                 )
-            files[file] = _text.as_csv(table)
+            files[file] = _text.as_line_csv(table) if stem == "line" else _text.as_csv(table)
         return Result(title=self.title, rows=[], info={}, files=files)
 
     def _file_of(self, table: str) -> str | None:

@@ -160,6 +160,58 @@ def test_a_numbering_of_rows_and_a_name_with_a_point_are_left_as_they_are() -> N
     assert railnet._text.as_csv(frame.set_axis(["x", "y"])) == "B,B.2,C.1\nx,1,3\ny,2,4\n"
 
 
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("station,11,12\ndays,Mo,Tu\nA,12:50,13:15\n", {"header": [0, 1], "index_col": 0}),
+        (",A,B,B\n,dep,arr,dep\n11,12:50,13:01,13:03\n", {"header": [0, 1]}),
+        ("station,11,12\nA,12:50,13:15\n", {"header": None}),
+        ("station,11,12\nA,12:50,13:15\n", {"header": None, "index_col": 0}),
+        (",1,2\nA,12:50,13:15\n", {}),
+        (",km,11\n1,0,8:00\n2,10,8:10\n", {"index_col": 0}),
+    ],
+)
+def test_a_frame_gives_back_its_file(text: str, options: dict[str, Any]) -> None:
+    assert railnet._text.as_csv(pandas.read_csv(io.StringIO(text), **options)) == text
+
+
+def test_a_repeated_heading_is_found_in_a_frame_that_was_turned_or_reversed() -> None:
+    frame = pandas.read_csv(io.StringIO("train,A,B,B\n11,12:50,13:01,13:03\n"), index_col=0)
+    assert railnet._text.as_csv(frame.T) == ",11\nA,12:50\nB,13:01\nB,13:03\n"
+    assert railnet._text.as_csv(frame.iloc[:, ::-1]) == "train,B,B,A\n11,13:03,13:01,12:50\n"
+
+
+def test_an_index_with_no_name_names_the_stations_of_a_line() -> None:
+    line = pandas.read_csv(VALLEY / "line.csv", index_col="name").rename_axis(None)
+    expected = railnet.check(VALLEY / "line.csv", timetable=VALLEY / "stops.csv").findings
+    assert railnet.check(line, timetable=VALLEY / "stops.csv").findings == expected
+
+
+def test_names_keep_their_commas_and_their_first_signs() -> None:
+    stops = [
+        {"train": "=1", "station": station, "arrival": time, "departure": time}
+        for station, time in [("A, North", "8:00"), ("-B", "8:10"), ("C", "8:20")]
+    ]
+    line = railnet.import_feed(stops)
+    assert list(line.to_pandas("stops")["station"]) == ["A, North", "-B", "C"]
+    assert set(line.to_pandas("stops")["train"]) == {"=1"}
+    chart = railnet.check(line, between=["A, North", "-B"]).chart() or ""
+    assert ">A, North<" in chart and ">C<" not in chart
+
+
+def test_what_is_no_table_is_refused_by_name() -> None:
+    with (VALLEY / "line.csv").open() as file, pandas.read_csv(VALLEY / "line.csv", chunksize=2) as chunks:
+        wrongs: list[tuple[Any, str]] = [
+            (file, "io.TextIOWrapper is no table"),
+            (chunks, "pandas.TextFileReader is no table"),
+            (pandas.DataFrame, "type is no table"),
+            (VALLEY.glob("*.none"), "generator is empty"),
+        ]
+        for wrong, words in wrongs:
+            with pytest.raises(railnet.InputError, match=words):
+                railnet.study(wrong)
+
+
 def test_a_generator_of_paths_and_a_dask_frame_read_as_lists_and_frames_do() -> None:
     line, stops = VALLEY / "line.csv", [VALLEY / "stops.csv", Path("copy.csv")]
     stops[1].write_bytes(stops[0].read_bytes())
