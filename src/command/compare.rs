@@ -63,13 +63,10 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     let (variation, cases) = (session.variation(&mut record), study.cases(&layouts)?);
     let mut job = Job::new(session, record, Publication::LIMITS_FILES)?;
     job.cases = cases;
-    let mut answer = job.run(|record, watcher| {
+    let mut answer = job.run(|_, watcher| {
         let tally = Tally::Limits(study.tally(&layouts, watcher)?);
         let Some(variation) = variation else { return Ok(Finished::Tally(tally, Vec::new())) };
-        let sets = variation.of_limits(&study, &layouts, watcher)?;
-        Ok(Publication::of_tally(record.clone(), &tally, Vec::new())
-            .with_sensitivity(variation, &sets)
-            .into())
+        Ok(Finished::Varied(tally, variation, variation.of_limits(&study, &layouts, watcher)?))
     })?;
     let railway = session.railway_in_words();
     answer.next = Some(format!(

@@ -5,11 +5,11 @@ use super::session::Session;
 use super::subject::Subject;
 use crate::fault::{Fault, Result, refuse};
 use crate::format::extension_of;
-use crate::format::nets::{Grid, Written, write_dot, write_pnml, write_pnpro};
+use crate::format::nets::{Grid, Written, cannot_hold, write_dot, write_pnml, write_pnpro};
 use crate::message::{Message, all_stored, message};
 use crate::model::{Purpose, Railway, with_constant_rates};
 use crate::net::{Net, Transition};
-use crate::proof::{as_monitors, supervised};
+use crate::proof::as_monitors;
 use crate::rail::{Dispatch, Layout, Scenario, Supervisor};
 use crate::report::{net_picture, track_diagram};
 use crate::results::Folder;
@@ -82,10 +82,7 @@ impl Export<'_> {
             refuse!("a net's file cannot carry the {} dispatcher; add {}", scenario.dispatch, remedy);
         }
         if let Some((feature, remedy)) = unfit_for_pnpro(scenario).filter(|_| self.format == Format::Pnpro) {
-            return Err(Fault::Failed(message!(
-                "PNPRO cannot hold {feature}, so nothing was written; {}, or export to .pnml",
-                remedy
-            )));
+            return Err(cannot_hold(feature, remedy));
         } else if self.opposing.is_some() && scenario.timetable.is_some() {
             refuse!(
                 "the net of `study` has no timetable; leave out {} or the timetable",
@@ -156,12 +153,7 @@ impl Export<'_> {
                 settings::CONSTANT_RATES
             );
         }
-        let net = supervised(
-            given,
-            session.supervisor(),
-            session.settings.get(&settings::LIMIT),
-            session.most_markings(),
-        )?;
+        let net = session.supervised(given, session.most_markings())?;
         if net.guard.is_some() {
             return Err(Fault::Failed(message!(
                 "the maximal supervisor cannot be written as monitors here: it has forbidden patterns, which `railnet supervise` lists; leave out {}",

@@ -13,7 +13,8 @@ use crate::report::Publication;
 use crate::results::{self, Attachments, Draft, Folder, Part, Record};
 use crate::runs::Progress;
 use crate::settings;
-use crate::study::{Case, Partial, RawRow, Tally, Watcher};
+use crate::study::sensitivity::Variation;
+use crate::study::{Case, Partial, RawRow, Sets, Tally, Watcher};
 
 /// A study that is ready to run.
 pub(super) struct Job<'a> {
@@ -26,10 +27,11 @@ pub(super) struct Job<'a> {
     pub cases: Vec<Case>,
 }
 
-#[expect(clippy::large_enum_variant, reason = "a command makes one")]
 pub(super) enum Finished {
     /// Sums, which may be one shard's.
     Tally(Tally, Attachments),
+    /// Whole sums, and the same study on sets of other times.
+    Varied(Tally, Variation, Sets),
     Whole(Box<Publication>),
 }
 
@@ -97,6 +99,9 @@ impl<'a> Job<'a> {
         let Self { record, files, folder, .. } = self;
         let publication = match (finished, shard) {
             (Finished::Whole(publication), _) => *publication,
+            (Finished::Varied(tally, variation, sets), _) => {
+                Publication::of_tally(record, &tally, Vec::new()).with_sensitivity(variation, &sets)
+            }
             (Finished::Tally(tally, attachments), None) => Publication::of_tally(record, &tally, attachments),
             (Finished::Tally(tally, attachments), Some(shard)) => {
                 let name = format!("{}{suffix}.part", files[0].trim_end_matches(".csv"));

@@ -6,8 +6,7 @@ use super::subject::Subject;
 use crate::analysis::MOST_MARKINGS;
 use crate::fault::Result;
 use crate::message::message;
-use crate::proof::{TokenGame, supervised};
-use crate::settings;
+use crate::proof::TokenGame;
 
 const HELP: &str = "\
 Type a move's number or its name, or:
@@ -47,12 +46,7 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
             (heading.stored(), format!("{HELP}\n  {RAILWAY_HELP}\n"), TokenGame::on_railway(built))
         }
         Subject::Net(file, _) => {
-            let net = supervised(
-                &file.net,
-                session.supervisor(),
-                session.settings.get(&settings::LIMIT),
-                MOST_MARKINGS,
-            )?;
+            let net = session.supervised(&file.net, MOST_MARKINGS)?;
             (file.net.name, format!("{HELP}\n"), TokenGame::on_net(net))
         }
     };

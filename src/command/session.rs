@@ -6,8 +6,9 @@ use super::{Answer, Host};
 use crate::fault::{Result, parsed, refuse};
 use crate::format::{Day, Input, Lent, Opening, ScenarioFile, Source, encoding_named};
 use crate::message::{Message, Remark, for_shell};
-use crate::net::Time;
-use crate::rail::{Layout, Supervisor};
+use crate::net::{Net, Time};
+use crate::proof::supervised;
+use crate::rail::Layout;
 use crate::report::{Picture, Stretch, missing_letters};
 use crate::results::{Draft, Folder, Record};
 use crate::runs::{Runs, Shard};
@@ -74,9 +75,14 @@ impl<'a> Session<'a> {
         self.settings.get(&settings::SHARD).map(|(number, of)| Shard { number, of })
     }
 
-    /// For a net's file, which has none of its own.
-    pub fn supervisor(&self) -> Option<Supervisor> {
-        self.settings.get(&settings::SUPERVISOR)
+    /// The net of a file, under any supervisor and limit that are given.
+    pub fn supervised(&self, net: &Net, most_markings: usize) -> Result<Net> {
+        supervised(
+            net,
+            self.settings.get(&settings::SUPERVISOR),
+            self.settings.get(&settings::LIMIT),
+            most_markings,
+        )
     }
 
     pub fn most_markings(&self) -> usize {

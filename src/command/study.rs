@@ -33,13 +33,10 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         record.notes.insert(0, message!("{}, B = {limits}", findings::settings(&file.scenario)));
     }
     let variation = session.variation(&mut record);
-    let mut answer = Job::new(session, record, Publication::TRAVERSAL_FILES)?.run(|record, watcher| {
+    let mut answer = Job::new(session, record, Publication::TRAVERSAL_FILES)?.run(|_, watcher| {
         let tally = Tally::Traversal(study.tally(&layout, watcher)?);
         let Some(variation) = variation else { return Ok(Finished::Tally(tally, Vec::new())) };
-        let sets = variation.of_traversal(&study, &layout, watcher)?;
-        Ok(Publication::of_tally(record.clone(), &tally, Vec::new())
-            .with_sensitivity(variation, &sets)
-            .into())
+        Ok(Finished::Varied(tally, variation, variation.of_traversal(&study, &layout, watcher)?))
     })?;
     let railway = session.railway_in_words();
     answer.next = Some(format!("`railnet compare{railway} --limits 1..8` finds the best admission limit."));

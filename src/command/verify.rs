@@ -6,8 +6,7 @@ use super::Answer;
 use super::session::Session;
 use super::subject::Subject;
 use crate::fault::Result;
-use crate::proof::{Proof, supervised};
-use crate::settings;
+use crate::proof::Proof;
 use crate::words::{count, grouped};
 
 pub(super) fn run(session: &Session) -> Result<Answer> {
@@ -20,8 +19,7 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
             (Proof::of_railway(&built, most)?, built.given_limit())
         }
         Subject::Net(file, _) => {
-            let net =
-                supervised(&file.net, session.supervisor(), session.settings.get(&settings::LIMIT), most)?;
+            let net = session.supervised(&file.net, most)?;
             answer.say(&net.name);
             (Proof::of_net(&net, most)?, None)
         }

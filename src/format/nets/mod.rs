@@ -26,7 +26,7 @@ use std::path::Path;
 pub(crate) use dot::write_dot;
 pub(crate) use grid::{Grid, Role, Wish, middle_of, neighbours};
 pub(crate) use write_pnml::write_pnml;
-pub(crate) use write_pnpro::write_pnpro;
+pub(crate) use write_pnpro::{cannot_hold, write_pnpro};
 
 use self::expression::Mention;
 use super::Source;

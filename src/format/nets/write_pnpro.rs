@@ -104,7 +104,7 @@ pub(crate) fn write_pnpro(net: &Net, grid: &Grid) -> Result<Written> {
     Ok(Written { text: lines.join("\n"), notices })
 }
 
-fn cannot_hold(what: &str, remedy: impl Piece) -> Fault {
+pub(crate) fn cannot_hold(what: &str, remedy: impl Piece) -> Fault {
     Fault::Failed(message!(
         "PNPRO cannot hold {what}, so nothing was written; {}, or export to .pnml",
         remedy

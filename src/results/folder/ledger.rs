@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::format::{in_hex, sha256};
-use crate::results::record::{LEDGER, Record};
+use crate::results::record::{LEDGER, Record, pretty};
 
 const FORMAT: u32 = 1;
 
@@ -68,9 +68,7 @@ impl Ledger {
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut bytes = serde_json::to_vec_pretty(self).expect("all keys are text");
-        bytes.push(b'\n');
-        bytes
+        pretty(&serde_json::json!(self))
     }
 }
 

@@ -84,7 +84,6 @@ impl Folder {
         let contents = Contents::of(&self.path);
         for name in ["scenario.toml", "line.csv", "stops.csv", "departures.csv"] {
             let is_free = match contents.owner_of_name(name) {
-                Owner::Nobody => true,
                 Owner::Railnet(Some(origin)) if origin.command_name() != self.origin.command_name() => {
                     refuse!(
                         "{}: this belongs to the scenario that `{}` wrote, so nothing is written; choose another {}, or remove it",
@@ -93,7 +92,7 @@ impl Folder {
                         settings::OUT
                     )
                 }
-                Owner::Railnet(origin) => origin.is_some(),
+                Owner::Nobody | Owner::Railnet(_) => true,
                 Owner::Editor => false,
                 // Without a hash nobody can tell, so it will be moved aside.
                 Owner::User => self.names.iter().any(|name| contents.is_unlisted_record(name)),

@@ -77,8 +77,11 @@ impl Folder {
         for draft in whole {
             let Some(draft) = draft.create()? else { continue };
             let target = &draft.target;
+            if hash_of(target) == Some(draft.sha256()) {
+                draft.replace()?;
+                continue;
+            }
             match contents.owner(target) {
-                _ if hash_of(target) == Some(draft.sha256()) => {}
                 // A record differs as soon as its command is typed another way, so only the other files count.
                 Owner::Railnet(Some(origin)) if *origin != self.origin && extension_of(target) != "json" => {
                     replaced.get_or_insert((target.clone(), origin.command.clone()));
