@@ -274,6 +274,8 @@ def test_times_and_limits_as_a_notebook_has_them() -> None:
     in_nanoseconds: Any = numpy.timedelta64(90 * 10**9, "ns")
     result = railnet.compare(VALLEY / "line.csv", entry=in_nanoseconds, **keywords)
     assert result.rows == railnet.compare(VALLEY / "line.csv", entry="90 s", **keywords).rows
+    # A spreadsheet's 0:01:30 reaches pandas as a time of day.
+    assert result.rows == railnet.compare(VALLEY / "line.csv", entry=datetime.time(0, 1, 30), **keywords).rows
     with pytest.raises(railnet.InputError, match="leave out `exact`"):
         railnet.study(VALLEY / "line.csv", distribution="fixed", exact=True)
 
@@ -358,3 +360,16 @@ def test_a_forked_process_can_run_studies_too() -> None:
     expected = [_lone_train(seed) for seed in (1, 2)]
     with multiprocessing.get_context("fork").Pool(2) as pool:
         assert pool.map_async(_lone_train, (1, 2)).get(60) == expected
+
+
+def test_the_remedy_for_an_unbound_parameter_can_be_typed_as_it_stands() -> None:
+    Path("net.pnpro").write_text(
+        '<project><gspn name="n"><nodes><template name="K"/><place name="p" marking="1"/>'
+        '<transition name="t" type="EXP" delay="K"/></nodes>'
+        '<edges><arc head="t" tail="p" kind="INPUT"/></edges></gspn></project>'
+    )
+    with pytest.raises(railnet.InputError, match='`set="K=VALUE"`'):
+        railnet.solve("net.pnpro", stop="dead")
+    as_advised: Any = "K=4"
+    for binding in (as_advised, {"K": 4}):
+        assert railnet.solve("net.pnpro", stop="dead", set=binding).rows[0]["mean"] == pytest.approx(1 / 4)
