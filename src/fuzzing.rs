@@ -36,7 +36,7 @@ fn read_as(name: &str, bytes: &[u8]) -> Result<()> {
         "observed.csv" => {
             let stops =
                 Source::decode(Path::new("stops.csv"), include_bytes!("../scenarios/valley/stops.csv"))?;
-            let trains = crate::format::scenarios::read_trains(&stops, None, &mut Vec::new())?;
+            let trains = crate::format::scenarios::read_trains(&stops, &[], None, &mut Vec::new())?;
             crate::format::scenarios::read_observed(&source, &trains, &mut Vec::new()).map(drop)
         }
         "timetable.csv" => departures_of_a_plain_line(&source).map(drop),

@@ -71,7 +71,7 @@ impl Import {
             }
             let mut trains = Vec::new();
             for path in inputs {
-                trains.extend(read_trains(&open(path)?, self.day, &mut notes)?);
+                trains.extend(read_trains(&open(path)?, &wanted.known.names(), self.day, &mut notes)?);
             }
             return Ok(wanted.of_trains(&trains, &name, progress)?.with_notes(notes));
         }

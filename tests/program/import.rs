@@ -87,6 +87,41 @@ fn a_table_with_a_row_for_each_train_is_not_read_sideways() {
 }
 
 #[test]
+fn numbered_stations_are_told_from_trains_or_the_guess_has_a_note_and_a_remedy() {
+    const GUESS: &[&str] = &["the other way round", "--known"];
+    // The corner, the names across, the names down, whether the stations go across, and whether that can be told.
+    for (corner, across, down, are_across, is_clear) in [
+        ("train", ["Ash", "Loop 1", "Loop 2"], ["11", "13"], true, true),
+        ("train", ["S1", "S2", "S3"], ["11", "13"], true, true),
+        ("train", ["11", "13", "15"], ["S1", "S2"], false, true),
+        ("station", ["Ash", "Birch", "Dock"], ["11", "13"], true, true),
+        ("station", ["Early", "Noon", "Late"], ["Ash", "Birch"], false, true),
+        ("", ["T1", "T3", "T5"], ["Ash", "Birch"], false, true),
+        ("train", ["Ash", "Birch", "Dock"], ["Early", "Late"], true, false),
+        ("train", ["S1", "S2", "S3"], ["T1", "T3"], true, false),
+        ("station", ["Early", "Noon", "Late"], ["S1", "S2"], false, false),
+        ("", ["Ash", "Loop 1", "Loop 2"], ["11", "13"], true, false),
+    ] {
+        let (desk, [first, second]) = (Desk::new(), down);
+        let table =
+            format!("{corner},{}\n{first},8:00,8:10,8:20\n{second},9:00,9:10,9:20\n", across.join(","));
+        let stations = if are_across { &across[..] } else { &down[..] };
+        let done = desk.write("table.csv", &table).ok("import table.csv --out plain");
+        let folder = if is_clear {
+            done.never_says(GUESS);
+            "plain"
+        } else {
+            done.says(GUESS);
+            desk.write("known.csv", format!("station\n{}\n{}\n", stations[0], stations[1]));
+            desk.ok("import table.csv --known known.csv --out told").never_says(&GUESS[..1]);
+            "told"
+        };
+        let calls = desk.rows(&format!("{folder}/stops.csv"));
+        assert!(calls.iter().all(|call| stations.contains(&call["station"].as_str())), "{table}");
+    }
+}
+
+#[test]
 fn bad_feeds_dates_and_names_get_their_remedy() {
     let desk = with_feed(|text| text);
     for (flags, phrase) in [

@@ -94,6 +94,10 @@ impl Known {
         Ok(Self(rows))
     }
 
+    pub fn names(&self) -> Vec<&str> {
+        self.0.iter().map(|row| row.name.as_str()).collect()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

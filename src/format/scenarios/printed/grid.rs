@@ -150,49 +150,12 @@ fn with_dividers_as_cells(lines: Vec<Line>, header: usize, has_titles: bool) -> 
     trains
 }
 
-/// The first of the rows that name the stations, if each train has a row. The line's stations decide where they are known.
-fn header_of_stations(lines: &[Line], stations: &[&str]) -> Option<usize> {
-    let is_station = |cell: &&Borrowed| stations.contains(&marked(&cell.text).0);
-    let count = |line: &Line| line.iter().filter(is_station).count();
-    if lines.iter().any(|line| count(line) > 0) {
-        let is_header = |line: &Line| {
-            line.iter()
-                .filter(is_station)
-                .any(|cell| line.iter().filter(is_station).any(|other| other.text != cell.text))
-        };
-        return lines
-            .iter()
-            .position(|line| is_header(line) && !line.iter().any(|cell| is_clock_time(&cell.text)));
-    }
-    let has_digit = |cell: &Borrowed| cell.text.contains(|letter: char| letter.is_ascii_digit());
-    let first_train = lines
-        .iter()
-        .position(|line| line.iter().skip(1).filter(|cell| looks_like_a_time(&cell.text)).count() > 1)?;
-    let header = lines[..first_train]
-        .iter()
-        .rposition(|line| line.iter().any(|cell| !cell.text.is_empty() && mark(&cell.text).is_none()))?;
-    let names = || lines[header][1..].iter().filter(|cell| !cell.text.is_empty());
-    let trains = || {
-        lines[first_train..]
-            .iter()
-            .map(|line| &line[0])
-            .filter(|cell| !cell.text.is_empty() && cell.text != lines[header][0].text)
-    };
-    let are_numbered = 2 * trains().filter(|cell| has_digit(cell)).count() > trains().count();
-    // A first column of distances has the stations' names after it.
-    let mut before_times = lines[first_train][1..].iter().take_while(|cell| !looks_like_a_time(&cell.text));
-    let has_station = before_times.any(|cell| cell.text.contains(char::is_alphabetic))
-        && !says_train(&lines[header][0].text);
-    (are_numbered && !has_station && 2 * names().filter(|cell| has_digit(cell)).count() < names().count())
-        .then_some(header)
-}
-
-/// The tables in it with a row for each station, and whether they had to be turned for that.
-pub(super) fn upright(lines: Vec<Line>, stations: &[&str], has_titles: bool) -> (Vec<Vec<Line>>, bool) {
-    let Some(header) = header_of_stations(&lines, stations) else { return (side_by_side(lines), false) };
+/// The tables in it with a row for each station. They are turned for that if `header` is a row of stations.
+pub(super) fn upright(lines: Vec<Line>, header: Option<usize>, has_titles: bool) -> Vec<Vec<Line>> {
+    let Some(header) = header else { return side_by_side(lines) };
     let lines = with_dividers_as_cells(lines, header, has_titles);
     if lines.is_empty() {
-        return (Vec::new(), true);
+        return Vec::new();
     }
     let names: Vec<String> = lines[0][1..]
         .iter()
@@ -213,5 +176,5 @@ pub(super) fn upright(lines: Vec<Line>, stations: &[&str], has_titles: bool) -> 
         }
         lines
     };
-    (lines.chunk_by(|_, next| !starts_block(next)).map(turned).collect(), true)
+    lines.chunk_by(|_, next| !starts_block(next)).map(turned).collect()
 }

@@ -4,6 +4,7 @@ mod blocks;
 mod columns;
 mod grid;
 mod head;
+mod orientation;
 
 use std::collections::HashSet;
 
@@ -11,11 +12,13 @@ use blocks::Block;
 use columns::Columns;
 use grid::{Line, Mark, is_no_call, looks_like_a_time, mark};
 use head::Head;
+use orientation::Orientation;
 
 use crate::fault::Result;
 use crate::format::tables::sheet::{Borrowed, Column};
 use crate::format::{Sheet, Source};
 use crate::message::{Message, message};
+use crate::settings;
 
 /// A row with one of these in place of a station says something of each train.
 const OF_TRAINS: [&str; 9] =
@@ -38,7 +41,7 @@ struct Reader<'a, 'b> {
 type Station<'a> = (Borrowed, Vec<(&'a Line, Option<Mark>)>);
 
 /// The table as the rows of a stop table, each train's from the top down, if it is a printed timetable.
-/// `known` are a stop table's columns, and `stations` those of the line if there is one.
+/// `known` are a stop table's columns, and `stations` those that are known.
 pub(super) fn as_stops<'a>(
     source: &'a Source,
     known: &[Column],
@@ -68,8 +71,9 @@ pub(super) fn as_stops<'a>(
         rows: Vec::new(),
         names: HashSet::new(),
     };
-    let (tables, are_turned) = grid::upright(lines, stations, has_titles);
-    for lines in &tables {
+    let Orientation { header_of_stations, is_guessed } = Orientation::of(&lines, stations);
+    let are_turned = header_of_stations.is_some();
+    for lines in &grid::upright(lines, header_of_stations, has_titles) {
         let columns = Columns::of(lines, are_turned);
         let mut title = None;
         for block in reader.blocks(lines, &columns, are_turned) {
@@ -79,6 +83,15 @@ pub(super) fn as_stops<'a>(
                 return Ok(None);
             }
         }
+    }
+    // A table whose trains have no names can only be read one way.
+    if let Some(call) = reader.rows.first().filter(|_| is_guessed && reader.names.is_empty()) {
+        reader.notices.push(message!(
+            "\"{}\" is read as a station and \"{}\" as a train; if it is the other way round, list two stations in a file for {}",
+            call[0].text,
+            call[1].text,
+            settings::KNOWN
+        ));
     }
     let is_used =
         |column: usize| column < OF_CALLS.len() || reader.rows.iter().any(|row| !row[column].text.is_empty());

@@ -62,7 +62,7 @@ pub(super) struct StopTable<'a> {
 /// The table in either layout as ordinary rows, and whether it was a printed one.
 fn sheet_in<'a>(
     source: &'a Source,
-    line: &[Section],
+    stations: &[&str],
     notices: &mut Vec<Message>,
 ) -> Result<(Sheet<'a>, bool)> {
     let known = [COLUMNS, &DAY_COLUMNS].concat();
@@ -80,21 +80,20 @@ fn sheet_in<'a>(
             Err(source.fault("this is a line, not a timetable; give a table of trains and their times"))
         }
         Err(error) => {
-            let stations: Vec<&str> =
-                line.iter().filter(|own| own.is_station()).map(|own| own.name.as_str()).collect();
-            printed::as_stops(source, &known, &stations, notices)?.map(|sheet| (sheet, true)).ok_or(error)
+            printed::as_stops(source, &known, stations, notices)?.map(|sheet| (sheet, true)).ok_or(error)
         }
     }
 }
 
-/// The trains of a table that has no line beside it.
+/// The trains of a table that has no line beside it, but maybe some known stations.
 pub(crate) fn read_trains(
     source: &Source,
+    stations: &[&str],
     day: Option<crate::format::Day>,
     notices: &mut Vec<Message>,
 ) -> Result<Vec<Train>> {
     notices.extend(source.notice.clone());
-    let (table, timetable) = StopTable::read(source, &[], DayChoice::new(day), notices)?;
+    let (table, timetable) = StopTable::read_among(source, &[], stations, DayChoice::new(day), notices)?;
     let mut trains = timetable.trains.to_vec();
     if let Some(train) = trains.iter().position(|train| !train.is_timed) {
         let text =
@@ -113,9 +112,21 @@ impl<'a> StopTable<'a> {
         day: DayChoice,
         notices: &mut Vec<Message>,
     ) -> Result<(Self, Timetable)> {
+        let stations: Vec<&str> =
+            line.iter().filter(|own| own.is_station()).map(|own| own.name.as_str()).collect();
+        Self::read_among(source, line, &stations, day, notices)
+    }
+
+    fn read_among(
+        source: &'a Source,
+        line: &[Section],
+        stations: &[&str],
+        day: DayChoice,
+        notices: &mut Vec<Message>,
+    ) -> Result<(Self, Timetable)> {
         let source =
-            source.table("timetable", |sheet| sheet_in(sheet, line, &mut Vec::new()).is_ok(), notices)?;
-        let (mut sheet, is_printed) = sheet_in(source, line, notices)?;
+            source.table("timetable", |sheet| sheet_in(sheet, stations, &mut Vec::new()).is_ok(), notices)?;
+        let (mut sheet, is_printed) = sheet_in(source, stations, notices)?;
         let name_column = sheet.required("train")?;
         let filter = day.filter(&mut sheet, notices)?;
         let (mut rows, mut positions) = (Vec::<Vec<usize>>::new(), HashMap::new());
