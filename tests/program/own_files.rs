@@ -75,6 +75,17 @@ fn replacing_a_result_with_other_settings_gets_one_line() {
 }
 
 #[test]
+fn that_line_covers_files_that_go_and_names_those_that_stay() {
+    let desk = Desk::new();
+    desk.ok(&format!("{STUDY} --vary 2 --sets 2"));
+    desk.ok(&format!("{STUDY} --raw")).says(&["replaced: out/sensitivity.csv"]).never_says(&["still there"]);
+    desk.ok(STUDY).never_says(SILENCE);
+    desk.ok(&format!("{STUDY} --seed 2"))
+        .says(&["replaced: out/traversal.csv", "its raw.csv is still there"]);
+    desk.ok(&format!("{STUDY} --seed 3 --raw")).says(&["replaced: "]).never_says(&["still there"]);
+}
+
+#[test]
 fn an_edited_scenario_is_refused_whatever_its_time_and_an_untouched_one_replaced() {
     for command in
         ["schedule scenarios/valley.toml --runs 2", "calibrate scenarios/valley.toml --on-time 80% --runs 20"]
@@ -96,6 +107,8 @@ fn another_commands_scenario_is_refused_by_that_commands_name() {
     desk.ok("import scenarios/valley/stops.csv --out out");
     let refused = desk.run("schedule scenarios/valley.toml --runs 2 --out out");
     refused.ends(2).says(&["scenario.toml", "`import` wrote"]).never_says(&["your edits"]);
+    let part = desk.run("import scenarios/valley/stops.csv --between Ashford Coldwell --out out");
+    part.ends(2).says(&["`railnet import scenarios/valley/stops.csv` wrote"]).never_says(&["your edits"]);
 }
 
 #[test]

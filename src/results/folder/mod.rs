@@ -46,6 +46,14 @@ fn may_hold_edits(file: &Path) -> Fault {
     ))
 }
 
+fn of_another_scenario(file: &Path, command: &str) -> Fault {
+    Fault::Input(message!(
+        "{}: this belongs to the scenario that `{command}` wrote, so nothing is written; choose another {}, or remove it",
+        file.display(),
+        settings::OUT
+    ))
+}
+
 impl Folder {
     /// Checks that each of these files can be written, before any work is done.
     pub fn prepare(path: &Path, names: &[impl AsRef<Path>], record: &Record) -> Result<Self> {
@@ -85,12 +93,7 @@ impl Folder {
         for name in ["scenario.toml", "line.csv", "stops.csv", "departures.csv"] {
             let is_free = match contents.owner_of_name(name) {
                 Owner::Railnet(Some(origin)) if origin.command_name() != self.origin.command_name() => {
-                    refuse!(
-                        "{}: this belongs to the scenario that `{}` wrote, so nothing is written; choose another {}, or remove it",
-                        self.path.join(name).display(),
-                        origin.command_name(),
-                        settings::OUT
-                    )
+                    return Err(of_another_scenario(&self.path.join(name), origin.command_name()));
                 }
                 Owner::Nobody | Owner::Railnet(_) => true,
                 Owner::Editor => false,
@@ -109,7 +112,10 @@ impl Folder {
         for (name, contents) in files {
             let path = self.path.join(name);
             if std::fs::read(&path).is_ok_and(|there| there != *contents) {
-                return Err(may_hold_edits(&path));
+                return Err(match Contents::of(&self.path).owner(&path) {
+                    Owner::Railnet(Some(origin)) => of_another_scenario(&path, &origin.command),
+                    _ => may_hold_edits(&path),
+                });
             }
         }
         Ok(())

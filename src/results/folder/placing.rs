@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::Folder;
 use super::draft::{Draft, cannot_write, drafts, openable};
-use super::ledger::{Entry, Ledger, hash_of};
+use super::ledger::{Entry, Ledger, Origin, hash_of};
 use super::owner::{Contents, Owner};
 use crate::fault::Result;
 use crate::format::extension_of;
-use crate::message::{Listener, Remark, message};
+use crate::message::{Listener, Message, Remark, message};
 use crate::results::record::LEDGER;
 
 impl Folder {
@@ -32,16 +32,13 @@ impl Folder {
             replaced =
                 replaced.or(self.commit(&home_of(&draft), vec![draft], &[], &mut uninterrupted, listener)?);
         }
-        if let Some((path, command)) = replaced.filter(|_| !is_told) {
-            listener.tell(
-                Remark::Replaced,
-                message!("{}, a result with other settings, from `{command}`", path.display()),
-            );
+        if let Some(replaced) = replaced.filter(|_| !is_told) {
+            listener.tell(Remark::Replaced, replaced);
         }
         Ok(paths)
     }
 
-    /// Puts drafts into one folder. Returns the first file that held a result with other settings, and its command.
+    /// Puts drafts into one folder. Says so if they replace a result with other settings.
     fn commit(
         &self,
         folder: &Path,
@@ -49,7 +46,7 @@ impl Folder {
         stale: &[&PathBuf],
         drafts: &mut Vec<PathBuf>,
         listener: &dyn Listener,
-    ) -> Result<Option<(PathBuf, String)>> {
+    ) -> Result<Option<Message>> {
         // Another run into this folder waits, where the file system has locks, so that their files do not mix.
         let _alone = std::fs::File::open(openable(folder)).and_then(|folder| folder.lock().map(|()| folder));
         let contents = Contents::of(folder);
@@ -69,7 +66,13 @@ impl Folder {
         ledger_draft.write(&ledger.to_bytes())?;
         ledger_draft.flush()?;
 
+        let mut removed = None;
         for path in stale {
+            if let Owner::Railnet(Some(origin)) = contents.owner(&path)
+                && *origin != self.origin
+            {
+                removed.get_or_insert((path.clone(), origin));
+            }
             // A file that cannot be removed is no reason to lose the results.
             let _ = std::fs::remove_file(path);
         }
@@ -84,7 +87,7 @@ impl Folder {
             match contents.owner(target) {
                 // A record differs as soon as its command is typed another way, so only the other files count.
                 Owner::Railnet(Some(origin)) if *origin != self.origin && extension_of(target) != "json" => {
-                    replaced.get_or_insert((target.clone(), origin.command.clone()));
+                    replaced.get_or_insert((target.clone(), origin));
                 }
                 Owner::Nobody | Owner::Railnet(_) => {}
                 Owner::Editor => move_aside(target, "has been changed since railnet wrote it", listener)?,
@@ -98,7 +101,7 @@ impl Folder {
                 message!("{}. Until then, each run moves the files before it aside", fault),
             );
         }
-        Ok(replaced)
+        Ok(replaced.or(removed).map(|(path, origin)| what_was_replaced(&path, origin, &ledger)))
     }
 
     /// A picture goes with the SVG that it was drawn from, whichever command wrote it.
@@ -108,6 +111,17 @@ impl Folder {
             && whole.iter().any(|draft| draft.target == path.with_extension("svg"));
         !self.is_input(path) && (is_outdrawn || origin.command_name() == self.origin.command_name())
     }
+}
+
+/// What is left of that result, such as its raw rows, could pass for the new one's.
+fn what_was_replaced(path: &Path, origin: &Origin, ledger: &Ledger) -> Message {
+    let mut left = ledger.files.iter().filter(|(_, entry)| entry.origin == *origin).map(|(name, _)| name);
+    let remains = match (left.next(), left.count()) {
+        (None, _) => String::new(),
+        (Some(name), 0) => format!("; its {name} is still there"),
+        (Some(name), more) => format!("; its {name} and {more} more are still there"),
+    };
+    message!("{}, a result with other settings, from `{}`{remains}", path.display(), origin.command)
 }
 
 fn put_ledger(draft: Draft, folder: &Path, listener: &dyn Listener) -> Result<()> {
