@@ -92,6 +92,13 @@ impl Case<'_> {
             // The capacity study adds services of its own.
             Need::Entries if self.is(Command::Capacity) || settings.is_given(&settings::CAPACITY) => None,
             Need::Entries => self.unless(has_services, "on a timetable with no services beside it"),
+            // Entries and points take the scenario's distribution.
+            Need::UsualDistribution => {
+                self.lack(Need::Entries).and(self.lack(Need::DetailedModel)).and(self.unless(
+                    |scenario| scenario.sections.iter().any(|section| section.distribution.is_none()),
+                    "where every section has its own distribution",
+                ))
+            }
             Need::Demand
                 if self.is(Command::Capacity) && !self.files.iter().any(|file| file.has_own_demand) =>
             {
@@ -126,9 +133,8 @@ impl Case<'_> {
                 },
                 "under endless demand, where no train is due at any time",
             ),
-            Need::OpenRuns => {
-                self.unless_a_train(has_open_run, "where every row of the stop table has its run")
-            }
+            Need::OpenRuns => self
+                .unless_a_train(has_open_run, "where every row has its run, from the stop table or the line"),
             Need::Supplement if self.is(Command::Schedule) => None,
             Need::Supplement => self.lack(Need::OpenRuns).or_else(|| {
                 self.unless(
@@ -237,6 +243,18 @@ impl Case<'_> {
                 weighted.map(|service| &service.name),
                 "has no effect under the first-come dispatcher",
             );
+        }
+        let first_with = |has_own: fn(&Train) -> bool| {
+            scenario.trains().iter().find(|train| has_own(train)).map(|train| &train.name)
+        };
+        let has_share = late_starts(scenario).any(|(share, _)| share > 0.0);
+        let has_mean = late_starts(scenario).any(|(_, mean)| mean > Time::ZERO);
+        if has_mean && !has_share {
+            let first = first_with(|train| train.late_mean.is_some());
+            note("a late_mean", first, "has no effect where no train starts late");
+        } else if has_share && !has_mean {
+            let first = first_with(|train| train.late_share.is_some());
+            note("a late_share", first, "has no effect where a late start takes no time");
         }
         let goes_by_line =
             |train: &Train| !train.is_timed || scenario.running == Running::Line && has_open_run(train);

@@ -20,6 +20,8 @@ pub(crate) enum Need {
     Demand,
     /// Trains come up from outside, as those of services do.
     Entries,
+    /// Some time has no distribution of its own.
+    UsualDistribution,
     LookAhead,
     /// The dispatcher leaves the supervisor something to decide.
     FreeOrder,

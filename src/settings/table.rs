@@ -298,7 +298,7 @@ table! {
     // The record has it in the distribution's name.
     SPREAD: f64 = Setting::new("spread", SHARE, TIMED, "The distribution's standard deviation divided by its mean")
         .value_name("X").range(Range::Any).default_in_words("0.25, or 0.05 with a timetable")
-        .needs(&[Need::Railway, BY_CHANCE]).under_railway().rare().in_record(When::Never);
+        .needs(&[Need::Railway, BY_CHANCE, Need::UsualDistribution]).under_railway().rare().in_record(When::Never);
     ENTRY: Time = Setting::new("entry", TIME, TIMED,
         "The mean time to come up to the first section, such as 1, 90s or 0:01:30")
         .default("1min").needs(&[Need::Entries]).under_railway().rare().unlisted(OF_TIMETABLES).in_toml(When::Always);

@@ -19,6 +19,9 @@ fn desk() -> Desk {
         "train,station,departure,formed_from\n1,A,8:00,\n1,B,8:12,\n2,B,8:20,1\n2,A,8:32,1\n",
     );
     desk.write("days.csv", stops_with("days", "Mon-Fri") + "3,A,9:00,Sat\n3,B,9:12,Sat\n");
+    let own = "name,kind,tracks,minutes,distribution\nA,station,2,1,gamma\nA-B,single,,10,gamma\n\
+        B,station,2,1,gamma\nB-C,single,,10,gamma\nC,station,2,1,gamma\n";
+    desk.write("own.csv", own).write("nearly.csv", own.replacen("10,gamma", "10,", 1));
     desk.write("km.csv", "station,tracks,km\nA,2,0\nB,2,10\n");
     desk
 }
@@ -67,6 +70,9 @@ fn a_flag_has_a_note_exactly_when_it_changes_nothing() {
         ("punctuality line.csv --timetable stops.csv --as-planned".to_owned(), &of_days[..]),
         (day("stops.csv --late-mean 0"), &["--late-share 0.9", "--day-spread 1", "--trains-per-hour 2"]),
         ("capacity line.csv --runs 2".to_owned(), &["--trains-per-hour 2"]),
+        ("punctuality own.csv --timetable stops.csv --runs 30".to_owned(), &["--spread 0.3"]),
+        ("punctuality nearly.csv --timetable stops.csv --runs 30".to_owned(), &["--spread 0.3"]),
+        ("compare own.csv --limits 2 --runs 2 --distribution gamma".to_owned(), &["--spread 0.3"]),
         (day("stops.csv --running line"), &of_days[..1]),
         (day("stops.csv --late-share 0"), &of_days[3..7]),
         (day("stops.csv --incidents-per-hour 2"), &of_days[3..5]),
@@ -152,6 +158,7 @@ fn lengths_factors_and_weights_have_a_note_where_nothing_reads_them() {
     desk.write("loops.csv", loops)
         .write("long.csv", stops_with("length", "300"))
         .write("slow.csv", stops_with("time_factor", "1.1"));
+    desk.write("mean.csv", stops_with("late_mean", "3")).write("share.csv", stops_with("late_share", "0.3"));
     desk.write("plain.csv", LINE).write(
         "weighted.toml",
         "line = 'plain.csv'\n[[service]]\nname = 'a'\nfrom = 'west'\nto = 'last'\nweight = 3",
@@ -162,6 +169,10 @@ fn lengths_factors_and_weights_have_a_note_where_nothing_reads_them() {
         ("punctuality loops.csv --timetable long.csv", "length", false),
         ("punctuality line.csv --timetable slow.csv", "time_factor", true),
         ("punctuality line.csv --timetable slow.csv --running line", "time_factor", false),
+        ("punctuality line.csv --timetable mean.csv --late-share 0", "a late_mean, as of \"1\"", true),
+        ("punctuality line.csv --timetable mean.csv", "late_mean", false),
+        ("punctuality line.csv --timetable share.csv --late-mean 0", "a late_share, as of \"1\"", true),
+        ("punctuality line.csv --timetable share.csv", "late_share", false),
         ("compare weighted.toml --limits 2", "weight", true),
         ("compare weighted.toml --limits 2 --dispatch first-come,give-way", "weight", false),
     ] {
