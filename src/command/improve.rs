@@ -28,11 +28,14 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     let changes: Vec<String> = study.works.iter().map(Work::to_string).collect();
     record.set_all(json!({ "study": "improve", "changes": changes, "steps": study.steps }));
     record.notes.splice(..0, session.planning_notes(&file.scenario));
+    let mut is_improved = false;
     let mut answer = Job::new(session, record, Publication::IMPROVE_FILES)?.run(|record, watcher| {
         let ranking = study.watched(&file.scenario, watcher)?;
+        is_improved = ranking.steps.iter().any(|step| step.is_kept);
         Ok(Publication::of_improvements(record.clone(), &file.scenario, &ranking)?.into())
     })?;
     let improved = session.path_in_words(&file.inputs, "improved.toml");
-    answer.next = Some(format!("`railnet report {improved}` makes a page on the improved railway."));
+    let railway = if is_improved { "the improved railway" } else { "the railway, which is unchanged" };
+    answer.next = Some(format!("`railnet report {improved}` makes a page on {railway}."));
     Ok(answer)
 }

@@ -188,8 +188,12 @@ fn planning_studies_say_no_more_than_they_know() {
             .replace("8:14,10\n2,A,8:24", "8:17,10\n2,A,8:27"),
     );
     let improve = "improve line.csv --timetable stops.csv --changes double --out .";
-    desk.ok(&format!("{improve} --late-mean 2.5")).says(&["Build nothing"]);
-    desk.ok(&format!("{improve} --late-mean 15")).says(&["The best change"]).never_says(&["Build nothing"]);
+    desk.ok(&format!("{improve} --late-mean 2.5"))
+        .says(&["Build nothing", "which is unchanged"])
+        .never_says(&["improved railway"]);
+    desk.ok(&format!("{improve} --late-mean 15"))
+        .says(&["The best change", "improved railway"])
+        .never_says(&["Build nothing"]);
 
     let service = |more: &str| {
         format!(

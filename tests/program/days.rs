@@ -93,4 +93,6 @@ fn a_timetable_has_no_limit_unless_one_is_given() {
     desk.ok("compare line.csv --limits none,1 --trains-per-hour 1 --runs 2 --duration 100h")
         .says(&["no limit"])
         .never_says(&["10000"]);
+    desk.ok("compare --limits none --supervisor none --trains-per-hour 2 --runs 2 --duration 100h")
+        .says(&["The railway with no limit deadlocks."]);
 }

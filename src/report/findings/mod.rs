@@ -15,7 +15,7 @@ pub(crate) use traversal::traversal;
 
 use super::listings::{rounded, with_interval};
 use crate::message::{Message, message, plain};
-use crate::rail::{Dispatch, Model, Scenario, Supervisor};
+use crate::rail::{Dispatch, MOST_TRAINS, Model, Scenario, Supervisor, limit_label};
 use crate::stats::Estimate;
 use crate::study::{Comparison, LimitResult};
 use crate::words::list;
@@ -80,8 +80,14 @@ fn is_indistinct(result: &LimitResult) -> bool {
             .all(|difference| difference.is_some_and(|difference| !difference.differs_from_zero()))
 }
 
-fn cost_of(result: &LimitResult, best: &LimitResult) -> String {
+/// A case as the subject of a sentence. "No limit deadlocks" would say the opposite of what is meant.
+fn subject(result: &LimitResult) -> String {
     let label = &result.case.label;
+    if *label == limit_label(MOST_TRAINS) { format!("The railway with {label}") } else { label.clone() }
+}
+
+fn cost_of(result: &LimitResult, best: &LimitResult) -> String {
+    let label = subject(result);
     if result.deadlocked > 0 || result.is_overloaded() || result.is_undecided {
         return format!("{label} {}.", failing(result));
     }
@@ -138,7 +144,7 @@ fn recommendation(comparison: &Comparison) -> Vec<String> {
                 .results
                 .iter()
                 .take(4)
-                .map(|result| format!("{} {}.", result.case.label, failing(result))),
+                .map(|result| format!("{} {}.", subject(result), failing(result))),
         );
         return sentences;
     };
@@ -156,8 +162,8 @@ fn recommendation(comparison: &Comparison) -> Vec<String> {
         unfairness(best)
     );
     let mut sentences = vec![match results.len() {
-        1 => format!("{} {carries}.", best.case.label),
-        _ => format!("{} is recommended, as {}. It {carries}.", best.case.label, comparison.rule),
+        1 => format!("{} {carries}.", subject(best)),
+        _ => format!("{} is recommended, as {}. It {carries}.", subject(best), comparison.rule),
     }];
     let others = || results.iter().enumerate().filter(|(index, _)| *index != chosen);
     // Of a long sweep, the table has the rest.
