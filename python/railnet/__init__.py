@@ -80,6 +80,9 @@ def _call(command: str, sources: list[Any], keywords: Mapping[str, Any]) -> Resu
             given.append((name, inputs.tables(one_or_several(value), name)))
         else:
             given.append((name, [_text.date(value)] if name == "date" else _text.flag(value)))
+    # They come first, since they may explain an error.
+    for text in inputs.notes:
+        warnings.warn(text, InputNote, stacklevel=3)
     answer = json.loads(_native.call(command, paths, given, inputs.lent))
     for text in answer["notes"]:
         warnings.warn(text, InputNote, stacklevel=3)

@@ -28,6 +28,7 @@ class Inputs:
     def __init__(self) -> None:
         self.lent: list[tuple[str, str, str]] = []
         """Each file's path, its name in messages and records, and its text."""
+        self.notes: list[str] = []
 
     def lines(self, sources: list[Any]) -> list[str]:
         return [
@@ -54,10 +55,10 @@ class Inputs:
             paths.append(path)
         return paths
 
-    def _table(self, source: Any, path: str, as_text: Callable[[Any], str]) -> str:
+    def _table(self, source: Any, path: str, as_text: Callable[[Any, list[str]], str]) -> str:
         if isinstance(source, str | bytes | os.PathLike):
             return os.fsdecode(source)
-        self.lent.append((path, path, as_text(source)))
+        self.lent.append((path, path, as_text(source, self.notes)))
         return path
 
     def _railway(self, result: Result, name: str) -> str:

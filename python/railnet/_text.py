@@ -59,7 +59,7 @@ def computed(table: Any) -> Any:
     return table.compute() if hasattr(type(table), "__dask_graph__") else table
 
 
-def _as_written(labels: Iterable[Any]) -> list[str]:
+def _as_written(labels: Iterable[Any], notes: list[str]) -> list[str]:
     """Headings as the file had them, before pandas named each empty one and numbered each repeated one."""
     labels = list(labels)
     names = {label for label in labels if isinstance(label, str)}
@@ -72,7 +72,13 @@ def _as_written(labels: Iterable[Any]) -> list[str]:
             return name
         stem = repeat[1]
         earlier = {stem, *(f"{stem}.{number}" for number in range(1, int(repeat[2])))}
-        return stem if earlier <= names else name
+        if not earlier <= names:
+            return name
+        notes.append(
+            f'"{name}" is read as another "{stem}", since pandas numbers a repeated heading so; '
+            "if it is a name of its own, give the table as a file"
+        )
+        return stem
 
     return [written(label) if isinstance(label, str) else cell(label) for label in labels]
 
@@ -90,31 +96,33 @@ def _holds_data(frame: Any, level: int) -> bool:
     return not any(list(column) == labels for _, column in frame.items())
 
 
-def _header_rows(frame: Any, corner: list[Any]) -> list[list[str]]:
+def _header_rows(frame: Any, corner: list[Any], notes: list[str]) -> list[list[str]]:
     """`corner` names the levels of the index that hold data."""
     columns = frame.columns
     if columns.nlevels == 1:
         header = [*corner, *columns]
         # This is how pandas numbers the columns of a file that it read with no header.
         is_made_up = columns.name is None and header == list(range(len(header)))
-        return [] if is_made_up else [_as_written(header)]
+        return [] if is_made_up else [_as_written(header, notes)]
     rows = []
     for level, name in enumerate(columns.names):
         own = [name, *[None] * len(corner)][: len(corner)]
         start = corner if level == 0 and name is None else own
-        rows.append(_as_written([*start, *columns.get_level_values(level)]))
+        rows.append(_as_written([*start, *columns.get_level_values(level)], notes))
     return rows
 
 
-def _rows_of_frame(frame: Any, of_names: str | None) -> Iterable[Iterable[Any]]:
+def _rows_of_frame(frame: Any, of_names: str | None, notes: list[str]) -> Iterable[Iterable[Any]]:
     levels = [level for level in range(frame.index.nlevels) if _holds_data(frame, level)]
     corner = [frame.index.names[level] for level in levels]
     labels = [frame.index.get_level_values(level) for level in levels]
     # An index with no name may be the headings of a frame that was turned.
-    labels = [_as_written(own) if name is None else own for name, own in zip(corner, labels, strict=True)]
+    labels = [
+        _as_written(own, notes) if name is None else own for name, own in zip(corner, labels, strict=True)
+    ]
     if corner == [None] and not {"name", "station"} & set(frame.columns):
         corner = [of_names]
-    yield from _header_rows(frame, corner)
+    yield from _header_rows(frame, corner, notes)
     for *own, row in zip(*labels, frame.itertuples(index=False, name=None), strict=True):
         yield [*own, *row]
 
@@ -129,7 +137,7 @@ def is_collection(value: object) -> bool:
     return isinstance(value, Iterable) and not is_other
 
 
-def _rows_of_dicts(table: Any) -> Iterable[Iterable[Any]]:
+def _rows_of_dicts(table: Any, notes: list[str]) -> Iterable[Iterable[Any]]:
     records = list(table) if is_collection(table) else [table]
     if not all(isinstance(record, Mapping) for record in records):
         kind = f"{type(table).__module__.partition('.')[0].lstrip('_')}.{type(table).__name__}"
@@ -140,17 +148,17 @@ def _rows_of_dicts(table: Any) -> Iterable[Iterable[Any]]:
     if not records:
         raise InputError("this list or generator is empty; give at least one table, or one row")
     keys = list({key: None for record in records for key in record})
-    return [_as_written(keys), *([record.get(key) for key in keys] for record in records)]
+    return [_as_written(keys, notes), *([record.get(key) for key in keys] for record in records)]
 
 
-def as_csv(table: Any, of_names: str | None = None) -> str:
-    """A DataFrame or a list of dicts. `of_names` heads an index that has no name of its own."""
+def as_csv(table: Any, notes: list[str], of_names: str | None = None) -> str:
+    """A DataFrame or a list of dicts. Guesses go to `notes`, and `of_names` heads an index with no name."""
     table = computed(table)
     text = io.StringIO()
-    rows = _rows_of_frame(table, of_names) if is_frame(table) else _rows_of_dicts(table)
+    rows = _rows_of_frame(table, of_names, notes) if is_frame(table) else _rows_of_dicts(table, notes)
     csv.writer(text, lineterminator="\n").writerows([cell(value) for value in row] for row in rows)
     return text.getvalue()
 
 
-def as_line_csv(table: Any) -> str:
-    return as_csv(table, of_names="name")
+def as_line_csv(table: Any, notes: list[str]) -> str:
+    return as_csv(table, notes, of_names="name")

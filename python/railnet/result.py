@@ -2,11 +2,12 @@
 
 import html
 import io
+import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
 from . import _native, _text
-from .errors import InputError
+from .errors import InputError, InputNote
 
 Row = dict[str, Any]
 OF_A_RESULT = "of a railnet result"
@@ -77,6 +78,7 @@ class Result:
             for name, text in self.files.items()
             if name.endswith((".toml", "line.csv", "stops.csv"))
         }
+        notes: list[str] = []
         for stem, table in {"line": line, "stops": stops}.items():
             if table is None:
                 continue
@@ -85,7 +87,9 @@ class Result:
                 raise InputError(
                     f"this result has no {stem} table; write it with `out`, and edit its scenario"
                 )
-            files[file] = _text.as_line_csv(table) if stem == "line" else _text.as_csv(table)
+            files[file] = _text.as_line_csv(table, notes) if stem == "line" else _text.as_csv(table, notes)
+        for text in notes:
+            warnings.warn(text, InputNote, stacklevel=2)
         return Result(title=self.title, rows=[], info={}, files=files)
 
     def _file_of(self, table: str) -> str | None:

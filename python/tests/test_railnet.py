@@ -156,8 +156,8 @@ def test_a_printed_timetable_means_the_same_however_pandas_read_it(text: str) ->
 
 def test_a_numbering_of_rows_and_a_name_with_a_point_are_left_as_they_are() -> None:
     frame = pandas.DataFrame({"B": ["x", "y"], "B.2": [1, 2], "C.1": [3, 4]}, index=[7, 3])
-    assert railnet._text.as_csv(frame) == "B,B.2,C.1\nx,1,3\ny,2,4\n"
-    assert railnet._text.as_csv(frame.set_axis(["x", "y"])) == "B,B.2,C.1\nx,1,3\ny,2,4\n"
+    assert railnet._text.as_csv(frame, []) == "B,B.2,C.1\nx,1,3\ny,2,4\n"
+    assert railnet._text.as_csv(frame.set_axis(["x", "y"]), []) == "B,B.2,C.1\nx,1,3\ny,2,4\n"
 
 
 @pytest.mark.parametrize(
@@ -172,13 +172,27 @@ def test_a_numbering_of_rows_and_a_name_with_a_point_are_left_as_they_are() -> N
     ],
 )
 def test_a_frame_gives_back_its_file(text: str, options: dict[str, Any]) -> None:
-    assert railnet._text.as_csv(pandas.read_csv(io.StringIO(text), **options)) == text
+    assert railnet._text.as_csv(pandas.read_csv(io.StringIO(text), **options), []) == text
 
 
 def test_a_repeated_heading_is_found_in_a_frame_that_was_turned_or_reversed() -> None:
     frame = pandas.read_csv(io.StringIO("train,A,B,B\n11,12:50,13:01,13:03\n"), index_col=0)
-    assert railnet._text.as_csv(frame.T) == ",11\nA,12:50\nB,13:01\nB,13:03\n"
-    assert railnet._text.as_csv(frame.iloc[:, ::-1]) == "train,B,B,A\n11,13:03,13:01,12:50\n"
+    assert railnet._text.as_csv(frame.T, []) == ",11\nA,12:50\nB,13:01\nB,13:03\n"
+    assert railnet._text.as_csv(frame.iloc[:, ::-1], []) == "train,B,B,A\n11,13:03,13:01,12:50\n"
+
+
+def test_a_heading_that_is_read_as_a_repeat_gets_a_note_and_another_does_not() -> None:
+    def table(third: str) -> Any:
+        return pandas.read_csv(io.StringIO(f"train,A,Km 12,{third},C\n11,12:30,12:40,12:43,12:54\n"))
+
+    with pytest.warns(railnet.InputNote, match='"Km 12.1" is read as another "Km 12"'):
+        railnet.import_feed(table("Km 12.1"))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", railnet.InputNote)
+        imported = railnet.import_feed(table("Km 12.5"))
+    assert "Km 12.5" in list(imported.to_pandas("stops")["station"])
+    with pytest.warns(railnet.InputNote, match="Km 12.1"):
+        imported.with_tables(stops=table("Km 12.1"))
 
 
 def test_an_index_with_no_name_names_the_stations_of_a_line() -> None:
