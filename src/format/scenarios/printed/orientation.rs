@@ -38,6 +38,13 @@ impl Edge<'_> {
         numbered.count() as f64 / self.0.len() as f64
     }
 
+    /// Such as "Loop 1" or "Km12", which may be a place as well as a train.
+    fn has_numbered_words(&self) -> bool {
+        self.0.iter().any(|name| {
+            name.contains(|letter: char| letter.is_ascii_digit()) && name.contains(char::is_lowercase)
+        })
+    }
+
     fn has_only_numbers(&self) -> bool {
         !self.0.is_empty() && !self.0.iter().any(|name| name.contains(char::is_alphabetic))
     }
@@ -73,8 +80,9 @@ fn by_names(lines: &[Line]) -> Option<Orientation> {
 
     let (trains, stations) = if is_turned { (&down, &across) } else { (&across, &down) };
     let is_clear = match is_corner(corner) {
-        true => says_train(corner) == is_turned || are_numbers_beside_names(trains, stations),
-        false => are_numbered_as_trains(trains, stations),
+        true if says_train(corner) == is_turned => !trains.has_numbered_words(),
+        true => are_numbers_beside_names(trains, stations),
+        false => are_numbers_beside_names(trains, stations) && are_numbered_as_trains(trains, stations),
     };
     Some(Orientation { header_of_stations: is_turned.then_some(header), is_guessed: !is_clear })
 }
