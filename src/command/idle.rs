@@ -35,7 +35,7 @@ pub(super) fn of_inputs(settings: &Settings, files: &[ScenarioFile], asked: &Ask
                 notes.push(message!("{name}: {} has no effect {}", row.key, reason));
             }
         }
-        notes.extend(case.idle_parts(&file.scenario).into_iter().map(|part| message!("{name}: {}", part)));
+        notes.extend(case.idle_parts(file).into_iter().map(Message::from));
     }
     distinct(notes)
 }
@@ -44,6 +44,12 @@ struct Case<'a> {
     settings: &'a Settings,
     asked: &'a Asked,
     files: &'a [ScenarioFile],
+}
+
+/// The first section, service or train that has some key.
+struct Example<'a> {
+    file: &'a str,
+    name: String,
 }
 
 fn has_open_run(train: &Train) -> bool {
@@ -175,6 +181,9 @@ impl Case<'_> {
             ),
             Need::Stock => self
                 .unless_a_train(|train| train.formed_from.is_some(), "where no train is formed from another"),
+            // Only a timetable can be run as planned.
+            Need::Chance if self.files.iter().any(|file| file.scenario.timetable.is_none()) => None,
+            Need::Chance => self.lack(Need::Without(settings::AS_PLANNED.row.key)),
             Need::RunToFind => {
                 let is_numbered =
                     self.is(Command::Trace) && settings.or_usual(&settings::RUN).parse::<u64>().is_ok();
@@ -193,16 +202,25 @@ impl Case<'_> {
     }
 
     /// The keys of sections, services and trains that have no effect. A track diagram draws them all the same.
-    fn idle_parts(&self, scenario: &Scenario) -> Vec<String> {
+    fn idle_parts(&self, file: &ScenarioFile) -> Vec<String> {
         if self.settings.is_given(&settings::DIAGRAM) {
             return Vec::new();
         }
+        let scenario = &file.scenario;
+        let in_scenario = |name: &str| Example { file: &file.inputs[0].file, name: name.to_owned() };
+        let in_stop_table = |train: &Train| Example { file: file.file_of(train), name: train.name.clone() };
         let section = |is_like_that: fn(&Section) -> bool| {
-            scenario.sections.iter().find(|section| is_like_that(section)).map(|section| &section.name)
+            let first = scenario.sections.iter().find(|section| is_like_that(section));
+            first.map(|section| in_scenario(&section.name))
+        };
+        let first_with = |has_own: fn(&Train) -> bool| {
+            scenario.trains().iter().find(|train| has_own(train)).map(in_stop_table)
         };
         let mut notes = Vec::new();
-        let mut note = |what: &str, first: Option<&String>, reason: &str| {
-            notes.extend(first.map(|name| format!("{what}, as of \"{name}\", {reason}")));
+        let mut note = |what: &str, first: Option<Example>, reason: &str| {
+            if let Some(Example { file, name }) = first {
+                notes.push(format!("{file}: {what}, as of \"{name}\", {reason}"));
+            }
         };
         if scenario.model == Model::Skeleton {
             let has_approaches = |station: &Section| {
@@ -219,16 +237,11 @@ impl Case<'_> {
         if scenario.longest_train().is_none() {
             note("a loop_length", with_loops, "has no effect where no train has a length");
         } else if with_loops.is_none() {
-            let services = scenario
-                .services
-                .iter()
-                .filter(|service| service.length.is_some())
-                .map(|service| &service.name);
-            let trains =
-                scenario.trains().iter().filter(|train| train.length.is_some()).map(|train| &train.name);
+            let service = scenario.services.iter().find(|service| service.length.is_some());
+            let train = first_with(|train| train.length.is_some());
             note(
                 "a length",
-                services.chain(trains).next(),
+                service.map(|service| in_scenario(&service.name)).or(train),
                 "has no effect where no station has a loop_length",
             );
         }
@@ -240,13 +253,10 @@ impl Case<'_> {
             let weighted = scenario.services.iter().find(|service| service.weight.is_some());
             note(
                 "a weight",
-                weighted.map(|service| &service.name),
+                weighted.map(|service| in_scenario(&service.name)),
                 "has no effect under the first-come dispatcher",
             );
         }
-        let first_with = |has_own: fn(&Train) -> bool| {
-            scenario.trains().iter().find(|train| has_own(train)).map(|train| &train.name)
-        };
         let has_share = late_starts(scenario).any(|(share, _)| share > 0.0);
         let has_mean = late_starts(scenario).any(|(_, mean)| mean > Time::ZERO);
         if has_mean && !has_share {
@@ -262,7 +272,7 @@ impl Case<'_> {
         if !scaled().any(goes_by_line) {
             note(
                 "a time_factor",
-                scaled().next().map(|train| &train.name),
+                scaled().next().map(in_stop_table),
                 "has no effect where running times do not come from the line",
             );
         }

@@ -45,6 +45,8 @@ pub(crate) enum Need {
     Stock,
     /// The run to trace is looked for among many.
     RunToFind,
+    /// Something that is drawn at random.
+    Chance,
     /// Reading the input asked for it.
     Read(Query),
     /// This other setting is given, where the command has it.

@@ -238,7 +238,7 @@ table! {
         WITH_RUNS.but(&[Calibrate, Trace]), "Run until the 95% intervals are within this share of their means, such as 0.5%")
         .under_runs().rare();
     SEED: u64 = Setting::new("seed", count::<0, { u64::MAX }>(), WITH_RUNS, "The same seed gives the same bytes")
-        .default("1").under_runs().rare();
+        .default("1").needs(&[Need::Chance]).under_runs().rare();
     // It changes no result in any command, so none has a note on it.
     THREADS: u64 = Setting::new("threads", count::<1, 1024>(), Commands::ALL.but(&[Import, Init]), "The number of threads")
         .default_in_words("all cores").under_runs().unrecorded().rare()

@@ -54,6 +54,7 @@ fn a_flag_has_a_note_exactly_when_it_changes_nothing() {
         "--encoding windows-1250",
         "--sheet one",
         "--speed 80",
+        "--seed 4",
     ];
     let mut cases: Vec<(String, &[&str])> = ["stops.csv", "runs.csv", "late.csv", "stock.csv", "days.csv"]
         .map(|stops| (day(stops), &of_days[..]))
@@ -100,6 +101,7 @@ fn a_flag_has_a_note_exactly_when_it_changes_nothing() {
     done.says(&["--limit has no effect beside --diagram", "--model has no effect"]);
     desk.ok("trace --opposing 1 --trains-per-hour 2")
         .says(&["--trains-per-hour has no effect beside --opposing"]);
+    desk.ok("trace --duration 2h --as-planned --seed 4").never_says(&["--seed has no effect"]);
     desk.ok("trace --duration 2h --trains-per-hour 2").never_says(&["no effect"]);
     desk.ok("study km.csv --speed 80 --opposing 0 --runs 2").never_says(&["no effect"]);
     desk.ok("schedule line.csv --timetable runs.csv --supplement 9% --runs 2").never_says(&["no effect"]);
@@ -164,12 +166,16 @@ fn lengths_factors_and_weights_have_a_note_where_nothing_reads_them() {
         "line = 'plain.csv'\n[[service]]\nname = 'a'\nfrom = 'west'\nto = 'last'\nweight = 3",
     );
     for (command, input, is_idle) in [
-        ("punctuality loops.csv --timetable stops.csv", "a loop_length, as of \"B\"", true),
-        ("punctuality line.csv --timetable long.csv", "a length, as of \"1\"", true),
+        ("punctuality loops.csv --timetable stops.csv", "loops.csv: a loop_length, as of \"B\"", true),
+        ("punctuality line.csv --timetable long.csv", "long.csv: a length, as of \"1\"", true),
         ("punctuality loops.csv --timetable long.csv", "length", false),
-        ("punctuality line.csv --timetable slow.csv", "time_factor", true),
+        ("punctuality line.csv --timetable slow.csv", "slow.csv: a time_factor", true),
         ("punctuality line.csv --timetable slow.csv --running line", "time_factor", false),
-        ("punctuality line.csv --timetable mean.csv --late-share 0", "a late_mean, as of \"1\"", true),
+        (
+            "punctuality line.csv --timetable mean.csv --late-share 0",
+            "mean.csv: a late_mean, as of \"1\"",
+            true,
+        ),
         ("punctuality line.csv --timetable mean.csv", "late_mean", false),
         ("punctuality line.csv --timetable share.csv --late-mean 0", "a late_share, as of \"1\"", true),
         ("punctuality line.csv --timetable share.csv", "late_share", false),

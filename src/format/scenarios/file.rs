@@ -74,6 +74,8 @@ pub(crate) struct ScenarioFile {
     pub warnings: Vec<String>,
     /// The names of the trains that came from the second table.
     pub added: Vec<String>,
+    /// The files of the timetable and of that second table.
+    stop_tables: Vec<String>,
     /// The keys of the settings that the file itself changes from their defaults.
     pub keys: Vec<&'static str>,
     /// Whether the file itself gives some service a finite demand.
@@ -102,6 +104,7 @@ impl ScenarioFile {
             notices: Vec::new(),
             warnings: Vec::new(),
             added: Vec::new(),
+            stop_tables: Vec::new(),
             keys: Vec::new(),
             has_own_demand: false,
             names_distribution: false,
@@ -177,6 +180,7 @@ impl ScenarioFile {
                 );
             }
             tables.push((table, before));
+            self.stop_tables.push(source.input.file.clone());
         }
         let in_a_table = |flaw: &Flaw| tables.iter().find_map(|(table, before)| table.locate(flaw, *before));
         let is_given = |flaw: &Flaw| {
@@ -221,6 +225,12 @@ impl ScenarioFile {
             scenario.distribution = Distribution::new(scenario.distribution.family(), spread)?;
         }
         Ok(())
+    }
+
+    /// The file that a train was read from.
+    pub fn file_of(&self, train: &crate::rail::Train) -> &str {
+        let table = usize::from(self.added.contains(&train.name));
+        self.stop_tables.get(table).unwrap_or(&self.inputs[0].file)
     }
 
     /// What to show with every result.
