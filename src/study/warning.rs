@@ -94,7 +94,7 @@ impl Cause {
     fn message(&self) -> Message {
         match self {
             Cause::Deadlocked { runs, of, first } => message!(
-                "{} of {} deadlocked, the first being run {first}. The times cover only the trains that got through, so they flatter the railway. Use the maximal supervisor and the locked station rules, or see a deadlock with `railnet trace --run deadlocked` and the same settings",
+                "{} of {} deadlocked, the first being run {first}. The times cover only the trains that got through, so they flatter the railway. Leave the supervisor and the station rules at their defaults, or see a deadlock with `railnet trace --run deadlocked` and the same settings",
                 grouped(*runs),
                 count(*of, "run")
             ),

@@ -78,7 +78,9 @@ fn replacing_a_result_with_other_settings_gets_one_line() {
 fn that_line_covers_files_that_go_and_names_those_that_stay() {
     let desk = Desk::new();
     desk.ok(&format!("{STUDY} --vary 2 --sets 2"));
-    desk.ok(&format!("{STUDY} --raw")).says(&["replaced: out/sensitivity.csv"]).never_says(&["still there"]);
+    desk.ok(&format!("{STUDY} --raw"))
+        .says(&["replaced: out/sensitivity.csv (now deleted)"])
+        .never_says(&["still there"]);
     desk.ok(STUDY).never_says(SILENCE);
     desk.ok(&format!("{STUDY} --seed 2"))
         .says(&["replaced: out/traversal.csv", "its raw.csv is still there"]);

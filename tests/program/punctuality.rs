@@ -96,7 +96,9 @@ fn late_starts_give_their_closed_forms() {
 #[test]
 fn with_no_supervisor_a_timetable_can_deadlock_and_with_any_other_it_cannot() {
     let desk = Desk::with_stops(&THREE_STATIONS.replace("B,station,2", "B,station,1"), MEET);
-    desk.punctuality(&format!("{PLAIN} --supervisor none")).ends(0).says(&["1 of 1 run deadlocked"]);
+    desk.punctuality(&format!("{PLAIN} --supervisor none"))
+        .ends(0)
+        .says(&["1 of 1 run deadlocked", "at their defaults"]);
     assert!(desk.rows("actual.csv").iter().any(|row| row["departure_min"].is_empty()));
     for supervisor in ["maximal", "search", "banker"] {
         desk.punctuality(&format!("{PLAIN} --supervisor {supervisor}"))

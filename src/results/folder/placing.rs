@@ -101,7 +101,9 @@ impl Folder {
                 message!("{}. Until then, each run moves the files before it aside", fault),
             );
         }
-        Ok(replaced.or(removed).map(|(path, origin)| what_was_replaced(&path, origin, &ledger)))
+        let overwritten = replaced.map(|(path, origin)| (path.display().to_string(), origin));
+        let deleted = removed.map(|(path, origin)| (format!("{} (now deleted)", path.display()), origin));
+        Ok(overwritten.or(deleted).map(|(file, origin)| what_was_replaced(&file, origin, &ledger)))
     }
 
     /// A picture goes with the SVG that it was drawn from, whichever command wrote it.
@@ -114,14 +116,14 @@ impl Folder {
 }
 
 /// What is left of that result, such as its raw rows, could pass for the new one's.
-fn what_was_replaced(path: &Path, origin: &Origin, ledger: &Ledger) -> Message {
+fn what_was_replaced(file: &str, origin: &Origin, ledger: &Ledger) -> Message {
     let mut left = ledger.files.iter().filter(|(_, entry)| entry.origin == *origin).map(|(name, _)| name);
     let remains = match (left.next(), left.count()) {
         (None, _) => String::new(),
         (Some(name), 0) => format!("; its {name} is still there"),
         (Some(name), more) => format!("; its {name} and {more} more are still there"),
     };
-    message!("{}, a result with other settings, from `{}`{remains}", path.display(), origin.command)
+    message!("{file}, a result with other settings, from `{}`{remains}", origin.command)
 }
 
 fn put_ledger(draft: Draft, folder: &Path, listener: &dyn Listener) -> Result<()> {
