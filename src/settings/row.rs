@@ -60,7 +60,12 @@ impl Need {
     pub fn is_of_the_file(self) -> bool {
         !matches!(
             self,
-            Self::With(_) | Self::Without(_) | Self::FreeOrder | Self::UsualLateShare | Self::UsualLateMean
+            Self::With(_)
+                | Self::Without(_)
+                | Self::Chance
+                | Self::FreeOrder
+                | Self::UsualLateShare
+                | Self::UsualLateMean
         )
     }
 }

@@ -31,8 +31,6 @@ const WITH_GRAPH: Commands = of(&[Check, Punctuality, Schedule, Trace]);
 const WITH_NET_FILES: Commands = of(&[Verify, Supervise, Play, Info, Export, Simulate, Solve]);
 const WITH_FILES: Commands = Commands::ALL.but(&[Init, Merge]);
 
-const BY_CHANCE: Need = Need::Without("as_planned");
-
 impl<T> Setting<T> {
     const fn under_runs(self) -> Self {
         self.shared().heading("Runs")
@@ -294,11 +292,11 @@ table! {
     DISTRIBUTION: Family = Setting::new("distribution", keyword(), TIMED,
         "For all times: exponential, fixed, uniform, triangular, erlang, gamma, lognormal or shifted")
         .default("exponential").default_in_words("lognormal with a timetable, else exponential")
-        .needs(&[Need::Railway, BY_CHANCE]).under_railway().in_toml(When::Always).in_record(When::Never);
+        .needs(&[Need::Railway, Need::Chance]).under_railway().in_toml(When::Always).in_record(When::Never);
     // The record has it in the distribution's name.
     SPREAD: f64 = Setting::new("spread", SHARE, TIMED, "The distribution's standard deviation divided by its mean")
         .value_name("X").range(Range::Any).default_in_words("0.25, or 0.05 with a timetable")
-        .needs(&[Need::Railway, BY_CHANCE, Need::UsualDistribution]).under_railway().rare().in_record(When::Never);
+        .needs(&[Need::Railway, Need::Chance, Need::UsualDistribution]).under_railway().rare().in_record(When::Never);
     ENTRY: Time = Setting::new("entry", TIME, TIMED,
         "The mean time to come up to the first section, such as 1, 90s or 0:01:30")
         .default("1min").needs(&[Need::Entries]).under_railway().rare().unlisted(OF_TIMETABLES).in_toml(When::Always);
@@ -344,22 +342,22 @@ table! {
         .own_help(&[(of(&[Schedule]),
             "The margin that each leg keeps over its needed time, if the table gave it that much [default: 5%]")]);
     LATE_SHARE: f64 = Setting::new("late_share", SHARE, WITH_DELAYS, "The share of trains that start late")
-        .default("0.5").needs(&[Need::Timetable, BY_CHANCE, Need::UsualLateShare, Need::LateMinutes]).under_timetable().rare()
+        .default("0.5").needs(&[Need::Timetable, Need::Chance, Need::UsualLateShare, Need::LateMinutes]).under_timetable().rare()
         .in_toml(When::Always).in_record(When::Always);
     LATE_MEAN: Time = Setting::new("late_mean", TIME, WITH_DELAYS, "By how much they do on average")
-        .default("2min").needs(&[Need::Timetable, BY_CHANCE, Need::UsualLateMean, Need::LateStarts]).under_timetable().rare()
+        .default("2min").needs(&[Need::Timetable, Need::Chance, Need::UsualLateMean, Need::LateStarts]).under_timetable().rare()
         .in_toml(When::Always).in_record(When::Always);
     INCIDENTS_PER_HOUR: f64 = Setting::new("incidents_per_hour", NUMBER, WITH_DELAYS,
         "How often incidents strike a train, per hour of running between stations")
-        .value_name("RATE").range(Range::UpTo(60.0)).default("0").needs(&[Need::Timetable, BY_CHANCE])
+        .value_name("RATE").range(Range::UpTo(60.0)).default("0").needs(&[Need::Timetable, Need::Chance])
         .under_timetable().rare().in_record(When::WithIncidentsOrDaySpread);
     INCIDENT_MEAN: Time = Setting::new("incident_mean", TIME, WITH_DELAYS, "The time that an incident adds on average")
-        .default("10min").needs(&[Need::Timetable, BY_CHANCE, Need::Incidents]).under_timetable().rare()
+        .default("10min").needs(&[Need::Timetable, Need::Chance, Need::Incidents]).under_timetable().rare()
         .in_toml(When::WithIncidents).in_record(When::WithIncidentsOrDaySpread);
     DAY_SPREAD: f64 = Setting::new("day_spread", NUMBER, WITH_DELAYS,
         "The spread of each day's factor on its late starts and incidents")
         .value_name("SPREAD").range(Range::UpTo(5.0)).default("0")
-        .needs(&[Need::Timetable, BY_CHANCE, Need::LateStartsOrIncidents])
+        .needs(&[Need::Timetable, Need::Chance, Need::LateStartsOrIncidents])
         .under_timetable().rare().in_record(When::WithIncidentsOrDaySpread);
     TURNAROUND: Time = Setting::new("turnaround", TIME, WITH_PLAN,
         "The least time from a train's arrival to the departure of one formed from it")

@@ -102,6 +102,11 @@ fn a_flag_has_a_note_exactly_when_it_changes_nothing() {
     desk.ok("trace --opposing 1 --trains-per-hour 2")
         .says(&["--trains-per-hour has no effect beside --opposing"]);
     desk.ok("trace --duration 2h --as-planned --seed 4").never_says(&["--seed has no effect"]);
+    desk.ok("trace line.csv --duration 2h --as-planned --distribution lognormal")
+        .says(&["--as-planned has no effect"])
+        .never_says(&["--distribution has no effect"]);
+    desk.ok("trace line.csv --timetable stops.csv --as-planned --distribution gamma")
+        .says(&["--distribution has no effect beside --as-planned"]);
     desk.ok("trace --duration 2h --trains-per-hour 2").never_says(&["no effect"]);
     desk.ok("study km.csv --speed 80 --opposing 0 --runs 2").never_says(&["no effect"]);
     desk.ok("schedule line.csv --timetable runs.csv --supplement 9% --runs 2").never_says(&["no effect"]);
