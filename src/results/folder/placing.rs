@@ -68,13 +68,14 @@ impl Folder {
 
         let mut removed = None;
         for path in stale {
-            if let Owner::Railnet(Some(origin)) = contents.owner(&path)
+            let owner = contents.owner(&path);
+            // A file that cannot be removed is no reason to lose the results.
+            if std::fs::remove_file(&path).is_ok()
+                && let Owner::Railnet(Some(origin)) = owner
                 && *origin != self.origin
             {
-                removed.get_or_insert((path.clone(), origin));
+                removed.get_or_insert((path, origin));
             }
-            // A file that cannot be removed is no reason to lose the results.
-            let _ = std::fs::remove_file(path);
         }
         let mut replaced = None;
         for draft in whole {
