@@ -6,7 +6,7 @@ use crate::fault::Result;
 use crate::format::nets::NetFile;
 use crate::format::scenarios::departures_of_a_plain_line;
 use crate::format::{Reading, ScenarioFile, Source};
-use crate::report::{Columns, Figure};
+use crate::report::{Choices, Figure};
 use crate::results::Part;
 
 /// Reads bytes as a file of this name, and uses what was read. It may refuse them, but not panic.
@@ -40,7 +40,7 @@ fn read_as(name: &str, bytes: &[u8]) -> Result<()> {
             crate::format::scenarios::read_observed(&source, &trains, &mut Vec::new()).map(drop)
         }
         "timetable.csv" => departures_of_a_plain_line(&source).map(drop),
-        "results.csv" => Figure::of_tables(&[(String::new(), source)], &Columns::default())
+        "results.csv" => Figure::of_tables(&[(String::new(), source)], &Choices::default())
             .map(|figure| drop(figure.draw())),
         "shard.part" => Part::parse(&source).map(drop),
         _ => NetFile::parse(&source, &[], None).and_then(|file| file.condition(&file.net.name)).map(drop),

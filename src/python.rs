@@ -16,7 +16,7 @@ use crate::command::{Answer, Host, Request, no_threads};
 use crate::fault::{Fault, Result, parsed, refuse};
 use crate::format::{Lent, Source};
 use crate::message::{Listener, Message, Remark, Spelling};
-use crate::report::{Columns, Figure};
+use crate::report::{Choices, Figure};
 use crate::runs::Progress;
 use crate::settings::kinds::Form;
 use crate::settings::{Command, Settings};
@@ -180,7 +180,7 @@ fn describe(command: &str) -> PyResult<Vec<(&'static str, String)>> {
 #[pyfunction]
 fn draw(table: &str, title: String, notes: Vec<String>) -> PyResult<String> {
     let source = Source::decode("the table".as_ref(), table.as_bytes())?;
-    let mut figure = Figure::of_tables(&[(String::new(), source)], &Columns::default())?;
+    let mut figure = Figure::of_tables(&[(String::new(), source)], &Choices::default())?;
     (figure.title, figure.notes) = (title, notes);
     Ok(figure.draw().svg)
 }

@@ -126,6 +126,8 @@ pub(super) fn of(command: Command) -> Help {
             examples: &[
                 "plot a/traversal.csv b/traversal.csv --to both.png",
                 "plot limits.csv --x trains_per_hour --y p95_min",
+                "plot traversal.csv --x beta.tracks --by opposing --where timing=race",
+                "plot raw.csv --log-y",
             ],
         },
         Command::Verify => Help {

@@ -7,9 +7,9 @@ use super::Answer;
 use super::session::Session;
 use crate::fault::{Result, refuse};
 use crate::format::extension_of;
-use crate::report::{Columns, Figure};
+use crate::report::{Choices, Figure};
 use crate::results::Folder;
-use crate::settings;
+use crate::settings::{self, Settings};
 use crate::words::distinct;
 
 /// Those that are given, or else the shortest names that tell the files apart.
@@ -32,6 +32,21 @@ fn labels(tables: &[PathBuf], given: Vec<String>) -> Result<Vec<String>> {
     }
 }
 
+fn choices(given: &Settings) -> Choices {
+    Choices {
+        x: given.get(&settings::X),
+        y: given.get(&settings::Y),
+        by: given.all(&settings::BY),
+        panels: given.get(&settings::PANELS),
+        only: given.all(&settings::WHERE),
+        x_label: given.get(&settings::X_LABEL),
+        y_label: given.get(&settings::Y_LABEL),
+        y_range: given.get(&settings::Y_RANGE),
+        log_y: given.is_given(&settings::LOG_Y),
+        histogram: given.is_given(&settings::HISTOGRAM),
+    }
+}
+
 pub(super) fn run(session: &Session) -> Result<Answer> {
     const USUAL_NAME: &str = "plot.svg";
     let given = session.settings;
@@ -49,8 +64,8 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     if extension != "svg" && extension != "png" {
         refuse!("{}: a chart is written as .svg or .png; end the name with one of them", path.display());
     }
-    let mut figure =
-        Figure::of_tables(&tables, &Columns { x: given.get(&settings::X), y: given.get(&settings::Y) })?;
+    let mut figure = Figure::of_tables(&tables, &choices(given))?;
+    session.note_all(figure.remarks.clone());
     (figure.title, figure.notes) =
         (given.get(&settings::TITLE).unwrap_or(figure.title), given.all(&settings::NOTE));
     let folder = to.as_ref().map(|path| Folder::prepare_file(path, &record)).transpose()?;

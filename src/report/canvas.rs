@@ -123,6 +123,14 @@ impl Canvas {
         self.add("</g>".to_owned());
     }
 
+    /// Whatever is drawn shows only inside this rectangle. It needs no id, which could clash on a page of pictures.
+    pub fn clipped(&mut self, (x, y): Point, (width, height): Point, draw: impl FnOnce(&mut Self)) {
+        let frame = format!(r#"x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}""#);
+        self.add(format!(r#"<svg {frame} viewBox="{x:.1} {y:.1} {width:.1} {height:.1}">"#));
+        draw(self);
+        self.add("</svg>".to_owned());
+    }
+
     /// A title, if there is one, and the notes under it. Returns the height below them.
     pub fn heading(&mut self, title: &str, notes: &[String], width: f64) -> f64 {
         let lines =

@@ -16,7 +16,7 @@ mod track_plan;
 mod train_graph;
 
 pub(crate) use canvas::Picture;
-pub(crate) use chart::{Columns, Figure};
+pub(crate) use chart::{Choices, Figure};
 pub(crate) use listings::Listing;
 pub(crate) use net_picture::net_picture;
 pub(crate) use page::Page;

@@ -27,7 +27,7 @@ impl Pen {
     }
 
     pub fn of_series(series: usize, width: f64) -> Self {
-        Self { colour: colour(series), width, dashes: DASHES[series % DASHES.len()] }
+        Look::of_series(series).pen(width)
     }
 
     pub const fn dotted(self) -> Self {
@@ -36,6 +36,26 @@ impl Pen {
 
     pub const fn solid(self) -> Self {
         Self { dashes: "", ..self }
+    }
+}
+
+/// Which of the colours a series has, and which of the dashes and marks.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Look {
+    pub colour: usize,
+    pub shape: usize,
+}
+
+impl Look {
+    pub const COLOURS: usize = COLOURS.len();
+    pub const SHAPES: usize = DASHES.len();
+
+    pub fn of_series(series: usize) -> Self {
+        Self { colour: series, shape: series }
+    }
+
+    pub fn pen(self, width: f64) -> Pen {
+        Pen { colour: colour(self.colour), width, dashes: DASHES[self.shape % DASHES.len()] }
     }
 }
 
@@ -67,6 +87,7 @@ pub(super) struct Type {
 
 impl Type {
     pub const TITLE: Self = Self { size: 17.0, colour: INK, anchor: "start" };
+    pub const CAPTION: Self = Self { size: 13.5, colour: INK, anchor: "start" };
     pub const BODY: Self = Self { size: 12.0, colour: INK, anchor: "start" };
     pub const NOTE: Self = Self { size: 11.0, colour: FAINT, anchor: "start" };
     pub const SMALL: Self = Self { size: 10.0, colour: INK, anchor: "start" };

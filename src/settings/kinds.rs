@@ -175,9 +175,27 @@ pub(super) fn precision(text: &str) -> Result<f64> {
     }
 }
 
+/// What stands before the first `=`, and after it.
+pub(super) fn assignment(text: &str) -> Result<(String, String)> {
+    match text.split_once('=') {
+        Some((name, value)) if !name.trim().is_empty() => {
+            Ok((name.trim().to_owned(), value.trim().to_owned()))
+        }
+        _ => refuse!("write a name and a value, as in K=5"),
+    }
+}
+
 pub(super) fn binding(text: &str) -> Result<(String, f64)> {
-    let Some((name, value)) = text.split_once('=') else { refuse!("write a name and a value, as in K=5") };
-    Ok((name.trim().to_owned(), number(value)?))
+    let (name, value) = assignment(text)?;
+    Ok((name, number(&value)?))
+}
+
+pub(super) fn ends(text: &str) -> Result<[f64; 2]> {
+    let ends = text.split_once("..").map(|(low, high)| (number(low), number(high)));
+    match ends {
+        Some((Ok(low), Ok(high))) if low < high && (high - low).is_finite() => Ok([low, high]),
+        _ => refuse!("\"{text}\" cannot be used; write two numbers with the lower first, as in 50..200"),
+    }
 }
 
 /// The part and the number of parts.
@@ -196,7 +214,7 @@ pub(super) fn factor(text: &str) -> Result<f64> {
 }
 
 /// A time of day, or a time since the start.
-pub(super) fn moment(text: &str) -> Result<Time> {
+pub(crate) fn moment(text: &str) -> Result<Time> {
     Ok(text.parse().or_else(|error| crate::cells::clock::since_midnight(text).map_err(|_| error))?)
 }
 

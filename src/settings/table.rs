@@ -166,6 +166,22 @@ table! {
         .default_in_words("plot.svg beside the first table, or in the folder for results");
     X: String = Setting::new("x", NAME, of(&[Plot]), "The column to draw across").value_name("COLUMN");
     Y: String = Setting::new("y", NAME, of(&[Plot]), "The column to draw upward").value_name("COLUMN");
+    BY: String = Setting::new("by", NAME, of(&[Plot]), "Draw a curve for each value in this column; repeat it for more")
+        .form(Form::Repeated).value_name("COLUMN");
+    PANELS: String = Setting::new("panels", NAME, of(&[Plot]), "Draw a panel for each value in this column")
+        .value_name("COLUMN");
+    WHERE: (String, String) = Setting::new("where", Kind::new("COLUMN=VALUE", "str", kinds::assignment), of(&[Plot]),
+        "Draw only the rows with this value, or with one of a list; repeat it for more columns")
+        .form(Form::Repeated);
+    X_LABEL: String = Setting::new("x_label", FREE_TEXT, of(&[Plot]), "The words under the axis that runs across");
+    Y_LABEL: String = Setting::new("y_label", FREE_TEXT, of(&[Plot]), "The words beside the axis of the values");
+    Y_RANGE: [f64; 2] = Setting::new("y_range", Kind::new("LOW..HIGH", "str", kinds::ends).signed(Range::Any), of(&[Plot]),
+        "The values that the chart shows")
+        .default_in_words("all, and 0");
+    LOG_Y: () = Setting::new("log_y", SWITCH, of(&[Plot]),
+        "Put the values on a log scale; of raw rows, draw the share that took longer");
+    HISTOGRAM: () = Setting::new("histogram", SWITCH, of(&[Plot]),
+        "Draw raw rows as a histogram, in place of their distribution function");
     TITLE: String = Setting::new("title", FREE_TEXT, of(&[Plot]), "The chart's title");
     NOTE: String = Setting::new("note", NAME, of(&[Plot]), "A line under the title")
         .form(Form::Repeated).value_name("TEXT");

@@ -7,7 +7,7 @@ pub fn line_with_odd_name() -> String {
     LINE.replace("loop", &format!("\"{}\"", NAME.replace('"', "\"\"")))
 }
 
-fn texts(svg: &str) -> Vec<String> {
+pub fn texts(svg: &str) -> Vec<String> {
     let document = roxmltree::Document::parse(svg).unwrap();
     document
         .descendants()
@@ -152,4 +152,102 @@ fn a_meet_is_marked_when_the_waiting_train_leaves_as_the_other_arrives() {
         desk.read("train-graph.svg").matches("<circle").count()
     });
     assert_eq!(rings[1], rings[0] + 1);
+}
+
+/// The points of each curve that is drawn as a series, which the axes and the grid are not.
+pub fn curves(svg: &str) -> Vec<Vec<(f64, f64)>> {
+    let document = roxmltree::Document::parse(svg).unwrap();
+    let point =
+        |text: &str| text.split_once(',').map(|(x, y)| (x.parse().unwrap(), y.parse().unwrap())).unwrap();
+    let lines = document.descendants().filter(|node| node.attribute("stroke-width") == Some("1.8"));
+    let lines = lines
+        .map(|line| line.attribute("points").unwrap().split(' ').map(point).collect::<Vec<(f64, f64)>>());
+    // A legend's samples are level, and 26 long.
+    lines.filter(|line| line.len() > 2 || (line[1].0 - line[0].0 - 26.0).abs() > 0.2).collect()
+}
+
+/// `y` is ten to the power of `x`, times a factor for each `town` and `year`.
+fn with_towns() -> Desk {
+    let mut table = "x,y,town,year\n".to_owned();
+    for (town, factor) in [("Ayr", 1), ("Bath", 2), ("<Cork>", 3)] {
+        for (year, x) in [2020, 2021].into_iter().flat_map(|year| (0..4).map(move |x| (year, x))) {
+            table += &format!("{x},{},{town},{year}\n", 10i32.pow(x) * factor * (year - 2019));
+        }
+    }
+    let desk = Desk::new();
+    desk.write("towns.csv", table);
+    desk
+}
+
+#[test]
+fn plot_never_joins_the_rows_of_different_groups() {
+    let desk = with_towns();
+    for (flags, count, legend) in [
+        ("", 6, "Bath, year = 2021"),
+        ("--by year", 6, "year = 2021, Bath"),
+        ("--where year=2021", 3, "<Cork>"),
+        ("--where town=Ayr,Bath --where year=2020.0", 2, "Bath"),
+        ("--panels town", 6, "year = 2020"),
+    ] {
+        desk.ok(&format!("plot towns.csv --x x --y y {flags}")).never_says(&["repeats"]);
+        let (svg, is_rising) = (desk.read("plot.svg"), |pair: &[(f64, f64)]| pair[0].0 < pair[1].0);
+        assert_eq!(curves(&svg).len(), count, "{flags}");
+        assert!(curves(&svg).iter().all(|curve| curve.len() == 4 && curve.windows(2).all(is_rising)));
+        assert_eq!(texts(&svg).iter().filter(|text| *text == legend).count(), 1, "{flags}");
+    }
+    desk.write("cloud.csv", "x,y,z\n1,5,0.1\n2,6,0.2\n1,7,0.3\n2,8,0.4\n");
+    desk.ok("plot cloud.csv --x x --y y").says(&["x repeats", "--by"]);
+    assert!(curves(&desk.read("plot.svg")).is_empty());
+    assert_eq!(desk.read("plot.svg").matches("<circle").count(), 4);
+}
+
+#[test]
+fn plot_takes_labels_a_range_and_a_log_scale() {
+    let desk = with_towns();
+    let plot = "plot towns.csv --x x --y y --where town=Ayr --where year=2020";
+    desk.ok(&format!("{plot} --log-y --x-label 'Loops & more' --y-label Journey")).never_says(&["left out"]);
+    let svg = desk.read("plot.svg");
+    assert!(["Loops & more", "Journey", "100"].iter().all(|text| texts(&svg).contains(&(*text).to_owned())));
+    let rises: Vec<f64> = curves(&svg)[0].windows(2).map(|pair| pair[0].1 - pair[1].1).collect();
+    assert!(rises.iter().all(|rise| *rise > 50.0 && (rise - rises[0]).abs() < 0.3), "{rises:?}");
+
+    desk.ok(&format!("{plot} --y-range 20..90"));
+    let shown = texts(&desk.read("plot.svg"));
+    assert!(shown.contains(&"90".to_owned()) && !shown.contains(&"100".to_owned()));
+    desk.ok("plot towns.csv --x y --y x --log-y").says(&["0 or less"]);
+    for (flags, remedy) in [
+        ("--log-y --y-range 0..5", "log scale has no 0"),
+        ("--y-range 9..1", "lower first"),
+        ("--by twon", "did you mean it by \"town\""),
+        ("--where town=York", "\"Ayr\", \"Bath\" or \"<Cork>\""),
+    ] {
+        desk.run(&format!("plot towns.csv --x x --y y {flags}")).ends(2).says(&[remedy]);
+    }
+}
+
+#[test]
+fn raw_rows_make_a_histogram_or_a_tail() {
+    let desk = Desk::new();
+    let rows: String =
+        (0..100).map(|run| format!("0,1,{run},{},0\n", if run < 75 { 10 } else { 29 })).collect();
+    desk.write("raw.csv", format!("opposing,limit,run,time_min,deadlocked\n{rows}"));
+    desk.ok("plot raw.csv --histogram");
+    let outline = curves(&desk.read("plot.svg")).remove(0);
+    let (floor, last) = (outline[0].1, outline.len() - 2);
+    assert!(((floor - outline[1].1) / (floor - outline[last].1) - 3.0).abs() < 0.01, "{outline:?}");
+
+    desk.ok("study --opposing 0,6 --runs 3000 --raw --out .");
+    desk.ok("plot raw.csv --log-y");
+    let svg = desk.read("plot.svg");
+    assert!(["share that took longer", "0.001"].iter().all(|text| texts(&svg).contains(&(*text).to_owned())));
+    assert!(curves(&svg).iter().all(|curve| curve.windows(2).all(|pair| pair[0].1 <= pair[1].1)));
+    desk.run("plot traversal.csv --histogram").ends(2).says(&["--raw"]);
+
+    let header = "opposing,limit,over_min,probability,probability_low,probability_high,method";
+    desk.write(
+        "tail.csv",
+        format!("{header}\n6,7,240,0.05,0.04,0.06,counted\n6,7,720,1.3e-9,9e-10,2e-9,split\n"),
+    );
+    desk.ok("plot tail.csv");
+    assert!(texts(&desk.read("plot.svg")).contains(&"1e-8".to_owned()));
 }

@@ -1,18 +1,25 @@
 //! A panel of horizontal bars, which leave room for long names.
 
-use super::Reading;
-use crate::report::axis::Axis;
+use super::{Reading, Scale};
 use crate::report::canvas::{Canvas, Key, Point};
 use crate::report::style::{GRID, INK, Mark, Pen, Type, colour};
 
 const MOST_NAMES: usize = 120;
 
+#[derive(Default)]
 pub(super) struct Bars {
+    /// Over the names, if anything.
+    pub heading: String,
     pub label: String,
+    pub scale: Scale,
     pub series: Vec<(String, Vec<(String, Reading)>)>,
 }
 
 impl Bars {
+    pub fn readings(&self) -> impl Iterator<Item = Reading> {
+        self.series.iter().flat_map(|(_, bars)| bars).map(|(_, reading)| *reading)
+    }
+
     /// The names in their order. Of too many, those with the largest values stay.
     fn names(&self) -> (Vec<&str>, usize) {
         let mut largest = std::collections::HashMap::new();
@@ -44,10 +51,13 @@ impl Bars {
         };
         let has_several = self.series.len() > 1;
         let keys: Vec<Key> = self.series.iter().enumerate().filter(|_| has_several).map(key).collect();
-        let top = canvas.legend((plot_left, right), top, &keys);
-        let values = self.series.iter().flat_map(|(_, bars)| bars).flat_map(|(_, reading)| reading.ends());
-        let axis = Axis::covering(values.chain([0.0]), ((plot_right - plot_left) / 75.0).max(2.0), false);
-        let across = |share: f64| plot_left + share * (plot_right - plot_left);
+        let mut top = canvas.legend((plot_left, right), top, &keys);
+        if !self.heading.is_empty() {
+            top = canvas.paragraph((left, top), &self.heading, Type::NOTE, right - left);
+        }
+        let values = self.readings().flat_map(|reading| reading.ends);
+        let axis = self.scale.axis(values, ((plot_right - plot_left) / 75.0).max(2.0));
+        let across = |share: f64| plot_left + share.clamp(0.0, 1.0) * (plot_right - plot_left);
 
         let thickness = if has_several { 8.0 } else { 11.0 };
         let bars_height = thickness * self.series.len() as f64;
@@ -76,7 +86,7 @@ impl Bars {
                 let level = middle - bars_height / 2.0 + thickness * (index as f64 + 0.5);
                 let [zero, end] = [0.0, reading.value].map(|value| across(axis.share(value)));
                 canvas.line([(zero, level), (end, level)], Pen::new(colour(index), thickness - 1.0));
-                canvas.line(reading.ends().map(|end| (across(axis.share(end)), level)), Pen::new(INK, 1.4));
+                canvas.line(reading.ends.map(|end| (across(axis.share(end)), level)), Pen::new(INK, 1.4));
                 if has_several {
                     canvas.mark((end, level), Mark::of_series(index), INK);
                 }

@@ -1,9 +1,9 @@
 //! A panel of curves with intervals.
 
-use super::Reading;
+use super::{Reading, Scale};
 use crate::report::axis::Axis;
 use crate::report::canvas::{Canvas, Key, Point};
-use crate::report::style::{GRID, INK, Mark, Pen, Type};
+use crate::report::style::{GRID, INK, Look, Mark, Pen, Type};
 
 /// Marks on more points than this would hide the line.
 const MOST_MARKED: usize = 60;
@@ -17,12 +17,11 @@ pub(super) struct Series {
 }
 
 impl Series {
-    /// The usual look of series number `index`.
-    pub fn numbered(index: usize, name: String, points: Vec<(f64, Reading)>) -> Self {
-        let pen = Pen::of_series(index, 1.8);
+    pub fn new(look: Look, name: String, points: Vec<(f64, Reading)>) -> Self {
+        let pen = look.pen(1.8);
         Self {
             name,
-            mark: (points.len() <= MOST_MARKED).then_some((Mark::of_series(index), pen.colour)),
+            mark: (points.len() <= MOST_MARKED).then_some((Mark::of_series(look.shape), pen.colour)),
             points,
             pen: Some(pen),
         }
@@ -40,6 +39,7 @@ pub(super) struct Curves {
     pub bands: Vec<Band>,
     pub x_label: String,
     pub y_label: String,
+    pub scale: Scale,
     pub series: Vec<Series>,
     /// Words beside points. One that would run into another is left out.
     pub tags: Vec<(Point, String)>,
@@ -48,26 +48,37 @@ pub(super) struct Curves {
 /// Where no reading can be told from zero, values that make the axis five times as tall as their noise.
 fn room_around_noise(readings: &[Reading]) -> Vec<f64> {
     // Half as much again as the interval, since one of many readings often misses by chance.
-    if readings.iter().any(|reading| reading.value.abs() > 1.5 * reading.ci95) {
+    if readings.iter().any(|reading| reading.value.abs() > 1.5 * reading.ci95()) {
         return Vec::new();
     }
-    let noise = readings.iter().map(|reading| reading.value.abs() + reading.ci95).fold(0.0, f64::max);
+    let noise = readings.iter().map(|reading| reading.value.abs() + reading.ci95()).fold(0.0, f64::max);
     vec![-5.0 * noise, 5.0 * noise]
 }
 
 impl Curves {
-    /// Returns the height below the panel.
-    pub fn draw(&self, canvas: &mut Canvas, (left, right): Point, top: f64, height: f64) -> f64 {
+    pub fn points(&self) -> impl Iterator<Item = &(f64, Reading)> {
+        self.series.iter().flat_map(|series| &series.points)
+    }
+
+    pub fn keys(&self) -> Vec<Key> {
         let named = self.series.iter().filter(|series| !series.name.is_empty());
-        let keys: Vec<Key> = named
-            .map(|series| Key { name: series.name.clone(), pen: series.pen, mark: series.mark })
-            .collect();
-        let points = || self.series.iter().flat_map(|series| &series.points);
+        named.map(|series| Key { name: series.name.clone(), pen: series.pen, mark: series.mark }).collect()
+    }
+
+    /// Returns the height below the panel.
+    pub fn draw(
+        &self,
+        canvas: &mut Canvas,
+        (left, right): Point,
+        top: f64,
+        height: f64,
+        keys: &[Key],
+    ) -> f64 {
+        let points = || self.points();
         let readings: Vec<Reading> = points().map(|(_, reading)| *reading).collect();
-        let ends = readings.iter().flat_map(|reading| reading.ends());
+        let ends = readings.iter().flat_map(|reading| [reading.value].into_iter().chain(reading.ends));
         let of_bands = self.bands.iter().flat_map(|band| &band.ends).flat_map(|(_, ends)| *ends);
-        let ys =
-            Axis::covering(ends.chain(of_bands).chain([0.0]).chain(room_around_noise(&readings)), 7.0, false);
+        let ys = self.scale.axis(ends.chain(of_bands).chain(room_around_noise(&readings)), 7.0);
         let plot_left = left + 26.0 + Type::BODY.widest(ys.ticks().iter().map(|(_, label)| label));
         let is_whole = points().all(|(x, _)| x.fract() == 0.0);
         let mut x_values: Vec<f64> = points().map(|(x, _)| *x).collect();
@@ -79,7 +90,7 @@ impl Curves {
         let tick_width = Type::BODY.widest(x_axis(8.0).ticks().iter().map(|(_, label)| label)) + 22.0;
         let xs = x_axis(((right - plot_left) / tick_width - 2.0).clamp(2.0, 13.0));
 
-        let top = canvas.legend((plot_left, right), top, &keys) + 4.0;
+        let top = canvas.legend((plot_left, right), top, keys) + 4.0;
         let (bottom, inset) = (top + height, tick_width / 2.0);
         let across = |share: f64| plot_left + inset + share * (right - plot_left - 2.0 * inset);
         for (share, label) in ys.ticks() {
@@ -93,7 +104,24 @@ impl Curves {
         }
         canvas.upright_text((left + 10.0, top + height / 2.0), &self.y_label, Type::BODY);
 
-        let at = |x: f64, y: f64| (across(xs.share(x)), bottom - ys.share(y) * height);
+        // Viewers lose a line whose end lies very far outside the picture.
+        let at = |x: f64, y: f64| (across(xs.share(x)), bottom - ys.share(y).clamp(-1e3, 1e3) * height);
+        match self.scale.range {
+            Some(_) => canvas.clipped((plot_left, top - 4.0), (right - plot_left, height + 8.0), |canvas| {
+                self.draw_values(canvas, &ys, at)
+            }),
+            None => self.draw_values(canvas, &ys, at),
+        }
+        self.draw_tags(canvas, at);
+        canvas.paragraph(
+            (plot_left.midpoint(right), bottom + 25.0),
+            &self.x_label,
+            Type::BODY.centred(),
+            right - plot_left,
+        )
+    }
+
+    fn draw_values(&self, canvas: &mut Canvas, ys: &Axis, at: impl Fn(f64, f64) -> Point) {
         for Band { ends, colour } in &self.bands {
             let (lower, upper) = (
                 ends.iter().map(|(x, [low, _])| at(*x, *low)),
@@ -103,20 +131,27 @@ impl Curves {
         }
         for Series { points, pen, mark, .. } in &self.series {
             if let Some(pen) = pen {
-                canvas.line(points.iter().map(|(x, reading)| at(*x, reading.value)), *pen);
+                for stretch in points.split(|(_, reading)| !ys.can_show(reading.value)) {
+                    canvas.line(stretch.iter().map(|(x, reading)| at(*x, reading.value)), *pen);
+                }
             }
             let Some((mark, colour)) = *mark else { continue };
             for &(x, reading) in points {
-                if reading.ci95 > 0.0 {
-                    let ends = reading.ends().map(|end| at(x, end));
+                if reading.ci95() > 0.0 {
+                    let ends = reading.ends.map(|end| at(x, end));
                     canvas.line(ends, Pen::new(colour, 1.2));
                     for (x, y) in ends {
                         canvas.line([(x - 7.0, y), (x + 7.0, y)], Pen::new(colour, 1.0));
                     }
                 }
-                canvas.mark(at(x, reading.value), mark, colour);
+                if ys.can_show(reading.value) {
+                    canvas.mark(at(x, reading.value), mark, colour);
+                }
             }
         }
+    }
+
+    fn draw_tags(&self, canvas: &mut Canvas, at: impl Fn(f64, f64) -> Point) {
         let mut tagged: Vec<Point> = Vec::new();
         for (index, ((x, y), tag)) in self.tags.iter().enumerate() {
             // A tag goes on the left, above or below so as to miss the curve.
@@ -135,12 +170,6 @@ impl Curves {
                 tagged.push((x, y));
             }
         }
-        canvas.paragraph(
-            (plot_left.midpoint(right), bottom + 25.0),
-            &self.x_label,
-            Type::BODY.centred(),
-            right - plot_left,
-        )
     }
 }
 
@@ -150,7 +179,7 @@ mod tests {
 
     #[test]
     fn only_readings_that_are_all_noise_get_extra_room() {
-        let readings = |value| [Reading { value: 0.0, ci95: 0.0 }, Reading { value, ci95: 0.5 }];
+        let readings = |value| [Reading::plain(0.0), Reading::new(value, 0.5)];
         assert_eq!(room_around_noise(&readings(0.5)), [-5.0, 5.0]);
         assert!(room_around_noise(&readings(1.0)).is_empty());
     }

@@ -19,16 +19,14 @@ fn panel(
         let simulated = [measure.assumed, measure.fitted].map(|value| value.map(|value| (value, 0.0)));
         for ((_, bars), reading) in series.iter_mut().zip([observed, simulated[0], simulated[1]]) {
             bars.extend(
-                reading.map(|(value, ci95)| {
-                    (name.clone(), Reading { value: scale * value, ci95: scale * ci95 })
-                }),
+                reading.map(|(value, ci95)| (name.clone(), Reading::new(scale * value, scale * ci95))),
             );
         }
     }
     series
         .iter()
         .any(|(_, bars)| !bars.is_empty())
-        .then(|| Panel::Bars(Bars { label: label.to_owned(), series: series.into() }))
+        .then(|| Panel::Bars(Bars { label: label.to_owned(), series: series.into(), ..Bars::default() }))
 }
 
 impl Figure {
@@ -55,6 +53,6 @@ impl Figure {
             heading(Heading::Down),
             heading(Heading::Up),
         ];
-        Self { title, notes, panels: panels.into_iter().flatten().collect() }
+        Self { title, notes, ..Self::of_panels(panels.into_iter().flatten().collect()) }
     }
 }

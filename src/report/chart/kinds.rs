@@ -6,6 +6,8 @@ pub(super) enum Shape {
     Bars,
     /// The share of rows at or below each value.
     Spread,
+    /// Curves on a log scale.
+    Tail,
     /// A line for each train.
     Paths,
 }
@@ -27,7 +29,7 @@ const DAYS: &[&str] = &["scenario", "dispatch", "limit"];
 const CASES: &[&str] = &["scenario", "supervisor", "dispatch", "opposing", "limit"];
 
 /// A table is of the first kind of which it has the most marks.
-pub(super) const KINDS: [Kind; 15] = [
+pub(super) const KINDS: [Kind; 16] = [
     Kind {
         title: "Traversal time against opposing trains",
         shape: Shape::Curves,
@@ -74,6 +76,14 @@ pub(super) const KINDS: [Kind; 15] = [
         marks: &["limit", "run", "time_min", "opposing", "service", "left_min"],
         x: "time_min",
         ys: &["time_min"],
+        series: CASES,
+    },
+    Kind {
+        title: "The chance of a long journey",
+        shape: Shape::Tail,
+        marks: &["over_min", "probability", "probability_low", "probability_high", "method"],
+        x: "over_min",
+        ys: &["probability"],
         series: CASES,
     },
     Kind {
@@ -178,6 +188,8 @@ const LABELS: &[(&str, &str)] = &[
     ("extra_mean_min", "extra traversal time (min)"),
     ("deadlocked", "deadlocked runs"),
     ("time_min", "time (min)"),
+    ("over_min", "time (min)"),
+    ("probability", "chance of taking longer"),
     ("position_min", "position along the line (running min)"),
     ("tokens", "mean tokens"),
     ("throughput", "throughput (firings per unit of time)"),

@@ -1,228 +1,192 @@
-//! Turns result tables into panels.
+//! Turns result tables into a figure.
 
-use super::curves::{Band, Series};
-use super::groups::{Group, split};
+use super::arrangement::Arrangement;
+use super::curves::Series;
+use super::groups::{Group, find_column, require_column, split};
 use super::kinds::{CHOSEN, KINDS, Kind, Shape, label};
-use super::{Bars, Curves, Figure, Panel, Reading};
+use super::panels::unfair_marks;
+use super::spread::{self, Sample};
+use super::{Curves, Figure, Panel, Reading};
+use crate::cells::number::share;
 use crate::fault::{Fault, Result};
 use crate::format::{Row, Sheet, Source};
 use crate::message::message;
-use crate::report::style::{INK, Mark, Pen, colour};
-use crate::settings;
+use crate::report::style::Look;
+use crate::settings::{self, kinds};
 use crate::stats::Histogram;
 use crate::study::Comparison;
-use crate::words::list;
+use crate::words::{grouped, list};
 
 const MOST_SERIES: usize = 100;
+const MOST_FACETS: usize = 48;
 
-/// The columns that the user chose for the axes.
+/// What the user has asked of a chart. Names are those of columns.
 #[derive(Default)]
-pub(crate) struct Columns {
+pub(crate) struct Choices {
     pub x: Option<String>,
     pub y: Option<String>,
+    pub by: Vec<String>,
+    pub panels: Option<String>,
+    /// A row is drawn if it has, in each of these columns, one of the values given for that.
+    pub only: Vec<(String, String)>,
+    pub x_label: Option<String>,
+    pub y_label: Option<String>,
+    pub y_range: Option<[f64; 2]>,
+    pub log_y: bool,
+    pub histogram: bool,
 }
 
-/// The median of many sets, in a band of their middle 90%.
-fn bands(groups: &[Group], x: &str, y: &str) -> Result<Panel> {
-    let mut curves = Curves { x_label: label(x), y_label: label(y), ..Curves::default() };
-    for (index, group) in groups.iter().enumerate() {
-        let mut points = group.points(x, y)?;
-        points.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.value.total_cmp(&b.1.value)));
-        let (mut medians, mut ends) = (Vec::new(), Vec::new());
-        for sets in points.chunk_by(|a, b| a.0 == b.0) {
-            let (last, outside) = (sets.len() - 1, sets.len() / 20);
-            medians.push((
-                sets[0].0,
-                Reading { value: sets[last / 2].1.value.midpoint(sets[sets.len() / 2].1.value), ci95: 0.0 },
-            ));
-            ends.push((sets[0].0, [sets[outside].1.value, sets[last - outside].1.value]));
-        }
-        let name = if groups.len() == 1 { "median, in the middle 90% of the sets" } else { &group.name };
-        curves.series.push(Series::numbered(index, name.to_owned(), medians));
-        curves.bands.push(Band { ends, colour: colour(index) });
-    }
-    Ok(Panel::Curves(curves))
-}
-
-fn curves(groups: &[Group], x: &str, y: &str, with_p95: bool) -> Result<Panel> {
-    if groups.iter().all(|group| group.sheet.column("set").is_some()) {
-        return bands(groups, x, y);
-    }
-    let mut series = Vec::new();
-    for (index, group) in groups.iter().enumerate() {
-        let points = group.points(x, y)?;
-        let has_intervals = points.iter().any(|(_, reading)| reading.ci95 > 0.0);
-        let name = match groups.len() {
-            1 if has_intervals => "mean, with 95% interval",
-            1 if with_p95 => "mean",
-            _ => &group.name,
-        };
-        series.extend(
-            (!points.is_empty() || groups.len() == 1)
-                .then(|| Series::numbered(index, name.to_owned(), points)),
-        );
-    }
-    let (exact, mut name) = (format!("exact_{y}"), "exact".to_owned());
-    for group in groups.iter().filter(|group| group.sheet.column(&exact).is_some()) {
-        let points = group.points(x, &exact)?;
-        if !points.is_empty() {
-            series.push(Series {
-                name: std::mem::take(&mut name),
-                points,
-                pen: None,
-                mark: Some((Mark::Cross, INK)),
-            });
-        }
-    }
-    let mut unfair = Vec::new();
-    for group in groups {
-        unfair.extend(group.flagged(&["starved", "lopsided"]).points(x, y)?);
-    }
-    series.extend(unfair_marks(unfair));
-    let mut y_label = label(y);
-    if let ([only], true) = (groups, with_p95) {
-        series.push(Series {
-            name: "95th percentile".to_owned(),
-            points: only.points(x, "p95_min")?,
-            pen: Some(Pen::new(colour(0), 1.4).dotted()),
-            mark: Some((Mark::Ring, colour(0))),
-        });
-        y_label = "traversal time (min)".to_owned();
-    }
-    Ok(Panel::Curves(Curves { x_label: label(x), y_label, series, ..Curves::default() }))
-}
-
-fn unfair_marks(points: Vec<(f64, Reading)>) -> Option<Series> {
-    let name = "starves a service, or lopsided".to_owned();
-    (!points.is_empty()).then_some(Series { name, points, pen: None, mark: Some((Mark::Alert, colour(1))) })
-}
-
-fn bars(groups: &[Group], x: &str, y: &str, label: String) -> Result<Panel> {
-    let mut series = Vec::new();
-    for group in groups {
-        let names = group.sheet.required(x)?;
-        let conflict =
-            (x == "held_by").then(|| group.sheet.column("train").zip(group.sheet.column("section")));
-        let name = |row: &Row| match conflict.flatten() {
-            Some((train, place)) => {
-                format!("{} by {} at {}", row.text(train), row.text(names), row.text(place))
-            }
-            None => row.text(names),
-        };
-        let (mut bars, mut seen) = (Vec::new(), std::collections::HashSet::new());
-        for (row, reading) in group.readings(y)? {
-            if !seen.insert(name(row)) {
-                let text = message!(
-                    "\"{}\" has several rows, and a bar shows one value; keep one row for each, or pick numbers with {} and {}",
-                    name(row),
-                    settings::X,
-                    settings::Y
-                );
-                return Err(group.sheet.fault(row, Some(names), text));
-            }
-            bars.push((name(row), reading));
-        }
-        series.push((group.name.clone(), bars));
-    }
-    Ok(Panel::Bars(Bars { label, series }))
-}
-
-fn paths(groups: &[Group], x: &str, y: &str) -> Result<Panel> {
-    let mut series = Vec::new();
-    for (index, group) in groups.iter().enumerate() {
-        let (train, mut name) = (group.sheet.required("train")?, group.name.clone());
-        for (_, rows) in split(group.rows.iter().copied(), |row| row.text(train)) {
-            series.push(Series {
-                name: std::mem::take(&mut name),
-                points: group.part(rows).points(x, y)?,
-                pen: Some(Pen::of_series(index, 1.2)),
-                mark: None,
-            });
-        }
-    }
-    Ok(Panel::Curves(Curves { x_label: label(x), y_label: label(y), series, ..Curves::default() }))
-}
-
-fn panels(groups: &[Group], kind: &Kind, chosen: &Columns) -> Result<Vec<Panel>> {
-    let x = chosen.x.as_deref().unwrap_or(kind.x);
-    let is_everywhere = |column: &str| groups.iter().all(|group| group.sheet.column(column).is_some());
-    let usual = kind
-        .ys
-        .iter()
-        .enumerate()
-        .filter(|(index, column)| *index == 0 || is_everywhere(column))
-        .map(|(_, column)| *column);
-    let ys: Vec<&str> = chosen.y.as_deref().map_or_else(|| usual.collect(), |y| vec![y]);
-    match kind.shape {
-        Shape::Spread if chosen.x.is_none() || chosen.y.is_none() => {
-            let column = chosen.y.as_deref().unwrap_or(x);
-            let histogram = |group: &Group| {
-                let mut histogram = Histogram::default();
-                for (_, reading) in &group.readings(column)? {
-                    histogram.add(reading.value.max(0.0));
-                }
-                Ok((group.name.clone(), histogram))
-            };
-            Ok(vec![spread(groups.iter().map(histogram).collect::<Result<_>>()?, label(column))])
-        }
-        Shape::Bars if is_everywhere("measure") => {
-            let measure = |group: &Group, row: &Row| {
-                group.sheet.column("measure").map(|column| row.text(column)).unwrap_or_default()
-            };
-            let of_measure = |(name, _): (String, _)| {
-                let parts: Vec<Group> = groups
-                    .iter()
-                    .map(|group| {
-                        group.part(
-                            group.rows.iter().copied().filter(|row| measure(group, row) == name).collect(),
-                        )
-                    })
-                    .collect();
-                bars(&parts, x, ys[0], label(&name))
-            };
-            split(groups[0].rows.iter().copied(), |row| measure(&groups[0], row))
-                .into_iter()
-                .take(MOST_SERIES)
-                .map(of_measure)
-                .collect()
-        }
-        Shape::Bars if chosen.x.is_none() => ys.iter().map(|y| bars(groups, x, y, label(y))).collect(),
-        Shape::Paths => Ok(vec![paths(groups, x, ys[0])?]),
-        _ => ys
+impl Choices {
+    pub(super) fn splits_by(&self, sheet: &Sheet, name: &str) -> bool {
+        self.by
             .iter()
-            .map(|y| curves(groups, x, y, *y == "mean_min" && chosen.y.is_none() && is_everywhere("p95_min")))
-            .collect(),
+            .chain(&self.panels)
+            .any(|column| find_column(sheet, column) == find_column(sheet, name))
+    }
+
+    fn columns(&self) -> impl Iterator<Item = &str> {
+        let filtered = self.only.iter().map(|(column, _)| column);
+        [&self.x, &self.y, &self.panels]
+            .into_iter()
+            .flatten()
+            .chain(&self.by)
+            .chain(filtered)
+            .map(String::as_str)
     }
 }
 
-fn spread(histograms: Vec<(String, Histogram)>, x_label: String) -> Panel {
-    let series = |(index, (name, histogram)): (usize, (String, Histogram))| {
-        // The last half percent would stretch the axis far past the rest.
-        let point = |step: u32| {
-            Some((
-                histogram.quantile(f64::from(step) / 200.0)?,
-                Reading { value: f64::from(step) / 2.0, ci95: 0.0 },
-            ))
-        };
-        Series::numbered(index, name, (0..200).filter_map(point).collect())
-    };
-    Panel::Curves(Curves {
-        x_label,
-        y_label: "share that took no longer (%)".to_owned(),
-        series: histograms.into_iter().enumerate().map(series).collect(),
-        ..Curves::default()
+/// A value may be typed as it was for the sweep, such as `4:00` or `10%`.
+fn is_value(cell: &str, typed: &str) -> bool {
+    let number = share(typed).ok().or(kinds::moment(typed).ok().map(|time| time.as_minutes()));
+    let is_near = |(cell, typed): (f64, f64)| (cell - typed).abs() <= 1e-9 * typed.abs();
+    cell == typed
+        || share(cell).ok().zip(number).is_some_and(is_near)
+        || cell.is_empty() && kinds::is_none(typed)
+}
+
+/// The rows of a table that are to be drawn.
+fn chosen_rows<'a>(name: &str, sheet: &'a Sheet<'a>, choices: &Choices) -> Result<Group<'a>> {
+    const MOST_LISTED: usize = 12;
+    let rows = sheet.rows.iter().collect();
+    let mut group = Group { parts: vec![name.to_owned()], look: Look::default(), sheet, rows };
+    for name in choices.by.iter().chain(&choices.panels) {
+        require_column(sheet, name)?;
+    }
+    for (name, typed) in split(&choices.only, |(column, _)| column.clone()) {
+        let column = require_column(sheet, &name)?;
+        let present = split(group.texts(&name), String::clone).into_iter().map(|(cell, _)| cell);
+        let (present, mut wanted) = (present.collect::<Vec<String>>(), std::collections::HashSet::new());
+        for (_, typed) in typed {
+            // Commas divide a list, unless they are part of a value.
+            let values =
+                if present.contains(typed) { vec![typed.as_str()] } else { typed.split(',').collect() };
+            for value in values.into_iter().map(str::trim) {
+                if !present.iter().any(|cell| is_value(cell, value)) {
+                    let some = list(present.iter().take(MOST_LISTED).map(|cell| format!("\"{cell}\"")), "or");
+                    let text = message!(
+                        "no row has {name} = {value}; give {} a value such as {some}",
+                        settings::WHERE
+                    );
+                    return Err(sheet.source.fault(text));
+                }
+                wanted.extend(present.iter().filter(|cell| is_value(cell, value)));
+            }
+        }
+        group = group.keeping(|row| wanted.contains(&row.text(column)));
+    }
+    // The total stands for the services, unless the user asks about those.
+    let services = sheet.column("service");
+    let is_total = |row: &Row| services.is_some_and(|column| row.text(column) == "all");
+    let are_wanted = choices.columns().any(|name| find_column(sheet, name) == services);
+    Ok(if !are_wanted && group.rows.iter().any(|row| is_total(row)) {
+        group.keeping(is_total)
+    } else {
+        group
     })
 }
 
-fn kind_of(sheet: &Sheet, chosen: &Columns) -> Result<&'static Kind> {
+fn samples(groups: &[Group], column: &str) -> Result<Vec<Sample>> {
+    let mut samples = Vec::new();
+    for group in groups {
+        let mut values: Vec<f64> = group.readings(column)?.iter().map(|(_, reading)| reading.value).collect();
+        values.sort_by(f64::total_cmp);
+        samples.push(Sample { name: group.name(), look: group.look, values });
+    }
+    Ok(samples)
+}
+
+/// Per facet, its one panel.
+fn spreads(arrangement: &Arrangement, choices: &Choices) -> Result<Vec<Vec<Panel>>> {
+    let column = choices.y.as_ref().unwrap_or(&arrangement.x);
+    let facets =
+        arrangement.facets.iter().map(|(_, groups)| samples(groups, column)).collect::<Result<Vec<_>>>()?;
+    let bins = spread::bins(facets.iter().flatten(), choices.log_y);
+    let panel = |samples: &Vec<Sample>| match (choices.histogram, choices.log_y) {
+        (true, _) => spread::histograms(samples, bins, label(column)),
+        (false, true) => spread::tails(samples, label(column)),
+        (false, false) => spread::shares(samples.iter().map(Sample::binned), label(column)),
+    };
+    Ok(facets.iter().map(|samples| vec![panel(samples)]).collect())
+}
+
+/// One facet's panel for each of the columns that are drawn upward, or for each measure of a net.
+fn panels(arrangement: &Arrangement, groups: &[Group], kind: &Kind, choices: &Choices) -> Result<Vec<Panel>> {
+    let is_everywhere = |column: &str| groups.iter().all(|group| group.sheet.column(column).is_some());
+    let usual = kind.ys.iter().copied().filter(|column| *column == kind.ys[0] || is_everywhere(column));
+    let ys: Vec<&str> = choices.y.as_deref().map_or_else(|| usual.collect(), |y| vec![y]);
+    if kind.x != "name" || !is_everywhere("measure") {
+        let with_p95 = |y: &str| y == "mean_min" && choices.y.is_none() && is_everywhere("p95_min");
+        return ys.iter().map(|y| arrangement.panel(groups, y, label(y), with_p95(y))).collect();
+    }
+    let measures = split(groups.iter().flat_map(|group| group.texts("measure")), String::clone);
+    let mut panels = Vec::new();
+    for (measure, _) in measures.into_iter().take(MOST_SERIES) {
+        let is_of_it = |group: &Group, row: &Row| {
+            group.sheet.column("measure").is_some_and(|column| row.text(column) == measure)
+        };
+        let own = groups.iter().map(|group| group.keeping(|row| is_of_it(group, row)));
+        let own: Vec<Group> = own.filter(|group| !group.rows.is_empty()).collect();
+        panels.push(arrangement.panel(&own, ys[0], label(&measure), false)?);
+    }
+    Ok(panels)
+}
+
+/// Gives each panel its labels and its scale. Those in the same place of each facet get the same scale.
+fn set_axes(facets: &mut [Vec<Panel>], choices: &Choices, is_log: bool) {
+    let mut extremes: Vec<Vec<f64>> = Vec::new();
+    for (place, panel) in
+        facets.iter().filter(|_| facets.len() > 1).flat_map(|panels| panels.iter().enumerate())
+    {
+        let ends =
+            panel.readings().into_iter().flat_map(|reading| reading.ends).filter(|end| !is_log || *end > 0.0);
+        extremes.resize_with(extremes.len().max(place + 1), Vec::new);
+        extremes[place].extend([f64::min, f64::max].into_iter().filter_map(|pick| ends.clone().reduce(pick)));
+    }
+    for (place, panel) in facets.iter_mut().flat_map(|panels| panels.iter_mut().enumerate()) {
+        let (x_label, y_label, scale) = panel.axes();
+        for (label, chosen) in [(x_label, &choices.x_label), (y_label, &choices.y_label)] {
+            if let Some(chosen) = chosen {
+                label.clone_from(chosen);
+            }
+        }
+        (scale.is_log, scale.range) = (is_log, choices.y_range);
+        scale.also_covers = extremes.get(place).cloned().unwrap_or_default();
+    }
+}
+
+fn kind_of(sheet: &Sheet, chosen: &Choices) -> Result<&'static Kind> {
     if sheet.column("departure_min").is_some() && chosen.y.is_none() {
         return Err(sheet.header_fault(
-            "a table of actual times does not say where its stations lie; `railnet trace` draws the run, or name the columns to draw with --x and --y",
+            message!("a table of actual times does not say where its stations lie; `railnet trace` draws the run, or name the columns to draw with {} and {}", settings::X, settings::Y),
         ));
     }
     let found = |kind: &Kind| kind.marks.iter().filter(|column| sheet.column(column).is_some()).count();
     match KINDS.iter().rev().max_by_key(|kind| found(kind)).filter(|kind| found(kind) > 0) {
-        Some(kind) if found(kind) > 1 || chosen.y.is_none() => Ok(kind),
+        Some(kind) if chosen.histogram && kind.shape != Shape::Spread && chosen.x.is_none() && chosen.y.is_none() => {
+            Err(sheet.header_fault(message!("a histogram needs a row for each run or train; give the table that {} writes, or name a column with {}", settings::RAW, settings::X)))
+        }
+        Some(kind) if found(kind) > 1 || chosen.y.is_none() && !chosen.histogram => Ok(kind),
+        _ if chosen.histogram && (chosen.x.is_some() || chosen.y.is_some()) => Ok(&CHOSEN),
         _ if chosen.x.is_some() && chosen.y.is_some() => Ok(&CHOSEN),
         _ => Err(sheet.header_fault(message!("this is no table of railnet's: the column {} is missing; name the columns to draw with {} and {}", list(["opposing", "limit", "measure", "time_min"].map(|column| format!("\"{column}\"")), "or"), settings::X, settings::Y))),
     }
@@ -230,12 +194,8 @@ fn kind_of(sheet: &Sheet, chosen: &Columns) -> Result<&'static Kind> {
 
 impl Figure {
     /// Draws tables of one kind together. Each comes with its name in the legend, which may be empty.
-    pub fn of_tables(tables: &[(String, Source)], chosen: &Columns) -> Result<Self> {
-        let known = KINDS
-            .iter()
-            .flat_map(|kind| kind.marks)
-            .copied()
-            .chain([&chosen.x, &chosen.y].into_iter().flatten().map(String::as_str));
+    pub fn of_tables(tables: &[(String, Source)], choices: &Choices) -> Result<Self> {
+        let known = KINDS.iter().flat_map(|kind| kind.marks).copied().chain(choices.columns());
         let known: Vec<&str> = known.collect::<std::collections::BTreeSet<_>>().into_iter().collect();
         let sheets = tables
             .iter()
@@ -246,27 +206,69 @@ impl Figure {
         }
         let kind = kind_of(
             sheets.first().ok_or_else(|| Fault::Input(message!("there is no table to draw; give one")))?,
-            chosen,
+            choices,
         )?;
-        let groups: Vec<Group> = tables
-            .iter()
-            .zip(&sheets)
-            .flat_map(|((name, _), sheet)| Group::all_in(name, sheet, kind))
-            .collect();
-        if groups.len() > MOST_SERIES {
-            return Err(tables[0].1.fault(format_args!(
-                "{} series are too many for one chart; draw fewer files or rows",
-                groups.len()
-            )));
+        let groups = tables.iter().zip(&sheets).map(|((name, _), sheet)| chosen_rows(name, sheet, choices));
+        let arrangement = Arrangement::of(groups.collect::<Result<_>>()?, kind, choices);
+        Self::of_arrangement(&arrangement, kind, choices)
+    }
+
+    fn of_arrangement(arrangement: &Arrangement, kind: &Kind, choices: &Choices) -> Result<Self> {
+        let Arrangement { facets, shape, x, .. } = arrangement;
+        let fullest = facets.iter().map(|(_, groups)| groups).max_by_key(|groups| groups.len());
+        let fullest = fullest.expect("each table has rows");
+        let too_many = |count: usize, what: &str| {
+            let text = message!(
+                "{} {what} are too many for one chart; draw fewer files, or pick rows with {}",
+                grouped(count),
+                settings::WHERE
+            );
+            Err(fullest[0].sheet.source.fault(text))
+        };
+        if fullest.len() > MOST_SERIES && (!arrangement.is_swept || *shape == Shape::Spread) {
+            return too_many(fullest.len(), "series");
+        } else if facets.len() > MOST_FACETS {
+            return too_many(facets.len(), "panels");
         }
-        Ok(Self { title: kind.title.to_owned(), notes: Vec::new(), panels: panels(&groups, kind, chosen)? })
+        let is_log = choices.log_y || *shape == Shape::Tail;
+        if is_log && choices.y_range.is_some_and(|[low, _]| low <= 0.0) {
+            return Err(Fault::Input(message!("a log scale has no 0; start {} above it", settings::Y_RANGE)));
+        }
+        let mut drawn = match shape {
+            Shape::Spread => spreads(arrangement, choices)?,
+            _ => facets
+                .iter()
+                .map(|(_, groups)| panels(arrangement, groups, kind, choices))
+                .collect::<Result<_>>()?,
+        };
+        set_axes(&mut drawn, choices, is_log);
+
+        let mut figure = Self { title: kind.title.to_owned(), ..Self::default() };
+        for ((caption, _), panels) in facets.iter().zip(drawn) {
+            figure.captions.extend(panels.iter().filter(|_| !caption.is_empty()).map(|_| caption.clone()));
+            figure.panels.extend(panels);
+        }
+        if arrangement.has_repeats {
+            figure.remarks.push(message!("{x} repeats, and no column tells those rows apart, so they are drawn as points; name one with {}", settings::BY));
+        } else if *shape != Shape::Spread && arrangement.is_crowded(fullest) {
+            figure.remarks.push(message!(
+                "{} curves are too many to name; pick some with `railnet plot` and {}",
+                grouped(fullest.len()),
+                settings::WHERE
+            ));
+        }
+        let hides_values = figure.panels.iter().flat_map(Panel::readings).any(|reading| reading.value <= 0.0);
+        if is_log && hides_values && *shape != Shape::Spread {
+            figure.remarks.push("values of 0 or less have no place on a log scale, and are left out".into());
+        }
+        Ok(figure)
     }
 
     /// A table that has just been made, drawn just as `plot` would draw its file.
     pub fn of_table(table: &crate::format::Table) -> Result<Self> {
         Self::of_tables(
             &[(String::new(), Source::decode("the table".as_ref(), &table.to_csv())?)],
-            &Columns::default(),
+            &Choices::default(),
         )
     }
 
@@ -278,7 +280,7 @@ impl Figure {
             if let Some(time) = if has_journeys { result.all.journey_min } else { result.all.mean_min } {
                 points.push((
                     result.all.trains_per_hour.mean,
-                    Reading { value: time.mean, ci95: time.ci95.unwrap_or(0.0) },
+                    Reading::new(time.mean, time.ci95.unwrap_or(0.0)),
                 ));
                 unfair.extend(points.last().copied().filter(|_| result.is_unfair()));
                 tags.push(((result.all.trains_per_hour.mean, time.mean), result.case.label.clone()));
@@ -288,21 +290,19 @@ impl Figure {
         let curves = Curves {
             x_label: label("trains_per_hour"),
             y_label,
-            series: [Series::numbered(0, String::new(), points)]
+            series: [Series::new(Look::default(), String::new(), points)]
                 .into_iter()
                 .chain(unfair_marks(unfair))
                 .collect(),
             tags,
-            bands: Vec::new(),
+            ..Curves::default()
         };
-        Self { title: String::new(), notes: Vec::new(), panels: vec![Panel::Curves(curves)] }
+        Self::of_panels(vec![Panel::Curves(curves)])
     }
 
     pub fn of_histograms(histograms: Vec<(String, Histogram)>) -> Self {
-        Self {
-            title: String::new(),
-            notes: Vec::new(),
-            panels: vec![spread(histograms, "traversal time (min)".to_owned())],
-        }
+        let numbered = histograms.into_iter().enumerate();
+        let with_looks = numbered.map(|(index, (name, histogram))| (name, Look::of_series(index), histogram));
+        Self::of_panels(vec![spread::shares(with_looks, "traversal time (min)".to_owned())])
     }
 }
