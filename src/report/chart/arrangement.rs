@@ -179,9 +179,7 @@ impl<'a> Arrangement<'a> {
             _ => Shape::Curves,
         };
 
-        // Unless a traversal study compares limits, its limit only rises along its one curve.
-        let is_one_curve = kind.x == "opposing" && sheet.column("last_through_min").is_none();
-        let of_kind = kind.series.iter().filter(|_| !is_one_curve).map(|name| (*name).to_owned());
+        let of_kind = kind.series.iter().map(|name| (*name).to_owned());
         let of_measures = (kind.x == "name").then(|| "name".to_owned());
         let mut columns: Vec<String> = choices.panels.iter().chain(&choices.by).cloned().collect();
         for name in factors.iter().cloned().chain(of_kind).chain(of_measures) {
@@ -194,7 +192,16 @@ impl<'a> Arrangement<'a> {
             }
         }
         for column in &columns {
-            groups = split_by(&groups, column);
+            // Unless a traversal study compares limits, its limit only rises along its one curve.
+            let is_limit_alone =
+                kind.x == "opposing" && column == "limit" && !choices.splits_by(sheet, column);
+            let split = |group: &Group<'a>| match is_limit_alone
+                && group.sheet.column("last_through_min").is_none()
+            {
+                true => vec![Group { parts: [&group.parts[..], &[String::new()]].concat(), ..group.clone() }],
+                false => group.split_by(column),
+            };
+            groups = groups.iter().flat_map(split).collect();
         }
         let are_apart = matches!(shape, Shape::Spread | Shape::Paths)
             || sheet.column("set").is_some() && shape == Shape::Curves
