@@ -122,6 +122,7 @@ pub(crate) fn limits(comparison: &Comparison) -> Table {
                     .filter(|_| std::ptr::eq(service, &result.all) && !service.overloaded),
             );
         }
+        row.push(("recommended", u32::from(comparison.recommends(result)).into()));
         row
     };
     let rows = comparison.results.iter().flat_map(|result| {

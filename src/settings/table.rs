@@ -272,8 +272,8 @@ table! {
             (of(&[Compare]), "One admission limit, in place of a list of them"),
         ]);
     TIMING: choices::Timing = Setting::new("timing", keyword(), TIMED, "race or run-then-wait")
-        .default("run-then-wait").needs(&[Need::Railway]).under_railway().rare().unlisted(OF_TIMETABLES)
-        .in_toml(When::Always);
+        .default("run-then-wait").default_in_words("race on the built-in line, and run-then-wait for a file")
+        .needs(&[Need::Railway]).under_railway().rare().unlisted(OF_TIMETABLES).in_toml(When::Always);
     SUPERVISOR: choices::Supervisor = Setting::new("supervisor", keyword(), WITH_NETS.but(&[Info]),
         "maximal, search, siphon, banker or none")
         .default("maximal").default_in_words("maximal, or search where that is out of reach").needs(&[Need::FreeOrder])

@@ -62,7 +62,7 @@ fn compare_says_what_differs_and_what_cannot_be_told_apart() {
     desk.ok("compare").says(&[
         "B = 5 is recommended",
         "fewer trains an hour",
-        "(42%) longer",
+        "42% longer",
         "warm-up of",
         "bottleneck",
     ]);

@@ -169,3 +169,47 @@ fn a_name_loses_only_the_opening_that_all_stations_share() {
     assert!(desk.read("plan.svg").contains(">Pietro San Paolo<"));
     assert!(desk.read("problems.json").contains("on San Marco-San Pietro San Paolo"));
 }
+
+#[test]
+fn a_comparison_gives_both_sides_of_its_trade_in_percent_and_names_an_untried_limit() {
+    let desk = Desk::new();
+    let done =
+        desk.ok("compare --limits 5,7 --out .").says(&["only the better of the 2 limits tried; B = 6,"]);
+    let all: Vec<_> = desk.rows("limits.csv").into_iter().filter(|row| row["service"] == "all").collect();
+    let change = |column: &str| {
+        let [five, seven] = [0, 1].map(|row| all[row][column].parse::<f64>().unwrap());
+        100.0 * (seven / five - 1.0)
+    };
+    done.says(&[
+        &format!("B = 7 carries {:.1}% fewer trains", -change("trains_per_hour")),
+        &format!("each takes {:.0}% longer", change("mean_min")),
+    ]);
+    assert_eq!([&all[0]["recommended"], &all[1]["recommended"]], ["1", "0"]);
+    desk.ok("compare --limits 4..7 --runs 10").never_says(&["between them"]);
+    desk.ok("compare --limits 1,5,9 --runs 4")
+        .says(&["best of the 3 limits tried; B = 2 to 4 or B = 6 to 8,"]);
+    desk.ok("compare --limits 5,7 --runs 4 --max-mean 1 --out .").never_says(&["between them"]);
+    assert!(desk.numbers("limits.csv", "recommended").iter().all(|flag| *flag == 0.0));
+}
+
+#[test]
+fn a_timing_that_is_only_a_default_is_named_beside_the_other() {
+    let desk = Desk::new();
+    desk.write("line.csv", crate::LINE).write("own.toml", "line = \"line.csv\"\ntiming = \"race\"\n");
+    let study = |rest: &str| desk.ok(&format!("study --opposing 1 --runs 10 {rest}"));
+    study("").says(&["The built-in line's timing is race by default, and a file's is run-then-wait"]);
+    study("line.csv").says(&["A file's timing is run-then-wait by default, and the built-in line's is race"]);
+    for chosen in ["--timing race", "line.csv --timing run-then-wait", "own.toml"] {
+        study(chosen).never_says(&["by default, and"]);
+    }
+}
+
+#[test]
+fn sentences_give_exact_values_throughout_or_estimates_throughout() {
+    let desk = Desk::new();
+    let study = "study --limits 2,4 --opposing 0,3 --runs 200";
+    let done =
+        desk.ok(&format!("{study} --exact")).says(&["58.0 min alone and 88.6 min", "the exact values"]);
+    assert!(done.out.lines().filter(|line| line.ends_with('.')).all(|line| !line.contains('±')));
+    desk.ok(study).says(&["±"]).never_says(&["the exact values", "58.0 min alone"]);
+}

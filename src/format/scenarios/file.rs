@@ -13,6 +13,8 @@ use crate::net::{Distribution, Family};
 use crate::rail::{Demand, Flaw, Item, Layout, Running, Scenario, Section, Timetable, Timing};
 use crate::settings::{self, Setting, Settings};
 
+const BUILT_IN: &str = "the built-in reference line";
+
 /// Reads a line table or a station list, as text or in a workbook, or a TOML scenario if the name ends in `.toml`.
 pub fn read_scenario(path: impl AsRef<Path>) -> crate::Result<Scenario> {
     Ok(ScenarioFile::parse(&Source::read(path.as_ref())?, &Reading::default())?.scenario)
@@ -84,6 +86,7 @@ pub(crate) struct ScenarioFile {
     pub(super) names_distribution: bool,
     pub(super) names_spread: bool,
     pub(super) names_dispatch: bool,
+    pub(super) names_timing: bool,
     pub(super) day: DayChoice,
 }
 
@@ -91,7 +94,7 @@ impl ScenarioFile {
     pub fn built_in() -> Result<Source> {
         let mut source =
             Source::decode(Path::new("reference.toml"), include_bytes!("../../../scenarios/reference.toml"))?;
-        source.input.file = "the built-in reference line".to_owned();
+        source.input.file = BUILT_IN.to_owned();
         Ok(source)
     }
 
@@ -110,6 +113,7 @@ impl ScenarioFile {
             names_distribution: false,
             names_spread: false,
             names_dispatch: false,
+            names_timing: false,
             day: DayChoice::new(day),
         }
     }
@@ -154,6 +158,7 @@ impl ScenarioFile {
         self.has_own_demand = self.scenario.services.iter().any(|service| service.demand != Demand::Endless);
         if let Some(given) = reading.settings {
             self.scenario.apply(given);
+            self.names_timing |= given.is_given(&settings::TIMING);
         }
         // Each with the number of trains before its own.
         let (mut tables, mut trains) = (Vec::<(StopTable, usize)>::new(), Vec::new());
@@ -243,7 +248,22 @@ impl ScenarioFile {
             "Exponential times are the default, and vary far more than real ones. For a real line, add {}.",
             settings::DISTRIBUTION.with("lognormal")
         );
-        note.iter().cloned().map(Message::from).chain(has_default_times.then_some(advice)).collect()
+        let own = note.iter().cloned().map(Message::from);
+        own.chain(self.note_on_timing()).chain(has_default_times.then_some(advice)).collect()
+    }
+
+    /// The two defaults differ, and so can the limit that they recommend. A timetable has only one timing.
+    fn note_on_timing(&self) -> Option<Message> {
+        let whose = match self.scenario.timing {
+            _ if self.names_timing || self.scenario.timetable.is_some() => return None,
+            Timing::Race => "The built-in line's timing is race by default, and a file's is run-then-wait",
+            _ => "A file's timing is run-then-wait by default, and the built-in line's is race",
+        };
+        Some(message!("{whose}; choose with {}.", settings::TIMING))
+    }
+
+    pub(super) fn is_built_in(&self) -> bool {
+        self.inputs[0].file == BUILT_IN
     }
 
     pub(super) fn depend_on(&mut self, source: &Source) {

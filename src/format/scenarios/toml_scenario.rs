@@ -82,6 +82,7 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
     }
     let folder = Folder { scenario: source, opening };
     file.names_dispatch = top.has("dispatch");
+    file.names_timing = top.has("timing") && !file.is_built_in();
     file.names_spread = top.has("spread");
     file.names_distribution = top.has("distribution") || file.scenario.timing == Timing::Race;
 

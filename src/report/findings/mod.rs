@@ -18,7 +18,7 @@ use crate::message::{Message, message, plain};
 use crate::rail::{Dispatch, MOST_TRAINS, Model, Scenario, Supervisor, limit_label};
 use crate::stats::Estimate;
 use crate::study::{Comparison, LimitResult};
-use crate::words::list;
+use crate::words::{distinct, list};
 
 pub(crate) fn supervisor(scenario: &Scenario) -> String {
     match scenario.supervisor {
@@ -86,27 +86,37 @@ fn subject(result: &LimitResult) -> String {
     if *label == limit_label(MOST_TRAINS) { format!("The railway with {label}") } else { label.clone() }
 }
 
+/// A difference without its sign, which the sentence has in words.
+fn size(difference: Estimate) -> String {
+    with_interval(Estimate { mean: difference.mean.abs(), ..difference })
+}
+
+fn in_percent(difference: f64, base: f64) -> String {
+    format!("{}%", rounded(100.0 * difference.abs() / base, 2))
+}
+
 fn cost_of(result: &LimitResult, best: &LimitResult) -> String {
     let label = subject(result);
     if result.deadlocked > 0 || result.is_overloaded() || result.is_undecided {
         return format!("{label} {}.", failing(result));
     }
-    let size = |difference: Estimate| with_interval(Estimate { mean: difference.mean.abs(), ..difference });
-    let trains = match result.difference.trains_per_hour.filter(|difference| difference.differs_from_zero()) {
-        Some(difference) => format!(
-            "{} {} trains an hour",
-            size(difference),
-            if difference.mean > 0.0 { "more" } else { "fewer" }
-        ),
-        None => "as many trains, as far as these runs can tell".to_owned(),
+    let base_rate = best.all.trains_per_hour.mean;
+    let trains = match result.difference.trains_per_hour {
+        Some(extra) if extra.differs_from_zero() && base_rate > 0.0 => {
+            let more = if extra.mean > 0.0 { "more" } else { "fewer" };
+            format!("{} {more} trains an hour ({})", in_percent(extra.mean, base_rate), size(extra))
+        }
+        Some(Estimate { mean, ci95: Some(width) }) if width > 0.0 && base_rate > 0.0 => {
+            let most = in_percent(mean.abs() + width, base_rate);
+            format!("as many trains, as far as these runs can tell (within {most})")
+        }
+        _ => "as many trains, as far as these runs can tell".to_owned(),
     };
     let time = match (deciding_time(result), deciding_time(best)) {
-        (Some((_, Some(difference))), Some((base, _))) if difference.differs_from_zero() => format!(
-            "each takes {} min ({}%) {}",
-            size(difference),
-            rounded(100.0 * difference.mean.abs() / base.mean, 2),
-            if difference.mean > 0.0 { "longer" } else { "less" }
-        ),
+        (Some((_, Some(extra))), Some((base, _))) if extra.differs_from_zero() => {
+            let longer = if extra.mean > 0.0 { "longer" } else { "less time" };
+            format!("each takes {} {longer} ({} min)", in_percent(extra.mean, base.mean), size(extra))
+        }
         _ => "no difference in their time shows".to_owned(),
     };
     format!("{label} carries {trains}, and {time}{}.", unfairness(result))
@@ -151,14 +161,14 @@ fn recommendation(comparison: &Comparison) -> Vec<String> {
     let (results, best) = (&comparison.results, comparison.baseline());
     let time = deciding_time(best).map_or(String::new(), |(time, _)| {
         format!(
-            " in {:.1} min each{}",
-            time.mean,
+            " in {} min each{}",
+            with_interval(time),
             if best.all.journey_min.is_some() { ", the wait for admission included" } else { "" }
         )
     });
     let carries = format!(
         "carries {} trains an hour{time}{}",
-        rounded(best.all.trains_per_hour.mean, 3),
+        with_interval(best.all.trains_per_hour),
         unfairness(best)
     );
     let mut sentences = vec![match results.len() {
@@ -190,12 +200,36 @@ fn recommendation(comparison: &Comparison) -> Vec<String> {
             ));
         }
     }
-    let is_highest = !best.is_unfair()
-        && crate::rail::given_limit(best.limit).is_some()
-        && results.iter().all(|result| result.limit <= best.limit)
-        && results.iter().any(|result| result.limit < best.limit);
-    if is_highest {
-        sentences.push(format!("No limit above {} was tried, and one may do better still.", best.limit));
+    if !best.is_unfair() {
+        sentences.extend(untried(best.limit, &distinct(results.iter().map(|result| result.limit))));
+    }
+    sentences
+}
+
+/// On the limits next to the best of those `tried`.
+fn untried(best: u32, tried: &[u32]) -> Vec<String> {
+    let below = tried.iter().copied().filter(|limit| *limit < best).max();
+    let above = tried.iter().copied().filter(|limit| *limit > best).min();
+    let mut gaps = Vec::new();
+    for (lower, higher) in [below.zip(Some(best)), Some(best).zip(above)].into_iter().flatten() {
+        match higher - lower {
+            1 => {}
+            _ if higher == MOST_TRAINS => gaps.push(format!("any limit above {lower}")),
+            2 => gaps.push(limit_label(lower + 1)),
+            _ => gaps.push(format!("{} to {}", limit_label(lower + 1), higher - 1)),
+        }
+    }
+    let mut sentences = Vec::new();
+    if !gaps.is_empty() {
+        let (rank, between) = (if tried.len() == 2 { "better" } else { "best" }, list(gaps, "or"));
+        sentences.push(format!(
+            "{} is only the {rank} of the {} limits tried; {between}, between them, may do better.",
+            if best == MOST_TRAINS { "Having no limit".to_owned() } else { limit_label(best) },
+            tried.len()
+        ));
+    }
+    if below.is_some() && above.is_none() && best < MOST_TRAINS {
+        sentences.push(format!("No limit above {best} was tried, and one may do better still."));
     }
     sentences
 }

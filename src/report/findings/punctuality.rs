@@ -2,7 +2,7 @@
 
 use crate::message::{Message, message, plain};
 use crate::rail::{Running, Scenario};
-use crate::report::listings::{rounded, with_interval};
+use crate::report::listings::rounded;
 use crate::settings;
 use crate::stats::Estimate;
 use crate::study::{CaseLateness, Lateness};
@@ -121,7 +121,7 @@ fn against_first(result: &CaseLateness, first: &CaseLateness, within: crate::net
     let change = |what: &str, difference: Option<Estimate>| {
         let difference =
             difference.filter(|difference| difference.differs_from_zero() && difference.mean.abs() > 1e-6)?;
-        let size = with_interval(Estimate { mean: difference.mean.abs(), ..difference });
+        let size = super::size(difference);
         Some(format!("the {what} is {size} min {}", if difference.mean > 0.0 { "longer" } else { "shorter" }))
     };
     let [on_time, delay, weighted] = result.difference;

@@ -1,8 +1,9 @@
 //! What the traversal study shows.
 
+use super::{in_percent, size};
 use crate::message::{Message, message, plain};
 use crate::rail::limit_label;
-use crate::report::listings::{rounded, with_interval};
+use crate::report::listings::with_interval;
 use crate::settings;
 use crate::stats::Estimate;
 use crate::study::{TraversalRow, TraversalTimes};
@@ -11,7 +12,30 @@ use crate::words::count;
 /// The curves that get sentences of their own.
 const MOST_TOLD: usize = 3;
 
+/// The sentences go by exact values if there is one for every estimate, and else by none.
 pub(crate) fn traversal(times: &TraversalTimes) -> Vec<Message> {
+    let is_solved = |row: &TraversalRow| {
+        row.exact_mean_min.is_some() && row.exact_last_through_min.is_some() == row.last_through_min.is_some()
+    };
+    if !times.rows.iter().all(is_solved) {
+        return of_estimates(times);
+    }
+    let mut exact = times.clone();
+    for row in &mut exact.rows {
+        let first = times.rows.iter().find(|first| first.opposing == row.opposing).unwrap_or(row);
+        let extra = |own: Option<f64>, first: Option<f64>| Some(Estimate::exact(own? - first?));
+        (row.extra_mean_min, row.extra_last_through_min) = (
+            extra(row.exact_mean_min, first.exact_mean_min),
+            extra(row.exact_last_through_min, first.exact_last_through_min),
+        );
+        row.mean_min = row.exact_mean_min.map(Estimate::exact);
+        row.last_through_min = row.exact_last_through_min.map(Estimate::exact);
+    }
+    [of_estimates(&exact), vec!["These sentences give the exact values, not the runs' estimates.".into()]]
+        .concat()
+}
+
+fn of_estimates(times: &TraversalTimes) -> Vec<Message> {
     let curves: Vec<&[TraversalRow]> = times.curves().collect();
     let [first, others @ ..] = &curves[..] else { return Vec::new() };
     if times.limits.is_empty() {
@@ -52,36 +76,29 @@ pub(crate) fn traversal(times: &TraversalTimes) -> Vec<Message> {
 /// What a limit gains and costs beside the first.
 fn difference(row: &TraversalRow, base: &TraversalRow) -> Option<String> {
     let shows = |difference: Estimate| difference.differs_from_zero() && difference.mean.abs() > 1e-6;
-    let size = |difference: Estimate| with_interval(Estimate { mean: difference.mean.abs(), ..difference });
     let (label, base_label) = (limit_label(row.limit), limit_label(base.limit));
     if row.deadlocked + base.deadlocked > 0 {
         return Some(format!("{label} cannot be compared with {base_label}, since runs deadlocked."));
     }
-    let exactly = |own: Option<f64>, base: Option<f64>| Some(Estimate::exact(own? - base?));
-    let extra = exactly(row.exact_mean_min, base.exact_mean_min)
-        .or(row.extra_mean_min)
-        .filter(|extra| extra.ci95.is_some())?;
-    let base_time = base.exact_mean_min.map(Estimate::exact).or(base.mean_min)?;
+    let extra = row.extra_mean_min.filter(|extra| extra.ci95.is_some())?;
+    let base_time = base.mean_min?;
     let own = match shows(extra) {
         true => format!(
-            "has the timed train take {} min ({}%) {} than at {}",
+            "has the timed train take {} min ({}) {} than at {}",
             size(extra),
-            rounded(100.0 * extra.mean.abs() / base_time.mean, 2),
+            in_percent(extra.mean, base_time.mean),
             if extra.mean > 0.0 { "longer" } else { "less" },
             base_label
         ),
         false => format!("shows no difference from {} for the timed train", base_label),
     };
-    let last = match exactly(row.exact_last_through_min, base.exact_last_through_min)
-        .or(row.extra_last_through_min)
-    {
-        Some(extra) if shows(extra) => {
-            format!(
-                " The last opposing train is through {} min {}.",
-                size(extra),
-                if extra.mean > 0.0 { "later" } else { "sooner" }
-            )
-        }
+    let last = match row.extra_last_through_min.zip(base.last_through_min) {
+        Some((extra, last)) if shows(extra) => format!(
+            " The last opposing train is through {} min ({}) {}.",
+            size(extra),
+            in_percent(extra.mean, last.mean),
+            if extra.mean > 0.0 { "later" } else { "sooner" }
+        ),
         Some(_) => " For the last opposing train no difference shows.".to_owned(),
         None => String::new(),
     };

@@ -145,6 +145,10 @@ impl Comparison {
         self.plan.cases.iter().flat_map(|case| &case.services).any(|(_, is_finite)| *is_finite)
     }
 
+    pub(crate) fn recommends(&self, result: &LimitResult) -> bool {
+        self.recommended.is_some() && std::ptr::eq(result, self.baseline())
+    }
+
     pub(crate) fn baseline(&self) -> &LimitResult {
         &self.results[self.recommended.unwrap_or(0)]
     }
