@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::Answer;
 use super::job::Job;
-use super::session::{Session, free_folder};
+use super::session::Session;
 use crate::fault::Result;
 use crate::message::all_stored;
 use crate::report::{Publication, findings, plan_graph};
@@ -34,7 +34,7 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         Ok(Publication::of_check(record.clone(), &layout, &checked, graph).into())
     })?;
     answer.fails = !checked.problems.is_empty();
-    let (railway, out) = (session.railway_in_words(), |name| free_folder(&file.inputs, name));
+    let (railway, out) = (session.railway_in_words(), |name| session.free_folder(name));
     answer.next = Some(match answer.fails {
         true => format!("`railnet schedule{railway}{}` finds times that fit.", out("retimed")),
         false => format!(

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::Answer;
-use super::job::{Finished, Job};
+use super::job::{self, Finished, Prepared};
 use super::session::Session;
 use crate::fault::Result;
 use crate::message::plain;
@@ -44,7 +44,7 @@ pub(super) fn study(
     study
 }
 
-pub(super) fn run(session: &Session) -> Result<Answer> {
+fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
     let files = session.railways()?;
     let mut record = session.record(&files[0]);
     let study = study(session, &files[0].scenario, Limits::default().limits, &mut record);
@@ -61,13 +61,16 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         .splice(..0, plain(distinct(layouts.iter().map(|layout| findings::settings(&layout.scenario)))));
 
     let (variation, cases) = (session.variation(&mut record), study.cases(&layouts)?);
-    let mut job = Job::new(session, record, Publication::LIMITS_FILES)?;
-    job.cases = cases;
-    let mut answer = job.run(|_, watcher| {
+    let prepared = Prepared::new(record, move |_, watcher| {
         let tally = Tally::Limits(study.tally(&layouts, watcher)?);
         let Some(variation) = variation else { return Ok(Finished::Tally(tally, Vec::new())) };
         Ok(Finished::Varied(tally, variation, variation.of_limits(&study, &layouts, watcher)?))
-    })?;
+    });
+    Ok(Prepared { cases, ..prepared })
+}
+
+pub(super) fn run(session: &Session) -> Result<Answer> {
+    let mut answer = job::run(session, Publication::LIMITS_FILES, prepare)?;
     let railway = session.railway_in_words();
     answer.next = Some(format!(
         "`railnet capacity{railway}` finds the most trains a day, and `railnet report{railway}` makes a page to send."

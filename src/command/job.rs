@@ -16,15 +16,38 @@ use crate::settings;
 use crate::study::sensitivity::Variation;
 use crate::study::{Case, Partial, RawRow, Sets, Tally, Watcher};
 
-/// A study that is ready to run.
+type Work<'a> = Box<dyn FnOnce(&Record, &dyn Watcher) -> Result<Finished> + 'a>;
+
+/// A study whose inputs have been read and checked.
+pub(super) struct Prepared<'a> {
+    pub record: Record,
+    /// For the raw rows of a comparison.
+    pub cases: Vec<Case>,
+    pub work: Work<'a>,
+}
+
+impl<'a> Prepared<'a> {
+    pub fn new(record: Record, work: impl FnOnce(&Record, &dyn Watcher) -> Result<Finished> + 'a) -> Self {
+        Self { record, cases: Vec::new(), work: Box::new(work) }
+    }
+}
+
+pub(super) type Prepare = for<'a> fn(&'a Session) -> Result<Prepared<'a>>;
+
+/// Prepares a study and runs it.
+pub(super) fn run(session: &Session, files: &[&'static str], prepare: Prepare) -> Result<Answer> {
+    let Prepared { record, cases, work } = prepare(session)?;
+    Job { cases, ..Job::new(session, record, files)? }.run(work)
+}
+
+/// A study with the folder for its results.
 pub(super) struct Job<'a> {
     session: &'a Session<'a>,
     record: Record,
     /// Those that it may write, the main table first.
     files: Vec<&'static str>,
     pub folder: Option<Folder>,
-    /// For the raw rows of a comparison.
-    pub cases: Vec<Case>,
+    cases: Vec<Case>,
 }
 
 pub(super) enum Finished {

@@ -3,8 +3,8 @@
 use serde_json::json;
 
 use super::Answer;
-use super::job::{Finished, Job};
-use super::session::{Session, free_folder};
+use super::job::{self, Finished, Prepared};
+use super::session::Session;
 use crate::fault::{Fault, Result};
 use crate::message::{all_stored, plain};
 use crate::rail::{Layout, given_limit};
@@ -43,7 +43,7 @@ pub(super) fn describe(study: &Punctuality, layouts: &[Layout], record: &mut Rec
     record.notes.splice(..0, plain(notes));
 }
 
-pub(super) fn run(session: &Session) -> Result<Answer> {
+fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
     let (files, study) = (session.railways()?, study(session));
     let mut layouts = Vec::new();
     for file in &files {
@@ -56,7 +56,7 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
 
     let mut nets = study.nets(&layouts)?;
     let stretch = session.stretch(&nets[0].layout)?;
-    let mut answer = Job::new(session, record, Publication::PUNCTUALITY_FILES)?.run(|record, watcher| {
+    Ok(Prepared::new(record, move |record, watcher| {
         let tally = Tally::Punctuality(study.tally(&nets, watcher)?);
         if study.runs.shard.is_some_and(|shard| shard.number > 1) {
             return Ok(Finished::Tally(tally, Vec::new()));
@@ -71,12 +71,16 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
             tally,
             vec![("actual.csv".to_owned(), actual), ("train-graph.svg".to_owned(), graph)],
         ))
-    })?;
+    }))
+}
+
+pub(super) fn run(session: &Session) -> Result<Answer> {
+    let mut answer = job::run(session, Publication::PUNCTUALITY_FILES, prepare)?;
     answer.next = Some(format!(
         "`railnet schedule{}{} --buffer 2{}` retimes the trains so that delays spread less.",
         session.railway_in_words(),
         session.lateness_in_words(),
-        free_folder(&files[files.len() - 1].inputs, "retimed")
+        session.free_folder("retimed")
     ));
     Ok(answer)
 }

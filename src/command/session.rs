@@ -131,7 +131,18 @@ impl<'a> Session<'a> {
     /// Where results go, if anywhere.
     pub fn folder_path(&self, inputs: &[Input]) -> Option<PathBuf> {
         let named = self.settings.path(&settings::OUT).map(Path::to_owned);
-        named.or_else(|| self.host.writes_by_default().then(|| default_folder(inputs)))
+        let first = inputs.first().map(|input| input.path.as_path());
+        named.or_else(|| self.host.writes_by_default().then(|| default_folder(first)))
+    }
+
+    /// For a next step that writes a scenario: the words that send it past one that the default folder holds.
+    pub fn free_folder(&self, name: &str) -> String {
+        let railway = self.inputs.last().map_or(Path::new(ScenarioFile::BUILT_IN_PATH), PathBuf::as_path);
+        let folder = default_folder(Some(railway));
+        match folder.join("scenario.toml").exists() {
+            true => format!(" {}", settings::OUT.with(folder.join(name).display()).stored()),
+            false => String::new(),
+        }
     }
 
     /// Checks that the folder for results takes these files.
@@ -181,17 +192,7 @@ pub(super) fn as_word(path: &Path) -> String {
     for_shell(&if text.starts_with('-') { format!("./{text}") } else { text.into_owned() })
 }
 
-fn default_folder(inputs: &[Input]) -> PathBuf {
-    let stem =
-        inputs.first().and_then(|input| input.path.file_stem()).filter(|stem| *stem != "." && *stem != "..");
+fn default_folder(input: Option<&Path>) -> PathBuf {
+    let stem = input.and_then(Path::file_stem).filter(|stem| *stem != "." && *stem != "..");
     PathBuf::from("results").join(stem.unwrap_or_default())
-}
-
-/// For a next step that writes a scenario: the words that send it past one that the default folder holds.
-pub(super) fn free_folder(inputs: &[Input], name: &str) -> String {
-    let folder = default_folder(inputs);
-    match folder.join("scenario.toml").exists() {
-        true => format!(" {}", settings::OUT.with(folder.join(name).display()).stored()),
-        false => String::new(),
-    }
 }

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::Answer;
-use super::job::{Finished, Job};
+use super::job::{self, Finished, Prepared};
 use super::session::Session;
 use crate::fault::Result;
 use crate::message::message;
@@ -12,7 +12,7 @@ use crate::settings;
 use crate::study::{Tally, Traversal};
 use crate::words::list;
 
-pub(super) fn run(session: &Session) -> Result<Answer> {
+fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
     let mut file = session.railway()?;
     let study = Traversal {
         opposing: session.settings.or_usual(&settings::OPPOSING),
@@ -33,11 +33,15 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         record.notes.insert(0, message!("{}, B = {limits}", findings::settings(&file.scenario)));
     }
     let variation = session.variation(&mut record);
-    let mut answer = Job::new(session, record, Publication::TRAVERSAL_FILES)?.run(|_, watcher| {
+    Ok(Prepared::new(record, move |_, watcher| {
         let tally = Tally::Traversal(study.tally(&layout, watcher)?);
         let Some(variation) = variation else { return Ok(Finished::Tally(tally, Vec::new())) };
         Ok(Finished::Varied(tally, variation, variation.of_traversal(&study, &layout, watcher)?))
-    })?;
+    }))
+}
+
+pub(super) fn run(session: &Session) -> Result<Answer> {
+    let mut answer = job::run(session, Publication::TRAVERSAL_FILES, prepare)?;
     let railway = session.railway_in_words();
     answer.next = Some(format!("`railnet compare{railway} --limits 1..8` finds the best admission limit."));
     Ok(answer)

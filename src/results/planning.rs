@@ -63,8 +63,10 @@ pub(crate) fn improvements(ranking: &Ranking) -> Table {
 }
 
 pub(crate) fn sensitivity(sets: &Sets) -> Table {
-    match sets {
-        Sets::Traversal(sets) => Table::stacked("set", sets.iter().map(super::traversal)),
-        Sets::Limits(sets) => Table::stacked("set", sets.iter().map(super::limits)),
-    }
+    let tables: Vec<Table> = match sets {
+        Sets::Traversal(sets) => sets.iter().map(super::traversal).collect(),
+        Sets::Limits(sets) => sets.iter().map(super::limits).collect(),
+    };
+    let numbered = (1u32..).zip(tables);
+    Table::stacked(numbered.map(|(number, table)| table.after(vec![("set".to_owned(), number.into())])))
 }

@@ -91,9 +91,13 @@ pub(crate) struct ScenarioFile {
 }
 
 impl ScenarioFile {
+    pub const BUILT_IN_PATH: &str = "reference.toml";
+
     pub fn built_in() -> Result<Source> {
-        let mut source =
-            Source::decode(Path::new("reference.toml"), include_bytes!("../../../scenarios/reference.toml"))?;
+        let mut source = Source::decode(
+            Path::new(Self::BUILT_IN_PATH),
+            include_bytes!("../../../scenarios/reference.toml"),
+        )?;
         source.input.file = BUILT_IN.to_owned();
         Ok(source)
     }

@@ -1,5 +1,7 @@
 //! Result tables, and how they are written as CSV and JSON.
 
+use std::borrow::Cow;
+
 use serde_json::Value;
 
 use crate::stats::Estimate;
@@ -90,9 +92,9 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 /// One row, with the name of each cell's column.
 pub(crate) type Fields = Vec<(&'static str, Cell)>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Table {
-    pub(crate) columns: Vec<&'static str>,
+    pub(crate) columns: Vec<Cow<'static, str>>,
     rows: Vec<Vec<Cell>>,
 }
 
@@ -101,7 +103,7 @@ impl FromIterator<Fields> for Table {
         let mut table = Self::default();
         for row in rows {
             let cells;
-            (table.columns, cells) = row.into_iter().unzip();
+            (table.columns, cells) = row.into_iter().map(|(column, cell)| (Cow::from(column), cell)).unzip();
             table.rows.push(cells);
         }
         table
@@ -110,17 +112,43 @@ impl FromIterator<Fields> for Table {
 
 impl Table {
     pub fn headed(columns: &[&'static str]) -> Self {
-        Self { columns: columns.to_vec(), rows: Vec::new() }
+        Self { columns: columns.iter().copied().map(Cow::from).collect(), rows: Vec::new() }
     }
 
-    /// Tables with the same columns in one, after a first column that numbers them from 1.
-    pub fn stacked(column: &'static str, tables: impl Iterator<Item = Self>) -> Self {
+    /// The same rows after these columns, each of which has one value.
+    pub fn after(mut self, leading: Vec<(String, Cell)>) -> Self {
+        let (columns, cells): (Vec<String>, Vec<Cell>) = leading.into_iter().unzip();
+        self.columns.splice(..0, columns.into_iter().map(Cow::from));
+        for row in &mut self.rows {
+            row.splice(..0, cells.iter().cloned());
+        }
+        self
+    }
+
+    /// The rows of all, one table below another. A column that only some have is empty in the others.
+    pub fn stacked(tables: impl IntoIterator<Item = Self>) -> Self {
         let mut all = Self::default();
-        for (number, table) in (1u32..).zip(tables) {
-            all.columns = [&[column], &table.columns[..]].concat();
-            all.rows.extend(table.rows.into_iter().map(|row| [vec![number.into()], row].concat()));
+        for table in tables {
+            let mut next = 0;
+            for column in &table.columns {
+                next = 1 + all.position(column).unwrap_or_else(|| {
+                    all.columns.insert(next, column.clone());
+                    all.rows.iter_mut().for_each(|row| row.insert(next, Cell::Empty));
+                    next
+                });
+            }
+            let origins: Vec<Option<usize>> =
+                all.columns.iter().map(|column| table.position(column)).collect();
+            for row in table.rows {
+                let cell = |origin: &Option<usize>| origin.map_or(Cell::Empty, |origin| row[origin].clone());
+                all.rows.push(origins.iter().map(cell).collect());
+            }
         }
         all
+    }
+
+    pub fn position(&self, column: &str) -> Option<usize> {
+        self.columns.iter().position(|own| own == column)
     }
 
     pub fn push(&mut self, row: Vec<Cell>) {
@@ -133,24 +161,45 @@ impl Table {
     }
 
     pub fn to_csv(&self) -> Vec<u8> {
-        [format!("{}\n", self.columns.join(",")).into_bytes(), self.to_csv_rows()].concat()
+        let header = self.columns.iter().map(|column| Cell::from(&**column)).collect();
+        [as_csv(&[header]), self.to_csv_rows()].concat()
     }
 
     pub fn to_csv_rows(&self) -> Vec<u8> {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        for row in &self.rows {
-            writer
-                .write_record(row.iter().map(Cell::for_csv))
-                .expect("rows are equally long, and memory takes any write");
-        }
-        writer.into_inner().expect("memory takes any write")
+        as_csv(&self.rows)
     }
 
     /// An object for each row.
     pub fn to_json(&self) -> Value {
         let object = |row: &Vec<Cell>| {
-            self.columns.iter().copied().zip(row.iter().map(Cell::for_json)).collect::<Value>()
+            self.columns.iter().map(|column| &**column).zip(row.iter().map(Cell::for_json)).collect::<Value>()
         };
         self.rows.iter().map(object).collect()
+    }
+}
+
+fn as_csv(rows: &[Vec<Cell>]) -> Vec<u8> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for row in rows {
+        writer
+            .write_record(row.iter().map(Cell::for_csv))
+            .expect("rows are equally long, and memory takes any write");
+    }
+    writer.into_inner().expect("memory takes any write")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stacked_tables_keep_every_column_and_a_users_heading_stays_text() {
+        let table = |key: u32, row: &[(&'static str, u32)]| {
+            let fields: Fields = row.iter().map(|(column, value)| (*column, (*value).into())).collect();
+            Table::from_iter([fields]).after(vec![("=a,b".to_owned(), key.into())])
+        };
+        let all =
+            Table::stacked([table(1, &[("x", 2), ("z", 3)]), table(4, &[("x", 5), ("y", 6), ("z", 7)])]);
+        assert_eq!(String::from_utf8(all.to_csv()).unwrap(), "\"'=a,b\",x,y,z\n1,2,,3\n4,5,6,7\n");
     }
 }
