@@ -68,6 +68,7 @@ pub mod format;
 #[doc(hidden)]
 pub mod fuzzing;
 mod import;
+mod memo;
 mod message;
 mod model;
 pub mod net;

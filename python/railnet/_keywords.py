@@ -20,6 +20,7 @@ Share: TypeAlias = float | str
 Counts: TypeAlias = int | str | Iterable[int]
 Limits: TypeAlias = int | str | Iterable[int | None]
 Words: TypeAlias = str | Iterable[str]
+Sweep: TypeAlias = Mapping[str, Any] | Words
 
 # The rest is written from the table of settings, by `RAILNET_WRITE=1 cargo test keywords`.
 
@@ -28,6 +29,7 @@ class Study(TypedDict, total=False):
     opposing: Counts | None
     limits: Limits | None
     service: str | None
+    sweep: Sweep | None
     vary: float | None
     sets: int | None
     raw: bool | Path | None
@@ -62,6 +64,7 @@ class Compare(TypedDict, total=False):
     lateness: Time | None
     max_mean: Time | None
     max_p95: Time | None
+    sweep: Sweep | None
     vary: float | None
     sets: int | None
     raw: bool | Path | None
@@ -153,6 +156,7 @@ class Calibrate(TypedDict, total=False):
 class Punctuality(TypedDict, total=False):
     limits: Limits | None
     lateness: Time | None
+    sweep: Sweep | None
     raw: bool | Path | None
     start: Time | None
     duration: Time | None
@@ -316,6 +320,7 @@ class Verify(TypedDict, total=False):
 
 class Solve(TypedDict, total=False):
     stop: str | None
+    sweep: Sweep | None
     set: Mapping[str, float] | None
     net: str | None
     out: Path | None
@@ -327,6 +332,7 @@ class Simulate(TypedDict, total=False):
     until: Time | None
     warm_up: Time | None
     stop: str | None
+    sweep: Sweep | None
     set: Mapping[str, float] | None
     net: str | None
     out: Path | None

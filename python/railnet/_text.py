@@ -48,7 +48,11 @@ def flag(value: Any) -> bool | list[str]:
     if is_switch(value):
         return bool(value)
     if isinstance(value, Mapping):
-        return [f"{key}={cell(item)}" for key, item in value.items()]
+        return [f"{key}={','.join(_items(item))}" for key, item in value.items()]
+    return _items(value)
+
+
+def _items(value: Any) -> list[str]:
     if isinstance(value, Iterable) and not isinstance(value, str):
         return ["none" if _is_missing(item) else cell(item) for item in value]
     return [cell(value)]

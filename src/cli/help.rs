@@ -45,7 +45,11 @@ pub(super) fn of(command: Command) -> Help {
         Command::Study => Help {
             about: "Traversal time against the number of opposing trains",
             input: RAILWAY,
-            examples: &["study", "study my-line.csv --opposing 0..4 --distribution lognormal"],
+            examples: &[
+                "study",
+                "study my-line.csv --opposing 0..4 --distribution lognormal",
+                "study --sweep beta.tracks=1..3 --sweep alpha-beta.time=10..30/10",
+            ],
         },
         Command::Compare => Help {
             about: "Admission limits in the long run, with a recommendation",
@@ -55,6 +59,7 @@ pub(super) fn of(command: Command) -> Help {
             ),
             examples: &[
                 "compare --limits 5,7",
+                "compare --limits 5,7 --sweep model=skeleton,detailed --sweep timing=race,run-then-wait",
                 "compare today.csv with-loop.csv --limits 1..8 --trains-per-hour 1",
             ],
         },

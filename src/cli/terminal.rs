@@ -23,22 +23,29 @@ impl Terminal {
         let blank = ProgressStyle::with_template("").expect("the template is valid");
         Self { bar: ProgressBar::no_length().with_style(blank).with_finish(ProgressFinish::AndClear) }
     }
+
+    /// With a total and its unit, or else as a spinner.
+    fn show(&self, work: &str, total: Option<(u64, &str)>) {
+        if self.bar.is_hidden() {
+            return;
+        }
+        let template = match total {
+            Some((_, unit)) => {
+                format!("{{msg}} {{wide_bar}} {{human_pos}}/{{human_len}} {unit}, {{eta}} left")
+            }
+            None => "{spinner} {msg} {elapsed}".to_owned(),
+        };
+        self.bar.set_message(work.to_owned());
+        self.bar.set_length(total.map_or(0, |(total, _)| total));
+        self.bar.reset();
+        self.bar.set_style(ProgressStyle::with_template(&template).expect("the templates are valid"));
+        self.bar.enable_steady_tick(Duration::from_millis(150));
+    }
 }
 
 impl Progress for Terminal {
     fn began(&self, work: &str, runs: Option<u64>) {
-        if self.bar.is_hidden() {
-            return;
-        }
-        let template = match runs {
-            Some(_) => "{msg} {wide_bar} {human_pos}/{human_len} runs, {eta} left",
-            None => "{spinner} {msg} {elapsed}",
-        };
-        self.bar.set_message(work.to_owned());
-        self.bar.set_length(runs.unwrap_or(0));
-        self.bar.reset();
-        self.bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
-        self.bar.enable_steady_tick(Duration::from_millis(150));
+        self.show(work, runs.map(|runs| (runs, "runs")));
     }
 
     fn advanced(&self, runs: u64) {
@@ -57,6 +64,10 @@ impl Listener for Terminal {
 impl Host for Terminal {
     fn writes_by_default(&self) -> bool {
         true
+    }
+
+    fn began_sweep(&self, combinations: u64) {
+        self.show("sweeping", Some((combinations, "combinations")));
     }
 
     fn keep(&self, finished: Option<(Folder, Partial)>) {

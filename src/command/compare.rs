@@ -8,7 +8,7 @@ use super::session::Session;
 use crate::fault::Result;
 use crate::message::plain;
 use crate::rail::Scenario;
-use crate::report::{Publication, findings};
+use crate::report::Publication;
 use crate::results::Record;
 use crate::settings;
 use crate::study::{Limits, Tally};
@@ -56,9 +56,10 @@ fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
     }
     super::record::widen(&mut record, &files, &layouts, layouts.len() > 1);
     record.inputs = files.iter().flat_map(|file| file.inputs.clone()).collect();
-    record
-        .notes
-        .splice(..0, plain(distinct(layouts.iter().map(|layout| findings::settings(&layout.scenario)))));
+    record.notes.splice(
+        ..0,
+        plain(distinct(layouts.iter().map(|layout| session.settings_but_limit(&layout.scenario)))),
+    );
 
     let (variation, cases) = (session.variation(&mut record), study.cases(&layouts)?);
     let prepared = Prepared::new(record, move |_, watcher| {

@@ -11,6 +11,9 @@ pub(crate) trait Host: Watcher + Listener {
         false
     }
 
+    /// From now on progress is counted in combinations, of which there are so many.
+    fn began_sweep(&self, _combinations: u64) {}
+
     /// Takes what a study has finished, in case it is interrupted, or with `None` lets go of it.
     fn keep(&self, _finished: Option<(Folder, Partial)>) {}
 

@@ -34,8 +34,11 @@ impl<'a> Prepared<'a> {
 
 pub(super) type Prepare = for<'a> fn(&'a Session) -> Result<Prepared<'a>>;
 
-/// Prepares a study and runs it.
+/// Prepares a study and runs it, or does so for each combination of a sweep.
 pub(super) fn run(session: &Session, files: &[&'static str], prepare: Prepare) -> Result<Answer> {
+    if session.settings.is_given(&settings::SWEEP) {
+        return super::sweep::run(session, files, prepare);
+    }
     let Prepared { record, cases, work } = prepare(session)?;
     Job { cases, ..Job::new(session, record, files)? }.run(work)
 }
@@ -56,6 +59,18 @@ pub(super) enum Finished {
     /// Whole sums, and the same study on sets of other times.
     Varied(Tally, Variation, Sets),
     Whole(Box<Publication>),
+}
+
+impl Finished {
+    pub fn published(self, record: Record) -> Publication {
+        match self {
+            Self::Whole(publication) => *publication,
+            Self::Varied(tally, variation, sets) => {
+                Publication::of_tally(record, &tally, Vec::new()).with_sensitivity(variation, &sets)
+            }
+            Self::Tally(tally, attachments) => Publication::of_tally(record, &tally, attachments),
+        }
+    }
 }
 
 impl From<Publication> for Finished {
@@ -121,11 +136,6 @@ impl<'a> Job<'a> {
         let (raw, suffix) = (following.finish()?, self.suffix());
         let Self { record, files, folder, .. } = self;
         let publication = match (finished, shard) {
-            (Finished::Whole(publication), _) => *publication,
-            (Finished::Varied(tally, variation, sets), _) => {
-                Publication::of_tally(record, &tally, Vec::new()).with_sensitivity(variation, &sets)
-            }
-            (Finished::Tally(tally, attachments), None) => Publication::of_tally(record, &tally, attachments),
             (Finished::Tally(tally, attachments), Some(shard)) => {
                 let name = format!("{}{suffix}.part", files[0].trim_end_matches(".csv"));
                 let part = (PathBuf::from(name), Part { record, shard, tally, attachments }.to_bytes());
@@ -136,6 +146,7 @@ impl<'a> Job<'a> {
                 }
                 return Ok(answer);
             }
+            (finished, _) => finished.published(record),
         };
         session.write(Answer::of_publication(publication), folder.as_ref(), raw)
     }
@@ -215,6 +226,7 @@ pub(crate) fn keep_partial(folder: &Folder, finished: &Partial, listener: &dyn L
         Partial::Capacity(points) => ("capacity", results::capacity(points)),
         Partial::Improvements(ranking) => ("improvements", results::improvements(ranking)),
         Partial::Sensitivity(sets) => ("sensitivity", results::sensitivity(sets)),
+        Partial::Rows(stem, table) => (*stem, table()),
         Partial::Schedule(scenario) => ("stops", stop_table(&Layout::new(scenario)?)),
     };
     Ok(folder.add((format!("{stem}.partial.csv").into(), table.to_csv()), None, listener)?.remove(0))

@@ -29,6 +29,7 @@ mod session;
 mod study;
 mod subject;
 mod supervise;
+mod sweep;
 mod trace;
 mod verify;
 

@@ -5,6 +5,7 @@ use serde_json::json;
 use super::Answer;
 use super::job::{self, Finished, Prepared};
 use super::session::Session;
+use super::sweep::Combination;
 use crate::fault::{Fault, Result};
 use crate::message::{all_stored, plain};
 use crate::rail::{Layout, given_limit};
@@ -30,14 +31,14 @@ pub(super) fn study(session: &Session) -> Punctuality {
 }
 
 /// Adds the study's settings and assumptions to a record. The scenarios are as they will run.
-pub(super) fn describe(study: &Punctuality, layouts: &[Layout], record: &mut Record) {
+pub(super) fn describe(session: &Session, study: &Punctuality, layouts: &[Layout], record: &mut Record) {
     let scenarios: Vec<_> = layouts.iter().map(|layout| &layout.scenario).collect();
     let dispatchers: Vec<String> = scenarios.iter().map(|scenario| scenario.dispatch.to_string()).collect();
     record.set_all(json!({
         "study": "punctuality", "limits": study.limits, "dispatch": dispatchers, "horizon_min": scenarios[0].horizon,
         "lateness_min": study.lateness, "as_planned": study.as_planned,
     }));
-    let mut notes = distinct(scenarios.iter().copied().map(findings::settings));
+    let mut notes = distinct(scenarios.iter().map(|scenario| session.settings_but_limit(scenario)));
     notes
         .extend(distinct(scenarios.iter().map(|scenario| findings::assumptions(scenario, study.as_planned))));
     record.notes.splice(..0, plain(notes));
@@ -52,19 +53,27 @@ fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
     }
     let mut record = session.record(&files[0]);
     super::record::widen(&mut record, &files, &layouts, files.len() > 1);
-    describe(&study, &layouts, &mut record);
+    describe(session, &study, &layouts, &mut record);
 
     let mut nets = study.nets(&layouts)?;
     let stretch = session.stretch(&nets[0].layout)?;
     Ok(Prepared::new(record, move |record, watcher| {
         let tally = Tally::Punctuality(study.tally(&nets, watcher)?);
-        if study.runs.shard.is_some_and(|shard| shard.number > 1) {
+        let combination = session.combination.as_ref();
+        if study.runs.shard.is_some_and(|shard| shard.number > 1)
+            || combination.is_some_and(|one| !one.is_shown)
+        {
             return Ok(Finished::Tally(tally, Vec::new()));
         }
         nets.truncate(1);
         let mut trace = Trace::of_timetable(nets.remove(0), study.runs.seed, 0)?;
-        let actual = String::from_utf8_lossy(&results::actual(&trace).to_csv()).into_owned();
-        let ((start, duration), title) = (session.window(), format!("{}: run 0", files[0].scenario.name));
+        let (mut actual, mut title) = (results::actual(&trace), format!("{}: run 0", files[0].scenario.name));
+        if let Some(Combination { sweep, number, .. }) = combination {
+            actual = sweep.keyed(*number, actual);
+            title += &format!(", with {}", sweep.label(*number));
+        }
+        let (actual, (start, duration)) =
+            (String::from_utf8_lossy(&actual.to_csv()).into_owned(), session.window());
         trace.focus(start, duration);
         let graph = train_graph(&trace, stretch, &title, &all_stored(&record.notes)).svg;
         Ok(Finished::Tally(

@@ -23,13 +23,31 @@ impl Session<'_> {
         }
     }
 
+    /// Those of a sweep's settings that its notes leave to the table.
+    fn varying(&self) -> &[&'static str] {
+        self.combination.as_ref().map_or(&[], |combination| combination.varying)
+    }
+
+    pub fn settings_but_limit(&self, scenario: &Scenario) -> String {
+        findings::settings_apart_from(scenario, self.varying())
+    }
+
+    /// The settings, and then these words on the limit.
+    pub fn settings_under(&self, scenario: &Scenario, limit: Message) -> Message {
+        let is_swept =
+            [&settings::LIMIT.row, &settings::LIMITS.row].iter().any(|row| self.varying().contains(&row.key));
+        match self.settings_but_limit(scenario) {
+            others if is_swept => others.into(),
+            others if others.is_empty() => limit,
+            others => message!("{others}, {}", limit),
+        }
+    }
+
     /// The settings and the limit, for commands that use the timed net. `otherwise` is their default limit.
     pub fn settings_in_words(&self, scenario: &Scenario, otherwise: &str) -> Message {
         match scenario.timetable.is_some() && scenario.limit.is_none() && otherwise == "none" {
-            true => findings::settings(scenario).into(),
-            false => {
-                message!("{}, {}", findings::settings(scenario), self.limit_in_words(scenario, otherwise))
-            }
+            true => self.settings_but_limit(scenario).into(),
+            false => self.settings_under(scenario, self.limit_in_words(scenario, otherwise)),
         }
     }
 

@@ -59,7 +59,7 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
 fn of_timetables(session: &Session, files: &[ScenarioFile], record: &mut Record) -> Result<Page> {
     let study = punctuality::study(session);
     let layouts = files.iter().map(|file| study.settle(&file.layout()?)).collect::<Result<Vec<_>>>()?;
-    punctuality::describe(&study, &layouts, record);
+    punctuality::describe(session, &study, &layouts, record);
     let mut nets = study.nets(&layouts)?;
     let lateness = study.tally(&nets, session.host)?.result();
     for warning in lateness.warnings.iter().filter(|warning| warning.failing_plan().is_some()) {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::sweep::Combination;
 use super::{Answer, Host};
 use crate::fault::{Result, parsed, refuse};
 use crate::format::{Day, Input, Lent, Opening, ScenarioFile, Source, encoding_named};
@@ -21,6 +22,8 @@ pub(super) struct Session<'a> {
     pub host: &'a dyn Host,
     pub opening: Opening,
     pub day: Option<Day>,
+    /// If it is one of a sweep's.
+    pub combination: Option<Combination<'a>>,
 }
 
 impl<'a> Session<'a> {
@@ -43,9 +46,12 @@ impl<'a> Session<'a> {
             lent: lent.into(),
             ..Opening::default()
         };
-        let session =
-            Self { inputs, settings, host, opening, day: settings.read_with(&settings::DAY, parsed)?.pop() };
-        session.note_all(super::idle::of_other_commands(settings));
+        let day = settings.read_with(&settings::DAY, parsed)?.pop();
+        let session = Self { inputs, settings, host, opening, day, combination: None };
+        // A sweep's combinations say this themselves.
+        if !settings.is_given(&settings::SWEEP) {
+            session.note_all(super::idle::of_other_commands(settings));
+        }
         Ok(session)
     }
 

@@ -7,7 +7,7 @@ use super::job::{self, Finished, Prepared};
 use super::session::Session;
 use crate::fault::Result;
 use crate::message::message;
-use crate::report::{Publication, findings};
+use crate::report::Publication;
 use crate::settings;
 use crate::study::{Tally, Traversal};
 use crate::words::list;
@@ -30,7 +30,7 @@ fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
     } else {
         record.set_all(json!({ "limit": null, "limits": study.limits }));
         let limits = list(study.limits.iter().map(u32::to_string), "and");
-        record.notes.insert(0, message!("{}, B = {limits}", findings::settings(&file.scenario)));
+        record.notes.insert(0, session.settings_under(&file.scenario, message!("B = {limits}")));
     }
     let variation = session.variation(&mut record);
     Ok(Prepared::new(record, move |_, watcher| {

@@ -54,6 +54,7 @@ impl Session<'_> {
             skips_timetable: runs_services,
             opening: self.opening.clone(),
             settings: Some(self.settings),
+            edits: self.combination.as_ref().map_or(&[], |combination| combination.edits),
         };
         let file = ScenarioFile::parse(scenario, &reading)?;
         self.note_all(file.notices.iter().cloned());

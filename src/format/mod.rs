@@ -9,7 +9,7 @@ mod tables;
 
 pub(crate) use encoding::encoding_named;
 pub use nets::read_net;
-pub(crate) use scenarios::{Reading, ScenarioFile, scenario_files};
+pub(crate) use scenarios::{Edit, PartKey, Reading, ScenarioFile, scenario_files};
 pub use scenarios::{read_scenario, read_timetable, reference_line};
 pub(crate) use source::{Asked, Input, Lent, Opening, Source, extension_of, in_hex, sha256};
 pub use tables::days::Day;

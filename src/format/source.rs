@@ -13,6 +13,7 @@ use sha2::{Digest, Sha256};
 use super::encoding;
 use super::tables::workbook;
 use crate::fault::{Fault, Result};
+use crate::memo::Memo;
 use crate::message::{Message, Piece, message};
 use crate::settings;
 use crate::settings::Query;
@@ -54,6 +55,8 @@ pub(crate) struct Opening {
     pub sheets: Vec<String>,
     /// These are read in place of the files at their paths.
     pub lent: Arc<[Lent]>,
+    /// If set, it keeps each file's bytes, so that a sweep reads the same in every combination, even from a pipe.
+    pub kept: Option<Arc<Memo<PathBuf, Result<Arc<[u8]>>>>>,
     pub asked: Arc<Asked>,
 }
 
@@ -116,6 +119,16 @@ impl Source {
         if let Some(lent) = opening.lent_at(path) {
             return Self::decode_as(path, lent.text.as_bytes(), opening);
         }
+        match &opening.kept {
+            Some(kept) => {
+                let bytes = kept.get(path.to_owned(), || Self::bytes_of(path).map(Arc::from))?;
+                Self::decode_as(path, &bytes, opening)
+            }
+            None => Self::decode_as(path, &Self::bytes_of(path)?, opening),
+        }
+    }
+
+    fn bytes_of(path: &Path) -> Result<Vec<u8>> {
         let name = path.display();
         let too_large = || {
             Fault::Input(message!(
@@ -144,11 +157,7 @@ impl Source {
         if bytes.len() as u64 > most {
             return Err(too_large());
         }
-        if can_allocate(memory_to_parse(&bytes)) {
-            Self::decode_as(path, &bytes, opening)
-        } else {
-            Err(no_memory())
-        }
+        if can_allocate(memory_to_parse(&bytes)) { Ok(bytes) } else { Err(no_memory()) }
     }
 
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self> {

@@ -21,6 +21,6 @@ pub(crate) use listings::Listing;
 pub(crate) use net_picture::net_picture;
 pub(crate) use page::Page;
 pub(crate) use png::missing_letters;
-pub(crate) use publication::Publication;
+pub(crate) use publication::{Publication, gathered, none_could_run};
 pub(crate) use track_diagram::track_diagram;
 pub(crate) use train_graph::{Stretch, plan_graph, train_graph};

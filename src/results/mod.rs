@@ -6,6 +6,7 @@ mod plan;
 mod planning;
 mod punctuality;
 mod record;
+mod sweep;
 
 pub(crate) use folder::{Draft, File, Folder, abandon_drafts, write_template};
 pub(crate) use part::{Attachments, Part};
@@ -13,6 +14,7 @@ pub(crate) use plan::{changes, meets, paths, planned, problems};
 pub(crate) use planning::{capacity, improvements, sensitivity, usage};
 pub(crate) use punctuality::{actual, conflicts, fit, punctuality, stations, trains};
 pub(crate) use record::{Record, pretty};
+pub(crate) use sweep::{Factor, Sweep};
 
 use crate::format::{Cell, Fields, Table};
 use crate::rail::given_limit;

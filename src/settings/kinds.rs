@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::Quantity;
 use crate::cells::number::{number, share, whole};
 use crate::fault::{Result, parsed, refuse};
 use crate::net::Time;
@@ -47,6 +48,7 @@ pub(crate) struct Shape {
     pub python: &'static str,
     pub form: Form,
     pub range: Range,
+    pub quantity: Quantity,
     pub is_path: bool,
     /// Whether a value may start with a hyphen, so that `-1` is refused as a value and not as a flag.
     pub takes_hyphen: bool,
@@ -68,6 +70,7 @@ impl<T> Kind<T> {
             python,
             form: Form::One,
             range: Range::Any,
+            quantity: Quantity::Word,
             is_path: false,
             takes_hyphen: false,
         };
@@ -84,6 +87,11 @@ impl<T> Kind<T> {
         self
     }
 
+    pub(super) const fn of(mut self, quantity: Quantity) -> Self {
+        self.shape.quantity = quantity;
+        self
+    }
+
     const fn path(mut self) -> Self {
         self.shape.is_path = true;
         self
@@ -94,11 +102,15 @@ pub(super) const SWITCH: Kind<()> = Kind::new("", "bool", |_| Ok(())).form(Form:
 pub(super) const NAME: Kind<String> = Kind::new("NAME", "str", |text| Ok(text.to_owned()));
 pub(super) const FREE_TEXT: Kind<String> = Kind::new("TEXT", "str", NAME.read).signed(Range::Any);
 pub(super) const PATH: Kind<()> = Kind::new("FILE", "Path", |_| Ok(())).path();
-pub(super) const NUMBER: Kind<f64> = Kind::new("X", "float", number).signed(Range::Any);
-pub(super) const SHARE: Kind<f64> = Kind::new("SHARE", "Share", share).signed(Range::Share);
-pub(super) const TIME: Kind<Time> = Kind::new("TIME", "Time", parsed).signed(Range::Duration);
-pub(super) const COUNTS: Kind<Vec<u32>> = Kind::new("LIST", "Counts", counts).form(Form::Joined);
-pub(super) const LIMIT_LIST: Kind<Vec<u32>> = Kind::new("LIST", "Limits", limits).form(Form::Joined);
+pub(super) const NUMBER: Kind<f64> = Kind::new("X", "float", number).signed(Range::Any).of(Quantity::Number);
+pub(super) const SHARE: Kind<f64> =
+    Kind::new("SHARE", "Share", share).signed(Range::Share).of(Quantity::Share);
+pub(super) const TIME: Kind<Time> =
+    Kind::new("TIME", "Time", parsed).signed(Range::Duration).of(Quantity::Time);
+pub(super) const COUNTS: Kind<Vec<u32>> =
+    Kind::new("LIST", "Counts", counts).form(Form::Joined).of(Quantity::Number);
+pub(super) const LIMIT_LIST: Kind<Vec<u32>> =
+    Kind::new("LIST", "Limits", limits).form(Form::Joined).of(Quantity::Number);
 
 pub(super) const fn keyword<T: FromStr<Err = crate::Error>>() -> Kind<T> {
     Kind::new("NAME", "str", parsed)
@@ -112,6 +124,7 @@ pub(super) const fn count<const LEAST: u64, const MOST: u64>() -> Kind<u64> {
         _ => refuse!("\"{text}\" cannot be used; give a whole number from {LEAST} to {}", grouped(MOST)),
     })
     .signed(Range::Any)
+    .of(Quantity::Number)
 }
 
 /// Whole numbers as in `5,7` or `0..6`, each once.

@@ -8,6 +8,7 @@ mod choices;
 mod commands;
 mod given;
 pub(crate) mod kinds;
+mod levels;
 #[cfg(test)]
 mod python_types;
 mod row;
@@ -16,5 +17,6 @@ mod table;
 pub use choices::{Dispatch, Model, Running, StationRules, Supervisor, Timing};
 pub(crate) use commands::Command;
 pub(crate) use given::Settings;
+pub(crate) use levels::{Level, MOST_COMBINATIONS, Quantity};
 pub(crate) use row::{Need, Query, Row, Setting, When};
 pub(crate) use table::*;

@@ -2,7 +2,6 @@
 //!
 //! Two rows may share a key if no command takes both.
 
-use super::choices;
 use super::commands::Command::*;
 use super::commands::Commands;
 use super::kinds::{
@@ -10,6 +9,7 @@ use super::kinds::{
 };
 use super::kinds::{count, keyword};
 use super::row::{Need, Query, Row, Setting, When};
+use super::{Quantity, choices};
 use crate::net::{Family, Time};
 
 const fn of(commands: &[super::Command]) -> Commands {
@@ -148,6 +148,12 @@ table! {
         "Give up, with no verdict, past this many markings")
         .default("10000000").rare();
     SIPHONS: () = Setting::new("siphons", SWITCH, of(&[Info]), "List the minimal siphons too");
+    SWEEP: (String, String) = Setting::new("sweep", Kind::new("KEY=VALUES", "Sweep", kinds::assignment),
+        OF_SERVICES.and(&[Punctuality, Simulate, Solve]),
+        "Repeat the work for each value of a flag, SECTION.key, SERVICE.key or closure.start, as in beta.tracks=1..3; several give every combination")
+        .form(Form::Repeated).excludes(&["vary", "raw", "shard"])
+        .own_help(&[(of(&[Simulate, Solve]),
+            "Repeat the work for each value of a parameter or a flag, as in rate=0.5..2/0.5; several give every combination")]);
     VARY: f64 = Setting::new("vary", Kind::new("FACTOR", "float", kinds::factor), OF_SERVICES,
         "Repeat the study with each section's time changed by up to this factor, such as 2")
         .excludes(&["shard"]);
@@ -248,7 +254,7 @@ table! {
             (of(&[Schedule]),
                 "The runs that give the share on time before and after [default: 1,000, or fewer for a large day]"),
         ]);
-    PRECISION: f64 = Setting::new("precision", Kind::new("SHARE", "Share", kinds::precision),
+    PRECISION: f64 = Setting::new("precision", Kind::new("SHARE", "Share", kinds::precision).of(Quantity::Share),
         WITH_RUNS.but(&[Calibrate, Trace]), "Run until the 95% intervals are within this share of their means, such as 0.5%")
         .under_runs().rare();
     SEED: u64 = Setting::new("seed", count::<0, { u64::MAX }>(), WITH_RUNS, "The same seed gives the same bytes")
@@ -263,7 +269,7 @@ table! {
 
     // The railway. A scenario keeps these in `rail::fields`.
 
-    LIMIT: u32 = Setting::new("limit", Kind::new("B", "int", kinds::limit), WITH_NETS,
+    LIMIT: u32 = Setting::new("limit", Kind::new("B", "int", kinds::limit).of(Quantity::Number), WITH_NETS,
         "The most trains inside at once, or none")
         .default_in_words("none with a timetable, else 5").needs(&[Need::RailwayOrSiphons]).under_railway().of_railway(false)
         .own_help(&[
@@ -322,7 +328,7 @@ table! {
     SEPARATION: Time = Setting::new("separation", TIME, TIMED.and(&[Check]),
         "How long a track stays unavailable after a train has left it")
         .default("0").needs(&[Need::Railway]).under_railway().rare().in_toml(When::Always);
-    TRAINS_PER_HOUR: Time = Setting::new("trains_per_hour", Kind::new("RATE", "float", kinds::gap_between),
+    TRAINS_PER_HOUR: Time = Setting::new("trains_per_hour", Kind::new("RATE", "float", kinds::gap_between).of(Quantity::Number),
         TIMED.but(&[Study]), "Give each service a Poisson demand of this many trains an hour")
         .needs(&[Need::Railway, Need::Demand]).under_railway().unlisted(OF_TIMETABLES);
 

@@ -37,6 +37,8 @@ pub(crate) enum Partial {
     Capacity(Vec<super::capacity::Point>),
     Improvements(super::improve::Ranking),
     Sensitivity(Sets),
+    /// The stem of a sweep's main table, and what makes that from the combinations that are finished by then.
+    Rows(&'static str, std::sync::Arc<dyn Fn() -> crate::format::Table + Send + Sync>),
     /// With the best times so far.
     Schedule(Box<crate::rail::Scenario>),
 }

@@ -29,6 +29,7 @@ mod punctuality;
 mod schedule;
 mod shards;
 mod stored;
+mod sweeps;
 mod tables;
 mod traversal_limits;
 mod workbooks;

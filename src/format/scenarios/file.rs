@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::keys::{Edit, Turn, make_edits};
 use super::line_table::LineTable;
 use super::stop_table::StopTable;
 use super::toml_scenario;
@@ -56,6 +57,8 @@ pub(crate) struct Reading<'a> {
     pub opening: Opening,
     /// They override the file's. The scenario is checked after that, so that one can mend what the file says.
     pub settings: Option<&'a Settings>,
+    /// So do these, after them.
+    pub edits: &'a [Edit],
 }
 
 impl Reading<'_> {
@@ -156,7 +159,8 @@ impl ScenarioFile {
         own_timetable: Option<&Source>,
         locate: impl Fn(&Flaw) -> Fault,
     ) -> Result<()> {
-        if reading.timetable.or(own_timetable).is_some() && !self.names_dispatch {
+        let has_timetable = reading.timetable.or(own_timetable).is_some();
+        if has_timetable && !self.names_dispatch {
             self.scenario.dispatch = Timetable::DISPATCH;
         }
         self.has_own_demand = self.scenario.services.iter().any(|service| service.demand != Demand::Endless);
@@ -164,6 +168,7 @@ impl ScenarioFile {
             self.scenario.apply(given);
             self.names_timing |= given.is_given(&settings::TIMING);
         }
+        make_edits(reading.edits, Turn::BeforeTimetable, &mut self.scenario, has_timetable)?;
         // Each with the number of trains before its own.
         let (mut tables, mut trains) = (Vec::<(StopTable, usize)>::new(), Vec::new());
         for source in
@@ -203,7 +208,11 @@ impl ScenarioFile {
             self.scenario = self.scenario.with_wishes(trains).map_err(locate)?;
         }
         self.settle_distribution(reading)?;
-        let layout = Layout::new(&self.scenario).map_err(locate)?;
+        make_edits(reading.edits, Turn::AfterDistribution, &mut self.scenario, has_timetable)?;
+        let is_edited =
+            |flaw: &Flaw| reading.edits.iter().any(|(key, _)| key.may_cause(flaw, &self.scenario));
+        let layout = Layout::new(&self.scenario)
+            .map_err(|flaw| if is_edited(&flaw) { flaw.into() } else { locate(flaw) })?;
         self.notices.extend(note_on_padding(&layout));
         self.checked = Some(layout);
         Ok(())

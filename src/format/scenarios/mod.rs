@@ -2,6 +2,7 @@
 
 mod departures;
 mod file;
+mod keys;
 mod known;
 mod line_table;
 mod observed;
@@ -18,6 +19,7 @@ mod written;
 pub(crate) use departures::departures_of_a_plain_line;
 pub(crate) use file::{Reading, ScenarioFile};
 pub use file::{read_scenario, read_timetable, reference_line};
+pub(crate) use keys::{Edit, PartKey};
 pub(crate) use known::{Known, KnownSection};
 pub(crate) use observed::read_observed;
 pub(crate) use stop_table::read_trains;

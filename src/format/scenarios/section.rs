@@ -1,7 +1,8 @@
 //! A section's keys, which mean the same in a line table and in TOML.
 
-use crate::cells::number::{metres, number, share, whole};
-use crate::fault::{Fault, Result, parsed};
+use super::keys::{Key, OPTIONAL_OF_SECTIONS};
+use crate::cells::number::{share, whole};
+use crate::fault::{Fault, Result, parsed, refuse};
 use crate::format::tables::sheet::normal_form;
 use crate::message::Piece;
 use crate::net::{Distribution, Family};
@@ -21,6 +22,17 @@ pub(super) fn kind_of(text: &str) -> Result<(Kind, Option<u32>)> {
     })
 }
 
+/// What a section of this kind keeps as its tracks, if it can have so many.
+pub(super) fn tracks_of(name: &str, kind: Kind, tracks: u32) -> Result<u32> {
+    match (kind, tracks) {
+        (Kind::Station | Kind::Multiple, _) => Ok(tracks),
+        (Kind::Single, 1) | (Kind::Double, 2) => Ok(1),
+        _ => refuse!(
+            "section \"{name}\" is {kind} track, so it cannot have {tracks} tracks; leave the tracks out, or change the kind"
+        ),
+    }
+}
+
 /// A row of a table or a table of TOML.
 pub(super) trait Fields {
     /// Parses a key's value, if it has one.
@@ -31,6 +43,11 @@ pub(super) trait Fields {
 
     fn text(&self, key: &str) -> Result<Option<String>> {
         self.get(key, |text| Ok(normal_form(text)))
+    }
+
+    /// Sets those of the keys that have a value here.
+    fn fill<T>(&self, item: &mut T, keys: &[Key<T>]) -> Result<()> {
+        keys.iter().try_for_each(|key| self.get(key.name, |text| (key.set)(item, text)).map(drop))
     }
 
     fn distribution(&self) -> Result<Option<Distribution>> {
@@ -55,36 +72,23 @@ pub(super) trait Fields {
         let (kind, usual_tracks) =
             self.get("kind", kind_of)?.ok_or_else(|| lacks("kind", "station, single, double or multiple"))?;
         let time = self.get("time", parsed)?.ok_or_else(|| lacks("time", "its mean minutes"))?;
-        let tracks = match (kind, self.get("tracks", whole)?) {
-            (Kind::Station | Kind::Multiple, tracks) => tracks
-                .or(usual_tracks)
-                .ok_or_else(|| lacks("tracks", "the number of trains that it holds"))?,
-            (_, None) | (Kind::Single, Some(1)) | (Kind::Double, Some(2)) => 1,
-            (_, Some(tracks)) => {
-                let text = format!(
-                    "section \"{name}\" is {kind} track, so it cannot have {tracks} tracks; leave the tracks out, or change the kind"
-                );
-                return Err(self.fault("tracks", &text));
+        let tracks = match (self.get("tracks", whole)?, kind) {
+            (Some(tracks), _) => {
+                tracks_of(&name, kind, tracks).map_err(|fault| self.fault("tracks", fault))?
             }
+            (None, Kind::Station | Kind::Multiple) => {
+                usual_tracks.ok_or_else(|| lacks("tracks", "the number of trains that it holds"))?
+            }
+            (None, _) => 1,
         };
-        let (failures_per_day, repair) = (self.get("failures_per_day", number)?, self.get("repair", parsed)?);
-        if failures_per_day.is_none() && repair.is_some() {
+        let mut section = Section { tracks, ..Section::new(&name, kind, time) };
+        self.fill(&mut section, OPTIONAL_OF_SECTIONS)?;
+        if self.text("failures_per_day")?.is_none() && self.text("repair")?.is_some() {
             return Err(self.fault(
                 "repair",
                 format!("section \"{name}\" has a repair time and never fails; add failures_per_day"),
             ));
         }
-        Ok(Section {
-            tracks,
-            failures_per_day: failures_per_day.unwrap_or(0.0),
-            repair: repair.unwrap_or_default(),
-            time_up: self.get("time_up", parsed)?,
-            distribution: self.distribution()?,
-            blocks: self.get("blocks", whole)?.unwrap_or(1),
-            gap: self.get("gap", whole)?,
-            guess: self.text("guess")?,
-            loop_length: self.get("loop_length", metres)?,
-            ..Section::new(name, kind, time)
-        })
+        Ok(Section { distribution: self.distribution()?, guess: self.text("guess")?, ..section })
     }
 }

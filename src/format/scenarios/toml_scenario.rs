@@ -1,12 +1,13 @@
 //! A scenario in TOML, format 1.
 
 use super::departures::{Reader, departures};
+use super::keys::OPTIONAL_OF_SERVICES;
 use super::line_table::LineTable;
 use super::section::Fields;
 use super::toml_fields::{self, Keys};
 use super::{Reading, ScenarioFile};
 use crate::cells::clock::{DAY, since_midnight};
-use crate::cells::number::{metres, number, whole};
+use crate::cells::number::{number, whole};
 use crate::fault::{Result, parsed, refuse};
 use crate::format::{Opening, Source};
 use crate::message::message;
@@ -221,16 +222,13 @@ fn service(keys: &Keys) -> Result<Service> {
             keys.fault(key, format!("this service has no \"{key}\"; give it name, from and to"))
         })
     };
-    Ok(Service {
+    let mut service = Service {
         via: keys.names("via")?.unwrap_or_default(),
-        offset: keys.get("offset", parsed)?.unwrap_or_default(),
-        time_factor: keys.get("time_factor", number)?.unwrap_or(1.0),
-        weight: keys.get("weight", number)?,
-        length: keys.get("length", metres)?,
         turn_at: keys.text("turn_at")?,
-        priority: keys.get("priority", whole)?.unwrap_or(0),
         ..Service::new(required("name")?, required("from")?, required("to")?)
-    })
+    };
+    keys.fill(&mut service, OPTIONAL_OF_SERVICES)?;
+    Ok(service)
 }
 
 fn closure(keys: &Keys) -> Result<Closure> {

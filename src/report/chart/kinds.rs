@@ -1,5 +1,8 @@
 //! The result tables, by their columns, and what is drawn from each.
 
+use crate::format::PartKey;
+use crate::settings::{Quantity, TABLE};
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Shape {
     Curves,
@@ -196,6 +199,22 @@ const LABELS: &[(&str, &str)] = &[
     ("time_to_stop", "mean time to stop (the net's unit of time)"),
 ];
 
+/// Whether a sweep of this key puts minutes in its column.
+fn is_swept_time(column: &str) -> bool {
+    let of_setting = || {
+        TABLE
+            .iter()
+            .find(|row| row.key == column && row.shape.value_name == "TIME")
+            .map(|row| row.shape.quantity)
+    };
+    let of_part = column.contains('.').then(|| PartKey::new(column).ok()).flatten().map(|key| key.quantity());
+    matches!(of_part.or_else(of_setting), Some(Quantity::Time | Quantity::TimeOfDay))
+}
+
 pub(super) fn label(column: &str) -> String {
-    LABELS.iter().find(|(known, _)| *known == column).map_or(column, |(_, label)| label).to_owned()
+    match LABELS.iter().find(|(known, _)| *known == column) {
+        Some((_, label)) => (*label).to_owned(),
+        None if is_swept_time(column) => format!("{column} (min)"),
+        None => column.to_owned(),
+    }
 }

@@ -15,7 +15,9 @@ pub(crate) use traversal::traversal;
 
 use super::listings::{rounded, with_interval};
 use crate::message::{Message, message, plain};
+use crate::net::Time;
 use crate::rail::{Dispatch, MOST_TRAINS, Model, Scenario, Supervisor, limit_label};
+use crate::settings::{self, Row};
 use crate::stats::Estimate;
 use crate::study::{Comparison, LimitResult};
 use crate::words::{distinct, list};
@@ -37,30 +39,46 @@ pub(crate) fn model(scenario: &Scenario) -> String {
 /// "skeleton model, race timing, exponential times, maximal supervisor". A timetable has only one model and one
 /// timing, and its supervisor matters only if one was chosen.
 pub(crate) fn settings(scenario: &Scenario) -> String {
-    let model = model(scenario);
+    settings_apart_from(scenario, &[])
+}
+
+/// The same, without the settings of these keys.
+pub(crate) fn settings_apart_from(scenario: &Scenario, keys: &[&str]) -> String {
+    let is_left_out = |row: &Row| keys.contains(&row.key);
     let own = if scenario.sections.iter().any(|section| section.distribution.is_some()) {
         " unless a section has its own"
     } else {
         ""
     };
-    let times = format!("{} times{own}", scenario.distribution);
-    let mut text = match scenario.timetable {
-        None => format!("{model}, {} timing, {times}, {}", scenario.timing, supervisor(scenario)),
-        Some(_)
-            if scenario.may_search
-                && matches!(scenario.supervisor, Supervisor::Maximal | Supervisor::Search) =>
-        {
-            times
-        }
-        Some(_) => format!("{times}, {}", supervisor(scenario)),
+    let model = match is_left_out(&settings::STATION_RULES.row) {
+        true => format!("{} model", scenario.model),
+        false => model(scenario),
     };
-    if scenario.dispatch != Dispatch::FirstCome || scenario.timetable.is_some() {
-        text += &format!(", {} dispatcher", scenario.dispatch);
-    }
-    if scenario.separation > crate::net::Time::ZERO {
-        text += &format!(", a separation of {}", scenario.separation);
-    }
-    text
+    let times = match is_left_out(&settings::SPREAD.row) {
+        true => format!("{} times{own}", scenario.distribution.family()),
+        false => format!("{} times{own}", scenario.distribution),
+    };
+    let (has_timetable, dispatch) = (scenario.timetable.is_some(), scenario.dispatch);
+    let is_usual =
+        scenario.may_search && matches!(scenario.supervisor, Supervisor::Maximal | Supervisor::Search);
+    let phrases = [
+        (settings::MODEL.row, !has_timetable, model),
+        (settings::TIMING.row, !has_timetable, format!("{} timing", scenario.timing)),
+        (settings::DISTRIBUTION.row, true, times),
+        (settings::SUPERVISOR.row, !(has_timetable && is_usual), supervisor(scenario)),
+        (
+            settings::DISPATCH.row,
+            has_timetable || dispatch != Dispatch::FirstCome,
+            format!("{dispatch} dispatcher"),
+        ),
+        (
+            settings::SEPARATION.row,
+            scenario.separation > Time::ZERO,
+            format!("a separation of {}", scenario.separation),
+        ),
+    ];
+    let told = phrases.into_iter().filter(|(row, matters, _)| *matters && !is_left_out(row));
+    told.map(|(_, _, phrase)| phrase).collect::<Vec<_>>().join(", ")
 }
 
 /// The time that the recommendation goes by, and its difference from the baseline.

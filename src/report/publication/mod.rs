@@ -5,10 +5,14 @@ mod capacity;
 mod check;
 mod improve;
 mod limits;
+mod measures;
 mod punctuality;
 mod schedule;
 mod sensitivity;
+mod sweep;
 mod traversal;
+
+pub(crate) use sweep::{gathered, none_could_run};
 
 use serde_json::{Value, json};
 

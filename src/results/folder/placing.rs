@@ -107,11 +107,15 @@ impl Folder {
         Ok(overwritten.or(deleted).map(|(file, origin)| what_was_replaced(&file, origin, &ledger)))
     }
 
-    /// A picture goes with the SVG that it was drawn from, whichever command wrote it.
+    /// A picture goes with the SVG or the table that it was drawn from, whichever command wrote it.
     pub(super) fn is_stale(&self, path: &Path, whole: &[Draft], contents: &Contents) -> bool {
         let Owner::Railnet(Some(origin)) = contents.owner(path) else { return false };
-        let is_outdrawn = extension_of(path) == "png"
-            && whole.iter().any(|draft| draft.target == path.with_extension("svg"));
+        let is_replaced =
+            |ending: &str| whole.iter().any(|draft| draft.target == path.with_extension(ending));
+        let is_of_its_table =
+            matches!(contents.owner(&path.with_extension("csv")), Owner::Railnet(Some(own)) if own == origin);
+        let is_outdrawn =
+            extension_of(path) == "png" && is_replaced("svg") || is_replaced("csv") && is_of_its_table;
         !self.is_input(path) && (is_outdrawn || origin.command_name() == self.origin.command_name())
     }
 }

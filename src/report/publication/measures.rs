@@ -1,0 +1,19 @@
+//! What `simulate` and `solve` show.
+
+use serde_json::json;
+
+use super::Publication;
+use crate::report::listings;
+use crate::results::{self, Record};
+use crate::study::{Measure, Warning};
+
+impl Publication {
+    /// `method` says how the measures were found.
+    pub fn of_measures(record: Record, method: &str, measures: &[Measure], warnings: &[Warning]) -> Self {
+        Self {
+            listings: vec![(String::new(), listings::measures(measures))],
+            facts: json!({ "method": method }),
+            ..Self::new(record, method, "measures", results::measures(measures), warnings)
+        }
+    }
+}
