@@ -284,6 +284,11 @@ pub(crate) fn monitors(monitors: &[MonitorRow]) -> Listing {
     )
 }
 
+/// An exact one gets more digits.
+pub(super) fn of_measure(value: Estimate) -> String {
+    if value.ci95 == Some(0.0) { rounded(value.mean, 8) } else { with_interval(value) }
+}
+
 pub(crate) fn measures(measures: &[Measure]) -> Listing {
     Listing::new(
         2,
@@ -291,14 +296,7 @@ pub(crate) fn measures(measures: &[Measure]) -> Listing {
             vec![
                 ("measure", Some(measure.kind.to_owned())),
                 ("name", Some(measure.name.clone())),
-                (
-                    "mean",
-                    Some(match measure.value {
-                        None => "keeps growing".to_owned(),
-                        Some(value) if value.ci95 == Some(0.0) => rounded(value.mean, 8),
-                        Some(value) => with_interval(value),
-                    }),
-                ),
+                ("mean", Some(measure.value.map_or("keeps growing".to_owned(), of_measure))),
                 ("exact", measure.exact.map(|exact| rounded(exact, 8))),
             ]
         }),

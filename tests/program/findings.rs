@@ -209,7 +209,7 @@ fn sentences_give_exact_values_throughout_or_estimates_throughout() {
     let desk = Desk::new();
     let study = "study --limits 2,4 --opposing 0,3 --runs 200";
     let done =
-        desk.ok(&format!("{study} --exact")).says(&["58.0 min alone and 88.6 min", "the exact values"]);
+        desk.ok(&format!("{study} --exact")).says(&["58.0 min alone and 88.6 min", "are exact values"]);
     assert!(done.out.lines().filter(|line| line.ends_with('.')).all(|line| !line.contains('±')));
-    desk.ok(study).says(&["±"]).never_says(&["the exact values", "58.0 min alone"]);
+    desk.ok(study).says(&["±"]).never_says(&["are exact values", "58.0 min alone"]);
 }

@@ -198,3 +198,63 @@ fn the_chart_of_a_large_sweep_takes_panels_and_then_stops_naming_curves() {
     desk.ok(&format!("{study} --sweep entry=1..7 --sweep beta.time=1..7"));
     assert!(desk.read("traversal.svg").contains("147 curves are too many to name"));
 }
+
+#[test]
+fn the_findings_say_what_holds_throughout_and_where_the_answer_changes() {
+    let desk = Desk::new();
+    let done = desk.ok("compare --limits 5,7 --runs 10 --sweep timing=race,run-then-wait --out .").says(&[
+        "not the same throughout",
+        "B = 5 is recommended with timing = race.",
+        "B = 7 is recommended with timing = run-then-wait.",
+        "B = 6, between them",
+    ]);
+    let all: Vec<Row> = desk.rows("limits.csv").into_iter().filter(|row| row["service"] == "all").collect();
+    assert_eq!(all.iter().map(|row| row["recommended"].as_str()).collect::<String>(), "1001");
+    let change = |column: &str, five: usize| {
+        100.0
+            * (all[five + 1][column].parse::<f64>().unwrap() / all[five][column].parse::<f64>().unwrap()
+                - 1.0)
+    };
+    done.says(&[
+        &format!(
+            "under B = 7 in place of B = 5, each train takes {:.0}% to {:.0}% longer",
+            change("mean_min", 2),
+            change("mean_min", 0)
+        ),
+        &format!("% fewer and {:.1}% more trains", change("trains_per_hour", 2)),
+    ]);
+    desk.ok("compare --limits 2,3 --runs 10 --sweep entry=1,1.001")
+        .says(&["B = 3 is recommended in every combination", "no change in the time shows"])
+        .never_says(&["not the same", "between them"]);
+    desk.ok("compare --limits 2,3 --runs 4 --sweep trains_per_hour=0.3,3").says(&[
+        "Nothing can be recommended with trains_per_hour = 3",
+        "cannot carry the demand with trains_per_hour = 3",
+    ]);
+}
+
+#[test]
+fn a_deadlocked_combination_is_named_and_is_never_the_quickest() {
+    let desk = Desk::new();
+    desk.ok("study --opposing 6 --runs 300 --sweep supervisor=none,maximal,banker")
+        .says(&["The railway deadlocks with supervisor = none.", "min with supervisor = maximal"])
+        .never_says(&["min with supervisor = none", "in place of none"]);
+    desk.ok("study --opposing 0,3 --runs 20 --exact --sweep beta.time=2,12")
+        .says(&["from 88.58 min with beta.time = 2,", "are exact values"])
+        .never_says(&["deadlocks"]);
+}
+
+#[test]
+fn punctuality_names_the_best_combination_unless_none_stands_out() {
+    let desk = with_closure(1);
+    desk.ok("punctuality day.toml --as-planned --sweep closure.start=8:00,7:00,5:00")
+        .says(&["The best is with closure.start = 5:00: 100% of", "The worst is with closure.start = 8:00"])
+        .never_says(&["cannot be told"]);
+    desk.ok("punctuality day.toml --as-planned --sweep closure.start=8:00,3:00,5:00")
+        .says(&["cannot be told from the result with closure.start = 5:00."]);
+    desk.ok("punctuality day.toml --runs 50 --sweep closure.start=3:00,5:00")
+        .says(&["No combination can be told from the best"])
+        .never_says(&["The worst"]);
+    desk.write("repair.pnpro", REPAIR)
+        .ok("solve repair.pnpro --sweep lam=0.25,1")
+        .says(&["Mean tokens in broken: from 0.2000 with lam = 0.25, to 0.5000 with lam = 1."]);
+}

@@ -1,16 +1,21 @@
 //! Plain sentences drawn from the numbers.
 
+mod changes;
 mod dispatch;
 mod disruption;
+mod headline;
 mod import;
 pub(crate) mod plan;
 mod punctuality;
 pub(crate) mod schedule;
+mod sweep;
 mod traversal;
 
 pub(crate) use dispatch::{dispatch_gain, holds, optimal};
+pub(crate) use headline::Headline;
 pub(crate) use import::{guessed, import};
 pub(crate) use punctuality::{assumptions, causes_of_delay, delay, plan_settings, punctuality};
+pub(crate) use sweep::Swept;
 pub(crate) use traversal::traversal;
 
 use super::listings::{rounded, with_interval};
@@ -21,6 +26,8 @@ use crate::settings::{self, Row};
 use crate::stats::Estimate;
 use crate::study::{Comparison, LimitResult};
 use crate::words::{distinct, list};
+
+const BY_EXACT_VALUES: &str = "These figures are exact values, not the runs' estimates.";
 
 pub(crate) fn supervisor(scenario: &Scenario) -> String {
     match scenario.supervisor {
@@ -99,9 +106,12 @@ fn is_indistinct(result: &LimitResult) -> bool {
 }
 
 /// A case as the subject of a sentence. "No limit deadlocks" would say the opposite of what is meant.
+fn as_subject(label: &str) -> String {
+    if label == limit_label(MOST_TRAINS) { format!("The railway with {label}") } else { label.to_owned() }
+}
+
 fn subject(result: &LimitResult) -> String {
-    let label = &result.case.label;
-    if *label == limit_label(MOST_TRAINS) { format!("The railway with {label}") } else { label.clone() }
+    as_subject(&result.case.label)
 }
 
 /// A difference without its sign, which the sentence has in words.
@@ -219,37 +229,37 @@ fn recommendation(comparison: &Comparison) -> Vec<String> {
         }
     }
     if !best.is_unfair() {
-        sentences.extend(untried(best.limit, &distinct(results.iter().map(|result| result.limit))));
+        let tried = distinct(results.iter().map(|result| result.limit));
+        let (between, rank) =
+            (untried_between(best.limit, &tried), if tried.len() == 2 { "better" } else { "best" });
+        if !between.is_empty() {
+            let (best, between) = (as_subject(&limit_label(best.limit)), list(between, "or"));
+            sentences.push(format!(
+                "{best} is only the {rank} of the {} limits tried; {between}, between them, may do better.",
+                tried.len()
+            ));
+        }
+        sentences.extend(untried_above(best.limit, &tried));
     }
     sentences
 }
 
-/// On the limits next to the best of those `tried`.
-fn untried(best: u32, tried: &[u32]) -> Vec<String> {
+/// The limits that lie between the best and its neighbours among those `tried`.
+fn untried_between(best: u32, tried: &[u32]) -> Vec<String> {
     let below = tried.iter().copied().filter(|limit| *limit < best).max();
     let above = tried.iter().copied().filter(|limit| *limit > best).min();
-    let mut gaps = Vec::new();
-    for (lower, higher) in [below.zip(Some(best)), Some(best).zip(above)].into_iter().flatten() {
-        match higher - lower {
-            1 => {}
-            _ if higher == MOST_TRAINS => gaps.push(format!("any limit above {lower}")),
-            2 => gaps.push(limit_label(lower + 1)),
-            _ => gaps.push(format!("{} to {}", limit_label(lower + 1), higher - 1)),
-        }
-    }
-    let mut sentences = Vec::new();
-    if !gaps.is_empty() {
-        let (rank, between) = (if tried.len() == 2 { "better" } else { "best" }, list(gaps, "or"));
-        sentences.push(format!(
-            "{} is only the {rank} of the {} limits tried; {between}, between them, may do better.",
-            if best == MOST_TRAINS { "Having no limit".to_owned() } else { limit_label(best) },
-            tried.len()
-        ));
-    }
-    if below.is_some() && above.is_none() && best < MOST_TRAINS {
-        sentences.push(format!("No limit above {best} was tried, and one may do better still."));
-    }
-    sentences
+    let gap = |(lower, higher): (u32, u32)| match higher - lower {
+        1 => None,
+        _ if higher == MOST_TRAINS => Some(format!("any limit above {lower}")),
+        2 => Some(limit_label(lower + 1)),
+        _ => Some(format!("{} to {}", limit_label(lower + 1), higher - 1)),
+    };
+    [below.zip(Some(best)), Some(best).zip(above)].into_iter().flatten().filter_map(gap).collect()
+}
+
+fn untried_above(best: u32, tried: &[u32]) -> Option<String> {
+    let is_highest = tried.len() > 1 && best < MOST_TRAINS && tried.iter().all(|limit| *limit <= best);
+    is_highest.then(|| format!("No limit above {best} was tried, and one may do better still."))
 }
 
 pub(crate) fn bottleneck(result: &LimitResult) -> Option<Message> {

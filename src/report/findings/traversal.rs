@@ -31,8 +31,7 @@ pub(crate) fn traversal(times: &TraversalTimes) -> Vec<Message> {
         row.mean_min = row.exact_mean_min.map(Estimate::exact);
         row.last_through_min = row.exact_last_through_min.map(Estimate::exact);
     }
-    [of_estimates(&exact), vec!["These sentences give the exact values, not the runs' estimates.".into()]]
-        .concat()
+    [of_estimates(&exact), vec![super::BY_EXACT_VALUES.into()]].concat()
 }
 
 fn of_estimates(times: &TraversalTimes) -> Vec<Message> {

@@ -28,6 +28,7 @@ impl Publication {
             ],
             listings: listings_of(comparison),
             findings,
+            headlines: findings::Headline::of_comparison(comparison),
             facts: json!({
                 "runs": comparison.runs, "warm_up_min": comparison.warm_up, "duration_min": comparison.duration,
                 "recommended": recommended,

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::Publication;
-use crate::report::listings;
+use crate::report::{findings, listings};
 use crate::results::{self, Record};
 use crate::study::{Measure, Warning};
 
@@ -12,6 +12,7 @@ impl Publication {
     pub fn of_measures(record: Record, method: &str, measures: &[Measure], warnings: &[Warning]) -> Self {
         Self {
             listings: vec![(String::new(), listings::measures(measures))],
+            headlines: findings::Headline::of_measures(measures),
             facts: json!({ "method": method }),
             ..Self::new(record, method, "measures", results::measures(measures), warnings)
         }

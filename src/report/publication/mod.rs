@@ -16,6 +16,7 @@ pub(crate) use sweep::{gathered, none_could_run};
 
 use serde_json::{Value, json};
 
+use super::findings::Headline;
 use super::{Figure, Listing, Picture};
 use crate::fault::Result;
 use crate::format::Table;
@@ -39,6 +40,8 @@ pub(crate) struct Publication {
     /// Each with its caption, which may be empty.
     pub listings: Vec<(String, Listing)>,
     pub findings: Vec<Message>,
+    /// For a sweep to go by, if its command has one.
+    pub headlines: Vec<Headline>,
     pub warnings: Vec<Message>,
     /// An object with what a script may want besides the rows.
     pub facts: Value,
@@ -95,6 +98,7 @@ impl Publication {
             attachments: Vec::new(),
             listings: Vec::new(),
             findings: Vec::new(),
+            headlines: Vec::new(),
             warnings: warnings.iter().map(Warning::message).collect(),
             facts: json!({}),
         }

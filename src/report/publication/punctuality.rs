@@ -19,6 +19,7 @@ impl Publication {
             charts: vec![("stations", "lateness")],
             listings: listings::punctuality(lateness, 5),
             findings: findings::punctuality(lateness),
+            headlines: findings::Headline::of_punctuality(lateness),
             facts: json!({ "runs": lateness.runs, "slowest_runs": worst_runs }),
             ..Self::new(
                 record,

@@ -7,7 +7,8 @@ use serde_json::{Map, Value, json};
 use super::Publication;
 use crate::fault::{Fault, Result};
 use crate::format::Table;
-use crate::message::{Message, message};
+use crate::message::{Message, message, plain};
+use crate::report::findings::Swept;
 use crate::results::{Record, Sweep};
 use crate::words::{count, grouped};
 
@@ -136,6 +137,12 @@ impl Publication {
         } else {
             // The chart of the main table stands in for that of any other.
             whole.charts = vec![(first.name, first.charts[0].1)];
+            let swept = Swept {
+                sweep,
+                headlines: ran.iter().map(|(number, one)| (*number, one.headlines.clone())).collect(),
+            };
+            whole.listings = vec![swept.listing()];
+            whole.findings = plain(swept.findings(first.name));
         }
         whole.facts["combinations"] = combinations;
         whole.take_tables(sweep, ran);

@@ -14,6 +14,7 @@ impl Publication {
         Self {
             listings: vec![(String::new(), listings::traversal(times))],
             findings: findings::traversal(times),
+            headlines: findings::Headline::of_traversal(times),
             facts: json!({ "slowest_runs": slowest_runs }),
             ..Self::new(record, subject, "traversal", results::traversal(times), &times.warnings)
         }
