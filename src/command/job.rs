@@ -6,12 +6,13 @@ use std::sync::{Mutex, PoisonError};
 use super::session::Session;
 use super::{Answer, Host};
 use crate::fault::{Result, refuse};
+use crate::format::Table;
 use crate::format::scenarios::stop_table;
 use crate::message::Listener;
 use crate::rail::Layout;
 use crate::report::Publication;
-use crate::results::{self, Attachments, Draft, Folder, Part, Record};
-use crate::runs::Progress;
+use crate::results::{self, Attachments, Draft, Folder, Part, Record, SweptParts};
+use crate::runs::{Progress, Shard};
 use crate::settings;
 use crate::study::sensitivity::Variation;
 use crate::study::{Case, Partial, RawRow, Sets, Tally, Watcher};
@@ -40,7 +41,7 @@ pub(super) fn run(session: &Session, files: &[&'static str], prepare: Prepare) -
         return super::sweep::run(session, files, prepare);
     }
     let Prepared { record, cases, work } = prepare(session)?;
-    Job { cases, ..Job::new(session, record, files)? }.run(work)
+    Job { cases, ..Job::new(session, record, files)? }.run(|record, following| work(record, following))
 }
 
 /// A study with the folder for its results.
@@ -59,6 +60,8 @@ pub(super) enum Finished {
     /// Whole sums, and the same study on sets of other times.
     Varied(Tally, Variation, Sets),
     Whole(Box<Publication>),
+    /// One shard's share of a sweep.
+    Swept(SweptParts),
 }
 
 impl Finished {
@@ -69,7 +72,17 @@ impl Finished {
                 Publication::of_tally(record, &tally, Vec::new()).with_sensitivity(variation, &sets)
             }
             Self::Tally(tally, attachments) => Publication::of_tally(record, &tally, attachments),
+            Self::Swept(_) => unreachable!("only a shard has a share of a sweep"),
         }
+    }
+
+    pub fn into_part(self, record: Record, shard: Shard) -> Part {
+        let (tally, swept, attachments) = match self {
+            Self::Tally(tally, attachments) => (Some(tally), None, attachments),
+            Self::Swept(swept) => (None, Some(swept), Vec::new()),
+            Self::Varied(..) | Self::Whole(_) => unreachable!("the table of settings gives these no shards"),
+        };
+        Part { record, shard, tally, swept, attachments }
     }
 }
 
@@ -81,7 +94,7 @@ impl From<Publication> for Finished {
 
 impl<'a> Job<'a> {
     pub fn new(session: &'a Session, record: Record, files: &[&'static str]) -> Result<Self> {
-        let folder = session.folder(files, &record)?;
+        let folder = session.folder(files, &record)?.map(|folder| folder.for_shard(session.shard()));
         Ok(Self { session, record, files: files.to_vec(), folder, cases: Vec::new() })
     }
 
@@ -94,7 +107,7 @@ impl<'a> Job<'a> {
 
     /// As in `traversal-2-of-8.part`.
     fn suffix(&self) -> String {
-        self.session.shard().map_or(String::new(), |shard| format!("-{}-of-{}", shard.number, shard.of))
+        self.session.shard().map_or(String::new(), Shard::suffix)
     }
 
     fn raw_draft(&self) -> Result<Option<Draft>> {
@@ -124,7 +137,7 @@ impl<'a> Job<'a> {
     }
 
     /// Runs the study, and publishes it or writes its part.
-    pub fn run(self, study: impl FnOnce(&Record, &dyn Watcher) -> Result<Finished>) -> Result<Answer> {
+    pub fn run(self, study: impl FnOnce(&Record, &Following) -> Result<Finished>) -> Result<Answer> {
         let (session, shard) = (self.session, self.session.shard());
         let following = Following {
             host: session.host,
@@ -135,20 +148,17 @@ impl<'a> Job<'a> {
         let finished = study(&self.record, &following)?;
         let (raw, suffix) = (following.finish()?, self.suffix());
         let Self { record, files, folder, .. } = self;
-        let publication = match (finished, shard) {
-            (Finished::Tally(tally, attachments), Some(shard)) => {
-                let name = format!("{}{suffix}.part", files[0].trim_end_matches(".csv"));
-                let part = (PathBuf::from(name), Part { record, shard, tally, attachments }.to_bytes());
-                let mut answer = Answer::default();
-                answer.files.push(part.clone());
-                if let Some(folder) = folder {
-                    answer.written = folder.add(part, raw, session.host)?;
-                }
-                return Ok(answer);
-            }
-            (finished, _) => finished.published(record),
+        let Some(shard) = shard else {
+            return session.write(Answer::of_publication(finished.published(record)), folder.as_ref(), raw);
         };
-        session.write(Answer::of_publication(publication), folder.as_ref(), raw)
+        let name = format!("{}{suffix}.part", files[0].trim_end_matches(".csv"));
+        let part = (PathBuf::from(name), finished.into_part(record, shard).to_bytes());
+        let mut answer = Answer::default();
+        answer.files.push(part.clone());
+        if let Some(folder) = folder {
+            answer.written = folder.add(part, raw, session.host)?;
+        }
+        Ok(answer)
     }
 }
 
@@ -158,7 +168,7 @@ struct RawFile {
 }
 
 /// Passes a study's progress and its finished rows to the host, and its raw rows to their file.
-struct Following<'a> {
+pub(super) struct Following<'a> {
     host: &'a dyn Host,
     /// Where an interrupted study is kept.
     folder: Option<&'a Folder>,
@@ -167,6 +177,18 @@ struct Following<'a> {
 }
 
 impl Following<'_> {
+    /// Adds rows to the raw file, each table of them as `keyed` makes it.
+    pub fn write_raw(&self, rows: &[RawRow], cases: &[Case], keyed: impl Fn(Table) -> Table) -> Result<()> {
+        let Some(raw) = &self.raw else { return Ok(()) };
+        let mut raw = raw.lock().unwrap_or_else(PoisonError::into_inner);
+        for rows in rows.chunks(4096) {
+            let table = keyed(results::raw(rows, cases));
+            let had_header = std::mem::replace(&mut raw.has_header, true);
+            raw.draft.write(&if had_header { table.to_csv_rows() } else { table.to_csv() })?;
+        }
+        Ok(())
+    }
+
     fn finish(self) -> Result<Option<Draft>> {
         self.check()?;
         let Some(raw) = self.raw else { return Ok(None) };
@@ -202,18 +224,7 @@ impl Watcher for Following<'_> {
     }
 
     fn raw(&self, rows: &[RawRow]) -> Result<()> {
-        let Some(raw) = &self.raw else { return Ok(()) };
-        let mut raw = raw.lock().unwrap_or_else(PoisonError::into_inner);
-        for rows in rows.chunks(4096) {
-            let table = results::raw(rows, self.cases);
-            let bytes = if std::mem::replace(&mut raw.has_header, true) {
-                table.to_csv_rows()
-            } else {
-                table.to_csv()
-            };
-            raw.draft.write(&bytes)?;
-        }
-        Ok(())
+        self.write_raw(rows, self.cases, |table| table)
     }
 }
 

@@ -26,7 +26,9 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         parts.push((source.input.file.clone(), Part::parse(&source)?));
         read.push(source.input);
     }
-    let Part { record, tally, attachments, .. } = Part::merge(parts)?;
+    let whole = Part::merge(parts)?;
+    let record = whole.record.clone();
+    let publication = Publication::of_part(whole)?;
     let beside_parts = session.host.writes_by_default().then(|| read[0].path.with_file_name(""));
     let path = session.settings.path(&settings::OUT).map(Path::to_owned).or(beside_parts);
     // The scenario is still an input, if it is where the shards found it.
@@ -34,10 +36,6 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         record.inputs.iter().map(|input| Input { path: input.file.clone().into(), ..input.clone() });
     let with_parts = Record { inputs: scenario.chain(read).collect(), ..record.clone() };
     let folder =
-        path.map(|path| Folder::prepare(&path, Publication::files_of(&tally), &with_parts)).transpose()?;
-    session.write(
-        Answer::of_publication(Publication::of_tally(record, &tally, attachments)),
-        folder.as_ref(),
-        None,
-    )
+        path.map(|path| Folder::prepare(&path, publication.possible_files(), &with_parts)).transpose()?;
+    session.write(Answer::of_publication(publication), folder.as_ref(), None)
 }

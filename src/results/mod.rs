@@ -9,7 +9,7 @@ mod record;
 mod sweep;
 
 pub(crate) use folder::{Draft, File, Folder, abandon_drafts, write_template};
-pub(crate) use part::{Attachments, Part};
+pub(crate) use part::{Attachments, Part, SweptParts};
 pub(crate) use plan::{changes, meets, paths, planned, problems};
 pub(crate) use planning::{capacity, improvements, sensitivity, usage};
 pub(crate) use punctuality::{actual, conflicts, fit, punctuality, stations, trains};
@@ -207,16 +207,27 @@ pub(crate) fn measures(measures: &[Measure]) -> Table {
     measures.iter().map(fields).collect()
 }
 
-/// Whether a file is empty or starts as [`raw`] does.
+/// Whether a file is empty or starts as [`raw`] does, after any columns of a sweep.
 pub(crate) fn holds_raw_rows(path: &std::path::Path) -> bool {
     use std::io::Read;
-    let mut start = Vec::new();
-    let is_read = std::fs::File::open(path).and_then(|file| file.take(100).read_to_end(&mut start)).is_ok();
-    is_read
-        && (start.is_empty()
-            || start.starts_with(b"opposing,limit,run,")
-            || start.starts_with(b"limit,run,")
-            || punctuality::starts_with_run_numbers(&start))
+    const ENOUGH_BYTES: u64 = 10_000;
+    let Ok(file) = std::fs::File::open(path) else { return false };
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(file.take(ENOUGH_BYTES));
+    let mut rows = reader.records();
+    let header = match rows.next() {
+        Some(Ok(header)) => header,
+        other => return other.is_none(),
+    };
+    let header: Vec<&str> = header.iter().collect();
+    let has = |columns: &[&str]| header.windows(columns.len()).position(|own| own == columns);
+    match has(&["date", "train", "station", "arrival", "departure"]) {
+        Some(date) => {
+            let first_date =
+                rows.next().and_then(|row| Some(row.ok()?.get(date)?.to_owned())).unwrap_or_default();
+            punctuality::is_a_run(&first_date, date > 0 || header.contains(&"case"))
+        }
+        None => has(&["limit", "run"]).is_some(),
+    }
 }
 
 pub(crate) fn raw(rows: &[RawRow], cases: &[Case]) -> Table {

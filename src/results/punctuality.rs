@@ -46,12 +46,10 @@ pub(super) fn running(case: Option<&str>, run: u64, layout: &Layout, day: &Runni
 }
 
 /// Observed running has the same header as [`running`] writes, and must not be taken for it.
-pub(super) fn starts_with_run_numbers(start: &[u8]) -> bool {
+pub(super) fn is_a_run(first_date: &str, has_own_columns: bool) -> bool {
     const MOST_DIGITS: usize = 6;
-    let text = String::from_utf8_lossy(start);
-    let first_date = text.lines().nth(1).and_then(|row| row.split(',').next()).unwrap_or_default();
-    let is_a_run = first_date == "0" || text.contains("departure,case") && first_date.len() <= MOST_DIGITS;
-    text.starts_with("date,train,station,arrival,departure") && is_a_run
+    first_date == "0"
+        || has_own_columns && first_date.len() <= MOST_DIGITS && first_date.parse::<u32>().is_ok()
 }
 
 pub(crate) fn fit(calibration: &Calibration) -> Table {

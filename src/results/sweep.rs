@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::format::{Cell, Table};
+use crate::runs::Shard;
 use crate::settings::Level;
 use crate::words::{grouped, list};
 
@@ -40,6 +41,20 @@ impl Sweep {
             .iter()
             .enumerate()
             .map(move |(index, factor)| (factor, &factor.levels[self.position(combination, index)]))
+    }
+
+    /// The runs of a combination that fall to a shard of the sweep, if any do. Each shard repeats the pilots and the
+    /// exact solution of what it has a share in, so combinations are divided only where there are more shards.
+    pub fn share_of(&self, combination: usize, Shard { number, of }: Shard) -> Option<Shard> {
+        let (shard, shards, count) = (number as usize - 1, of as usize, self.combinations());
+        if count >= shards {
+            // Each round starts one shard on, so that none gets the dearest level every time.
+            return ((combination + combination / shards) % shards == shard)
+                .then_some(Shard { number: 1, of: 1 });
+        }
+        let own =
+            Shard { number: (shard / count + 1) as u32, of: (shards - combination).div_ceil(count) as u32 };
+        (shard % count == combination).then_some(own)
     }
 
     /// "model = detailed and timing = race". A key with one value is left out, unless all are.

@@ -39,6 +39,13 @@ pub(crate) struct Shard {
     pub of: u32,
 }
 
+impl Shard {
+    /// For the names of its files, as in `-2-of-8`.
+    pub fn suffix(self) -> String {
+        format!("-{}-of-{}", self.number, self.of)
+    }
+}
+
 /// Hears how the work is getting on. `()` hears nothing.
 pub(crate) trait Progress: Sync {
     fn began(&self, _work: &str, _runs: Option<u64>) {}

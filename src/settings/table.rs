@@ -151,7 +151,7 @@ table! {
     SWEEP: (String, String) = Setting::new("sweep", Kind::new("KEY=VALUES", "Sweep", kinds::assignment),
         OF_SERVICES.and(&[Punctuality, Simulate, Solve]),
         "Repeat the work for each value of a flag, SECTION.key, SERVICE.key or closure.start, as in beta.tracks=1..3; several give every combination")
-        .form(Form::Repeated).excludes(&["vary", "raw", "shard"])
+        .form(Form::Repeated).excludes(&["vary"])
         .own_help(&[(of(&[Simulate, Solve]),
             "Repeat the work for each value of a parameter or a flag, as in rate=0.5..2/0.5; several give every combination")]);
     VARY: f64 = Setting::new("vary", Kind::new("FACTOR", "float", kinds::factor), OF_SERVICES,

@@ -141,3 +141,20 @@ fn a_cap_on_memory_ends_an_exploration_cleanly() {
     let script = "ulimit -v 130000; MALLOC_ARENA_MAX=1 $0 verify --model detailed --limit 5 --threads 1";
     in_shell(&Desk::new(), script).ends(3).says(&["no verdict", "memory"]);
 }
+
+#[test]
+fn ctrl_c_keeps_the_finished_combinations_of_a_sweep() {
+    let desk = Desk::new();
+    desk.ok(QUICK);
+    // With raw rows the combinations go in turn, and the second one's rows show that the first is finished.
+    let sweep = "study --opposing 1 --sweep beta.tracks=3,1 --sweep runs=20,1000000000 --raw --out out";
+    let child = desk.command(sweep).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let size = |file: &String| desk.path("out").join(file).metadata().map_or(0, |found| found.len());
+    while !files_under(&desk.path("out")).iter().any(|file| file.ends_with(".tmp") && size(file) > 10_000) {
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    in_shell(&desk, &format!("kill -INT {}", child.id())).ends(0);
+    Done::from(child.wait_with_output().unwrap()).ends(130).says(&["traversal.partial.csv"]);
+    let kept = ["beta.tracks", "runs"].map(|column| desk.numbers("out/traversal.partial.csv", column));
+    assert_eq!(kept, [[3.0], [20.0]]);
+}

@@ -10,6 +10,11 @@ fn merged_parts_are_the_same_bytes_as_one_whole_run() {
         "study --limits 2,4 --opposing 3 --runs 301 --timing run-then-wait",
         "compare --timing run-then-wait --trains-per-hour 0.7 --runs 2 --duration 80h",
         "punctuality scenarios/valley.toml --limits none,2 --runs 50",
+        // Fewer combinations than shards, more, and some that cannot run.
+        "study --opposing 0,2 --runs 41 --exact --sweep beta.tracks=2,3",
+        "compare --runs 3 --limits 2,3 --sweep distribution=fixed,exponential --sweep timing=race,run-then-wait --sweep seed=4,5",
+        "punctuality scenarios/valley.toml --runs 9 --sweep late_mean=1,5",
+        "punctuality scenarios/valley.toml --runs 9 --sweep late_share=2,1,0.5,0",
     ] {
         let desk = Desk::with_copy_of("scenarios");
         let whole = desk.ok(&format!("{study} --out whole"));
@@ -48,4 +53,25 @@ fn missing_repeated_mismatched_and_damaged_parts_are_refused_by_name() {
         desk.run(&format!("merge {parts} --out merged")).ends(2).says(&names);
     }
     assert!(!desk.path("merged").exists());
+}
+
+#[test]
+fn shards_that_are_given_one_raw_file_keep_each_others_rows() {
+    let desk = Desk::new();
+    let study = "study --opposing 1 --runs 6 --sweep entry=1,2 --raw rows.csv";
+    for part in [1, 2, 2, 3] {
+        desk.ok(&format!("{study} --shard {part}/3 --out parts")).never_says(&["replaced"]);
+    }
+    let rows = |files: &[&str]| {
+        let mut rows: Vec<String> = files
+            .iter()
+            .flat_map(|file| desk.read(file).lines().skip(1).map(str::to_owned).collect::<Vec<_>>())
+            .collect();
+        rows.sort();
+        rows
+    };
+    let of_shards = rows(&["rows-1-of-3.csv", "rows-2-of-3.csv", "rows.csv"]);
+    desk.ok(&format!("{study} --out whole")).never_says(&["another shard"]);
+    assert!(desk.read("rows.csv").starts_with("entry,opposing,limit,run,"));
+    assert_eq!((of_shards.len(), of_shards), (12, rows(&["rows.csv"])));
 }

@@ -1,22 +1,24 @@
 //! `--sweep`: a command's own work, once for each combination of some keys' values.
 
 mod keys;
+mod quiet;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use keys::Keys;
+use quiet::{Keyed, Quiet};
 use serde_json::{Value, json};
 
-use super::job::{Finished, Job, Prepare, Prepared};
+use super::Answer;
+use super::job::{Finished, Following, Job, Prepare, Prepared};
 use super::session::Session;
-use super::{Answer, Host};
 use crate::fault::{Fault, Result};
 use crate::format::{Opening, Table};
-use crate::message::{Listener, Message, Remark, message};
+use crate::message::{Message, Remark, message};
 use crate::report::{Publication, gathered};
-use crate::results::{Record, Sweep};
-use crate::runs::Progress;
+use crate::results::{Record, Sweep, SweptParts};
+use crate::runs::Shard;
 use crate::settings;
 use crate::study::{Partial, Watcher};
 
@@ -31,36 +33,24 @@ pub(super) struct Combination<'a> {
     pub is_shown: bool,
 }
 
-/// The host of one combination. It keeps what is said, since most combinations say the same.
-struct Quiet<'a> {
-    host: &'a dyn Host,
-    told: Mutex<Vec<(Remark, Message)>>,
-}
-
-impl Progress for Quiet<'_> {
-    fn check(&self) -> Result<()> {
-        self.host.check()
-    }
-}
-
-impl Watcher for Quiet<'_> {}
-
-impl Listener for Quiet<'_> {
-    fn tell(&self, kind: Remark, message: Message) {
-        locked(&self.told).push((kind, message));
-    }
-}
-
-impl Host for Quiet<'_> {}
-
 fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-struct Done {
+/// A combination's publication, or in a shard its part.
+struct Done<T> {
     number: usize,
     told: Vec<(Remark, Message)>,
-    outcome: Result<Publication>,
+    outcome: Result<T>,
+}
+
+type Shared<T> = Arc<Mutex<Vec<Done<T>>>>;
+
+fn main_table(sweep: &Sweep, done: &mut [Done<Publication>]) -> Table {
+    done.sort_by_key(|one| one.number);
+    let table =
+        |one: &Done<Publication>| Some(sweep.keyed(one.number, one.outcome.as_ref().ok()?.table.clone()));
+    Table::stacked(done.iter().filter_map(table))
 }
 
 struct Sweeper<'a> {
@@ -77,18 +67,25 @@ impl Sweeper<'_> {
         &self,
         number: usize,
         is_shown: bool,
-        go_on: impl FnOnce(Prepared, &dyn Watcher) -> Result<T>,
-    ) -> (Result<T>, Vec<(Remark, Message)>) {
-        let quiet = Quiet { host: self.session.host, told: Mutex::default() };
-        let outcome = self.keys.applied(number, self.session.settings).and_then(|(settings, edits)| {
+        go_on: impl FnOnce(Prepared) -> Result<T>,
+    ) -> Done<T> {
+        let quiet = Quiet::default();
+        let outcome = self.keys.applied(number, self.session.settings).and_then(|(mut settings, edits)| {
+            if let Some(Shard { number, of }) = self.share_of(number) {
+                settings.set(&settings::SHARD.row, vec![format!("{number}/{of}").into()])?;
+            }
             let mut session = Session::new(self.session.inputs, &settings, &[], &quiet)?;
             let Opening { lent, kept, .. } = self.opening.clone();
             session.opening = Opening { lent, kept, ..session.opening };
             let (sweep, varying) = (&self.keys.sweep, &self.varying);
             session.combination = Some(Combination { sweep, number, edits: &edits, varying, is_shown });
-            go_on((self.prepare)(&session)?, &quiet)
+            go_on((self.prepare)(&session)?)
         });
-        (outcome, std::mem::take(&mut locked(&quiet.told)))
+        Done { number, told: quiet.told(), outcome }
+    }
+
+    fn share_of(&self, number: usize) -> Option<Shard> {
+        self.keys.sweep.share_of(number, self.session.shard()?)
     }
 
     /// Some combination that can be read, and its record. A mistyped name fails them all, and so ends the sweep here.
@@ -101,7 +98,7 @@ impl Sweeper<'_> {
             (0..count).map(|step| (step as u64 * PRIME_PAST_ANY_SWEEP as u64 % count as u64) as usize)
         {
             self.session.host.check()?;
-            match self.with_prepared(number, false, |prepared, _| Ok(prepared.record)).0 {
+            match self.with_prepared(number, false, |prepared| Ok(prepared.record)).outcome {
                 Ok(record) => return Ok((number, record)),
                 Err(fault) => faults.push(fault),
             }
@@ -131,56 +128,94 @@ impl Sweeper<'_> {
         Ok(record)
     }
 
-    fn run_one(&self, number: usize, is_shown: bool) -> Done {
-        let (outcome, told) =
-            self.with_prepared(number, is_shown, |Prepared { record, work, .. }, watcher| {
-                Ok(work(&record, watcher)?.published(record))
-            });
-        Done { number, told, outcome }
-    }
-
-    /// Each thread takes one combination after another, and helps with the others' runs once none is left.
-    fn run_all(&self, shown: usize, stem: &'static str, watcher: &dyn Watcher) -> Result<Vec<Done>> {
-        let (sweep, host) = (&self.keys.sweep, self.session.host);
-        let (next, has_one, done) =
-            (AtomicUsize::new(0), AtomicBool::new(false), Arc::new(Mutex::new(Vec::<Done>::new())));
-        let (so_far, own_sweep) = (done.clone(), sweep.clone());
-        let finished_rows: Arc<dyn Fn() -> Table + Send + Sync> = Arc::new(move || {
-            let mut done = locked(&so_far);
-            done.sort_by_key(|one| one.number);
-            let table =
-                |one: &Done| Some(own_sweep.keyed(one.number, one.outcome.as_ref().ok()?.table.clone()));
-            Table::stacked(done.iter().filter_map(table))
-        });
-        host.began_sweep(sweep.combinations() as u64);
-        rayon::broadcast(|_| {
-            let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            for number in numbers.take_while(|number| *number < sweep.combinations() && host.check().is_ok())
-            {
-                let one = self.run_one(number, number == shown);
-                let is_first = one.outcome.is_ok() && !has_one.swap(true, Ordering::Relaxed);
-                locked(&done).push(one);
-                if is_first {
-                    watcher.so_far(Partial::Rows(stem, finished_rows.clone()));
+    /// Each thread takes one combination after another, and helps with the others' runs once none is left. `finish`
+    /// makes of each what is kept in `done`, and `after_each` is called when one has run.
+    fn run_all<T: Send>(
+        &self,
+        shown: usize,
+        following: &Following,
+        done: &Shared<T>,
+        finish: impl Fn(usize, Record, Finished) -> T + Sync,
+        after_each: impl Fn() + Sync,
+    ) -> Result<()> {
+        let (sweep, host, next) = (&self.keys.sweep, self.session.host, AtomicUsize::new(0));
+        let is_own = |number: &usize| self.session.shard().is_none() || self.share_of(*number).is_some();
+        let numbers: Vec<usize> = (0..sweep.combinations()).filter(is_own).collect();
+        host.began_sweep(numbers.len() as u64);
+        let take_turns = || {
+            while let Some(&number) = numbers.get(next.fetch_add(1, Ordering::Relaxed)) {
+                let has_raw_rows = &AtomicBool::new(false);
+                let one = self.with_prepared(number, number == shown, |Prepared { record, cases, work }| {
+                    let finished =
+                        work(&record, &Keyed { following, sweep, number, cases: &cases, has_raw_rows })?;
+                    Ok(finish(number, record, finished))
+                });
+                host.check()?;
+                // Its raw rows cannot be taken back, and would pass for all of them.
+                if let (Err(fault), true) = (&one.outcome, has_raw_rows.load(Ordering::Relaxed)) {
+                    return Err(fault.clone().at(sweep.label(number)));
+                }
+                let has_run = one.outcome.is_ok();
+                locked(done).push(one);
+                if has_run {
+                    after_each();
                 }
                 host.advanced(1);
             }
-        });
-        host.check()?;
-        // Drawing and writing take a while yet, and may be interrupted too.
-        if has_one.into_inner() {
-            let whole = finished_rows();
-            watcher.so_far(Partial::Rows(stem, Arc::new(move || whole.clone())));
+            Ok(())
+        };
+        // Raw rows go to their file in order.
+        match following.wants_raw() {
+            true => take_turns()?,
+            false => rayon::broadcast(|_| take_turns()).into_iter().collect::<Result<()>>()?,
         }
-        let mut done = std::mem::take(&mut *locked(&done));
-        done.sort_by_key(|one| one.number);
-        Ok(done)
+        locked(done).sort_by_key(|one| one.number);
+        self.pass_on(&locked(done));
+        Ok(())
+    }
+
+    fn whole(
+        &self,
+        shown: usize,
+        record: &Record,
+        stem: &'static str,
+        following: &Following,
+    ) -> Result<Finished> {
+        let (sweep, done) = (&self.keys.sweep, Shared::default());
+        let (own_sweep, so_far) = (sweep.clone(), done.clone());
+        let finished_rows: Arc<dyn Fn() -> Table + Send + Sync> =
+            Arc::new(move || main_table(&own_sweep, &mut locked(&so_far)));
+        let keep = || following.so_far(Partial::Rows(stem, finished_rows.clone()));
+        self.run_all(shown, following, &done, |_, record, finished| finished.published(record), keep)?;
+        // Drawing and writing take a while yet, and may be interrupted too.
+        if locked(&done).iter().any(|one| one.outcome.is_ok()) {
+            let all_rows = finished_rows();
+            following.so_far(Partial::Rows(stem, Arc::new(move || all_rows.clone())));
+        }
+        let outcomes = std::mem::take(&mut *locked(&done)).into_iter().map(|one| one.outcome).collect();
+        Publication::of_sweep(record.clone(), sweep, outcomes).map(Finished::from)
+    }
+
+    fn shard(&self, shown: usize, following: &Following) -> Result<Finished> {
+        let into_part = |number, record, finished: Finished| {
+            finished.into_part(record, self.share_of(number).expect("only the shard's own are run"))
+        };
+        let all = Shared::default();
+        self.run_all(shown, following, &all, into_part, || ())?;
+        let mut parts = SweptParts { sweep: self.keys.sweep.clone(), done: Vec::new(), left_out: Vec::new() };
+        for Done { number, outcome, .. } in std::mem::take(&mut *locked(&all)) {
+            match outcome {
+                Ok(part) => parts.done.push((number as u32, part)),
+                Err(fault) => parts.left_out.push((number as u32, fault.into())),
+            }
+        }
+        Ok(Finished::Swept(parts))
     }
 
     /// Says once what the combinations said as they were read.
-    fn pass_on(&self, done: &[Done]) {
+    fn pass_on<T>(&self, done: &[Done<T>]) {
         for kind in [Remark::Note, Remark::Warning] {
-            let of_kind = |one: &Done| {
+            let of_kind = |one: &Done<T>| {
                 let told =
                     one.told.iter().filter(|(own, _)| *own == kind).map(|(_, message)| message.clone());
                 (one.number, told.collect())
@@ -199,10 +234,8 @@ pub(super) fn run(session: &Session, files: &[&'static str], prepare: Prepare) -
     let opening = Opening { kept: Some(Arc::default()), ..session.opening.clone() };
     let sweeper = Sweeper { session, prepare, varying: keys.varying_settings(), keys, opening };
     let (shown, record) = sweeper.first_readable()?;
-    Job::new(session, sweeper.record(record)?, files)?.run(|record, watcher| {
-        let done = sweeper.run_all(shown, files[0].trim_end_matches(".csv"), watcher)?;
-        sweeper.pass_on(&done);
-        let outcomes = done.into_iter().map(|one| one.outcome).collect();
-        Publication::of_sweep(record.clone(), &sweeper.keys.sweep, outcomes).map(Finished::from)
+    Job::new(session, sweeper.record(record)?, files)?.run(|record, following| match session.shard() {
+        Some(_) => sweeper.shard(shown, following),
+        None => sweeper.whole(shown, record, files[0].trim_end_matches(".csv"), following),
     })
 }

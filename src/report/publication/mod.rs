@@ -21,7 +21,7 @@ use super::{Figure, Listing, Picture};
 use crate::fault::Result;
 use crate::format::Table;
 use crate::message::{Message, all_stored};
-use crate::results::{Attachments, File, Record, pretty};
+use crate::results::{Attachments, File, Part, Record, pretty};
 use crate::study::{Tally, Warning};
 
 pub(crate) struct Publication {
@@ -115,12 +115,22 @@ impl Publication {
         }
     }
 
-    /// The names of the files that a tally's publication has.
-    pub fn files_of(tally: &Tally) -> &'static [&'static str] {
-        match tally {
-            Tally::Traversal(_) => Self::TRAVERSAL_FILES,
-            Tally::Punctuality(_) => Self::PUNCTUALITY_FILES,
-            Tally::Limits(_) => Self::LIMITS_FILES,
+    /// Of all the parts of a study, joined.
+    pub fn of_part(Part { record, tally, swept, attachments, .. }: Part) -> Result<Self> {
+        let Some(swept) = swept else {
+            return Ok(Self::of_tally(record, &tally.expect("a part was checked to have sums"), attachments));
+        };
+        let sweep = swept.sweep.clone();
+        let outcomes = swept.outcomes().into_iter().map(|outcome| Self::of_part(outcome?)).collect();
+        Self::of_sweep(record, &sweep, outcomes)
+    }
+
+    /// The names of the files that a study which can be sharded may write.
+    pub fn possible_files(&self) -> &'static [&'static str] {
+        match self.name {
+            "traversal" => Self::TRAVERSAL_FILES,
+            "limits" => Self::LIMITS_FILES,
+            _ => Self::PUNCTUALITY_FILES,
         }
     }
 

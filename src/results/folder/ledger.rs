@@ -20,6 +20,9 @@ pub(super) struct Origin {
     pub settings: String,
     /// The railway's file, as it was given.
     pub input: Option<String>,
+    /// As in `-2-of-8`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shard: Option<String>,
 }
 
 impl Origin {
@@ -30,7 +33,15 @@ impl Origin {
             command: record.command.clone(),
             settings: sha256(settings.to_string().as_bytes())[..16].to_owned(),
             input: record.inputs.first().map(|input| input.file.clone()),
+            shard: None,
         }
+    }
+
+    /// Its shard, if the other is a different shard of the same study.
+    pub fn shard_beside(&self, other: &Self) -> Option<&str> {
+        let is_sibling =
+            (&self.command, &self.settings) == (&other.command, &other.settings) && other.shard.is_some();
+        self.shard.as_deref().filter(|_| is_sibling && self.shard != other.shard)
     }
 
     /// Such as `study`.

@@ -21,6 +21,7 @@ use owner::{Contents, Owner};
 use super::record::{LEDGER, Record};
 use crate::fault::{Fault, Result, refuse};
 use crate::message::{Listener, message};
+use crate::runs::Shard;
 use crate::settings;
 
 /// A file's name and its contents.
@@ -76,6 +77,12 @@ impl Folder {
             }
         }
         Ok(folder)
+    }
+
+    /// Shards that are given one name for their raw rows must not replace each other's.
+    pub fn for_shard(mut self, shard: Option<Shard>) -> Self {
+        self.origin.shard = shard.map(Shard::suffix);
+        self
     }
 
     /// The same for one file anywhere. Also returns its name within the folder.

@@ -86,6 +86,10 @@ impl Folder {
                 continue;
             }
             match contents.owner(target) {
+                Owner::Railnet(Some(origin)) if let Some(shard) = origin.shard_beside(&self.origin) => {
+                    let names = [with_suffix(target, shard)].into_iter().chain(kept_names(target));
+                    move_to_first_free(target, names, "holds the rows of another shard", listener)?
+                }
                 // A record differs as soon as its command is typed another way, so only the other files count.
                 Owner::Railnet(Some(origin)) if *origin != self.origin && extension_of(target) != "json" => {
                     replaced.get_or_insert((target.clone(), origin));
@@ -139,17 +143,35 @@ fn put_ledger(draft: Draft, folder: &Path, listener: &dyn Listener) -> Result<()
     draft.replace()
 }
 
-/// Renames `actual.csv` to the first free name such as `actual.kept-1.csv`.
-fn move_aside(path: &Path, reason: &str, listener: &dyn Listener) -> Result<()> {
-    let name_for = |number: u64| match path.extension() {
+/// `raw-2-of-8.csv` for `raw.csv`.
+fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut stem = path.file_stem().unwrap_or_default().to_owned();
+    stem.push(suffix);
+    path.with_file_name(stem).with_added_extension(path.extension().unwrap_or_default())
+}
+
+/// `actual.kept-1.csv` and so on, for `actual.csv`.
+fn kept_names(path: &Path) -> impl Iterator<Item = PathBuf> {
+    (1u64..).map(|number| match path.extension() {
         // `merge` takes every file in a folder that ends as a part does.
         Some(ending) if ending != "part" => {
             path.with_extension(format!("kept-{number}")).with_added_extension(ending)
         }
         _ => path.with_added_extension(format!("kept-{number}")),
-    };
-    let aside =
-        (1..).map(name_for).find(|aside| aside.symlink_metadata().is_err()).expect("some number is free");
+    })
+}
+
+fn move_aside(path: &Path, reason: &str, listener: &dyn Listener) -> Result<()> {
+    move_to_first_free(path, kept_names(path), reason, listener)
+}
+
+fn move_to_first_free(
+    path: &Path,
+    mut names: impl Iterator<Item = PathBuf>,
+    reason: &str,
+    listener: &dyn Listener,
+) -> Result<()> {
+    let aside = names.find(|aside| aside.symlink_metadata().is_err()).expect("some name is free");
     match std::fs::rename(path, &aside) {
         Err(error) if error.kind() == ErrorKind::NotFound => {}
         Err(error) => return Err(cannot_write(path, error)),

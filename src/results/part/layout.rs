@@ -4,26 +4,30 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Part;
 use super::stored::{Stored, stored_as, stored_as_is};
+use super::{Part, SweptParts};
+use crate::message::Message;
 use crate::net::Time;
-use crate::results::Record;
+use crate::results::{Record, Sweep};
 use crate::runs::settling::Trend;
 use crate::runs::{Deadlocks, Shard};
 use crate::stats::{CoarseHistogram, Covariance, ExactSum, Histogram, Moments};
 use crate::study::tallies::{limits, punctuality, traversal};
 use crate::study::{Tally, Warning};
 
-stored_as_is!(bool, u32, u64, u128, f64, String, Time, Record, Warning, Trend);
+stored_as_is!(bool, u32, u64, u128, f64, String, Time, Record, Warning, Trend, Message, Sweep);
 stored_as_is!(ExactSum, Moments, Covariance, Histogram, CoarseHistogram);
 
 stored_as!(PartForm for Part {
     record: Record,
     shard: Shard,
-    tally: Tally,
+    tally: Option<Tally>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    swept: Option<SweptParts>,
     #[serde(default)]
     attachments: Vec<(String, String)>,
 });
+stored_as!(SweptForm for SweptParts { sweep: Sweep, done: Vec<(u32, Part)>, left_out: Vec<(u32, Message)> });
 stored_as!(ShardForm for Shard { number: u32, of: u32 });
 stored_as!(DeadlocksForm for Deadlocks { count: u64, first: Option<u64> });
 

@@ -5,10 +5,10 @@ mod stored;
 
 use stored::Stored;
 
-use super::Record;
-use crate::fault::{Result, refuse};
+use super::{Record, Sweep};
+use crate::fault::{Fault, Result, refuse};
 use crate::format::{Source, sha256};
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::runs::Shard;
 use crate::settings;
 use crate::stats::Merge;
@@ -22,9 +22,41 @@ pub(crate) type Attachments = Vec<(String, String)>;
 pub(crate) struct Part {
     pub record: Record,
     pub shard: Shard,
-    pub tally: Tally,
+    /// It has these sums, or else those of a sweep.
+    pub tally: Option<Tally>,
+    pub swept: Option<SweptParts>,
     /// Only the first part has any.
     pub attachments: Attachments,
+}
+
+/// The combinations of which one shard had all runs or some, by their numbers.
+pub(crate) struct SweptParts {
+    pub sweep: Sweep,
+    pub done: Vec<(u32, Part)>,
+    pub left_out: Vec<(u32, Message)>,
+}
+
+impl SweptParts {
+    /// Per combination, its parts in one, or why it could not run.
+    pub fn outcomes(self) -> Vec<Result<Part>> {
+        let mut whole: Vec<Option<Result<Part>>> = (0..self.sweep.combinations()).map(|_| None).collect();
+        for (number, part) in self.done {
+            match whole.get_mut(number as usize) {
+                Some(Some(Ok(earlier))) => earlier.take_in(part),
+                Some(none) => *none = Some(Ok(part)),
+                None => {}
+            }
+        }
+        for (number, reason) in self.left_out.into_iter().rev() {
+            if let Some(outcome) = whole.get_mut(number as usize) {
+                *outcome = Some(Err(Fault::Input(reason)));
+            }
+        }
+        whole
+            .into_iter()
+            .map(|outcome| outcome.unwrap_or_else(|| Err(Fault::Input("no part holds it".into()))))
+            .collect()
+    }
 }
 
 const PART_HEADER: &str = "railnet part, format 1, sha256 ";
@@ -52,8 +84,10 @@ impl Part {
         }
         let part =
             checked_json(&source.text).and_then(|json| serde_json::from_str(json).ok()).map(Self::restore);
-        part.filter(|part| (1..=part.shard.of).contains(&part.shard.number))
-            .ok_or_else(|| source.fault("this part is damaged or cut short; run its shard again"))
+        part.filter(|part| {
+            (1..=part.shard.of).contains(&part.shard.number) && part.tally.is_some() != part.swept.is_some()
+        })
+        .ok_or_else(|| source.fault("this part is damaged or cut short; run its shard again"))
     }
 
     /// Joins named parts, which must be all those of one study, each once.
@@ -93,9 +127,17 @@ impl Part {
             );
         }
         let mut whole = parts.remove(0).1;
-        for (_, part) in &parts {
-            whole.tally.merge(&part.tally);
-        }
+        parts.into_iter().for_each(|(_, part)| whole.take_in(part));
         Ok(whole)
+    }
+
+    fn take_in(&mut self, other: Self) {
+        if let Some((mine, theirs)) = self.tally.as_mut().zip(other.tally) {
+            mine.merge(&theirs);
+        }
+        if let Some((mine, theirs)) = self.swept.as_mut().zip(other.swept) {
+            mine.done.extend(theirs.done);
+            mine.left_out.extend(theirs.left_out);
+        }
     }
 }
