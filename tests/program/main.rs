@@ -28,6 +28,8 @@ mod printed;
 mod punctuality;
 mod schedule;
 mod shards;
+#[cfg(unix)]
+mod slurm;
 mod stored;
 mod sweeps;
 mod tables;
