@@ -42,7 +42,8 @@ fn main() {
         ("networks", timetables::large_days),
         ("schedule", timetables::schedules),
         ("soak", search::soak),
-        ("coverage", coverage::by_load),
+        ("coverage of queues", coverage::by_load),
+        ("coverage by supervisor", coverage::by_supervisor),
     ];
     for (name, group) in
         groups.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| name.contains(word)))

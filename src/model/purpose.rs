@@ -1,7 +1,7 @@
 //! What a net is built for.
 
 use crate::fault::{Result, refuse};
-use crate::rail::{Layout, MOST_TRAINS, Model, Route, RouteId, StationRules, Supervisor};
+use crate::rail::{Layout, MOST_TRAINS, Route, RouteId};
 use crate::settings;
 use crate::words::grouped;
 
@@ -32,10 +32,7 @@ impl Purpose {
                 settings::OPPOSING.with("0")
             );
         }
-        let scenario = &layout.scenario;
-        let has_weak_rules =
-            scenario.model == Model::Detailed && scenario.station_rules != StationRules::Locked;
-        if scenario.is_disrupted() && (scenario.supervisor == Supervisor::None || has_weak_rules) {
+        if layout.scenario.is_disrupted() && layout.scenario.may_deadlock() {
             refuse!(
                 "a traversal that may deadlock cannot carry a closure or failures, since its run would never end; use a supervisor and the locked station rules, or `railnet compare`"
             );

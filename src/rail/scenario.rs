@@ -115,6 +115,12 @@ impl Scenario {
         }
     }
 
+    /// Whether its supervisor and its station rules leave deadlocks possible.
+    pub(crate) fn may_deadlock(&self) -> bool {
+        self.supervisor == Supervisor::None
+            || self.model == Model::Detailed && self.station_rules != StationRules::Locked
+    }
+
     pub(crate) fn is_guessed(&self) -> bool {
         self.sections.iter().any(|section| section.guess.is_some())
     }

@@ -32,6 +32,8 @@ pub(crate) struct Gauges {
     pub initial: Vec<f64>,
     /// Per transition, what it adds to which gauge.
     pub changes: Vec<Vec<(usize, f64)>>,
+    /// Whether a run may take a level for good. If not, runs that keep apart are in a spell longer than the pilots.
+    pub may_stay_apart: bool,
 }
 
 /// What a gauge does in the long run.
@@ -190,7 +192,7 @@ fn judge(pilots: &[Pilot], length: f64, memories: f64) -> Vec<Trend> {
             return Trend::Grows { per_minute: series.rise / (length / 2.0) };
         }
         let width = length / BINS as f64;
-        let memory = series.memory() * width;
+        let memory = series.memory(pilots[0].gauges.may_stay_apart) * width;
         if series.is_drifting(4.0 + caution) || memories * memory > length {
             return Trend::Unknown { tried: Time(length) };
         }
@@ -236,11 +238,11 @@ impl Series {
 
     /// In bins. Taking out the mean over runs removes a daily pattern, and taking out each run's
     /// own mean removes a choice that it has made for good.
-    fn memory(&self) -> f64 {
+    fn memory(&self, may_stay_apart: bool) -> f64 {
         let mut deviations = Vec::new();
         for run in &self.runs {
             let apart: Vec<f64> = (QUARTER..BINS).map(|bin| run[bin] - self.means[bin]).collect();
-            let own = mean(&apart);
+            let own = if may_stay_apart { mean(&apart) } else { 0.0 };
             deviations.push(apart.into_iter().map(|value| value - own).collect::<Vec<f64>>());
         }
         let covariance = |lag: usize| -> f64 {

@@ -152,6 +152,11 @@ impl Covariance {
     }
 
     pub fn estimate(&self, function: &Linearised) -> Estimate {
+        Estimate::over_runs(function.value, self.variance(function), self.count)
+    }
+
+    /// From run to run. One run gives none.
+    pub fn variance(&self, function: &Linearised) -> Option<f64> {
         let (mut deviations, mut magnitude) = (0.0, 0.0);
         for &(first, first_slope) in &function.slopes {
             for &(second, second_slope) in &function.slopes {
@@ -162,7 +167,7 @@ impl Covariance {
                 magnitude += (first_slope * second_slope * product).abs();
             }
         }
-        Estimate::over_runs(function.value, sample_variance(deviations, magnitude, self.count), self.count)
+        sample_variance(deviations, magnitude, self.count)
     }
 }
 

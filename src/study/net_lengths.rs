@@ -60,7 +60,8 @@ impl Lengths {
             };
             transition.changes.iter().filter_map(gauge).collect()
         };
-        let gauges = Gauges { initial, changes: net.transitions.iter().map(changes_by).collect() };
+        let changes = net.transitions.iter().map(changes_by).collect();
+        let gauges = Gauges { initial, changes, may_stay_apart: true };
         let trends = gauges.trends(simulator, seed, Time(usual), MOST_FIRINGS)?;
 
         let (mut to_forget, mut to_measure) = (0f64, usual);

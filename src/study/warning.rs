@@ -41,6 +41,7 @@ pub(super) enum Cause {
     Deadlocks,
     InSets { sets: u64, of: u64, first: Message },
     PlanFails { problems: u64 },
+    LongSpells { warm_up: Time, duration: Time },
 }
 
 impl Cause {
@@ -131,11 +132,11 @@ impl Cause {
             ),
             Cause::OneRun => message!("one run gives no interval; use {} or more", settings::RUNS.with("2")),
             Cause::TooShort { duration, needed } => message!(
-                "runs of {duration} are too short for this line; use {} or more",
+                "runs of {duration} are too short for this line, so the intervals may miss; use {} or more",
                 settings::DURATION.with(format!("{:.0}h", needed.as_hours().ceil()))
             ),
             Cause::Unsettled => message!(
-                "the times had not settled, so the run is too short for this line; use a longer {} and {}",
+                "the times had not settled, so the intervals may miss; use a longer {} and {}",
                 settings::WARM_UP,
                 settings::DURATION
             ),
@@ -160,6 +161,11 @@ impl Cause {
                 settings::DURATION,
                 warm_up.as_hours().ceil(),
                 duration.as_hours().ceil()
+            ),
+            Cause::LongSpells { warm_up, duration } => message!(
+                "one service keeps the line for long spells, so the intervals may miss; give at least {} and {}",
+                settings::WARM_UP.with(format!("{:.0}h", warm_up.as_hours().ceil())),
+                settings::DURATION.with(format!("{:.0}h", duration.as_hours().ceil()))
             ),
             Cause::Growing { place, rate } => message!(
                 "the tokens in \"{place}\" keep growing, by {rate:.2e} per unit of time, so they have no long-run mean; bound the place, or lower its inflow"

@@ -1,6 +1,7 @@
 //! The library against closed forms, published figures and its own plain path.
 
 mod control;
+mod coverage;
 mod engine;
 mod exact;
 mod model;

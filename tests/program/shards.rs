@@ -10,6 +10,7 @@ fn merged_parts_are_the_same_bytes_as_one_whole_run() {
         "study --limits 2,4 --opposing 3 --runs 301 --timing run-then-wait",
         "compare --timing run-then-wait --trains-per-hour 0.7 --runs 2 --duration 80h",
         "punctuality scenarios/valley.toml --limits none,2 --runs 50",
+        "compare --supervisor banker --limits 7 --runs 4",
         // Fewer combinations than shards, more, and some that cannot run.
         "study --opposing 0,2 --runs 41 --exact --sweep beta.tracks=2,3",
         "compare --runs 3 --limits 2,3 --sweep distribution=fixed,exponential --sweep timing=race,run-then-wait --sweep seed=4,5",
@@ -74,4 +75,13 @@ fn shards_that_are_given_one_raw_file_keep_each_others_rows() {
     desk.ok(&format!("{study} --out whole")).never_says(&["another shard"]);
     assert!(desk.read("rows.csv").starts_with("entry,opposing,limit,run,"));
     assert_eq!((of_shards.len(), of_shards), (12, rows(&["rows.csv"])));
+}
+
+#[test]
+fn merged_runs_warn_of_long_spells_though_no_shard_had_two() {
+    let desk = Desk::new();
+    for part in 1..=8 {
+        desk.ok(&format!("compare --supervisor banker --limits 8 --runs 8 --warm-up 30h --duration 300h --shard {part}/8 --out parts"));
+    }
+    desk.ok("merge parts").says(&["long spells, so the intervals may miss; give at least --warm-up"]);
 }

@@ -137,21 +137,57 @@ pub(super) fn on_case(result: &LimitResult, sums: &CaseSums, plan: &Plan) -> Vec
         needed
             .map(|(warm_up, duration)| Cause::SlowQueue { warm_up: Time(warm_up), duration: Time(duration) }),
     );
-    if causes.is_empty() && is_unsettled(all) {
-        causes.push(Cause::Unsettled);
+    let is_told = |cause: &Cause| !matches!(cause, Cause::Starved { .. } | Cause::Lopsided { .. });
+    if !causes.iter().any(is_told) {
+        let is_unsettled = sums.services.iter().any(is_unsettled);
+        causes.extend(long_spells(result, sums, plan).or(is_unsettled.then_some(Cause::Unsettled)));
     }
     causes
 }
 
-/// Whether the first half of the runs differs from the whole, or Little's law is off because
-/// trains are still inside at the end, by far more than chance.
-fn is_unsettled(all: &Covariance) -> bool {
+/// Where one service keeps the line for long, the runs differ widely in how many trains the others get through.
+///
+/// If a service ran either at the railway's whole rate `R` or not at all, with a mean of `r`, then its trains in a time
+/// `T` would have the variance `2 T r (R - r)` times the memory of that. Smaller swings need a longer memory still.
+fn long_spells(result: &LimitResult, sums: &CaseSums, plan: &Plan) -> Option<Cause> {
+    /// Fewer memories in a run leave its figures skewed. The estimate of a memory never passes half a run.
+    const FEWEST_MEMORIES: f64 = 10.0;
+    let (all, duration) = (&sums.services[result.services.len()], plan.duration.as_minutes());
+    let (runs, mut memory) = (all.count, 0f64);
+    let all_trains = all.total(total::TRAINS) / runs as f64;
+    for (own, (_, is_finite)) in sums.services.iter().zip(&result.case.services) {
+        let trains = own.total(total::TRAINS) / runs as f64;
+        // The variance of the busiest service is mostly that of the whole.
+        if !is_finite && trains > 0.0 && trains <= all_trains / 2.0 {
+            let variance = own.variance(&own.mean(total::TRAINS))?;
+            memory = memory.max(variance * duration / (2.0 * trains * (all_trains - trains)));
+        }
+    }
+    // Trains that come one by one give a memory of up to the time between two, and a short run is told of elsewhere.
+    let is_long =
+        result.all.mean_min.is_some_and(|journey| memory > journey.mean.max(3.0 * duration / all_trains));
+    // With a margin, since the estimate errs low.
+    let trend = Trend::Settles { memory: Time(2.0 * memory), start_up: Time::ZERO };
+    let is_rushed =
+        trend.is_rushed_by(plan.warm_up, plan.duration, runs) || duration < FEWEST_MEMORIES * memory;
+    let (warm_up, needed) = trend.needs();
+    (is_long && is_rushed).then_some(Cause::LongSpells {
+        warm_up: Time(warm_up.max(plan.warm_up.as_minutes())),
+        duration: Time(needed.max(duration)),
+    })
+}
+
+/// Whether the first half of the runs differs from the whole, or Little's law is off because trains are still inside
+/// at the end. It must be by far more than chance, and by enough to move the interval off the mean.
+fn is_unsettled(sums: &Covariance) -> bool {
     let is_off = |mine: Option<_>, whole: Option<Linearised>| {
         mine.zip(whole).is_some_and(|(mine, whole): (Linearised, _)| {
-            let (size, gap) = (all.estimate(&whole).mean, all.estimate(&mine.minus(whole)));
-            gap.mean.abs() > (0.02 * size).max(2.0 * gap.ci95.unwrap_or(f64::INFINITY))
+            let (size, gap) = (sums.estimate(&whole), sums.estimate(&mine.minus(whole)));
+            // With no chance in the runs there is no interval to miss.
+            let matters = size.ci95.filter(|width| *width > 0.0).map_or(f64::INFINITY, |width| width / 4.0);
+            gap.mean.abs() > matters.min(0.02 * size.mean).max(2.0 * gap.ci95.unwrap_or(f64::INFINITY))
         })
     };
-    is_off(all.ratio(total::EARLY_JOURNEY, total::EARLY_TRAINS), all.ratio(total::JOURNEY, total::TRAINS))
-        || is_off(all.ratio(total::PRESENCE, total::TRAINS), all.ratio(total::TIME, total::TRAINS))
+    is_off(sums.ratio(total::EARLY_JOURNEY, total::EARLY_TRAINS), sums.ratio(total::JOURNEY, total::TRAINS))
+        || is_off(sums.ratio(total::PRESENCE, total::TRAINS), sums.ratio(total::TIME, total::TRAINS))
 }

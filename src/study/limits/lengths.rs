@@ -22,6 +22,8 @@ pub(super) struct Scouted {
     journey: f64,
     /// Per service, the trend of its backlog if its demand is finite.
     pub backlogs: Vec<Option<Trend>>,
+    /// The same for the trains inside, of services with endless demand.
+    spells: Vec<Trend>,
 }
 
 impl Limits {
@@ -40,8 +42,13 @@ impl Limits {
 
     pub(super) fn scout(&self, built: &RailNet, simulator: &Simulator) -> Result<Scouted> {
         let is_needed = self.warm_up.is_none() || self.picks_duration();
-        let journey = if is_needed { self.mean_journey(built, simulator)? } else { 0.0 };
-        Ok(Scouted { journey, backlogs: self.backlogs(built, simulator)? })
+        let mut scouted =
+            Scouted { journey: 0.0, backlogs: self.backlogs(built, simulator)?, spells: Vec::new() };
+        if is_needed {
+            (scouted.journey, scouted.spells) =
+                (self.mean_journey(built, simulator)?, self.spells(built, simulator)?);
+        }
+        Ok(scouted)
     }
 
     /// The warm-up and the measured time for all cases, in whole hours or whole periods of the demand.
@@ -51,7 +58,9 @@ impl Limits {
             warm_up = warm_up.max(JOURNEYS_PER_WARM_UP * case.journey);
             // With a margin, since the pilots' journeys are rough.
             duration = duration.max(1.25 * JOURNEYS_PER_RUN * case.journey);
-            for (to_forget, to_measure) in case.backlogs.iter().flatten().map(|trend| trend.needs()) {
+            for (to_forget, to_measure) in
+                case.backlogs.iter().flatten().chain(&case.spells).map(|trend| trend.needs())
+            {
                 (warm_up, duration) = (warm_up.max(to_forget), duration.max(to_measure));
             }
         }
@@ -89,34 +98,63 @@ impl Limits {
         Ok(journey)
     }
 
+    /// The measured time, unless that is longer than usual.
+    fn pilot_length(&self) -> f64 {
+        self.duration.as_minutes().min(Self::default().duration.as_minutes())
+    }
+
     /// A backlog is the trains that are due and have not left.
     fn backlogs(&self, built: &RailNet, simulator: &Simulator) -> Result<Vec<Option<Trend>>> {
-        let routes = &built.layout.routes.raw;
-        let is_finite = |service: usize| routes[service].service.demand != Demand::Endless;
-        if !(0..routes.len()).any(is_finite) {
-            return Ok(vec![None; routes.len()]);
+        let are_finite: Vec<bool> =
+            built.layout.routes.iter().map(|route| route.service.demand != Demand::Endless).collect();
+        if !are_finite.contains(&true) {
+            return Ok(vec![None; are_finite.len()]);
         }
-        let mut gauges = Gauges { initial: vec![0.0; routes.len()], changes: Vec::new() };
-        for transition in &built.net.transitions {
-            let change = match (built.spot(transition.takes), built.spot(transition.gives)) {
-                (None, Some(spot)) => Some((spot.route.index(), 1.0)),
-                (Some(spot), None) => Some((spot.route.index(), -1.0)),
-                _ => None,
-            };
-            gauges.changes.push(change.into_iter().filter(|(service, _)| is_finite(*service)).collect());
-        }
-        let asked = self.duration.as_minutes().min(Self::default().duration.as_minutes());
-        let length = asked.max(2.0 * JOURNEYS_PER_RUN * lone_journey(built));
-        // The pilots' quarters are compared, so each has to hold whole periods.
-        let period = common_period(std::slice::from_ref(built), length);
-        let length = period.map_or(length, |period| rounded_up(length, 4.0 * period));
-        let trends = gauges.trends(simulator, self.runs.seed, Time(length), MOST_FIRINGS_PER_PILOT)?;
-        Ok(trends
-            .into_iter()
-            .enumerate()
-            .map(|(service, trend)| is_finite(service).then_some(trend))
-            .collect())
+        let length = whole_quarters(built, self.pilot_length());
+        let trends = trains_of(built, &are_finite).trends(
+            simulator,
+            self.runs.seed,
+            length,
+            MOST_FIRINGS_PER_PILOT,
+        )?;
+        Ok(trends.into_iter().zip(are_finite).map(|(trend, is_finite)| is_finite.then_some(trend)).collect())
     }
+
+    /// Under endless demand one service may keep the line for far longer than a journey, while the others wait.
+    fn spells(&self, built: &RailNet, simulator: &Simulator) -> Result<Vec<Trend>> {
+        let are_endless: Vec<bool> =
+            built.layout.routes.iter().map(|route| route.service.demand == Demand::Endless).collect();
+        // A deadlock is a spell that no run outlasts.
+        if are_endless.len() < 2 || !are_endless.contains(&true) || built.layout.scenario.may_deadlock() {
+            return Ok(Vec::new());
+        }
+        // Most lines have no long spells, and short pilots show that.
+        let length = whole_quarters(built, self.pilot_length() / 4.0);
+        let gauges = Gauges { may_stay_apart: false, ..trains_of(built, &are_endless) };
+        gauges.trends(simulator, self.runs.seed, length, MOST_FIRINGS_PER_PILOT / 3)
+    }
+}
+
+/// Per service, its trains that are waiting or inside. Only those marked are followed.
+fn trains_of(built: &RailNet, are_followed: &[bool]) -> Gauges {
+    let mut gauges =
+        Gauges { initial: vec![0.0; are_followed.len()], changes: Vec::new(), may_stay_apart: true };
+    for transition in &built.net.transitions {
+        let change = match (built.spot(transition.takes), built.spot(transition.gives)) {
+            (None, Some(spot)) => Some((spot.route.index(), 1.0)),
+            (Some(spot), None) => Some((spot.route.index(), -1.0)),
+            _ => None,
+        };
+        gauges.changes.push(change.into_iter().filter(|(service, _)| are_followed[*service]).collect());
+    }
+    gauges
+}
+
+/// A pilot's length of at least so many minutes. Its quarters are compared, so each has to hold whole periods.
+fn whole_quarters(built: &RailNet, minutes: f64) -> Time {
+    let length = minutes.max(2.0 * JOURNEYS_PER_RUN * lone_journey(built));
+    let period = common_period(std::slice::from_ref(built), length);
+    Time(period.map_or(length, |period| rounded_up(length, 4.0 * period)))
 }
 
 fn lone_journey(built: &RailNet) -> f64 {
