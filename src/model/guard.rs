@@ -6,18 +6,31 @@ use super::RailNet;
 use super::census::Census;
 use crate::fault::Result;
 use crate::net::{Guard, Moment, PlaceId, RunningGuard, TransitionId};
-use crate::rail::Event;
-use crate::safety::{Judge, Rule, StageConstraint};
+use crate::rail::{Event, Layout, Map};
+use crate::safety::{Judge, MOST_RECALLED, Rule, StageConstraint, Verdicts};
 
-pub(super) fn supervise(built: &mut RailNet, rule: &Arc<Rule>) -> Result<()> {
-    let Rule::Monitors(monitors) = &**rule else {
-        install(built, rule.clone());
+/// A rule, with the answers that it has given if those are kept.
+#[derive(Clone)]
+pub(super) struct Ruling {
+    rule: Arc<Rule>,
+    verdicts: Option<Arc<Verdicts>>,
+}
+
+impl Ruling {
+    pub fn new(layout: &Layout, rule: Rule) -> Self {
+        Self { verdicts: Verdicts::new(layout, &rule).map(Arc::new), rule: Arc::new(rule) }
+    }
+}
+
+pub(super) fn supervise(built: &mut RailNet, ruling: &Ruling) -> Result<()> {
+    let Rule::Monitors(monitors) = &*ruling.rule else {
+        install(built, ruling.clone());
         return Ok(());
     };
     let needed: Vec<(u32, StageConstraint)> =
         monitors.iter().filter(|(lowest, _)| *lowest <= built.limit).cloned().collect();
     if !built.census.is_linear() && !needed.is_empty() {
-        install(built, Arc::new(Rule::Monitors(needed)));
+        install(built, Ruling::new(&built.layout, Rule::Monitors(needed)));
         return Ok(());
     }
     let mut places = Vec::new();
@@ -31,13 +44,15 @@ pub(super) fn supervise(built: &mut RailNet, rule: &Arc<Rule>) -> Result<()> {
 
 struct RailGuard {
     rule: Arc<Rule>,
+    verdicts: Option<Arc<Verdicts>>,
+    map: Arc<Map>,
     census: Census,
     events: Arc<[Event]>,
     /// Per transition, its train's place before and after.
     places: Vec<[Option<PlaceId>; 2]>,
 }
 
-fn install(built: &mut RailNet, rule: Arc<Rule>) {
+fn install(built: &mut RailNet, Ruling { rule, verdicts }: Ruling) {
     let mut places = Vec::new();
     for (transition, event) in built.net.transitions.iter_mut().zip(&*built.events) {
         // A train that leaves only makes room.
@@ -46,6 +61,8 @@ fn install(built: &mut RailNet, rule: Arc<Rule>) {
     }
     built.net.set_guard(RailGuard {
         rule,
+        verdicts: verdicts.filter(|_| !built.layout.has_more_occupancies_than(MOST_RECALLED, built.limit)),
+        map: built.layout.map.clone(),
         census: built.census.clone(),
         events: built.events.clone(),
         places,
@@ -66,8 +83,9 @@ impl Guard for RailGuard {
         let after = |place: PlaceId| {
             marking[place.index()] + u32::from(Some(place) == reached) - u32::from(Some(place) == left)
         };
-        self.rule
-            .allows(step, &self.census.trains(after), || self.census.trains(|place| marking[place.index()]))
+        let after = self.census.trains(after);
+        let ask = || self.rule.allows(step, &after, || self.census.trains(|place| marking[place.index()]));
+        self.verdicts.as_ref().map_or_else(ask, |verdicts| verdicts.allows(&after, ask))
     }
 
     fn notices(&self, transition: TransitionId) -> bool {
@@ -83,7 +101,10 @@ impl Guard for RailGuard {
     }
 
     fn running(&self) -> Option<Box<dyn RunningGuard + '_>> {
-        let judge = self.rule.judge(!self.census.is_linear())?;
+        let judge = match &self.verdicts {
+            Some(verdicts) if self.census.is_linear() => verdicts.judge(&self.rule, &self.map),
+            _ => self.rule.judge(!self.census.is_linear())?,
+        };
         Some(Box::new(Judging { guard: self, judge }))
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::builder::Builder;
+use super::guard::Ruling;
 use super::{Purpose, RailNet, detailed, dispatching, guard, skeleton, supervisor};
 use crate::dispatch::too_large;
 use crate::fault::Result;
@@ -13,7 +14,7 @@ use crate::safety::Rule;
 
 pub(crate) struct Railway {
     pub layout: Arc<Layout>,
-    rule: Arc<Rule>,
+    rule: Ruling,
     /// For a dispatcher that goes by a timetable.
     order: Option<Arc<Order>>,
 }
@@ -32,18 +33,18 @@ impl Railway {
             && *largest != Purpose::Untimed;
         let order = has_order.then(|| Arc::new(Order::new(&layout)));
         let rule = supervisor::rule_for(&layout, limit, largest, order.as_deref())?;
-        Ok(Self { layout, rule: Arc::new(rule), order })
+        Ok(Self { rule: Ruling::new(&layout, rule), layout, order })
     }
 
     /// The railway with its capacities and safety rules, but nothing against deadlock.
     pub fn unsupervised(layout: Arc<Layout>) -> Self {
-        Self { layout, rule: Arc::new(Rule::Monitors(Vec::new())), order: None }
+        Self { rule: Ruling::new(&layout, Rule::Monitors(Vec::new())), layout, order: None }
     }
 
     /// The same railway under monitors on the places of its untimed skeleton.
     pub fn with_monitors(layout: Arc<Layout>, skeleton: &RailNet, monitors: &[Constraint]) -> Self {
         let monitors = monitors.iter().map(|constraint| (0, skeleton.on_stages(constraint)));
-        Self { layout, rule: Arc::new(Rule::Monitors(monitors.collect())), order: None }
+        Self { rule: Ruling::new(&layout, Rule::Monitors(monitors.collect())), layout, order: None }
     }
 
     pub fn net(&self, limit: u32, purpose: &Purpose) -> Result<RailNet> {

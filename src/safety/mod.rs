@@ -13,6 +13,7 @@ mod scan;
 mod search;
 #[cfg(test)]
 mod tests;
+mod verdicts;
 mod word;
 
 pub(crate) use enumerated::Recoverable;
@@ -24,6 +25,7 @@ use running_scan::RunningScan;
 pub(crate) use scan::Line;
 use search::RunningSearch;
 pub(crate) use search::{Refusal, SequenceSearch};
+pub(crate) use verdicts::{MOST_OCCUPANCIES as MOST_RECALLED, Verdicts};
 
 use std::sync::Arc;
 
