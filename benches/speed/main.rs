@@ -11,6 +11,7 @@ mod program;
 mod rebop_macro;
 mod rebop_ring;
 mod search;
+mod sweeps;
 mod timetables;
 
 use std::path::{Path, PathBuf};
@@ -31,6 +32,8 @@ fn main() {
         ("rings", rings),
         ("konkan", konkan),
         ("detailed", detailed),
+        ("sweeps", sweeps::small_combinations),
+        ("against a release", sweeps::against_a_release),
         ("threads", threads),
         ("memory", memory),
         ("exact", exact),
@@ -219,6 +222,7 @@ fn rings() {
         speed(what, value);
     }
     at_least("16 places against rebop", small / small_peer, "times", 1.2);
+    at_least("16 places against rebop's macro", small / small_macro, "times", 1.0);
     at_least("500 places against rebop", large / large_peer, "times", 10.0);
     at_most("a firing at 5,000 places against one at 500", large / huge, "times", 2.0);
 }

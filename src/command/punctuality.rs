@@ -55,7 +55,7 @@ fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
     super::record::widen(&mut record, &files, &layouts, files.len() > 1);
     describe(session, &study, &layouts, &mut record);
 
-    let mut nets = study.nets(&layouts)?;
+    let mut nets = study.nets_reusing(&layouts, session.combination.as_ref().map(|one| one.reuse))?;
     let stretch = session.stretch(&nets[0].layout)?;
     Ok(Prepared::new(record, move |record, watcher| {
         let tally = Tally::Punctuality(study.tally(&nets, watcher)?);

@@ -76,6 +76,7 @@ impl Builder {
             hazards: Vec::new(),
             lineside: Lineside::default(),
             census: Census::default(),
+            shapes: None,
             optimum: None,
             undisrupted: None,
         };

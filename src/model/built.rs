@@ -107,6 +107,8 @@ pub(crate) struct RailNet {
     pub census: Census,
     /// Where a study wants it, the same net with no closure or failure.
     pub undisrupted: Option<Box<RailNet>>,
+    /// In a sweep, the shapes of the tables of nets under the same supervisor.
+    pub shapes: Option<Arc<crate::sim::Shapes>>,
     /// Under the optimal dispatcher, its policy and the net without it.
     pub optimum: Option<(crate::dispatch::Policy, Net)>,
 }

@@ -36,8 +36,9 @@ impl Census {
 
     pub fn trains(&self, tokens: impl Fn(PlaceId) -> u32) -> Trains {
         let mut trains = Trains::from_elem(0, self.stages);
+        let counts = &mut trains[..];
         for &(place, stage) in &self.direct {
-            trains[stage] += tokens(place);
+            counts[stage] += tokens(place);
         }
         for convoy in &self.convoys {
             let in_order =

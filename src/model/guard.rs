@@ -20,6 +20,11 @@ impl Ruling {
     pub fn new(layout: &Layout, rule: Rule) -> Self {
         Self { verdicts: Verdicts::new(layout, &rule).map(Arc::new), rule: Arc::new(rule) }
     }
+
+    #[cfg(test)]
+    pub fn forgetful(self) -> Self {
+        Self { verdicts: None, ..self }
+    }
 }
 
 pub(super) fn supervise(built: &mut RailNet, ruling: &Ruling) -> Result<()> {
@@ -101,26 +106,34 @@ impl Guard for RailGuard {
     }
 
     fn running(&self) -> Option<Box<dyn RunningGuard + '_>> {
-        let judge = match &self.verdicts {
-            Some(verdicts) if self.census.is_linear() => verdicts.judge(&self.rule, &self.map),
-            _ => self.rule.judge(!self.census.is_linear())?,
-        };
-        Some(Box::new(Judging { guard: self, judge }))
+        Some(match &self.verdicts {
+            Some(verdicts) if self.census.is_linear() => {
+                Judging::boxed(self, Box::new(verdicts.judge(&self.rule, &self.map)))
+            }
+            _ => Judging::boxed(self, self.rule.judge(!self.census.is_linear())?),
+        })
     }
 }
 
-struct Judging<'a> {
+struct Judging<'a, J: ?Sized> {
     guard: &'a RailGuard,
-    judge: Box<dyn Judge + 'a>,
+    judge: Box<J>,
 }
 
-impl RunningGuard for Judging<'_> {
+impl<'a, J: Judge + ?Sized + 'a> Judging<'a, J> {
+    fn boxed(guard: &'a RailGuard, judge: Box<J>) -> Box<dyn RunningGuard + 'a> {
+        Box::new(Self { guard, judge })
+    }
+}
+
+impl<J: Judge + ?Sized> RunningGuard for Judging<'_, J> {
     fn reset(&mut self, marking: &[u32]) {
         self.judge.reset(&self.guard.census.trains(|place| marking[place.index()]));
     }
 
     fn allows(&mut self, transition: TransitionId, _moment: Moment) -> bool {
-        self.guard.step(transition).is_none_or(|step| self.judge.allows(transition, step))
+        let Some(step) = self.guard.step(transition) else { return true };
+        self.judge.allows(transition, step)
     }
 
     fn fired(&mut self, transition: TransitionId, _moment: Moment, lifted: &mut Vec<TransitionId>) {

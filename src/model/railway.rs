@@ -4,24 +4,31 @@ use std::sync::Arc;
 
 use super::builder::Builder;
 use super::guard::Ruling;
-use super::{Purpose, RailNet, detailed, dispatching, guard, skeleton, supervisor};
+use super::{Purpose, RailNet, Reuse, detailed, dispatching, guard, skeleton, supervisor};
 use crate::dispatch::too_large;
 use crate::fault::Result;
 use crate::net::{Constraint, Net, Stop};
 use crate::plan::Order;
 use crate::rail::{Dispatch, Layout, Model, Scenario, Supervisor, check_limit};
 use crate::safety::Rule;
+use crate::sim::Shapes;
 
 pub(crate) struct Railway {
     pub layout: Arc<Layout>,
     rule: Ruling,
     /// For a dispatcher that goes by a timetable.
     order: Option<Arc<Order>>,
+    shapes: Option<Arc<Shapes>>,
 }
 
 impl Railway {
     /// Works out the scenario's supervisor for nets of up to `limit` trains and this supply.
     pub fn new(layout: Layout, limit: u32, largest: &Purpose) -> Result<Self> {
+        Self::reusing(layout, limit, largest, None)
+    }
+
+    /// The same, with less work if `reuse` has met a railway that differs only in its times.
+    pub fn reusing(layout: Layout, limit: u32, largest: &Purpose, reuse: Option<&Reuse>) -> Result<Self> {
         check_limit(limit)?;
         let layout = layout.with_supervisor_for(limit, largest);
         if layout.scenario.dispatch == Dispatch::Optimal && layout.scenario.supervisor == Supervisor::Search {
@@ -32,19 +39,36 @@ impl Railway {
             && layout.scenario.dispatch.plans()
             && *largest != Purpose::Untimed;
         let order = has_order.then(|| Arc::new(Order::new(&layout)));
-        let rule = supervisor::rule_for(&layout, limit, largest, order.as_deref())?;
-        Ok(Self { rule: Ruling::new(&layout, rule), layout, order })
+        let work_out =
+            || Ok(Ruling::new(&layout, supervisor::rule_for(&layout, limit, largest, order.as_deref())?));
+        // An order goes by times, and so does the guard of any other dispatcher.
+        let Some(reuse) = reuse.filter(|_| order.is_none()) else {
+            return Ok(Self { rule: work_out()?, layout, order, shapes: None });
+        };
+        let (rule, shapes) = reuse.supervisor(&layout, limit, largest, work_out)?;
+        let shapes = (layout.scenario.dispatch == Dispatch::FirstCome).then_some(shapes);
+        Ok(Self { layout, rule, order, shapes })
     }
 
     /// The railway with its capacities and safety rules, but nothing against deadlock.
     pub fn unsupervised(layout: Arc<Layout>) -> Self {
-        Self { rule: Ruling::new(&layout, Rule::Monitors(Vec::new())), layout, order: None }
+        Self { rule: Ruling::new(&layout, Rule::Monitors(Vec::new())), layout, order: None, shapes: None }
     }
 
     /// The same railway under monitors on the places of its untimed skeleton.
     pub fn with_monitors(layout: Arc<Layout>, skeleton: &RailNet, monitors: &[Constraint]) -> Self {
         let monitors = monitors.iter().map(|constraint| (0, skeleton.on_stages(constraint)));
-        Self { rule: Ruling::new(&layout, Rule::Monitors(monitors.collect())), layout, order: None }
+        Self {
+            rule: Ruling::new(&layout, Rule::Monitors(monitors.collect())),
+            layout,
+            order: None,
+            shapes: None,
+        }
+    }
+
+    #[cfg(test)]
+    pub fn forgetful(self) -> Self {
+        Self { rule: self.rule.forgetful(), ..self }
     }
 
     pub fn net(&self, limit: u32, purpose: &Purpose) -> Result<RailNet> {
@@ -60,7 +84,7 @@ impl Railway {
             }),
             false => self.layout.clone(),
         };
-        Self { layout, rule: self.rule.clone(), order: self.order.clone() }
+        Self { layout, rule: self.rule.clone(), order: self.order.clone(), shapes: self.shapes.clone() }
     }
 
     /// The net for a study of traffic, with its undisrupted twin if it is disrupted.
@@ -82,7 +106,7 @@ impl Railway {
         let mut built = builder.finish()?;
         guard::supervise(&mut built, &self.rule)?;
         dispatching::dispatch(&mut built, purpose, self.order.clone())?;
-        Ok(built)
+        Ok(RailNet { shapes: self.shapes.clone(), ..built })
     }
 }
 

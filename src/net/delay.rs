@@ -170,7 +170,7 @@ pub(crate) enum Sampler {
 }
 
 impl Sampler {
-    #[inline]
+    #[inline(always)]
     pub fn sample(&self, rng: &mut impl Rng) -> f64 {
         match *self {
             Self::Fixed => 1.0,
@@ -182,7 +182,10 @@ impl Sampler {
             Self::Uniform { half_width } => 1.0 + half_width * (2.0 * rng.random::<f64>() - 1.0),
             Self::Triangular { half_width } => 1.0 + half_width * (rng.random::<f64>() - rng.random::<f64>()),
             Self::Gamma(gamma) => rng.sample(gamma),
-            Self::Lognormal { sigma } => (sigma * (rng.sample::<f64, _>(StandardNormal) - sigma / 2.0)).exp(),
+            Self::Lognormal { sigma } => {
+                let normal: f64 = rand_distr::Distribution::sample(&StandardNormal, rng);
+                (std::f64::consts::LOG2_E * sigma * (normal - sigma / 2.0)).exp2()
+            }
         }
     }
 }

@@ -47,7 +47,7 @@ impl TransitionId {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Place {
     pub name: String,
     pub initial: u32,
@@ -77,7 +77,7 @@ impl NetArc {
 }
 
 /// When a run ends, besides a dead marking or the end of its time.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Stop {
     /// Only a dead marking ends the run early.
@@ -99,11 +99,24 @@ impl Stop {
     }
 
     /// Whether the run ends in `marking`, which `fired` has just produced.
+    #[inline(always)]
     pub(crate) fn is_met(&self, fired: Option<TransitionId>, marking: &[u32]) -> bool {
         match self {
             Self::Dead => false,
             Self::Firing(last) => fired.is_some_and(|id| last.contains(&id)),
             Self::When(condition) => condition.value(marking) != 0.0,
+        }
+    }
+
+    /// Whether firing this transition can meet it.
+    pub(crate) fn may_follow(&self, id: TransitionId, transition: &Transition) -> bool {
+        match self {
+            Self::Dead => false,
+            Self::Firing(last) => last.contains(&id),
+            Self::When(condition) => {
+                let watched = condition.reads();
+                transition.changes.iter().any(|(place, _)| watched.contains(place))
+            }
         }
     }
 }
@@ -159,6 +172,14 @@ impl Net {
     /// Sets the guard that every [`Transition::guarded`] transition has to satisfy.
     pub fn set_guard(&mut self, guard: impl Guard + 'static) {
         self.guard = Some(Arc::new(guard));
+    }
+
+    pub(crate) fn nodes(&self) -> usize {
+        self.places.len() + self.transitions.len()
+    }
+
+    pub(crate) fn is_guarded(&self, id: TransitionId) -> bool {
+        self.transition(id).guarded && self.guard.is_some()
     }
 
     /// Makes exponential transitions share their clock: it rings at the rate of one of them, and

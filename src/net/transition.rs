@@ -69,7 +69,7 @@ pub(crate) enum Clock {
 }
 
 /// A transition, built step by step and then given to [`Net::add_transition`](super::Net::add_transition).
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Transition {
     pub(crate) name: String,
     pub(crate) inputs: Vec<(PlaceId, u32)>,

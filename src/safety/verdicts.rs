@@ -47,9 +47,18 @@ impl Verdicts {
         recall(self.slots(), self.code_of(after), ask)
     }
 
-    pub fn judge<'a>(&'a self, rule: &'a Rule, map: &'a Map) -> Box<dyn Judge + 'a> {
-        let (slots, trains) = (self.slots(), Trains::new());
-        Box::new(Recalling { verdicts: self, slots, rule, map, trains, code: 0, refused: Vec::new() })
+    pub fn judge<'a>(&'a self, rule: &'a Rule, map: &'a Map) -> impl Judge + 'a {
+        let (weights, slots) = (&self.weights.raw[..], self.slots());
+        Recalling {
+            verdicts: self,
+            weights,
+            slots,
+            rule,
+            map,
+            trains: Vec::new(),
+            code: 0,
+            refused: Vec::new(),
+        }
     }
 }
 
@@ -67,24 +76,36 @@ fn recall(slots: &[AtomicU64], code: u64, ask: impl FnOnce() -> bool) -> bool {
 
 struct Recalling<'a> {
     verdicts: &'a Verdicts,
+    weights: &'a [u64],
     slots: &'a [AtomicU64],
     rule: &'a Rule,
     map: &'a Map,
-    trains: Trains,
+    trains: Vec<u32>,
     code: u64,
     refused: Vec<(TransitionId, Move)>,
 }
 
+#[inline(always)]
 fn shift(trains: &mut [u32], Move { from, to }: Move) {
-    from.into_iter().for_each(|stage| trains[stage.index()] -= 1);
-    to.into_iter().for_each(|stage| trains[stage.index()] += 1);
+    if let Some(stage) = from {
+        trains[stage.index()] -= 1;
+    }
+    if let Some(stage) = to {
+        trains[stage.index()] += 1;
+    }
 }
 
 impl Recalling<'_> {
     #[inline(always)]
     fn code_after(&self, Move { from, to }: Move) -> u64 {
-        let [left, reached] = [from, to].map(|stage| stage.map_or(0, |stage| self.verdicts.weights[stage]));
-        self.code - left + reached
+        let mut code = self.code;
+        if let Some(stage) = from {
+            code -= self.weights[stage.index()];
+        }
+        if let Some(stage) = to {
+            code += self.weights[stage.index()];
+        }
+        code
     }
 
     #[inline(always)]
@@ -95,22 +116,24 @@ impl Recalling<'_> {
     /// A move with no room is not the rule's to refuse.
     #[cold]
     fn ask(&self, step: Move) -> bool {
-        let mut after = self.trains.clone();
+        let mut after = Trains::from_slice(&self.trains);
         shift(&mut after, step);
         let is_overfull = self.map.takes(step).any(|resource| {
             let holding = self.map.stands.iter().zip(&after).filter(|(stand, _)| stand.holds(resource));
             holding.map(|(_, trains)| trains).sum::<u32>() > self.map.capacities[resource]
         });
-        is_overfull || self.rule.allows(step, &after, || self.trains.clone())
+        is_overfull || self.rule.allows(step, &after, || Trains::from_slice(&self.trains))
     }
 }
 
 impl Judge for Recalling<'_> {
     fn reset(&mut self, trains: &[u32]) {
-        (self.trains, self.code) = (Trains::from_slice(trains), self.verdicts.code_of(trains));
+        trains.clone_into(&mut self.trains);
+        self.code = self.verdicts.code_of(trains);
         self.refused.clear();
     }
 
+    #[inline(always)]
     fn allows(&mut self, transition: TransitionId, step: Move) -> bool {
         let is_allowed = self.is_allowed(step);
         if !is_allowed {
@@ -119,12 +142,13 @@ impl Judge for Recalling<'_> {
         is_allowed
     }
 
+    #[inline(always)]
     fn moved(&mut self, step: Move, lifted: &mut Vec<TransitionId>) {
         self.code = self.code_after(step);
         shift(&mut self.trains, step);
         let mut index = 0;
         while let Some(&(transition, step)) = self.refused.get(index) {
-            if step.from.is_some_and(|stage| self.trains[stage.index()] == 0) || self.is_allowed(step) {
+            if matches!(step.from, Some(stage) if self.trains[stage.index()] == 0) || self.is_allowed(step) {
                 lifted.push(transition);
                 self.refused.swap_remove(index);
             } else {

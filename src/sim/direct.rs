@@ -1,5 +1,6 @@
 //! Gillespie's direct method, for exponential nets with too many states for the table.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rand::RngExt;
@@ -25,6 +26,8 @@ struct Update {
 #[derive(Clone, Copy)]
 struct OneInput {
     place: PlaceId,
+    /// The firing's change to that place is made here, which spares the rate a wait for memory.
+    change: i64,
     servers: u32,
     rate: f64,
 }
@@ -70,12 +73,16 @@ impl Wiring {
             affected.sort_unstable();
             affected.dedup();
             let (first_change, first_update) = (wiring.changes.len() as u32, wiring.updates.len() as u32);
-            wiring.changes.extend(&transition.changes);
-            wiring.updates.extend(
-                affected
-                    .into_iter()
-                    .map(|id| Update { transition: id, shortcut: shortcut_for(net.transition(id)) }),
-            );
+            let update = |id| Update { transition: id, shortcut: shortcut_for(net.transition(id)) };
+            let mut updates: Vec<Update> = affected.into_iter().map(update).collect();
+            // The others come last, when every change has been made.
+            updates.sort_by_key(|update| update.shortcut.is_none());
+            let mut changes: BTreeMap<PlaceId, i64> = transition.changes.iter().copied().collect();
+            for shortcut in updates.iter_mut().filter_map(|update| update.shortcut.as_mut()) {
+                shortcut.change = changes.remove(&shortcut.place).unwrap_or(0);
+            }
+            wiring.changes.extend(changes);
+            wiring.updates.extend(updates);
             wiring
                 .spans
                 .push((first_change..wiring.changes.len() as u32, first_update..wiring.updates.len() as u32));
@@ -98,7 +105,7 @@ fn shortcut_for(transition: &Transition) -> Option<OneInput> {
         Servers::UpTo(most) => *most,
         Servers::Infinite | Servers::PerToken => u32::MAX,
     };
-    Some(OneInput { place, servers, rate: rate.constant().filter(|rate| *rate < 1e200)? })
+    Some(OneInput { place, change: 0, servers, rate: rate.constant().filter(|rate| *rate < 1e200)? })
 }
 
 fn rate_of(transition: &Transition, marking: &[u32]) -> Result<f64> {
@@ -161,8 +168,10 @@ impl<'a> Engine<'a> {
         }
         for update in &self.wiring.updates[updates.start as usize..updates.end as usize] {
             let rate = match update.shortcut {
-                Some(OneInput { place, servers, rate }) => {
-                    rate * f64::from(self.marking[place.index()].min(servers))
+                Some(OneInput { place, change, servers, rate }) => {
+                    let tokens = &mut self.marking[place.index()];
+                    *tokens = self.net.tokens_after(place, *tokens, change)?;
+                    rate * f64::from(servers.min(*tokens))
                 }
                 None => rate_of(self.net.transition(update.transition), &self.marking)?,
             };

@@ -68,16 +68,19 @@ impl Jumps {
         &self.all[self.ranges[state as usize].clone()]
     }
 
-    /// Per state, its visits in a short walk that starts again whenever it ends.
-    pub fn visits(&self) -> Vec<u32> {
+    /// Per state, its visits in a short walk that starts again whenever it ends. `scales` speeds transitions up.
+    pub fn visits(&self, scales: &[f64]) -> Vec<u32> {
         const STEPS_PER_STATE: usize = 4;
         let (mut stream, mut state) = (SmallStream::default(), 0);
+        let weight =
+            |jump: &Jump| jump.probability * scales[self.links[jump.cascade as usize].transition.index()];
         let mut visits = vec![0; self.ranges.len()];
         for _ in 0..STEPS_PER_STATE * self.resting.len() {
             visits[state as usize] += 1;
-            let (mut left, mut next): (f64, _) = (stream.random(), STOPPED);
+            let total: f64 = self.leaving(state).iter().map(weight).sum();
+            let (mut left, mut next) = (total * stream.random::<f64>(), STOPPED);
             for jump in self.leaving(state) {
-                (left, next) = (left - jump.probability, jump.target);
+                (left, next) = (left - weight(jump), jump.target);
                 if left < 0.0 {
                     break;
                 }

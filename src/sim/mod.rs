@@ -5,7 +5,9 @@ mod direct;
 mod events;
 mod jumps;
 mod lineup;
+mod memoryless;
 mod random;
+mod shape;
 mod sum_tree;
 mod table;
 mod tokens;
@@ -13,9 +15,11 @@ mod walk;
 
 use std::ops::Range;
 
+pub(crate) use shape::Shapes;
+use shape::{MOST_STATES_TIMES_NODES, Shape};
 pub(crate) use table::MOST_STATES as MOST_TABLE_STATES;
 
-use crate::net::{Net, Stop, Time, TransitionId};
+use crate::net::{Net, Stop, Time, Transition, TransitionId};
 use crate::words::{grouped, keywords};
 use crate::{Error, Result};
 
@@ -97,14 +101,23 @@ pub enum Path {
     Table,
     /// A draw from the sum of all rates, for plain exponential nets of any size.
     Direct,
+    /// A shorter event list, for exponential transitions at constant rates and immediate ones.
+    Memoryless,
 }
 
-keywords!(Path, "engine path", { "events" => Events, "table" => Table, "direct" => Direct });
+keywords!(Path, "engine path", { "events" => Events, "table" => Table, "direct" => Direct, "memoryless" => Memoryless });
 
 enum Prepared {
     Events(Box<events::Wiring>),
     Table(Box<table::Table>),
     Direct(direct::Wiring),
+    Memoryless(Box<memoryless::Wiring>),
+}
+
+fn suits_memoryless(net: &Net) -> bool {
+    // Picking one token of a crowd takes that path a walk past the others.
+    let has_crowd = net.places.iter().any(|place| place.tracked && place.initial > MOST_TOKENS_WORTH_A_TABLE);
+    !has_crowd && memoryless::fits(net)
 }
 
 /// A net made ready to run. Threads share it, each with its own [`Runner`].
@@ -117,17 +130,37 @@ pub struct Simulator<'a> {
 impl<'a> Simulator<'a> {
     /// Prepares the fastest path that can run the net. The choice depends on nothing else.
     pub fn new(net: &'a Net, stop: Stop) -> Result<Self> {
+        Self::reusing(net, stop, None)
+    }
+
+    /// The same, with less work if `shapes` has met a net that differs only in its rates.
+    pub(crate) fn reusing(net: &'a Net, stop: Stop, shapes: Option<&Shapes>) -> Result<Self> {
         stop.check(net)?;
-        let direct = direct::Wiring::new(net).ok();
-        // A table that outgrows the cache is no faster than the direct path, but still beats the event list.
-        let most_states = if direct.is_some() { table::MOST_STATES / 16 } else { table::MOST_STATES };
-        let table = table::Table::build(net, &stop, most_states).ok();
-        let table = table.filter(|table| table.most_tokens <= MOST_TOKENS_WORTH_A_TABLE);
-        let prepared = table
-            .map(|table| Prepared::Table(Box::new(table)))
-            .or(direct.map(Prepared::Direct))
-            .unwrap_or_else(|| Prepared::Events(Box::new(events::Wiring::new(net, &stop))));
-        Ok(Self { net, stop, prepared })
+        // A table that outgrows the cache, or takes long to build, is no gain over a path that is quick itself.
+        let most_states = match direct::Wiring::new(net).is_ok() {
+            true => table::MOST_STATES / 16,
+            false if suits_memoryless(net) => {
+                table::MOST_STATES.min(MOST_STATES_TIMES_NODES / 6 / net.nodes())
+            }
+            false => table::MOST_STATES,
+        };
+        let shape = match shapes {
+            Some(shapes) if net.transitions.iter().all(Transition::is_markovian) => {
+                shapes.find(net, &stop, most_states)
+            }
+            _ => Shape::find(net, &stop, most_states),
+        };
+        let shape = shape.ok().filter(|shape| shape.most_tokens <= MOST_TOKENS_WORTH_A_TABLE);
+        match shape.map(|shape| table::Table::new(shape, net)) {
+            Some(Ok(table)) => Ok(Self { net, stop, prepared: Prepared::Table(Box::new(table)) }),
+            _ => Self::without_table(net, stop),
+        }
+    }
+
+    /// What [`Self::new`] gives for a net that is known to have too many states for a table, without trying one.
+    pub(crate) fn without_table(net: &'a Net, stop: Stop) -> Result<Self> {
+        let other = if suits_memoryless(net) { Path::Memoryless } else { Path::Events };
+        Self::on_path(net, stop.clone(), Path::Direct).or_else(|_| Self::on_path(net, stop, other))
     }
 
     /// Prepares one path, or says why it cannot run the net.
@@ -135,8 +168,12 @@ impl<'a> Simulator<'a> {
         stop.check(net)?;
         let prepared = match path {
             Path::Events => Prepared::Events(Box::new(events::Wiring::new(net, &stop))),
-            Path::Table => Prepared::Table(Box::new(table::Table::build(net, &stop, table::MOST_STATES)?)),
+            Path::Table => Prepared::Table(Box::new(table::Table::new(
+                Shape::find(net, &stop, table::MOST_STATES)?,
+                net,
+            )?)),
             Path::Direct => Prepared::Direct(direct::Wiring::new(net)?),
+            Path::Memoryless => Prepared::Memoryless(Box::new(memoryless::Wiring::new(net, &stop)?)),
         };
         Ok(Self { net, stop, prepared })
     }
@@ -147,6 +184,7 @@ impl<'a> Simulator<'a> {
             Prepared::Events(_) => Path::Events,
             Prepared::Table(_) => Path::Table,
             Prepared::Direct(_) => Path::Direct,
+            Prepared::Memoryless(_) => Path::Memoryless,
         }
     }
 
@@ -157,6 +195,9 @@ impl<'a> Simulator<'a> {
             Prepared::Events(wiring) => Engine::Events(Box::new(events::Engine::new(net, wiring, stop))),
             Prepared::Table(table) => Engine::Table(walk::Walker::new(net, table)),
             Prepared::Direct(wiring) => Engine::Direct(direct::Engine::new(net, wiring, stop)),
+            Prepared::Memoryless(wiring) => {
+                Engine::Memoryless(Box::new(memoryless::Engine::new(net, wiring, stop)))
+            }
         };
         Runner { engine, starts_stopped: stop.is_met(None, &net.initial_marking()) }
     }
@@ -166,6 +207,7 @@ enum Engine<'a> {
     Events(Box<events::Engine<'a>>),
     Table(walk::Walker<'a>),
     Direct(direct::Engine<'a>),
+    Memoryless(Box<memoryless::Engine<'a>>),
 }
 
 /// Does runs one after another, reusing its memory.
@@ -220,6 +262,7 @@ impl Runner<'_> {
             Engine::Events(engine) => engine.run(key, bounds, observer),
             Engine::Table(walker) => walker.run(key, bounds, observer),
             Engine::Direct(engine) => engine.run(key, bounds, observer),
+            Engine::Memoryless(engine) => engine.run(key, bounds, observer),
         }
     }
 
@@ -246,7 +289,7 @@ impl Runner<'_> {
     pub(crate) fn may_fire(&self, net: &Net, id: TransitionId, marking: &[u32]) -> bool {
         match &self.engine {
             Engine::Events(engine) => engine.may_fire(id),
-            Engine::Table(_) | Engine::Direct(_) => net.is_enabled(id, marking),
+            Engine::Table(_) | Engine::Direct(_) | Engine::Memoryless(_) => net.is_enabled(id, marking),
         }
     }
 
@@ -254,7 +297,7 @@ impl Runner<'_> {
     pub(crate) fn holds(&mut self) -> &[crate::net::Hold] {
         match &mut self.engine {
             Engine::Events(engine) => engine.guard.holds(),
-            Engine::Table(_) | Engine::Direct(_) => &[],
+            Engine::Table(_) | Engine::Direct(_) | Engine::Memoryless(_) => &[],
         }
     }
 
@@ -264,6 +307,7 @@ impl Runner<'_> {
             Engine::Events(engine) => engine.marking.clone(),
             Engine::Table(walker) => walker.marking(),
             Engine::Direct(engine) => engine.marking.clone(),
+            Engine::Memoryless(engine) => engine.marking().to_vec(),
         }
     }
 }

@@ -1,15 +1,13 @@
 //! The fast path's table: each state's mean stay and successors, ready for one draw per step.
 
-use std::cmp::Reverse;
+use std::sync::Arc;
 
-use super::jumps::{DEGREE_BITS, Jump, Jumps, Link};
-use crate::net::{Net, Stop, Transition};
-use crate::space::{Chain, STOPPED, Store};
-use crate::{Error, Result};
+use super::jumps::DEGREE_BITS;
+use super::shape::{Shape, does_not_fit, time_scales};
+use crate::Result;
+use crate::net::Net;
 
 pub(crate) const MOST_STATES: usize = 400_000;
-/// Finding a state costs time in proportion to the net, so large nets give up sooner.
-const MOST_STATES_TIMES_NODES: usize = 24_000_000;
 
 /// Where a state's slots start, and how many it has. A state without slots ends the run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,7 +16,7 @@ pub(super) struct Handle(u32);
 impl Handle {
     pub const STOPPED: Self = Self(0);
 
-    fn new(first_slot: usize, degree: usize) -> Self {
+    pub fn new(first_slot: usize, degree: usize) -> Self {
         Self((first_slot as u32) << DEGREE_BITS | degree as u32)
     }
 
@@ -38,7 +36,7 @@ impl Handle {
 pub(super) struct Pair(u64);
 
 impl Pair {
-    fn new([first, second]: [u32; 2]) -> Self {
+    fn new(first: u32, second: u32) -> Self {
         Self(u64::from(second) << 32 | u64::from(first))
     }
 
@@ -66,79 +64,65 @@ impl Slot {
 }
 
 pub(super) struct Table {
-    pub start: Handle,
+    pub shape: Arc<Shape>,
     pub slots: Vec<Slot>,
     /// Per slot and side, where its cascade starts among the links.
     pub slot_cascades: Vec<Pair>,
-    pub links: Vec<Link>,
-    /// With an identity, at any one time.
-    pub most_tokens: u32,
-    /// Per slot, its state. A dead state has one slot that is never drawn.
-    pub owners: Vec<u32>,
-    pub states: Store,
 }
 
-fn does_not_fit(reason: &str) -> Error {
-    Error::TooLarge(format!("the net does not fit the table path: {reason}; use the event list"))
-}
+const MOST_EXITS: usize = 1 << DEGREE_BITS;
 
 impl Table {
-    pub fn build(net: &Net, stop: &Stop, most_states: usize) -> Result<Self> {
-        let is_source = |t: &Transition| {
-            t.inputs.is_empty() && t.inhibitors.is_empty() && !t.guarded && !t.changes.is_empty()
-        };
-        if matches!(stop, Stop::Dead) && net.transitions.iter().any(is_source) {
-            return Err(does_not_fit("it is unbounded"));
-        }
-        let nodes = net.places.len() + net.transitions.len();
-        let chain = Chain::build(net, stop, most_states.min(MOST_STATES_TIMES_NODES / nodes.max(1)))?;
-        let jumps = Jumps::find(net, &chain).map_err(does_not_fit)?;
-
-        // The busiest states lie together, so that they stay in the cache.
-        let (visits, mut resting) = (jumps.visits(), jumps.resting.clone());
-        resting.sort_by_key(|state| Reverse(visits[*state as usize]));
-        let mut handles = vec![Handle::STOPPED; chain.len()];
-        // Slot 0 is kept for the stop.
-        let mut owners = vec![0];
-        for &state in &resting {
-            let degree = jumps.leaving(state).len();
-            handles[state as usize] = Handle::new(owners.len(), degree);
-            owners.extend(std::iter::repeat_n(state, degree.max(1)));
-        }
-
-        let mut slots = vec![Slot::default(); owners.len()];
-        let mut slot_cascades = vec![Pair::default(); owners.len()];
-        let handle_of =
-            |jump: Jump| if jump.target == STOPPED { Handle::STOPPED } else { handles[jump.target as usize] };
-        for state in jumps.resting.iter().copied() {
-            let (leaving, mean_stay) = (jumps.leaving(state), chain.mean_stay[state as usize] as f32);
-            if !leaving.is_empty() && !mean_stay.is_normal() && !chain.is_vanishing(state) {
+    /// The shape with this net's rates.
+    pub fn new(shape: Arc<Shape>, net: &Net) -> Result<Self> {
+        let scales = time_scales(net);
+        let mut slots = vec![Slot::default(); shape.exits.len()];
+        let mut slot_cascades = vec![Pair::default(); shape.exits.len()];
+        let mut heights = [0.0; MOST_EXITS];
+        for &(state, unit_stay) in &shape.live_states {
+            let exits = &shape.exits[state.first_slot()..][..state.degree()];
+            let (heights, mut pace) = (&mut heights[..exits.len()], 0.0);
+            for (height, exit) in heights.iter_mut().zip(exits) {
+                *height = exit.probability * scales[exit.first.index()];
+                pace += *height;
+            }
+            let mean_stay = (unit_stay / pace) as f32;
+            if !mean_stay.is_normal() && unit_stay != 0.0 {
                 return Err(does_not_fit("a rate is too extreme"));
             }
-            let first_slot = handles[state as usize].first_slot();
-            for (index, (threshold, pair)) in (first_slot..).zip(alias_columns(leaving)) {
-                let handles = Pair::new(pair.map(|jump| handle_of(jump).0));
-                slots[index] = Slot { threshold, handles, mean_stay };
-                slot_cascades[index] = Pair::new(pair.map(|jump| jump.cascade));
-            }
+            let to_mean_of_one = exits.len() as f64 / pace;
+            heights.iter_mut().for_each(|height| *height *= to_mean_of_one);
+            alias_columns(heights, |column, threshold, other| {
+                let (index, own, other) = (state.first_slot() + column, &exits[column], &exits[other]);
+                slots[index] =
+                    Slot { threshold, handles: Pair::new(own.target.0, other.target.0), mean_stay };
+                slot_cascades[index] = Pair::new(own.cascade, other.cascade);
+            });
         }
-        let Jumps { links, most_tokens, .. } = jumps;
-        Ok(Self { start: handles[0], slots, slot_cascades, links, most_tokens, owners, states: chain.states })
+        Ok(Self { shape, slots, slot_cascades })
     }
 }
 
-/// Vose's alias method: equally likely columns, each split between two jumps.
-fn alias_columns(jumps: &[Jump]) -> Vec<(u32, [Jump; 2])> {
-    let mut heights: Vec<f64> = jumps.iter().map(|jump| jump.probability * jumps.len() as f64).collect();
-    let mut columns: Vec<_> = jumps.iter().map(|jump| (u32::MAX, [*jump; 2])).collect();
-    let (mut short, mut tall): (Vec<usize>, Vec<usize>) =
-        (0..jumps.len()).partition(|index| heights[*index] < 1.0);
-    while let (Some(low), Some(&high)) = (short.pop(), tall.last()) {
-        columns[low] = ((heights[low] * 2f64.powi(32)).round() as u32, [jumps[low], jumps[high]]);
-        heights[high] -= 1.0 - heights[low];
-        if heights[high] < 1.0 {
-            short.extend(tall.pop());
-        }
+/// Vose's alias method: equally likely columns, each split at a threshold between its own exit and another.
+#[inline(always)]
+fn alias_columns(heights: &mut [f64], mut split: impl FnMut(usize, u32, usize)) {
+    // Each is a set of columns, with a bit for each.
+    let (mut short, mut tall) = (0u64, 0u64);
+    for (column, height) in heights.iter().enumerate() {
+        short |= u64::from(*height < 1.0) << column;
+        tall |= u64::from(*height >= 1.0) << column;
     }
-    columns
+    while short != 0 && tall != 0 {
+        let (low, high) = (short.ilog2() as usize, tall.ilog2() as usize);
+        split(low, (heights[low] * (1u64 << 32) as f64 + 0.5) as u32, high);
+        heights[high] -= 1.0 - heights[low];
+        let shrunk = u64::from(heights[high] < 1.0) << high;
+        (short, tall) = (short ^ (1 << low) | shrunk, tall ^ shrunk);
+    }
+    let mut whole = short | tall;
+    while whole != 0 {
+        let column = whole.trailing_zeros() as usize;
+        split(column, u32::MAX, column);
+        whole &= whole - 1;
+    }
 }

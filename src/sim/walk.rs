@@ -22,7 +22,7 @@ struct Lane {
 impl Lane {
     #[inline]
     fn start(table: &Table, seed: u64, run: u64) -> Self {
-        Self { run, stream: Key::of_run(seed, run).stream(0), state: table.start, now: 0.0 }
+        Self { run, stream: Key::of_run(seed, run).stream(0), state: table.shape.start, now: 0.0 }
     }
 }
 
@@ -87,20 +87,20 @@ pub(super) struct Walker<'a> {
 
 impl<'a> Walker<'a> {
     pub fn new(net: &Net, table: &'a Table) -> Self {
-        Self { table, place_count: net.places.len(), last: table.start }
+        Self { table, place_count: net.places.len(), last: table.shape.start }
     }
 
     /// Kept out of line, so that the other paths do not compete for its registers.
     #[inline(never)]
     pub fn run<O: Observer>(&mut self, key: Key, bounds: Bounds, observer: &mut O) -> Result<Outcome> {
         let table = self.table;
-        let mut stream = key.stream(0);
-        let mut lineup = Lineup::new(if O::WATCHES { table.most_tokens } else { 0 });
-        self.last = table.start;
-        if table.start.degree() == 0 {
-            return Ok(ended(table.start, 0.0));
+        let (links, mut stream) = (&table.shape.links[..], key.stream(0));
+        let mut lineup = Lineup::new(if O::WATCHES { table.shape.most_tokens } else { 0 });
+        self.last = table.shape.start;
+        if table.shape.start.degree() == 0 {
+            return Ok(ended(table.shape.start, 0.0));
         }
-        let (mut step, mut now) = (draw::<O>(table, table.start, &mut stream), 0.0);
+        let (mut step, mut now) = (draw::<O>(table, table.shape.start, &mut stream), 0.0);
         for _ in 0..bounds.steps {
             now += step.stay;
             if now > bounds.horizon {
@@ -109,12 +109,12 @@ impl<'a> Walker<'a> {
             self.last = step.next;
             if step.next.degree() == 0 {
                 std::hint::cold_path();
-                tell(&table.links, &mut lineup, now, step, observer);
+                tell(links, &mut lineup, now, step, observer);
                 return Ok(ended(step.next, now));
             }
             // A step is told of only once the next is under way, so that the wait for memory is not idle.
             let following = draw::<O>(table, step.next, &mut stream);
-            tell(&table.links, &mut lineup, now, step, observer);
+            tell(links, &mut lineup, now, step, observer);
             step = following;
         }
         if now + step.stay > bounds.horizon {
@@ -157,7 +157,7 @@ impl<'a> Walker<'a> {
     }
 
     pub fn marking(&self) -> Vec<u32> {
-        let mut state = self.table.states.get(self.table.owners[self.last.first_slot()]);
+        let mut state = self.table.shape.states.get(self.table.shape.owners[self.last.first_slot()]);
         state.truncate(self.place_count);
         state
     }

@@ -88,7 +88,7 @@ impl Question {
             Self::LongRun { .. } => Stop::Dead,
             Self::TimeToStop { stop, .. } => stop.clone(),
         };
-        let simulator = Simulator::new(net, stop)?;
+        let simulator = Simulator::reusing(net, stop, watcher.reuse().map(|reuse| &reuse.shapes))?;
         let mut lengths = None;
         if let Self::LongRun { warm_up, duration } = *self {
             watcher.began("doing pilot runs", None);

@@ -70,7 +70,7 @@ impl Replay {
                 Trace::of_timetable(study.nets(std::slice::from_ref(layout))?.remove(0), seed, run)
             }
             Self::Traversal { opposing, service } => {
-                let (railway, subject) = traversal(*opposing, service).prepare(layout)?;
+                let (railway, subject) = traversal(*opposing, service).prepare(layout, None)?;
                 let built = railway.net(
                     layout.scenario.traversal_limit(*opposing),
                     &Purpose::traversal(&railway.layout, subject, *opposing)?,

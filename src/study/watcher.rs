@@ -75,6 +75,11 @@ pub(crate) trait Watcher: Progress {
     /// What is finished, in case the rest never is.
     fn so_far(&self, _finished: Partial) {}
 
+    /// What earlier combinations of a sweep have worked out.
+    fn reuse(&self) -> Option<&crate::model::Reuse> {
+        None
+    }
+
     fn wants_raw(&self) -> bool {
         false
     }

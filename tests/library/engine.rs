@@ -30,7 +30,7 @@ fn priority_beats_weight_and_weight_splits_the_rest() {
     for (name, priority, weight) in [("low", 1, 1000.0), ("one", 2, 1.0), ("three", 2, 3.0)] {
         net.add_transition(Transition::immediate(name, priority, weight).input(start, 1)).unwrap();
     }
-    for path in [Path::Events, Path::Table] {
+    for path in [Path::Events, Path::Table, Path::Memoryless] {
         let winners: Vec<&str> =
             (0..4000).map(|run| net.transition(firings(&net, path, run)[0].transition).name()).collect();
         assert!(!winners.contains(&"low"));
@@ -91,7 +91,14 @@ fn wanderers(most: u32) -> Net {
 
 #[test]
 fn every_firing_names_a_token_that_it_could_have_taken() {
-    for (most, path) in [(4, Path::Events), (4, Path::Table), (15, Path::Table), (40, Path::Table)] {
+    for (most, path) in [
+        (4, Path::Events),
+        (4, Path::Table),
+        (15, Path::Table),
+        (40, Path::Table),
+        (4, Path::Memoryless),
+        (40, Path::Memoryless),
+    ] {
         let net = wanderers(most);
         let (mut queue, mut wandering, mut served) = (vec![0, 1], Vec::<(usize, f64)>::new(), None);
         let mut squared_stays = Vec::new();
@@ -161,7 +168,7 @@ fn a_guard_holds_a_transition_back_until_the_marking_allows_it() {
     )
     .unwrap();
     net.set_guard(move |_: TransitionId, marking: &[u32]| marking[first.index()] == 0);
-    for path in [Path::Events, Path::Table] {
+    for path in [Path::Events, Path::Table, Path::Memoryless] {
         assert_agrees(mean_time(&net, &Stop::When(Expr::tokens(done)), path), 2.25);
     }
 }
@@ -230,5 +237,17 @@ fn a_clock_that_is_disabled_is_discarded() {
         net.add_transition(Transition::delayed("expire", crate::minutes(2.0), Family::Fixed).input(here, 1))
             .unwrap();
         assert_agrees(mean_time(&net, &Stop::Dead, Path::Events), 2f64.exp() - 1.0);
+    }
+}
+
+#[test]
+fn a_large_net_of_constant_rates_takes_the_memoryless_path_unless_an_order_counts() {
+    for (is_ordered, path) in [(false, Path::Memoryless), (true, Path::Events)] {
+        let mut net = wanderers(900);
+        let place = net.add_tracked_place("apart", 1);
+        let leave = Transition::immediate("leave", 1, 1.0).input(place, 1);
+        net.add_transition(if is_ordered { leave.oldest_first() } else { leave }).unwrap();
+        assert_eq!(Simulator::new(&net, Stop::Dead).unwrap().path(), path);
+        assert_eq!(Simulator::on_path(&net, Stop::Dead, Path::Memoryless).is_ok(), !is_ordered);
     }
 }

@@ -64,6 +64,32 @@ fn the_fast_path_and_the_plain_one_give_the_same_distribution() {
 }
 
 #[test]
+fn the_detailed_net_has_the_same_distribution_on_the_memoryless_path() {
+    let mut detailed = line(Timing::Race);
+    detailed.model = railnet::rail::Model::Detailed;
+    for opposing in [2, 6] {
+        let (net, stop) = detailed.traversal_net(opposing).unwrap();
+        let [fast, plain] = [Path::Memoryless, Path::Events].map(|path| {
+            let simulator = Simulator::on_path(&net, stop.clone(), path).unwrap();
+            let mut runner = simulator.runner();
+            let time = |run| runner.run(1, run, None, &mut ()).unwrap().time.as_minutes();
+            (0..20_000).map(time).collect::<Vec<_>>()
+        });
+        let mean = summary(fast.iter().copied());
+        if opposing == 2 {
+            assert_agrees(mean, railnet::analysis::time_to_stop(&net, &stop).unwrap().as_minutes());
+        }
+        let plain_mean = summary(plain.iter().copied());
+        assert_agrees((mean.0, mean.1.hypot(plain_mean.1)), plain_mean.0);
+        for bound in [0.8, 1.0, 1.2].map(|share| share * plain_mean.0) {
+            let [fast, plain] =
+                [&fast, &plain].map(|times| summary(times.iter().map(|time| f64::from(*time < bound))));
+            assert_agrees((fast.0, fast.1.hypot(plain.1)), plain.0);
+        }
+    }
+}
+
+#[test]
 fn long_runs_match_the_exact_ones_and_recommend_5() {
     let mut study = Limits::default();
     (study.limits, study.exact) = (vec![3, 5, 7], true);

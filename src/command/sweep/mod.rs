@@ -16,6 +16,7 @@ use super::session::Session;
 use crate::fault::{Fault, Result};
 use crate::format::{Opening, Table};
 use crate::message::{Message, Remark, message};
+use crate::model::Reuse;
 use crate::report::{Publication, gathered};
 use crate::results::{Record, Sweep, SweptParts};
 use crate::runs::Shard;
@@ -31,6 +32,7 @@ pub(super) struct Combination<'a> {
     pub varying: &'a [&'static str],
     /// Whether it is the one whose first run is drawn.
     pub is_shown: bool,
+    pub reuse: &'a Reuse,
 }
 
 fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -59,6 +61,7 @@ struct Sweeper<'a> {
     keys: Keys,
     varying: Vec<&'static str>,
     opening: Opening,
+    reuse: Reuse,
 }
 
 impl Sweeper<'_> {
@@ -78,7 +81,8 @@ impl Sweeper<'_> {
             let Opening { lent, kept, .. } = self.opening.clone();
             session.opening = Opening { lent, kept, ..session.opening };
             let (sweep, varying) = (&self.keys.sweep, &self.varying);
-            session.combination = Some(Combination { sweep, number, edits: &edits, varying, is_shown });
+            session.combination =
+                Some(Combination { sweep, number, edits: &edits, varying, is_shown, reuse: &self.reuse });
             go_on((self.prepare)(&session)?)
         });
         Done { number, told: quiet.told(), outcome }
@@ -144,10 +148,12 @@ impl Sweeper<'_> {
         host.began_sweep(numbers.len() as u64);
         let take_turns = || {
             while let Some(&number) = numbers.get(next.fetch_add(1, Ordering::Relaxed)) {
-                let has_raw_rows = &AtomicBool::new(false);
+                let (has_raw_rows, reuse) = (&AtomicBool::new(false), &self.reuse);
                 let one = self.with_prepared(number, number == shown, |Prepared { record, cases, work }| {
-                    let finished =
-                        work(&record, &Keyed { following, sweep, number, cases: &cases, has_raw_rows })?;
+                    let finished = work(
+                        &record,
+                        &Keyed { following, sweep, number, cases: &cases, has_raw_rows, reuse },
+                    )?;
                     Ok(finish(number, record, finished))
                 });
                 host.check()?;
@@ -232,7 +238,14 @@ impl Sweeper<'_> {
 pub(super) fn run(session: &Session, files: &[&'static str], prepare: Prepare) -> Result<Answer> {
     let keys = Keys::of(session.settings)?;
     let opening = Opening { kept: Some(Arc::default()), ..session.opening.clone() };
-    let sweeper = Sweeper { session, prepare, varying: keys.varying_settings(), keys, opening };
+    let sweeper = Sweeper {
+        session,
+        prepare,
+        varying: keys.varying_settings(),
+        keys,
+        opening,
+        reuse: Reuse::default(),
+    };
     let (shown, record) = sweeper.first_readable()?;
     Job::new(session, sweeper.record(record)?, files)?.run(|record, following| match session.shard() {
         Some(_) => sweeper.shard(shown, following),

@@ -7,6 +7,7 @@ use crate::command::Host;
 use crate::command::job::Following;
 use crate::fault::Result;
 use crate::message::{Listener, Message, Remark};
+use crate::model::Reuse;
 use crate::results::Sweep;
 use crate::runs::Progress;
 use crate::study::{Case, RawRow, Watcher};
@@ -40,6 +41,7 @@ pub(super) struct Keyed<'a> {
     pub number: usize,
     pub cases: &'a [Case],
     pub has_raw_rows: &'a AtomicBool,
+    pub reuse: &'a Reuse,
 }
 
 impl Progress for Keyed<'_> {
@@ -49,6 +51,10 @@ impl Progress for Keyed<'_> {
 }
 
 impl Watcher for Keyed<'_> {
+    fn reuse(&self) -> Option<&Reuse> {
+        Some(self.reuse)
+    }
+
     fn wants_raw(&self) -> bool {
         self.following.wants_raw()
     }

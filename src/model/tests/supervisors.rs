@@ -40,21 +40,62 @@ proptest! {
         prop_assert!(is_live(&scenario));
     }
 
-    /// The event list looks at few transitions after a firing, and must still miss none.
+    /// Both event lists look at few transitions after a firing, and must still miss none.
     #[test]
     fn no_train_waits_while_it_may_move(scenario in prop_oneof![lines(6, 6), networks(4)], is_detailed in any::<bool>(), by_banker in any::<bool>()) {
         let model = if is_detailed { Model::Detailed } else { Model::Skeleton };
         let supervisor = if by_banker { Supervisor::Banker } else { Supervisor::Maximal };
         let net = Scenario { model, supervisor, ..scenario.clone() }.traffic_net(scenario.usual_limit()).unwrap();
-        let (mut marking, mut now, mut firable) = (net.initial_marking(), Time::ZERO, Vec::new());
-        let mut check = |firing: Firing| {
-            net.firable(&marking, &mut firable);
-            assert!(firable.contains(&firing.transition));
-            assert!(firing.time == now || net.transition(firing.transition).priority().is_none());
-            net.fire(firing.transition, &mut marking).unwrap();
-            now = firing.time;
-        };
-        Simulator::on_path(&net, Stop::Dead, Path::Events).unwrap().runner().run(1, 0, Some(Time(300.0)), &mut check).unwrap();
+        for path in [Path::Events, Path::Memoryless] {
+            let Ok(simulator) = Simulator::on_path(&net, Stop::Dead, path) else {
+                prop_assert!(path == Path::Memoryless && scenario.timing == Timing::RunThenWait);
+                continue;
+            };
+            let (mut marking, mut now, mut firable) = (net.initial_marking(), Time::ZERO, Vec::new());
+            let mut check = |firing: Firing| {
+                net.firable(&marking, &mut firable);
+                assert!(firable.contains(&firing.transition));
+                assert!(firing.time == now || net.transition(firing.transition).priority().is_none());
+                net.fire(firing.transition, &mut marking).unwrap();
+                now = firing.time;
+            };
+            prop_assert!(simulator.runner().run(1, 0, Some(Time(300.0)), &mut check).unwrap().time == Time(300.0));
+        }
+    }
+
+    /// A transition that was forgotten while it could fire would show as fewer firings.
+    #[test]
+    fn the_memoryless_path_is_as_busy_as_the_event_list(scenario in prop_oneof![lines(5, 6), networks(4)], is_detailed in any::<bool>()) {
+        const RUNS: u64 = 40;
+        let model = if is_detailed { Model::Detailed } else { Model::Skeleton };
+        let net = Scenario { model, timing: Timing::Race, ..scenario.clone() }.traffic_net(scenario.usual_limit()).unwrap();
+        let [fast, plain] = [Path::Memoryless, Path::Events].map(|path| {
+            let (simulator, mut moments) = (Simulator::on_path(&net, Stop::Dead, path).unwrap(), crate::stats::Moments::default());
+            let mut runner = simulator.runner();
+            for run in 0..RUNS {
+                let mut firings = 0.0;
+                runner.run(1, run, Some(Time(300.0)), &mut |_| firings += 1.0).unwrap();
+                moments.add(firings);
+            }
+            moments.estimate().unwrap()
+        });
+        // Five standard errors.
+        prop_assert!((fast.mean - plain.mean).abs() <= 2.5 * fast.ci95.unwrap().hypot(plain.ci95.unwrap()));
+    }
+
+    #[test]
+    fn remembered_verdicts_give_the_same_run_as_the_rule(scenario in prop_oneof![lines(6, 6), networks(4)], by_banker in any::<bool>()) {
+        let supervisor = if by_banker { Supervisor::Banker } else { Supervisor::Maximal };
+        let scenario = Scenario { supervisor, ..scenario };
+        let (limit, purpose) = (scenario.usual_limit(), crate::model::Purpose::Traffic);
+        let railway = crate::model::Railway::new(crate::rail::Layout::new(&scenario).unwrap(), limit, &purpose).unwrap();
+        let [quick, plain] = [railway.net(limit, &purpose), railway.forgetful().net(limit, &purpose)].map(|built| {
+            let (net, mut firings) = (built.unwrap().net, Vec::<Firing>::new());
+            let simulator = Simulator::on_path(&net, Stop::Dead, Path::Events).unwrap();
+            simulator.runner().run(1, 0, Some(Time(2000.0)), &mut |firing| firings.push(firing)).unwrap();
+            firings
+        });
+        prop_assert!(quick.len() > 20 && quick == plain);
     }
 
     #[test]

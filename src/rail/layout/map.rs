@@ -17,7 +17,7 @@ impl Move {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Stand {
     pub resource: ResourceId,
     /// The resource behind that the train keeps.
@@ -38,7 +38,7 @@ impl Stand {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub(crate) struct Map {
     pub stands: PerStage<Stand>,
     nexts: Vec<StageId>,

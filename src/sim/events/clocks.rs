@@ -25,9 +25,7 @@ impl Engine<'_> {
     #[inline(always)]
     pub(super) fn obstacle(&self, node: &Node) -> Option<u32> {
         let mut tests = part(&self.wiring.tests, &node.tests).iter();
-        let failed =
-            tests.find(|test| self.marking[test.place as usize].wrapping_sub(test.least) > test.span);
-        failed.map(|test| test.place)
+        tests.find(|test| test.fails(self.marking[test.place as usize])).map(|test| test.place)
     }
 
     /// Voids a transition's alarms.

@@ -8,8 +8,8 @@ mod choice;
 mod clocks;
 mod wiring;
 
-pub(super) use wiring::Wiring;
 use wiring::{ClockKind, Node, part};
+pub(super) use wiring::{Test, Wiring, tests_of};
 
 use super::agenda::{Agenda, Alarm};
 use super::random::{Key, SmallStream};
@@ -20,7 +20,7 @@ use crate::words::grouped;
 use crate::{Error, Result};
 
 /// More firings than this at one instant count as a trap.
-const MOST_AT_ONE_INSTANT: u64 = 10_000_000;
+pub(super) const MOST_AT_ONE_INSTANT: u64 = 10_000_000;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum State {
@@ -71,6 +71,8 @@ pub(super) struct Engine<'a> {
     choices: SmallStream,
     /// How bad this run's day is, as a standard normal draw.
     day: f64,
+    /// Whether any transition goes by the day.
+    is_disturbed: bool,
     now: f64,
     sequence: u64,
 }
@@ -102,6 +104,7 @@ impl<'a> Engine<'a> {
             tied: Vec::new(),
             choices: SmallStream::default(),
             day: 0.0,
+            is_disturbed: wiring.nodes.iter().any(|node| node.is_disturbed),
             now: 0.0,
             sequence: 0,
         }
@@ -148,7 +151,7 @@ impl<'a> Engine<'a> {
                 return Ok(Outcome::at(self.now, End::Stopped));
             }
             if steps - instant_began > MOST_AT_ONE_INSTANT {
-                return Err(self.trap(transition));
+                return Err(trap(self.net, transition));
             }
             if steps > bounds.steps {
                 return Err(bounds.exhausted());
@@ -187,7 +190,7 @@ impl<'a> Engine<'a> {
         self.agenda.clear();
         self.candidates.clear();
         self.affected.clear();
-        self.day = key.day();
+        self.day = if self.is_disturbed { key.day() } else { 0.0 };
         (self.choices, self.now, self.guard_wakes) = (key.small_stream(0), 0.0, f64::INFINITY);
         for (id, node) in self.net.transitions().zip(&self.wiring.nodes) {
             let lacks_token = node.kind == ClockKind::Immediate
@@ -283,13 +286,13 @@ impl<'a> Engine<'a> {
         self.affected.clear();
         Ok(())
     }
+}
 
-    #[cold]
-    fn trap(&self, last: TransitionId) -> Error {
-        Error::Failed(format!(
-            "a trap of immediate transitions: {} firings, the last of \"{}\", took no time; give a transition of that loop a delay",
-            grouped(MOST_AT_ONE_INSTANT),
-            self.net.transition(last).name
-        ))
-    }
+#[cold]
+pub(super) fn trap(net: &Net, last: TransitionId) -> Error {
+    Error::Failed(format!(
+        "a trap of immediate transitions: {} firings, the last of \"{}\", took no time; give a transition of that loop a delay",
+        grouped(MOST_AT_ONE_INSTANT),
+        net.transition(last).name
+    ))
 }

@@ -9,10 +9,30 @@ use crate::sim::tokens::place_or_none;
 
 /// An input or inhibitor arc, which wants from `least` to `least + span` tokens.
 #[derive(Clone, Copy)]
-pub(super) struct Test {
+pub(in crate::sim) struct Test {
     pub place: u32,
     pub least: u32,
     pub span: u32,
+}
+
+impl Test {
+    #[inline(always)]
+    pub fn fails(&self, tokens: u32) -> bool {
+        tokens.wrapping_sub(self.least) > self.span
+    }
+}
+
+pub(in crate::sim) fn tests_of(transition: &Transition) -> impl Iterator<Item = Test> {
+    let inputs = transition.inputs.iter().map(|&(place, least)| Test {
+        place: place.0,
+        least,
+        span: u32::MAX - least,
+    });
+    inputs.chain(transition.inhibitors.iter().map(|&(place, tokens)| Test {
+        place: place.0,
+        least: 0,
+        span: tokens - 1,
+    }))
 }
 
 #[derive(Clone)]
@@ -116,10 +136,8 @@ impl Wiring {
             });
             ranges.collect::<Vec<Range<u32>>>()
         });
-        let watched = if let Stop::When(condition) = stop { condition.reads() } else { Vec::new() };
         for ((node, transition), id) in wiring.nodes.iter_mut().zip(&net.transitions).zip(net.transitions()) {
-            node.may_stop = matches!(stop, Stop::Firing(last) if last.contains(&id))
-                || transition.changes.iter().any(|(place, _)| watched.contains(place));
+            node.may_stop = stop.may_follow(id, transition);
             let change = |&(place, by): &(PlaceId, i64)| Change {
                 place,
                 by,
@@ -136,14 +154,8 @@ impl Wiring {
         let Timing { kind, mean, sampler, not_before, extra } = Timing::of(transition);
         // The token that a transition moves is seen to apart from its other arcs.
         let has_own_token = matches!(kind, ClockKind::Immediate | ClockKind::PerToken);
-        let inputs =
-            transition.inputs.iter().filter(|(place, _)| !has_own_token || Some(*place) != transition.takes);
-        let inputs = inputs.map(|&(place, least)| Test { place: place.0, least, span: u32::MAX - least });
-        let inhibitors = transition.inhibitors.iter().map(|&(place, tokens)| Test {
-            place: place.0,
-            least: 0,
-            span: tokens - 1,
-        });
+        let is_of_own_token =
+            |test: &Test| has_own_token && test.least > 0 && test.place == place_or_none(transition.takes);
 
         let is_memoryless = matches!(transition.clock, Clock::Exponential { .. });
         let is_only_consumer = |(place, _): &(PlaceId, u32)| {
@@ -156,7 +168,7 @@ impl Wiring {
                 _ => transition.inputs.iter().all(is_only_consumer),
             };
         Node {
-            tests: append(&mut self.tests, inputs.chain(inhibitors)),
+            tests: append(&mut self.tests, tests_of(transition).filter(|test| !is_of_own_token(test))),
             changes: 0..0,
             takers: 0..0,
             takes: place_or_none(transition.takes),
@@ -171,7 +183,7 @@ impl Wiring {
                 || kind != ClockKind::Immediate && !is_memoryless && !is_persistent,
             is_exponential: is_memoryless,
             is_disturbed: transition.disturbance.is_some(),
-            is_guarded: transition.guarded && net.guard.is_some(),
+            is_guarded: net.is_guarded(id),
             is_noticed: net.guard.as_ref().is_some_and(|guard| guard.notices(id)),
             is_oldest_first: transition.oldest_first,
             shares_clock: transition.choice.is_some(),

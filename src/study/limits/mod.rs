@@ -144,7 +144,7 @@ impl Limits {
         watcher.began("preparing the nets", None);
         let (mut nets, mut deadlines) = (Vec::new(), Vec::new());
         for layout in layouts {
-            let railway = Railway::new(layout, self.highest(), &Purpose::Traffic)?;
+            let railway = Railway::reusing(layout, self.highest(), &Purpose::Traffic, watcher.reuse())?;
             let own_deadlines = lone::deadlines(&railway.layout, self.lateness)?;
             for &limit in &self.limits {
                 deadlines.push(own_deadlines.clone());

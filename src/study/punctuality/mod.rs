@@ -14,7 +14,7 @@ use super::runner::Engine;
 use super::warning::Cause;
 use super::{RawRow, Runs, Tally, Warning, Watcher};
 use crate::fault::{Result, refuse};
-use crate::model::{Purpose, RailNet, Railway};
+use crate::model::{Purpose, RailNet, Railway, Reuse};
 use crate::net::Time;
 use crate::rail::{Demand, Layout, MOST_TRAINS, RunningDay, Scenario};
 use crate::runs::{Counts, Experiment};
@@ -94,6 +94,10 @@ impl Punctuality {
 
     /// Each of these railways under each limit. Those of different scenarios have different names.
     pub(crate) fn nets(&self, layouts: &[Layout]) -> Result<Vec<RailNet>> {
+        self.nets_reusing(layouts, None)
+    }
+
+    pub(crate) fn nets_reusing(&self, layouts: &[Layout], reuse: Option<&Reuse>) -> Result<Vec<RailNet>> {
         let mut cases = Vec::new();
         for layout in layouts {
             let limits: Vec<u32> =
@@ -104,8 +108,12 @@ impl Punctuality {
                 );
             }
             let highest = limits.iter().copied().fold(1, u32::max);
-            let railway =
-                std::sync::Arc::new(Railway::new(self.settle(layout)?, highest, &Purpose::Traffic)?);
+            let railway = std::sync::Arc::new(Railway::reusing(
+                self.settle(layout)?,
+                highest,
+                &Purpose::Traffic,
+                reuse,
+            )?);
             cases.extend(limits.into_iter().map(|limit| (railway.clone(), limit)));
         }
         let mut nets =

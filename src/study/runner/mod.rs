@@ -97,9 +97,9 @@ impl<R: Recorder> Runner<'_, R> {
 fn long_run_simulator(built: &RailNet) -> Result<Simulator<'_>> {
     let has_queue = built.layout.routes.iter().any(|route| route.service.demand != Demand::Endless);
     if has_queue || built.layout.surely_has_more_markings_than(MOST_TABLE_STATES as f64, built.limit) {
-        Ok(Simulator::on_path(&built.net, Stop::Dead, Path::Events)?)
+        Ok(Simulator::without_table(&built.net, Stop::Dead)?)
     } else {
-        Ok(Simulator::new(&built.net, Stop::Dead)?)
+        Ok(Simulator::reusing(&built.net, Stop::Dead, built.shapes.as_deref())?)
     }
 }
 

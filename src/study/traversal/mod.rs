@@ -13,7 +13,7 @@ use super::warning::Cause;
 use super::{Runs, Tally, Watcher};
 use crate::analysis::time_to_stop;
 use crate::fault::{Result, refuse};
-use crate::model::{Purpose, RailNet, Railway};
+use crate::model::{Purpose, RailNet, Railway, Reuse};
 use crate::net::{Net, Stop};
 use crate::rail::{Layout, Model, RouteId, Scenario, StageId, check_limit};
 use crate::settings;
@@ -59,10 +59,10 @@ impl Traversal {
     }
 
     /// The railway with a supervisor for the largest row, and the timed service.
-    pub(super) fn prepare(&self, layout: &Layout) -> Result<(Railway, RouteId)> {
+    pub(super) fn prepare(&self, layout: &Layout, reuse: Option<&Reuse>) -> Result<(Railway, RouteId)> {
         let layout = self.settle(layout)?;
         let (subject, limit, largest) = self.largest_row(&layout)?;
-        Ok((Railway::new(layout, limit, &largest)?, subject))
+        Ok((Railway::reusing(layout, limit, &largest, reuse)?, subject))
     }
 
     /// The timed service, and the limit and the trains of the row with the most.
@@ -101,7 +101,7 @@ impl Traversal {
 
     pub(crate) fn tally(&self, layout: &Layout, watcher: &dyn Watcher) -> Result<TraversalTally> {
         watcher.began("preparing the supervisor", None);
-        let (railway, subject) = self.prepare(layout)?;
+        let (railway, subject) = self.prepare(layout, watcher.reuse())?;
         let scenario = &railway.layout.scenario;
         let mut tally = TraversalTally {
             rows: Vec::new(),
@@ -176,17 +176,17 @@ struct Case {
 
 impl Case {
     fn prepare(&self) -> Result<UnderLimit<'_>> {
-        let limit = self.built.limit;
+        let (limit, shapes) = (self.built.limit, self.built.shapes.as_deref());
         // With so many trains its states would not fit a table, and finding that out takes time.
         let is_large =
             self.built.layout.scenario.model == Model::Detailed && self.opposing.min(limit - 1) > 2;
         let timed = match is_large {
-            true => Simulator::on_path(&self.built.net, self.stop.clone(), Path::Events)?,
-            false => Simulator::new(&self.built.net, self.stop.clone())?,
+            true => Simulator::without_table(&self.built.net, self.stop.clone())?,
+            false => Simulator::reusing(&self.built.net, self.stop.clone(), shapes)?,
         };
         let opposing = self.until_last.as_ref().map(|(net, stop)| match timed.path() {
-            Path::Events => Simulator::on_path(net, stop.clone(), Path::Events),
-            _ => Simulator::new(net, stop.clone()),
+            Path::Table => Simulator::reusing(net, stop.clone(), shapes),
+            _ => Simulator::without_table(net, stop.clone()),
         });
         Ok(UnderLimit { limit, opposing: opposing.transpose()?, timed })
     }
