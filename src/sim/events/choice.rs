@@ -13,7 +13,7 @@ impl Engine<'_> {
     /// A refused transition rests until the guard lifts the refusal.
     #[inline(always)]
     fn guard_allows(&mut self, id: TransitionId, token: u32) -> bool {
-        if !self.wiring.nodes[id.index()].is_guarded {
+        if !self.nodes[id.index()].is_guarded {
             return true;
         }
         let moment = Moment { now: self.now, token: token as usize, marking: &self.marking };
@@ -44,7 +44,7 @@ impl Engine<'_> {
     pub(super) fn next_immediate(&mut self) -> Result<Option<TransitionId>> {
         // Most often there is just one, and then nothing to rank.
         if let [id] = self.candidates[..]
-            && let node = &self.wiring.nodes[id.index()]
+            && let node = &self.nodes[id.index()]
             && node.has_fixed_weight
         {
             if let Some(token) = self.token_if_enabled(id, node) {
@@ -63,7 +63,7 @@ impl Engine<'_> {
             }
             let mut index = 0;
             while let Some(&id) = self.tied.get(index) {
-                let takes = self.wiring.nodes[id.index()].takes;
+                let takes = self.nodes[id.index()].takes;
                 if self.guard_allows(id, if takes == NONE { NONE } else { self.tokens.oldest_at(takes) }) {
                     index += 1;
                 } else {
@@ -73,7 +73,7 @@ impl Engine<'_> {
             }
             match self.tied[..] {
                 [] => {}
-                [only] if self.wiring.nodes[only.index()].has_fixed_weight => return Ok(Some(only)),
+                [only] if self.nodes[only.index()].has_fixed_weight => return Ok(Some(only)),
                 _ => return self.draw_among_tied(),
             }
         }
@@ -88,7 +88,7 @@ impl Engine<'_> {
         let is_instant_over = !self.agenda.rings_by(self.now);
         let (mut best, mut index) = ((0, 0), 0);
         while let Some(&id) = self.candidates.get(index) {
-            let node = &self.wiring.nodes[id.index()];
+            let node = &self.nodes[id.index()];
             if let Some(token) = self.token_if_enabled(id, node) {
                 index += 1;
                 if node.is_oldest_first && !is_instant_over {
@@ -128,7 +128,7 @@ impl Engine<'_> {
     /// Whether a clock that has rung leads to a firing. If not, it is put to rest or restarted.
     #[inline(always)]
     pub(super) fn goes_ahead(&mut self, Alarm { transition: id, token, .. }: Alarm) -> bool {
-        let node = &self.wiring.nodes[id.index()];
+        let node = &self.nodes[id.index()];
         if let Some(place) = self.obstacle(node) {
             self.wait_on(id, place);
             return false;

@@ -24,7 +24,7 @@ impl Engine<'_> {
     /// The first place that disables a transition, apart from that of its own token.
     #[inline(always)]
     pub(super) fn obstacle(&self, node: &Node) -> Option<u32> {
-        let mut tests = part(&self.wiring.tests, &node.tests).iter();
+        let mut tests = part(self.tests, &node.tests).iter();
         tests.find(|test| test.fails(self.marking[test.place as usize])).map(|test| test.place)
     }
 
@@ -46,7 +46,7 @@ impl Engine<'_> {
     /// Brings a transition that is idle or watchful in line with the marking.
     #[inline(always)]
     pub(super) fn refresh(&mut self, id: TransitionId) -> Result<()> {
-        let (node, state) = (&self.wiring.nodes[id.index()], self.status[id.index()].state);
+        let (node, state) = (&self.nodes[id.index()], self.status[id.index()].state);
         if node.is_watchful {
             return if state == State::Refused { Ok(()) } else { self.refresh_watchful(id, node, state) };
         }

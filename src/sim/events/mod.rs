@@ -8,7 +8,7 @@ mod choice;
 mod clocks;
 mod wiring;
 
-use wiring::{ClockKind, Node, part};
+use wiring::{Change, ClockKind, Node, part};
 pub(super) use wiring::{Test, Wiring, tests_of};
 
 use super::agenda::{Agenda, Alarm};
@@ -52,6 +52,11 @@ struct Status {
 pub(super) struct Engine<'a> {
     net: &'a Net,
     wiring: &'a Wiring,
+    /// Parts of the wiring, kept here so that a step need not fetch them again after each write.
+    nodes: &'a [Node],
+    tests: &'a [Test],
+    changes: &'a [Change],
+    lists: &'a [TransitionId],
     stop: &'a Stop,
     pub guard: Box<dyn RunningGuard + 'a>,
     /// When the guard next lifts a refusal of its own accord.
@@ -89,6 +94,10 @@ impl<'a> Engine<'a> {
         Self {
             net,
             wiring,
+            nodes: &wiring.nodes,
+            tests: &wiring.tests,
+            changes: &wiring.changes,
+            lists: &wiring.lists,
             stop,
             guard: crate::net::running(net.guard.as_deref()),
             guard_wakes: f64::INFINITY,
@@ -145,9 +154,7 @@ impl<'a> Engine<'a> {
                 transition,
                 token: (token != NONE).then_some(token as usize),
             });
-            if self.wiring.nodes[transition.index()].may_stop
-                && self.stop.is_met(Some(transition), &self.marking)
-            {
+            if self.nodes[transition.index()].may_stop && self.stop.is_met(Some(transition), &self.marking) {
                 return Ok(Outcome::at(self.now, End::Stopped));
             }
             if steps - instant_began > MOST_AT_ONE_INSTANT {
@@ -192,7 +199,7 @@ impl<'a> Engine<'a> {
         self.affected.clear();
         self.day = if self.is_disturbed { key.day() } else { 0.0 };
         (self.choices, self.now, self.guard_wakes) = (key.small_stream(0), 0.0, f64::INFINITY);
-        for (id, node) in self.net.transitions().zip(&self.wiring.nodes) {
+        for (id, node) in self.net.transitions().zip(self.nodes) {
             let lacks_token = node.kind == ClockKind::Immediate
                 && node.takes != NONE
                 && self.marking[node.takes as usize] == 0;
@@ -213,9 +220,8 @@ impl<'a> Engine<'a> {
     /// Moves the token whose clock rang, or else the oldest, and returns it.
     #[inline(always)]
     fn fire(&mut self, id: TransitionId, token: u32) -> Result<u32> {
-        let wiring = self.wiring;
-        let node = &wiring.nodes[id.index()];
-        for change in part(&wiring.changes, &node.changes) {
+        let node = &self.nodes[id.index()];
+        for change in part(self.changes, &node.changes) {
             let place = change.place.index();
             self.marking[place] = self.net.tokens_after(change.place, self.marking[place], change.by)?;
             let mut blocked = std::mem::replace(&mut self.first_blocked[place], NONE);
@@ -225,7 +231,7 @@ impl<'a> Engine<'a> {
                 (status.state, blocked) = (State::Idle, status.next_blocked);
             }
             if !change.watchers.is_empty() {
-                self.affected.extend_from_slice(part(&wiring.lists, &change.watchers));
+                self.affected.extend_from_slice(part(self.lists, &change.watchers));
             }
         }
         let token = self.carry_token(node, token)?;
@@ -256,9 +262,8 @@ impl<'a> Engine<'a> {
         }
         self.sequence += 1;
         self.arrivals[token as usize] = self.sequence;
-        let wiring = self.wiring;
-        for &taker in part(&wiring.lists, &node.takers) {
-            let (next, status) = (&wiring.nodes[taker.index()], &mut self.status[taker.index()]);
+        for &taker in part(self.lists, &node.takers) {
+            let (next, status) = (&self.nodes[taker.index()], &mut self.status[taker.index()]);
             match (next.kind, status.state) {
                 (ClockKind::PerToken, State::Active) => self.start_clock(taker, next, token),
                 (ClockKind::Immediate, State::Idle) => {
