@@ -387,3 +387,14 @@ def test_the_remedy_for_an_unbound_parameter_can_be_typed_as_it_stands() -> None
     as_advised: Any = "K=4"
     for binding in (as_advised, {"K": 4}):
         assert railnet.solve("net.pnpro", stop="dead", set=binding).rows[0]["mean"] == pytest.approx(1 / 4)
+
+
+def test_a_sweep_is_a_dict_and_gives_the_commands_table() -> None:
+    result = railnet.study(opposing=[0, 2], runs=50, sweep={"beta.tracks": range(1, 3), "entry": "1..3/2"})
+    sweeps = ["--sweep", "beta.tracks=1,2", "--sweep", "entry=1..3/2"]
+    assert run("study", "--opposing", "0,2", "--runs", 50, *sweeps, "--out", ".").returncode == 0
+    with Path("traversal.csv").open(encoding="utf-8") as file:
+        assert result.rows == [{key: parsed(cell) for key, cell in row.items()} for row in csv.DictReader(file)]
+    assert len(result.rows) == 8
+    with pytest.raises(railnet.InputError, match='did you mean "beta"'):
+        railnet.study(sweep={"btea.tracks": [1, 2]})

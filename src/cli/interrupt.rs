@@ -19,9 +19,10 @@ fn end(signal: i32) -> ! {
     let saved = finished.as_ref().map(|(folder, partial)| keep_partial(folder, partial, &console::Console));
     let _no_more_files = abandon_drafts();
     match saved {
-        Some(Ok(path)) => {
-            console::tell("\ninterrupted", format_args!("the finished rows are in {}", path.display()))
-        }
+        Some(Ok(path)) => console::tell(
+            "\ninterrupted",
+            format_args!("the finished rows are in {}; no other table is kept", path.display()),
+        ),
         Some(Err(fault)) => console::tell("\ninterrupted", fault),
         None => console::tell("\ninterrupted", "earlier results are unchanged"),
     }

@@ -6,6 +6,7 @@ use super::Answer;
 use super::session::Session;
 use crate::fault::Result;
 use crate::format::{Input, Source, extension_of};
+use crate::message::message;
 use crate::report::Publication;
 use crate::results::{Folder, Part, Record};
 use crate::settings;
@@ -19,6 +20,12 @@ fn parts_at(path: &Path) -> Vec<PathBuf> {
     parts
 }
 
+/// Whether `raw-1-of-2.csv` lies beside `traversal-1-of-2.part`.
+fn has_raw_rows(part: &Path) -> bool {
+    let stem = part.file_stem().unwrap_or_default().to_string_lossy();
+    stem.split_once('-').is_some_and(|(_, shard)| part.with_file_name(format!("raw-{shard}.csv")).is_file())
+}
+
 pub(super) fn run(session: &Session) -> Result<Answer> {
     let (mut read, mut parts) = (Vec::new(), Vec::new());
     for path in session.inputs.iter().flat_map(|path| parts_at(path)) {
@@ -27,6 +34,11 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         read.push(source.input);
     }
     let whole = Part::merge(parts)?;
+    if read.iter().any(|part| has_raw_rows(&part.path)) {
+        session.note_all([message!(
+            "raw rows are not merged; each shard's stay in their own file beside its part"
+        )]);
+    }
     let record = whole.record.clone();
     let publication = Publication::of_part(whole)?;
     let beside_parts = session.host.writes_by_default().then(|| read[0].path.with_file_name(""));

@@ -20,6 +20,8 @@ use crate::settings::Query;
 use crate::space::can_allocate;
 use crate::words::list;
 
+type KeptFiles = Memo<PathBuf, Result<Arc<[u8]>>>;
+
 const MOST_MEGABYTES: u64 = 64;
 
 /// A file that a result depends on.
@@ -56,7 +58,7 @@ pub(crate) struct Opening {
     /// These are read in place of the files at their paths.
     pub lent: Arc<[Lent]>,
     /// If set, it keeps each file's bytes, so that a sweep reads the same in every combination, even from a pipe.
-    pub kept: Option<Arc<Memo<PathBuf, Result<Arc<[u8]>>>>>,
+    pub kept: Option<Arc<KeptFiles>>,
     pub asked: Arc<Asked>,
 }
 

@@ -198,6 +198,18 @@ pub(super) fn assignment(text: &str) -> Result<(String, String)> {
     }
 }
 
+/// An assignment whose name may hold `=` before its last dot, as a section's can.
+pub(super) fn swept(text: &str) -> Result<(String, String)> {
+    let ends_in_key = |name: &str| {
+        let key = name.trim_end().rsplit_once('.').map_or("", |(_, key)| key);
+        !key.is_empty() && key.chars().all(|letter| letter.is_ascii_lowercase() || letter == '_')
+    };
+    match text.rsplit_once('=') {
+        Some((name, values)) if ends_in_key(name) => Ok((name.trim().to_owned(), values.trim().to_owned())),
+        _ => assignment(text),
+    }
+}
+
 pub(super) fn binding(text: &str) -> Result<(String, f64)> {
     let (name, value) = assignment(text)?;
     Ok((name, number(&value)?))

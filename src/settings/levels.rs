@@ -60,7 +60,9 @@ impl Quantity {
                 refuse!("\"{range}\" needs a step; add one after a slash, as in 0.5..2/0.5 or 6:00..20:00/2h")
             }
         };
-        if step <= 0.0 || high < low {
+        if high < low && self == Self::TimeOfDay {
+            refuse!("\"{range}\" holds no value; after midnight go on counting, as in 22:00..26:00/1h");
+        } else if step <= 0.0 || high < low {
             refuse!("\"{range}\" holds no value; write the lower end first, and a step above 0");
         }
         let steps = ((high - low) / step + 1e-9).floor();

@@ -148,7 +148,7 @@ table! {
         "Give up, with no verdict, past this many markings")
         .default("10000000").rare();
     SIPHONS: () = Setting::new("siphons", SWITCH, of(&[Info]), "List the minimal siphons too");
-    SWEEP: (String, String) = Setting::new("sweep", Kind::new("KEY=VALUES", "Sweep", kinds::assignment),
+    SWEEP: (String, String) = Setting::new("sweep", Kind::new("KEY=VALUES", "Sweep", kinds::swept),
         OF_SERVICES.and(&[Punctuality, Simulate, Solve]),
         "Repeat the work for each value of a flag, SECTION.key, SERVICE.key or closure.start, as in beta.tracks=1..3; several give every combination")
         .form(Form::Repeated).excludes(&["vary"])

@@ -247,14 +247,106 @@ fn a_deadlocked_combination_is_named_and_is_never_the_quickest() {
 fn punctuality_names_the_best_combination_unless_none_stands_out() {
     let desk = with_closure(1);
     desk.ok("punctuality day.toml --as-planned --sweep closure.start=8:00,7:00,5:00")
-        .says(&["The best is with closure.start = 5:00: 100% of", "The worst is with closure.start = 8:00"])
-        .never_says(&["cannot be told"]);
+        .says(&[
+            "The best is with closure.start = 5:00: 100% of",
+            "The fewest are on time with closure.start = 8:00",
+            "That share cannot be told from the share in 1 other case.",
+        ])
+        .never_says(&["It cannot be told"]);
     desk.ok("punctuality day.toml --as-planned --sweep closure.start=8:00,3:00,5:00")
-        .says(&["cannot be told from the result with closure.start = 5:00."]);
+        .says(&["It cannot be told from the result with closure.start = 5:00."])
+        .never_says(&["That share"]);
     desk.ok("punctuality day.toml --runs 50 --sweep closure.start=3:00,5:00")
         .says(&["No combination can be told from the best"])
-        .never_says(&["The worst"]);
+        .never_says(&["The fewest"]);
     desk.write("repair.pnpro", REPAIR)
         .ok("solve repair.pnpro --sweep lam=0.25,1")
         .says(&["Mean tokens in broken: from 0.2000 with lam = 0.25, to 0.5000 with lam = 1."]);
+}
+
+#[test]
+fn numbers_are_told_from_the_lowest_to_the_highest_and_by_a_peak_between() {
+    let desk = Desk::new();
+    desk.ok("study --opposing 2 --runs 2 --exact --sweep alpha-beta.time=20,60,21")
+        .says(&["alpha-beta.time = 60 in place of 20,"])
+        .never_says(&["21 in place", "in place of 21"]);
+    // The exact rates are 1.970, 2.323, 2.362, 2.290 and 2.119 trains an hour.
+    desk.ok("compare --runs 2 --exact --sweep limit=8,3,5..7").says(&[
+        "limit = 6 in place of 3,",
+        "20% more trains",
+        "limit = 8 in place of 6,",
+        "10% fewer trains",
+    ]);
+}
+
+#[test]
+fn exact_values_decide_and_word_a_comparison_as_they_do_a_sweep() {
+    let desk = Desk::new();
+    for seed in 1..5 {
+        let few = format!("compare --limits 5,6 --runs 3 --duration 300h --seed {seed}");
+        desk.ok(&format!("{few} --exact"))
+            .says(&["B = 5 is recommended", "1.7% more trains", "18% longer", "are exact values"])
+            .never_says(&["these runs can tell"]);
+        desk.ok(&few).never_says(&["are exact values"]);
+    }
+}
+
+#[test]
+fn the_verdict_says_what_speaks_against_a_case() {
+    let desk = Desk::new();
+    desk.ok("compare --limits 8,9 --sweep supervisor=banker,none --runs 4 --duration 200h")
+        .says(&["recommended, but ", "leave out each case that deadlocks."]);
+    desk.ok("compare --limits 5,7 --sweep timing=race,run-then-wait --max-mean 125 --runs 10")
+        .says(&["misses a bound on the time"])
+        .never_says(&["recommended, but"]);
+}
+
+#[test]
+fn assumptions_that_differ_are_not_dropped_in_silence() {
+    let desk = with_closure(1);
+    desk.ok("punctuality day.toml --runs 5 --sweep late_mean=1,5,10 --out .")
+        .says(&["Some assumptions differ"]);
+    assert!(desk.read("punctuality.json").contains("by 10 min on average"));
+    desk.ok("punctuality day.toml --runs 5 --sweep closure.start=1:00..3:00/1h")
+        .never_says(&["assumptions differ"]);
+}
+
+#[test]
+fn a_name_may_hold_an_equals_sign() {
+    let desk = Desk::new();
+    desk.write("line.csv", LINE.replace("main", "km=1"))
+        .ok("study line.csv --opposing 0 --runs 5 --sweep km=1.time=10,20 --out .");
+    assert_eq!(desk.numbers("traversal.csv", "km=1.time"), [10.0, 20.0]);
+}
+
+#[test]
+fn merge_says_that_raw_rows_stay_with_their_shards() {
+    let desk = Desk::new();
+    for (raw, folder) in [("--raw", "with"), ("", "without")] {
+        for shard in 1..=2 {
+            desk.ok(&format!(
+                "study --opposing 1 --runs 9 --sweep entry=1,2 --shard {shard}/2 --out {folder} {raw}"
+            ));
+        }
+    }
+    desk.ok("merge with").says(&["raw rows are not merged"]);
+    desk.ok("merge without").never_says(&["raw rows"]);
+}
+
+#[test]
+fn a_plot_says_what_its_range_hides_and_drops_a_title_that_no_longer_holds() {
+    let desk = Desk::new();
+    desk.ok("study --opposing 0,6 --runs 200 --sweep beta.tracks=2,3 --out .");
+    desk.ok("plot traversal.csv --y-range 0..100").says(&["--y-range leaves out 2 of the 4 values"]);
+    assert!(desk.read("plot.svg").contains("against opposing"));
+    desk.ok("plot traversal.csv --x beta.tracks --by opposing --y-range 0..300").never_says(&["leaves out"]);
+    assert!(!desk.read("plot.svg").contains("against opposing"));
+}
+
+#[test]
+fn raw_times_at_stations_are_refused_with_the_tables_to_draw_instead() {
+    let desk = with_closure(1);
+    desk.ok("punctuality day.toml --runs 3 --raw --out .");
+    desk.run("plot raw.csv --histogram").ends(2).says(&["trains.csv"]);
+    desk.run("punctuality day.toml --sweep closure.start=22:00..2:00/1h").ends(2).says(&["22:00..26:00"]);
 }

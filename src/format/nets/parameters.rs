@@ -29,9 +29,7 @@ impl Parameters {
     pub fn bind(&mut self, bindings: &[(String, f64)]) -> Result<()> {
         for (name, value) in bindings {
             if !self.has(name) {
-                return Err(
-                    unknown("parameter", name, self.definitions.keys().map(String::as_str)).at(settings::SET)
-                );
+                return Err(unknown("parameter", name, self.definitions.keys().map(String::as_str)));
             }
             self.bound.insert(name.clone());
             self.known.get_mut().insert(name.clone(), *value);

@@ -34,7 +34,7 @@ fn bands(groups: &[Group], x: &str, y: &str) -> Result<Curves> {
 
 pub(super) fn unfair_marks(points: Vec<(f64, Reading)>) -> Option<Series> {
     let name = "starves a service, or lopsided".to_owned();
-    (!points.is_empty()).then_some(Series { name, points, pen: None, mark: Some((Mark::Alert, colour(1))) })
+    (!points.is_empty()).then_some(Series { name, points, pen: None, mark: Some((Mark::Alert, INK)) })
 }
 
 impl Arrangement<'_> {

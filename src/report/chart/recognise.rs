@@ -180,6 +180,11 @@ fn kind_of(sheet: &Sheet, chosen: &Choices) -> Result<&'static Kind> {
             message!("a table of actual times does not say where its stations lie; `railnet trace` draws the run, or name the columns to draw with {} and {}", settings::X, settings::Y),
         ));
     }
+    if sheet.column("departure").is_some() && chosen.x.is_none() && chosen.y.is_none() {
+        return Err(sheet.header_fault(
+            "these are trains' times at stations, with no durations to draw; plot the trains.csv or stations.csv of `railnet punctuality`",
+        ));
+    }
     let found = |kind: &Kind| kind.marks.iter().filter(|column| sheet.column(column).is_some()).count();
     match KINDS.iter().rev().max_by_key(|kind| found(kind)).filter(|kind| found(kind) > 0) {
         Some(kind) if chosen.histogram && kind.shape != Shape::Spread && chosen.x.is_none() && chosen.y.is_none() => {
@@ -243,7 +248,11 @@ impl Figure {
         };
         set_axes(&mut drawn, choices, is_log);
 
-        let mut figure = Self { title: kind.title.to_owned(), ..Self::default() };
+        // A title such as "A against B" is untrue of other columns.
+        let is_untrue = kind.title.contains(" against ") && choices.x.as_ref().is_some_and(|x| x != kind.x);
+        let title =
+            if is_untrue { kind.title.split(" against ").next().unwrap_or_default() } else { kind.title };
+        let mut figure = Self { title: title.to_owned(), ..Self::default() };
         for ((caption, _), panels) in facets.iter().zip(drawn) {
             figure.captions.extend(panels.iter().filter(|_| !caption.is_empty()).map(|_| caption.clone()));
             figure.panels.extend(panels);
@@ -260,6 +269,16 @@ impl Figure {
         let hides_values = figure.panels.iter().flat_map(Panel::readings).any(|reading| reading.value <= 0.0);
         if is_log && hides_values && *shape != Shape::Spread {
             figure.remarks.push("values of 0 or less have no place on a log scale, and are left out".into());
+        }
+        if let Some([low, high]) = choices.y_range {
+            let values: Vec<Reading> = figure.panels.iter().flat_map(Panel::readings).collect();
+            let outside = values.iter().filter(|reading| !(low..=high).contains(&reading.value)).count();
+            if outside > 0 {
+                let (outside, all) = (grouped(outside), grouped(values.len()));
+                figure
+                    .remarks
+                    .push(message!("{} leaves out {outside} of the {all} values", settings::Y_RANGE));
+            }
         }
         Ok(figure)
     }

@@ -4,15 +4,37 @@ use super::headline::{Aspect, Change, Headline};
 use crate::report::listings::rounded;
 use crate::stats::Estimate;
 
+fn noise(one: Estimate, other: Estimate) -> Option<f64> {
+    one.ci95.zip(other.ci95).map(|(one, other)| one.hypot(other))
+}
+
 /// Whether two estimates differ by more than their intervals. With one run, nothing can be told.
 pub(super) fn differ(one: Estimate, other: Estimate) -> bool {
-    let noise = one.ci95.zip(other.ci95).map(|(one, other)| one.hypot(other));
-    noise.is_some_and(|noise| (one.mean - other.mean).abs() > noise + 1e-9 * one.mean.abs().max(1e-3))
+    noise(one, other)
+        .is_some_and(|noise| (one.mean - other.mean).abs() > noise + 1e-9 * one.mean.abs().max(1e-3))
+}
+
+/// How far a case lies beyond both of two ends in all, if it shows on the same side of them in every pair. Each pair
+/// has an end first.
+pub(super) fn height_of_turn(
+    aspect: &Aspect,
+    from_one: &[[&Headline; 2]],
+    from_other: &[[&Headline; 2]],
+) -> Option<f64> {
+    let mut rises = Vec::new();
+    for [end, between] in from_one.iter().chain(from_other) {
+        let (end, between) = end.get(aspect).zip(between.get(aspect)).filter(|(a, b)| differ(*a, *b))?;
+        rises.push(between.mean - end.mean);
+    }
+    let is_one_sided = rises.iter().all(|rise| *rise > 0.0) || rises.iter().all(|rise| *rise < 0.0);
+    (is_one_sided && !from_one.is_empty() && !from_other.is_empty()).then(|| rises.iter().sum::<f64>().abs())
 }
 
 /// "each train takes 31% to 42% longer", from the first of each pair to the second. None if no pair has the figure.
 fn clause(aspect: &Aspect, pairs: &[[&Headline; 2]]) -> Option<String> {
-    let (mut changes, mut shown) = (Vec::new(), 0);
+    /// A change that its interval could move by more than this share is only rough.
+    const ROUGH: f64 = 1.0 / 3.0;
+    let (mut changes, mut shown, mut is_rough) = (Vec::new(), 0, false);
     for [before, after] in pairs {
         let (before, after) = (before.get(aspect)?, after.get(aspect)?);
         let change = match aspect.change {
@@ -22,6 +44,8 @@ fn clause(aspect: &Aspect, pairs: &[[&Headline; 2]]) -> Option<String> {
         };
         changes.push(if change.abs() < 1e-7 { 0.0 } else { change });
         shown += usize::from(differ(before, after));
+        is_rough |=
+            noise(before, after).is_some_and(|noise| noise > ROUGH * (after.mean - before.mean).abs());
     }
     let (lowest, highest) =
         (changes.iter().copied().reduce(f64::min)?, changes.iter().copied().reduce(f64::max)?);
@@ -33,14 +57,15 @@ fn clause(aspect: &Aspect, pairs: &[[&Headline; 2]]) -> Option<String> {
     let [down, up] = aspect.directions;
     let (least, most, direction) =
         if highest > 0.0 { (lowest, highest, up) } else { (highest, lowest, down) };
+    let roughly = if is_rough { "roughly " } else { "" };
     let span = if lowest < 0.0 && highest > 0.0 {
         format!("between {} {down} and {} {up}", size(lowest), size(highest))
     } else if shown < changes.len() {
         format!("up to {} {direction}", size(most))
     } else if size(least) == size(most) {
-        format!("{} {direction}", size(most))
+        format!("{roughly}{} {direction}", size(most))
     } else {
-        format!("{} to {} {direction}", size(least), size(most))
+        format!("{roughly}{} to {} {direction}", size(least), size(most))
     };
     Some(format!("{} {span}{}", aspect.clause[0], aspect.clause[1]))
 }
@@ -68,6 +93,7 @@ mod tests {
         };
         for (means, expected) in [
             ([110.0, 130.0], "the railway carries 10% to 30% more trains"),
+            ([103.0, 130.0], "the railway carries roughly 3.0% to 30% more trains"),
             ([88.0, 70.0], "the railway carries 12% to 30% fewer trains"),
             ([101.0, 130.0], "the railway carries up to 30% more trains"),
             ([98.0, 106.0], "the railway carries between 2.0% fewer and 6.0% more trains"),

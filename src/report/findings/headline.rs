@@ -82,6 +82,8 @@ pub(crate) struct Headline {
     pub(super) figures: Vec<Figure>,
     /// Why its figures cannot be set beside others, such as "deadlocks".
     pub(super) flaw: Option<&'static str>,
+    /// What speaks against a case whose figures are sound, such as "starves a service".
+    pub(super) objection: Option<&'static str>,
     pub(super) is_unfair: bool,
     pub(super) is_recommended: bool,
 }
@@ -133,6 +135,11 @@ impl Headline {
                 || result.is_undecided
                 || result.all.mean_min.is_none())
             .then(|| super::failing(result)),
+            objection: match (result.all.starved, result.all.lopsided) {
+                _ if comparison.recommended.is_none() => Some(super::failing(result)),
+                (true, _) => Some("starves a service"),
+                (false, is_lopsided) => is_lopsided.then_some("is lopsided"),
+            },
             is_unfair: result.is_unfair(),
             is_recommended: comparison.recommends(result),
         };

@@ -138,6 +138,9 @@ fn cost_of(result: &LimitResult, best: &LimitResult) -> String {
             let most = in_percent(mean.abs() + width, base_rate);
             format!("as many trains, as far as these runs can tell (within {most})")
         }
+        _ if result.all.exact_trains_per_hour == Some(result.all.trains_per_hour.mean) => {
+            "as many trains".to_owned()
+        }
         _ => "as many trains, as far as these runs can tell".to_owned(),
     };
     let time = match (deciding_time(result), deciding_time(best)) {
@@ -171,10 +174,14 @@ fn failing(result: &LimitResult) -> &'static str {
 }
 
 pub(crate) fn comparison(comparison: &Comparison) -> Vec<Message> {
-    plain([recommendation(comparison), disruption::in_the_long_run(comparison)].concat())
+    let advice = match comparison.solved() {
+        Some(solved) => [recommendation(&solved, true), vec![BY_EXACT_VALUES.to_owned()]].concat(),
+        None => recommendation(comparison, comparison.runs > 1),
+    };
+    plain([advice, disruption::in_the_long_run(comparison)].concat())
 }
 
-fn recommendation(comparison: &Comparison) -> Vec<String> {
+fn recommendation(comparison: &Comparison, has_differences: bool) -> Vec<String> {
     let Some(chosen) = comparison.recommended else {
         let mut sentences = vec!["None of these can be recommended.".to_owned()];
         sentences.extend(
@@ -210,7 +217,7 @@ fn recommendation(comparison: &Comparison) -> Vec<String> {
             || index.abs_diff(chosen) == 1 && result.limit.abs_diff(best.limit) <= best.limit.max(2)
             || result.limit == best.limit
     };
-    if comparison.runs > 1 {
+    if has_differences {
         sentences.extend(
             others()
                 .filter(|(index, result)| is_near(*index, result) && !is_indistinct(result))

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::changes::{clauses, differ};
+use super::changes::{clauses, differ, height_of_turn};
 use super::headline::{
     Aspect, DELAY, Headline, JOURNEY, LAST_THROUGH, MEASURE, ON_TIME, PER_EXTRA_TRAIN, TIME_INSIDE, TRAINS,
     TRAVERSAL,
@@ -78,8 +78,13 @@ impl Swept<'_> {
                 row.push((figure.aspect.header, figure.estimate.map(in_words)));
                 row.push(("exact", figure.exact.map(|exact| rounded(exact, 5))));
             }
-            let verdict = headline.flaw.or((headline.is_recommended && has_choice).then_some("recommended"));
-            row.push(("verdict", verdict.map(str::to_owned)));
+            let verdict = match (headline.is_recommended && has_choice, headline.flaw.or(headline.objection))
+            {
+                (true, Some(objection)) => Some(format!("recommended, but {objection}")),
+                (true, None) => Some("recommended".to_owned()),
+                (false, objection) => objection.map(str::to_owned),
+            };
+            row.push(("verdict", verdict));
             row
         };
         let (rows, combinations) = (self.cases().count(), count(self.headlines.len(), "combination"));
@@ -112,7 +117,8 @@ impl Swept<'_> {
 
     fn flaws(&self) -> Vec<String> {
         let mut sentences = Vec::new();
-        for flaw in distinct(self.cases().filter_map(|(_, headline)| headline.flaw)) {
+        let flaws = distinct(self.cases().filter_map(|(_, headline)| headline.flaw));
+        for &flaw in &flaws {
             let flawed = || self.cases().filter(|(_, headline)| headline.flaw == Some(flaw));
             let numbers: Vec<usize> = flawed().map(|(number, _)| number).collect();
             let is_whole =
@@ -128,7 +134,7 @@ impl Swept<'_> {
             sentences.push(format!("{subject} {flaw} {}.", self.describe(numbers)));
         }
         if !sentences.is_empty() && self.sound_cases().next().is_some() {
-            sentences.push("The figures below leave those cases out.".to_owned());
+            sentences.push(format!("The figures below leave out each case that {}.", list(flaws, "or")));
         }
         sentences
     }
@@ -155,16 +161,14 @@ impl Swept<'_> {
                 self.name(high)
             ),
             false if least_told == most_told => format!("{least_told}{unit} in each"),
-            false => format!("from {least_told} to {most_told}{unit}, which these runs cannot tell apart"),
+            false => {
+                format!("from {least_told} to {most_told}{unit}, a gap that lies within their intervals")
+            }
         })
     }
 
-    fn sound_pair<'a>(before: &'a Headline, after: &'a Headline) -> Option<[&'a Headline; 2]> {
-        (before.flaw.is_none() && after.flaw.is_none()).then_some([before, after])
-    }
-
     /// For each key, what a change in it alone does to the case at this position.
-    fn effects(&self, position: usize, aspects: &[&Aspect]) -> Vec<String> {
+    fn effects<'a>(&'a self, position: usize, aspects: &[&Aspect]) -> Vec<String> {
         let mut sentences = Vec::new();
         let under = match self.first() {
             [_, _, ..] if self.have_the_same_cases() => format!("For {}, with", self.first()[position].case),
@@ -172,27 +176,51 @@ impl Swept<'_> {
             _ => "With".to_owned(),
         };
         for (index, factor) in self.sweep.factors.iter().enumerate() {
+            // Per level, the case in each combination of the other keys.
+            let mut by_level = vec![BTreeMap::new(); factor.levels.len()];
+            for (number, own) in &self.headlines {
+                let level = self.sweep.position(*number, index);
+                let sound = own.get(position).filter(|headline| headline.flaw.is_none());
+                by_level[level]
+                    .extend(sound.map(|headline| (number - level * self.sweep.stride(index), headline)));
+            }
             let pairs = |from: usize, to: usize| {
-                let starts =
-                    self.headlines.iter().filter(|(number, _)| self.sweep.position(**number, index) == from);
-                let pair = |(number, _): (&usize, _)| {
-                    let after = self.headlines.get(&(number + (to - from) * self.sweep.stride(index)))?;
-                    Self::sound_pair(self.headlines[number].get(position)?, after.get(position)?)
-                };
-                starts.filter_map(pair).collect::<Vec<_>>()
+                let pair =
+                    |(others, before): (&usize, &&'a Headline)| Some([*before, *by_level[to].get(others)?]);
+                by_level[from].iter().filter_map(pair).collect::<Vec<_>>()
             };
-            let used = self.sound_cases().map(|(number, _)| self.sweep.position(number, index));
-            let used = Vec::from_iter(std::collections::BTreeSet::from_iter(used));
-            let [first, others @ ..] = &used[..] else { continue };
-            // Numbers are told by their two ends, and words each beside the first.
+            let mut used: Vec<usize> =
+                (0..by_level.len()).filter(|level| !by_level[*level].is_empty()).collect();
+            // Words are told each beside the first, and numbers by their two ends and any turn between those.
             let are_numbers = factor.levels.iter().all(|level| level.number.is_some());
-            for &other in others
-                .iter()
-                .skip(if are_numbers { others.len().saturating_sub(1) } else { 0 })
-                .take(MOST_TOLD)
-            {
-                let (key, from, to) = (&factor.key, &factor.levels[*first].text, &factor.levels[other].text);
-                let told = clauses(aspects, &pairs(*first, other));
+            if are_numbers {
+                let number = |level: &usize| factor.levels[*level].number.unwrap_or_default();
+                used.sort_by(|a, b| number(a).total_cmp(&number(b)));
+            }
+            let told: Vec<(usize, usize)> = match used[..] {
+                [first, ref between @ .., last] if are_numbers => {
+                    let turn = |aspect: &&Aspect| {
+                        let height = |level: &usize| {
+                            Some((
+                                height_of_turn(aspect, &pairs(first, *level), &pairs(last, *level))?,
+                                *level,
+                            ))
+                        };
+                        between.iter().filter_map(height).max_by(|a, b| a.0.total_cmp(&b.0))
+                    };
+                    match aspects.iter().find_map(turn) {
+                        Some((_, level)) => vec![(first, level), (level, last)],
+                        None => vec![(first, last)],
+                    }
+                }
+                [first, ref others @ ..] => {
+                    others.iter().take(MOST_TOLD).map(|other| (first, *other)).collect()
+                }
+                [] => Vec::new(),
+            };
+            for (from, to) in told {
+                let told = clauses(aspects, &pairs(from, to));
+                let (key, from, to) = (&factor.key, &factor.levels[from].text, &factor.levels[to].text);
                 sentences
                     .extend(told.map(|told| format!("{under} {key} = {to} in place of {from}, {told}.")));
             }
@@ -343,7 +371,13 @@ impl Swept<'_> {
             sentences.push(format!("The delay is least {}, where {}.", self.name(quickest), told(own)));
         }
         if ranked.len() > 1 {
-            sentences.push(format!("The worst is {}: {}.", self.name(worst), told(bottom)));
+            let ties = ranked.iter().filter(|(_, own)| !differ(own.0, bottom.0)).count().saturating_sub(1);
+            let tied = if ties > 0 {
+                format!(" That share cannot be told from the share in {}.", count(ties, "other case"))
+            } else {
+                String::new()
+            };
+            sentences.push(format!("The fewest are on time {}: {}.{tied}", self.name(worst), told(bottom)));
         }
         if self.sweep.factors.iter().filter(|factor| factor.levels.len() > 1).count() > 1 {
             sentences.extend(self.effects(0, &[&ON_TIME, &DELAY]));

@@ -87,6 +87,7 @@ fn combinations(sweep: &Sweep, outcomes: &[Result<Publication>], shared: &Map<St
         for (key, value) in one.facts.as_object().into_iter().flatten() {
             entry[key] = value.clone();
         }
+        entry["notes"] = json!(one.record.notes);
         entry["warnings"] = json!(one.warnings);
         entry
     };
@@ -175,6 +176,10 @@ fn notes(sweep: &Sweep, of_each: &[(usize, Vec<Message>)]) -> Vec<Message> {
     let mut notes: Vec<Message> = of_all.map(|(note, _)| (*note).clone()).collect();
     if groups.len() - notes.len() <= MOST_OF_SOME {
         notes = gathered(sweep, of_each).0;
+    } else {
+        notes.push(message!(
+            "Some assumptions differ between the combinations; the JSON record has those of each."
+        ));
     }
     notes.retain(|note| !note.stored().is_empty());
     let fixed = sweep.factors.iter().filter(|factor| factor.levels.len() == 1);

@@ -31,12 +31,15 @@ pub(super) fn recommend(plan: &Plan, results: &[LimitResult]) -> (Option<usize>,
             && is_within(p95(result), plan.max_p95)
     };
     // Shutting one direction out can raise the throughput, but is no answer while another case serves all.
-    let can_serve_all = results.iter().any(|result| qualifies(result) && !result.is_unfair());
+    let unfairness =
+        |result: &LimitResult| if result.all.starved { 2 } else { u8::from(result.all.lopsided) };
+    let degrees = || results.iter().filter(|result| qualifies(result)).map(unfairness);
+    let (fairest, least_fair) = (degrees().min(), degrees().max());
     let candidates = || {
         results
             .iter()
             .enumerate()
-            .filter(|(_, result)| qualifies(result) && !(can_serve_all && result.is_unfair()))
+            .filter(|(_, result)| qualifies(result) && Some(unfairness(result)) == fairest)
     };
     let time = |result: &LimitResult| mean(result).unwrap_or(f64::INFINITY);
 
@@ -56,8 +59,11 @@ pub(super) fn recommend(plan: &Plan, results: &[LimitResult]) -> (Option<usize>,
         .into_iter()
         .filter_map(|(what, bound)| Some(format!("{what} of at most {}", bound?)))
         .collect();
-    if can_serve_all && results.iter().any(|result| qualifies(result) && result.is_unfair()) {
-        bounds.push("that none starves a service or is lopsided".to_owned());
+    if fairest != least_fair {
+        bounds.push(format!(
+            "that none starves a service{}",
+            if fairest == Some(0) { " or is lopsided" } else { "" }
+        ));
     }
     let condition =
         if bounds.is_empty() { String::new() } else { format!(", given {}", bounds.join(" and ")) };

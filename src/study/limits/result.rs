@@ -152,6 +152,30 @@ impl Comparison {
     pub(crate) fn baseline(&self) -> &LimitResult {
         &self.results[self.recommended.unwrap_or(0)]
     }
+
+    /// The same with exact totals and differences in place of their estimates, if every case that runs has them.
+    pub(crate) fn solved(&self) -> Option<Self> {
+        let mut results = solved(&self.results)?;
+        let base = results[self.recommended.unwrap_or(0)].all.clone();
+        // Exact values have six digits.
+        let gap = |own: f64, base: f64| {
+            Estimate::exact(if (own - base).abs() > 1e-6 * base { own - base } else { 0.0 })
+        };
+        for LimitResult { all, difference, .. } in &mut results {
+            difference.trains_per_hour = Some(gap(all.trains_per_hour.mean, base.trains_per_hour.mean));
+            difference.mean_min = all.mean_min.zip(base.mean_min).map(|(own, base)| gap(own.mean, base.mean));
+        }
+        Some(Self { results, ..self.clone() })
+    }
+}
+
+fn solved(results: &[LimitResult]) -> Option<Vec<LimitResult>> {
+    let mut results = results.to_vec();
+    for LimitResult { all, .. } in results.iter_mut().filter(|result| result.deadlocked == 0) {
+        all.trains_per_hour = Estimate::exact(all.exact_trains_per_hour?);
+        all.mean_min = Some(Estimate::exact(all.exact_mean_min?));
+    }
+    results.iter().any(|result| result.deadlocked == 0).then_some(results)
 }
 
 impl LimitsTally {
@@ -169,7 +193,7 @@ impl LimitsTally {
         if runs == 1 {
             warnings.push(Cause::OneRun.of(""));
         }
-        let (recommended, rule) = advice::recommend(plan, &results);
+        let (recommended, rule) = advice::recommend(plan, solved(&results).as_deref().unwrap_or(&results));
         let baseline = recommended.unwrap_or(0);
         let has_journey = results[baseline].all.journey_min.is_some();
         for (index, result) in results.iter_mut().enumerate() {
