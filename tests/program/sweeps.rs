@@ -200,6 +200,18 @@ fn the_chart_of_a_large_sweep_takes_panels_and_then_stops_naming_curves() {
 }
 
 #[test]
+fn results_that_a_spreadsheet_moved_to_the_front_are_not_taken_for_swept_keys() {
+    let desk = Desk::new();
+    desk.ok("study --opposing 0..3 --runs 20 --out . --sweep beta.tracks=1,2 --sweep entry=1,2");
+    let backwards = |line: &str| line.rsplit(',').collect::<Vec<_>>().join(",") + "\n";
+    let moved: String = desk.read("traversal.csv").lines().map(backwards).collect();
+    desk.write("moved.csv", &moved).ok("plot moved.csv --to moved.svg");
+    let svg = desk.read("moved.svg");
+    assert_eq!(curves(&svg).len(), 4);
+    assert!(svg.contains("beta.tracks = 2") && !svg.contains("sd_min"));
+}
+
+#[test]
 fn the_findings_say_what_holds_throughout_and_where_the_answer_changes() {
     let desk = Desk::new();
     let done = desk.ok("compare --limits 5,7 --runs 10 --sweep timing=race,run-then-wait --out .").says(&[

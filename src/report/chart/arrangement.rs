@@ -49,7 +49,10 @@ fn repeats(groups: &[Group], column: &str) -> bool {
 fn factors(groups: &[Group], kind: &Kind) -> Vec<String> {
     let sheet = groups[0].sheet;
     let is_first = |column: &String| ["opposing", "limit", "measure"].contains(&column.as_str());
-    let own = sheet.columns.iter().position(is_first).filter(|_| !kind.marks.is_empty());
+    // Where a result comes first the columns have been moved, and their order says nothing.
+    let precedes_results = |own: &usize| kind.ys.iter().filter_map(|y| sheet.column(y)).all(|y| y > *own);
+    let own =
+        sheet.columns.iter().position(is_first).filter(|_| !kind.marks.is_empty()).filter(precedes_results);
     // A spreadsheet may have numbered the rows. The sets of `--vary` make a band.
     let is_factor = |name: &String| {
         !name.is_empty() && !name.starts_with("Unnamed") && name != "set" && values_of(groups, name).len() > 1
