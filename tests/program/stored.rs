@@ -58,6 +58,29 @@ fn results_are_what_the_documented_commands_write() {
     }
 }
 
+#[test]
+fn the_readmes_table_of_five_and_seven_is_that_of_the_results() {
+    let (desk, readme) =
+        (Desk::with_copy_of("results"), std::fs::read_to_string(project("README.md")).unwrap());
+    let mut totals = desk.rows("results/five-or-seven/limits.csv");
+    totals.extend(desk.rows("results/five-or-seven/lognormal/limits.csv"));
+    totals.retain(|row| row["service"] == "all");
+    let expected = totals.chunks(2).map(|pair| {
+        let [five, seven] = [0, 1].map(|row| {
+            ["trains_per_hour", "mean_min"].map(|column| pair[row][column].parse::<f64>().unwrap())
+        });
+        format!("| {:.2} | {:.2} | {:.0} | {:.0} |", five[0], seven[0], five[1], seven[1])
+    });
+    let rows: Vec<&str> = readme
+        .lines()
+        .filter(|line| line.starts_with("| skeleton") || line.starts_with("| detailed"))
+        .collect();
+    assert_eq!((rows.len(), totals.len()), (5, 10));
+    rows.iter()
+        .zip(expected)
+        .for_each(|(row, expected)| assert!(row.ends_with(&expected), "{row}: {expected}"));
+}
+
 /// The files in `tests/fixtures` never change: every later release has to read them.
 #[test]
 fn format_1_still_opens_whole() {
