@@ -71,10 +71,10 @@ fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
 }
 
 pub(super) fn run(session: &Session) -> Result<Answer> {
-    let mut answer = job::run(session, Publication::LIMITS_FILES, prepare)?;
-    let railway = session.railway_in_words();
-    answer.next = Some(format!(
-        "`railnet capacity{railway}` finds the most trains a day, and `railnet report{railway}` makes a page to send."
-    ));
-    Ok(answer)
+    job::run(session, Publication::LIMITS_FILES, prepare, || {
+        let railway = session.railway_in_words();
+        format!(
+            "`railnet capacity{railway}` finds the most trains a day, and `railnet report{railway}` makes a page to send."
+        )
+    })
 }

@@ -193,7 +193,9 @@ impl Case<'_> {
             Need::Read(Query::Day) => Some("where no table names days of running".into()),
             Need::Read(Query::Sheet) => Some("where no file is a workbook".into()),
             Need::Read(Query::Encoding) => Some("where every table is a workbook or in Unicode".into()),
-            Need::Read(Query::Speed) => Some("where no running time comes from a distance".into()),
+            Need::Read(Query::Speed) => {
+                Some("where no running time comes from a distance that lacks a speed".into())
+            }
             Need::With(key) => (command_has(key) && !settings.has(key))
                 .then(|| message!("without {}", Message::setting(key, None))),
             Need::Without(key) => (command_has(key) && settings.has(key))

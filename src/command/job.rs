@@ -35,13 +35,22 @@ impl<'a> Prepared<'a> {
 
 pub(super) type Prepare = for<'a> fn(&'a Session) -> Result<Prepared<'a>>;
 
-/// Prepares a study and runs it, or does so for each combination of a sweep.
-pub(super) fn run(session: &Session, files: &[&'static str], prepare: Prepare) -> Result<Answer> {
+/// Prepares a study and runs it, or does so for each combination of a sweep. A sweep gets no `next` step, which
+/// would lead to a railway with none of the swept values.
+pub(super) fn run(
+    session: &Session,
+    files: &[&'static str],
+    prepare: Prepare,
+    next: impl FnOnce() -> String,
+) -> Result<Answer> {
     if session.settings.is_given(&settings::SWEEP) {
         return super::sweep::run(session, files, prepare);
     }
     let Prepared { record, cases, work } = prepare(session)?;
-    Job { cases, ..Job::new(session, record, files)? }.run(|record, following| work(record, following))
+    let job = Job { cases, ..Job::new(session, record, files)? };
+    let mut answer = job.run(|record, following| work(record, following))?;
+    answer.next = Some(next());
+    Ok(answer)
 }
 
 /// A study with the folder for its results.

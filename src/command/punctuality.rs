@@ -84,12 +84,12 @@ fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
 }
 
 pub(super) fn run(session: &Session) -> Result<Answer> {
-    let mut answer = job::run(session, Publication::PUNCTUALITY_FILES, prepare)?;
-    answer.next = Some(format!(
-        "`railnet schedule{}{} --buffer 2{}` retimes the trains so that delays spread less.",
-        session.railway_in_words(),
-        session.lateness_in_words(),
-        session.free_folder("retimed")
-    ));
-    Ok(answer)
+    job::run(session, Publication::PUNCTUALITY_FILES, prepare, || {
+        format!(
+            "`railnet schedule{}{} --buffer 2{}` retimes the trains so that delays spread less.",
+            session.railway_in_words(),
+            session.lateness_in_words(),
+            session.free_folder("retimed")
+        )
+    })
 }

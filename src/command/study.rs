@@ -41,8 +41,8 @@ fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
 }
 
 pub(super) fn run(session: &Session) -> Result<Answer> {
-    let mut answer = job::run(session, Publication::TRAVERSAL_FILES, prepare)?;
-    let railway = session.railway_in_words();
-    answer.next = Some(format!("`railnet compare{railway} --limits 1..8` finds the best admission limit."));
-    Ok(answer)
+    job::run(session, Publication::TRAVERSAL_FILES, prepare, || {
+        let railway = session.railway_in_words();
+        format!("`railnet compare{railway} --limits 1..8` finds the best admission limit.")
+    })
 }

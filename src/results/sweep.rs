@@ -113,6 +113,11 @@ impl Sweep {
         format!("in {count} of the {of} combinations, such as {example}")
     }
 
+    /// The column of a key whose name a result has already.
+    pub fn column_beside(key: &str) -> String {
+        format!("swept_{key}")
+    }
+
     /// A combination's table, after a column for each key that it does not show already.
     pub fn keyed(&self, combination: usize, table: Table) -> Table {
         let mut leading = Vec::new();
@@ -120,7 +125,7 @@ impl Sweep {
             if shown_as.as_ref().is_some_and(|column| table.position(column).is_some()) {
                 continue;
             }
-            let column = if table.position(key).is_some() { format!("swept_{key}") } else { key.clone() };
+            let column = if table.position(key).is_some() { Self::column_beside(key) } else { key.clone() };
             let cell = match level.number {
                 Some(number) if number.fract() == 0.0 && (0.0..1e15).contains(&number) => {
                     Cell::Count(number as u64)

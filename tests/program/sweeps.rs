@@ -233,7 +233,8 @@ fn the_findings_say_what_holds_throughout_and_where_the_answer_changes() {
             change("mean_min", 2),
             change("mean_min", 0)
         ),
-        &format!("% fewer and {:.1}% more trains", change("trains_per_hour", 2)),
+        // Ten runs do not show the small loss under `race`.
+        &format!("up to {:.1}% more trains", change("trains_per_hour", 2)),
     ]);
     desk.ok("compare --limits 2,3 --runs 10 --sweep entry=1,1.001")
         .says(&["B = 3 is recommended in every combination", "no change in the time shows"])
@@ -361,4 +362,58 @@ fn raw_times_at_stations_are_refused_with_the_tables_to_draw_instead() {
     desk.ok("punctuality day.toml --runs 3 --raw --out .");
     desk.run("plot raw.csv --histogram").ends(2).says(&["trains.csv"]);
     desk.run("punctuality day.toml --sweep closure.start=22:00..2:00/1h").ends(2).says(&["22:00..26:00"]);
+}
+
+#[test]
+fn a_key_that_changes_no_figure_is_named_and_one_that_changes_any_is_not() {
+    let stops = "train,station,arrival,departure,run\n1,A,,8:00,10\n1,B,8:11,8:12,10\n1,C,8:23,,\n";
+    let desk = Desk::with_stops(THREE_STATIONS, stops);
+    desk.ok(
+        "punctuality line.csv --timetable stops.csv --runs 20 --sweep A-B.time=10,60 --sweep late_mean=1,9",
+    )
+    .says(&["A-B.time changes no figure", "a stop table's own times come before"])
+    .never_says(&["late_mean changes no figure"]);
+    desk.ok("study --opposing 0 --runs 5 --sweep beta.tracks=2,3 --sweep beta.time=2,3")
+        .says(&["beta.tracks changes no figure"])
+        .never_says(&["beta.time changes no figure", "stop table"]);
+    desk.ok("study --opposing 0,4 --runs 50 --sweep beta.tracks=1,3 --sweep entry=2")
+        .never_says(&["changes no figure"]);
+}
+
+#[test]
+fn a_finding_on_traversals_keeps_its_conditions_and_leads_to_no_other_railway() {
+    let desk = Desk::new();
+    desk.ok("study --opposing 0..3 --runs 300 --sweep alpha-beta.time=10,40")
+        .says(&["Against 3 opposing trains, with alpha-beta.time = 40 in place of 10,"])
+        .never_says(&["next:"]);
+    desk.ok("study --opposing 0..3 --runs 300").says(&["next:"]);
+    desk.ok("study --opposing 2 --runs 1 --sweep beta.time=2,9").says(&["one run cannot tell from chance"]);
+    desk.ok("study --opposing 2 --runs 9 --sweep beta.time=2,3").says(&["lies within their intervals"]);
+}
+
+#[test]
+fn a_case_past_a_bound_is_told_so_even_where_another_is_recommended() {
+    let desk = Desk::new();
+    let sweep = "compare --limits 2,7 --runs 4 --sweep beta.time=2,3";
+    desk.ok(&format!("{sweep} --max-mean 120")).says(&["B = 2 is recommended", "misses a bound on the time"]);
+    desk.ok(&format!("{sweep} --max-mean 300")).never_says(&["misses a bound"]);
+}
+
+#[test]
+fn a_chart_marks_where_runs_deadlocked() {
+    let desk = Desk::new();
+    desk.ok("study --opposing 0,6 --runs 300 --sweep supervisor=maximal,none --out .");
+    assert!(texts(&desk.read("traversal.svg")).contains(&"deadlocks".to_owned()));
+    desk.ok("plot traversal.csv --to all.svg").says(&["runs deadlocked in 1 of the 4 rows"]);
+    desk.ok("plot traversal.csv --where supervisor=maximal --to safe.svg").never_says(&["deadlock"]);
+    assert!(!desk.read("safe.svg").contains("deadlock"));
+}
+
+#[test]
+fn rows_are_picked_by_a_swept_key_and_not_by_the_result_of_that_name() {
+    let desk = Desk::new();
+    desk.ok("compare --limits 2..4 --runs 4 --duration 200h --sweep trains_per_hour=0.2,0.4 --out .");
+    desk.ok("plot limits.csv --y mean_min --by trains_per_hour --to both.svg");
+    assert_eq!(curves(&desk.read("both.svg")).len(), 2);
+    desk.ok("plot limits.csv --where trains_per_hour=0.4 --to one.svg");
 }

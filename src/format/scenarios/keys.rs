@@ -184,6 +184,10 @@ impl PartKey {
         }
     }
 
+    pub fn is_running_time(&self) -> bool {
+        matches!(self.target, Target::Section(_, key) if ["time", "time_up"].contains(&key.name))
+    }
+
     fn is_of_distribution(&self) -> bool {
         matches!(self.target, Target::Section(_, key) if ["distribution", "spread"].contains(&key.name))
     }

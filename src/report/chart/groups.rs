@@ -118,10 +118,12 @@ impl<'a> Group<'a> {
         Ok(points)
     }
 
-    /// The rows that have a 1 in any of these columns.
+    /// The rows that have a number above 0 in any of these columns.
     pub fn flagged(&self, columns: &[&str]) -> Self {
         let columns: Vec<usize> = columns.iter().filter_map(|name| self.sheet.column(name)).collect();
-        self.keeping(|row| columns.iter().any(|column| row.text(*column) == "1"))
+        self.keeping(|row| {
+            columns.iter().any(|column| number(&row.text(*column)).is_ok_and(|value| value > 0.0))
+        })
     }
 
     pub fn keeping(&self, is_kept: impl Fn(&Row) -> bool) -> Self {

@@ -32,9 +32,16 @@ fn bands(groups: &[Group], x: &str, y: &str) -> Result<Curves> {
     Ok(curves)
 }
 
-pub(super) fn unfair_marks(points: Vec<(f64, Reading)>) -> Option<Series> {
-    let name = "starves a service, or lopsided".to_owned();
-    (!points.is_empty()).then_some(Series { name, points, pen: None, mark: Some((Mark::Alert, INK)) })
+/// One mark for the points that should not be taken at face value.
+pub(super) fn alerts(deadlocked: Vec<(f64, Reading)>, unfair: Vec<(f64, Reading)>) -> Option<Series> {
+    let name = match (deadlocked.is_empty(), unfair.is_empty()) {
+        (true, true) => return None,
+        (true, false) => "starves a service, or lopsided",
+        (false, true) => "deadlocks",
+        (false, false) => "deadlocks, starves a service, or lopsided",
+    };
+    let points = [deadlocked, unfair].concat();
+    Some(Series { name: name.to_owned(), points, pen: None, mark: Some((Mark::Alert, INK)) })
 }
 
 impl Arrangement<'_> {
@@ -101,11 +108,12 @@ impl Arrangement<'_> {
                 curves.series.push(Series { name, points, pen: None, mark: Some((Mark::Cross, INK)) });
             }
         }
-        let mut unfair = Vec::new();
+        let (mut deadlocked, mut unfair) = (Vec::new(), Vec::new());
         for group in groups {
+            deadlocked.extend(self.points(&group.flagged(&["deadlocked"]), y)?);
             unfair.extend(self.points(&group.flagged(&["starved", "lopsided"]), y)?);
         }
-        curves.series.extend(unfair_marks(unfair));
+        curves.series.extend(alerts(deadlocked, unfair));
         if is_alone && with_p95 {
             curves.series.push(Series {
                 name: "95th percentile".to_owned(),

@@ -4,7 +4,7 @@ use super::arrangement::Arrangement;
 use super::curves::Series;
 use super::groups::{Group, find_column, require_column, split};
 use super::kinds::{CHOSEN, KINDS, Kind, Shape, label};
-use super::panels::unfair_marks;
+use super::panels::alerts;
 use super::spread::{self, Sample};
 use super::{Curves, Figure, Panel, Reading};
 use crate::cells::number::share;
@@ -12,16 +12,17 @@ use crate::fault::{Fault, Result};
 use crate::format::{Row, Sheet, Source};
 use crate::message::message;
 use crate::report::style::Look;
+use crate::results::Sweep;
 use crate::settings::{self, kinds};
 use crate::stats::Histogram;
 use crate::study::Comparison;
-use crate::words::{grouped, list};
+use crate::words::{count, grouped, list};
 
 const MOST_SERIES: usize = 100;
 const MOST_FACETS: usize = 48;
 
 /// What the user has asked of a chart. Names are those of columns.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Choices {
     pub x: Option<String>,
     pub y: Option<String>,
@@ -42,6 +43,19 @@ impl Choices {
             .iter()
             .chain(&self.panels)
             .any(|column| find_column(sheet, column) == find_column(sheet, name))
+    }
+
+    /// Rows are told apart by a swept key, and not by the result that has the same name.
+    fn with_swept_columns(&self, sheet: &Sheet) -> Self {
+        let mut choices = self.clone();
+        let filtered = choices.only.iter_mut().map(|(column, _)| column);
+        for name in choices.by.iter_mut().chain(&mut choices.panels).chain(filtered) {
+            let swept = Sweep::column_beside(name);
+            if find_column(sheet, &swept).is_some() {
+                *name = swept;
+            }
+        }
+        choices
     }
 
     fn columns(&self) -> impl Iterator<Item = &str> {
@@ -213,6 +227,7 @@ impl Figure {
             sheets.first().ok_or_else(|| Fault::Input(message!("there is no table to draw; give one")))?,
             choices,
         )?;
+        let choices = &choices.with_swept_columns(&sheets[0]);
         let groups = tables.iter().zip(&sheets).map(|((name, _), sheet)| chosen_rows(name, sheet, choices));
         let arrangement = Arrangement::of(groups.collect::<Result<_>>()?, kind, choices);
         Self::of_arrangement(&arrangement, kind, choices)
@@ -266,6 +281,15 @@ impl Figure {
                 settings::WHERE
             ));
         }
+        let groups = || facets.iter().flat_map(|(_, groups)| groups);
+        let deadlocked: usize = groups().map(|group| group.flagged(&["deadlocked"]).rows.len()).sum();
+        if deadlocked > 0 {
+            let all = count(groups().map(|group| group.rows.len()).sum::<usize>(), "row");
+            figure.remarks.push(message!(
+                "runs deadlocked in {} of the {all}, so those figures mean little",
+                grouped(deadlocked)
+            ));
+        }
         let hides_values = figure.panels.iter().flat_map(Panel::readings).any(|reading| reading.value <= 0.0);
         if is_log && hides_values && *shape != Shape::Spread {
             figure.remarks.push("values of 0 or less have no place on a log scale, and are left out".into());
@@ -294,13 +318,15 @@ impl Figure {
     /// Time against throughput, with a point for each case.
     pub fn of_trade_off(comparison: &Comparison) -> Self {
         let has_journeys = comparison.results.iter().any(|result| result.all.journey_min.is_some());
-        let (mut points, mut unfair, mut tags) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut points, mut tags) = (Vec::new(), Vec::new());
+        let (mut deadlocked, mut unfair) = (Vec::new(), Vec::new());
         for result in &comparison.results {
             if let Some(time) = if has_journeys { result.all.journey_min } else { result.all.mean_min } {
                 points.push((
                     result.all.trains_per_hour.mean,
                     Reading::new(time.mean, time.ci95.unwrap_or(0.0)),
                 ));
+                deadlocked.extend(points.last().copied().filter(|_| result.deadlocked > 0));
                 unfair.extend(points.last().copied().filter(|_| result.is_unfair()));
                 tags.push(((result.all.trains_per_hour.mean, time.mean), result.case.label.clone()));
             }
@@ -311,7 +337,7 @@ impl Figure {
             y_label,
             series: [Series::new(Look::default(), String::new(), points)]
                 .into_iter()
-                .chain(unfair_marks(unfair))
+                .chain(alerts(deadlocked, unfair))
                 .collect(),
             tags,
             ..Curves::default()

@@ -34,7 +34,7 @@ pub(super) fn height_of_turn(
 fn clause(aspect: &Aspect, pairs: &[[&Headline; 2]]) -> Option<String> {
     /// A change that its interval could move by more than this share is only rough.
     const ROUGH: f64 = 1.0 / 3.0;
-    let (mut changes, mut shown, mut is_rough) = (Vec::new(), 0, false);
+    let (mut changes, mut shown, mut is_rough) = (Vec::new(), Vec::new(), false);
     for [before, after] in pairs {
         let (before, after) = (before.get(aspect)?, after.get(aspect)?);
         let change = match aspect.change {
@@ -43,24 +43,25 @@ fn clause(aspect: &Aspect, pairs: &[[&Headline; 2]]) -> Option<String> {
             Change::Absolute(_) => after.mean - before.mean,
         };
         changes.push(if change.abs() < 1e-7 { 0.0 } else { change });
-        shown += usize::from(differ(before, after));
+        shown.extend(differ(before, after).then_some(change));
         is_rough |=
             noise(before, after).is_some_and(|noise| noise > ROUGH * (after.mean - before.mean).abs());
     }
     let (lowest, highest) =
         (changes.iter().copied().reduce(f64::min)?, changes.iter().copied().reduce(f64::max)?);
-    if shown == 0 {
+    if shown.is_empty() {
         return Some(format!("no change in {} shows", aspect.noun));
     }
     let unit = if let Change::Absolute(unit) = aspect.change { unit } else { "%" };
     let size = |change: f64| format!("{}{unit}", rounded(change.abs(), 2));
     let [down, up] = aspect.directions;
-    let (least, most, direction) =
-        if highest > 0.0 { (lowest, highest, up) } else { (highest, lowest, down) };
+    // A direction is claimed only if some change shows in it.
+    let (falls, rises) = (shown.iter().any(|change| *change < 0.0), shown.iter().any(|change| *change > 0.0));
+    let (least, most, direction) = if rises { (lowest, highest, up) } else { (highest, lowest, down) };
     let roughly = if is_rough { "roughly " } else { "" };
-    let span = if lowest < 0.0 && highest > 0.0 {
+    let span = if falls && rises {
         format!("between {} {down} and {} {up}", size(lowest), size(highest))
-    } else if shown < changes.len() {
+    } else if shown.len() < changes.len() {
         format!("up to {} {direction}", size(most))
     } else if size(least) == size(most) {
         format!("{roughly}{} {direction}", size(most))
@@ -97,6 +98,8 @@ mod tests {
             ([88.0, 70.0], "the railway carries 12% to 30% fewer trains"),
             ([101.0, 130.0], "the railway carries up to 30% more trains"),
             ([98.0, 106.0], "the railway carries between 2.0% fewer and 6.0% more trains"),
+            ([99.0, 106.0], "the railway carries up to 6.0% more trains"),
+            ([94.0, 101.0], "the railway carries up to 6.0% fewer trains"),
             ([99.0, 101.0], "no change in the trains an hour shows"),
         ] {
             let (before, after) = (case(100.0), means.map(case));

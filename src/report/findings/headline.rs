@@ -122,7 +122,7 @@ impl Headline {
     }
 
     pub fn of_comparison(comparison: &Comparison) -> Vec<Self> {
-        let of_result = |result: &LimitResult| Self {
+        let of_result = |(result, is_within_bounds): (&LimitResult, bool)| Self {
             case: result.case.label.clone(),
             limit: result.limit,
             figures: vec![
@@ -136,14 +136,14 @@ impl Headline {
                 || result.all.mean_min.is_none())
             .then(|| super::failing(result)),
             objection: match (result.all.starved, result.all.lopsided) {
-                _ if comparison.recommended.is_none() => Some(super::failing(result)),
+                _ if comparison.recommended.is_none() || !is_within_bounds => Some(super::failing(result)),
                 (true, _) => Some("starves a service"),
                 (false, is_lopsided) => is_lopsided.then_some("is lopsided"),
             },
             is_unfair: result.is_unfair(),
             is_recommended: comparison.recommends(result),
         };
-        comparison.results.iter().map(of_result).collect()
+        comparison.results.iter().zip(comparison.within_bounds()).map(of_result).collect()
     }
 
     pub fn of_punctuality(lateness: &Lateness) -> Vec<Self> {

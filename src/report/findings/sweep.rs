@@ -154,16 +154,14 @@ impl Swept<'_> {
     fn span<'a>(&self, cases: impl Iterator<Item = Case<'a>>, aspect: &Aspect, unit: &str) -> Option<String> {
         let [(low, least), (high, most)] = Self::extremes(cases, aspect)?;
         let [least_told, most_told] = [least, most].map(with_interval);
-        Some(match differ(least, most) {
-            true => format!(
-                "from {least_told}{unit} {}, to {most_told}{unit} {}",
-                self.name(low),
-                self.name(high)
-            ),
-            false if least_told == most_told => format!("{least_told}{unit} in each"),
-            false => {
-                format!("from {least_told} to {most_told}{unit}, a gap that lies within their intervals")
-            }
+        Some(if least_told == most_told {
+            format!("{least_told}{unit} in each")
+        } else if differ(least, most) {
+            format!("from {least_told}{unit} {}, to {most_told}{unit} {}", self.name(low), self.name(high))
+        } else if least.ci95.and(most.ci95).is_none() {
+            format!("from {least_told} to {most_told}{unit}, a gap that one run cannot tell from chance")
+        } else {
+            format!("from {least_told} to {most_told}{unit}, a gap that lies within their intervals")
         })
     }
 
@@ -173,6 +171,9 @@ impl Swept<'_> {
         let under = match self.first() {
             [_, _, ..] if self.have_the_same_cases() => format!("For {}, with", self.first()[position].case),
             [_, _, ..] => return sentences,
+            [only] if aspects == [&TRAVERSAL] && self.have_the_same_cases() => {
+                format!("Against {}, with", only.case)
+            }
             _ => "With".to_owned(),
         };
         for (index, factor) in self.sweep.factors.iter().enumerate() {

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::Publication;
 use crate::fault::{Fault, Result};
-use crate::format::Table;
+use crate::format::{PartKey, Table};
 use crate::message::{Message, message, plain};
 use crate::report::findings::Swept;
 use crate::results::{Record, Sweep};
@@ -94,6 +94,31 @@ fn combinations(sweep: &Sweep, outcomes: &[Result<Publication>], shared: &Map<St
     outcomes.iter().enumerate().map(entry).collect()
 }
 
+/// A warning for each key that changes no cell of the main table. That is more often an input that was not used
+/// than a finding.
+fn idle_keys(sweep: &Sweep, ran: &[(usize, Publication)]) -> Vec<Message> {
+    let tables: Vec<_> = ran.iter().map(|(number, one)| (*number, one.table.to_csv())).collect();
+    let mut warnings = Vec::new();
+    for (index, factor) in sweep.factors.iter().enumerate() {
+        let mut by_other_keys = HashMap::new();
+        let is_idle = tables.iter().all(|(number, table)| {
+            let others = number - sweep.position(*number, index) * sweep.stride(index);
+            *by_other_keys.entry(others).or_insert(table) == table
+        });
+        if is_idle && by_other_keys.len() < tables.len() {
+            let is_time_of_section = PartKey::new(&factor.key).is_ok_and(|key| key.is_running_time());
+            let cause = match ran[0].1.name {
+                "punctuality" if is_time_of_section => {
+                    "; a stop table's own times come before those of the line"
+                }
+                _ => "",
+            };
+            warnings.push(message!("{} changes no figure in the main table{cause}", factor.key));
+        }
+    }
+    warnings
+}
+
 impl Publication {
     /// There is an outcome for each combination, in their order. It fails only if they all did.
     pub fn of_sweep(mut record: Record, sweep: &Sweep, outcomes: Vec<Result<Self>>) -> Result<Self> {
@@ -126,7 +151,8 @@ impl Publication {
         let (own_warnings, more) = gathered(sweep, &each(|one| &one.warnings));
         let rest = (more > 0)
             .then(|| message!("the JSON record has {} more, by combination", count(more, "warning")));
-        let warnings = left_out(sweep, &faults).into_iter().chain(own_warnings).chain(rest).collect();
+        let of_sweep = [left_out(sweep, &faults), idle_keys(sweep, &ran)].concat();
+        let warnings = of_sweep.into_iter().chain(own_warnings).chain(rest).collect();
 
         let mut whole = Self { warnings, ..Self::new(record, "", first.name, Table::default(), &[]) };
         let is_titled_alike = ran.iter().all(|(_, one)| one.title == first.title);

@@ -13,22 +13,28 @@ use crate::study::warning::Cause;
 /// A result this close to the best counts as just as good.
 const NEAR: f64 = 0.02;
 
-/// The position of the best result, and the rule as a clause.
-pub(super) fn recommend(plan: &Plan, results: &[LimitResult]) -> (Option<usize>, String) {
-    let has_demand = plan.cases.iter().all(Case::has_only_finite_demand);
-    let mean = |result: &LimitResult| {
-        if has_demand { result.all.journey_min } else { result.all.mean_min }.map(|time| time.mean)
-    };
-    let p95 = |result: &LimitResult| if has_demand { result.all.journey_p95_min } else { result.all.p95_min };
+/// The mean and the 95th percentile that a result is judged by. Under finite demand they include the wait.
+fn times(plan: &Plan, LimitResult { all, .. }: &LimitResult) -> (Option<f64>, Option<f64>) {
+    match plan.cases.iter().all(Case::has_only_finite_demand) {
+        true => (all.journey_min.map(|time| time.mean), all.journey_p95_min),
+        false => (all.mean_min.map(|time| time.mean), all.p95_min),
+    }
+}
+
+pub(super) fn keeps_bounds(plan: &Plan, result: &LimitResult) -> bool {
     let is_within = |value: Option<f64>, bound: Option<Time>| {
         value.is_some_and(|value| bound.is_none_or(|bound| value <= bound.as_minutes()))
     };
+    let (mean, p95) = times(plan, result);
+    is_within(mean, plan.max_mean) && is_within(p95, plan.max_p95)
+}
+
+/// The position of the best result, and the rule as a clause.
+pub(super) fn recommend(plan: &Plan, results: &[LimitResult]) -> (Option<usize>, String) {
+    let has_demand = plan.cases.iter().all(Case::has_only_finite_demand);
     let qualifies = |result: &LimitResult| {
         let misses_demand = result.is_overloaded() || result.is_undecided || has_demand && result.all.starved;
-        result.deadlocked == 0
-            && !misses_demand
-            && is_within(mean(result), plan.max_mean)
-            && is_within(p95(result), plan.max_p95)
+        result.deadlocked == 0 && !misses_demand && keeps_bounds(plan, result)
     };
     // Shutting one direction out can raise the throughput, but is no answer while another case serves all.
     let unfairness =
@@ -41,7 +47,7 @@ pub(super) fn recommend(plan: &Plan, results: &[LimitResult]) -> (Option<usize>,
             .enumerate()
             .filter(|(_, result)| qualifies(result) && Some(unfairness(result)) == fairest)
     };
-    let time = |result: &LimitResult| mean(result).unwrap_or(f64::INFINITY);
+    let time = |result: &LimitResult| times(plan, result).0.unwrap_or(f64::INFINITY);
 
     let (chosen, rule) = if has_demand {
         let shortest = candidates().map(|(_, result)| time(result)).fold(f64::INFINITY, f64::min);

@@ -167,6 +167,13 @@ impl Comparison {
         }
         Some(Self { results, ..self.clone() })
     }
+
+    /// Per result, whether its time is within the user's bounds, by the values that decided the recommendation.
+    pub(crate) fn within_bounds(&self) -> Vec<bool> {
+        let solved = solved(&self.results);
+        let judged = solved.as_ref().unwrap_or(&self.results);
+        judged.iter().map(|result| advice::keeps_bounds(&self.plan, result)).collect()
+    }
 }
 
 fn solved(results: &[LimitResult]) -> Option<Vec<LimitResult>> {
