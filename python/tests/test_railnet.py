@@ -394,7 +394,9 @@ def test_a_sweep_is_a_dict_and_gives_the_commands_table() -> None:
     sweeps = ["--sweep", "beta.tracks=1,2", "--sweep", "entry=1..3/2"]
     assert run("study", "--opposing", "0,2", "--runs", 50, *sweeps, "--out", ".").returncode == 0
     with Path("traversal.csv").open(encoding="utf-8") as file:
-        assert result.rows == [{key: parsed(cell) for key, cell in row.items()} for row in csv.DictReader(file)]
+        assert result.rows == [
+            {key: parsed(cell) for key, cell in row.items()} for row in csv.DictReader(file)
+        ]
     assert len(result.rows) == 8
     with pytest.raises(railnet.InputError, match='did you mean "beta"'):
         railnet.study(sweep={"btea.tracks": [1, 2]})
