@@ -28,12 +28,17 @@ impl Sweep {
     }
 
     /// How far apart two combinations are that differ by one level of this factor.
-    pub fn stride(&self, factor: usize) -> usize {
+    fn stride(&self, factor: usize) -> usize {
         self.factors[factor + 1..].iter().map(|later| later.levels.len()).product()
     }
 
     pub fn position(&self, combination: usize, factor: usize) -> usize {
         combination / self.stride(factor) % self.factors[factor].levels.len()
+    }
+
+    /// The same number for all combinations that differ in this factor alone.
+    pub fn apart_from(&self, combination: usize, factor: usize) -> usize {
+        combination - self.position(combination, factor) * self.stride(factor)
     }
 
     pub fn levels(&self, combination: usize) -> impl Iterator<Item = (&Factor, &Level)> {

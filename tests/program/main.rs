@@ -31,6 +31,8 @@ mod shards;
 #[cfg(unix)]
 mod slurm;
 mod stored;
+mod sweep_charts;
+mod sweep_findings;
 mod sweeps;
 mod tables;
 mod traversal_limits;

@@ -10,7 +10,7 @@ use super::{Curves, Figure, Panel, Reading};
 use crate::cells::number::share;
 use crate::fault::{Fault, Result};
 use crate::format::{Row, Sheet, Source};
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::report::style::Look;
 use crate::results::Sweep;
 use crate::settings::{self, kinds};
@@ -211,6 +211,31 @@ fn kind_of(sheet: &Sheet, chosen: &Choices) -> Result<&'static Kind> {
     }
 }
 
+/// Says which values mean little, and which the axes leave out.
+fn cautions(arrangement: &Arrangement, panels: &[Panel], choices: &Choices, is_log: bool) -> Vec<Message> {
+    let (mut rows, mut deadlocked, mut cautions) = (0, 0, Vec::new());
+    for group in arrangement.facets.iter().flat_map(|(_, groups)| groups) {
+        rows += group.rows.len();
+        deadlocked += group.flagged(&["deadlocked"]).rows.len();
+    }
+    if deadlocked > 0 {
+        let (some, all) = (grouped(deadlocked), count(rows, "row"));
+        cautions.push(message!("runs deadlocked in {some} of the {all}, so those figures mean little"));
+    }
+    let values: Vec<f64> = panels.iter().flat_map(Panel::readings).map(|reading| reading.value).collect();
+    if is_log && arrangement.shape != Shape::Spread && values.iter().any(|value| *value <= 0.0) {
+        cautions.push("values of 0 or less have no place on a log scale, and are left out".into());
+    }
+    if let Some([low, high]) = choices.y_range {
+        let outside = values.iter().filter(|value| !(low..=high).contains(*value)).count();
+        if outside > 0 {
+            let (outside, all) = (grouped(outside), grouped(values.len()));
+            cautions.push(message!("{} leaves out {outside} of the {all} values", settings::Y_RANGE));
+        }
+    }
+    cautions
+}
+
 impl Figure {
     /// Draws tables of one kind together. Each comes with its name in the legend, which may be empty.
     pub fn of_tables(tables: &[(String, Source)], choices: &Choices) -> Result<Self> {
@@ -264,9 +289,10 @@ impl Figure {
         set_axes(&mut drawn, choices, is_log);
 
         // A title such as "A against B" is untrue of other columns.
-        let is_untrue = kind.title.contains(" against ") && choices.x.as_ref().is_some_and(|x| x != kind.x);
-        let title =
-            if is_untrue { kind.title.split(" against ").next().unwrap_or_default() } else { kind.title };
+        let title = match kind.title.split_once(" against ") {
+            Some((subject, _)) if choices.x.as_ref().is_some_and(|x| x != kind.x) => subject,
+            _ => kind.title,
+        };
         let mut figure = Self { title: title.to_owned(), ..Self::default() };
         for ((caption, _), panels) in facets.iter().zip(drawn) {
             figure.captions.extend(panels.iter().filter(|_| !caption.is_empty()).map(|_| caption.clone()));
@@ -281,29 +307,7 @@ impl Figure {
                 settings::WHERE
             ));
         }
-        let groups = || facets.iter().flat_map(|(_, groups)| groups);
-        let deadlocked: usize = groups().map(|group| group.flagged(&["deadlocked"]).rows.len()).sum();
-        if deadlocked > 0 {
-            let all = count(groups().map(|group| group.rows.len()).sum::<usize>(), "row");
-            figure.remarks.push(message!(
-                "runs deadlocked in {} of the {all}, so those figures mean little",
-                grouped(deadlocked)
-            ));
-        }
-        let hides_values = figure.panels.iter().flat_map(Panel::readings).any(|reading| reading.value <= 0.0);
-        if is_log && hides_values && *shape != Shape::Spread {
-            figure.remarks.push("values of 0 or less have no place on a log scale, and are left out".into());
-        }
-        if let Some([low, high]) = choices.y_range {
-            let values: Vec<Reading> = figure.panels.iter().flat_map(Panel::readings).collect();
-            let outside = values.iter().filter(|reading| !(low..=high).contains(&reading.value)).count();
-            if outside > 0 {
-                let (outside, all) = (grouped(outside), grouped(values.len()));
-                figure
-                    .remarks
-                    .push(message!("{} leaves out {outside} of the {all} values", settings::Y_RANGE));
-            }
-        }
+        figure.remarks.extend(cautions(arrangement, &figure.panels, choices, is_log));
         Ok(figure)
     }
 

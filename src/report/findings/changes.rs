@@ -14,22 +14,6 @@ pub(super) fn differ(one: Estimate, other: Estimate) -> bool {
         .is_some_and(|noise| (one.mean - other.mean).abs() > noise + 1e-9 * one.mean.abs().max(1e-3))
 }
 
-/// How far a case lies beyond both of two ends in all, if it shows on the same side of them in every pair. Each pair
-/// has an end first.
-pub(super) fn height_of_turn(
-    aspect: &Aspect,
-    from_one: &[[&Headline; 2]],
-    from_other: &[[&Headline; 2]],
-) -> Option<f64> {
-    let mut rises = Vec::new();
-    for [end, between] in from_one.iter().chain(from_other) {
-        let (end, between) = end.get(aspect).zip(between.get(aspect)).filter(|(a, b)| differ(*a, *b))?;
-        rises.push(between.mean - end.mean);
-    }
-    let is_one_sided = rises.iter().all(|rise| *rise > 0.0) || rises.iter().all(|rise| *rise < 0.0);
-    (is_one_sided && !from_one.is_empty() && !from_other.is_empty()).then(|| rises.iter().sum::<f64>().abs())
-}
-
 /// "each train takes 31% to 42% longer", from the first of each pair to the second. None if no pair has the figure.
 fn clause(aspect: &Aspect, pairs: &[[&Headline; 2]]) -> Option<String> {
     /// A change that its interval could move by more than this share is only rough.

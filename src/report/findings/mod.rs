@@ -5,6 +5,7 @@ mod dispatch;
 mod disruption;
 mod headline;
 mod import;
+mod levels;
 pub(crate) mod plan;
 mod punctuality;
 pub(crate) mod schedule;

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::changes::{clauses, differ, height_of_turn};
+use super::changes::{clauses, differ};
 use super::headline::{
     Aspect, DELAY, Headline, JOURNEY, LAST_THROUGH, MEASURE, ON_TIME, PER_EXTRA_TRAIN, TIME_INSIDE, TRAINS,
     TRAVERSAL,
 };
+use super::levels::Levels;
 use crate::rail::limit_label;
 use crate::report::Listing;
 use crate::report::listings::{of_measure, rounded, with_interval};
@@ -166,7 +167,7 @@ impl Swept<'_> {
     }
 
     /// For each key, what a change in it alone does to the case at this position.
-    fn effects<'a>(&'a self, position: usize, aspects: &[&Aspect]) -> Vec<String> {
+    fn effects(&self, position: usize, aspects: &[&Aspect]) -> Vec<String> {
         let mut sentences = Vec::new();
         let under = match self.first() {
             [_, _, ..] if self.have_the_same_cases() => format!("For {}, with", self.first()[position].case),
@@ -177,50 +178,14 @@ impl Swept<'_> {
             _ => "With".to_owned(),
         };
         for (index, factor) in self.sweep.factors.iter().enumerate() {
-            // Per level, the case in each combination of the other keys.
-            let mut by_level = vec![BTreeMap::new(); factor.levels.len()];
-            for (number, own) in &self.headlines {
-                let level = self.sweep.position(*number, index);
-                let sound = own.get(position).filter(|headline| headline.flaw.is_none());
-                by_level[level]
-                    .extend(sound.map(|headline| (number - level * self.sweep.stride(index), headline)));
-            }
-            let pairs = |from: usize, to: usize| {
-                let pair =
-                    |(others, before): (&usize, &&'a Headline)| Some([*before, *by_level[to].get(others)?]);
-                by_level[from].iter().filter_map(pair).collect::<Vec<_>>()
-            };
-            let mut used: Vec<usize> =
-                (0..by_level.len()).filter(|level| !by_level[*level].is_empty()).collect();
-            // Words are told each beside the first, and numbers by their two ends and any turn between those.
-            let are_numbers = factor.levels.iter().all(|level| level.number.is_some());
-            if are_numbers {
-                let number = |level: &usize| factor.levels[*level].number.unwrap_or_default();
-                used.sort_by(|a, b| number(a).total_cmp(&number(b)));
-            }
-            let told: Vec<(usize, usize)> = match used[..] {
-                [first, ref between @ .., last] if are_numbers => {
-                    let turn = |aspect: &&Aspect| {
-                        let height = |level: &usize| {
-                            Some((
-                                height_of_turn(aspect, &pairs(first, *level), &pairs(last, *level))?,
-                                *level,
-                            ))
-                        };
-                        between.iter().filter_map(height).max_by(|a, b| a.0.total_cmp(&b.0))
-                    };
-                    match aspects.iter().find_map(turn) {
-                        Some((_, level)) => vec![(first, level), (level, last)],
-                        None => vec![(first, last)],
-                    }
-                }
-                [first, ref others @ ..] => {
-                    others.iter().take(MOST_TOLD).map(|other| (first, *other)).collect()
-                }
-                [] => Vec::new(),
-            };
-            for (from, to) in told {
-                let told = clauses(aspects, &pairs(from, to));
+            let sound = self.headlines.iter().filter_map(|(number, own)| {
+                own.get(position)
+                    .filter(|headline| headline.flaw.is_none())
+                    .map(|headline| (*number, headline))
+            });
+            let levels = Levels::of(self.sweep, index, sound);
+            for (from, to) in levels.steps(aspects, MOST_TOLD) {
+                let told = clauses(aspects, &levels.pairs(from, to));
                 let (key, from, to) = (&factor.key, &factor.levels[from].text, &factor.levels[to].text);
                 sentences
                     .extend(told.map(|told| format!("{under} {key} = {to} in place of {from}, {told}.")));

@@ -102,8 +102,7 @@ fn idle_keys(sweep: &Sweep, ran: &[(usize, Publication)]) -> Vec<Message> {
     for (index, factor) in sweep.factors.iter().enumerate() {
         let mut by_other_keys = HashMap::new();
         let is_idle = tables.iter().all(|(number, table)| {
-            let others = number - sweep.position(*number, index) * sweep.stride(index);
-            *by_other_keys.entry(others).or_insert(table) == table
+            *by_other_keys.entry(sweep.apart_from(*number, index)).or_insert(table) == table
         });
         if is_idle && by_other_keys.len() < tables.len() {
             let is_time_of_section = PartKey::new(&factor.key).is_ok_and(|key| key.is_running_time());

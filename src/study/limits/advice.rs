@@ -2,7 +2,7 @@
 
 use super::LimitResult;
 use super::lengths::{JOURNEYS_PER_RUN, JOURNEYS_PER_WARM_UP};
-use super::tally::{Case, CaseSums, Plan};
+use super::tally::{CaseSums, Plan};
 use crate::net::Time;
 use crate::runs::settling::Trend;
 use crate::stats::{Covariance, Linearised};
@@ -15,7 +15,7 @@ const NEAR: f64 = 0.02;
 
 /// The mean and the 95th percentile that a result is judged by. Under finite demand they include the wait.
 fn times(plan: &Plan, LimitResult { all, .. }: &LimitResult) -> (Option<f64>, Option<f64>) {
-    match plan.cases.iter().all(Case::has_only_finite_demand) {
+    match plan.has_only_finite_demand() {
         true => (all.journey_min.map(|time| time.mean), all.journey_p95_min),
         false => (all.mean_min.map(|time| time.mean), all.p95_min),
     }
@@ -31,7 +31,7 @@ pub(super) fn keeps_bounds(plan: &Plan, result: &LimitResult) -> bool {
 
 /// The position of the best result, and the rule as a clause.
 pub(super) fn recommend(plan: &Plan, results: &[LimitResult]) -> (Option<usize>, String) {
-    let has_demand = plan.cases.iter().all(Case::has_only_finite_demand);
+    let has_demand = plan.has_only_finite_demand();
     let qualifies = |result: &LimitResult| {
         let misses_demand = result.is_overloaded() || result.is_undecided || has_demand && result.all.starved;
         result.deadlocked == 0 && !misses_demand && keeps_bounds(plan, result)

@@ -155,17 +155,17 @@ impl Comparison {
 
     /// The same with exact totals and differences in place of their estimates, if every case that runs has them.
     pub(crate) fn solved(&self) -> Option<Self> {
-        let mut results = solved(&self.results)?;
-        let base = results[self.recommended.unwrap_or(0)].all.clone();
+        let mut exact = Self { results: solved(&self.results)?, ..self.clone() };
+        let base = exact.baseline().all.clone();
         // Exact values have six digits.
         let gap = |own: f64, base: f64| {
             Estimate::exact(if (own - base).abs() > 1e-6 * base { own - base } else { 0.0 })
         };
-        for LimitResult { all, difference, .. } in &mut results {
+        for LimitResult { all, difference, .. } in &mut exact.results {
             difference.trains_per_hour = Some(gap(all.trains_per_hour.mean, base.trains_per_hour.mean));
             difference.mean_min = all.mean_min.zip(base.mean_min).map(|(own, base)| gap(own.mean, base.mean));
         }
-        Some(Self { results, ..self.clone() })
+        Some(exact)
     }
 
     /// Per result, whether its time is within the user's bounds, by the values that decided the recommendation.

@@ -114,6 +114,12 @@ pub(crate) struct Plan {
     pub warnings: Vec<Warning>,
 }
 
+impl Plan {
+    pub(super) fn has_only_finite_demand(&self) -> bool {
+        self.cases.iter().all(Case::has_only_finite_demand)
+    }
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct CaseSums {
     /// The recorder's totals per service, and then for all.
