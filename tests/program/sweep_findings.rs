@@ -150,3 +150,11 @@ fn a_case_past_a_bound_is_told_so_even_where_another_is_recommended() {
     desk.ok(&format!("{sweep} --max-mean 120")).says(&["B = 2 is recommended", "misses a bound on the time"]);
     desk.ok(&format!("{sweep} --max-mean 300")).never_says(&["misses a bound"]);
 }
+
+#[test]
+fn a_loss_in_one_combination_is_told_beside_a_gain_in_another() {
+    // With two tracks the exact rates are 2.323 trains an hour at B = 5, and 2.290 at B = 7.
+    Desk::new()
+        .ok("compare --limits 5,7 --runs 2 --exact --sweep beta.tracks=2,3")
+        .says(&["the railway carries between 1.4% fewer and ", "% more trains"]);
+}
