@@ -41,6 +41,20 @@ pub(crate) fn weighted_sum<'a>(terms: impl IntoIterator<Item = (&'a str, impl In
     terms.into_iter().map(|(name, weight)| term((name, weight.into()))).collect::<Vec<_>>().join(" + ")
 }
 
+/// "a + 2 b <= 3", with the terms past so many left out and counted.
+pub(crate) fn inequality(
+    terms: impl IntoIterator<Item = (String, i64)>,
+    bound: i64,
+    most_terms: usize,
+) -> String {
+    let terms: Vec<(String, i64)> = terms.into_iter().collect();
+    let sum = weighted_sum(terms.iter().take(most_terms).map(|(name, weight)| (name.as_str(), *weight)));
+    match terms.len().saturating_sub(most_terms) {
+        0 => format!("{sum} <= {bound}"),
+        more => format!("{sum} + {} <= {bound}", count(more, "more term")),
+    }
+}
+
 /// Each of a few items once, in the order of first appearance.
 pub(crate) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut kept = Vec::new();

@@ -51,6 +51,7 @@ class Study(TypedDict, total=False):
     entry: Time | None
     points_time: Time | None
     separation: Time | None
+    constraint: Words | None
     day: str | None
     sheet: Words | None
     encoding: str | None
@@ -87,6 +88,7 @@ class Compare(TypedDict, total=False):
     points_time: Time | None
     separation: Time | None
     trains_per_hour: float | None
+    constraint: Words | None
     day: str | None
     sheet: Words | None
     encoding: str | None
@@ -249,6 +251,7 @@ class Capacity(TypedDict, total=False):
     points_time: Time | None
     separation: Time | None
     trains_per_hour: float | None
+    constraint: Words | None
     day: str | None
     sheet: Words | None
     encoding: str | None
@@ -287,6 +290,7 @@ class Improve(TypedDict, total=False):
     points_time: Time | None
     separation: Time | None
     trains_per_hour: float | None
+    constraint: Words | None
     day: str | None
     sheet: Words | None
     encoding: str | None
@@ -311,6 +315,7 @@ class Verify(TypedDict, total=False):
     supervisor: Words | None
     model: str | None
     station_rules: str | None
+    constraint: Words | None
     day: str | None
     sheet: Words | None
     encoding: str | None

@@ -61,8 +61,9 @@ impl Session<'_> {
     /// The name, the model and the limit, for commands that explore the untimed net.
     pub fn untimed_heading(&self, scenario: &Scenario) -> Message {
         let limit = self.limit_in_words(scenario, if scenario.timetable.is_some() { "none" } else { "5" });
+        let constraints = findings::constraints(scenario).map_or(String::new(), |words| format!("{words}, "));
         message!(
-            "{}: {}, {}, {}",
+            "{}: {}, {}, {constraints}{}",
             scenario.name,
             findings::model(scenario),
             findings::supervisor(scenario),
@@ -129,6 +130,9 @@ fn settings_of(scenario: &Scenario) -> Value {
         "limit": scenario.limit,
         "demand": scenario.services_or_default().iter().map(|service| (service.name.clone(), demand(&service.demand))).collect::<Value>(),
     });
+    if !scenario.constraints.is_empty() {
+        settings["constraints"] = json!(scenario.constraints);
+    }
     // Most others stay out at their defaults, so that parts from before they existed still merge.
     for (key, value) in scenario.stored_settings(|row| row.in_record) {
         match value {

@@ -76,7 +76,8 @@ impl<'a> Forecast<'a> {
 
     fn find_safe_sequence(&mut self, situation: &Situation) {
         let trains = situation.trains.iter().filter_map(|train| train.stage).collect();
-        self.search.start_from(Occupancy { trains, free: situation.free.clone() });
+        // A forecast does not foresee a user's constraints, so it can misjudge a hold but never break one.
+        self.search.start_from(Occupancy { trains, free: situation.free.clone(), slacks: Vec::new() });
         self.start.clone_from(&self.search.knowledge);
     }
 

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::built::Command;
 use super::census::Census;
 use super::lineside::Lineside;
-use super::{Purpose, RailNet, Spot};
+use super::{Monitor, Purpose, RailNet, Spot};
 use crate::fault::{Fault, Result};
 use crate::message::message;
 use crate::rail::{Event, Layout, PerRoute, RouteId, Timing};
 
 use crate::net::{
-    Clock, Constraint, Control, Distribution, Family, Net, PlaceId, Servers, Time, Transition, TransitionId,
+    Clock, Control, Distribution, Family, Net, PlaceId, Servers, Time, Transition, TransitionId,
 };
 use crate::space::has_memory_for;
 use crate::words::{count, grouped};
@@ -48,8 +48,8 @@ pub(super) struct Builder {
     pub subject: Option<RouteId>,
     /// Without one, the net is untimed.
     pub timing: Option<Timing>,
-    /// Each name, rule in words and constraint. They become places once all transitions are there.
-    pub monitors: Vec<(String, String, Constraint)>,
+    /// They become places once all transitions are there.
+    pub monitors: Vec<Monitor>,
     /// Per track with blocks and heading, the places whose trains count as packed toward its end.
     pub convoys: Vec<Vec<PlaceId>>,
 }
@@ -69,9 +69,7 @@ impl Builder {
             commands: Default::default(),
             spots: vec![None],
             events: Arc::default(),
-            monitors: Vec::new(),
-            supervising: 0,
-
+            monitors: Default::default(),
             finished: None,
             hazards: Vec::new(),
             lineside: Lineside::default(),
@@ -242,11 +240,8 @@ impl Builder {
         }
     }
 
-    pub fn monitor(&mut self, name: String, rule: String, constraint: Constraint) {
-        self.monitors.push((name, rule, constraint));
-    }
-
-    pub fn finish(self) -> Result<RailNet> {
+    pub fn finish(mut self) -> Result<RailNet> {
+        self.add_user_monitors();
         let mut built = self.built;
         built.events = self.events.into();
         let claims: Vec<_> = built.spots.iter().map(|spot| spot.as_ref()?.stage).collect();

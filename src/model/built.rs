@@ -1,15 +1,13 @@
 //! A railway's net, with what its places and transitions mean.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+use super::Monitor;
 use super::census::Census;
 use super::lineside::Lineside;
-use crate::control::add_monitors;
-use crate::fault::Result;
 use crate::net::{Constraint, Distribution, Expr, Family, Net, Operator, PlaceId, Stop, Time, TransitionId};
 use crate::rail::{Event, Heading, Layout, RouteId, Stage, StageId};
-use crate::safety::StageConstraint;
 
 /// What a token in a tracked place means.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -95,11 +93,8 @@ pub(crate) struct RailNet {
     pub events: Arc<[Event]>,
     /// For the transitions that are more to an operator than "let this train go on".
     pub commands: HashMap<TransitionId, Command>,
-    /// The name and the constraint of each monitor. They are the last places, in this order.
-    pub monitors: Vec<(String, Constraint)>,
-    /// How many of the last monitors are the supervisor's.
-    pub supervising: usize,
-
+    /// By their places. `idle` is not among them.
+    pub monitors: BTreeMap<PlaceId, Monitor>,
     /// Counts the timetabled trains that have left.
     pub finished: Option<PlaceId>,
     pub hazards: Vec<Hazard>,
@@ -126,26 +121,6 @@ impl RailNet {
     #[inline]
     pub fn event(&self, id: TransitionId) -> Event {
         self.events[id.index()]
-    }
-
-    /// Reads a constraint on the untimed skeleton's train places as one on stages.
-    pub fn on_stages(&self, constraint: &Constraint) -> StageConstraint {
-        let on_stage = |&(place, weight): &(PlaceId, i64)| Some((self.spot(Some(place))?.stage?, weight));
-        StageConstraint {
-            weights: constraint.weights().iter().filter_map(on_stage).collect(),
-            bound: constraint.bound(),
-        }
-    }
-
-    /// Adds a place for each name, rule in words and constraint.
-    pub(super) fn add_monitors(&mut self, monitors: Vec<(String, String, Constraint)>) -> Result<()> {
-        if monitors.is_empty() {
-            return Ok(());
-        }
-        self.monitors.extend(monitors.iter().map(|(name, _, constraint)| (name.clone(), constraint.clone())));
-        add_monitors(&mut self.net, monitors)?;
-        self.spots.resize(self.net.places.len(), None);
-        Ok(())
     }
 
     /// Once the last timetabled train has left.

@@ -17,9 +17,8 @@ pub(crate) fn with_constant_rates(mut built: RailNet) -> Result<RailNet> {
         )));
     }
     let mut most = vec![i64::from(built.limit); built.net.places.len()];
-    for (_, monitor) in
-        built.monitors.iter().filter(|(_, monitor)| monitor.weights().iter().all(|(_, weight)| *weight > 0))
-    {
+    let constraints = built.monitors.values().map(|monitor| &monitor.constraint);
+    for monitor in constraints.filter(|monitor| monitor.weights().iter().all(|(_, weight)| *weight > 0)) {
         for (place, weight) in monitor.weights() {
             most[place.index()] = most[place.index()].min(monitor.bound() / weight)
         }

@@ -31,6 +31,11 @@ impl Layout {
         format!("{role} {} {preposition} {cell}", route.service.name)
     }
 
+    pub fn inequality(&self, constraint: &StageConstraint, most_terms: usize) -> String {
+        let terms = constraint.weights.iter().map(|(stage, weight)| (self.stage_name(*stage), *weight));
+        crate::words::inequality(terms, constraint.bound, most_terms)
+    }
+
     pub fn sentence(&self, constraint: &StageConstraint) -> String {
         let mut weights = constraint.weights.clone();
         weights.sort_by_key(|(stage, _)| self.stages[*stage].cell);
@@ -145,18 +150,6 @@ impl RailNet {
             .collect()
     }
 
-    /// The rules that refuse a transition.
-    pub fn refusals(&self, id: TransitionId, marking: &[u32]) -> Vec<String> {
-        let mut reasons = self.net.obstacles(id, marking);
-        if reasons.is_empty() && !self.net.is_enabled(id, marking) {
-            reasons.push(format!(
-                "the {} supervisor forbids it, since the trains might never all get out",
-                self.layout.scenario.supervisor
-            ));
-        }
-        reasons
-    }
-
     /// One sentence for each place with trains: where they stand, and what they wait for.
     pub fn situation(&self, marking: &[u32]) -> Vec<String> {
         let describe = |(place, trains): (PlaceId, u32)| {
@@ -165,7 +158,7 @@ impl RailNet {
                 return Some(format!("{who}, free to move"));
             }
             let mut reasons: Vec<String> =
-                self.moves_from(place).flat_map(|id| self.refusals(id, marking)).collect();
+                self.moves_from(place).flat_map(|id| self.refusals(id, marking, &[])).collect();
             reasons.sort();
             reasons.dedup();
             Some(format!("{who}, waiting because {}", reasons.join("; ")))

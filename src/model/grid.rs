@@ -2,9 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use super::RailNet;
+use super::{MonitorKind, RailNet};
 use crate::format::nets::{Grid, Role, Wish, middle_of, neighbours};
+use crate::net::PlaceId;
 use crate::rail::{Heading, PerRoute, RouteId};
+
+impl RailNet {
+    pub(super) fn role(&self, place: PlaceId) -> Role {
+        match self.monitors.get(&place).map(|monitor| &monitor.kind) {
+            Some(MonitorKind::Liveness) => Role::Supervisor,
+            Some(MonitorKind::User(_)) => Role::User,
+            None if place != self.idle => Role::Plain,
+            _ => Role::Monitor,
+        }
+    }
+}
 
 impl Grid {
     /// Along the line: down services above, up services below, and the monitors between them.
@@ -24,12 +36,7 @@ impl Grid {
         add_services(Heading::Up, &mut titles);
         titles.push("supervisor".to_owned());
 
-        let first_monitor = net.places.len() - built.monitors.len();
-        let role = |place: usize| match place {
-            _ if place >= net.places.len() - built.supervising => Role::Supervisor,
-            _ if place >= first_monitor || place == built.idle.index() => Role::Monitor,
-            _ => Role::Plain,
-        };
+        let role = |place: usize| built.role(PlaceId(place as u32));
         let mut wishes: Vec<Option<Wish>> = train_columns(built)
             .into_iter()
             .map(|found| found.map(|(route, column)| (band_of_service[route], column)))
@@ -43,7 +50,7 @@ impl Grid {
                 let is_place = node < net.places.len();
                 let band = match is_place.then(|| role(node)) {
                     Some(Role::Supervisor) => titles.len() - 1,
-                    Some(Role::Monitor) => equipment + 1,
+                    Some(Role::Monitor | Role::User) => equipment + 1,
                     _ => equipment,
                 };
                 let column = || middle_of(&all[node], &wishes).or(is_last_round.then_some(left));

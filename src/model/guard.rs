@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::RailNet;
 use super::census::Census;
+use super::{Monitor, MonitorKind, RailNet};
 use crate::fault::Result;
 use crate::net::{Guard, Moment, PlaceId, RunningGuard, TransitionId};
 use crate::rail::{Event, Layout, Map};
@@ -40,10 +40,13 @@ pub(super) fn supervise(built: &mut RailNet, ruling: &Ruling) -> Result<()> {
     }
     let mut places = Vec::new();
     for (number, (_, constraint)) in (1..).zip(&needed) {
-        let rule = format!("monitor M{number}, by which {}", built.layout.sentence(constraint));
-        places.push((format!("M{number}"), rule, built.census.on_places(constraint)));
+        places.push(Monitor {
+            name: format!("M{number}"),
+            kind: MonitorKind::Liveness,
+            rule: built.layout.sentence(constraint),
+            constraint: built.census.on_places(constraint),
+        });
     }
-    built.supervising = places.len();
     built.add_monitors(places)
 }
 

@@ -12,6 +12,8 @@ mod explain;
 mod grid;
 mod guard;
 mod lineside;
+mod monitors;
+mod obstacles;
 mod operator;
 mod purpose;
 mod railway;
@@ -25,6 +27,8 @@ mod timetabled;
 
 pub(crate) use built::{Hazard, RailNet, Spot};
 pub(crate) use constant_rates::with_constant_rates;
+pub(crate) use monitors::{Monitor, MonitorKind};
+
 pub(crate) use purpose::Purpose;
 pub(crate) use railway::Railway;
 pub(crate) use reuse::Reuse;

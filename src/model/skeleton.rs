@@ -1,12 +1,12 @@
 //! The skeleton net: a place per route and section, and a monitor for each capacity.
 
-use super::Spot;
 use super::builder::{Berth, Builder};
 use super::built::Command;
 use super::separation::Clearing;
 use super::timetabled::Ties;
+use super::{Monitor, Spot};
 use crate::fault::Result;
-use crate::net::{Constraint, PlaceId, TransitionId};
+use crate::net::{PlaceId, TransitionId};
 use crate::rail::{Event, Layout, Move, PerRoute, PerStage, RouteId, StageId, Track};
 
 struct Skeleton<'a> {
@@ -40,8 +40,7 @@ pub(super) fn build(builder: &mut Builder) -> Result<()> {
         layout.resources.iter().zip(clearing.places).filter(|(resource, _)| !resource.stages.is_empty())
     {
         let trains = resource.stages.iter().flat_map(|stage| berths[*stage].places.iter().copied());
-        let capacity = Constraint::at_most(resource.capacity, trains.chain(clearing));
-        builder.monitor(format!("room:{}", resource.name), resource.rule(), capacity);
+        builder.monitors.push(Monitor::of_capacity(resource, trains.chain(clearing)));
     }
     Ok(())
 }

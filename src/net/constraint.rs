@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{PlaceId, TransitionId};
+use super::{Net, PlaceId, TransitionId};
 use crate::Result;
 use crate::fault::refuse;
 
@@ -50,6 +50,16 @@ impl Constraint {
     #[inline]
     pub fn holds(&self, marking: &[u32]) -> bool {
         self.slack(marking) >= 0
+    }
+
+    /// In the names of its net. The term `q(t)` is 1 while the transition `t` fires.
+    pub(crate) fn inequality(&self, net: &Net, most_terms: usize) -> String {
+        let places = self.weights.iter().map(|&(place, weight)| (net.place_name(place).to_owned(), weight));
+        let firings = self
+            .firing
+            .iter()
+            .map(|&(id, weight)| (format!("q({})", net.transition(id).name), weight.into()));
+        crate::words::inequality(places.chain(firings), self.bound, most_terms)
     }
 
     pub(crate) fn firing(&self) -> &[(TransitionId, u32)] {

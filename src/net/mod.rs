@@ -294,18 +294,8 @@ impl Net {
 
     /// The arcs that disable a transition, each by its place's rule if it has one.
     pub(crate) fn obstacles(&self, id: TransitionId, marking: &[u32]) -> Vec<String> {
-        let transition = self.transition(id);
-        let lacking = transition
-            .inputs
-            .iter()
-            .filter(|(place, weight)| marking[place.index()] < *weight)
-            .map(|arc| (arc, "needs"));
-        let inhibiting = transition
-            .inhibitors
-            .iter()
-            .filter(|(place, tokens)| marking[place.index()] >= *tokens)
-            .map(|arc| (arc, "is inhibited by"));
-        let explain = |(&(place, tokens), verb): (&(PlaceId, u32), &str)| {
+        let explain = |(place, tokens, inhibits): (PlaceId, u32, bool)| {
+            let verb = if inhibits { "is inhibited by" } else { "needs" };
             let Place { name, rule, .. } = &self.places[place.index()];
             rule.clone().unwrap_or_else(|| {
                 format!(
@@ -315,7 +305,7 @@ impl Net {
                 )
             })
         };
-        lacking.chain(inhibiting).map(explain).collect()
+        self.transition(id).disabling_arcs(marking).map(explain).collect()
     }
 
     /// Collects the transitions that can fire next.

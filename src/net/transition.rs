@@ -258,6 +258,17 @@ impl Transition {
             && self.inhibitors.iter().all(|&(place, threshold)| marking[place.index()] < threshold)
     }
 
+    /// The place and the weight of each arc that does not allow it, and whether that is an inhibitor arc.
+    pub(crate) fn disabling_arcs<'a>(
+        &'a self,
+        marking: &'a [u32],
+    ) -> impl Iterator<Item = (PlaceId, u32, bool)> + 'a {
+        let lacking = self.inputs.iter().filter(|(place, weight)| marking[place.index()] < *weight);
+        let inhibiting = self.inhibitors.iter().filter(|(place, tokens)| marking[place.index()] >= *tokens);
+        let lacking = lacking.map(|&(place, weight)| (place, weight, false));
+        lacking.chain(inhibiting.map(|&(place, tokens)| (place, tokens, true)))
+    }
+
     /// Connects a place that is newer than all those connected so far.
     pub(crate) fn attach(&mut self, place: PlaceId, taken: u32, given: u32) {
         if taken > 0 {

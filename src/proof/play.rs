@@ -166,7 +166,7 @@ impl TokenGame {
         if with_train.iter().any(|id| net.transition(**id).takes.is_some()) {
             with_train.retain(|id| net.transition(**id).takes.is_some());
         }
-        let reasons = distinct(with_train.into_iter().flat_map(|id| built.refusals(*id, &self.marking)));
+        let reasons = distinct(with_train.into_iter().flat_map(|id| built.refusals(*id, &self.marking, &[])));
         if reasons.is_empty() { vec!["no train is waiting for that move".to_owned()] } else { reasons }
     }
 }

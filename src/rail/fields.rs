@@ -126,6 +126,7 @@ impl Scenario {
             services: Vec::new(),
             timetable: None,
             closures: Vec::new(),
+            constraints: Vec::new(),
             limit: None,
             may_search: true,
             timing: settings::TIMING.usual(),
@@ -160,13 +161,18 @@ impl Scenario {
     /// # Ok::<(), railnet::Error>(())
     /// ```
     pub fn set(&mut self, key: &str, value: &str) -> crate::Result<()> {
-        let rate = settings::TRAINS_PER_HOUR;
+        let (rate, constraint) = (settings::TRAINS_PER_HOUR, settings::CONSTRAINT.row);
         let changed = match Self::FIELDS.iter().find(|field| field.row.key == key) {
             Some(field) => (field.set)(self, value),
             None if key == rate.row.key => (rate.read)(value).map(|gap| self.use_poisson_demand(gap)),
+            None if key == constraint.key || Some(key) == constraint.alias => {
+                self.use_constraints([value]);
+                Ok(())
+            }
             None => {
-                let keys = Self::FIELDS.iter().map(|field| field.row.key);
-                return Err(crate::words::unknown("setting", key, keys.chain([rate.row.key])).into());
+                let keys =
+                    Self::FIELDS.iter().map(|field| field.row.key).chain([rate.row.key, constraint.key]);
+                return Err(crate::words::unknown("setting", key, keys).into());
             }
         };
         Ok(changed.map_err(|error| error.at(key))?)
@@ -183,6 +189,9 @@ impl Scenario {
         }
         if let Some(gap) = given.get(&settings::TRAINS_PER_HOUR) {
             self.use_poisson_demand(gap);
+        }
+        if given.is_given(&settings::CONSTRAINT) {
+            self.use_constraints(given.texts(settings::CONSTRAINT.row.key));
         }
     }
 

@@ -1,5 +1,6 @@
 //! What a user describes: sections, services and settings, and their checked layout.
 
+mod constraints;
 mod disruption;
 mod event;
 mod fields;
@@ -13,13 +14,14 @@ mod timetable;
 mod traffic;
 mod wishes;
 
+pub(crate) use constraints::UserConstraint;
 pub(crate) use disruption::ClosedTimes;
 pub use disruption::Closure;
 pub(crate) use event::{Event, Outage};
 pub(crate) use fields::{Field, Value};
 pub(crate) use layout::{
     Flaw, Heading, Item, Layout, MOST_SECTIONS, Map, Move, PerResource, PerRoute, PerStage, Resource,
-    ResourceId, Route, RouteId, Scale, Stage, StageId, Stand, Track, index_types,
+    ResourceId, Route, RouteId, Scale, Slack, Stage, StageId, Stand, Track, index_types,
 };
 pub(crate) use running::{Actual, RunningDay};
 pub use scenario::Scenario;

@@ -69,6 +69,8 @@ pub struct Scenario {
     pub turnaround: Time,
     /// When sections admit no train.
     pub closures: Vec<Closure>,
+    /// Rules on where its trains may be, such as `"down@alpha + 2*beta <= 3"`. The supervisor is computed under them.
+    pub constraints: Vec<String>,
 }
 
 impl Scenario {
@@ -169,13 +171,14 @@ impl Scenario {
         of_services.chain(self.trains().iter().filter_map(|train| train.length)).reduce(f64::max)
     }
 
-    /// Whether the two have the same trains on the same ways at the same mean times.
+    /// Whether the two have the same trains on the same ways at the same mean times, under the same constraints.
     pub(super) fn has_the_routes_of(&self, other: &Self) -> bool {
         let [own, other] = [self, other].map(|scenario| scenario.clone().without_chance());
         own.sections == other.sections
             && own.services == other.services
             && (own.running, own.supplement) == (other.running, other.supplement)
             && own.timetable == other.timetable
+            && own.constraints == other.constraints
     }
 
     /// The railway as the studies of services see it.

@@ -13,6 +13,7 @@ fn pen(role: Role) -> Pen {
     match role {
         Role::Plain => Pen::new(INK, 1.3),
         Role::Monitor => Pen::new(colour(0), 0.8),
+        Role::User => Pen { dashes: "2 2", ..Pen::new(colour(2), 1.1) },
         Role::Supervisor => Pen { dashes: "5 2", ..Pen::new(colour(1), 0.8) },
     }
 }
@@ -39,8 +40,11 @@ pub(crate) fn net_picture(net: &Net, grid: &Grid, labels_transitions: bool, note
 
     let mut canvas = Canvas::default();
     let top = canvas.heading(&net.name, notes, width);
-    let roles =
-        [(Role::Monitor, "capacity or safety monitor"), (Role::Supervisor, "monitor against deadlock")];
+    let roles = [
+        (Role::Monitor, "capacity or safety monitor"),
+        (Role::User, "your constraint"),
+        (Role::Supervisor, "monitor against deadlock"),
+    ];
     let used = roles.into_iter().filter(|(role, _)| grid.places.iter().any(|spot| spot.role == *role));
     let keys: Vec<Key> = used
         .map(|(role, name)| Key {
@@ -107,7 +111,7 @@ pub(crate) fn net_picture(net: &Net, grid: &Grid, labels_transitions: bool, note
             } else {
                 place.name.clone()
             };
-            label(canvas, at(cell), &name, role == Role::Monitor);
+            label(canvas, at(cell), &name, matches!(role, Role::Monitor | Role::User));
         });
     }
     for (transition, (x, y)) in net.transitions.iter().zip(grid.transitions.iter().copied().map(at)) {

@@ -30,7 +30,7 @@ impl Recoverable {
             return Ok(());
         }
         Err(Fault::TooLarge(message!(
-            "off a plain line the maximal supervisor lists every placing of trains, and for {} there may be more than {}; use {} or banker, which work at any size, or a lower limit",
+            "off a plain line, or under a constraint that can hold a train on its way, the maximal supervisor lists every placing of trains, and for {} there may be more than {}; use {} or banker, which work at any size, or a lower limit",
             count(limit, "train"),
             grouped(most as u64),
             settings::SUPERVISOR.with("search")
@@ -42,7 +42,7 @@ impl Recoverable {
         Self::check_reach(layout, limit, supply)?;
         let mut trains = vec![0; layout.stages.len()];
         let mut store = Store::new(&trains);
-        let mut free = PerResource::new();
+        let (mut free, mut slacks) = (PerResource::new(), Vec::new());
         let mut done = 0;
         while done < store.len() {
             if !has_memory_for(done, store.bytes()) {
@@ -59,10 +59,21 @@ impl Recoverable {
                     free[resource] -= trains;
                 }
             }
+            slacks.clone_from(&layout.map.bounds);
+            for (stand, trains) in
+                layout.map.stands.iter().zip(&trains).filter(|_| !layout.map.bounds.is_empty())
+            {
+                for (slack, weight) in slacks.iter_mut().zip(&stand.weights) {
+                    slack.left -= i64::from(*weight) * i64::from(*trains);
+                }
+            }
             let has_space = trains.iter().sum::<u32>() < limit;
             for (id, stage) in layout.stages.iter_enumerated() {
-                let fits_back =
-                    |to| layout.map.frees(Move { from: Some(id), to }).all(|freed| free[freed] > 0);
+                let fits_back = |from| {
+                    let back = Move { from, to: Some(id) };
+                    layout.map.takes(back).all(|taken| free[taken] > 0)
+                        && layout.map.keeps_bounds(&slacks, back)
+                };
                 let put_back = (id.index(), trains[id.index()] + 1);
                 let of_route = || trains[layout.routes[stage.route].stages.range()].iter().sum::<u32>();
                 if stage.next.is_empty()
@@ -111,10 +122,13 @@ impl Layout {
 
     /// Trains of one service never block each other for good, so every supervisor allows all their occupancies.
     pub fn surely_has_more_markings_than(&self, most: f64, limit: u32) -> bool {
-        // That does not hold for one that turns or is too long, and a timetabled train is only one.
+        // That does not hold for one that turns or is too long, or under a constraint, and a timetabled train is only one.
         let is_plain = |stage: &Stage| !stage.is_turn && stage.tail.is_none();
         let first = &self.routes.raw[0];
-        if first.train.is_some() || !first.stages.iter().all(|stage| is_plain(&self.stages[stage])) {
+        if first.train.is_some()
+            || !self.constraints.is_empty()
+            || !first.stages.iter().all(|stage| is_plain(&self.stages[stage]))
+        {
             return false;
         }
         self.occupancies_exceed(most, limit, |resource| {

@@ -3,6 +3,7 @@
 
 mod automaton;
 mod banker;
+mod constrained_search;
 mod enumerated;
 mod exhaustive;
 mod knowledge;
@@ -16,6 +17,7 @@ mod tests;
 mod verdicts;
 mod word;
 
+use constrained_search::ConstrainedSearch;
 pub(crate) use enumerated::Recoverable;
 use exhaustive::Exhaustive;
 pub(crate) use knowledge::Knowledge;
@@ -43,7 +45,7 @@ pub(crate) struct StageConstraint {
 }
 
 impl StageConstraint {
-    fn holds(&self, trains: &[u32]) -> bool {
+    pub fn holds(&self, trains: &[u32]) -> bool {
         self.weights.iter().map(|&(stage, weight)| weight * i64::from(trains[stage.index()])).sum::<i64>()
             <= self.bound
     }
@@ -81,6 +83,9 @@ impl Rule {
     /// that the trains on a track with blocks count as packed toward its end.
     pub fn judge(&self, packs: bool) -> Option<Box<dyn Judge + '_>> {
         match self {
+            Self::Search(map, _) if !map.bounds.is_empty() => {
+                Some(Box::new(ConstrainedSearch::new(map, packs)))
+            }
             Self::Search(map, planned) => Some(Box::new(RunningSearch::new(map, planned.as_deref(), packs))),
             Self::Scan(line) if !packs => Some(Box::new(RunningScan::new(line))),
             Self::Exhaustive(map) if !packs => {
@@ -135,8 +140,7 @@ impl<Test: FnMut(&mut Occupancy) -> bool> Judge for Afresh<'_, Test> {
     }
 
     fn allows(&mut self, transition: TransitionId, step: Move) -> bool {
-        self.after.trains.clone_from(&self.occupancy.trains);
-        self.after.free.raw.clone_from(&self.occupancy.free.raw);
+        self.after.copy_from(&self.occupancy);
         self.after.shift(self.map, step);
         let is_allowed = (self.is_allowed)(&mut self.after);
         self.refused.extend((!is_allowed).then_some(transition));

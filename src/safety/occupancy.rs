@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use crate::rail::{Map, Move, PerResource, ResourceId, StageId, Stand};
+use crate::rail::{Map, Move, PerResource, ResourceId, Slack, StageId, Stand};
 
 /// Trains in one stage are alike, so a train is known by its stage.
 #[derive(Clone, Default)]
@@ -10,12 +10,15 @@ pub(crate) struct Occupancy {
     pub trains: Vec<StageId>,
     /// The free tracks.
     pub free: PerResource<u32>,
+    /// Of each of the map's bounds. With none listed, the user's constraints are passed over.
+    pub slacks: Vec<Slack>,
 }
 
 impl Occupancy {
     /// From the trains per stage.
     pub fn new(map: &Map, counts: &[u32]) -> Self {
-        let mut occupancy = Self { trains: Vec::new(), free: map.capacities.clone() };
+        let mut occupancy =
+            Self { trains: Vec::new(), free: map.capacities.clone(), slacks: map.bounds.clone() };
         for (stage, count) in map.stands.keys().zip(counts) {
             for _ in 0..*count {
                 occupancy.shift(map, Move { from: None, to: Some(stage) });
@@ -24,11 +27,22 @@ impl Occupancy {
         occupancy
     }
 
+    /// Makes this the same as another, in the memory that it has.
+    #[inline]
+    pub fn copy_from(&mut self, other: &Self) {
+        self.trains.clone_from(&other.trains);
+        self.free.raw.clone_from(&other.free.raw);
+        self.slacks.clone_from(&other.slacks);
+    }
+
     #[inline]
     pub fn vacate(&mut self, stand: &Stand) {
         self.free[stand.resource] += 1;
         if let Some(tail) = stand.tail {
             self.free[tail] += 1;
+        }
+        for (slack, weight) in self.slacks.iter_mut().zip(&stand.weights) {
+            slack.left += i64::from(*weight);
         }
     }
 
@@ -38,6 +52,9 @@ impl Occupancy {
         if let Some(tail) = stand.tail {
             self.free[tail] -= 1;
         }
+        for (slack, weight) in self.slacks.iter_mut().zip(&stand.weights) {
+            slack.left -= i64::from(*weight);
+        }
     }
 
     #[inline]
@@ -45,9 +62,22 @@ impl Occupancy {
         self.free[stand.resource]
     }
 
+    /// Each constraint that counts a train here, with what it counts.
+    #[inline]
+    pub fn slacks_at<'a>(&'a self, stand: &'a Stand) -> impl Iterator<Item = (&'a Slack, i64)> {
+        let weights = stand.weights.iter().map(|weight| i64::from(*weight));
+        self.slacks.iter().zip(weights).filter(|(_, weight)| *weight > 0)
+    }
+
+    /// Whether one more train can come here.
+    #[inline]
+    fn admits(&self, stand: &Stand) -> bool {
+        self.free_in(stand) > 0 && self.slacks_at(stand).all(|(slack, weight)| weight <= slack.left)
+    }
+
     #[inline]
     pub fn has_room_for(&self, map: &Map, step: Move) -> bool {
-        map.takes(step).all(|taken| self.free[taken] > 0)
+        map.takes(step).all(|taken| self.free[taken] > 0) && map.keeps_bounds(&self.slacks, step)
     }
 
     #[inline]
@@ -185,7 +215,7 @@ impl Scout {
             self.work += 1;
             let stand = map.stand(next);
             self.seen_resources.insert(stand.resource);
-            if occupancy.free_in(stand) > 0 && (!map.has_choices || self.tried.insert(next)) {
+            if occupancy.admits(stand) && (!map.has_choices || self.tried.insert(next)) {
                 self.trail.push((next, 0));
                 if is_goal(stand) {
                     return true;

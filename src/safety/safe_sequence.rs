@@ -1,6 +1,6 @@
 //! Looks for a way to empty the railway, greedily and without ever going back.
 //!
-//! A train is *in the way* if it stands in a full resource that others may need. Once none is, each
+//! A train is *in the way* if it stands in a full resource that others may need, or counts in a user's constraint that has too little slack for another. Once none is, each
 //! can leave alone, so a safe sequence lists only the moves up to there.
 //!
 //! A known sequence is repaired rather than found again. Its steps tie resources into groups that do not depend on
@@ -34,13 +34,17 @@ pub(super) struct Finder<'a> {
 
 #[inline]
 fn is_in_the_way(occupancy: &Occupancy, stand: &Stand) -> bool {
-    stand.tail.is_some() || !stand.is_aside && occupancy.free_in(stand) == 0
+    stand.tail.is_some()
+        || !stand.is_aside && occupancy.free_in(stand) == 0
+        || occupancy.slacks_at(stand).any(|(slack, _)| slack.left < slack.heaviest)
 }
 
 /// Whether a train could come and stand here out of the way, with `spare` more tracks left free.
 #[inline]
 pub(super) fn is_refuge(occupancy: &Occupancy, stand: &Stand, spare: u32) -> bool {
-    stand.tail.is_none() && occupancy.free_in(stand) > spare + u32::from(!stand.is_aside)
+    stand.tail.is_none()
+        && occupancy.free_in(stand) > spare + u32::from(!stand.is_aside)
+        && occupancy.slacks_at(stand).all(|(slack, weight)| slack.left - weight >= slack.heaviest)
 }
 
 /// The trains that are moved on by force, in the order of trying.

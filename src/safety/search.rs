@@ -86,7 +86,11 @@ impl<'a> SequenceSearch<'a> {
 
     #[cfg(test)]
     pub fn occupancy(&self) -> Occupancy {
-        Occupancy { trains: self.knowledge.trains(self.map), free: self.knowledge.free.clone() }
+        Occupancy {
+            trains: self.knowledge.trains(self.map),
+            free: self.knowledge.free.clone(),
+            slacks: Vec::new(),
+        }
     }
 
     /// There has to be room for the move.
@@ -145,7 +149,8 @@ impl<'a> SequenceSearch<'a> {
         {
             verdict = Ok(Reason::Repaired);
         } else if !knowledge.has_safe_sequence || self.planned.is_some() {
-            let mut whole = Occupancy { trains: knowledge.trains(map), free: self.lent.free.clone() };
+            let mut whole =
+                Occupancy { trains: knowledge.trains(map), free: self.lent.free.clone(), slacks: Vec::new() };
             if !knowledge.has_safe_sequence && finder.find(&mut whole)
                 || self.planned.is_some_and(|planned| finder.follow(&whole, planned))
             {
@@ -204,6 +209,16 @@ fn bit(resource: ResourceId) -> u64 {
     1 << (resource.index() % 64)
 }
 
+/// A packed train claims the last stage of a section, and comes in by the first.
+pub(super) fn unpacked(map: &Map, mut step: Move) -> Move {
+    while let Some(before) = step.to.and_then(|to| to.index().checked_sub(1)).map(StageId::from)
+        && map.stand(before).is_inner
+    {
+        step.to = Some(before);
+    }
+    step
+}
+
 /// The search during a run.
 pub(super) struct RunningSearch<'a> {
     search: SequenceSearch<'a>,
@@ -219,15 +234,8 @@ impl<'a> RunningSearch<'a> {
         Self { search: SequenceSearch::new(map, planned), refused: Vec::new(), packs, inner: Vec::new() }
     }
 
-    /// A packed train claims the last stage of a section, and comes in by the first.
-    fn step(&self, mut step: Move) -> Move {
-        while self.packs
-            && let Some(before) = step.to.and_then(|to| to.index().checked_sub(1)).map(StageId::from)
-            && self.search.map.stand(before).is_inner
-        {
-            step.to = Some(before);
-        }
-        step
+    fn step(&self, step: Move) -> Move {
+        if self.packs { unpacked(self.search.map, step) } else { step }
     }
 
     fn make_move(&mut self, step: Move, lifted: &mut Vec<TransitionId>) {

@@ -332,6 +332,11 @@ table! {
         TIMED.but(&[Study]), "Give each service a Poisson demand of this many trains an hour")
         .needs(&[Need::Railway, Need::Demand]).under_railway().unlisted(OF_TIMETABLES);
 
+    CONSTRAINT: String = Setting::new("constraint", FREE_TEXT, WITH_RAILWAYS,
+        "A rule of your own on where trains may be, such as \"down@alpha + 2*beta <= 3\"; repeat it for more, or give none")
+        .alias("constraints").form(Form::Repeated).value_name("RULE").python("Words").needs(&[Need::Railway])
+        .under_railway().rare_except(&[Study, Compare, Verify, Supervise, Play]).unlisted(OF_TIMETABLES.and(&[Check]));
+
     DAY: String = Setting::new("day", NAME, WITH_RAILWAYS.and(&[Import]),
         "The day of the week to run, where a table names days")
         .value_name("DAY").default_in_words("Wednesday").needs(&[Need::Read(Query::Day)]).under_tables();

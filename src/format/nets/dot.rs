@@ -23,6 +23,7 @@ pub(crate) fn write_dot(net: &Net, grid: &Grid, notes: &[String]) -> Written {
         let style = match spot.role {
             Role::Plain => "solid",
             Role::Monitor => "dashed",
+            Role::User => "dotted",
             Role::Supervisor => "bold",
         };
         lines.push(format!(

@@ -9,6 +9,8 @@ pub(crate) enum Role {
     Plain,
     /// Keeps a capacity or a safety rule.
     Monitor,
+    /// Keeps a constraint of the user's.
+    User,
     /// Keeps the railway from deadlock.
     Supervisor,
 }

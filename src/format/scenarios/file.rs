@@ -197,12 +197,17 @@ impl ScenarioFile {
             self.stop_tables.push(source.input.file.clone());
         }
         let in_a_table = |flaw: &Flaw| tables.iter().find_map(|(table, before)| table.locate(flaw, *before));
-        let is_given = |flaw: &Flaw| {
-            flaw.item == Item::Scenario && reading.settings.is_some_and(|given| given.has(flaw.key))
+        let given_key = |flaw: &Flaw| {
+            let key = match flaw.item {
+                Item::Scenario => flaw.key,
+                Item::Constraint(_) => settings::CONSTRAINT.row.key,
+                _ => return None,
+            };
+            reading.settings?.has(key).then_some(key)
         };
-        let locate = |flaw: Flaw| match is_given(&flaw) {
-            true => Fault::Input(flaw.text).at(Message::setting(flaw.key, None)),
-            false => in_a_table(&flaw).unwrap_or_else(|| locate(&flaw)),
+        let locate = |flaw: Flaw| match given_key(&flaw) {
+            Some(key) => Fault::Input(flaw.text).at(Message::setting(key, None)),
+            None => in_a_table(&flaw).unwrap_or_else(|| locate(&flaw)),
         };
         if !tables.is_empty() {
             self.scenario = self.scenario.with_wishes(trains).map_err(locate)?;

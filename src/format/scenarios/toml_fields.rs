@@ -111,6 +111,16 @@ impl<'a> Keys<'a> {
         self.table.get(key).map(|value| self.items(key, value, |name| Ok(normal_form(name)))).transpose()
     }
 
+    /// Points at one item of a key's list, or else at the key's value.
+    pub fn fault_in_list(&self, key: &str, index: usize, text: impl Piece) -> Fault {
+        match self.table.get(key).map(Spanned::get_ref) {
+            Some(DeValue::Array(items)) if index < items.len() => {
+                self.source.fault_at(items[index].span(), text)
+            }
+            _ => self.fault(key, text),
+        }
+    }
+
     /// Lists of counts, as in `[[1, 2], [3]]`.
     pub fn groups(&self, key: &str) -> Result<Vec<Vec<u32>>> {
         let is_list = |value: &Value| matches!(value.get_ref(), DeValue::Array(_));

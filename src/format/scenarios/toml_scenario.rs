@@ -19,8 +19,19 @@ use crate::words::keyword;
 
 const FORMAT: u32 = 1;
 /// Those of the whole scenario, besides its settings.
-const OWN_KEYS: &[&str] =
-    &["format", "name", "note", "line", "sheet", "speed", "timetable", "section", "service", "closure"];
+const OWN_KEYS: &[&str] = &[
+    "format",
+    "name",
+    "note",
+    "line",
+    "sheet",
+    "speed",
+    "timetable",
+    "section",
+    "service",
+    "closure",
+    "constraints",
+];
 const SECTION_KEYS: &[&str] = &[
     "name",
     "kind",
@@ -120,6 +131,7 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
         (Item::Section(index), None) => sections[index].fault(flaw.key, &flaw.text),
         (Item::Service(index), _) => services.get(index).unwrap_or(&top).fault(flaw.key, &flaw.text),
         (Item::Closure(index), _) => closures[index].fault(flaw.key, &flaw.text),
+        (Item::Constraint(index), _) => top.fault_in_list(flaw.key, index, &flaw.text),
         (Item::Scenario | Item::Call { .. }, _) => top.fault(flaw.key, &flaw.text),
     })
 }
@@ -196,6 +208,7 @@ impl Folder<'_> {
 fn settings(top: &Keys, scenario: &mut Scenario) -> Result<()> {
     scenario.name = top.text("name")?.unwrap_or_else(|| scenario.name.clone());
     scenario.note = top.text("note")?.map(|note| note.split_whitespace().collect::<Vec<_>>().join(" "));
+    scenario.constraints = top.names("constraints")?.unwrap_or_default();
     // This refuses a spread that has no distribution beside it.
     top.distribution()?;
     for field in Scenario::FIELDS {

@@ -51,6 +51,7 @@ impl Toml {
                 Value::Count(count) => self.value(key, count),
             }
         }
+        self.list("constraints", &scenario.constraints);
     }
 
     fn section(&mut self, section: &Section) {

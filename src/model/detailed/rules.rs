@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Admission, Group, Plant, Segment};
 use crate::control::{Incidence, check_admissible};
 use crate::fault::Result;
-use crate::model::Hazard;
+use crate::model::{Hazard, Monitor, MonitorKind};
 use crate::net::{Constraint, PlaceId, TransitionId};
 use crate::rail::{Kind, PerResource, StationRules};
 use crate::words::count;
@@ -39,7 +39,9 @@ fn only_if_empty(
 impl Plant<'_> {
     pub(super) fn add_rules(&mut self) -> Result<()> {
         let chosen = self.layout.scenario.station_rules;
-        let mut rules = self.claim_rules();
+        let capacities = self.capacities();
+        self.builder.monitors.extend(capacities);
+        let mut rules = self.direction_rules();
         rules.extend(self.segments().filter_map(|segment| self.segment_rule(segment, chosen)));
         for approach in 0..self.approaches.len() {
             rules.extend(self.points_rules(approach));
@@ -48,16 +50,21 @@ impl Plant<'_> {
             rules.extend(self.admission_rules(chosen));
         }
         let incidence = Incidence::of(&self.builder.built.net);
-        for Rule { name, text, constraint, only_counts } in rules {
+        for Rule { name, text, constraint: stated, only_counts } in rules {
             let constraint = if only_counts {
-                constraint
+                stated.clone()
             } else {
-                incidence.make_admissible(&self.builder.built.net, &constraint)?
+                incidence.make_admissible(&self.builder.built.net, &stated)?
             };
-            self.builder.monitor(name, text, constraint);
+            let kind = MonitorKind::Safety((stated != constraint).then_some(stated));
+            self.builder.monitors.push(Monitor { name, kind, rule: text, constraint });
         }
-        let monitors: Vec<_> =
-            self.builder.monitors.iter().map(|(name, _, constraint)| (name.as_str(), constraint)).collect();
+        let monitors: Vec<_> = self
+            .builder
+            .monitors
+            .iter()
+            .map(|monitor| (monitor.name.as_str(), &monitor.constraint))
+            .collect();
         Ok(check_admissible(&self.builder.built.net, &monitors)?)
     }
 
@@ -92,7 +99,7 @@ impl Plant<'_> {
     }
 
     /// The skeleton's capacities, on the trains that have claimed each section.
-    fn claim_rules(&self) -> Vec<Rule> {
+    fn capacities(&self) -> Vec<Monitor> {
         let (built, layout) = (&self.builder.built, self.layout);
         let mut claimants = PerResource::from(vec![Vec::new(); layout.resources.len()]);
         for (place, stage) in
@@ -103,12 +110,12 @@ impl Plant<'_> {
         let resources = layout.resources.iter().zip(claimants).filter(|(resource, places)| {
             !places.is_empty() && layout.scenario.sections[resource.section].blocks == 1
         });
-        let mut rules: Vec<Rule> = resources
-            .map(|(resource, places)| {
-                at_most(format!("room:{}", resource.name), resource.rule(), resource.capacity, places)
-            })
-            .collect();
+        resources.map(|(resource, places)| Monitor::of_capacity(resource, places)).collect()
+    }
 
+    /// A single track with blocks takes trains of one heading at a time.
+    fn direction_rules(&self) -> Vec<Rule> {
+        let (built, layout, mut rules) = (&self.builder.built, self.layout, Vec::new());
         let mut requests: BTreeMap<_, Vec<TransitionId>> = BTreeMap::new();
         for (id, event) in built.net.transitions().zip(&self.builder.events) {
             if let Some(stage) = event.step().and_then(|step| step.to) {

@@ -1,5 +1,6 @@
 //! Tests that need the inside of a railway's net, on seeded random layouts.
 
+mod constraints;
 mod detailed;
 mod dispatch;
 mod forecast;

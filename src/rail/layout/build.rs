@@ -53,7 +53,9 @@ impl Layout {
             stages: Arc::new(division.stages),
             routes: division.routes,
             map: Arc::default(),
+            constraints: Vec::new(),
         };
+        layout.constraints = layout.read_constraints()?;
         layout.map = Arc::new(Map::new(&layout));
         layout.time_routes();
         Ok(layout)

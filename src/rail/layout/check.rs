@@ -28,6 +28,7 @@ pub(crate) enum Item {
     Section(usize),
     Service(usize),
     Closure(usize),
+    Constraint(usize),
     /// A row of the stop table, by the positions of its train and of the row among that train's.
     Call {
         train: usize,

@@ -31,6 +31,12 @@ pub(super) fn check(scenario: &Scenario) -> Result<(), Flaw> {
         }
         None => Ok(()),
     };
+    if timetable.1 && !scenario.constraints.is_empty() {
+        let text = message!(
+            "constraints are for services, and cannot stand beside a timetable; leave out one or the other, or use `railnet compare`"
+        );
+        return Err(Flaw::at(Item::Constraint(0), "constraints", text));
+    }
     if scenario.model == Model::Detailed {
         refuse(
             "model",

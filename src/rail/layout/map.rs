@@ -29,6 +29,16 @@ pub(crate) struct Stand {
     pub is_aside: bool,
     /// Whether the next stage is in the same section.
     pub is_inner: bool,
+    /// What a train here counts in each of the map's bounds. It is empty where that is nothing.
+    pub weights: Box<[u32]>,
+}
+
+/// How far the trains are from breaking a user's constraint.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Slack {
+    pub left: i64,
+    /// The most that one train counts anywhere. With so much left, the constraint stops no train that runs alone.
+    pub heaviest: i64,
 }
 
 impl Stand {
@@ -43,13 +53,25 @@ pub(crate) struct Map {
     pub stands: PerStage<Stand>,
     nexts: Vec<StageId>,
     pub capacities: PerResource<u32>,
+    /// On an empty railway, of each constraint that can stop a train inside.
+    pub bounds: Vec<Slack>,
     pub has_choices: bool,
 }
 
 impl Map {
     pub(super) fn new(layout: &Layout) -> Self {
         let mut map = Self::default();
-        for stage in layout.stages.iter() {
+        let constraints: Vec<_> =
+            layout.constraints.iter().filter(|constraint| layout.holds_trains_inside(constraint)).collect();
+        map.bounds = constraints.iter().map(|own| Slack { left: own.bound.into(), heaviest: 0 }).collect();
+        for (id, stage) in layout.stages.iter_enumerated() {
+            let mut weights: Vec<u32> = constraints.iter().map(|own| layout.weight_in(own, id)).collect();
+            for (bound, weight) in map.bounds.iter_mut().zip(&weights) {
+                bound.heaviest = bound.heaviest.max((*weight).into());
+            }
+            if weights.iter().all(|weight| *weight == 0) {
+                weights.clear();
+            }
             let (resource, first) = (&layout.resources[stage.resource], map.nexts.len() as u32);
             map.nexts.extend(&stage.next);
             map.has_choices |= stage.next.len() > 1;
@@ -62,6 +84,7 @@ impl Map {
                 is_passing_place: has_neighbour && stage.tail.is_none(),
                 is_aside: resource.track == Track::Loops,
                 is_inner: stage.part + 1 < layout.scenario.sections[stage.section].cells(),
+                weights: weights.into(),
             });
         }
         map.capacities = layout.resources.iter().map(|resource| resource.capacity).collect();
@@ -89,6 +112,18 @@ impl Map {
     #[inline]
     pub fn holds(&self, stage: Option<StageId>, resource: ResourceId) -> bool {
         stage.is_some_and(|stage| self.stand(stage).holds(resource))
+    }
+
+    /// Whether a move keeps within the constraints, which have this much slack before it.
+    #[inline]
+    pub fn keeps_bounds(&self, slacks: &[Slack], step: Move) -> bool {
+        let weight = |stage: Option<StageId>, index: usize| {
+            stage
+                .and_then(|stage| self.stand(stage).weights.get(index))
+                .map_or(0, |weight| i64::from(*weight))
+        };
+        let mut slacks = slacks.iter().enumerate();
+        slacks.all(|(index, slack)| weight(step.to, index) - weight(step.from, index) <= slack.left)
     }
 
     /// The resources that a train holds before a move and not after it.

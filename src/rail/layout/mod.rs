@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod constraints;
 mod features;
 mod index;
 mod itinerary;
@@ -13,9 +14,9 @@ use std::sync::Arc;
 
 pub(crate) use check::{Flaw, Item, MOST_SECTIONS};
 pub(crate) use index::{PerResource, PerRoute, PerStage, ResourceId, RouteId, Span, StageId, index_types};
-pub(crate) use map::{Map, Move, Stand};
+pub(crate) use map::{Map, Move, Slack, Stand};
 
-use super::{Call, Scenario, Section, Service, Train};
+use super::{Call, Scenario, Section, Service, Train, UserConstraint};
 use crate::fault::Result;
 use crate::net::{Distribution, Time};
 use crate::words::count;
@@ -163,6 +164,7 @@ pub(crate) struct Layout {
     pub stages: Arc<PerStage<Stage>>,
     pub routes: PerRoute<Route>,
     pub map: Arc<Map>,
+    pub constraints: Vec<UserConstraint>,
     /// At most 0.
     pub lowest_priority: i32,
 }
@@ -172,13 +174,14 @@ fn is_chain(lefts: &[Vec<usize>]) -> bool {
 }
 
 impl Layout {
-    /// Whether the sections form one row and every service runs from end to end.
+    /// Whether the sections form one row, every service runs from end to end, and no constraint stops one on its way.
     pub fn is_plain_line(&self) -> bool {
         let runs_through = |route: &Route| route.stages.len() == self.cells.len();
         let is_plain = |stage: &Stage| !stage.is_turn && stage.tail.is_none();
         let has_loops = self.resources.iter().any(|resource| resource.track == Track::Loops);
         is_chain(&self.lefts)
             && !has_loops
+            && self.map.bounds.is_empty()
             && self.routes.iter().all(runs_through)
             && self.stages.iter().all(is_plain)
     }

@@ -44,6 +44,20 @@ pub(crate) fn model(scenario: &Scenario) -> String {
     }
 }
 
+/// Those of the user, if there are any.
+pub(crate) fn constraints(scenario: &Scenario) -> Option<String> {
+    const MOST_LETTERS: usize = 200;
+    let all = list(scenario.constraints.iter().map(|text| format!("\"{text}\"")), "and");
+    match scenario.constraints.len() {
+        0 => None,
+        many if all.len() > MOST_LETTERS => {
+            Some(format!("{} of your own", crate::words::count(many, "constraint")))
+        }
+        1 => Some(format!("the constraint {all}")),
+        _ => Some(format!("the constraints {all}")),
+    }
+}
+
 /// "skeleton model, race timing, exponential times, maximal supervisor". A timetable has only one model and one
 /// timing, and its supervisor matters only if one was chosen.
 pub(crate) fn settings(scenario: &Scenario) -> String {
@@ -83,6 +97,11 @@ pub(crate) fn settings_apart_from(scenario: &Scenario, keys: &[&str]) -> String 
             settings::SEPARATION.row,
             scenario.separation > Time::ZERO,
             format!("a separation of {}", scenario.separation),
+        ),
+        (
+            settings::CONSTRAINT.row,
+            !scenario.constraints.is_empty(),
+            constraints(scenario).unwrap_or_default(),
         ),
     ];
     let told = phrases.into_iter().filter(|(row, matters, _)| *matters && !is_left_out(row));

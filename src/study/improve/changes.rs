@@ -144,6 +144,7 @@ impl Change {
 fn add_loop(scenario: &mut Scenario, index: usize) {
     let whole = scenario.sections[index].clone();
     let [left, middle, right] = ["1", "loop", "2"].map(|part| format!("{} {part}", whole.name));
+    scenario.divide_in_constraints(&whole.name, &[&left, &middle, &right]);
     let (blocks, distribution) =
         (whole.blocks.div_ceil(2), whole.distribution.unwrap_or(scenario.distribution));
     let half = Section {

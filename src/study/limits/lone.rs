@@ -31,6 +31,7 @@ fn wait_for_points(scenario: &Scenario, route: &Route) -> Result<f64> {
     let alone = Scenario {
         services: vec![Service { demand: Demand::Endless, offset: Time::ZERO, ..route.service.clone() }],
         supervisor: Supervisor::None,
+        constraints: Vec::new(),
         ..scenario.undisrupted()
     };
     let built = alone.built(1, &Purpose::Traffic)?;

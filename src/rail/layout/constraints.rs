@@ -1,0 +1,69 @@
+//! What a user's constraints mean on a layout's stages.
+
+use super::{Flaw, Item, Layout, StageId};
+use crate::message::{Message, message};
+use crate::rail::UserConstraint;
+use crate::rail::constraints::MOST_CONSTRAINTS;
+
+impl Layout {
+    /// Reads the scenario's constraints, each of which has to leave every service all its ways.
+    pub(super) fn read_constraints(&self) -> Result<Vec<UserConstraint>, Flaw> {
+        const LONGEST_SHOWN: usize = 200;
+        let (services, mut constraints) = (self.scenario.services_or_default(), Vec::new());
+        for (index, text) in self.scenario.constraints.iter().enumerate() {
+            let flaw = |cause: Message| {
+                let shown: String =
+                    text.chars().filter(|letter| !letter.is_control()).take(LONGEST_SHOWN).collect();
+                Flaw::at(Item::Constraint(index), "constraints", message!("\"{shown}\": {}", cause))
+            };
+            if index == MOST_CONSTRAINTS {
+                return Err(flaw(message!("there are more than {MOST_CONSTRAINTS} constraints; use fewer")));
+            }
+            let constraint =
+                UserConstraint::parse(text, &self.scenario, &services).map_err(|fault| flaw(fault.into()))?;
+            if let Some(term) = constraint.idle_term(self.stages.keys().map(|stage| self.names_at(stage))) {
+                return Err(flaw(message!(
+                    "no train is ever counted by {term}, since no such service passes there; leave it out"
+                )));
+            }
+            if let Some(stage) =
+                self.stages.keys().find(|stage| self.weight_in(&constraint, *stage) > constraint.bound)
+            {
+                return Err(flaw(self.shutting_out(&constraint, stage)));
+            }
+            constraints.push(constraint);
+        }
+        Ok(constraints)
+    }
+
+    fn shutting_out(&self, constraint: &UserConstraint, stage: StageId) -> Message {
+        let ((service, section), weight) = (self.names_at(stage), self.weight_in(constraint, stage));
+        let or_via = match self.is_bypassed[self.section_index(stage)] {
+            true => ", or send the service another way with `via`",
+            false => "",
+        };
+        message!(
+            "it shuts service \"{service}\" out of {section}, where one train alone counts {weight}; raise the bound to {weight} or more{or_via}"
+        )
+    }
+
+    fn names_at(&self, stage: StageId) -> (&str, &str) {
+        (&self.route_of(stage).service.name, &self.section_of(stage).name)
+    }
+
+    /// What a train in this stage counts. A long train counts once, where its head is.
+    pub fn weight_in(&self, constraint: &UserConstraint, stage: StageId) -> u32 {
+        let (service, section) = self.names_at(stage);
+        constraint.weight(service, section)
+    }
+
+    /// Whether it can stop a train that is inside. One that stops only entries makes no deadlock, so no supervisor
+    /// needs to know of it.
+    pub(super) fn holds_trains_inside(&self, constraint: &UserConstraint) -> bool {
+        let rises_after = |stage: StageId| {
+            let own = self.weight_in(constraint, stage);
+            self.stages[stage].next.iter().any(|next| self.weight_in(constraint, *next) > own)
+        };
+        self.stages.keys().any(rises_after)
+    }
+}
