@@ -40,10 +40,12 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         "places": places, "transitions": transitions, "arcs": arcs, "classes": classes,
         "es2pr": not_es2pr.is_none(), "not_es2pr_because": not_es2pr, "semiflows": null, "siphons": null,
     });
-    // Either list may be too long to find, and the rest is still worth showing.
-    answer.fault = add_semiflows(&mut answer, &net).err();
+    // Either list may be too long to find, and the rest is still worth showing. Only the siphons were asked for.
+    if add_semiflows(&mut answer, &net).is_err() {
+        answer.say("\nThe minimal P-semiflows are too many or too heavy to list.");
+    }
     if session.settings.is_given(&settings::SIPHONS) {
-        answer.fault = add_siphons(&mut answer, &net).err().or(answer.fault.take());
+        answer.fault = add_siphons(&mut answer, &net).err();
     }
     Ok(answer)
 }

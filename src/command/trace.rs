@@ -6,7 +6,9 @@ use super::Answer;
 use super::session::Session;
 use crate::fault::Result;
 use crate::message::all_stored;
+use crate::model::Obstacle;
 use crate::net::Time;
+use crate::proof::monitors_behind_guard;
 use crate::report::{findings, train_graph};
 use crate::results::{self, pretty};
 use crate::settings;
@@ -54,9 +56,13 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     let title = format!("{}: run {run}{against}", record.title);
     let picture = train_graph(&trace, stretch, &title, &all_stored(&record.notes));
 
-    let mut answer = Answer::of_record(&record, json!({ "deadlock": trace.deadlock }));
+    session.host.began("naming the monitors", None);
+    let waits = trace.waits(&monitors_behind_guard(&trace.built))?;
+    let held = |(obstacle, minutes): (&Obstacle, f64)| json!({ "name": obstacle.name, "formula": obstacle.inequality, "meaning": obstacle.rule, "held_min": minutes });
+    let held_by: Vec<_> = waits.longest_first().into_iter().map(held).collect();
+    let mut answer = Answer::of_record(&record, json!({ "deadlock": trace.deadlock, "held_by": held_by }));
     let contents = [
-        results::events(&trace).to_csv(),
+        results::events(&trace, &waits).to_csv(),
         pretty(&answer.json),
         picture.svg.clone().into_bytes(),
         picture.to_png()?,
@@ -71,6 +77,7 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         Time(trace.start),
         Time(trace.end)
     ));
+    answer.say_all(findings::waits(&waits));
     answer.say_all(findings::holds(&trace));
     answer.warnings.extend(Warning::of_plan(&layout, "").as_ref().map(Warning::message));
     if let Some(situation) = &trace.deadlock {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::add_monitors;
+use super::add_numbered_monitors;
 use super::cover::cover;
 use super::separate::Point;
 use crate::analysis::{Graph, Verdict, verify};
@@ -91,10 +91,7 @@ impl Maximal {
     /// The net with the monitors, and with a guard against the patterns if there are any.
     pub(crate) fn supervised(&self, net: &Net) -> Result<Net> {
         let mut closed = net.clone();
-        let named = (1..).zip(&self.monitors).map(|(number, constraint)| {
-            (format!("M{number}"), format!("monitor M{number}"), constraint.clone())
-        });
-        add_monitors(&mut closed, named)?;
+        add_numbered_monitors(&mut closed, &self.monitors)?;
         if !self.patterns.is_empty() {
             let (plant, patterns) = (net.clone(), self.patterns.clone());
             for transition in &mut closed.transitions {

@@ -14,5 +14,5 @@ pub use class::{Es2pr, check_s2p};
 pub(crate) use maximal::find_maximal;
 pub use maximal::{Maximal, maximal_supervisor};
 pub use monitor::add_monitor;
-pub(crate) use monitor::{Incidence, add_monitors};
+pub(crate) use monitor::{Incidence, add_monitors, add_numbered_monitors};
 pub use siphon::{SiphonMonitor, SiphonSupervisor, siphon_supervisor};

@@ -42,6 +42,19 @@ pub fn add_monitor(net: &mut Net, name: &str, constraint: &Constraint) -> Result
     Ok(PlaceId(net.places.len() as u32 - 1))
 }
 
+/// Adds a supervisor's monitors, as M1, M2 and so on.
+pub(crate) fn add_numbered_monitors<'a>(
+    net: &mut Net,
+    constraints: impl IntoIterator<Item = &'a Constraint>,
+) -> Result<()> {
+    let mut monitors = Vec::new();
+    for (number, constraint) in (1..).zip(constraints) {
+        let rule = format!("monitor M{number} keeps {}", constraint.inequality(net, usize::MAX));
+        monitors.push((format!("M{number}"), rule, constraint.clone()));
+    }
+    add_monitors(net, monitors)
+}
+
 /// Adds a monitor for each name, rule in words and constraint.
 pub(crate) fn add_monitors(
     net: &mut Net,

@@ -50,7 +50,7 @@ impl Census {
         trains
     }
 
-    pub(super) fn on_places(&self, constraint: &StageConstraint) -> Constraint {
+    pub fn on_places(&self, constraint: &StageConstraint) -> Constraint {
         let mut weights = vec![0; self.stages];
         for &(stage, weight) in &constraint.weights {
             weights[stage.index()] = weight;

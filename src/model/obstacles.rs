@@ -66,6 +66,10 @@ impl RailNet {
         })
     }
 
+    pub fn supervisor_name(&self) -> String {
+        format!("the {} supervisor", self.layout.scenario.supervisor)
+    }
+
     /// The supervisor's refusal where no monitor is known, with the fewest trains for which it still refuses.
     pub fn forbidden_pattern(&self, id: TransitionId, marking: &[u32]) -> Obstacle {
         let supervisor = self.layout.scenario.supervisor;
@@ -89,7 +93,7 @@ impl RailNet {
             });
             rule += &format!(" with {}", list(parts, "and"));
         }
-        Obstacle { name: format!("the {supervisor} supervisor"), inequality: None, rule }
+        Obstacle { name: self.supervisor_name(), inequality: None, rule }
     }
 
     /// All that refuses a transition. `liveness` has the supervisor's monitors where the net has a guard in their place.

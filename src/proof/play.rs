@@ -1,8 +1,12 @@
 //! The token game, one firing at a time, with the rule behind each refusal.
 
+use std::cell::OnceCell;
+
+use super::monitors_behind_guard;
 use crate::fault::{Result, refuse};
 use crate::model::RailNet;
 use crate::net::{Control, Net, TransitionId};
+use crate::safety::StageConstraint;
 use crate::words::{closest, distinct};
 
 const MOST_FIRINGS_PER_COMMAND: usize = 100_000;
@@ -17,11 +21,18 @@ pub(crate) struct TokenGame {
     marking: Vec<u32>,
     /// The marking before each command.
     history: Vec<Vec<u32>>,
+    /// The supervisor's monitors, which are found at the first refusal.
+    liveness: OnceCell<Vec<StageConstraint>>,
 }
 
 impl TokenGame {
     pub fn on_net(net: Net) -> Self {
-        Self { marking: net.initial_marking(), board: Board::Net(net), history: Vec::new() }
+        Self {
+            marking: net.initial_marking(),
+            board: Board::Net(net),
+            history: Vec::new(),
+            liveness: OnceCell::new(),
+        }
     }
 
     pub fn on_railway(built: RailNet) -> Self {
@@ -29,6 +40,7 @@ impl TokenGame {
             marking: built.net.initial_marking(),
             board: Board::Railway(Box::new(built)),
             history: Vec::new(),
+            liveness: OnceCell::new(),
         }
     }
 
@@ -166,7 +178,9 @@ impl TokenGame {
         if with_train.iter().any(|id| net.transition(**id).takes.is_some()) {
             with_train.retain(|id| net.transition(**id).takes.is_some());
         }
-        let reasons = distinct(with_train.into_iter().flat_map(|id| built.refusals(*id, &self.marking, &[])));
+        let liveness = self.liveness.get_or_init(|| monitors_behind_guard(built));
+        let reasons =
+            distinct(with_train.into_iter().flat_map(|id| built.refusals(*id, &self.marking, liveness)));
         if reasons.is_empty() { vec!["no train is waiting for that move".to_owned()] } else { reasons }
     }
 }

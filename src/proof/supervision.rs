@@ -3,17 +3,18 @@
 use std::sync::Arc;
 
 use crate::control::{
-    Es2pr, Maximal, SiphonMonitor, SiphonSupervisor, add_monitor, find_maximal, siphon_supervisor,
+    Es2pr, Maximal, SiphonMonitor, SiphonSupervisor, add_numbered_monitors, find_maximal, siphon_supervisor,
 };
 use crate::fault::{Fault, Result, refuse};
 use crate::message::{Message, message};
 use crate::model::{Purpose, RailNet, Railway, siphon_monitors};
 use crate::net::{Constraint, Net, PlaceId};
 use crate::rail::{Layout, Model, Supervisor};
+use crate::safety::StageConstraint;
 use crate::settings;
-use crate::words::{count, grouped, list, weighted_sum};
+use crate::words::{count, grouped, list};
 
-#[derive(serde::Serialize)]
+#[derive(Clone, serde::Serialize)]
 pub(crate) struct MonitorRow {
     pub weights: serde_json::Map<String, serde_json::Value>,
     pub bound: i64,
@@ -24,6 +25,25 @@ pub(crate) struct MonitorRow {
     pub limit: Option<u32>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub siphon: Vec<String>,
+    /// On a railway.
+    #[serde(skip)]
+    pub on_stages: Option<StageConstraint>,
+}
+
+impl MonitorRow {
+    /// In the names of the net's places.
+    pub(super) fn of(constraint: &Constraint, net: &Net) -> Self {
+        let named = |&(place, weight): &(PlaceId, i64)| (net.place_name(place).to_owned(), weight.into());
+        Self {
+            weights: constraint.weights().iter().map(named).collect(),
+            bound: constraint.bound(),
+            formula: constraint.inequality(net, usize::MAX),
+            meaning: None,
+            limit: None,
+            siphon: Vec::new(),
+            on_stages: None,
+        }
+    }
 }
 
 pub(crate) enum Supervision {
@@ -48,16 +68,9 @@ struct Namer<'a> {
 
 impl Namer<'_> {
     fn row(&self, constraint: &Constraint) -> MonitorRow {
-        let named =
-            || constraint.weights().iter().map(|&(place, weight)| (self.net.place_name(place), weight));
-        MonitorRow {
-            weights: named().map(|(name, weight)| (name.to_owned(), weight.into())).collect(),
-            bound: constraint.bound(),
-            formula: format!("{} <= {}", weighted_sum(named()), constraint.bound()),
-            meaning: self.railway.map(|built| built.layout.sentence(&built.on_stages(constraint))),
-            limit: None,
-            siphon: Vec::new(),
-        }
+        let on_stages = self.railway.map(|built| built.on_stages(constraint));
+        let meaning = self.railway.zip(on_stages.as_ref()).map(|(built, own)| built.layout.sentence(own));
+        MonitorRow { meaning, on_stages, ..MonitorRow::of(constraint, self.net) }
     }
 
     fn siphon(&self, found: SiphonSupervisor) -> Supervision {
@@ -123,6 +136,20 @@ fn maximal_monitors(layout: &Arc<Layout>, limit: u32, most_markings: usize) -> R
     Ok((skeleton, found))
 }
 
+/// The monitors that do what the maximal supervisor's guard does, to name its refusals by. There are none where
+/// finding them would take more than a moment.
+pub(crate) fn monitors_behind_guard(built: &RailNet) -> Vec<StageConstraint> {
+    const MOST_MARKINGS: usize = 100_000;
+    let scenario = &built.layout.scenario;
+    if scenario.supervisor != Supervisor::Maximal || scenario.timetable.is_some() {
+        return Vec::new();
+    }
+    let Ok((skeleton, found)) = maximal_monitors(&built.layout, built.limit, MOST_MARKINGS) else {
+        return Vec::new();
+    };
+    found.monitors.iter().map(|monitor| skeleton.on_stages(monitor)).collect()
+}
+
 /// Up to the limit, or else up to the net's own idle tokens.
 fn by_siphons(net: &Net, limit: Option<u32>) -> Result<SiphonSupervisor> {
     let own_limit = || Es2pr::of(net).map_or(0, |class| net.places[class.idle().index()].initial);
@@ -150,9 +177,7 @@ pub(crate) fn supervised(
             if let Some(limit) = limit {
                 closed.places[Es2pr::of(net)?.idle().index()].initial = limit;
             }
-            for (number, monitor) in (1..).zip(&found.monitors) {
-                add_monitor(&mut closed, &format!("M{number}"), &monitor.constraint)?;
-            }
+            add_numbered_monitors(&mut closed, found.monitors.iter().map(|monitor| &monitor.constraint))?;
             Ok(closed)
         }
         Some(other) => without_monitors(other),

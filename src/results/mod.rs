@@ -21,7 +21,7 @@ use crate::rail::given_limit;
 use crate::stats::Estimate;
 use crate::study::{
     Case, Comparison, DisruptionCost, LimitResult, Measure, Occurrence, RawRow, ServiceResult, Trace,
-    TraversalRow, TraversalTimes,
+    TraversalRow, TraversalTimes, Waits,
 };
 
 fn estimate(row: &mut Fields, columns: [&'static str; 2], value: impl Into<Option<Estimate>>) {
@@ -258,12 +258,29 @@ pub(crate) fn raw(rows: &[RawRow], cases: &[Case]) -> Table {
     rows.iter().flat_map(fields).collect::<Table>().or_headed(&OF_TRAINS)
 }
 
-pub(crate) fn events(trace: &Trace) -> Table {
-    const COLUMNS: [&str; 7] =
-        ["time_min", "train", "service", "section", "position_min", "event", "transition"];
+pub(crate) fn events(trace: &Trace, waits: &Waits) -> Table {
+    const COLUMNS: [&str; 9] = [
+        "time_min",
+        "train",
+        "service",
+        "section",
+        "position_min",
+        "event",
+        "transition",
+        "held_min",
+        "held_by",
+    ];
     let (built, layout) = (&trace.built, &trace.built.layout);
     let scale = layout.scale_along(&layout.order);
-    let fields = |event: &Occurrence| {
+    let fields = |(position, event): (usize, &Occurrence)| {
+        let wait = waits.before_events.get(&position);
+        let held_by = wait.map(|wait| {
+            wait.obstacles
+                .iter()
+                .map(|number| waits.obstacles[*number].0.to_string())
+                .collect::<Vec<_>>()
+                .join("; ")
+        });
         let transition = built.net.transition(event.transition);
         let spot = built
             .spot(transition.gives)
@@ -279,13 +296,16 @@ pub(crate) fn events(trace: &Trace) -> Table {
             place.map(|(section, position)| scale.at(section, position)).into(),
             trace.phrase(event).as_str().into(),
             transition.name().into(),
+            wait.map(|wait| wait.minutes).into(),
+            held_by.as_deref().into(),
         ];
         COLUMNS.into_iter().zip(cells).collect()
     };
     trace
         .events
         .iter()
-        .filter(|event| event.time >= trace.start)
+        .enumerate()
+        .filter(|(_, event)| event.time >= trace.start)
         .map(fields)
         .collect::<Table>()
         .or_headed(&COLUMNS)

@@ -147,6 +147,8 @@ table! {
     MAX_MARKINGS: u64 = Setting::new("max_markings", count::<0, { u64::MAX }>(), of(&[Verify, Supervise, Export]),
         "Give up, with no verdict, past this many markings")
         .default("10000000").rare();
+    ALL: () = Setting::new("all", SWITCH, of(&[Supervise]),
+        "List the capacities, your constraints and the detailed net's safety rules too");
     SIPHONS: () = Setting::new("siphons", SWITCH, of(&[Info]), "List the minimal siphons too");
     SWEEP: (String, String) = Setting::new("sweep", Kind::new("KEY=VALUES", "Sweep", kinds::swept),
         OF_SERVICES.and(&[Punctuality, Simulate, Solve]),
@@ -305,12 +307,12 @@ table! {
     HORIZON: Time = Setting::new("horizon", TIME, TIMED, "How far look-ahead looks")
         .default("2h").needs(&[Need::LookAhead]).under_railway().rare()
         .in_toml(When::Always).in_record(When::WithLookAhead);
-    MODEL: choices::Model = Setting::new("model", keyword(), WITH_NETS.but(&[Supervise]), "skeleton or detailed")
-        .default("skeleton").needs(&[Need::Railway]).under_railway().rare().unlisted(OF_TIMETABLES)
+    MODEL: choices::Model = Setting::new("model", keyword(), WITH_NETS, "skeleton or detailed")
+        .default("skeleton").needs(&[Need::Railway, Need::With("all")]).under_railway().rare().unlisted(OF_TIMETABLES)
         .in_toml(When::Always);
-    STATION_RULES: choices::StationRules = Setting::new("station_rules", keyword(), TIMED_IN_DETAIL.and(&[Verify, Play, Info]),
+    STATION_RULES: choices::StationRules = Setting::new("station_rules", keyword(), TIMED_IN_DETAIL.and(&[Verify, Supervise, Play, Info]),
         "capacity, admission, points or locked, in the detailed model")
-        .default("locked").needs(&[Need::DetailedModel]).under_railway().rare().in_toml(When::Always);
+        .default("locked").needs(&[Need::With("all"), Need::DetailedModel]).under_railway().rare().in_toml(When::Always);
     DISTRIBUTION: Family = Setting::new("distribution", keyword(), TIMED,
         "For all times: exponential, fixed, uniform, triangular, erlang, gamma, lognormal or shifted")
         .default("exponential").default_in_words("lognormal with a timetable, else exponential")

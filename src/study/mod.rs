@@ -35,7 +35,7 @@ pub use punctuality::{CaseLateness, ConflictCost, Lateness, Punctuality, TrainLa
 pub(crate) use replay::{Pick, Replay};
 pub use schedule::{Retimed, Schedule, TrainChange};
 pub(crate) use survey::Survey;
-pub(crate) use trace::{Journey, Occurrence, Trace, Waypoint};
+pub(crate) use trace::{Journey, Occurrence, Trace, Waits, Waypoint};
 pub(crate) use traversal::TraversalTally;
 pub use traversal::{Traversal, TraversalRow, TraversalTimes};
 pub use warning::Warning;

@@ -128,8 +128,7 @@ fn play_names_the_rule_behind_a_refusal() {
         .ends(0)
         .says(&["1 down train on alpha-beta", "Refused: alpha-beta holds at most 1 train"]);
     let into_deadlock = "admit up\nadmit up\nadmit down\nmove down alpha\nmove down alpha-beta\nmove down beta\nmove down beta-gamma\nmove down gamma\n";
-    desk.typing("play", into_deadlock).says(&["Refused: the maximal supervisor forbids it"]);
-    desk.typing("play --supervisor siphon", into_deadlock).says(&["Refused: monitor M"]);
+    desk.typing("play --supervisor siphon", into_deadlock).says(&["Refused: at most 2 trains", "(monitor M"]);
     let commands = "route down outside to track 2\nsignal down outside\npoints alpha left 2\nsignal down outside\nrun\nroute down outside to track 2\nadmt up\n";
     desk.typing("play --model detailed", commands).says(&[
         "are not set for track 2",

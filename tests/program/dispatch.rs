@@ -26,7 +26,7 @@ fn the_train_that_loses_less_is_held_and_the_trace_says_for_whom() {
     let desk = freight_and_express(0.4);
     desk.punctuality("--as-planned --dispatch give-way,look-ahead").ends(0);
     assert_eq!(desk.numbers("trains.csv", "delay_min"), [0.0, 28.0, 0.0, 28.0]);
-    desk.ok(trace).never_says(&["held"]);
+    desk.ok(trace).never_says(&["is held"]);
     assert!(!desk.read("train-graph.svg").contains("held by"));
 }
 

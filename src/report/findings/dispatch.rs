@@ -1,7 +1,7 @@
-//! Sentences on what a dispatcher does, and what it is worth.
+//! Sentences on what holds trains, what a dispatcher does, and what it is worth.
 
 use super::{cost_of, is_indistinct};
-use crate::study::{Comparison, FrontierPoint, Trace};
+use crate::study::{Comparison, FrontierPoint, Trace, Waits};
 use crate::words::{count, list};
 
 fn shutting_out(point: &FrontierPoint) -> String {
@@ -81,4 +81,22 @@ pub(crate) fn holds(trace: &Trace) -> Vec<String> {
         )
     });
     heading.into_iter().chain(lines).collect()
+}
+
+/// The rules that held trains longest in a trace's window.
+pub(crate) fn waits(waits: &Waits) -> Vec<String> {
+    const MOST_NAMED: usize = 8;
+    let all = waits.longest_first();
+    if all.is_empty() {
+        return Vec::new();
+    }
+    let which = if all.len() > MOST_NAMED {
+        format!("The {MOST_NAMED} rules that held trains longest")
+    } else {
+        "The rules that held trains".to_owned()
+    };
+    let heading = format!("{which}, where several can hold one train at once:");
+    let lines =
+        all.iter().take(MOST_NAMED).map(|(obstacle, minutes)| format!("  {minutes:7.1} min  {obstacle}"));
+    [heading].into_iter().chain(lines).collect()
 }

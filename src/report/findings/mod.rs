@@ -12,7 +12,7 @@ pub(crate) mod schedule;
 mod sweep;
 mod traversal;
 
-pub(crate) use dispatch::{dispatch_gain, holds, optimal};
+pub(crate) use dispatch::{dispatch_gain, holds, optimal, waits};
 pub(crate) use headline::Headline;
 pub(crate) use import::{guessed, import};
 pub(crate) use punctuality::{assumptions, causes_of_delay, delay, plan_settings, punctuality};

@@ -21,6 +21,13 @@ impl Stay {
 }
 
 impl Trace {
+    /// Where the trains are that a run starts with, in the order of their numbers.
+    pub(super) fn first_places(&self) -> impl Iterator<Item = PlaceId> + '_ {
+        let net = &self.built.net;
+        net.places()
+            .filter(|place| net.places[place.index()].tracked && net.places[place.index()].initial > 0)
+    }
+
     pub(super) fn follow(&mut self, firings: &[Firing], mut holds: &[Hold], last: f64) -> Result<()> {
         let built = self.built.clone();
         let net = &built.net;
@@ -31,9 +38,8 @@ impl Trace {
                 exits[place.index()].push(id);
             }
         }
-        let first_places =
-            net.places().filter(|place| net.places[place.index()].tracked && marking[place.index()] > 0);
-        let mut stays: Vec<Option<Stay>> = first_places
+        let mut stays: Vec<Option<Stay>> = Vec::from_iter(self.first_places())
+            .into_iter()
             .map(|place| Some(Stay { train: self.new_train(place), place, switches: vec![0.0] }))
             .collect();
         let is_race = self.built.layout.scenario.timing == Timing::Race;

@@ -1,10 +1,13 @@
 //! One run, move by move, with each train's path for drawing.
 
 mod journeys;
+mod waits;
 mod window;
 
 use std::ops::Range;
 use std::sync::Arc;
+
+pub(crate) use waits::Waits;
 
 use crate::fault::{Fault, Result};
 use crate::message::message;

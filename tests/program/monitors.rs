@@ -1,0 +1,88 @@
+//! What a student is told of monitors: all of them, and the one that holds a train.
+
+use super::Desk;
+
+#[test]
+fn all_monitors_are_listed_by_kind_and_name_the_places_of_the_net() {
+    let desk = Desk::new();
+    let flags = "--model detailed --station-rules capacity --limit 3 --constraint 'beta <= 1'";
+    let json = desk.ok(&format!("supervise --all --json {flags}")).json();
+    let all = json["all_monitors"].as_array().unwrap();
+    let of_kind = |kind: &'static str| all.iter().filter(move |monitor| monitor["kind"] == kind);
+    // The limit, four stations, two single tracks and the two lanes of the double one.
+    assert_eq!((of_kind("capacity").count(), of_kind("user").count()), (9, 1));
+    assert_eq!(of_kind("liveness").count() as u64, json["monitor_count"]);
+    assert!(of_kind("safety").any(|monitor| monitor["stated"]["weights"] != monitor["weights"]));
+    desk.ok(&format!("export --to net.pnml {flags}"));
+    let net = railnet::format::read_net(desk.path("net.pnml"), &[]).unwrap().0;
+    for monitor in all {
+        let names = monitor["weights"].as_object().unwrap().keys().map(String::as_str);
+        assert!(
+            names.chain(monitor["name"].as_str()).all(|name| net.find_place(name).is_some()),
+            "{monitor}"
+        );
+    }
+    desk.ok(&format!("supervise --all {flags}"))
+        .says(&["C1: at most 1 train may be in beta\n    beta <= 1", "after Moody's transformation"]);
+    desk.ok("supervise --all --limit 3")
+        .says(&["down + up <= 3", "down@beta + up@beta <= 2"])
+        .never_says(&["Safety", "Your"]);
+    desk.ok("supervise --limit 3 --model detailed")
+        .says(&["no effect without --all"])
+        .never_says(&["Capacities"]);
+    desk.ok("supervise --all --supervisor banker").says(&["room:beta", "has no monitors"]);
+    desk.run("supervise --all --max-markings 10").ends(3).says(&["room:beta"]);
+}
+
+#[test]
+fn info_says_when_the_semiflows_are_too_many() {
+    let desk = Desk::new();
+    desk.ok("info --model detailed").says(&["296 places", "semiflows are too many"]);
+    desk.ok("info").never_says(&["too many"]);
+}
+
+#[test]
+fn play_names_the_monitor_that_supervise_lists() {
+    let desk = Desk::new();
+    let moves = "admit up\nadmit up\nadmit down\nmove down alpha\nmove down alpha-beta\nmove down beta\nmove down beta-gamma\nmove down gamma\n";
+    let monitors = desk.ok("supervise --limit 3 --json").json();
+    let (formula, meaning) = (&monitors["monitors"][2]["formula"], &monitors["monitors"][2]["meaning"]);
+    assert_eq!(formula, "down@gamma-delta + up@delta <= 2");
+    let refusal =
+        format!("Refused: {} (monitor M3: {})", meaning.as_str().unwrap(), formula.as_str().unwrap());
+    desk.typing("play --limit 3", moves).says(&[&refusal]);
+    desk.typing("play --limit 3 --supervisor none", moves).never_says(&["Refused"]);
+    desk.typing("play --limit 3 --supervisor banker", moves)
+        .says(&["the banker supervisor forbids it", "2 trains heading up in delta"]);
+    desk.typing("play --limit 3", "admit up\nadmit up\nadmit up\n")
+        .says(&["(monitor room:delta: down@delta + up@delta <= 2)"]);
+    desk.typing("play --limit 1", "admit up\nadmit up\n").says(&["(monitor idle: down + up <= 1)"]);
+    desk.typing("play --model detailed --constraint 'up<=1'", "admit up\nroute up outside\n")
+        .says(&["(monitor C1: up <= 1)"]);
+}
+
+#[test]
+fn a_trace_says_for_how_long_each_monitor_held_each_train() {
+    let desk = Desk::new();
+    desk.write("line.csv", "name,kind,tracks,minutes\nA,station,2,1\nA-B,single,,10\nB,station,2,2\n");
+    let trace =
+        |more: &str| desk.ok(&format!("trace line.csv --opposing 1 --distribution fixed --out . {more}"));
+    let held = || -> Vec<String> {
+        let rows = desk.rows("events.csv").into_iter().filter(|row| !row["held_min"].is_empty());
+        rows.map(|row| format!("{} {}", row["held_min"], row["held_by"])).collect()
+    };
+    // The up train is ready in B at 3, and the down train clears the single track at 11.
+    trace("").says(&["8.0 min  A-B holds at most 1 train"]);
+    assert_eq!(held(), ["8 A-B holds at most 1 train (monitor room:A-B: down@A-B + up@A-B <= 1)"]);
+    // It is ready outside at 1, which is when the down train takes the track, and now may not come into B.
+    trace("--constraint 'down@A-B + up@B <= 1'").says(&["(monitor C1: down@A-B + up@B <= 1)"]);
+    desk.ok("trace line.csv --opposing 0 --out .").never_says(&["held"]);
+    assert!(held().is_empty());
+    for flags in ["--timing race", "--timing run-then-wait", "--model detailed"] {
+        desk.ok(&format!("trace --duration 100h --constraint 'down@alpha <= 1' {flags} --out ."));
+        assert!(
+            ["monitor M", "monitor C1", "monitor idle"].iter().all(|name| held().concat().contains(name)),
+            "{flags}"
+        );
+    }
+}
