@@ -16,6 +16,7 @@ Path: TypeAlias = str | os.PathLike[str]
 Table: TypeAlias = Path | DataFrame | Iterable[Mapping[Any, Any]]
 Line: TypeAlias = Table | Result
 Time: TypeAlias = float | str | datetime.timedelta | datetime.time
+Times: TypeAlias = Time | Iterable[Time]
 Share: TypeAlias = float | str
 Counts: TypeAlias = int | str | Iterable[int]
 Limits: TypeAlias = int | str | Iterable[int | None]
@@ -28,6 +29,7 @@ Sweep: TypeAlias = Mapping[str, Any] | Words
 class Study(TypedDict, total=False):
     opposing: Counts | None
     limits: Limits | None
+    exceed: Times | None
     service: str | None
     sweep: Sweep | None
     vary: float | None
@@ -60,6 +62,7 @@ class Study(TypedDict, total=False):
 
 class Compare(TypedDict, total=False):
     limits: Limits | None
+    exceed: Times | None
     duration: Time | None
     warm_up: Time | None
     lateness: Time | None

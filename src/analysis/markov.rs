@@ -4,6 +4,8 @@
 //! at a time. A vanishing state is a state like any other, with a stay of zero.
 
 use super::balance::{self, Flows, ROUNDING, Wide};
+use super::survival::Survival;
+use super::uniformised::Uniformised;
 use crate::net::{Net, Stop, Time};
 use crate::space::{Chain, Components, STOPPED};
 use crate::words::list;
@@ -39,36 +41,7 @@ pub fn time_to_stop(net: &Net, stop: &Stop) -> Result<Time> {
     if stop.is_met(None, &net.initial_marking()) {
         return Ok(Time::ZERO);
     }
-    let solver = Solver::new(net, stop)?;
-    let sorted = solver.components.sorted_nodes();
-    let Passage { visits, errors, bottoms } = solver.passage(&sorted)?;
-    let is_stop =
-        |members: &[u32]| matches!(stop, Stop::Dead) && solver.chain.edges_from(members[0]).is_empty();
-    let endless: Vec<u32> =
-        bottoms.into_iter().filter(|members| !is_stop(members)).flatten().copied().collect();
-    if !endless.is_empty() {
-        let probability = endless.iter().map(|state| visits[*state as usize]).sum::<Wide>().to_f64();
-        let probability = match probability {
-            0.0 => "below 1e-300".to_owned(),
-            ..1e-4 => format!("{probability:.1e}"),
-            _ => format!("{probability:.4}"),
-        };
-        return Err(Error::Failed(format!(
-            "the mean time is infinite: with probability {probability} the net deadlocks or runs for ever without meeting the stop condition"
-        )));
-    }
-    let (mut time, mut error) = (Wide::ZERO, 0.0f64);
-    for state in (0..visits.len()).filter(|state| !solver.components.is_in_bottom(*state as u32)) {
-        time += visits[state] * solver.chain.mean_stay[state].into();
-        error = error.max(errors[state]);
-    }
-    solver.vouch_for(error)?;
-    match time.to_f64() {
-        f64::INFINITY => Err(Error::TooLarge(
-            "the mean time is finite, but over 1e308 and so too large to give; choose a likelier stop condition".to_owned(),
-        )),
-        minutes => Ok(Time(minutes)),
-    }
+    Solver::new(net, stop)?.time_to_stop()
 }
 
 /// The long-run means. Where the net can settle in several ways, each counts by its probability.
@@ -116,8 +89,10 @@ struct Passage<'a> {
     bottoms: Vec<&'a [u32]>,
 }
 
-struct Solver<'a> {
+/// A net's chain up to a stop condition, of which several things can be asked.
+pub(crate) struct Solver<'a> {
     net: &'a Net,
+    stops_when_dead: bool,
     chain: Chain,
     components: Components,
     /// The position of each state among the members of its component.
@@ -125,7 +100,7 @@ struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    fn new(net: &'a Net, stop: &Stop) -> Result<Self> {
+    pub fn new(net: &'a Net, stop: &Stop) -> Result<Self> {
         let nodes = (net.places.len() + net.transitions.len()).max(1);
         let chain = Chain::build(net, stop, MOST_STATES.min(MOST_STATES_TIMES_NODES / nodes))?;
         for state in 0..chain.len() as u32 {
@@ -147,7 +122,48 @@ impl<'a> Solver<'a> {
             positions.push(sizes[*component as usize]);
             sizes[*component as usize] += 1;
         }
-        Ok(Self { net, chain, components, positions })
+        Ok(Self { net, stops_when_dead: matches!(stop, Stop::Dead), chain, components, positions })
+    }
+
+    /// The stop condition must not hold at the start.
+    pub fn time_to_stop(&self) -> Result<Time> {
+        let sorted = self.components.sorted_nodes();
+        let Passage { visits, errors, bottoms } = self.passage(&sorted)?;
+        let is_stop = |members: &[u32]| self.stops_when_dead && self.chain.edges_from(members[0]).is_empty();
+        let endless: Vec<u32> =
+            bottoms.into_iter().filter(|members| !is_stop(members)).flatten().copied().collect();
+        if !endless.is_empty() {
+            let probability = endless.iter().map(|state| visits[*state as usize]).sum::<Wide>().to_f64();
+            let probability = match probability {
+                0.0 => "below 1e-300".to_owned(),
+                ..1e-4 => format!("{probability:.1e}"),
+                _ => format!("{probability:.4}"),
+            };
+            return Err(Error::Failed(format!(
+                "the mean time is infinite: with probability {probability} the net deadlocks or runs for ever without meeting the stop condition"
+            )));
+        }
+        let (mut time, mut error) = (Wide::ZERO, 0.0f64);
+        for state in (0..visits.len()).filter(|state| !self.components.is_in_bottom(*state as u32)) {
+            time += visits[state] * self.chain.mean_stay[state].into();
+            error = error.max(errors[state]);
+        }
+        self.vouch_for(error)?;
+        match time.to_f64() {
+        f64::INFINITY => Err(Error::TooLarge(
+            "the mean time is finite, but over 1e308 and so too large to give; choose a likelier stop condition".to_owned(),
+        )),
+        minutes => Ok(Time(minutes)),
+    }
+    }
+
+    /// The distribution of that time, whose mean is given if it has one, within so many multiplications.
+    pub fn survival(&self, mean: Option<f64>, work: f64) -> Result<Survival> {
+        Ok(Survival::new(self.uniformised()?, mean, work))
+    }
+
+    fn uniformised(&self) -> Result<Uniformised> {
+        Uniformised::new(&self.chain, self.net, self.stops_when_dead)
     }
 
     /// Adds the rounding of the probabilities and of the final sums, and refuses too large an error.
@@ -236,12 +252,17 @@ impl<'a> Solver<'a> {
         if !members.iter().all(|state| self.chain.is_vanishing(*state)) {
             return Ok(());
         }
-        let edges = members.iter().flat_map(|state| self.chain.edges_from(*state));
-        let names: std::collections::BTreeSet<&str> =
-            edges.map(|edge| self.net.transition(edge.transition).name()).collect();
-        Err(Error::Failed(format!(
-            "a trap of immediate transitions: {} can fire for ever while no time passes; give one of them a delay",
-            list(names, "and")
-        )))
+        Err(trap(self.net, &self.chain, members))
     }
+}
+
+/// For vanishing states from which no time ever passes.
+pub(super) fn trap(net: &Net, chain: &Chain, states: &[u32]) -> Error {
+    let edges = states.iter().flat_map(|state| chain.edges_from(*state));
+    let names: std::collections::BTreeSet<&str> =
+        edges.map(|edge| net.transition(edge.transition).name()).collect();
+    Error::Failed(format!(
+        "a trap of immediate transitions: {} can fire for ever while no time passes; give one of them a delay",
+        list(names, "and")
+    ))
 }

@@ -7,12 +7,16 @@ mod markov;
 mod semiflows;
 mod siphons;
 mod stuck;
+mod survival;
+mod uniformised;
 mod verdict;
 
 pub(crate) use classes::structural_classes;
 pub(crate) use graph::Graph;
+pub(crate) use markov::Solver;
 pub use markov::{LongRun, long_run, time_to_stop};
 pub use semiflows::minimal_semiflows;
 pub use siphons::{is_siphon, minimal_siphons};
 pub(crate) use stuck::never_again;
+pub(crate) use uniformised::SMALLEST_PROBABILITY;
 pub use verdict::{MOST_MARKINGS, Verdict, verify};

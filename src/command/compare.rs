@@ -34,6 +34,7 @@ pub(super) fn study(
         lateness: given.or_usual(&settings::JOURNEY_LATENESS),
         max_mean: given.get(&settings::MAX_MEAN),
         max_p95: given.get(&settings::MAX_P95),
+        exceed: given.get(&settings::EXCEED).unwrap_or_default(),
         runs: session.runs(),
         exact: given.is_given(&settings::EXACT),
     };

@@ -84,6 +84,9 @@ impl Session<'_> {
         if let Some(day) = self.day {
             record.set_all(json!({ "day": day.to_string() }));
         }
+        if let Some(times) = self.settings.get(&settings::EXCEED) {
+            record.set_all(json!({ "exceed_min": times }));
+        }
         let exact = self.settings.is_given(&settings::EXACT);
         record.set_all(json!({ "runs": runs.count, "precision": runs.precision, "exact": exact }));
         record

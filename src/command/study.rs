@@ -20,6 +20,7 @@ fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
         service: session.settings.get(&settings::SERVICE),
         runs: session.runs(),
         exact: session.settings.is_given(&settings::EXACT),
+        exceed: session.settings.get(&settings::EXCEED).unwrap_or_default(),
     };
     let layout = study.settle(&file.layout()?)?;
     file.scenario = layout.scenario.clone();

@@ -71,6 +71,7 @@ impl Builder {
             events: Arc::default(),
             monitors: Default::default(),
             finished: None,
+            to_come: Vec::new(),
             hazards: Vec::new(),
             lineside: Lineside::default(),
             census: Census::default(),

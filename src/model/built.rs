@@ -61,6 +61,18 @@ impl Spot {
         }
     }
 
+    /// The mean time that a train here has yet to run, by the quickest way.
+    pub fn minutes_left(&self, layout: &Layout) -> f64 {
+        let Some(id) = self.stage else {
+            return if self.is_admitted { 0.0 } else { layout.routes[self.route].lone_time.as_minutes() };
+        };
+        let stage = &layout.stages[id];
+        let beyond_section =
+            stage.to_go - stage.minutes * f64::from(layout.section_of(id).cells() - stage.part);
+        let behind = if self.section == Some(stage.section) { self.span.0 } else { 0.0 };
+        beyond_section + stage.time.as_minutes() * (1.0 - behind)
+    }
+
     /// Standing at the end of the same stretch.
     pub fn halted(self) -> Self {
         Self { span: (self.span.1, self.span.1), running: Time::ZERO, ..self }
@@ -97,6 +109,8 @@ pub(crate) struct RailNet {
     pub monitors: BTreeMap<PlaceId, Monitor>,
     /// Counts the timetabled trains that have left.
     pub finished: Option<PlaceId>,
+    /// In a traversal, where each service's trains wait to come.
+    pub to_come: Vec<(PlaceId, RouteId)>,
     pub hazards: Vec<Hazard>,
     pub lineside: Lineside,
     pub census: Census,

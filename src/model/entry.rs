@@ -14,11 +14,12 @@ impl Builder {
         let source = match purpose {
             Purpose::Untimed => None,
             Purpose::Traffic => self.queue(route)?,
-            Purpose::Traversal { waiting, .. } => Some(self.place(
-                format!("{name}:to come"),
-                waiting[route.index()],
-                format!("no {name} train is left"),
-            )),
+            Purpose::Traversal { waiting, .. } => {
+                let (trains, rule) = (waiting[route.index()], format!("no {name} train is left"));
+                let place = self.place(format!("{name}:to come"), trains, rule);
+                self.built.to_come.push((place, route));
+                Some(place)
+            }
         };
         let from_source = |transition: Transition| match source {
             Some(place) => transition.input(place, 1),

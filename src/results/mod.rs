@@ -7,6 +7,7 @@ mod planning;
 mod punctuality;
 mod record;
 mod sweep;
+mod tail;
 
 pub(crate) use folder::{Draft, File, Folder, abandon_drafts, write_template};
 pub(crate) use part::{Attachments, Part, SweptParts};
@@ -15,6 +16,7 @@ pub(crate) use planning::{capacity, improvements, sensitivity, usage};
 pub(crate) use punctuality::{actual, conflicts, fit, punctuality, stations, trains};
 pub(crate) use record::{Record, pretty};
 pub(crate) use sweep::{Factor, Sweep};
+pub(crate) use tail::{tail_of_limits, tail_of_traversal};
 
 use crate::format::{Cell, Fields, Table};
 use crate::rail::given_limit;
@@ -82,6 +84,10 @@ pub(crate) fn traversal(times: &TraversalTimes) -> Table {
                 ["extra_last_through_min", "extra_last_through_ci95"],
                 result.extra_last_through_min,
             );
+        }
+        if times.has_exact {
+            row.push(("exact_p50_min", Cell::precise(result.exact_p50_min)));
+            row.push(("exact_p95_min", Cell::precise(result.exact_p95_min)));
         }
         row
     };

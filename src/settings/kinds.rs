@@ -11,6 +11,9 @@ use crate::words::grouped;
 /// The highest admission limit, which stands for none.
 pub(crate) const MOST_TRAINS: u32 = 10_000;
 
+/// In one list.
+pub(crate) const MOST_TIMES: usize = 100;
+
 /// How many values a setting takes, and how they are written.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Form {
@@ -107,6 +110,8 @@ pub(super) const SHARE: Kind<f64> =
     Kind::new("SHARE", "Share", share).signed(Range::Share).of(Quantity::Share);
 pub(super) const TIME: Kind<Time> =
     Kind::new("TIME", "Time", parsed).signed(Range::Duration).of(Quantity::Time);
+pub(super) const TIME_LIST: Kind<Vec<Time>> =
+    Kind::new("LIST", "Times", times).signed(Range::Any).form(Form::Joined);
 pub(super) const COUNTS: Kind<Vec<u32>> =
     Kind::new("LIST", "Counts", counts).form(Form::Joined).of(Quantity::Number);
 pub(super) const LIMIT_LIST: Kind<Vec<u32>> =
@@ -142,6 +147,16 @@ fn counts(text: &str) -> Result<Vec<u32>> {
         counts.extend(range.filter(|count| !counts.contains(count)).collect::<Vec<_>>());
     }
     Ok(counts)
+}
+
+/// Times as in `4h,12h` or `1h..12h/30min`, rising and each once.
+fn times(text: &str) -> Result<Vec<Time>> {
+    let mut times = Vec::new();
+    for level in Quantity::Time.levels_up_to(text, MOST_TIMES, "times that a list takes")? {
+        times.push(parsed::<Time>(&level.text)?);
+    }
+    times.sort_by(|a, b| a.as_minutes().total_cmp(&b.as_minutes()));
+    Ok(times)
 }
 
 pub(crate) fn check_limit(limit: u32) -> Result<()> {

@@ -48,7 +48,7 @@ impl Quantity {
     }
 
     /// `LOW..HIGH` or `LOW..HIGH/STEP`, with both ends included.
-    fn range(self, range: &str, low: &str, rest: &str) -> Result<Vec<Level>> {
+    fn range(self, range: &str, low: &str, rest: &str, most: usize, what: &str) -> Result<Vec<Level>> {
         let (high, step) = rest.split_once('/').map_or((rest, None), |(high, step)| (high, Some(step)));
         let (low, high) = (self.read(low.trim())?, self.read(high.trim_start_matches('=').trim())?);
         let are_counts =
@@ -66,11 +66,8 @@ impl Quantity {
             refuse!("\"{range}\" holds no value; write the lower end first, and a step above 0");
         }
         let steps = ((high - low) / step + 1e-9).floor();
-        if steps >= MOST_COMBINATIONS as f64 {
-            refuse!(
-                "\"{range}\" holds more than the {} combinations that a sweep takes; use a longer step",
-                grouped(MOST_COMBINATIONS)
-            );
+        if steps >= most as f64 {
+            refuse!("\"{range}\" holds more than the {} {what}; use a longer step", grouped(most));
         }
         // Rounding must not leave a speck where the range passes 0.
         let at = |index: u32| {
@@ -81,17 +78,22 @@ impl Quantity {
 
     /// Each value once, in the order given. Whether the key takes it is for the key's reader to say.
     pub fn levels(self, values: &str) -> Result<Vec<Level>> {
+        self.levels_up_to(values, MOST_COMBINATIONS, "combinations that a sweep takes")
+    }
+
+    /// `what` follows the highest number in the error for more.
+    pub(super) fn levels_up_to(self, values: &str, most: usize, what: &str) -> Result<Vec<Level>> {
         let (mut levels, mut seen) = (Vec::new(), std::collections::HashSet::new());
         for item in values.split(',').map(str::trim) {
             let own = match item.split_once("..").filter(|_| self != Self::Word) {
-                Some((low, rest)) => self.range(item, low, rest)?,
+                Some((low, rest)) => self.range(item, low, rest, most, what)?,
                 None if item.is_empty() => refuse!("a value is missing; write them as in 2,3 or 10..30/5"),
                 None => vec![Level { text: item.to_owned(), number: self.read(item).ok() }],
             };
             let key = |level: &Level| level.number.map_or(level.text.clone(), |number| number.to_string());
             levels.extend(own.into_iter().filter(|level| seen.insert(key(level))));
-            if levels.len() > MOST_COMBINATIONS {
-                refuse!("a sweep takes up to {} combinations; give fewer values", grouped(MOST_COMBINATIONS));
+            if levels.len() > most {
+                refuse!("these are more than the {} {what}; give fewer values", grouped(most));
             }
         }
         Ok(levels)

@@ -6,6 +6,7 @@ use super::commands::Command::*;
 use super::commands::Commands;
 use super::kinds::{
     self, COUNTS, FREE_TEXT, Form, Kind, LIMIT_LIST, NAME, NUMBER, PATH, Range, SHARE, SWITCH, TIME,
+    TIME_LIST,
 };
 use super::kinds::{count, keyword};
 use super::row::{Need, Query, Row, Setting, When};
@@ -73,6 +74,8 @@ table! {
             (of(&[Punctuality]), "The admission limits, as in none,20 or 4..8 [default: none]"),
             (of(&[Report]), "The admission limits, as in 5,7 or 1..12 [default: a range, or none with a timetable]"),
         ]);
+    EXCEED: Vec<Time> = Setting::new("exceed", TIME_LIST, OF_SERVICES,
+        "Also give the chance that a journey takes longer than each of these times, as in 4h,12h or 2h..12h/1h");
     DURATION: Time = Setting::new("duration", TIME, WITH_LONG_RUNS, "The measured time of each run, after the warm-up")
         .default("1000h").default_in_words("1000h, or more if pilot runs call for it").needs(&[Need::NoTimetable]);
     UNTIL: Time = Setting::new("until", TIME, of(&[Simulate]),

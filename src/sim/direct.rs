@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rand::RngExt;
 
 use super::random::{Key, exponential};
+use super::splitting::Resumed;
 use super::sum_tree::SumTree;
 use super::{Bounds, End, Firing, Observer, Outcome};
 use crate::Result;
@@ -116,6 +118,7 @@ pub(super) struct Engine<'a> {
     net: &'a Net,
     wiring: &'a Wiring,
     stop: &'a Stop,
+    pub resumed: Option<Arc<Resumed>>,
     pub marking: Vec<u32>,
     rates: SumTree,
 }
@@ -126,6 +129,7 @@ impl<'a> Engine<'a> {
             net,
             wiring,
             stop,
+            resumed: None,
             marking: wiring.initial_marking.clone(),
             rates: wiring.initial_rates.clone(),
         }
@@ -134,6 +138,12 @@ impl<'a> Engine<'a> {
     pub fn run(&mut self, key: Key, bounds: Bounds, observer: &mut impl Observer) -> Result<Outcome> {
         self.marking.copy_from_slice(&self.wiring.initial_marking);
         self.rates.copy_from(&self.wiring.initial_rates);
+        if let Some(resumed) = &self.resumed {
+            self.marking.copy_from_slice(&resumed.marking);
+            for (index, transition) in self.net.transitions.iter().enumerate() {
+                self.rates.set(index, rate_of(transition, &self.marking)?);
+            }
+        }
         let mut stream = key.stream(0);
         let mut now = 0.0;
         for _ in 0..bounds.steps {

@@ -8,6 +8,7 @@ mod lineup;
 mod memoryless;
 mod random;
 mod shape;
+mod splitting;
 mod sum_tree;
 mod table;
 mod tokens;
@@ -17,6 +18,7 @@ use std::ops::Range;
 
 pub(crate) use shape::Shapes;
 use shape::{MOST_STATES_TIMES_NODES, Shape};
+pub(crate) use splitting::{Split, Splitter};
 pub(crate) use table::MOST_STATES as MOST_TABLE_STATES;
 
 use crate::net::{Net, Stop, Time, Transition, TransitionId};

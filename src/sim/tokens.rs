@@ -39,9 +39,7 @@ impl Tokens {
 
     /// Puts the initial tokens in their places and returns their number.
     pub fn reset(&mut self) -> Result<usize> {
-        self.queues.fill(EMPTY);
-        self.links.clear();
-        self.unused.clear();
+        self.reset_to(&[])?;
         for index in 0..self.initial.len() {
             let (place, count) = self.initial[index];
             for _ in 0..count {
@@ -49,6 +47,17 @@ impl Tokens {
             }
         }
         Ok(self.links.len())
+    }
+
+    /// The same with a token in each of these places, numbered in this order.
+    pub fn reset_to(&mut self, places: &[PlaceId]) -> Result<usize> {
+        self.queues.fill(EMPTY);
+        self.links.clear();
+        self.unused.clear();
+        for place in places {
+            self.carry(NONE, NONE, place.0)?;
+        }
+        Ok(places.len())
     }
 
     #[inline]

@@ -82,12 +82,18 @@ fn ended(state: Handle, now: f64) -> Outcome {
 pub(super) struct Walker<'a> {
     table: &'a Table,
     place_count: usize,
-    last: Handle,
+    start: Handle,
+    pub last: Handle,
 }
 
 impl<'a> Walker<'a> {
     pub fn new(net: &Net, table: &'a Table) -> Self {
-        Self { table, place_count: net.places.len(), last: table.shape.start }
+        Self { table, place_count: net.places.len(), start: table.shape.start, last: table.shape.start }
+    }
+
+    /// Or else from the initial marking again.
+    pub fn start_from(&mut self, state: Option<Handle>) {
+        self.start = state.unwrap_or(self.table.shape.start);
     }
 
     /// Kept out of line, so that the other paths do not compete for its registers.
@@ -96,11 +102,11 @@ impl<'a> Walker<'a> {
         let table = self.table;
         let (links, mut stream) = (&table.shape.links[..], key.stream(0));
         let mut lineup = Lineup::new(if O::WATCHES { table.shape.most_tokens } else { 0 });
-        self.last = table.shape.start;
-        if table.shape.start.degree() == 0 {
-            return Ok(ended(table.shape.start, 0.0));
+        self.last = self.start;
+        if self.start.degree() == 0 {
+            return Ok(ended(self.start, 0.0));
         }
-        let (mut step, mut now) = (draw::<O>(table, table.shape.start, &mut stream), 0.0);
+        let (mut step, mut now) = (draw::<O>(table, self.start, &mut stream), 0.0);
         for _ in 0..bounds.steps {
             now += step.stay;
             if now > bounds.horizon {

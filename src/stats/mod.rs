@@ -2,10 +2,12 @@
 //!
 //! That is what makes a study the same bytes on any number of threads or machines.
 
+mod binomial;
 mod histogram;
 mod moments;
 mod sum;
 
+pub(crate) use binomial::clopper_pearson;
 pub(crate) use histogram::{CoarseHistogram, Histogram};
 pub use moments::Estimate;
 pub(crate) use moments::{Covariance, Linearised, Moments};

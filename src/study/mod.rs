@@ -16,6 +16,7 @@ mod runner;
 mod schedule;
 pub(crate) mod sensitivity;
 mod survey;
+mod tail;
 mod trace;
 mod traversal;
 mod trials;
@@ -35,6 +36,7 @@ pub use punctuality::{CaseLateness, ConflictCost, Lateness, Punctuality, TrainLa
 pub(crate) use replay::{Pick, Replay};
 pub use schedule::{Retimed, Schedule, TrainChange};
 pub(crate) use survey::Survey;
+pub use tail::{Tail, TailMethod};
 pub(crate) use trace::{Journey, Occurrence, Trace, Waits, Waypoint};
 pub(crate) use traversal::TraversalTally;
 pub use traversal::{Traversal, TraversalRow, TraversalTimes};

@@ -50,6 +50,7 @@ impl Variation {
     }
 
     pub fn of_traversal(&self, study: &Traversal, layout: &Layout, watcher: &dyn Watcher) -> Result<Sets> {
+        let study = Traversal { exceed: Vec::new(), ..study.clone() };
         self.each(watcher, Sets::Traversal, |set| {
             Ok(study.tally(&self.copy(layout, set)?, &Quiet(watcher))?.result())
         })

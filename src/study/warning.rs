@@ -42,6 +42,9 @@ pub(super) enum Cause {
     InSets { sets: u64, of: u64, first: Message },
     PlanFails { problems: u64 },
     LongSpells { warm_up: Time, duration: Time },
+    NoExactTail { what: String, reason: String },
+    SmallBatches { over: f64 },
+    BeyondSplitting { over: f64 },
 }
 
 impl Cause {
@@ -100,6 +103,17 @@ impl Cause {
                 count(*of, "run")
             ),
             Cause::NoExactValue(reason) => message!("no exact value: {}", reason),
+            Cause::NoExactTail { what, reason } => message!("no exact {what}: {reason}"),
+            Cause::SmallBatches { over } => message!(
+                "the batches are too small to trust for {} or more, so the chance may be far off, and is more often too low; give more {}, which enlarges them, or use {}",
+                Time(*over),
+                settings::RUNS,
+                settings::EXACT
+            ),
+            Cause::BeyondSplitting { over } => message!(
+                "even with splitting no run lasted {}, so from there on the table gives only the bound from the plain runs",
+                Time(*over)
+            ),
             Cause::Imprecise { runs } => message!(
                 "the precision was not reached in {}; allow more with {}",
                 count(*runs, "run"),

@@ -8,6 +8,7 @@ mod model;
 mod queues;
 mod requests;
 mod studies;
+mod tails;
 mod traffic;
 mod verdicts;
 

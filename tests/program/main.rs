@@ -37,6 +37,7 @@ mod sweep_charts;
 mod sweep_findings;
 mod sweeps;
 mod tables;
+mod tails;
 mod traversal_limits;
 mod workbooks;
 

@@ -24,6 +24,7 @@ fn can_be_swept(row: &Row) -> bool {
     let of_other_work = [&settings::SWEEP.row, &settings::VARY.row, &settings::SETS.row, &settings::SET.row];
     row.is_recorded
         && row.shape.form != Form::Switch
+        && row.key != settings::EXCEED.row.key
         && row.heading != settings::START.row.heading
         && of_other_work.iter().all(|other| other.key != row.key)
 }

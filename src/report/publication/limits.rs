@@ -39,7 +39,13 @@ impl Publication {
             publication.more_tables.push(("frontier", frontier));
             publication.charts.push(("frontier", "frontier"));
         }
-        publication
+        let tails: Vec<_> =
+            comparison.results.iter().map(|result| (result.case.label.clone(), &result.tail[..])).collect();
+        let caption = match comparison.has_demand() {
+            true => "The share of trains that take longer, with their wait for admission",
+            false => "The share of trains that take longer",
+        };
+        publication.with_tail(results::tail_of_limits(comparison), &tails, caption)
     }
 }
 

@@ -10,6 +10,7 @@ mod punctuality;
 mod schedule;
 mod sensitivity;
 mod sweep;
+mod tail;
 mod traversal;
 
 pub(crate) use sweep::{gathered, none_could_run};
@@ -56,6 +57,9 @@ impl Publication {
         "sensitivity.csv",
         "sensitivity.svg",
         "sensitivity.png",
+        "tail.csv",
+        "tail.svg",
+        "tail.png",
     ];
     pub const LIMITS_FILES: &[&str] = &[
         "limits.csv",
@@ -70,6 +74,9 @@ impl Publication {
         "sensitivity.csv",
         "sensitivity.svg",
         "sensitivity.png",
+        "tail.csv",
+        "tail.svg",
+        "tail.png",
     ];
 
     pub const PUNCTUALITY_FILES: &[&str] = &[

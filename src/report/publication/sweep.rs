@@ -161,8 +161,9 @@ impl Publication {
             (whole.listings, whole.findings) = (first.listings.clone(), first.findings.clone());
             (whole.charts, whole.facts) = (first.charts.clone(), first.facts.clone());
         } else {
-            // The chart of the main table stands in for that of any other.
+            // The chart of the main table stands in for that of any other, apart from the tail's.
             whole.charts = vec![(first.name, first.charts[0].1)];
+            whole.charts.extend(first.charts.iter().filter(|(table, _)| *table == "tail"));
             let swept = Swept {
                 sweep,
                 headlines: ran.iter().map(|(number, one)| (*number, one.headlines.clone())).collect(),

@@ -3,14 +3,17 @@
 use serde_json::json;
 
 use super::Publication;
+use crate::rail::limit_label;
 use crate::report::{findings, listings};
 use crate::results::{self, Record};
-use crate::study::TraversalTimes;
+use crate::study::{TraversalRow, TraversalTimes};
 
 impl Publication {
     pub(super) fn of_traversal(record: Record, times: &TraversalTimes) -> Self {
         let slowest_runs: Vec<Option<u64>> = times.rows.iter().map(|row| row.slowest_run).collect();
         let subject = "traversal time against opposing trains";
+        let case = |row: &TraversalRow| format!("{} opposing, {}", row.opposing, limit_label(row.limit));
+        let tails: Vec<_> = times.rows.iter().map(|row| (case(row), &row.tail[..])).collect();
         Self {
             listings: vec![(String::new(), listings::traversal(times))],
             findings: findings::traversal(times),
@@ -18,5 +21,10 @@ impl Publication {
             facts: json!({ "slowest_runs": slowest_runs }),
             ..Self::new(record, subject, "traversal", results::traversal(times), &times.warnings)
         }
+        .with_tail(
+            results::tail_of_traversal(times),
+            &tails,
+            "The chance that the timed train takes longer",
+        )
     }
 }

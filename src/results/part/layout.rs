@@ -11,6 +11,7 @@ use crate::net::Time;
 use crate::results::{Record, Sweep};
 use crate::runs::settling::Trend;
 use crate::runs::{Deadlocks, Shard};
+use crate::sim::Split;
 use crate::stats::{CoarseHistogram, Covariance, ExactSum, Histogram, Moments};
 use crate::study::tallies::{limits, punctuality, traversal};
 use crate::study::{Tally, Warning};
@@ -62,6 +63,8 @@ stored_as!(TraversalForm for traversal::TraversalTally {
     rows: Vec<traversal::RowTally>,
     #[serde(default)]
     limits: Vec<u32>,
+    #[serde(default)]
+    exceed: Vec<f64>,
     has_exact: bool,
     warnings: Vec<Warning>,
 });
@@ -71,8 +74,17 @@ stored_as!(RowForm for traversal::RowTally {
     exact: Option<f64>,
     #[serde(default)]
     exact_last_through: Option<f64>,
+    #[serde(default)]
+    exact_p50: Option<f64>,
+    #[serde(default)]
+    exact_p95: Option<f64>,
+    #[serde(default)]
+    exact_over: Vec<f64>,
     sums: traversal::Sums,
+    #[serde(default)]
+    batches: BTreeMap<u64, Vec<Split>>,
 });
+stored_as!(SplitForm for Split { probability: f64, founders: f64 });
 stored_as!(RowSumsForm for traversal::Sums {
     moments: Moments,
     histogram: Histogram,
@@ -84,6 +96,8 @@ stored_as!(RowSumsForm for traversal::Sums {
     extra: Moments,
     #[serde(default)]
     extra_last_through: Moments,
+    #[serde(default)]
+    over: Vec<u64>,
 });
 
 stored_as!(LimitsForm for limits::LimitsTally { plan: limits::Plan, sums: limits::Sums });
@@ -94,6 +108,8 @@ stored_as!(PlanForm for limits::Plan {
     lateness: Time,
     max_mean: Option<Time>,
     max_p95: Option<Time>,
+    #[serde(default)]
+    exceed: Vec<f64>,
     has_exact: bool,
     warnings: Vec<Warning>,
 });
@@ -138,6 +154,8 @@ stored_as!(CaseSumsForm for limits::CaseSums {
     fell_behind: Vec<u64>,
     #[serde(default)]
     running_by_track: Vec<Vec<ExactSum>>,
+    #[serde(default)]
+    over: Vec<Covariance>,
 });
 
 stored_as!(PunctualityForm for punctuality::PunctualityTally { plan: punctuality::Plan, sums: punctuality::Sums });

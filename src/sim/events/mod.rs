@@ -8,14 +8,17 @@ mod choice;
 mod clocks;
 mod wiring;
 
+use std::sync::Arc;
+
 use wiring::{Change, ClockKind, Node, part};
 pub(super) use wiring::{Test, Wiring, tests_of};
 
 use super::agenda::{Agenda, Alarm};
 use super::random::{Key, SmallStream};
+use super::splitting::Resumed;
 use super::tokens::{NONE, Tokens};
 use super::{Bounds, End, Firing, Observer, Outcome};
-use crate::net::{Moment, Net, RunningGuard, Stop, Time, TransitionId};
+use crate::net::{Moment, Net, PlaceId, RunningGuard, Stop, Time, TransitionId};
 use crate::words::grouped;
 use crate::{Error, Result};
 
@@ -61,6 +64,7 @@ pub(super) struct Engine<'a> {
     pub guard: Box<dyn RunningGuard + 'a>,
     /// When the guard next lifts a refusal of its own accord.
     guard_wakes: f64,
+    pub resumed: Option<Arc<Resumed>>,
     pub marking: Vec<u32>,
     tokens: Tokens,
     /// Per token, the sequence number at which it reached its place.
@@ -101,6 +105,7 @@ impl<'a> Engine<'a> {
             stop,
             guard: crate::net::running(net.guard.as_deref()),
             guard_wakes: f64::INFINITY,
+            resumed: None,
             marking: net.initial_marking(),
             tokens: Tokens::new(net),
             arrivals: Vec::new(),
@@ -184,10 +189,29 @@ impl<'a> Engine<'a> {
         !is_refused && self.net.transition(id).arcs_allow(&self.marking)
     }
 
+    /// The place of each token with an identity, the one that has been there longest first.
+    pub fn tokens_by_age(&self) -> Vec<PlaceId> {
+        let mut tokens = Vec::new();
+        for place in self.net.places() {
+            let mut token = self.tokens.oldest_at(place.0);
+            while token != NONE {
+                tokens.push((self.arrivals[token as usize], place));
+                token = self.tokens.after(token);
+            }
+        }
+        tokens.sort_unstable();
+        tokens.into_iter().map(|(_, place)| place).collect()
+    }
+
     fn reset(&mut self, key: Key) -> Result<()> {
-        self.marking.copy_from_slice(&self.wiring.initial_marking);
+        let resumed = self.resumed.as_deref();
+        self.marking
+            .copy_from_slice(resumed.map_or(&self.wiring.initial_marking, |resumed| &resumed.marking));
         self.guard.reset(&self.marking);
-        self.sequence = self.tokens.reset()? as u64;
+        self.sequence = match resumed {
+            Some(resumed) => self.tokens.reset_to(&resumed.tokens)?,
+            None => self.tokens.reset()?,
+        } as u64;
         self.arrivals.clear();
         self.arrivals.extend(0..self.sequence);
         self.status.clear();

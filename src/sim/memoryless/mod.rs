@@ -7,6 +7,8 @@ mod array;
 mod tournament;
 mod wiring;
 
+use std::sync::Arc;
+
 use array::{Array, NOBODY, Stack};
 use rand::{Rng, RngExt};
 use tournament::Tournament;
@@ -15,6 +17,7 @@ pub(super) use wiring::{Wiring, fits};
 
 use super::events::{MOST_AT_ONE_INSTANT, trap};
 use super::random::{Key, SmallStream, Stream, below, exponential};
+use super::splitting::Resumed;
 use super::tokens::{NONE, Tokens};
 use super::{Bounds, End, Firing, Observer, Outcome};
 use crate::net::{Moment, Net, RunningGuard, Stop, Time, TransitionId};
@@ -38,6 +41,7 @@ pub(super) struct Engine<'a> {
     wiring: &'a Wiring,
     stop: &'a Stop,
     guard: Box<dyn RunningGuard + 'a>,
+    pub resumed: Option<Arc<Resumed>>,
     marking: Array<u32>,
     /// Per place, the first of the transitions that it blocks, and per transition the next.
     first_blocked: Array<u16>,
@@ -70,6 +74,7 @@ impl<'a> Engine<'a> {
             wiring,
             stop,
             guard: crate::net::running(net.guard.as_deref()),
+            resumed: None,
             marking: Array::of(0),
             first_blocked: Array::of(NOBODY),
             links: Array::of(FREE),
@@ -96,14 +101,24 @@ impl<'a> Engine<'a> {
     fn reset(&mut self, key: Key) {
         let (initial, transitions) = (&self.wiring.initial_marking, self.wiring.nodes.len());
         self.marking.0[..initial.len()].copy_from_slice(initial);
-        self.guard.reset(&initial[..self.net.places.len()]);
+        if let Some(resumed) = &self.resumed {
+            self.marking.0[..resumed.marking.len()].copy_from_slice(&resumed.marking);
+        }
+        self.guard.reset(&self.marking.0[..self.net.places.len()]);
         self.first_blocked.0[..initial.len()].fill(NOBODY);
         self.links.0[..transitions].fill(FREE);
         self.slots.0[..transitions].fill(NOBODY);
         self.tournament.clear();
         self.rung = NOBODY;
         self.pending.clear();
-        self.wiring.initial_units.iter().for_each(|unit| self.pending.push(*unit));
+        if self.resumed.is_none() {
+            self.wiring.initial_units.iter().for_each(|unit| self.pending.push(*unit));
+        } else {
+            let units = (0..).zip(&self.wiring.nodes).filter(|(id, node)| node.unit == *id);
+            units
+                .filter(|(_, node)| self.marking[node.key] > 0)
+                .for_each(|(unit, _)| self.pending.push(unit));
+        }
         (self.stream, self.picks, self.now, self.firings) = (key.stream(0), key.small_stream(1), 0.0, 0);
         self.next_draw = exponential(&mut self.stream);
     }

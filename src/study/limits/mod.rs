@@ -57,6 +57,8 @@ pub struct Limits {
     pub max_mean: Option<Time>,
     /// Recommend no limit whose 95th percentile is longer.
     pub max_p95: Option<Time>,
+    /// Each result gives the share of trains whose journey takes longer than each of these times.
+    pub exceed: Vec<Time>,
 }
 
 impl Default for Limits {
@@ -71,6 +73,7 @@ impl Default for Limits {
             lateness: settings::JOURNEY_LATENESS.usual(),
             max_mean: None,
             max_p95: None,
+            exceed: Vec::new(),
         }
     }
 }
@@ -178,7 +181,9 @@ impl Limits {
         }
         let shares = nets.iter().map(|built| Shares::new(&built.layout, built.limit)).collect();
         let Self { lateness, max_mean, max_p95, exact: has_exact, .. } = *self;
-        let plan = Plan { cases, warm_up, duration, lateness, max_mean, max_p95, has_exact, warnings };
+        let exceed = super::tail::in_order(&self.exceed)?;
+        let plan =
+            Plan { cases, warm_up, duration, lateness, max_mean, max_p95, exceed, has_exact, warnings };
         let experiment = LongRuns { plan, engines, deadlines, shares, watcher };
         let (sums, is_precise) = self.runs.perform(&experiment, watcher)?;
         let mut plan = experiment.plan;
@@ -255,6 +260,7 @@ impl Experiment for LongRuns<'_> {
         for run in runs {
             for (case, runner) in runners.iter_mut().enumerate() {
                 runner.recorder.log = self.watcher.wants_raw().then(Vec::new);
+                runner.recorder.tail_times = &self.plan.exceed;
                 runner.run(seed, run)?;
                 if let Some(log) = runner.recorder.log.take() {
                     rows.extend(log.into_iter().map(|(service, [due, admitted, left])| RawRow::Train {

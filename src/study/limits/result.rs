@@ -7,7 +7,7 @@ use crate::rail::Heading;
 use crate::stats::{Covariance, Estimate, Histogram, Merge};
 use crate::study::runner::services::total;
 use crate::study::warning::Cause;
-use crate::study::{DisruptionCost, Warning};
+use crate::study::{DisruptionCost, Tail, Warning};
 
 /// The result of the limits study.
 #[derive(Debug, Clone)]
@@ -42,6 +42,9 @@ pub struct LimitResult {
     pub services: Vec<ServiceResult>,
     /// The runs that deadlocked, even in part.
     pub deadlocked: u64,
+    /// The share of all trains whose journey takes longer than each time that was asked for, the shortest first.
+    /// Under a finite demand the wait for admission counts.
+    pub tail: Vec<Tail>,
     /// Whether a demand is so near the capacity that the runs cannot tell if it is carried.
     pub(crate) is_undecided: bool,
     pub(crate) case: Case,
@@ -268,7 +271,13 @@ impl LimitsTally {
             (service.exact_trains_per_hour, service.exact_mean_min) =
                 (Some(exact.trains_per_hour), exact.mean_min);
         }
+        let under_way = totals.total(total::JOURNEY) / totals.count as f64 / self.plan.duration.as_minutes();
+        let tail_over = |(time, sums): (&f64, &Covariance)| match all.overloaded {
+            true => Tail::unknown(*time),
+            false => Tail::of_trains(*time, sums, under_way.max(all.trains_inside)),
+        };
         let mut result = LimitResult {
+            tail: self.plan.exceed.iter().zip(&sums.over).map(tail_over).collect(),
             is_undecided: false,
             limit: case.limit,
             all,

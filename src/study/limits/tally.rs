@@ -110,6 +110,8 @@ pub(crate) struct Plan {
     pub lateness: Time,
     pub max_mean: Option<Time>,
     pub max_p95: Option<Time>,
+    /// The times of the tail, in rising order.
+    pub exceed: Vec<f64>,
     pub has_exact: bool,
     pub warnings: Vec<Warning>,
 }
@@ -138,6 +140,8 @@ pub(crate) struct CaseSums {
     pub fell_behind: Vec<u64>,
     /// Per section, the minutes run on each track of a double one: down, then up.
     pub running_by_track: Vec<Vec<ExactSum>>,
+    /// Per time of the tail, each run's longer journeys and all its journeys.
+    pub over: Vec<Covariance>,
 }
 
 impl Merge for CaseSums {
@@ -151,6 +155,7 @@ impl Merge for CaseSums {
         self.starved.merge(&other.starved);
         self.fell_behind.merge(&other.fell_behind);
         self.running_by_track.merge(&other.running_by_track);
+        self.over.merge(&other.over);
     }
 }
 
@@ -190,6 +195,11 @@ impl Sums {
             }
             paired.extend(PAIRED.map(|index| all[index]));
             sums.add_sections(recorder);
+            sums.over.resize_with(recorder.tail_times.len(), Covariance::default);
+            sums.over
+                .iter_mut()
+                .zip(recorder.long_journeys())
+                .for_each(|(sums, journeys)| sums.add(&journeys));
             let services = 0..recorder.totals.len();
             sums.starved
                 .merge(&services.clone().map(|service| shares.starved(recorder, service).into()).collect());

@@ -6,6 +6,7 @@ use crate::net::{Time, Transition};
 use crate::rail::Event;
 use crate::sim::{Firing, Observer, Outcome, Runner};
 use crate::stats::Histogram;
+use crate::study::tail::exceeded;
 
 /// Indices into a service's totals of one run. Times are sums over its trains that left.
 pub(in crate::study) mod total {
@@ -75,6 +76,9 @@ pub(in crate::study) struct ServiceRecorder<'a> {
     pub is_deadlocked: bool,
     /// Per service, of times and of journeys. They carry on from run to run.
     pub histograms: Vec<[Histogram; 2]>,
+    /// The times of the tail in rising order, and for each the journeys that took longer.
+    pub tail_times: &'a [f64],
+    over: Vec<u64>,
     /// If wanted, each train's service and when it was due, admitted and gone.
     pub log: Option<Vec<(usize, [f64; 3])>>,
 }
@@ -97,6 +101,8 @@ impl<'a> ServiceRecorder<'a> {
             totals: vec![[0.0; total::COUNT]; layout.routes.len()],
             is_deadlocked: false,
             histograms: vec![Default::default(); layout.routes.len()],
+            tail_times: &[],
+            over: Vec::new(),
             log: None,
         }
     }
@@ -122,6 +128,13 @@ impl<'a> ServiceRecorder<'a> {
     /// The trains that left, and their journeys in all.
     pub fn journeys(&self) -> [f64; 2] {
         [total::TRAINS, total::JOURNEY].map(|index| self.total(index))
+    }
+
+    /// Per time of the tail, the journeys that took longer, and all journeys. Those that a deadlock ended count in both.
+    pub fn long_journeys(&self) -> impl Iterator<Item = [f64; 2]> {
+        let stuck =
+            self.trains.iter().filter(|train| self.is_deadlocked && train.service.is_some()).count() as f64;
+        self.over.iter().map(move |over| [*over as f64 + stuck, self.total(total::TRAINS) + stuck])
     }
 
     pub fn duration(&self) -> f64 {
@@ -179,6 +192,9 @@ impl<'a> ServiceRecorder<'a> {
             totals[total::ON_TIME] += f64::from(journey <= deadline);
             self.histograms[service][1].add(journey);
         }
+        if !self.tail_times.is_empty() {
+            self.over[..exceeded(self.tail_times, journey)].iter_mut().for_each(|trains| *trains += 1);
+        }
         if let Some(log) = &mut self.log {
             log.push((service, [train.due, train.admitted, now]));
         }
@@ -188,6 +204,7 @@ impl<'a> ServiceRecorder<'a> {
 impl Recorder for ServiceRecorder<'_> {
     fn begin(&mut self) -> Time {
         self.trains.clear();
+        self.over = vec![0; self.tail_times.len()];
         self.stays.fill(Stay::default());
         self.totals.fill([0.0; total::COUNT]);
         Time(self.end)

@@ -1,9 +1,12 @@
 //! The traversal study: one train's time over the railway against a number of opposing trains.
 
+mod exact;
+mod rare;
 mod result;
 mod runs;
 pub(crate) mod tally;
 
+use rare::Splitting;
 pub use result::{TraversalRow, TraversalTimes};
 use runs::{Encounters, UnderLimit};
 use tally::RowTally;
@@ -11,10 +14,9 @@ pub(crate) use tally::TraversalTally;
 
 use super::warning::Cause;
 use super::{Runs, Tally, Watcher};
-use crate::analysis::time_to_stop;
 use crate::fault::{Result, refuse};
 use crate::model::{Purpose, RailNet, Railway, Reuse};
-use crate::net::{Net, Stop};
+use crate::net::{Net, Stop, Time};
 use crate::rail::{Layout, Model, RouteId, Scenario, StageId, check_limit};
 use crate::settings;
 use crate::sim::{Path, Simulator};
@@ -38,6 +40,8 @@ pub struct Traversal {
     pub runs: Runs,
     /// Whether to solve the Markov chains too.
     pub exact: bool,
+    /// Each row gives the chance of taking longer than each of these times.
+    pub exceed: Vec<Time>,
 }
 
 impl Default for Traversal {
@@ -48,6 +52,7 @@ impl Default for Traversal {
             service: None,
             runs: Runs::default(),
             exact: false,
+            exceed: Vec::new(),
         }
     }
 }
@@ -106,6 +111,7 @@ impl Traversal {
         let mut tally = TraversalTally {
             rows: Vec::new(),
             limits: crate::words::distinct(self.limits.clone()),
+            exceed: super::tail::in_order(&self.exceed)?,
             has_exact: self.exact,
             warnings: Cause::unsafe_rules(scenario).into_iter().collect(),
         };
@@ -133,34 +139,30 @@ impl Traversal {
             cases.push(Case { stop: built.on_leaving(subject), until_last, built, opposing });
         }
         let limits = cases.iter().map(Case::prepare).collect::<Result<_>>()?;
-        let encounters = Encounters {
-            limits,
-            opposing,
-            compares_limits: !self.limits.is_empty(),
-            usual_runs: usual_runs(&cases[0].built, subject),
-            watcher,
-        };
+        let (tail_times, usual_runs) = (&tally.exceed.clone(), usual_runs(&cases[0].built, subject));
+        let compares_limits = !self.limits.is_empty();
+        let encounters = Encounters { limits, opposing, compares_limits, usual_runs, tail_times, watcher };
         let (mut all_sums, is_precise) = self.runs.perform(&encounters, watcher)?;
         // A shard may have no run to do.
         all_sums.resize_with(cases.len(), Default::default);
-        for (case, sums) in cases.iter().zip(all_sums) {
-            let (limit, name) = (case.built.limit, tally.case_name(opposing, case.built.limit));
-            if !is_precise {
-                tally
-                    .warnings
-                    .push(Cause::Imprecise { runs: sums.moments.count + sums.deadlocks.count }.of(&name));
+        let can_split = !tail_times.is_empty() && railway.layout.scenario.check_exponential().is_ok();
+        for ((case, sums), UnderLimit { timed, .. }) in cases.iter().zip(all_sums).zip(&encounters.limits) {
+            let mut row = RowTally { opposing, limit: case.built.limit, sums, ..RowTally::default() };
+            let mut causes =
+                Vec::from_iter((!is_precise).then_some(Cause::Imprecise { runs: row.sums.runs() }));
+            if can_split {
+                let all_runs =
+                    self.runs.shard.map_or(row.sums.runs(), |_| self.runs.count.unwrap_or(usual_runs));
+                let splitting = Splitting::new(&case.built, subject, timed, tail_times, all_runs, watcher);
+                row.batches = splitting.perform_if_needed(&row.sums.over, &self.runs)?;
             }
-            let mut solve = |net: &Net, stop: &Stop| {
+            if self.exact {
                 watcher.began("solving exactly", None);
-                let warn = |error: &crate::Error| {
-                    tally.warnings.push(Cause::NoExactValue(error.to_string().into()).of(&name))
-                };
-                time_to_stop(net, stop).inspect_err(warn).ok().map(|time| time.as_minutes())
-            };
-            let exact = self.exact.then(|| solve(&case.built.net, &case.stop)).flatten();
-            let exact_last_through =
-                exact.and(case.until_last.as_ref()).and_then(|(net, stop)| solve(net, stop));
-            tally.rows.push(RowTally { opposing, limit, exact, exact_last_through, sums });
+                causes.extend(case.solve(tail_times, &mut row));
+            }
+            let name = tally.case_name(opposing, row.limit);
+            tally.warnings.extend(causes.into_iter().map(|cause| cause.of(&name)));
+            tally.rows.push(row);
         }
         Ok(())
     }

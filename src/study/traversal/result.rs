@@ -2,8 +2,8 @@
 
 use super::tally::{RowTally, TraversalTally};
 use crate::stats::{Estimate, Histogram};
-use crate::study::Warning;
 use crate::study::warning::Cause;
+use crate::study::{Tail, Warning};
 
 /// The result of the traversal study.
 #[derive(Debug, Clone)]
@@ -39,6 +39,12 @@ pub struct TraversalRow {
     pub p95_min: Option<f64>,
     /// The exact mean, if asked for and found.
     pub exact_mean_min: Option<f64>,
+    /// The exact median, if asked for and found.
+    pub exact_p50_min: Option<f64>,
+    /// The exact 95th percentile, if asked for and found.
+    pub exact_p95_min: Option<f64>,
+    /// The chance of taking longer than each time that was asked for, the shortest first. It counts deadlocked runs.
+    pub tail: Vec<Tail>,
     /// Where limits are compared, the mean time at which the last opposing train has got through.
     pub last_through_min: Option<Estimate>,
     /// The exact mean of that, if asked for and found.
@@ -71,12 +77,11 @@ impl TraversalTally {
     pub fn result(&self) -> TraversalTimes {
         let mut warnings = self.warnings.clone();
         let mut rows = Vec::new();
-        for RowTally { opposing, limit, exact, exact_last_through, sums } in &self.rows {
-            let runs = sums.moments.count + sums.deadlocks.count;
-            warnings.extend(
-                Cause::deadlocks(sums.deadlocks, runs)
-                    .map(|cause| cause.of(self.case_name(*opposing, *limit))),
-            );
+        for row in &self.rows {
+            let RowTally { opposing, limit, exact, exact_last_through, sums, .. } = row;
+            let (runs, (tail, of_tail)) = (sums.runs(), row.tails(&self.exceed));
+            let causes = Cause::deadlocks(sums.deadlocks, runs).into_iter().chain(of_tail);
+            warnings.extend(causes.map(|cause| cause.of(self.case_name(*opposing, *limit))));
             rows.push(TraversalRow {
                 opposing: *opposing,
                 limit: *limit,
@@ -87,6 +92,9 @@ impl TraversalTally {
                 p50_min: sums.histogram.quantile(0.5),
                 p95_min: sums.histogram.quantile(0.95),
                 exact_mean_min: *exact,
+                exact_p50_min: row.exact_p50,
+                exact_p95_min: row.exact_p95,
+                tail,
                 last_through_min: sums.last_through.estimate(),
                 exact_last_through_min: *exact_last_through,
                 extra_mean_min: sums.extra.estimate(),

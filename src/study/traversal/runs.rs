@@ -20,6 +20,7 @@ pub(super) struct Encounters<'a> {
     pub opposing: u32,
     pub compares_limits: bool,
     pub usual_runs: u64,
+    pub tail_times: &'a [f64],
     pub watcher: &'a dyn Watcher,
 }
 
@@ -67,7 +68,7 @@ impl Experiment for Encounters<'_> {
         let mut all = vec![Sums::default(); self.limits.len()];
         for (index, sums) in all.iter_mut().enumerate() {
             for (run, time) in runs.clone().zip(&own_times[index]) {
-                sums.add(run, *time);
+                sums.add(run, *time, self.tail_times);
             }
             last_times[index].iter().flatten().for_each(|time| sums.last_through.add(*time));
             if index > 0 {
