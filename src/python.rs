@@ -124,15 +124,20 @@ fn run(python: Python, request: Request, host: &Arc<Interpreter>) -> PyResult<An
 /// What a result holds besides its command's JSON. Its chart is drawn only if it is looked at.
 fn extras(answer: &Answer) -> Value {
     let Some(publication) = &answer.publication else {
-        let texts =
-            answer.files.iter().map(|(name, bytes)| (name.to_string_lossy(), String::from_utf8_lossy(bytes)));
-        return json!({ "files": texts.collect::<Value>() });
+        let texts = answer
+            .files
+            .iter()
+            .filter_map(|(name, bytes)| Some((name.to_string_lossy(), str::from_utf8(bytes).ok()?)));
+        let picture = texts.clone().find(|(name, _)| name.ends_with(".svg")).map(|(_, svg)| svg);
+        return json!({ "files": texts.collect::<Value>(), "picture": picture });
     };
     let more = publication.more_tables.iter().map(|(name, table)| (*name, table));
     let tables: Vec<_> = [(publication.name, &publication.table)].into_iter().chain(more).collect();
     let charted =
         publication.charts.first().and_then(|(stem, _)| tables.iter().find(|(name, _)| name == stem));
+    let tail = tables.iter().find(|(name, _)| *name == "tail");
     json!({
+        "tail": tail.map(|(_, table)| String::from_utf8_lossy(&table.to_csv()).into_owned()),
         "title": publication.title,
         "tables": tables.iter().map(|(name, table)| (*name, table.to_json())).collect::<Value>(),
         "columns": tables.iter().map(|(name, table)| (*name, json!(table.columns))).collect::<Value>(),

@@ -23,6 +23,19 @@ pub(crate) fn grouped(number: impl TryInto<u64>) -> String {
     text
 }
 
+/// A probability to three digits, with a power of ten where it is small.
+pub(crate) fn chance(probability: f64) -> String {
+    chance_to_digits(probability, 3)
+}
+
+pub(crate) fn chance_to_digits(probability: f64, digits: usize) -> String {
+    match probability {
+        0.0 | 1.0 => probability.to_string(),
+        ..1e-3 => format!("{probability:.*e}", digits - 1),
+        _ => format!("{probability:.*}", digits - 1 + (-probability.log10().floor()) as usize),
+    }
+}
+
 /// "a, b or c".
 pub(crate) fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>, joiner: &str) -> String {
     let items: Vec<S> = items.into_iter().collect();

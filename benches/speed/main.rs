@@ -319,6 +319,11 @@ fn exact() {
     for command in ["study --exact", "study --exact --timing run-then-wait", "compare --exact --limits 7"] {
         at_most(command, run(&format!("{command} --out out"), None).seconds, "s", 2.0);
     }
+    for (command, most) in
+        [("study --opposing 6 --exceed 12h --exact", 1.0), ("study --opposing 6 --exceed 12h", 3.0)]
+    {
+        at_most(command, run(&format!("{command} --out out"), None).seconds, "s", most);
+    }
     at_most(
         "supervise --supervisor siphon --limit 7",
         run("supervise --supervisor siphon --limit 7", None).seconds,

@@ -39,13 +39,17 @@ __all__ = [
     "capacity",
     "check",
     "compare",
+    "export",
     "import_feed",
     "improve",
+    "info",
     "punctuality",
     "schedule",
     "simulate",
     "solve",
     "study",
+    "supervise",
+    "trace",
     "verify",
 ]
 
@@ -89,13 +93,14 @@ def _call(command: str, sources: list[Any], keywords: Mapping[str, Any]) -> Resu
     for text in answer["warnings"]:
         warnings.warn(text, ResultWarning, stacklevel=3)
 
-    info, extras = answer["info"], answer["extras"]
-    verdict = {key: value for key, value in info.items() if key != "counterexample"}
+    facts, extras = answer["info"] or {}, answer["extras"]
+    verdict = {key: value for key, value in facts.items() if key != "counterexample"}
+    monitors = facts.get("all_monitors", facts.get("monitors"))
     return Result(
-        title=extras.get("title", info.get("title", command)),
-        rows=info.pop("rows", [verdict]),
-        info=info,
-        findings=info.get("findings", []),
+        title=extras.get("title", facts.get("title", command)),
+        rows=facts.pop("rows", ([verdict] if verdict else []) if monitors is None else monitors),
+        info=facts,
+        findings=facts.get("findings", []),
         warnings=answer["warnings"],
         tables=extras.get("tables", {}),
         files=extras.get("files", {}),
@@ -103,6 +108,7 @@ def _call(command: str, sources: list[Any], keywords: Mapping[str, Any]) -> Resu
         _picture=extras.get("picture"),
         _columns=extras.get("columns"),
         _chart_notes=extras.get("chart_notes"),
+        _tail=extras.get("tail"),
     )
 
 
@@ -178,3 +184,27 @@ def simulate(file: Path, **keywords: Unpack[_keywords.Simulate]) -> Result:
 def solve(file: Path, **keywords: Unpack[_keywords.Solve]) -> Result:
     """Measures any stochastic net exactly."""
     return _call("solve", [file], keywords)
+
+
+@_documented
+def supervise(line: Line | None = None, **keywords: Unpack[_keywords.Supervise]) -> Result:
+    """The monitors against deadlock of a railway or a net, or with `all` every monitor. They are the rows."""
+    return _call("supervise", [line], keywords)
+
+
+@_documented
+def info(line: Line | None = None, **keywords: Unpack[_keywords.Info]) -> Result:
+    """The size, the class and the semiflows of a railway's net, or of any net."""
+    return _call("info", [line], keywords)
+
+
+@_documented
+def trace(line: Line | None = None, **keywords: Unpack[_keywords.Trace]) -> Result:
+    """One run. `to_pandas("events")` has its moves, and `result["held_by"]` the rules that held its trains."""
+    return _call("trace", [line], keywords)
+
+
+@_documented
+def export(line: Line | None = None, **keywords: Unpack[_keywords.Export]) -> Result:
+    """Writes a railway's net, or any net, to the file that `to` names."""
+    return _call("export", [line], keywords)

@@ -21,6 +21,7 @@ Share: TypeAlias = float | str
 Counts: TypeAlias = int | str | Iterable[int]
 Limits: TypeAlias = int | str | Iterable[int | None]
 Words: TypeAlias = str | Iterable[str]
+Measures: TypeAlias = Mapping[str, str] | Words
 Sweep: TypeAlias = Mapping[str, Any] | Words
 
 # The rest is written from the table of settings, by `RAILNET_WRITE=1 cargo test keywords`.
@@ -328,6 +329,8 @@ class Verify(TypedDict, total=False):
 
 class Solve(TypedDict, total=False):
     stop: str | None
+    measure: Measures | None
+    at: Times | None
     sweep: Sweep | None
     set: Mapping[str, float] | None
     net: str | None
@@ -340,6 +343,8 @@ class Simulate(TypedDict, total=False):
     until: Time | None
     warm_up: Time | None
     stop: str | None
+    measure: Measures | None
+    at: Times | None
     sweep: Sweep | None
     set: Mapping[str, float] | None
     net: str | None
@@ -351,3 +356,117 @@ class Simulate(TypedDict, total=False):
     exact: bool | None
     sheet: Words | None
     encoding: str | None
+
+
+class Supervise(TypedDict, total=False):
+    max_markings: int | None
+    all: bool | None
+    set: Mapping[str, float] | None
+    net: str | None
+    limit: int | None
+    supervisor: Words | None
+    model: str | None
+    station_rules: str | None
+    constraint: Words | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
+    speed: float | None
+    timetable: Line | Iterable[Line] | None
+
+
+class Info(TypedDict, total=False):
+    siphons: bool | None
+    set: Mapping[str, float] | None
+    net: str | None
+    limit: int | None
+    model: str | None
+    station_rules: str | None
+    constraint: Words | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
+    speed: float | None
+    timetable: Line | Iterable[Line] | None
+
+
+class Trace(TypedDict, total=False):
+    run: str | None
+    opposing: int | None
+    service: str | None
+    start: Time | None
+    duration: Time | None
+    between: Words | None
+    out: Path | None
+    runs: int | None
+    seed: int | None
+    threads: int | None
+    limit: int | None
+    timing: str | None
+    supervisor: Words | None
+    dispatch: Words | None
+    horizon: Time | None
+    model: str | None
+    station_rules: str | None
+    distribution: str | None
+    spread: Share | None
+    entry: Time | None
+    points_time: Time | None
+    separation: Time | None
+    trains_per_hour: float | None
+    constraint: Words | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
+    speed: float | None
+    timetable: Line | Iterable[Line] | None
+    as_planned: bool | None
+    running: str | None
+    tolerance: Time | None
+    supplement: Share | None
+    late_share: Share | None
+    late_mean: Time | None
+    incidents_per_hour: float | None
+    incident_mean: Time | None
+    day_spread: float | None
+    turnaround: Time | None
+
+
+class Export(TypedDict, total=False):
+    to: Path | None
+    diagram: bool | None
+    section: Words | None
+    opposing: int | None
+    constant_rates: bool | None
+    max_markings: int | None
+    set: Mapping[str, float] | None
+    net: str | None
+    limit: int | None
+    timing: str | None
+    supervisor: Words | None
+    dispatch: Words | None
+    horizon: Time | None
+    model: str | None
+    station_rules: str | None
+    distribution: str | None
+    spread: Share | None
+    entry: Time | None
+    points_time: Time | None
+    separation: Time | None
+    trains_per_hour: float | None
+    constraint: Words | None
+    day: str | None
+    sheet: Words | None
+    encoding: str | None
+    speed: float | None
+    timetable: Line | Iterable[Line] | None
+    as_planned: bool | None
+    running: str | None
+    tolerance: Time | None
+    supplement: Share | None
+    late_share: Share | None
+    late_mean: Time | None
+    incidents_per_hour: float | None
+    incident_mean: Time | None
+    day_spread: float | None
+    turnaround: Time | None

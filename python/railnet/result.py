@@ -4,7 +4,7 @@ import html
 import io
 import warnings
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from . import _native, _text
 from .errors import InputError, InputNote
@@ -33,6 +33,7 @@ class Result:
     _picture: str | None = None
     _columns: dict[str, list[str]] | None = None
     _chart_notes: list[str] | None = None
+    _tail: str | None = None
 
     # Or Python would count through the keys 0, 1 and so on.
     __iter__ = None
@@ -95,8 +96,12 @@ class Result:
     def _file_of(self, table: str) -> str | None:
         return next((name for name in (f"{table}.csv", f"improved-{table}.csv") if name in self.files), None)
 
-    def chart(self) -> str | None:
-        """The study's chart as SVG, if it has one."""
+    def chart(self, table: Literal["tail"] | None = None) -> str | None:
+        """The study's chart as SVG, or that of its tail, if it has one."""
+        if table not in (None, "tail"):
+            raise KeyError(f'there is no chart {table!r}; ask for "tail", or for the main one with no name')
+        if table == "tail":
+            return self._tail and _native.draw(self._tail, "The chance of a long journey", self._chart_notes or [])
         if self._charted is None:
             return self._picture
         # An earlier release's pickle has no notes for the chart alone.

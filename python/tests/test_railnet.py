@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import json
+import math
 import multiprocessing
 import os
 import pickle
@@ -400,3 +401,27 @@ def test_a_sweep_is_a_dict_and_gives_the_commands_table() -> None:
     assert len(result.rows) == 8
     with pytest.raises(railnet.InputError, match='did you mean "beta"'):
         railnet.study(sweep={"btea.tracks": [1, 2]})
+
+
+def test_tails_and_constraints_are_keywords() -> None:
+    study = railnet.study(opposing=6, exceed=[240, datetime.timedelta(hours=12)], runs=2000, exact=True)
+    assert [row["method"] for row in study.tables["tail"]] == ["counted", "split"]
+    assert study.tables["tail"][1]["exact_probability"] == pytest.approx(1.268225e-9)
+    assert "chance of taking longer" in (study.chart("tail") or "")
+    assert railnet.study(opposing=0, runs=10).chart("tail") is None
+    rules = ["down@alpha <= 1", "up@delta <= 1"]
+    assert railnet.verify(constraint=rules)["markings"] == 4539
+    listed = railnet.supervise(constraint=rules, all=True)
+    assert [row["formula"] for row in listed.rows if row["kind"] == "user"] == rules
+    assert "C1" in [rule["name"] for rule in railnet.trace(constraint=rules)["held_by"]]
+    with pytest.raises(railnet.InputError, match='constraint: .*did you mean "beta"'):
+        railnet.compare(constraint="bata <= 1")
+
+
+def test_an_exported_net_takes_measures_and_times(tmp_path: Path) -> None:
+    net = tmp_path / "lone.pnml"
+    railnet.export(opposing=0, to=net)
+    assert railnet.info(net)["places"] == railnet.info()["places"] + 3
+    solved = railnet.solve(net, at=[2], measure={"first": "down@alpha > 0"})
+    assert solved.rows[-1]["mean"] == pytest.approx(math.exp(-1))
+    assert "points of beta" in (railnet.export(model="detailed", section="beta", to=tmp_path / "b.svg").chart() or "")

@@ -4,9 +4,10 @@
 //! at a time. A vanishing state is a state like any other, with a stay of zero.
 
 use super::balance::{self, Flows, ROUNDING, Wide};
+use super::stuck::Stalling;
 use super::survival::Survival;
-use super::uniformised::Uniformised;
-use crate::net::{Net, Stop, Time};
+use super::uniformised::{MOST_WORK, Uniformised};
+use crate::net::{Net, Reward, Stop, Time, TransitionId};
 use crate::space::{Chain, Components, STOPPED};
 use crate::words::list;
 use crate::{Error, Result};
@@ -30,6 +31,12 @@ pub struct LongRun {
     pub states: usize,
     /// A bound on the relative error of every mean and throughput.
     pub residual: f64,
+    /// The mean rate of each reward that was asked for.
+    pub(crate) rewards: Vec<f64>,
+    /// The probability of ending in a dead marking.
+    pub(crate) dead: f64,
+    /// That of ending in a partial deadlock, with a transition that is then lost.
+    pub(crate) stalled: Option<(f64, TransitionId)>,
 }
 
 /// The expected time until the stop condition is met.
@@ -48,6 +55,10 @@ pub fn time_to_stop(net: &Net, stop: &Stop) -> Result<Time> {
 ///
 /// If six digits cannot be vouched for, the result is [`TooLarge`](Error::TooLarge).
 pub fn long_run(net: &Net) -> Result<LongRun> {
+    long_run_with(net, &[])
+}
+
+pub(crate) fn long_run_with(net: &Net, asked: &[Reward]) -> Result<LongRun> {
     let solver = Solver::new(net, &Stop::Dead)?;
     let sorted = solver.components.sorted_nodes();
     let Passage { visits: entries, errors, bottoms } = solver.passage(&sorted)?;
@@ -58,8 +69,15 @@ pub fn long_run(net: &Net) -> Result<LongRun> {
         stay => stay.into(),
     };
     let (mut marking, mut error) = (Vec::new(), 0.0f64);
+    let (mut rewards, mut dead, mut stalled, stalling) =
+        (vec![0.0; asked.len()], 0.0, None, Stalling::new(net));
     for members in bottoms {
         let probability: Wide = members.iter().map(|state| entries[*state as usize]).sum();
+        if solver.chain.edges_from(members[0]).is_empty() {
+            dead += probability.to_f64();
+        } else if let Some(lost) = stalling.lost_in(&solver.chain.states.get(members[0])) {
+            stalled.get_or_insert((0.0, lost)).0 += probability.to_f64();
+        }
         let visits = balance::solve(&solver.flows_within(members, None)?, None)?;
         let cycle: Wide =
             members.iter().zip(&visits.values).map(|(state, visits)| *visits * stay(*state)).sum();
@@ -68,15 +86,37 @@ pub fn long_run(net: &Net) -> Result<LongRun> {
             let frequency = probability * count / cycle;
             let share_of_time = (frequency * stay(state)).to_f64();
             solver.chain.states.read(state, &mut marking);
-            for (mean, held) in tokens.iter_mut().zip(&marking) {
-                *mean += share_of_time * f64::from(*held);
-            }
+            add_means(&marking, share_of_time, asked, [&mut tokens, &mut rewards]);
             for edge in solver.chain.edges_from(state) {
                 throughput[edge.transition.index()] += (frequency * edge.probability.into()).to_f64();
             }
         }
     }
-    Ok(LongRun { tokens, throughput, states: solver.chain.len(), residual: solver.vouch_for(error)? })
+    Ok(LongRun {
+        tokens,
+        throughput,
+        states: solver.chain.len(),
+        residual: solver.vouch_for(error)?,
+        rewards,
+        dead,
+        stalled,
+    })
+}
+
+/// Adds a marking's share to the mean tokens and rewards. A reward need have no value where no time is spent.
+fn add_means(marking: &[u32], share: f64, asked: &[Reward], [tokens, rewards]: [&mut [f64]; 2]) {
+    if share > 0.0 {
+        tokens.iter_mut().zip(marking).for_each(|(mean, held)| *mean += share * f64::from(*held));
+        rewards.iter_mut().zip(asked).for_each(|(mean, reward)| *mean += share * reward.rate(marking));
+    }
+}
+
+/// A net at one time.
+pub(crate) struct Snapshot {
+    pub stopped: f64,
+    /// These count only the runs that have not stopped, as a share of all.
+    pub tokens: Vec<f64>,
+    pub rewards: Vec<f64>,
 }
 
 /// How the chain gets from its start to where it stops or settles.
@@ -159,11 +199,26 @@ impl<'a> Solver<'a> {
 
     /// The distribution of that time, whose mean is given if it has one, within so many multiplications.
     pub fn survival(&self, mean: Option<f64>, work: f64) -> Result<Survival> {
-        Ok(Survival::new(self.uniformised()?, mean, work))
+        Ok(Survival::new(Uniformised::new(&self.chain, self.net, self.stops_when_dead)?, mean, work))
     }
 
-    fn uniformised(&self) -> Result<Uniformised> {
-        Uniformised::new(&self.chain, self.net, self.stops_when_dead)
+    /// One for each of these rising times.
+    pub fn snapshots(&self, times: &[f64], asked: &[Reward]) -> Result<Vec<Snapshot>> {
+        let chain = Uniformised::new(&self.chain, self.net, self.stops_when_dead)?;
+        let (mut snapshots, mut marking) = (Vec::new(), Vec::new());
+        chain.at_times(times, MOST_WORK, |distribution| {
+            let (mut tokens, mut rewards) = (vec![0.0; self.net.places.len()], vec![0.0; asked.len()]);
+            for (state, probability) in chain.states.iter().zip(distribution) {
+                self.chain.states.read(*state, &mut marking);
+                add_means(&marking, *probability, asked, [&mut tokens, &mut rewards]);
+            }
+            snapshots.push(Snapshot { stopped: distribution[chain.states.len()].min(1.0), tokens, rewards });
+        })?;
+        Ok(snapshots)
+    }
+
+    pub fn states(&self) -> usize {
+        self.chain.len()
     }
 
     /// Adds the rounding of the probabilities and of the final sums, and refuses too large an error.

@@ -13,10 +13,10 @@ mod verdict;
 
 pub(crate) use classes::structural_classes;
 pub(crate) use graph::Graph;
-pub(crate) use markov::Solver;
 pub use markov::{LongRun, long_run, time_to_stop};
+pub(crate) use markov::{Solver, long_run_with};
 pub use semiflows::minimal_semiflows;
 pub use siphons::{is_siphon, minimal_siphons};
-pub(crate) use stuck::never_again;
-pub(crate) use uniformised::SMALLEST_PROBABILITY;
+pub(crate) use stuck::{Stalling, never_again};
+pub(crate) use uniformised::{MOST_WORK, SMALLEST_PROBABILITY};
 pub use verdict::{MOST_MARKINGS, Verdict, verify};

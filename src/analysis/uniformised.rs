@@ -12,6 +12,8 @@ use crate::{Error, Result};
 
 /// The rounding of more steps could reach the sixth digit.
 const MOST_STEPS: usize = 10_000_000;
+/// In multiplications, of which a thread does about a thousand million a second.
+pub(crate) const MOST_WORK: f64 = 2e10;
 /// A smaller probability is dropped, since arithmetic on it is slow and loses digits.
 const NEGLIGIBLE: f64 = 1e-300;
 /// What has been dropped stays below the sixth digit of this.
@@ -193,5 +195,28 @@ impl Uniformised {
             first = end as usize;
         }
         std::mem::swap(distribution, spare);
+    }
+
+    /// Hands over the distribution at each of these rising times.
+    pub fn at_times(&self, times: &[f64], work: f64, mut take: impl FnMut(&[f64])) -> Result<()> {
+        let last = times.last().copied().unwrap_or(0.0);
+        // Each stretch between two times needs steps beyond its mean number.
+        let steps = self.rate * last;
+        if steps + 38.0 * (steps * times.len() as f64).sqrt() > self.most_steps(work) as f64 {
+            return Err(self.too_stiff(last, work));
+        }
+        let (mut distribution, mut spare, mut now) = (self.start.clone(), Vec::new(), 0.0);
+        for &time in times {
+            let poisson = Poisson::new(self.rate * (time - std::mem::replace(&mut now, time)), NEGLIGIBLE);
+            let mut sum = vec![0.0; distribution.len()];
+            (0..poisson.first).for_each(|_| self.step(&mut distribution, &mut spare));
+            for weight in poisson.weights {
+                sum.iter_mut().zip(&distribution).for_each(|(sum, probability)| *sum += weight * probability);
+                self.step(&mut distribution, &mut spare);
+            }
+            distribution = sum;
+            take(&distribution);
+        }
+        Ok(())
     }
 }

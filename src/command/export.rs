@@ -10,11 +10,11 @@ use crate::message::{Message, all_stored, message};
 use crate::model::{Purpose, Railway, with_constant_rates};
 use crate::net::{Net, Transition};
 use crate::proof::as_monitors;
-use crate::rail::{Dispatch, Layout, Scenario, Supervisor};
-use crate::report::{net_picture, track_diagram};
+use crate::rail::{Dispatch, Layout, Model, Scenario, Supervisor};
+use crate::report::{net_picture, panels_picture, track_diagram};
 use crate::results::Folder;
 use crate::settings;
-use crate::words::keyword;
+use crate::words::{keyword, unknown};
 
 /// A picture should not wait long for monitors that would only clutter it.
 const MOST_MARKINGS_FOR_PICTURES: usize = 300_000;
@@ -26,6 +26,12 @@ enum Format {
     Dot,
     Svg,
     Png,
+}
+
+impl Format {
+    fn is_drawn(self) -> bool {
+        matches!(self, Self::Svg | Self::Png)
+    }
 }
 
 const FORMATS: [(&str, Format); 5] = [
@@ -58,6 +64,15 @@ fn unfit_for_pnpro(scenario: &Scenario) -> Option<(&'static str, Message)> {
         (is_regular, "a demand at fixed times", message!("use {}", settings::TRAINS_PER_HOUR)),
     ];
     features.into_iter().find(|(is_used, ..)| *is_used).map(|(_, feature, remedy)| (feature, remedy))
+}
+
+fn section_to_draw(layout: &Layout, name: &str) -> Result<usize> {
+    let names = || layout.scenario.sections.iter().map(|section| section.name.as_str());
+    let section = names().position(|own| own == name).ok_or_else(|| unknown("section", name, names()))?;
+    if layout.stages.iter().all(|stage| stage.section != section) {
+        refuse!("no train passes \"{name}\", so the net has no part for it; name another section");
+    }
+    Ok(section)
 }
 
 impl Export<'_> {
@@ -106,6 +121,7 @@ impl Export<'_> {
             );
         }
         self.check(scenario)?;
+        let chosen = session.settings.read_with(&settings::SECTION, |name| section_to_draw(&layout, name))?;
         let purpose = opposing
             .map_or(Ok(Purpose::Traffic), |opposing| Purpose::traversal(&layout, 0.into(), opposing))?;
         let limit = opposing.map_or(scenario.binding_limit(), |opposing| scenario.traversal_limit(opposing));
@@ -114,7 +130,7 @@ impl Export<'_> {
         let most =
             session.most_markings().min(if is_picture { MOST_MARKINGS_FOR_PICTURES } else { usize::MAX });
         session.host.began("computing monitors", None);
-        let built = match as_monitors(layout.clone(), limit, &purpose, most) {
+        let mut built = match as_monitors(layout.clone(), limit, &purpose, most) {
             Err(Fault::TooLarge(_) | Fault::Failed(_)) if is_picture => {
                 notes.push(message!(
                     "The {} supervisor is not drawn: it cannot be had as a short list of monitors here.",
@@ -131,8 +147,20 @@ impl Export<'_> {
             }
             built => built?,
         };
+        if opposing.is_some() && !is_picture {
+            let stop = settings::STOP.with(built.count_timed_train(0.into()));
+            notes.push(message!(
+                "With {}, `railnet solve` and `simulate` give the study's time from this file.",
+                stop
+            ));
+        }
         let built = if self.has_constant_rates { with_constant_rates(built)? } else { built };
         answer.say_all(&notes);
+        if self.format.is_drawn() && (!chosen.is_empty() || scenario.model == Model::Detailed) {
+            let panels = built.panels(if chosen.is_empty() { &built.layout.order } else { &chosen });
+            let picture = panels_picture(&built.net.name, &panels, &all_stored(&notes));
+            return session.picture_bytes(&picture, format == Format::Png);
+        }
         let bytes = self.bytes(&built.net, &Grid::of_railway(&built), true, &all_stored(&notes))?;
         if format == Format::Pnpro && built.net.transitions.iter().any(Transition::has_clock_per_token) {
             session.note_all([message!(
@@ -145,9 +173,14 @@ impl Export<'_> {
 
     fn net(&self, given: &Net, file: &str) -> Result<Vec<u8>> {
         let session = self.session;
-        if self.is_diagram || self.has_constant_rates || self.opposing.is_some() {
+        if self.is_diagram
+            || self.has_constant_rates
+            || self.opposing.is_some()
+            || session.settings.is_given(&settings::SECTION)
+        {
             refuse!(
-                "{file}: {}, {} and {} are for railways, and this is a net; leave them out",
+                "{file}: {}, {}, {} and {} are for railways, and this is a net; leave them out",
+                settings::SECTION,
                 settings::DIAGRAM,
                 settings::ONE_OPPOSING,
                 settings::CONSTANT_RATES
@@ -173,10 +206,17 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         opposing: session.settings.get(&settings::ONE_OPPOSING).map(|count| count as u32),
         has_constant_rates: session.settings.is_given(&settings::CONSTANT_RATES),
     };
-    if export.is_diagram && !matches!(export.format, Format::Svg | Format::Png) {
+    if export.is_diagram && !export.format.is_drawn() {
         refuse!(
             "{}: a track diagram is written as .svg or .png; end the name with one of them",
             to.display()
+        );
+    }
+    if session.settings.is_given(&settings::SECTION) && !export.format.is_drawn() {
+        refuse!(
+            "{}: {} is for pictures; end the name with .svg or .png, or leave it out",
+            to.display(),
+            settings::SECTION
         );
     }
     if export.has_constant_rates && export.format != Format::Pnpro {

@@ -5,8 +5,10 @@ use serde_json::{Value, json};
 use super::Answer;
 use super::job::Prepared;
 use super::session::Session;
-use crate::fault::Result;
-use crate::net::{Net, Stop};
+use crate::fault::{Result, refuse};
+use crate::format::nets::NetFile;
+use crate::message::message;
+use crate::net::{Net, Reward, Rewarded, Stop, Time};
 use crate::report::Publication;
 use crate::results::{Record, pretty};
 use crate::settings::{self, Command};
@@ -16,24 +18,71 @@ use crate::words::count;
 /// Only a sweep draws the chart.
 const FILES: &[&str] = &["measures.csv", "measures.json", "measures.svg", "measures.png"];
 
+/// Those of the net's file, and then those that are given.
+fn rewards(session: &Session, file: &NetFile) -> Result<Vec<Reward>> {
+    let (mut rewards, mut left_out) = file.formulas();
+    if session.settings.is_given(&settings::AT) {
+        let throughputs = rewards.extract_if(.., |reward| reward.expression().is_none());
+        left_out.extend(
+            throughputs.map(|reward| (reward.name, "a throughput is given only in the long run".into())),
+        );
+    }
+    session.note_all(
+        left_out
+            .iter()
+            .map(|(formula, reason)| message!("the file's formula {formula} is left out: {}", reason)),
+    );
+    for (name, text) in session.settings.all(&settings::MEASURE) {
+        let place = settings::MEASURE.with(&name);
+        let expression = file.condition(&text).map_err(|fault| fault.at(&place))?;
+        if expression.constant().is_some() {
+            refuse!(
+                "{}: \"{text}\" reads no place, so it never changes; write a name, = and an expression, as in \"full=queue >= 5\"",
+                place
+            );
+        } else if rewards.iter().any(|reward| reward.name == name) {
+            refuse!("{}: two measures have this name; give each its own", place);
+        }
+        rewards.push(Reward { name, of: Rewarded::Marking(expression) });
+    }
+    Ok(rewards)
+}
+
+fn question(session: &Session, file: &NetFile) -> Result<Question> {
+    let (given, until) = (session.settings, session.settings.get(&settings::UNTIL));
+    let times = given.get(&settings::AT).map(|times| times.into_iter().map(Time::as_minutes).collect());
+    let Some(name) = given.get(&settings::STOP).map(|text| text.trim().to_owned()) else {
+        let rewards = rewards(session, file)?;
+        return Ok(match times {
+            Some(times) => Question::At { rewards, times },
+            None => Question::LongRun { rewards, warm_up: given.get(&settings::WARM_UP), duration: until },
+        });
+    };
+    if file.has_formulas() {
+        session.note_all([message!("the file's formulas are left out beside {}", settings::STOP)]);
+    }
+    let stop = match name.as_str() {
+        "dead" => Stop::Dead,
+        text => Stop::When(file.condition(text).map_err(|fault| fault.at(settings::STOP))?),
+    };
+    Ok(match times {
+        Some(times) => Question::StoppedBy { stop, name, times },
+        None => Question::TimeToStop { stop, name, until },
+    })
+}
+
 fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
     let (given, source) = (session.settings, session.open(&session.inputs[0])?);
-    let (file, stop, until) =
-        (session.net_in(&source)?, given.get(&settings::STOP), given.get(&settings::UNTIL));
-    let question = match stop.as_deref().map(str::trim) {
-        None => Question::LongRun { warm_up: given.get(&settings::WARM_UP), duration: until },
-        Some(text) => {
-            let stop = match text {
-                "dead" => Stop::Dead,
-                _ => Stop::When(file.condition(text).map_err(|fault| fault.at(settings::STOP))?),
-            };
-            Question::TimeToStop { stop, name: text.to_owned(), until }
-        }
-    };
+    let (file, stop) = (session.net_in(&source)?, given.get(&settings::STOP));
+    let question = question(session, &file)?;
     let mut record = session.plain_record(&file.net.name, vec![source.input]);
     record.notes = file.notices;
     let parameters: Value = given.all(&settings::SET).into_iter().collect();
     record.set_all(json!({ "stop": stop, "net": given.get(&settings::NET), "set": parameters }));
+    if given.is_given(&settings::MEASURE) || given.is_given(&settings::AT) {
+        let measures: Value = given.all(&settings::MEASURE).into_iter().collect();
+        record.set_all(json!({ "measure": measures, "at": given.get(&settings::AT) }));
+    }
     let net = file.net;
     Ok(Prepared::new(record, move |record, watcher| match given.command {
         Command::Solve => solve(&net, &question, record.clone(), watcher).map(Into::into),
@@ -44,10 +93,15 @@ fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
 fn solve(net: &Net, question: &Question, record: Record, watcher: &dyn Watcher) -> Result<Publication> {
     watcher.began("solving exactly", None);
     let solved = question.solve(net)?;
-    let chain = solved.chain.map_or(String::new(), |(states, error)| {
-        format!(" over {}, with a relative error of at most {error:.0e}", count(states, "state"))
-    });
-    Ok(Publication::of_measures(record, &format!("solved exactly{chain}"), &solved.measures, &[]))
+    let states = solved.states.map_or(String::new(), |states| format!(" over {}", count(states, "state")));
+    let error =
+        solved.error.map_or(String::new(), |error| format!(", with a relative error of at most {error:.0e}"));
+    Ok(Publication::of_measures(
+        record,
+        &format!("solved exactly{states}{error}"),
+        &solved.measures,
+        &solved.warnings,
+    ))
 }
 
 fn simulate(
@@ -61,9 +115,11 @@ fn simulate(
     let mut simulated = question.simulate(net, &runs, watcher)?;
     if session.settings.is_given(&settings::EXACT) {
         watcher.began("solving exactly", None);
-        for (measure, solved) in simulated.measures.iter_mut().zip(question.solve(net)?.measures) {
+        let solved = question.solve(net)?;
+        for (measure, solved) in simulated.measures.iter_mut().zip(solved.measures) {
             measure.exact = solved.value.map(|exact| exact.mean);
         }
+        simulated.warnings.extend(solved.warnings);
     }
     let (mut method, until) = (count(simulated.runs, "run"), session.settings.get(&settings::UNTIL));
     record.seed = Some(runs.seed);

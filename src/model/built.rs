@@ -146,14 +146,17 @@ impl RailNet {
     /// The net with a count of the other routes' trains that have left, and the end of a run at so many.
     pub fn until_others_have_left(&self, route: RouteId, trains: u32) -> (Net, Stop) {
         let mut net = self.net.clone();
-        let left = net.add_place("others:left", 0);
-        for (transition, event) in net.transitions.iter_mut().zip(&*self.events) {
-            if event.releases().is_some_and(|leaving| leaving != route) {
-                transition.outputs.push((left, 1));
-                transition.changes.push((left, 1));
-            }
-        }
+        let left = count_leaving(&mut net, &self.events, "others:left", |leaving| leaving != route);
         (net, once_it_holds(left, trains.into()))
+    }
+
+    /// Adds a place for the route's trains that have left, and gives the condition that one has. Its name is the same
+    /// in every format.
+    pub fn count_timed_train(&mut self, route: RouteId) -> String {
+        const NAME: &str = "timed_train_left";
+        count_leaving(&mut self.net, &self.events, NAME, |leaving| leaving == route);
+        self.spots.push(None);
+        format!("{NAME} > 0")
     }
 
     pub fn on_leaving(&self, route: RouteId) -> Stop {
@@ -163,4 +166,17 @@ impl RailNet {
 
 fn once_it_holds(place: PlaceId, tokens: f64) -> Stop {
     Stop::When(Expr::binary(Operator::GreaterOrEqual, Expr::tokens(place), tokens.into()))
+}
+
+fn count_leaving(
+    net: &mut Net,
+    events: &[Event],
+    name: &str,
+    is_counted: impl Fn(RouteId) -> bool,
+) -> PlaceId {
+    let left = net.add_place(name, 0);
+    for (transition, event) in net.transitions.iter_mut().zip(events) {
+        transition.attach(left, 0, event.releases().is_some_and(&is_counted).into());
+    }
+    left
 }

@@ -67,7 +67,7 @@ impl Grid {
 }
 
 /// Per node that a train passes, its service and column. Sections line up across the services.
-fn train_columns(built: &RailNet) -> Vec<Option<(RouteId, i64)>> {
+pub(super) fn train_columns(built: &RailNet) -> Vec<Option<(RouteId, i64)>> {
     let (net, layout) = (&built.net, &built.layout);
     let steps: Vec<_> =
         net.transitions.iter().filter_map(|transition| transition.takes.zip(transition.gives)).collect();

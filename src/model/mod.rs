@@ -15,6 +15,7 @@ mod lineside;
 mod monitors;
 mod obstacles;
 mod operator;
+mod panels;
 mod purpose;
 mod railway;
 mod reuse;

@@ -119,6 +119,11 @@ impl Expr {
         }
     }
 
+    /// Whether it is a comparison or joins some, and so is 0 or 1.
+    pub(crate) fn is_condition(&self) -> bool {
+        matches!(self.0, Node::Binary(operator, _) if operator.gives_truth())
+    }
+
     #[inline]
     pub(crate) fn value(&self, marking: &[u32]) -> f64 {
         match &self.0 {

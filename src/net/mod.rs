@@ -5,6 +5,7 @@ mod delay;
 mod disturbance;
 mod expr;
 mod guard;
+mod reward;
 mod time;
 mod transition;
 
@@ -18,6 +19,7 @@ pub use expr::Expr;
 pub(crate) use expr::Operator;
 pub use guard::Guard;
 pub(crate) use guard::{Hold, Moment, RunningGuard, running};
+pub(crate) use reward::{Reward, Rewarded};
 pub use time::Time;
 pub(crate) use transition::Clock;
 pub use transition::{Control, Servers, Transition};

@@ -34,6 +34,8 @@ pub enum Control {
     Hidden,
 }
 
+crate::words::keywords!(Control, "control", { "controllable" => Controllable, "observable" => Observable, "hidden" => Hidden });
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Clock {
     Immediate {

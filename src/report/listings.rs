@@ -77,7 +77,11 @@ fn decimals_for(value: f64, digits: i32) -> usize {
 
 /// To so many significant digits, but never coarser than whole numbers.
 pub(super) fn rounded(value: f64, digits: i32) -> String {
-    if value == 0.0 { "0".to_owned() } else { format!("{value:.*}", decimals_for(value, digits)) }
+    match value.abs() {
+        0.0 => "0".to_owned(),
+        ..1e-6 => format!("{value:.*e}", digits as usize - 1),
+        _ => format!("{value:.*}", decimals_for(value, digits)),
+    }
 }
 
 /// "128.50 ± 0.41", with as many decimals as the interval earns.
@@ -296,6 +300,7 @@ pub(crate) fn measures(measures: &[Measure]) -> Listing {
             vec![
                 ("measure", Some(measure.kind.to_owned())),
                 ("name", Some(measure.name.clone())),
+                ("at", measure.at.map(|at| at.to_string())),
                 ("mean", Some(measure.value.map_or("keeps growing".to_owned(), of_measure))),
                 ("exact", measure.exact.map(|exact| rounded(exact, 8))),
             ]

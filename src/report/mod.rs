@@ -18,7 +18,7 @@ mod train_graph;
 pub(crate) use canvas::Picture;
 pub(crate) use chart::{Choices, Figure};
 pub(crate) use listings::Listing;
-pub(crate) use net_picture::net_picture;
+pub(crate) use net_picture::{net_picture, panels_picture};
 pub(crate) use page::Page;
 pub(crate) use png::missing_letters;
 pub(crate) use publication::{Publication, gathered, none_could_run};

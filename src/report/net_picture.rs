@@ -1,13 +1,14 @@
-//! Draws a net on its grid.
+//! Draws a net on its grid, whole or in panels.
 
 use super::Picture;
 use super::canvas::{Canvas, Key, MARGIN, Point};
 use super::style::{BAND, INK, Mark, PAPER, Pen, Type, colour};
-use crate::format::nets::{Grid, Role};
-use crate::net::{Net, NetArc};
+use crate::format::nets::{Grid, ListedPlace, Panel, Role};
+use crate::net::{Control, Net, NetArc};
 
 const RADIUS: f64 = 11.0;
 const WIDEST_LABEL: f64 = 120.0;
+const HIDDEN: &str = "#b4b4b4";
 
 fn pen(role: Role) -> Pen {
     match role {
@@ -18,118 +19,229 @@ fn pen(role: Role) -> Pen {
     }
 }
 
-/// A railway's transitions are named by the places that they join, so they can go without a label.
-pub(crate) fn net_picture(net: &Net, grid: &Grid, labels_transitions: bool, notes: &[String]) -> Picture {
-    let transition_names =
-        net.transitions.iter().filter(|_| labels_transitions).map(|transition| &transition.name);
-    let names = || net.places.iter().map(|place| &place.name).chain(transition_names.clone());
-    let label_width = Type::SMALL.widest(names()).clamp(50.0, WIDEST_LABEL);
-    let label_height = names().map(|name| Type::SMALL.wrap(name, label_width).len()).max().unwrap_or(1)
-        as f64
-        * Type::SMALL.line_height();
-    let pitch = (
-        if labels_transitions { label_width + 14.0 } else { label_width / 2.0 + 10.0 },
-        2.0 * RADIUS + label_height + 44.0,
-    );
-    let spots = || grid.places.iter().map(|spot| spot.cell).enumerate().chain(grid.twin);
-    let cells = || spots().map(|(_, cell)| cell).chain(grid.transitions.iter().copied());
-    let (columns, rows) =
-        cells().fold((0, 0), |(columns, rows), (column, row)| (column.max(columns), row.max(rows)));
-    let left = MARGIN + label_width / 2.0 + 8.0;
-    let width = (2.0 * left + RADIUS + f64::from(columns) * pitch.0).max(560.0);
+fn ink_of(control: Control) -> &'static str {
+    match control {
+        Control::Controllable => INK,
+        Control::Observable => colour(3),
+        Control::Hidden => HIDDEN,
+    }
+}
 
-    let mut canvas = Canvas::default();
-    let top = canvas.heading(&net.name, notes, width);
-    let roles = [
+/// A key for each of these kinds of monitor and of transition.
+fn keys(roles: &[Role], transitions: &[Control]) -> Vec<Key> {
+    let of_monitors = [
         (Role::Monitor, "capacity or safety monitor"),
         (Role::User, "your constraint"),
         (Role::Supervisor, "monitor against deadlock"),
     ];
-    let used = roles.into_iter().filter(|(role, _)| grid.places.iter().any(|spot| spot.role == *role));
-    let keys: Vec<Key> = used
-        .map(|(role, name)| Key {
+    let mut keys = Vec::new();
+    for (role, name) in of_monitors.into_iter().filter(|(role, _)| roles.contains(role)) {
+        keys.push(Key {
             name: name.to_owned(),
             pen: Some(pen(role)),
             mark: Some((Mark::Ring, pen(role).colour)),
-        })
-        .collect();
-    let top = canvas.legend((MARGIN, width - MARGIN), top, &keys);
-    let at = |(column, row): (u32, u32)| {
-        (left + f64::from(column) * pitch.0, top + f64::from(row) * pitch.1 + 24.0 + RADIUS)
-    };
-    for (title, row) in &grid.bands {
-        let y = top + f64::from(*row) * pitch.1;
-        canvas.line([(MARGIN, y), (width - MARGIN, y)], Pen::new(BAND, 1.5));
-        canvas.text((MARGIN, y + 10.0), title, Type::NOTE);
+        });
     }
-    let mut weighted = Vec::new();
-    for arc in net.arcs() {
-        let (place, transition) = (&grid.places[arc.place.index()], grid.transitions[arc.transition.index()]);
-        let twin = grid.twin.filter(|(index, _)| *index == arc.place.index()).map(|(_, cell)| cell);
-        let cell = twin
-            .filter(|twin| twin.0.abs_diff(transition.0) < place.cell.0.abs_diff(transition.0))
-            .unwrap_or(place.cell);
-        let is_in_line = cell.1 == transition.1 && cell.0.abs_diff(transition.0) > 1;
-        let middle = draw_arc(
-            &mut canvas,
-            arc,
-            (at(cell), at(transition)),
-            pen(place.role),
-            if is_in_line { 26.0 } else { 0.0 },
-        );
-        if arc.weight > 1 {
-            weighted.push((middle, arc.weight));
-        }
+    let of_transitions = [
+        (Control::Controllable, "controllable transition"),
+        (Control::Observable, "only observable"),
+        (Control::Hidden, "not even observable"),
+    ];
+    for (control, name) in of_transitions.into_iter().filter(|(control, _)| transitions.contains(control)) {
+        keys.push(Key { name: name.to_owned(), pen: None, mark: Some((Mark::Square, ink_of(control))) });
     }
-    // A patch of paper under each label keeps the arcs out of it.
-    let label = |canvas: &mut Canvas, (x, y): Point, name: &str, is_beside: bool| {
-        let lines = Type::SMALL.wrap(name, label_width - if is_beside { 12.0 } else { 0.0 });
-        let size = (Type::SMALL.widest(&lines) + 2.0, lines.len() as f64 * Type::SMALL.line_height());
-        let corner = if is_beside {
-            (x + RADIUS + 2.0, y - size.1 / 2.0)
-        } else {
-            (x - size.0 / 2.0, y + RADIUS + 3.0)
+    keys
+}
+
+/// A net on its grid, measured and ready to draw.
+struct Drawing<'a> {
+    net: &'a Net,
+    grid: &'a Grid,
+    /// The text under each transition, if they have any.
+    captions: &'a [String],
+    label_width: f64,
+    caption_width: f64,
+    pitch: Point,
+    /// The last column and the last row.
+    last: (u32, u32),
+}
+
+impl<'a> Drawing<'a> {
+    /// Captions are as wide as the places' labels, or if `are_narrow` fit between those.
+    fn new(net: &'a Net, grid: &'a Grid, captions: &'a [String], are_narrow: bool) -> Self {
+        const NARROW: f64 = 62.0;
+        let names = || net.places.iter().map(|place| &place.name);
+        let label_width = Type::SMALL
+            .widest(names().chain(captions.iter().filter(|_| !are_narrow)))
+            .clamp(50.0, WIDEST_LABEL);
+        let caption_width = match captions {
+            [] => 0.0,
+            _ if are_narrow => NARROW,
+            _ => label_width,
         };
-        canvas.rectangle(corner, size, PAPER, None);
-        let mut top = corner.1;
-        for line in &lines {
-            top = canvas.paragraph((corner.0 + size.0 / 2.0, top), line, Type::SMALL.centred(), size.0);
+        let lines = names().map(|name| Type::SMALL.wrap(name, label_width).len());
+        let lines =
+            lines.chain(captions.iter().map(|caption| Type::SMALL.wrap(caption, caption_width).len()));
+        let label_height = lines.max().unwrap_or(1) as f64 * Type::SMALL.line_height();
+        let gap = if are_narrow { 30.0 } else { 44.0 };
+        let pitch = (label_width.midpoint(caption_width) + 10.0, 2.0 * RADIUS + label_height + gap);
+        let cells = grid.places.iter().map(|spot| spot.cell).chain(grid.twin.map(|(_, cell)| cell));
+        let cells = cells.chain(grid.transitions.iter().copied());
+        let last = cells.fold((0, 0), |(columns, rows), (column, row)| (column.max(columns), row.max(rows)));
+        Self { net, grid, captions, label_width, caption_width, pitch, last }
+    }
+
+    fn left(&self) -> f64 {
+        MARGIN + self.label_width / 2.0 + 8.0
+    }
+
+    fn width(&self) -> f64 {
+        (2.0 * self.left() + RADIUS + f64::from(self.last.0) * self.pitch.0).max(560.0)
+    }
+
+    /// Returns where it ends.
+    fn draw(&self, canvas: &mut Canvas, top: f64) -> f64 {
+        let Self { net, grid, pitch, label_width, .. } = *self;
+        let at = |(column, row): (u32, u32)| {
+            (self.left() + f64::from(column) * pitch.0, top + f64::from(row) * pitch.1 + 24.0 + RADIUS)
+        };
+        for (title, row) in &grid.bands {
+            let y = top + f64::from(*row) * pitch.1;
+            canvas.line([(MARGIN, y), (self.width() - MARGIN, y)], Pen::new(BAND, 1.5));
+            canvas.text((MARGIN, y + 10.0), title, Type::NOTE);
         }
-    };
-    for (index, cell) in spots() {
-        let (place, role) = (&net.places[index], grid.places[index].role);
-        canvas.with_tooltip(place.rule.as_ref().unwrap_or(&place.name), |canvas| {
-            canvas.circle(at(cell), RADIUS, PAPER, Some(Pen { width: 1.5, ..pen(role).solid() }));
-            match place.initial {
-                0 => {}
-                1 => canvas.mark(at(cell), Mark::Dot, INK),
-                tokens => canvas.text(at(cell), &tokens.to_string(), Type::BODY.centred()),
-            }
-            // A monitor's arcs run up and down, and a train's left and right.
-            let name = if grid.twin == Some((index, cell)) {
-                format!("{} (again)", place.name)
-            } else {
-                place.name.clone()
-            };
-            label(canvas, at(cell), &name, matches!(role, Role::Monitor | Role::User));
-        });
-    }
-    for (transition, (x, y)) in net.transitions.iter().zip(grid.transitions.iter().copied().map(at)) {
-        canvas.with_tooltip(&transition.name, |canvas| {
-            let (half, fill) = if transition.priority().is_some() { (1.5, INK) } else { (4.0, PAPER) };
-            canvas.rectangle(
-                (x - half, y - RADIUS),
-                (2.0 * half, 2.0 * RADIUS),
-                fill,
-                Some(Pen::new(INK, 1.3)),
+        let mut weighted = Vec::new();
+        for arc in net.arcs() {
+            let (place, transition) =
+                (&grid.places[arc.place.index()], grid.transitions[arc.transition.index()]);
+            let twin = grid.twin.filter(|(index, _)| *index == arc.place.index()).map(|(_, cell)| cell);
+            let cell = twin
+                .filter(|twin| twin.0.abs_diff(transition.0) < place.cell.0.abs_diff(transition.0))
+                .unwrap_or(place.cell);
+            let is_in_line = cell.1 == transition.1 && cell.0.abs_diff(transition.0) > 1;
+            let middle = draw_arc(
+                canvas,
+                arc,
+                (at(cell), at(transition)),
+                pen(place.role),
+                if is_in_line { 26.0 } else { 0.0 },
             );
-            if labels_transitions {
-                label(canvas, (x, y), &transition.name, false);
+            if arc.weight > 1 {
+                weighted.push((middle, arc.weight));
             }
-        });
+        }
+        for (index, cell) in grid.places.iter().map(|spot| spot.cell).enumerate().chain(grid.twin) {
+            let (place, role) = (&net.places[index], grid.places[index].role);
+            canvas.with_tooltip(place.rule.as_ref().unwrap_or(&place.name), |canvas| {
+                canvas.circle(at(cell), RADIUS, PAPER, Some(Pen { width: 1.5, ..pen(role).solid() }));
+                match place.initial {
+                    0 => {}
+                    1 => canvas.mark(at(cell), Mark::Dot, INK),
+                    tokens => canvas.text(at(cell), &tokens.to_string(), Type::BODY.centred()),
+                }
+                // A monitor's arcs run up and down, and a train's left and right.
+                let name = if grid.twin == Some((index, cell)) {
+                    format!("{} (again)", place.name)
+                } else {
+                    place.name.clone()
+                };
+                label(canvas, at(cell), &name, label_width, matches!(role, Role::Monitor | Role::User));
+            });
+        }
+
+        for (index, (transition, cell)) in net.transitions.iter().zip(&grid.transitions).enumerate() {
+            let ((x, y), ink) = (at(*cell), ink_of(transition.control));
+            canvas.with_tooltip(&transition.name, |canvas| {
+                let (half, fill) = if transition.priority().is_some() { (1.5, ink) } else { (4.0, PAPER) };
+                canvas.rectangle(
+                    (x - half, y - RADIUS),
+                    (2.0 * half, 2.0 * RADIUS),
+                    fill,
+                    Some(Pen::new(ink, 1.6)),
+                );
+                if let Some(caption) = self.captions.get(index).filter(|caption| !caption.is_empty()) {
+                    label(canvas, (x, y), caption, self.caption_width, false);
+                }
+            });
+        }
+        draw_weights(canvas, &weighted);
+        top + f64::from(self.last.1 + 1) * pitch.1
     }
-    draw_weights(&mut canvas, &weighted);
-    canvas.finish(width, top + f64::from(rows + 1) * pitch.1)
+}
+
+/// A patch of paper under each label keeps the arcs out of it.
+fn label(canvas: &mut Canvas, (x, y): Point, name: &str, width: f64, is_beside: bool) {
+    let lines = Type::SMALL.wrap(name, width - if is_beside { 12.0 } else { 0.0 });
+    let size = (Type::SMALL.widest(&lines) + 2.0, lines.len() as f64 * Type::SMALL.line_height());
+    let corner =
+        if is_beside { (x + RADIUS + 2.0, y - size.1 / 2.0) } else { (x - size.0 / 2.0, y + RADIUS + 3.0) };
+    canvas.rectangle(corner, size, PAPER, None);
+    let mut top = corner.1;
+    for line in &lines {
+        top = canvas.paragraph((corner.0 + size.0 / 2.0, top), line, Type::SMALL.centred(), size.0);
+    }
+}
+
+/// A railway's transitions are named by the places that they join, so they can go without a label.
+pub(crate) fn net_picture(net: &Net, grid: &Grid, labels_transitions: bool, notes: &[String]) -> Picture {
+    let names: Vec<String> =
+        net.transitions.iter().filter(|_| labels_transitions).map(|own| own.name.clone()).collect();
+    let (drawing, mut canvas) = (Drawing::new(net, grid, &names, false), Canvas::default());
+    let (width, roles) = (drawing.width(), Vec::from_iter(grid.places.iter().map(|spot| spot.role)));
+    // A net from another tool says nothing of control.
+    let mut controls: Vec<Control> = net.transitions.iter().map(|transition| transition.control).collect();
+    if labels_transitions && controls.iter().all(|control| *control == Control::Controllable) {
+        controls.clear();
+    }
+    let top = canvas.heading(&net.name, notes, width);
+    let top = canvas.legend((MARGIN, width - MARGIN), top, &keys(&roles, &controls));
+    let bottom = drawing.draw(&mut canvas, top);
+    canvas.finish(width, bottom)
+}
+
+/// Lists a panel's places in columns. Returns where they end.
+fn draw_list(canvas: &mut Canvas, listed: &[ListedPlace], top: f64, width: f64) -> f64 {
+    const COLUMN: f64 = 520.0;
+    const NUMBER: f64 = 26.0;
+    let per_column = listed.len().div_ceil(((width - 2.0 * MARGIN) / COLUMN).max(1.0) as usize).max(1);
+    let mut bottom = top;
+    for (column, places) in listed.chunks(per_column).enumerate() {
+        let (x, mut y) = (MARGIN + column as f64 * COLUMN, top);
+        for (index, ListedPlace { role, text }) in places.iter().enumerate() {
+            let style = Type { colour: pen(*role).colour, ..Type::SMALL };
+            canvas.paragraph(
+                (x + NUMBER - 8.0, y),
+                &(column * per_column + index + 1).to_string(),
+                style.right(),
+                NUMBER,
+            );
+            y = canvas.paragraph((x + NUMBER, y), text, style, COLUMN - NUMBER - 12.0);
+        }
+        bottom = bottom.max(y);
+    }
+    bottom
+}
+
+/// One panel below another.
+pub(crate) fn panels_picture(title: &str, panels: &[Panel], notes: &[String]) -> Picture {
+    const HOW_TO_READ: &str = "The numbers under a transition are the places listed below it: −n takes a token, +n gives one, ?n needs one and leaves it, and !n needs the place empty. ×2 doubles that. A place where two sections meet is drawn in both.";
+    let drawings: Vec<Drawing> =
+        panels.iter().map(|panel| Drawing::new(&panel.net, &panel.grid, &panel.captions, true)).collect();
+    let (width, mut canvas) = (drawings.iter().map(Drawing::width).fold(800.0, f64::max), Canvas::default());
+    let roles: Vec<Role> = panels.iter().flat_map(|panel| &panel.listed).map(|place| place.role).collect();
+    let controls: Vec<Control> =
+        panels.iter().flat_map(|panel| &panel.net.transitions).map(|own| own.control).collect();
+    let mut keys = keys(&roles, &controls);
+    keys.iter_mut().for_each(|key| key.pen = None);
+    let top = canvas.heading(title, &[notes, &[HOW_TO_READ.to_owned()]].concat(), width);
+    let mut top = canvas.legend((MARGIN, width - MARGIN), top, &keys);
+    for (panel, drawing) in panels.iter().zip(&drawings) {
+        canvas.line([(MARGIN, top + 8.0), (width - MARGIN, top + 8.0)], Pen::new(INK, 1.0));
+        top = canvas.paragraph((MARGIN, top + 14.0), &panel.title, Type::TITLE, width - 2.0 * MARGIN);
+        top = drawing.draw(&mut canvas, top + 4.0);
+        top = draw_list(&mut canvas, &panel.listed, top, width) + MARGIN;
+    }
+    canvas.finish(width, top)
 }
 
 fn toward(from: Point, to: Point, distance: f64) -> Point {

@@ -200,7 +200,7 @@ pub(crate) fn frontier(comparison: &Comparison) -> Option<Table> {
 }
 
 pub(crate) fn measures(measures: &[Measure]) -> Table {
-    let fields = |Measure { kind, name, value, exact }: &Measure| {
+    let fields = |Measure { kind, name, at, value, exact }: &Measure| {
         let mut row = vec![
             ("measure", (*kind).into()),
             ("name", name.as_str().into()),
@@ -208,6 +208,7 @@ pub(crate) fn measures(measures: &[Measure]) -> Table {
             ("ci95", value.and_then(|value| value.ci95).into()),
         ];
         row.extend(exact.map(|exact| ("exact_mean", Cell::precise(exact))));
+        row.extend(at.map(|at| ("at", Cell::precise(at))));
         row
     };
     measures.iter().map(fields).collect()

@@ -225,6 +225,16 @@ pub(super) fn swept(text: &str) -> Result<(String, String)> {
     }
 }
 
+/// The `=` of a comparison such as `p >= 2` does not end a name.
+pub(super) fn named_expression(text: &str) -> Result<(String, String)> {
+    match assignment(text) {
+        Ok((name, expression)) if !name.ends_with(['<', '>', '!']) && !expression.starts_with('=') => {
+            Ok((name, expression))
+        }
+        _ => refuse!("\"{text}\" has no name; put one in front, as in \"full=queue >= 5\""),
+    }
+}
+
 pub(super) fn binding(text: &str) -> Result<(String, f64)> {
     let (name, value) = assignment(text)?;
     Ok((name, number(&value)?))

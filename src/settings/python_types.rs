@@ -5,7 +5,7 @@ use super::Command::{self, *};
 const FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/python/railnet/_keywords.py");
 const MARK: &str =
     "# The rest is written from the table of settings, by `RAILNET_WRITE=1 cargo test keywords`.\n";
-const FUNCTIONS: [Command; 12] = [
+const FUNCTIONS: [Command; 16] = [
     Study,
     Compare,
     Import,
@@ -18,6 +18,10 @@ const FUNCTIONS: [Command; 12] = [
     Verify,
     Solve,
     Simulate,
+    Supervise,
+    Info,
+    Trace,
+    Export,
 ];
 
 #[test]

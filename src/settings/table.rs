@@ -89,6 +89,13 @@ table! {
     STOP: String = Setting::new("stop", FREE_TEXT, of(&[Simulate, Solve]),
         "Measure the time until `dead`, or until a condition such as \"p1 + 2*p2 > 4\", in place of the long run")
         .value_name("CONDITION");
+    MEASURE: (String, String) = Setting::new("measure", Kind::new("NAME=EXPRESSION", "Measures", kinds::named_expression),
+        of(&[Simulate, Solve]),
+        "Also give the mean of an expression or the probability of a condition, as in \"full=queue >= 5\"; repeat it for more")
+        .form(Form::Repeated).excludes(&["stop"]);
+    AT: Vec<Time> = Setting::new("at", TIME_LIST, of(&[Simulate, Solve]),
+        "Measure at these times from the initial marking, as in 10,60 or 0..60/5; with a stop condition, give the chance of having stopped by then")
+        .excludes(&["until", "warm_up"]);
     JOURNEY_LATENESS: Time = Setting::new("lateness", TIME, WITH_LONG_RUNS,
         "With a demand, a train is on time within this much of a lone train's mean journey")
         .default("15min").needs(&[Need::DueTimes])
@@ -135,6 +142,9 @@ table! {
         .value_name("RUN").default("0");
     TO: () = Setting::new("to", PATH, of(&[Export]), "The file to write: .pnml, .pnpro, .dot, .svg or .png").required();
     DIAGRAM: () = Setting::new("diagram", SWITCH, of(&[Export]), "Draw the track diagram in place of the net");
+    SECTION: String = Setting::new("section", NAME, of(&[Export]),
+        "Draw only this section's part of a railway's net; repeat it for more")
+        .form(Form::Repeated).python("Words").excludes(&["diagram"]);
     ONE_OPPOSING: u64 = Setting::new("opposing", count::<0, 4_294_967_295>(), of(&[Trace, Export]),
         "Replay a run of `study` with this many opposing trains, in place of one of `compare`")
         .value_name("K").excludes(&["start", "duration", "diagram"])

@@ -9,7 +9,6 @@ mod disruption;
 pub(crate) mod improve;
 mod limits;
 mod measures;
-mod net_lengths;
 mod punctuality;
 mod replay;
 mod runner;

@@ -7,7 +7,7 @@ use crate::net::Time;
 use crate::rail::{Layout, Model, Scenario, StationRules};
 use crate::runs::Deadlocks;
 use crate::settings;
-use crate::words::{count, grouped};
+use crate::words::{chance, count, grouped};
 
 /// Something that the reader of a result should know. It prints as a sentence.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -45,6 +45,9 @@ pub(super) enum Cause {
     NoExactTail { what: String, reason: String },
     SmallBatches { over: f64 },
     BeyondSplitting { over: f64 },
+    DeadNet { how_often: String },
+    StalledNet { how_often: String, lost: String },
+    Unanimous { name: String, held: bool, at: Option<(f64, f64)> },
 }
 
 impl Cause {
@@ -113,6 +116,25 @@ impl Cause {
             Cause::BeyondSplitting { over } => message!(
                 "even with splitting no run lasted {}, so from there on the table gives only the bound from the plain runs",
                 Time(*over)
+            ),
+            Cause::DeadNet { how_often } => message!(
+                "the net deadlocks {how_often}, and the long-run means count the dead marking for all the time after; `railnet verify` shows a way there, and {} gives the time until then",
+                settings::STOP.with("dead")
+            ),
+            Cause::StalledNet { how_often, lost } => message!(
+                "a part of the net deadlocks {how_often}, so that \"{lost}\" can never fire again, and the long-run means count the time after; `railnet verify` shows a way there"
+            ),
+            Cause::Unanimous { name, held, at: Some((time, bound)) } => message!(
+                "\"{name}\" held in {} run at {time}, which shows only that its chance is within {} of {}; use more {}, or `railnet solve`",
+                if *held { "every" } else { "no" },
+                chance(*bound),
+                u8::from(*held),
+                settings::RUNS
+            ),
+            Cause::Unanimous { name, held, at: None } => message!(
+                "\"{name}\" {} in these runs, so its interval of 0 is no certainty; use a longer {}, or `railnet solve`",
+                if *held { "always held" } else { "never held" },
+                settings::UNTIL
             ),
             Cause::Imprecise { runs } => message!(
                 "the precision was not reached in {}; allow more with {}",

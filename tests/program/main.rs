@@ -18,6 +18,7 @@ mod inferred;
 mod input;
 mod layouts;
 mod long_trains;
+mod measures;
 mod monitors;
 mod nets;
 mod nets_exported;

@@ -86,3 +86,58 @@ fn a_trace_says_for_how_long_each_monitor_held_each_train() {
         );
     }
 }
+
+#[test]
+fn the_detailed_picture_has_every_node_in_a_panel_and_offers_one_section() {
+    let desk = Desk::new();
+    let switch = "[[section]]\nname = 'a<b'\nkind = 'station'\ntracks = 2\ntime = 1\npoints = 'switch'\nfailures_per_day = 1\nrepair = 5\n";
+    desk.write("s.toml", format!("{switch}[[section]]\nname = 'c'\nkind = 'single'\ntime = 9\nblocks = 2"));
+    for railway in ["--constraint 'beta <= 1'", "s.toml --trains-per-hour 1"] {
+        desk.ok(&format!("export {railway} --model detailed --limit 2 --to all.svg"));
+        desk.ok(&format!("export {railway} --model detailed --limit 2 --to all.pnml"));
+        let (net, svg) =
+            (railnet::format::read_net(desk.path("all.pnml"), &[]).unwrap().0, desk.read("all.svg"));
+        let picture = roxmltree::Document::parse(&svg).unwrap();
+        let texts = |tag: &str| -> Vec<&str> {
+            picture
+                .descendants()
+                .filter(|node| node.has_tag_name(tag))
+                .filter_map(|node| node.text())
+                .collect()
+        };
+        let (tooltips, written) = (texts("title"), texts("text").concat().replace(' ', ""));
+        for name in net.transitions().map(|id| net.transition(id).name()) {
+            assert_eq!(tooltips.iter().filter(|tooltip| **tooltip == name).count(), 1, "{name}");
+        }
+        for name in net.places().map(|place| net.place_name(place)) {
+            assert!(written.contains(&name.replace(' ', "")), "{name}");
+        }
+        assert!(svg.contains("only observable"));
+    }
+    desk.ok("export --model detailed --section beta --to one.svg");
+    assert!(
+        desk.read("one.svg").contains("points of beta") && !desk.read("one.svg").contains("points of delta")
+    );
+    desk.run("export --section bata --to one.svg").ends(2).says(&["did you mean \"beta\""]);
+    desk.run("export --section beta --to one.pnml").ends(2).says(&["for pictures"]);
+}
+
+#[test]
+fn pnml_marks_what_a_controller_can_do_and_keeps_it() {
+    let desk = Desk::new();
+    desk.ok("export --model detailed --limit 2 --to first.pnml");
+    desk.ok("export first.pnml --to again.pnml");
+    for file in ["first.pnml", "again.pnml"] {
+        let text = desk.read(file);
+        let control = |name: &str| {
+            let line = text.lines().find(|line| line.contains(&format!("<text>{name}</text>"))).unwrap();
+            line.split("control=\"").nth(1).unwrap().split('"').next().unwrap().to_owned()
+        };
+        let names = [
+            "down: outside to track 1 of alpha: signal",
+            "down@alpha-beta:segment 1: pass",
+            "down@alpha:left approach: pass",
+        ];
+        assert_eq!(names.map(control), ["controllable", "observable", "hidden"]);
+    }
+}

@@ -101,8 +101,11 @@ fn format_1_still_opens_whole() {
             .skip(1)
             .filter_map(|rest| Some(rest.split_once("</toolspecific>")?.0.to_owned()))
             .collect();
-        // Format 1 gave each part of a section the spread of the whole, and a regular service no offset.
+        // Format 1 gave each part of a section the spread of the whole, a regular service no offset, and no control.
         for label in &mut labels {
+            for control in ["controllable", "observable", "hidden"] {
+                *label = label.replace(&format!(r#" control="{control}""#), "");
+            }
             *label = label.replace(
                 r#"delay distribution="fixed" mean="60" spread="0""#,
                 r#"timetable times="0" period="60""#,

@@ -22,9 +22,10 @@ pub(super) struct Keys {
 /// It takes one value that changes the figures. The others say what is done with those.
 fn can_be_swept(row: &Row) -> bool {
     let of_other_work = [&settings::SWEEP.row, &settings::VARY.row, &settings::SETS.row, &settings::SET.row];
+    let lists_of_rows = [&settings::EXCEED.row, &settings::AT.row, &settings::MEASURE.row];
     row.is_recorded
         && row.shape.form != Form::Switch
-        && row.key != settings::EXCEED.row.key
+        && lists_of_rows.iter().all(|list| list.key != row.key)
         && row.heading != settings::START.row.heading
         && of_other_work.iter().all(|other| other.key != row.key)
 }

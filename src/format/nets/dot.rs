@@ -1,7 +1,7 @@
 //! Writes Graphviz DOT. `neato -n` keeps the positions, and `dot` finds its own.
 
 use super::{Grid, Role, Written};
-use crate::net::Net;
+use crate::net::{Control, Net};
 
 /// Graphviz reads escapes and HTML entities in a label.
 fn quoted(lines: &[&str]) -> String {
@@ -33,9 +33,15 @@ pub(crate) fn write_dot(net: &Net, grid: &Grid, notes: &[String]) -> Written {
         ));
     }
     for (index, (transition, cell)) in net.transitions.iter().zip(&grid.transitions).enumerate() {
+        let colour = match transition.control {
+            Control::Controllable => "black",
+            Control::Observable => "orchid",
+            Control::Hidden => "gray",
+        };
         let style = if transition.priority().is_some() { "filled" } else { "solid" };
         lines.push(format!(
-            "  t{index} [shape=box, style={style}, label={}, {}];",
+            "  t{index} [shape=box, style={style}, color={colour}, fillcolor=lightgray, tooltip={}, label={}, {}];",
+            transition.control,
             quoted(&[&transition.name]),
             position(*cell)
         ));

@@ -30,6 +30,23 @@ pub(crate) struct Grid {
     pub bands: Vec<(String, u32)>,
 }
 
+/// A place that a panel lists below its drawing, in place of drawing its arcs.
+pub(crate) struct ListedPlace {
+    pub role: Role,
+    pub text: String,
+}
+
+/// A part of a net, to be drawn on its own.
+pub(crate) struct Panel {
+    pub title: String,
+    /// With only the arcs that are drawn.
+    pub net: Net,
+    pub grid: Grid,
+    /// Per transition, its other arcs, by the numbers of the listed places.
+    pub captions: Vec<String>,
+    pub listed: Vec<ListedPlace>,
+}
+
 /// A node's band and column. Places come first, then transitions.
 pub(crate) type Wish = (usize, i64);
 

@@ -6,6 +6,7 @@ mod densities;
 mod dot;
 mod expression;
 mod first_release;
+mod formulas;
 mod grid;
 mod identifiers;
 mod left_out;
@@ -24,7 +25,7 @@ mod xml;
 use std::path::Path;
 
 pub(crate) use dot::write_dot;
-pub(crate) use grid::{Grid, Role, Wish, middle_of, neighbours};
+pub(crate) use grid::{Grid, ListedPlace, Panel, Role, Wish, middle_of, neighbours};
 pub(crate) use write_pnml::write_pnml;
 pub(crate) use write_pnpro::{cannot_hold, write_pnpro};
 
@@ -69,6 +70,8 @@ pub(crate) struct NetFile {
     place_ids: Vec<String>,
     parameters: parameters::Parameters,
     colours: colours::Colours,
+    /// As the file has them. Only a command that measures reads them.
+    formulas: Vec<String>,
     pub notices: Vec<Message>,
 }
 

@@ -166,6 +166,7 @@ impl<'a> NetBuilder<'a> {
             place_ids,
             parameters: self.parameters,
             colours: self.colours,
+            formulas: Vec::new(),
             notices: distinct(self.notices),
         })
     }

@@ -52,7 +52,9 @@ pub(super) fn check(node: Element) -> Result<()> {
             )));
         }
     };
-    item.allow_attributes(|name| attributes.contains(&name))?;
+    item.allow_attributes(|name| {
+        attributes.contains(&name) || name == "control" && node.tag() == "transition"
+    })?;
     item.allow_children(|_| false)
 }
 
@@ -140,7 +142,15 @@ pub(super) fn read_timing(timing: Element, name: &str, builder: &NetBuilder) -> 
         let incident_mean = time(value("incident-mean"))?;
         disturbance = Some(Box::new(crate::net::Disturbance { incidents, incident_mean, day_spread }));
     }
-    Ok(Transition { oldest_first, branch, fallback, disturbance, ..Transition::with_clock(name, clock) })
+    let control = timing.attribute("control").map_or(Ok(Default::default()), str::parse)?;
+    Ok(Transition {
+        control,
+        oldest_first,
+        branch,
+        fallback,
+        disturbance,
+        ..Transition::with_clock(name, clock)
+    })
 }
 
 /// `text` spells an expression, ready for an attribute.
@@ -190,7 +200,10 @@ pub(super) fn write_timing(transition: &Transition, text: &dyn Fn(&Expr) -> Stri
         let (incidents, mean, spread) = (own.incidents, own.incident_mean.as_minutes(), own.day_spread);
         format!(r#" incidents="{incidents}" incident-mean="{mean}" day-spread="{spread}""#)
     });
-    wrapped(&format!("<{timing}{disturbance}{order}{clock}{branch}{fallback}/>"))
+    wrapped(&format!(
+        r#"<{timing}{disturbance}{order}{clock}{branch}{fallback} control="{}"/>"#,
+        transition.control
+    ))
 }
 
 fn delay_attributes(mean: Time, distribution: Distribution) -> String {

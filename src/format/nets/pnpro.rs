@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::net_builder::{ArcKind, NetBuilder, Node};
 use super::xml::Element;
-use super::{NetFile, densities, first_and_more, first_release};
+use super::{NetFile, densities, first_and_more, first_release, formulas};
 use crate::fault::{Result, refuse};
 use crate::message::{Message, message};
 use crate::net::{Servers, Transition};
@@ -84,7 +84,8 @@ pub(super) fn read(project: Element, bindings: &[(String, f64)], wanted: Option<
         element.blame(reader.arc(element, tail, head))?;
     }
     reader.add_notices();
-    reader.builder.finish(net)
+    let formulas = formulas::of_project(project, net.attribute("name").unwrap_or_default());
+    Ok(NetFile { formulas, ..reader.builder.finish(net)? })
 }
 
 /// Refuses whatever the reader would pass over.

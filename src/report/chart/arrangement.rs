@@ -12,7 +12,7 @@ use crate::report::style::Look;
 pub(super) const MOST_CURVES: usize = 12;
 const MOST_PANELS: usize = 12;
 /// A curve along any other column follows the table's order, since time against throughput doubles back.
-const ORDERED: [&str; 5] = ["opposing", "limit", "time_min", "trains_per_day", "over_min"];
+const ORDERED: [&str; 6] = ["opposing", "limit", "time_min", "trains_per_day", "over_min", "at"];
 
 pub(super) struct Arrangement<'a> {
     pub shape: Shape,
@@ -183,7 +183,7 @@ impl<'a> Arrangement<'a> {
         };
 
         let of_kind = kind.series.iter().map(|name| (*name).to_owned());
-        let of_measures = (kind.x == "name").then(|| "name".to_owned());
+        let of_measures = kind.marks.contains(&"measure").then(|| "name".to_owned());
         let mut columns: Vec<String> = choices.panels.iter().chain(&choices.by).cloned().collect();
         for name in factors.iter().cloned().chain(of_kind).chain(of_measures) {
             let is_present = groups.iter().any(|group| find_column(group.sheet, &name).is_some());
@@ -208,7 +208,7 @@ impl<'a> Arrangement<'a> {
         }
         let are_apart = matches!(shape, Shape::Spread | Shape::Paths)
             || sheet.column("set").is_some() && shape == Shape::Curves
-            || ["name", "held_by"].contains(&x.as_str()) && x == kind.x;
+            || ["name", "held_by", "at"].contains(&x.as_str()) && x == kind.x;
         let mut has_repeats = !are_apart && repeats(&groups, &x);
         if has_repeats && let Some(more) = columns_that_tell_apart(&groups, kind, &x, choices.y.as_deref()) {
             groups = more.iter().fold(groups, |groups, column| split_by(&groups, column));

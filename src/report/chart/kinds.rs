@@ -32,7 +32,7 @@ const DAYS: &[&str] = &["scenario", "dispatch", "limit"];
 const CASES: &[&str] = &["scenario", "supervisor", "dispatch", "opposing", "limit"];
 
 /// A table is of the first kind of which it has the most marks.
-pub(super) const KINDS: [Kind; 16] = [
+pub(super) const KINDS: [Kind; 17] = [
     Kind {
         title: "Traversal time against opposing trains",
         shape: Shape::Curves,
@@ -70,6 +70,14 @@ pub(super) const KINDS: [Kind; 16] = [
         shape: Shape::Bars,
         marks: &["measure", "mean", "ci95"],
         x: "name",
+        ys: &["mean"],
+        series: &[],
+    },
+    Kind {
+        title: "Measures of the net over time",
+        shape: Shape::Curves,
+        marks: &["measure", "mean", "ci95", "at"],
+        x: "at",
         ys: &["mean"],
         series: &[],
     },
@@ -196,6 +204,9 @@ const LABELS: &[(&str, &str)] = &[
     ("position_min", "position along the line (running min)"),
     ("tokens", "mean tokens"),
     ("throughput", "throughput (firings per unit of time)"),
+    ("reward", "mean of the measure"),
+    ("stopped", "chance of having stopped"),
+    ("at", "time (the net's unit)"),
     ("time_to_stop", "mean time to stop (the net's unit of time)"),
 ];
 

@@ -90,6 +90,7 @@ impl Arrangement<'_> {
         for group in groups {
             let points = self.points(group, y)?;
             let name = match is_alone {
+                true if y == "probability" => "estimate, with 95% interval".to_owned(),
                 true if points.iter().any(|(_, reading)| reading.ci95() > 0.0) => {
                     "mean, with 95% interval".to_owned()
                 }

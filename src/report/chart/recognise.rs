@@ -148,7 +148,7 @@ fn panels(arrangement: &Arrangement, groups: &[Group], kind: &Kind, choices: &Ch
     let is_everywhere = |column: &str| groups.iter().all(|group| group.sheet.column(column).is_some());
     let usual = kind.ys.iter().copied().filter(|column| *column == kind.ys[0] || is_everywhere(column));
     let ys: Vec<&str> = choices.y.as_deref().map_or_else(|| usual.collect(), |y| vec![y]);
-    if kind.x != "name" || !is_everywhere("measure") {
+    if !kind.marks.contains(&"measure") || !is_everywhere("measure") {
         let with_p95 = |y: &str| y == "mean_min" && choices.y.is_none() && is_everywhere("p95_min");
         return ys.iter().map(|y| arrangement.panel(groups, y, label(y), with_p95(y))).collect();
     }

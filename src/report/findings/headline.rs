@@ -171,8 +171,10 @@ impl Headline {
             case: match measure.kind {
                 "tokens" => format!("tokens in {}", measure.name),
                 "throughput" => format!("throughput of {}", measure.name),
+                "reward" => measure.name.clone(),
+                "stopped" => "chance of having stopped".to_owned(),
                 _ => "time to stop".to_owned(),
-            },
+            } + &measure.at.map_or(String::new(), |at| format!(" at {at}")),
             figures: vec![figure(&MEASURE, measure.value, measure.exact)],
             flaw: measure.value.is_none().then_some("has a place that keeps growing"),
             ..Self::default()

@@ -3,17 +3,8 @@
 use super::Publication;
 use crate::format::Table;
 use crate::report::Listing;
-use crate::report::listings::rounded;
 use crate::study::Tail;
-
-/// Three digits, with a power of ten where it is small.
-fn chance(probability: f64) -> String {
-    if probability == 0.0 || probability >= 1e-3 {
-        rounded(probability, 3)
-    } else {
-        format!("{probability:.2e}")
-    }
-}
+use crate::words::{chance, chance_to_digits};
 
 fn listing(cases: &[(String, &[Tail])]) -> Listing {
     let mut rows = Vec::new();
@@ -24,7 +15,7 @@ fn listing(cases: &[(String, &[Tail])]) -> Listing {
             ("chance", Some(tail.probability.map_or("none".to_owned(), chance))),
             ("95% interval", tail.interval.map(|[low, high]| format!("{} to {}", chance(low), chance(high)))),
             ("method", Some(tail.method.to_string())),
-            ("exact", tail.exact_probability.map(|exact| format!("{exact:.5e}"))),
+            ("exact", tail.exact_probability.map(|exact| chance_to_digits(exact, 6))),
         ]);
     }
     Listing::new(1, rows)

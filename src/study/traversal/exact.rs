@@ -2,13 +2,12 @@
 
 use super::Case;
 use super::tally::RowTally;
-use crate::analysis::{SMALLEST_PROBABILITY, Solver, time_to_stop};
+use crate::analysis::{MOST_WORK, SMALLEST_PROBABILITY, Solver, time_to_stop};
 use crate::net::Time;
 use crate::study::warning::Cause;
 
-/// In multiplications, of which a thread does about a thousand million a second. Percentiles come unasked, and get less.
-const WORK_FOR_PERCENTILES: f64 = 3e9;
-const WORK_FOR_TAILS: f64 = 2e10;
+/// They come unasked, and so may not take as long.
+const WORK_FOR_PERCENTILES: f64 = MOST_WORK / 5.0;
 
 impl Case {
     /// Fills in those that can be had, and says why others cannot.
@@ -37,7 +36,7 @@ fn solve_distribution(solver: &Solver, times: &[f64], row: &mut RowTally) -> Res
     let lacking =
         |what: String| move |error: crate::Error| Cause::NoExactTail { what, reason: error.to_string() };
     let percentiles = || lacking("percentiles".to_owned());
-    let work = if times.is_empty() { WORK_FOR_PERCENTILES } else { WORK_FOR_TAILS };
+    let work = if times.is_empty() { WORK_FOR_PERCENTILES } else { MOST_WORK };
     let mut survival = solver.survival(row.exact, work).map_err(percentiles())?;
     let mut quantiles = || {
         row.exact_p50 = survival.quantile(0.5)?;

@@ -1,11 +1,11 @@
 //! How long to run a net for its long-run measures, from its rates and from pilot runs.
 
-use super::Warning;
-use super::warning::Cause;
 use crate::fault::Result;
 use crate::net::{Clock, Net, PlaceId, Time, Transition};
 use crate::runs::settling::{Gauges, Trend, pilot_run};
 use crate::sim::{Firing, Simulator};
+use crate::study::Warning;
+use crate::study::warning::Cause;
 use crate::words::list;
 
 /// A run starts out no longer than this many firings, and is lengthened only where that is needed.
