@@ -1,8 +1,8 @@
 //! The search supervisor during a run under a user's constraints.
 //!
 //! A constraint ties together trains that may be far apart, so a safe sequence cannot be repaired near a move, as
-//! `search` does. It is found afresh for the whole railway. The last one is still kept as a plan whose first step is
-//! always allowed, so the railway cannot deadlock.
+//! `search` does. It is found afresh for the whole railway, or else after as much of the last one as still works. That
+//! one is kept as a plan whose first step is always allowed, so the railway cannot deadlock.
 
 use typed_index_collections::TiSlice;
 
@@ -20,7 +20,9 @@ pub(super) struct ConstrainedSearch<'a> {
     after: Occupancy,
     /// The next step comes last. Once it is empty, each train can leave alone.
     plan: Vec<Move>,
-    /// The move after which the finder's steps are a safe sequence, if nothing has been asked since.
+    /// The steps of the plan that go before the finder's.
+    kept: Vec<Move>,
+    /// The move after which those and the finder's are a safe sequence, if nothing has been asked since.
     found_for: Option<Move>,
     refused: Vec<TransitionId>,
     /// Whether trains on a track with blocks count as packed toward its end.
@@ -35,6 +37,7 @@ impl<'a> ConstrainedSearch<'a> {
             occupancy: Occupancy::default(),
             after: Occupancy::default(),
             plan: Vec::new(),
+            kept: Vec::new(),
             found_for: None,
             refused: Vec::new(),
             packs,
@@ -50,14 +53,28 @@ impl<'a> ConstrainedSearch<'a> {
         self.after.shift(self.map, step);
         let is_knotted =
             step.to.is_some_and(|to| self.finder.is_knotted(&self.after, TiSlice::from_ref(&[]), to));
-        let is_found = !is_knotted && self.finder.find(&mut self.after);
+        self.kept.clear();
+        let is_found = !is_knotted && (self.finder.find(&mut self.after) || self.finds_after_plan(step));
         self.found_for = is_found.then_some(step);
         is_found
     }
 
+    /// Without this, one tangle that only the plan can undo would stop every train elsewhere.
+    fn finds_after_plan(&mut self, taken_early: Move) -> bool {
+        let own = self.plan.iter().rposition(|planned| *planned == taken_early);
+        for (position, &planned) in self.plan.iter().enumerate().rev() {
+            let has_train = planned.from.is_some_and(|from| self.after.trains.contains(&from));
+            if Some(position) != own && has_train && self.after.has_room_for(self.map, planned) {
+                self.after.shift(self.map, planned);
+                self.kept.push(planned);
+            }
+        }
+        self.finder.find(&mut self.after)
+    }
+
     fn adopt_found_steps(&mut self) {
         self.plan.clear();
-        self.plan.extend(self.finder.steps.iter().rev());
+        self.plan.extend(self.kept.iter().chain(&self.finder.steps).rev());
     }
 
     /// An empty plan has no first step to allow, so it gets one train's way out.
