@@ -32,6 +32,10 @@ pub(crate) fn chance_to_digits(probability: f64, digits: usize) -> String {
     match probability {
         0.0 | 1.0 => probability.to_string(),
         ..1e-3 => format!("{probability:.*e}", digits - 1),
+        // It must not round to a certainty.
+        0.999.. if probability < 1.0 => {
+            format!("{probability:.*}", digits.max((1.0 - (1.0 - probability).log10()) as usize))
+        }
         _ => format!("{probability:.*}", digits - 1 + (-probability.log10().floor()) as usize),
     }
 }

@@ -166,9 +166,8 @@ impl Uniformised {
 
     pub fn too_stiff(&self, time: f64, work: f64) -> Error {
         Error::TooLarge(format!(
-            "a time of {time:.3e} is too long for this chain, in which \"{}\" makes a state last only {:.1e}: that takes {:.1e} steps over {} states, and up to {} are done; ask for an earlier time, make the fastest steps take no time, or use the simulation",
+            "the time is too long for this chain, in which \"{}\" is so fast that it takes {:.1e} steps over {} states, and up to {} are done; make the fastest steps take no time, or use the simulation",
             self.fastest,
-            self.rate.recip(),
             self.rate * time,
             grouped(self.states.len()),
             grouped(self.most_steps(work))

@@ -20,36 +20,53 @@ const FILES: &[&str] = &["measures.csv", "measures.json", "measures.svg", "measu
 
 /// Those of the net's file, and then those that are given.
 fn rewards(session: &Session, file: &NetFile) -> Result<Vec<Reward>> {
-    let (mut rewards, mut left_out) = file.formulas();
-    if session.settings.is_given(&settings::AT) {
+    const LONGEST_SHOWN: usize = 80;
+    let ((mut rewards, mut left_out), is_at_times) =
+        (file.formulas(), session.settings.is_given(&settings::AT));
+    if is_at_times {
         let throughputs = rewards.extract_if(.., |reward| reward.expression().is_none());
         left_out.extend(
             throughputs.map(|reward| (reward.name, "a throughput is given only in the long run".into())),
         );
     }
-    session.note_all(
-        left_out
-            .iter()
-            .map(|(formula, reason)| message!("the file's formula {formula} is left out: {}", reason)),
-    );
+    for (formula, reason) in &left_out {
+        let cut = formula.char_indices().nth(LONGEST_SHOWN);
+        let shown = cut.map_or(formula.clone(), |(end, _)| format!("{}…", &formula[..end]));
+        session.note_all([message!("the file's formula {shown} is left out: {}", reason)]);
+    }
     for (name, text) in session.settings.all(&settings::MEASURE) {
         let place = settings::MEASURE.with(&name);
-        let expression = file.condition(&text).map_err(|fault| fault.at(&place))?;
-        if expression.constant().is_some() {
+        let is_formula = ["P{", "E{", "X{"].iter().any(|start| text.starts_with(start));
+        let of =
+            if is_formula { file.rewarded_by(&text) } else { file.condition(&text).map(Rewarded::Marking) };
+        let reward = Reward { name, of: of.map_err(|fault| fault.at(&place))?, is_of_file: false };
+        if is_at_times && reward.expression().is_none() {
+            refuse!("{}: a throughput is given only in the long run; leave out {}", place, settings::AT);
+        } else if reward.expression().is_some_and(|expression| expression.constant().is_some()) {
             refuse!(
                 "{}: \"{text}\" reads no place, so it never changes; write a name, = and an expression, as in \"full=queue >= 5\"",
                 place
             );
-        } else if rewards.iter().any(|reward| reward.name == name) {
+        } else if rewards.iter().any(|other| other.name == reward.name) {
             refuse!("{}: two measures have this name; give each its own", place);
         }
-        rewards.push(Reward { name, of: Rewarded::Marking(expression) });
+        rewards.push(reward);
     }
     Ok(rewards)
 }
 
 fn question(session: &Session, file: &NetFile) -> Result<Question> {
     let (given, until) = (session.settings, session.settings.get(&settings::UNTIL));
+    for row in [&settings::AT.row, &settings::UNTIL.row, &settings::WARM_UP.row] {
+        let is_unit =
+            |letter: char| letter == ':' || letter.is_alphabetic() && !letter.eq_ignore_ascii_case(&'e');
+        if given.texts(row.key).any(|text| text.contains(is_unit)) {
+            session.note_all([message!(
+                "a net's file names no unit of time, so the unit in {} holds only if its rates are per minute; give a bare number for the net's own unit",
+                row.named()
+            )]);
+        }
+    }
     let times = given.get(&settings::AT).map(|times| times.into_iter().map(Time::as_minutes).collect());
     let Some(name) = given.get(&settings::STOP).map(|text| text.trim().to_owned()) else {
         let rewards = rewards(session, file)?;
@@ -119,7 +136,9 @@ fn simulate(
         for (measure, solved) in simulated.measures.iter_mut().zip(solved.measures) {
             measure.exact = solved.value.map(|exact| exact.mean);
         }
-        simulated.warnings.extend(solved.warnings);
+        let news: Vec<_> =
+            solved.warnings.into_iter().filter(|own| !simulated.warnings.contains(own)).collect();
+        simulated.warnings.extend(news);
     }
     let (mut method, until) = (count(simulated.runs, "run"), session.settings.get(&settings::UNTIL));
     record.seed = Some(runs.seed);

@@ -53,6 +53,9 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         answer.table(listings::monitors(supervision.monitors()));
     }
     tell(&mut answer, &supervision);
+    if railway.is_some_and(|layout| layout.scenario.model == Model::Detailed) {
+        answer.say("That verdict is the skeleton's, on which the monitors against deadlock are computed. It does not cover the station rules: `railnet verify` with the same settings checks the detailed net.");
+    }
     if let Supervision::Siphon { stopped: Some(reason), live_up_to, .. } = &supervision {
         answer.fault = Some(Fault::Failed(message!(
             "Algorithm 14 stops at B = {}: {reason}. Lower the limit, or use {}",

@@ -8,6 +8,8 @@ use crate::net::{Constraint, PlaceId};
 use crate::rail::Resource;
 use crate::safety::StageConstraint;
 
+const ROOM: &str = "room:";
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum MonitorKind {
     Capacity,
@@ -41,7 +43,7 @@ impl Monitor {
     /// `places` are those whose tokens take up a track of the resource.
     pub(super) fn of_capacity(resource: &Resource, places: impl IntoIterator<Item = PlaceId>) -> Self {
         Self {
-            name: format!("room:{}", resource.name),
+            name: format!("{ROOM}{}", resource.name),
             kind: MonitorKind::Capacity,
             rule: resource.rule(),
             constraint: Constraint::at_most(resource.capacity, places),
@@ -114,16 +116,22 @@ impl RailNet {
 
     /// A monitor's inequality in the shortest terms: those of the skeleton, unless it is about signals and points.
     pub fn inequality(&self, monitor: &Monitor, most_terms: usize) -> String {
-        let layout = &self.layout;
+        let (layout, is_limit) = (&self.layout, monitor.name == self.net.place_name(self.idle));
         match monitor.kind {
             MonitorKind::User(index) => layout.constraints[index].to_string(),
             MonitorKind::Safety(_) => monitor.constraint.inequality(&self.net, most_terms),
-            _ if monitor.name == self.net.place_name(self.idle) => {
+            _ if is_limit && layout.routes.len() > most_terms => format!("all trains <= {}", self.limit),
+            _ if is_limit => {
                 let services = layout.routes.iter().map(|route| (route.service.name.clone(), 1));
                 crate::words::inequality(services, self.limit.into(), most_terms)
             }
             MonitorKind::Capacity | MonitorKind::Liveness => {
-                layout.inequality(&self.on_stages(&monitor.constraint), most_terms)
+                let on_stages = self.on_stages(&monitor.constraint);
+                // A timetable has a term for each train, and the first few would only mislead.
+                match monitor.name.strip_prefix(ROOM).filter(|_| on_stages.weights.len() > most_terms) {
+                    Some(resource) => format!("{resource} <= {}", on_stages.bound),
+                    None => layout.inequality(&on_stages, most_terms),
+                }
             }
         }
     }

@@ -13,6 +13,8 @@ pub(crate) enum Rewarded {
 pub(crate) struct Reward {
     pub name: String,
     pub of: Rewarded,
+    /// One that came with the net was not asked for, so its failing does not end the work.
+    pub is_of_file: bool,
 }
 
 impl Reward {

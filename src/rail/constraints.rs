@@ -127,6 +127,11 @@ impl Names<'_> {
             Some((service, section)) if service.is_empty() || self.services.contains(&service) => {
                 unknown("section", section, self.sections.iter().copied())
             }
+            Some((section, service))
+                if self.sections.contains(&section) && self.services.contains(&service) =>
+            {
+                refuse!("the service comes first; write {}@{}", quoted(service), quoted(section))
+            }
             Some((service, _)) => unknown("service", service, self.services.iter().copied()),
             None => unknown(
                 "service or section",
@@ -192,14 +197,15 @@ impl UserConstraint {
         self.terms.iter().find(is_idle).map(Term::name)
     }
 
-    /// "at most 1 train may be of service down in alpha, or in beta".
+    /// "at most 1 train of service down may be in alpha or in beta".
     pub fn sentence(&self, scenario: &Scenario) -> String {
-        let phrase = |term: &Term| {
+        let place = |term: &Term| {
             let section =
                 scenario.sections.iter().find(|section| Some(&section.name) == term.section.as_ref());
-            let place = section.map_or("on the railway".to_owned(), |section| section.located());
-            term.service.as_ref().map_or(place.clone(), |service| format!("of service {service} {place}"))
+            section.map_or("on the railway".to_owned(), |section| section.located())
         };
+        let whose =
+            |term: &Term| term.service.as_ref().map_or(String::new(), |own| format!(" of service {own}"));
         let may_overlap = |one: &Term, other: &Term| {
             let agree = |a: &Option<String>, b: &Option<String>| a.is_none() || b.is_none() || a == b;
             !std::ptr::eq(one, other)
@@ -208,11 +214,16 @@ impl UserConstraint {
         };
         let counts_once =
             |term: &Term| term.weight == 1 && !self.terms.iter().any(|other| may_overlap(term, other));
-        if self.terms.iter().all(counts_once) {
-            let phrases = list(self.terms.iter().map(phrase), "or");
-            return format!("at most {} may be {phrases}", count(self.bound, "train"));
+        if self.terms.iter().all(|term| counts_once(term) && term.service == self.terms[0].service) {
+            let places = list(self.terms.iter().map(place), "or");
+            return format!(
+                "at most {}{} may be {places}",
+                count(self.bound, "train"),
+                whose(&self.terms[0])
+            );
         }
-        let scores = self.terms.iter().map(|term| format!("{} for each {}", term.weight, phrase(term)));
+        let scores =
+            self.terms.iter().map(|term| format!("{} for each{} {}", term.weight, whose(term), place(term)));
         format!("the trains may score at most {}, counting {}", self.bound, list(scores, "and"))
     }
 }
@@ -306,6 +317,7 @@ mod tests {
         for (typed, expected) in [
             ("alpha + down@alhpa <= 1", "at letter 9: unknown section \"alhpa\"; did you mean \"alpha\"?"),
             ("dwon@alpha <= 1", "at letter 1: unknown service \"dwon\"; did you mean \"down\"?"),
+            ("alpha@down <= 1", "write down@alpha"),
             ("2*alpah <= 1", "did you mean \"alpha\"?"),
             ("local <= 1", "both a service and a section"),
             ("alpha - down <= 1", "can only be added"),

@@ -19,7 +19,7 @@ pub(crate) struct Listing {
     pub word_columns: usize,
 }
 
-type Row<'a> = Vec<(&'a str, Option<String>)>;
+pub(super) type Row<'a> = Vec<(&'a str, Option<String>)>;
 
 /// The header that says what being on time means.
 fn on_time_within(lateness: Time) -> String {
@@ -114,7 +114,13 @@ pub(crate) fn traversal(times: &TraversalTimes) -> Listing {
         times.rows.iter().map(|row| {
             vec![
                 ("opposing", Some(row.opposing.to_string())),
-                ("limit", Some(row.limit.to_string())),
+                (
+                    "limit",
+                    Some(
+                        crate::rail::given_limit(row.limit)
+                            .map_or("none".to_owned(), |limit| limit.to_string()),
+                    ),
+                ),
                 ("runs", Some(grouped(row.runs))),
                 ("mean (min)", row.mean_min.map(with_interval)),
                 ("exact", row.exact_mean_min.map(|mean| format!("{mean:.2}"))),

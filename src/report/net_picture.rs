@@ -224,7 +224,7 @@ fn draw_list(canvas: &mut Canvas, listed: &[ListedPlace], top: f64, width: f64) 
 
 /// One panel below another.
 pub(crate) fn panels_picture(title: &str, panels: &[Panel], notes: &[String]) -> Picture {
-    const HOW_TO_READ: &str = "The numbers under a transition are the places listed below it: −n takes a token, +n gives one, ?n needs one and leaves it, and !n needs the place empty. ×2 doubles that. A place where two sections meet is drawn in both.";
+    const HOW_TO_READ: &str = "The numbers under a transition are the places listed below it: −n takes a token, +n gives one, ?n needs one and leaves it, and !n needs the place empty. ×2 doubles that. A thin, filled transition takes no time. A place where two sections meet is drawn in both.";
     let drawings: Vec<Drawing> =
         panels.iter().map(|panel| Drawing::new(&panel.net, &panel.grid, &panel.captions, true)).collect();
     let (width, mut canvas) = (drawings.iter().map(Drawing::width).fold(800.0, f64::max), Canvas::default());

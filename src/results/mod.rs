@@ -200,6 +200,7 @@ pub(crate) fn frontier(comparison: &Comparison) -> Option<Table> {
 }
 
 pub(crate) fn measures(measures: &[Measure]) -> Table {
+    let has_exact = measures.iter().any(|measure| measure.exact.is_some());
     let fields = |Measure { kind, name, at, value, exact }: &Measure| {
         let mut row = vec![
             ("measure", (*kind).into()),
@@ -207,7 +208,7 @@ pub(crate) fn measures(measures: &[Measure]) -> Table {
             ("mean", Cell::precise(value.map(|value| value.mean))),
             ("ci95", value.and_then(|value| value.ci95).into()),
         ];
-        row.extend(exact.map(|exact| ("exact_mean", Cell::precise(exact))));
+        row.extend(has_exact.then(|| ("exact_mean", Cell::precise(*exact))));
         row.extend(at.map(|at| ("at", Cell::precise(at))));
         row
     };

@@ -228,6 +228,9 @@ pub(super) fn swept(text: &str) -> Result<(String, String)> {
 /// The `=` of a comparison such as `p >= 2` does not end a name.
 pub(super) fn named_expression(text: &str) -> Result<(String, String)> {
     match assignment(text) {
+        Ok((name, _)) if name.contains(char::is_control) => {
+            refuse!("a measure's name cannot hold a line break or another control character; leave it out")
+        }
         Ok((name, expression)) if !name.ends_with(['<', '>', '!']) && !expression.starts_with('=') => {
             Ok((name, expression))
         }

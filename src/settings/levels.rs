@@ -67,7 +67,10 @@ impl Quantity {
         }
         let steps = ((high - low) / step + 1e-9).floor();
         if steps >= most as f64 {
-            refuse!("\"{range}\" holds more than the {} {what}; use a longer step", grouped(most));
+            refuse!(
+                "\"{range}\" holds more than the {} {what}; give a longer step after a slash",
+                grouped(most)
+            );
         }
         // Rounding must not leave a speck where the range passes 0.
         let at = |index: u32| {

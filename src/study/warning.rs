@@ -45,6 +45,9 @@ pub(super) enum Cause {
     NoExactTail { what: String, reason: String },
     SmallBatches { over: f64 },
     BeyondSplitting { over: f64 },
+    NotSplit { over: f64 },
+    KeptOutside { constraint: String, most: u32 },
+    NoNumber { formula: String },
     DeadNet { how_often: String },
     StalledNet { how_often: String, lost: String },
     Unanimous { name: String, held: bool, at: Option<(f64, f64)> },
@@ -108,10 +111,21 @@ impl Cause {
             Cause::NoExactValue(reason) => message!("no exact value: {}", reason),
             Cause::NoExactTail { what, reason } => message!("no exact {what}: {reason}"),
             Cause::SmallBatches { over } => message!(
-                "the batches are too small to trust for {} or more, so the chance may be far off, and is more often too low; give more {}, which enlarges them, or use {}",
+                "the batches are too small to trust for {} or more, so the chance may be far off, and is more often too low; give more {}, which enlarges them",
                 Time(*over),
-                settings::RUNS,
-                settings::EXACT
+                settings::RUNS
+            ),
+            Cause::NotSplit { over } => message!(
+                "few runs took over {}, and the chance is only counted, since splitting needs exponential times and no separation, closure, search supervisor or dispatcher that goes by the clock; more {} narrow its interval",
+                Time(*over),
+                settings::RUNS
+            ),
+            Cause::KeptOutside { constraint, most } => message!(
+                "the constraint \"{constraint}\" lets in at most {} at once, so any more wait outside and cost the timed train little",
+                count(*most, "opposing train")
+            ),
+            Cause::NoNumber { formula } => message!(
+                "the file's formula {formula} has no value, since it is infinite or no number in a marking that the net reaches"
             ),
             Cause::BeyondSplitting { over } => message!(
                 "even with splitting no run lasted {}, so from there on the table gives only the bound from the plain runs",

@@ -58,7 +58,9 @@ fn a_constraint_that_cannot_be_used_is_refused_at_its_place() {
         .says(&["--constraint: \"beta <= 0\"", "service \"down\" out of beta"]);
     desk.run("compare --constraint 'up + 2*up@beta <= 2'").ends(2).says(&["service \"up\"", "bound to 3"]);
     desk.ok("verify --limit 2 --constraint 'up + 2*up@beta <= 3'");
-    desk.punctuality("--constraint 'B <= 1'").ends(2).says(&["--constraint", "beside a timetable"]);
+    desk.punctuality("--constraint 'B <= 1'")
+        .ends(2)
+        .says(&["--constraint: \"B <= 1\"", "beside a timetable"]);
     desk.write(
         "short.toml",
         "line = 'line.csv'\nconstraints = 'local@C <= 1'\n[[service]]\nname = 'local'\nfrom = 'A'\nto = 'B'",
@@ -93,4 +95,33 @@ fn every_dispatcher_and_the_planning_commands_carry_constraints() {
         .never_says(&["could not be tried"]);
     desk.ok(&format!("report line.csv {rule} --limits 3 --opposing 1 --runs 4 --out ."));
     assert!(desk.read("report.html").contains("main + down@loop &lt;= 1"));
+}
+
+#[test]
+fn a_constraint_that_never_binds_costs_the_search_nothing() {
+    let (desk, mut line) = (Desk::new(), "name,kind,tracks,minutes\ns0,station,2,1\n".to_owned());
+    for index in 1..40 {
+        line += &format!("t{index},single,,{}\ns{index},station,2,1\n", if index % 4 == 3 { 25 } else { 10 });
+    }
+    desk.write("long.csv", line);
+    let [(plain, plain_ci95), (ruled, ruled_ci95)] = ["none", "s3 + t4 + s4 <= 5"].map(|rule| {
+        desk.ok(&format!(
+            "compare long.csv --limits 30 --supervisor search --runs 6 --duration 200h --warm-up 30h --constraint '{rule}' --out ."
+        ));
+        let of_all = |column| desk.numbers("limits.csv", column)[2];
+        (of_all("trains_per_hour"), of_all("trains_per_hour_ci95"))
+    });
+    assert!(
+        ruled_ci95 < 0.1 && ruled > plain - 1.5 * plain_ci95.hypot(ruled_ci95),
+        "{ruled} against {plain}"
+    );
+}
+
+#[test]
+fn a_study_says_when_a_constraint_keeps_opposing_trains_outside() {
+    let desk = Desk::new();
+    let study = |more: &str| desk.ok(&format!("study --runs 20 {more}"));
+    study("--opposing 3 --constraint '2*up + down <= 5'").says(&["at most 2 opposing trains at once"]);
+    study("--opposing 2 --constraint '2*up + down <= 5'").never_says(&["at once"]);
+    study("--opposing 3 --constraint 'up@delta + down <= 2'").never_says(&["at once"]);
 }

@@ -184,9 +184,40 @@ fn a_measure_or_a_time_that_cannot_be_used_is_refused() {
             ("--measure a=up --stop dead", 2, "cannot be used with"),
             ("--at -1", 2, "--at"),
             ("--at 0..100", 2, "100 times"),
-            ("--at 1e12 --threads 1", 3, "earlier time"),
+            ("--at 1e12 --threads 1", 3, if command == "solve" { "too long" } else { "earlier time" }),
+            ("--measure 'a\nb=up'", 2, "line break"),
+            ("--measure a=X{fail} --at 1", 2, "only in the long run"),
         ] {
             desk.run(&format!("{command} n.pnpro {flags}")).ends(code).says(&[words]);
         }
     }
+}
+
+#[test]
+fn a_files_formula_with_no_number_costs_no_other_result() {
+    let desk = machine(&["E{#up/#broken}", "P{#up == 1}", &format!("Q{{{}}}", "#up + ".repeat(200))]);
+    for command in ["solve", "simulate --exact", "solve --at 50", "simulate --at 50"] {
+        desk.ok(&format!("{command} n.pnpro --out ."))
+            .says(&["formula E{#up/#broken} has no value", "… is left out"])
+            .never_says(&["P{#up == 1} has no value"]);
+        let rows = desk.rows("measures.csv");
+        let [.., failed, sound] = &rows[..] else { panic!("{rows:?}") };
+        assert!(
+            failed["mean"].is_empty() && (sound["mean"].parse::<f64>().unwrap() - 1.0 / 1.2).abs() < 0.02
+        );
+    }
+}
+
+#[test]
+fn a_measure_may_be_written_as_a_files_formula() {
+    let exact = checked(&machine(&[]), "--measure 'a=P{#broken > 0}' --measure b=X{fail}", "reward");
+    assert!(exact.len() == 2 && exact.iter().all(|value| (value - 1.0 / 6.0).abs() < 1e-9));
+}
+
+#[test]
+fn a_unit_on_a_nets_time_gets_a_note() {
+    let desk = machine(&[]);
+    desk.ok("solve n.pnpro --at 10h").says(&["unit in --at holds only if its rates are per minute"]);
+    desk.ok("simulate n.pnpro --until 10h").says(&["unit in --until"]);
+    desk.ok("solve n.pnpro --at 1e1,0..4/2").never_says(&["per minute"]);
 }

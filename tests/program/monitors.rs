@@ -141,3 +141,21 @@ fn pnml_marks_what_a_controller_can_do_and_keeps_it() {
         assert_eq!(names.map(control), ["controllable", "observable", "hidden"]);
     }
 }
+
+#[test]
+fn a_verdict_beside_the_detailed_nets_rules_is_said_to_be_the_skeletons() {
+    let desk = Desk::new();
+    desk.ok("supervise --all --limit 2 --model detailed --station-rules capacity")
+        .says(&["verdict is the skeleton's"]);
+    desk.ok("supervise --all --limit 2 --constraint 'down@beta + down@gamma <= 1'")
+        .says(&["at most 1 train of service down may be in beta or in gamma"])
+        .never_says(&["verdict is the skeleton's"]);
+}
+
+#[test]
+fn a_timetables_capacity_is_named_by_its_section_and_not_by_its_first_trains() {
+    let desk = Desk::with_copy_of("scenarios");
+    desk.ok("trace scenarios/valley.toml --late-share 100% --late-mean 20")
+        .says(&["(monitor room:"])
+        .never_says(&["more terms"]);
+}

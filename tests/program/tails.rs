@@ -45,3 +45,31 @@ fn a_list_of_times_that_cannot_be_used_is_refused() {
     desk.run("study --exceed 4h,,5h").ends(2).says(&["missing"]);
     desk.run("study --sweep exceed=1h,2h").ends(2).says(&["cannot be swept"]);
 }
+
+#[test]
+fn the_json_has_the_tail_and_a_finding_says_how_it_was_found() {
+    let desk = Desk::new();
+    let json = desk.ok("study --opposing 1,6 --exceed 1h,12h --runs 200 --exact --json --out .").json();
+    assert_eq!(json["tail"].as_array().unwrap().len(), desk.rows("tail.csv").len());
+    let finding = "With 6 opposing, B = 7, the chance that a journey takes over 12 h is 1.268e-9, by the exact solution.";
+    assert_eq!(json["findings"].as_array().unwrap().last().unwrap(), finding);
+    let compare =
+        |more: &str| desk.ok(&format!("compare --limits 4 --runs 4 --duration 100h --exceed {more}"));
+    compare("2h --exact")
+        .says(&["over 120 min is estimated at"])
+        .never_says(&["by the exact solution", "deadlock"]);
+    compare("100h").says(&["is below", "the runs had none"]).never_says(&["is estimated at"]);
+    compare("100h --supervisor none --warm-up 0")
+        .says(&["or that a deadlock stops", "or ends in a deadlock"]);
+    compare("2h --sweep beta.tracks=1,2").says(&["beta.tracks = 1: B = 4", "tail.csv has their chances"]);
+}
+
+#[test]
+fn a_study_that_cannot_split_says_so_where_splitting_would_help() {
+    let desk = Desk::new();
+    let study = |more: &str| desk.ok(&format!("study --opposing 2 --runs 400 --exceed {more}"));
+    study("1h,8h --supervisor search").says(&["few runs took over 8 h", "only counted"]);
+    assert!(desk.read("results/reference/tail.svg").contains("a chance of 0 has no mark"));
+    study("1h --supervisor search").never_says(&["only counted"]);
+    study("1h,8h").never_says(&["only counted"]);
+}

@@ -37,14 +37,14 @@ impl NetFile {
         let (mut rewards, mut others) = (Vec::new(), Vec::new());
         for text in &self.formulas {
             match self.rewarded_by(text) {
-                Ok(of) => rewards.push(Reward { name: text.clone(), of }),
+                Ok(of) => rewards.push(Reward { name: text.clone(), of, is_of_file: true }),
                 Err(fault) => others.push((text.clone(), fault.into())),
             }
         }
         (rewards, others)
     }
 
-    fn rewarded_by(&self, formula: &str) -> Result<Rewarded> {
+    pub fn rewarded_by(&self, formula: &str) -> Result<Rewarded> {
         let parts = formula.strip_suffix('}').and_then(|rest| rest.split_once('{'));
         let parts = parts
             .map(|(letter, inside)| (letter.trim(), inside.trim()))

@@ -1,6 +1,6 @@
 //! What a user's constraints mean on a layout's stages.
 
-use super::{Flaw, Item, Layout, StageId};
+use super::{Flaw, Item, Layout, RouteId, StageId};
 use crate::message::{Message, message};
 use crate::rail::UserConstraint;
 use crate::rail::constraints::MOST_CONSTRAINTS;
@@ -55,6 +55,17 @@ impl Layout {
     pub fn weight_in(&self, constraint: &UserConstraint, stage: StageId) -> u32 {
         let (service, section) = self.names_at(stage);
         constraint.weight(service, section)
+    }
+
+    /// Of those that count each train against a service wherever it is, the one that lets in the fewest, and how many.
+    pub fn tightest_against(&self, subject: RouteId) -> Option<(&UserConstraint, u32)> {
+        let is_against = |stage: &StageId| self.route_of(*stage).heading != self.routes[subject].heading;
+        let most = |own: &UserConstraint| {
+            let lightest =
+                self.stages.keys().filter(is_against).map(|stage| self.weight_in(own, stage)).min()?;
+            own.bound.checked_div(lightest)
+        };
+        self.constraints.iter().filter_map(|own| Some((own, most(own)?))).min_by_key(|(_, most)| *most)
     }
 
     /// Whether it can stop a train that is inside. One that stops only entries makes no deadlock, so no supervisor

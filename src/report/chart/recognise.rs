@@ -224,7 +224,13 @@ fn cautions(arrangement: &Arrangement, panels: &[Panel], choices: &Choices, is_l
     }
     let values: Vec<f64> = panels.iter().flat_map(Panel::readings).map(|reading| reading.value).collect();
     if is_log && arrangement.shape != Shape::Spread && values.iter().any(|value| *value <= 0.0) {
-        cautions.push("values of 0 or less have no place on a log scale, and are left out".into());
+        cautions.push(match arrangement.shape {
+            Shape::Tail => {
+                "a chance of 0 has no mark, and its bar runs from its upper bound to the foot of the axis"
+                    .into()
+            }
+            _ => "values of 0 or less have no place on a log scale, and are left out".into(),
+        });
     }
     if let Some([low, high]) = choices.y_range {
         let outside = values.iter().filter(|value| !(low..=high).contains(*value)).count();

@@ -174,9 +174,12 @@ impl Headline {
                 "reward" => measure.name.clone(),
                 "stopped" => "chance of having stopped".to_owned(),
                 _ => "time to stop".to_owned(),
-            } + &measure.at.map_or(String::new(), |at| format!(" at {at}")),
+            } + &measure.at.map_or(String::new(), |at| format!(" at time {at}")),
             figures: vec![figure(&MEASURE, measure.value, measure.exact)],
-            flaw: measure.value.is_none().then_some("has a place that keeps growing"),
+            flaw: measure.value.is_none().then_some(match measure.kind {
+                "reward" => "has a measure with no value",
+                _ => "has a place that keeps growing",
+            }),
             ..Self::default()
         };
         measures.iter().map(of_measure).collect()

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::Publication;
+use super::tail::CaseTail;
 use crate::message::plain;
 use crate::report::{Listing, findings, listings};
 use crate::results::{self, Record};
@@ -39,13 +40,18 @@ impl Publication {
             publication.more_tables.push(("frontier", frontier));
             publication.charts.push(("frontier", "frontier"));
         }
-        let tails: Vec<_> =
-            comparison.results.iter().map(|result| (result.case.label.clone(), &result.tail[..])).collect();
-        let caption = match comparison.has_demand() {
-            true => "The share of trains that take longer, with their wait for admission",
-            false => "The share of trains that take longer",
+        let of_case = |result: &crate::study::LimitResult| CaseTail {
+            case: result.case.label.clone(),
+            tails: result.tail.clone(),
+            has_deadlocks: result.deadlocked > 0,
         };
-        publication.with_tail(results::tail_of_limits(comparison), &tails, caption)
+        let (tails, told) =
+            (comparison.results.iter().map(of_case).collect(), comparison.recommended.unwrap_or(0));
+        let caption = match comparison.has_demand() {
+            true => "The estimated share of trains that take longer with their wait for admission",
+            false => "The estimated share of trains that take longer",
+        };
+        publication.with_tail(results::tail_of_limits(comparison), tails, told, caption)
     }
 }
 

@@ -43,6 +43,8 @@ pub(crate) struct Publication {
     pub findings: Vec<Message>,
     /// For a sweep to go by, if its command has one.
     pub headlines: Vec<Headline>,
+    /// The same, if any time was asked for.
+    tails: Vec<tail::CaseTail>,
     pub warnings: Vec<Message>,
     /// An object with what a script may want besides the rows.
     pub facts: Value,
@@ -106,6 +108,7 @@ impl Publication {
             listings: Vec::new(),
             findings: Vec::new(),
             headlines: Vec::new(),
+            tails: Vec::new(),
             warnings: warnings.iter().map(Warning::message).collect(),
             facts: json!({}),
         }
@@ -160,6 +163,9 @@ impl Publication {
     /// The record, with the facts, the findings and the warnings.
     pub fn to_json(&self) -> Value {
         let mut facts = self.facts.clone();
+        if let Some((_, tail)) = self.more_tables.iter().find(|(stem, _)| *stem == "tail") {
+            facts["tail"] = tail.to_json();
+        }
         facts["findings"] = json!(self.findings);
         facts["warnings"] = json!(self.warnings);
         self.record.to_json(facts)

@@ -163,13 +163,13 @@ impl Publication {
         } else {
             // The chart of the main table stands in for that of any other, apart from the tail's.
             whole.charts = vec![(first.name, first.charts[0].1)];
-            whole.charts.extend(first.charts.iter().filter(|(table, _)| *table == "tail"));
             let swept = Swept {
                 sweep,
                 headlines: ran.iter().map(|(number, one)| (*number, one.headlines.clone())).collect(),
             };
             whole.listings = vec![swept.listing()];
             whole.findings = plain(swept.findings(first.name));
+            whole.add_tails_of(sweep, &ran);
         }
         whole.facts["combinations"] = combinations;
         whole.take_tables(sweep, ran);

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::Publication;
+use super::tail::CaseTail;
 use crate::rail::limit_label;
 use crate::report::{findings, listings};
 use crate::results::{self, Record};
@@ -12,8 +13,12 @@ impl Publication {
     pub(super) fn of_traversal(record: Record, times: &TraversalTimes) -> Self {
         let slowest_runs: Vec<Option<u64>> = times.rows.iter().map(|row| row.slowest_run).collect();
         let subject = "traversal time against opposing trains";
-        let case = |row: &TraversalRow| format!("{} opposing, {}", row.opposing, limit_label(row.limit));
-        let tails: Vec<_> = times.rows.iter().map(|row| (case(row), &row.tail[..])).collect();
+        let of_row = |row: &TraversalRow| CaseTail {
+            case: format!("{} opposing, {}", row.opposing, limit_label(row.limit)),
+            tails: row.tail.clone(),
+            has_deadlocks: row.deadlocked > 0,
+        };
+        let busiest = (0..times.rows.len()).max_by_key(|row| times.rows[*row].opposing).unwrap_or(0);
         Self {
             listings: vec![(String::new(), listings::traversal(times))],
             findings: findings::traversal(times),
@@ -23,8 +28,9 @@ impl Publication {
         }
         .with_tail(
             results::tail_of_traversal(times),
-            &tails,
-            "The chance that the timed train takes longer",
+            times.rows.iter().map(of_row).collect(),
+            busiest,
+            "The chance of a run in which the timed train takes longer",
         )
     }
 }

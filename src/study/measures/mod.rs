@@ -20,7 +20,7 @@ pub(crate) struct Measure {
     pub name: String,
     /// The time that it is for, if it is for one.
     pub at: Option<f64>,
-    /// A place that keeps growing has none.
+    /// A place that keeps growing has none, nor has a formula that gives no number.
     pub value: Option<Estimate>,
     /// Beside an estimate, if asked for.
     pub exact: Option<f64>,
@@ -66,11 +66,23 @@ fn long_run_values(tokens: Vec<f64>, throughputs: Vec<f64>, rewards: &[Reward], 
     [tokens, throughputs, rewards].concat()
 }
 
+/// Its square has to be one too.
+fn is_number(value: f64) -> bool {
+    value.abs() <= 1e150
+}
+
+/// Empties the file's formulas that have no number, and names them.
+fn without_non_numbers(measures: &mut [Measure]) -> Vec<Cause> {
+    let mut names = Vec::new();
+    for measure in measures.iter_mut().filter(|measure| measure.kind == "reward") {
+        names.extend(measure.value.take_if(|value| !is_number(value.mean)).map(|_| measure.name.clone()));
+    }
+    crate::words::distinct(names).into_iter().map(|formula| Cause::NoNumber { formula }).collect()
+}
+
 fn check_rewards(rewards: &[Reward], means: &[f64]) -> Result<()> {
-    /// Its square has to be a number too.
-    const LARGEST: f64 = 1e150;
     if let Some((reward, _)) =
-        rewards.iter().zip(means).find(|(_, mean)| mean.is_nan() || mean.abs() > LARGEST)
+        rewards.iter().zip(means).find(|(reward, mean)| !reward.is_of_file && !is_number(**mean))
     {
         refuse!(
             "the measure \"{}\" is infinite or no number in a marking that the net reaches; guard any division, as in If[q > 0, p / q, 0]",
@@ -144,7 +156,8 @@ impl Question {
                 values = long_run_values(solved.tokens, solved.throughput, rewards, &solved.rewards);
             }
         }
-        let measures = self.label(net, values.into_iter().map(Estimate::exact));
+        let mut measures = self.label(net, values.into_iter().map(Estimate::exact));
+        causes.extend(without_non_numbers(&mut measures));
         Ok(Solved {
             measures,
             states,
@@ -179,6 +192,7 @@ impl Question {
             self.never_seen(&measures, runs),
         ];
         let causes = sums.deadlocks(net).into_iter().chain(causes.into_iter().flatten());
+        let causes = causes.chain(without_non_numbers(&mut measures));
         let mut warnings: Vec<Warning> = causes.map(|cause| cause.of("")).collect();
         if let Some(lengths) = &lengths {
             let means: Vec<f64> = estimates.iter().map(|estimate| estimate.mean).collect();

@@ -127,8 +127,11 @@ impl Replaying<'_> {
     fn pass(&mut self, from: f64, until: f64, window_start: f64) {
         for waiter in Vec::from_iter(self.waiters.keys().copied()) {
             let numbers = self.obstacles_of(waiter, from);
+            if numbers.is_empty() {
+                continue;
+            }
             let (_, wait) = self.waiters.get_mut(&waiter).expect("it is one of the keys");
-            wait.minutes += if numbers.is_empty() { 0.0 } else { until - from };
+            wait.minutes += until - from;
             for number in numbers {
                 self.waits.obstacles[number].1 += (until - from.max(window_start)).max(0.0);
                 wait.obstacles.extend((!wait.obstacles.contains(&number)).then_some(number));
@@ -163,7 +166,8 @@ impl Trace {
         for (route, ways) in &entries {
             replaying.waiters.insert(Waiter::NextOf(*route), (ways, Wait::default()));
         }
-        for (train, place) in self.first_places().enumerate() {
+        let can_be_held = |(_, place): &(usize, PlaceId)| !from_places[place.index()].is_empty();
+        for (train, place) in self.first_places().enumerate().filter(can_be_held) {
             replaying.waiters.insert(Waiter::Train(train), (&from_places[place.index()], Wait::default()));
         }
         let mut now = 0.0;

@@ -26,33 +26,42 @@ impl Case {
             row.exact_last_through = minutes(time_to_stop(net, stop));
         }
         if row.exact.is_some() || !times.is_empty() {
-            causes.extend(solve_distribution(&solver, times, row).err());
+            causes.extend(solve_distribution(&solver, times, row));
         }
         causes
     }
 }
 
-fn solve_distribution(solver: &Solver, times: &[f64], row: &mut RowTally) -> Result<(), Cause> {
-    let lacking =
-        |what: String| move |error: crate::Error| Cause::NoExactTail { what, reason: error.to_string() };
-    let percentiles = || lacking("percentiles".to_owned());
+fn solve_distribution(solver: &Solver, times: &[f64], row: &mut RowTally) -> Vec<Cause> {
+    let lacking = |what: &str, reason: String| Cause::NoExactTail { what: what.to_owned(), reason };
     let work = if times.is_empty() { WORK_FOR_PERCENTILES } else { MOST_WORK };
-    let mut survival = solver.survival(row.exact, work).map_err(percentiles())?;
-    let mut quantiles = || {
-        row.exact_p50 = survival.quantile(0.5)?;
-        row.exact_p95 = survival.quantile(0.95)?;
-        Ok(())
+    let mut survival = match solver.survival(row.exact, work) {
+        Ok(survival) => survival,
+        Err(error) => return vec![lacking("percentiles or chances", error.to_string())],
     };
-    let quantiles = quantiles().map_err(percentiles());
-    for &time in times {
-        let lacking = lacking(format!("chance of over {} or any longer time", Time(time)));
-        match survival.exceeds(time) {
-            Ok(probability) if probability >= SMALLEST_PROBABILITY => row.exact_over.push(probability),
-            Ok(_) => {
-                return Err(lacking(crate::Error::TooLarge(format!("it is below {SMALLEST_PROBABILITY:e}"))));
+    let mut causes = Vec::new();
+    for (what, share, exact) in
+        [("percentiles", 0.5, &mut row.exact_p50), ("95th percentile", 0.95, &mut row.exact_p95)]
+    {
+        match survival.quantile(share) {
+            Ok(time) => *exact = time,
+            Err(error) => {
+                causes.push(lacking(what, error.to_string()));
+                break;
             }
-            Err(error) => return Err(lacking(error)),
         }
     }
-    quantiles
+    for &time in times {
+        let reason = match survival.exceeds(time) {
+            Ok(probability) if probability >= SMALLEST_PROBABILITY => {
+                row.exact_over.push(probability);
+                continue;
+            }
+            Ok(_) => format!("it is below {SMALLEST_PROBABILITY:e}"),
+            Err(error) => error.to_string(),
+        };
+        causes.push(lacking(&format!("chance of over {} or any longer time", Time(time)), reason));
+        break;
+    }
+    causes
 }

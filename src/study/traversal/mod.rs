@@ -115,6 +115,10 @@ impl Traversal {
             has_exact: self.exact,
             warnings: Cause::unsafe_rules(scenario).into_iter().collect(),
         };
+        let most_opposing = self.opposing.iter().copied().max().unwrap_or(0);
+        let cap = railway.layout.tightest_against(subject).filter(|(_, most)| *most < most_opposing);
+        let kept_outside = cap.map(|(own, most)| Cause::KeptOutside { constraint: own.to_string(), most });
+        tally.warnings.extend(kept_outside.map(|cause| cause.of("")));
         for &opposing in &self.opposing {
             self.add_rows(&railway, subject, opposing, &mut tally, watcher)?;
             watcher.so_far(super::Partial::Tally(Tally::Traversal(tally.clone())));

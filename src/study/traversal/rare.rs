@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::tally::{Batches, RowTally};
 use crate::fault::Result;
 use crate::model::RailNet;
-use crate::net::PlaceId;
 use crate::rail::RouteId;
 use crate::runs::{Counts, Experiment, Progress, Runs};
 use crate::sim::{Simulator, Splitter};
@@ -20,9 +19,8 @@ const ENOUGH_FOUNDERS: f64 = 3.0;
 
 /// Sorts markings by the running time that the timed train has left, and by that of the others together.
 struct Strata {
-    /// Each place with what a train there has left, in units of a stratum.
-    own: Vec<(usize, f64)>,
-    others: Vec<(usize, f64)>,
+    /// Per place, what a train there has left in units of a stratum: as the timed train, and as another.
+    left: Vec<[f64; 2]>,
 }
 
 impl Strata {
@@ -34,27 +32,25 @@ impl Strata {
         let layout = &built.layout;
         let journey = layout.routes[subject].lone_time.as_minutes();
         let units = [unit.max(journey / MOST_OWN), journey / PER_OTHER_TRAIN];
-        let mut strata = Self { own: Vec::new(), others: Vec::new() };
-        for (place, spot) in
-            built.spots.iter().enumerate().filter_map(|(place, spot)| Some((place, spot.as_ref()?)))
-        {
-            match spot.route == subject {
-                true => strata.own.push((place, spot.minutes_left(layout) / units[0])),
-                false => strata.others.push((place, spot.minutes_left(layout) / units[1])),
-            }
+        let mut left = vec![[0.0; 2]; built.net.places.len()];
+        for (left, spot) in left.iter_mut().zip(&built.spots) {
+            let Some(spot) = spot else { continue };
+            let whose = usize::from(spot.route != subject);
+            left[whose] = spot.minutes_left(layout) / units[whose];
         }
-        let to_come = |(place, route): &(PlaceId, RouteId)| {
-            (place.index(), layout.routes[*route].lone_time.as_minutes() / units[1])
-        };
-        strata.others.extend(built.to_come.iter().map(to_come));
-        strata
+        for (place, route) in &built.to_come {
+            left[place.index()][1] += layout.routes[*route].lone_time.as_minutes() / units[1];
+        }
+        Self { left }
     }
 
     fn of(&self, marking: &[u32]) -> u32 {
-        let left = |places: &[(usize, f64)]| {
-            places.iter().map(|(place, left)| left * f64::from(marking[*place])).sum::<f64>()
-        };
-        (left(&self.own) as u32) << 20 | left(&self.others) as u32
+        let (mut own, mut others) = (0.0, 0.0);
+        for (left, tokens) in self.left.iter().zip(marking).filter(|(_, tokens)| **tokens > 0) {
+            own += left[0] * f64::from(*tokens);
+            others += left[1] * f64::from(*tokens);
+        }
+        (own as u32) << 20 | others as u32
     }
 }
 
@@ -81,17 +77,13 @@ impl<'a> Splitting<'a> {
         const MOST_TOKEN_COUNTS: u64 = 30_000_000;
         // A journey can last by one clock alone, so over the longest mean time a fair share of the runs go on.
         let longest = built.spots.iter().flatten().map(|spot| spot.running.as_minutes()).fold(0.0, f64::max);
+        // Starting a copy costs as much as the net is large, so a long line has longer pauses.
+        let journey = built.layout.routes[subject].lone_time.as_minutes();
+        let pause = (journey / 10.0).clamp(longest, 3.0 * longest);
         let size =
             (runs / 10).max(runs.min(2000)).min(MOST_TOKEN_COUNTS / built.net.places.len() as u64).max(20)
                 as usize;
-        Self {
-            simulator,
-            times,
-            size,
-            pause: longest,
-            strata: Strata::new(built, subject, longest),
-            progress,
-        }
+        Self { simulator, times, size, pause, strata: Strata::new(built, subject, longest), progress }
     }
 
     /// A shard does its share of the batches unless its own runs show that the whole study will not need them.
@@ -135,7 +127,7 @@ impl RowTally {
     /// One for each of the study's times, and any reason to distrust them.
     pub(super) fn tails(&self, times: &[f64]) -> (Vec<Tail>, Vec<Cause>) {
         let (runs, batches) = (self.sums.runs(), &self.batches);
-        let (mut tails, mut too_few, mut none) = (Vec::new(), None, None);
+        let (mut tails, mut too_few, mut none, mut not_split) = (Vec::new(), None, None, None);
         for (index, &time) in times.iter().enumerate() {
             let hits = self.sums.over.get(index).copied().unwrap_or(0);
             let mut tail = Tail::of_runs(time, hits, runs);
@@ -150,6 +142,8 @@ impl RowTally {
                 {
                     too_few = too_few.or(Some(time));
                 }
+            } else if hits < ENOUGH_HITS && batches.is_empty() {
+                not_split = not_split.or(Some(time));
             }
             tail.exact_probability = self.exact_over.get(index).copied();
             tails.push(tail);
@@ -157,6 +151,7 @@ impl RowTally {
         let causes = [
             too_few.map(|over| Cause::SmallBatches { over }),
             none.map(|over| Cause::BeyondSplitting { over }),
+            not_split.map(|over| Cause::NotSplit { over }),
         ];
         (tails, causes.into_iter().flatten().collect())
     }
