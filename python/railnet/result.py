@@ -101,7 +101,9 @@ class Result:
         if table not in (None, "tail"):
             raise KeyError(f'there is no chart {table!r}; ask for "tail", or for the main one with no name')
         if table == "tail":
-            return self._tail and _native.draw(self._tail, "The chance of a long journey", self._chart_notes or [])
+            return self._tail and _native.draw(
+                self._tail, "The chance of a long journey", self._chart_notes or []
+            )
         if self._charted is None:
             return self._picture
         # An earlier release's pickle has no notes for the chart alone.

@@ -406,7 +406,7 @@ def test_a_sweep_is_a_dict_and_gives_the_commands_table() -> None:
 def test_tails_and_constraints_are_keywords() -> None:
     study = railnet.study(opposing=6, exceed=[240, datetime.timedelta(hours=12)], runs=2000, exact=True)
     assert [row["method"] for row in study.tables["tail"]] == ["counted", "split"]
-    assert study.tables["tail"][1]["exact_probability"] == pytest.approx(1.268225e-9)
+    assert study.tables["tail"][1]["exact_probability"] == pytest.approx(1.268225e-9, rel=1e-6, abs=0)
     assert "chance of taking longer" in (study.chart("tail") or "")
     assert railnet.study(opposing=0, runs=10).chart("tail") is None
     rules = ["down@alpha <= 1", "up@delta <= 1"]
@@ -414,7 +414,7 @@ def test_tails_and_constraints_are_keywords() -> None:
     listed = railnet.supervise(constraint=rules, all=True)
     assert [row["formula"] for row in listed.rows if row["kind"] == "user"] == rules
     assert "C1" in [rule["name"] for rule in railnet.trace(constraint=rules)["held_by"]]
-    with pytest.raises(railnet.InputError, match='constraint: .*did you mean "beta"'):
+    with pytest.raises(railnet.InputError, match='`constraint`: .*did you mean "beta"'):
         railnet.compare(constraint="bata <= 1")
 
 
@@ -424,4 +424,6 @@ def test_an_exported_net_takes_measures_and_times(tmp_path: Path) -> None:
     assert railnet.info(net)["places"] == railnet.info()["places"] + 3
     solved = railnet.solve(net, at=[2], measure={"first": "down@alpha > 0"})
     assert solved.rows[-1]["mean"] == pytest.approx(math.exp(-1))
-    assert "points of beta" in (railnet.export(model="detailed", section="beta", to=tmp_path / "b.svg").chart() or "")
+    assert "points of beta" in (
+        railnet.export(model="detailed", section="beta", to=tmp_path / "b.svg").chart() or ""
+    )
