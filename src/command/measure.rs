@@ -36,7 +36,7 @@ fn rewards(session: &Session, file: &NetFile) -> Result<Vec<Reward>> {
     }
     for (name, text) in session.settings.all(&settings::MEASURE) {
         let place = settings::MEASURE.with(&name);
-        let is_formula = ["P{", "E{", "X{"].iter().any(|start| text.starts_with(start));
+        let is_formula = text.split(['\'', '"']).next().is_some_and(|unquoted| unquoted.contains('{'));
         let of =
             if is_formula { file.rewarded_by(&text) } else { file.condition(&text).map(Rewarded::Marking) };
         let reward = Reward { name, of: of.map_err(|fault| fault.at(&place))?, is_of_file: false };

@@ -303,11 +303,12 @@ pub(crate) fn measures(measures: &[Measure]) -> Listing {
     Listing::new(
         2,
         measures.iter().map(|measure| {
+            let lacking = if measure.kind == "reward" { "no value" } else { "keeps growing" };
             vec![
                 ("measure", Some(measure.kind.to_owned())),
                 ("name", Some(measure.name.clone())),
                 ("at", measure.at.map(|at| at.to_string())),
-                ("mean", Some(measure.value.map_or("keeps growing".to_owned(), of_measure))),
+                ("mean", Some(measure.value.map_or(lacking.to_owned(), of_measure))),
                 ("exact", measure.exact.map(|exact| rounded(exact, 8))),
             ]
         }),

@@ -33,6 +33,8 @@ pub struct Tail {
     pub method: TailMethod,
     /// The exact value, if asked for and found.
     pub exact_probability: Option<f64>,
+    /// Whether its batches are too small to trust.
+    pub(crate) is_doubtful: bool,
 }
 
 /// A study's times in minutes, rising and each once.
@@ -54,7 +56,14 @@ pub(super) fn exceeded(times: &[f64], journey: f64) -> usize {
 
 impl Tail {
     fn counted(over_min: f64, probability: Option<f64>, interval: Option<[f64; 2]>) -> Self {
-        Self { over_min, probability, interval, method: TailMethod::Counted, exact_probability: None }
+        Self {
+            over_min,
+            probability,
+            interval,
+            method: TailMethod::Counted,
+            exact_probability: None,
+            is_doubtful: false,
+        }
     }
 
     pub(super) fn of_runs(over_min: f64, hits: u64, runs: u64) -> Self {

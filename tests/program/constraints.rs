@@ -77,6 +77,8 @@ fn a_long_line_keeps_the_scan_unless_a_constraint_can_hold_a_train_on_its_way() 
         desk.run(&format!("compare long.csv --limits 12 --runs 2 --duration 100h --out . {more}"))
     };
     compare("--constraint 'down <= 5'").ends(0).says(&["maximal supervisor"]);
+    compare("--constraint 's9 + t10 + s10 <= 5'").ends(0).says(&["maximal supervisor"]);
+    compare("--constraint 's9 + t10 + s10 <= 4'").ends(0).says(&["search supervisor"]);
     compare("--constraint 's9 + t10 + s10 <= 1'").ends(0).says(&["search supervisor"]);
     assert_eq!(desk.numbers("limits.csv", "deadlocked"), [0.0; 3]);
     compare("--constraint 's9 + t10 + s10 <= 1' --supervisor maximal")
@@ -98,13 +100,13 @@ fn every_dispatcher_and_the_planning_commands_carry_constraints() {
 }
 
 #[test]
-fn a_constraint_that_never_binds_costs_the_search_nothing() {
+fn a_constraint_that_seldom_binds_costs_the_search_nothing() {
     let (desk, mut line) = (Desk::new(), "name,kind,tracks,minutes\ns0,station,2,1\n".to_owned());
     for index in 1..40 {
         line += &format!("t{index},single,,{}\ns{index},station,2,1\n", if index % 4 == 3 { 25 } else { 10 });
     }
     desk.write("long.csv", line);
-    let [(plain, plain_ci95), (ruled, ruled_ci95)] = ["none", "s3 + t4 + s4 <= 5"].map(|rule| {
+    let [(plain, plain_ci95), (ruled, ruled_ci95)] = ["none", "s3 + t4 + s4 <= 4"].map(|rule| {
         desk.ok(&format!(
             "compare long.csv --limits 30 --supervisor search --runs 6 --duration 200h --warm-up 30h --constraint '{rule}' --out ."
         ));

@@ -186,6 +186,7 @@ fn a_measure_or_a_time_that_cannot_be_used_is_refused() {
             ("--at 0..100", 2, "100 times"),
             ("--at 1e12 --threads 1", 3, if command == "solve" { "too long" } else { "earlier time" }),
             ("--measure 'a\nb=up'", 2, "line break"),
+            ("--measure a=1-P{#up>0}", 2, "on its own"),
             ("--measure a=X{fail} --at 1", 2, "only in the long run"),
         ] {
             desk.run(&format!("{command} n.pnpro {flags}")).ends(code).says(&[words]);
@@ -199,7 +200,7 @@ fn a_files_formula_with_no_number_costs_no_other_result() {
     for command in ["solve", "simulate --exact", "solve --at 50", "simulate --at 50"] {
         desk.ok(&format!("{command} n.pnpro --out ."))
             .says(&["formula E{#up/#broken} has no value", "… is left out"])
-            .never_says(&["P{#up == 1} has no value"]);
+            .never_says(&["P{#up == 1} has no value", "keeps growing"]);
         let rows = desk.rows("measures.csv");
         let [.., failed, sound] = &rows[..] else { panic!("{rows:?}") };
         assert!(

@@ -59,8 +59,12 @@ fn the_json_has_the_tail_and_a_finding_says_how_it_was_found() {
         .says(&["over 120 min is estimated at"])
         .never_says(&["by the exact solution", "deadlock"]);
     compare("100h").says(&["is below", "the runs had none"]).never_says(&["is estimated at"]);
-    compare("100h --supervisor none --warm-up 0")
-        .says(&["or that a deadlock stops", "or ends in a deadlock"]);
+    compare("100h --supervisor none --warm-up 0").says(&[
+        "or that a deadlock stops",
+        "or ends in a deadlock",
+        "no property of the railway",
+    ]);
+    compare("2h,100h").says(&["over 120 min is estimated at"]);
     compare("2h --sweep beta.tracks=1,2").says(&["beta.tracks = 1: B = 4", "tail.csv has their chances"]);
 }
 
@@ -72,4 +76,12 @@ fn a_study_that_cannot_split_says_so_where_splitting_would_help() {
     assert!(desk.read("results/reference/tail.svg").contains("a chance of 0 has no mark"));
     study("1h --supervisor search").never_says(&["only counted"]);
     study("1h,8h").never_says(&["only counted"]);
+}
+
+#[test]
+fn a_finding_passes_over_an_estimate_that_is_in_doubt() {
+    let desk = Desk::new();
+    let study = |times: &str| desk.ok(&format!("study --opposing 6 --runs 1000 --exceed {times}"));
+    study("8h,24h").says(&["over 8 h is estimated at", "too small to trust for 24 h"]);
+    study("24h").says(&["over 24 h is not known"]).never_says(&["is estimated at"]);
 }

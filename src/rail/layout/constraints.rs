@@ -68,13 +68,19 @@ impl Layout {
         self.constraints.iter().filter_map(|own| Some((own, most(own)?))).min_by_key(|(_, most)| *most)
     }
 
-    /// Whether it can stop a train that is inside. One that stops only entries makes no deadlock, so no supervisor
-    /// needs to know of it.
+    /// Whether it can stop a train that is inside. One that stops only entries, or that the capacities imply, makes
+    /// no deadlock, so no supervisor needs to know of it.
     pub(super) fn holds_trains_inside(&self, constraint: &UserConstraint) -> bool {
         let rises_after = |stage: StageId| {
             let own = self.weight_in(constraint, stage);
             self.stages[stage].next.iter().any(|next| self.weight_in(constraint, *next) > own)
         };
-        self.stages.keys().any(rises_after)
+        let mut when_full = vec![0; self.resources.len()];
+        for (id, stage) in self.stages.iter_enumerated() {
+            let own = u64::from(self.weight_in(constraint, id))
+                * u64::from(self.resources[stage.resource].capacity);
+            when_full[stage.resource.index()] = own.max(when_full[stage.resource.index()]);
+        }
+        when_full.iter().sum::<u64>() > constraint.bound.into() && self.stages.keys().any(rises_after)
     }
 }

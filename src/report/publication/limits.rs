@@ -51,7 +51,12 @@ impl Publication {
             true => "The estimated share of trains that take longer with their wait for admission",
             false => "The estimated share of trains that take longer",
         };
-        publication.with_tail(results::tail_of_limits(comparison), tails, told, caption)
+        let mut publication =
+            publication.with_tail(results::tail_of_limits(comparison), tails, told, caption);
+        if publication.tails.iter().any(|own| own.has_deadlocks) {
+            publication.findings.push("Where runs deadlock, the share of long journeys depends on the length of the runs and of their warm-up, and is no property of the railway.".into());
+        }
+        publication
     }
 }
 

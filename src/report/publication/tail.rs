@@ -22,8 +22,8 @@ pub(crate) struct CaseTail {
 fn row(case: &str, tail: &Tail) -> Row<'static> {
     vec![
         ("case", Some(case.to_owned())),
-        ("over", Some(Time(tail.over_min).to_string())),
-        ("chance", Some(tail.probability.map_or("none".to_owned(), chance))),
+        ("over (min)", Some(((tail.over_min * 1e6).round() / 1e6).to_string())),
+        ("chance", Some(tail.probability.map_or("no value".to_owned(), chance))),
         ("95% interval", tail.interval.map(|[low, high]| format!("{} to {}", chance(low), chance(high)))),
         ("method", Some(tail.method.to_string())),
         ("exact", tail.exact_probability.map(|exact| chance_to_digits(exact, 6))),
@@ -43,10 +43,15 @@ fn listing(cases: &[CaseTail], caption: &str) -> (String, Listing) {
     (format!("{caption}{stuck}{which}:"), Listing::new(1, rows))
 }
 
+/// It tells of the longest time for which there is more than a bound or a doubt.
 fn finding(CaseTail { case, tails, has_deadlocks }: &CaseTail) -> Option<String> {
-    let tail = tails.last()?;
+    let is_sound = |tail: &&Tail| {
+        tail.exact_probability.is_some() || !tail.is_doubtful && tail.probability.is_some_and(|own| own > 0.0)
+    };
+    let tail = tails.iter().rfind(is_sound).or(tails.first())?;
     let value = match (tail.exact_probability, tail.probability, tail.interval) {
         (Some(exact), ..) => format!("is {}, by the exact solution", chance_to_digits(exact, 4)),
+        _ if tail.is_doubtful => "is not known, since the batches are too small to trust".to_owned(),
         (None, Some(0.0), Some([_, high])) => {
             format!("is below {} with 95% confidence, since the runs had none", chance(high))
         }
@@ -95,7 +100,10 @@ impl Publication {
         if cases.is_empty() {
             return;
         } else if cases.len() <= MOST_LISTED {
-            self.listings.push(listing(&cases, "The chance of a journey that takes longer"));
+            self.listings.push(listing(
+                &cases,
+                "The chance of a journey that, with any wait for admission, takes longer",
+            ));
         }
         self.charts.push(("tail", "tail"));
         self.findings.push(

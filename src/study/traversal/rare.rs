@@ -8,8 +8,8 @@ use crate::model::RailNet;
 use crate::rail::RouteId;
 use crate::runs::{Counts, Experiment, Progress, Runs};
 use crate::sim::{Simulator, Splitter};
-use crate::study::Tail;
 use crate::study::warning::Cause;
+use crate::study::{Tail, TailMethod};
 
 /// With fewer runs over a time, its chance is found by splitting.
 const ENOUGH_HITS: u64 = 100;
@@ -142,6 +142,7 @@ impl RowTally {
                 {
                     too_few = too_few.or(Some(time));
                 }
+                tail.is_doubtful = too_few.is_some() && tail.method == TailMethod::Split;
             } else if hits < ENOUGH_HITS && batches.is_empty() {
                 not_split = not_split.or(Some(time));
             }
