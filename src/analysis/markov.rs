@@ -190,11 +190,11 @@ impl<'a> Solver<'a> {
         }
         self.vouch_for(error)?;
         match time.to_f64() {
-        f64::INFINITY => Err(Error::TooLarge(
-            "the mean time is finite, but over 1e308 and so too large to give; choose a likelier stop condition".to_owned(),
-        )),
-        minutes => Ok(Time(minutes)),
-    }
+            f64::INFINITY => Err(Error::TooLarge(
+                "the mean time is finite, but over 1e308 and so too large to give; choose a likelier stop condition".to_owned(),
+            )),
+            minutes => Ok(Time(minutes)),
+        }
     }
 
     /// The distribution of that time, whose mean is given if it has one, within so many multiplications.

@@ -41,11 +41,7 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     answer.say("");
     if lists_all {
         let all = match &railway {
-            Some(layout) => ListedMonitor::of_railway(
-                layout.clone(),
-                layout.scenario.binding_limit(),
-                supervision.monitors(),
-            )?,
+            Some(layout) => ListedMonitor::of_railway(layout, supervision.monitors())?,
             None => ListedMonitor::against_deadlock(supervision.monitors()),
         };
         list_all(&mut answer, &all);
@@ -71,7 +67,7 @@ fn without_liveness(mut answer: Answer, layout: &Arc<Layout>, fault: Fault) -> R
     let supervisor = layout.scenario.supervisor;
     answer.json = json!({ "supervisor": supervisor.to_string() });
     answer.say("");
-    list_all(&mut answer, &ListedMonitor::of_railway(layout.clone(), layout.scenario.binding_limit(), &[])?);
+    list_all(&mut answer, &ListedMonitor::of_railway(layout, &[])?);
     match supervisor {
         Supervisor::Maximal | Supervisor::Siphon => answer.fault = Some(fault),
         Supervisor::None => answer.say("With no supervisor, nothing keeps the trains from deadlock."),

@@ -77,7 +77,7 @@ impl<'a> Forecast<'a> {
     fn find_safe_sequence(&mut self, situation: &Situation) {
         let trains = situation.trains.iter().filter_map(|train| train.stage).collect();
         // A forecast does not foresee a user's constraints, so it can misjudge a hold but never break one.
-        self.search.start_from(Occupancy { trains, free: situation.free.clone(), slacks: Vec::new() });
+        self.search.start_from(Occupancy::unconstrained(trains, situation.free.clone()));
         self.start.clone_from(&self.search.knowledge);
     }
 

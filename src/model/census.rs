@@ -50,6 +50,14 @@ impl Census {
         trains
     }
 
+    /// The same once a train has gone from the first of these places to the second.
+    #[inline]
+    pub fn trains_after(&self, [left, reached]: [Option<PlaceId>; 2], marking: &[u32]) -> Trains {
+        self.trains(|place| {
+            marking[place.index()] + u32::from(Some(place) == reached) - u32::from(Some(place) == left)
+        })
+    }
+
     pub fn on_places(&self, constraint: &StageConstraint) -> Constraint {
         let mut weights = vec![0; self.stages];
         for &(stage, weight) in &constraint.weights {

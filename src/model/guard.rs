@@ -87,11 +87,7 @@ impl RailGuard {
 impl Guard for RailGuard {
     fn allows(&self, transition: TransitionId, marking: &[u32]) -> bool {
         let Some(step) = self.step(transition) else { return true };
-        let [left, reached] = self.places[transition.index()];
-        let after = |place: PlaceId| {
-            marking[place.index()] + u32::from(Some(place) == reached) - u32::from(Some(place) == left)
-        };
-        let after = self.census.trains(after);
+        let after = self.census.trains_after(self.places[transition.index()], marking);
         let ask = || self.rule.allows(step, &after, || self.census.trains(|place| marking[place.index()]));
         self.verdicts.as_ref().map_or_else(ask, |verdicts| verdicts.allows(&after, ask))
     }

@@ -29,7 +29,6 @@ mod timetabled;
 pub(crate) use built::{Hazard, RailNet, Spot};
 pub(crate) use constant_rates::with_constant_rates;
 pub(crate) use monitors::{Monitor, MonitorKind};
-
 pub(crate) use obstacles::Obstacle;
 pub(crate) use purpose::Purpose;
 pub(crate) use railway::Railway;

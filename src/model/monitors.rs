@@ -8,11 +8,12 @@ use crate::net::{Constraint, PlaceId};
 use crate::rail::Resource;
 use crate::safety::StageConstraint;
 
-const ROOM: &str = "room:";
-
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum MonitorKind {
-    Capacity,
+    /// The admission limit.
+    Limit,
+    /// Of the resource with this name.
+    Capacity(String),
     /// By its position among the scenario's constraints.
     User(usize),
     Liveness,
@@ -23,7 +24,7 @@ pub(crate) enum MonitorKind {
 impl MonitorKind {
     pub fn word(&self) -> &'static str {
         match self {
-            Self::Capacity => "capacity",
+            Self::Limit | Self::Capacity(_) => "capacity",
             Self::User(_) => "user",
             Self::Liveness => "liveness",
             Self::Safety(_) => "safety",
@@ -43,8 +44,8 @@ impl Monitor {
     /// `places` are those whose tokens take up a track of the resource.
     pub(super) fn of_capacity(resource: &Resource, places: impl IntoIterator<Item = PlaceId>) -> Self {
         Self {
-            name: format!("{ROOM}{}", resource.name),
-            kind: MonitorKind::Capacity,
+            name: format!("room:{}", resource.name),
+            kind: MonitorKind::Capacity(resource.name.clone()),
             rule: resource.rule(),
             constraint: Constraint::at_most(resource.capacity, places),
         }
@@ -99,7 +100,7 @@ impl RailNet {
         let idle = &self.net.places[self.idle.index()];
         Monitor {
             name: idle.name.clone(),
-            kind: MonitorKind::Capacity,
+            kind: MonitorKind::Limit,
             rule: idle.rule.clone().unwrap_or_default(),
             constraint: Constraint::at_most(self.limit, inside),
         }
@@ -116,23 +117,25 @@ impl RailNet {
 
     /// A monitor's inequality in the shortest terms: those of the skeleton, unless it is about signals and points.
     pub fn inequality(&self, monitor: &Monitor, most_terms: usize) -> String {
-        let (layout, is_limit) = (&self.layout, monitor.name == self.net.place_name(self.idle));
-        match monitor.kind {
-            MonitorKind::User(index) => layout.constraints[index].to_string(),
-            MonitorKind::Safety(_) => monitor.constraint.inequality(&self.net, most_terms),
-            _ if is_limit && layout.routes.len() > most_terms => format!("all trains <= {}", self.limit),
-            _ if is_limit => {
+        let layout = &self.layout;
+        // A timetable has a term for each train, and the first few would only mislead.
+        match &monitor.kind {
+            MonitorKind::Limit if layout.routes.len() > most_terms => format!("all trains <= {}", self.limit),
+            MonitorKind::Limit => {
                 let services = layout.routes.iter().map(|route| (route.service.name.clone(), 1));
                 crate::words::inequality(services, self.limit.into(), most_terms)
             }
-            MonitorKind::Capacity | MonitorKind::Liveness => {
+            MonitorKind::Capacity(resource) => {
                 let on_stages = self.on_stages(&monitor.constraint);
-                // A timetable has a term for each train, and the first few would only mislead.
-                match monitor.name.strip_prefix(ROOM).filter(|_| on_stages.weights.len() > most_terms) {
-                    Some(resource) => format!("{resource} <= {}", on_stages.bound),
-                    None => layout.inequality(&on_stages, most_terms),
+                if on_stages.weights.len() > most_terms {
+                    format!("{resource} <= {}", on_stages.bound)
+                } else {
+                    layout.inequality(&on_stages, most_terms)
                 }
             }
+            MonitorKind::User(index) => layout.constraints[*index].to_string(),
+            MonitorKind::Liveness => layout.inequality(&self.on_stages(&monitor.constraint), most_terms),
+            MonitorKind::Safety(_) => monitor.constraint.inequality(&self.net, most_terms),
         }
     }
 }

@@ -44,10 +44,8 @@ impl RailNet {
 
     /// The trains per stage once a transition has moved its train.
     fn trains_after(&self, id: TransitionId, marking: &[u32]) -> Trains {
-        let (left, reached) = (self.net.transition(id).takes, self.net.transition(id).gives);
-        self.census.trains(|place| {
-            marking[place.index()] + u32::from(Some(place) == reached) - u32::from(Some(place) == left)
-        })
+        let transition = self.net.transition(id);
+        self.census.trains_after([transition.takes, transition.gives], marking)
     }
 
     /// The first of the supervisor's monitors that a move would break. They are numbered as `supervise` lists them.

@@ -58,8 +58,9 @@ impl ListedMonitor {
     }
 
     /// The capacities, the user's, those of `liveness` and the safety rules, in this order.
-    pub fn of_railway(layout: Arc<Layout>, limit: u32, liveness: &[MonitorRow]) -> Result<Vec<Self>> {
-        let built = Railway::unsupervised(layout).undisrupted().net(limit, &Purpose::Untimed)?;
+    pub fn of_railway(layout: &Arc<Layout>, liveness: &[MonitorRow]) -> Result<Vec<Self>> {
+        let railway = Railway::unsupervised(layout.clone()).undisrupted();
+        let built = railway.net(layout.scenario.binding_limit(), &Purpose::Untimed)?;
         let limit = built.limit_monitor();
         let (safety, others): (Vec<&Monitor>, Vec<&Monitor>) = std::iter::once(&limit)
             .chain(built.monitors.values())

@@ -45,7 +45,7 @@ impl<'a> ConstrainedSearch<'a> {
     }
 
     fn step(&self, step: Move) -> Move {
-        if self.packs { unpacked(self.map, step) } else { step }
+        unpacked(self.map, self.packs, step)
     }
 
     fn finds_after(&mut self, step: Move) -> bool {

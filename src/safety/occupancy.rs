@@ -10,7 +10,7 @@ pub(crate) struct Occupancy {
     pub trains: Vec<StageId>,
     /// The free tracks.
     pub free: PerResource<u32>,
-    /// Of each of the map's bounds. With none listed, the user's constraints are passed over.
+    /// Of each of the map's bounds.
     pub slacks: Vec<Slack>,
 }
 
@@ -25,6 +25,11 @@ impl Occupancy {
             }
         }
         occupancy
+    }
+
+    /// One that passes over the user's constraints.
+    pub fn unconstrained(trains: Vec<StageId>, free: PerResource<u32>) -> Self {
+        Self { trains, free, slacks: Vec::new() }
     }
 
     /// Makes this the same as another, in the memory that it has.

@@ -1,7 +1,7 @@
 //! Looks for a way to empty the railway, greedily and without ever going back.
 //!
-//! A train is *in the way* if it stands in a full resource that others may need, or counts in a user's constraint that has too little slack for another. Once none is, each
-//! can leave alone, so a safe sequence lists only the moves up to there.
+//! A train is *in the way* if it stands in a full resource that others may need, or counts in a user's constraint that
+//! has too little slack for another. Once none is, each can leave alone, so a safe sequence lists only the moves up to there.
 //!
 //! A known sequence is repaired rather than found again. Its steps tie resources into groups that do not depend on
 //! each other, and the search *opens* only the groups in which it puts a train or finds one in its way.

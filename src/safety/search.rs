@@ -86,11 +86,7 @@ impl<'a> SequenceSearch<'a> {
 
     #[cfg(test)]
     pub fn occupancy(&self) -> Occupancy {
-        Occupancy {
-            trains: self.knowledge.trains(self.map),
-            free: self.knowledge.free.clone(),
-            slacks: Vec::new(),
-        }
+        Occupancy::unconstrained(self.knowledge.trains(self.map), self.knowledge.free.clone())
     }
 
     /// There has to be room for the move.
@@ -149,8 +145,7 @@ impl<'a> SequenceSearch<'a> {
         {
             verdict = Ok(Reason::Repaired);
         } else if !knowledge.has_safe_sequence || self.planned.is_some() {
-            let mut whole =
-                Occupancy { trains: knowledge.trains(map), free: self.lent.free.clone(), slacks: Vec::new() };
+            let mut whole = Occupancy::unconstrained(knowledge.trains(map), self.lent.free.clone());
             if !knowledge.has_safe_sequence && finder.find(&mut whole)
                 || self.planned.is_some_and(|planned| finder.follow(&whole, planned))
             {
@@ -210,8 +205,9 @@ fn bit(resource: ResourceId) -> u64 {
 }
 
 /// A packed train claims the last stage of a section, and comes in by the first.
-pub(super) fn unpacked(map: &Map, mut step: Move) -> Move {
-    while let Some(before) = step.to.and_then(|to| to.index().checked_sub(1)).map(StageId::from)
+pub(super) fn unpacked(map: &Map, packs: bool, mut step: Move) -> Move {
+    while packs
+        && let Some(before) = step.to.and_then(|to| to.index().checked_sub(1)).map(StageId::from)
         && map.stand(before).is_inner
     {
         step.to = Some(before);
@@ -235,7 +231,7 @@ impl<'a> RunningSearch<'a> {
     }
 
     fn step(&self, step: Move) -> Move {
-        if self.packs { unpacked(self.search.map, step) } else { step }
+        unpacked(self.search.map, self.packs, step)
     }
 
     fn make_move(&mut self, step: Move, lifted: &mut Vec<TransitionId>) {

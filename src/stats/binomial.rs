@@ -1,4 +1,6 @@
 //! The interval of a share of independent trials.
+//!
+//! The terms are summed here because statrs ends its beta function after 140 steps, however many trials there are.
 
 use statrs::function::gamma::ln_gamma;
 

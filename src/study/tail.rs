@@ -48,10 +48,11 @@ pub(super) fn in_order(times: &[Time]) -> Result<Vec<f64>> {
     Ok(minutes)
 }
 
-/// How many of these rising times a journey exceeds. Fixed times that add up to one of them do not.
+/// Counts a journey for each of these rising times that it exceeds. Fixed times that add up to one of them do not.
 #[inline]
-pub(super) fn exceeded(times: &[f64], journey: f64) -> usize {
-    times.partition_point(|time| journey > time + INSTANT)
+pub(super) fn count_journey(over: &mut [u64], times: &[f64], journey: f64) {
+    let exceeded = times.partition_point(|time| journey > time + INSTANT);
+    over[..exceeded].iter_mut().for_each(|journeys| *journeys += 1);
 }
 
 impl Tail {

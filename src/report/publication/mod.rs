@@ -149,10 +149,13 @@ impl Publication {
         self.pictures.first().map_or_else(|| self.chart(self.charts[0].0), |(_, picture)| Ok(picture.clone()))
     }
 
+    fn more_table(&self, stem: &str) -> Option<&Table> {
+        self.more_tables.iter().find(|(name, _)| *name == stem).map(|(_, table)| table)
+    }
+
     /// Draws the table with this stem.
     fn chart(&self, stem: &str) -> Result<Picture> {
-        let other = self.more_tables.iter().find(|(name, _)| *name == stem);
-        let mut figure = Figure::of_table(other.map_or(&self.table, |(_, table)| table))?;
+        let mut figure = Figure::of_table(self.more_table(stem).unwrap_or(&self.table))?;
         if stem == self.charts[0].0 {
             figure.title.clone_from(&self.title);
         }
@@ -163,7 +166,7 @@ impl Publication {
     /// The record, with the facts, the findings and the warnings.
     pub fn to_json(&self) -> Value {
         let mut facts = self.facts.clone();
-        if let Some((_, tail)) = self.more_tables.iter().find(|(stem, _)| *stem == "tail") {
+        if let Some(tail) = self.more_table("tail") {
             facts["tail"] = tail.to_json();
         }
         facts["findings"] = json!(self.findings);

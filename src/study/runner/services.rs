@@ -6,7 +6,7 @@ use crate::net::{Time, Transition};
 use crate::rail::Event;
 use crate::sim::{Firing, Observer, Outcome, Runner};
 use crate::stats::Histogram;
-use crate::study::tail::exceeded;
+use crate::study::tail::count_journey;
 
 /// Indices into a service's totals of one run. Times are sums over its trains that left.
 pub(in crate::study) mod total {
@@ -192,9 +192,7 @@ impl<'a> ServiceRecorder<'a> {
             totals[total::ON_TIME] += f64::from(journey <= deadline);
             self.histograms[service][1].add(journey);
         }
-        if !self.tail_times.is_empty() {
-            self.over[..exceeded(self.tail_times, journey)].iter_mut().for_each(|trains| *trains += 1);
-        }
+        count_journey(&mut self.over, self.tail_times, journey);
         if let Some(log) = &mut self.log {
             log.push((service, [train.due, train.admitted, now]));
         }

@@ -6,7 +6,7 @@ use crate::runs::Deadlocks;
 use crate::sim::Split;
 use crate::stats::{Histogram, Merge, Moments};
 use crate::study::Warning;
-use crate::study::tail::exceeded;
+use crate::study::tail::count_journey;
 
 #[derive(Clone, Default)]
 pub(crate) struct Sums {
@@ -31,8 +31,7 @@ impl Sums {
     #[inline]
     pub(super) fn add(&mut self, run: u64, time: Option<f64>, tail_times: &[f64]) {
         self.over.resize(tail_times.len(), 0);
-        let exceeded = exceeded(tail_times, time.unwrap_or(f64::INFINITY));
-        self.over[..exceeded].iter_mut().for_each(|runs| *runs += 1);
+        count_journey(&mut self.over, tail_times, time.unwrap_or(f64::INFINITY));
         let Some(minutes) = time else { return self.deadlocks.add(run) };
         self.moments.add(minutes);
         self.histogram.add(minutes);
