@@ -121,7 +121,7 @@ impl Cause {
                 settings::RUNS
             ),
             Cause::KeptOutside { constraint, most } => message!(
-                "the constraint \"{constraint}\" lets in at most {} at once, so any more wait outside and cost the timed train little",
+                "the constraint \"{constraint}\" lets in at most {} at once, so any more wait outside",
                 count(*most, "opposing train")
             ),
             Cause::NoNumber { formula } => message!(

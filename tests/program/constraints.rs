@@ -61,6 +61,8 @@ fn a_constraint_that_cannot_be_used_is_refused_at_its_place() {
     desk.punctuality("--constraint 'B <= 1'")
         .ends(2)
         .says(&["--constraint: \"B <= 1\"", "beside a timetable"]);
+    desk.write("quoted.toml", "line = 'line.csv'\ntimetable = 'stops.csv'\nconstraints = [\"'A-B' <= 1\"]");
+    desk.run("punctuality quoted.toml").ends(2).says(&["\"'A-B' <= 1\"", "beside a timetable"]);
     desk.write(
         "short.toml",
         "line = 'line.csv'\nconstraints = 'local@C <= 1'\n[[service]]\nname = 'local'\nfrom = 'A'\nto = 'B'",

@@ -2,20 +2,25 @@
 
 use super::{Flaw, Item, Layout, RouteId, StageId};
 use crate::message::{Message, message};
-use crate::rail::UserConstraint;
 use crate::rail::constraints::MOST_CONSTRAINTS;
+use crate::rail::{Scenario, UserConstraint};
+
+impl Flaw {
+    /// It quotes the constraint at this position.
+    pub(super) fn of_constraint(scenario: &Scenario, index: usize, cause: Message) -> Self {
+        const LONGEST_SHOWN: usize = 200;
+        let letters = scenario.constraints[index].chars().filter(|letter| !letter.is_control());
+        let shown: String = letters.take(LONGEST_SHOWN).collect();
+        Self::at(Item::Constraint(index), "constraints", message!("\"{shown}\": {}", cause))
+    }
+}
 
 impl Layout {
     /// Reads the scenario's constraints, each of which has to leave every service all its ways.
     pub(super) fn read_constraints(&self) -> Result<Vec<UserConstraint>, Flaw> {
-        const LONGEST_SHOWN: usize = 200;
         let (services, mut constraints) = (self.scenario.services_or_default(), Vec::new());
         for (index, text) in self.scenario.constraints.iter().enumerate() {
-            let flaw = |cause: Message| {
-                let shown: String =
-                    text.chars().filter(|letter| !letter.is_control()).take(LONGEST_SHOWN).collect();
-                Flaw::at(Item::Constraint(index), "constraints", message!("\"{shown}\": {}", cause))
-            };
+            let flaw = |cause: Message| Flaw::of_constraint(&self.scenario, index, cause);
             if index == MOST_CONSTRAINTS {
                 return Err(flaw(message!("there are more than {MOST_CONSTRAINTS} constraints; use fewer")));
             }

@@ -33,10 +33,9 @@ pub(super) fn check(scenario: &Scenario) -> Result<(), Flaw> {
     };
     if timetable.1 && !scenario.constraints.is_empty() {
         let text = message!(
-            "\"{}\": constraints are for services, and cannot stand beside a timetable; leave out one or the other, or use `railnet compare`, which runs the line without its timetable",
-            scenario.constraints[0].escape_debug().to_string()
+            "constraints are for services, and cannot stand beside a timetable; leave out one or the other, or use `railnet compare`, which runs the line without its timetable"
         );
-        return Err(Flaw::at(Item::Constraint(0), "constraints", text));
+        return Err(Flaw::of_constraint(scenario, 0, text));
     }
     if scenario.model == Model::Detailed {
         refuse(
