@@ -71,6 +71,7 @@ mod import;
 mod memo;
 mod message;
 mod model;
+mod movement;
 pub mod net;
 mod plan;
 mod proof;

@@ -6,10 +6,9 @@ use std::sync::Arc;
 use typed_index_collections::TiVec;
 
 use super::approaches::{Approaches, Gate, NO_GATE, gate};
+use crate::movement::ClosedTimes;
 use crate::plan::{Order, TrackId, Tracks};
-use crate::rail::{
-    ClosedTimes, Heading, Layout, Move, PerResource, PerRoute, PerStage, RouteId, StageId, index_types,
-};
+use crate::rail::{Heading, Layout, Move, PerResource, PerRoute, PerStage, RouteId, StageId, index_types};
 
 index_types!(PassageId);
 

@@ -8,6 +8,7 @@ use super::lineside::Lineside;
 use super::{Monitor, Purpose, RailNet, Spot};
 use crate::fault::{Fault, Result};
 use crate::message::message;
+use crate::movement::{MoveId, Program};
 use crate::rail::{Event, Layout, PerRoute, RouteId, Timing};
 
 use crate::net::{
@@ -40,6 +41,8 @@ impl Berth {
 
 pub(super) struct Builder {
     pub built: RailNet,
+    /// Per transition so far, the move of the program that it makes.
+    pub moves: Vec<Option<MoveId>>,
     /// Per transition so far.
     pub events: Vec<Event>,
     /// Where trains come from.
@@ -63,12 +66,14 @@ impl Builder {
         let timing = (*purpose != Purpose::Untimed).then_some(layout.scenario.timing);
         let built = RailNet {
             net,
+            program: Arc::new(Program::new(layout.clone())),
             layout,
             limit,
             idle,
             commands: Default::default(),
             spots: vec![None],
             events: Arc::default(),
+            moves: Arc::default(),
             monitors: Default::default(),
             finished: None,
             to_come: Vec::new(),
@@ -82,6 +87,7 @@ impl Builder {
         let mut builder = Self {
             built,
             events: Vec::new(),
+            moves: Vec::new(),
             entries: PerRoute::new(),
             subject,
             timing,
@@ -142,6 +148,7 @@ impl Builder {
             )));
         }
         self.events.push(event);
+        self.moves.push(None);
         Ok(self.built.net.add_transition(transition)?)
     }
 
@@ -185,28 +192,21 @@ impl Builder {
     }
 
     pub fn berth(&mut self, name: &str, spot: Spot) -> Result<Berth> {
-        let layout = self.layout();
-
-        let waits = self.timing == Some(Timing::RunThenWait);
-        let not_before = spot.stage.map_or(Time::ZERO, |stage| layout.not_before(stage));
-        let is_timetabled = layout.routes[spot.route].train.is_some();
-        // Most stations of a timetable are passed in no time, which needs no place to run in.
-        if waits && is_timetabled && spot.running == Time::ZERO && not_before == Time::ZERO {
+        let (program, waits) = (self.built.program.clone(), self.timing == Some(Timing::RunThenWait));
+        let timed = spot.stage.filter(|_| waits);
+        if timed.is_some_and(|stage| !program.stages[stage].has_clock) {
             let ready = self.train_place(name.to_owned(), spot);
             return Ok(Berth { places: vec![ready], spot, departure: self.when_ready(spot.route, ready) });
         }
         let running = self.train_place(name.to_owned(), spot);
         let mut run = self.step(format!("{name}: run"), spot.running, spot.distribution).input(running, 1);
-        let is_between_stations =
-            spot.section.is_some_and(|section| !layout.scenario.sections[section].is_station());
-        let incidents = layout.scenario.incidents_per_hour * spot.running.as_hours();
-        if waits && is_timetabled && is_between_stations && incidents > 0.0 {
-            let (incident_mean, day_spread) = (layout.scenario.incident_mean, layout.scenario.day_spread);
-            run.disturbance =
-                Some(Box::new(crate::net::Disturbance { incidents, incident_mean, day_spread }));
-        }
-        if waits && not_before > Time::ZERO || run.disturbance.is_some() {
-            run.clock = Clock::Planned { needs: spot.running, distribution: spot.distribution, not_before };
+        if let Some(stage) = timed {
+            run.disturbance = program.incidents_in(stage).map(Box::new);
+            let not_before = Time(program.stages[stage].not_before);
+            if not_before > Time::ZERO || run.disturbance.is_some() {
+                run.clock =
+                    Clock::Planned { needs: spot.running, distribution: spot.distribution, not_before };
+            }
         }
         if !waits {
             return Ok(Berth { places: vec![running], spot, departure: run.control(Control::Controllable) });
@@ -244,7 +244,7 @@ impl Builder {
     pub fn finish(mut self) -> Result<RailNet> {
         self.add_user_monitors();
         let mut built = self.built;
-        built.events = self.events.into();
+        (built.events, built.moves) = (self.events.into(), self.moves.into());
         let claims: Vec<_> = built.spots.iter().map(|spot| spot.as_ref()?.stage).collect();
         built.census = Census::new(built.layout.stages.len(), &claims, self.convoys);
         built.add_monitors(self.monitors)?;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::Monitor;
 use super::census::Census;
 use super::lineside::Lineside;
+use crate::movement::{MoveId, Program};
 use crate::net::{Constraint, Distribution, Expr, Family, Net, Operator, PlaceId, Stop, Time, TransitionId};
 use crate::rail::{Event, Heading, Layout, RouteId, Stage, StageId};
 
@@ -96,6 +97,7 @@ pub(crate) enum Command {
 pub(crate) struct RailNet {
     pub net: Net,
     pub layout: Arc<Layout>,
+    pub program: Arc<Program>,
     /// The admission limit, which is the tokens of `idle` on an empty railway.
     pub limit: u32,
     pub idle: PlaceId,
@@ -103,6 +105,8 @@ pub(crate) struct RailNet {
     pub spots: Vec<Option<Spot>>,
     /// Per transition, what its firing means.
     pub events: Arc<[Event]>,
+    /// Per transition of the skeleton, the move of the program that it makes.
+    pub moves: Arc<[Option<MoveId>]>,
     /// For the transitions that are more to an operator than "let this train go on".
     pub commands: HashMap<TransitionId, Command>,
     /// By their places. `idle` is not among them.

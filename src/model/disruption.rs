@@ -2,11 +2,12 @@
 
 use super::builder::Builder;
 use crate::fault::Result;
+use crate::movement::{ClosedTimes, Occurs};
 use crate::net::{Clock, Control, Family, Time, Transition};
 use crate::rail::{Event, Outage};
 
 /// One reason for a section to close: its name, and the clocks of its start and its end.
-struct Cause {
+struct Switch {
     section: usize,
     name: String,
     outage: Outage,
@@ -23,13 +24,11 @@ impl Builder {
         }
         let mut entering = vec![Vec::new(); layout.order.len()];
         for (id, event) in self.built.net.transitions().zip(&self.events) {
-            let Some(step) = event.step() else { continue };
-            let [from, to] = [step.from, step.to].map(|stage| stage.map(|stage| layout.section_index(stage)));
-            if let Some(section) = to.filter(|_| from != to) {
-                entering[section].push(id);
+            if let Some(section) = event.step().and_then(|step| self.built.program.needs_open(step)) {
+                entering[section as usize].push(id);
             }
         }
-        for Cause { section, name, outage, steps: [start, end], repeats } in self.causes() {
+        for Switch { section, name, outage, steps: [start, end], repeats } in self.switches() {
             let section_name = &layout.scenario.sections[section].name;
             let open = self.place(format!("{name}:open"), 1, format!("{section_name} is closed"));
             let closed = self.place(format!("{name}:closed"), 0, format!("{section_name} is closed"));
@@ -56,57 +55,44 @@ impl Builder {
         Ok(())
     }
 
-    fn causes(&self) -> Vec<Cause> {
-        let (scenario, mut causes) = (&self.built.layout.scenario, Vec::new());
-        for (index, section) in scenario.sections.iter().enumerate() {
-            let closures: Vec<_> =
-                scenario.closures.iter().filter(|closure| closure.section == section.name).collect();
-            let fails = section.failures_per_day > 0.0;
-            let mut add = |name: String, outage, steps, repeats| {
-                causes.push(Cause { section: index, name, outage, steps, repeats })
-            };
-            if self.timing.is_none() {
-                // At any moment and for any time, which covers every cause.
-                if fails || !closures.is_empty() {
-                    add(
-                        section.name.clone(),
-                        Outage::Closure,
-                        [(); 2].map(|()| self.instant(String::new())),
-                        true,
-                    );
+    fn switches(&self) -> Vec<Switch> {
+        let (program, mut switches) = (&self.built.program, Vec::new());
+        if self.timing.is_none() {
+            // At any moment and for any time, which covers every cause.
+            for causes in program.outages.chunk_by(|a, b| a.section == b.section) {
+                let section = causes[0].section;
+                let name = program.layout.scenario.sections[section].name.clone();
+                let steps = [(); 2].map(|()| self.instant(String::new()));
+                switches.push(Switch { section, name, outage: Outage::Closure, steps, repeats: true });
+            }
+            return switches;
+        }
+        for cause in &program.outages {
+            let (section, outage) = (cause.section, cause.outage());
+            let mut add =
+                |name, steps, repeats| switches.push(Switch { section, name, outage, steps, repeats });
+            match cause.occurs {
+                Occurs::AtRandom { works_for, repair } => {
+                    let after = |mean: Time| Transition::delayed("", mean, Family::Exponential);
+                    add(cause.name.clone(), [works_for, repair].map(after), true);
                 }
-                continue;
-            }
-            if fails {
-                let after = |mean: Time| Transition::delayed("", mean, Family::Exponential);
-                let steps = [Time(1440.0 / section.failures_per_day), section.repair].map(after);
-                add(section.name.clone(), Outage::Failure, steps, true);
-            }
-            for (number, closure) in (1..).zip(closures) {
-                let times = scenario.times_of(closure);
-                let once_at = |at: f64| Clock::Due { at: Time(at), late_share: 0.0, late_mean: Time::ZERO };
-                let steps = |closes: Clock, minutes: f64| {
-                    [
-                        Transition::with_clock("", closes),
-                        Transition::delayed("", Time(minutes), Family::Fixed),
-                    ]
-                };
-                let closes = times.period.map_or(once_at(times.from), |period| Clock::Timetable {
-                    times: [Time(times.from)].into(),
-                    period: Time(period),
-                });
-                let name = format!("{} closure {number}", section.name);
-                add(name.clone(), Outage::Closure, steps(closes, times.minutes), times.period.is_some());
-                if let Some(end) = times.until(0.0).filter(|_| times.from > 0.0) {
-                    add(
-                        format!("{name} of the day before"),
-                        Outage::Closure,
-                        steps(once_at(0.0), end),
-                        false,
-                    );
+                Occurs::AsPlanned(times) => {
+                    add(cause.name.clone(), closure_steps(times), times.period.is_some());
+                    if let Some(end) = times.end_of_the_day_before() {
+                        let rest = ClosedTimes { from: 0.0, minutes: end, period: None };
+                        add(format!("{} of the day before", cause.name), closure_steps(rest), false);
+                    }
                 }
             }
         }
-        causes
+        switches
     }
+}
+
+fn closure_steps(times: ClosedTimes) -> [Transition; 2] {
+    let closes = match times.period {
+        Some(period) => Clock::Timetable { times: [Time(times.from)].into(), period: Time(period) },
+        None => Clock::Due { at: Time(times.from), late_share: 0.0, late_mean: Time::ZERO },
+    };
+    [Transition::with_clock("", closes), Transition::delayed("", Time(times.minutes), Family::Fixed)]
 }

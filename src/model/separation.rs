@@ -1,50 +1,49 @@
-//! The time for which a track stays unavailable after a train has left it.
-
-use std::collections::HashMap;
+//! The places of tracks that are not yet available again.
 
 use super::builder::Builder;
 use crate::fault::Result;
+use crate::movement::{MoveRule, Program};
 use crate::net::{Family, PlaceId, Time};
-use crate::rail::{Event, PerResource, ResourceId, RouteId, StageId};
+use crate::rail::{Event, PerResource, ResourceId, RouteId};
 
-/// The places of tracks that are not yet available again.
-pub(super) struct Clearing {
+pub(super) struct ClearingPlaces {
     /// All that count against each one's capacity.
     pub places: PerResource<Vec<PlaceId>>,
-    shared: PerResource<Option<PlaceId>>,
-    /// Where a timetabled train comes back, the place that it alone may clear early, and its last stage there.
-    own: HashMap<(RouteId, ResourceId), (PlaceId, StageId)>,
+    /// Per return of the program, the place that this train alone may clear early.
+    own: Vec<PlaceId>,
 }
 
-impl Clearing {
-    /// The place that a train marks when it frees a resource.
-    pub fn marked(&self, route: RouteId, from: StageId, resource: ResourceId) -> Option<PlaceId> {
-        let own = self.own.get(&(route, resource)).filter(|(_, last)| from < *last);
-        own.map(|(place, _)| *place).or(self.shared[resource])
+impl ClearingPlaces {
+    /// The places that a move marks as it frees its tracks.
+    pub fn marked_by(&self, program: &Program, rule: &MoveRule) -> Vec<PlaceId> {
+        let mut marked = Vec::new();
+        for (resource, comes_back) in rule.frees.into_iter().flatten().zip(rule.comes_back) {
+            let own = self.own(program, resource, rule.route).filter(|_| comes_back);
+            marked.extend(own.or(self.places[resource].first().copied()));
+        }
+        marked
     }
 
-    pub fn own(&self, route: RouteId, resource: ResourceId) -> Option<PlaceId> {
-        self.own.get(&(route, resource)).map(|(place, _)| *place)
+    pub fn own(&self, program: &Program, resource: ResourceId, route: RouteId) -> Option<PlaceId> {
+        self.own.get(program.return_to(resource, route)?).copied()
     }
 }
 
 impl Builder {
-    pub(super) fn separate(&mut self) -> Result<Clearing> {
-        let layout = self.layout();
-        let mut clearing = Clearing {
-            places: vec![Vec::new(); layout.resources.len()].into(),
-            shared: vec![None; layout.resources.len()].into(),
-            own: HashMap::new(),
-        };
-        if self.timing.is_none() || layout.scenario.separation == Time::ZERO {
+    /// With no clocks there is no separation.
+    pub(super) fn separate(&mut self) -> Result<ClearingPlaces> {
+        let (layout, program) = (self.layout(), self.built.program.clone());
+        let mut clearing =
+            ClearingPlaces { places: vec![Vec::new(); layout.resources.len()].into(), own: Vec::new() };
+        let Some(duration) = program.separation.duration().filter(|_| self.timing.is_some()) else {
             return Ok(clearing);
-        }
+        };
+        let mut returns = program.returns.iter().peekable();
         for (id, resource) in
             layout.resources.iter_enumerated().filter(|(_, resource)| !resource.stages.is_empty())
         {
             let (name, places) = (&resource.name, &mut clearing.places[id]);
             places.push(self.place(format!("{name}:just left"), 0, String::new()));
-            clearing.shared[id] = Some(places[0]);
             // Each track needs its own clock, and only tokens with an identity have one each.
             if resource.capacity > 1 {
                 self.built.spots.push(None);
@@ -53,31 +52,26 @@ impl Builder {
                     self.instant(format!("{name}: start to clear")).input(places[0], 1).output(places[1], 1);
                 self.add(start, Event::Clearing(id))?;
             }
-            self.add_clearing(format!("{name}: clear"), places[places.len() - 1], id)?;
-
-            let entered: Vec<StageId> = resource
-                .stages
-                .iter()
-                .copied()
-                .filter(|stage| layout.stages[*stage].resource == id)
-                .collect();
-            for stages in entered.chunk_by(|a, b| layout.stages[*a].route == layout.stages[*b].route) {
-                let (first, last) = (&layout.stages[stages[0]], stages[stages.len() - 1]);
-                let route = &layout.routes[first.route];
-                if route.train.is_some() && first.turns != layout.stages[last].turns {
-                    let place =
-                        self.place(format!("{name}:just left by {}", route.service.name), 0, String::new());
-                    self.add_clearing(format!("{name}: clear behind {}", route.service.name), place, id)?;
-                    places.push(place);
-                    clearing.own.insert((first.route, id), (place, last));
-                }
+            self.add_clearing(format!("{name}: clear"), duration, places[places.len() - 1], id)?;
+            while let Some(back) = returns.next_if(|back| back.resource == id) {
+                let train = &layout.routes[back.route].service.name;
+                let place = self.place(format!("{name}:just left by {train}"), 0, String::new());
+                self.add_clearing(format!("{name}: clear behind {train}"), duration, place, id)?;
+                places.push(place);
+                clearing.own.push(place);
             }
         }
         Ok(clearing)
     }
 
-    fn add_clearing(&mut self, name: String, place: PlaceId, resource: ResourceId) -> Result<()> {
-        let clear = self.step(name, self.built.layout.scenario.separation, Family::Fixed.into());
+    fn add_clearing(
+        &mut self,
+        name: String,
+        takes: Time,
+        place: PlaceId,
+        resource: ResourceId,
+    ) -> Result<()> {
+        let clear = self.step(name, takes, Family::Fixed.into());
         self.add(clear.input(place, 1), Event::Cleared(resource)).map(drop)
     }
 }

@@ -2,34 +2,36 @@
 
 use super::builder::{Berth, Builder};
 use super::built::Command;
-use super::separation::Clearing;
+use super::separation::ClearingPlaces;
 use super::timetabled::Ties;
 use super::{Monitor, Spot};
 use crate::fault::Result;
-use crate::net::{PlaceId, TransitionId};
-use crate::rail::{Event, Layout, Move, PerRoute, PerStage, RouteId, StageId, Track};
+use crate::movement::{MoveId, MoveRule, OwnTrack, Program};
+use crate::net::TransitionId;
+use crate::rail::{Event, Layout, PerRoute, PerStage, RouteId, StageId, Track};
 
 struct Skeleton<'a> {
     builder: &'a mut Builder,
     layout: &'a Layout,
+    program: &'a Program,
     berths: PerStage<Berth>,
     ties: PerRoute<Ties>,
-    clearing: Clearing,
+    clearing: ClearingPlaces,
 }
 
 pub(super) fn build(builder: &mut Builder) -> Result<()> {
-    let layout = builder.layout();
+    let (layout, program) = (builder.layout(), builder.built.program.clone());
     let mut berths = PerStage::new();
     for (index, stage) in layout.stages.iter_enumerated() {
         let spot = Spot::along(&layout, index, stage.part, layout.section_of(index).cells());
         berths.push(builder.berth(&layout.stage_name(index), spot)?);
     }
     let (ties, clearing) = (builder.tie_timetable()?, builder.separate()?);
-    let mut skeleton = Skeleton { builder, layout: &layout, berths, ties, clearing };
+    let mut skeleton = Skeleton { builder, layout: &layout, program: &program, berths, ties, clearing };
     for (index, route) in layout.routes.iter_enumerated() {
-        skeleton.add_choice(index, None, &Vec::from_iter(route.starts.iter()))?;
+        skeleton.add_choice(index, None)?;
         for stage in route.stages.iter() {
-            skeleton.add_choice(index, Some(stage), &layout.stages[stage].next)?;
+            skeleton.add_choice(index, Some(stage))?;
         }
     }
     let Skeleton { berths, clearing, .. } = skeleton;
@@ -46,48 +48,34 @@ pub(super) fn build(builder: &mut Builder) -> Result<()> {
 }
 
 impl Skeleton<'_> {
-    /// The moves from one stage, or from outside, to each of the stages onward.
-    fn add_choice(&mut self, route: RouteId, from: Option<StageId>, onward: &[StageId]) -> Result<()> {
-        if onward.is_empty() {
-            return self.add_move(route, Move { from, to: None }, None).map(drop);
+    /// The moves from one stage, or from outside.
+    fn add_choice(&mut self, route: RouteId, from: Option<StageId>) -> Result<()> {
+        let program = self.program;
+        let mut moves: Vec<MoveId> = program.moves_from(route, from).iter().collect();
+        // With no clocks a train never finds the separation behind itself.
+        moves.retain(|id| self.builder.timing.is_some() || program.moves[*id].own_track != OwnTrack::Again);
+        // Transitions are numbered by where they lead, whichever the train prefers.
+        moves.sort_by_key(|id| program.moves[*id].step.to);
+        let mut added = Vec::new();
+        for id in moves {
+            added.push((id, self.add_move(id)?));
         }
-        let mut moves = Vec::new();
-        for &to in onward {
-            let (step, stage) = (Move { from, to: Some(to) }, &self.layout.stages[to]);
-            let own = self
-                .layout
-                .map
-                .takes(step)
-                .find_map(|taken| self.clearing.own(route, taken))
-                .filter(|_| stage.turns > 0);
-            moves.push((self.add_move(route, step, None)?, stage));
-            // A train does not wait for the separation behind itself, but takes that very track again.
-            if let Some(own) = own {
-                self.builder.built.net.transitions[moves[moves.len() - 1].0.index()]
-                    .inhibitors
-                    .push((own, 1));
-                moves.push((self.add_move(route, step, Some(own))?, stage));
+        added.sort();
+
+        let is_one_group = self.layout.takes_quickest_path(route);
+        let cell = |id: MoveId| program.moves[id].step.to.map(|to| self.layout.stages[to].cell);
+        for group in added.chunk_by(|a, b| is_one_group || cell(a.0) == cell(b.0)) {
+            if group.len() > 1 {
+                self.builder
+                    .prefer_in_order(&Vec::from_iter(group.iter().map(|(_, transition)| *transition)));
             }
         }
-        let is_one_group = self.layout.takes_quickest_path(route);
-        if is_one_group {
-            moves.sort_by(|(_, a), (_, b)| a.to_go.total_cmp(&b.to_go));
-        }
-        for group in
-            moves.chunk_by(|(_, a), (_, b)| is_one_group || a.cell == b.cell).filter(|group| group.len() > 1)
-        {
-            self.builder.prefer_in_order(&group.iter().map(|(id, _)| *id).collect::<Vec<_>>());
-        }
-        self.builder.choose_among(moves.into_iter().map(|(id, _)| id).collect())
+        self.builder.choose_among(added.into_iter().map(|(_, transition)| transition).collect())
     }
 
-    fn add_move(
-        &mut self,
-        route: RouteId,
-        step: Move,
-        own_clearing: Option<PlaceId>,
-    ) -> Result<TransitionId> {
-        let layout = self.layout;
+    fn add_move(&mut self, move_id: MoveId) -> Result<TransitionId> {
+        let (layout, rule) = (self.layout, &self.program.moves[move_id]);
+        let MoveRule { route, step, .. } = *rule;
         let action = match [step.from, step.to].map(|stage| Some(layout.place_of(stage?))) {
             [Some(from), Some(to)] => format!("{from} to {to}"),
             [Some(from), None] => format!("leave {from}"),
@@ -97,17 +85,19 @@ impl Skeleton<'_> {
         let target = step.to.map_or(self.builder.built.idle, |to| self.berths[to].places[0]);
         let mut transition =
             berth.departure(format!("{}: {action}", layout.routes[route].service.name)).output(target, 1);
-        if let Some(place) = own_clearing {
-            transition.name += " again";
-            transition = transition.input(place, 1);
-        }
-        for left in layout.map.frees(step) {
-            if let Some(just_left) = step.from.and_then(|from| self.clearing.marked(route, from, left)) {
-                transition = transition.output(just_left, 1);
+        match (rule.own_track, rule.takes.and_then(|taken| self.clearing.own(self.program, taken, route))) {
+            (OwnTrack::Cleared, Some(own)) => transition.inhibitors.push((own, 1)),
+            (OwnTrack::Again, Some(own)) => {
+                transition.name += " again";
+                transition = transition.input(own, 1);
             }
+            _ => {}
         }
-        let transition = self.ties[route].apply(transition, step, self.builder);
-        let id = self.builder.add(transition, Event::Moves(route, step))?;
+        for just_left in self.clearing.marked_by(self.program, rule) {
+            transition = transition.output(just_left, 1);
+        }
+        let id = self.builder.add(self.ties[route].apply(transition, rule), Event::Moves(route, step))?;
+        self.builder.moves[id.index()] = Some(move_id);
         if let Some(to) = step.to.map(|to| &layout.stages[to]) {
             let track = match layout.resources[to.resource].track {
                 Track::Main => Some("main"),

@@ -3,8 +3,9 @@
 use super::Spot;
 use super::builder::{Berth, Builder};
 use crate::fault::Result;
-use crate::net::{Clock, Control, Disturbance, Family, PlaceId, Time, Transition};
-use crate::rail::{Event, Move, PerRoute, RouteId, StageId};
+use crate::movement::{MoveRule, StockNeed, TurnRound};
+use crate::net::{Control, Family, PlaceId, Time, Transition};
+use crate::rail::{Event, PerRoute, RouteId};
 
 /// The places by which one route's moves are tied to the rest of the timetable.
 #[derive(Default, Clone)]
@@ -21,18 +22,14 @@ impl Builder {
     pub(super) fn timetabled_entry(&mut self, route: RouteId) -> Result<Berth> {
         let layout = self.layout();
         let (name, spot) = (&layout.routes[route].service.name, Spot::outside(&layout, route));
-        let departure = match layout.train_of(route).filter(|_| self.timing.is_some()) {
-            Some(train) => {
+        let departure = match self.built.program.start_of(route).filter(|_| self.timing.is_some()) {
+            Some((clock, bad_days)) => {
                 let planned = self.train_place(format!("{name}:planned"), spot);
                 let due = self.train_place(format!("{name}:due"), spot);
                 self.set_tokens(planned, 1);
-                let (late_share, late_mean) = layout.scenario.late_start(train);
-                let clock = Clock::Due { at: train.first().arrival, late_share, late_mean };
                 let mut comes =
                     Transition::with_clock(format!("{name}: arrive"), clock).control(Control::Observable);
-                let day_spread = layout.scenario.day_spread;
-                comes.disturbance = (day_spread > 0.0)
-                    .then(|| Box::new(Disturbance { day_spread, ..Disturbance::default() }));
+                comes.disturbance = bad_days.map(Box::new);
                 self.add(comes.input(planned, 1).output(due, 1), Event::Ready(route, None))?;
                 self.when_ready(route, due)
             }
@@ -59,9 +56,9 @@ impl Builder {
             self.built.finished = Some(finished);
             for (route, _) in layout.trains() {
                 ties[route].on_leaving = self.built.finished;
-                if let Some(predecessor) = layout.routes[route].formed_from {
-                    let [arrived, here, turned] = self.turn_round(route)?;
-                    ties[predecessor].hands_on.push(arrived);
+                if let Some(turn_round) = self.built.program.routes[route].turn_round {
+                    let [arrived, here, turned] = self.turn_round(route, turn_round)?;
+                    ties[turn_round.from].hands_on.push(arrived);
                     ties[route].stock = Some([here, turned]);
                 }
             }
@@ -69,17 +66,14 @@ impl Builder {
         Ok(ties)
     }
 
-    /// The stock stays off the railway until the train has just its dwell left before it may depart.
-    fn turn_round(&mut self, route: RouteId) -> Result<[PlaceId; 3]> {
+    fn turn_round(&mut self, route: RouteId, times: TurnRound) -> Result<[PlaceId; 3]> {
         let layout = self.layout();
-        let (name, turnaround) =
-            (&layout.routes[route].service.name, layout.scenario.turnaround.as_minutes());
+        let name = &layout.routes[route].service.name;
         let [arrived, here, turning, turned] = ["arrived", "here", "turning", "turned"].map(|state| {
             self.place(format!("{name}:stock {state}"), 0, format!("the stock of train {name} is not ready"))
         });
-        let dwell = layout.stages[layout.routes[route].starts.first()].minutes.min(turnaround);
-        let comes = self.step(format!("{name}: stock comes"), Time(turnaround - dwell), Family::Fixed.into());
-        let turns = self.step(format!("{name}: stock turns"), Time(dwell), Family::Fixed.into());
+        let comes = self.step(format!("{name}: stock comes"), Time(times.away), Family::Fixed.into());
+        let turns = self.step(format!("{name}: stock turns"), Time(times.at_platform), Family::Fixed.into());
         self.add(comes.input(arrived, 1).output(here, 1).output(turning, 1), Event::StockComes(route))?;
         self.add(turns.input(turning, 1).output(turned, 1), Event::StockTurned(route))?;
         Ok([arrived, here, turned])
@@ -87,17 +81,15 @@ impl Builder {
 }
 
 impl Ties {
-    pub fn apply(&self, mut transition: Transition, step: Move, builder: &Builder) -> Transition {
-        let layout = &builder.built.layout;
-        let is_first = |stage: StageId| layout.route_of(stage).starts.contains(stage);
-        match (self.stock, step.from) {
-            (Some([here, _]), None) => transition = transition.input(here, 1),
-            (Some([_, turned]), Some(from)) if is_first(from) => transition = transition.input(turned, 1),
-            _ => {}
+    pub fn apply(&self, mut transition: Transition, rule: &MoveRule) -> Transition {
+        match self.stock.zip(rule.needs_stock) {
+            Some(([here, _], StockNeed::Here)) => transition = transition.input(here, 1),
+            Some(([_, turned], StockNeed::Turned)) => transition = transition.input(turned, 1),
+            None => {}
         }
-        let marked = match step.to {
+        let marked = match rule.step.to {
             None => self.on_leaving.as_slice(),
-            Some(to) if layout.stages[to].next.is_empty() => &self.hands_on,
+            Some(_) if rule.is_arrival => &self.hands_on,
             Some(_) => &[],
         };
         for &place in marked {

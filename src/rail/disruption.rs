@@ -1,6 +1,6 @@
 //! Times at which a section admits no train.
 
-use super::{DAY, INSTANT, Scenario};
+use super::{DAY, Scenario};
 use crate::net::Time;
 
 /// A planned closure. Trains that are inside the section go on.
@@ -46,20 +46,6 @@ impl Scenario {
         closure.period.or_else(|| is_daily().then_some(Time(DAY))).filter(|_| !closure.is_once)
     }
 
-    /// Per section, its planned closures.
-    pub(crate) fn closed_times(&self) -> Vec<Vec<ClosedTimes>> {
-        let of_section = |section: &super::Section| {
-            let own = self.closures.iter().filter(|closure| closure.section == section.name);
-            own.map(|closure| self.times_of(closure)).collect()
-        };
-        self.sections.iter().map(of_section).collect()
-    }
-
-    pub(crate) fn times_of(&self, closure: &Closure) -> ClosedTimes {
-        let (from, period) = (closure.from.as_minutes(), self.period_of(closure).map(Time::as_minutes));
-        ClosedTimes { from: period.map_or(from, |period| from % period), minutes: closure.minutes(), period }
-    }
-
     pub(crate) fn is_disrupted(&self) -> bool {
         !self.closures.is_empty() || self.sections.iter().any(|section| section.failures_per_day > 0.0)
     }
@@ -75,32 +61,5 @@ impl Scenario {
         let mut scenario = Self { closures: Vec::new(), ..self.clone() };
         scenario.remove_failures();
         scenario
-    }
-}
-
-/// When one closure is in force, in minutes.
-#[derive(Clone, Copy)]
-pub(crate) struct ClosedTimes {
-    /// Its first start from time 0 on.
-    pub from: f64,
-    pub minutes: f64,
-    pub period: Option<f64>,
-}
-
-impl ClosedTimes {
-    /// The start and the end of the first time that it ends after this one.
-    pub fn next(self, time: f64) -> Option<(f64, f64)> {
-        let since_end = time + INSTANT - self.from - self.minutes;
-        let start = match self.period {
-            Some(period) => self.from + ((since_end / period).floor() + 1.0) * period,
-            None if since_end < 0.0 => self.from,
-            None => return None,
-        };
-        Some((start, start + self.minutes))
-    }
-
-    /// Its end, if it is in force at this time.
-    pub fn until(self, time: f64) -> Option<f64> {
-        self.next(time).filter(|(start, _)| *start <= time).map(|(_, end)| end)
     }
 }

@@ -15,13 +15,12 @@ mod traffic;
 mod wishes;
 
 pub(crate) use constraints::UserConstraint;
-pub(crate) use disruption::ClosedTimes;
 pub use disruption::Closure;
 pub(crate) use event::{Event, Outage};
 pub(crate) use fields::{Field, Value};
 pub(crate) use layout::{
     Flaw, Heading, Item, Layout, MOST_SECTIONS, Map, Move, PerResource, PerRoute, PerStage, Resource,
-    ResourceId, Route, RouteId, Scale, Slack, Stage, StageId, Stand, Track, index_types,
+    ResourceId, Route, RouteId, Scale, Slack, Span, Stage, StageId, Stand, Track, index_types,
 };
 pub(crate) use running::{Actual, RunningDay};
 pub use scenario::Scenario;

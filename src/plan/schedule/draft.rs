@@ -122,7 +122,7 @@ impl<'a> Draft<'a> {
 
     fn add_need(&mut self, need: Need, separation: Tick) -> usize {
         let scenario = &self.layout.scenario;
-        let closure = |times: &crate::rail::ClosedTimes| task::Closure {
+        let closure = |times: &crate::movement::ClosedTimes| task::Closure {
             from: duration(times.from),
             length: duration(times.minutes),
             period: times.period.map(|period| duration(period).max(MILLISECOND)),

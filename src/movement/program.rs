@@ -1,0 +1,190 @@
+//! Every move over a layout, with what it takes, frees and waits for, and each stage's time.
+
+use std::sync::Arc;
+
+use typed_index_collections::TiVec;
+
+use super::outages::Cause;
+use super::separation::{OwnTrack, Return, Separation};
+use super::stock::{StockNeed, TurnRound};
+use crate::net::{Clock, Disturbance, Time};
+use crate::rail::{Layout, Move, PerRoute, PerStage, ResourceId, RouteId, Span, StageId, index_types};
+
+index_types!(MoveId);
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct MoveRule {
+    pub route: RouteId,
+    pub step: Move,
+    /// A train that reverses onto the track that its tail holds takes nothing.
+    pub takes: Option<ResourceId>,
+    /// A long train frees two.
+    pub frees: [Option<ResourceId>; 2],
+    /// For each of those, whether the train may take that track again before its separation is over.
+    pub comes_back: [bool; 2],
+    pub own_track: OwnTrack,
+    /// The section that it comes into, if that can be closed.
+    pub needs_open: Option<u32>,
+    pub needs_stock: Option<StockNeed>,
+    /// Whether it brings the train into its last stage, and so hands on its stock.
+    pub is_arrival: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct StageRule {
+    /// The mean time that a train needs here.
+    pub minutes: f64,
+    /// A train that stops never leaves early.
+    pub not_before: f64,
+    /// The moves out of it, in the order in which a train tries them.
+    pub moves: Span<MoveId>,
+    /// Most stations of a timetable are passed in no time, and there a train is ready as it comes in.
+    pub has_clock: bool,
+}
+
+impl StageRule {
+    /// When a train that comes in at this time is ready to go on, if it takes just the time that it needs.
+    #[inline]
+    pub fn ready_at(&self, comes: f64) -> f64 {
+        (comes + self.minutes).max(self.not_before)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct RouteRule {
+    /// The moves from outside.
+    pub entries: Span<MoveId>,
+    pub turn_round: Option<TurnRound>,
+    /// The trains that are formed from it.
+    pub hands_on_to: Vec<RouteId>,
+}
+
+pub(crate) struct Program {
+    pub layout: Arc<Layout>,
+    pub moves: TiVec<MoveId, MoveRule>,
+    pub stages: PerStage<StageRule>,
+    pub routes: PerRoute<RouteRule>,
+    pub separation: Separation,
+    pub returns: Vec<Return>,
+    pub outages: Vec<Cause>,
+}
+
+impl Program {
+    pub fn new(layout: Arc<Layout>) -> Self {
+        let separation = Separation::of(&layout.scenario);
+        let mut program = Self {
+            layout: layout.clone(),
+            moves: TiVec::with_capacity(layout.stages.len() + layout.routes.len()),
+            stages: PerStage::with_capacity(layout.stages.len()),
+            routes: PerRoute::new(),
+            separation,
+            returns: separation.returns(&layout),
+            outages: Cause::all(&layout.scenario),
+        };
+        for (id, route) in layout.routes.iter_enumerated() {
+            let entries = program.add_moves(id, None, &Vec::from_iter(route.starts.iter()));
+            let turn_round = TurnRound::of(&layout, id);
+            program.routes.push(RouteRule { entries, turn_round, hands_on_to: Vec::new() });
+            for stage in route.stages.iter() {
+                let moves = program.add_moves(id, Some(stage), &layout.stages[stage].next);
+                let (minutes, not_before) =
+                    (layout.stages[stage].minutes, layout.not_before(stage).as_minutes());
+                let has_clock = route.train.is_none() || minutes > 0.0 || not_before > 0.0;
+                program.stages.push(StageRule { minutes, not_before, moves, has_clock });
+            }
+        }
+        for (id, route) in layout.routes.iter_enumerated() {
+            if let Some(predecessor) = route.formed_from {
+                program.routes[predecessor].hands_on_to.push(id);
+            }
+        }
+        program
+    }
+
+    /// The moves from one stage, or from outside, to each of the stages onward.
+    fn add_moves(&mut self, route: RouteId, from: Option<StageId>, onward: &[StageId]) -> Span<MoveId> {
+        let first = self.moves.len();
+        if onward.is_empty() {
+            self.moves.push(self.rule(route, Move { from, to: None }));
+        }
+        for &to in onward {
+            let rule = self.rule(route, Move { from, to: Some(to) });
+            let is_back = self.layout.stages[to].turns > 0
+                && rule.takes.is_some_and(|taken| self.return_to(taken, route).is_some());
+            if is_back {
+                self.moves.push(MoveRule { own_track: OwnTrack::Cleared, ..rule });
+                self.moves.push(MoveRule { own_track: OwnTrack::Again, ..rule });
+            } else {
+                self.moves.push(rule);
+            }
+        }
+        if onward.len() > 1 && self.layout.takes_quickest_path(route) {
+            let to_go = |rule: &MoveRule| rule.step.to.map_or(0.0, |to| self.layout.stages[to].to_go);
+            self.moves.raw[first..].sort_by(|a, b| to_go(a).total_cmp(&to_go(b)));
+        }
+        Span::new(first, self.moves.len())
+    }
+
+    fn rule(&self, route: RouteId, step: Move) -> MoveRule {
+        let layout = &self.layout;
+        let mut freed = layout.map.frees(step);
+        let frees = [freed.next(), freed.next()];
+        let comes_back = |freed: Option<ResourceId>| {
+            let later = freed.and_then(|freed| self.return_to(freed, route));
+            later.is_some_and(|position| step.from < Some(self.returns[position].last))
+        };
+        let needs_stock = match step.from {
+            _ if layout.routes[route].formed_from.is_none() => None,
+            None => Some(StockNeed::Here),
+            Some(from) => layout.routes[route].starts.contains(from).then_some(StockNeed::Turned),
+        };
+        MoveRule {
+            route,
+            step,
+            takes: layout.map.takes(step).next(),
+            frees,
+            comes_back: frees.map(comes_back),
+            own_track: OwnTrack::None,
+            needs_open: self.needs_open(step),
+            needs_stock,
+            is_arrival: step.to.is_some_and(|to| layout.stages[to].next.is_empty()),
+        }
+    }
+
+    /// The section that a move comes into, if that can be closed.
+    pub fn needs_open(&self, step: Move) -> Option<u32> {
+        let entered = self.layout.section_index(step.to?);
+        self.outages.binary_search_by_key(&entered, |cause| cause.section).ok()?;
+        step.from.is_none_or(|from| self.layout.section_index(from) != entered).then_some(entered as u32)
+    }
+
+    /// Its position among the returns, if the train comes back to this resource.
+    pub fn return_to(&self, resource: ResourceId, route: RouteId) -> Option<usize> {
+        self.returns.binary_search_by_key(&(resource, route), |back| (back.resource, back.route)).ok()
+    }
+
+    /// The moves that a train can make from a stage, or from outside.
+    #[inline]
+    pub fn moves_from(&self, route: RouteId, stage: Option<StageId>) -> Span<MoveId> {
+        stage.map_or_else(|| self.routes[route].entries, |stage| self.stages[stage].moves)
+    }
+
+    /// The clock by which a timetabled train becomes due, and what a bad day does to it.
+    pub fn start_of(&self, route: RouteId) -> Option<(Clock, Option<Disturbance>)> {
+        let (scenario, train) = (&self.layout.scenario, self.layout.train_of(route)?);
+        let ((late_share, late_mean), day_spread) = (scenario.late_start(train), scenario.day_spread);
+        let bad_days = (day_spread > 0.0).then(|| Disturbance { day_spread, ..Disturbance::default() });
+        Some((Clock::Due { at: train.first().arrival, late_share, late_mean }, bad_days))
+    }
+
+    /// Incidents strike timetabled trains between stations.
+    pub fn incidents_in(&self, stage: StageId) -> Option<Disturbance> {
+        let (layout, scenario) = (&self.layout, &self.layout.scenario);
+        let incidents = scenario.incidents_per_hour * Time(self.stages[stage].minutes).as_hours();
+        let is_struck = incidents > 0.0
+            && layout.route_of(stage).train.is_some()
+            && !layout.section_of(stage).is_station();
+        let (incident_mean, day_spread) = (scenario.incident_mean, scenario.day_spread);
+        is_struck.then_some(Disturbance { incidents, incident_mean, day_spread })
+    }
+}
