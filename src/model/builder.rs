@@ -186,9 +186,9 @@ impl Builder {
     }
 
     pub fn when_ready(&self, route: RouteId, ready: PlaceId) -> Transition {
-        let priority =
-            (1 + self.built.layout.routes[route].priority - self.built.layout.lowest_priority) as u32;
-        Transition::immediate("", priority, 1.0).input(ready, 1).oldest_first()
+        Transition::immediate("", self.built.program.routes[route].precedence, 1.0)
+            .input(ready, 1)
+            .oldest_first()
     }
 
     pub fn berth(&mut self, name: &str, spot: Spot) -> Result<Berth> {

@@ -12,7 +12,7 @@ use crate::safety::{Judge, MOST_RECALLED, Rule, StageConstraint, Verdicts};
 /// A rule, with the answers that it has given if those are kept.
 #[derive(Clone)]
 pub(super) struct Ruling {
-    rule: Arc<Rule>,
+    pub rule: Arc<Rule>,
     verdicts: Option<Arc<Verdicts>>,
 }
 

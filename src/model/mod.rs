@@ -4,6 +4,7 @@ mod builder;
 mod built;
 mod census;
 mod constant_rates;
+mod day;
 mod detailed;
 mod dispatching;
 mod disruption;
@@ -28,6 +29,7 @@ mod timetabled;
 
 pub(crate) use built::{Hazard, RailNet, Spot};
 pub(crate) use constant_rates::with_constant_rates;
+pub(crate) use day::{DayEngine, DayRunner};
 pub(crate) use monitors::{Monitor, MonitorKind};
 pub(crate) use obstacles::Obstacle;
 pub(crate) use purpose::Purpose;

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::builder::Builder;
 use super::guard::Ruling;
-use super::{Purpose, RailNet, Reuse, detailed, dispatching, guard, skeleton, supervisor};
+use super::{DayEngine, Purpose, RailNet, Reuse, detailed, dispatching, guard, skeleton, supervisor};
 use crate::dispatch::too_large;
 use crate::fault::Result;
+use crate::movement::{Program, Streams};
 use crate::net::{Constraint, Net, Stop};
 use crate::plan::Order;
 use crate::rail::{Dispatch, Layout, Model, Scenario, Supervisor, check_limit};
@@ -92,6 +93,13 @@ impl Railway {
         let twin =
             self.layout.scenario.is_disrupted().then(|| self.undisrupted().net(limit, &Purpose::Traffic));
         Ok(RailNet { undisrupted: twin.transpose()?.map(Box::new), ..self.net(limit, &Purpose::Traffic)? })
+    }
+
+    /// Its timetable under this limit. The railway must have no services.
+    pub fn day(&self, limit: u32, streams: Streams) -> Result<DayEngine> {
+        check_limit(limit)?;
+        let program = Arc::new(Program::new(self.layout.clone()));
+        Ok(DayEngine::new(program, limit, self.rule.rule.clone(), streams))
     }
 
     /// The limit goes into the net here, and whoever needs it later reads it from the net.

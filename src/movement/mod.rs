@@ -1,13 +1,25 @@
 //! The rules of movement: what a move needs, what it frees, and what it waits for.
 //!
-//! A [`Program`] lists every move over a layout with its rules, and the skeleton net is built from that list.
+//! A [`Program`] lists every move over a layout with its rules, and the skeleton net is built from that list. A [`State`]
+//! says who is where, and whether a move is blocked. A [`Run`] plays a day from a state without the net, and makes the
+//! very moves that the net engine makes.
 
+mod agenda;
+mod clocks;
 mod outages;
 mod program;
+mod room;
+mod run;
 mod separation;
+mod state;
+mod step;
 mod stock;
 
-pub(crate) use outages::{Cause, ClosedTimes, Occurs};
+pub(crate) use clocks::{Clocks, Draws, Streams};
+pub(crate) use outages::{ClosedTimes, Occurs};
 pub(crate) use program::{MoveId, MoveRule, Program};
+pub(crate) use room::Room;
+pub(crate) use run::{Made, Request, Run, Signaller, Ticket, Times, Witness};
 pub(crate) use separation::{OwnTrack, Separation};
+pub(crate) use state::{PerTrain, State, Train, TrainId};
 pub(crate) use stock::{StockNeed, TurnRound};

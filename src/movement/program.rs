@@ -30,6 +30,17 @@ pub(crate) struct MoveRule {
     pub is_arrival: bool,
 }
 
+impl MoveRule {
+    /// Whether it needs more than a free track.
+    #[inline(always)]
+    pub fn has_conditions(&self) -> bool {
+        self.step.from.is_none()
+            | self.needs_open.is_some()
+            | self.needs_stock.is_some()
+            | (self.own_track != OwnTrack::None)
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct StageRule {
     /// The mean time that a train needs here.
@@ -46,7 +57,14 @@ impl StageRule {
     /// When a train that comes in at this time is ready to go on, if it takes just the time that it needs.
     #[inline]
     pub fn ready_at(&self, comes: f64) -> f64 {
-        (comes + self.minutes).max(self.not_before)
+        self.ready_after(comes, self.minutes)
+    }
+
+    /// The same if it takes these minutes.
+    #[inline]
+    pub fn ready_after(&self, comes: f64, minutes: f64) -> f64 {
+        let has_run = comes + minutes;
+        if has_run < self.not_before { self.not_before } else { has_run }
     }
 }
 
@@ -54,6 +72,8 @@ impl StageRule {
 pub(crate) struct RouteRule {
     /// The moves from outside.
     pub entries: Span<MoveId>,
+    /// Its priority, counted from 1. Of several ready trains, one of the highest goes first.
+    pub precedence: u32,
     pub turn_round: Option<TurnRound>,
     /// The trains that are formed from it.
     pub hands_on_to: Vec<RouteId>,
@@ -84,7 +104,8 @@ impl Program {
         for (id, route) in layout.routes.iter_enumerated() {
             let entries = program.add_moves(id, None, &Vec::from_iter(route.starts.iter()));
             let turn_round = TurnRound::of(&layout, id);
-            program.routes.push(RouteRule { entries, turn_round, hands_on_to: Vec::new() });
+            let precedence = (1 + route.priority - layout.lowest_priority) as u32;
+            program.routes.push(RouteRule { entries, precedence, turn_round, hands_on_to: Vec::new() });
             for stage in route.stages.iter() {
                 let moves = program.add_moves(id, Some(stage), &layout.stages[stage].next);
                 let (minutes, not_before) =

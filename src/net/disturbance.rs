@@ -21,13 +21,14 @@ impl Disturbance {
         (sigma * (day - sigma / 2.0)).exp()
     }
 
-    /// Drawn gap by gap, so that a higher rate keeps the incidents of a lower one.
-    pub fn minutes_lost(&self, rng: &mut impl Rng) -> f64 {
+    /// A delay with the incidents that strike during it. They are drawn gap by gap, so that a higher rate keeps the
+    /// incidents of a lower one.
+    pub fn added_to(&self, delay: f64, day: f64, rng: &mut impl Rng) -> f64 {
         let (mut passed, mut lost): (f64, f64) = (rng.sample(Exp1), 0.0);
         while passed < self.incidents {
             lost += self.incident_mean.as_minutes() * rng.sample::<f64, _>(Exp1);
             passed += rng.sample::<f64, _>(Exp1);
         }
-        lost
+        if lost > 0.0 { delay + lost * self.factor(day) } else { delay }
     }
 }

@@ -10,7 +10,7 @@ use super::Judge;
 use super::occupancy::Occupancy;
 use super::safe_sequence::Finder;
 use super::search::unpacked;
-use crate::net::TransitionId;
+use crate::movement::Ticket;
 use crate::rail::{Map, Move};
 
 pub(super) struct ConstrainedSearch<'a> {
@@ -24,7 +24,7 @@ pub(super) struct ConstrainedSearch<'a> {
     kept: Vec<Move>,
     /// The move after which those and the finder's are a safe sequence, if nothing has been asked since.
     found_for: Option<Move>,
-    refused: Vec<TransitionId>,
+    refused: Vec<Ticket>,
     /// Whether trains on a track with blocks count as packed toward its end.
     packs: bool,
 }
@@ -120,14 +120,14 @@ impl Judge for ConstrainedSearch<'_> {
         self.extend_empty_plan();
     }
 
-    fn allows(&mut self, transition: TransitionId, step: Move) -> bool {
+    fn allows(&mut self, ticket: Ticket, step: Move) -> bool {
         let step = self.step(step);
         let is_allowed = self.plan.last() == Some(&step) || self.finds_after(step);
-        self.refused.extend((!is_allowed).then_some(transition));
+        self.refused.extend((!is_allowed).then_some(ticket));
         is_allowed
     }
 
-    fn moved(&mut self, step: Move, lifted: &mut Vec<TransitionId>) {
+    fn moved(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
         self.make_move(self.step(step));
         while self.packs
             && let Some(step) = self.next_to_close_up()

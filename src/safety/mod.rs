@@ -31,7 +31,7 @@ pub(crate) use verdicts::{MOST_OCCUPANCIES as MOST_RECALLED, Verdicts};
 
 use std::sync::Arc;
 
-use crate::net::TransitionId;
+use crate::movement::Ticket;
 use crate::plan::Sequence;
 use crate::rail::{Map, Move, StageId};
 
@@ -99,16 +99,37 @@ impl Rule {
             _ => None,
         }
     }
+
+    /// A timetable is never enumerated, and has no monitors.
+    pub fn judge_of_timetable(&self) -> Box<dyn Judge + '_> {
+        match self {
+            Self::Monitors(monitors) if monitors.is_empty() => Box::new(Unsupervised),
+            _ => self.judge(false).expect("a timetable's supervisor follows a run"),
+        }
+    }
+}
+
+struct Unsupervised;
+
+impl Judge for Unsupervised {
+    fn reset(&mut self, _trains: &[u32]) {}
+
+    fn allows(&mut self, _ticket: Ticket, _step: Move) -> bool {
+        true
+    }
+
+    fn moved(&mut self, _step: Move, _lifted: &mut Vec<Ticket>) {}
 }
 
 /// A rule that follows one run, move by move.
 pub(crate) trait Judge {
+    /// Takes the trains per stage. Those of an empty railway may be left out.
     fn reset(&mut self, trains: &[u32]);
 
     /// There is room for the move. A refusal stands until it is lifted.
-    fn allows(&mut self, transition: TransitionId, step: Move) -> bool;
+    fn allows(&mut self, ticket: Ticket, step: Move) -> bool;
 
-    fn moved(&mut self, step: Move, lifted: &mut Vec<TransitionId>);
+    fn moved(&mut self, step: Move, lifted: &mut Vec<Ticket>);
 }
 
 /// Tests the occupancy after each move that is asked about.
@@ -118,7 +139,7 @@ struct Afresh<'a, Test> {
     occupancy: Occupancy,
     /// The test may change this as it likes.
     after: Occupancy,
-    refused: Vec<TransitionId>,
+    refused: Vec<Ticket>,
 }
 
 impl<'a, Test: FnMut(&mut Occupancy) -> bool + 'a> Afresh<'a, Test> {
@@ -139,15 +160,15 @@ impl<Test: FnMut(&mut Occupancy) -> bool> Judge for Afresh<'_, Test> {
         self.refused.clear();
     }
 
-    fn allows(&mut self, transition: TransitionId, step: Move) -> bool {
+    fn allows(&mut self, ticket: Ticket, step: Move) -> bool {
         self.after.copy_from(&self.occupancy);
         self.after.shift(self.map, step);
         let is_allowed = (self.is_allowed)(&mut self.after);
-        self.refused.extend((!is_allowed).then_some(transition));
+        self.refused.extend((!is_allowed).then_some(ticket));
         is_allowed
     }
 
-    fn moved(&mut self, step: Move, lifted: &mut Vec<TransitionId>) {
+    fn moved(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
         self.occupancy.shift(self.map, step);
         lifted.append(&mut self.refused);
     }

@@ -10,7 +10,7 @@ use super::Judge;
 use super::automaton::{Automaton, START, STUCK};
 use super::scan::Line;
 use super::word::Load;
-use crate::net::TransitionId;
+use crate::movement::Ticket;
 use crate::rail::Move;
 
 pub(super) struct RunningScan<'a> {
@@ -19,7 +19,7 @@ pub(super) struct RunningScan<'a> {
     /// The words on the left of each cell, and on the right of the last.
     boundaries: Vec<u32>,
     automaton: Automaton,
-    refusals: Vec<(TransitionId, RangeInclusive<usize>)>,
+    refusals: Vec<(Ticket, RangeInclusive<usize>)>,
 }
 
 impl<'a> RunningScan<'a> {
@@ -86,17 +86,17 @@ impl Judge for RunningScan<'_> {
         self.refusals.clear();
     }
 
-    fn allows(&mut self, transition: TransitionId, step: Move) -> bool {
+    fn allows(&mut self, ticket: Ticket, step: Move) -> bool {
         let (first, last) = self.shift(step);
         let failure = self.failure(first, last);
         self.shift(step.reversed());
         if let Some(cell) = failure {
-            self.refusals.push((transition, first..=cell.max(last)));
+            self.refusals.push((ticket, first..=cell.max(last)));
         }
         failure.is_none()
     }
 
-    fn moved(&mut self, step: Move, lifted: &mut Vec<TransitionId>) {
+    fn moved(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
         let (first, last) = self.shift(step);
         let last = self.rescan(first, last);
         if self.automaton.is_full() {
@@ -106,7 +106,7 @@ impl Judge for RunningScan<'_> {
         if self.refusals.is_empty() {
             return;
         }
-        let is_touched = |(_, scanned): &mut (TransitionId, RangeInclusive<usize>)| {
+        let is_touched = |(_, scanned): &mut (Ticket, RangeInclusive<usize>)| {
             *scanned.start() <= last && first <= *scanned.end()
         };
         lifted.extend(self.refusals.extract_if(.., is_touched).map(|(refused, _)| refused));

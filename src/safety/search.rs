@@ -11,7 +11,7 @@ use super::exhaustive::Exhaustive;
 use super::knowledge::{Knowledge, Spot};
 use super::occupancy::Occupancy;
 use super::safe_sequence::{Finder, is_refuge};
-use crate::net::TransitionId;
+use crate::movement::Ticket;
 use crate::plan::Sequence;
 use crate::rail::{Map, Move, ResourceId, StageId, Stand};
 
@@ -191,7 +191,7 @@ impl<'a> SequenceSearch<'a> {
 }
 
 struct Refused {
-    transition: TransitionId,
+    ticket: Ticket,
     step: Move,
     /// The resources of its knot, or those where the search got stuck. It is not asked about again until a
     /// train leaves one, or the plan comes to it.
@@ -234,7 +234,7 @@ impl<'a> RunningSearch<'a> {
         unpacked(self.search.map, self.packs, step)
     }
 
-    fn make_move(&mut self, step: Move, lifted: &mut Vec<TransitionId>) {
+    fn make_move(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
         self.search.make_move(step);
         let (map, knowledge) = (self.search.map, &self.search.knowledge);
         if self.packs {
@@ -254,7 +254,7 @@ impl<'a> RunningSearch<'a> {
                 || knowledge.steps == 0
                 || knowledge.is_next(map, refused.step) == Some(true)
         };
-        lifted.extend(self.refused.extract_if(.., may_pass).map(|refused| refused.transition));
+        lifted.extend(self.refused.extract_if(.., may_pass).map(|refused| refused.ticket));
     }
 
     fn next_to_close_up(&self) -> Option<Move> {
@@ -272,7 +272,7 @@ impl Judge for RunningSearch<'_> {
         self.refused.clear();
     }
 
-    fn allows(&mut self, transition: TransitionId, step: Move) -> bool {
+    fn allows(&mut self, ticket: Ticket, step: Move) -> bool {
         let step = self.step(step);
         let Err(why) = self.search.judge(step) else { return true };
         let (map, seen) = (self.search.map, &self.search.finder.scout.seen_resources.members);
@@ -283,11 +283,11 @@ impl Judge for RunningSearch<'_> {
             knot.extend(ahead.map(|stage| map.stand(*stage).resource));
         }
         let bits = knot.iter().fold(0, |bits, resource| bits | bit(*resource));
-        self.refused.push(Refused { transition, step, knot, bits });
+        self.refused.push(Refused { ticket, step, knot, bits });
         false
     }
 
-    fn moved(&mut self, step: Move, lifted: &mut Vec<TransitionId>) {
+    fn moved(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
         self.make_move(self.step(step), lifted);
         while self.packs
             && let Some(step) = self.next_to_close_up()

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Judge, Rule, Trains};
-use crate::net::TransitionId;
+use crate::movement::Ticket;
 use crate::rail::{Layout, Map, Move, PerStage};
 
 const SLOT_BITS: u32 = 16;
@@ -82,7 +82,7 @@ struct Recalling<'a> {
     map: &'a Map,
     trains: Vec<u32>,
     code: u64,
-    refused: Vec<(TransitionId, Move)>,
+    refused: Vec<(Ticket, Move)>,
 }
 
 #[inline(always)]
@@ -134,22 +134,22 @@ impl Judge for Recalling<'_> {
     }
 
     #[inline(always)]
-    fn allows(&mut self, transition: TransitionId, step: Move) -> bool {
+    fn allows(&mut self, ticket: Ticket, step: Move) -> bool {
         let is_allowed = self.is_allowed(step);
         if !is_allowed {
-            self.refused.push((transition, step));
+            self.refused.push((ticket, step));
         }
         is_allowed
     }
 
     #[inline(always)]
-    fn moved(&mut self, step: Move, lifted: &mut Vec<TransitionId>) {
+    fn moved(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
         self.code = self.code_after(step);
         shift(&mut self.trains, step);
         let mut index = 0;
-        while let Some(&(transition, step)) = self.refused.get(index) {
+        while let Some(&(ticket, step)) = self.refused.get(index) {
             if matches!(step.from, Some(stage) if self.trains[stage.index()] == 0) || self.is_allowed(step) {
-                lifted.push(transition);
+                lifted.push(ticket);
                 self.refused.swap_remove(index);
             } else {
                 index += 1;

@@ -11,6 +11,12 @@ use crate::net::TransitionId;
 /// Times that differ by less than this share are one instant, reached by sums that round differently.
 const ROUNDING: f64 = 1e-12;
 
+/// Whether a time lies at this instant or earlier.
+#[inline(always)]
+pub(crate) fn is_due(time: f64, now: f64) -> bool {
+    time <= now * (1.0 + ROUNDING)
+}
+
 const MOST_NEAR: usize = 128;
 const FEW: usize = 6;
 
@@ -118,7 +124,7 @@ impl Agenda {
     #[inline]
     pub fn rings_by(&self, minutes: f64) -> bool {
         let next = self.near.last().or_else(|| self.far.peek().map(|Reverse(alarm)| alarm));
-        next.is_some_and(|next| next.minutes <= minutes * (1.0 + ROUNDING))
+        next.is_some_and(|next| is_due(next.minutes, minutes))
     }
 
     #[inline(always)]

@@ -16,6 +16,8 @@ mod walk;
 
 use std::ops::Range;
 
+pub(crate) use agenda::is_due;
+pub(crate) use random::{Key, SmallStream};
 pub(crate) use shape::Shapes;
 use shape::{MOST_STATES_TIMES_NODES, Shape};
 pub(crate) use splitting::{Split, Splitter};
@@ -259,7 +261,7 @@ impl Runner<'_> {
         if self.starts_stopped {
             return Ok(Outcome::at(0.0, End::Stopped));
         }
-        let key = random::Key::of_run(seed, run);
+        let key = Key::of_run(seed, run);
         match &mut self.engine {
             Engine::Events(engine) => engine.run(key, bounds, observer),
             Engine::Table(walker) => walker.run(key, bounds, observer),

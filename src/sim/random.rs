@@ -9,7 +9,7 @@ pub(super) type Stream = Xoshiro256PlusPlus;
 
 /// Identifies one run, and through it any number of independent streams.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Key(u64);
+pub(crate) struct Key(u64);
 
 /// The finaliser of SplitMix64: a one-to-one map under which neighbours end up far apart.
 fn scramble(mut bits: u64) -> u64 {
@@ -43,7 +43,7 @@ impl Key {
 
 /// SplitMix64, whose state is one word: cheap enough for every transition of a large net to have its own.
 #[derive(Clone, Copy, Default)]
-pub(super) struct SmallStream(u64);
+pub(crate) struct SmallStream(u64);
 
 impl TryRng for SmallStream {
     type Error = Infallible;

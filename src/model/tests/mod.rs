@@ -4,6 +4,7 @@ mod constraints;
 mod detailed;
 mod dispatch;
 mod forecast;
+mod movement;
 mod planned;
 mod supervisors;
 

@@ -61,6 +61,9 @@ impl Engine<'_> {
             if self.tied.is_empty() {
                 break;
             }
+            if self.tied.len() > 1 {
+                self.keep_the_preferred();
+            }
             let mut index = 0;
             while let Some(&id) = self.tied.get(index) {
                 let takes = self.nodes[id.index()].takes;
@@ -110,6 +113,20 @@ impl Engine<'_> {
                 continue;
             }
             self.candidates.swap_remove(index);
+        }
+    }
+
+    /// Where all that are tied belong to one branch, a guard with a memory is asked about a fallback only once it has
+    /// refused the better ones.
+    fn keep_the_preferred(&mut self) {
+        let (net, first) = (self.net, self.net.transition(self.tied[0]));
+        let is_one_branch = self.tied.iter().all(|id| net.transition(*id).branch == first.branch);
+        if first.branch.is_some()
+            && is_one_branch
+            && net.guard.as_ref().is_some_and(|guard| guard.has_memory())
+        {
+            let least = self.tied.iter().map(|id| net.transition(*id).fallback).min();
+            self.tied.retain(|id| Some(net.transition(*id).fallback) == least);
         }
     }
 

@@ -13,10 +13,7 @@ fn disturbed(transition: &Transition, delay: f64, day: f64, stream: &mut SmallSt
     match (&transition.disturbance, &transition.clock) {
         (None, _) => delay,
         (Some(disturbance), Clock::Due { .. }) => delay * disturbance.factor(day),
-        (Some(disturbance), _) => match disturbance.minutes_lost(stream) {
-            0.0 => delay,
-            lost => delay + lost * disturbance.factor(day),
-        },
+        (Some(disturbance), _) => disturbance.added_to(delay, day, stream),
     }
 }
 

@@ -1,0 +1,50 @@
+//! A timetable with no services, ready to run without its net.
+
+use std::sync::Arc;
+
+use crate::dispatch::Signalling;
+use crate::movement::{Clocks, Draws, Program, Run, State, Streams, Witness};
+use crate::net::Time;
+use crate::safety::{Judge, Rule};
+use crate::sim::End;
+
+/// Threads share it, each with its own [`DayRunner`].
+pub(crate) struct DayEngine {
+    pub program: Arc<Program>,
+    clocks: Clocks,
+    start: State,
+    rule: Arc<Rule>,
+}
+
+impl DayEngine {
+    pub(super) fn new(program: Arc<Program>, limit: u32, rule: Arc<Rule>, streams: Streams) -> Self {
+        Self { clocks: Clocks::new(&program, streams), start: State::new(&program, limit), program, rule }
+    }
+
+    pub fn runner(&self) -> DayRunner<'_> {
+        let supervisor = self.rule.judge_of_timetable();
+        DayRunner {
+            engine: self,
+            run: Run::new(&self.program, self.start.clone()),
+            signalling: Signalling { supervisor },
+        }
+    }
+}
+
+/// After a run it holds how that ended.
+pub(crate) struct DayRunner<'a> {
+    engine: &'a DayEngine,
+    pub run: Run<'a>,
+    signalling: Signalling<dyn Judge + 'a>,
+}
+
+impl DayRunner<'_> {
+    /// The same seed and number give the same day as on the net.
+    pub fn run(&mut self, seed: u64, number: u64, until: Time, witness: &mut impl Witness) -> End {
+        let DayEngine { program, clocks, start, .. } = self.engine;
+        let mut draws = Draws::new(program, clocks, seed, number);
+        self.signalling.supervisor.reset(&[]);
+        self.run.start(start, 0.0, draws.starts().into_iter(), &mut draws);
+        self.run.play(until.as_minutes(), usize::MAX, &mut self.signalling, &mut draws, witness)
+    }
+}

@@ -1,0 +1,127 @@
+//! A run of the program against the net engine, move for move, on seeded random railways with every feature.
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use crate::model::{Purpose, Railway};
+use crate::movement::{Made, MoveId, OwnTrack, Program, Streams};
+use crate::net::{Family, Time};
+use crate::rail::random_day::{Features, random_day};
+use crate::rail::{Closure, Dispatch, Kind, Layout, MOST_TRAINS, Scenario, Section, Supervisor};
+use crate::sim::{End, Firing, Path, Simulator};
+
+const UNTIL: Time = Time(5000.0);
+
+/// A random day, to which come any of parallel ways, closures, failures, a limit and chance in its times.
+pub(super) fn busy_railway(seed: u64, trains: usize) -> Scenario {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let features = Features { whole_minutes: random.random_bool(0.3), ..Features::of_seed(seed) };
+    let mut day = random_day(seed, features, trains, 90.0);
+    if random.random_bool(0.4) {
+        let (beside, station) = (day.sections[1].time, day.sections[2].clone());
+        let minutes = Time(beside.0 + f64::from(random.random_range(0..3)));
+        let bypass =
+            Section { follows: Some(vec!["S0".to_owned()]), ..Section::new("bypass", Kind::Single, minutes) };
+        day.sections[2] = Section { follows: Some(vec!["S0-S1".to_owned(), "bypass".to_owned()]), ..station };
+        day.sections.insert(2, bypass);
+    }
+    for _ in 0..random.random_range(0..3) {
+        let section = day.sections[random.random_range(0..day.sections.len())].name.clone();
+        let from = f64::from(random.random_range(0..70));
+        let closure = Closure::new(section, Time(from), Time(from + f64::from(random.random_range(1..25))));
+        day.closures.push(Closure { period: Some(Time(60.0)), is_once: random.random(), ..closure });
+    }
+    if random.random_bool(0.25) {
+        let section = random.random_range(0..day.sections.len());
+        (day.sections[section].failures_per_day, day.sections[section].repair) = (30.0, Time(10.0));
+    }
+    if random.random() {
+        day.distribution =
+            [Family::Lognormal, Family::Exponential, Family::Erlang][random.random_range(0..3)].into();
+        (day.late_share, day.late_mean) = (0.5, Time(6.0));
+        (day.incidents_per_hour, day.incident_mean, day.day_spread) =
+            (f64::from(random.random_range(0..2)), Time(4.0), 0.5);
+    }
+    day.limit = random.random_bool(0.3).then(|| random.random_range(1..6));
+    day.turnaround = Time([0.0, 0.5, 5.0, 20.0][random.random_range(0..4)]);
+    day
+}
+
+/// How often the days met each rule, which shows that the test has tried it.
+#[derive(Debug, Default)]
+struct Met {
+    waits: usize,
+    tails: usize,
+    own_tracks: usize,
+    second_choices: usize,
+    stock: usize,
+    closable: usize,
+    deadlocks: usize,
+}
+
+impl Met {
+    fn count(&mut self, program: &Program, made: Made) {
+        let first_choice = &program.moves[program.moves_from(made.rule.route, made.rule.step.from).first()];
+        let has_waited = made.now > made.ready;
+        self.waits += usize::from(has_waited);
+        self.tails += usize::from(made.rule.frees[1].is_some());
+        self.own_tracks += usize::from(made.rule.own_track == OwnTrack::Again);
+        self.second_choices += usize::from(first_choice.step != made.rule.step);
+        self.stock += usize::from(has_waited && made.rule.needs_stock.is_some());
+        self.closable += usize::from(has_waited && made.rule.needs_open.is_some());
+    }
+}
+
+/// Whether both engines make the same moves in the same order and at the same times, and end alike.
+fn agree(scenario: &Scenario, seed: u64, met: &mut Met) -> bool {
+    let limit = scenario.limit.unwrap_or(MOST_TRAINS);
+    let railway = Railway::new(Layout::new(scenario).unwrap(), limit, &Purpose::Traffic).unwrap();
+    let streams = if seed.is_multiple_of(3) { Streams::ByName } else { Streams::ByPosition };
+    let (Ok(mut built), Ok(engine)) = (railway.net(limit, &Purpose::Traffic), railway.day(limit, streams))
+    else {
+        return scenario.dispatch == Dispatch::PlannedOrder && railway.day(limit, streams).is_err();
+    };
+    if streams == Streams::ByName {
+        built.net.name_streams();
+    }
+    let simulator = Simulator::on_path(&built.net, built.at_end_of_timetable(), Path::Events).unwrap();
+    let (mut on_net, mut on_program) = (simulator.runner(), engine.runner());
+    // The second run shows anything that the first has left behind.
+    (0..2).all(|run| {
+        let (mut fired, mut made): (Vec<(MoveId, f64)>, Vec<(MoveId, f64)>) = Default::default();
+        let mut note =
+            |firing: Firing| fired.extend(built.moves[firing.transition.index()].zip(Some(firing.time.0)));
+        let has_stopped = on_net.run(seed, run, Some(UNTIL), &mut note).unwrap().end == End::Stopped;
+        let end = on_program.run(seed, run, UNTIL, &mut |one: Made| {
+            met.count(&engine.program, one);
+            made.push((one.id, one.now));
+        });
+        let is_deadlocked = !on_program.run.stuck(end).is_empty();
+        met.deadlocks += usize::from(is_deadlocked);
+        fired.len() == made.len()
+            && fired.iter().zip(&made).all(|(one, other)| one.0 == other.0 && (one.1 - other.1).abs() < 1e-8)
+            && has_stopped == (end == End::Stopped)
+            && is_deadlocked == (!has_stopped && built.is_deadlocked(&on_net))
+    })
+}
+
+#[test]
+fn a_run_makes_the_moves_that_the_net_engine_makes() {
+    const SUPERVISORS: [Supervisor; 4] =
+        [Supervisor::Search, Supervisor::Maximal, Supervisor::Banker, Supervisor::None];
+    let (mut met, mut differing) = (Met::default(), Vec::new());
+    for seed in 0..1600 {
+        let (supervisor, dispatch) = (SUPERVISORS[seed as usize % 4], Dispatch::FirstCome);
+        let trains = if supervisor == Supervisor::Search && seed % 20 == 0 { 60 } else { 9 };
+        let scenario = Scenario { supervisor, dispatch, ..busy_railway(seed, trains) };
+        differing.extend((!agree(&scenario, seed, &mut met)).then_some((seed, supervisor, dispatch)));
+    }
+    assert_eq!(differing, []);
+    let Met { waits, tails, own_tracks, second_choices, stock, closable, deadlocks } = met;
+    assert!(
+        [waits, tails, own_tracks, second_choices, stock, closable, deadlocks]
+            .iter()
+            .all(|times| *times > 50),
+        "{met:?}"
+    );
+}

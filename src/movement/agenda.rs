@@ -1,0 +1,122 @@
+//! What is due when in a run, instant by instant.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::state::TrainId;
+use crate::sim::is_due;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Due {
+    /// The train has run its time.
+    Ready(TrainId),
+    /// What blocked the train is over.
+    Retry(TrainId),
+    /// By the position of the cause among the program's outages.
+    Closes(usize),
+    Opens(usize),
+}
+
+/// Its time, its number among all that were set, and what is due, packed so that one comparison orders two.
+/// The bits of times that are not negative sort as the times do.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Alarm(u128);
+
+const KIND_BITS: u32 = 2;
+const DUE_BITS: u32 = 26;
+
+impl Alarm {
+    #[inline(always)]
+    fn new(minutes: f64, number: u64, due: Due) -> Self {
+        let (kind, index) = match due {
+            Due::Ready(train) => (0, train.index()),
+            Due::Retry(train) => (1, train.index()),
+            Due::Closes(cause) => (2, cause),
+            Due::Opens(cause) => (3, cause),
+        };
+        let rest = number << DUE_BITS | (index as u64) << KIND_BITS | kind;
+        Self(u128::from(minutes.to_bits()) << u64::BITS | u128::from(rest))
+    }
+
+    #[inline(always)]
+    fn minutes(self) -> f64 {
+        f64::from_bits((self.0 >> u64::BITS) as u64)
+    }
+
+    #[inline(always)]
+    fn due(self) -> Due {
+        let bits = self.0 as usize % (1 << DUE_BITS);
+        let index = bits >> KIND_BITS;
+        match bits % (1 << KIND_BITS) {
+            0 => Due::Ready(index.into()),
+            1 => Due::Retry(index.into()),
+            2 => Due::Closes(index),
+            _ => Due::Opens(index),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Agenda {
+    /// Those that were set before the run, the first last. Most of a day's trains wait here, and keep the heap small.
+    starts: Vec<Alarm>,
+    later: BinaryHeap<Reverse<Alarm>>,
+    /// The rest of the present instant, the first last.
+    present: Vec<Alarm>,
+    set: u64,
+}
+
+impl Agenda {
+    pub fn clear(&mut self) {
+        self.starts.clear();
+        self.later.clear();
+        self.present.clear();
+        self.set = 0;
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, minutes: f64, due: Due) {
+        self.set += 1;
+        self.later.push(Reverse(Alarm::new(minutes, self.set, due)));
+    }
+
+    /// To be called once the first alarms are set.
+    pub fn start(&mut self) {
+        self.starts.extend(self.later.drain().map(|Reverse(alarm)| alarm));
+        self.starts.sort_unstable_by_key(|alarm| Reverse(*alarm));
+    }
+
+    /// When the next instant is, which is never if nothing is due.
+    #[inline(always)]
+    pub fn next_time(&self) -> f64 {
+        let first_start = self.starts.last().map_or(f64::INFINITY, |alarm| alarm.minutes());
+        let first_later = self.later.peek().map_or(f64::INFINITY, |Reverse(alarm)| alarm.minutes());
+        if first_start < first_later { first_start } else { first_later }
+    }
+
+    /// The next of those that are due by now. As in the net, those of one instant come in the order in which they were set.
+    #[inline(always)]
+    pub fn take_due(&mut self, now: f64) -> Option<Due> {
+        if let Some(alarm) = self.present.pop() {
+            return Some(alarm.due());
+        }
+        let first = self.take_first(now)?;
+        if !is_due(self.next_time(), now) {
+            return Some(first.due());
+        }
+        self.present.push(first);
+        while let Some(alarm) = self.take_first(now) {
+            self.present.push(alarm);
+        }
+        self.present.sort_unstable_by_key(|alarm| Reverse(alarm.0 as u64));
+        self.present.pop().map(Alarm::due)
+    }
+
+    #[inline(always)]
+    fn take_first(&mut self, now: f64) -> Option<Alarm> {
+        if self.later.peek().is_some_and(|Reverse(alarm)| is_due(alarm.minutes(), now)) {
+            return self.later.pop().map(|Reverse(alarm)| alarm);
+        }
+        self.starts.pop_if(|alarm| is_due(alarm.minutes(), now))
+    }
+}

@@ -1,0 +1,396 @@
+//! A day, event by event.
+//!
+//! All that is due at an instant happens first. The ready trains then try their moves one by one, the highest priority
+//! first and then the one that has been ready longest. A train that is blocked waits on what blocks it, and costs
+//! nothing until that changes. A move that the signaller has refused is not asked about again until it lifts the refusal.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use smallvec::SmallVec;
+
+use super::agenda::{Agenda, Due};
+use super::outages::Occurs;
+use super::program::{MoveId, MoveRule, Program};
+use super::state::{PerTrain, State, TrainId};
+use super::step::Blocked;
+use crate::net::TransitionId;
+use crate::rail::{Event, PerResource, StageId};
+use crate::sim::{End, is_due};
+
+/// Names a refusal to whoever lifts it. The net engine gives the transition, and a run the refusal's number.
+pub(crate) type Ticket = TransitionId;
+
+/// A ready train's wish to make a move that nothing blocks.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub ticket: Ticket,
+    pub train: TrainId,
+    pub id: MoveId,
+    pub rule: &'a MoveRule,
+    pub now: f64,
+}
+
+/// Says which moves may be made: a supervisor, with any dispatcher.
+pub(crate) trait Signaller {
+    fn allows(&mut self, state: &State, request: Request) -> bool;
+
+    fn is_ready(&mut self, state: &State, train: TrainId, now: f64);
+
+    /// Hears of a move once the state has it, and adds the refusals that may no longer hold.
+    fn moved(&mut self, state: &State, made: Made, lifted: &mut Vec<Ticket>);
+
+    /// When a refusal next runs out. All else that can happen at that instant comes first.
+    fn wakes_at(&self) -> f64;
+
+    fn wake(&mut self, now: f64, lifted: &mut Vec<Ticket>);
+}
+
+/// A move as it is made.
+#[derive(Clone, Copy)]
+pub(crate) struct Made<'a> {
+    pub train: TrainId,
+    pub id: MoveId,
+    pub rule: &'a MoveRule,
+    /// Since when the train had been ready.
+    pub ready: f64,
+    pub now: f64,
+}
+
+/// Watches a run from outside.
+pub(crate) trait Witness {
+    fn moved(&mut self, made: Made);
+
+    /// Hears when a train has run its time, and when a section closes or opens.
+    #[inline(always)]
+    fn saw(&mut self, _event: Event, _now: f64) {}
+}
+
+impl<F: FnMut(Made)> Witness for F {
+    #[inline(always)]
+    fn moved(&mut self, made: Made) {
+        self(made);
+    }
+}
+
+/// How long things take in one run.
+pub(crate) trait Times {
+    /// When a train that comes into a stage with a clock is ready to go on.
+    fn ready_at(&mut self, program: &Program, stage: StageId, now: f64) -> f64;
+
+    /// The next time of a cause of failures, to its failure or to its repair. None if no failure is foreseen.
+    fn until_switch(&mut self, cause: usize, is_repair: bool) -> Option<f64>;
+}
+
+/// A train's place among those that wait.
+#[derive(Clone, Default)]
+struct Waiting {
+    /// Lower goes first. It is 0 while the train is not ready.
+    rank: u64,
+    is_in_line: bool,
+    refused: SmallVec<[MoveId; 4]>,
+}
+
+pub(crate) struct Run<'a> {
+    program: &'a Program,
+    pub state: State,
+    pub now: f64,
+    agenda: Agenda,
+    waiting: PerTrain<Waiting>,
+    /// The ready trains that may be able to move, by their ranks.
+    line: BinaryHeap<Reverse<(u64, TrainId)>>,
+    became_ready: u64,
+    wait_for_track: PerResource<Vec<TrainId>>,
+    wait_for_admission: Vec<TrainId>,
+    wait_for_opening: Vec<(u32, TrainId)>,
+    /// By their tickets.
+    refusals: Vec<(TrainId, MoveId)>,
+    lifted: Vec<Ticket>,
+    /// Per cause of a planned closure, when its next one ends.
+    closure_ends: Vec<f64>,
+    trains_to_leave: usize,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(program: &'a Program, state: State) -> Self {
+        Self {
+            program,
+            state,
+            now: 0.0,
+            agenda: Agenda::default(),
+            waiting: PerTrain::new(),
+            line: BinaryHeap::new(),
+            became_ready: 0,
+            wait_for_track: vec![Vec::new(); program.layout.resources.len()].into(),
+            wait_for_admission: Vec::new(),
+            wait_for_opening: Vec::new(),
+            refusals: Vec::new(),
+            lifted: Vec::new(),
+            closure_ends: vec![0.0; program.outages.len()],
+            trains_to_leave: 0,
+        }
+    }
+
+    /// Goes on from this state with these trains, each with when it is ready. Those that are come in the order of that time.
+    pub fn start(
+        &mut self,
+        state: &State,
+        now: f64,
+        trains: impl Iterator<Item = (TrainId, f64)>,
+        times: &mut impl Times,
+    ) {
+        self.state.copy_from(state);
+        self.state.outages.fill(0);
+        (self.now, self.became_ready, self.trains_to_leave) = (now, 0, 0);
+        self.agenda.clear();
+        self.line.clear();
+        self.wait_for_track.iter_mut().for_each(Vec::clear);
+        self.wait_for_admission.clear();
+        self.wait_for_opening.clear();
+        self.refusals.clear();
+        self.lifted.clear();
+        self.waiting.clear();
+        self.waiting.resize(state.trains.len(), Waiting::default());
+        for (train, ready) in trains {
+            self.trains_to_leave += 1;
+            match state.trains[train].is_ready {
+                true => self.rank(train),
+                false => self.agenda.set(ready.max(now), Due::Ready(train)),
+            }
+        }
+        for cause in 0..self.program.outages.len() {
+            self.await_outage(cause, times);
+        }
+        self.agenda.start();
+    }
+
+    /// Counts a move as refused, and returns the ticket that lifts this.
+    pub fn refuse(&mut self, train: TrainId, id: MoveId) -> Ticket {
+        self.waiting[train].refused.push(id);
+        self.refusals.push((train, id));
+        TransitionId(self.refusals.len() as u32 - 1)
+    }
+
+    /// Runs until every train has left, or the horizon has passed. After `most_moves` it stops as the instant ends.
+    #[inline]
+    pub fn play(
+        &mut self,
+        horizon: f64,
+        most_moves: usize,
+        signaller: &mut impl Signaller,
+        times: &mut impl Times,
+        witness: &mut impl Witness,
+    ) -> End {
+        let mut moves = 0;
+        loop {
+            while let Some(due) = self.agenda.take_due(self.now) {
+                self.happen(due, signaller, times, witness);
+            }
+            if let Some(Reverse((_, train))) = self.line.pop() {
+                if let Some(id) = self.choose_move(train, signaller) {
+                    self.make(train, id, signaller, times, witness);
+                    moves += 1;
+                    if self.trains_to_leave == 0 {
+                        return End::Stopped;
+                    }
+                }
+                continue;
+            }
+            let (next_alarm, wakes) = (self.agenda.next_time(), signaller.wakes_at());
+            let is_waking = !is_due(next_alarm, wakes);
+            let next = if is_waking { wakes } else { next_alarm };
+            if next == f64::INFINITY {
+                return End::Dead;
+            } else if next > horizon {
+                self.now = horizon;
+                return End::OutOfTime;
+            } else if moves >= most_moves && next > self.now {
+                return End::OutOfTime;
+            }
+            self.now = self.now.max(next);
+            if is_waking {
+                signaller.wake(self.now, &mut self.lifted);
+                self.lift_refusals();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn happen(
+        &mut self,
+        due: Due,
+        signaller: &mut impl Signaller,
+        times: &mut impl Times,
+        witness: &mut impl Witness,
+    ) {
+        match due {
+            Due::Ready(train) => {
+                self.state.make_ready(train, self.now);
+                signaller.is_ready(&self.state, train, self.now);
+                let ready = &self.state.trains[train];
+                witness.saw(Event::Ready(ready.route, ready.stage), self.now);
+                self.rank(train);
+            }
+            Due::Retry(train) => self.line_up(train),
+            Due::Closes(cause) => witness.saw(self.close(cause, times), self.now),
+            Due::Opens(cause) => witness.saw(self.open(cause, times), self.now),
+        }
+    }
+
+    #[inline(always)]
+    fn rank(&mut self, train: TrainId) {
+        self.became_ready += 1;
+        let precedence = self.program.routes[self.state.trains[train].route].precedence;
+        self.waiting[train].rank = u64::from(u32::MAX - precedence) << u32::BITS | self.became_ready;
+        self.line_up(train);
+    }
+
+    /// It does no harm to call this for a train that has gone on since it began to wait.
+    #[inline(always)]
+    fn line_up(&mut self, train: TrainId) {
+        let waiting = &mut self.waiting[train];
+        if waiting.rank != 0 && !waiting.is_in_line {
+            waiting.is_in_line = true;
+            self.line.push(Reverse((waiting.rank, train)));
+        }
+    }
+
+    /// The first of a train's moves that is neither blocked nor refused.
+    #[inline(always)]
+    fn choose_move(&mut self, train: TrainId, signaller: &mut impl Signaller) -> Option<MoveId> {
+        let (program, own) = (self.program, &self.state.trains[train]);
+        self.waiting[train].is_in_line = false;
+        for id in program.moves_from(own.route, own.stage).iter() {
+            let rule = &program.moves[id];
+            if self.waiting[train].refused.contains(&id) {
+                continue;
+            }
+            if let Some(blocked) = self.state.blocked(program, train, rule, self.now) {
+                self.wait_on(train, blocked);
+                continue;
+            }
+            let request =
+                Request { ticket: TransitionId(self.refusals.len() as u32), train, id, rule, now: self.now };
+            // A train that leaves only makes room.
+            if rule.step.to.is_none() || signaller.allows(&self.state, request) {
+                return Some(id);
+            }
+            self.refuse(train, id);
+        }
+        None
+    }
+
+    #[inline]
+    fn wait_on(&mut self, train: TrainId, blocked: Blocked) {
+        match blocked {
+            Blocked::Occupied(resource) => self.wait_for_track[resource].push(train),
+            Blocked::Until(time) => self.agenda.set(time, Due::Retry(train)),
+            Blocked::Limit => self.wait_for_admission.push(train),
+            Blocked::Closed(section) => self.wait_for_opening.push((section, train)),
+            Blocked::Stock | Blocked::ForGood => {}
+        }
+    }
+
+    #[inline(always)]
+    fn make(
+        &mut self,
+        train: TrainId,
+        id: MoveId,
+        signaller: &mut impl Signaller,
+        times: &mut impl Times,
+        witness: &mut impl Witness,
+    ) {
+        let (program, now) = (self.program, self.now);
+        let rule = &program.moves[id];
+        let made = Made { train, id, rule, ready: self.state.trains[train].ready, now };
+        self.state.make(program, train, rule, now);
+        let waiting = &mut self.waiting[train];
+        waiting.rank = 0;
+        waiting.refused.clear();
+        signaller.moved(&self.state, made, &mut self.lifted);
+        witness.moved(made);
+
+        match rule.step.to {
+            Some(to) if program.stages[to].has_clock => {
+                self.agenda.set(times.ready_at(program, to, now), Due::Ready(train))
+            }
+            Some(_) => self.rank(train),
+            None => {
+                self.trains_to_leave -= 1;
+                while let Some(outside) = self.wait_for_admission.pop() {
+                    self.line_up(outside);
+                }
+            }
+        }
+        for resource in rule.frees {
+            let Some(resource) = resource else { break };
+            while let Some(behind) = self.wait_for_track[resource].pop() {
+                self.line_up(behind);
+            }
+        }
+        if rule.is_arrival {
+            for &formed in &program.routes[rule.route].hands_on_to {
+                self.line_up(TrainId::of(formed));
+            }
+        }
+        self.lift_refusals();
+    }
+
+    #[inline(always)]
+    fn lift_refusals(&mut self) {
+        while let Some(ticket) = self.lifted.pop() {
+            let (train, id) = self.refusals[ticket.index()];
+            let refused = &mut self.waiting[train].refused;
+            if let Some(position) = refused.iter().position(|other| *other == id) {
+                refused.swap_remove(position);
+                self.line_up(train);
+            }
+        }
+    }
+
+    fn await_outage(&mut self, cause: usize, times: &mut impl Times) {
+        let closes = match self.program.outages[cause].occurs {
+            Occurs::AtRandom { .. } => times.until_switch(cause, false).map(|minutes| self.now + minutes),
+            Occurs::AsPlanned(closed) => closed.next(self.now).map(|(start, end)| {
+                self.closure_ends[cause] = end;
+                start.max(self.now)
+            }),
+        };
+        if let Some(time) = closes {
+            self.agenda.set(time, Due::Closes(cause));
+        }
+    }
+
+    fn close(&mut self, position: usize, times: &mut impl Times) -> Event {
+        let cause = &self.program.outages[position];
+        let opens = match cause.occurs {
+            Occurs::AtRandom { .. } => self.now + times.until_switch(position, true).unwrap_or(0.0),
+            Occurs::AsPlanned(_) => self.closure_ends[position],
+        };
+        self.state.outages[cause.section] += 1;
+        self.agenda.set(opens, Due::Opens(position));
+        Event::Closes(cause.section as u32, cause.outage())
+    }
+
+    fn open(&mut self, position: usize, times: &mut impl Times) -> Event {
+        let cause = &self.program.outages[position];
+        self.state.outages[cause.section] -= 1;
+        self.await_outage(position, times);
+        for (section, train) in std::mem::take(&mut self.wait_for_opening) {
+            match section as usize == cause.section {
+                true => self.line_up(train),
+                false => self.wait_for_opening.push((section, train)),
+            }
+        }
+        Event::Opens(cause.section as u32, cause.outage())
+    }
+
+    /// The stages of the trains that can never move again, once a run has ended in this way.
+    pub fn stuck(&self, end: End) -> Vec<StageId> {
+        let mut trains = self.state.stages();
+        if end != End::Dead {
+            self.state.room.clone().keep_deadlocked(&self.program.layout.map, &mut trains);
+        }
+        trains
+    }
+}
