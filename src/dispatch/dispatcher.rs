@@ -206,7 +206,7 @@ impl<'a> Dispatcher<'a> {
         if let Some(passage) = self.ways.begun_by(step) {
             let horizon = if self.forecast.is_some() { now + scenario.horizon.as_minutes() } else { now };
             self.learn_of_trains(horizon.max(self.ways.leaves(to, now, passage.last) + self.ways.separation));
-        } else if self.situation.free[self.ways.layout.map.stand(to).resource] > 1 {
+        } else if self.situation.free.free(self.ways.layout.map.stand(to).resource) > 1 {
             return false;
         }
 

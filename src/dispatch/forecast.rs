@@ -11,7 +11,7 @@ use super::ways::Ways;
 use crate::plan::TrackId;
 use crate::rail::INSTANT;
 use crate::rail::{Move, ResourceId, RouteId, StageId};
-use crate::safety::{Knowledge, Occupancy, Refusal, SequenceSearch};
+use crate::safety::{Occupancy, Refusal, SafeSequence, SequenceSearch};
 
 /// Where traffic is dense, a forecast ends before its horizon.
 const MOST_ATTEMPTS: u32 = 1200;
@@ -33,7 +33,7 @@ enum Wait {
 pub(super) struct Forecast<'a> {
     ways: &'a Ways,
     search: SequenceSearch<'a>,
-    start: Knowledge,
+    start: SafeSequence,
     situation: Situation,
     /// Per train, when it next tries to move.
     tries: Vec<f64>,
@@ -53,7 +53,7 @@ impl<'a> Forecast<'a> {
                 &ways.layout.map,
                 ways.order.as_ref().and_then(|order| order.sequence.as_deref()),
             ),
-            start: Knowledge::default(),
+            start: SafeSequence::default(),
             situation: Situation::default(),
             tries: Vec::new(),
             waits: Vec::new(),
@@ -78,7 +78,7 @@ impl<'a> Forecast<'a> {
         let trains = situation.trains.iter().filter_map(|train| train.stage).collect();
         // A forecast does not foresee a user's constraints, so it can misjudge a hold but never break one.
         self.search.start_from(Occupancy::unconstrained(trains, situation.free.clone()));
-        self.start.clone_from(&self.search.knowledge);
+        self.start.clone_from(&self.search.sequence);
     }
 
     /// The rival to wait for, if that is cheaper than making the move.
@@ -170,7 +170,7 @@ impl<'a> Forecast<'a> {
             let resource = ways.layout.map.stand(to).resource;
             let clearing = || self.situation.clearing_for(route, resource, now);
             if !ways.layout.map.holds(from, resource)
-                && self.situation.free[resource] as usize <= clearing().count()
+                && self.situation.free.free(resource) as usize <= clearing().count()
             {
                 retry = clearing().fold(retry, f64::min);
                 resources.push(resource);

@@ -164,7 +164,7 @@ impl Situation {
             // The trains ahead on the rival's own lane will have gone.
             Track::Lane(heading) => !from_behind && heading != here.heading,
             Track::Loops if layout.scenario.sections[section].is_too_short_for(length) => false,
-            _ => self.free[resource] > 0,
+            _ => self.free.free(resource) > 0,
         })
     }
 
@@ -237,7 +237,7 @@ impl Situation {
 
     /// An opposing train that starves, and could not get in here if this one took the last free track.
     fn starving_for_room(&self, ways: &Ways, train: &Train, to: StageId, now: f64) -> Option<Rival> {
-        if self.free[ways.layout.map.stand(to).resource] != 1 || ways.times(to).track.is_some() {
+        if self.free.free(ways.layout.map.stand(to).resource) != 1 || ways.times(to).track.is_some() {
             return None;
         }
         let ahead = ways.passage_after(to).filter(|ahead| ways.times(ahead.first).before == Some(to))?;

@@ -8,7 +8,7 @@ use super::approaches::{Gate, NO_GATE};
 use super::progress::Progress;
 use super::ways::Ways;
 use crate::plan::TrackId;
-use crate::rail::{Heading, INSTANT, Move, PerResource, PerRoute, ResourceId, RouteId, StageId};
+use crate::rail::{Heading, INSTANT, Move, PerRoute, ResourceId, RouteId, StageId};
 
 /// Trains outside and timetabled ones are known by their route, and a service's others by their token.
 #[derive(Clone, Copy, PartialEq)]
@@ -110,7 +110,7 @@ pub(super) struct Situation {
     pub bound_for: Vec<smallvec::SmallVec<[u32; 4]>>,
     pub inside: u32,
     /// Per resource, its tracks that no train is on.
-    pub free: PerResource<u32>,
+    pub free: crate::movement::Room,
     /// The resources that trains have just left, each with the end of its separation and that train's route.
     clearing: VecDeque<(f64, ResourceId, RouteId)>,
     pub progress: PerRoute<Progress>,
@@ -129,7 +129,7 @@ impl Situation {
             stands_from: f64::INFINITY,
         };
         Self {
-            free: ways.layout.map.capacities.clone(),
+            free: crate::movement::Room::new(&ways.layout.map),
             occupants: vec![nobody; ways.tracks].into(),
             progress: ways
                 .layout
@@ -250,7 +250,7 @@ impl Situation {
         }
         let (left, reached) = (from.map(|from| map.stand(from)), to.map(|to| map.stand(to)));
         let mut leave = |resource: ResourceId| {
-            self.free[resource] += 1;
+            self.free.give_back(resource);
             if ways.separation > 0.0 && !reached.is_some_and(|stand| stand.holds(resource)) {
                 self.clearing.push_back((now + ways.separation, resource, route));
             }
@@ -260,9 +260,9 @@ impl Situation {
             left.tail.map(leave);
         }
         if let Some(reached) = reached {
-            self.free[reached.resource] -= 1;
+            self.free.take(reached.resource);
             if let Some(tail) = reached.tail {
-                self.free[tail] -= 1;
+                self.free.take(tail);
             }
         }
         self.inside = self.inside + u32::from(from.is_none()) - u32::from(to.is_none());

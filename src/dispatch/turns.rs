@@ -59,7 +59,7 @@ impl Situation {
         let until = |other: &RouteId| self.progress[*other].on_time_until;
         let awaited = expected.clone().min_by(|a, b| until(a).total_cmp(&until(b)))?;
         let clearing = self.clearing_for(route, resource, now);
-        let is_needed = expected.count() + clearing.clone().count() >= self.free[resource] as usize;
+        let is_needed = expected.count() + clearing.clone().count() >= self.free.free(resource) as usize;
         let until = clearing.fold(until(&awaited).min(own_until), f64::min);
         is_needed.then_some(OutOfTurn { awaited: Some(awaited), resource, until })
     }

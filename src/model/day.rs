@@ -5,7 +5,8 @@ use std::sync::Arc;
 use crate::dispatch::Signalling;
 use crate::movement::{Clocks, Draws, Program, Run, State, Streams, Witness};
 use crate::net::Time;
-use crate::safety::{Judge, Rule};
+use crate::rail::StageId;
+use crate::safety::{Judge, Occupancy, Rule};
 use crate::sim::End;
 
 /// Threads share it, each with its own [`DayRunner`].
@@ -46,5 +47,16 @@ impl DayRunner<'_> {
         self.signalling.supervisor.reset(&[]);
         self.run.start(start, 0.0, draws.starts().into_iter(), &mut draws);
         self.run.play(until.as_minutes(), usize::MAX, &mut self.signalling, &mut draws, witness)
+    }
+
+    /// The stages of the trains that can never move again, after a run that ended in this way.
+    pub fn stuck(&self, end: End) -> Vec<StageId> {
+        let state = &self.run.state;
+        match end {
+            End::Stopped => Vec::new(),
+            End::Dead => state.stages(),
+            End::OutOfTime => Occupancy::unconstrained(state.stages(), state.room.clone())
+                .deadlocked(&self.engine.program.layout.map),
+        }
     }
 }

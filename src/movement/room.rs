@@ -1,6 +1,6 @@
 //! How many tracks of each resource no train stands on.
 
-use crate::rail::{Map, Move, PerResource, ResourceId, StageId, Stand};
+use crate::rail::{Map, Move, PerResource, ResourceId, Stand};
 
 /// It knows no times, so a track counts as free once its train has left. A plan with a conflict takes it below zero.
 #[derive(Default)]
@@ -66,13 +66,5 @@ impl Room {
     #[inline]
     pub fn allows(&self, map: &Map, step: Move) -> bool {
         map.takes(step).all(|taken| self.free(taken) > 0)
-    }
-
-    /// Leaves in the list those trains that each wait only for resources that they themselves fill.
-    pub fn keep_deadlocked(mut self, map: &Map, trains: &mut Vec<StageId>) {
-        let can_move = |room: &Self, stage: StageId| map.moves_from(stage).any(|step| room.allows(map, step));
-        while let Some(position) = trains.iter().position(|stage| can_move(&self, *stage)) {
-            self.vacate(map.stand(trains.swap_remove(position)));
-        }
     }
 }

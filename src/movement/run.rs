@@ -384,13 +384,4 @@ impl<'a> Run<'a> {
         }
         Event::Opens(cause.section as u32, cause.outage())
     }
-
-    /// The stages of the trains that can never move again, once a run has ended in this way.
-    pub fn stuck(&self, end: End) -> Vec<StageId> {
-        let mut trains = self.state.stages();
-        if end != End::Dead {
-            self.state.room.clone().keep_deadlocked(&self.program.layout.map, &mut trains);
-        }
-        trains
-    }
 }

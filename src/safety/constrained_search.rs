@@ -7,8 +7,8 @@
 use typed_index_collections::TiSlice;
 
 use super::Judge;
+use super::finder::Finder;
 use super::occupancy::Occupancy;
-use super::safe_sequence::Finder;
 use super::search::unpacked;
 use crate::movement::Ticket;
 use crate::rail::{Map, Move};

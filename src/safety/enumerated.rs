@@ -2,7 +2,8 @@
 
 use crate::fault::{Fault, Result};
 use crate::message::message;
-use crate::rail::{Layout, Move, PerResource, Resource, Stage};
+use crate::movement::Room;
+use crate::rail::{Layout, Move, Resource, Stage};
 use crate::settings;
 
 use crate::space::{Store, has_memory_for};
@@ -42,7 +43,7 @@ impl Recoverable {
         Self::check_reach(layout, limit, supply)?;
         let mut trains = vec![0; layout.stages.len()];
         let mut store = Store::new(&trains);
-        let (mut free, mut slacks) = (PerResource::new(), Vec::new());
+        let (empty, mut room, mut slacks) = (Room::new(&layout.map), Room::default(), Vec::new());
         let mut done = 0;
         while done < store.len() {
             if !has_memory_for(done, store.bytes()) {
@@ -53,10 +54,10 @@ impl Recoverable {
             }
             let later = done as u32;
             store.read(later, &mut trains);
-            free.clone_from(&layout.map.capacities);
-            for (stage, trains) in layout.stages.iter().zip(&trains) {
-                for resource in stage.holds() {
-                    free[resource] -= trains;
+            room.clone_from(&empty);
+            for (stand, trains) in layout.map.stands.iter().zip(&trains) {
+                for _ in 0..*trains {
+                    room.occupy(stand);
                 }
             }
             slacks.clone_from(&layout.map.bounds);
@@ -71,8 +72,7 @@ impl Recoverable {
             for (id, stage) in layout.stages.iter_enumerated() {
                 let fits_back = |from| {
                     let back = Move { from, to: Some(id) };
-                    layout.map.takes(back).all(|taken| free[taken] > 0)
-                        && layout.map.keeps_bounds(&slacks, back)
+                    room.allows(&layout.map, back) && layout.map.keeps_bounds(&slacks, back)
                 };
                 let put_back = (id.index(), trains[id.index()] + 1);
                 let of_route = || trains[layout.routes[stage.route].stages.range()].iter().sum::<u32>();

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::finder::Finder;
 use super::occupancy::Occupancy;
-use super::safe_sequence::Finder;
 use crate::rail::{Map, StageId};
 
 const MOST_REMEMBERED: usize = 200_000;
@@ -40,7 +40,7 @@ impl<'a> Exhaustive<'a> {
             occupancy.trains.sort_unstable();
             if self.known.get(&occupancy.trains) == Some(&false)
                 || !seen.insert(occupancy.trains.clone())
-                || has_deadlock(map, &occupancy)
+                || !occupancy.clone().deadlocked(map).is_empty()
             {
                 continue;
             }
@@ -58,16 +58,4 @@ impl<'a> Exhaustive<'a> {
         self.known.extend(seen.into_iter().map(|trains| (trains, false)));
         true
     }
-}
-
-/// Whether some trains each wait only for resources that they themselves fill.
-fn has_deadlock(map: &Map, occupancy: &Occupancy) -> bool {
-    let mut rest = occupancy.clone();
-    let can_move =
-        |rest: &Occupancy, stage: StageId| map.moves_from(stage).any(|step| rest.has_room_for(map, step));
-    while let Some(train) = rest.trains.iter().position(|stage| can_move(&rest, *stage)) {
-        let stage = rest.trains.swap_remove(train);
-        rest.vacate(map.stand(stage));
-    }
-    !rest.trains.is_empty()
 }

@@ -2,14 +2,14 @@
 
 use std::marker::PhantomData;
 
-use crate::rail::{Map, Move, PerResource, ResourceId, Slack, StageId, Stand};
+use crate::movement::Room;
+use crate::rail::{Map, Move, ResourceId, Slack, StageId, Stand};
 
 /// Trains in one stage are alike, so a train is known by its stage.
 #[derive(Clone, Default)]
 pub(crate) struct Occupancy {
     pub trains: Vec<StageId>,
-    /// The free tracks.
-    pub free: PerResource<u32>,
+    pub room: Room,
     /// Of each of the map's bounds.
     pub slacks: Vec<Slack>,
 }
@@ -17,8 +17,7 @@ pub(crate) struct Occupancy {
 impl Occupancy {
     /// From the trains per stage.
     pub fn new(map: &Map, counts: &[u32]) -> Self {
-        let mut occupancy =
-            Self { trains: Vec::new(), free: map.capacities.clone(), slacks: map.bounds.clone() };
+        let mut occupancy = Self { trains: Vec::new(), room: Room::new(map), slacks: map.bounds.clone() };
         for (stage, count) in map.stands.keys().zip(counts) {
             for _ in 0..*count {
                 occupancy.shift(map, Move { from: None, to: Some(stage) });
@@ -28,24 +27,21 @@ impl Occupancy {
     }
 
     /// One that passes over the user's constraints.
-    pub fn unconstrained(trains: Vec<StageId>, free: PerResource<u32>) -> Self {
-        Self { trains, free, slacks: Vec::new() }
+    pub fn unconstrained(trains: Vec<StageId>, room: Room) -> Self {
+        Self { trains, room, slacks: Vec::new() }
     }
 
     /// Makes this the same as another, in the memory that it has.
     #[inline]
     pub fn copy_from(&mut self, other: &Self) {
         self.trains.clone_from(&other.trains);
-        self.free.raw.clone_from(&other.free.raw);
+        self.room.clone_from(&other.room);
         self.slacks.clone_from(&other.slacks);
     }
 
     #[inline]
     pub fn vacate(&mut self, stand: &Stand) {
-        self.free[stand.resource] += 1;
-        if let Some(tail) = stand.tail {
-            self.free[tail] += 1;
-        }
+        self.room.vacate(stand);
         for (slack, weight) in self.slacks.iter_mut().zip(&stand.weights) {
             slack.left += i64::from(*weight);
         }
@@ -53,18 +49,15 @@ impl Occupancy {
 
     #[inline]
     pub fn occupy(&mut self, stand: &Stand) {
-        self.free[stand.resource] -= 1;
-        if let Some(tail) = stand.tail {
-            self.free[tail] -= 1;
-        }
+        self.room.occupy(stand);
         for (slack, weight) in self.slacks.iter_mut().zip(&stand.weights) {
             slack.left -= i64::from(*weight);
         }
     }
 
     #[inline]
-    pub fn free_in(&self, stand: &Stand) -> u32 {
-        self.free[stand.resource]
+    pub fn free_in(&self, stand: &Stand) -> i32 {
+        self.room.free(stand.resource)
     }
 
     /// Each constraint that counts a train here, with what it counts.
@@ -82,7 +75,7 @@ impl Occupancy {
 
     #[inline]
     pub fn has_room_for(&self, map: &Map, step: Move) -> bool {
-        map.takes(step).all(|taken| self.free[taken] > 0) && map.keeps_bounds(&self.slacks, step)
+        self.room.allows(map, step) && map.keeps_bounds(&self.slacks, step)
     }
 
     #[inline]
@@ -99,6 +92,17 @@ impl Occupancy {
                 }
             }
         }
+    }
+
+    /// The trains that each wait only for what they themselves fill.
+    pub fn deadlocked(mut self, map: &Map) -> Vec<StageId> {
+        let can_move =
+            |rest: &Self, stage: StageId| map.moves_from(stage).any(|step| rest.has_room_for(map, step));
+        while let Some(train) = self.trains.iter().position(|stage| can_move(&self, *stage)) {
+            let stage = self.trains.swap_remove(train);
+            self.vacate(map.stand(stage));
+        }
+        self.trains
     }
 
     /// Puts a train that has vacated its resources in a stage, or outside.

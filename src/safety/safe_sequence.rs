@@ -1,317 +1,136 @@
-//! Looks for a way to empty the railway, greedily and without ever going back.
-//!
-//! A train is *in the way* if it stands in a full resource that others may need, or counts in a user's constraint that
-//! has too little slack for another. Once none is, each can leave alone, so a safe sequence lists only the moves up to there.
-//!
-//! A known sequence is repaired rather than found again. Its steps tie resources into groups that do not depend on
-//! each other, and the search *opens* only the groups in which it puts a train or finds one in its way.
+//! The trains and a safe sequence for them, kept by resource, so that a move costs only what is near it.
 
-use std::cmp::Reverse;
+use smallvec::SmallVec;
 
-use priority_queue::PriorityQueue;
-use typed_index_collections::TiSlice;
+use crate::movement::Room;
+use crate::rail::{Map, Move, PerResource, ResourceId, StageId};
 
-use super::knowledge::Spot;
-use super::occupancy::{Listed, Occupancy, Scout};
-use crate::plan::Sequence;
-use crate::rail::{Map, Move, ResourceId, StageId, Stand};
-
-/// The trains that the occupancy does not list, with their sequence. It is empty where all are listed.
-pub(super) type Rest<'a> = &'a TiSlice<ResourceId, Spot>;
-
-pub(super) struct Finder<'a> {
-    map: &'a Map,
-    pub scout: Scout,
-    /// The moves of the last safe sequence, from stage to stage.
-    pub steps: Vec<Move>,
-    /// The full resources of the last knot.
-    pub knot: Listed,
-    /// The resources whose trains the last search has taken on.
-    pub opened: Listed,
-    ahead: Vec<StageId>,
-    start: Vec<StageId>,
+#[derive(Clone, Default)]
+pub(super) struct InResource {
+    /// In rising order. A long train is in two.
+    pub trains: SmallVec<[StageId; 4]>,
+    /// The steps of the sequence that leave or enter it. The next comes last.
+    pub steps: SmallVec<[Move; 2]>,
+    /// How many of those enter it.
+    pub entering: u32,
 }
 
-#[inline]
-fn is_in_the_way(occupancy: &Occupancy, stand: &Stand) -> bool {
-    stand.tail.is_some()
-        || !stand.is_aside && occupancy.free_in(stand) == 0
-        || occupancy.slacks_at(stand).any(|(slack, _)| slack.left < slack.heaviest)
+#[derive(Clone, Default)]
+pub(crate) struct SafeSequence {
+    pub(super) resources: PerResource<InResource>,
+    /// The steps of the sequence in all.
+    pub(super) steps: usize,
+    /// False only after a start or a move that this supervisor had no say in.
+    pub(super) is_known: bool,
+    pub(super) room: Room,
+    /// The work that may still go into searches that fail.
+    pub(super) credit: i64,
 }
 
-/// Whether a train could come and stand here out of the way, with `spare` more tracks left free.
-#[inline]
-pub(super) fn is_refuge(occupancy: &Occupancy, stand: &Stand, spare: u32) -> bool {
-    stand.tail.is_none()
-        && occupancy.free_in(stand) > spare + u32::from(!stand.is_aside)
-        && occupancy.slacks_at(stand).all(|(slack, weight)| slack.left - weight >= slack.heaviest)
-}
-
-/// The trains that are moved on by force, in the order of trying.
-#[derive(Clone, Copy)]
-enum Forced {
-    OnOneTrainResources,
-    InOtherFullResources,
-    NearThem,
-    /// By one step only, which can clear a junction or a train's last section.
-    AnyOneStep,
-}
-
-impl<'a> Finder<'a> {
-    pub fn new(map: &'a Map) -> Self {
-        Self {
-            map,
-            scout: Scout::new(map),
-            steps: Vec::new(),
-            knot: Listed::new(map),
-            opened: Listed::new(map),
-            ahead: Vec::new(),
-            start: Vec::new(),
+impl SafeSequence {
+    /// Of the whole railway, so this is for the rare case.
+    pub(super) fn trains(&self, map: &Map) -> Vec<StageId> {
+        let mut trains = Vec::new();
+        for (resource, here) in self.resources.iter_enumerated() {
+            trains.extend(here.trains.iter().filter(|stage| map.stand(**stage).resource == resource));
         }
+        trains
     }
 
-    /// Whether it finds one. The occupancy is left as it was.
-    pub fn find(&mut self, occupancy: &mut Occupancy) -> bool {
-        self.repair(occupancy, TiSlice::from_ref(&[]), [None, None], i64::MAX)
-    }
-
-    /// The same for the groups around these resources, within about so much work.
-    pub fn repair(
-        &mut self,
-        occupancy: &mut Occupancy,
-        rest: Rest,
-        around: [Option<ResourceId>; 2],
-        work: i64,
-    ) -> bool {
-        self.start.clone_from(&occupancy.trains);
-        self.steps.clear();
-        self.opened.clear();
-        for resource in around.into_iter().flatten() {
-            self.open(occupancy, rest, resource);
-        }
-        let listed = if rest.is_empty() { self.start.len() } else { 0 };
-        let is_found = self.work_out(occupancy, rest, self.scout.work.saturating_add(work));
-        while let Some(stage) = occupancy.trains.pop() {
-            occupancy.vacate(self.map.stand(stage));
-        }
-        for &stage in &self.start {
-            occupancy.occupy(self.map.stand(stage));
-        }
-        std::mem::swap(&mut occupancy.trains, &mut self.start);
-        occupancy.trains.truncate(listed);
-        is_found
-    }
-
-    /// Takes on the trains of a resource's group.
     #[inline]
-    fn open(&mut self, occupancy: &mut Occupancy, rest: Rest, resource: ResourceId) {
-        if rest.is_empty() {
-            return;
+    pub(super) fn shift(&mut self, map: &Map, Move { from, to }: Move) {
+        if let Some(from) = from {
+            let stand = map.stand(from);
+            self.take_off(stand.resource, from);
+            if let Some(tail) = stand.tail {
+                self.take_off(tail, from);
+            }
         }
-        let mut done = self.opened.members.len();
-        self.opened.insert(resource);
-        while let Some(&resource) = self.opened.members.get(done) {
-            done += 1;
-            let spot = &rest[resource];
-            for &stage in &spot.trains {
-                let stand = self.map.stand(stage);
-                if stand.resource == resource {
-                    occupancy.trains.push(stage);
-                    self.start.push(stage);
-                }
-                if let Some(tail) = stand.tail {
-                    self.opened.insert(tail);
-                    self.opened.insert(stand.resource);
-                }
+        if let Some(to) = to {
+            let stand = map.stand(to);
+            self.put_on(stand.resource, to);
+            if let Some(tail) = stand.tail {
+                self.put_on(tail, to);
             }
-            for step in &spot.steps {
-                for stage in [step.from, step.to].into_iter().flatten() {
-                    self.opened.insert(self.map.stand(stage).resource);
-                }
-            }
-            self.scout.work += 1 + spot.steps.len() as i64;
         }
     }
 
-    /// Takes on the trains that failed runs have come across, and returns whether any are new.
-    fn open_seen(&mut self, occupancy: &mut Occupancy, rest: Rest) -> bool {
-        let before = self.start.len();
-        for index in 0..self.scout.seen_resources.members.len() {
-            let resource = self.scout.seen_resources.members[index];
-            if rest.get(resource).is_some_and(|spot| !spot.trains.is_empty()) {
-                self.open(occupancy, rest, resource);
-            }
-        }
-        self.start.len() > before
-    }
-
-    /// Whether the trains all get out if they move in the timetable's order.
-    pub fn follow(&mut self, occupancy: &Occupancy, planned: &Sequence) -> bool {
-        let (mut free, mut waiting) =
-            (occupancy.free.clone(), PriorityQueue::<_, _, rustc_hash::FxBuildHasher>::default());
-        let mut stages = occupancy.trains.clone();
-        for (train, stage) in stages.iter().enumerate() {
-            let Some((number, _)) = planned[*stage] else { return false };
-            waiting.push(train, Reverse(number));
-        }
-        self.steps.clear();
-        self.scout.work += 4 * stages.len() as i64;
-        while let Some((&train, _)) = waiting.peek() {
-            self.scout.work += 4;
-            let Some((_, step)) = planned[stages[train]] else { return false };
-            for taken in self.map.takes(step) {
-                let Some(left) = free[taken].checked_sub(1) else { return false };
-                free[taken] = left;
-            }
-            self.map.frees(step).for_each(|freed| free[freed] += 1);
-            self.steps.push(step);
-            match step.to.and_then(|to| Some((to, planned[to]?.0))) {
-                Some((to, number)) => {
-                    stages[train] = to;
-                    waiting.change_priority(&train, Reverse(number));
-                }
-                None => _ = waiting.pop(),
-            }
-        }
-        true
-    }
-
-    fn work_out(&mut self, occupancy: &mut Occupancy, rest: Rest, most_work: i64) -> bool {
-        use Forced::{AnyOneStep, InOtherFullResources, NearThem, OnOneTrainResources};
-        while self.scout.work <= most_work {
-            self.scout.seen_resources.clear();
-            let known = self.start.len();
-            let (has_moved, is_settled) = self.settle(occupancy, rest, true);
-            if is_settled && self.start.len() == known {
-                return true;
-            } else if has_moved || self.open_seen(occupancy, rest) {
-                continue;
-            }
-            // A failed run of one of the others shows more resources, and so more trains that could help.
-            let helps = |_| self.settle(occupancy, rest, false).0 || self.open_seen(occupancy, rest);
-            let mut kinds = [OnOneTrainResources, InOtherFullResources, NearThem, AnyOneStep].into_iter();
-            if !(0..2).any(helps)
-                && !kinds.any(|kind| self.force(occupancy, rest, kind))
-                && self.start.len() == known
-            {
-                return false;
-            }
-        }
-        false
-    }
-
-    /// Runs to a refuge each train that is in the way, or else each other one that stands where a
-    /// failed run has looked. Returns whether any moved, and whether all did.
-    fn settle(&mut self, occupancy: &mut Occupancy, rest: Rest, in_the_way: bool) -> (bool, bool) {
-        let (mut any, mut all) = (false, true);
-        self.scout.work += occupancy.trains.len() as i64;
-        for train in (0..occupancy.trains.len()).rev() {
-            let (stage, stand) = (occupancy.trains[train], self.map.stand(occupancy.trains[train]));
-            if is_in_the_way(occupancy, stand) != in_the_way
-                || !in_the_way && !self.scout.seen_resources.contains(stand.resource)
-            {
-                continue;
-            }
-            occupancy.vacate(stand);
-            if self.scout.run(self.map, occupancy, stage, |stand| is_refuge(occupancy, stand, 0)) {
-                self.arrive(occupancy, rest, train);
-                any = true;
-            } else {
-                occupancy.occupy(stand);
-                all = false;
-            }
-        }
-        (any, all)
-    }
-
-    /// Puts a train that has vacated its resources at the end of the scout's path.
     #[inline]
-    fn arrive(&mut self, occupancy: &mut Occupancy, rest: Rest, train: usize) {
-        if let Some(goal) = self.scout.goal().map(|goal| self.map.stand(goal)) {
-            self.open(occupancy, rest, goal.resource);
-            goal.tail.into_iter().for_each(|tail| self.open(occupancy, rest, tail));
+    fn take_off(&mut self, resource: ResourceId, stage: StageId) {
+        let trains = &mut self.resources[resource].trains;
+        if trains.last() == Some(&stage) {
+            trains.pop();
+        } else if let Some(position) = trains.iter().position(|train| *train == stage) {
+            trains.remove(position);
         }
-        self.scout.add_steps_to(&mut self.steps);
-        occupancy.put(self.map, train, self.scout.goal());
+        self.room.give_back(resource);
     }
 
-    /// Moves trains on to the next passing place even if they fill it, unless that makes a knot.
-    fn force(&mut self, occupancy: &mut Occupancy, rest: Rest, kind: Forced) -> bool {
-        let mut has_moved = false;
-        for train in (0..occupancy.trains.len()).rev() {
-            let (stage, stand) = (occupancy.trains[train], self.map.stand(occupancy.trains[train]));
-            let is_of_kind = match kind {
-                Forced::OnOneTrainResources => is_in_the_way(occupancy, stand) && !stand.is_passing_place,
-                Forced::InOtherFullResources | Forced::AnyOneStep => is_in_the_way(occupancy, stand),
-                Forced::NearThem => self.scout.seen_resources.contains(stand.resource),
+    #[inline]
+    fn put_on(&mut self, resource: ResourceId, stage: StageId) {
+        let trains = &mut self.resources[resource].trains;
+        match trains.iter().position(|train| *train > stage) {
+            Some(position) => trains.insert(position, stage),
+            None => trains.push(stage),
+        }
+        self.room.take(resource);
+    }
+
+    /// None if the sequence does not move a train from there. Else whether this is that train's next step, and
+    /// the next into its resource.
+    #[inline]
+    pub(super) fn is_next(&self, map: &Map, step: Move) -> Option<bool> {
+        let own = &self.resources[map.stand(step.from?).resource].steps;
+        let planned = own.iter().rfind(|planned| planned.from == step.from)?;
+        let Some(wanted) = step.to.map(|to| map.stand(to).resource).filter(|_| *planned == step) else {
+            return Some(*planned == step);
+        };
+        let enters =
+            |other: &&Move| **other == step || other.to.is_some_and(|to| map.stand(to).resource == wanted);
+        Some(self.resources[wanted].steps.iter().rfind(enters) == Some(&step))
+    }
+
+    /// Drops the first such step.
+    #[inline]
+    pub(super) fn tick_off(&mut self, map: &Map, step: Move) {
+        for (stage, enters) in [(step.from, 0), (step.to, 1)] {
+            let Some(stage) = stage else { continue };
+            let here = &mut self.resources[map.stand(stage).resource];
+            if here.steps.last() == Some(&step) {
+                here.steps.pop();
+            } else if let Some(position) = here.steps.iter().rposition(|planned| *planned == step) {
+                here.steps.remove(position);
+            }
+            here.entering -= enters;
+        }
+        self.steps -= 1;
+    }
+
+    /// No step may lead from one of these to another resource.
+    pub(super) fn drop_steps_in(&mut self, map: &Map, resources: impl Iterator<Item = ResourceId>) {
+        for resource in resources {
+            let here = &mut self.resources[resource];
+            let gets_out = |step: &&Move| {
+                step.to.is_none() && step.from.is_some_and(|from| map.stand(from).resource == resource)
             };
-            if !is_of_kind {
-                continue;
-            }
-            occupancy.vacate(stand);
-            let is_goal = |next: &Stand| next.is_passing_place || matches!(kind, Forced::AnyOneStep);
-            if !self.scout.run(self.map, occupancy, stage, is_goal) {
-                occupancy.occupy(stand);
-                continue;
-            }
-            let steps_before = self.steps.len();
-            self.arrive(occupancy, rest, train);
-            if let Some(goal) = self.scout.goal()
-                && self.is_knotted(occupancy, rest, goal)
-            {
-                self.steps.truncate(steps_before);
-                occupancy.vacate(self.map.stand(goal));
-                occupancy.occupy(stand);
-                occupancy.trains[train] = stage;
-            } else {
-                has_moved = true;
-            }
+            self.steps -= here.entering as usize + here.steps.iter().filter(gets_out).count();
+            here.steps.clear();
+            here.entering = 0;
         }
-        has_moved
     }
 
-    /// Whether a train in this stage waits, through any free one-train resources, for a set of full
-    /// resources whose trains all wait for each other.
-    pub fn is_knotted(&mut self, occupancy: &Occupancy, rest: Rest, stage: StageId) -> bool {
-        self.knot.clear();
-        if self.gets_on(occupancy, stage) {
-            return false;
-        }
-        let mut done = 0;
-        while let Some(&resource) = self.knot.members.get(done) {
-            done += 1;
-            let is_listed = rest.is_empty() || !occupancy.trains.is_empty() && self.opened.contains(resource);
-            let trains = if is_listed { &occupancy.trains[..] } else { &rest[resource].trains };
-            self.scout.work += 1 + trains.len() as i64 / 2;
-            for &other in trains {
-                if self.map.stand(other).holds(resource) && self.gets_on(occupancy, other) {
-                    return false;
-                }
+    #[inline]
+    pub(super) fn put_first(&mut self, map: &Map, steps: &[Move]) {
+        for &step in steps.iter().rev() {
+            if let Some(from) = step.from {
+                self.resources[map.stand(from).resource].steps.push(step);
+            }
+            if let Some(to) = step.to {
+                let here = &mut self.resources[map.stand(to).resource];
+                here.steps.push(step);
+                here.entering += 1;
             }
         }
-        true
-    }
-
-    /// Whether a train can reach a passing place or get out. The full resources that stop it join the knot.
-    fn gets_on(&mut self, occupancy: &Occupancy, stage: StageId) -> bool {
-        let own = self.map.stand(stage);
-        self.ahead.clear();
-        self.ahead.push(stage);
-        while let Some(stage) = self.ahead.pop() {
-            if self.map.next(stage).is_empty() {
-                return true;
-            }
-            for &next in self.map.next(stage) {
-                let stand = self.map.stand(next);
-                if occupancy.free_in(stand) == 0 && !own.holds(stand.resource) {
-                    self.knot.insert(stand.resource);
-                } else if stand.is_passing_place || self.map.next(stage).len() > 1 {
-                    return true;
-                } else {
-                    self.ahead.push(next);
-                }
-            }
-        }
-        false
+        self.steps += steps.len();
     }
 }

@@ -8,10 +8,10 @@ use smallvec::SmallVec;
 
 use super::Judge;
 use super::exhaustive::Exhaustive;
-use super::knowledge::{Knowledge, Spot};
+use super::finder::{Finder, is_refuge};
 use super::occupancy::Occupancy;
-use super::safe_sequence::{Finder, is_refuge};
-use crate::movement::Ticket;
+use super::safe_sequence::{InResource, SafeSequence};
+use crate::movement::{Room, Ticket};
 use crate::plan::Sequence;
 use crate::rail::{Map, Move, ResourceId, StageId, Stand};
 
@@ -42,7 +42,7 @@ pub(crate) enum Refusal {
 
 pub(crate) struct SequenceSearch<'a> {
     map: &'a Map,
-    pub knowledge: Knowledge,
+    pub sequence: SafeSequence,
     finder: Finder<'a>,
     /// It is tried where the finder fails, so that no move of a timetable that works is refused.
     planned: Option<&'a Sequence>,
@@ -57,7 +57,7 @@ impl<'a> SequenceSearch<'a> {
         Self {
             map,
             planned,
-            knowledge: Knowledge::default(),
+            sequence: SafeSequence::default(),
             finder: Finder::new(map),
             allowed: None,
             lent: Occupancy::default(),
@@ -66,40 +66,40 @@ impl<'a> SequenceSearch<'a> {
 
     /// Returns whether a safe sequence was found.
     pub fn start_from(&mut self, mut occupancy: Occupancy) -> bool {
-        let (map, knowledge) = (self.map, &mut self.knowledge);
-        knowledge.spots.clear();
-        knowledge.spots.resize(map.capacities.len(), Spot::default());
-        knowledge.free.clone_from(&map.capacities);
-        (knowledge.steps, knowledge.credit, self.allowed) = (0, MOST_CREDIT, None);
-        occupancy.trains.iter().for_each(|stage| knowledge.shift(map, Move { from: None, to: Some(*stage) }));
-        knowledge.has_safe_sequence = self.finder.find(&mut occupancy);
-        if knowledge.has_safe_sequence {
-            knowledge.put_first(map, &self.finder.steps);
+        let (map, sequence) = (self.map, &mut self.sequence);
+        sequence.resources.clear();
+        sequence.resources.resize(map.capacities.len(), InResource::default());
+        sequence.room = Room::new(map);
+        (sequence.steps, sequence.credit, self.allowed) = (0, MOST_CREDIT, None);
+        occupancy.trains.iter().for_each(|stage| sequence.shift(map, Move { from: None, to: Some(*stage) }));
+        sequence.is_known = self.finder.find(&mut occupancy);
+        if sequence.is_known {
+            sequence.put_first(map, &self.finder.steps);
         }
-        knowledge.has_safe_sequence
+        sequence.is_known
     }
 
-    pub fn restore(&mut self, knowledge: &Knowledge) {
-        self.knowledge.clone_from(knowledge);
+    pub fn restore(&mut self, sequence: &SafeSequence) {
+        self.sequence.clone_from(sequence);
         self.allowed = None;
     }
 
     #[cfg(test)]
     pub fn occupancy(&self) -> Occupancy {
-        Occupancy::unconstrained(self.knowledge.trains(self.map), self.knowledge.free.clone())
+        Occupancy::unconstrained(self.sequence.trains(self.map), self.sequence.room.clone())
     }
 
     /// There has to be room for the move.
     #[inline]
     pub fn judge(&mut self, step: Move) -> Result<(), Refusal> {
-        self.judge_within(step, self.knowledge.credit.min(MOST_WORK_AT_ONCE))
+        self.judge_within(step, self.sequence.credit.min(MOST_WORK_AT_ONCE))
     }
 
     #[inline]
     fn judge_within(&mut self, step: Move, work: i64) -> Result<(), Refusal> {
         self.allowed = None;
-        let reason = match self.knowledge.is_next(self.map, step) {
-            _ if !self.knowledge.has_safe_sequence => self.by_searching(step, work)?,
+        let reason = match self.sequence.is_next(self.map, step) {
+            _ if !self.sequence.is_known => self.by_searching(step, work)?,
             Some(true) => Reason::Planned,
             None if self.steps_aside(step) => Reason::Aside,
             _ => self.by_searching(step, work)?,
@@ -111,12 +111,13 @@ impl<'a> SequenceSearch<'a> {
     fn steps_aside(&mut self, step: Move) -> bool {
         self.finder.steps.clear();
         let Some(to) = step.to else { return true };
-        let (map, knowledge, occupancy) = (self.map, &mut self.knowledge, &mut self.lent);
-        std::mem::swap(&mut occupancy.free, &mut knowledge.free);
+        let (map, sequence, occupancy) = (self.map, &mut self.sequence, &mut self.lent);
+        std::mem::swap(&mut occupancy.room, &mut sequence.room);
         if let Some(from) = step.from {
             occupancy.vacate(map.stand(from));
         }
-        let is_goal = |stand: &Stand| is_refuge(occupancy, stand, knowledge.spots[stand.resource].entering);
+        let is_goal =
+            |stand: &Stand| is_refuge(occupancy, stand, sequence.resources[stand.resource].entering);
         let stays = is_goal(map.stand(to));
         self.finder.scout.seen_resources.clear();
         let runs_on = !stays && self.finder.scout.run(map, occupancy, to, is_goal);
@@ -126,37 +127,36 @@ impl<'a> SequenceSearch<'a> {
         if let Some(from) = step.from {
             occupancy.occupy(map.stand(from));
         }
-        std::mem::swap(&mut occupancy.free, &mut knowledge.free);
+        std::mem::swap(&mut occupancy.room, &mut sequence.room);
         stays || runs_on
     }
 
     fn by_searching(&mut self, step: Move, work: i64) -> Result<Reason, Refusal> {
-        let (map, knowledge, finder) = (self.map, &mut self.knowledge, &mut self.finder);
-        knowledge.shift(map, step);
-        std::mem::swap(&mut self.lent.free, &mut knowledge.free);
+        let (map, sequence, finder) = (self.map, &mut self.sequence, &mut self.finder);
+        sequence.shift(map, step);
+        std::mem::swap(&mut self.lent.room, &mut sequence.room);
         let (before, around) =
             (finder.scout.work, [step.from, step.to].map(|stage| Some(map.stand(stage?).resource)));
         let mut verdict = Err(Refusal::NotFound);
-        if step.to.is_some_and(|to| finder.is_knotted(&self.lent, &knowledge.spots, to)) {
+        if step.to.is_some_and(|to| finder.is_knotted(&self.lent, &sequence.resources, to)) {
             verdict = Err(Refusal::Knot);
-        } else if work <= 0 && knowledge.has_safe_sequence {
+        } else if work <= 0 && sequence.is_known {
             finder.scout.seen_resources.clear();
-        } else if knowledge.has_safe_sequence && finder.repair(&mut self.lent, &knowledge.spots, around, work)
-        {
+        } else if sequence.is_known && finder.repair(&mut self.lent, &sequence.resources, around, work) {
             verdict = Ok(Reason::Repaired);
-        } else if !knowledge.has_safe_sequence || self.planned.is_some() {
-            let mut whole = Occupancy::unconstrained(knowledge.trains(map), self.lent.free.clone());
-            if !knowledge.has_safe_sequence && finder.find(&mut whole)
+        } else if !sequence.is_known || self.planned.is_some() {
+            let mut whole = Occupancy::unconstrained(sequence.trains(map), self.lent.room.clone());
+            if !sequence.is_known && finder.find(&mut whole)
                 || self.planned.is_some_and(|planned| finder.follow(&whole, planned))
             {
                 verdict = Ok(Reason::Found);
             }
         }
         if verdict == Err(Refusal::NotFound) {
-            knowledge.credit -= finder.scout.work - before;
+            sequence.credit -= finder.scout.work - before;
         }
-        std::mem::swap(&mut self.lent.free, &mut knowledge.free);
-        knowledge.shift(map, step.reversed());
+        std::mem::swap(&mut self.lent.room, &mut sequence.room);
+        sequence.shift(map, step.reversed());
         verdict
     }
 
@@ -164,23 +164,21 @@ impl<'a> SequenceSearch<'a> {
     pub fn make_move(&mut self, step: Move) {
         // A move once allowed has to be allowed again when it is made, whatever has been spent on others since.
         if self.allowed.is_none_or(|(allowed, _)| allowed != step) {
-            self.knowledge.has_safe_sequence &= self.judge_within(step, i64::MAX).is_ok();
+            self.sequence.is_known &= self.judge_within(step, i64::MAX).is_ok();
         }
-        let (map, knowledge) = (self.map, &mut self.knowledge);
-        knowledge.shift(map, step);
-        knowledge.credit = MOST_CREDIT.min(knowledge.credit + CREDIT_PER_MOVE);
+        let (map, sequence) = (self.map, &mut self.sequence);
+        sequence.shift(map, step);
+        sequence.credit = MOST_CREDIT.min(sequence.credit + CREDIT_PER_MOVE);
         let reason = self.allowed.take().map(|(_, reason)| reason);
         match reason {
-            Some(Reason::Planned) => return knowledge.tick_off(map, step),
+            Some(Reason::Planned) => return sequence.tick_off(map, step),
             Some(Reason::Aside) => {}
-            Some(Reason::Repaired) => {
-                knowledge.drop_steps_in(map, self.finder.opened.members.iter().copied())
-            }
-            Some(Reason::Found) | None => knowledge.drop_steps_in(map, map.capacities.keys()),
+            Some(Reason::Repaired) => sequence.drop_steps_in(map, self.finder.opened.members.iter().copied()),
+            Some(Reason::Found) | None => sequence.drop_steps_in(map, map.capacities.keys()),
         }
         if reason.is_some() {
-            knowledge.has_safe_sequence = true;
-            knowledge.put_first(map, &self.finder.steps);
+            sequence.is_known = true;
+            sequence.put_first(map, &self.finder.steps);
         }
     }
 
@@ -236,7 +234,7 @@ impl<'a> RunningSearch<'a> {
 
     fn make_move(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
         self.search.make_move(step);
-        let (map, knowledge) = (self.search.map, &self.search.knowledge);
+        let (map, sequence) = (self.search.map, &self.search.sequence);
         if self.packs {
             if let Some(position) = self.inner.iter().position(|stage| Some(*stage) == step.from) {
                 self.inner.remove(position);
@@ -251,15 +249,15 @@ impl<'a> RunningSearch<'a> {
         let may_pass = |refused: &mut Refused| {
             refused.bits & bits != 0
                 && left.is_some_and(|left| refused.knot.iter().any(|resource| left.holds(*resource)))
-                || knowledge.steps == 0
-                || knowledge.is_next(map, refused.step) == Some(true)
+                || sequence.steps == 0
+                || sequence.is_next(map, refused.step) == Some(true)
         };
         lifted.extend(self.refused.extract_if(.., may_pass).map(|refused| refused.ticket));
     }
 
     fn next_to_close_up(&self) -> Option<Move> {
-        let (map, free) = (self.search.map, &self.search.knowledge.free);
-        let has_room = |step: &Move| map.takes(*step).all(|taken| free[taken] > 0);
+        let map = self.search.map;
+        let has_room = |step: &Move| self.search.sequence.room.allows(map, *step);
         self.inner.iter().flat_map(|stage| map.moves_from(*stage)).find(has_room)
     }
 }

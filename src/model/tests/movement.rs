@@ -4,7 +4,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use crate::model::{Purpose, Railway};
-use crate::movement::{Made, MoveId, OwnTrack, Program, Streams};
+use crate::movement::{Made, OwnTrack, Program, Streams};
 use crate::net::{Family, Time};
 use crate::rail::random_day::{Features, random_day};
 use crate::rail::{Closure, Dispatch, Kind, Layout, MOST_TRAINS, Scenario, Section, Supervisor};
@@ -88,7 +88,7 @@ fn agree(scenario: &Scenario, seed: u64, met: &mut Met) -> bool {
     let (mut on_net, mut on_program) = (simulator.runner(), engine.runner());
     // The second run shows anything that the first has left behind.
     (0..2).all(|run| {
-        let (mut fired, mut made): (Vec<(MoveId, f64)>, Vec<(MoveId, f64)>) = Default::default();
+        let (mut fired, mut made) = (Vec::new(), Vec::new());
         let mut note =
             |firing: Firing| fired.extend(built.moves[firing.transition.index()].zip(Some(firing.time.0)));
         let has_stopped = on_net.run(seed, run, Some(UNTIL), &mut note).unwrap().end == End::Stopped;
@@ -96,7 +96,7 @@ fn agree(scenario: &Scenario, seed: u64, met: &mut Met) -> bool {
             met.count(&engine.program, one);
             made.push((one.id, one.now));
         });
-        let is_deadlocked = !on_program.run.stuck(end).is_empty();
+        let is_deadlocked = !on_program.stuck(end).is_empty();
         met.deadlocks += usize::from(is_deadlocked);
         fired.len() == made.len()
             && fired.iter().zip(&made).all(|(one, other)| one.0 == other.0 && (one.1 - other.1).abs() < 1e-8)
