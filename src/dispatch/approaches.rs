@@ -25,6 +25,7 @@ pub(super) struct Approaches {
     /// Per track, the gates that lead to it, each with the least minutes from there. The nearest come first, and
     /// a last one that is no gate says from where on the list is not whole.
     of_track: Vec<Vec<(f64, Gate)>>,
+    every_gate: Vec<(f64, Gate)>,
 }
 
 impl Approaches {
@@ -60,14 +61,15 @@ impl Approaches {
             }
             found
         };
-        Self { of_track: (0..tracks).map(toward).collect() }
+        let every_gate = (0..2 * tracks as Gate).map(|gate| (0.0, gate)).collect();
+        Self { of_track: (0..tracks).map(toward).collect(), every_gate }
     }
 
-    /// None if trains could come within these minutes from gates that are not listed.
+    /// The gates from which trains could come within these minutes. Where the list is not whole, that is any.
     #[inline]
-    pub fn within(&self, track: TrackId, minutes: f64) -> Option<&[(f64, Gate)]> {
+    pub fn within(&self, track: TrackId, minutes: f64) -> &[(f64, Gate)] {
         let all = &self.of_track[track.index()];
         let near = &all[..all.iter().position(|(least, _)| *least > minutes).unwrap_or(all.len())];
-        near.last().is_none_or(|(_, gate)| *gate != NO_GATE).then_some(near)
+        if near.last().is_some_and(|(_, gate)| *gate == NO_GATE) { &self.every_gate } else { near }
     }
 }

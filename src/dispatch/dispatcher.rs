@@ -1,260 +1,185 @@
 //! Follows one run, and decides for each safe move whether to hold it.
 
-use super::forecast::Forecast;
 use super::give_way::{Rival, give_way};
-use super::situation::{Situation, Train, TrainId};
-use super::ways::Ways;
-use crate::net::{Hold, TransitionId};
-use crate::plan::TrackId;
-use crate::rail::{Dispatch, Event, Move, PerRoute, ResourceId, RouteId, StageId};
+use super::holds::{Ending, Holds, Pending};
+use super::situation::{Situation, View};
+use super::working::WorkingTimetable;
+use crate::movement::{Made, Request, State, Ticket, TrainId};
+use crate::net::Hold;
+use crate::plan::MILLISECOND;
+use crate::rail::{Dispatch, RouteId};
 
-/// A service's trains outside the railway.
-#[derive(Clone, Copy, Default)]
-struct Queue {
-    came: u64,
-    waiting: u64,
+/// Picks the rival that a train is to wait for, if any.
+pub(crate) trait Chooser {
+    /// The minutes for which it looks ahead.
+    fn horizon(&self) -> f64;
+
+    /// There is at least one rival.
+    fn choose(&mut self, dilemma: Dilemma) -> Option<Rival>;
 }
 
-struct Pending {
-    hold: Hold,
-    id: TrainId,
-    /// Besides its time, what ends it.
-    ends_with: Ending,
+/// A move that would delay other trains.
+pub(crate) struct Dilemma<'a> {
+    pub(super) view: View<'a>,
+    pub(super) holds: &'a [Pending],
+    pub(super) request: Request<'a>,
+    /// The one that would gain most comes first.
+    pub(super) rivals: &'a [Rival],
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Ending {
-    /// A train coming onto the track.
-    Track(TrackId),
-    /// A move of the train whose turn it is, or a train leaving the resource.
-    Turn(RouteId, ResourceId),
-    /// The train's own move, to the track that is planned for it.
-    Nothing,
+/// Goes by what each of the two trains would lose.
+pub(super) struct GiveWay;
+
+impl Chooser for GiveWay {
+    fn horizon(&self) -> f64 {
+        0.0
+    }
+
+    #[inline(always)]
+    fn choose(&mut self, dilemma: Dilemma) -> Option<Rival> {
+        give_way(dilemma.rivals)
+    }
 }
 
-pub(crate) struct Dispatcher<'a> {
-    ways: &'a Ways,
-    /// Whether services run to their demand.
-    has_demand: bool,
-    forecast: Option<Forecast<'a>>,
-    situation: Situation,
-    /// How many of the timetabled trains, by when they are due, have been taken into the situation.
-    known: usize,
-    queues: PerRoute<Queue>,
-    /// In the situation, of the trains that are known by their route, and of those known by their token.
-    positions: [Vec<u32>; 2],
+pub(crate) struct Dispatcher<'a, C> {
+    pub(super) working: &'a WorkingTimetable,
+    pub(super) situation: Situation,
+    pub(super) holds: Holds,
+    chooser: C,
     rivals: Vec<Rival>,
-    pending: Vec<Pending>,
-    /// The holds that have ended, if they are wanted.
-    pub log: Option<Vec<Hold>>,
 }
 
-impl<'a> Dispatcher<'a> {
-    pub fn new(ways: &'a Ways, has_demand: bool) -> Self {
-        let looks_ahead = ways.layout.scenario.dispatch == Dispatch::LookAhead;
-        Self {
-            ways,
-            has_demand,
-            forecast: looks_ahead.then(|| Forecast::new(ways)),
-            situation: Situation::default(),
-            known: 0,
-            queues: PerRoute::new(),
-            positions: Default::default(),
-            rivals: Vec::new(),
-            pending: Vec::new(),
-            log: None,
-        }
+impl<'a, C: Chooser> Dispatcher<'a, C> {
+    pub fn new(working: &'a WorkingTimetable, chooser: C) -> Self {
+        Self { working, situation: Situation::new(working), holds: Holds::new(), chooser, rivals: Vec::new() }
     }
 
-    /// `inside` is the stage of the one train that starts on the railway, if any.
-    pub fn reset(&mut self, inside: Option<StageId>) {
-        let layout = &self.ways.layout;
-        self.situation = Situation::new(self.ways);
-        self.known = 0;
-        self.queues = vec![Queue::default(); layout.routes.len() - self.ways.due.len()].into();
-        self.pending.clear();
-        if let Some(log) = &mut self.log {
-            log.clear();
-        }
-        for route in self.queues.keys() {
-            self.expect_next(route, 0.0);
-            self.note_position(route.index());
-        }
-        if let Some(to) = inside {
-            let step = Move { from: None, to: Some(to) };
-            self.hear(Event::Moves(layout.stages[to].route, step), 0, 0.0, &mut Vec::new());
-        }
+    /// Gets ready for a run from an empty railway.
+    pub fn reset(&mut self) {
+        self.situation = Situation::new(self.working);
+        self.holds.clear();
     }
 
-    /// The services' trains outside come first in the situation, and stay there.
-    fn expect_next(&mut self, route: RouteId, now: f64) {
-        let (layout, queue) = (&self.ways.layout, self.queues[route]);
-        let service = &layout.routes[route].service;
-        let due =
-            if queue.waiting > 0 { Some(now) } else { service.due(queue.came).filter(|_| self.has_demand) };
-        let entry = layout.scenario.entry.as_minutes();
-        let margin = entry * layout.scenario.distribution.spread().min(1.0);
-        let ready = due.map_or(f64::INFINITY, |due| due.max(now) + entry);
-        let train = Train { margin, ..Train::new(TrainId::Route(route), route, None, ready) };
-        self.situation.put_outside(self.ways, route.index(), train);
+    /// The holds of the last run, which it keeps only once it has been asked for them.
+    pub fn log(&mut self) -> &[Hold] {
+        self.holds.log.get_or_insert_default()
     }
 
-    /// Takes in the timetabled trains that are due by then.
-    #[inline]
-    fn learn_of_trains(&mut self, until: f64) {
-        while let Some(&(due, route)) = self.ways.due.get(self.known).filter(|(due, _)| *due <= until) {
-            self.situation.expect(self.ways, route, due);
-            self.note_position(self.situation.trains.len() - 1);
-            self.known += 1;
-        }
-    }
-
-    fn id_of(&self, route: RouteId, stage: Option<StageId>, token: usize) -> TrainId {
-        let is_only_one = stage.is_none() || route.index() >= self.queues.len();
-        if is_only_one { TrainId::Route(route) } else { TrainId::Token(token as u32) }
-    }
-
-    #[inline]
-    fn position(&self, id: TrainId) -> usize {
-        let (kind, number) = id.parts();
-        self.positions[kind][number] as usize
-    }
-
-    fn note_position(&mut self, index: usize) {
-        let Some((kind, number)) = self.situation.trains.get(index).map(|train| train.id.parts()) else {
-            return;
-        };
-        let positions = &mut self.positions[kind];
-        positions.resize(positions.len().max(number + 1), 0);
-        positions[number] = index as u32;
-    }
-
-    pub fn listens_for(event: Event) -> bool {
-        matches!(event, Event::Queues(_) | Event::Ready(..) | Event::Moves(..))
-    }
-
-    pub fn hear(&mut self, event: Event, token: usize, now: f64, lifted: &mut Vec<TransitionId>) {
-        // The engine takes times that differ only by rounding as one instant.
-        self.learn_of_trains(now + crate::plan::MILLISECOND);
-        match event {
-            Event::Queues(route) => {
-                let queue = &mut self.queues[route];
-                queue.came += 1;
-                queue.waiting += 1;
-                if queue.waiting == 1 {
-                    self.expect_next(route, now);
-                }
-            }
-            Event::Ready(route, stage) => {
-                let index = self.position(self.id_of(route, stage, token));
-                self.situation.make_ready(self.ways, index, now);
-            }
-            Event::Moves(route, step @ Move { from, to }) => {
-                let id = self.id_of(route, from, token);
-                let track = self.ways.begun_by(step).map(|passage| passage.track);
-                let map = &self.ways.layout.map;
-                self.lift(now, lifted, |pending| match pending.ends_with {
-                    _ if pending.id == id => true,
-                    Ending::Track(wanted) => Some(wanted) == track,
-                    Ending::Turn(awaited, resource) => awaited == route || map.holds(from, resource),
-                    Ending::Nothing => false,
-                });
-                let mut index = self.position(id);
-                if let Some(queue) = self.queues.get_mut(route).filter(|_| from.is_none()) {
-                    queue.waiting = queue.waiting.saturating_sub(1);
-                    self.expect_next(route, now);
-                    index = self.situation.trains.len();
-                    self.situation.trains.push(Train::new(self.id_of(route, to, token), route, None, now));
-                    self.note_position(index);
-                }
-                self.situation.advance(self.ways, index, to, now);
-                if to.is_none() {
-                    self.situation.remove(index);
-                    self.note_position(index);
-                }
-            }
-            _ => {}
-        }
-    }
-
-    /// Whether to hold a move for the timetable's order. The supervisor is asked only after this.
-    pub fn keeps_in_order(&mut self, transition: TransitionId, event: Event, token: usize, now: f64) -> bool {
-        let Event::Moves(route, step) = event else { return false };
-        let Some(turn) = self.situation.out_of_turn(self.ways, route, step, now) else { return false };
-        let reason = turn.awaited.unwrap_or(route).index();
-        let hold = Hold { transition, token, from: now, until: turn.until, reason };
-        let ends_with = turn.awaited.map_or(Ending::Nothing, |awaited| Ending::Turn(awaited, turn.resource));
-        self.pending.push(Pending { hold, id: TrainId::Route(route), ends_with });
-        true
-    }
-
-    /// Hears that the supervisor has refused a move.
-    pub fn refused(&mut self, event: Event, token: usize, now: f64) {
-        if let Event::Moves(route, step) = event {
-            let index = self.position(self.id_of(route, step.from, token));
-            self.situation.trains[index].keep_out(now);
-        }
-    }
-
-    /// Whether to hold a move that is safe. It stays held until it is lifted.
-    pub fn holds(&mut self, transition: TransitionId, event: Event, token: usize, now: f64) -> bool {
-        let Event::Moves(route, step @ Move { from, to: Some(to) }) = event else { return false };
-        let scenario = &self.ways.layout.scenario;
-        if scenario.dispatch == Dispatch::PlannedOrder {
+    /// Whether a move keeps the timetable's order, is safe, and is not held for a rival. Each is asked only after the
+    /// one before. `token` is the number by which a log of holds knows the train.
+    #[inline(always)]
+    pub fn allows(
+        &mut self,
+        state: &State,
+        request: Request,
+        token: usize,
+        is_safe: impl FnOnce() -> bool,
+    ) -> bool {
+        let Request { train, rule, now, .. } = request;
+        let view = View { working: self.working, state, situation: &self.situation, now };
+        if let Some(turn) = view.out_of_turn(train, rule) {
+            let ends_with =
+                turn.awaited.map_or(Ending::Nothing, |awaited| Ending::Turn(awaited, turn.resource));
+            self.hold(request, token, turn.awaited.unwrap_or(rule.route), turn.until, ends_with);
             return false;
         }
-        if let Some(passage) = self.ways.begun_by(step) {
-            let horizon = if self.forecast.is_some() { now + scenario.horizon.as_minutes() } else { now };
-            self.learn_of_trains(horizon.max(self.ways.leaves(to, now, passage.last) + self.ways.separation));
-        } else if self.situation.free.free(self.ways.layout.map.stand(to).resource) > 1 {
+        if !is_safe() {
+            let outlook = &mut self.situation.outlooks[train];
+            outlook.kept_out_since = outlook.kept_out_since.min(now);
             return false;
         }
+        let Some(rival) = self.rival_to_wait_for(state, request) else { return true };
+        self.hold_for(state, request, token, &rival);
+        false
+    }
 
-        let id = self.id_of(route, from, token);
-        let index = self.position(id);
-        self.situation.rivals(self.ways, index, to, now, &mut self.rivals);
-        let rival = match &mut self.forecast {
-            Some(forecast)
-                if !self.rivals.is_empty()
-                    && !give_way(&self.rivals).is_some_and(|rival| rival.is_starving) =>
-            {
-                forecast.choose(&self.situation, (index, to), &self.rivals, now)
+    #[inline(always)]
+    fn rival_to_wait_for(&mut self, state: &State, request: Request) -> Option<Rival> {
+        let (working, Request { train, rule, now, .. }) = (self.working, request);
+        let to = rule.step.to.filter(|_| working.dispatch != Dispatch::PlannedOrder)?;
+        self.rivals.clear();
+        let horizon = now + self.chooser.horizon();
+        match working.begun_by(rule.step) {
+            Some(passage) => {
+                let cleared = working.free_again(working.leaves(to, now, passage.last));
+                self.situation.expect_trains(working, horizon.max(cleared));
+                let view = View { working, state, situation: &self.situation, now };
+                view.add_rivals(train, passage, cleared, &mut self.rivals);
             }
-            _ => give_way(&self.rivals),
-        };
-        let Some(rival) = rival else { return false };
-        self.situation.hold(index, &rival, now);
-        let reason = self.situation.trains[rival.train].route.index();
-        let hold = Hold { transition, token, from: now, until: rival.comes.max(now), reason };
-        self.pending.push(Pending { hold, id, ends_with: Ending::Track(rival.track) });
-        true
+            None => {
+                let view = View { working, state, situation: &self.situation, now };
+                self.rivals.extend(view.starving_for_room(train, to));
+            }
+        }
+        if self.rivals.is_empty() {
+            return None;
+        }
+        self.situation.expect_trains(working, horizon);
+        let view = View { working, state, situation: &self.situation, now };
+        self.chooser.choose(Dilemma { view, holds: &self.holds.pending, request, rivals: &self.rivals })
     }
 
-    /// The whole day as a forecast sees it beforehand.
-    #[cfg(test)]
-    pub fn foresee(mut self) -> Vec<(Move, f64)> {
-        self.reset(None);
-        self.learn_of_trains(f64::INFINITY);
-        Forecast::new(self.ways).moves_from(&self.situation)
+    /// Holds a train until its rival is expected, and the move is then decided again.
+    pub(super) fn hold_for(&mut self, state: &State, request: Request, token: usize, rival: &Rival) {
+        let (outlook, now) = (&mut self.situation.outlooks[request.train], request.now);
+        (outlook.is_held, outlook.held_since) = (true, outlook.held_since.min(now));
+        if rival.comes <= now + crate::rail::INSTANT {
+            outlook.yielded_at = now;
+        }
+        self.hold(
+            request,
+            token,
+            state.trains[rival.train].route,
+            rival.comes.max(now),
+            Ending::Track(rival.track),
+        );
     }
 
+    fn hold(&mut self, request: Request, token: usize, reason: RouteId, until: f64, ends_with: Ending) {
+        let hold =
+            Hold { transition: request.ticket, token, from: request.now, until, reason: reason.index() };
+        self.holds.add(Pending { hold, train: request.train, id: request.id, ends_with });
+    }
+
+    #[inline(always)]
+    pub fn is_ready(&mut self, state: &State, train: TrainId, now: f64) {
+        match state.trains[train].stage {
+            Some(stage) => self.situation.note_standing(self.working, train, stage, now),
+            // Times that differ only by rounding are one instant.
+            None => self.situation.expect_trains(self.working, now + MILLISECOND),
+        }
+    }
+
+    #[inline(always)]
+    pub fn moved(&mut self, state: &State, made: Made, lifted: &mut Vec<Ticket>) {
+        let (Made { train, rule, now, .. }, map) = (made, &*self.working.layout().map);
+        let track = self.working.begun_by(rule.step).map(|passage| passage.track);
+        if self.holds.may_end_with(made, track, map) {
+            self.lift(now, lifted, |pending| match pending.ends_with {
+                _ if pending.train == train => true,
+                Ending::Track(wanted) => Some(wanted) == track,
+                Ending::Turn(awaited, resource) => {
+                    awaited == rule.route || map.holds(rule.step.from, resource)
+                }
+                Ending::Nothing => false,
+            });
+        }
+        self.situation.advance(self.working, state, made);
+    }
+
+    #[inline(always)]
     pub fn wakes_at(&self) -> f64 {
-        self.pending.iter().map(|pending| pending.hold.until).fold(f64::INFINITY, f64::min)
+        self.holds.next_end
     }
 
-    pub fn wake(&mut self, now: f64, lifted: &mut Vec<TransitionId>) {
+    pub fn wake(&mut self, now: f64, lifted: &mut Vec<Ticket>) {
         self.lift(now, lifted, |pending| pending.hold.until <= now);
     }
 
-    fn lift(&mut self, now: f64, lifted: &mut Vec<TransitionId>, is_over: impl Fn(&Pending) -> bool) {
-        while let Some(position) = self.pending.iter().position(&is_over) {
-            let Pending { hold, id, ends_with } = self.pending.remove(position);
-            let index = self.position(id);
-            self.situation.trains[index].is_held = false;
-            lifted.push(hold.transition);
-            if let Some(log) = self.log.as_mut().filter(|_| now > hold.from && ends_with != Ending::Nothing) {
-                log.push(Hold { until: now, ..hold });
-            }
-        }
+    pub(super) fn lift(&mut self, now: f64, lifted: &mut Vec<Ticket>, is_over: impl Fn(&Pending) -> bool) {
+        self.holds.end(now, is_over, |train, ticket| {
+            self.situation.outlooks[train].is_held = false;
+            lifted.push(ticket);
+        });
     }
 }

@@ -9,11 +9,11 @@
 //! it whenever give-way would, and an opposing train may be held to leave it a station's last track.
 
 use super::approaches::gate;
-use super::situation::{Situation, Train};
-use super::ways::{Passage, Ways};
+use super::situation::View;
+use super::working::{Passage, WorkingTimetable, later};
+use crate::movement::TrainId;
 use crate::plan::TrackId;
-use crate::rail::INSTANT;
-use crate::rail::{Heading, Move, RouteId, StageId, Track};
+use crate::rail::{Heading, INSTANT, Move, RouteId, StageId, Track};
 
 /// In minutes. A train is held in one place for no longer than this, or three times its time on the track.
 const LONGEST_HOLD: f64 = 120.0;
@@ -21,9 +21,8 @@ const LONGEST_HOLD: f64 = 120.0;
 const STARVING: f64 = 30.0;
 
 #[derive(Clone, Copy)]
-pub(super) struct Rival {
-    /// Its position among the situation's trains.
-    pub train: usize,
+pub(crate) struct Rival {
+    pub train: TrainId,
     /// When it is expected at the track.
     pub comes: f64,
     /// What it loses by waiting, less what the other train does.
@@ -49,29 +48,28 @@ struct Bid {
 impl Bid {
     /// The same for the part of the track that another train needs too, if there is any.
     #[inline]
-    fn shared_with(mut self, other: &Self, ways: &Ways) -> Option<Self> {
+    fn shared_with(mut self, other: &Self, working: &WorkingTimetable) -> Option<Self> {
         let ([left, right], [own_left, own_right]) = (other.passage.cells, self.passage.cells);
         if left <= own_left && own_right <= right {
             return Some(self);
         }
-        let is_shared = |stage: StageId| (left..=right).contains(&(ways.layout.stages[stage].cell as u32));
-        let next = |stage: &StageId| {
-            ways.onward(self.route, Some(*stage)).first().copied().filter(|_| *stage != self.passage.last)
-        };
+        let is_shared =
+            |stage: StageId| (left..=right).contains(&(working.layout().stages[stage].cell as u32));
+        let next = |stage: &StageId| working.times(*stage).next.filter(|_| *stage != self.passage.last);
         let stages = std::iter::successors(Some(self.passage.first), next);
         let first = stages.clone().find(|stage| is_shared(*stage))?;
         let last = stages.filter(|stage| is_shared(*stage)).last()?;
-        let last = next(&last).filter(|next| ways.layout.stages[*next].tail.is_some()).unwrap_or(last);
-        if let Some(before) = ways.times(first).before.filter(|_| first != self.passage.first) {
-            self.time = ways.leaves(self.passage.first, self.time, before);
+        let last = next(&last).filter(|next| working.layout().stages[*next].tail.is_some()).unwrap_or(last);
+        if let Some(before) = working.times(first).before.filter(|_| first != self.passage.first) {
+            self.time = working.leaves(self.passage.first, self.time, before);
             self.behind = Some(before);
         }
         self.passage = Passage { first, last, ..self.passage };
         Some(self)
     }
 
-    fn leaves(&self, ways: &Ways) -> f64 {
-        ways.leaves(self.passage.first, self.time, self.passage.last)
+    fn leaves(&self, working: &WorkingTimetable) -> f64 {
+        working.leaves(self.passage.first, self.time, self.passage.last)
     }
 
     fn follows(&self, other: &Self) -> bool {
@@ -79,75 +77,78 @@ impl Bid {
     }
 
     /// How long it has to wait if the other goes first.
-    fn wait_behind(&self, leader: &Self, ways: &Ways) -> f64 {
+    fn wait_behind(&self, leader: &Self, working: &WorkingTimetable) -> f64 {
         let Passage { first, last, .. } = self.passage;
-        let cleared = leader.leaves(ways) + ways.separation;
-        if !self.follows(leader) || first == last || ways.layout.map.stand(last).tail.is_some() {
+        let cleared = working.free_again(leader.leaves(working));
+        if !self.follows(leader) || first == last || working.layout().map.stand(last).tail.is_some() {
             return cleared - self.time;
         }
         // Over blocks it may follow closely, but cannot get past.
-        let at_entry = ways.leaves(leader.passage.first, leader.time, leader.passage.first) + ways.separation
-            - self.time;
-        at_entry.max(cleared + ways.times(last).minutes - self.leaves(ways))
+        let at_entry =
+            working.free_again(working.leaves(leader.passage.first, leader.time, leader.passage.first))
+                - self.time;
+        at_entry.max(cleared + working.program.stages[last].minutes - self.leaves(working))
     }
 
-    fn loss_behind(&self, leader: &Self, ways: &Ways) -> f64 {
-        self.loss_of_waiting(self.wait_behind(leader, ways), ways)
+    fn loss_behind(&self, leader: &Self, working: &WorkingTimetable) -> f64 {
+        self.loss_of_waiting(self.wait_behind(leader, working), working)
     }
 
-    fn loss_of_waiting(&self, minutes: f64, ways: &Ways) -> f64 {
-        let cost =
-            |time: f64| ways.cost(self.route, Move { from: self.behind, to: Some(self.passage.first) }, time);
+    fn loss_of_waiting(&self, minutes: f64, working: &WorkingTimetable) -> f64 {
+        let cost = |time: f64| {
+            working.cost(self.route, Move { from: self.behind, to: Some(self.passage.first) }, time)
+        };
         cost(self.time + minutes.max(0.0)) - cost(self.time - self.waited)
     }
 }
 
-impl Situation {
+impl View<'_> {
     /// When a train will want the track, if that is before `until`. It runs unhindered, except by
     /// the trains that are on the tracks ahead of it now.
     #[inline]
-    fn bid(&self, ways: &Ways, train: &Train, track: TrackId, now: f64, until: f64) -> Option<Bid> {
-        let mut time = train.expected(now);
-        let next =
-            *ways.onward(train.route, train.stage).first().filter(|_| time < until && !train.is_held)?;
-        if train.stage.is_none() && self.inside >= ways.limit {
+    fn bid(&self, id: TrainId, track: TrackId, until: f64) -> Option<Bid> {
+        let Self { working, state, situation, now } = *self;
+        let (train, outlook, mut time) = (&state.trains[id], &situation.outlooks[id], self.expected(id));
+        if time >= until || outlook.is_held || train.stage.is_none() && state.is_at_limit() {
             return None;
         }
-        let at_hand = ways.begun_by(Move { from: train.stage, to: Some(next) });
-        if train.is_ready && train.ready.max(train.has_stock) < now - INSTANT {
+        let next = working.next(train.route, train.stage)?;
+        let at_hand = working.begun_by(Move { from: train.stage, to: Some(next) });
+        if train.is_ready && later(train.ready, self.has_stock(id)) < now - INSTANT {
             // Nothing says when a train will go that waits for more than a moving one.
             let next_track = at_hand?.track;
-            let is_clearing = next_track == track || self.clears(ways, next_track, now) >= now;
-            if !is_clearing || self.is_blocked(next_track, now) {
+            let is_clearing = next_track == track || self.clears(next_track) >= now;
+            if !is_clearing || situation.is_blocked(next_track, now) {
                 return None;
             }
         }
         let mut stage = next;
-        let mut passage = at_hand.or(ways.passage_after(next))?;
+        let mut passage = at_hand.or_else(|| working.passage_after(next))?;
         loop {
-            let first = ways.times(passage.first);
-            time = (time + ways.times(stage).from_start - first.from_start).max(first.earliest_in);
+            let first = working.times(passage.first);
+            time = later(time + working.times(stage).from_start - first.from_start, first.earliest.comes);
             let can_follow = passage.first != passage.last
                 && passage.heading.is_some()
-                && passage.heading == self.occupants[passage.track].heading;
+                && passage.heading == situation.occupants[passage.track].heading;
             if !can_follow {
-                time = time.max(self.clears(ways, passage.track, now));
+                time = later(time, self.clears(passage.track));
             }
             if time >= until {
                 return None;
             } else if passage.track == track {
                 let behind = if passage.first == next { train.stage } else { first.before };
-                let waited = if passage.first == next { (now - train.kept_out_since).max(0.0) } else { 0.0 };
+                let waited =
+                    if passage.first == next { later(now - outlook.kept_out_since, 0.0) } else { 0.0 };
                 return Some(Bid { route: train.route, behind, passage: *passage, time, waited });
             }
             stage = passage.first;
-            passage = ways.passage_after(stage)?;
+            passage = working.passage_after(stage)?;
         }
     }
 
     /// Whether the rival could get past a train that stays where it is.
-    fn can_pass(&self, ways: &Ways, own: &Bid, rival: &Bid, rival_stage: Option<StageId>) -> bool {
-        let layout = &ways.layout;
+    fn can_pass(&self, own: &Bid, rival: &Bid, rival_stage: Option<StageId>) -> bool {
+        let layout = self.working.layout();
         let Some(here) = own.behind.map(|stage| &layout.stages[stage]) else { return true };
         let section = here.section;
         let is_beside = rival_stage.is_some_and(|there| layout.stages[there].cell == here.cell);
@@ -164,122 +165,121 @@ impl Situation {
             // The trains ahead on the rival's own lane will have gone.
             Track::Lane(heading) => !from_behind && heading != here.heading,
             Track::Loops if layout.scenario.sections[section].is_too_short_for(length) => false,
-            _ => self.free.free(resource) > 0,
+            _ => self.state.room.free(resource) > 0,
         })
     }
 
-    /// Lists the trains that a move would delay, and that could go first.
-    pub fn rivals(&self, ways: &Ways, index: usize, to: StageId, now: f64, rivals: &mut Vec<Rival>) {
-        rivals.clear();
-        let train = &self.trains[index];
-        let Some(passage) = ways.begun_by(Move { from: train.stage, to: Some(to) }) else {
-            return rivals.extend(self.starving_for_room(ways, train, to, now));
-        };
+    /// Lists the trains that a passage would delay until the track is `cleared`, and that could go first.
+    #[inline]
+    pub fn add_rivals(&self, id: TrainId, passage: &Passage, cleared: f64, rivals: &mut Vec<Rival>) {
+        let (train, now) = (&self.state.trains[id], self.now);
         let own = Bid { route: train.route, behind: train.stage, passage: *passage, time: now, waited: 0.0 };
-        let keeps_to_plan = self.keeps_to_plan(train.route, now);
-        let cleared = own.leaves(ways) + ways.separation;
-        let time_limit = train.held_since.min(now) + LONGEST_HOLD.max(3.0 * (cleared - now));
+        let keeps_to_plan = self.keeps_to_plan(id);
+        let time_limit =
+            self.situation.outlooks[id].held_since.min(now) + LONGEST_HOLD.max(3.0 * (cleared - now));
         let until = cleared.min(time_limit) - INSTANT;
-        let mut consider = |position: usize, least_minutes: f64| {
-            let other = &self.trains[position];
-            // Trains of one service and stage go in their order anyway.
-            if other.ready + least_minutes >= until + INSTANT
-                || other.route == train.route && other.stage == train.stage
-            {
-                return;
-            }
-            // Among trains that are on time, the plan says who goes first.
-            if keeps_to_plan && self.is_on_time(other.route, now) {
-                return;
-            }
-            let Some(bid) = self.bid(ways, other, passage.track, now, until) else { return };
-            let has_had_its_turn = bid.time <= now + INSTANT && train.yielded_at >= now - INSTANT;
-            let Some((own_part, its_part)) = own.shared_with(&bid, ways).zip(bid.shared_with(&own, ways))
-            else {
-                return;
-            };
-            // At the far end of a long track, the other may have come and gone before this one gets there.
-            let is_gone_by_then = own_part.time > now && own_part.wait_behind(&its_part, ways) <= INSTANT;
-            if !has_had_its_turn
-                && !is_gone_by_then
-                && its_part.wait_behind(&own_part, ways) > INSTANT
-                && self.can_pass(ways, &own, &bid, other.stage)
-            {
-                let mut own_loss = own_part.loss_behind(&its_part, ways);
-                if own_part.time > now {
-                    // It is held here, and not where they would meet.
-                    own_loss = own_loss.max(own.loss_of_waiting(bid.time - now, ways));
+        for &(least_minutes, gate) in self.working.approaches.within(passage.track, until + INSTANT - now) {
+            for other_id in self.situation.bound_for(gate) {
+                let other = &self.state.trains[other_id];
+                // Trains of one service and stage go in their order anyway.
+                let is_alike = other.route == train.route && other.stage == train.stage;
+                // Among trains that are on time, the plan says who goes first.
+                if other.ready + least_minutes >= until + INSTANT
+                    || is_alike
+                    || keeps_to_plan && self.is_on_time(other_id)
+                {
+                    continue;
                 }
-                let gain = its_part.loss_behind(&own_part, ways) - own_loss;
-                rivals.push(Rival {
-                    train: position,
-                    comes: bid.time,
-                    gain,
-                    track: passage.track,
-                    is_starving: bid.waited > STARVING,
-                });
-            }
-        };
-        match ways.approaches.within(passage.track, until + INSTANT - now) {
-            Some(gates) => {
-                for &(minutes, gate) in gates {
-                    for &position in &self.bound_for[gate as usize] {
-                        consider(position as usize, minutes);
-                    }
+                if let Some(bid) = self.bid(other_id, passage.track, until) {
+                    rivals.extend(self.as_rival(id, &own, other_id, &bid));
                 }
             }
-            None => (0..self.trains.len()).for_each(|position| consider(position, 0.0)),
         }
         if rivals.len() > 1 {
             rivals.sort_unstable_by(|a, b| b.gain.total_cmp(&a.gain).then(a.train.cmp(&b.train)));
         }
     }
 
-    /// An opposing train that starves, and could not get in here if this one took the last free track.
-    fn starving_for_room(&self, ways: &Ways, train: &Train, to: StageId, now: f64) -> Option<Rival> {
-        if self.free.free(ways.layout.map.stand(to).resource) != 1 || ways.times(to).track.is_some() {
+    /// None if the other train would not be delayed, or could not go first.
+    fn as_rival(&self, id: TrainId, own: &Bid, other: TrainId, bid: &Bid) -> Option<Rival> {
+        let (working, now) = (self.working, self.now);
+        let (own_part, its_part) = (own.shared_with(bid, working)?, bid.shared_with(own, working)?);
+        // At the far end of a long track, the other may have come and gone before this one gets there.
+        let is_gone_by_then = own_part.time > now && own_part.wait_behind(&its_part, working) <= INSTANT;
+        if self.has_yielded_to(id, bid)
+            || is_gone_by_then
+            || its_part.wait_behind(&own_part, working) <= INSTANT
+            || !self.can_pass(own, bid, self.state.trains[other].stage)
+        {
             return None;
         }
-        let ahead = ways.passage_after(to).filter(|ahead| ways.times(ahead.first).before == Some(to))?;
-        let until = train.held_since.min(now) + LONGEST_HOLD;
-        // In a jam all trains wait, and holding one for another only adds to it.
-        let has_waited =
-            |(_, other): &(usize, &Train)| other.kept_out_since < now - STARVING - train.has_lost;
-        let ends =
-            [Heading::Down, Heading::Up].map(|heading| &self.bound_for[gate(ahead.track, heading) as usize]);
-        let at_hand =
-            ends.into_iter().flatten().map(|position| (*position as usize, &self.trains[*position as usize]));
-        let starving = at_hand.filter(has_waited).filter_map(|(position, other)| {
-            let bid = self.bid(ways, other, ahead.track, now, until).filter(|bid| bid.waited > STARVING)?;
-            let end = *ways.onward(other.route, Some(bid.passage.last)).first()?;
-            let has_had_its_turn = bid.time <= now + INSTANT && train.yielded_at >= now - INSTANT;
-            let own_cost = |time: f64| ways.cost(train.route, Move { from: train.stage, to: Some(to) }, time);
-            let its_cost = |time: f64| {
-                ways.cost(other.route, Move { from: other.stage, to: Some(bid.passage.first) }, time)
-            };
-            let gain =
-                its_cost(now) - its_cost(now - bid.waited) - (own_cost(bid.leaves(ways)) - own_cost(now));
-            let is_rival = ways.layout.stages[end].cell == ways.layout.stages[to].cell
-                && !has_had_its_turn
-                && gain > INSTANT;
-            is_rival.then_some(Rival {
-                train: position,
-                comes: bid.time,
-                gain,
-                track: ahead.track,
-                is_starving: true,
-            })
-        });
-        starving.min_by_key(|rival| rival.train)
+        let mut own_loss = own_part.loss_behind(&its_part, working);
+        if own_part.time > now {
+            // It is held here, and not where they would meet.
+            own_loss = own_loss.max(own.loss_of_waiting(bid.time - now, working));
+        }
+        let gain = its_part.loss_behind(&own_part, working) - own_loss;
+        Some(Rival {
+            train: other,
+            comes: bid.time,
+            gain,
+            track: own.passage.track,
+            is_starving: bid.waited > STARVING,
+        })
     }
 
-    /// Marks a train as held until its rival comes.
-    pub fn hold(&mut self, index: usize, rival: &Rival, now: f64) {
-        let train = &mut self.trains[index];
-        (train.is_held, train.held_since) = (true, train.held_since.min(now));
-        if rival.comes <= now + INSTANT {
-            train.yielded_at = now;
+    /// Whether the bid is for this instant, in which the train has already let the others go first.
+    #[inline]
+    fn has_yielded_to(&self, train: TrainId, bid: &Bid) -> bool {
+        bid.time <= self.now + INSTANT && self.situation.outlooks[train].yielded_at >= self.now - INSTANT
+    }
+
+    /// An opposing train that starves, and could not get in here if this one took the last free track.
+    #[inline]
+    pub fn starving_for_room(&self, id: TrainId, to: StageId) -> Option<Rival> {
+        let Self { working, state, situation, now } = *self;
+        if state.room.free(working.layout().map.stand(to).resource) != 1 || working.times(to).track.is_some()
+        {
+            return None;
         }
+        let ahead =
+            working.passage_after(to).filter(|ahead| working.times(ahead.first).before == Some(to))?;
+        let mut first: Option<Rival> = None;
+        for heading in [Heading::Down, Heading::Up] {
+            for other in situation.bound_for(gate(ahead.track, heading)) {
+                // In a jam all trains wait, and holding one for another only adds to it.
+                let outlook = &situation.outlooks[other];
+                let has_waited = outlook.kept_out_since < now - STARVING - outlook.has_lost;
+                if has_waited && first.is_none_or(|first| other < first.train) {
+                    first = self.as_starving_rival(id, to, other, ahead.track).or(first);
+                }
+            }
+        }
+        first
+    }
+
+    fn as_starving_rival(
+        &self,
+        id: TrainId,
+        to: StageId,
+        other_id: TrainId,
+        track: TrackId,
+    ) -> Option<Rival> {
+        let (working, layout, now) = (self.working, self.working.layout(), self.now);
+        let (train, other) = (&self.state.trains[id], &self.state.trains[other_id]);
+        let until = self.situation.outlooks[id].held_since.min(now) + LONGEST_HOLD;
+        let bid = self.bid(other_id, track, until).filter(|bid| bid.waited > STARVING)?;
+        let end = working.times(bid.passage.last).next?;
+        let own_cost = |time: f64| working.cost(train.route, Move { from: train.stage, to: Some(to) }, time);
+        let its_cost = |time: f64| {
+            working.cost(other.route, Move { from: other.stage, to: Some(bid.passage.first) }, time)
+        };
+        let gain =
+            its_cost(now) - its_cost(now - bid.waited) - (own_cost(bid.leaves(working)) - own_cost(now));
+        let is_rival = layout.stages[end].cell == layout.stages[to].cell
+            && !self.has_yielded_to(id, &bid)
+            && gain > INSTANT;
+        is_rival.then_some(Rival { train: other_id, comes: bid.time, gain, track, is_starving: true })
     }
 }
 

@@ -4,17 +4,20 @@
 mod approaches;
 mod dispatcher;
 mod explain;
+mod follower;
 mod forecast;
 mod give_way;
+mod holds;
 mod optimal;
-mod progress;
 mod signalling;
 mod situation;
 mod turns;
-mod ways;
+mod working;
 
 pub(crate) use dispatcher::Dispatcher;
 pub(crate) use explain::{Habit, habits};
+pub(crate) use follower::Follower;
+pub(crate) use forecast::{Forecast, LookAhead};
 pub(crate) use optimal::{Policy, Process, too_large};
 pub(crate) use signalling::Signalling;
-pub(crate) use ways::Ways;
+pub(crate) use working::WorkingTimetable;

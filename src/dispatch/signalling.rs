@@ -1,26 +1,48 @@
-//! What answers the trains of a run: a supervisor.
+//! What answers the trains of a run: a supervisor, with any dispatcher.
 
+use super::dispatcher::{Chooser, Dispatcher};
 use crate::movement::{Made, Request, Signaller, State, Ticket, TrainId};
 use crate::safety::Judge;
 
-pub(crate) struct Signalling<J: ?Sized> {
+pub(crate) struct Signalling<'a, J: ?Sized, C> {
     pub supervisor: Box<J>,
+    /// None under `first-come`.
+    pub dispatcher: Option<Dispatcher<'a, C>>,
 }
 
-impl<J: Judge + ?Sized> Signaller for Signalling<J> {
-    fn allows(&mut self, _state: &State, request: Request) -> bool {
-        self.supervisor.allows(request.ticket, request.rule.step)
+impl<J: Judge + ?Sized, C: Chooser> Signaller for Signalling<'_, J, C> {
+    #[inline(always)]
+    fn allows(&mut self, state: &State, request: Request) -> bool {
+        let mut is_safe = || self.supervisor.allows(request.ticket, request.rule.step);
+        match &mut self.dispatcher {
+            Some(dispatcher) => dispatcher.allows(state, request, request.train.index(), is_safe),
+            None => is_safe(),
+        }
     }
 
-    fn is_ready(&mut self, _state: &State, _train: TrainId, _now: f64) {}
+    #[inline(always)]
+    fn is_ready(&mut self, state: &State, train: TrainId, now: f64) {
+        if let Some(dispatcher) = &mut self.dispatcher {
+            dispatcher.is_ready(state, train, now);
+        }
+    }
 
-    fn moved(&mut self, _state: &State, made: Made, lifted: &mut Vec<Ticket>) {
+    #[inline(always)]
+    fn moved(&mut self, state: &State, made: Made, lifted: &mut Vec<Ticket>) {
         self.supervisor.moved(made.rule.step, lifted);
+        if let Some(dispatcher) = &mut self.dispatcher {
+            dispatcher.moved(state, made, lifted);
+        }
     }
 
+    #[inline(always)]
     fn wakes_at(&self) -> f64 {
-        f64::INFINITY
+        self.dispatcher.as_ref().map_or(f64::INFINITY, Dispatcher::wakes_at)
     }
 
-    fn wake(&mut self, _now: f64, _lifted: &mut Vec<Ticket>) {}
+    fn wake(&mut self, now: f64, lifted: &mut Vec<Ticket>) {
+        if let Some(dispatcher) = &mut self.dispatcher {
+            dispatcher.wake(now, lifted);
+        }
+    }
 }

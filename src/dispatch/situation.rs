@@ -1,51 +1,22 @@
-//! Where the trains are and when each is expected to go on. A run has one, and a forecast a copy.
-
-use std::collections::VecDeque;
+//! What a dispatcher expects of each train and each one-train track, beside the state that says where the trains are.
 
 use typed_index_collections::TiVec;
 
 use super::approaches::{Gate, NO_GATE};
-use super::progress::Progress;
-use super::ways::Ways;
-use crate::plan::TrackId;
-use crate::rail::{Heading, INSTANT, Move, PerRoute, ResourceId, RouteId, StageId};
+use super::working::{PlannedTurn, WorkingTimetable, later};
+use crate::movement::{Made, PerTrain, State, StockNeed, TrainId};
+use crate::plan::{MILLISECOND, TrackId};
+use crate::rail::{Heading, INSTANT, RouteId, StageId};
 
-/// Trains outside and timetabled ones are known by their route, and a service's others by their token.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum TrainId {
-    Route(RouteId),
-    Token(u32),
-}
-
-impl TrainId {
-    /// Its kind and its number.
-    #[inline]
-    pub fn parts(self) -> (usize, usize) {
-        match self {
-            Self::Route(route) => (0, route.index()),
-            Self::Token(token) => (1, token as usize),
-        }
-    }
-}
+/// A train is on time until this long after its planned time, so that a whole instant's moves come first.
+pub(super) const GRACE: f64 = 3.0 * MILLISECOND;
 
 #[derive(Clone, Copy)]
-pub(super) struct Train {
-    pub id: TrainId,
-    pub route: RouteId,
-    /// None while it is outside.
-    pub stage: Option<StageId>,
-    /// When it became ready to go on, or is expected to.
-    pub ready: f64,
-    pub is_ready: bool,
-    /// From when it has its stock, which is never until the train that brings it has arrived.
-    pub has_stock: f64,
-    /// The least wait that is expected for it while it is not ready.
+pub(super) struct Outlook {
+    /// The least wait that is expected for the train while it is not ready.
     pub margin: f64,
     /// The same once it is overdue. A late start has no memory.
     pub late_margin: f64,
-    /// By which it comes onto its next track.
-    pub gate: Gate,
-    pub is_held: bool,
     /// When it was first held in this stage.
     pub held_since: f64,
     /// When the supervisor first refused it a move from this stage.
@@ -54,40 +25,38 @@ pub(super) struct Train {
     pub yielded_at: f64,
     /// How long it stood ready in its earlier stages.
     pub has_lost: f64,
+    /// Until when it is on time without another move. For one that cannot make that, it is long past.
+    pub on_time_until: f64,
+    /// By which it comes onto its next track, and the next train that does so too.
+    gate: Gate,
+    next_at_gate: Option<TrainId>,
+    /// Whether the plan works from its next move on.
+    pub is_firm: bool,
+    pub is_held: bool,
 }
 
-impl Train {
-    pub fn new(id: TrainId, route: RouteId, stage: Option<StageId>, ready: f64) -> Self {
+impl Outlook {
+    /// Of a train that is ready for its next move at this time.
+    #[inline(always)]
+    fn new(turn: PlannedTurn, ready: f64) -> Self {
         Self {
-            id,
-            route,
-            stage,
-            ready,
-            is_ready: false,
-            has_stock: 0.0,
             margin: 0.0,
             late_margin: 0.0,
-            gate: NO_GATE,
-            is_held: false,
             held_since: f64::INFINITY,
             kept_out_since: f64::INFINITY,
             yielded_at: -1.0,
             has_lost: 0.0,
+            on_time_until: if ready <= turn.time + GRACE { turn.time + GRACE } else { f64::MIN },
+            gate: NO_GATE,
+            next_at_gate: None,
+            is_firm: turn.is_firm,
+            is_held: false,
         }
     }
 
-    pub fn keep_out(&mut self, now: f64) {
-        self.kept_out_since = self.kept_out_since.min(now);
-    }
-
     #[inline]
-    pub fn expected_ready(&self, now: f64) -> f64 {
-        self.ready.max(now + if self.ready < now { self.margin.max(self.late_margin) } else { self.margin })
-    }
-
-    #[inline]
-    pub fn expected(&self, now: f64) -> f64 {
-        self.has_stock.max(if self.is_ready { now } else { self.expected_ready(now) })
+    pub fn expected_ready(&self, ready: f64, now: f64) -> f64 {
+        later(ready, now + if ready < now { later(self.margin, self.late_margin) } else { self.margin })
     }
 }
 
@@ -103,24 +72,20 @@ pub(super) struct Occupant {
     stands_from: f64,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct Situation {
-    pub trains: Vec<Train>,
-    /// Per gate, the positions of the trains that come to it next.
-    pub bound_for: Vec<smallvec::SmallVec<[u32; 4]>>,
-    pub inside: u32,
-    /// Per resource, its tracks that no train is on.
-    pub free: crate::movement::Room,
-    /// The resources that trains have just left, each with the end of its separation and that train's route.
-    clearing: VecDeque<(f64, ResourceId, RouteId)>,
-    pub progress: PerRoute<Progress>,
+    pub outlooks: PerTrain<Outlook>,
+    /// Per gate, the first of the trains that come to it next.
+    first_at_gate: Vec<Option<TrainId>>,
     pub occupants: TiVec<TrackId, Occupant>,
+    /// How many of the timetabled trains, by when they are due, are expected at their gates.
+    pub expected: usize,
     /// In a forecast everything takes its mean time.
-    pub is_certain: bool,
+    is_certain: bool,
 }
 
 impl Situation {
-    pub fn new(ways: &Ways) -> Self {
+    pub fn new(working: &WorkingTimetable) -> Self {
         let nobody = Occupant {
             train: None,
             heading: None,
@@ -128,93 +93,86 @@ impl Situation {
             margin: 0.0,
             stands_from: f64::INFINITY,
         };
+        let (layout, mut outlooks) = (working.layout(), PerTrain::new());
+        for route in layout.routes.keys() {
+            let late_mean = layout.train_of(route).map(|train| layout.scenario.late_start(train).1);
+            let late_margin = late_mean.unwrap_or_default().as_minutes();
+            outlooks.push(Outlook { late_margin, ..Outlook::new(working.turn_after(route, None), 0.0) });
+        }
         Self {
-            free: crate::movement::Room::new(&ways.layout.map),
-            occupants: vec![nobody; ways.tracks].into(),
-            progress: ways
-                .layout
-                .routes
-                .keys()
-                .map(|route| Progress::new(None, ways.turn_after(route, None), 0.0))
-                .collect(),
-            bound_for: vec![Default::default(); 2 * ways.tracks],
-            ..Self::default()
+            outlooks,
+            first_at_gate: vec![None; 2 * working.tracks],
+            occupants: vec![nobody; working.tracks].into(),
+            expected: 0,
+            is_certain: false,
         }
     }
 
-    /// Takes in a timetabled train that is still outside.
-    pub fn expect(&mut self, ways: &Ways, route: RouteId, due: f64) {
-        let stock = |other: RouteId| self.progress[other].arrived + ways.wait_for_stock(route);
-        let has_stock = ways.layout.routes[route].formed_from.map_or(0.0, stock);
-        let own = ways.layout.train_of(route).and_then(|train| train.late_mean);
-        let late_margin = own.unwrap_or(ways.layout.scenario.late_mean).as_minutes();
-        self.put_outside(
-            ways,
-            self.trains.len(),
-            Train { has_stock, late_margin, ..Train::new(TrainId::Route(route), route, None, due) },
-        );
+    /// Makes this the same as another, in the memory that it has.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.outlooks.raw.clone_from(&other.outlooks.raw);
+        self.first_at_gate.clone_from(&other.first_at_gate);
+        self.occupants.raw.clone_from(&other.occupants.raw);
+        (self.expected, self.is_certain) = (other.expected, other.is_certain);
     }
 
-    /// In place of the train at this position, or after the last.
-    pub fn put_outside(&mut self, ways: &Ways, index: usize, train: Train) {
-        match self.trains.get_mut(index) {
-            Some(known) => *known = Train { gate: known.gate, ..train },
-            None => self.trains.push(train),
+    /// From here on every train is ready just when it is expected to be.
+    pub fn make_certain(&mut self) {
+        self.is_certain = true;
+        for outlook in &mut self.outlooks {
+            (outlook.margin, outlook.late_margin) = (0.0, 0.0);
         }
-        self.send_to(index, ways.gate_after(train.route, None));
+        for occupant in &mut self.occupants {
+            occupant.margin = 0.0;
+        }
     }
 
+    /// Expects the timetabled trains that are due by then.
     #[inline]
-    fn send_to(&mut self, index: usize, gate: Gate) {
-        let last = std::mem::replace(&mut self.trains[index].gate, gate);
+    pub fn expect_trains(&mut self, working: &WorkingTimetable, until: f64) {
+        while let Some(&(_, route)) = working.due.get(self.expected).filter(|(due, _)| *due <= until) {
+            self.send_to(TrainId::of(route), working.gate_after(route, None));
+            self.expected += 1;
+        }
+    }
+
+    /// Expects a train of a service, which is outside.
+    pub fn expect_of_service(
+        &mut self,
+        working: &WorkingTimetable,
+        train: TrainId,
+        route: RouteId,
+        margin: f64,
+    ) {
+        let fresh = Outlook { margin, ..Outlook::new(PlannedTurn::NONE, 0.0) };
+        self.outlooks.resize(self.outlooks.len().max(train.index() + 1), fresh);
+        self.send_to(train, NO_GATE);
+        self.outlooks[train] = fresh;
+        self.send_to(train, working.gate_after(route, None));
+    }
+
+    #[inline(always)]
+    fn send_to(&mut self, train: TrainId, gate: Gate) {
+        let Outlook { gate: last, next_at_gate: after, .. } = self.outlooks[train];
         if last == gate {
             return;
         }
-        if let Some(trains) = self.bound_for.get_mut(last as usize)
-            && let Some(position) = trains.iter().position(|train| *train as usize == index)
-        {
-            trains.swap_remove(position);
+        if let Some(first) = self.first_at_gate.get_mut(last as usize) {
+            let mut link = first;
+            while let Some(other) = link.filter(|other| *other != train) {
+                link = &mut self.outlooks[other].next_at_gate;
+            }
+            *link = after;
         }
-        if let Some(trains) = self.bound_for.get_mut(gate as usize) {
-            trains.push(index as u32);
-        }
+        let next = self.first_at_gate.get_mut(gate as usize).and_then(|first| first.replace(train));
+        let outlook = &mut self.outlooks[train];
+        (outlook.gate, outlook.next_at_gate) = (gate, next);
     }
 
-    /// The last train takes its position.
-    pub fn remove(&mut self, index: usize) {
-        let last = self.trains.len() - 1;
-        let gate = self.trains[last].gate;
-        self.send_to(index, NO_GATE);
-        self.send_to(last, NO_GATE);
-        self.trains.swap_remove(index);
-        if index < last {
-            self.send_to(index, gate);
-        }
-    }
-
-    /// When each separation in a resource ends. A timetabled train does not wait for its own.
-    #[inline]
-    pub fn clearing_for(
-        &self,
-        route: RouteId,
-        resource: ResourceId,
-        now: f64,
-    ) -> impl Iterator<Item = f64> + Clone {
-        let is_own = move |by: RouteId| by == route && self.progress[route].stage.is_some();
-        let others = self
-            .clearing
-            .iter()
-            .filter(move |(until, left, by)| *left == resource && *until > now + INSTANT && !is_own(*by));
-        others.map(|(until, ..)| *until)
-    }
-
-    /// When a track is expected to be available again, which may be in the past.
-    #[inline]
-    pub fn clears(&self, ways: &Ways, track: TrackId, now: f64) -> f64 {
-        let occupant = &self.occupants[track];
-        let margin = if self.is_certain { 0.0 } else { occupant.margin };
-        ways.separation
-            + if occupant.train.is_none() { occupant.leaves } else { occupant.leaves.max(now + margin) }
+    /// The trains that come to a gate next.
+    #[inline(always)]
+    pub fn bound_for(&self, gate: Gate) -> impl Iterator<Item = TrainId> {
+        std::iter::successors(self.first_at_gate[gate as usize], |train| self.outlooks[*train].next_at_gate)
     }
 
     /// Whether the last train to come onto a track stands on it, waiting to go on.
@@ -224,115 +182,103 @@ impl Situation {
         occupant.train.is_some() && occupant.stands_from < now - INSTANT
     }
 
-    pub fn make_ready(&mut self, ways: &Ways, index: usize, now: f64) {
-        let train = &mut self.trains[index];
-        (train.ready, train.is_ready) = (now, true);
-        self.note_standing(ways, index, now);
-    }
-
-    #[inline]
-    fn note_standing(&mut self, ways: &Ways, index: usize, from: f64) {
-        let Train { id, stage, .. } = self.trains[index];
-        let Some(track) = stage.and_then(|stage| ways.times(stage).track) else { return };
+    #[inline(always)]
+    pub fn note_standing(&mut self, working: &WorkingTimetable, train: TrainId, stage: StageId, now: f64) {
+        let Some(track) = working.times(stage).track else { return };
         let occupant = &mut self.occupants[track];
-        if occupant.train.is_some_and(|(last, _)| last == id) {
-            occupant.stands_from = from;
+        if occupant.train.is_some_and(|(last, _)| last == train) {
+            occupant.stands_from = now;
         }
     }
 
-    /// Moves a train on. One that leaves the railway stays in the list, for the caller to deal with.
-    #[inline]
-    pub fn advance(&mut self, ways: &Ways, index: usize, to: Option<StageId>, now: f64) {
-        let Train { id, route, stage: from, ready: was_ready, has_lost, .. } = self.trains[index];
-        let (map, step) = (&*ways.layout.map, Move { from, to });
-        while self.clearing.front().is_some_and(|(until, ..)| *until <= now) {
-            self.clearing.pop_front();
-        }
-        let (left, reached) = (from.map(|from| map.stand(from)), to.map(|to| map.stand(to)));
-        let mut leave = |resource: ResourceId| {
-            self.free.give_back(resource);
-            if ways.separation > 0.0 && !reached.is_some_and(|stand| stand.holds(resource)) {
-                self.clearing.push_back((now + ways.separation, resource, route));
+    /// Follows a move that the state has made.
+    #[inline(always)]
+    pub fn advance(&mut self, working: &WorkingTimetable, state: &State, made: Made) {
+        let Made { train, rule, ready: was_ready, now, .. } = made;
+        if let Some(left) = rule.step.from.map(|from| working.times(from)) {
+            if let Some(track) = left.track {
+                self.move_on(working, track, made);
             }
-        };
-        if let Some(left) = left {
-            leave(left.resource);
-            left.tail.map(leave);
-        }
-        if let Some(reached) = reached {
-            self.free.take(reached.resource);
-            if let Some(tail) = reached.tail {
-                self.free.take(tail);
+            if let Some(track) = left.tail_track {
+                self.move_on(working, track, made);
             }
         }
-        self.inside = self.inside + u32::from(from.is_none()) - u32::from(to.is_none());
-
-        if let Some(left) = left {
-            self.move_on(ways, left.resource, id, to, now);
-            if let Some(tail) = left.tail {
-                self.move_on(ways, tail, id, to, now);
-            }
-        }
-        let Some(to) = to else { return };
-        let times = ways.times(to);
-        if let Some(passage) = ways.begun_by(step) {
-            let leaves = ways.leaves(to, now, passage.last);
+        let Some(to) = rule.step.to else { return self.send_to(train, NO_GATE) };
+        let times = working.times(to);
+        let margin = if self.is_certain { 0.0 } else { times.margin };
+        if let Some(passage) = working.begun_by(rule.step) {
             self.occupants[passage.track] = Occupant {
-                train: Some((id, passage.last)),
+                train: Some((train, passage.last)),
                 heading: passage.heading,
-                leaves,
-                margin: times.margin,
+                leaves: working.leaves(to, now, passage.last),
+                margin,
                 stands_from: f64::INFINITY,
             };
         }
-        let ready = (now + times.minutes).max(times.not_before);
-        if id == TrainId::Route(route) && ways.layout.routes[route].train.is_some() {
-            self.progress[route] = Progress::new(Some(to), times.turn, ready);
-            if ways.onward(route, Some(to)).is_empty() {
-                self.hand_on_stock(ways, route, now);
-            }
-        }
-        let margin = if self.is_certain { 0.0 } else { times.margin };
-        self.send_to(index, times.gate);
-        self.trains[index] = Train {
-            is_ready: ready <= now,
+        self.send_to(train, times.gate);
+        let outlook = &mut self.outlooks[train];
+        *outlook = Outlook {
             margin,
-            gate: times.gate,
-            has_lost: has_lost + (now - was_ready).max(0.0),
-            ..Train::new(id, route, Some(to), ready)
+            has_lost: outlook.has_lost + later(now - was_ready, 0.0),
+            gate: outlook.gate,
+            next_at_gate: outlook.next_at_gate,
+            ..Outlook::new(times.turn(), state.trains[train].ready)
         };
-        if self.is_certain {
-            self.note_standing(ways, index, ready);
-        }
     }
 
-    fn hand_on_stock(&mut self, ways: &Ways, route: RouteId, now: f64) {
-        self.progress[route].arrived = now;
-        for train in self.trains.iter_mut().filter(|train| train.has_stock.is_infinite()) {
-            if ways.layout.routes[train.route].formed_from == Some(route) {
-                train.has_stock = now + ways.wait_for_stock(train.route);
-            }
-        }
-    }
-
-    /// Brings a track up to date whose last train goes from one of its resources to another stage.
-    #[inline]
-    fn move_on(&mut self, ways: &Ways, left: ResourceId, id: TrainId, to: Option<StageId>, now: f64) {
-        let Some(track) = ways.track_of[left] else { return };
+    /// Brings a track up to date if its last train makes this move.
+    #[inline(always)]
+    fn move_on(&mut self, working: &WorkingTimetable, track: TrackId, Made { train, rule, now, .. }: Made) {
         let occupant = &mut self.occupants[track];
-        let Some((_, last_stage)) = occupant.train.filter(|(last, _)| *last == id) else { return };
+        let Some((_, last_stage)) = occupant.train.filter(|(last, _)| *last == train) else { return };
         let is_on_track = |stage: &StageId| {
-            let stand = ways.layout.map.stand(*stage);
-            ways.track_of[stand.resource] == Some(track)
-                || stand.tail.is_some_and(|tail| ways.track_of[tail] == Some(track))
+            let times = working.times(*stage);
+            times.track == Some(track) || times.tail_track == Some(track)
         };
-        match to.filter(is_on_track) {
+        match rule.step.to.filter(is_on_track) {
             Some(to) => {
-                occupant.leaves = ways.leaves(to, now, last_stage);
-                occupant.margin = ways.times(to).margin;
+                occupant.leaves = working.leaves(to, now, last_stage);
+                occupant.margin = if self.is_certain { 0.0 } else { working.times(to).margin };
                 occupant.stands_from = f64::INFINITY;
             }
-            None => *occupant = Occupant { train: None, leaves: now, ..*occupant },
+            None => (occupant.train, occupant.leaves) = (None, now),
         }
+    }
+}
+
+/// All that a dispatcher goes by at one moment.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    pub working: &'a WorkingTimetable,
+    pub state: &'a State,
+    pub situation: &'a Situation,
+    pub now: f64,
+}
+
+impl View<'_> {
+    /// From when a train has the stock that it needs for its next move.
+    #[inline(always)]
+    pub fn has_stock(&self, train: TrainId) -> f64 {
+        match self.state.trains[train].stage {
+            Some(_) => 0.0,
+            None => self.state.has_stock(&self.working.program, train, StockNeed::Here),
+        }
+    }
+
+    /// When a train is expected to want its next move.
+    #[inline(always)]
+    pub fn expected(&self, id: TrainId) -> f64 {
+        let (train, outlook) = (&self.state.trains[id], &self.situation.outlooks[id]);
+        later(
+            self.has_stock(id),
+            if train.is_ready { self.now } else { outlook.expected_ready(train.ready, self.now) },
+        )
+    }
+
+    /// When a track is expected to be available again, which may be in the past.
+    #[inline(always)]
+    pub fn clears(&self, track: TrackId) -> f64 {
+        let Occupant { train, leaves, margin, .. } = self.situation.occupants[track];
+        self.working.free_again(if train.is_none() { leaves } else { later(leaves, self.now + margin) })
     }
 }

@@ -1,9 +1,9 @@
 //! Keeps trains in the timetable's order: always, or only while they are on time.
 
-use super::progress::GRACE;
-use super::situation::Situation;
-use super::ways::Ways;
-use crate::rail::{Dispatch, Move, ResourceId, RouteId, StageId};
+use super::situation::{GRACE, View};
+use crate::movement::{MoveRule, TrainId};
+use crate::plan::Order;
+use crate::rail::{Dispatch, ResourceId, RouteId, StageId, given_limit};
 
 /// Why a train may not yet make a move, and until when at most.
 #[derive(Clone, Copy)]
@@ -14,53 +14,79 @@ pub(super) struct OutOfTurn {
     pub until: f64,
 }
 
-impl Situation {
-    #[inline]
-    pub fn is_on_time(&self, route: RouteId, now: f64) -> bool {
-        now < self.progress[route].on_time_until
+impl View<'_> {
+    #[inline(always)]
+    pub fn is_on_time(&self, train: TrainId) -> bool {
+        self.now < self.situation.outlooks[train].on_time_until
     }
 
     /// Whether a train is on time, and has a plan ahead of it that works.
-    #[inline]
-    pub fn keeps_to_plan(&self, route: RouteId, now: f64) -> bool {
-        self.is_on_time(route, now) && self.progress[route].is_firm
+    #[inline(always)]
+    pub fn keeps_to_plan(&self, train: TrainId) -> bool {
+        self.situation.outlooks[train].is_firm && self.is_on_time(train)
     }
 
-    #[inline]
-    pub fn out_of_turn(&self, ways: &Ways, route: RouteId, step: Move, now: f64) -> Option<OutOfTurn> {
-        let (layout, order, to) = (&*ways.layout, ways.order.as_deref()?, step.to?);
-        let is_strict = layout.scenario.dispatch == Dispatch::PlannedOrder;
-        if !is_strict && !self.keeps_to_plan(route, now) {
+    #[inline(always)]
+    pub fn out_of_turn(&self, train: TrainId, rule: &MoveRule) -> Option<OutOfTurn> {
+        let is_strict = self.working.dispatch == Dispatch::PlannedOrder;
+        if !is_strict && !self.keeps_to_plan(train) {
             return None;
         }
-        let resource = layout.map.stand(to).resource;
-        let own_until = if is_strict { f64::INFINITY } else { self.progress[route].on_time_until };
+        let (order, to) = (self.working.order.as_deref()?, rule.step.to?);
+        let resource = self.working.layout().map.stand(to).resource;
+        let own_until = if is_strict { f64::INFINITY } else { self.situation.outlooks[train].on_time_until };
         let Some(turn) = order.turns[to] else {
             return Some(OutOfTurn { awaited: None, resource, until: own_until });
         };
-        let still_to_come = |stage: &StageId| {
-            Some(layout.stages[*stage].route).filter(|other| self.progress[*other].stage < Some(*stage))
-        };
         let ahead = &order.queues[resource][..turn.place? as usize];
-        if is_strict {
-            let is_limited = step.from.is_none() && crate::rail::given_limit(ways.limit).is_some();
-            let starts_before =
-                is_limited.then(|| order.starts.iter().take_while(|start| **start != to).last()).flatten();
-            let awaited = ahead.last().into_iter().chain(starts_before).find_map(still_to_come)?;
-            return Some(OutOfTurn { awaited: Some(awaited), resource, until: own_until });
+        if !is_strict {
+            return self.would_take_a_needed_track(rule.route, resource, ahead, own_until);
         }
+        let is_limited = rule.step.from.is_none() && given_limit(self.state.limit).is_some();
+        let starts_before = is_limited.then(|| order.starts.iter().take_while(|start| **start != to).last());
+        let mut before = ahead.last().into_iter().chain(starts_before.flatten());
+        let awaited = before.find_map(|stage| self.still_to_come(*stage))?;
+        Some(OutOfTurn { awaited: Some(awaited), resource, until: own_until })
+    }
 
-        // It may go early as long as it leaves a track for each train that is to come before it.
-        let in_time = ahead
-            .iter()
-            .rev()
-            .take_while(|stage| order.turns[**stage].is_some_and(|turn| now < turn.time + GRACE));
-        let expected = in_time.filter_map(still_to_come).filter(|other| self.is_on_time(*other, now));
-        let until = |other: &RouteId| self.progress[*other].on_time_until;
-        let awaited = expected.clone().min_by(|a, b| until(a).total_cmp(&until(b)))?;
-        let clearing = self.clearing_for(route, resource, now);
-        let is_needed = expected.count() + clearing.clone().count() >= self.free.free(resource) as usize;
-        let until = clearing.fold(until(&awaited).min(own_until), f64::min);
-        is_needed.then_some(OutOfTurn { awaited: Some(awaited), resource, until })
+    #[inline]
+    fn still_to_come(&self, stage: StageId) -> Option<RouteId> {
+        let route = self.working.layout().stages[stage].route;
+        (!self.state.trains[TrainId::of(route)].has_reached(stage)).then_some(route)
+    }
+
+    /// A train may go early as long as it leaves a track for each train that is on time and is to come before it.
+    fn would_take_a_needed_track(
+        &self,
+        route: RouteId,
+        resource: ResourceId,
+        ahead: &[StageId],
+        own_until: f64,
+    ) -> Option<OutOfTurn> {
+        let order: &Order = self.working.order.as_deref()?;
+        let (mut needed, mut awaited, mut until) = (0, None, f64::INFINITY);
+        for &stage in ahead.iter().rev() {
+            if !order.turns[stage].is_some_and(|turn| self.now < turn.time + GRACE) {
+                break;
+            }
+            let Some(other) = self.still_to_come(stage) else { continue };
+            let on_time_until = self.situation.outlooks[TrainId::of(other)].on_time_until;
+            if self.now < on_time_until {
+                needed += 1;
+                if on_time_until < until {
+                    (awaited, until) = (Some(other), on_time_until);
+                }
+            }
+        }
+        awaited?;
+        for free_again in self.state.clearing_for(route, resource, self.now) {
+            needed += 1;
+            until = until.min(free_again);
+        }
+        (needed >= self.state.room.free(resource)).then_some(OutOfTurn {
+            awaited,
+            resource,
+            until: until.min(own_until),
+        })
     }
 }

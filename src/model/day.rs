@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::dispatch::Signalling;
+use crate::dispatch::{Dispatcher, Forecast, LookAhead, Signalling, WorkingTimetable};
 use crate::movement::{Clocks, Draws, Program, Run, State, Streams, Witness};
 use crate::net::Time;
 use crate::rail::StageId;
@@ -15,19 +15,35 @@ pub(crate) struct DayEngine {
     clocks: Clocks,
     start: State,
     rule: Arc<Rule>,
+    /// None under `first-come`.
+    working: Option<WorkingTimetable>,
 }
 
 impl DayEngine {
-    pub(super) fn new(program: Arc<Program>, limit: u32, rule: Arc<Rule>, streams: Streams) -> Self {
-        Self { clocks: Clocks::new(&program, streams), start: State::new(&program, limit), program, rule }
+    pub(super) fn new(
+        program: Arc<Program>,
+        limit: u32,
+        rule: Arc<Rule>,
+        working: Option<WorkingTimetable>,
+        streams: Streams,
+    ) -> Self {
+        Self {
+            clocks: Clocks::new(&program, streams),
+            start: State::new(&program, limit),
+            program,
+            rule,
+            working,
+        }
     }
 
     pub fn runner(&self) -> DayRunner<'_> {
         let supervisor = self.rule.judge_of_timetable();
+        let dispatcher =
+            self.working.as_ref().map(|working| Dispatcher::new(working, Forecast::if_wanted(working)));
         DayRunner {
             engine: self,
             run: Run::new(&self.program, self.start.clone()),
-            signalling: Signalling { supervisor },
+            signalling: Signalling { supervisor, dispatcher },
         }
     }
 }
@@ -36,7 +52,7 @@ impl DayEngine {
 pub(crate) struct DayRunner<'a> {
     engine: &'a DayEngine,
     pub run: Run<'a>,
-    signalling: Signalling<dyn Judge + 'a>,
+    signalling: Signalling<'a, dyn Judge + 'a, LookAhead<'a>>,
 }
 
 impl DayRunner<'_> {
@@ -45,6 +61,9 @@ impl DayRunner<'_> {
         let DayEngine { program, clocks, start, .. } = self.engine;
         let mut draws = Draws::new(program, clocks, seed, number);
         self.signalling.supervisor.reset(&[]);
+        if let Some(dispatcher) = &mut self.signalling.dispatcher {
+            dispatcher.reset();
+        }
         self.run.start(start, 0.0, draws.starts().into_iter(), &mut draws);
         self.run.play(until.as_minutes(), usize::MAX, &mut self.signalling, &mut draws, witness)
     }

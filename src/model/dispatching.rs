@@ -3,31 +3,19 @@
 use std::sync::Arc;
 
 use super::{Purpose, RailNet};
-use crate::dispatch::{Dispatcher, Process, Ways, too_large};
+use crate::dispatch::{Follower, Forecast, LookAhead, Process, WorkingTimetable, too_large};
 use crate::fault::{Result, refuse};
+use crate::movement::{MoveId, Program};
 use crate::net::{Guard, Hold, Moment, RunningGuard, TransitionId, running};
 use crate::plan::Order;
-use crate::rail::{Dispatch, Event, StageId};
+use crate::rail::{Dispatch, Event, StageId, given_limit};
 use crate::settings;
 
 pub(super) fn dispatch(built: &mut RailNet, purpose: &Purpose, order: Option<Arc<Order>>) -> Result<()> {
     match (built.layout.scenario.dispatch, purpose) {
         (Dispatch::FirstCome, _) | (_, Purpose::Untimed) => {}
-        (Dispatch::GiveWay | Dispatch::LookAhead, _) => install(built, purpose, order),
-        (Dispatch::PlannedOrder, _) => {
-            if let Some(Err(stage)) =
-                order.as_ref().map(|order| order.play(&built.layout, built.given_limit()))
-            {
-                let (layout, limit) =
-                    (&built.layout, built.given_limit().map_or("", |_| " under this limit"));
-                refuse!(
-                    "the timetable's orders cannot all be kept{limit}: {} would wait for ever for its turn {}. Find new times with `railnet schedule`, or use {}",
-                    layout.a_train(layout.stages[stage].route),
-                    layout.section_of(stage).located(),
-                    settings::DISPATCH.with("give-way")
-                );
-            }
-            install(built, purpose, order);
+        (Dispatch::GiveWay | Dispatch::LookAhead | Dispatch::PlannedOrder, _) => {
+            install(built, purpose, working_timetable(built.program.clone(), order, built.limit)?)
         }
         (Dispatch::Optimal, Purpose::Traversal { .. }) => {
             refuse!(
@@ -50,7 +38,28 @@ pub(super) fn dispatch(built: &mut RailNet, purpose: &Purpose, order: Option<Arc
     Ok(())
 }
 
-fn install(built: &mut RailNet, purpose: &Purpose, order: Option<Arc<Order>>) {
+/// For a dispatcher that plans.
+pub(super) fn working_timetable(
+    program: Arc<Program>,
+    order: Option<Arc<Order>>,
+    limit: u32,
+) -> Result<WorkingTimetable> {
+    let layout = &program.layout;
+    if let Some(order) = order.as_ref().filter(|_| layout.scenario.dispatch == Dispatch::PlannedOrder)
+        && let Err(stage) = order.play(layout, given_limit(limit))
+    {
+        let limit = given_limit(limit).map_or("", |_| " under this limit");
+        refuse!(
+            "the timetable's orders cannot all be kept{limit}: {} would wait for ever for its turn {}. Find new times with `railnet schedule`, or use {}",
+            layout.a_train(layout.stages[stage].route),
+            layout.section_of(stage).located(),
+            settings::DISPATCH.with("give-way")
+        );
+    }
+    Ok(WorkingTimetable::new(program, order, limit))
+}
+
+fn install(built: &mut RailNet, purpose: &Purpose, working: WorkingTimetable) {
     let mut is_supervised = Vec::new();
     for id in built.net.transitions() {
         let is_told = built.net.guard.as_ref().is_some_and(|supervisor| supervisor.notices(id));
@@ -63,8 +72,8 @@ fn install(built: &mut RailNet, purpose: &Purpose, order: Option<Arc<Order>>) {
         Purpose::Traversal { subject, .. } => Some(built.layout.routes[*subject].starts.first()),
         Purpose::Traffic | Purpose::Untimed => None,
     };
-    let (supervisor, ways) = (built.net.guard.take(), Ways::new(built.layout.clone(), order, built.limit));
-    built.net.set_guard(Dispatched { supervisor, is_supervised, events: built.events.clone(), ways, inside });
+    let (supervisor, events, moves) = (built.net.guard.take(), built.events.clone(), built.moves.clone());
+    built.net.set_guard(Dispatched { supervisor, is_supervised, events, moves, working, inside });
 }
 
 struct Dispatched {
@@ -72,7 +81,8 @@ struct Dispatched {
     /// Per transition, whether the supervisor is asked about it, and whether it is told of it.
     is_supervised: Vec<(bool, bool)>,
     events: Arc<[Event]>,
-    ways: Ways,
+    moves: Arc<[Option<MoveId>]>,
+    working: WorkingTimetable,
     /// The stage of the train that a traversal starts with.
     inside: Option<StageId>,
 }
@@ -84,7 +94,7 @@ impl Guard for Dispatched {
     }
 
     fn notices(&self, transition: TransitionId) -> bool {
-        Dispatcher::listens_for(self.events[transition.index()])
+        matches!(self.events[transition.index()], Event::Queues(_) | Event::Ready(..) | Event::Moves(..))
     }
 
     fn has_memory(&self) -> bool {
@@ -92,38 +102,28 @@ impl Guard for Dispatched {
     }
 
     fn running(&self) -> Option<Box<dyn RunningGuard + '_>> {
-        let dispatcher = Dispatcher::new(&self.ways, self.inside.is_none());
-        Some(Box::new(Dispatching {
-            guard: self,
-            supervisor: running(self.supervisor.as_deref()),
-            dispatcher,
-        }))
+        let follower = Follower::new(&self.working, Forecast::if_wanted(&self.working), self.inside);
+        Some(Box::new(Dispatching { guard: self, supervisor: running(self.supervisor.as_deref()), follower }))
     }
 }
 
 struct Dispatching<'a> {
     guard: &'a Dispatched,
     supervisor: Box<dyn RunningGuard + 'a>,
-    dispatcher: Dispatcher<'a>,
+    follower: Follower<'a, LookAhead<'a>>,
 }
 
 impl RunningGuard for Dispatching<'_> {
     fn reset(&mut self, marking: &[u32]) {
         self.supervisor.reset(marking);
-        self.dispatcher.reset(self.guard.inside);
+        self.follower.reset();
     }
 
     fn allows(&mut self, transition: TransitionId, moment: Moment) -> bool {
-        let ((is_asked, _), event) =
-            (self.guard.is_supervised[transition.index()], self.guard.events[transition.index()]);
-        if self.dispatcher.keeps_in_order(transition, event, moment.token, moment.now) {
-            return false;
-        }
-        if is_asked && !self.supervisor.allows(transition, moment) {
-            self.dispatcher.refused(event, moment.token, moment.now);
-            return false;
-        }
-        !self.dispatcher.holds(transition, event, moment.token, moment.now)
+        let (is_asked, _) = self.guard.is_supervised[transition.index()];
+        let is_safe = || !is_asked || self.supervisor.allows(transition, moment);
+        self.guard.moves[transition.index()]
+            .is_none_or(|id| self.follower.allows(transition, id, moment, is_safe))
     }
 
     fn fired(&mut self, transition: TransitionId, moment: Moment, lifted: &mut Vec<TransitionId>) {
@@ -131,18 +131,23 @@ impl RunningGuard for Dispatching<'_> {
         if is_told {
             self.supervisor.fired(transition, moment, lifted);
         }
-        self.dispatcher.hear(self.guard.events[transition.index()], moment.token, moment.now, lifted);
+        match (self.guard.moves[transition.index()], self.guard.events[transition.index()]) {
+            (Some(id), _) => self.follower.moved(id, moment, lifted),
+            (None, Event::Ready(route, stage)) => self.follower.is_ready(route, stage, moment),
+            (None, Event::Queues(route)) => self.follower.queued(route, moment.now),
+            (None, _) => {}
+        }
     }
 
     fn wakes_at(&self) -> f64 {
-        self.dispatcher.wakes_at()
+        self.follower.dispatcher.wakes_at()
     }
 
     fn wake(&mut self, now: f64, lifted: &mut Vec<TransitionId>) {
-        self.dispatcher.wake(now, lifted);
+        self.follower.dispatcher.wake(now, lifted);
     }
 
     fn holds(&mut self) -> &[Hold] {
-        self.dispatcher.log.get_or_insert_default()
+        self.follower.dispatcher.log()
     }
 }

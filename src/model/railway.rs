@@ -99,7 +99,11 @@ impl Railway {
     pub fn day(&self, limit: u32, streams: Streams) -> Result<DayEngine> {
         check_limit(limit)?;
         let program = Arc::new(Program::new(self.layout.clone()));
-        Ok(DayEngine::new(program, limit, self.rule.rule.clone(), streams))
+        let working = match self.layout.scenario.dispatch.plans() {
+            true => Some(dispatching::working_timetable(program.clone(), self.order.clone(), limit)?),
+            false => None,
+        };
+        Ok(DayEngine::new(program, limit, self.rule.rule.clone(), working, streams))
     }
 
     /// The limit goes into the net here, and whoever needs it later reads it from the net.

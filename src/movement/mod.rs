@@ -17,9 +17,9 @@ mod stock;
 
 pub(crate) use clocks::{Clocks, Draws, Streams};
 pub(crate) use outages::{ClosedTimes, Occurs};
-pub(crate) use program::{MoveId, MoveRule, Program};
+pub(crate) use program::{Earliest, MoveId, MoveRule, Program};
 pub(crate) use room::Room;
-pub(crate) use run::{Made, Request, Run, Signaller, Ticket, Times, Witness};
+pub(crate) use run::{Made, MeanTimes, Request, Run, Signaller, Ticket, Witness};
 pub(crate) use separation::{OwnTrack, Separation};
 pub(crate) use state::{PerTrain, State, Train, TrainId};
 pub(crate) use stock::{StockNeed, TurnRound};

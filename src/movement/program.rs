@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use typed_index_collections::TiVec;
 
-use super::outages::Cause;
+use super::outages::{Cause, ClosedTimes, Occurs};
 use super::separation::{OwnTrack, Return, Separation};
 use super::stock::{StockNeed, TurnRound};
 use crate::net::{Clock, Disturbance, Time};
@@ -77,6 +77,13 @@ pub(crate) struct RouteRule {
     pub turn_round: Option<TurnRound>,
     /// The trains that are formed from it.
     pub hands_on_to: Vec<RouteId>,
+}
+
+/// The earliest that a train can come into a stage, and leave it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Earliest {
+    pub comes: f64,
+    pub leaves: f64,
 }
 
 pub(crate) struct Program {
@@ -188,6 +195,45 @@ impl Program {
     #[inline]
     pub fn moves_from(&self, route: RouteId, stage: Option<StageId>) -> Span<MoveId> {
         stage.map_or_else(|| self.routes[route].entries, |stage| self.stages[stage].moves)
+    }
+
+    /// The first move that a train tries from there.
+    #[inline]
+    pub fn preferred(&self, route: RouteId, stage: Option<StageId>) -> &MoveRule {
+        &self.moves[self.moves_from(route, stage).first()]
+    }
+
+    /// When a planned closure ends that would block a move at this time.
+    pub fn closed_until(&self, rule: &MoveRule, time: f64) -> Option<f64> {
+        let section = rule.needs_open? as usize;
+        self.closures_of(section).filter_map(|times| times.until(time)).reduce(f64::max)
+    }
+
+    pub fn closures_of(&self, section: usize) -> impl Iterator<Item = ClosedTimes> {
+        let own = &self.outages[self.outages.partition_point(|cause| cause.section < section)..];
+        own.iter().take_while(move |cause| cause.section == section).filter_map(|cause| match cause.occurs {
+            Occurs::AsPlanned(times) => Some(times),
+            Occurs::AtRandom { .. } => None,
+        })
+    }
+
+    /// Per stage, for a train that starts on time and is alone, at mean times. A service's train starts at 0.
+    pub fn earliest_times(&self) -> PerStage<Earliest> {
+        let layout = &self.layout;
+        let never = Earliest { comes: f64::INFINITY, leaves: f64::INFINITY };
+        let mut earliest = PerStage::from(vec![never; layout.stages.len()]);
+        for (id, stage) in layout.stages.iter_enumerated() {
+            if layout.routes[stage.route].starts.contains(id) {
+                earliest[id].comes =
+                    layout.train_of(stage.route).map_or(0.0, |train| train.first().arrival.as_minutes());
+            }
+            let leaves = self.stages[id].ready_at(earliest[id].comes);
+            earliest[id].leaves = leaves;
+            for &next in &stage.next {
+                earliest[next].comes = earliest[next].comes.min(leaves);
+            }
+        }
+        earliest
     }
 
     /// The clock by which a timetabled train becomes due, and what a bad day does to it.

@@ -82,6 +82,20 @@ pub(crate) trait Times {
     fn until_switch(&mut self, cause: usize, is_repair: bool) -> Option<f64>;
 }
 
+/// Everything takes its mean time, and nothing fails.
+pub(crate) struct MeanTimes;
+
+impl Times for MeanTimes {
+    #[inline(always)]
+    fn ready_at(&mut self, program: &Program, stage: StageId, now: f64) -> f64 {
+        program.stages[stage].ready_at(now)
+    }
+
+    fn until_switch(&mut self, _cause: usize, _is_repair: bool) -> Option<f64> {
+        None
+    }
+}
+
 /// A train's place among those that wait.
 #[derive(Clone, Default)]
 struct Waiting {
@@ -169,6 +183,20 @@ impl<'a> Run<'a> {
         self.waiting[train].refused.push(id);
         self.refusals.push((train, id));
         TransitionId(self.refusals.len() as u32 - 1)
+    }
+
+    /// Makes a move of a ready train before any other, without asking.
+    pub fn insist(
+        &mut self,
+        train: TrainId,
+        id: MoveId,
+        signaller: &mut impl Signaller,
+        times: &mut impl Times,
+        witness: &mut impl Witness,
+    ) {
+        self.line.retain(|Reverse((_, other))| *other != train);
+        self.waiting[train].is_in_line = false;
+        self.make(train, id, signaller, times, witness);
     }
 
     /// Runs until every train has left, or the horizon has passed. After `most_moves` it stops as the instant ends.

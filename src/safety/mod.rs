@@ -25,8 +25,7 @@ use occupancy::Scout;
 use running_scan::RunningScan;
 pub(crate) use safe_sequence::SafeSequence;
 pub(crate) use scan::Line;
-use search::RunningSearch;
-pub(crate) use search::{Refusal, SequenceSearch};
+pub(crate) use search::RunningSearch;
 pub(crate) use verdicts::{MOST_OCCUPANCIES as MOST_RECALLED, Verdicts};
 
 use std::sync::Arc;

@@ -11,7 +11,7 @@ use super::exhaustive::Exhaustive;
 use super::finder::{Finder, is_refuge};
 use super::occupancy::Occupancy;
 use super::safe_sequence::{InResource, SafeSequence};
-use crate::movement::{Room, Ticket};
+use crate::movement::{Room, State, Ticket};
 use crate::plan::Sequence;
 use crate::rail::{Map, Move, ResourceId, StageId, Stand};
 
@@ -35,12 +35,12 @@ enum Reason {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Refusal {
+pub(super) enum Refusal {
     Knot,
     NotFound,
 }
 
-pub(crate) struct SequenceSearch<'a> {
+pub(super) struct SequenceSearch<'a> {
     map: &'a Map,
     pub sequence: SafeSequence,
     finder: Finder<'a>,
@@ -77,11 +77,6 @@ impl<'a> SequenceSearch<'a> {
             sequence.put_first(map, &self.finder.steps);
         }
         sequence.is_known
-    }
-
-    pub fn restore(&mut self, sequence: &SafeSequence) {
-        self.sequence.clone_from(sequence);
-        self.allowed = None;
     }
 
     #[cfg(test)]
@@ -214,7 +209,7 @@ pub(super) fn unpacked(map: &Map, packs: bool, mut step: Move) -> Move {
 }
 
 /// The search during a run.
-pub(super) struct RunningSearch<'a> {
+pub(crate) struct RunningSearch<'a> {
     search: SequenceSearch<'a>,
     refused: Vec<Refused>,
     /// Whether trains on a track with blocks count as packed toward its end.
@@ -226,6 +221,19 @@ pub(super) struct RunningSearch<'a> {
 impl<'a> RunningSearch<'a> {
     pub fn new(map: &'a Map, planned: Option<&'a Sequence>, packs: bool) -> Self {
         Self { search: SequenceSearch::new(map, planned), refused: Vec::new(), packs, inner: Vec::new() }
+    }
+
+    /// Finds a safe sequence for the trains of a state, passing over the user's constraints.
+    pub fn find_sequence(&mut self, state: &State, found: &mut SafeSequence) {
+        self.search.start_from(Occupancy::unconstrained(state.stages(), state.room.clone()));
+        std::mem::swap(found, &mut self.search.sequence);
+    }
+
+    /// Goes on from such a sequence, with nothing refused.
+    pub fn restore(&mut self, sequence: &SafeSequence) {
+        self.search.sequence.clone_from(sequence);
+        self.search.allowed = None;
+        self.refused.clear();
     }
 
     fn step(&self, step: Move) -> Move {

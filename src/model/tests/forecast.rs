@@ -1,7 +1,7 @@
 //! The look-ahead dispatcher's forecast against the engine, which it has to foresee when times are fixed.
 
 use super::run_day;
-use crate::dispatch::{Dispatcher, Ways};
+use crate::dispatch::{Forecast, WorkingTimetable};
 use crate::net::Time;
 use crate::plan::Order;
 use crate::rail::random_day::{Features, random_day};
@@ -17,8 +17,9 @@ fn a_forecast_makes_the_moves_that_the_engine_makes() {
             scenario.closures.push(Closure::new("S0-S1", Time(30.0), Time(50.0)));
         }
         let (built, mut made) = run_day(&scenario);
-        let ways = Ways::new(built.layout.clone(), Some(Order::new(&built.layout).into()), built.limit);
-        let mut foreseen = Dispatcher::new(&ways, true).foresee();
+        let order = Some(Order::new(&built.layout).into());
+        let mut foreseen =
+            Forecast::foresee(&WorkingTimetable::new(built.program.clone(), order, built.limit));
         for moves in [&mut made, &mut foreseen] {
             moves.sort_by_key(|(step, _)| (step.from, step.to));
         }

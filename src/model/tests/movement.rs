@@ -109,9 +109,11 @@ fn agree(scenario: &Scenario, seed: u64, met: &mut Met) -> bool {
 fn a_run_makes_the_moves_that_the_net_engine_makes() {
     const SUPERVISORS: [Supervisor; 4] =
         [Supervisor::Search, Supervisor::Maximal, Supervisor::Banker, Supervisor::None];
+    const DISPATCHERS: [Dispatch; 4] =
+        [Dispatch::FirstCome, Dispatch::GiveWay, Dispatch::LookAhead, Dispatch::PlannedOrder];
     let (mut met, mut differing) = (Met::default(), Vec::new());
-    for seed in 0..1600 {
-        let (supervisor, dispatch) = (SUPERVISORS[seed as usize % 4], Dispatch::FirstCome);
+    for seed in 0..3200 {
+        let (supervisor, dispatch) = (SUPERVISORS[seed as usize % 4], DISPATCHERS[seed as usize / 4 % 4]);
         let trains = if supervisor == Supervisor::Search && seed % 20 == 0 { 60 } else { 9 };
         let scenario = Scenario { supervisor, dispatch, ..busy_railway(seed, trains) };
         differing.extend((!agree(&scenario, seed, &mut met)).then_some((seed, supervisor, dispatch)));

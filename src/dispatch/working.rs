@@ -1,0 +1,298 @@
+//! A dispatcher's working timetable: the one-train tracks, each train's mean times over them, and what lateness costs.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use typed_index_collections::TiVec;
+
+use super::approaches::{Approaches, Gate, NO_GATE, gate};
+use crate::movement::{Earliest, Made, Program};
+use crate::plan::{Order, TrackId, Tracks};
+use crate::rail::{Dispatch, Heading, Layout, Move, PerRoute, PerStage, RouteId, StageId, index_types};
+
+index_types!(PassageId);
+
+/// When a move is planned, and whether the plan works from there on.
+#[derive(Clone, Copy)]
+pub(super) struct PlannedTurn {
+    pub time: f64,
+    pub is_firm: bool,
+}
+
+impl PlannedTurn {
+    pub const NONE: Self = Self { time: f64::MIN, is_firm: false };
+}
+
+/// One stage. Times are mean minutes.
+#[derive(Clone)]
+pub(super) struct StageTimes {
+    /// The least that is expected to be left of its time, however long it has taken so far.
+    pub margin: f64,
+    /// From coming in, and from leaving, to the end of the journey with no stop for the timetable.
+    pub from_start: f64,
+    pub from_end: f64,
+    pub earliest: Earliest,
+    /// Of the move out of it.
+    planned: f64,
+    is_firm: bool,
+    is_row: bool,
+    /// The one-train tracks that its resource and its tail are part of.
+    pub track: Option<TrackId>,
+    pub tail_track: Option<TrackId>,
+    /// The passage of a train that comes onto the track here, and the next after this stage.
+    passage: Option<PassageId>,
+    next_passage: Option<PassageId>,
+    /// By which a train here comes onto its next track.
+    pub gate: Gate,
+    /// A stage from which trains come into it, and the one that they prefer to go on to.
+    pub before: Option<StageId>,
+    pub next: Option<StageId>,
+    /// Its train's rows from here on.
+    rows: Range<u32>,
+}
+
+impl StageTimes {
+    #[inline(always)]
+    pub fn turn(&self) -> PlannedTurn {
+        PlannedTurn { time: self.planned, is_firm: self.is_firm }
+    }
+}
+
+/// One route's way over one track.
+#[derive(Clone, Copy)]
+pub(super) struct Passage {
+    /// The leftmost and the rightmost cell. A train that starts or ends at a halt needs only a part of the track.
+    pub cells: [u32; 2],
+    pub track: TrackId,
+    pub first: StageId,
+    /// The last stage that takes up any of the track.
+    pub last: StageId,
+    /// None if it reverses on the track, so that no train can follow it.
+    pub heading: Option<Heading>,
+}
+
+/// A row of the stop table.
+#[derive(Clone, Copy)]
+struct Row {
+    /// The end of the journey past which the row is left later than it has to be.
+    threshold: f64,
+    weight: f64,
+}
+
+pub(crate) struct WorkingTimetable {
+    pub(super) program: Arc<Program>,
+    pub(super) order: Option<Arc<Order>>,
+    pub(super) dispatch: Dispatch,
+    pub(super) limit: u32,
+    times: PerStage<StageTimes>,
+    passages: TiVec<PassageId, Passage>,
+    pub(super) tracks: usize,
+    pub(super) approaches: Approaches,
+    rows: Vec<Row>,
+    /// The stage that each prefers to start in.
+    starts: PerRoute<Option<StageId>>,
+    /// The timetabled routes, by when they are due.
+    pub(super) due: Vec<(f64, RouteId)>,
+}
+
+impl WorkingTimetable {
+    pub fn new(program: Arc<Program>, order: Option<Arc<Order>>, limit: u32) -> Self {
+        let layout = &*program.layout;
+        let (tracks, earliest) = (Tracks::new(layout), program.earliest_times());
+        let mut working = Self {
+            program: program.clone(),
+            order,
+            dispatch: layout.scenario.dispatch,
+            limit,
+            times: PerStage::with_capacity(layout.stages.len()),
+            passages: TiVec::new(),
+            tracks: tracks.count,
+            approaches: Approaches::default(),
+            rows: Vec::new(),
+            starts: PerRoute::new(),
+            due: Vec::new(),
+        };
+        for route in layout.routes.keys() {
+            working.starts.push(program.preferred(route, None).step.to);
+            working.add_times(layout, route, &tracks, &earliest);
+            working.add_passages(layout, route);
+        }
+        for (id, stage) in layout.stages.iter_enumerated() {
+            working.times[id].gate = working.gate_after(stage.route, Some(id));
+        }
+        for (route, train) in layout.trains() {
+            working.due.push((train.first().arrival.as_minutes(), route));
+        }
+        working.due.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut runs = Vec::new();
+        for passage in &working.passages {
+            if let Some(next) = working.passage_after(passage.first) {
+                let minutes = working.times(passage.first).from_start - working.times(next.first).from_start;
+                runs.push((working.gate_of(passage), working.gate_of(next), minutes));
+            }
+        }
+        working.approaches = Approaches::new(tracks.count, runs.into_iter());
+        working
+    }
+
+    #[inline(always)]
+    pub(super) fn layout(&self) -> &Layout {
+        &self.program.layout
+    }
+
+    fn gate_of(&self, passage: &Passage) -> Gate {
+        gate(passage.track, self.layout().stages[passage.first].heading)
+    }
+
+    pub(super) fn gate_after(&self, route: RouteId, from: Option<StageId>) -> Gate {
+        let passage = |to: StageId| self.begun_by(Move { from, to: Some(to) }).or(self.passage_after(to));
+        self.next(route, from).and_then(passage).map_or(NO_GATE, |passage| self.gate_of(passage))
+    }
+
+    pub(super) fn turn_after(&self, route: RouteId, from: Option<StageId>) -> PlannedTurn {
+        for id in self.program.moves_from(route, from).iter() {
+            let onward = self.order.as_ref().zip(self.program.moves[id].step.to);
+            if let Some(turn) = onward.and_then(|(order, to)| order.turns[to]) {
+                return PlannedTurn { time: turn.time, is_firm: turn.is_firm };
+            }
+        }
+        PlannedTurn::NONE
+    }
+
+    fn add_times(&mut self, layout: &Layout, route: RouteId, tracks: &Tracks, earliest: &PerStage<Earliest>) {
+        let (stages, first_row) = (layout.routes[route].stages, self.rows.len() as u32);
+        let end_of_rows = first_row + layout.train_of(route).map_or(0, |train| train.calls.len() as u32);
+        self.rows.resize(end_of_rows as usize, Row { threshold: f64::INFINITY, weight: 0.0 });
+        let (mut before, mut next_row) = (vec![None; stages.len()], first_row);
+        for id in stages.iter() {
+            let stage = &layout.stages[id];
+            for next in &stage.next {
+                before[stages.offset(*next)] = Some(id);
+            }
+            let position = stage.call.map_or(next_row, |call| first_row + call as u32);
+            if let Some(call) = layout.call_at(id) {
+                let threshold =
+                    earliest[id].leaves.max(call.departure.as_minutes()) + stage.to_go - stage.minutes;
+                let row = &mut self.rows[position as usize];
+                *row = Row { threshold: row.threshold.min(threshold), weight: layout.weight_at(id) };
+                next_row = position + 1;
+            }
+            let turn = self.turn_after(route, Some(id));
+            self.times.push(StageTimes {
+                margin: stage.minutes * layout.distribution_in(stage.section).spread().min(1.0),
+                from_start: stage.to_go,
+                from_end: stage.to_go - stage.minutes,
+                earliest: earliest[id],
+                planned: turn.time,
+                is_firm: turn.is_firm,
+                is_row: stage.call.is_some(),
+                track: tracks.of[stage.resource],
+                tail_track: stage.tail.and_then(|tail| tracks.of[tail]),
+                passage: None,
+                next_passage: None,
+                gate: NO_GATE,
+                before: before[stages.offset(id)],
+                next: self.program.preferred(route, Some(id)).step.to,
+                rows: position..end_of_rows,
+            });
+        }
+    }
+
+    fn add_passages(&mut self, layout: &Layout, route: RouteId) {
+        for id in layout.routes[route].stages.iter().rev() {
+            let (stage, StageTimes { track, next, .. }) = (&layout.stages[id], self.times[id].clone());
+            let stays = next.filter(|next| track.is_some() && self.times[*next].track == track);
+            if let Some(next) = next {
+                let StageTimes { passage, next_passage, .. } = self.times[next];
+                self.times[id].next_passage = passage.filter(|_| stays.is_none()).or(next_passage);
+            }
+            let Some(track) = track else { continue };
+            let keeps_tail = next.filter(|next| self.times[*next].tail_track == Some(track));
+            let rest = stays.and_then(|next| Some(&self.passages[self.times[next].passage?]));
+            let last = rest.map_or(keeps_tail.unwrap_or(id), |rest| rest.last);
+            let heading = rest.map_or(Some(stage.heading), |rest| rest.heading).filter(|_| !stage.is_turn);
+            let cell = stage.cell as u32;
+            let cells = rest.map_or([cell; 2], |rest| [rest.cells[0].min(cell), rest.cells[1].max(cell)]);
+            self.times[id].passage =
+                Some(self.passages.push_and_get_key(Passage { cells, track, first: id, last, heading }));
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn times(&self, stage: StageId) -> &StageTimes {
+        &self.times[stage]
+    }
+
+    /// Where a train prefers to go from a stage or from outside.
+    #[inline(always)]
+    pub(super) fn next(&self, route: RouteId, stage: Option<StageId>) -> Option<StageId> {
+        stage.map_or_else(|| self.starts[route], |stage| self.times(stage).next)
+    }
+
+    /// The passage that a move begins, if any.
+    #[inline(always)]
+    pub(super) fn begun_by(&self, step: Move) -> Option<&Passage> {
+        let to = self.times(step.to?);
+        let passage = &self.passages[to.passage?];
+        step.from.is_none_or(|from| self.times(from).track != to.track).then_some(passage)
+    }
+
+    /// The first passage that a train begins after this stage.
+    #[inline(always)]
+    pub(super) fn passage_after(&self, stage: StageId) -> Option<&Passage> {
+        Some(&self.passages[self.times(stage).next_passage?])
+    }
+
+    /// When a train that comes into `first` at this time will leave the later stage `last`, unhindered.
+    #[inline(always)]
+    pub(super) fn leaves(&self, first: StageId, time: f64, last: StageId) -> f64 {
+        later(
+            time + self.times(first).from_start - self.times(last).from_end,
+            self.times(last).earliest.leaves,
+        )
+    }
+
+    #[inline(always)]
+    pub(super) fn free_again(&self, left: f64) -> f64 {
+        self.program.separation.free_again(left)
+    }
+
+    /// The cost, less a constant, of the rest of a journey that makes a move at this time.
+    pub(super) fn cost(&self, route: RouteId, step: Move, time: f64) -> f64 {
+        let end = time + step.to.map_or(0.0, |to| self.times(to).from_start);
+        let Some(here) = step.from.or(step.to).filter(|_| !self.is_service(route)) else {
+            return self.layout().routes[route].service.cost_per_minute() * end;
+        };
+        let (rows, mut cost) = (&self.times(here).rows, 0.0);
+        for row in &self.rows[rows.start as usize..rows.end as usize] {
+            cost += row.weight * later(end - row.threshold, 0.0);
+        }
+        cost
+    }
+
+    /// The part of that cost which a move settles.
+    #[inline(always)]
+    pub(super) fn cost_of(&self, Made { rule, now, .. }: Made) -> f64 {
+        match rule.step.from.map(|from| self.times(from)) {
+            Some(left) if left.is_row => {
+                let row = self.rows[left.rows.start as usize];
+                row.weight * later(now + left.from_end - row.threshold, 0.0)
+            }
+            _ if rule.step.to.is_none() && self.is_service(rule.route) => {
+                self.cost(rule.route, rule.step, now)
+            }
+            _ => 0.0,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_service(&self, route: RouteId) -> bool {
+        route.index() < self.starts.len() - self.due.len()
+    }
+}
+
+/// Times are never "not a number", and without a care for that the comparison is one instruction.
+#[inline(always)]
+pub(super) fn later(one: f64, other: f64) -> f64 {
+    if one < other { other } else { one }
+}
