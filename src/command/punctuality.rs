@@ -55,18 +55,18 @@ fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
     super::record::widen(&mut record, &files, &layouts, files.len() > 1);
     describe(session, &study, &layouts, &mut record);
 
-    let mut nets = study.nets_reusing(&layouts, session.combination.as_ref().map(|one| one.reuse))?;
-    let stretch = session.stretch(&nets[0].layout)?;
+    let mut cases = study.cases_reusing(&layouts, session.combination.as_ref().map(|one| one.reuse))?;
+    let stretch = session.stretch(&cases[0].layout)?;
     Ok(Prepared::new(record, move |record, watcher| {
-        let tally = Tally::Punctuality(study.tally(&nets, watcher)?);
+        let tally = Tally::Punctuality(study.tally(&cases, watcher)?);
         let combination = session.combination.as_ref();
         if study.runs.shard.is_some_and(|shard| shard.number > 1)
             || combination.is_some_and(|one| !one.is_shown)
         {
             return Ok(Finished::Tally(tally, Vec::new()));
         }
-        nets.truncate(1);
-        let mut trace = Trace::of_timetable(nets.remove(0), study.runs.seed, 0)?;
+        cases.truncate(1);
+        let mut trace = Trace::of_timetable(cases.remove(0), study.runs.seed, 0)?;
         let (mut actual, mut title) = (results::actual(&trace), format!("{}: run 0", files[0].scenario.name));
         if let Some(Combination { sweep, number, .. }) = combination {
             actual = sweep.keyed(*number, actual);

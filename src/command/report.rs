@@ -60,14 +60,14 @@ fn of_timetables(session: &Session, files: &[ScenarioFile], record: &mut Record)
     let study = punctuality::study(session);
     let layouts = files.iter().map(|file| study.settle(&file.layout()?)).collect::<Result<Vec<_>>>()?;
     punctuality::describe(session, &study, &layouts, record);
-    let mut nets = study.nets(&layouts)?;
-    let lateness = study.tally(&nets, session.host)?.result();
+    let mut cases = study.cases(&layouts)?;
+    let lateness = study.tally(&cases, session.host)?.result();
     for warning in lateness.warnings.iter().filter(|warning| warning.failing_plan().is_some()) {
         session.host.tell(Remark::Warning, warning.message());
     }
-    nets.dedup_by(|a, b| a.layout.scenario.name == b.layout.scenario.name);
+    cases.dedup_by(|a, b| a.layout.scenario.name == b.layout.scenario.name);
     let traces =
-        nets.into_iter().take(MOST_GRAPHS).map(|built| Trace::of_timetable(built, study.runs.seed, 0));
+        cases.into_iter().take(MOST_GRAPHS).map(|case| Trace::of_timetable(case, study.runs.seed, 0));
     Page::of_timetables(&lateness, traces.collect::<Result<_>>()?, study.as_planned)
 }
 

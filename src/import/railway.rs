@@ -78,7 +78,8 @@ impl Wanted {
                 ..draft.clone().infer(slack, progress)?
             })?;
             let study = Punctuality { as_planned: true, ..Punctuality::default() };
-            let day = study.tally(&study.nets(std::slice::from_ref(&layout))?, &())?.result().cases.remove(0);
+            let day =
+                study.tally(&study.cases(std::slice::from_ref(&layout))?, &())?.result().cases.remove(0);
             let (on_time, delay) =
                 (day.on_time.mean, day.delay_min.map_or(f64::INFINITY, |delay| delay.mean));
             let is_good = on_time >= LEAST_ON_TIME && delay <= MOST_DELAY;

@@ -5,6 +5,7 @@
 //! very moves that the net engine makes.
 
 mod agenda;
+mod blame;
 mod clocks;
 mod outages;
 mod program;
@@ -15,6 +16,7 @@ mod state;
 mod step;
 mod stock;
 
+pub(crate) use blame::{Blame, Holder};
 pub(crate) use clocks::{Clocks, Draws, Streams};
 pub(crate) use outages::{ClosedTimes, Occurs};
 pub(crate) use program::{Earliest, MoveId, MoveRule, Program};

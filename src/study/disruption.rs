@@ -21,9 +21,8 @@ mod total {
 /// Of a longer run, the recoveries in its first part are enough.
 const MOST_MOVES_KEPT: usize = 2_000_000;
 
-/// When trains moved in one run, and when sections were closed. It passes each firing on.
+/// When trains moved in one run, and when sections were closed.
 pub(super) struct Course {
-    events: Arc<[Event]>,
     layout: Arc<Layout>,
     moves: Vec<(f64, Move)>,
     /// Per section, when it last closed.
@@ -32,41 +31,35 @@ pub(super) struct Course {
     closures: Vec<(usize, f64, f64)>,
 }
 
-struct Following<'a, O>(&'a mut Course, &'a mut O);
+impl Course {
+    pub fn new(layout: Arc<Layout>) -> Self {
+        Self { closed: vec![0.0; layout.order.len()], layout, moves: Vec::new(), closures: Vec::new() }
+    }
 
-impl<O: Observer> Observer for Following<'_, O> {
-    fn fired(&mut self, firing: Firing) {
-        let (Self(course, other), now) = (self, firing.time.as_minutes());
-        match course.events[firing.transition.index()] {
-            _ if course.moves.len().max(course.closures.len()) == MOST_MOVES_KEPT => {}
-            Event::Moves(_, step) | Event::Claims(_, step) => course.moves.push((now, step)),
-            Event::Closes(section, _) => course.closed[section as usize] = now,
+    pub fn clear(&mut self) {
+        self.moves.clear();
+        self.closures.clear();
+    }
+
+    pub fn note(&mut self, event: Event, now: f64) {
+        match event {
+            _ if self.moves.len().max(self.closures.len()) == MOST_MOVES_KEPT => {}
+            Event::Moves(_, step) | Event::Claims(_, step) => self.moves.push((now, step)),
+            Event::Closes(section, _) => self.closed[section as usize] = now,
             Event::Opens(section, _) => {
-                course.closures.push((section as usize, course.closed[section as usize], now))
+                self.closures.push((section as usize, self.closed[section as usize], now))
             }
             _ => {}
         }
-        other.fired(firing);
     }
-}
 
-impl Course {
-    pub fn new(built: &RailNet) -> Self {
-        let (events, layout) = (built.events.clone(), built.layout.clone());
-        Self {
-            events,
-            closed: vec![0.0; layout.order.len()],
-            layout,
-            moves: Vec::new(),
-            closures: Vec::new(),
+    /// An observer for the next run of this net, which passes each firing on.
+    pub fn beside<'a>(&'a mut self, built: &'a RailNet, other: &'a mut impl Observer) -> impl Observer + 'a {
+        self.clear();
+        move |firing: Firing| {
+            self.note(built.event(firing.transition), firing.time.as_minutes());
+            other.fired(firing);
         }
-    }
-
-    /// An observer for the next run.
-    pub fn beside<'a>(&'a mut self, other: &'a mut impl Observer) -> impl Observer + 'a {
-        self.moves.clear();
-        self.closures.clear();
-        Following(self, other)
     }
 
     fn made_before(&self, time: f64) -> usize {

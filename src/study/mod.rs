@@ -33,6 +33,7 @@ pub(crate) use measures::{Measure, Question};
 pub(crate) use punctuality::PunctualityTally;
 pub use punctuality::{CaseLateness, ConflictCost, Lateness, Punctuality, TrainLateness};
 pub(crate) use replay::{Pick, Replay};
+use runner::days::TimetableCase;
 pub use schedule::{Retimed, Schedule, TrainChange};
 pub(crate) use survey::Survey;
 pub use tail::{Tail, TailMethod};

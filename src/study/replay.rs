@@ -67,7 +67,7 @@ impl Replay {
             }
             Self::Timetable { as_planned } => {
                 let study = Punctuality { as_planned: *as_planned, ..Punctuality::default() };
-                Trace::of_timetable(study.nets(std::slice::from_ref(layout))?.remove(0), seed, run)
+                Trace::of_timetable(study.cases(std::slice::from_ref(layout))?.remove(0), seed, run)
             }
             Self::Traversal { opposing, service } => {
                 let (railway, subject) = traversal(*opposing, service).prepare(layout, None)?;
@@ -103,7 +103,7 @@ impl Replay {
             (_, Self::Timetable { as_planned }) => {
                 let study =
                     Punctuality { runs: runs.clone(), as_planned: *as_planned, ..Punctuality::default() };
-                let result = study.tally(&study.nets(std::slice::from_ref(layout))?, watcher)?.result();
+                let result = study.tally(&study.cases(std::slice::from_ref(layout))?, watcher)?.result();
                 Ok((
                     self,
                     pick.among(result.cases[0].worst_run, result.cases[0].first_deadlock, result.runs)?,

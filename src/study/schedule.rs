@@ -318,7 +318,7 @@ impl Schedule {
             .zip(["before", "after"])
             .map(named)
             .collect::<std::result::Result<Vec<_>, _>>()?;
-        Ok(study.tally(&study.nets(&layouts)?, &Quiet(watcher))?.result())
+        Ok(study.tally(&study.cases(&layouts)?, &Quiet(watcher))?.result())
     }
 }
 

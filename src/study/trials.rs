@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::limits::lone;
+use super::runner::days::OnNet;
 use super::runner::services::{ServiceRecorder, total as of_service};
 use super::runner::trains::TrainRecorder;
-use super::runner::{Engine, Recorder};
+use super::runner::{Engine, Recorder, time_limit};
 use crate::fault::Result;
 use crate::model::{Purpose, RailNet};
 use crate::net::Time;
@@ -118,7 +119,8 @@ impl Trials<'_> {
 struct Both<'a> {
     variant: &'a Variant,
     services: ServiceRecorder<'a>,
-    trains: Option<TrainRecorder<'a>>,
+    time_limit: Time,
+    trains: Option<OnNet<'a, TrainRecorder<'a>>>,
 }
 
 impl Observer for Both<'_> {
@@ -134,7 +136,9 @@ impl Observer for Both<'_> {
 impl Recorder for Both<'_> {
     fn begin(&mut self) -> Time {
         let end_of_measuring = self.services.begin();
-        self.trains.as_mut().map_or(end_of_measuring, Recorder::begin)
+        let Some(trains) = &mut self.trains else { return end_of_measuring };
+        trains.witness.reset();
+        self.time_limit
     }
 
     fn finish(&mut self, run: &Runner, outcome: &Outcome) {
@@ -150,7 +154,7 @@ impl Both<'_> {
     fn totals(&self) -> [f64; total::COUNT] {
         let Variant { built, lone, window } = self.variant;
         let mut totals = [0.0; total::COUNT];
-        if let Some(trains) = &self.trains {
+        if let Some(OnNet { witness: trains, .. }) = &self.trains {
             let counted = &trains.trains[window.trains.clone()];
             let on_time =
                 counted.iter().filter(|train| train.delay.is_some_and(|delay| trains.is_on_time(delay)));
@@ -253,6 +257,7 @@ impl Experiment for Prepared<'_> {
             let mut runner = engine.runner(&|engine| Both {
                 variant,
                 services: engine.services(&variant.lone, warm_up, duration),
+                time_limit: time_limit(&variant.built.layout),
                 trains: engine.trains(lateness),
             });
             for (run, totals) in runs.clone().zip(&mut totals) {

@@ -154,7 +154,7 @@ struct Bench<'a> {
 impl Bench<'_> {
     fn figures(&self, scenario: &Scenario) -> Result<Vec<Option<f64>>> {
         let collector = Collector { gauge: &self.gauge, days: Mutex::default(), progress: self.progress };
-        self.study.tally(&self.study.nets(&[Layout::new(scenario)?])?, &collector)?;
+        self.study.tally(&self.study.cases(&[Layout::new(scenario)?])?, &collector)?;
         Ok(self.gauge.figures(&collector.days.into_inner().unwrap_or_else(PoisonError::into_inner)))
     }
 

@@ -4,22 +4,24 @@ mod result;
 pub(crate) mod tally;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 pub use result::{CaseLateness, ConflictCost, Lateness, TrainLateness};
 pub(crate) use tally::PunctualityTally;
-use tally::{Case, CaseSums, Plan, Roster, Sums};
+use tally::{Case, CaseSums, ConflictSums, Plan, Roster, Sums};
 
-use super::runner::Engine;
+use super::runner::days::{DayEnd, Player, ReadyCase, TimetableCase};
 use super::warning::Cause;
 use super::{RawRow, Runs, Tally, Warning, Watcher};
 use crate::fault::{Result, refuse};
-use crate::model::{Purpose, RailNet, Railway, Reuse};
+use crate::model::{Purpose, Railway, Reuse};
+use crate::movement::Streams;
 use crate::net::Time;
-use crate::rail::{Demand, Layout, MOST_TRAINS, RunningDay, Scenario};
+use crate::rail::{Demand, Layout, MOST_TRAINS, RunningDay, Scenario, given_limit};
 use crate::runs::{Counts, Experiment};
 use crate::settings;
-use crate::sim::End;
+use crate::words::distinct;
 
 const MOST_CASES: usize = 40;
 
@@ -59,7 +61,7 @@ impl Default for Punctuality {
 impl Punctuality {
     /// Runs the study.
     pub fn run(&self, scenario: &Scenario) -> crate::Result<Lateness> {
-        let tally = self.nets(&[Layout::new(scenario)?]).and_then(|nets| self.tally(&nets, &()));
+        let tally = self.cases(&[Layout::new(scenario)?]).and_then(|cases| self.tally(&cases, &()));
         Ok(tally?.result())
     }
 
@@ -93,11 +95,15 @@ impl Punctuality {
     }
 
     /// Each of these railways under each limit. Those of different scenarios have different names.
-    pub(crate) fn nets(&self, layouts: &[Layout]) -> Result<Vec<RailNet>> {
-        self.nets_reusing(layouts, None)
+    pub(crate) fn cases(&self, layouts: &[Layout]) -> Result<Vec<TimetableCase>> {
+        self.cases_reusing(layouts, None)
     }
 
-    pub(crate) fn nets_reusing(&self, layouts: &[Layout], reuse: Option<&Reuse>) -> Result<Vec<RailNet>> {
+    pub(crate) fn cases_reusing(
+        &self,
+        layouts: &[Layout],
+        reuse: Option<&Reuse>,
+    ) -> Result<Vec<TimetableCase>> {
         let mut cases = Vec::new();
         for layout in layouts {
             let limits: Vec<u32> =
@@ -108,41 +114,34 @@ impl Punctuality {
                 );
             }
             let highest = limits.iter().copied().fold(1, u32::max);
-            let railway = std::sync::Arc::new(Railway::reusing(
-                self.settle(layout)?,
-                highest,
-                &Purpose::Traffic,
-                reuse,
-            )?);
+            let railway =
+                Arc::new(Railway::reusing(self.settle(layout)?, highest, &Purpose::Traffic, reuse)?);
             cases.extend(limits.into_iter().map(|limit| (railway.clone(), limit)));
         }
-        let mut nets =
-            cases.par_iter().map(|(railway, limit)| railway.with_twin(*limit)).collect::<Result<Vec<_>>>()?;
-        if are_several(&nets) {
-            for built in &mut nets {
-                built.net.name_streams();
-                built.undisrupted.iter_mut().for_each(|twin| twin.net.name_streams());
-            }
-        }
-        Ok(nets)
+        let streams = if are_several(layouts) { Streams::ByName } else { Streams::ByPosition };
+        cases.into_par_iter().map(|(railway, limit)| TimetableCase::new(railway, limit, streams)).collect()
     }
 
-    pub(crate) fn tally(&self, nets: &[RailNet], watcher: &dyn Watcher) -> Result<PunctualityTally> {
-        let mut cases: Vec<Case> = nets.iter().map(|built| case_of(built, nets)).collect();
-        let roster = Roster::of(&nets[0].layout);
-        let mut warnings = Vec::from_iter(Warning::of_plan(&nets[0].layout, &cases[0].scenario));
+    pub(crate) fn tally(
+        &self,
+        railways: &[TimetableCase],
+        watcher: &dyn Watcher,
+    ) -> Result<PunctualityTally> {
+        let mut cases: Vec<Case> = railways.iter().map(|railway| case_of(railway, railways)).collect();
+        let roster = Roster::of(&railways[0].layout);
+        let mut warnings = Vec::from_iter(Warning::of_plan(&railways[0].layout, &cases[0].scenario));
         for index in 1..cases.len() {
             if cases[index].scenario != cases[index - 1].scenario {
-                warnings.extend(Warning::of_plan(&nets[index].layout, &cases[index].scenario));
+                warnings.extend(Warning::of_plan(&railways[index].layout, &cases[index].scenario));
             }
             if cases[index].scenario != cases[0].scenario {
-                cases[index].roster = Some(Roster::of(&nets[index].layout));
+                cases[index].roster = Some(Roster::of(&railways[index].layout));
             }
         }
         let Self { lateness, as_planned: is_as_planned, .. } = *self;
         let plan = Plan { cases, roster, lateness, has_late_minutes: true, is_as_planned, warnings };
-        let experiment =
-            Days { plan, cases: nets.par_iter().map(Engine::new).collect::<Result<_>>()?, watcher };
+        let ready = railways.par_iter().map(ReadyPair::new).collect::<Result<_>>()?;
+        let experiment = Days { plan, cases: ready, watcher };
         let runs = match self.as_planned {
             true => Runs { count: Some(1), precision: None, ..self.runs.clone() },
             false => self.runs.clone(),
@@ -156,27 +155,50 @@ impl Punctuality {
     }
 }
 
-fn are_several(nets: &[RailNet]) -> bool {
-    nets.iter().any(|built| built.layout.scenario.name != nets[0].layout.scenario.name)
+fn are_several<'a>(layouts: impl IntoIterator<Item = &'a Layout>) -> bool {
+    distinct(layouts.into_iter().map(|layout| &layout.scenario.name)).len() > 1
 }
 
-fn case_of(built: &RailNet, all: &[RailNet]) -> Case {
-    let (limit, dispatch) = (built.given_limit(), built.layout.scenario.dispatch);
-    let scenario = if are_several(all) { built.layout.scenario.name.clone() } else { String::new() };
-    let mut parts = Vec::from_iter(are_several(all).then(|| scenario.clone()));
+fn case_of(own: &TimetableCase, all: &[TimetableCase]) -> Case {
+    let (limit, dispatch) = (given_limit(own.limit), own.layout.scenario.dispatch);
+    let are_several = are_several(all.iter().map(|case| &*case.layout));
+    let scenario = if are_several { own.layout.scenario.name.clone() } else { String::new() };
+    let mut parts = Vec::from_iter(are_several.then(|| scenario.clone()));
     if all.iter().any(|other| other.layout.scenario.dispatch != dispatch) {
         parts.push(dispatch.to_string());
     }
-    if parts.is_empty() || all.iter().any(|other| other.limit != built.limit) {
-        parts.push(crate::rail::limit_label(built.limit));
+    if parts.is_empty() || all.iter().any(|other| other.limit != own.limit) {
+        parts.push(crate::rail::limit_label(own.limit));
     }
     Case { label: parts.join(", "), limit, dispatch: dispatch.to_string(), scenario, roster: None }
 }
 
+/// A case, and its undisrupted twin if it is disrupted.
+struct ReadyPair<'a> {
+    layout: &'a Arc<Layout>,
+    own: ReadyCase<'a>,
+    twin: Option<ReadyCase<'a>>,
+}
+
+impl<'a> ReadyPair<'a> {
+    fn new(case: &'a TimetableCase) -> Result<Self> {
+        let twin = case.undisrupted.as_deref().map(ReadyCase::new).transpose()?;
+        Ok(Self { layout: &case.layout, own: ReadyCase::new(case)?, twin })
+    }
+}
+
 struct Days<'a> {
     plan: Plan,
-    cases: Vec<Engine<'a>>,
+    cases: Vec<ReadyPair<'a>>,
     watcher: &'a dyn Watcher,
+}
+
+/// The totals of a pair of runs, with the closures and failures and without.
+fn disruption_totals(own: &Player, calm: &Player) -> Vec<f64> {
+    let (windows, reopenings) = (&own.recorder.points.windows, &own.recorder.reopenings);
+    let courses = own.course.as_ref().zip(calm.course.as_ref());
+    let recoveries = courses.map(|(own, calm)| own.recoveries_of_trains(calm, windows, reopenings));
+    [own.recorder.arrivals(), calm.recorder.arrivals(), recoveries.unwrap_or_default()].concat()
 }
 
 impl Experiment for Days<'_> {
@@ -193,7 +215,7 @@ impl Experiment for Days<'_> {
 
     /// About half a million moves, so that Ctrl-C finds some runs finished.
     fn longest_block(&self) -> u64 {
-        let moves: usize = self.cases.iter().map(|engine| engine.built.layout.stages.len()).sum();
+        let moves: usize = self.cases.iter().map(|case| case.layout.stages.len()).sum();
         (500_000 / moves as u64).clamp(1, 4096)
     }
 
@@ -202,38 +224,38 @@ impl Experiment for Days<'_> {
     }
 
     fn run(&self, seed: u64, runs: Range<u64>, rows: &mut Vec<RawRow>) -> Result<Sums> {
-        let trains = |engine| Engine::trains(engine, self.plan.lateness).expect("each case has a timetable");
-        let mut runners: Vec<_> = self.cases.iter().map(|engine| engine.runner(&trains)).collect();
+        let mut players = Vec::new();
+        for ReadyPair { own, twin, .. } in &self.cases {
+            let calm = twin.as_ref().map(|twin| twin.player(self.plan.lateness, true));
+            players.push((own.player(self.plan.lateness, calm.is_some()), calm, ConflictSums::default()));
+        }
         let mut sums = Sums { cases: vec![CaseSums::default(); self.cases.len()], ..Sums::default() };
         for run in runs {
             let mut totals = Vec::new();
-            for (index, runner) in runners.iter_mut().enumerate() {
-                let (built, sums) = (self.cases[index].built, &mut sums.cases[index]);
-                let layout = &built.layout;
-                runner.recorder.log =
+            for (index, (player, calm, conflicts)) in players.iter_mut().enumerate() {
+                let (layout, sums) = (self.cases[index].layout, &mut sums.cases[index]);
+                player.recorder.log =
                     self.watcher.wants_raw().then(|| RunningDay::blank(layout.scenario.trains()));
-                let end = runner.run(seed, run)?;
-                let recorder = &mut runner.recorder;
-                if let Some(twin) = &runner.twin {
-                    let (windows, reopenings) = (&recorder.script.windows, &recorder.reopenings);
-                    let recoveries =
-                        twin.disrupted_course.recoveries_of_trains(&twin.course, windows, reopenings);
-                    sums.disruption
-                        .add(&[recorder.arrivals(), twin.runner.recorder.arrivals(), recoveries].concat());
+                match player.play(seed, run)? {
+                    DayEnd::Finished => {}
+                    DayEnd::Deadlocked => sums.deadlocks.add(run),
+                    DayEnd::Unfinished => sums.unfinished += 1,
                 }
-                if let Some(times) = recorder.log.take() {
+                if let Some(calm) = calm {
+                    calm.play(seed, run)?;
+                    sums.disruption.add(&disruption_totals(player, calm));
+                }
+                if let Some(times) = player.recorder.log.take() {
                     let case = (self.cases.len() > 1).then(|| self.plan.cases[index].label.clone());
                     rows.push(RawRow::Day { case, run, layout: layout.clone(), times });
                 }
-                totals.extend(sums.add_run(run, recorder));
-                let has_services = !layout.scenario.services.is_empty();
-                if (has_services || end != End::Stopped) && built.is_deadlocked(&runner.state) {
-                    sums.deadlocks.add(run);
-                } else if end != End::Stopped {
-                    sums.unfinished += 1;
-                }
+                totals.extend(sums.add_run(run, &player.recorder));
+                conflicts.add_run(&player.recorder.conflicts);
             }
             sums.totals.add(&totals);
+        }
+        for (sums, (.., conflicts)) in sums.cases.iter_mut().zip(players) {
+            sums.take_conflicts(conflicts);
         }
         Ok(sums)
     }

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use crate::net::Time;
 use crate::rail::Layout;
 use crate::runs::Deadlocks;
 use crate::stats::{CoarseHistogram, Covariance, Merge, Moments};
 use crate::study::Warning;
-use crate::study::runner::trains::{Conflict, OTHER_HOLDERS, TrainRecorder};
+use crate::study::runner::trains::{Conflict, Held, OTHER_HOLDERS, TrainRecorder};
 
 /// Indices into a case's totals of one run.
 pub(super) mod total {
@@ -150,9 +152,53 @@ pub(crate) struct PunctualityTally {
     pub sums: Sums,
 }
 
+/// The conflicts of a block of runs, in a form that is quick to add to.
+#[derive(Default)]
+pub(super) struct ConflictSums {
+    positions: FxHashMap<Conflict, u32>,
+    all: Vec<ConflictSum>,
+    /// The positions of those that the present run has.
+    in_run: Vec<u32>,
+}
+
+#[derive(Default)]
+struct ConflictSum {
+    conflict: Conflict,
+    runs: u64,
+    held: Minutes,
+    late: Option<Minutes>,
+    held_in_run: f64,
+    late_in_run: f64,
+}
+
+impl ConflictSums {
+    pub fn add_run(&mut self, waits: &[Held]) {
+        for wait in waits {
+            let position = *self.positions.entry(wait.conflict).or_insert_with(|| {
+                self.all.push(ConflictSum { conflict: wait.conflict, ..ConflictSum::default() });
+                self.all.len() as u32 - 1
+            });
+            let sum = &mut self.all[position as usize];
+            if sum.held_in_run == 0.0 {
+                self.in_run.push(position);
+            }
+            sum.held_in_run += wait.minutes;
+            sum.late_in_run += wait.late;
+        }
+        for position in self.in_run.drain(..) {
+            let sum = &mut self.all[position as usize];
+            sum.runs += 1;
+            sum.held.add(std::mem::take(&mut sum.held_in_run));
+            if sum.late_in_run > 0.0 {
+                sum.late.get_or_insert_default().add(std::mem::take(&mut sum.late_in_run));
+            }
+        }
+    }
+}
+
 impl CaseSums {
     /// Returns the run's totals.
-    pub(super) fn add_run(&mut self, run: u64, recorder: &mut TrainRecorder) -> [f64; total::COUNT] {
+    pub(super) fn add_run(&mut self, run: u64, recorder: &TrainRecorder) -> [f64; total::COUNT] {
         /// Telling shorter delays apart would only widen the histogram.
         const SHORTEST_DELAY: f64 = 0.01;
         let mut totals = [0.0; total::COUNT];
@@ -179,18 +225,13 @@ impl CaseSums {
             sums.on_time += day.on_time;
             sums.held.add(day.held);
         }
-        recorder.conflicts.sort_by_key(|(conflict, _)| *conflict);
-        for repeats in recorder.conflicts.chunk_by(|a, b| a.0 == b.0) {
-            let (runs, held) = self.conflicts.entry(repeats[0].0).or_default();
-            *runs += 1;
-            held.add(repeats.iter().map(|(_, [minutes, _])| minutes).sum());
-            let late: f64 = repeats.iter().map(|(_, [_, late])| late).sum();
-            if late > 0.0 {
-                self.late.entry(repeats[0].0).or_default().add(late);
-            }
-        }
         self.note_bad(totals[total::DELAY], run);
         totals
+    }
+
+    pub(super) fn take_conflicts(&mut self, sums: ConflictSums) {
+        self.conflicts = sums.all.iter().map(|one| (one.conflict, (one.runs, one.held))).collect();
+        self.late = sums.all.iter().filter_map(|one| Some((one.conflict, one.late?))).collect();
     }
 
     fn note_bad(&mut self, delay: f64, run: u64) {

@@ -1,15 +1,17 @@
-//! Runs a railway's net for the studies of traffic and of timetables.
+//! Runs a railway's net for the studies of traffic. [`days`] runs timetables.
 //!
 //! An [`Engine`] is made once for each case, and threads share it. Each thread has a [`Runner`] for it, with the
 //! recorder that its study reads. A disrupted railway runs beside its undisrupted twin, on the same random numbers.
 
+pub(super) mod days;
 mod recorder;
 pub(super) mod services;
 pub(super) mod trains;
 
+use days::OnNet;
 pub(super) use recorder::{Recorder, record};
 use services::ServiceRecorder;
-use trains::{Script, TrainRecorder};
+use trains::{TimingPoints, TrainRecorder};
 
 use super::disruption::Course;
 use crate::fault::Result;
@@ -22,26 +24,29 @@ use crate::sim::{self, End, MOST_TABLE_STATES, Path, Simulator};
 pub(super) struct Engine<'a> {
     pub built: &'a RailNet,
     pub simulator: Simulator<'a>,
-    /// Only a timetable has one.
-    script: Option<Script>,
+    /// Only a timetable has them.
+    points: Option<TimingPoints>,
     undisrupted: Option<Box<Self>>,
 }
 
 impl<'a> Engine<'a> {
     pub fn new(built: &'a RailNet) -> Result<Self> {
-        let script = built.layout.scenario.timetable.as_ref().map(|_| Script::new(&built.layout));
-        let simulator = match script {
+        let points = built.layout.scenario.timetable.as_ref().map(|_| TimingPoints::new(&built.program));
+        let simulator = match points {
             Some(_) => Simulator::on_path(&built.net, built.at_end_of_timetable(), Path::Events)?,
             None => long_run_simulator(built)?,
         };
         let undisrupted = built.undisrupted.as_deref().map(Self::new).transpose()?.map(Box::new);
-        Ok(Self { built, simulator, script, undisrupted })
+        Ok(Self { built, simulator, points, undisrupted })
     }
 
     /// A recorder of its timetable's trains, if it has any.
-    pub fn trains(&'a self, lateness: Time) -> Option<TrainRecorder<'a>> {
-        let script = self.script.as_ref()?;
-        Some(TrainRecorder::new(self.built, script, lateness.as_minutes(), time_limit(&self.built.layout)))
+    pub fn trains(&'a self, lateness: Time) -> Option<OnNet<'a, TrainRecorder<'a>>> {
+        let (built, points) = (self.built, self.points.as_ref()?);
+        Some(OnNet::new(
+            built,
+            TrainRecorder::new(&built.program, built.limit, points, lateness.as_minutes()),
+        ))
     }
 
     /// A recorder of its services, which measures for `duration` after the warm-up.
@@ -58,11 +63,12 @@ impl<'a> Engine<'a> {
     pub fn runner<R: Recorder>(&'a self, recorder: &impl Fn(&'a Self) -> R) -> Runner<'a, R> {
         let twin = |calm: &'a Self| Twin {
             runner: calm.runner(recorder),
-            course: Course::new(calm.built),
-            disrupted_course: Course::new(self.built),
+            course: Course::new(calm.built.layout.clone()),
+            disrupted_course: Course::new(self.built.layout.clone()),
         };
         Runner {
             state: self.simulator.runner(),
+            built: self.built,
             recorder: recorder(self),
             twin: self.undisrupted.as_deref().map(twin).map(Box::new),
         }
@@ -71,6 +77,7 @@ impl<'a> Engine<'a> {
 
 /// One case's working memory on one thread. After a run it holds what happened in that.
 pub(super) struct Runner<'a, R> {
+    built: &'a RailNet,
     pub state: sim::Runner<'a>,
     pub recorder: R,
     pub twin: Option<Box<Twin<'a, R>>>,
@@ -88,8 +95,8 @@ impl<R: Recorder> Runner<'_, R> {
         let Some(Twin { runner: calm, course, disrupted_course }) = self.twin.as_deref_mut() else {
             return record(&mut self.state, &mut self.recorder, None, seed, run);
         };
-        record(&mut calm.state, &mut calm.recorder, Some(course), seed, run)?;
-        record(&mut self.state, &mut self.recorder, Some(disrupted_course), seed, run)
+        record(&mut calm.state, &mut calm.recorder, Some((calm.built, course)), seed, run)?;
+        record(&mut self.state, &mut self.recorder, Some((self.built, disrupted_course)), seed, run)
     }
 }
 

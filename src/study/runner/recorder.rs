@@ -1,6 +1,7 @@
 //! What the runner needs of whatever watches a run.
 
 use crate::fault::Result;
+use crate::model::RailNet;
 use crate::net::Time;
 use crate::sim::{self, End, Observer, Outcome};
 use crate::study::disruption::Course;
@@ -16,13 +17,13 @@ pub(in crate::study) trait Recorder: Observer {
 pub(in crate::study) fn record(
     state: &mut sim::Runner,
     recorder: &mut impl Recorder,
-    course: Option<&mut Course>,
+    course: Option<(&RailNet, &mut Course)>,
     seed: u64,
     run: u64,
 ) -> Result<End> {
     let until = Some(recorder.begin());
     let outcome = match course {
-        Some(course) => state.run(seed, run, until, &mut course.beside(recorder))?,
+        Some((built, course)) => state.run(seed, run, until, &mut course.beside(built, recorder))?,
         None => state.run(seed, run, until, recorder)?,
     };
     recorder.finish(state, &outcome);

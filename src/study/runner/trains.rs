@@ -1,89 +1,76 @@
 //! Watches one run of a timetable: how late each train is, and who holds whom.
 
-use super::recorder::Recorder;
-use crate::model::RailNet;
-use crate::net::Time;
+use crate::movement::{Blame, Holder, Made, Program, Witness};
 use crate::plan::Windows;
-use crate::rail::{
-    Event, Heading, INSTANT, Layout, Move, PerResource, PerRoute, PerStage, RouteId, RunningDay, StageId,
-};
-use crate::sim::{Firing, Observer};
+use crate::rail::{Event, Heading, INSTANT, PerStage, RunningDay};
 
 /// What held a train, where that was no other train. These follow the routes in a list of holders.
 pub(in crate::study) const OTHER_HOLDERS: [&str; 3] = ["(admission limit)", "(closure)", "(dispatcher)"];
+
+fn position_of(holder: Holder, routes: usize) -> u32 {
+    let position = match holder {
+        Holder::Train(route) => route.index(),
+        Holder::Limit => routes,
+        Holder::Closure => routes + 1,
+        Holder::Dispatcher => routes + 2,
+    };
+    position as u32
+}
+
+/// A stage that is a row of its train's stop table.
 #[derive(Clone, Copy)]
-enum Holder {
-    Train(RouteId),
-    Limit,
-    Closure,
-    Dispatcher,
-}
-
-impl Holder {
-    fn position(self, layout: &Layout) -> u32 {
-        let routes = layout.routes.len() as u32;
-        match self {
-            Self::Train(route) => route.index() as u32,
-            Self::Limit => routes,
-            Self::Closure => routes + 1,
-            Self::Dispatcher => routes + 2,
-        }
-    }
-}
-
-/// What the records need of a stage.
-struct Post {
-    section: u32,
-    /// That a wait here counts for: its own section, or else the next on the train's way.
-    station: u32,
-    is_first: bool,
-    is_last: bool,
-    heading: Heading,
-    not_before: f64,
-    row: Option<Row>,
-}
-
-#[derive(Clone, Copy)]
-struct Row {
-    /// Among its train's.
-    position: usize,
+struct TimingPoint {
     arrival: f64,
     departure: f64,
     weight: f64,
+    section: u32,
+    /// Among its train's rows.
+    row: u32,
 }
 
-/// The facts of a layout that every run needs, packed.
-pub(in crate::study) struct Script {
-    posts: PerStage<Post>,
+/// What the records need of any stage.
+#[derive(Clone, Copy)]
+struct StageNote {
+    /// Its position among the timing points.
+    point: Option<u32>,
+    /// That a wait here counts for: its own section, or else the next station on the train's way.
+    station: u32,
+    heading: Heading,
+    is_first: bool,
+}
+
+/// The facts of a layout that the records of every run need, packed.
+pub(in crate::study) struct TimingPoints {
+    stages: PerStage<StageNote>,
+    points: Vec<TimingPoint>,
     pub windows: Windows,
 }
 
-impl Script {
-    pub fn new(layout: &Layout) -> Self {
-        let post = |id: StageId| {
-            let (stage, route) = (&layout.stages[id], layout.route_of(id));
-            Post {
-                section: stage.section as u32,
-                station: stage.section as u32,
-                is_first: route.starts.contains(id),
-                is_last: stage.next.is_empty(),
-                heading: stage.heading,
-                not_before: layout.not_before(id).as_minutes(),
-                row: layout.call_at(id).map(|call| Row {
-                    position: stage.call.unwrap_or_default(),
-                    arrival: call.arrival.as_minutes(),
-                    departure: call.departure.as_minutes(),
+impl TimingPoints {
+    pub fn new(program: &Program) -> Self {
+        let (layout, mut stages, mut points) = (&*program.layout, PerStage::new(), Vec::new());
+        for (id, stage) in layout.stages.iter_enumerated() {
+            let (section, mut point) = (stage.section as u32, None);
+            if let Some((call, row)) = layout.call_at(id).zip(stage.call) {
+                point = Some(points.len() as u32);
+                let (arrival, departure) = (call.arrival.as_minutes(), call.departure.as_minutes());
+                points.push(TimingPoint {
+                    arrival,
+                    departure,
                     weight: layout.weight_at(id),
-                }),
+                    section,
+                    row: row as u32,
+                });
             }
-        };
-        let mut posts: PerStage<Post> = layout.stages.keys().map(post).collect();
-        for (id, stage) in
-            layout.stages.iter_enumerated().rev().filter(|(id, _)| !layout.section_of(*id).is_station())
-        {
-            posts[id].station = posts[stage.next.first().copied().unwrap_or(id)].station;
+            let is_first = layout.route_of(id).starts.contains(id);
+            stages.push(StageNote { point, station: section, heading: stage.heading, is_first });
         }
-        Self { posts, windows: Windows::new(layout) }
+        for (id, stage) in layout.stages.iter_enumerated().rev() {
+            if let Some(&next) = stage.next.first().filter(|_| !layout.section_of(id).is_station()) {
+                stages[id].station = stages[next].station;
+            }
+        }
+        Self { stages, points, windows: Windows::new(layout) }
     }
 }
 
@@ -110,28 +97,25 @@ pub(in crate::study) struct StationDay {
 /// The train held, the position of what held it among the holders, and the section.
 pub(crate) type Conflict = (u32, (u32, u32));
 
+/// A part of one wait.
+pub(in crate::study) struct Held {
+    pub conflict: Conflict,
+    pub minutes: f64,
+    /// Those of them that fall after the move's latest time.
+    pub late: f64,
+}
+
 pub(in crate::study) struct TrainRecorder<'a> {
-    built: &'a RailNet,
-    pub script: &'a Script,
+    program: &'a Program,
+    pub points: &'a TimingPoints,
+    blame: Blame<'a>,
     lateness: f64,
-    time_limit: Time,
-    /// Per token, when it last fired.
-    since: Vec<f64>,
-    /// When trains left each, with their routes.
-    departures: PerResource<Vec<(f64, RouteId)>>,
-    /// When each one's stock was last made ready.
-    stock_ready: PerRoute<f64>,
-    /// Per section, when it last opened.
-    opened: Vec<f64>,
-    last_move: Option<(f64, RouteId)>,
-    inside: u32,
-    /// When the railway last stopped being at its limit.
-    full_until: f64,
+    /// The routes that come before the timetable's.
+    services: usize,
     pub trains: Vec<TrainDay>,
     /// Per section.
     pub stations: Vec<StationDay>,
-    /// Each with its minutes, and those of them that fall after the move's latest time.
-    pub conflicts: Vec<(Conflict, [f64; 2])>,
+    pub conflicts: Vec<Held>,
     /// When sections opened to a train that was waiting for that.
     pub reopenings: Vec<f64>,
     pub rows: u64,
@@ -141,21 +125,15 @@ pub(in crate::study) struct TrainRecorder<'a> {
 }
 
 impl<'a> TrainRecorder<'a> {
-    pub fn new(built: &'a RailNet, script: &'a Script, lateness: f64, time_limit: Time) -> Self {
-        let layout = &built.layout;
+    pub fn new(program: &'a Program, limit: u32, points: &'a TimingPoints, lateness: f64) -> Self {
+        let (layout, trains) = (&program.layout, program.layout.scenario.trains().len());
         Self {
-            built,
-            script,
+            program,
+            points,
+            blame: Blame::new(program, limit),
             lateness: lateness + INSTANT,
-            time_limit,
-            since: Vec::new(),
-            departures: vec![Vec::new(); layout.resources.len()].into(),
-            stock_ready: vec![0.0; layout.routes.len()].into(),
-            opened: vec![0.0; layout.order.len()],
-            last_move: None,
-            inside: 0,
-            full_until: -1.0,
-            trains: vec![TrainDay::default(); layout.scenario.trains().len()],
+            services: layout.routes.len() - trains,
+            trains: vec![TrainDay::default(); trains],
             stations: vec![StationDay::default(); layout.order.len()],
             conflicts: Vec::new(),
             reopenings: Vec::new(),
@@ -165,160 +143,110 @@ impl<'a> TrainRecorder<'a> {
         }
     }
 
+    /// Gets ready for the next run.
+    pub fn reset(&mut self) {
+        self.blame.reset();
+        self.trains.fill(TrainDay::default());
+        self.stations.fill(StationDay::default());
+        self.conflicts.clear();
+        self.reopenings.clear();
+        (self.rows, self.weighted_delay) = (0, 0.0);
+    }
+
     /// The trains that reached their last station, and their delay in all.
     pub fn arrivals(&self) -> [f64; 2] {
         let delays = || self.trains.iter().filter_map(|train| train.delay);
         [delays().count() as f64, delays().sum()]
     }
 
+    #[inline]
     pub fn is_on_time(&self, delay: f64) -> bool {
         delay <= self.lateness
     }
 
-    #[inline]
-    fn moved(&mut self, route: RouteId, step: Move, ready: f64, now: f64) {
-        let layout = &*self.built.layout;
-        if let Some(train) = layout.routes[route].train {
-            // Alone, it would have lost its lead waiting for the timetable.
-            if self.trains[train].behind > 0.0
-                && let Some(from) = step.from
-            {
-                let behind = &mut self.trains[train].behind;
-                *behind = behind.min(ready - self.script.posts[from].not_before).max(0.0);
-            }
-            if now - ready > INSTANT {
-                self.blame(route, train, step, ready, now);
-            }
-            self.time(train, step, now);
-        }
-        layout.map.frees(step).for_each(|resource| self.departures[resource].push((now, route)));
-        if step.to.is_none() && self.inside == self.built.limit {
-            self.full_until = now;
-        }
-        self.inside = self.inside + u32::from(step.from.is_none()) - u32::from(step.to.is_none());
-        self.last_move = Some((now, route));
-    }
-
     /// Holds a move against the timetable. A station counts departures of trains that start there, and else arrivals.
-    #[inline]
-    fn time(&mut self, train: usize, step: Move, now: f64) {
+    #[inline(always)]
+    fn time(&mut self, train: usize, Made { rule, now, .. }: Made) {
         let late = |planned: f64| if now - planned > INSTANT { now - planned } else { 0.0 };
-        let [from, to] = [step.from, step.to].map(|stage| Some(&self.script.posts[stage?]));
-        let mut timed = None;
-        if let Some(post @ &Post { row: Some(row), .. }) = to {
-            timed = from.map(|_| (post.section, row.arrival));
-            if post.is_last {
+        let TimingPoints { stages, points, .. } = self.points;
+        let (from, to) = (rule.step.from.map(|from| &stages[from]), rule.step.to.map(|to| &stages[to]));
+        let mut counted = None;
+        if let Some(point) = to.and_then(|to| to.point).map(|point| &points[point as usize]) {
+            counted = from.map(|_| (point.section, late(point.arrival)));
+            if rule.is_arrival {
                 let day = &mut self.trains[train];
-                (day.delay, day.knock_on) = (Some(late(row.arrival)), day.behind.min(late(row.arrival)));
+                (day.delay, day.knock_on) = (Some(late(point.arrival)), day.behind.min(late(point.arrival)));
             }
             if let Some(log) = &mut self.log {
-                log.0[train][row.position].arrival = Some(now);
+                log.0[train][point.row as usize].arrival = Some(now);
             }
         }
-        if let Some(post @ &Post { row: Some(row), .. }) = from {
+        if let Some(point) = from.and_then(|from| from.point).map(|point| &points[point as usize]) {
             if let Some(log) = &mut self.log {
-                log.0[train][row.position].departure = Some(now);
+                log.0[train][point.row as usize].departure = Some(now);
             }
             self.rows += 1;
-            self.weighted_delay += row.weight * late(row.departure);
-            if post.is_first {
-                timed = Some((post.section, row.departure));
+            self.weighted_delay += point.weight * late(point.departure);
+            if from.is_some_and(|from| from.is_first) {
+                counted = Some((point.section, late(point.departure)));
             }
         }
-        if let Some(((section, planned), post)) = timed.zip(to.or(from)) {
-            let is_on_time = self.is_on_time(late(planned));
+        if let Some(((section, delay), stage)) = counted.zip(to.or(from)) {
+            let is_on_time = self.is_on_time(delay);
             let station = &mut self.stations[section as usize];
-            station.calls[post.heading as usize] += 1;
-            station.delay[post.heading as usize] += late(planned);
+            station.calls[stage.heading as usize] += 1;
+            station.delay[stage.heading as usize] += delay;
             station.on_time += u64::from(is_on_time);
         }
     }
 
-    /// Shares a wait out. Each train that left the resource ahead answers for the wait up to then, and
-    /// the rest goes to the train whose move ended it.
-    fn blame(&mut self, route: RouteId, train: usize, step: Move, ready: f64, now: f64) {
-        let layout = &*self.built.layout;
-        let Some(&Post { section, station, .. }) =
-            step.from.or(step.to).map(|stage| &self.script.posts[stage])
-        else {
-            return;
-        };
-        self.trains[train].held += now - ready;
-        self.trains[train].behind += now - ready;
-        self.stations[station as usize].held += now - ready;
-        let (mut explained, latest) = (ready, self.script.windows.latest(step));
-        let mut charge = |holder: Holder, until: f64| {
-            let until = until.min(now);
-            if until - explained > INSTANT {
-                let late = if until - latest > INSTANT { until - explained.max(latest) } else { 0.0 };
-                self.conflicts
-                    .push(((train as u32, (holder.position(layout), section)), [until - explained, late]));
-                explained = until;
-            }
-        };
-        if let Some(predecessor) = layout.routes[route].formed_from {
-            charge(Holder::Train(predecessor), self.stock_ready[route]);
+    fn count_wait(&mut self, train: usize, made: Made) {
+        let (layout, Made { rule, ready, now, .. }) = (&*self.program.layout, made);
+        let Some(stage) = rule.step.from.or(rule.step.to) else { return };
+        let (day, note) = (&mut self.trains[train], &self.points.stages[stage]);
+        day.held += now - ready;
+        day.behind += now - ready;
+        self.stations[note.station as usize].held += now - ready;
+        if let Some(opened) = self.blame.reopening(made) {
+            self.reopenings.push(opened);
+            // A closure would have held it alone too.
+            day.behind = day.behind.min(now - opened);
         }
-        if step.from.is_none() {
-            charge(Holder::Limit, self.full_until);
-        }
-        if let Some(to) = step.to.map(|to| &layout.stages[to]) {
-            if self.opened[to.section] > ready + INSTANT && to.part == 0 {
-                charge(Holder::Closure, self.opened[to.section]);
-                self.reopenings.push(self.opened[to.section]);
-                // A closure would have held it alone too.
-                self.trains[train].behind = self.trains[train].behind.min(now - self.opened[to.section]);
-            }
-            let (departures, separation) =
-                (&self.departures[to.resource], layout.scenario.separation.as_minutes());
-            let recent = departures.iter().rev().take_while(|(time, _)| time + separation > ready).count();
-            for &(time, other) in
-                departures[departures.len() - recent..].iter().filter(|(_, other)| *other != route)
-            {
-                charge(Holder::Train(other), time + separation);
-            }
-        }
-        let just_moved = self.last_move.filter(|(time, other)| now - time <= INSTANT && *other != route);
-        charge(just_moved.map_or(Holder::Dispatcher, |(_, route)| Holder::Train(route)), now);
+        let at_point = note.point.map(|point| self.points.points[point as usize].section);
+        let section = at_point.unwrap_or_else(|| layout.section_index(stage) as u32);
+        let latest = self.points.windows.latest(rule.step);
+        self.blame.share_out(made, |holder, from, until| {
+            let conflict = (train as u32, (position_of(holder, layout.routes.len()), section));
+            let late = if until - latest > INSTANT { until - from.max(latest) } else { 0.0 };
+            self.conflicts.push(Held { conflict, minutes: until - from, late });
+        });
     }
 }
 
-impl Recorder for TrainRecorder<'_> {
-    fn begin(&mut self) -> Time {
-        for departures in &mut self.departures {
-            departures.clear();
-        }
-        self.stock_ready.fill(0.0);
-        self.opened.fill(0.0);
-        self.trains.fill(TrainDay::default());
-        self.stations.fill(StationDay::default());
-        self.conflicts.clear();
-        self.reopenings.clear();
-        self.last_move = None;
-        self.inside = 0;
-        self.full_until = -1.0;
-        self.rows = 0;
-        self.weighted_delay = 0.0;
-        self.time_limit
-    }
-}
-
-impl Observer for TrainRecorder<'_> {
-    #[inline]
-    fn fired(&mut self, firing: Firing) {
-        let (now, token) = (firing.time.as_minutes(), firing.token.unwrap_or(0));
-        if token >= self.since.len() {
-            self.since.resize(token + 1, 0.0);
-        }
-        match self.built.event(firing.transition) {
-            Event::Ready(..) => self.since[token] = now,
-            Event::Moves(route, step) => {
-                let ready = std::mem::replace(&mut self.since[token], now);
-                self.moved(route, step, ready, now);
+impl Witness for TrainRecorder<'_> {
+    #[inline(always)]
+    fn moved(&mut self, made: Made) {
+        if let Some(train) = made.rule.route.index().checked_sub(self.services) {
+            // Alone, it would have lost its lead waiting for the timetable.
+            if let Some(from) = made.rule.step.from {
+                let (behind, overdue) =
+                    (&mut self.trains[train].behind, made.ready - self.program.stages[from].not_before);
+                if overdue < *behind {
+                    *behind = overdue.max(0.0);
+                }
             }
-            Event::StockComes(route) | Event::StockTurned(route) => self.stock_ready[route] = now,
-            Event::Opens(section, _) => self.opened[section as usize] = now,
-            _ => {}
+            if made.now - made.ready > INSTANT {
+                self.count_wait(train, made);
+            }
+            self.time(train, made);
+        }
+        self.blame.moved(made);
+    }
+
+    #[inline(always)]
+    fn saw(&mut self, event: Event, now: f64) {
+        if let Event::Opens(section, _) = event {
+            self.blame.opened(section, now);
         }
     }
 }

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 pub(crate) use waits::Waits;
 
+use super::TimetableCase;
 use crate::fault::{Fault, Result};
 use crate::message::message;
 use crate::model::RailNet;
@@ -129,7 +130,8 @@ impl Trace {
         Ok(trace)
     }
 
-    pub fn of_timetable(built: RailNet, seed: u64, run: u64) -> Result<Self> {
+    pub fn of_timetable(case: TimetableCase, seed: u64, run: u64) -> Result<Self> {
+        let built = case.into_net()?;
         let stop = built.at_end_of_timetable();
         Self::record(built, stop, 0.0..f64::INFINITY, seed, run)
     }
