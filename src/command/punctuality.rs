@@ -12,7 +12,7 @@ use crate::rail::{Layout, given_limit};
 use crate::report::{Publication, findings, train_graph};
 use crate::results::{self, Record};
 use crate::settings;
-use crate::study::{Punctuality, Tally, Trace};
+use crate::study::{Paths, Punctuality, Tally};
 use crate::words::distinct;
 
 pub(super) fn study(session: &Session) -> Punctuality {
@@ -66,16 +66,16 @@ fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
             return Ok(Finished::Tally(tally, Vec::new()));
         }
         cases.truncate(1);
-        let mut trace = Trace::of_timetable(cases.remove(0), study.runs.seed, 0)?;
-        let (mut actual, mut title) = (results::actual(&trace), format!("{}: run 0", files[0].scenario.name));
+        let mut paths = Paths::of_timetable(cases.remove(0), study.runs.seed, 0)?;
+        let (mut actual, mut title) = (results::actual(&paths), format!("{}: run 0", files[0].scenario.name));
         if let Some(Combination { sweep, number, .. }) = combination {
             actual = sweep.keyed(*number, actual);
             title += &format!(", with {}", sweep.label(*number));
         }
         let (actual, (start, duration)) =
             (String::from_utf8_lossy(&actual.to_csv()).into_owned(), session.window());
-        trace.focus(start, duration);
-        let graph = train_graph(&trace, stretch, &title, &all_stored(&record.notes)).svg;
+        paths.focus(start, duration);
+        let graph = train_graph(&paths, stretch, &title, &all_stored(&record.notes)).svg;
         Ok(Finished::Tally(
             tally,
             vec![("actual.csv".to_owned(), actual), ("train-graph.svg".to_owned(), graph)],

@@ -48,19 +48,20 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         trace.focus(start, duration);
         record.notes.insert(0, findings::assumptions(&file.scenario, as_planned).into());
     }
-    record.set_all(json!({ "limit": limit, "opposing": opposing, "run": run, "start_min": trace.start, "end_min": trace.end }));
+    record.set_all(json!({ "limit": limit, "opposing": opposing, "run": run, "start_min": trace.paths.start, "end_min": trace.paths.end }));
     let usual_limit = limit.map_or("none".to_owned(), |limit| limit.to_string());
     record.notes.insert(0, session.settings_in_words(&file.scenario, &usual_limit));
     let against =
         opposing.map_or(String::new(), |opposing| format!(" against {}", count(opposing, "opposing train")));
     let title = format!("{}: run {run}{against}", record.title);
-    let picture = train_graph(&trace, stretch, &title, &all_stored(&record.notes));
+    let picture = train_graph(&trace.paths, stretch, &title, &all_stored(&record.notes));
 
     session.host.began("naming the monitors", None);
     let waits = trace.waits(&monitors_behind_guard(&trace.built))?;
     let held = |(obstacle, minutes): (&Obstacle, f64)| json!({ "name": obstacle.name, "formula": obstacle.inequality, "meaning": obstacle.rule, "held_min": minutes });
     let held_by: Vec<_> = waits.longest_first().into_iter().map(held).collect();
-    let mut answer = Answer::of_record(&record, json!({ "deadlock": trace.deadlock, "held_by": held_by }));
+    let mut answer =
+        Answer::of_record(&record, json!({ "deadlock": trace.paths.deadlock, "held_by": held_by }));
     let contents = [
         results::events(&trace, &waits).to_csv(),
         pretty(&answer.json),
@@ -70,17 +71,17 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     answer.files = FILES.into_iter().map(Into::into).zip(contents).collect();
     answer.say(title);
     answer.say_all(&record.notes);
-    let trains = trace.journeys.iter().filter(|journey| !journey.waypoints.is_empty()).count();
+    let trains = trace.paths.journeys.iter().filter(|journey| !journey.waypoints.is_empty()).count();
     answer.say(format!(
         "\n{} ran between {} and {}.",
         count(trains, "train"),
-        Time(trace.start),
-        Time(trace.end)
+        Time(trace.paths.start),
+        Time(trace.paths.end)
     ));
     answer.say_all(findings::waits(&waits));
     answer.say_all(findings::holds(&trace));
     answer.warnings.extend(Warning::of_plan(&layout, "").as_ref().map(Warning::message));
-    if let Some(situation) = &trace.deadlock {
+    if let Some(situation) = &trace.paths.deadlock {
         answer.say("The run ends in a deadlock:");
         answer.bullets(situation);
         answer.warnings.push("this run deadlocked; the train graph marks the stuck trains".into());

@@ -32,7 +32,7 @@ pub(crate) struct Spot {
 }
 
 impl Spot {
-    pub(super) fn outside(layout: &Layout, route: RouteId) -> Self {
+    pub fn outside(layout: &Layout, route: RouteId) -> Self {
         Self {
             route,
             is_admitted: false,
@@ -44,6 +44,11 @@ impl Spot {
             running: Time::ZERO,
             distribution: Family::Fixed.into(),
         }
+    }
+
+    /// Of the skeleton.
+    pub fn in_stage(layout: &Layout, stage: StageId) -> Self {
+        Self::along(layout, stage, layout.stages[stage].part, layout.section_of(stage).cells())
     }
 
     /// The stage's service on this part of the stage's section, for that share of its time.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::dispatch::{Dispatcher, Forecast, LookAhead, Signalling, WorkingTimetable};
 use crate::movement::{Clocks, Draws, Program, Run, State, Streams, Witness};
-use crate::net::Time;
+use crate::net::{Hold, Time, TransitionId};
 use crate::rail::StageId;
 use crate::safety::{Judge, Occupancy, Rule};
 use crate::sim::End;
@@ -66,6 +66,13 @@ impl DayRunner<'_> {
         }
         self.run.start(start, 0.0, draws.starts().into_iter(), &mut draws);
         self.run.play(until.as_minutes(), usize::MAX, &mut self.signalling, &mut draws, witness)
+    }
+
+    /// The holds of the last run, which are kept from the first call on. Each names its move in place of a transition.
+    pub fn holds(&mut self) -> Vec<Hold> {
+        let log = self.signalling.dispatcher.as_mut().map_or(&[][..], Dispatcher::log);
+        let by_move = |ticket| TransitionId(self.run.refused_move(ticket).index() as u32);
+        log.iter().map(|hold| Hold { transition: by_move(hold.transition), ..*hold }).collect()
     }
 
     /// The stages of the trains that can never move again, after a run that ended in this way.

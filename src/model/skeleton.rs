@@ -22,9 +22,8 @@ struct Skeleton<'a> {
 pub(super) fn build(builder: &mut Builder) -> Result<()> {
     let (layout, program) = (builder.layout(), builder.built.program.clone());
     let mut berths = PerStage::new();
-    for (index, stage) in layout.stages.iter_enumerated() {
-        let spot = Spot::along(&layout, index, stage.part, layout.section_of(index).cells());
-        berths.push(builder.berth(&layout.stage_name(index), spot)?);
+    for stage in layout.stages.keys() {
+        berths.push(builder.berth(&layout.stage_name(stage), Spot::in_stage(&layout, stage))?);
     }
     let (ties, clearing) = (builder.tie_timetable()?, builder.separate()?);
     let mut skeleton = Skeleton { builder, layout: &layout, program: &program, berths, ties, clearing };

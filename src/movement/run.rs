@@ -185,6 +185,10 @@ impl<'a> Run<'a> {
         TransitionId(self.refusals.len() as u32 - 1)
     }
 
+    pub fn refused_move(&self, ticket: Ticket) -> MoveId {
+        self.refusals[ticket.index()].1
+    }
+
     /// Makes a move of a ready train before any other, without asking.
     pub fn insist(
         &mut self,

@@ -313,7 +313,7 @@ pub(crate) fn events(trace: &Trace, waits: &Waits) -> Table {
         .events
         .iter()
         .enumerate()
-        .filter(|(_, event)| event.time >= trace.start)
+        .filter(|(_, event)| event.time >= trace.paths.start)
         .map(fields)
         .collect::<Table>()
         .or_headed(&COLUMNS)

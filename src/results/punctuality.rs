@@ -7,7 +7,7 @@ use crate::net::Time;
 use crate::rail::{Layout, RunningDay};
 use crate::stats::Estimate;
 use crate::study::calibrate::Calibration;
-use crate::study::{CaseLateness, Lateness, Trace};
+use crate::study::{CaseLateness, Lateness, Paths};
 
 fn case_of(result: &CaseLateness) -> Fields {
     vec![("limit", result.limit.into()), ("dispatch", result.case.dispatch.as_str().into())]
@@ -159,10 +159,10 @@ pub(crate) fn conflicts(lateness: &Lateness) -> Table {
 }
 
 /// When each timetabled train was at each station. One that never left has no departure.
-pub(crate) fn actual(trace: &Trace) -> Table {
-    let layout = &trace.built.layout;
+pub(crate) fn actual(paths: &Paths) -> Table {
+    let layout = &paths.layout;
     let mut table = Table::headed(&ACTUAL);
-    for journey in &trace.journeys {
+    for journey in &paths.journeys {
         let Some(train) = layout.train_of(journey.route) else { continue };
         let mut visits = journey.waypoints.chunk_by(|a, b| a.section == b.section).peekable();
         while let Some(visit) = visits.next() {

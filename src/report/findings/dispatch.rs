@@ -66,7 +66,7 @@ pub(crate) fn holds(trace: &Trace) -> Vec<String> {
     let mut holds: Vec<_> = trace
         .events
         .iter()
-        .filter(|event| event.time >= trace.start)
+        .filter(|event| event.time >= trace.paths.start)
         .filter_map(|event| Some((event, event.hold?)))
         .collect();
     holds.sort_by(|(_, a), (_, b)| (b.until - b.from).total_cmp(&(a.until - a.from)));

@@ -17,8 +17,8 @@ fn paths(trace: &Trace, plan: &TrackPlan) -> Vec<Vec<[f64; 3]>> {
     let layout = plan.layout;
     let mut free_from: Vec<Vec<f64>> =
         layout.scenario.sections.iter().map(|section| vec![f64::MIN; section.width() as usize]).collect();
-    let mut paths = vec![Vec::new(); trace.journeys.len()];
-    for visit in trace.visits() {
+    let mut paths = vec![Vec::new(); trace.paths.journeys.len()];
+    for visit in trace.paths.visits() {
         let (section, free_from) = (&layout.scenario.sections[visit.section], &mut free_from[visit.section]);
         let track = match section.kind {
             Kind::Double => visit.waypoints[0].heading as usize,
@@ -87,7 +87,7 @@ fn changes(trace: &Trace) -> Result<Vec<Vec<(f64, i64)>>> {
 
 pub(super) fn film(trace: &Trace, plan: &TrackPlan) -> Result<Value> {
     let (layout, lineside) = (plan.layout, &trace.built.lineside);
-    let trains = (1..).zip(&trace.journeys).zip(paths(trace, plan)).filter(|(_, path)| !path.is_empty()).map(|((number, journey), path)| {
+    let trains = (1..).zip(&trace.paths.journeys).zip(paths(trace, plan)).filter(|(_, path)| !path.is_empty()).map(|((number, journey), path)| {
         let route = &layout.routes[journey.route];
         json!({ "name": format!("train {number}, {}", route.service.name), "colour": colour(journey.route.index()), "down": route.heading == Heading::Down, "path": path })
     });
@@ -108,6 +108,6 @@ pub(super) fn film(trace: &Trace, plan: &TrackPlan) -> Result<Value> {
         json!({ "blades": (0..section.tracks).map(blade).collect::<Vec<_>>(), "changes": changes })
     });
     Ok(
-        json!({ "start": trace.start, "end": trace.end, "trains": trains.collect::<Value>(), "signals": signals, "points": points.collect::<Value>() }),
+        json!({ "start": trace.paths.start, "end": trace.paths.end, "trains": trains.collect::<Value>(), "signals": signals, "points": points.collect::<Value>() }),
     )
 }

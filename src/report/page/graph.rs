@@ -17,7 +17,7 @@ fn hundredths(value: f64) -> f64 {
 /// section from its left end. A row of the stop table adds its arrival and its departure.
 fn stays(trace: &Trace) -> Vec<Vec<Vec<f64>>> {
     let layout = &trace.built.layout;
-    let mut stays = vec![Vec::<Vec<f64>>::new(); trace.journeys.len()];
+    let mut stays = vec![Vec::<Vec<f64>>::new(); trace.paths.journeys.len()];
     for event in trace.events.iter().filter(|event| event.hold.is_none()) {
         let (Some(own), time) = (event.train.map(|train| &mut stays[train]), hundredths(event.time)) else {
             continue;
@@ -62,6 +62,6 @@ pub(super) fn data(trace: &Trace) -> Option<Value> {
     Some(json!({
         "sections": sections.iter().map(section).collect::<Value>(),
         "routes": Stretch::WHOLE.panels(layout).0.iter().map(route).collect::<Value>(),
-        "trains": trace.journeys.iter().zip(stays(trace)).filter(|(_, stays)| !stays.is_empty()).map(train).collect::<Value>(),
+        "trains": trace.paths.journeys.iter().zip(stays(trace)).filter(|(_, stays)| !stays.is_empty()).map(train).collect::<Value>(),
     }))
 }

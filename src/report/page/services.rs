@@ -46,7 +46,7 @@ impl Page {
                     "The first run under {}, from an empty railway. A flat stretch is a wait.",
                     crate::rail::limit_label(trace.built.limit)
                 );
-                background.picture(&train_graph(trace, Stretch::WHOLE, "", &[note]));
+                background.picture(&train_graph(&trace.paths, Stretch::WHOLE, "", &[note]));
             }
             Err(reason) => left_out(&mut background, "The train graph", reason),
         }

@@ -35,12 +35,12 @@ fn train_graphs(html: &mut Html, traces: Vec<Trace>) {
         html.note("One simulated day, over its timetable in grey. A flat stretch is a stop, and a yellow one a hold.");
         let data = graph::data(&trace);
         trace.focus(None, None);
-        html.picture(&train_graph(&trace, Stretch::WHOLE, "", &[]));
+        html.picture(&train_graph(&trace.paths, Stretch::WHOLE, "", &[]));
         if let Some(data) = data {
             html.0 += &format!(
                 "<div class=\"explorer\" data-window=\"[{}, {}]\">\n",
-                trace.start,
-                trace.end - trace.start
+                trace.paths.start,
+                trace.paths.end - trace.paths.start
             );
             html.data("", &data);
             html.markup("</div>\n");

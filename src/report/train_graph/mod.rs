@@ -15,7 +15,7 @@ use crate::message::message;
 use crate::plan::Check;
 use crate::rail::Layout;
 use crate::settings;
-use crate::study::{Journey, Trace, Waypoint};
+use crate::study::{Journey, Paths, Waypoint};
 
 const PLAN: Pen = Pen::new("#b4b4b4", 1.0);
 const HELD: Pen = Pen::new("#f0e442", 7.0);
@@ -25,12 +25,12 @@ const MOST_MEETS_MARKED: usize = 400;
 
 /// The time and station of each moment at which a train joins an opposing one there,
 /// which may leave in that same instant.
-fn meets(trace: &Trace) -> Vec<(f64, usize)> {
-    let layout = &trace.built.layout;
+fn meets(paths: &Paths) -> Vec<(f64, usize)> {
+    let layout = &paths.layout;
     let mut held_until = vec![[f64::MIN; 2]; layout.order.len()];
     let mut meets = Vec::new();
     for visit in
-        trace.visits().into_iter().filter(|visit| layout.scenario.sections[visit.section].is_station())
+        paths.visits().into_iter().filter(|visit| layout.scenario.sections[visit.section].is_station())
     {
         let heading = visit.waypoints[0].heading;
         let held = &mut held_until[visit.section];
@@ -96,15 +96,14 @@ fn panels(
     canvas.finish(WIDTH, top)
 }
 
-fn draw_holds(canvas: &mut Canvas, frame: &Frame, trace: &Trace) {
-    let built = &trace.built;
-    for (event, hold) in trace.events.iter().filter_map(|event| Some((event, event.hold?))) {
-        let Some(spot) = built.spot(built.net.transition(event.transition).takes) else { continue };
+fn draw_holds(canvas: &mut Canvas, frame: &Frame, paths: &Paths) {
+    for held in &paths.holds {
+        let (hold, spot) = (held.hold, held.spot);
         let Some(section) = spot.section else { continue };
         let ends =
             [hold.from, hold.until].map(|time| frame.at(time, section, spot.heading.along(spot.span.1)));
         for piece in frame.clip(&ends) {
-            canvas.with_tooltip(&trace.phrase(event), |canvas| canvas.line(piece, HELD));
+            canvas.with_tooltip(&held.phrase(&paths.layout), |canvas| canvas.line(piece, HELD));
         }
     }
 }
@@ -154,8 +153,8 @@ fn draw_names(canvas: &mut Canvas, frame: &Frame, trains: &[(&str, Pen, Vec<Poin
     }
 }
 
-pub(crate) fn train_graph(trace: &Trace, stretch: Stretch, title: &str, notes: &[String]) -> Picture {
-    let layout = &*trace.built.layout;
+pub(crate) fn train_graph(paths: &Paths, stretch: Stretch, title: &str, notes: &[String]) -> Picture {
+    let layout = &*paths.layout;
 
     let (pens, mut keys) = pens(layout, "as run");
     let Check { problems, passings, .. } = Check::of(layout);
@@ -163,36 +162,35 @@ pub(crate) fn train_graph(trace: &Trace, stretch: Stretch, title: &str, notes: &
         keys.push(Key { name: "timetable".to_owned(), pen: Some(PLAN), mark: None });
         keys.extend((!problems.is_empty()).then(plan::problem_key));
     }
-    let mut meets = meets(trace);
+    let mut meets = meets(paths);
     let marks_meets = layout.scenario.timetable.is_none() || meets.len() <= MOST_MEETS_MARKED;
     if !marks_meets {
         meets.clear();
     }
     let marks = [
         ("trains meet", Mark::Ring, marks_meets),
-        ("stuck in a deadlock", Mark::Cross, trace.deadlock.is_some()),
+        ("stuck in a deadlock", Mark::Cross, paths.deadlock.is_some()),
     ];
     for (name, mark, _) in marks.into_iter().filter(|(.., is_used)| *is_used) {
         keys.push(Key { name: name.to_owned(), pen: None, mark: Some((mark, INK)) });
     }
-    if trace.events.iter().any(|event| event.hold.is_some_and(|hold| hold.until > trace.start)) {
+    if paths.holds.iter().any(|held| held.hold.until > paths.start) {
         keys.push(Key { name: "held by the dispatcher".to_owned(), pen: Some(HELD), mark: None });
     }
-    let closures = trace.closures();
-    if !closures.is_empty() {
+    if !paths.closures.is_empty() {
         keys.push(Key { name: "closed".to_owned(), pen: Some(Pen::new(CLOSED, 10.0)), mark: None });
     }
-    panels((layout, stretch), (trace.start, trace.end), (title, notes, &keys), |canvas, frame| {
-        for &(section, span) in &closures {
-            frame.shade(canvas, section, span, CLOSED);
+    panels((layout, stretch), (paths.start, paths.end), (title, notes, &keys), |canvas, frame| {
+        for span in &paths.closures {
+            frame.shade(canvas, span.section, (span.from, span.until), CLOSED);
         }
-        draw_holds(canvas, frame, trace);
+        draw_holds(canvas, frame, paths);
         for piece in passings.iter().flat_map(|passings| plan::planned_line(frame, layout, passings)) {
             canvas.line(piece, PLAN);
         }
         let mut named = Vec::new();
         for (number, journey) in
-            (1..).zip(&trace.journeys).filter(|(_, journey)| !journey.waypoints.is_empty())
+            (1..).zip(&paths.journeys).filter(|(_, journey)| !journey.waypoints.is_empty())
         {
             let (route, pen) = (&layout.routes[journey.route], pens[journey.route.index()]);
             let name = route.service.name.as_str();

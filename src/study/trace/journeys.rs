@@ -1,20 +1,19 @@
 //! Turns a run's firings into each train's path.
 
-use super::{Journey, Occurrence, Trace, Waypoint};
+use super::{Journey, Occurrence, Trace};
 use crate::fault::Result;
 use crate::net::{Hold, PlaceId};
 use crate::rail::Timing;
 use crate::sim::Firing;
 
-/// A train in one place.
-struct Stay {
+struct InPlace {
     train: usize,
     place: PlaceId,
     /// When it arrived, and then each time that its clock stopped or started.
     switches: Vec<f64>,
 }
 
-impl Stay {
+impl InPlace {
     fn is_running(&self) -> bool {
         self.switches.len() % 2 == 1
     }
@@ -38,18 +37,20 @@ impl Trace {
                 exits[place.index()].push(id);
             }
         }
-        let mut stays: Vec<Option<Stay>> = Vec::from_iter(self.first_places())
+        let mut stays: Vec<Option<InPlace>> = Vec::from_iter(self.first_places())
             .into_iter()
-            .map(|place| Some(Stay { train: self.new_train(place), place, switches: vec![0.0] }))
+            .map(|place| Some(InPlace { train: self.new_train(place), place, switches: vec![0.0] }))
             .collect();
         let is_race = self.built.layout.scenario.timing == Timing::Race;
         let mut is_judged = false;
         for firing in firings {
             let (now, transition) = (firing.time.as_minutes(), net.transition(firing.transition));
-            if now > self.end && !std::mem::replace(&mut is_judged, true) {
+            if now > self.paths.end && !std::mem::replace(&mut is_judged, true) {
                 self.judge(&marking, &stays);
             }
-            while let Some(&hold) = holds.first().filter(|hold| hold.from < now && hold.from <= self.end) {
+            while let Some(&hold) =
+                holds.first().filter(|hold| hold.from < now && hold.from <= self.paths.end)
+            {
                 let train = stays.get(hold.token).and_then(|stay| Some(stay.as_ref()?.train));
                 self.events.push(Occurrence {
                     time: hold.from,
@@ -57,6 +58,7 @@ impl Trace {
                     train,
                     hold: Some(hold),
                 });
+                self.paths.holds.extend(self.held_at(hold));
                 holds = &holds[1..];
             }
             net.fire(firing.transition, &mut marking)?;
@@ -68,17 +70,18 @@ impl Trace {
                     .take()
                     .map(|stay| self.close(stay, now, true))
                     .or_else(|| Some(self.new_train(transition.gives?)));
-                stays[token] = train.zip(transition.gives).map(|(train, place)| Stay {
+                stays[token] = train.zip(transition.gives).map(|(train, place)| InPlace {
                     train,
                     place,
                     switches: vec![now],
                 });
             }
             if let Some(train) = train.filter(|_| built.event(firing.transition).releases().is_some()) {
-                self.journeys[train].has_left = true;
+                self.paths.journeys[train].has_left = true;
             }
-            if now <= self.end {
+            if now <= self.paths.end {
                 self.events.push(Occurrence { time: now, transition: firing.transition, train, hold: None });
+                self.paths.note(built.event(firing.transition), now);
             }
             if !is_race {
                 continue;
@@ -103,40 +106,23 @@ impl Trace {
 
     fn new_train(&mut self, place: PlaceId) -> usize {
         let route = self.built.spot(Some(place)).expect("a train starts in a train's place").route;
-        self.journeys.push(Journey { route, waypoints: Vec::new(), is_stuck: false, has_left: false });
-        self.journeys.len() - 1
+        self.paths.journeys.push(Journey::new(route));
+        self.paths.journeys.len() - 1
     }
 
-    fn judge(&mut self, marking: &[u32], stays: &[Option<Stay>]) {
+    fn judge(&mut self, marking: &[u32], stays: &[Option<InPlace>]) {
         let stuck = self.built.stuck(marking);
         for stay in stays.iter().flatten() {
-            self.journeys[stay.train].is_stuck = stuck.contains(&stay.place);
+            self.paths.journeys[stay.train].is_stuck = stuck.contains(&stay.place);
         }
-        self.deadlock = (!stuck.is_empty()).then(|| self.built.situation(marking));
+        self.paths.deadlock = (!stuck.is_empty()).then(|| self.built.situation(marking));
     }
 
-    /// Spreads the place's stretch over the time that the train's clock ran. Returns the train.
-    fn close(&mut self, mut stay: Stay, now: f64, has_left: bool) -> usize {
-        let Some((spot, section)) =
-            self.built.spot(Some(stay.place)).and_then(|spot| Some((spot, spot.section?)))
-        else {
-            return stay.train;
-        };
+    /// Returns the train.
+    fn close(&mut self, mut stay: InPlace, now: f64, has_left: bool) -> usize {
         stay.switches.push(now);
-        let ran: f64 = stay.switches.chunks_exact(2).map(|pair| pair[1] - pair[0]).sum();
-        let needed = ran + if has_left { 0.0 } else { spot.running.as_minutes() };
-        let heading = spot.heading;
-        let (waypoints, mut so_far) = (&mut self.journeys[stay.train].waypoints, 0.0);
-        for (index, &time) in stay.switches.iter().enumerate() {
-            so_far += if index % 2 == 1 { time - stay.switches[index - 1] } else { 0.0 };
-            let share =
-                if needed > 0.0 { so_far / needed } else { f64::from(index + 1 == stay.switches.len()) };
-            let along = spot.span.0 + (spot.span.1 - spot.span.0) * share;
-            let waypoint =
-                Waypoint { time, section, position: heading.along(along), heading, track: spot.track };
-            if waypoints.last() != Some(&waypoint) {
-                waypoints.push(waypoint);
-            }
+        if let Some(spot) = self.built.spot(Some(stay.place)) {
+            self.paths.journeys[stay.train].pass(spot, &stay.switches, has_left);
         }
         stay.train
     }

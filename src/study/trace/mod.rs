@@ -1,56 +1,32 @@
 //! One run, move by move, with each train's path for drawing.
 
+mod day;
 mod journeys;
+mod paths;
 mod waits;
 mod window;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use paths::{HeldAt, joined};
+pub(crate) use paths::{Journey, Paths, Waypoint};
 pub(crate) use waits::Waits;
 
-use super::TimetableCase;
+use super::runner::days::{Basis, TimetableCase};
 use crate::fault::{Fault, Result};
 use crate::message::message;
 use crate::model::RailNet;
 use crate::net::{Hold, Stop, Time, TransitionId};
-use crate::rail::{Event, Heading, RouteId};
 use crate::sim::{End, Simulator};
 use crate::words::grouped;
 
 const MOST_FIRINGS: usize = 1_000_000;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Waypoint {
-    pub time: f64,
-    pub section: usize,
-    /// From 0 at the section's left end to 1 at its right.
-    pub position: f64,
-    pub heading: Heading,
-    pub track: Option<u32>,
-}
-
-pub(crate) struct Journey {
-    pub route: RouteId,
-    /// Straight lines between these give the train's path. Sections change in no time.
-    pub waypoints: Vec<Waypoint>,
-    pub is_stuck: bool,
-    pub has_left: bool,
-}
-
-/// One train's time in one section.
-pub(crate) struct Visit<'a> {
-    pub train: usize,
-    pub section: usize,
-    pub from: f64,
-    pub until: f64,
-    pub waypoints: &'a [Waypoint],
-}
-
 pub(crate) struct Occurrence {
     pub time: f64,
     pub transition: TransitionId,
-    /// The train's position in [`Trace::journeys`].
+    /// The train's position among the journeys.
     pub train: Option<usize>,
     /// Set where the transition did not fire, but was held. The reason is the route that it was held for.
     pub hold: Option<Hold>,
@@ -58,15 +34,9 @@ pub(crate) struct Occurrence {
 
 pub(crate) struct Trace {
     pub built: Arc<RailNet>,
-
-    /// The window, in minutes.
-    pub start: f64,
-    pub end: f64,
     /// Every firing up to the end, those before the window included.
     pub events: Vec<Occurrence>,
-    pub journeys: Vec<Journey>,
-    /// The trains and their waits at the end, if some are deadlocked.
-    pub deadlock: Option<Vec<String>>,
+    pub paths: Paths,
 }
 
 impl Trace {
@@ -107,7 +77,7 @@ impl Trace {
         runner.holds();
         let outcome = runner
             .run(seed, run, until, &mut |firing| firings.extend((firings.len() <= most).then_some(firing)))?;
-        let holds = joined(runner.holds());
+        let holds = joined(runner.holds().to_vec());
         drop(runner);
         drop(simulator);
         if firings.len() > most {
@@ -117,16 +87,10 @@ impl Trace {
         let last = outcome.time.as_minutes() * if outcome.end == End::Dead { 1.2 } else { 1.0 };
         let end =
             if last > window.start { last.min(window.end) } else { window.end.min(window.start + 60.0) };
-        let mut trace = Self {
-            built: Arc::new(built),
-            start: window.start,
-            end,
-            events: Vec::new(),
-            journeys: Vec::new(),
-            deadlock: None,
-        };
+        let mut trace =
+            Self { built: Arc::new(built), events: Vec::new(), paths: Paths::new(layout, window.start, end) };
         trace.follow(&firings, &holds, last.max(end))?;
-        trace.narrow_to(window.start, end);
+        trace.paths.narrow_to(window.start, end);
         Ok(trace)
     }
 
@@ -136,66 +100,32 @@ impl Trace {
         Self::record(built, stop, 0.0..f64::INFINITY, seed, run)
     }
 
-    /// Each section and span of time for which it was closed, within the window.
-    pub fn closures(&self) -> Vec<(usize, (f64, f64))> {
-        let mut spans: Vec<(usize, (f64, f64))> = Vec::new();
-        for event in &self.events {
-            match self.built.event(event.transition) {
-                Event::Closes(section, _) => spans.push((section as usize, (event.time, f64::INFINITY))),
-                Event::Opens(section, _) => {
-                    if let Some((_, span)) = spans
-                        .iter_mut()
-                        .rfind(|(other, span)| *other == section as usize && span.1.is_infinite())
-                    {
-                        span.1 = event.time;
-                    }
-                }
-                _ => {}
-            }
-        }
-        spans.retain(|(_, span)| span.1 > self.start);
-        spans
+    /// Narrows a timetable's run to a window. What is not given is chosen to be readable.
+    pub fn focus(&mut self, start: Option<Time>, duration: Option<Time>) {
+        self.paths.focus(start, duration);
+        self.events.retain(|event| event.time <= self.paths.end);
+    }
+
+    fn held_at(&self, hold: Hold) -> Option<HeldAt> {
+        Some(HeldAt { hold, spot: *self.built.spot(self.built.net.transition(hold.transition).takes)? })
     }
 
     /// What happened, in railway words.
     pub fn phrase(&self, event: &Occurrence) -> String {
-        let (built, layout) = (&self.built, &self.built.layout);
-        let held = event.hold.zip(built.spot(built.net.transition(event.transition).takes));
-        let Some((hold, spot)) = held else { return built.phrase(event.transition) };
-        let place =
-            spot.section.map_or("outside".to_owned(), |section| layout.scenario.sections[section].located());
-        format!(
-            "{} is held {place} for {:.1} min, for {}",
-            layout.a_train(spot.route),
-            hold.until - hold.from,
-            layout.a_train(hold.reason.into())
-        )
-    }
-
-    /// In the order of their start.
-    pub fn visits(&self) -> Vec<Visit<'_>> {
-        let visits = self.journeys.iter().enumerate().flat_map(|(train, journey)| {
-            journey.waypoints.chunk_by(|a, b| a.section == b.section).map(move |waypoints| {
-                let (first, last) = (waypoints[0], waypoints[waypoints.len() - 1]);
-                Visit { train, section: first.section, from: first.time, until: last.time, waypoints }
-            })
-        });
-        let mut visits: Vec<Visit> = visits.collect();
-        visits.sort_by(|a, b| a.from.total_cmp(&b.from));
-        visits
+        match event.hold.and_then(|hold| self.held_at(hold)) {
+            Some(held) => held.phrase(&self.built.layout),
+            None => self.built.phrase(event.transition),
+        }
     }
 }
 
-/// By their start, with each that is renewed for the same reason made one.
-fn joined(holds: &[Hold]) -> Vec<Hold> {
-    let mut holds = holds.to_vec();
-    holds.sort_by(|a, b| a.token.cmp(&b.token).then(a.from.total_cmp(&b.from)));
-    holds.dedup_by(|next, hold| {
-        let is_renewal = (next.token, next.transition, next.reason, next.from)
-            == (hold.token, hold.transition, hold.reason, hold.until);
-        hold.until = if is_renewal { next.until } else { hold.until };
-        is_renewal
-    });
-    holds.sort_by(|a, b| a.from.total_cmp(&b.from));
-    holds
+impl Paths {
+    pub fn of_timetable(case: TimetableCase, seed: u64, run: u64) -> Result<Self> {
+        if let Basis::Program(engine) = &case.basis
+            && let Some(paths) = day::paths_of(engine, seed, run)
+        {
+            return Ok(paths);
+        }
+        Ok(Trace::of_timetable(case, seed, run)?.paths)
+    }
 }

@@ -173,7 +173,7 @@ impl Trace {
         let mut now = 0.0;
         for (position, event) in self.events.iter().enumerate() {
             if event.time > now {
-                replaying.pass(std::mem::replace(&mut now, event.time), event.time, self.start);
+                replaying.pass(std::mem::replace(&mut now, event.time), event.time, self.paths.start);
             }
             if let Some(hold) = event.hold {
                 replaying.dispatched_until.extend(event.train.map(|train| (train, hold.until)));
@@ -197,7 +197,7 @@ impl Trace {
                 replaying.waiters.insert(Waiter::Train(train), (ways, Wait::default()));
             }
         }
-        replaying.pass(now, self.end.max(now), self.start);
+        replaying.pass(now, self.paths.end.max(now), self.paths.start);
         Ok(replaying.waits)
     }
 }

@@ -1,12 +1,13 @@
 //! The part of a run that is shown.
 
-use super::{Trace, Waypoint};
+use super::paths::{Paths, Waypoint};
 use crate::net::Time;
 
-impl Trace {
+impl Paths {
     pub(super) fn narrow_to(&mut self, start: f64, end: f64) {
         (self.start, self.end) = (start, end);
-        self.events.retain(|event| event.time <= end);
+        self.holds.retain(|held| held.hold.from <= end);
+        self.closures.retain(|span| span.from <= end && span.until > start);
         for journey in &mut self.journeys {
             journey.waypoints = clipped(&journey.waypoints, start, end);
         }
@@ -23,7 +24,7 @@ impl Trace {
     /// hours in which trains stand longest.
     fn telling_window(&self, duration: Option<Time>) -> (f64, f64) {
         const MOST_TRAINS_IN_A_DAY: usize = 60;
-        let layout = &self.built.layout;
+        let layout = &self.layout;
         let first = layout
             .scenario
             .timetable
