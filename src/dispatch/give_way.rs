@@ -11,9 +11,9 @@
 use super::approaches::gate;
 use super::situation::View;
 use super::working::{Passage, WorkingTimetable, later};
-use crate::movement::TrainId;
+use crate::movement::{INSTANT, TrainId};
 use crate::plan::TrackId;
-use crate::rail::{Heading, INSTANT, Move, RouteId, StageId, Track};
+use crate::rail::{Heading, Move, RouteId, StageId, Track};
 
 /// In minutes. A train is held in one place for no longer than this, or three times its time on the track.
 const LONGEST_HOLD: f64 = 120.0;
@@ -244,12 +244,11 @@ impl View<'_> {
         }
         let ahead =
             working.passage_after(to).filter(|ahead| working.times(ahead.first).before == Some(to))?;
-        let mut first: Option<Rival> = None;
+        let (has_lost, mut first): (f64, Option<Rival>) = (situation.outlooks[id].has_lost, None);
         for heading in [Heading::Down, Heading::Up] {
             for other in situation.bound_for(gate(ahead.track, heading)) {
                 // In a jam all trains wait, and holding one for another only adds to it.
-                let outlook = &situation.outlooks[other];
-                let has_waited = outlook.kept_out_since < now - STARVING - outlook.has_lost;
+                let has_waited = situation.outlooks[other].kept_out_since < now - STARVING - has_lost;
                 if has_waited && first.is_none_or(|first| other < first.train) {
                     first = self.as_starving_rival(id, to, other, ahead.track).or(first);
                 }
