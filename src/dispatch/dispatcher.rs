@@ -4,9 +4,8 @@ use super::give_way::{Rival, give_way};
 use super::holds::{Ending, Holds, Pending};
 use super::situation::{Situation, View};
 use super::working::WorkingTimetable;
-use crate::movement::{Made, Request, State, Ticket, TrainId};
+use crate::movement::{INSTANT, MILLISECOND, Made, Request, State, Ticket, TrainId};
 use crate::net::Hold;
-use crate::plan::MILLISECOND;
 use crate::rail::{Dispatch, RouteId};
 
 /// Picks the rival that a train is to wait for, if any.
@@ -123,7 +122,7 @@ impl<'a, C: Chooser> Dispatcher<'a, C> {
     pub(super) fn hold_for(&mut self, state: &State, request: Request, token: usize, rival: &Rival) {
         let (outlook, now) = (&mut self.situation.outlooks[request.train], request.now);
         (outlook.is_held, outlook.held_since) = (true, outlook.held_since.min(now));
-        if rival.comes <= now + crate::rail::INSTANT {
+        if rival.comes <= now + INSTANT {
             outlook.yielded_at = now;
         }
         self.hold(

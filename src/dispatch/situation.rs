@@ -4,9 +4,9 @@ use typed_index_collections::TiVec;
 
 use super::approaches::{Gate, NO_GATE};
 use super::working::{PlannedTurn, WorkingTimetable, later};
-use crate::movement::{Made, PerTrain, State, StockNeed, TrainId};
-use crate::plan::{MILLISECOND, TrackId};
-use crate::rail::{Heading, INSTANT, RouteId, StageId};
+use crate::movement::{INSTANT, MILLISECOND, Made, PerTrain, State, StockNeed, TrainId};
+use crate::plan::TrackId;
+use crate::rail::{Heading, RouteId, StageId};
 
 /// A train is on time until this long after its planned time, so that a whole instant's moves come first.
 pub(super) const GRACE: f64 = 3.0 * MILLISECOND;

@@ -46,7 +46,7 @@ pub(super) fn working_timetable(
 ) -> Result<WorkingTimetable> {
     let layout = &program.layout;
     if let Some(order) = order.as_ref().filter(|_| layout.scenario.dispatch == Dispatch::PlannedOrder)
-        && let Err(stage) = order.play(layout, given_limit(limit))
+        && let Err(stage) = order.play(&program, given_limit(limit))
     {
         let limit = given_limit(limit).map_or("", |_| " under this limit");
         refuse!(

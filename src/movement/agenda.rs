@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::instant::is_due;
 use super::state::TrainId;
-use crate::sim::is_due;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Due {

@@ -1,8 +1,9 @@
 //! Who blocked whom: shares each wait out among the trains and rules that caused it.
 
+use super::instant::INSTANT;
 use super::program::Program;
 use super::run::Made;
-use crate::rail::{INSTANT, PerResource, PerRoute, RouteId};
+use crate::rail::{PerResource, PerRoute, RouteId};
 
 /// What held a train.
 #[derive(Debug, Clone, Copy, PartialEq)]

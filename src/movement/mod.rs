@@ -7,6 +7,8 @@
 mod agenda;
 mod blame;
 mod clocks;
+mod instant;
+mod occupation;
 mod outages;
 mod program;
 mod room;
@@ -18,6 +20,8 @@ mod stock;
 
 pub(crate) use blame::{Blame, Holder};
 pub(crate) use clocks::{Clocks, Draws, Streams};
+pub(crate) use instant::{INSTANT, MILLISECOND};
+pub(crate) use occupation::Occupation;
 pub(crate) use outages::{ClosedTimes, Occurs};
 pub(crate) use program::{Earliest, MoveId, MoveRule, Program};
 pub(crate) use room::Room;

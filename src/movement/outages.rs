@@ -1,7 +1,8 @@
 //! Closures and failures. While one lasts no train comes into its section, and those that are inside go on.
 
+use super::instant::INSTANT;
 use crate::net::Time;
-use crate::rail::{Closure, DAY, INSTANT, Outage, Scenario};
+use crate::rail::{Closure, DAY, Outage, Scenario};
 
 /// One reason for a section to close.
 #[derive(Clone)]

@@ -54,6 +54,15 @@ pub(crate) struct StageRule {
 }
 
 impl StageRule {
+    /// Without its moves.
+    pub(super) fn of(layout: &Layout, stage: StageId) -> Self {
+        let stop = layout.call_at(stage).filter(|call| call.stops);
+        let (minutes, not_before) =
+            (layout.stages[stage].minutes, stop.map_or(0.0, |call| call.departure.as_minutes()));
+        let has_clock = layout.route_of(stage).train.is_none() || minutes > 0.0 || not_before > 0.0;
+        Self { minutes, not_before, moves: Span::new(0, 0), has_clock }
+    }
+
     /// When a train that comes in at this time is ready to go on, if it takes just the time that it needs.
     #[inline]
     pub fn ready_at(&self, comes: f64) -> f64 {
@@ -115,10 +124,7 @@ impl Program {
             program.routes.push(RouteRule { entries, precedence, turn_round, hands_on_to: Vec::new() });
             for stage in route.stages.iter() {
                 let moves = program.add_moves(id, Some(stage), &layout.stages[stage].next);
-                let (minutes, not_before) =
-                    (layout.stages[stage].minutes, layout.not_before(stage).as_minutes());
-                let has_clock = route.train.is_none() || minutes > 0.0 || not_before > 0.0;
-                program.stages.push(StageRule { minutes, not_before, moves, has_clock });
+                program.stages.push(StageRule { moves, ..StageRule::of(&layout, stage) });
             }
         }
         for (id, route) in layout.routes.iter_enumerated() {
@@ -127,6 +133,10 @@ impl Program {
             }
         }
         program
+    }
+
+    pub fn of(layout: &Layout) -> Self {
+        Self::new(Arc::new(layout.clone()))
     }
 
     /// The moves from one stage, or from outside, to each of the stages onward.

@@ -10,13 +10,14 @@ use std::collections::BinaryHeap;
 use smallvec::SmallVec;
 
 use super::agenda::{Agenda, Due};
+use super::instant::is_due;
 use super::outages::Occurs;
 use super::program::{MoveId, MoveRule, Program};
 use super::state::{PerTrain, State, TrainId};
 use super::step::Blocked;
 use crate::net::TransitionId;
 use crate::rail::{Event, PerResource, StageId};
-use crate::sim::{End, is_due};
+use crate::sim::End;
 
 /// Names a refusal to whoever lifts it. The net engine gives the transition, and a run the refusal's number.
 pub(crate) type Ticket = TransitionId;

@@ -23,6 +23,12 @@ impl Separation {
     pub fn free_again(self, left: f64) -> f64 {
         left + self.0.as_minutes()
     }
+
+    /// When a track has to be left for the next train to come onto it at this time.
+    #[inline]
+    pub fn leave_by(self, next_comes: f64) -> f64 {
+        next_comes - self.0.as_minutes()
+    }
 }
 
 /// How a move stands to the separation behind its own train.

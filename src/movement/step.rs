@@ -1,11 +1,11 @@
 //! A move is made, or is blocked by something until some time.
 
+use super::instant::is_due;
 use super::program::{MoveRule, Program};
 use super::separation::OwnTrack;
 use super::state::{State, Train, TrainId};
 use super::stock::StockNeed;
 use crate::rail::{ResourceId, RouteId};
-use crate::sim::is_due;
 
 /// What keeps a ready train from a move. Once that is over, something else may.
 #[derive(Debug, Clone, Copy, PartialEq)]

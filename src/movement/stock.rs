@@ -29,6 +29,13 @@ impl TurnRound {
         Some(Self { from: route.formed_from?, away: turnaround - at_platform, at_platform })
     }
 
+    /// The minutes by which stock that is handed on at this time is too late for a train that has to come to its first
+    /// station, and leave it, by these.
+    pub fn lack(self, handed_on: f64, comes_by: f64, departs_by: f64) -> f64 {
+        (self.meets(StockNeed::Here, handed_on) - comes_by)
+            .max(self.meets(StockNeed::Turned, handed_on) - departs_by)
+    }
+
     /// When a need is met, if the stock was handed on at this time.
     #[inline]
     pub fn meets(self, need: StockNeed, handed_on: f64) -> f64 {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::tracks::Tracks;
 use super::windows::Windows;
-use crate::rail::{Layout, PerRoute, ResourceId, RouteId, StageId};
+use crate::movement::{Occupation, Program};
+use crate::rail::{Layout, PerRoute, RouteId, StageId};
 
 #[derive(Clone, Copy)]
 pub(super) struct PlannedMove {
@@ -20,16 +21,9 @@ pub(super) struct PlannedMove {
     pub is_listed: bool,
 }
 
-/// A train's time in one resource, by the moves that take it and free it.
-#[derive(Clone, Copy)]
-pub(super) struct Stay {
-    pub resource: ResourceId,
-    pub enters: usize,
-    pub leaves: usize,
-}
-
 pub(super) struct Day<'a> {
     pub layout: &'a Layout,
+    pub program: Program,
     pub tracks: Tracks,
     /// Each train's in turn.
     pub moves: Vec<PlannedMove>,
@@ -39,8 +33,9 @@ pub(super) struct Day<'a> {
 impl<'a> Day<'a> {
     pub fn new(layout: &'a Layout) -> Self {
         let moves_of = vec![0..0; layout.routes.len()].into();
-        let mut day = Self { layout, tracks: Tracks::new(layout), moves: Vec::new(), moves_of };
-        let windows = Windows::new(layout);
+        let program = Program::of(layout);
+        let windows = Windows::new(&program);
+        let mut day = Self { layout, program, tracks: Tracks::new(layout), moves: Vec::new(), moves_of };
         for (route, _) in layout.trains() {
             let first = day.moves.len();
             day.add_moves(route, &windows);
@@ -110,37 +105,33 @@ impl<'a> Day<'a> {
         self.moves[index].to.map_or(0.0, |stage| self.layout.stages[stage].minutes)
     }
 
-    pub fn separation(&self) -> f64 {
-        self.layout.scenario.separation.as_minutes()
+    /// When the track that a move frees at this time is free again.
+    #[inline]
+    pub fn free_again(&self, left: f64) -> f64 {
+        self.program.separation.free_again(left)
     }
 
     /// The stage that a stay begins in.
-    pub fn stage_of(&self, stay: Stay) -> StageId {
+    pub fn stage_of(&self, stay: Occupation) -> StageId {
         self.moves[stay.enters].to.expect("a stay begins with a move into a stage")
     }
 
-    pub fn route_of(&self, stay: Stay) -> RouteId {
+    pub fn route_of(&self, stay: Occupation) -> RouteId {
         self.moves[stay.enters].route
     }
 
     /// Each train's in turn, in its running order.
-    pub fn stays(&self) -> impl Iterator<Item = Stay> + '_ {
+    pub fn stays(&self) -> impl Iterator<Item = Occupation> + '_ {
         (0..self.moves.len()).filter_map(|index| self.stay_from(index))
     }
 
     /// The stay that a move begins, unless its train has kept that resource.
-    pub fn stay_from(&self, enters: usize) -> Option<Stay> {
-        let map = &self.layout.map;
-        let resource = map.stand(self.moves[enters].to?).resource;
-        if enters > 0 && map.holds(self.moves[enters - 1].to, resource) {
-            return None;
-        }
-        let leaves = (enters..self.moves.len()).find(|index| !map.holds(self.moves[*index].to, resource))?;
-        Some(Stay { resource, enters, leaves })
+    pub fn stay_from(&self, enters: usize) -> Option<Occupation> {
+        self.layout.occupation_from(enters, |index| self.moves[index].to)
     }
 
     /// The minutes that are lacking for one train to be clear before the other has to come in.
-    pub fn lack(&self, leader: Stay, follower: Stay) -> f64 {
-        self.moves[leader.leaves].earliest + self.separation() - self.moves[follower.enters].latest
+    pub fn lack(&self, leader: Occupation, follower: Occupation) -> f64 {
+        self.free_again(self.moves[leader.leaves].earliest) - self.moves[follower.enters].latest
     }
 }

@@ -1,8 +1,8 @@
 //! Fits a timetable onto a line within its tolerance, or says what the line lacks.
 
-use super::MILLISECOND;
-use super::day::{Day, PlannedMove, Stay};
+use super::day::{Day, PlannedMove};
 use super::encounters::Encounter;
+use crate::movement::{MILLISECOND, Occupation};
 use crate::rail::{Layout, PerRoute, RouteId};
 
 /// Two trains that fit a track in neither order.
@@ -93,14 +93,14 @@ impl Day<'_> {
     }
 
     /// The moves into a stay's section and out of it.
-    fn ends_of(&self, stay: Stay) -> [usize; 2] {
+    fn ends_of(&self, stay: Occupation) -> [usize; 2] {
         let stage = self.stage_of(stay);
         let enters = stay.enters - self.layout.stages[stage].part as usize;
         [enters, enters + self.layout.section_of(stage).cells() as usize]
     }
 
     fn clash(&self, encounter: &Encounter) -> Option<Clash> {
-        let overlap = |[one, other]: &&[Stay; 2]| self.lack(*one, *other).min(self.lack(*other, *one));
+        let overlap = |[one, other]: &&[Occupation; 2]| self.lack(*one, *other).min(self.lack(*other, *one));
         let on_the_line = encounter
             .stays
             .iter()

@@ -1,8 +1,8 @@
 //! Orders the moves that are planned for one instant, since one may need the track that another frees.
 
-use super::MILLISECOND;
 use super::day::Day;
-use crate::rail::{Move, PerResource};
+use crate::movement::{MILLISECOND, Room};
+use crate::rail::Move;
 
 /// Rounding must not order two times that are the same.
 pub(super) fn ticks(minutes: f64) -> i64 {
@@ -11,8 +11,7 @@ pub(super) fn ticks(minutes: f64) -> i64 {
 
 struct Instant<'a> {
     day: &'a Day<'a>,
-    /// Below zero where the plan has a conflict.
-    free: PerResource<i64>,
+    room: Room,
     made: Vec<usize>,
     tries_left: u32,
 }
@@ -24,9 +23,7 @@ impl Instant<'_> {
     }
 
     fn shift(&mut self, step: Move) {
-        let map = &self.day.layout.map;
-        map.takes(step).for_each(|taken| self.free[taken] -= 1);
-        map.frees(step).for_each(|freed| self.free[freed] += 1);
+        self.room.shift(&self.day.layout.map, step);
     }
 
     /// Makes all these moves, which are in rising order, or else none.
@@ -41,11 +38,11 @@ impl Instant<'_> {
             if step.from.is_some() && position > 0 && open[position - 1] + 1 == index {
                 continue;
             }
-            if map.takes(step).all(|taken| self.free[taken] >= wanted(taken) as i64) {
+            if map.takes(step).all(|taken| self.room.free(taken) >= wanted(taken) as i32) {
                 choices = vec![position];
                 break;
             }
-            choices.extend(map.takes(step).all(|taken| self.free[taken] > 0).then_some(position));
+            choices.extend(self.room.allows(map, step).then_some(position));
         }
         for position in choices {
             let Some(tries_left) = self.tries_left.checked_sub(1) else { return false };
@@ -70,8 +67,8 @@ impl Day<'_> {
         const MOST_AT_ONCE: usize = 400;
         let mut by_time: Vec<usize> = (0..self.moves.len()).collect();
         by_time.sort_by_cached_key(|index| ticks(self.moves[*index].latest));
-        let free = self.layout.map.capacities.iter().map(|capacity| i64::from(*capacity)).collect();
-        let mut instant = Instant { day: self, free, made: Vec::new(), tries_left: 0 };
+        let room = Room::new(&self.layout.map);
+        let mut instant = Instant { day: self, room, made: Vec::new(), tries_left: 0 };
         for group in by_time.chunk_by(|a, b| ticks(self.moves[*a].latest) == ticks(self.moves[*b].latest)) {
             instant.tries_left = 4 * group.len() as u32 + 16;
             if !(2..=MOST_AT_ONCE).contains(&group.len()) || !instant.make_all(group) {

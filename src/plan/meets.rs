@@ -1,7 +1,7 @@
 //! The planned crossings and overtakings, and how much lateness each can take.
 
-use super::MILLISECOND;
-use super::day::{Day, Stay};
+use super::day::Day;
+use crate::movement::{MILLISECOND, Occupation};
 use crate::rail::{RouteId, StageId};
 
 #[derive(Debug, Clone, Copy)]
@@ -55,12 +55,12 @@ impl Day<'_> {
         /// More than a station can hold are a problem, not a plan.
         const MOST_PRESENT: usize = 100;
         let layout = self.layout;
-        let in_a_station = |stay: &Stay| {
+        let in_a_station = |stay: &Occupation| {
             layout.section_of(self.stage_of(*stay)).is_station() && self.tracks.of[stay.resource].is_none()
         };
-        let mut stays: Vec<Stay> = self.stays().filter(in_a_station).collect();
+        let mut stays: Vec<Occupation> = self.stays().filter(in_a_station).collect();
         stays.sort_by(|a, b| self.comes(a.enters).total_cmp(&self.comes(b.enters)));
-        let (mut meets, mut present) = (Vec::new(), vec![Vec::<Stay>::new(); layout.order.len()]);
+        let (mut meets, mut present) = (Vec::new(), vec![Vec::<Occupation>::new(); layout.order.len()]);
         for stay in stays {
             let present = &mut present[layout.resources[stay.resource].section];
             present.retain(|earlier| self.goes(earlier.leaves) >= self.comes(stay.enters) - MILLISECOND);
@@ -70,7 +70,7 @@ impl Day<'_> {
         meets
     }
 
-    fn meet(&self, first: Stay, second: Stay) -> Option<Meet> {
+    fn meet(&self, first: Occupation, second: Occupation) -> Option<Meet> {
         let routes = [first, second].map(|stay| self.route_of(stay));
         let stages = [first, second].map(|stay| &self.layout.stages[self.stage_of(stay)]);
         let is_overtaking = stages[0].heading == stages[1].heading;
@@ -85,9 +85,10 @@ impl Day<'_> {
         let mut buffer = None;
         for one in self.tracks_beside(first) {
             for other in self.tracks_beside(second).filter(|other| other.resource == one.resource) {
-                let gap =
-                    |leader: Stay, follower: Stay| self.goes(follower.enters) - self.comes(leader.leaves);
-                let own = gap(one, other).max(gap(other, one)) - self.separation();
+                let gap = |leader: Occupation, follower: Occupation| {
+                    self.goes(follower.enters) - self.free_again(self.comes(leader.leaves))
+                };
+                let own = gap(one, other).max(gap(other, one));
                 buffer = Some(own.min(buffer.unwrap_or(f64::INFINITY)));
             }
         }
@@ -97,7 +98,7 @@ impl Day<'_> {
     }
 
     /// The train's stays on one-train tracks just before this one and just after it.
-    fn tracks_beside(&self, stay: Stay) -> impl Iterator<Item = Stay> + '_ {
+    fn tracks_beside(&self, stay: Occupation) -> impl Iterator<Item = Occupation> + '_ {
         let beside = stay.enters.checked_sub(1).into_iter().chain([stay.leaves]);
         beside
             .filter_map(|index| self.stay_from(index))

@@ -22,10 +22,8 @@ pub(crate) use problems::{MOST_PROBLEMS, Problem};
 pub(crate) use tracks::{TrackId, Tracks};
 pub(crate) use windows::Windows;
 
+use crate::movement::Program;
 use crate::rail::{Layout, PerRoute};
-
-/// In minutes. Tables give times to the second, and times within a millisecond are equal.
-pub(crate) const MILLISECOND: f64 = 1.0 / 60_000.0;
 
 /// Whether a timetable fits its line.
 #[derive(Debug, Clone)]
@@ -57,7 +55,7 @@ pub(crate) fn problems(layout: &Layout) -> Vec<Problem> {
 
 /// The positions of the closures that are in force at no time at which a train may be in their section.
 pub(crate) fn idle_closures(layout: &Layout) -> Vec<usize> {
-    let (scenario, windows) = (&layout.scenario, Windows::new(layout));
+    let (scenario, windows) = (&layout.scenario, Windows::new(&Program::of(layout)));
     let touches_a_train = |closure: &crate::rail::Closure| {
         let times = scenario.times_of(closure);
         let own = layout

@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::MILLISECOND;
-use super::day::{Day, Stay};
+use super::day::Day;
 use super::instant::ticks;
+use crate::movement::{MILLISECOND, Occupation, Program, Room};
 use crate::rail::{Layout, Move, PerResource, PerRoute, PerStage, ResourceId, RouteId, StageId};
 
 /// A stage on a train's planned path.
@@ -56,7 +56,7 @@ impl Order {
             order.paths[step.route].push(stage);
         }
         let numbers = day.numbers();
-        let key = |stay: &Stay| numbers[stay.enters];
+        let key = |stay: &Occupation| numbers[stay.enters];
         for stays in &mut stays {
             stays.sort_by_key(key);
             let queue: Vec<StageId> = stays.iter().map(|stay| day.stage_of(*stay)).collect();
@@ -65,28 +65,23 @@ impl Order {
             }
             order.queues.push(queue);
         }
-        let mut starts: Vec<Stay> =
+        let mut starts: Vec<Occupation> =
             layout.trains().filter_map(|(route, _)| day.stay_from(day.moves_of[route].start)).collect();
         starts.sort_by_key(key);
         order.starts = starts.iter().map(|stay| day.stage_of(*stay)).collect();
-        order.sequence = order.play(layout, None).ok().map(Arc::new);
+        order.sequence = order.play(&day.program, None).ok().map(Arc::new);
         order
     }
 
     /// Makes the moves in any order that the queues allow. A train that may move stays so until it does, so
     /// that delays cannot change the outcome. Fails with the first stage that a train never gets into.
-    pub fn play(&self, layout: &Layout, limit: Option<u32>) -> Result<Sequence, StageId> {
+    pub fn play(&self, program: &Program, limit: Option<u32>) -> Result<Sequence, StageId> {
+        let layout = &program.layout;
         let mut sequence = Sequence::from(vec![None; layout.stages.len()]);
-        let mut free = layout.map.capacities.clone();
+        let mut room = Room::new(&layout.map);
         let mut served = PerResource::from(vec![0; layout.resources.len()]);
         let mut made = PerRoute::from(vec![0usize; layout.routes.len()]);
-        let mut formed = PerRoute::from(vec![Vec::new(); layout.routes.len()]);
         let mut open: Vec<RouteId> = layout.trains().map(|(route, _)| route).collect();
-        for &route in &open {
-            if let Some(predecessor) = layout.routes[route].formed_from {
-                formed[predecessor].push(route);
-            }
-        }
         let (mut number, mut started, mut inside) = (0, 0, 0);
         while let Some(route) = open.pop() {
             let path = &self.paths[route];
@@ -97,15 +92,15 @@ impl Order {
                 layout.routes[route].formed_from.is_none_or(|other| made[other] >= self.paths[other].len());
             let is_admitted =
                 limit.is_none_or(|limit| inside < limit && self.starts.get(started).copied() == step.to);
-            let may_go = layout.map.takes(step).all(|taken| free[taken] > 0 && place == Some(served[taken]));
+            let may_go = room.allows(&layout.map, step)
+                && layout.map.takes(step).all(|taken| place == Some(served[taken]));
             if !may_go || from.is_none() && !(step.to.is_some() && has_stock && is_admitted) {
                 continue;
             }
             for taken in layout.map.takes(step) {
-                free[taken] -= 1;
                 served[taken] += 1;
             }
-            layout.map.frees(step).for_each(|freed| free[freed] += 1);
+            room.shift(&layout.map, step);
             made[route] += 1;
             number += 1;
             started += usize::from(from.is_none());
@@ -118,7 +113,7 @@ impl Order {
                 changed.filter_map(|resource| self.queues[resource].get(served[resource] as usize));
             let next_to_start = self.starts.get(started).filter(|_| limit.is_some());
             open.extend(next_in_line.chain(next_to_start).map(|stage| layout.stages[*stage].route));
-            open.extend(formed[route].iter().filter(|_| made[route] == path.len()));
+            open.extend(program.routes[route].hands_on_to.iter().filter(|_| made[route] == path.len()));
             open.push(route);
         }
         let unreached = self.paths.iter().zip(&made).filter_map(|(path, made)| path.get(*made).copied());
@@ -162,25 +157,26 @@ impl Day<'_> {
         }
     }
 
-    fn span(&self, stay: Stay) -> (i64, i64) {
-        (ticks(self.moves[stay.enters].latest), ticks(self.moves[stay.leaves].latest + self.separation()))
+    fn span(&self, stay: Occupation) -> (i64, i64) {
+        (ticks(self.moves[stay.enters].latest), ticks(self.free_again(self.moves[stay.leaves].latest)))
     }
 
     /// Whether two trains need a track each. They do if one leaves at the instant that the other comes, by the same way.
-    fn overlap(&self, one: Stay, other: Stay) -> bool {
+    fn overlap(&self, one: Occupation, other: Occupation) -> bool {
         let track = |index: usize| self.tracks.of[self.layout.map.stand(self.moves.get(index)?.to?).resource];
-        let outlasts = |leaver: Stay, comer: Stay| match self.span(leaver).1.cmp(&self.span(comer).0) {
-            Ordering::Equal => {
-                track(leaver.leaves).is_some()
-                    && track(leaver.leaves) == comer.enters.checked_sub(1).and_then(track)
-            }
-            order => order.is_gt(),
-        };
+        let outlasts =
+            |leaver: Occupation, comer: Occupation| match self.span(leaver).1.cmp(&self.span(comer).0) {
+                Ordering::Equal => {
+                    track(leaver.leaves).is_some()
+                        && track(leaver.leaves) == comer.enters.checked_sub(1).and_then(track)
+                }
+                order => order.is_gt(),
+            };
         outlasts(one, other) && outlasts(other, one) && self.route_of(one) != self.route_of(other)
     }
 
     /// The stays in each resource, after trains that would overfill one have been sent to another beside it.
-    fn spread_over_resources(&mut self) -> PerResource<Vec<Stay>> {
+    fn spread_over_resources(&mut self) -> PerResource<Vec<Occupation>> {
         let layout = self.layout;
         let mut all = PerResource::from(vec![Vec::new(); layout.resources.len()]);
         for stay in self.stays() {
@@ -190,7 +186,7 @@ impl Day<'_> {
         for (id, resource) in layout.resources.iter_enumerated().filter(|_| has_choices) {
             let mut stays = std::mem::take(&mut all[id]);
             stays.sort_by_key(|stay| self.span(*stay));
-            let mut present: Vec<Stay> = Vec::new();
+            let mut present: Vec<Occupation> = Vec::new();
             for stay in stays {
                 all[id].extend(present.extract_if(.., |earlier| self.span(*earlier).1 < self.span(stay).0));
                 let others = present.iter().filter(|earlier| self.overlap(**earlier, stay)).count();
@@ -198,7 +194,7 @@ impl Day<'_> {
                 // More than one too many is a problem that no other way would solve.
                 if others == resource.capacity as usize {
                     present.sort_by_key(|stay| std::cmp::Reverse(self.span(*stay).1));
-                    let way_round = |(position, other): (usize, &Stay)| {
+                    let way_round = |(position, other): (usize, &Occupation)| {
                         let would_help = other.enters == stay.enters || self.overlap(*other, stay);
                         would_help.then(|| Some((position, self.other_stage(*other, &all, i64::MIN)?)))?
                     };
@@ -212,8 +208,10 @@ impl Day<'_> {
                     if let Some((position, stage)) =
                         present.iter().enumerate().find_map(way_round).or_else(shorter_wait)
                     {
-                        let moved =
-                            Stay { resource: layout.stages[stage].resource, ..present.remove(position) };
+                        let moved = Occupation {
+                            resource: layout.stages[stage].resource,
+                            ..present.remove(position)
+                        };
                         self.moves[moved.enters].to = Some(stage);
                         all[moved.resource].push(moved);
                     }
@@ -225,7 +223,12 @@ impl Day<'_> {
     }
 
     /// A stage between the same two as this stay's, which can be passed in its time, and has room from this tick on.
-    fn other_stage(&self, stay: Stay, all: &PerResource<Vec<Stay>>, tick: i64) -> Option<StageId> {
+    fn other_stage(
+        &self,
+        stay: Occupation,
+        all: &PerResource<Vec<Occupation>>,
+        tick: i64,
+    ) -> Option<StageId> {
         let (layout, route) = (self.layout, self.route_of(stay));
         let has_room = |resource: ResourceId| {
             all[resource]

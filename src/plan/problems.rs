@@ -1,8 +1,8 @@
 //! What keeps a timetable from running as it is written. Each problem holds whatever the other trains do.
 
-use super::MILLISECOND;
-use super::day::{Day, Stay};
-use crate::rail::{RouteId, Running, Track, Train};
+use super::day::Day;
+use crate::movement::{MILLISECOND, Occupation};
+use crate::rail::{Move, RouteId, Running, Track, Train};
 use crate::words::keywords;
 
 /// Past so many conflicts on tracks, the later ones are not listed.
@@ -55,7 +55,7 @@ impl Day<'_> {
     }
 
     /// It is the later train that finds the other in its way.
-    fn conflict(&self, kind: Kind, mut stays: [Stay; 2], short: f64) -> Problem {
+    fn conflict(&self, kind: Kind, mut stays: [Occupation; 2], short: f64) -> Problem {
         stays.sort_by(|a, b| self.moves[a.enters].latest.total_cmp(&self.moves[b.enters].latest));
         Problem {
             kind,
@@ -67,7 +67,7 @@ impl Day<'_> {
         }
     }
 
-    fn is_station(&self, stay: Stay) -> bool {
+    fn is_station(&self, stay: Occupation) -> bool {
         self.layout.section_of(self.stage_of(stay)).is_station()
     }
 
@@ -76,7 +76,8 @@ impl Day<'_> {
         for encounter in self.encounters() {
             let [one_first, other_first] =
                 encounter.in_each_order(|leader, follower| self.lack(leader, follower));
-            let overlap = |[one, other]: &&[Stay; 2]| self.lack(*one, *other).min(self.lack(*other, *one));
+            let overlap =
+                |[one, other]: &&[Occupation; 2]| self.lack(*one, *other).min(self.lack(*other, *one));
             let worst = encounter.stays.iter().max_by(|a, b| overlap(a).total_cmp(&overlap(b)));
             let short = one_first.min(other_first);
             let Some(&stays) = worst.filter(|_| short > MILLISECOND && problems.len() < MOST_PROBLEMS) else {
@@ -117,19 +118,19 @@ impl Day<'_> {
     }
 
     /// Trains of which no two can go one after the other are all there at one moment.
-    fn crowding(&self, stays: &[Stay], tracks: usize) -> Vec<Problem> {
-        let (mut problems, mut present) = (Vec::new(), Vec::<Stay>::new());
+    fn crowding(&self, stays: &[Occupation], tracks: usize) -> Vec<Problem> {
+        let (mut problems, mut present) = (Vec::new(), Vec::<Occupation>::new());
         for &stay in stays {
             present.retain(|earlier| {
                 self.lack(*earlier, stay) > MILLISECOND && self.route_of(*earlier) != self.route_of(stay)
             });
-            let shortage = |earlier: &Stay| self.lack(*earlier, stay).min(self.lack(stay, *earlier));
-            let mut in_the_way: Vec<Stay> =
+            let shortage = |earlier: &Occupation| self.lack(*earlier, stay).min(self.lack(stay, *earlier));
+            let mut in_the_way: Vec<Occupation> =
                 present.iter().copied().filter(|earlier| shortage(earlier) > MILLISECOND).collect();
             if in_the_way.len() >= tracks {
                 in_the_way.select_nth_unstable_by(tracks - 1, |a, b| shortage(b).total_cmp(&shortage(a)));
                 let nearest = in_the_way[tracks - 1];
-                let heading = |stay: Stay| self.layout.stages[self.stage_of(stay)].heading;
+                let heading = |stay: Occupation| self.layout.stages[self.stage_of(stay)].heading;
                 let kind = match heading(nearest) == heading(stay) {
                     _ if self.is_station(stay) => Kind::Station,
                     true => Kind::Follow,
@@ -143,16 +144,15 @@ impl Day<'_> {
     }
 
     fn add_closures(&self, problems: &mut Vec<Problem>) {
-        let (layout, closures) = (self.layout, self.layout.scenario.closed_times());
-        for (index, enters) in self.moves.iter().enumerate() {
-            let Some(stage) =
-                enters.to.map(|to| &layout.stages[to]).filter(|stage| stage.part == 0 && enters.is_forced)
-            else {
+        for (index, enters) in self.moves.iter().enumerate().filter(|(_, enters)| enters.is_forced) {
+            let step =
+                Move { from: index.checked_sub(1).and_then(|before| self.moves[before].to), to: enters.to };
+            let Some(section) = self.program.needs_open(step).map(|section| section as usize) else {
                 continue;
             };
-            let leaves = &self.moves[index + layout.scenario.sections[stage.section].cells() as usize];
+            let leaves = &self.moves[index + self.layout.scenario.sections[section].cells() as usize];
             for (start, end) in
-                closures[stage.section].iter().filter_map(|closure| closure.next(enters.latest))
+                self.program.closures_of(section).filter_map(|closure| closure.next(enters.latest))
             {
                 // A train that comes at the very instant of closing is kept out.
                 let before = (leaves.earliest - start).max(if enters.earliest >= start {
@@ -166,7 +166,7 @@ impl Day<'_> {
                     kind: Kind::Closure,
                     train: enters.route,
                     other: None,
-                    section: stage.section,
+                    section,
                     time,
                     short,
                 });
@@ -214,11 +214,12 @@ impl Day<'_> {
 
     fn of_stock(&self, route: RouteId) -> Option<Problem> {
         let layout = self.layout;
-        let predecessor = layout.routes[route].formed_from?;
+        let turn_round = self.program.routes[route].turn_round?;
+        let predecessor = turn_round.from;
         let arrives = self.moves[self.moves_of[predecessor].end - 2];
         let [comes, departs] = [0, 1].map(|index| self.moves[self.moves_of[route].start + index]);
         let section = layout.section_index(comes.to?);
-        let short = arrives.earliest + layout.scenario.turnaround.as_minutes() - departs.latest;
+        let short = turn_round.lack(arrives.earliest, comes.latest, departs.latest);
         let short = (layout.section_index(arrives.to?) == section).then_some(short);
         Some(Problem {
             kind: Kind::Stock,

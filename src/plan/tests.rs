@@ -45,7 +45,8 @@ impl Trial<'_> {
         let (layout, mut next) = (self.layout, state.clone());
         let turnaround = layout.scenario.turnaround.0 as u32;
         let mut ready = step.to.map_or(GONE, |to| {
-            (state.now + layout.stages[to].minutes as u32).max(layout.not_before(to).0 as u32)
+            (state.now + layout.stages[to].minutes as u32)
+                .max(layout.call_at(to).filter(|call| call.stops).map_or(0, |call| call.departure.0 as u32))
         });
         if let Some(predecessor) = layout.routes[route].formed_from.filter(|_| step.from.is_none()) {
             ready = ready.max(state.arrived[predecessor.index()]? + turnaround);
@@ -137,7 +138,7 @@ fn it_lists_no_problem_in_a_day_that_can_be_run_and_misses_few_in_others() {
 fn a_move_at_its_latest_time_still_keeps_the_table() {
     for seed in 0..50 {
         let layout = Layout::new(&random_day(seed, Features::of_seed(seed), 4, 60.0)).unwrap();
-        let windows = Windows::new(&layout);
+        let windows = Windows::new(&crate::movement::Program::of(&layout));
         for (id, stage) in layout.stages.iter_enumerated() {
             let (enters, leaves) = (windows.enters[id], windows.leaves[id]);
             assert!(

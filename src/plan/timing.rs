@@ -5,12 +5,11 @@
 
 use smallvec::SmallVec;
 
-use super::MILLISECOND;
 use super::day::Day;
 use super::encounters::Encounter;
-use crate::rail::INSTANT;
+use crate::movement::{INSTANT, MILLISECOND};
 
-/// Per move, those of other trains that have to come a separation before it, and after it.
+/// Per move, the moves of other trains that free a track for it, and those that wait for the track that it frees.
 pub(super) struct Links {
     before: Vec<SmallVec<[u32; 2]>>,
     after: Vec<SmallVec<[u32; 2]>>,
@@ -40,7 +39,7 @@ impl Day<'_> {
             let step = &mut self.moves[index];
             if deadline.max(step.earliest) < step.latest {
                 step.latest = deadline.max(step.earliest);
-                self.hasten_those_before(index, &links);
+                self.lower_latest(index, &links);
             }
         }
         links
@@ -54,7 +53,7 @@ impl Day<'_> {
     /// Lets each train take these minutes after each move, as far as the latest times allow.
     pub fn slow_down(&mut self, links: &Links, minutes_after: impl Fn(&Self, usize) -> f64) {
         for index in 0..self.moves.len() {
-            self.delay_those_after(index, links, &minutes_after);
+            self.raise_earliest(index, links, &minutes_after);
         }
     }
 
@@ -87,26 +86,23 @@ impl Day<'_> {
             let (leaves, enters) = (stays[leader].leaves, stays[1 - leader].enters);
             links.after[leaves].push(enters as u32);
             links.before[enters].push(leaves as u32);
-            self.delay_those_after(leaves, links, &Self::minutes_after);
-            self.hasten_those_before(enters, links);
+            self.raise_earliest(leaves, links, &Self::minutes_after);
+            self.lower_latest(enters, links);
         }
         true
     }
 
-    fn delay_those_after(
-        &mut self,
-        start: usize,
-        links: &Links,
-        minutes_after: &impl Fn(&Self, usize) -> f64,
-    ) {
+    /// The forward pass from one move: each move that has to follow it gets a later earliest time, within its window.
+    fn raise_earliest(&mut self, start: usize, links: &Links, minutes_after: &impl Fn(&Self, usize) -> f64) {
         let mut changed = vec![start];
         while let Some(index) = changed.pop() {
-            let own = self.moves[index].to.map(|_| (index + 1, minutes_after(self, index)));
-            let separation = self.separation();
-            for (later, gap) in
-                links.after[index].iter().map(|later| (*later as usize, separation)).chain(own)
+            let (from, own_minutes) = (self.moves[index].earliest, minutes_after(self, index));
+            let free_again = self.free_again(from);
+            let own = self.moves[index].to.map(|_| (index + 1, from + own_minutes));
+            for (later, time) in
+                links.after[index].iter().map(|later| (*later as usize, free_again)).chain(own)
             {
-                let earliest = (self.moves[index].earliest + gap).min(self.moves[later].latest);
+                let earliest = time.min(self.moves[later].latest);
                 if earliest > self.moves[later].earliest + INSTANT {
                     self.moves[later].earliest = earliest;
                     changed.push(later);
@@ -115,16 +111,18 @@ impl Day<'_> {
         }
     }
 
-    fn hasten_those_before(&mut self, start: usize, links: &Links) {
+    /// The backward pass from one move: each move that has to precede it gets a sooner latest time, within its window.
+    fn lower_latest(&mut self, start: usize, links: &Links) {
         let mut changed = vec![start];
         while let Some(index) = changed.pop() {
+            let by = self.moves[index].latest;
+            let leave_by = self.program.separation.leave_by(by);
             let own = index.checked_sub(1).filter(|earlier| self.moves[*earlier].to.is_some());
-            let (own, separation) =
-                (own.map(|earlier| (earlier, self.minutes_after(earlier))), self.separation());
-            for (earlier, gap) in
-                links.before[index].iter().map(|earlier| (*earlier as usize, separation)).chain(own)
+            let own = own.map(|earlier| (earlier, by - self.minutes_after(earlier)));
+            for (earlier, time) in
+                links.before[index].iter().map(|earlier| (*earlier as usize, leave_by)).chain(own)
             {
-                let latest = (self.moves[index].latest - gap).max(self.moves[earlier].earliest);
+                let latest = time.max(self.moves[earlier].earliest);
                 if latest < self.moves[earlier].latest - INSTANT {
                     self.moves[earlier].latest = latest;
                     changed.push(earlier);

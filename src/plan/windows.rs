@@ -1,5 +1,6 @@
 //! The times between which each move of a train can be made.
 
+use crate::movement::Program;
 use crate::rail::{Layout, Move, PerStage, RouteId};
 
 /// In minutes.
@@ -18,29 +19,18 @@ pub(crate) struct Windows {
 }
 
 impl Windows {
-    pub fn new(layout: &Layout) -> Self {
+    pub fn new(program: &Program) -> Self {
+        let (layout, earliest) = (&program.layout, program.earliest_times());
         let open = PerStage::from(vec![Window { earliest: 0.0, latest: f64::INFINITY }; layout.stages.len()]);
         let mut windows = Self { enters: open.clone(), leaves: open };
-        for (route, train) in layout.trains() {
-            windows.go_forward(layout, route, train.first().arrival.as_minutes());
+        for (route, _) in layout.trains() {
+            for stage in layout.routes[route].stages.iter() {
+                windows.enters[stage].earliest = earliest[stage].comes;
+                windows.leaves[stage].earliest = earliest[stage].leaves;
+            }
             windows.go_backward(layout, route);
         }
         windows
-    }
-
-    fn go_forward(&mut self, layout: &Layout, route: RouteId, due: f64) {
-        let route = &layout.routes[route];
-        for stage in route.stages.iter() {
-            self.enters[stage].earliest = if route.starts.contains(stage) { due } else { f64::INFINITY };
-        }
-        for id in route.stages.iter() {
-            let stage = &layout.stages[id];
-            let leaves = (self.enters[id].earliest + stage.minutes).max(layout.not_before(id).as_minutes());
-            self.leaves[id].earliest = leaves;
-            for &next in &stage.next {
-                self.enters[next].earliest = self.enters[next].earliest.min(leaves);
-            }
-        }
     }
 
     fn go_backward(&mut self, layout: &Layout, route: RouteId) {

@@ -36,9 +36,6 @@ pub use crate::settings::{Dispatch, Model, Running, StationRules, Supervisor, Ti
 /// In minutes.
 pub(crate) const DAY: f64 = 1440.0;
 
-/// In minutes. Times closer than this are one instant, reached by sums that round differently.
-pub(crate) const INSTANT: f64 = 1e-7;
-
 /// An admission limit, unless it is the highest, which stands for none.
 pub(crate) fn given_limit(limit: u32) -> Option<u32> {
     (limit < MOST_TRAINS).then_some(limit)

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crate::model::RailNet;
+use crate::movement::INSTANT;
 use crate::plan::Windows;
-use crate::rail::{Event, INSTANT, Layout, Move, PerRoute};
+use crate::rail::{Event, Layout, Move, PerRoute};
 use crate::sim::{Firing, Observer};
 use crate::stats::{Covariance, Estimate, Linearised};
 

@@ -1,8 +1,8 @@
 //! The chance of a long journey, and its interval by each method.
 
 use crate::fault::{Result, refuse};
+use crate::movement::INSTANT;
 use crate::net::Time;
-use crate::rail::INSTANT;
 use crate::settings::kinds::MOST_TIMES;
 use crate::stats::{Covariance, Moments, clopper_pearson};
 use crate::words::keywords;

@@ -213,3 +213,19 @@ fn planning_studies_say_no_more_than_they_know() {
         .ends(2)
         .says(&["several rows"]);
 }
+
+/// A train comes to its first platform only once its stock is there, and then needs its whole dwell.
+#[test]
+fn stock_that_leaves_no_time_for_a_long_first_dwell_is_a_problem_as_in_a_run() {
+    let desk = |dwell: u32| {
+        let header = "train,station,arrival,departure,run,dwell,formed_from\n";
+        let rows = format!("1,A,,8:00,10,,\n1,B,8:10,,,,\n2,B,8:05,8:15,10,{dwell},1\n2,A,8:25,,,,\n");
+        Desk::with_stops(THREE_STATIONS, &format!("{header}{rows}"))
+    };
+    for (dwell, found, delay) in [(8, &["stock B 3"][..], 3.0), (5, &[], 0.0)] {
+        let desk = desk(dwell);
+        assert_eq!(problems(&desk, "--turnaround 2"), found);
+        desk.ok("punctuality line.csv --timetable stops.csv --turnaround 2 --as-planned --out .");
+        assert_eq!(desk.numbers("trains.csv", "delay_min"), [0.0, delay]);
+    }
+}

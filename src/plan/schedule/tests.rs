@@ -32,7 +32,8 @@ impl BruteForce<'_> {
         let onward = std::iter::successors(Some(stage), |stage| layout.stages[*stage].next.first().copied());
         for (position, stage) in onward.enumerate() {
             let needed = if position > 0 { layout.stages[stage].minutes } else { 0.0 };
-            leaves = (leaves + needed).max(layout.not_before(stage).0);
+            leaves = (leaves + needed)
+                .max(layout.call_at(stage).filter(|call| call.stops).map_or(0.0, |call| call.departure.0));
             cost += layout
                 .call_at(stage)
                 .map_or(0.0, |call| layout.weight_at(stage) * (leaves - call.departure.0).max(0.0));
@@ -53,8 +54,10 @@ impl BruteForce<'_> {
         next.clearing
             .extend(layout.map.frees(step).filter(|_| clear > state.now).map(|freed| (freed, clear, route)));
         next.clearing.sort();
-        let ready =
-            |to: StageId| (state.now + layout.stages[to].minutes as u32).max(layout.not_before(to).0 as u32);
+        let ready = |to: StageId| {
+            (state.now + layout.stages[to].minutes as u32)
+                .max(layout.call_at(to).filter(|call| call.stops).map_or(0.0, |call| call.departure.0) as u32)
+        };
         next.trains[route.index()] = (step.to, step.to.map_or(GONE, ready));
         Some(next)
     }

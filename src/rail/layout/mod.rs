@@ -216,25 +216,6 @@ impl Layout {
         train.zip(self.call_at(stage)).map_or(0.0, |(train, call)| train.weight_at(call))
     }
 
-    /// A timetabled train that is alone and on time, at mean times: each stage of its quickest path,
-    /// with when it comes in and when it leaves.
-    pub fn unhindered(&self, route: RouteId) -> impl Iterator<Item = (StageId, f64, f64)> + '_ {
-        let quickest = |stage: &StageId| {
-            let next = self.stages[*stage].next.iter().copied();
-            next.min_by(|a, b| self.stages[*a].to_go.total_cmp(&self.stages[*b].to_go))
-        };
-        let due = self.train_of(route).map_or(0.0, |train| train.first().arrival.as_minutes());
-        std::iter::successors(Some(self.routes[route].starts.first()), quickest).scan(due, |now, stage| {
-            let leaves = (*now + self.stages[stage].minutes).max(self.not_before(stage).as_minutes());
-            Some((stage, std::mem::replace(now, leaves), leaves))
-        })
-    }
-
-    /// The time before which a train may not leave the stage.
-    pub fn not_before(&self, stage: StageId) -> Time {
-        self.call_at(stage).filter(|call| call.stops).map_or(Time::ZERO, |call| call.departure)
-    }
-
     pub fn section_index(&self, stage: StageId) -> usize {
         self.stages[stage].section
     }

@@ -3,7 +3,8 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use crate::rail::{Heading, INSTANT, Layout, RunningDay};
+use crate::movement::INSTANT;
+use crate::rail::{Heading, Layout, RunningDay};
 use crate::stats::Moments;
 
 #[derive(Debug, Clone, PartialEq)]

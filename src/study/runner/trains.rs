@@ -1,8 +1,8 @@
 //! Watches one run of a timetable: how late each train is, and who holds whom.
 
-use crate::movement::{Blame, Holder, Made, Program, Witness};
+use crate::movement::{Blame, Holder, INSTANT, Made, Program, Witness};
 use crate::plan::Windows;
-use crate::rail::{Event, Heading, INSTANT, PerStage, RunningDay};
+use crate::rail::{Event, Heading, PerStage, RunningDay};
 
 /// What held a train, where that was no other train. These follow the routes in a list of holders.
 pub(in crate::study) const OTHER_HOLDERS: [&str; 3] = ["(admission limit)", "(closure)", "(dispatcher)"];
@@ -70,7 +70,7 @@ impl TimingPoints {
                 stages[id].station = stages[next].station;
             }
         }
-        Self { stages, points, windows: Windows::new(layout) }
+        Self { stages, points, windows: Windows::new(program) }
     }
 }
 

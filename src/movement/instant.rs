@@ -1,0 +1,11 @@
+//! What counts as the same time, in minutes.
+//!
+//! A run orders its events as the net engine does, by [`is_due`]. The other two are for those who compare times.
+
+pub(crate) use crate::sim::is_due;
+
+/// Computed times that are closer than this are one instant, reached by sums that round differently.
+pub(crate) const INSTANT: f64 = 1e-7;
+
+/// Tables give times to the second, and planned times within a millisecond are equal.
+pub(crate) const MILLISECOND: f64 = 1.0 / 60_000.0;
