@@ -30,6 +30,21 @@ impl Layout {
         Some(Occupation { resource, enters, leaves })
     }
 
+    /// Those of a whole path, each with the move by which the train comes back to the resource, if it does.
+    pub fn occupations_along(&self, path: &[StageId]) -> Vec<(Occupation, Option<usize>)> {
+        let begun = (0..path.len())
+            .filter_map(|enters| self.occupation_from(enters, |index| path.get(index).copied()));
+        let (all, mut with_returns) = (Vec::from_iter(begun), Vec::new());
+        let last_turns = path.last().map_or(0, |last| self.stages[*last].turns);
+        for (position, &occupation) in all.iter().enumerate() {
+            let turns_later = self.stages[path[occupation.enters]].turns < last_turns;
+            let later = if turns_later { &all[position + 1..] } else { &[] };
+            let back = later.iter().find(|other| other.resource == occupation.resource);
+            with_returns.push((occupation, back.map(|back| back.enters)));
+        }
+        with_returns
+    }
+
     /// A timetabled train that is alone and on time, at mean times: each stage of its quickest path,
     /// with when it comes in and when it leaves.
     pub fn unhindered(&self, route: RouteId) -> impl Iterator<Item = (StageId, f64, f64)> + '_ {

@@ -4,14 +4,14 @@ use super::watcher::Quiet;
 use super::{Lateness, Partial, Punctuality, Runs, Watcher};
 use crate::fault::{Result, refuse};
 use crate::message::{Message, Spelling, all_spelt, message};
-use crate::model::Purpose;
-use crate::movement::MILLISECOND;
+use crate::model::{Purpose, Railway};
+use crate::movement::{MILLISECOND, Made, Streams};
 use crate::net::Time;
 use crate::plan::schedule::{self, Assistant, Retiming, Rules, TrainPath};
 use crate::plan::{self, Kind};
 use crate::rail::{Dispatch, Layout, Model, PerRoute, Scenario, Supervisor, Train};
 use crate::settings;
-use crate::sim::{End, Firing, Simulator};
+use crate::sim::End;
 use crate::words::count;
 
 /// The settings for retiming a scenario's timetable, so that no trains conflict and the least weighted delay is added.
@@ -136,20 +136,16 @@ impl Assistant for Helper<'_> {
         let mut scenario = calm(&self.layout.scenario);
         scenario.dispatch = if is_small { Dispatch::LookAhead } else { Dispatch::GiveWay };
         scenario.separation = Time(scenario.separation.as_minutes() + self.buffer.as_minutes());
-        let built = scenario.built(scenario.usual_limit(), &Purpose::Traffic).ok()?;
+        let limit = scenario.usual_limit();
+        let railway = Railway::new(Layout::new(&scenario).ok()?, limit, &Purpose::Traffic).ok()?;
         let (mut moves, mut number) = (PerRoute::from(vec![Vec::new(); self.layout.routes.len()]), 0);
-        let mut note = |firing: Firing| {
-            let step = built.event(firing.transition).step();
-            if let Some(stage) = step.and_then(|step| step.from.or(step.to)) {
-                moves.raw[self.layout.scenario.services.len() + built.layout.stages[stage].route.index()]
-                    .push((firing.time.as_minutes(), number));
-                number += 1;
-            }
+        let mut note = |made: Made| {
+            moves.raw[self.layout.scenario.services.len() + made.rule.route.index()].push((made.now, number));
+            number += 1;
         };
-        let simulator = Simulator::new(&built.net, built.at_end_of_timetable()).ok()?;
-        let outcome =
-            simulator.runner().run(1, 0, Some(super::runner::time_limit(&built.layout)), &mut note).ok()?;
-        (outcome.end == End::Stopped).then_some(moves)
+        let engine = railway.day(limit, Streams::ByPosition).ok()?;
+        let end = engine.runner().run(1, 0, super::runner::time_limit(&railway.layout), &mut note);
+        (end == End::Stopped).then_some(moves)
     }
 
     fn so_far(&self, trains: Vec<Train>) -> Result<()> {

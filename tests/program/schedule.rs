@@ -152,3 +152,23 @@ fn a_train_with_the_line_to_itself_keeps_its_times_at_any_rounding() {
     }
     schedule(&wishes(30, 0), "--round 7").ends(2).says(&["every 30 min", "multiples of 7 min"]);
 }
+
+/// A long train that reverses has kept the track behind it, and still may not come onto it while it is closed.
+#[test]
+fn a_long_train_that_reverses_is_scheduled_round_a_closure_of_the_track_that_it_holds() {
+    let desk = Desk::new();
+    let line = "timetable = \"stops.csv\"\n\
+        [[section]]\nname = \"A\"\nkind = \"station\"\ntracks = 2\ntime = 1\n\
+        [[section]]\nname = \"A-B\"\nkind = \"single\"\ntime = 10\n\
+        [[section]]\nname = \"B\"\nkind = \"station\"\ntracks = 2\ntime = 1\nloop_length = 400\n\
+        [[closure]]\nsection = \"A-B\"\nfrom = \"8:12\"\nto = \"8:40\"\n";
+    desk.write("line.toml", line);
+    desk.write(
+        "stops.csv",
+        "train,station,arrival,departure,run,length\n1,A,,8:00,10,700\n1,B,8:10,8:15,10,\n1,A,8:25,,,\n",
+    );
+    desk.ok("schedule line.toml --out new");
+    desk.ok("check new/scenario.toml --out checked");
+    desk.ok("punctuality new/scenario.toml --as-planned --out run");
+    assert_eq!(desk.numbers("run/trains.csv", "delay_min"), [0.0]);
+}

@@ -61,7 +61,7 @@ impl Span {
     #[inline]
     pub fn of(task: &Task, index: usize, time: impl Fn(usize) -> Tick) -> Self {
         let stay = &task.stays[index];
-        let clear = time(stay.leaves) + task.resources[stay.resource].separation;
+        let clear = time(stay.leaves) + task.resources[stay.resource].clears_in;
         let end = stay.returns.map_or(clear, |event| clear.min(time(event)));
         Self { start: time(stay.enters) + stay.offset, end: end + stay.offset, stay: index as u32 }
     }

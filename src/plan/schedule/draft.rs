@@ -6,13 +6,12 @@ use super::Rules;
 use super::graph::Plan;
 use super::legs::{Journey, Row, on_the_second};
 use super::task::{
-    self, Event, Link, MILLISECOND, MINUTE, NEVER, Resource, Service, Stay, Task, Tick, duration, instant,
-    minutes,
+    self, Event, Link, MINUTE, NEVER, Resource, Service, Stay, Task, Tick, duration, instant, minutes,
 };
+use crate::movement::{Program, StockNeed};
 use crate::net::Time;
 use crate::plan::Order;
-use crate::plan::day::Day;
-use crate::rail::{Call, DAY, Layout, PerResource, PerRoute, RouteId, StageId, Track, Train};
+use crate::rail::{Call, DAY, Layout, Move, PerResource, PerRoute, RouteId, StageId, Track, Train};
 
 /// A train's place in the task.
 #[derive(Clone, Copy)]
@@ -33,6 +32,7 @@ pub(super) struct Draft<'a> {
     /// Per resource of the task, unless it is the admission limit.
     pub sections: Vec<Option<usize>>,
     order: Order,
+    program: Program,
 }
 
 /// What a stay takes up besides a track.
@@ -56,7 +56,8 @@ impl<'a> Draft<'a> {
             horizon: 0,
         };
         let (members, leaders, rows, sections) = Default::default();
-        let mut draft = Self { layout, task, members, leaders, rows, sections, order: Order::new(layout) };
+        let (order, program) = (Order::new(layout), Program::of(layout));
+        let mut draft = Self { layout, task, members, leaders, rows, sections, order, program };
         let mut of_series = HashMap::new();
         for (route, train) in layout.trains() {
             let (series, new) = (train.series.as_ref().filter(|_| may_move(train)), draft.leaders.len());
@@ -75,7 +76,7 @@ impl<'a> Draft<'a> {
             });
         }
         draft.weigh_repeats();
-        draft.add_stays(duration(layout.scenario.separation.as_minutes() + rules.buffer.as_minutes()).max(1));
+        draft.add_stays(duration(draft.program.separation.free_again(rules.buffer.as_minutes())).max(1));
         draft.add_stock();
         draft.set_horizon();
         draft
@@ -105,14 +106,14 @@ impl<'a> Draft<'a> {
     }
 
     /// Per resource of the layout, that of the task. A station's loops and its main track count together.
-    fn add_tracks(&mut self, separation: Tick) -> PerResource<usize> {
+    fn add_tracks(&mut self, clears_in: Tick) -> PerResource<usize> {
         let mut indices = PerResource::<usize>::new();
         for resource in self.layout.resources.iter() {
             if let (Track::Main, Some(loops)) = (resource.track, self.task.resources.last_mut()) {
                 (loops.capacity, loops.has_main_track) = (loops.capacity + 1, true);
             } else {
                 let tracks =
-                    Resource { capacity: resource.capacity as usize, separation, ..Resource::default() };
+                    Resource { capacity: resource.capacity as usize, clears_in, ..Resource::default() };
                 self.add_resource(Some(resource.section), tracks);
             }
             indices.push(self.sections.len() - 1);
@@ -120,39 +121,30 @@ impl<'a> Draft<'a> {
         indices
     }
 
-    fn add_need(&mut self, need: Need, separation: Tick) -> usize {
+    fn add_need(&mut self, need: Need, clears_in: Tick) -> usize {
         let scenario = &self.layout.scenario;
-        let closure = |times: &crate::movement::ClosedTimes| task::Closure {
-            from: duration(times.from),
-            length: duration(times.minutes),
-            period: times.period.map(|period| duration(period).max(MILLISECOND)),
-        };
         let plain = Resource::default();
         match need {
             Need::MainTrack(section) => {
-                self.add_resource(Some(section), Resource { capacity: 1, separation, ..plain })
+                self.add_resource(Some(section), Resource { capacity: 1, clears_in, ..plain })
             }
             Need::Open(section) => {
-                let closures = scenario.closed_times()[section].iter().map(closure).collect();
+                let closures = self.program.closures_of(section).map(task::Closure).collect();
                 self.add_resource(Some(section), Resource { closures, ..plain })
             }
             Need::Admission => self.add_resource(
                 None,
-                Resource { capacity: scenario.usual_limit() as usize, separation: 1, ..plain },
+                Resource { capacity: scenario.usual_limit() as usize, clears_in: 1, ..plain },
             ),
         }
     }
 
-    fn add_stays(&mut self, separation: Tick) {
-        let (layout, tracks, mut of_need) = (self.layout, self.add_tracks(separation), HashMap::new());
-        let (mut day, closures) = (Day::new(layout), layout.scenario.closed_times());
+    fn add_stays(&mut self, clears_in: Tick) {
+        let (layout, tracks, mut of_need) = (self.layout, self.add_tracks(clears_in), HashMap::new());
         let is_limited = (layout.scenario.usual_limit() as usize) < self.members.len();
         for (train, Member { route, service, offset }) in self.members.clone().into_iter().enumerate() {
             let (leader, events) = (self.leaders[service], self.task.services[service].events.clone());
-            let (moves, path) = (day.moves_of[leader].clone(), self.order.paths[leader].clone());
-            day.moves[moves.clone()].iter_mut().zip(&path).for_each(|(step, stage)| step.to = Some(*stage));
-            let event = |index: usize| events.start + index - moves.start;
-            let held: Vec<_> = moves.clone().filter_map(|index| day.stay_from(index)).collect();
+            let path = self.order.paths[leader].clone();
             let whole = Stay {
                 resource: 0,
                 service,
@@ -164,40 +156,38 @@ impl<'a> Draft<'a> {
                 needs_main_track: false,
             };
             let mut resource_for = |draft: &mut Self, need| {
-                *of_need.entry(need).or_insert_with(|| draft.add_need(need, separation))
+                *of_need.entry(need).or_insert_with(|| draft.add_need(need, clears_in))
             };
             let mut stays = Vec::from_iter(
                 is_limited.then(|| Stay { resource: resource_for(self, Need::Admission), ..whole }),
             );
-            for (position, stay) in held.iter().enumerate() {
-                let (stage, resource) = (&layout.stages[day.stage_of(*stay)], tracks[stay.resource]);
-                let section = &layout.scenario.sections[stage.section];
-                let turns_later = stage.turns < layout.stages[path[path.len() - 1]].turns;
-                let later = if turns_later { &held[position + 1..] } else { &[] };
-                let returns = later
-                    .iter()
-                    .find(|other| tracks[other.resource] == resource)
-                    .map(|other| event(other.enters));
-                let needs_main_track = self.task.resources[resource].has_main_track
-                    && section.is_too_short_for(layout.routes[route].service.length);
-                let own = Stay {
-                    resource,
-                    enters: event(stay.enters),
-                    leaves: event(stay.leaves),
-                    returns,
-                    needs_main_track,
-                    ..whole
-                };
-                stays.push(own);
-                if needs_main_track {
-                    stays.push(Stay { resource: resource_for(self, Need::MainTrack(stage.section)), ..own });
+            let mut occupations = layout.occupations_along(&path).into_iter().peekable();
+            for (position, &stage) in path.iter().enumerate() {
+                let (enters, index) = (events.start + position, layout.section_index(stage));
+                let section = &layout.scenario.sections[index];
+                if let Some((occupation, returns)) = occupations.next_if(|(next, _)| next.enters == position)
+                {
+                    let resource = tracks[occupation.resource];
+                    let needs_main_track = self.task.resources[resource].has_main_track
+                        && section.is_too_short_for(layout.routes[route].service.length);
+                    let (leaves, returns) =
+                        (events.start + occupation.leaves, returns.map(|back| events.start + back));
+                    let own = Stay { resource, enters, leaves, returns, needs_main_track, ..whole };
+                    stays.push(own);
+                    if needs_main_track {
+                        stays.push(Stay { resource: resource_for(self, Need::MainTrack(index)), ..own });
+                    }
                 }
-                if stage.part == 0 && !closures[stage.section].is_empty() {
-                    let (resource, leaves) = (
-                        resource_for(self, Need::Open(stage.section)),
-                        own.enters + section.cells() as usize,
-                    );
-                    stays.push(Stay { resource, enters: own.enters, leaves, ..whole });
+                let step = Move { from: position.checked_sub(1).map(|before| path[before]), to: Some(stage) };
+                if self.program.needs_open(step).is_some() && self.program.closures_of(index).next().is_some()
+                {
+                    let leaves = enters + section.cells() as usize;
+                    stays.push(Stay {
+                        resource: resource_for(self, Need::Open(index)),
+                        enters,
+                        leaves,
+                        ..whole
+                    });
                 }
             }
             for stay in stays {
@@ -214,16 +204,19 @@ impl<'a> Draft<'a> {
     }
 
     fn add_stock(&mut self) {
-        let turnaround = duration(self.layout.scenario.turnaround.as_minutes());
         for member in self.members.clone() {
-            let Some(stock) = self.stock_of(member) else { continue };
+            let turn_round = self.program.routes[member.route].turn_round;
+            let Some((stock, turn_round)) = self.stock_of(member).zip(turn_round) else { continue };
             let (from, comes) = (
                 self.task.services[stock.service].events.end - 2,
                 self.task.services[member.service].events.start,
             );
-            let gap = turnaround + stock.offset - member.offset;
-            let dwell = self.task.events[comes].gap.min(turnaround);
-            for link in [Link { from, to: comes, gap: gap - dwell }, Link { from, to: comes + 1, gap }] {
+            for (need, to) in [(StockNeed::Here, comes), (StockNeed::Turned, comes + 1)] {
+                let link = Link {
+                    from,
+                    to,
+                    gap: duration(turn_round.meets(need, 0.0)) + stock.offset - member.offset,
+                };
                 if member.offset == 0 || !self.task.links.contains(&link) {
                     self.task.links.push(link);
                 }
@@ -239,7 +232,7 @@ impl<'a> Draft<'a> {
             .stays
             .iter()
             .map(|stay| {
-                minutes(task.events[stay.enters].gap + task.resources[stay.resource].separation + task.round)
+                minutes(task.events[stay.enters].gap + task.resources[stay.resource].clears_in + task.round)
             })
             .sum();
         let pauses: f64 = scenario

@@ -1,4 +1,11 @@
 //! New times for a timetable, at which no trains conflict and the least weighted delay is added.
+//!
+//! A `draft` turns the program's moves along each train's path into a `task`: events with least times between them, and
+//! resources that hold so many trains. A `graph` keeps every event at its earliest time under the links chosen so far.
+//! Where a resource then has a train too many, `clashes` gives the links that would each make one train wait for another.
+//! `branch` tries those in turn, and on a small day it ends with a proof. On a larger day `solve` starts from the best of
+//! the table's own orders, trains put in one by one (`insert`) and a dispatcher's run, and improves on that, in part by
+//! `anneal`. Last, `restore` moves the times back toward the table's as far as the orders allow.
 
 mod anneal;
 mod branch;

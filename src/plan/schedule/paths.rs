@@ -20,8 +20,8 @@ pub(super) struct Way {
 /// The task in which all but one service keep these times.
 fn pinned(task: &Task, times: &[Tick], free: usize, is_placed: &[bool]) -> Task {
     let mut pinned = task.clone();
-    // With no separation, room is left for a move before or after each other one of the same instant.
-    let has_ties = task.resources.iter().any(|resource| resource.separation == 1);
+    // Where a track is free again at once, room is left for a move before or after each other one of the same instant.
+    let has_ties = task.resources.iter().any(|resource| resource.clears_in == 1);
     let (mut rank, mut last) = (0, Tick::MIN);
     for index in events_by_time(times).into_iter().map(|index| index as usize).filter(|index| *index > 0) {
         rank += Tick::from(has_ties && std::mem::replace(&mut last, times[index]) != times[index]);

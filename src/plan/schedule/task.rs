@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::movement::ClosedTimes;
+
 /// A time. Its low bits order the moves of one instant, so that two trains cannot swap places in no time.
 pub(super) type Tick = i64;
 
@@ -73,7 +75,7 @@ pub(super) struct Service {
     pub stays: Vec<usize>,
 }
 
-/// One train's time in one resource.
+/// One train's occupation of one resource, by its events.
 #[derive(Clone, Copy)]
 pub(super) struct Stay {
     pub resource: usize,
@@ -82,36 +84,30 @@ pub(super) struct Stay {
     pub enters: usize,
     pub leaves: usize,
     pub offset: Tick,
-    /// The event by which the same train comes back, which need not wait for the separation.
+    /// The event by which the same train comes back, and takes the track that it left.
     pub returns: Option<usize>,
     pub needs_main_track: bool,
 }
 
+/// A closure's times, in ticks.
 #[derive(Clone, Copy)]
-pub(super) struct Closure {
-    pub from: Tick,
-    pub length: Tick,
-    pub period: Option<Tick>,
-}
+pub(super) struct Closure(pub ClosedTimes);
 
 impl Closure {
     /// The start and the end of the first time that it ends after this one.
     pub fn next(self, time: Tick) -> Option<(Tick, Tick)> {
-        let since_end = time - self.from - self.length;
-        let start = match self.period {
-            Some(period) => self.from + (since_end.div_euclid(period) + 1) * period,
-            None if since_end < 0 => self.from,
-            None => return None,
-        };
-        Some((start, start + self.length))
+        // A closure's end is rounded up, so the one that ends at this very tick may be the first to be given.
+        let (start, end) = self.0.next(minutes(time))?;
+        let (start, end) = if duration(end) > time { (start, end) } else { self.0.next(end)? };
+        Some((duration(start), duration(end)))
     }
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Resource {
     pub capacity: usize,
-    /// At least one tick, unless it has closures.
-    pub separation: Tick,
+    /// From a train's leaving until the next may come. It is at least one tick, unless the resource has closures.
+    pub clears_in: Tick,
     pub stays: Vec<usize>,
     /// One that has these stands for a section's closures alone, and holds any number.
     pub closures: Vec<Closure>,
@@ -152,7 +148,7 @@ impl Task {
     /// The link that lets one train clear a resource before the other comes in.
     pub fn link(&self, leader: usize, follower: usize) -> Link {
         let (leader, follower) = (&self.stays[leader], &self.stays[follower]);
-        let gap = self.resources[leader.resource].separation + leader.offset - follower.offset;
+        let gap = self.resources[leader.resource].clears_in + leader.offset - follower.offset;
         Link { from: leader.leaves, to: follower.enters, gap }
     }
 
@@ -168,14 +164,15 @@ impl Task {
     /// Whether every sum of its times is a multiple of the rounding already.
     pub fn is_on_grid(&self) -> bool {
         let fits = |time: Tick| time.abs() == NEVER || instant(time) % self.round == 0;
-        let closure_fits =
-            |closure: &Closure| fits(closure.from + closure.length) && closure.period.is_none_or(fits);
+        let closure_fits = |Closure(times): &Closure| {
+            fits(duration(times.from + times.minutes)) && times.period.map(duration).is_none_or(fits)
+        };
         self.events.iter().all(|event| fits(event.gap) && fits(event.written))
             && self.stays.iter().all(|stay| fits(stay.offset))
             && self.links.iter().all(|link| fits(link.gap))
             && self
                 .resources
                 .iter()
-                .all(|resource| fits(resource.separation) && resource.closures.iter().all(closure_fits))
+                .all(|resource| fits(resource.clears_in) && resource.closures.iter().all(closure_fits))
     }
 }
