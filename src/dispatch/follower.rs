@@ -121,7 +121,7 @@ impl<'a, C: Chooser> Follower<'a, C> {
             train = self.train(route, rule.step.to, token);
             self.put_outside(train, Train::outside(route, now), 0.0);
         }
-        let made = Made { train, id, rule, ready: self.state.trains[train].ready, now };
+        let made = Made { train, rule, ready: self.state.trains[train].ready, now };
         self.state.make(program, train, rule, now);
         self.dispatcher.moved(&self.state, made, lifted);
     }

@@ -51,7 +51,6 @@ pub(crate) trait Signaller {
 #[derive(Clone, Copy)]
 pub(crate) struct Made<'a> {
     pub train: TrainId,
-    pub id: MoveId,
     pub rule: &'a MoveRule,
     /// Since when the train had been ready.
     pub ready: f64,
@@ -335,7 +334,7 @@ impl<'a> Run<'a> {
     ) {
         let (program, now) = (self.program, self.now);
         let rule = &program.moves[id];
-        let made = Made { train, id, rule, ready: self.state.trains[train].ready, now };
+        let made = Made { train, rule, ready: self.state.trains[train].ready, now };
         self.state.make(program, train, rule, now);
         let waiting = &mut self.waiting[train];
         waiting.rank = 0;

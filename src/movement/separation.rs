@@ -24,6 +24,11 @@ impl Separation {
         left + self.0.as_minutes()
     }
 
+    /// For how long a train that takes these minutes keeps a track from all others.
+    pub fn blocking_time(self, minutes: f64) -> f64 {
+        self.free_again(minutes)
+    }
+
     /// When a track has to be left for the next train to come onto it at this time.
     #[inline]
     pub fn leave_by(self, next_comes: f64) -> f64 {

@@ -207,14 +207,15 @@ impl Both<'_> {
                 minutes[section] += stay.minutes;
             }
         }
-        // Each stay that ends with a move leaves a separation behind it.
+        // A track stays blocked for a while after each train has left it.
         let mut is_counted = vec![false; built.net.places.len()];
         for (transition, event) in built.net.transitions.iter().zip(&*built.events) {
             if let Some((place, from)) = transition.takes.zip(event.step().and_then(|step| step.from))
                 && !std::mem::replace(&mut is_counted[place.index()], true)
             {
                 let exits = self.services.stays[place.index()].exits as f64;
-                minutes[built.layout.section_index(from)] += scenario.separation.as_minutes() * exits;
+                minutes[built.layout.section_index(from)] +=
+                    built.program.separation.blocking_time(0.0) * exits;
             }
         }
         usage.resize_with(minutes.len(), ExactSum::default);

@@ -165,3 +165,16 @@ fn a_run_of_seconds_is_doubted_only_if_the_train_has_no_longer_one() {
     run(0.007).says(&["fraction of a day"]);
     run(9.0).never_says(&["fraction of a day"]);
 }
+
+/// Train 2 has its stock at 8:14, and its platform only once train 3 has left at 8:20.
+#[test]
+fn stock_answers_for_a_wait_only_until_it_may_come_to_the_platform() {
+    let line = "name,kind,tracks,minutes\nA,station,2,1\nA-B,single,,10\nB,station,1,1\n";
+    let stops = "train,station,arrival,departure,run,dwell,formed_from\n1,A,,8:00,10,,\n1,B,8:10,,,,\n\
+        2,B,8:12,8:18,10,6,1\n2,A,8:28,,,,\n3,B,8:11,8:20,10,1,\n3,A,8:30,,,,\n";
+    let desk = Desk::with_stops(line, stops);
+    desk.ok("punctuality line.csv --timetable stops.csv --turnaround 10 --dispatch first-come --as-planned --out .");
+    let rows = desk.rows("conflicts.csv");
+    let for_stock = rows.iter().find(|row| (&*row["train"], &*row["held_by"]) == ("2", "1"));
+    assert_eq!(for_stock.map(|row| &*row["held_min"]), Some("2"));
+}

@@ -89,12 +89,14 @@ fn agree(scenario: &Scenario, seed: u64, met: &mut Met) -> bool {
     // The second run shows anything that the first has left behind.
     (0..2).all(|run| {
         let (mut fired, mut made) = (Vec::new(), Vec::new());
-        let mut note =
-            |firing: Firing| fired.extend(built.moves[firing.transition.index()].zip(Some(firing.time.0)));
+        let mut note = |firing: Firing| {
+            let rule = built.moves[firing.transition.index()].map(|id| built.program.moves[id]);
+            fired.extend(rule.map(|rule| ((rule.step, rule.own_track), firing.time.0)));
+        };
         let has_stopped = on_net.run(seed, run, Some(UNTIL), &mut note).unwrap().end == End::Stopped;
         let end = on_program.run(seed, run, UNTIL, &mut |one: Made| {
             met.count(&engine.program, one);
-            made.push((one.id, one.now));
+            made.push(((one.rule.step, one.rule.own_track), one.now));
         });
         let is_deadlocked = !on_program.stuck(end).is_empty();
         met.deadlocks += usize::from(is_deadlocked);

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::movement::Separation;
 use crate::rail::{Heading, Kind, Layout, RunningDay};
 
 /// In minutes. Observed times are rounded, and a signal takes a while to clear.
@@ -63,7 +64,7 @@ impl<'a> Legs<'a> {
             return false;
         };
         let (times, since) =
-            (&clearings.0[*track], departure - self.layout.scenario.separation.as_minutes() - SLACK);
+            (&clearings.0[*track], Separation::of(&self.layout.scenario).leave_by(departure) - SLACK);
         let recent = times[times.partition_point(|(time, _)| *time < since)..].iter();
         recent.take_while(|(time, _)| *time <= departure + SLACK / 2.0).any(|(_, other)| *other != train)
     }

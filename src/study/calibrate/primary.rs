@@ -10,6 +10,7 @@
 use std::collections::HashMap;
 
 use super::hindrance::Legs;
+use crate::movement::{INSTANT, TurnRound};
 use crate::net::{Distribution, Family, Time};
 use crate::rail::{Layout, RunningDay, Scenario, Train};
 
@@ -68,20 +69,21 @@ struct Survey<'a> {
 impl<'a> Survey<'a> {
     fn new(layout: &'a Layout, days: &[RunningDay]) -> Self {
         let (trains, legs) = (layout.scenario.trains(), Legs::new(layout));
-        let stock: Vec<Option<usize>> = layout
-            .trains()
-            .map(|(route, _)| layout.routes[layout.routes[route].formed_from?].train)
-            .collect();
+        let turn_rounds = Vec::from_iter(layout.trains().map(|(route, _)| TurnRound::of(layout, route)));
         let mut survey =
             Self { trains, starts: vec![Vec::new(); trains.len()], runs: Vec::new(), dwells: HashMap::new() };
         for (day, running) in days.iter().enumerate() {
             let clearings = legs.clearings(running);
             for (number, (train, times)) in trains.iter().zip(&running.0).enumerate() {
                 let is_free = |row: usize, time: f64| !legs.was_hindered(&clearings, number, row, time);
-                let (first, turnaround) = (train.first(), layout.scenario.turnaround.as_minutes());
-                let stock_comes = stock[number].and_then(|other| running.0[other].last()?.arrival);
+                let first = train.first();
+                let stock_lacks = |turn_round: TurnRound| {
+                    let handed_on = running.0[layout.routes[turn_round.from].train?].last()?.arrival?;
+                    let departs = first.departure.as_minutes();
+                    Some(turn_round.lack(handed_on, departs - first.needed_dwell().as_minutes(), departs))
+                };
                 let waits_for_stock =
-                    stock_comes.is_some_and(|time| time + turnaround > first.departure.as_minutes());
+                    turn_rounds[number].and_then(stock_lacks).is_some_and(|lack| lack > INSTANT);
                 // A through train's departure includes waiting for the line, and its arrival does not.
                 let on_arrival = times[0]
                     .arrival

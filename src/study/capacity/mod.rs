@@ -12,6 +12,7 @@ use super::warning::Cause;
 use super::{Partial, Runs, Warning, Watcher};
 use crate::fault::{Result, refuse};
 use crate::model::Purpose;
+use crate::movement::Separation;
 use crate::net::Time;
 use crate::rail::{DAY, Kind, Layout, MOST_TRAINS, Scenario, Stage};
 use crate::settings;
@@ -325,6 +326,6 @@ fn scott(layout: &Layout) -> Option<(String, f64)> {
         .rev()
         .filter(is_single)
         .max_by(|a, b| a.time.as_minutes().total_cmp(&b.time.as_minutes()))?;
-    let minutes = slowest.time.as_minutes() + layout.scenario.separation.as_minutes();
+    let minutes = Separation::of(&layout.scenario).blocking_time(slowest.time.as_minutes());
     Some((layout.scenario.sections[slowest.section].name.clone(), DAY * SCOTT_EFFICIENCY / minutes))
 }

@@ -1,5 +1,6 @@
 //! Whether each service got its share in one run.
 
+use crate::movement::Separation;
 use crate::rail::{Demand, Layout, PerResource, PerStage, Route};
 use crate::study::runner::services::{ServiceRecorder, total};
 
@@ -27,7 +28,7 @@ impl Shares {
             }
             for resource in stage.holds() {
                 minutes_per_round[resource] +=
-                    visits[index] * (layout.stages[index].minutes + layout.scenario.separation.as_minutes());
+                    visits[index] * Separation::of(&layout.scenario).blocking_time(stage.minutes);
             }
             let ways = layout.branches(index).count() as f64;
             for branch in layout.branches(index) {

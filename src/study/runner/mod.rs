@@ -16,6 +16,7 @@ use trains::{TimingPoints, TrainRecorder};
 use super::disruption::Course;
 use crate::fault::Result;
 use crate::model::RailNet;
+use crate::movement::Separation;
 use crate::net::{Stop, Time};
 use crate::rail::{DAY, Demand, Layout};
 use crate::sim::{self, End, MOST_TABLE_STATES, Path, Simulator};
@@ -128,7 +129,7 @@ pub(super) fn time_limit(layout: &Layout) -> Time {
     }
     let journeys: f64 = layout.routes.iter().map(|route| route.lone_time.as_minutes()).sum();
     let pause = scenario.turnaround.as_minutes() + scenario.late_mean.as_minutes();
-    let separations = scenario.separation.as_minutes() * layout.stages.len() as f64;
-    let one_by_one = journeys + pause * layout.routes.len() as f64 + separations;
+    let clearing = Separation::of(scenario).blocking_time(0.0) * layout.stages.len() as f64;
+    let one_by_one = journeys + pause * layout.routes.len() as f64 + clearing;
     Time(end + DAYS_ALONE * DAY + MOST_TIMES_ONE_BY_ONE * one_by_one)
 }
