@@ -65,11 +65,13 @@ impl Approaches {
         Self { of_track: (0..tracks).map(toward).collect(), every_gate }
     }
 
-    /// The gates from which trains could come within these minutes. Where the list is not whole, that is any.
-    #[inline]
-    pub fn within(&self, track: TrackId, minutes: f64) -> &[(f64, Gate)] {
+    /// The nearest come first. The list has every gate from which trains could come within these minutes, and may go on.
+    #[inline(always)]
+    pub fn toward(&self, track: TrackId, minutes: f64) -> &[(f64, Gate)] {
         let all = &self.of_track[track.index()];
-        let near = &all[..all.iter().position(|(least, _)| *least > minutes).unwrap_or(all.len())];
-        if near.last().is_some_and(|(_, gate)| *gate == NO_GATE) { &self.every_gate } else { near }
+        match all.last() {
+            Some(&(unlisted_from, NO_GATE)) if unlisted_from <= minutes => &self.every_gate,
+            _ => all,
+        }
     }
 }

@@ -178,7 +178,11 @@ impl View<'_> {
         let time_limit =
             self.situation.outlooks[id].held_since.min(now) + LONGEST_HOLD.max(3.0 * (cleared - now));
         let until = cleared.min(time_limit) - INSTANT;
-        for &(least_minutes, gate) in self.working.approaches.within(passage.track, until + INSTANT - now) {
+        let minutes = until + INSTANT - now;
+        for &(least_minutes, gate) in self.working.approaches.toward(passage.track, minutes) {
+            if least_minutes > minutes {
+                break;
+            }
             for other_id in self.situation.bound_for(gate) {
                 let other = &self.state.trains[other_id];
                 // Trains of one service and stage go in their order anyway.

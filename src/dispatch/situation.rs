@@ -128,12 +128,17 @@ impl Situation {
     }
 
     /// Expects the timetabled trains that are due by then.
-    #[inline]
+    #[inline(always)]
     pub fn expect_trains(&mut self, working: &WorkingTimetable, until: f64) {
         while let Some(&(_, route)) = working.due.get(self.expected).filter(|(due, _)| *due <= until) {
-            self.send_to(TrainId::of(route), working.gate_after(route, None));
-            self.expected += 1;
+            self.expect_next(working, route);
         }
+    }
+
+    #[inline(never)]
+    fn expect_next(&mut self, working: &WorkingTimetable, route: RouteId) {
+        self.send_to(TrainId::of(route), working.gate_after(route, None));
+        self.expected += 1;
     }
 
     /// Expects a train of a service, which is outside.

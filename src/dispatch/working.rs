@@ -77,6 +77,33 @@ struct Row {
     /// The end of the journey past which the row is left later than it has to be.
     threshold: f64,
     weight: f64,
+    /// Of this row and the train's later ones together: the lowest threshold and the highest, their cost at the highest,
+    /// and what each minute past that adds.
+    lowest: f64,
+    highest: f64,
+    cost_at_highest: f64,
+    weights: f64,
+}
+
+impl Row {
+    fn new(threshold: f64, weight: f64) -> Self {
+        Self {
+            threshold,
+            weight,
+            lowest: threshold,
+            highest: threshold,
+            cost_at_highest: 0.0,
+            weights: weight,
+        }
+    }
+
+    fn before(self, next: Self) -> Self {
+        let (highest, weights) = (self.threshold.max(next.highest), self.weight + next.weights);
+        let cost_at_highest = next.cost_at_highest
+            + next.weights * (highest - next.highest)
+            + self.weight * (highest - self.threshold);
+        Self { lowest: self.threshold.min(next.lowest), highest, cost_at_highest, weights, ..self }
+    }
 }
 
 pub(crate) struct WorkingTimetable {
@@ -162,7 +189,7 @@ impl WorkingTimetable {
     fn add_times(&mut self, layout: &Layout, route: RouteId, tracks: &Tracks, earliest: &PerStage<Earliest>) {
         let (stages, first_row) = (layout.routes[route].stages, self.rows.len() as u32);
         let end_of_rows = first_row + layout.train_of(route).map_or(0, |train| train.calls.len() as u32);
-        self.rows.resize(end_of_rows as usize, Row { threshold: f64::INFINITY, weight: 0.0 });
+        self.rows.resize(end_of_rows as usize, Row::new(f64::INFINITY, 0.0));
         let (mut before, mut next_row) = (vec![None; stages.len()], first_row);
         for id in stages.iter() {
             let stage = &layout.stages[id];
@@ -174,7 +201,7 @@ impl WorkingTimetable {
                 let threshold =
                     earliest[id].leaves.max(call.departure.as_minutes()) + stage.to_go - stage.minutes;
                 let row = &mut self.rows[position as usize];
-                *row = Row { threshold: row.threshold.min(threshold), weight: layout.weight_at(id) };
+                *row = Row::new(row.threshold.min(threshold), layout.weight_at(id));
                 next_row = position + 1;
             }
             let turn = self.turn_after(route, Some(id));
@@ -195,6 +222,9 @@ impl WorkingTimetable {
                 next: self.program.preferred(route, Some(id)).step.to,
                 rows: position..end_of_rows,
             });
+        }
+        for next in (first_row as usize + 1..end_of_rows as usize).rev() {
+            self.rows[next - 1] = self.rows[next - 1].before(self.rows[next]);
         }
     }
 
@@ -258,16 +288,22 @@ impl WorkingTimetable {
     }
 
     /// The cost, less a constant, of the rest of a journey that makes a move at this time.
+    #[inline]
     pub(super) fn cost(&self, route: RouteId, step: Move, time: f64) -> f64 {
         let end = time + step.to.map_or(0.0, |to| self.times(to).from_start);
         let Some(here) = step.from.or(step.to).filter(|_| !self.is_service(route)) else {
             return self.layout().routes[route].service.cost_per_minute() * end;
         };
-        let (rows, mut cost) = (&self.times(here).rows, 0.0);
-        for row in &self.rows[rows.start as usize..rows.end as usize] {
-            cost += row.weight * later(end - row.threshold, 0.0);
+        let rows = &self.times(here).rows;
+        let rows = &self.rows[rows.start as usize..rows.end as usize];
+        match rows.first() {
+            Some(all) if end >= all.highest => all.cost_at_highest + all.weights * (end - all.highest),
+            _ => rows
+                .iter()
+                .take_while(|rest| rest.lowest < end)
+                .map(|row| row.weight * later(end - row.threshold, 0.0))
+                .sum(),
         }
-        cost
     }
 
     /// The part of that cost which a move settles.

@@ -17,10 +17,10 @@ impl ClearingPlaces {
     /// The places that a move marks as it frees its tracks.
     pub fn marked_by(&self, program: &Program, rule: &MoveRule) -> Vec<PlaceId> {
         let mut marked = Vec::new();
-        for (resource, comes_back) in rule.frees.into_iter().flatten().zip(rule.comes_back) {
+        rule.for_each_freed(|resource, comes_back| {
             let own = self.own(program, resource, rule.route).filter(|_| comes_back);
             marked.extend(own.or(self.places[resource].first().copied()));
-        }
+        });
         marked
     }
 

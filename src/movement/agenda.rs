@@ -61,22 +61,25 @@ pub(super) struct Agenda {
     /// Those that were set before the run, the first last. Most of a day's trains wait here, and keep the heap small.
     starts: Vec<Alarm>,
     later: BinaryHeap<Reverse<Alarm>>,
-    /// The rest of the present instant, the first last.
-    present: Vec<Alarm>,
+    /// Those of the present instant, the first last.
+    gathered: Vec<Alarm>,
     set: u64,
+    /// When the first of the others is due, which is never if there is none.
+    next_time: f64,
 }
 
 impl Agenda {
     pub fn clear(&mut self) {
         self.starts.clear();
         self.later.clear();
-        self.present.clear();
-        self.set = 0;
+        self.gathered.clear();
+        (self.set, self.next_time) = (0, f64::INFINITY);
     }
 
     #[inline(always)]
     pub fn set(&mut self, minutes: f64, due: Due) {
         self.set += 1;
+        self.next_time = if minutes < self.next_time { minutes } else { self.next_time };
         self.later.push(Reverse(Alarm::new(minutes, self.set, due)));
     }
 
@@ -86,37 +89,41 @@ impl Agenda {
         self.starts.sort_unstable_by_key(|alarm| Reverse(*alarm));
     }
 
-    /// When the next instant is, which is never if nothing is due.
     #[inline(always)]
     pub fn next_time(&self) -> f64 {
-        let first_start = self.starts.last().map_or(f64::INFINITY, |alarm| alarm.minutes());
-        let first_later = self.later.peek().map_or(f64::INFINITY, |Reverse(alarm)| alarm.minutes());
-        if first_start < first_later { first_start } else { first_later }
-    }
-
-    /// The next of those that are due by now. As in the net, those of one instant come in the order in which they were set.
-    #[inline(always)]
-    pub fn take_due(&mut self, now: f64) -> Option<Due> {
-        if let Some(alarm) = self.present.pop() {
-            return Some(alarm.due());
-        }
-        let first = self.take_first(now)?;
-        if !is_due(self.next_time(), now) {
-            return Some(first.due());
-        }
-        self.present.push(first);
-        while let Some(alarm) = self.take_first(now) {
-            self.present.push(alarm);
-        }
-        self.present.sort_unstable_by_key(|alarm| Reverse(alarm.0 as u64));
-        self.present.pop().map(Alarm::due)
+        self.next_time
     }
 
     #[inline(always)]
-    fn take_first(&mut self, now: f64) -> Option<Alarm> {
-        if self.later.peek().is_some_and(|Reverse(alarm)| is_due(alarm.minutes(), now)) {
-            return self.later.pop().map(|Reverse(alarm)| alarm);
+    pub fn has_due(&self, now: f64) -> bool {
+        is_due(self.next_time, now)
+    }
+
+    /// As in the net, those of one instant come in the order in which they were set.
+    #[inline(always)]
+    pub fn gather_due(&mut self, now: f64) {
+        loop {
+            let first_start = self.starts.last().map_or(f64::INFINITY, |alarm| alarm.minutes());
+            let first_later = self.later.peek().map_or(f64::INFINITY, |Reverse(alarm)| alarm.minutes());
+            self.next_time = if first_start < first_later { first_start } else { first_later };
+            if !self.has_due(now) {
+                break;
+            }
+            let first = if first_start < first_later {
+                self.starts.pop()
+            } else {
+                self.later.pop().map(|Reverse(alarm)| alarm)
+            };
+            let Some(alarm) = first else { break };
+            self.gathered.push(alarm);
         }
-        self.starts.pop_if(|alarm| is_due(alarm.minutes(), now))
+        if self.gathered.len() > 1 {
+            self.gathered.sort_unstable_by_key(|alarm| Reverse(alarm.0 as u64));
+        }
+    }
+
+    #[inline(always)]
+    pub fn take_gathered(&mut self) -> Option<Due> {
+        self.gathered.pop().map(Alarm::due)
     }
 }

@@ -57,10 +57,9 @@ impl<'a> Blame<'a> {
 
     #[inline(always)]
     pub fn moved(&mut self, Made { rule, now, .. }: Made) {
-        for resource in rule.frees {
-            let Some(resource) = resource else { break };
-            self.freed[resource].push((self.program.separation.free_again(now), rule.route));
-        }
+        rule.for_each_freed(|resource, _| {
+            self.freed[resource].push((self.program.separation.free_again(now), rule.route))
+        });
         if rule.is_arrival {
             self.arrived[rule.route] = now;
         }

@@ -8,6 +8,7 @@ mod agenda;
 mod blame;
 mod clocks;
 mod instant;
+mod line;
 mod occupation;
 mod outages;
 mod program;

@@ -19,9 +19,9 @@ pub(crate) struct MoveRule {
     /// A train that reverses onto the track that its tail holds takes nothing.
     pub takes: Option<ResourceId>,
     /// A long train frees two.
-    pub frees: [Option<ResourceId>; 2],
+    frees: [Option<ResourceId>; 2],
     /// For each of those, whether the train may take that track again before its separation is over.
-    pub comes_back: [bool; 2],
+    comes_back: [bool; 2],
     pub own_track: OwnTrack,
     /// The section that it comes into, if that can be closed.
     pub needs_open: Option<u32>,
@@ -31,6 +31,18 @@ pub(crate) struct MoveRule {
 }
 
 impl MoveRule {
+    /// Tells each resource that it frees, and whether the train may take that track again early.
+    #[inline(always)]
+    pub fn for_each_freed(&self, mut tell: impl FnMut(ResourceId, bool)) {
+        if let Some(resource) = self.frees[0] {
+            tell(resource, self.comes_back[0]);
+            if let Some(resource) = self.frees[1] {
+                std::hint::cold_path();
+                tell(resource, self.comes_back[1]);
+            }
+        }
+    }
+
     /// Whether it needs more than a free track.
     #[inline(always)]
     pub fn has_conditions(&self) -> bool {

@@ -4,16 +4,12 @@
 //! first and then the one that has been ready longest. A train that is blocked waits on what blocks it, and costs
 //! nothing until that changes. A move that the signaller has refused is not asked about again until it lifts the refusal.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use smallvec::SmallVec;
-
 use super::agenda::{Agenda, Due};
 use super::instant::is_due;
+use super::line::Line;
 use super::outages::Occurs;
 use super::program::{MoveId, MoveRule, Program};
-use super::state::{PerTrain, State, TrainId};
+use super::state::{State, TrainId};
 use super::step::Blocked;
 use crate::net::TransitionId;
 use crate::rail::{Event, PerResource, StageId};
@@ -96,24 +92,12 @@ impl Times for MeanTimes {
     }
 }
 
-/// A train's place among those that wait.
-#[derive(Clone, Default)]
-struct Waiting {
-    /// Lower goes first. It is 0 while the train is not ready.
-    rank: u64,
-    is_in_line: bool,
-    refused: SmallVec<[MoveId; 4]>,
-}
-
 pub(crate) struct Run<'a> {
     program: &'a Program,
     pub state: State,
     pub now: f64,
     agenda: Agenda,
-    waiting: PerTrain<Waiting>,
-    /// The ready trains that may be able to move, by their ranks.
-    line: BinaryHeap<Reverse<(u64, TrainId)>>,
-    became_ready: u64,
+    line: Line,
     wait_for_track: PerResource<Vec<TrainId>>,
     wait_for_admission: Vec<TrainId>,
     wait_for_opening: Vec<(u32, TrainId)>,
@@ -132,9 +116,7 @@ impl<'a> Run<'a> {
             state,
             now: 0.0,
             agenda: Agenda::default(),
-            waiting: PerTrain::new(),
-            line: BinaryHeap::new(),
-            became_ready: 0,
+            line: Line::default(),
             wait_for_track: vec![Vec::new(); program.layout.resources.len()].into(),
             wait_for_admission: Vec::new(),
             wait_for_opening: Vec::new(),
@@ -155,16 +137,14 @@ impl<'a> Run<'a> {
     ) {
         self.state.copy_from(state);
         self.state.outages.fill(0);
-        (self.now, self.became_ready, self.trains_to_leave) = (now, 0, 0);
+        (self.now, self.trains_to_leave) = (now, 0);
         self.agenda.clear();
-        self.line.clear();
+        self.line.clear(state.trains.len());
         self.wait_for_track.iter_mut().for_each(Vec::clear);
         self.wait_for_admission.clear();
         self.wait_for_opening.clear();
         self.refusals.clear();
         self.lifted.clear();
-        self.waiting.clear();
-        self.waiting.resize(state.trains.len(), Waiting::default());
         for (train, ready) in trains {
             self.trains_to_leave += 1;
             match state.trains[train].is_ready {
@@ -180,7 +160,7 @@ impl<'a> Run<'a> {
 
     /// Counts a move as refused, and returns the ticket that lifts this.
     pub fn refuse(&mut self, train: TrainId, id: MoveId) -> Ticket {
-        self.waiting[train].refused.push(id);
+        self.line.refuse(train, id);
         self.refusals.push((train, id));
         TransitionId(self.refusals.len() as u32 - 1)
     }
@@ -198,8 +178,7 @@ impl<'a> Run<'a> {
         times: &mut impl Times,
         witness: &mut impl Witness,
     ) {
-        self.line.retain(|Reverse((_, other))| *other != train);
-        self.waiting[train].is_in_line = false;
+        self.line.take_out(train);
         self.make(train, id, signaller, times, witness);
     }
 
@@ -215,10 +194,15 @@ impl<'a> Run<'a> {
     ) -> End {
         let mut moves = 0;
         loop {
-            while let Some(due) = self.agenda.take_due(self.now) {
-                self.happen(due, signaller, times, witness);
+            if self.agenda.has_due(self.now) {
+                self.agenda.gather_due(self.now);
+                while let Some(due) = self.agenda.take_gathered() {
+                    self.happen(due, signaller, times, witness);
+                }
+                // That may have set an alarm for this very instant.
+                continue;
             }
-            if let Some(Reverse((_, train))) = self.line.pop() {
+            if let Some(train) = self.line.next() {
                 if let Some(id) = self.choose_move(train, signaller) {
                     self.make(train, id, signaller, times, witness);
                     moves += 1;
@@ -263,7 +247,7 @@ impl<'a> Run<'a> {
                 witness.saw(Event::Ready(ready.route, ready.stage), self.now);
                 self.rank(train);
             }
-            Due::Retry(train) => self.line_up(train),
+            Due::Retry(train) => self.line.call(train),
             Due::Closes(cause) => witness.saw(self.close(cause, times), self.now),
             Due::Opens(cause) => witness.saw(self.open(cause, times), self.now),
         }
@@ -271,30 +255,16 @@ impl<'a> Run<'a> {
 
     #[inline(always)]
     fn rank(&mut self, train: TrainId) {
-        self.became_ready += 1;
-        let precedence = self.program.routes[self.state.trains[train].route].precedence;
-        self.waiting[train].rank = u64::from(u32::MAX - precedence) << u32::BITS | self.became_ready;
-        self.line_up(train);
-    }
-
-    /// It does no harm to call this for a train that has gone on since it began to wait.
-    #[inline(always)]
-    fn line_up(&mut self, train: TrainId) {
-        let waiting = &mut self.waiting[train];
-        if waiting.rank != 0 && !waiting.is_in_line {
-            waiting.is_in_line = true;
-            self.line.push(Reverse((waiting.rank, train)));
-        }
+        self.line.join(train, self.program.routes[self.state.trains[train].route].precedence);
     }
 
     /// The first of a train's moves that is neither blocked nor refused.
     #[inline(always)]
     fn choose_move(&mut self, train: TrainId, signaller: &mut impl Signaller) -> Option<MoveId> {
         let (program, own) = (self.program, &self.state.trains[train]);
-        self.waiting[train].is_in_line = false;
         for id in program.moves_from(own.route, own.stage).iter() {
             let rule = &program.moves[id];
-            if self.waiting[train].refused.contains(&id) {
+            if self.line.is_refused(train, id) {
                 continue;
             }
             if let Some(blocked) = self.state.blocked(program, train, rule, self.now) {
@@ -336,9 +306,7 @@ impl<'a> Run<'a> {
         let rule = &program.moves[id];
         let made = Made { train, rule, ready: self.state.trains[train].ready, now };
         self.state.make(program, train, rule, now);
-        let waiting = &mut self.waiting[train];
-        waiting.rank = 0;
-        waiting.refused.clear();
+        self.line.has_moved(train);
         signaller.moved(&self.state, made, &mut self.lifted);
         witness.moved(made);
 
@@ -350,19 +318,18 @@ impl<'a> Run<'a> {
             None => {
                 self.trains_to_leave -= 1;
                 while let Some(outside) = self.wait_for_admission.pop() {
-                    self.line_up(outside);
+                    self.line.call(outside);
                 }
             }
         }
-        for resource in rule.frees {
-            let Some(resource) = resource else { break };
+        rule.for_each_freed(|resource, _| {
             while let Some(behind) = self.wait_for_track[resource].pop() {
-                self.line_up(behind);
+                self.line.call(behind);
             }
-        }
+        });
         if rule.is_arrival {
             for &formed in &program.routes[rule.route].hands_on_to {
-                self.line_up(TrainId::of(formed));
+                self.line.call(TrainId::of(formed));
             }
         }
         self.lift_refusals();
@@ -372,11 +339,7 @@ impl<'a> Run<'a> {
     fn lift_refusals(&mut self) {
         while let Some(ticket) = self.lifted.pop() {
             let (train, id) = self.refusals[ticket.index()];
-            let refused = &mut self.waiting[train].refused;
-            if let Some(position) = refused.iter().position(|other| *other == id) {
-                refused.swap_remove(position);
-                self.line_up(train);
-            }
+            self.line.lift(train, id);
         }
     }
 
@@ -410,7 +373,7 @@ impl<'a> Run<'a> {
         self.await_outage(position, times);
         for (section, train) in std::mem::take(&mut self.wait_for_opening) {
             match section as usize == cause.section {
-                true => self.line_up(train),
+                true => self.line.call(train),
                 false => self.wait_for_opening.push((section, train)),
             }
         }

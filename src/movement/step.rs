@@ -94,13 +94,12 @@ impl State {
             }
             self.room.take(resource);
         }
-        for (resource, comes_back) in rule.frees.into_iter().zip(rule.comes_back) {
-            let Some(resource) = resource else { break };
+        rule.for_each_freed(|resource, comes_back| {
             let (free_again, kept_for) =
                 (program.separation.free_again(now), comes_back.then_some(rule.route));
             self.free_tracks.add(resource, self.room.free(resource), free_again, kept_for);
             self.room.give_back(resource);
-        }
+        });
         self.inside = self.inside + u32::from(rule.step.from.is_none()) - u32::from(rule.step.to.is_none());
 
         let ready = rule.step.to.map_or(f64::INFINITY, |to| program.stages[to].ready_at(now));

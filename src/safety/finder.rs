@@ -13,6 +13,7 @@ use typed_index_collections::TiSlice;
 
 use super::occupancy::{Listed, Occupancy, Scout};
 use super::safe_sequence::InResource;
+use crate::movement::Room;
 use crate::plan::Sequence;
 use crate::rail::{Map, Move, ResourceId, StageId, Stand};
 
@@ -32,19 +33,24 @@ pub(super) struct Finder<'a> {
     start: Vec<StageId>,
 }
 
-#[inline]
+#[inline(always)]
 fn is_in_the_way(occupancy: &Occupancy, stand: &Stand) -> bool {
     stand.tail.is_some()
         || !stand.is_aside && occupancy.free_in(stand) == 0
-        || occupancy.slacks_at(stand).any(|(slack, _)| slack.left < slack.heaviest)
+        || !occupancy.all_slacks_at(stand, |slack, _| slack.left >= slack.heaviest)
 }
 
 /// Whether a train could come and stand here out of the way, with `spare` more tracks left free.
-#[inline]
+#[inline(always)]
+pub(super) fn has_room_to_stand_aside(room: &Room, stand: &Stand, spare: u32) -> bool {
+    stand.tail.is_none() && room.free(stand.resource) > spare as i32 + i32::from(!stand.is_aside)
+}
+
+/// The same, and within the constraints too.
+#[inline(always)]
 pub(super) fn is_refuge(occupancy: &Occupancy, stand: &Stand, spare: u32) -> bool {
-    stand.tail.is_none()
-        && occupancy.free_in(stand) > spare as i32 + i32::from(!stand.is_aside)
-        && occupancy.slacks_at(stand).all(|(slack, weight)| slack.left - weight >= slack.heaviest)
+    has_room_to_stand_aside(&occupancy.room, stand, spare)
+        && occupancy.all_slacks_at(stand, |slack, weight| slack.left - weight >= slack.heaviest)
 }
 
 /// The trains that are moved on by force, in the order of trying.
@@ -83,7 +89,10 @@ impl<'a> Finder<'a> {
         around: [Option<ResourceId>; 2],
         work: i64,
     ) -> bool {
-        self.start.clone_from(&occupancy.trains);
+        self.start.clear();
+        if !occupancy.trains.is_empty() {
+            self.start.extend_from_slice(&occupancy.trains);
+        }
         self.steps.clear();
         self.opened.clear();
         for resource in around.into_iter().flatten() {
@@ -103,11 +112,14 @@ impl<'a> Finder<'a> {
     }
 
     /// Takes on the trains of a resource's group.
-    #[inline]
+    #[inline(always)]
     fn open(&mut self, occupancy: &mut Occupancy, rest: Rest, resource: ResourceId) {
-        if rest.is_empty() {
-            return;
+        if !rest.is_empty() && !self.opened.contains(resource) {
+            self.open_new(occupancy, rest, resource);
         }
+    }
+
+    fn open_new(&mut self, occupancy: &mut Occupancy, rest: Rest, resource: ResourceId) {
         let mut done = self.opened.members.len();
         self.opened.insert(resource);
         while let Some(&resource) = self.opened.members.get(done) {
@@ -125,8 +137,11 @@ impl<'a> Finder<'a> {
                 }
             }
             for step in &here.steps {
-                for stage in [step.from, step.to].into_iter().flatten() {
-                    self.opened.insert(self.map.stand(stage).resource);
+                if let Some(from) = step.from {
+                    self.opened.insert(self.map.stand(from).resource);
+                }
+                if let Some(to) = step.to {
+                    self.opened.insert(self.map.stand(to).resource);
                 }
             }
             self.scout.work += 1 + here.steps.len() as i64;

@@ -8,6 +8,7 @@ mod enumerated;
 mod exhaustive;
 mod finder;
 mod occupancy;
+mod refusals;
 mod running_scan;
 mod safe_sequence;
 mod scan;

@@ -39,38 +39,48 @@ impl Occupancy {
         self.slacks.clone_from(&other.slacks);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn vacate(&mut self, stand: &Stand) {
         self.room.vacate(stand);
-        for (slack, weight) in self.slacks.iter_mut().zip(&stand.weights) {
-            slack.left += i64::from(*weight);
+        if !self.slacks.is_empty() {
+            self.add_to_slacks(stand, 1);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn occupy(&mut self, stand: &Stand) {
         self.room.occupy(stand);
-        for (slack, weight) in self.slacks.iter_mut().zip(&stand.weights) {
-            slack.left -= i64::from(*weight);
+        if !self.slacks.is_empty() {
+            self.add_to_slacks(stand, -1);
         }
     }
 
-    #[inline]
+    fn add_to_slacks(&mut self, stand: &Stand, sign: i64) {
+        for (slack, weight) in self.slacks.iter_mut().zip(&stand.weights) {
+            slack.left += sign * i64::from(*weight);
+        }
+    }
+
+    #[inline(always)]
     pub fn free_in(&self, stand: &Stand) -> i32 {
         self.room.free(stand.resource)
     }
 
-    /// Each constraint that counts a train here, with what it counts.
-    #[inline]
-    pub fn slacks_at<'a>(&'a self, stand: &'a Stand) -> impl Iterator<Item = (&'a Slack, i64)> {
-        let weights = stand.weights.iter().map(|weight| i64::from(*weight));
-        self.slacks.iter().zip(weights).filter(|(_, weight)| *weight > 0)
+    /// Whether a test holds for each constraint that counts a train here, given what it counts.
+    #[inline(always)]
+    pub fn all_slacks_at(&self, stand: &Stand, test: impl Fn(&Slack, i64) -> bool) -> bool {
+        self.slacks.is_empty()
+            || self
+                .slacks
+                .iter()
+                .zip(&stand.weights)
+                .all(|(slack, weight)| *weight == 0 || test(slack, (*weight).into()))
     }
 
     /// Whether one more train can come here.
-    #[inline]
+    #[inline(always)]
     fn admits(&self, stand: &Stand) -> bool {
-        self.free_in(stand) > 0 && self.slacks_at(stand).all(|(slack, weight)| weight <= slack.left)
+        self.free_in(stand) > 0 && self.all_slacks_at(stand, |slack, weight| weight <= slack.left)
     }
 
     #[inline]
@@ -106,7 +116,7 @@ impl Occupancy {
     }
 
     /// Puts a train that has vacated its resources in a stage, or outside.
-    #[inline]
+    #[inline(always)]
     pub(super) fn put(&mut self, map: &Map, train: usize, to: Option<StageId>) {
         match to {
             Some(to) => {
@@ -136,7 +146,7 @@ impl<I: Copy + From<usize> + Into<usize>> Marks<I> {
     }
 
     /// Returns whether it is new.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, index: I) -> bool {
         std::mem::replace(&mut self.stamps[index.into()], self.present) != self.present
     }
@@ -164,7 +174,7 @@ impl Listed {
         self.members.clear();
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, resource: ResourceId) {
         if self.marks.insert(resource) {
             self.members.push(resource);
@@ -205,7 +215,22 @@ impl Scout {
         is_goal: impl Fn(&Stand) -> bool,
     ) -> bool {
         self.trail.clear();
-        self.trail.push((start, 0));
+        // Up to the first choice of ways there is nothing to come back to.
+        let (mut stage, mut here) = (start, map.stand(start));
+        while let Some(next) = here.only_next {
+            self.trail.push((stage, 1));
+            (stage, here) = (next, map.stand(next));
+            self.work += 1;
+            self.seen_resources.insert(here.resource);
+            if !occupancy.admits(here) {
+                return false;
+            } else if is_goal(here) {
+                self.trail.push((stage, 0));
+                self.gets_out = false;
+                return true;
+            }
+        }
+        self.trail.push((stage, 0));
         self.tried.clear();
         while let Some((stage, tried)) = self.trail.last_mut() {
             let onward = map.next(*stage);
@@ -214,9 +239,6 @@ impl Scout {
                 return true;
             }
             let Some(&next) = onward.get(*tried as usize) else {
-                if !map.has_choices {
-                    break;
-                }
                 self.trail.pop();
                 continue;
             };
@@ -224,7 +246,7 @@ impl Scout {
             self.work += 1;
             let stand = map.stand(next);
             self.seen_resources.insert(stand.resource);
-            if occupancy.admits(stand) && (!map.has_choices || self.tried.insert(next)) {
+            if occupancy.admits(stand) && self.tried.insert(next) {
                 self.trail.push((next, 0));
                 if is_goal(stand) {
                     return true;
@@ -243,7 +265,9 @@ impl Scout {
     /// Adds the moves of that path.
     #[inline]
     pub fn add_steps_to(&self, steps: &mut Vec<Move>) {
-        steps.extend(self.trail.windows(2).map(|pair| Move { from: Some(pair[0].0), to: Some(pair[1].0) }));
+        for [(from, _), (to, _)] in self.trail.array_windows() {
+            steps.push(Move { from: Some(*from), to: Some(*to) });
+        }
         if self.gets_out {
             steps.push(Move { from: self.trail.last().map(|(stage, _)| *stage), to: None });
         }

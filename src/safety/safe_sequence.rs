@@ -1,21 +1,19 @@
 //! The trains and a safe sequence for them, kept by resource, so that a move costs only what is near it.
 
-use smallvec::SmallVec;
-
 use crate::movement::Room;
 use crate::rail::{Map, Move, PerResource, ResourceId, StageId};
 
 #[derive(Clone, Default)]
 pub(super) struct InResource {
     /// In rising order. A long train is in two.
-    pub trains: SmallVec<[StageId; 4]>,
+    pub trains: Vec<StageId>,
     /// The steps of the sequence that leave or enter it. The next comes last.
-    pub steps: SmallVec<[Move; 2]>,
+    pub steps: Vec<Move>,
     /// How many of those enter it.
     pub entering: u32,
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct SafeSequence {
     pub(super) resources: PerResource<InResource>,
     /// The steps of the sequence in all.
@@ -27,7 +25,47 @@ pub(crate) struct SafeSequence {
     pub(super) credit: i64,
 }
 
+/// These lists hold a few items, for which a plain loop is quicker than a call that moves memory.
+#[inline(always)]
+fn remove_last_equal<T: Copy + PartialEq>(list: &mut Vec<T>, item: T) {
+    let Some(mut carried) = list.pop() else { return };
+    for earlier in list.iter_mut().rev() {
+        if carried == item {
+            return;
+        }
+        carried = std::mem::replace(earlier, carried);
+    }
+    if carried != item {
+        list.insert(0, carried);
+    }
+}
+
 impl SafeSequence {
+    /// Of an empty railway.
+    pub(super) fn clear(&mut self, map: &Map) {
+        self.resources.resize_with(map.capacities.len(), InResource::default);
+        for here in &mut self.resources {
+            here.trains.clear();
+            here.steps.clear();
+            here.entering = 0;
+        }
+        (self.room, self.steps) = (Room::new(map), 0);
+    }
+
+    /// Makes this the same as another, in the memory that it has.
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        self.resources.resize_with(other.resources.len(), InResource::default);
+        for (here, other) in self.resources.iter_mut().zip(&other.resources) {
+            here.trains.clear();
+            here.steps.clear();
+            other.trains.iter().for_each(|train| here.trains.push(*train));
+            other.steps.iter().for_each(|step| here.steps.push(*step));
+            here.entering = other.entering;
+        }
+        self.room.clone_from(&other.room);
+        (self.steps, self.is_known, self.credit) = (other.steps, other.is_known, other.credit);
+    }
+
     /// Of the whole railway, so this is for the rare case.
     pub(super) fn trains(&self, map: &Map) -> Vec<StageId> {
         let mut trains = Vec::new();
@@ -37,7 +75,7 @@ impl SafeSequence {
         trains
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn shift(&mut self, map: &Map, Move { from, to }: Move) {
         if let Some(from) = from {
             let stand = map.stand(from);
@@ -55,71 +93,66 @@ impl SafeSequence {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_off(&mut self, resource: ResourceId, stage: StageId) {
-        let trains = &mut self.resources[resource].trains;
-        if trains.last() == Some(&stage) {
-            trains.pop();
-        } else if let Some(position) = trains.iter().position(|train| *train == stage) {
-            trains.remove(position);
-        }
+        remove_last_equal(&mut self.resources[resource].trains, stage);
         self.room.give_back(resource);
     }
 
-    #[inline]
+    #[inline(always)]
     fn put_on(&mut self, resource: ResourceId, stage: StageId) {
-        let trains = &mut self.resources[resource].trains;
-        match trains.iter().position(|train| *train > stage) {
-            Some(position) => trains.insert(position, stage),
-            None => trains.push(stage),
+        let (trains, mut carried) = (&mut self.resources[resource].trains, stage);
+        for train in trains.iter_mut() {
+            (*train, carried) = (carried.min(*train), carried.max(*train));
         }
+        trains.push(carried);
         self.room.take(resource);
     }
 
     /// None if the sequence does not move a train from there. Else whether this is that train's next step, and
     /// the next into its resource.
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_next(&self, map: &Map, step: Move) -> Option<bool> {
         let own = &self.resources[map.stand(step.from?).resource].steps;
         let planned = own.iter().rfind(|planned| planned.from == step.from)?;
-        let Some(wanted) = step.to.map(|to| map.stand(to).resource).filter(|_| *planned == step) else {
-            return Some(*planned == step);
-        };
-        let enters =
-            |other: &&Move| **other == step || other.to.is_some_and(|to| map.stand(to).resource == wanted);
-        Some(self.resources[wanted].steps.iter().rfind(enters) == Some(&step))
+        let Some(to) = step.to.filter(|_| planned.to == step.to) else { return Some(planned.to == step.to) };
+        let wanted = map.stand(to).resource;
+        for other in self.resources[wanted].steps.iter().rev() {
+            if *other == step {
+                return Some(true);
+            } else if other.to.is_some_and(|to| map.stand(to).resource == wanted) {
+                break;
+            }
+        }
+        Some(false)
     }
 
     /// Drops the first such step.
-    #[inline]
+    #[inline(always)]
     pub(super) fn tick_off(&mut self, map: &Map, step: Move) {
-        for (stage, enters) in [(step.from, 0), (step.to, 1)] {
-            let Some(stage) = stage else { continue };
-            let here = &mut self.resources[map.stand(stage).resource];
-            if here.steps.last() == Some(&step) {
-                here.steps.pop();
-            } else if let Some(position) = here.steps.iter().rposition(|planned| *planned == step) {
-                here.steps.remove(position);
-            }
-            here.entering -= enters;
+        if let Some(from) = step.from {
+            remove_last_equal(&mut self.resources[map.stand(from).resource].steps, step);
+        }
+        if let Some(to) = step.to {
+            let here = &mut self.resources[map.stand(to).resource];
+            remove_last_equal(&mut here.steps, step);
+            here.entering -= 1;
         }
         self.steps -= 1;
     }
 
     /// No step may lead from one of these to another resource.
-    pub(super) fn drop_steps_in(&mut self, map: &Map, resources: impl Iterator<Item = ResourceId>) {
+    pub(super) fn drop_steps_in(&mut self, resources: impl Iterator<Item = ResourceId>) {
         for resource in resources {
             let here = &mut self.resources[resource];
-            let gets_out = |step: &&Move| {
-                step.to.is_none() && step.from.is_some_and(|from| map.stand(from).resource == resource)
-            };
+            let gets_out = |step: &&Move| step.to.is_none();
             self.steps -= here.entering as usize + here.steps.iter().filter(gets_out).count();
             here.steps.clear();
             here.entering = 0;
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn put_first(&mut self, map: &Map, steps: &[Move]) {
         for &step in steps.iter().rev() {
             if let Some(from) = step.from {

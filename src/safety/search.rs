@@ -8,10 +8,11 @@ use smallvec::SmallVec;
 
 use super::Judge;
 use super::exhaustive::Exhaustive;
-use super::finder::{Finder, is_refuge};
+use super::finder::{Finder, has_room_to_stand_aside, is_refuge};
 use super::occupancy::Occupancy;
-use super::safe_sequence::{InResource, SafeSequence};
-use crate::movement::{Room, State, Ticket};
+use super::refusals::{Refusals, Refused};
+use super::safe_sequence::SafeSequence;
+use crate::movement::{State, Ticket};
 use crate::plan::Sequence;
 use crate::rail::{Map, Move, ResourceId, StageId, Stand};
 
@@ -23,7 +24,7 @@ const CREDIT_PER_MOVE: i64 = 1000;
 
 /// Why a move is allowed, which says what becomes of the plan.
 #[derive(Clone, Copy, PartialEq)]
-enum Reason {
+pub(super) enum Reason {
     /// It is a step of the plan, taken early.
     Planned,
     /// The finder's steps take the train out of the way, and the plan still holds after them.
@@ -67,10 +68,8 @@ impl<'a> SequenceSearch<'a> {
     /// Returns whether a safe sequence was found.
     pub fn start_from(&mut self, mut occupancy: Occupancy) -> bool {
         let (map, sequence) = (self.map, &mut self.sequence);
-        sequence.resources.clear();
-        sequence.resources.resize(map.capacities.len(), InResource::default());
-        sequence.room = Room::new(map);
-        (sequence.steps, sequence.credit, self.allowed) = (0, MOST_CREDIT, None);
+        sequence.clear(map);
+        (sequence.credit, self.allowed) = (MOST_CREDIT, None);
         occupancy.trains.iter().for_each(|stage| sequence.shift(map, Move { from: None, to: Some(*stage) }));
         sequence.is_known = self.finder.find(&mut occupancy);
         if sequence.is_known {
@@ -85,12 +84,12 @@ impl<'a> SequenceSearch<'a> {
     }
 
     /// There has to be room for the move.
-    #[inline]
+    #[inline(always)]
     pub fn judge(&mut self, step: Move) -> Result<(), Refusal> {
         self.judge_within(step, self.sequence.credit.min(MOST_WORK_AT_ONCE))
     }
 
-    #[inline]
+    #[inline(always)]
     fn judge_within(&mut self, step: Move, work: i64) -> Result<(), Refusal> {
         self.allowed = None;
         let reason = match self.sequence.is_next(self.map, step) {
@@ -103,29 +102,48 @@ impl<'a> SequenceSearch<'a> {
         Ok(())
     }
 
+    /// Whether the train can run on to a refuge that the sequence can spare. The finder's steps then take it there.
+    #[inline(always)]
     fn steps_aside(&mut self, step: Move) -> bool {
         self.finder.steps.clear();
         let Some(to) = step.to else { return true };
-        let (map, sequence, occupancy) = (self.map, &mut self.sequence, &mut self.lent);
-        std::mem::swap(&mut occupancy.room, &mut sequence.room);
-        if let Some(from) = step.from {
-            occupancy.vacate(map.stand(from));
+        let left = step.from.map(|from| self.map.stand(from));
+        if let Some(left) = left {
+            self.sequence.room.vacate(left);
         }
-        let is_goal =
-            |stand: &Stand| is_refuge(occupancy, stand, sequence.resources[stand.resource].entering);
-        let stays = is_goal(map.stand(to));
-        self.finder.scout.seen_resources.clear();
-        let runs_on = !stays && self.finder.scout.run(map, occupancy, to, is_goal);
-        if runs_on {
-            self.finder.scout.add_steps_to(&mut self.finder.steps);
+        let (sequence, mut stage, mut here) = (&self.sequence, to, self.map.stand(to));
+        let finds_refuge = loop {
+            if has_room_to_stand_aside(&sequence.room, here, sequence.resources[here.resource].entering) {
+                break true;
+            }
+            let Some(next) = here.only_next else { break self.scouts_for_refuge(stage) };
+            self.finder.steps.push(Move { from: Some(stage), to: Some(next) });
+            (stage, here) = (next, self.map.stand(next));
+            if sequence.room.free(here.resource) <= 0 {
+                break false;
+            }
+        };
+        if let Some(left) = left {
+            self.sequence.room.occupy(left);
         }
-        if let Some(from) = step.from {
-            occupancy.occupy(map.stand(from));
-        }
-        std::mem::swap(&mut occupancy.room, &mut sequence.room);
-        stays || runs_on
+        finds_refuge
     }
 
+    /// The same from a stage with a choice of ways, or with none.
+    fn scouts_for_refuge(&mut self, from: StageId) -> bool {
+        let (sequence, occupancy, finder) = (&mut self.sequence, &mut self.lent, &mut self.finder);
+        std::mem::swap(&mut occupancy.room, &mut sequence.room);
+        let is_goal =
+            |stand: &Stand| is_refuge(occupancy, stand, sequence.resources[stand.resource].entering);
+        let runs_on = finder.scout.run(self.map, occupancy, from, is_goal);
+        if runs_on {
+            finder.scout.add_steps_to(&mut finder.steps);
+        }
+        std::mem::swap(&mut occupancy.room, &mut sequence.room);
+        runs_on
+    }
+
+    #[inline(never)]
     fn by_searching(&mut self, step: Move, work: i64) -> Result<Reason, Refusal> {
         let (map, sequence, finder) = (self.map, &mut self.sequence, &mut self.finder);
         sequence.shift(map, step);
@@ -155,46 +173,42 @@ impl<'a> SequenceSearch<'a> {
         verdict
     }
 
-    #[inline]
-    pub fn make_move(&mut self, step: Move) {
+    /// Returns why it was allowed, if it was.
+    #[inline(always)]
+    pub fn make_move(&mut self, step: Move) -> Option<Reason> {
         // A move once allowed has to be allowed again when it is made, whatever has been spent on others since.
         if self.allowed.is_none_or(|(allowed, _)| allowed != step) {
-            self.sequence.is_known &= self.judge_within(step, i64::MAX).is_ok();
+            self.judge_again(step);
         }
         let (map, sequence) = (self.map, &mut self.sequence);
         sequence.shift(map, step);
         sequence.credit = MOST_CREDIT.min(sequence.credit + CREDIT_PER_MOVE);
         let reason = self.allowed.take().map(|(_, reason)| reason);
         match reason {
-            Some(Reason::Planned) => return sequence.tick_off(map, step),
+            Some(Reason::Planned) => {
+                sequence.tick_off(map, step);
+                self.finder.steps.clear();
+            }
             Some(Reason::Aside) => {}
-            Some(Reason::Repaired) => sequence.drop_steps_in(map, self.finder.opened.members.iter().copied()),
-            Some(Reason::Found) | None => sequence.drop_steps_in(map, map.capacities.keys()),
+            Some(Reason::Repaired) => sequence.drop_steps_in(self.finder.opened.members.iter().copied()),
+            Some(Reason::Found) | None => sequence.drop_steps_in(map.capacities.keys()),
         }
         if reason.is_some() {
             sequence.is_known = true;
             sequence.put_first(map, &self.finder.steps);
         }
+        reason
+    }
+
+    #[inline(never)]
+    fn judge_again(&mut self, step: Move) {
+        self.sequence.is_known &= self.judge_within(step, i64::MAX).is_ok();
     }
 
     /// The full resources that caused the last refusal of a knot.
     pub fn knot(&self) -> &[ResourceId] {
         &self.finder.knot.members
     }
-}
-
-struct Refused {
-    ticket: Ticket,
-    step: Move,
-    /// The resources of its knot, or those where the search got stuck. It is not asked about again until a
-    /// train leaves one, or the plan comes to it.
-    knot: SmallVec<[ResourceId; 6]>,
-    /// Those resources as bits, which spare most moves a closer look.
-    bits: u64,
-}
-
-fn bit(resource: ResourceId) -> u64 {
-    1 << (resource.index() % 64)
 }
 
 /// A packed train claims the last stage of a section, and comes in by the first.
@@ -211,7 +225,7 @@ pub(super) fn unpacked(map: &Map, packs: bool, mut step: Move) -> Move {
 /// The search during a run.
 pub(crate) struct RunningSearch<'a> {
     search: SequenceSearch<'a>,
-    refused: Vec<Refused>,
+    refused: Refusals,
     /// Whether trains on a track with blocks count as packed toward its end.
     packs: bool,
     /// If so, those that are not yet there.
@@ -220,7 +234,12 @@ pub(crate) struct RunningSearch<'a> {
 
 impl<'a> RunningSearch<'a> {
     pub fn new(map: &'a Map, planned: Option<&'a Sequence>, packs: bool) -> Self {
-        Self { search: SequenceSearch::new(map, planned), refused: Vec::new(), packs, inner: Vec::new() }
+        Self {
+            search: SequenceSearch::new(map, planned),
+            refused: Refusals::new(map),
+            packs,
+            inner: Vec::new(),
+        }
     }
 
     /// Finds a safe sequence for the trains of a state, passing over the user's constraints.
@@ -231,7 +250,7 @@ impl<'a> RunningSearch<'a> {
 
     /// Goes on from such a sequence, with nothing refused.
     pub fn restore(&mut self, sequence: &SafeSequence) {
-        self.search.sequence.clone_from(sequence);
+        self.search.sequence.copy_from(sequence);
         self.search.allowed = None;
         self.refused.clear();
     }
@@ -240,27 +259,54 @@ impl<'a> RunningSearch<'a> {
         unpacked(self.search.map, self.packs, step)
     }
 
+    #[inline(always)]
     fn make_move(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
-        self.search.make_move(step);
-        let (map, sequence) = (self.search.map, &self.search.sequence);
-        if self.packs {
-            if let Some(position) = self.inner.iter().position(|stage| Some(*stage) == step.from) {
-                self.inner.remove(position);
-            }
-            self.inner.extend(step.to.filter(|to| map.stand(*to).is_inner));
-        }
+        let reason = self.search.make_move(step);
         if self.refused.is_empty() {
             return;
         }
-        let left = step.from.map(|from| map.stand(from));
-        let bits = left.map_or(0, |left| bit(left.resource) | left.tail.map_or(0, bit));
-        let may_pass = |refused: &mut Refused| {
-            refused.bits & bits != 0
-                && left.is_some_and(|left| refused.knot.iter().any(|resource| left.holds(*resource)))
-                || sequence.steps == 0
-                || sequence.is_next(map, refused.step) == Some(true)
+        let SequenceSearch { map, sequence, finder, .. } = &self.search;
+        let is_near =
+            |stage: Option<StageId>| stage.is_some_and(|stage| self.refused.watch(map.stand(stage)));
+        let is_touched = match reason {
+            Some(Reason::Planned | Reason::Aside) => false,
+            Some(Reason::Repaired) => {
+                finder.opened.members.iter().any(|resource| self.refused.watch_resource(*resource))
+            }
+            Some(Reason::Found) | None => true,
         };
-        lifted.extend(self.refused.extract_if(.., may_pass).map(|refused| refused.ticket));
+        if is_touched
+            || sequence.steps == 0
+            || is_near(step.from)
+            || is_near(step.to)
+            || finder.steps.iter().any(|planned| is_near(planned.from) || is_near(planned.to))
+        {
+            self.refused.lift(map, sequence, step, lifted);
+        }
+    }
+
+    /// Trains on a track with blocks close up toward its end.
+    fn make_packed_move(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
+        let mut next = Some(self.step(step));
+        while let Some(step) = next {
+            self.make_move(step, lifted);
+            if let Some(position) = self.inner.iter().position(|stage| Some(*stage) == step.from) {
+                self.inner.remove(position);
+            }
+            self.inner.extend(step.to.filter(|to| self.search.map.stand(*to).is_inner));
+            next = self.next_to_close_up();
+        }
+    }
+
+    fn note_refusal(&mut self, ticket: Ticket, step: Move, why: Refusal) {
+        let (map, seen) = (self.search.map, &self.search.finder.scout.seen_resources.members);
+        let mut knot = SmallVec::from_slice(if why == Refusal::Knot { self.search.knot() } else { seen });
+        // With no search to go by, it waits for a train to leave a resource next to it.
+        if knot.is_empty() {
+            let ahead = step.to.iter().flat_map(|to| [to].into_iter().chain(map.next(*to)));
+            knot.extend(ahead.map(|stage| map.stand(*stage).resource));
+        }
+        self.refused.add(map, Refused { ticket, step, knot });
     }
 
     fn next_to_close_up(&self) -> Option<Move> {
@@ -278,28 +324,17 @@ impl Judge for RunningSearch<'_> {
         self.refused.clear();
     }
 
+    #[inline]
     fn allows(&mut self, ticket: Ticket, step: Move) -> bool {
-        let step = self.step(step);
+        let step = if self.packs { self.step(step) } else { step };
         let Err(why) = self.search.judge(step) else { return true };
-        let (map, seen) = (self.search.map, &self.search.finder.scout.seen_resources.members);
-        let mut knot: SmallVec<_> = if why == Refusal::Knot { self.search.knot() } else { seen }.into();
-        // With no search to go by, it waits for a train to leave a resource next to it.
-        if knot.is_empty() {
-            let ahead = step.to.iter().flat_map(|to| [to].into_iter().chain(map.next(*to)));
-            knot.extend(ahead.map(|stage| map.stand(*stage).resource));
-        }
-        let bits = knot.iter().fold(0, |bits, resource| bits | bit(*resource));
-        self.refused.push(Refused { ticket, step, knot, bits });
+        self.note_refusal(ticket, step, why);
         false
     }
 
+    #[inline]
     fn moved(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
-        self.make_move(self.step(step), lifted);
-        while self.packs
-            && let Some(step) = self.next_to_close_up()
-        {
-            self.make_move(step, lifted);
-        }
+        if self.packs { self.make_packed_move(step, lifted) } else { self.make_move(step, lifted) }
     }
 }
 

@@ -64,7 +64,7 @@ impl Met {
         let first_choice = &program.moves[program.moves_from(made.rule.route, made.rule.step.from).first()];
         let has_waited = made.now > made.ready;
         self.waits += usize::from(has_waited);
-        self.tails += usize::from(made.rule.frees[1].is_some());
+        self.tails += usize::from(program.layout.map.frees(made.rule.step).count() == 2);
         self.own_tracks += usize::from(made.rule.own_track == OwnTrack::Again);
         self.second_choices += usize::from(first_choice.step != made.rule.step);
         self.stock += usize::from(has_waited && made.rule.needs_stock.is_some());

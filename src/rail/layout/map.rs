@@ -23,6 +23,8 @@ pub(crate) struct Stand {
     /// The resource behind that the train keeps.
     pub tail: Option<ResourceId>,
     next: Range<u32>,
+    /// The next stage, if there is just one.
+    pub only_next: Option<StageId>,
     /// Whether another train can get past one that stands here.
     pub is_passing_place: bool,
     /// Whether it is in a loop, which no other train needs.
@@ -81,6 +83,7 @@ impl Map {
                 resource: stage.resource,
                 tail: stage.tail,
                 next: first..map.nexts.len() as u32,
+                only_next: stage.next.first().copied().filter(|_| stage.next.len() == 1),
                 is_passing_place: has_neighbour && stage.tail.is_none(),
                 is_aside: resource.track == Track::Loops,
                 is_inner: stage.part + 1 < layout.scenario.sections[stage.section].cells(),
@@ -91,12 +94,12 @@ impl Map {
         map
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn stand(&self, stage: StageId) -> &Stand {
         &self.stands[stage]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next(&self, stage: StageId) -> &[StageId] {
         let next = &self.stand(stage).next;
         &self.nexts[next.start as usize..next.end as usize]
