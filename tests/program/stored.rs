@@ -219,3 +219,22 @@ fn stored_wishes_added_trains_known_tracks_and_observations_mean_what_they_did()
         desk.numbers(&format!("{PLANS}/fitted/fit.csv"), "observed")
     );
 }
+
+const SHARDS: &str = "tests/fixtures/format-1-shards";
+
+#[test]
+fn stored_parts_merge_with_each_other_and_are_refused_by_name_beside_new_ones() {
+    let desk = Desk::with_copy_of(SHARDS);
+    let study = format!("punctuality {SHARDS}/scenario.toml --runs 40 --dispatch first-come,give-way");
+    // The stored release ran these days on the net, and a seed still gives the same figures.
+    for command in [format!("merge {SHARDS}"), study.clone()] {
+        desk.ok(&format!("{command} --out ."));
+        for table in ["punctuality.csv", "trains.csv", "stations.csv"] {
+            assert_keeps(&desk, table, &format!("{SHARDS}/results/{table}"));
+        }
+    }
+    desk.ok(&format!("{study} --shard 1/2 --out new"));
+    desk.run(&format!("merge new/punctuality-1-of-2.part {SHARDS}/punctuality-2-of-2.part --out mixed"))
+        .ends(2)
+        .says(&["punctuality-2-of-2.part is from an earlier release of railnet than", "punctuality-1-of-2.part"]);
+}
