@@ -6,6 +6,7 @@ use super::situation::{Situation, View};
 use super::working::WorkingTimetable;
 use crate::movement::{INSTANT, MILLISECOND, Made, Request, State, Ticket, TrainId};
 use crate::net::Hold;
+use crate::plan::TrackId;
 use crate::rail::{Dispatch, RouteId};
 
 /// Picks the rival that a train is to wait for, if any.
@@ -94,26 +95,25 @@ impl<'a, C: Chooser> Dispatcher<'a, C> {
 
     #[inline(always)]
     fn rival_to_wait_for(&mut self, state: &State, request: Request) -> Option<Rival> {
-        let (working, Request { train, rule, now, .. }) = (self.working, request);
-        let to = rule.step.to.filter(|_| working.dispatch != Dispatch::PlannedOrder)?;
+        let (working, Request { train, id, rule, now, .. }) = (self.working, request);
+        if working.dispatch == Dispatch::PlannedOrder {
+            return None;
+        }
         self.rivals.clear();
-        let horizon = now + self.chooser.horizon();
-        match working.begun_by(rule.step) {
-            Some(passage) => {
-                let cleared = working.free_again(working.leaves(to, now, passage.last));
-                self.situation.expect_trains(working, horizon.max(cleared));
-                let view = View { working, state, situation: &self.situation, now };
-                view.add_rivals(train, passage, cleared, &mut self.rivals);
-            }
-            None => {
-                let view = View { working, state, situation: &self.situation, now };
-                self.rivals.extend(view.starving_for_room(train, to));
-            }
+        let times = &working.moves[id];
+        if let Some(onto) = &times.onto {
+            let cleared = working.free_again(onto.leaves(now));
+            self.situation.expect_trains(working, cleared);
+            let view = View { working, state, situation: &self.situation, now };
+            view.add_rivals(train, &onto.passage, cleared, &mut self.rivals);
+        } else if let Some(track) = times.track_beyond {
+            let view = View { working, state, situation: &self.situation, now };
+            view.add_starving_for_room(train, rule, track, &mut self.rivals);
         }
         if self.rivals.is_empty() {
             return None;
         }
-        self.situation.expect_trains(working, horizon);
+        self.situation.expect_trains(working, now + self.chooser.horizon());
         let view = View { working, state, situation: &self.situation, now };
         self.chooser.choose(Dilemma { view, holds: &self.holds.pending, request, rivals: &self.rivals })
     }
@@ -134,6 +134,7 @@ impl<'a, C: Chooser> Dispatcher<'a, C> {
         );
     }
 
+    #[inline(never)]
     fn hold(&mut self, request: Request, token: usize, reason: RouteId, until: f64, ends_with: Ending) {
         let hold =
             Hold { transition: request.ticket, token, from: request.now, until, reason: reason.index() };
@@ -150,20 +151,29 @@ impl<'a, C: Chooser> Dispatcher<'a, C> {
     }
 
     #[inline(always)]
-    pub fn moved(&mut self, state: &State, made: Made, lifted: &mut Vec<Ticket>) {
-        let (Made { train, rule, now, .. }, map) = (made, &*self.working.layout().map);
-        let track = self.working.begun_by(rule.step).map(|passage| passage.track);
-        if self.holds.may_end_with(made, track, map) {
-            self.lift(now, lifted, |pending| match pending.ends_with {
-                _ if pending.train == train => true,
-                Ending::Track(wanted) => Some(wanted) == track,
-                Ending::Turn(awaited, resource) => {
-                    awaited == rule.route || map.holds(rule.step.from, resource)
-                }
-                Ending::Nothing => false,
-            });
+    pub fn moved(&mut self, made: Made, lifted: &mut Vec<Ticket>) {
+        let times = &self.working.moves[made.id];
+        if self.holds.may_end_with(made.train, times) {
+            self.lift_after(made, times.onto.map(|onto| onto.passage.track), lifted);
         }
-        self.situation.advance(self.working, state, made);
+        self.situation.advance(self.working, times, made);
+    }
+
+    /// `track` is the one that the move comes onto.
+    #[inline(never)]
+    fn lift_after(
+        &mut self,
+        Made { train, rule, now, .. }: Made,
+        track: Option<TrackId>,
+        lifted: &mut Vec<Ticket>,
+    ) {
+        let map = &*self.working.layout().map;
+        self.lift(now, lifted, |pending| match pending.ends_with {
+            _ if pending.train == train => true,
+            Ending::Track(wanted) => Some(wanted) == track,
+            Ending::Turn(awaited, resource) => awaited == rule.route || map.holds(rule.step.from, resource),
+            Ending::Nothing => false,
+        });
     }
 
     #[inline(always)]

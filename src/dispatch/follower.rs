@@ -56,7 +56,11 @@ impl<'a, C: Chooser> Follower<'a, C> {
         let entry = layout.scenario.entry.as_minutes();
         let margin = entry * layout.scenario.distribution.spread().min(1.0);
         let ready = due.map_or(f64::INFINITY, |due| due.max(now) + entry);
-        self.put_outside(TrainId::of(route), Train::outside(route, ready), margin);
+        self.put_outside(
+            TrainId::of(route),
+            Train::outside(&self.dispatcher.working.program, route, ready),
+            margin,
+        );
     }
 
     fn put_outside(&mut self, id: TrainId, train: Train, margin: f64) {
@@ -119,10 +123,10 @@ impl<'a, C: Chooser> Follower<'a, C> {
             self.dispatcher.lift(now, lifted, |pending| pending.train == train);
             self.expect_next(route, now);
             train = self.train(route, rule.step.to, token);
-            self.put_outside(train, Train::outside(route, now), 0.0);
+            self.put_outside(train, Train::outside(&self.dispatcher.working.program, route, now), 0.0);
         }
-        let made = Made { train, rule, ready: self.state.trains[train].ready, now };
+        let made = Made { train, id, rule, ready: self.state.trains[train].ready, now };
         self.state.make(program, train, rule, now);
-        self.dispatcher.moved(&self.state, made, lifted);
+        self.dispatcher.moved(made, lifted);
     }
 }

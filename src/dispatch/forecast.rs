@@ -95,7 +95,11 @@ impl<'a> Forecast<'a> {
         let horizon = self.play(now + self.horizon(), MOST_MOVES);
 
         let (mut chosen, mut least) = (None, self.total(horizon) - LEAST_SAVING);
-        for rival in dilemma.rivals.iter().take(MOST_RIVALS) {
+        for (position, rival) in dilemma.rivals.iter().take(MOST_RIVALS).enumerate() {
+            // A hold goes by its end, whoever it is for.
+            if dilemma.rivals[..position].iter().any(|earlier| earlier.comes == rival.comes) {
+                continue;
+            }
             self.begin(dilemma.holds, now);
             let request = Request { ticket: self.run.refuse(train, id), ..dilemma.request };
             self.dispatcher().hold_for(dilemma.view.state, request, 0, rival);
@@ -158,7 +162,7 @@ impl<'a> Forecast<'a> {
         let view = View { working, state, situation, now: horizon };
         for &(id, _) in self.trains.iter().filter(|(id, _)| !state.trains[*id].has_left) {
             let train = &state.trains[id];
-            let rule = &working.program.moves[working.program.moves_from(train.route, train.stage).first()];
+            let rule = &working.program.moves[train.moves.first()];
             let mut goes = Some(view.expected(id)).filter(|time| time.is_finite()).unwrap_or(horizon);
             if train.is_ready {
                 let own_holds = holds.pending.iter().filter(|pending| pending.train == id);

@@ -11,7 +11,7 @@
 use super::approaches::gate;
 use super::situation::View;
 use super::working::{Passage, WorkingTimetable, later};
-use crate::movement::{INSTANT, TrainId};
+use crate::movement::{INSTANT, MoveRule, TrainId};
 use crate::plan::TrackId;
 use crate::rail::{Heading, Move, RouteId, StageId, Track};
 
@@ -239,26 +239,32 @@ impl View<'_> {
     }
 
     /// An opposing train that starves, and could not get in here if this one took the last free track.
-    #[inline]
-    pub fn starving_for_room(&self, id: TrainId, to: StageId) -> Option<Rival> {
-        let Self { working, state, situation, now } = *self;
-        if state.room.free(working.layout().map.stand(to).resource) != 1 || working.times(to).track.is_some()
+    #[inline(always)]
+    pub fn add_starving_for_room(
+        &self,
+        id: TrainId,
+        rule: &MoveRule,
+        beyond: TrackId,
+        rivals: &mut Vec<Rival>,
+    ) {
+        let (Some(to), situation) = (rule.step.to, self.situation) else { return };
+        if self.state.room.free(rule.takes.unwrap_or_else(|| self.working.layout().stages[to].resource)) != 1
         {
-            return None;
+            return;
         }
-        let ahead =
-            working.passage_after(to).filter(|ahead| working.times(ahead.first).before == Some(to))?;
-        let (has_lost, mut first): (f64, Option<Rival>) = (situation.outlooks[id].has_lost, None);
+        // In a jam all trains wait, and holding one for another only adds to it.
+        let starving_since = self.now - STARVING - situation.outlooks[id].has_lost;
         for heading in [Heading::Down, Heading::Up] {
-            for other in situation.bound_for(gate(ahead.track, heading)) {
-                // In a jam all trains wait, and holding one for another only adds to it.
-                let has_waited = situation.outlooks[other].kept_out_since < now - STARVING - has_lost;
-                if has_waited && first.is_none_or(|first| other < first.train) {
-                    first = self.as_starving_rival(id, to, other, ahead.track).or(first);
+            for other in situation.bound_for(gate(beyond, heading)) {
+                if situation.outlooks[other].kept_out_since < starving_since
+                    && rivals.first().is_none_or(|first| other < first.train)
+                    && let Some(rival) = self.as_starving_rival(id, to, other, beyond)
+                {
+                    rivals.clear();
+                    rivals.push(rival);
                 }
             }
         }
-        first
     }
 
     fn as_starving_rival(

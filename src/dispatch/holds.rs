@@ -1,9 +1,10 @@
 //! The holds that are in force, and what ends each.
 
-use crate::movement::{Made, MoveId, Ticket, TrainId};
+use super::working::MoveTimes;
+use crate::movement::{MoveId, Ticket, TrainId};
 use crate::net::Hold;
 use crate::plan::TrackId;
-use crate::rail::{Map, ResourceId, RouteId};
+use crate::rail::{ResourceId, RouteId};
 
 /// Besides its time and a move of the held train, what ends a hold.
 #[derive(Clone, Copy, PartialEq)]
@@ -84,18 +85,16 @@ impl Holds {
         self.pending.push(pending);
     }
 
-    /// False if the move surely ends none. `track` is the one that it comes onto.
+    /// False if the move surely ends none.
     #[inline(always)]
-    pub fn may_end_with(&self, made: Made, track: Option<TrackId>, map: &Map) -> bool {
-        if self.pending.is_empty() {
-            return false;
-        }
+    pub fn may_end_with(&self, train: TrainId, times: &MoveTimes) -> bool {
         let Marks { trains, tracks, resources } = &*self.marks;
         let is_marked = |slots: &[u16; Marks::SLOTS], index: usize| slots[index % Marks::SLOTS] != 0;
-        let left = made.rule.step.from.map(|from| map.stand(from));
-        is_marked(trains, made.train.index())
-            || track.is_some_and(|track| is_marked(tracks, track.index()))
-            || left.is_some_and(|left| left.tail.is_some() || is_marked(resources, left.resource.index()))
+        !self.pending.is_empty()
+            && (!times.is_clean
+                || is_marked(trains, train.index())
+                || times.onto.as_ref().is_some_and(|onto| is_marked(tracks, onto.passage.track.index()))
+                || times.left_resource.is_some_and(|left| is_marked(resources, left.index())))
     }
 
     /// Ends those that are over, and tells of each its train and its ticket.

@@ -28,10 +28,10 @@ impl<J: Judge + ?Sized, C: Chooser> Signaller for Signalling<'_, J, C> {
     }
 
     #[inline(always)]
-    fn moved(&mut self, state: &State, made: Made, lifted: &mut Vec<Ticket>) {
+    fn moved(&mut self, made: Made, lifted: &mut Vec<Ticket>) {
         self.supervisor.moved(made.rule.step, lifted);
         if let Some(dispatcher) = &mut self.dispatcher {
-            dispatcher.moved(state, made, lifted);
+            dispatcher.moved(made, lifted);
         }
     }
 

@@ -3,7 +3,7 @@
 use typed_index_collections::TiVec;
 
 use super::approaches::{Gate, NO_GATE};
-use super::working::{PlannedTurn, WorkingTimetable, later};
+use super::working::{MoveTimes, PlannedTurn, WorkingTimetable, later};
 use crate::movement::{INSTANT, MILLISECOND, Made, PerTrain, State, StockNeed, TrainId};
 use crate::plan::TrackId;
 use crate::rail::{Heading, RouteId, StageId};
@@ -198,24 +198,22 @@ impl Situation {
 
     /// Follows a move that the state has made.
     #[inline(always)]
-    pub fn advance(&mut self, working: &WorkingTimetable, state: &State, made: Made) {
+    pub fn advance(&mut self, working: &WorkingTimetable, times: &MoveTimes, made: Made) {
         let Made { train, rule, ready: was_ready, now, .. } = made;
-        if let Some(left) = rule.step.from.map(|from| working.times(from)) {
-            if let Some(track) = left.track {
-                self.move_on(working, track, made);
-            }
-            if let Some(track) = left.tail_track {
-                self.move_on(working, track, made);
+        let margin = if self.is_certain { 0.0 } else { times.margin };
+        if !times.is_clean {
+            self.move_on(working, margin, made);
+        } else if let Some(track) = times.left_track {
+            let occupant = &mut self.occupants[track];
+            if occupant.train.is_some_and(|(last, _)| last == train) {
+                (occupant.train, occupant.leaves) = (None, now);
             }
         }
-        let Some(to) = rule.step.to else { return self.send_to(train, NO_GATE) };
-        let times = working.times(to);
-        let margin = if self.is_certain { 0.0 } else { times.margin };
-        if let Some(passage) = working.begun_by(rule.step) {
-            self.occupants[passage.track] = Occupant {
-                train: Some((train, passage.last)),
-                heading: passage.heading,
-                leaves: working.leaves(to, now, passage.last),
+        if let Some(onto) = &times.onto {
+            self.occupants[onto.passage.track] = Occupant {
+                train: Some((train, onto.passage.last)),
+                heading: onto.passage.heading,
+                leaves: onto.leaves(now),
                 margin,
                 stands_from: f64::INFINITY,
             };
@@ -227,26 +225,24 @@ impl Situation {
             has_lost: outlook.has_lost + later(now - was_ready, 0.0),
             gate: outlook.gate,
             next_at_gate: outlook.next_at_gate,
-            ..Outlook::new(times.turn(), state.trains[train].ready)
+            ..Outlook::new(times.next_turn, rule.then.ready_at(now))
         };
     }
 
-    /// Brings a track up to date if its last train makes this move.
-    #[inline(always)]
-    fn move_on(&mut self, working: &WorkingTimetable, track: TrackId, Made { train, rule, now, .. }: Made) {
-        let occupant = &mut self.occupants[track];
-        let Some((_, last_stage)) = occupant.train.filter(|(last, _)| *last == train) else { return };
-        let is_on_track = |stage: &StageId| {
-            let times = working.times(*stage);
-            times.track == Some(track) || times.tail_track == Some(track)
-        };
-        match rule.step.to.filter(is_on_track) {
-            Some(to) => {
-                occupant.leaves = working.leaves(to, now, last_stage);
-                occupant.margin = if self.is_certain { 0.0 } else { working.times(to).margin };
-                occupant.stands_from = f64::INFINITY;
+    /// Brings up to date each track whose last train makes this move.
+    #[inline(never)]
+    fn move_on(&mut self, working: &WorkingTimetable, margin: f64, Made { train, rule, now, .. }: Made) {
+        let tracks_of = |stage: StageId| [working.times(stage).track, working.times(stage).tail_track];
+        for track in rule.step.from.map_or([None; 2], tracks_of).into_iter().flatten() {
+            let occupant = &mut self.occupants[track];
+            let Some((_, last_stage)) = occupant.train.filter(|(last, _)| *last == train) else { continue };
+            match rule.step.to.filter(|to| tracks_of(*to).contains(&Some(track))) {
+                Some(to) => {
+                    occupant.leaves = working.leaves(to, now, last_stage);
+                    (occupant.margin, occupant.stands_from) = (margin, f64::INFINITY);
+                }
+                None => (occupant.train, occupant.leaves) = (None, now),
             }
-            None => (occupant.train, occupant.leaves) = (None, now),
         }
     }
 }

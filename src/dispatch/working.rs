@@ -6,9 +6,11 @@ use std::sync::Arc;
 use typed_index_collections::TiVec;
 
 use super::approaches::{Approaches, Gate, NO_GATE, gate};
-use crate::movement::{Earliest, Made, Program};
+use crate::movement::{Earliest, Made, MoveId, MoveRule, Program, Separation};
 use crate::plan::{Order, TrackId, Tracks};
-use crate::rail::{Dispatch, Heading, Layout, Move, PerRoute, PerStage, RouteId, StageId, index_types};
+use crate::rail::{
+    Dispatch, Heading, Layout, Move, PerRoute, PerStage, ResourceId, RouteId, StageId, index_types,
+};
 
 index_types!(PassageId);
 
@@ -26,15 +28,10 @@ impl PlannedTurn {
 /// One stage. Times are mean minutes.
 #[derive(Clone)]
 pub(super) struct StageTimes {
-    /// The least that is expected to be left of its time, however long it has taken so far.
-    pub margin: f64,
     /// From coming in, and from leaving, to the end of the journey with no stop for the timetable.
     pub from_start: f64,
     pub from_end: f64,
     pub earliest: Earliest,
-    /// Of the move out of it.
-    planned: f64,
-    is_firm: bool,
     is_row: bool,
     /// The one-train tracks that its resource and its tail are part of.
     pub track: Option<TrackId>,
@@ -42,8 +39,6 @@ pub(super) struct StageTimes {
     /// The passage of a train that comes onto the track here, and the next after this stage.
     passage: Option<PassageId>,
     next_passage: Option<PassageId>,
-    /// By which a train here comes onto its next track.
-    pub gate: Gate,
     /// A stage from which trains come into it, and the one that they prefer to go on to.
     pub before: Option<StageId>,
     pub next: Option<StageId>,
@@ -51,10 +46,38 @@ pub(super) struct StageTimes {
     rows: Range<u32>,
 }
 
-impl StageTimes {
+/// What a dispatcher looks at on every move, in one place.
+pub(super) struct MoveTimes {
+    /// The least that is expected to be left of the time in the new stage, however long that has taken so far.
+    pub margin: f64,
+    /// Of the move after this one.
+    pub next_turn: PlannedTurn,
+    pub onto: Option<Onto>,
+    /// The one-train track that the train was on, and the resource.
+    pub left_track: Option<TrackId>,
+    pub left_resource: Option<ResourceId>,
+    /// Whether the train had no tail, and leaves any one-train track for good.
+    pub is_clean: bool,
+    /// For a move into a passing place, the track that begins right behind that.
+    pub track_beyond: Option<TrackId>,
+    /// By which the train comes onto its next track.
+    pub gate: Gate,
+}
+
+/// The passage that a move begins.
+#[derive(Clone, Copy)]
+pub(super) struct Onto {
+    pub passage: Passage,
+    from_start: f64,
+    from_end: f64,
+    earliest_out: f64,
+}
+
+impl Onto {
+    /// When a train that comes at this time will leave the track, unhindered.
     #[inline(always)]
-    pub fn turn(&self) -> PlannedTurn {
-        PlannedTurn { time: self.planned, is_firm: self.is_firm }
+    pub fn leaves(&self, time: f64) -> f64 {
+        later(time + self.from_start - self.from_end, self.earliest_out)
     }
 }
 
@@ -112,6 +135,8 @@ pub(crate) struct WorkingTimetable {
     pub(super) dispatch: Dispatch,
     pub(super) limit: u32,
     times: PerStage<StageTimes>,
+    pub(super) moves: TiVec<MoveId, MoveTimes>,
+    separation: Separation,
     passages: TiVec<PassageId, Passage>,
     pub(super) tracks: usize,
     pub(super) approaches: Approaches,
@@ -132,6 +157,8 @@ impl WorkingTimetable {
             dispatch: layout.scenario.dispatch,
             limit,
             times: PerStage::with_capacity(layout.stages.len()),
+            moves: TiVec::new(),
+            separation: program.separation,
             passages: TiVec::new(),
             tracks: tracks.count,
             approaches: Approaches::default(),
@@ -144,9 +171,7 @@ impl WorkingTimetable {
             working.add_times(layout, route, &tracks, &earliest);
             working.add_passages(layout, route);
         }
-        for (id, stage) in layout.stages.iter_enumerated() {
-            working.times[id].gate = working.gate_after(stage.route, Some(id));
-        }
+        working.moves = program.moves.iter().map(|rule| working.times_of(rule)).collect();
         for (route, train) in layout.trains() {
             working.due.push((train.first().arrival.as_minutes(), route));
         }
@@ -204,20 +229,15 @@ impl WorkingTimetable {
                 *row = Row::new(row.threshold.min(threshold), layout.weight_at(id));
                 next_row = position + 1;
             }
-            let turn = self.turn_after(route, Some(id));
             self.times.push(StageTimes {
-                margin: stage.minutes * layout.distribution_in(stage.section).spread().min(1.0),
                 from_start: stage.to_go,
                 from_end: stage.to_go - stage.minutes,
                 earliest: earliest[id],
-                planned: turn.time,
-                is_firm: turn.is_firm,
                 is_row: stage.call.is_some(),
                 track: tracks.of[stage.resource],
                 tail_track: stage.tail.and_then(|tail| tracks.of[tail]),
                 passage: None,
                 next_passage: None,
-                gate: NO_GATE,
                 before: before[stages.offset(id)],
                 next: self.program.preferred(route, Some(id)).step.to,
                 rows: position..end_of_rows,
@@ -225,6 +245,38 @@ impl WorkingTimetable {
         }
         for next in (first_row as usize + 1..end_of_rows as usize).rev() {
             self.rows[next - 1] = self.rows[next - 1].before(self.rows[next]);
+        }
+    }
+
+    fn times_of(&self, rule: &MoveRule) -> MoveTimes {
+        let (layout, Move { from, to }) = (self.layout(), rule.step);
+        let [left, reached] = [from, to].map(|stage| stage.map(|stage| self.times(stage)));
+        let left_track = left.and_then(|left| left.track);
+        let stays_on = reached.is_some_and(|reached| {
+            left_track.is_some() && [reached.track, reached.tail_track].contains(&left_track)
+        });
+        let onto = self.begun_by(rule.step).map(|&passage| {
+            let (first, last) = (self.times(passage.first), self.times(passage.last));
+            Onto {
+                passage,
+                from_start: first.from_start,
+                from_end: last.from_end,
+                earliest_out: last.earliest.leaves,
+            }
+        });
+        let beyond = to.filter(|to| self.times(*to).track.is_none()).and_then(|to| self.passage_after(to));
+        let spread = |to: StageId| layout.distribution_in(layout.section_index(to)).spread().min(1.0);
+        MoveTimes {
+            margin: to.map_or(0.0, |to| rule.then.minutes * spread(to)),
+            next_turn: to.map_or(PlannedTurn::NONE, |to| self.turn_after(rule.route, Some(to))),
+            onto,
+            left_track,
+            left_resource: from.map(|from| layout.stages[from].resource),
+            is_clean: !stays_on && from.is_none_or(|from| layout.stages[from].tail.is_none()),
+            track_beyond: beyond
+                .filter(|beyond| self.times(beyond.first).before == to)
+                .map(|beyond| beyond.track),
+            gate: to.map_or(NO_GATE, |to| self.gate_after(rule.route, Some(to))),
         }
     }
 
@@ -284,7 +336,7 @@ impl WorkingTimetable {
 
     #[inline(always)]
     pub(super) fn free_again(&self, left: f64) -> f64 {
-        self.program.separation.free_again(left)
+        self.separation.free_again(left)
     }
 
     /// The cost, less a constant, of the rest of a journey that makes a move at this time.

@@ -194,7 +194,7 @@ impl Builder {
     pub fn berth(&mut self, name: &str, spot: Spot) -> Result<Berth> {
         let (program, waits) = (self.built.program.clone(), self.timing == Some(Timing::RunThenWait));
         let timed = spot.stage.filter(|_| waits);
-        if timed.is_some_and(|stage| !program.stages[stage].has_clock) {
+        if timed.is_some_and(|stage| !program.has_clock(stage)) {
             let ready = self.train_place(name.to_owned(), spot);
             return Ok(Berth { places: vec![ready], spot, departure: self.when_ready(spot.route, ready) });
         }

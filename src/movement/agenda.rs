@@ -1,6 +1,6 @@
 //! What is due when in a run, instant by instant.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
 use super::instant::is_due;
@@ -17,10 +17,41 @@ pub(super) enum Due {
     Opens(usize),
 }
 
-/// Its time, its number among all that were set, and what is due, packed so that one comparison orders two.
-/// The bits of times that are not negative sort as the times do.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Alarm(u128);
+/// The bits of times that are not negative sort as the times do, and compare more quickly.
+#[derive(Clone, Copy)]
+struct Alarm {
+    time_bits: u64,
+    /// Its number among all that were set, and in the low bits what is due.
+    number: u64,
+}
+
+/// The earlier is the greater, so that a heap gives it first. Those of one instant are ordered as they are gathered.
+impl Ord for Alarm {
+    #[inline(always)]
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.time_bits.cmp(&self.time_bits)
+    }
+}
+
+impl PartialOrd for Alarm {
+    #[inline(always)]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+
+    #[inline(always)]
+    fn le(&self, other: &Self) -> bool {
+        other.time_bits <= self.time_bits
+    }
+}
+
+impl PartialEq for Alarm {
+    fn eq(&self, other: &Self) -> bool {
+        self.time_bits == other.time_bits
+    }
+}
+
+impl Eq for Alarm {}
 
 const KIND_BITS: u32 = 2;
 const DUE_BITS: u32 = 26;
@@ -34,18 +65,17 @@ impl Alarm {
             Due::Closes(cause) => (2, cause),
             Due::Opens(cause) => (3, cause),
         };
-        let rest = number << DUE_BITS | (index as u64) << KIND_BITS | kind;
-        Self(u128::from(minutes.to_bits()) << u64::BITS | u128::from(rest))
+        Self { time_bits: minutes.to_bits(), number: number << DUE_BITS | (index as u64) << KIND_BITS | kind }
     }
 
     #[inline(always)]
     fn minutes(self) -> f64 {
-        f64::from_bits((self.0 >> u64::BITS) as u64)
+        f64::from_bits(self.time_bits)
     }
 
     #[inline(always)]
     fn due(self) -> Due {
-        let bits = self.0 as usize % (1 << DUE_BITS);
+        let bits = self.number as usize % (1 << DUE_BITS);
         let index = bits >> KIND_BITS;
         match bits % (1 << KIND_BITS) {
             0 => Due::Ready(index.into()),
@@ -60,7 +90,7 @@ impl Alarm {
 pub(super) struct Agenda {
     /// Those that were set before the run, the first last. Most of a day's trains wait here, and keep the heap small.
     starts: Vec<Alarm>,
-    later: BinaryHeap<Reverse<Alarm>>,
+    later: BinaryHeap<Alarm>,
     /// Those of the present instant, the first last.
     gathered: Vec<Alarm>,
     set: u64,
@@ -80,13 +110,13 @@ impl Agenda {
     pub fn set(&mut self, minutes: f64, due: Due) {
         self.set += 1;
         self.next_time = if minutes < self.next_time { minutes } else { self.next_time };
-        self.later.push(Reverse(Alarm::new(minutes, self.set, due)));
+        self.later.push(Alarm::new(minutes, self.set, due));
     }
 
     /// To be called once the first alarms are set.
     pub fn start(&mut self) {
-        self.starts.extend(self.later.drain().map(|Reverse(alarm)| alarm));
-        self.starts.sort_unstable_by_key(|alarm| Reverse(*alarm));
+        self.starts.extend(self.later.drain());
+        self.starts.sort_unstable();
     }
 
     #[inline(always)]
@@ -104,21 +134,17 @@ impl Agenda {
     pub fn gather_due(&mut self, now: f64) {
         loop {
             let first_start = self.starts.last().map_or(f64::INFINITY, |alarm| alarm.minutes());
-            let first_later = self.later.peek().map_or(f64::INFINITY, |Reverse(alarm)| alarm.minutes());
+            let first_later = self.later.peek().map_or(f64::INFINITY, |alarm| alarm.minutes());
             self.next_time = if first_start < first_later { first_start } else { first_later };
             if !self.has_due(now) {
                 break;
             }
-            let first = if first_start < first_later {
-                self.starts.pop()
-            } else {
-                self.later.pop().map(|Reverse(alarm)| alarm)
-            };
+            let first = if first_start < first_later { self.starts.pop() } else { self.later.pop() };
             let Some(alarm) = first else { break };
             self.gathered.push(alarm);
         }
         if self.gathered.len() > 1 {
-            self.gathered.sort_unstable_by_key(|alarm| Reverse(alarm.0 as u64));
+            self.gathered.sort_unstable_by_key(|alarm| Reverse(alarm.number));
         }
     }
 

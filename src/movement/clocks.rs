@@ -4,7 +4,7 @@
 //! engine and `trace` can repeat it. A stream goes by the transition's position, or by its name where railways are compared.
 
 use super::outages::Occurs;
-use super::program::Program;
+use super::program::{Program, StageRule};
 use super::run::Times;
 use super::state::TrainId;
 use crate::net::{Clock, Distribution, Disturbance, Family, Sampler};
@@ -51,8 +51,8 @@ impl Clocks {
         for (index, section) in layout.scenario.sections.iter().enumerate() {
             clocks.samplers.push(layout.distribution_in(index).divided(section.cells()).sampler());
         }
-        for (id, stage) in program.stages.iter_enumerated() {
-            let stream = match stage.has_clock {
+        for id in program.stages.keys() {
+            let stream = match program.has_clock(id) {
                 true => next_stream(0, &|| format!("{}: run", layout.stage_name(id))),
                 false => 0,
             };
@@ -122,11 +122,11 @@ impl<'a> Draws<'a> {
 
 impl Times for Draws<'_> {
     #[inline(always)]
-    fn ready_at(&mut self, program: &Program, stage: StageId, now: f64) -> f64 {
-        let (rule, clock) = (&program.stages[stage], &self.clocks.stages[stage]);
+    fn ready_at(&mut self, rule: &StageRule, stage: StageId, now: f64) -> f64 {
         if rule.minutes == 0.0 {
             return rule.ready_at(now);
         }
+        let clock = &self.clocks.stages[stage];
         let mut stream = self.key.small_stream(clock.stream);
         let mut minutes = rule.minutes * self.clocks.samplers[clock.sampler as usize].sample(&mut stream);
         if clock.has_incidents {

@@ -28,6 +28,11 @@ pub(crate) struct MoveRule {
     pub needs_stock: Option<StockNeed>,
     /// Whether it brings the train into its last stage, and so hands on its stock.
     pub is_arrival: bool,
+    /// Whether it needs more than a free track.
+    pub has_conditions: bool,
+    /// Of the stage that it leads into, so that a run finds all in one place. Outside a train is never ready.
+    pub then: StageRule,
+    pub starts_clock: bool,
 }
 
 impl MoveRule {
@@ -42,15 +47,6 @@ impl MoveRule {
             }
         }
     }
-
-    /// Whether it needs more than a free track.
-    #[inline(always)]
-    pub fn has_conditions(&self) -> bool {
-        self.step.from.is_none()
-            | self.needs_open.is_some()
-            | self.needs_stock.is_some()
-            | (self.own_track != OwnTrack::None)
-    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -61,18 +57,17 @@ pub(crate) struct StageRule {
     pub not_before: f64,
     /// The moves out of it, in the order in which a train tries them.
     pub moves: Span<MoveId>,
-    /// Most stations of a timetable are passed in no time, and there a train is ready as it comes in.
-    pub has_clock: bool,
 }
 
 impl StageRule {
+    const OUTSIDE: Self = Self { minutes: 0.0, not_before: f64::INFINITY, moves: Span::new(0, 0) };
+
     /// Without its moves.
     pub(super) fn of(layout: &Layout, stage: StageId) -> Self {
         let stop = layout.call_at(stage).filter(|call| call.stops);
         let (minutes, not_before) =
             (layout.stages[stage].minutes, stop.map_or(0.0, |call| call.departure.as_minutes()));
-        let has_clock = layout.route_of(stage).train.is_none() || minutes > 0.0 || not_before > 0.0;
-        Self { minutes, not_before, moves: Span::new(0, 0), has_clock }
+        Self { minutes, not_before, moves: Span::new(0, 0) }
     }
 
     /// When a train that comes in at this time is ready to go on, if it takes just the time that it needs.
@@ -144,6 +139,18 @@ impl Program {
                 program.routes[predecessor].hands_on_to.push(id);
             }
         }
+        for id in program.moves.keys() {
+            let rule = program.moves[id];
+            program.moves[id] = MoveRule {
+                has_conditions: rule.step.from.is_none()
+                    || rule.needs_open.is_some()
+                    || rule.needs_stock.is_some()
+                    || rule.own_track != OwnTrack::None,
+                then: rule.step.to.map_or(StageRule::OUTSIDE, |to| program.stages[to]),
+                starts_clock: rule.step.to.is_some_and(|to| program.has_clock(to)),
+                ..rule
+            };
+        }
         program
     }
 
@@ -197,8 +204,17 @@ impl Program {
             own_track: OwnTrack::None,
             needs_open: self.needs_open(step),
             needs_stock,
+            has_conditions: false,
+            then: StageRule::OUTSIDE,
+            starts_clock: false,
             is_arrival: step.to.is_some_and(|to| layout.stages[to].next.is_empty()),
         }
+    }
+
+    /// Most stations of a timetable are passed in no time, and there a train is ready as it comes in.
+    pub fn has_clock(&self, stage: StageId) -> bool {
+        let StageRule { minutes, not_before, .. } = self.stages[stage];
+        minutes > 0.0 || not_before > 0.0 || self.layout.route_of(stage).train.is_none()
     }
 
     /// The section that a move comes into, if that can be closed.

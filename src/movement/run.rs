@@ -8,7 +8,7 @@ use super::agenda::{Agenda, Due};
 use super::instant::is_due;
 use super::line::Line;
 use super::outages::Occurs;
-use super::program::{MoveId, MoveRule, Program};
+use super::program::{MoveId, MoveRule, Program, StageRule};
 use super::state::{State, TrainId};
 use super::step::Blocked;
 use crate::net::TransitionId;
@@ -34,8 +34,8 @@ pub(crate) trait Signaller {
 
     fn is_ready(&mut self, state: &State, train: TrainId, now: f64);
 
-    /// Hears of a move once the state has it, and adds the refusals that may no longer hold.
-    fn moved(&mut self, state: &State, made: Made, lifted: &mut Vec<Ticket>);
+    /// Hears of a move, and adds the refusals that may no longer hold.
+    fn moved(&mut self, made: Made, lifted: &mut Vec<Ticket>);
 
     /// When a refusal next runs out. All else that can happen at that instant comes first.
     fn wakes_at(&self) -> f64;
@@ -47,6 +47,7 @@ pub(crate) trait Signaller {
 #[derive(Clone, Copy)]
 pub(crate) struct Made<'a> {
     pub train: TrainId,
+    pub id: MoveId,
     pub rule: &'a MoveRule,
     /// Since when the train had been ready.
     pub ready: f64,
@@ -72,7 +73,7 @@ impl<F: FnMut(Made)> Witness for F {
 /// How long things take in one run.
 pub(crate) trait Times {
     /// When a train that comes into a stage with a clock is ready to go on.
-    fn ready_at(&mut self, program: &Program, stage: StageId, now: f64) -> f64;
+    fn ready_at(&mut self, rule: &StageRule, stage: StageId, now: f64) -> f64;
 
     /// The next time of a cause of failures, to its failure or to its repair. None if no failure is foreseen.
     fn until_switch(&mut self, cause: usize, is_repair: bool) -> Option<f64>;
@@ -83,8 +84,8 @@ pub(crate) struct MeanTimes;
 
 impl Times for MeanTimes {
     #[inline(always)]
-    fn ready_at(&mut self, program: &Program, stage: StageId, now: f64) -> f64 {
-        program.stages[stage].ready_at(now)
+    fn ready_at(&mut self, rule: &StageRule, _stage: StageId, now: f64) -> f64 {
+        rule.ready_at(now)
     }
 
     fn until_switch(&mut self, _cause: usize, _is_repair: bool) -> Option<f64> {
@@ -261,8 +262,8 @@ impl<'a> Run<'a> {
     /// The first of a train's moves that is neither blocked nor refused.
     #[inline(always)]
     fn choose_move(&mut self, train: TrainId, signaller: &mut impl Signaller) -> Option<MoveId> {
-        let (program, own) = (self.program, &self.state.trains[train]);
-        for id in program.moves_from(own.route, own.stage).iter() {
+        let program = self.program;
+        for id in self.state.trains[train].moves.iter() {
             let rule = &program.moves[id];
             if self.line.is_refused(train, id) {
                 continue;
@@ -304,15 +305,15 @@ impl<'a> Run<'a> {
     ) {
         let (program, now) = (self.program, self.now);
         let rule = &program.moves[id];
-        let made = Made { train, rule, ready: self.state.trains[train].ready, now };
+        let made = Made { train, id, rule, ready: self.state.trains[train].ready, now };
         self.state.make(program, train, rule, now);
         self.line.has_moved(train);
-        signaller.moved(&self.state, made, &mut self.lifted);
+        signaller.moved(made, &mut self.lifted);
         witness.moved(made);
 
         match rule.step.to {
-            Some(to) if program.stages[to].has_clock => {
-                self.agenda.set(times.ready_at(program, to, now), Due::Ready(train))
+            Some(to) if rule.starts_clock => {
+                self.agenda.set(times.ready_at(&rule.then, to, now), Due::Ready(train))
             }
             Some(_) => self.rank(train),
             None => {

@@ -2,10 +2,10 @@
 
 use typed_index_collections::TiVec;
 
-use super::program::Program;
+use super::program::{MoveId, Program};
 use super::room::Room;
 use super::separation::FreeTracks;
-use crate::rail::{RouteId, StageId, index_types};
+use crate::rail::{RouteId, Span, StageId, index_types};
 
 index_types!(TrainId);
 
@@ -24,6 +24,8 @@ pub(crate) struct Train {
     pub route: RouteId,
     /// None while it is outside.
     pub stage: Option<StageId>,
+    /// From there.
+    pub moves: Span<MoveId>,
     /// When it became ready to go on. Until it has, when it would at its mean time.
     pub ready: f64,
     /// When it was handed its stock, which is never until the train that brings it has arrived.
@@ -33,10 +35,11 @@ pub(crate) struct Train {
 }
 
 impl Train {
-    pub fn outside(route: RouteId, due: f64) -> Self {
+    pub fn outside(program: &Program, route: RouteId, due: f64) -> Self {
         Self {
             route,
             stage: None,
+            moves: program.routes[route].entries,
             ready: due,
             stock_handed_on: f64::INFINITY,
             is_ready: false,
@@ -70,7 +73,7 @@ impl State {
         for route in layout.routes.keys() {
             let due =
                 layout.train_of(route).map_or(f64::INFINITY, |train| train.first().arrival.as_minutes());
-            trains.push(Train::outside(route, due));
+            trains.push(Train::outside(program, route, due));
         }
         Self {
             trains,

@@ -27,7 +27,7 @@ pub(crate) enum Blocked {
 impl State {
     #[inline(always)]
     pub fn blocked(&self, program: &Program, train: TrainId, rule: &MoveRule, now: f64) -> Option<Blocked> {
-        if rule.has_conditions() {
+        if rule.has_conditions {
             if let Some(blocked) = self.unmet_condition(program, train, rule, now) {
                 return Some(blocked);
             } else if rule.own_track == OwnTrack::Again {
@@ -42,6 +42,7 @@ impl State {
     }
 
     /// All that a move needs besides a track.
+    #[inline(never)]
     fn unmet_condition(
         &self,
         program: &Program,
@@ -102,9 +103,9 @@ impl State {
         });
         self.inside = self.inside + u32::from(rule.step.from.is_none()) - u32::from(rule.step.to.is_none());
 
-        let ready = rule.step.to.map_or(f64::INFINITY, |to| program.stages[to].ready_at(now));
+        let ready = rule.then.ready_at(now);
         let train = &mut self.trains[train];
-        (train.stage, train.has_left) = (rule.step.to, rule.step.to.is_none());
+        (train.stage, train.moves, train.has_left) = (rule.step.to, rule.then.moves, rule.step.to.is_none());
         (train.ready, train.is_ready) = (ready, ready <= now);
         if rule.is_arrival {
             for &formed in &program.routes[rule.route].hands_on_to {

@@ -50,7 +50,7 @@ pub(crate) struct Span<I> {
 }
 
 impl<I: From<usize> + Into<usize>> Span<I> {
-    pub fn new(start: usize, end: usize) -> Self {
+    pub const fn new(start: usize, end: usize) -> Self {
         Self { start: start as u32, end: end as u32, of: PhantomData }
     }
 

@@ -195,7 +195,7 @@ impl<W: Witness> Observer for OnNet<'_, W> {
         match self.built.moves[firing.transition.index()] {
             Some(id) => {
                 let rule = &self.built.program.moves[id];
-                self.witness.moved(Made { train: TrainId::of(rule.route), rule, ready, now });
+                self.witness.moved(Made { train: TrainId::of(rule.route), id, rule, ready, now });
             }
             None => self.witness.saw(self.built.event(firing.transition), now),
         }

@@ -1,8 +1,10 @@
 //! Watches one run of a timetable: how late each train is, and who holds whom.
 
-use crate::movement::{Blame, Holder, INSTANT, Made, Program, Witness};
+use typed_index_collections::TiVec;
+
+use crate::movement::{Blame, Holder, INSTANT, Made, MoveId, MoveRule, Program, Witness};
 use crate::plan::Windows;
-use crate::rail::{Event, Heading, PerStage, RunningDay};
+use crate::rail::{Event, Heading, Move, PerStage, RunningDay};
 
 /// What held a train, where that was no other train. These follow the routes in a list of holders.
 pub(in crate::study) const OTHER_HOLDERS: [&str; 3] = ["(admission limit)", "(closure)", "(dispatcher)"];
@@ -17,61 +19,76 @@ fn position_of(holder: Holder, routes: usize) -> u32 {
     position as u32
 }
 
-/// A stage that is a row of its train's stop table.
+/// What the records need of one move.
 #[derive(Clone, Copy)]
 struct TimingPoint {
-    arrival: f64,
+    /// When it is to leave a row of the stop table, which is never for any other move, and what a minute late costs.
     departure: f64,
     weight: f64,
+    /// A station counts the departures of trains that start there, and else arrivals.
+    call: Option<StationCall>,
+    /// Of the stage that it leaves.
+    not_before: f64,
+    /// Past this time it makes its train late, or later.
+    latest: f64,
+    /// Where its train waits for it, and the station that such a wait counts for: that one, or the next on the way.
     section: u32,
-    /// Among its train's rows.
-    row: u32,
-}
-
-/// What the records need of any stage.
-#[derive(Clone, Copy)]
-struct StageNote {
-    /// Its position among the timing points.
-    point: Option<u32>,
-    /// That a wait here counts for: its own section, or else the next station on the train's way.
     station: u32,
-    heading: Heading,
-    is_first: bool,
 }
 
-/// The facts of a layout that the records of every run need, packed.
+#[derive(Clone, Copy)]
+struct StationCall {
+    planned: f64,
+    section: u32,
+    heading: Heading,
+}
+
+/// The facts of a program that the records of every run need, packed.
 pub(in crate::study) struct TimingPoints {
-    stages: PerStage<StageNote>,
-    points: Vec<TimingPoint>,
+    of_moves: TiVec<MoveId, TimingPoint>,
     pub windows: Windows,
 }
 
 impl TimingPoints {
     pub fn new(program: &Program) -> Self {
-        let (layout, mut stages, mut points) = (&*program.layout, PerStage::new(), Vec::new());
-        for (id, stage) in layout.stages.iter_enumerated() {
-            let (section, mut point) = (stage.section as u32, None);
-            if let Some((call, row)) = layout.call_at(id).zip(stage.call) {
-                point = Some(points.len() as u32);
-                let (arrival, departure) = (call.arrival.as_minutes(), call.departure.as_minutes());
-                points.push(TimingPoint {
-                    arrival,
-                    departure,
-                    weight: layout.weight_at(id),
-                    section,
-                    row: row as u32,
-                });
-            }
-            let is_first = layout.route_of(id).starts.contains(id);
-            stages.push(StageNote { point, station: section, heading: stage.heading, is_first });
-        }
+        let (layout, windows) = (&*program.layout, Windows::new(program));
+        let mut stations: PerStage<u32> = layout.stages.iter().map(|stage| stage.section as u32).collect();
         for (id, stage) in layout.stages.iter_enumerated().rev() {
             if let Some(&next) = stage.next.first().filter(|_| !layout.section_of(id).is_station()) {
-                stages[id].station = stages[next].station;
+                stations[id] = stations[next];
             }
         }
-        Self { stages, points, windows: Windows::new(program) }
+        let mut of_moves = TiVec::with_capacity(program.moves.len());
+        for rule in &program.moves {
+            let Move { from, to } = rule.step;
+            let [left, reached] = [from, to].map(|stage| Some((stage?, layout.call_at(stage?)?)));
+            let counted = match left.filter(|(stage, _)| layout.routes[rule.route].starts.contains(*stage)) {
+                Some((stage, call)) => Some((stage, call.departure)),
+                None => reached.filter(|_| from.is_some()).map(|(stage, call)| (stage, call.arrival)),
+            };
+            let waits_in = from.or(to).expect("a move has a stage");
+            of_moves.push(TimingPoint {
+                departure: left.map_or(f64::INFINITY, |(_, call)| call.departure.as_minutes()),
+                weight: left.map_or(0.0, |(stage, _)| layout.weight_at(stage)),
+                call: counted.map(|(stage, planned)| StationCall {
+                    planned: planned.as_minutes(),
+                    section: layout.section_index(stage) as u32,
+                    heading: layout.stages[to.unwrap_or(waits_in)].heading,
+                }),
+                not_before: from.map_or(f64::NEG_INFINITY, |from| program.stages[from].not_before),
+                latest: windows.latest(rule.step),
+                section: layout.section_index(waits_in) as u32,
+                station: stations[waits_in],
+            });
+        }
+        Self { of_moves, windows }
     }
+}
+
+/// The minutes by which something is after its time.
+#[inline(always)]
+fn lateness(planned: f64, now: f64) -> f64 {
+    if now - planned > INSTANT { now - planned } else { 0.0 }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -164,60 +181,51 @@ impl<'a> TrainRecorder<'a> {
         delay <= self.lateness
     }
 
-    /// Holds a move against the timetable. A station counts departures of trains that start there, and else arrivals.
+    /// Holds a move against the timetable.
     #[inline(always)]
-    fn time(&mut self, train: usize, Made { rule, now, .. }: Made) {
-        let late = |planned: f64| if now - planned > INSTANT { now - planned } else { 0.0 };
-        let TimingPoints { stages, points, .. } = self.points;
-        let (from, to) = (rule.step.from.map(|from| &stages[from]), rule.step.to.map(|to| &stages[to]));
-        let mut counted = None;
-        if let Some(point) = to.and_then(|to| to.point).map(|point| &points[point as usize]) {
-            counted = from.map(|_| (point.section, late(point.arrival)));
-            if rule.is_arrival {
-                let day = &mut self.trains[train];
-                (day.delay, day.knock_on) = (Some(late(point.arrival)), day.behind.min(late(point.arrival)));
-            }
-            if let Some(log) = &mut self.log {
-                log.0[train][point.row as usize].arrival = Some(now);
-            }
-        }
-        if let Some(point) = from.and_then(|from| from.point).map(|point| &points[point as usize]) {
-            if let Some(log) = &mut self.log {
-                log.0[train][point.row as usize].departure = Some(now);
-            }
-            self.rows += 1;
-            self.weighted_delay += point.weight * late(point.departure);
-            if from.is_some_and(|from| from.is_first) {
-                counted = Some((point.section, late(point.departure)));
-            }
-        }
-        if let Some(((section, delay), stage)) = counted.zip(to.or(from)) {
+    fn time(&mut self, point: &TimingPoint, now: f64) {
+        self.rows += u64::from(point.departure < f64::INFINITY);
+        self.weighted_delay += point.weight * lateness(point.departure, now);
+        if let Some(StationCall { planned, section, heading }) = point.call {
+            let delay = lateness(planned, now);
             let is_on_time = self.is_on_time(delay);
             let station = &mut self.stations[section as usize];
-            station.calls[stage.heading as usize] += 1;
-            station.delay[stage.heading as usize] += delay;
+            station.calls[heading as usize] += 1;
+            station.delay[heading as usize] += delay;
             station.on_time += u64::from(is_on_time);
         }
     }
 
-    fn count_wait(&mut self, train: usize, made: Made) {
-        let (layout, Made { rule, ready, now, .. }) = (&*self.program.layout, made);
-        let Some(stage) = rule.step.from.or(rule.step.to) else { return };
-        let (day, note) = (&mut self.trains[train], &self.points.stages[stage]);
-        day.held += now - ready;
-        day.behind += now - ready;
-        self.stations[note.station as usize].held += now - ready;
+    #[inline(never)]
+    fn note_arrival_and_log(&mut self, train: usize, rule: &MoveRule, now: f64) {
+        let layout = &self.program.layout;
+        if let Some(call) = rule.step.to.filter(|_| rule.is_arrival).and_then(|to| layout.call_at(to)) {
+            let (day, delay) = (&mut self.trains[train], lateness(call.arrival.as_minutes(), now));
+            (day.delay, day.knock_on) = (Some(delay), day.behind.min(delay));
+        }
+        let Some(rows) = self.log.as_mut().map(|log| &mut log.0[train]) else { return };
+        if let Some(row) = rule.step.to.and_then(|to| layout.stages[to].call) {
+            rows[row].arrival = Some(now);
+        }
+        if let Some(row) = rule.step.from.and_then(|from| layout.stages[from].call) {
+            rows[row].departure = Some(now);
+        }
+    }
+
+    fn count_wait(&mut self, train: usize, point: &TimingPoint, made: Made) {
+        let (day, routes, minutes) =
+            (&mut self.trains[train], self.program.routes.len(), made.now - made.ready);
+        day.held += minutes;
+        day.behind += minutes;
+        self.stations[point.station as usize].held += minutes;
         if let Some(opened) = self.blame.reopening(made) {
             self.reopenings.push(opened);
             // A closure would have held it alone too.
-            day.behind = day.behind.min(now - opened);
+            day.behind = day.behind.min(made.now - opened);
         }
-        let at_point = note.point.map(|point| self.points.points[point as usize].section);
-        let section = at_point.unwrap_or_else(|| layout.section_index(stage) as u32);
-        let latest = self.points.windows.latest(rule.step);
         self.blame.share_out(made, |holder, from, until| {
-            let conflict = (train as u32, (position_of(holder, layout.routes.len()), section));
-            let late = if until - latest > INSTANT { until - from.max(latest) } else { 0.0 };
+            let conflict = (train as u32, (position_of(holder, routes), point.section));
+            let late = if until - point.latest > INSTANT { until - from.max(point.latest) } else { 0.0 };
             self.conflicts.push(Held { conflict, minutes: until - from, late });
         });
     }
@@ -227,18 +235,19 @@ impl Witness for TrainRecorder<'_> {
     #[inline(always)]
     fn moved(&mut self, made: Made) {
         if let Some(train) = made.rule.route.index().checked_sub(self.services) {
+            let point = &self.points.of_moves[made.id];
             // Alone, it would have lost its lead waiting for the timetable.
-            if let Some(from) = made.rule.step.from {
-                let (behind, overdue) =
-                    (&mut self.trains[train].behind, made.ready - self.program.stages[from].not_before);
-                if overdue < *behind {
-                    *behind = overdue.max(0.0);
-                }
+            let (behind, overdue) = (&mut self.trains[train].behind, made.ready - point.not_before);
+            if overdue < *behind {
+                *behind = overdue.max(0.0);
             }
             if made.now - made.ready > INSTANT {
-                self.count_wait(train, made);
+                self.count_wait(train, point, made);
             }
-            self.time(train, made);
+            self.time(point, made.now);
+            if made.rule.is_arrival || self.log.is_some() {
+                self.note_arrival_and_log(train, made.rule, made.now);
+            }
         }
         self.blame.moved(made);
     }
