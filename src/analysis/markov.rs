@@ -61,7 +61,7 @@ pub fn long_run(net: &Net) -> Result<LongRun> {
 pub(crate) fn long_run_with(net: &Net, asked: &[Reward]) -> Result<LongRun> {
     let solver = Solver::new(net, &Stop::Dead)?;
     let sorted = solver.components.sorted_nodes();
-    let Passage { visits: entries, errors, bottoms } = solver.passage(&sorted)?;
+    let Absorption { visits: entries, errors, bottoms } = solver.passage(&sorted)?;
     let (mut tokens, mut throughput) = (vec![0.0; net.places.len()], vec![0.0; net.transitions.len()]);
     // A dead state is alone in its component, so any finite stay gives it all the time.
     let stay = |state: u32| match solver.chain.mean_stay[state as usize] {
@@ -120,7 +120,7 @@ pub(crate) struct Snapshot {
 }
 
 /// How the chain gets from its start to where it stops or settles.
-struct Passage<'a> {
+struct Absorption<'a> {
     /// The expected visits to each transient state, or for a state of a bottom component the
     /// probability of entering the component there.
     visits: Vec<Wide>,
@@ -168,7 +168,7 @@ impl<'a> Solver<'a> {
     /// The stop condition must not hold at the start.
     pub fn time_to_stop(&self) -> Result<Time> {
         let sorted = self.components.sorted_nodes();
-        let Passage { visits, errors, bottoms } = self.passage(&sorted)?;
+        let Absorption { visits, errors, bottoms } = self.passage(&sorted)?;
         let is_stop = |members: &[u32]| self.stops_when_dead && self.chain.edges_from(members[0]).is_empty();
         let endless: Vec<u32> =
             bottoms.into_iter().filter(|members| !is_stop(members)).flatten().copied().collect();
@@ -232,7 +232,7 @@ impl<'a> Solver<'a> {
             && self.components.of_node[target as usize] == self.components.of_node[state as usize]
     }
 
-    fn passage<'s>(&self, sorted: &'s [u32]) -> Result<Passage<'s>> {
+    fn passage<'s>(&self, sorted: &'s [u32]) -> Result<Absorption<'s>> {
         let (mut visits, mut errors) = (vec![Wide::ZERO; self.chain.len()], vec![0.0f64; self.chain.len()]);
         visits[0] = Wide::ONE;
         let mut bottoms = Vec::new();
@@ -256,7 +256,7 @@ impl<'a> Solver<'a> {
                 }
             }
         }
-        Ok(Passage { visits, errors, bottoms })
+        Ok(Absorption { visits, errors, bottoms })
     }
 
     /// For the states of one transient component. Returns the relative error that this adds.

@@ -21,7 +21,7 @@ impl Peak {
 }
 
 #[derive(Clone, Copy)]
-struct Stay {
+struct Presence {
     from: f64,
     until: f64,
     /// As it comes in and as it goes out, unless it starts or ends there.
@@ -48,16 +48,16 @@ pub(super) fn per_section(layout: &Layout, fit: &Fit) -> Vec<Peak> {
                 Some(_) => (rows[row].arrival, rows[row].departure),
                 None => (rows[row].departure, rows[row + 1].arrival),
             };
-            stays[stage.section].push(Stay { from, until, headings });
+            stays[stage.section].push(Presence { from, until, headings });
         }
     }
-    let peak = |mut stays: Vec<Stay>| {
+    let peak = |mut stays: Vec<Presence>| {
         stays.sort_by(|a, b| a.from.total_cmp(&b.from).then(a.until.total_cmp(&b.until)));
-        let (mut peak, mut present) = (Peak::default(), Vec::<Stay>::new());
+        let (mut peak, mut present) = (Peak::default(), Vec::<Presence>::new());
         for stay in stays {
             present.retain(|earlier| earlier.until > stay.from - SECOND);
             // One that leaves by the way that the other comes has to wait for it.
-            let waits = |earlier: &Stay| {
+            let waits = |earlier: &Presence| {
                 earlier.headings[1].is_some()
                     && earlier.headings[1] == stay.headings[0].map(Heading::reversed)
             };

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::Rules;
 use super::graph::Plan;
-use super::legs::{Journey, Row, on_the_second};
+use super::legs::{Row, TrainEvents, on_the_second};
 use super::task::{
     self, Event, Link, MINUTE, NEVER, Resource, Service, Stay, Task, Tick, duration, instant, minutes,
 };
@@ -84,7 +84,7 @@ impl<'a> Draft<'a> {
 
     fn add_service(&mut self, route: RouteId, window: Time, rules: &Rules) {
         let (task, first) = (&mut self.task, self.rows.len());
-        let journey = Journey::new(self.layout, route, &self.order.paths[route], first, rules);
+        let journey = TrainEvents::new(self.layout, route, &self.order.paths[route], first, rules);
         let events = task.events.len()..task.events.len() + journey.events.len();
         let window = on_the_second(window) / task.round * task.round;
         task.services.push(Service { events, window, stays: Vec::new() });

@@ -12,7 +12,7 @@ pub(super) struct Row {
     pub position: usize,
 }
 
-pub(super) struct Journey {
+pub(super) struct TrainEvents {
     /// One into each stage of its path, and one out of the last.
     pub events: Vec<Event>,
     pub rows: Vec<Row>,
@@ -39,7 +39,7 @@ fn needed_within(needed: f64, gets: Tick) -> Option<Time> {
     Some(Time(needed.min(minutes(gets))))
 }
 
-impl Journey {
+impl TrainEvents {
     pub fn new(layout: &Layout, route: RouteId, path: &[StageId], service: usize, rules: &Rules) -> Self {
         let train = layout.train_of(route).expect("only trains are retimed");
         let mut journey = Self { events: vec![Event::blank(service); path.len() + 1], rows: Vec::new() };

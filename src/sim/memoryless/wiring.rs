@@ -19,7 +19,7 @@ pub(super) struct Change {
 }
 
 /// The commonest step, for which the engine has a short cut.
-pub(super) struct Passage {
+pub(super) struct PlainStep {
     pub to: u16,
     /// The other places that it adds to.
     pub frees: Box<[Change]>,
@@ -54,7 +54,7 @@ pub(super) struct Node {
     pub is_noticed: bool,
     pub may_stop: bool,
     /// Set if all that it does is to hand its token to its heir and give back some room.
-    pub passage: Option<Passage>,
+    pub passage: Option<PlainStep>,
 }
 
 pub(in crate::sim) struct Wiring {
@@ -111,7 +111,7 @@ pub(in crate::sim) fn fits(net: &Net) -> bool {
         && net.guard.as_ref().is_none_or(|guard| !guard.has_memory())
 }
 
-impl Passage {
+impl PlainStep {
     fn of(node: &Node) -> Option<Self> {
         let is_quiet = node.is_plain && !node.is_noticed && !node.may_stop && node.rouses.is_empty();
         let (to, others): (Vec<Change>, Vec<Change>) =
@@ -183,7 +183,7 @@ impl Wiring {
                 may_stop: stop.may_follow(id, transition),
                 passage: None,
             };
-            node.passage = Passage::of(&node);
+            node.passage = PlainStep::of(&node);
             node
         };
         let nodes = net.transitions().zip(&net.transitions).map(node).collect();

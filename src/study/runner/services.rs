@@ -56,7 +56,7 @@ struct Train {
 
 /// The time that trains spent in a place, and how many left it.
 #[derive(Clone, Copy, Default)]
-pub(in crate::study) struct Stay {
+pub(in crate::study) struct PlaceTime {
     /// The times of leaving less those of entering, so that a move need not look up its train.
     pub minutes: f64,
     pub exits: u64,
@@ -71,7 +71,7 @@ pub(in crate::study) struct ServiceRecorder<'a> {
     end: f64,
     halfway: f64,
     trains: Vec<Train>,
-    pub stays: Vec<Stay>,
+    pub stays: Vec<PlaceTime>,
     pub totals: Vec<[f64; total::COUNT]>,
     pub is_deadlocked: bool,
     /// Per service, of times and of journeys. They carry on from run to run.
@@ -97,7 +97,7 @@ impl<'a> ServiceRecorder<'a> {
             end,
             halfway: start.midpoint(end),
             trains: Vec::new(),
-            stays: vec![Stay::default(); built.net.places.len() + 1],
+            stays: vec![PlaceTime::default(); built.net.places.len() + 1],
             totals: vec![[0.0; total::COUNT]; layout.routes.len()],
             is_deadlocked: false,
             histograms: vec![Default::default(); layout.routes.len()],
@@ -203,7 +203,7 @@ impl Recorder for ServiceRecorder<'_> {
     fn begin(&mut self) -> Time {
         self.trains.clear();
         self.over = vec![0; self.tail_times.len()];
-        self.stays.fill(Stay::default());
+        self.stays.fill(PlaceTime::default());
         self.totals.fill([0.0; total::COUNT]);
         Time(self.end)
     }
