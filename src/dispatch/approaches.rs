@@ -1,12 +1,10 @@
 //! From where trains can come to each track, so that a dispatcher need not look at every train.
 
-use std::cmp::Reverse;
-
-use priority_queue::PriorityQueue;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::plan::TrackId;
 use crate::rail::Heading;
+use crate::space::nearest_first;
 
 /// In minutes. Nothing is listed from further off.
 const FURTHEST: f64 = 240.0;
@@ -20,11 +18,17 @@ pub(super) fn gate(track: TrackId, heading: Heading) -> Gate {
     2 * track.index() as Gate + heading as Gate
 }
 
+struct Toward {
+    /// The nearest come first.
+    gates: Vec<(f64, Gate)>,
+    /// From these minutes on, gates are left out.
+    whole_below: f64,
+}
+
 #[derive(Default)]
 pub(super) struct Approaches {
-    /// Per track, the gates that lead to it, each with the least minutes from there. The nearest come first, and
-    /// a last one that is no gate says from where on the list is not whole.
-    of_track: Vec<Vec<(f64, Gate)>>,
+    /// Per track, the gates that lead to it, each with the least minutes from there.
+    of_track: Vec<Toward>,
     every_gate: Vec<(f64, Gate)>,
 }
 
@@ -41,23 +45,16 @@ impl Approaches {
             .into_iter()
             .for_each(|((from, to), minutes)| before[to as usize].push((from, minutes.max(0.0))));
         let toward = |track: usize| {
-            // The bits of times that are not negative sort as the times do.
-            let mut open = PriorityQueue::<Gate, _, FxBuildHasher>::default();
-            open.extend([0, 1].map(|end| (2 * track as Gate + end, Reverse(0))));
-            let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-            while let Some((gate, Reverse(bits))) = open.pop() {
-                let minutes = f64::from_bits(bits);
-                if minutes > FURTHEST || found.len() == MOST_PER_TRACK {
-                    found.push((minutes, NO_GATE));
+            let (gates, mut found) = (
+                [0, 1].map(|end| 2 * track as Gate + end),
+                Toward { gates: Vec::new(), whole_below: f64::INFINITY },
+            );
+            for (minutes, gate) in nearest_first(gates, |gate| before[gate as usize].iter().copied()) {
+                if minutes > FURTHEST || found.gates.len() == MOST_PER_TRACK {
+                    found.whole_below = minutes;
                     break;
                 }
-                seen.insert(gate);
-                found.push((minutes, gate));
-                for &(earlier, run) in
-                    before[gate as usize].iter().filter(|(earlier, _)| !seen.contains(earlier))
-                {
-                    open.push_increase(earlier, Reverse((minutes + run).to_bits()));
-                }
+                found.gates.push((minutes, gate));
             }
             found
         };
@@ -68,10 +65,7 @@ impl Approaches {
     /// The nearest come first. The list has every gate from which trains could come within these minutes, and may go on.
     #[inline(always)]
     pub fn toward(&self, track: TrackId, minutes: f64) -> &[(f64, Gate)] {
-        let all = &self.of_track[track.index()];
-        match all.last() {
-            Some(&(unlisted_from, NO_GATE)) if unlisted_from <= minutes => &self.every_gate,
-            _ => all,
-        }
+        let listed = &self.of_track[track.index()];
+        if minutes < listed.whole_below { &listed.gates } else { &self.every_gate }
     }
 }

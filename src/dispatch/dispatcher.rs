@@ -101,11 +101,11 @@ impl<'a, C: Chooser> Dispatcher<'a, C> {
         }
         self.rivals.clear();
         let times = &working.moves[id];
-        if let Some(onto) = &times.onto {
-            let cleared = working.free_again(onto.leaves(now));
+        if let Some(passage) = &times.begins {
+            let cleared = working.free_again(working.leaves(passage.first, now, passage.last));
             self.situation.expect_trains(working, cleared);
             let view = View { working, state, situation: &self.situation, now };
-            view.add_rivals(train, &onto.passage, cleared, &mut self.rivals);
+            view.add_rivals(train, passage, cleared, &mut self.rivals);
         } else if let Some(track) = times.track_beyond {
             let view = View { working, state, situation: &self.situation, now };
             view.add_starving_for_room(train, rule, track, &mut self.rivals);
@@ -154,7 +154,7 @@ impl<'a, C: Chooser> Dispatcher<'a, C> {
     pub fn moved(&mut self, made: Made, lifted: &mut Vec<Ticket>) {
         let times = &self.working.moves[made.id];
         if self.holds.may_end_with(made.train, times) {
-            self.lift_after(made, times.onto.map(|onto| onto.passage.track), lifted);
+            self.lift_after(made, times.begins.map(|passage| passage.track), lifted);
         }
         self.situation.advance(self.working, times, made);
     }

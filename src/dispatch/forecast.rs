@@ -1,6 +1,6 @@
 //! The look-ahead dispatcher runs a copy of the state on, at mean times and under give-way, to see what a choice costs.
 //!
-//! A forecast foresees closures, but neither failures nor a user's constraints, nor any train of a service beyond its
+//! It plays only the trains that are no further away than the quickest runs within the horizon. It foresees closures, but neither failures nor a user's constraints, nor any train of a service beyond its
 //! next. So it can misjudge a hold, but never break a rule.
 
 use super::dispatcher::{Chooser, Dilemma, Dispatcher, GiveWay};
@@ -8,15 +8,16 @@ use super::give_way::{Rival, give_way};
 use super::holds::Pending;
 use super::signalling::Signalling;
 use super::situation::{Situation, View};
+use super::surroundings::Surroundings;
 use super::working::WorkingTimetable;
 use crate::movement::{Made, MeanTimes, Request, Run, State, TrainId};
 use crate::net::Hold;
-use crate::rail::Dispatch;
+use crate::rail::{Dispatch, given_limit};
 use crate::safety::{RunningSearch, SafeSequence};
 use crate::sim::End;
 
 /// Where traffic is dense, a forecast ends before its horizon.
-const MOST_MOVES: usize = 900;
+const MOST_ATTEMPTS: usize = 1200;
 const MOST_RIVALS: usize = 3;
 /// A hold has to save more than this, so that rounding decides nothing.
 const LEAST_SAVING: f64 = 1e-6;
@@ -25,6 +26,7 @@ pub(crate) struct Forecast<'a> {
     working: &'a WorkingTimetable,
     run: Run<'a>,
     signalling: Signalling<'a, RunningSearch<'a>, GiveWay>,
+    surroundings: Surroundings,
     /// What each choice starts from.
     state: State,
     situation: Situation,
@@ -69,6 +71,7 @@ impl<'a> Forecast<'a> {
             working,
             run: Run::new(&working.program, state.clone()),
             signalling: Signalling { supervisor, dispatcher: Some(Dispatcher::new(working, GiveWay)) },
+            surroundings: Surroundings::new(working.layout(), working.layout().scenario.horizon.as_minutes()),
             state,
             situation: Situation::new(working),
             sequence: SafeSequence::default(),
@@ -88,11 +91,13 @@ impl<'a> Forecast<'a> {
     /// The rival to wait for, if that is cheaper than making the move.
     fn cheapest(&mut self, dilemma: &Dilemma) -> Option<Rival> {
         let (working, Request { train, id, now, .. }) = (self.working, dilemma.request);
-        self.copy(dilemma.view);
+        // Under a limit, any train that leaves may let a near one in.
+        let centre = dilemma.request.rule.step.to.filter(|_| given_limit(working.limit).is_none());
+        self.copy(dilemma.view, centre.map(|stage| working.layout().section_index(stage)));
         self.begin(dilemma.holds, now);
         let mut pay = |made: Made| self.cost += working.cost_of(made);
         self.run.insist(train, id, &mut self.signalling, &mut MeanTimes, &mut pay);
-        let horizon = self.play(now + self.horizon(), MOST_MOVES);
+        let horizon = self.play(now + self.horizon(), MOST_ATTEMPTS);
 
         let (mut chosen, mut least) = (None, self.total(horizon) - LEAST_SAVING);
         for (position, rival) in dilemma.rivals.iter().take(MOST_RIVALS).enumerate() {
@@ -103,7 +108,7 @@ impl<'a> Forecast<'a> {
             self.begin(dilemma.holds, now);
             let request = Request { ticket: self.run.refuse(train, id), ..dilemma.request };
             self.dispatcher().hold_for(dilemma.view.state, request, 0, rival);
-            let is_whole = self.play(horizon, 2 * MOST_MOVES) >= horizon;
+            let is_whole = self.play(horizon, 2 * MOST_ATTEMPTS) >= horizon;
             let cost = self.total(horizon);
             if is_whole && cost < least {
                 (chosen, least) = (Some(*rival), cost);
@@ -112,24 +117,34 @@ impl<'a> Forecast<'a> {
         chosen
     }
 
-    fn copy(&mut self, View { state, situation, now, .. }: View) {
+    /// Leaves out the trains that are not near the section `centre`.
+    fn copy(&mut self, View { state, situation, now, .. }: View, centre: Option<usize>) {
         self.state.copy_from(state);
         self.situation.copy_from(situation);
         self.situation.make_certain();
         let (routes, due) = (self.working.program.routes.len(), &self.working.due);
         let of_services = (0..routes - due.len()).chain(routes..state.trains.len()).map(TrainId::from);
+        let near = centre.map(|centre| self.surroundings.of(centre));
         self.trains.clear();
         for id in due[..situation.expected].iter().map(|(_, route)| TrainId::of(*route)).chain(of_services) {
             let train = &mut self.state.trains[id];
             if !train.is_ready {
                 train.ready = situation.outlooks[id].expected_ready(train.ready, now);
             }
-            if !train.has_left && train.ready.is_finite() {
+            if train.has_left || train.ready.is_infinite() {
+                continue;
+            }
+            let stage = train.stage.or(self.working.next(train.route, None));
+            let section = stage.map(|stage| self.working.layout().section_index(stage));
+            if near.zip(section).is_none_or(|(near, section)| near.binary_search(&section).is_ok()) {
                 self.trains.push((id, train.ready));
+            } else {
+                self.state.remove(&self.working.program, id);
+                self.situation.forget(id);
             }
         }
         self.trains.sort_by(|a, b| a.1.total_cmp(&b.1));
-        self.signalling.supervisor.find_sequence(state, &mut self.sequence);
+        self.signalling.supervisor.find_sequence(&self.state, &mut self.sequence);
     }
 
     /// The holds of the run go on in the forecast.
@@ -140,16 +155,16 @@ impl<'a> Forecast<'a> {
         let Some(dispatcher) = &mut self.signalling.dispatcher else { return };
         dispatcher.situation.copy_from(&self.situation);
         dispatcher.holds.clear();
-        for pending in holds {
+        for pending in holds.iter().filter(|pending| !self.state.trains[pending.train].has_left) {
             let hold = Hold { transition: self.run.refuse(pending.train, pending.id), ..pending.hold };
             dispatcher.holds.add(Pending { hold, ..*pending });
         }
     }
 
     /// Returns the time that it reached.
-    fn play(&mut self, horizon: f64, most_moves: usize) -> f64 {
+    fn play(&mut self, horizon: f64, most_attempts: usize) -> f64 {
         let mut pay = |made: Made| self.cost += self.working.cost_of(made);
-        match self.run.play(horizon, most_moves, &mut self.signalling, &mut MeanTimes, &mut pay) {
+        match self.run.play(horizon, most_attempts, &mut self.signalling, &mut MeanTimes, &mut pay) {
             End::OutOfTime => self.run.now,
             _ => horizon,
         }
@@ -184,7 +199,7 @@ impl<'a> Forecast<'a> {
             (Self::new(working), Situation::new(working), Vec::new());
         situation.expect_trains(working, f64::INFINITY);
         let state = State::new(&working.program, working.limit);
-        forecast.copy(View { working, state: &state, situation: &situation, now: 0.0 });
+        forecast.copy(View { working, state: &state, situation: &situation, now: 0.0 }, None);
         forecast.begin(&[], 0.0);
         let mut note = |made: Made| moves.push((made.rule.step, made.now));
         forecast.run.play(f64::MAX, usize::MAX, &mut forecast.signalling, &mut MeanTimes, &mut note);

@@ -53,13 +53,12 @@ impl Bid {
         if left <= own_left && own_right <= right {
             return Some(self);
         }
-        let is_shared =
-            |stage: StageId| (left..=right).contains(&(working.layout().stages[stage].cell as u32));
+        let is_shared = |stage: StageId| (left..=right).contains(&working.times(stage).cell);
         let next = |stage: &StageId| working.times(*stage).next.filter(|_| *stage != self.passage.last);
         let stages = std::iter::successors(Some(self.passage.first), next);
         let first = stages.clone().find(|stage| is_shared(*stage))?;
         let last = stages.filter(|stage| is_shared(*stage)).last()?;
-        let last = next(&last).filter(|next| working.layout().stages[*next].tail.is_some()).unwrap_or(last);
+        let last = next(&last).filter(|next| working.times(*next).has_tail).unwrap_or(last);
         if let Some(before) = working.times(first).before.filter(|_| first != self.passage.first) {
             self.time = working.leaves(self.passage.first, self.time, before);
             self.behind = Some(before);
@@ -80,7 +79,7 @@ impl Bid {
     fn wait_behind(&self, leader: &Self, working: &WorkingTimetable) -> f64 {
         let Passage { first, last, .. } = self.passage;
         let cleared = working.free_again(leader.leaves(working));
-        if !self.follows(leader) || first == last || working.layout().map.stand(last).tail.is_some() {
+        if !self.follows(leader) || first == last || working.times(last).has_tail {
             return cleared - self.time;
         }
         // Over blocks it may follow closely, but cannot get past.
@@ -148,23 +147,25 @@ impl View<'_> {
 
     /// Whether the rival could get past a train that stays where it is.
     fn can_pass(&self, own: &Bid, rival: &Bid, rival_stage: Option<StageId>) -> bool {
-        let layout = self.working.layout();
-        let Some(here) = own.behind.map(|stage| &layout.stages[stage]) else { return true };
-        let section = here.section;
-        let is_beside = rival_stage.is_some_and(|there| layout.stages[there].cell == here.cell);
-        if is_beside || layout.is_bypassed[section] {
+        let (working, layout) = (self.working, self.working.layout());
+        let Some(here) = own.behind.map(|stage| working.times(stage)) else { return true };
+        let cell = &layout.cells[here.cell as usize];
+        let is_beside = rival_stage.is_some_and(|there| working.times(there).cell == here.cell);
+        if is_beside || layout.is_bypassed[cell.section] {
             return true;
         }
         let from_behind =
-            layout.stages[rival.passage.first].heading == layout.stages[own.passage.first].heading;
-        if from_behind && here.tail.is_some() {
+            working.times(rival.passage.first).heading == working.times(own.passage.first).heading;
+        if from_behind && here.has_tail {
             return false;
         }
-        let length = layout.routes[rival.route].service.length;
-        layout.cells[here.cell].resources.iter().any(|resource| match layout.resources[resource].track {
+        let is_too_long = || {
+            layout.scenario.sections[cell.section].is_too_short_for(layout.routes[rival.route].service.length)
+        };
+        cell.resources.iter().any(|resource| match layout.resources[resource].track {
             // The trains ahead on the rival's own lane will have gone.
             Track::Lane(heading) => !from_behind && heading != here.heading,
-            Track::Loops if layout.scenario.sections[section].is_too_short_for(length) => false,
+            Track::Loops if is_too_long() => false,
             _ => self.state.room.free(resource) > 0,
         })
     }

@@ -93,7 +93,7 @@ impl Holds {
         !self.pending.is_empty()
             && (!times.is_clean
                 || is_marked(trains, train.index())
-                || times.onto.as_ref().is_some_and(|onto| is_marked(tracks, onto.passage.track.index()))
+                || times.begins.as_ref().is_some_and(|passage| is_marked(tracks, passage.track.index()))
                 || times.left_resource.is_some_and(|left| is_marked(resources, left.index())))
     }
 

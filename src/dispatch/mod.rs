@@ -11,6 +11,7 @@ mod holds;
 mod optimal;
 mod signalling;
 mod situation;
+mod surroundings;
 mod turns;
 mod working;
 

@@ -1,7 +1,8 @@
 //! What answers the trains of a run: a supervisor, with any dispatcher.
 
 use super::dispatcher::{Chooser, Dispatcher};
-use crate::movement::{Made, Request, Signaller, State, Ticket, TrainId};
+use crate::movement::{Made, MoveId, Request, Signaller, State, Ticket, TrainId};
+use crate::rail::StageId;
 use crate::safety::Judge;
 
 pub(crate) struct Signalling<'a, J: ?Sized, C> {
@@ -38,6 +39,13 @@ impl<J: Judge + ?Sized, C: Chooser> Signaller for Signalling<'_, J, C> {
     #[inline(always)]
     fn wakes_at(&self) -> f64 {
         self.dispatcher.as_ref().map_or(f64::INFINITY, Dispatcher::wakes_at)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, stage: StageId, id: MoveId) {
+        if let Some(dispatcher) = &self.dispatcher {
+            dispatcher.working.prefetch(stage, id);
+        }
     }
 
     fn wake(&mut self, now: f64, lifted: &mut Vec<Ticket>) {

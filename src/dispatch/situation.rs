@@ -174,6 +174,11 @@ impl Situation {
         (outlook.gate, outlook.next_at_gate) = (gate, next);
     }
 
+    /// Stops expecting a train.
+    pub fn forget(&mut self, train: TrainId) {
+        self.send_to(train, NO_GATE);
+    }
+
     /// The trains that come to a gate next.
     #[inline(always)]
     pub fn bound_for(&self, gate: Gate) -> impl Iterator<Item = TrainId> {
@@ -209,11 +214,11 @@ impl Situation {
                 (occupant.train, occupant.leaves) = (None, now);
             }
         }
-        if let Some(onto) = &times.onto {
-            self.occupants[onto.passage.track] = Occupant {
-                train: Some((train, onto.passage.last)),
-                heading: onto.passage.heading,
-                leaves: onto.leaves(now),
+        if let Some(passage) = &times.begins {
+            self.occupants[passage.track] = Occupant {
+                train: Some((train, passage.last)),
+                heading: passage.heading,
+                leaves: working.leaves(passage.first, now, passage.last),
                 margin,
                 stands_from: f64::INFINITY,
             };
@@ -225,7 +230,7 @@ impl Situation {
             has_lost: outlook.has_lost + later(now - was_ready, 0.0),
             gate: outlook.gate,
             next_at_gate: outlook.next_at_gate,
-            ..Outlook::new(times.next_turn, rule.then.ready_at(now))
+            ..Outlook::new(times.next_turn(), rule.then.ready_at(now))
         };
     }
 

@@ -2,7 +2,7 @@
 
 use super::situation::{GRACE, View};
 use crate::movement::{MoveRule, TrainId};
-use crate::plan::Order;
+use crate::plan::Queued;
 use crate::rail::{Dispatch, ResourceId, RouteId, StageId, given_limit};
 
 /// Why a train may not yet make a move, and until when at most.
@@ -44,12 +44,11 @@ impl View<'_> {
         }
         let is_limited = rule.step.from.is_none() && given_limit(self.state.limit).is_some();
         let starts_before = is_limited.then(|| order.starts.iter().take_while(|start| **start != to).last());
-        let mut before = ahead.last().into_iter().chain(starts_before.flatten());
+        let mut before = ahead.last().map(|queued| &queued.stage).into_iter().chain(starts_before.flatten());
         let awaited = before.find_map(|stage| self.still_to_come(*stage))?;
         Some(OutOfTurn { awaited: Some(awaited), resource, until: own_until })
     }
 
-    #[inline]
     fn still_to_come(&self, stage: StageId) -> Option<RouteId> {
         let route = self.working.layout().stages[stage].route;
         (!self.state.trains[TrainId::of(route)].has_reached(stage)).then_some(route)
@@ -60,18 +59,14 @@ impl View<'_> {
         &self,
         route: RouteId,
         resource: ResourceId,
-        ahead: &[StageId],
+        ahead: &[Queued],
         own_until: f64,
     ) -> Option<OutOfTurn> {
-        let order: &Order = self.working.order.as_deref()?;
         let (mut needed, mut awaited, mut until) = (0, None, f64::INFINITY);
-        for &stage in ahead.iter().rev() {
-            if !order.turns[stage].is_some_and(|turn| self.now < turn.time + GRACE) {
-                break;
-            }
-            let Some(other) = self.still_to_come(stage) else { continue };
-            let on_time_until = self.situation.outlooks[TrainId::of(other)].on_time_until;
-            if self.now < on_time_until {
+        for queued in ahead.iter().rev().take_while(|queued| self.now < queued.time + GRACE) {
+            let (other, train) = (queued.route, TrainId::of(queued.route));
+            let on_time_until = self.situation.outlooks[train].on_time_until;
+            if self.now < on_time_until && !self.state.trains[train].has_reached(queued.stage) {
                 needed += 1;
                 if on_time_until < until {
                     (awaited, until) = (Some(other), on_time_until);

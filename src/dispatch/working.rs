@@ -1,18 +1,16 @@
 //! A dispatcher's working timetable: the one-train tracks, each train's mean times over them, and what lateness costs.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use typed_index_collections::TiVec;
 
 use super::approaches::{Approaches, Gate, NO_GATE, gate};
-use crate::movement::{Earliest, Made, MoveId, MoveRule, Program, Separation};
+use crate::movement::{Earliest, Made, MoveId, MoveRule, Program, Separation, prefetch};
 use crate::plan::{Order, TrackId, Tracks};
-use crate::rail::{
-    Dispatch, Heading, Layout, Move, PerRoute, PerStage, ResourceId, RouteId, StageId, index_types,
-};
+use crate::rail::index_types;
+use crate::rail::{Dispatch, Heading, Layout, Move, PerRoute, PerStage, ResourceId, RouteId, StageId};
 
-index_types!(PassageId);
+index_types!(RowId);
 
 /// When a move is planned, and whether the plan works from there on.
 #[derive(Clone, Copy)]
@@ -27,6 +25,7 @@ impl PlannedTurn {
 
 /// One stage. Times are mean minutes.
 #[derive(Clone)]
+#[repr(align(64))]
 pub(super) struct StageTimes {
     /// From coming in, and from leaving, to the end of the journey with no stop for the timetable.
     pub from_start: f64,
@@ -36,23 +35,27 @@ pub(super) struct StageTimes {
     /// The one-train tracks that its resource and its tail are part of.
     pub track: Option<TrackId>,
     pub tail_track: Option<TrackId>,
-    /// The passage of a train that comes onto the track here, and the next after this stage.
-    passage: Option<PassageId>,
-    next_passage: Option<PassageId>,
+    pub cell: u32,
+    pub heading: Heading,
+    pub has_tail: bool,
+    /// The first stage of the next passage after this stage.
+    next_passage: Option<StageId>,
     /// A stage from which trains come into it, and the one that they prefer to go on to.
     pub before: Option<StageId>,
     pub next: Option<StageId>,
-    /// Its train's rows from here on.
-    rows: Range<u32>,
+    /// The first of its train's rows from here on.
+    row: RowId,
 }
 
 /// What a dispatcher looks at on every move, in one place.
+#[repr(align(64))]
 pub(super) struct MoveTimes {
     /// The least that is expected to be left of the time in the new stage, however long that has taken so far.
     pub margin: f64,
     /// Of the move after this one.
-    pub next_turn: PlannedTurn,
-    pub onto: Option<Onto>,
+    planned: f64,
+    is_firm: bool,
+    pub begins: Option<Passage>,
     /// The one-train track that the train was on, and the resource.
     pub left_track: Option<TrackId>,
     pub left_resource: Option<ResourceId>,
@@ -64,20 +67,10 @@ pub(super) struct MoveTimes {
     pub gate: Gate,
 }
 
-/// The passage that a move begins.
-#[derive(Clone, Copy)]
-pub(super) struct Onto {
-    pub passage: Passage,
-    from_start: f64,
-    from_end: f64,
-    earliest_out: f64,
-}
-
-impl Onto {
-    /// When a train that comes at this time will leave the track, unhindered.
+impl MoveTimes {
     #[inline(always)]
-    pub fn leaves(&self, time: f64) -> f64 {
-        later(time + self.from_start - self.from_end, self.earliest_out)
+    pub fn next_turn(&self) -> PlannedTurn {
+        PlannedTurn { time: self.planned, is_firm: self.is_firm }
     }
 }
 
@@ -106,6 +99,8 @@ struct Row {
     highest: f64,
     cost_at_highest: f64,
     weights: f64,
+    /// Whether it is its train's last.
+    is_last: bool,
 }
 
 impl Row {
@@ -117,6 +112,7 @@ impl Row {
             highest: threshold,
             cost_at_highest: 0.0,
             weights: weight,
+            is_last: true,
         }
     }
 
@@ -125,7 +121,14 @@ impl Row {
         let cost_at_highest = next.cost_at_highest
             + next.weights * (highest - next.highest)
             + self.weight * (highest - self.threshold);
-        Self { lowest: self.threshold.min(next.lowest), highest, cost_at_highest, weights, ..self }
+        Self {
+            lowest: self.threshold.min(next.lowest),
+            highest,
+            cost_at_highest,
+            weights,
+            is_last: false,
+            ..self
+        }
     }
 }
 
@@ -137,10 +140,11 @@ pub(crate) struct WorkingTimetable {
     times: PerStage<StageTimes>,
     pub(super) moves: TiVec<MoveId, MoveTimes>,
     separation: Separation,
-    passages: TiVec<PassageId, Passage>,
+    /// Of a train that comes onto a track in each.
+    passages: PerStage<Option<Passage>>,
     pub(super) tracks: usize,
     pub(super) approaches: Approaches,
-    rows: Vec<Row>,
+    rows: TiVec<RowId, Row>,
     /// The stage that each prefers to start in.
     starts: PerRoute<Option<StageId>>,
     /// The timetabled routes, by when they are due.
@@ -159,10 +163,10 @@ impl WorkingTimetable {
             times: PerStage::with_capacity(layout.stages.len()),
             moves: TiVec::new(),
             separation: program.separation,
-            passages: TiVec::new(),
+            passages: vec![None; layout.stages.len()].into(),
             tracks: tracks.count,
             approaches: Approaches::default(),
-            rows: Vec::new(),
+            rows: TiVec::new(),
             starts: PerRoute::new(),
             due: Vec::new(),
         };
@@ -177,7 +181,7 @@ impl WorkingTimetable {
         }
         working.due.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut runs = Vec::new();
-        for passage in &working.passages {
+        for passage in working.passages.iter().flatten() {
             if let Some(next) = working.passage_after(passage.first) {
                 let minutes = working.times(passage.first).from_start - working.times(next.first).from_start;
                 runs.push((working.gate_of(passage), working.gate_of(next), minutes));
@@ -193,7 +197,7 @@ impl WorkingTimetable {
     }
 
     fn gate_of(&self, passage: &Passage) -> Gate {
-        gate(passage.track, self.layout().stages[passage.first].heading)
+        gate(passage.track, self.times(passage.first).heading)
     }
 
     pub(super) fn gate_after(&self, route: RouteId, from: Option<StageId>) -> Gate {
@@ -225,7 +229,7 @@ impl WorkingTimetable {
             if let Some(call) = layout.call_at(id) {
                 let threshold =
                     earliest[id].leaves.max(call.departure.as_minutes()) + stage.to_go - stage.minutes;
-                let row = &mut self.rows[position as usize];
+                let row = &mut self.rows.raw[position as usize];
                 *row = Row::new(row.threshold.min(threshold), layout.weight_at(id));
                 next_row = position + 1;
             }
@@ -236,15 +240,17 @@ impl WorkingTimetable {
                 is_row: stage.call.is_some(),
                 track: tracks.of[stage.resource],
                 tail_track: stage.tail.and_then(|tail| tracks.of[tail]),
-                passage: None,
+                cell: stage.cell as u32,
+                heading: stage.heading,
+                has_tail: stage.tail.is_some(),
                 next_passage: None,
                 before: before[stages.offset(id)],
                 next: self.program.preferred(route, Some(id)).step.to,
-                rows: position..end_of_rows,
+                row: RowId::from(position as usize),
             });
         }
         for next in (first_row as usize + 1..end_of_rows as usize).rev() {
-            self.rows[next - 1] = self.rows[next - 1].before(self.rows[next]);
+            self.rows.raw[next - 1] = self.rows.raw[next - 1].before(self.rows.raw[next]);
         }
     }
 
@@ -255,21 +261,14 @@ impl WorkingTimetable {
         let stays_on = reached.is_some_and(|reached| {
             left_track.is_some() && [reached.track, reached.tail_track].contains(&left_track)
         });
-        let onto = self.begun_by(rule.step).map(|&passage| {
-            let (first, last) = (self.times(passage.first), self.times(passage.last));
-            Onto {
-                passage,
-                from_start: first.from_start,
-                from_end: last.from_end,
-                earliest_out: last.earliest.leaves,
-            }
-        });
+        let next_turn = to.map_or(PlannedTurn::NONE, |to| self.turn_after(rule.route, Some(to)));
         let beyond = to.filter(|to| self.times(*to).track.is_none()).and_then(|to| self.passage_after(to));
         let spread = |to: StageId| layout.distribution_in(layout.section_index(to)).spread().min(1.0);
         MoveTimes {
             margin: to.map_or(0.0, |to| rule.then.minutes * spread(to)),
-            next_turn: to.map_or(PlannedTurn::NONE, |to| self.turn_after(rule.route, Some(to))),
-            onto,
+            planned: next_turn.time,
+            is_firm: next_turn.is_firm,
+            begins: self.begun_by(rule.step).copied(),
             left_track,
             left_resource: from.map(|from| layout.stages[from].resource),
             is_clean: !stays_on && from.is_none_or(|from| layout.stages[from].tail.is_none()),
@@ -285,19 +284,26 @@ impl WorkingTimetable {
             let (stage, StageTimes { track, next, .. }) = (&layout.stages[id], self.times[id].clone());
             let stays = next.filter(|next| track.is_some() && self.times[*next].track == track);
             if let Some(next) = next {
-                let StageTimes { passage, next_passage, .. } = self.times[next];
-                self.times[id].next_passage = passage.filter(|_| stays.is_none()).or(next_passage);
+                let begins_passage = stays.is_none() && self.passages[next].is_some();
+                self.times[id].next_passage =
+                    if begins_passage { Some(next) } else { self.times[next].next_passage };
             }
             let Some(track) = track else { continue };
             let keeps_tail = next.filter(|next| self.times[*next].tail_track == Some(track));
-            let rest = stays.and_then(|next| Some(&self.passages[self.times[next].passage?]));
+            let rest = stays.and_then(|next| self.passages[next]);
             let last = rest.map_or(keeps_tail.unwrap_or(id), |rest| rest.last);
             let heading = rest.map_or(Some(stage.heading), |rest| rest.heading).filter(|_| !stage.is_turn);
             let cell = stage.cell as u32;
             let cells = rest.map_or([cell; 2], |rest| [rest.cells[0].min(cell), rest.cells[1].max(cell)]);
-            self.times[id].passage =
-                Some(self.passages.push_and_get_key(Passage { cells, track, first: id, last, heading }));
+            self.passages[id] = Some(Passage { cells, track, first: id, last, heading });
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, stage: StageId, id: MoveId) {
+        prefetch(&self.moves, id, 2);
+        prefetch(&self.times, stage, 3);
+        prefetch(&self.passages, stage, 3);
     }
 
     #[inline(always)]
@@ -314,15 +320,14 @@ impl WorkingTimetable {
     /// The passage that a move begins, if any.
     #[inline(always)]
     pub(super) fn begun_by(&self, step: Move) -> Option<&Passage> {
-        let to = self.times(step.to?);
-        let passage = &self.passages[to.passage?];
-        step.from.is_none_or(|from| self.times(from).track != to.track).then_some(passage)
+        let passage = self.passages[step.to?].as_ref()?;
+        step.from.is_none_or(|from| self.times(from).track != Some(passage.track)).then_some(passage)
     }
 
     /// The first passage that a train begins after this stage.
     #[inline(always)]
     pub(super) fn passage_after(&self, stage: StageId) -> Option<&Passage> {
-        Some(&self.passages[self.times(stage).next_passage?])
+        self.passages[self.times(stage).next_passage?].as_ref()
     }
 
     /// When a train that comes into `first` at this time will leave the later stage `last`, unhindered.
@@ -346,16 +351,18 @@ impl WorkingTimetable {
         let Some(here) = step.from.or(step.to).filter(|_| !self.is_service(route)) else {
             return self.layout().routes[route].service.cost_per_minute() * end;
         };
-        let rows = &self.times(here).rows;
-        let rows = &self.rows[rows.start as usize..rows.end as usize];
-        match rows.first() {
-            Some(all) if end >= all.highest => all.cost_at_highest + all.weights * (end - all.highest),
-            _ => rows
-                .iter()
-                .take_while(|rest| rest.lowest < end)
-                .map(|row| row.weight * later(end - row.threshold, 0.0))
-                .sum(),
+        let rows = &self.rows[self.times(here).row..].raw;
+        if let Some(all) = rows.first().filter(|all| end >= all.highest) {
+            return all.cost_at_highest + all.weights * (end - all.highest);
         }
+        let mut cost = 0.0;
+        for row in rows {
+            cost += row.weight * later(end - row.threshold, 0.0);
+            if row.is_last || end <= row.lowest {
+                break;
+            }
+        }
+        cost
     }
 
     /// The part of that cost which a move settles.
@@ -363,7 +370,7 @@ impl WorkingTimetable {
     pub(super) fn cost_of(&self, Made { rule, now, .. }: Made) -> f64 {
         match rule.step.from.map(|from| self.times(from)) {
             Some(left) if left.is_row => {
-                let row = self.rows[left.rows.start as usize];
+                let row = self.rows[left.row];
                 row.weight * later(now + left.from_end - row.threshold, 0.0)
             }
             _ if rule.step.to.is_none() && self.is_service(rule.route) => {

@@ -124,6 +124,12 @@ impl Agenda {
         self.next_time
     }
 
+    /// What is likely to be due next.
+    #[inline(always)]
+    pub fn next_due(&self) -> Option<Due> {
+        self.later.peek().map(|alarm| alarm.due())
+    }
+
     #[inline(always)]
     pub fn has_due(&self, now: f64) -> bool {
         is_due(self.next_time, now)

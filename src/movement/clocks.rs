@@ -4,6 +4,7 @@
 //! engine and `trace` can repeat it. A stream goes by the transition's position, or by its name where railways are compared.
 
 use super::outages::Occurs;
+use super::prefetch::prefetch;
 use super::program::{Program, StageRule};
 use super::run::Times;
 use super::state::TrainId;
@@ -48,15 +49,21 @@ impl Clocks {
         for route in &layout.routes {
             clocks.starts.push(next_stream(0, &|| format!("{}: arrive", route.service.name)));
         }
+        let mut of_sections = Vec::new();
         for (index, section) in layout.scenario.sections.iter().enumerate() {
-            clocks.samplers.push(layout.distribution_in(index).divided(section.cells()).sampler());
+            let sampler = layout.distribution_in(index).divided(section.cells()).sampler();
+            // Most sections have the distribution of the one before.
+            if clocks.samplers.last() != Some(&sampler) {
+                clocks.samplers.push(sampler);
+            }
+            of_sections.push(clocks.samplers.len() as u32 - 1);
         }
         for id in program.stages.keys() {
             let stream = match program.has_clock(id) {
                 true => next_stream(0, &|| format!("{}: run", layout.stage_name(id))),
                 false => 0,
             };
-            let (sampler, incidents) = (layout.section_index(id) as u32, program.incidents_in(id));
+            let (sampler, incidents) = (of_sections[layout.section_index(id)], program.incidents_in(id));
             clocks.stages.push(StageClock { stream, sampler, has_incidents: incidents.is_some() });
             if layout.scenario.incidents_per_hour > 0.0 {
                 clocks.incidents.push(incidents.unwrap_or_default());
@@ -133,6 +140,11 @@ impl Times for Draws<'_> {
             minutes = self.clocks.incidents[stage].added_to(minutes, self.day, &mut stream);
         }
         rule.ready_after(now, minutes)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, stage: StageId) {
+        prefetch(&self.clocks.stages, stage, 3);
     }
 
     fn until_switch(&mut self, cause: usize, is_repair: bool) -> Option<f64> {

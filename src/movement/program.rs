@@ -12,7 +12,9 @@ use crate::rail::{Layout, Move, PerRoute, PerStage, ResourceId, RouteId, Span, S
 
 index_types!(MoveId);
 
+/// It fills one line of the cache, as do the records that others keep of each move.
 #[derive(Debug, Clone, Copy)]
+#[repr(align(64))]
 pub(crate) struct MoveRule {
     pub route: RouteId,
     pub step: Move,

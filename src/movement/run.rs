@@ -8,11 +8,12 @@ use super::agenda::{Agenda, Due};
 use super::instant::is_due;
 use super::line::Line;
 use super::outages::Occurs;
+use super::prefetch::prefetch;
 use super::program::{MoveId, MoveRule, Program, StageRule};
 use super::state::{State, TrainId};
 use super::step::Blocked;
 use crate::net::TransitionId;
-use crate::rail::{Event, PerResource, StageId};
+use crate::rail::{Event, Map, PerResource, StageId};
 use crate::sim::End;
 
 /// Names a refusal to whoever lifts it. The net engine gives the transition, and a run the refusal's number.
@@ -41,6 +42,9 @@ pub(crate) trait Signaller {
     fn wakes_at(&self) -> f64;
 
     fn wake(&mut self, now: f64, lifted: &mut Vec<Ticket>);
+
+    /// Hears that a train in this stage may soon try this move.
+    fn prefetch(&self, stage: StageId, id: MoveId);
 }
 
 /// A move as it is made.
@@ -61,6 +65,10 @@ pub(crate) trait Witness {
     /// Hears when a train has run its time, and when a section closes or opens.
     #[inline(always)]
     fn saw(&mut self, _event: Event, _now: f64) {}
+
+    /// Hears that this move may soon be made.
+    #[inline(always)]
+    fn prefetch(&self, _id: MoveId) {}
 }
 
 impl<F: FnMut(Made)> Witness for F {
@@ -77,6 +85,10 @@ pub(crate) trait Times {
 
     /// The next time of a cause of failures, to its failure or to its repair. None if no failure is foreseen.
     fn until_switch(&mut self, cause: usize, is_repair: bool) -> Option<f64>;
+
+    /// Hears that a train may soon go on from this stage.
+    #[inline(always)]
+    fn prefetch(&self, _stage: StageId) {}
 }
 
 /// Everything takes its mean time, and nothing fails.
@@ -95,6 +107,7 @@ impl Times for MeanTimes {
 
 pub(crate) struct Run<'a> {
     program: &'a Program,
+    map: &'a Map,
     pub state: State,
     pub now: f64,
     agenda: Agenda,
@@ -114,6 +127,7 @@ impl<'a> Run<'a> {
     pub fn new(program: &'a Program, state: State) -> Self {
         Self {
             program,
+            map: &program.layout.map,
             state,
             now: 0.0,
             agenda: Agenda::default(),
@@ -183,20 +197,21 @@ impl<'a> Run<'a> {
         self.make(train, id, signaller, times, witness);
     }
 
-    /// Runs until every train has left, or the horizon has passed. After `most_moves` it stops as the instant ends.
+    /// Runs until every train has left, or the horizon has passed. Once trains have made `most_attempts` to move, it stops as the instant ends.
     #[inline]
     pub fn play(
         &mut self,
         horizon: f64,
-        most_moves: usize,
+        most_attempts: usize,
         signaller: &mut impl Signaller,
         times: &mut impl Times,
         witness: &mut impl Witness,
     ) -> End {
-        let mut moves = 0;
+        let mut attempts = 0;
         loop {
             if self.agenda.has_due(self.now) {
                 self.agenda.gather_due(self.now);
+                self.prefetch_for_next_train(signaller, times, witness);
                 while let Some(due) = self.agenda.take_gathered() {
                     self.happen(due, signaller, times, witness);
                 }
@@ -204,9 +219,9 @@ impl<'a> Run<'a> {
                 continue;
             }
             if let Some(train) = self.line.next() {
+                attempts += 1;
                 if let Some(id) = self.choose_move(train, signaller) {
                     self.make(train, id, signaller, times, witness);
-                    moves += 1;
                     if self.trains_to_leave == 0 {
                         return End::Stopped;
                     }
@@ -221,7 +236,7 @@ impl<'a> Run<'a> {
             } else if next > horizon {
                 self.now = horizon;
                 return End::OutOfTime;
-            } else if moves >= most_moves && next > self.now {
+            } else if attempts >= most_attempts && next > self.now {
                 return End::OutOfTime;
             }
             self.now = self.now.max(next);
@@ -230,6 +245,24 @@ impl<'a> Run<'a> {
                 self.lift_refusals();
             }
         }
+    }
+
+    #[inline(always)]
+    fn prefetch_for_next_train(
+        &self,
+        signaller: &impl Signaller,
+        times: &impl Times,
+        witness: &impl Witness,
+    ) {
+        let Some(Due::Ready(train) | Due::Retry(train)) = self.agenda.next_due() else { return };
+        let train = &self.state.trains[train];
+        let (Some(stage), id) = (train.stage, train.moves.first()) else { return };
+        // It most often passes a station and goes on to the next track.
+        prefetch(&self.program.moves, id, 2);
+        prefetch(&self.map.stands, stage, 5);
+        signaller.prefetch(stage, id);
+        times.prefetch(stage);
+        witness.prefetch(id);
     }
 
     #[inline(always)]

@@ -85,6 +85,18 @@ impl State {
         ends.filter(move |end| !is_due(*end, now))
     }
 
+    /// Takes a train off the railway, as if it had left long ago.
+    pub fn remove(&mut self, program: &Program, train: TrainId) {
+        let train = &mut self.trains[train];
+        train.has_left = true;
+        let Some(stage) = train.stage.take() else { return };
+        for resource in program.layout.stages[stage].holds() {
+            self.free_tracks.add(resource, self.room.free(resource), 0.0, None);
+            self.room.give_back(resource);
+        }
+        self.inside -= 1;
+    }
+
     /// Makes a move that is not blocked.
     #[inline(always)]
     pub fn make(&mut self, program: &Program, train: TrainId, rule: &MoveRule, now: f64) {

@@ -16,7 +16,7 @@ mod windows;
 
 pub(crate) use fit::{Clash, Fit, RowTimes, Trouble};
 pub(crate) use meets::{Meet, Passing};
-pub(crate) use order::{Order, Sequence};
+pub(crate) use order::{Order, Queued, Sequence};
 pub use problems::Kind;
 pub(crate) use problems::{MOST_PROBLEMS, Problem};
 pub(crate) use tracks::{TrackId, Tracks};

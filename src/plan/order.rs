@@ -19,13 +19,22 @@ pub(crate) struct Turn {
     pub is_firm: bool,
 }
 
+/// A train in the queue of a resource.
+#[derive(Clone, Copy)]
+pub(crate) struct Queued {
+    pub route: RouteId,
+    /// The stage by which it comes in, and when it is planned to.
+    pub stage: StageId,
+    pub time: f64,
+}
+
 /// A way to make all the planned moves one by one. Per stage on a planned path, the move out of it and its number.
 pub(crate) type Sequence = PerStage<Option<(u32, Move)>>;
 
 pub(crate) struct Order {
     pub turns: PerStage<Option<Turn>>,
-    /// The stages by which trains come into each, in their planned order.
-    pub queues: PerResource<Vec<StageId>>,
+    /// The trains that come into each, in their planned order.
+    pub queues: PerResource<Vec<Queued>>,
     /// Each train's planned stages.
     pub paths: PerRoute<Vec<StageId>>,
     /// The trains' first stages, in the order of their starts.
@@ -59,9 +68,11 @@ impl Order {
         let key = |stay: &Occupation| numbers[stay.enters];
         for stays in &mut stays {
             stays.sort_by_key(key);
-            let queue: Vec<StageId> = stays.iter().map(|stay| day.stage_of(*stay)).collect();
-            for (place, stage) in (0..).zip(&queue) {
-                order.turns[*stage] = order.turns[*stage].map(|turn| Turn { place: Some(place), ..turn });
+            let mut queue = Vec::new();
+            for (place, &stay) in (0..).zip(&*stays) {
+                let (stage, time) = (day.stage_of(stay), day.moves[stay.enters].latest);
+                order.turns[stage] = order.turns[stage].map(|turn| Turn { place: Some(place), ..turn });
+                queue.push(Queued { route: day.route_of(stay), stage, time });
             }
             order.queues.push(queue);
         }
@@ -109,8 +120,9 @@ impl Order {
                 sequence[from] = Some((number, step));
             }
             let changed = layout.map.frees(step).chain(layout.map.takes(step));
-            let next_in_line =
-                changed.filter_map(|resource| self.queues[resource].get(served[resource] as usize));
+            let next_in_line = changed
+                .filter_map(|resource| self.queues[resource].get(served[resource] as usize))
+                .map(|queued| &queued.stage);
             let next_to_start = self.starts.get(started).filter(|_| limit.is_some());
             open.extend(next_in_line.chain(next_to_start).map(|stage| layout.stages[*stage].route));
             open.extend(program.routes[route].hands_on_to.iter().filter(|_| made[route] == path.len()));

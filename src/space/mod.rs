@@ -3,9 +3,11 @@
 mod chain;
 mod components;
 mod memory;
+mod nearest;
 mod store;
 
 pub(crate) use chain::{Chain, STOPPED};
 pub(crate) use components::Components;
 pub(crate) use memory::{can_allocate, has_memory_for};
+pub(crate) use nearest::nearest_first;
 pub(crate) use store::Store;

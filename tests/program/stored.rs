@@ -236,5 +236,8 @@ fn stored_parts_merge_with_each_other_and_are_refused_by_name_beside_new_ones() 
     desk.ok(&format!("{study} --shard 1/2 --out new"));
     desk.run(&format!("merge new/punctuality-1-of-2.part {SHARDS}/punctuality-2-of-2.part --out mixed"))
         .ends(2)
-        .says(&["punctuality-2-of-2.part is from an earlier release of railnet than", "punctuality-1-of-2.part"]);
+        .says(&[
+            "punctuality-2-of-2.part is from an earlier release of railnet than",
+            "punctuality-1-of-2.part",
+        ]);
 }

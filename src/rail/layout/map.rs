@@ -101,8 +101,12 @@ impl Map {
 
     #[inline(always)]
     pub fn next(&self, stage: StageId) -> &[StageId] {
-        let next = &self.stand(stage).next;
-        &self.nexts[next.start as usize..next.end as usize]
+        let Stand { next, only_next, .. } = self.stand(stage);
+        if only_next.is_some() {
+            only_next.as_slice()
+        } else {
+            &self.nexts[next.start as usize..next.end as usize]
+        }
     }
 
     /// To each next stage, or out of the railway.

@@ -105,7 +105,8 @@ impl Part {
         let of = first.shard.of;
         for ((earlier_name, earlier), (name, part)) in parts.iter().zip(&parts[1..]) {
             if part.edition != first.edition {
-                let (older, newer) = if part.edition < first.edition { (name, first_name) } else { (first_name, name) };
+                let (older, newer) =
+                    if part.edition < first.edition { (name, first_name) } else { (first_name, name) };
                 refuse!(
                     "{older} is from an earlier release of railnet than {newer}, and a seed may give other runs there; run every shard with one release"
                 );

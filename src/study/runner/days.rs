@@ -6,7 +6,7 @@ use super::time_limit;
 use super::trains::{TimingPoints, TrainRecorder};
 use crate::fault::Result;
 use crate::model::{DayEngine, DayRunner, Purpose, RailNet, Railway};
-use crate::movement::{Made, Program, Streams, TrainId, Witness};
+use crate::movement::{Made, MoveId, Program, Streams, TrainId, Witness};
 use crate::net::Time;
 use crate::rail::{Event, Layout};
 use crate::sim::{self, End, Firing, Observer, Path, Simulator};
@@ -162,6 +162,11 @@ impl Witness for Both<'_, '_> {
         if let Some(course) = &mut self.course {
             course.note(Event::Moves(made.rule.route, made.rule.step), made.now);
         }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, id: MoveId) {
+        self.recorder.prefetch(id);
     }
 
     #[inline(always)]

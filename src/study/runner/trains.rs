@@ -2,7 +2,7 @@
 
 use typed_index_collections::TiVec;
 
-use crate::movement::{Blame, Holder, INSTANT, Made, MoveId, MoveRule, Program, Witness};
+use crate::movement::{Blame, Holder, INSTANT, Made, MoveId, MoveRule, Program, Witness, prefetch};
 use crate::plan::Windows;
 use crate::rail::{Event, Heading, Move, PerStage, RunningDay};
 
@@ -21,6 +21,7 @@ fn position_of(holder: Holder, routes: usize) -> u32 {
 
 /// What the records need of one move.
 #[derive(Clone, Copy)]
+#[repr(align(64))]
 struct TimingPoint {
     /// When it is to leave a row of the stop table, which is never for any other move, and what a minute late costs.
     departure: f64,
@@ -250,6 +251,11 @@ impl Witness for TrainRecorder<'_> {
             }
         }
         self.blame.moved(made);
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, id: MoveId) {
+        prefetch(&self.points.of_moves, id, 2);
     }
 
     #[inline(always)]
