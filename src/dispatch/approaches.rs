@@ -9,6 +9,7 @@ use crate::space::nearest_first;
 /// In minutes. Nothing is listed from further off.
 const FURTHEST: f64 = 240.0;
 const MOST_PER_TRACK: usize = 200;
+const NEAREST: usize = 7;
 
 /// One end of a track, by which trains come onto it.
 pub(super) type Gate = u32;
@@ -18,18 +19,26 @@ pub(super) fn gate(track: TrackId, heading: Heading) -> Gate {
     2 * track.index() as Gate + heading as Gate
 }
 
-struct Toward {
-    /// The nearest come first.
-    gates: Vec<(f64, Gate)>,
+/// A gate, with minutes that any train needs at least from there.
+#[derive(Clone, Copy)]
+pub(super) struct Approach {
+    pub least_minutes: f32,
+    pub gate: Gate,
+}
+
+/// The gates that lead to one track, the nearest first.
+struct Listed<Gates> {
+    gates: Gates,
     /// From these minutes on, gates are left out.
     whole_below: f64,
 }
 
 #[derive(Default)]
 pub(super) struct Approaches {
-    /// Per track, the gates that lead to it, each with the least minutes from there.
-    of_track: Vec<Toward>,
-    every_gate: Vec<(f64, Gate)>,
+    /// Per track. Most questions need only the first few gates, which are kept apart so that they stay in the cache.
+    nearest: Vec<Listed<[Approach; NEAREST]>>,
+    all: Vec<Listed<Vec<Approach>>>,
+    every_gate: Vec<Approach>,
 }
 
 impl Approaches {
@@ -41,31 +50,39 @@ impl Approaches {
             *least = minutes.min(*least);
         }
         let mut before = vec![Vec::new(); 2 * tracks];
-        quickest
-            .into_iter()
-            .for_each(|((from, to), minutes)| before[to as usize].push((from, minutes.max(0.0))));
-        let toward = |track: usize| {
-            let (gates, mut found) = (
-                [0, 1].map(|end| 2 * track as Gate + end),
-                Toward { gates: Vec::new(), whole_below: f64::INFINITY },
-            );
-            for (minutes, gate) in nearest_first(gates, |gate| before[gate as usize].iter().copied()) {
-                if minutes > FURTHEST || found.gates.len() == MOST_PER_TRACK {
-                    found.whole_below = minutes;
+        for ((from, to), minutes) in quickest {
+            before[to as usize].push((from, minutes.max(0.0)));
+        }
+        let mut approaches = Self::default();
+        for track in (0..tracks).map(TrackId::from) {
+            let mut all = Listed { gates: Vec::new(), whole_below: f64::INFINITY };
+            let ends = [Heading::Down, Heading::Up].map(|heading| gate(track, heading));
+            for (minutes, gate) in nearest_first(ends, |gate| before[gate as usize].iter().copied()) {
+                if minutes > FURTHEST || all.gates.len() == MOST_PER_TRACK {
+                    all.whole_below = minutes;
                     break;
                 }
-                found.gates.push((minutes, gate));
+                all.gates.push(Approach { least_minutes: (minutes as f32).next_down(), gate });
             }
-            found
-        };
-        let every_gate = (0..2 * tracks as Gate).map(|gate| (0.0, gate)).collect();
-        Self { of_track: (0..tracks).map(toward).collect(), every_gate }
+            let beyond_reach = Approach { least_minutes: f32::INFINITY, gate: NO_GATE };
+            approaches.nearest.push(Listed {
+                gates: std::array::from_fn(|rank| all.gates.get(rank).copied().unwrap_or(beyond_reach)),
+                whole_below: all.gates.get(NEAREST).map_or(all.whole_below, |next| next.least_minutes.into()),
+            });
+            approaches.all.push(all);
+            approaches.every_gate.extend(ends.map(|gate| Approach { least_minutes: 0.0, gate }));
+        }
+        approaches
     }
 
     /// The nearest come first. The list has every gate from which trains could come within these minutes, and may go on.
     #[inline(always)]
-    pub fn toward(&self, track: TrackId, minutes: f64) -> &[(f64, Gate)] {
-        let listed = &self.of_track[track.index()];
-        if minutes < listed.whole_below { &listed.gates } else { &self.every_gate }
+    pub fn toward(&self, track: TrackId, minutes: f64) -> &[Approach] {
+        let nearest = &self.nearest[track.index()];
+        if minutes < nearest.whole_below {
+            return &nearest.gates;
+        }
+        let all = &self.all[track.index()];
+        if minutes < all.whole_below { &all.gates } else { &self.every_gate }
     }
 }

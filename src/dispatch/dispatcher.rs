@@ -44,6 +44,7 @@ impl Chooser for GiveWay {
 pub(crate) struct Dispatcher<'a, C> {
     pub(super) working: &'a WorkingTimetable,
     pub(super) situation: Situation,
+    at_start: Situation,
     pub(super) holds: Holds,
     chooser: C,
     rivals: Vec<Rival>,
@@ -51,12 +52,20 @@ pub(crate) struct Dispatcher<'a, C> {
 
 impl<'a, C: Chooser> Dispatcher<'a, C> {
     pub fn new(working: &'a WorkingTimetable, chooser: C) -> Self {
-        Self { working, situation: Situation::new(working), holds: Holds::new(), chooser, rivals: Vec::new() }
+        let at_start = Situation::new(working);
+        Self {
+            working,
+            situation: at_start.clone(),
+            at_start,
+            holds: Holds::new(),
+            chooser,
+            rivals: Vec::new(),
+        }
     }
 
     /// Gets ready for a run from an empty railway.
     pub fn reset(&mut self) {
-        self.situation = Situation::new(self.working);
+        self.situation.copy_from(&self.at_start);
         self.holds.clear();
     }
 

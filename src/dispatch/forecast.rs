@@ -17,7 +17,7 @@ use crate::safety::{RunningSearch, SafeSequence};
 use crate::sim::End;
 
 /// Where traffic is dense, a forecast ends before its horizon.
-const MOST_ATTEMPTS: usize = 1200;
+const MOST_ATTEMPTS: usize = 1500;
 const MOST_RIVALS: usize = 3;
 /// A hold has to save more than this, so that rounding decides nothing.
 const LEAST_SAVING: f64 = 1e-6;

@@ -180,11 +180,12 @@ impl View<'_> {
             self.situation.outlooks[id].held_since.min(now) + LONGEST_HOLD.max(3.0 * (cleared - now));
         let until = cleared.min(time_limit) - INSTANT;
         let minutes = until + INSTANT - now;
-        for &(least_minutes, gate) in self.working.approaches.toward(passage.track, minutes) {
+        for approach in self.working.approaches.toward(passage.track, minutes) {
+            let least_minutes = f64::from(approach.least_minutes);
             if least_minutes > minutes {
                 break;
             }
-            for other_id in self.situation.bound_for(gate) {
+            for other_id in self.situation.bound_for(approach.gate) {
                 let other = &self.state.trains[other_id];
                 // Trains of one service and stage go in their order anyway.
                 let is_alike = other.route == train.route && other.stage == train.stage;

@@ -14,12 +14,24 @@ pub(crate) enum Holder {
     Dispatcher,
 }
 
+/// A train leaving a resource.
+#[derive(Clone, Copy)]
+struct Departure {
+    free_again: f64,
+    route: RouteId,
+    /// The position of the one before it from the same resource.
+    earlier: Option<u32>,
+}
+
 /// It has to hear of every move of a run, and of every opening of a section.
 pub(crate) struct Blame<'a> {
     program: &'a Program,
     limit: u32,
-    /// When the tracks that trains have left were free again, each with that train's route.
-    freed: PerResource<Vec<(f64, RouteId)>>,
+    /// In the order of the run, and the position of each resource's last.
+    departures: Vec<Departure>,
+    last_from: PerResource<Option<u32>>,
+    /// Those that bear on one wait, the last first.
+    recent: Vec<Departure>,
     /// When each came into its last stage.
     arrived: PerRoute<f64>,
     /// Per section, when it last opened.
@@ -36,7 +48,9 @@ impl<'a> Blame<'a> {
         Self {
             program,
             limit,
-            freed: vec![Vec::new(); layout.resources.len()].into(),
+            departures: Vec::new(),
+            last_from: vec![None; layout.resources.len()].into(),
+            recent: Vec::new(),
             arrived: vec![0.0; layout.routes.len()].into(),
             opened: vec![0.0; layout.order.len()],
             last_move: None,
@@ -46,7 +60,8 @@ impl<'a> Blame<'a> {
     }
 
     pub fn reset(&mut self) {
-        self.freed.iter_mut().for_each(Vec::clear);
+        self.departures.clear();
+        self.last_from.fill(None);
         self.opened.fill(0.0);
         (self.last_move, self.inside, self.full_until) = (None, 0, 0.0);
     }
@@ -58,7 +73,12 @@ impl<'a> Blame<'a> {
     #[inline(always)]
     pub fn moved(&mut self, Made { rule, now, .. }: Made) {
         rule.for_each_freed(|resource, _| {
-            self.freed[resource].push((self.program.separation.free_again(now), rule.route))
+            let earlier = self.last_from[resource].replace(self.departures.len() as u32);
+            self.departures.push(Departure {
+                free_again: self.program.separation.free_again(now),
+                route: rule.route,
+                earlier,
+            });
         });
         if rule.is_arrival {
             self.arrived[rule.route] = now;
@@ -80,7 +100,7 @@ impl<'a> Blame<'a> {
     /// closure answer first. Then each train that left the resource ahead does, until its track was free again, and the
     /// rest goes to the train whose move ended the wait. It is asked before it hears of that move.
     #[inline]
-    pub fn share_out(&self, made: Made, mut tell: impl FnMut(Holder, f64, f64)) {
+    pub fn share_out(&mut self, made: Made, mut tell: impl FnMut(Holder, f64, f64)) {
         let Made { rule, ready, now, .. } = made;
         let mut explained = ready;
         let mut charge = |holder: Holder, until: f64| {
@@ -101,12 +121,16 @@ impl<'a> Blame<'a> {
         if let Some(opened) = self.reopening(made) {
             charge(Holder::Closure, opened);
         }
-        if let Some(freed) = rule.takes.map(|resource| &self.freed[resource]) {
-            let recent = freed.iter().rev().take_while(|(free_again, _)| *free_again > ready).count();
-            for &(free_again, other) in &freed[freed.len() - recent..] {
-                if other != rule.route {
-                    charge(Holder::Train(other), free_again);
-                }
+        let mut next = rule.takes.and_then(|resource| self.last_from[resource]);
+        while let Some(departure) =
+            next.map(|next| self.departures[next as usize]).filter(|one| one.free_again > ready)
+        {
+            self.recent.push(departure);
+            next = departure.earlier;
+        }
+        while let Some(Departure { free_again, route, .. }) = self.recent.pop() {
+            if route != rule.route {
+                charge(Holder::Train(route), free_again);
             }
         }
         let just_moved = self.last_move.filter(|(time, other)| now - time <= INSTANT && *other != rule.route);

@@ -358,7 +358,10 @@ impl<'a> Run<'a> {
         }
         rule.for_each_freed(|resource, _| {
             while let Some(behind) = self.wait_for_track[resource].pop() {
-                self.line.call(behind);
+                match program.separation.duration() {
+                    Some(_) => self.agenda.set(program.separation.free_again(now), Due::Retry(behind)),
+                    None => self.line.call(behind),
+                }
             }
         });
         if rule.is_arrival {

@@ -190,9 +190,9 @@ stored_as!(TimetableSumsForm for punctuality::Sums { cases: Vec<punctuality::Cas
 stored_as!(TimetableCaseSumsForm for punctuality::CaseSums {
     trains: Vec<punctuality::TrainSums>,
     stations: Vec<punctuality::StationSums>,
-    conflicts: BTreeMap<(u32, (u32, u32)), (u64, punctuality::Minutes)>,
+    conflicts: Vec<((u32, (u32, u32)), (u64, punctuality::Minutes))>,
     #[serde(default)]
-    late: BTreeMap<(u32, (u32, u32)), punctuality::Minutes>,
+    late: Vec<((u32, (u32, u32)), punctuality::Minutes)>,
     deadlocks: Deadlocks,
     disruption: Covariance,
     unfinished: u64,

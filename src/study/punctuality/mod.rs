@@ -213,10 +213,10 @@ impl Experiment for Days<'_> {
         Counts { usual: 1000, first: 100, most: 1_000_000 }
     }
 
-    /// About half a million moves, so that Ctrl-C finds some runs finished.
+    /// About two million moves, so that Ctrl-C finds some runs finished.
     fn longest_block(&self) -> u64 {
         let moves: usize = self.cases.iter().map(|case| case.layout.stages.len()).sum();
-        (500_000 / moves as u64).clamp(1, 4096)
+        (2_000_000 / moves as u64).clamp(1, 4096)
     }
 
     fn blocks_per_wave(&self) -> u64 {

@@ -210,8 +210,10 @@ impl PunctualityTally {
 
     fn conflicts(&self, roster: &Roster, sums: &CaseSums, runs: u64) -> Vec<ConflictCost> {
         let mut conflicts = Vec::new();
-        for (conflict @ &(train, (holder, section)), (count, held)) in &sums.conflicts {
-            let late = sums.late.get(conflict).copied().unwrap_or_default();
+        for (conflict, (count, held)) in &sums.conflicts {
+            let (train, (holder, section)) = *conflict;
+            let position = sums.late.binary_search_by_key(conflict, |(conflict, _)| *conflict);
+            let late = position.map(|position| sums.late[position].1).unwrap_or_default();
             conflicts.push(ConflictCost {
                 train: roster.trains[train as usize].0.clone(),
                 held_by: roster.holders[holder as usize].clone(),

@@ -1,7 +1,5 @@
 //! What the punctuality study adds up, with enough about its cases to give the result later.
 
-use std::collections::BTreeMap;
-
 use rustc_hash::FxHashMap;
 
 use crate::net::Time;
@@ -126,10 +124,10 @@ pub(crate) struct CaseSums {
     pub trains: Vec<TrainSums>,
     /// Per section.
     pub stations: Vec<StationSums>,
-    /// The runs in which each happened, and the time that it took.
-    pub conflicts: BTreeMap<Conflict, (u64, Minutes)>,
+    /// In rising order, each with the runs in which it happened and the time that it took.
+    pub conflicts: Vec<(Conflict, (u64, Minutes))>,
     /// The part of that time which made the train late.
-    pub late: BTreeMap<Conflict, Minutes>,
+    pub late: Vec<(Conflict, Minutes)>,
     pub deadlocks: Deadlocks,
     /// Of pairs of runs with the closures and failures and without, if there are any.
     pub disruption: Covariance,
@@ -229,7 +227,8 @@ impl CaseSums {
         totals
     }
 
-    pub(super) fn take_conflicts(&mut self, sums: ConflictSums) {
+    pub(super) fn take_conflicts(&mut self, mut sums: ConflictSums) {
+        sums.all.sort_unstable_by_key(|one| one.conflict);
         self.conflicts = sums.all.iter().map(|one| (one.conflict, (one.runs, one.held))).collect();
         self.late = sums.all.iter().filter_map(|one| Some((one.conflict, one.late?))).collect();
     }
@@ -268,16 +267,25 @@ impl Merge for StationSums {
     }
 }
 
+/// Both lists are in rising order, and so is the result.
+fn merge_by_conflict<Sum: Merge + Copy>(mine: &mut Vec<(Conflict, Sum)>, theirs: &[(Conflict, Sum)]) {
+    mine.extend_from_slice(theirs);
+    // This sort finds the two runs, and merges them in one pass.
+    mine.sort_by_key(|(conflict, _)| *conflict);
+    mine.dedup_by(|(conflict, sum), (earlier, total)| {
+        if conflict == earlier {
+            total.merge(sum);
+        }
+        conflict == earlier
+    });
+}
+
 impl Merge for CaseSums {
     fn merge(&mut self, other: &Self) {
         self.trains.merge(&other.trains);
         self.stations.merge(&other.stations);
-        for (conflict, sums) in &other.conflicts {
-            self.conflicts.entry(*conflict).or_default().merge(sums);
-        }
-        for (conflict, late) in &other.late {
-            self.late.entry(*conflict).or_default().merge(late);
-        }
+        merge_by_conflict(&mut self.conflicts, &other.conflicts);
+        merge_by_conflict(&mut self.late, &other.late);
         self.deadlocks.merge(&other.deadlocks);
         self.disruption.merge(&other.disruption);
         self.unfinished += other.unfinished;

@@ -28,6 +28,8 @@ struct TimingPoint {
     weight: f64,
     /// A station counts the departures of trains that start there, and else arrivals.
     call: Option<StationCall>,
+    /// When it is to come into a row.
+    arrival: f64,
     /// Of the stage that it leaves.
     not_before: f64,
     /// Past this time it makes its train late, or later.
@@ -76,6 +78,7 @@ impl TimingPoints {
                     section: layout.section_index(stage) as u32,
                     heading: layout.stages[to.unwrap_or(waits_in)].heading,
                 }),
+                arrival: reached.map_or(f64::INFINITY, |(_, call)| call.arrival.as_minutes()),
                 not_before: from.map_or(f64::NEG_INFINITY, |from| program.stages[from].not_before),
                 latest: windows.latest(rule.step),
                 section: layout.section_index(waits_in) as u32,
@@ -198,12 +201,8 @@ impl<'a> TrainRecorder<'a> {
     }
 
     #[inline(never)]
-    fn note_arrival_and_log(&mut self, train: usize, rule: &MoveRule, now: f64) {
+    fn add_to_log(&mut self, train: usize, rule: &MoveRule, now: f64) {
         let layout = &self.program.layout;
-        if let Some(call) = rule.step.to.filter(|_| rule.is_arrival).and_then(|to| layout.call_at(to)) {
-            let (day, delay) = (&mut self.trains[train], lateness(call.arrival.as_minutes(), now));
-            (day.delay, day.knock_on) = (Some(delay), day.behind.min(delay));
-        }
         let Some(rows) = self.log.as_mut().map(|log| &mut log.0[train]) else { return };
         if let Some(row) = rule.step.to.and_then(|to| layout.stages[to].call) {
             rows[row].arrival = Some(now);
@@ -246,8 +245,12 @@ impl Witness for TrainRecorder<'_> {
                 self.count_wait(train, point, made);
             }
             self.time(point, made.now);
-            if made.rule.is_arrival || self.log.is_some() {
-                self.note_arrival_and_log(train, made.rule, made.now);
+            if made.rule.is_arrival {
+                let (day, delay) = (&mut self.trains[train], lateness(point.arrival, made.now));
+                (day.delay, day.knock_on) = (Some(delay), day.behind.min(delay));
+            }
+            if self.log.is_some() {
+                self.add_to_log(train, made.rule, made.now);
             }
         }
         self.blame.moved(made);
