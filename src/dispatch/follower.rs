@@ -16,7 +16,7 @@ struct Queue {
 pub(crate) struct Follower<'a, C> {
     pub dispatcher: Dispatcher<'a, C>,
     state: State,
-    /// Per service.
+    /// Only the services have one.
     queues: PerRoute<Queue>,
     /// The first stage of the one train that a traversal starts with. Without one, services run to their demand.
     inside: Option<StageId>,

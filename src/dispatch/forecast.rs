@@ -33,7 +33,7 @@ pub(crate) struct Forecast<'a> {
     sequence: SafeSequence,
     /// The trains that are inside or expected, each with when it is ready, the earliest first.
     trains: Vec<(TrainId, f64)>,
-    /// Of the rows that trains have left so far.
+    /// The cost of the rows that trains have left so far.
     cost: f64,
 }
 
@@ -150,7 +150,7 @@ impl<'a> Forecast<'a> {
     /// The holds of the run go on in the forecast.
     fn begin(&mut self, holds: &[Pending], now: f64) {
         self.cost = 0.0;
-        self.run.start(&self.state, now, self.trains.iter().copied(), &mut MeanTimes);
+        self.run.start(&self.state, now, &self.trains, &mut MeanTimes);
         self.signalling.supervisor.restore(&self.sequence);
         let Some(dispatcher) = &mut self.signalling.dispatcher else { return };
         dispatcher.situation.copy_from(&self.situation);

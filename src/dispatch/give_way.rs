@@ -10,8 +10,8 @@
 
 use super::approaches::gate;
 use super::situation::View;
-use super::working::{Passage, WorkingTimetable, later};
-use crate::movement::{INSTANT, MoveRule, TrainId};
+use super::working::{Passage, WorkingTimetable};
+use crate::movement::{INSTANT, MoveRule, TrainId, later};
 use crate::plan::TrackId;
 use crate::rail::{Heading, Move, RouteId, StageId, Track};
 
@@ -46,7 +46,7 @@ struct Bid {
 }
 
 impl Bid {
-    /// The same for the part of the track that another train needs too, if there is any.
+    /// The bid for just the part of the track that another train needs too, if there is any.
     #[inline]
     fn shared_with(mut self, other: &Self, working: &WorkingTimetable) -> Option<Self> {
         let ([left, right], [own_left, own_right]) = (other.passage.cells, self.passage.cells);

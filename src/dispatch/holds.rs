@@ -58,7 +58,7 @@ pub(super) struct Holds {
     marks: Box<Marks>,
     /// When the first of them runs out.
     pub next_end: f64,
-    /// Those that have ended, if they are wanted.
+    /// The holds that have ended, if they are wanted.
     pub log: Option<Vec<Hold>>,
 }
 
@@ -97,7 +97,7 @@ impl Holds {
                 || times.left_resource.is_some_and(|left| is_marked(resources, left.index())))
     }
 
-    /// Ends those that are over, and tells of each its train and its ticket.
+    /// Ends the holds that are over, and tells of each its train and its ticket.
     pub fn end(
         &mut self,
         now: f64,

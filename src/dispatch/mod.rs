@@ -2,6 +2,7 @@
 //! are, and never a random number that is yet to come.
 
 mod approaches;
+mod costs;
 mod dispatcher;
 mod explain;
 mod follower;

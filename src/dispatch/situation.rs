@@ -3,8 +3,8 @@
 use typed_index_collections::TiVec;
 
 use super::approaches::{Gate, NO_GATE};
-use super::working::{MoveTimes, PlannedTurn, WorkingTimetable, later};
-use crate::movement::{INSTANT, MILLISECOND, Made, PerTrain, State, StockNeed, TrainId};
+use super::working::{MoveTimes, PlannedTurn, WorkingTimetable};
+use crate::movement::{INSTANT, MILLISECOND, Made, PerTrain, State, StockNeed, TrainId, later};
 use crate::plan::TrackId;
 use crate::rail::{Heading, RouteId, StageId};
 
@@ -15,7 +15,7 @@ pub(super) const GRACE: f64 = 3.0 * MILLISECOND;
 pub(super) struct Outlook {
     /// The least wait that is expected for the train while it is not ready.
     pub margin: f64,
-    /// The same once it is overdue. A late start has no memory.
+    /// The least wait that is expected once it is overdue. A late start has no memory.
     pub late_margin: f64,
     /// When it was first held in this stage.
     pub held_since: f64,
@@ -27,7 +27,7 @@ pub(super) struct Outlook {
     pub has_lost: f64,
     /// Until when it is on time without another move. For one that cannot make that, it is long past.
     pub on_time_until: f64,
-    /// By which it comes onto its next track, and the next train that does so too.
+    /// The gate by which it comes onto its next track, and the next train that does so too.
     gate: Gate,
     next_at_gate: Option<TrainId>,
     /// Whether the plan works from its next move on.
@@ -36,7 +36,7 @@ pub(super) struct Outlook {
 }
 
 impl Outlook {
-    /// Of a train that is ready for its next move at this time.
+    /// The outlook of a train that is ready for its next move at this time.
     #[inline(always)]
     fn new(turn: PlannedTurn, ready: f64) -> Self {
         Self {

@@ -1,16 +1,14 @@
-//! A dispatcher's working timetable: the one-train tracks, each train's mean times over them, and what lateness costs.
+//! A dispatcher's working timetable: the one-train tracks, and each train's mean times over them.
 
 use std::sync::Arc;
 
 use typed_index_collections::TiVec;
 
 use super::approaches::{Approaches, Gate, NO_GATE, gate};
-use crate::movement::{Earliest, Made, MoveId, MoveRule, Program, Separation, prefetch};
+use super::costs::{Costs, RowId};
+use crate::movement::{Earliest, Made, MoveId, MoveRule, Program, Separation, later, prefetch};
 use crate::plan::{Order, TrackId, Tracks};
-use crate::rail::index_types;
 use crate::rail::{Dispatch, Heading, Layout, Move, PerRoute, PerStage, ResourceId, RouteId, StageId};
-
-index_types!(RowId);
 
 /// When a move is planned, and whether the plan works from there on.
 #[derive(Clone, Copy)]
@@ -52,7 +50,7 @@ pub(super) struct StageTimes {
 pub(super) struct MoveTimes {
     /// The least that is expected to be left of the time in the new stage, however long that has taken so far.
     pub margin: f64,
-    /// Of the move after this one.
+    /// When the move after this one is planned, and whether the plan works from there on.
     planned: f64,
     is_firm: bool,
     pub begins: Option<Passage>,
@@ -63,7 +61,7 @@ pub(super) struct MoveTimes {
     pub is_clean: bool,
     /// For a move into a passing place, the track that begins right behind that.
     pub track_beyond: Option<TrackId>,
-    /// By which the train comes onto its next track.
+    /// The gate by which the train comes onto its next track.
     pub gate: Gate,
 }
 
@@ -87,51 +85,6 @@ pub(super) struct Passage {
     pub heading: Option<Heading>,
 }
 
-/// A row of the stop table.
-#[derive(Clone, Copy)]
-struct Row {
-    /// The end of the journey past which the row is left later than it has to be.
-    threshold: f64,
-    weight: f64,
-    /// Of this row and the train's later ones together: the lowest threshold and the highest, their cost at the highest,
-    /// and what each minute past that adds.
-    lowest: f64,
-    highest: f64,
-    cost_at_highest: f64,
-    weights: f64,
-    /// Whether it is its train's last.
-    is_last: bool,
-}
-
-impl Row {
-    fn new(threshold: f64, weight: f64) -> Self {
-        Self {
-            threshold,
-            weight,
-            lowest: threshold,
-            highest: threshold,
-            cost_at_highest: 0.0,
-            weights: weight,
-            is_last: true,
-        }
-    }
-
-    fn before(self, next: Self) -> Self {
-        let (highest, weights) = (self.threshold.max(next.highest), self.weight + next.weights);
-        let cost_at_highest = next.cost_at_highest
-            + next.weights * (highest - next.highest)
-            + self.weight * (highest - self.threshold);
-        Self {
-            lowest: self.threshold.min(next.lowest),
-            highest,
-            cost_at_highest,
-            weights,
-            is_last: false,
-            ..self
-        }
-    }
-}
-
 pub(crate) struct WorkingTimetable {
     pub(super) program: Arc<Program>,
     pub(super) order: Option<Arc<Order>>,
@@ -140,11 +93,11 @@ pub(crate) struct WorkingTimetable {
     times: PerStage<StageTimes>,
     pub(super) moves: TiVec<MoveId, MoveTimes>,
     separation: Separation,
-    /// Of a train that comes onto a track in each.
+    /// The passage of a train that comes onto a track in each stage.
     passages: PerStage<Option<Passage>>,
     pub(super) tracks: usize,
     pub(super) approaches: Approaches,
-    rows: TiVec<RowId, Row>,
+    costs: Costs,
     /// The stage that each prefers to start in.
     starts: PerRoute<Option<StageId>>,
     /// The timetabled routes, by when they are due.
@@ -166,7 +119,7 @@ impl WorkingTimetable {
             passages: vec![None; layout.stages.len()].into(),
             tracks: tracks.count,
             approaches: Approaches::default(),
-            rows: TiVec::new(),
+            costs: Costs::default(),
             starts: PerRoute::new(),
             due: Vec::new(),
         };
@@ -216,21 +169,20 @@ impl WorkingTimetable {
     }
 
     fn add_times(&mut self, layout: &Layout, route: RouteId, tracks: &Tracks, earliest: &PerStage<Earliest>) {
-        let (stages, first_row) = (layout.routes[route].stages, self.rows.len() as u32);
-        let end_of_rows = first_row + layout.train_of(route).map_or(0, |train| train.calls.len() as u32);
-        self.rows.resize(end_of_rows as usize, Row::new(f64::INFINITY, 0.0));
-        let (mut before, mut next_row) = (vec![None; stages.len()], first_row);
+        let (stages, first_row) = (layout.routes[route].stages, self.costs.next_row());
+        let mut rows =
+            vec![(f64::INFINITY, 0.0); layout.train_of(route).map_or(0, |train| train.calls.len())];
+        let (mut before, mut next_row) = (vec![None; stages.len()], 0);
         for id in stages.iter() {
             let stage = &layout.stages[id];
             for next in &stage.next {
                 before[stages.offset(*next)] = Some(id);
             }
-            let position = stage.call.map_or(next_row, |call| first_row + call as u32);
+            let position = stage.call.unwrap_or(next_row);
             if let Some(call) = layout.call_at(id) {
                 let threshold =
                     earliest[id].leaves.max(call.departure.as_minutes()) + stage.to_go - stage.minutes;
-                let row = &mut self.rows.raw[position as usize];
-                *row = Row::new(row.threshold.min(threshold), layout.weight_at(id));
+                rows[position] = (threshold.min(rows[position].0), layout.weight_at(id));
                 next_row = position + 1;
             }
             self.times.push(StageTimes {
@@ -246,12 +198,10 @@ impl WorkingTimetable {
                 next_passage: None,
                 before: before[stages.offset(id)],
                 next: self.program.preferred(route, Some(id)).step.to,
-                row: RowId::from(position as usize),
+                row: RowId::from(first_row + position),
             });
         }
-        for next in (first_row as usize + 1..end_of_rows as usize).rev() {
-            self.rows.raw[next - 1] = self.rows.raw[next - 1].before(self.rows.raw[next]);
-        }
+        self.costs.add_train(&rows);
     }
 
     fn times_of(&self, rule: &MoveRule) -> MoveTimes {
@@ -351,28 +301,14 @@ impl WorkingTimetable {
         let Some(here) = step.from.or(step.to).filter(|_| !self.is_service(route)) else {
             return self.layout().routes[route].service.cost_per_minute() * end;
         };
-        let rows = &self.rows[self.times(here).row..].raw;
-        if let Some(all) = rows.first().filter(|all| end >= all.highest) {
-            return all.cost_at_highest + all.weights * (end - all.highest);
-        }
-        let mut cost = 0.0;
-        for row in rows {
-            cost += row.weight * later(end - row.threshold, 0.0);
-            if row.is_last || end <= row.lowest {
-                break;
-            }
-        }
-        cost
+        self.costs.onward(self.times(here).row, end)
     }
 
     /// The part of that cost which a move settles.
     #[inline(always)]
     pub(super) fn cost_of(&self, Made { rule, now, .. }: Made) -> f64 {
         match rule.step.from.map(|from| self.times(from)) {
-            Some(left) if left.is_row => {
-                let row = self.rows[left.row];
-                row.weight * later(now + left.from_end - row.threshold, 0.0)
-            }
+            Some(left) if left.is_row => self.costs.of_row(left.row, now + left.from_end),
             _ if rule.step.to.is_none() && self.is_service(rule.route) => {
                 self.cost(rule.route, rule.step, now)
             }
@@ -384,10 +320,4 @@ impl WorkingTimetable {
     pub(super) fn is_service(&self, route: RouteId) -> bool {
         route.index() < self.starts.len() - self.due.len()
     }
-}
-
-/// Times are never "not a number", and without a care for that the comparison is one instruction.
-#[inline(always)]
-pub(super) fn later(one: f64, other: f64) -> f64 {
-    if one < other { other } else { one }
 }

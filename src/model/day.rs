@@ -42,6 +42,7 @@ impl DayEngine {
             self.working.as_ref().map(|working| Dispatcher::new(working, Forecast::if_wanted(working)));
         DayRunner {
             engine: self,
+            draws: Draws::new(&self.program, &self.clocks),
             run: Run::new(&self.program, self.start.clone()),
             signalling: Signalling { supervisor, dispatcher },
         }
@@ -51,21 +52,21 @@ impl DayEngine {
 /// After a run it holds how that ended.
 pub(crate) struct DayRunner<'a> {
     engine: &'a DayEngine,
-    pub run: Run<'a>,
+    run: Run<'a>,
+    draws: Draws<'a>,
     signalling: Signalling<'a, dyn Judge + 'a, LookAhead<'a>>,
 }
 
 impl DayRunner<'_> {
     /// The same seed and number give the same day as on the net.
     pub fn run(&mut self, seed: u64, number: u64, until: Time, witness: &mut impl Witness) -> End {
-        let DayEngine { program, clocks, start, .. } = self.engine;
-        let mut draws = Draws::new(program, clocks, seed, number);
+        self.draws.draw(seed, number);
         self.signalling.supervisor.reset(&[]);
         if let Some(dispatcher) = &mut self.signalling.dispatcher {
             dispatcher.reset();
         }
-        self.run.start(start, 0.0, draws.starts().into_iter(), &mut draws);
-        self.run.play(until.as_minutes(), usize::MAX, &mut self.signalling, &mut draws, witness)
+        self.run.start(&self.engine.start, 0.0, &self.draws.starts.clone(), &mut self.draws);
+        self.run.play(until.as_minutes(), usize::MAX, &mut self.signalling, &mut self.draws, witness)
     }
 
     /// The holds of the last run, which are kept from the first call on. Each names its move in place of a transition.

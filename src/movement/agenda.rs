@@ -12,7 +12,7 @@ pub(super) enum Due {
     Ready(TrainId),
     /// What blocked the train is over.
     Retry(TrainId),
-    /// By the position of the cause among the program's outages.
+    /// A section closes, or opens. The number is the position of the cause among the program's outages.
     Closes(usize),
     Opens(usize),
 }
@@ -88,10 +88,10 @@ impl Alarm {
 
 #[derive(Default)]
 pub(super) struct Agenda {
-    /// Those that were set before the run, the first last. Most of a day's trains wait here, and keep the heap small.
+    /// The alarms that were set before the run, the first last. Most of a day's trains wait here, and keep the heap small.
     starts: Vec<Alarm>,
     later: BinaryHeap<Alarm>,
-    /// Those of the present instant, the first last.
+    /// The alarms of the present instant, the first last.
     gathered: Vec<Alarm>,
     set: u64,
     /// When the first of the others is due, which is never if there is none.
@@ -135,7 +135,7 @@ impl Agenda {
         is_due(self.next_time, now)
     }
 
-    /// As in the net, those of one instant come in the order in which they were set.
+    /// As in the net, the alarms of one instant come in the order in which they were set.
     #[inline(always)]
     pub fn gather_due(&mut self, now: f64) {
         loop {

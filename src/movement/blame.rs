@@ -2,7 +2,7 @@
 
 use super::instant::INSTANT;
 use super::program::Program;
-use super::run::Made;
+use super::roles::Made;
 use crate::rail::{PerResource, PerRoute, RouteId};
 
 /// What held a train.
@@ -27,10 +27,10 @@ struct Departure {
 pub(crate) struct Blame<'a> {
     program: &'a Program,
     limit: u32,
-    /// In the order of the run, and the position of each resource's last.
+    /// All departures in the order of the run, and the position of each resource's last.
     departures: Vec<Departure>,
     last_from: PerResource<Option<u32>>,
-    /// Those that bear on one wait, the last first.
+    /// The departures that bear on one wait, the last first.
     recent: Vec<Departure>,
     /// When each came into its last stage.
     arrived: PerRoute<f64>,

@@ -6,7 +6,7 @@
 use super::outages::Occurs;
 use super::prefetch::prefetch;
 use super::program::{Program, StageRule};
-use super::run::Times;
+use super::roles::Times;
 use super::state::TrainId;
 use crate::net::{Clock, Distribution, Disturbance, Family, Sampler};
 use crate::rail::{PerRoute, PerStage, StageId};
@@ -19,20 +19,22 @@ pub(crate) enum Streams {
     ByName,
 }
 
+/// The clock of a stage that takes time.
 struct StageClock {
+    stage: StageId,
+    minutes: f64,
     stream: u64,
     /// Its position among the samplers.
     sampler: u32,
-    has_incidents: bool,
 }
 
-/// Of a program with no services.
+/// The clocks of a program that has no services.
 pub(crate) struct Clocks {
     starts: PerRoute<u64>,
-    stages: PerStage<StageClock>,
+    stages: Vec<StageClock>,
     samplers: Vec<Sampler>,
-    /// It is empty on a day with no incidents.
-    incidents: PerStage<Disturbance>,
+    /// Per clock of a stage. It is empty on a day with no incidents.
+    incidents: Vec<Option<Disturbance>>,
     /// Per cause, the streams of its start and of its end.
     outages: Vec<[u64; 2]>,
 }
@@ -58,15 +60,15 @@ impl Clocks {
             }
             of_sections.push(clocks.samplers.len() as u32 - 1);
         }
-        for id in program.stages.keys() {
-            let stream = match program.has_clock(id) {
-                true => next_stream(0, &|| format!("{}: run", layout.stage_name(id))),
-                false => 0,
-            };
-            let (sampler, incidents) = (of_sections[layout.section_index(id)], program.incidents_in(id));
-            clocks.stages.push(StageClock { stream, sampler, has_incidents: incidents.is_some() });
-            if layout.scenario.incidents_per_hour > 0.0 {
-                clocks.incidents.push(incidents.unwrap_or_default());
+        for stage in program.stages.keys().filter(|stage| program.has_clock(*stage)) {
+            let stream = next_stream(0, &|| format!("{}: run", layout.stage_name(stage)));
+            let (minutes, sampler) =
+                (program.stages[stage].minutes, of_sections[layout.section_index(stage)]);
+            if minutes > 0.0 {
+                clocks.stages.push(StageClock { stage, minutes, stream, sampler });
+                clocks
+                    .incidents
+                    .extend((layout.scenario.incidents_per_hour > 0.0).then(|| program.incidents_in(stage)));
             }
         }
         let mut skipped = transitions_with_no_chance(program);
@@ -82,7 +84,7 @@ impl Clocks {
     }
 }
 
-/// Those that stand between the stages' clocks and the outages: of stock, of separations, and the moves.
+/// Counts the net's transitions between the stages' clocks and the outages, which are for stock, separations and moves.
 fn transitions_with_no_chance(program: &Program) -> usize {
     let mut transitions = program.moves.len() + program.returns.len();
     transitions += 2 * program.routes.iter().filter(|route| route.turn_round.is_some()).count();
@@ -94,57 +96,58 @@ fn transitions_with_no_chance(program: &Program) -> usize {
     transitions
 }
 
-/// The times of one run.
+/// The times of one run. They are drawn beforehand, which is quicker than one at a time.
 pub(crate) struct Draws<'a> {
     program: &'a Program,
     clocks: &'a Clocks,
-    key: Key,
-    /// How bad the day is, as a standard normal draw.
-    day: f64,
+    /// Each train with when it is due, any late start included.
+    pub starts: Vec<(TrainId, f64)>,
+    minutes: PerStage<f64>,
     outages: Vec<[SmallStream; 2]>,
 }
 
 impl<'a> Draws<'a> {
-    pub fn new(program: &'a Program, clocks: &'a Clocks, seed: u64, run: u64) -> Self {
-        let key = Key::of_run(seed, run);
-        let outages = clocks.outages.iter().map(|streams| streams.map(|number| key.small_stream(number)));
-        Self { program, clocks, key, day: key.day(), outages: outages.collect() }
+    pub fn new(program: &'a Program, clocks: &'a Clocks) -> Self {
+        let minutes = vec![0.0; program.stages.len()].into();
+        Self { program, clocks, starts: Vec::new(), minutes, outages: Vec::new() }
     }
 
-    /// Each train with when it is due, any late start included.
-    pub fn starts(&self) -> Vec<(TrainId, f64)> {
-        let mut starts = Vec::with_capacity(self.clocks.starts.len());
-        for (route, number) in self.clocks.starts.iter_enumerated() {
-            let Some((Clock::Due { at, late_share, late_mean }, bad_days)) = self.program.start_of(route)
-            else {
-                continue;
-            };
-            let share = Sampler::Sometimes { share: late_share }.sample(&mut self.key.small_stream(*number));
-            let late = late_mean.as_minutes() * share * bad_days.map_or(1.0, |days| days.factor(self.day));
-            starts.push((TrainId::of(route), late + at.as_minutes()));
+    pub fn draw(&mut self, seed: u64, run: u64) {
+        let (clocks, key) = (self.clocks, Key::of_run(seed, run));
+        // How bad the day is, as a standard normal draw.
+        let day = key.day();
+        self.starts.clear();
+        for (route, number) in clocks.starts.iter_enumerated() {
+            if let Some((Clock::Due { at, late_share, late_mean }, bad_days)) = self.program.start_of(route) {
+                let share = Sampler::Sometimes { share: late_share }.sample(&mut key.small_stream(*number));
+                let late = late_mean.as_minutes() * share * bad_days.map_or(1.0, |days| days.factor(day));
+                self.starts.push((TrainId::of(route), late + at.as_minutes()));
+            }
         }
-        starts
+        for (position, clock) in clocks.stages.iter().enumerate() {
+            let mut stream = key.small_stream(clock.stream);
+            let minutes = clock.minutes * clocks.samplers[clock.sampler as usize].sample(&mut stream);
+            self.minutes[clock.stage] = match clocks.incidents.get(position) {
+                Some(Some(incidents)) => incidents.added_to(minutes, day, &mut stream),
+                _ => minutes,
+            };
+        }
+        self.outages.clear();
+        for streams in &clocks.outages {
+            self.outages.push(streams.map(|number| key.small_stream(number)));
+        }
     }
 }
 
 impl Times for Draws<'_> {
     #[inline(always)]
     fn ready_at(&mut self, rule: &StageRule, stage: StageId, now: f64) -> f64 {
-        if rule.minutes == 0.0 {
-            return rule.ready_at(now);
-        }
-        let clock = &self.clocks.stages[stage];
-        let mut stream = self.key.small_stream(clock.stream);
-        let mut minutes = rule.minutes * self.clocks.samplers[clock.sampler as usize].sample(&mut stream);
-        if clock.has_incidents {
-            minutes = self.clocks.incidents[stage].added_to(minutes, self.day, &mut stream);
-        }
-        rule.ready_after(now, minutes)
+        rule.ready_after(now, self.minutes[stage])
     }
 
     #[inline(always)]
     fn prefetch(&self, stage: StageId) {
-        prefetch(&self.clocks.stages, stage, 3);
+        prefetch(&self.minutes, stage, 3);
     }
 
     fn until_switch(&mut self, cause: usize, is_repair: bool) -> Option<f64> {

@@ -14,7 +14,8 @@ struct Waiting {
 #[derive(Default)]
 pub(super) struct Line {
     trains: PerTrain<Waiting>,
-    /// The ready trains that may be able to move, with their ranks. Most often there is just one.
+    /// The ready trains that may be able to move. Most often there is just one, and else they are listed with their ranks.
+    only_called: Option<TrainId>,
     called: Vec<(u64, TrainId)>,
     is_sorted: bool,
     joined: u32,
@@ -28,7 +29,7 @@ impl Line {
             waiting.refused.clear();
         }
         self.called.clear();
-        self.joined = 0;
+        (self.only_called, self.joined) = (None, 0);
     }
 
     /// Takes in a train that has become ready, behind those of its precedence.
@@ -45,29 +46,43 @@ impl Line {
         let waiting = &mut self.trains[train];
         if waiting.rank != 0 && !waiting.is_called {
             waiting.is_called = true;
-            self.is_sorted =
-                self.called.last().is_none_or(|(last, _)| self.is_sorted && *last < waiting.rank);
-            self.called.push((waiting.rank, train));
+            if self.only_called.is_none() && self.called.is_empty() {
+                self.only_called = Some(train);
+            } else {
+                self.list(train);
+            }
         }
+    }
+
+    #[inline(never)]
+    fn list(&mut self, train: TrainId) {
+        for train in self.only_called.take().into_iter().chain([train]) {
+            self.called.push((self.trains[train].rank, train));
+        }
+        self.is_sorted = false;
     }
 
     #[inline(always)]
     pub fn next(&mut self) -> Option<TrainId> {
-        if !self.is_sorted {
-            self.sort();
-        }
-        let (_, train) = self.called.pop()?;
+        let train = match self.only_called.take() {
+            Some(only) => only,
+            None if self.called.is_empty() => return None,
+            None => self.first_listed()?,
+        };
         self.trains[train].is_called = false;
         Some(train)
     }
 
     #[inline(never)]
-    fn sort(&mut self) {
-        self.called.sort_by_key(|(rank, _)| *rank);
-        self.is_sorted = true;
+    fn first_listed(&mut self) -> Option<TrainId> {
+        if !std::mem::replace(&mut self.is_sorted, true) {
+            self.called.sort_by_key(|(rank, _)| *rank);
+        }
+        self.called.pop().map(|(_, train)| train)
     }
 
     pub fn take_out(&mut self, train: TrainId) {
+        self.only_called.take_if(|only| *only == train);
         self.called.retain(|(_, other)| *other != train);
         self.trains[train].is_called = false;
     }

@@ -30,7 +30,7 @@ impl Layout {
         Some(Occupation { resource, enters, leaves })
     }
 
-    /// Those of a whole path, each with the move by which the train comes back to the resource, if it does.
+    /// The occupations of a whole path, each with the move by which the train comes back to the resource, if it does.
     pub fn occupations_along(&self, path: &[StageId]) -> Vec<(Occupation, Option<usize>)> {
         let begun = (0..path.len())
             .filter_map(|enters| self.occupation_from(enters, |index| path.get(index).copied()));

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use typed_index_collections::TiVec;
 
+use super::instant::later;
 use super::outages::{Cause, ClosedTimes, Occurs};
 use super::separation::{OwnTrack, Return, Separation};
 use super::stock::{StockNeed, TurnRound};
@@ -32,7 +33,7 @@ pub(crate) struct MoveRule {
     pub is_arrival: bool,
     /// Whether it needs more than a free track.
     pub has_conditions: bool,
-    /// Of the stage that it leads into, so that a run finds all in one place. Outside a train is never ready.
+    /// A copy of the rule of the stage that it leads into, so that a run finds all in one place. Outside a train is never ready.
     pub then: StageRule,
     pub starts_clock: bool,
 }
@@ -64,7 +65,7 @@ pub(crate) struct StageRule {
 impl StageRule {
     const OUTSIDE: Self = Self { minutes: 0.0, not_before: f64::INFINITY, moves: Span::new(0, 0) };
 
-    /// Without its moves.
+    /// The rule lacks its moves, which only a program has.
     pub(super) fn of(layout: &Layout, stage: StageId) -> Self {
         let stop = layout.call_at(stage).filter(|call| call.stops);
         let (minutes, not_before) =
@@ -78,11 +79,10 @@ impl StageRule {
         self.ready_after(comes, self.minutes)
     }
 
-    /// The same if it takes these minutes.
+    /// When it is ready if it takes these minutes.
     #[inline]
     pub fn ready_after(&self, comes: f64, minutes: f64) -> f64 {
-        let has_run = comes + minutes;
-        if has_run < self.not_before { self.not_before } else { has_run }
+        later(comes + minutes, self.not_before)
     }
 }
 

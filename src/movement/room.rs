@@ -17,7 +17,7 @@ impl Clone for Room {
 }
 
 impl Room {
-    /// Of an empty railway.
+    /// The room on an empty railway.
     pub fn new(map: &Map) -> Self {
         Self(map.capacities.iter().map(|capacity| *capacity as i32).collect())
     }

@@ -9,101 +9,13 @@ use super::instant::is_due;
 use super::line::Line;
 use super::outages::Occurs;
 use super::prefetch::prefetch;
-use super::program::{MoveId, MoveRule, Program, StageRule};
+use super::program::{MoveId, Program};
+use super::roles::{Made, Request, Signaller, Ticket, Times, Witness};
 use super::state::{State, TrainId};
 use super::step::Blocked;
 use crate::net::TransitionId;
-use crate::rail::{Event, Map, PerResource, StageId};
+use crate::rail::{Event, Map, PerResource, ResourceId};
 use crate::sim::End;
-
-/// Names a refusal to whoever lifts it. The net engine gives the transition, and a run the refusal's number.
-pub(crate) type Ticket = TransitionId;
-
-/// A ready train's wish to make a move that nothing blocks.
-#[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
-    pub ticket: Ticket,
-    pub train: TrainId,
-    pub id: MoveId,
-    pub rule: &'a MoveRule,
-    pub now: f64,
-}
-
-/// Says which moves may be made: a supervisor, with any dispatcher.
-pub(crate) trait Signaller {
-    fn allows(&mut self, state: &State, request: Request) -> bool;
-
-    fn is_ready(&mut self, state: &State, train: TrainId, now: f64);
-
-    /// Hears of a move, and adds the refusals that may no longer hold.
-    fn moved(&mut self, made: Made, lifted: &mut Vec<Ticket>);
-
-    /// When a refusal next runs out. All else that can happen at that instant comes first.
-    fn wakes_at(&self) -> f64;
-
-    fn wake(&mut self, now: f64, lifted: &mut Vec<Ticket>);
-
-    /// Hears that a train in this stage may soon try this move.
-    fn prefetch(&self, stage: StageId, id: MoveId);
-}
-
-/// A move as it is made.
-#[derive(Clone, Copy)]
-pub(crate) struct Made<'a> {
-    pub train: TrainId,
-    pub id: MoveId,
-    pub rule: &'a MoveRule,
-    /// Since when the train had been ready.
-    pub ready: f64,
-    pub now: f64,
-}
-
-/// Watches a run from outside.
-pub(crate) trait Witness {
-    fn moved(&mut self, made: Made);
-
-    /// Hears when a train has run its time, and when a section closes or opens.
-    #[inline(always)]
-    fn saw(&mut self, _event: Event, _now: f64) {}
-
-    /// Hears that this move may soon be made.
-    #[inline(always)]
-    fn prefetch(&self, _id: MoveId) {}
-}
-
-impl<F: FnMut(Made)> Witness for F {
-    #[inline(always)]
-    fn moved(&mut self, made: Made) {
-        self(made);
-    }
-}
-
-/// How long things take in one run.
-pub(crate) trait Times {
-    /// When a train that comes into a stage with a clock is ready to go on.
-    fn ready_at(&mut self, rule: &StageRule, stage: StageId, now: f64) -> f64;
-
-    /// The next time of a cause of failures, to its failure or to its repair. None if no failure is foreseen.
-    fn until_switch(&mut self, cause: usize, is_repair: bool) -> Option<f64>;
-
-    /// Hears that a train may soon go on from this stage.
-    #[inline(always)]
-    fn prefetch(&self, _stage: StageId) {}
-}
-
-/// Everything takes its mean time, and nothing fails.
-pub(crate) struct MeanTimes;
-
-impl Times for MeanTimes {
-    #[inline(always)]
-    fn ready_at(&mut self, rule: &StageRule, _stage: StageId, now: f64) -> f64 {
-        rule.ready_at(now)
-    }
-
-    fn until_switch(&mut self, _cause: usize, _is_repair: bool) -> Option<f64> {
-        None
-    }
-}
 
 pub(crate) struct Run<'a> {
     program: &'a Program,
@@ -115,7 +27,7 @@ pub(crate) struct Run<'a> {
     wait_for_track: PerResource<Vec<TrainId>>,
     wait_for_admission: Vec<TrainId>,
     wait_for_opening: Vec<(u32, TrainId)>,
-    /// By their tickets.
+    /// Every refusal so far. A ticket is a position in this list.
     refusals: Vec<(TrainId, MoveId)>,
     lifted: Vec<Ticket>,
     /// Per cause of a planned closure, when its next one ends.
@@ -142,14 +54,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Goes on from this state with these trains, each with when it is ready. Those that are come in the order of that time.
-    pub fn start(
-        &mut self,
-        state: &State,
-        now: f64,
-        trains: impl Iterator<Item = (TrainId, f64)>,
-        times: &mut impl Times,
-    ) {
+    /// Goes on from this state with these trains, each with when it is ready. Trains that are ready already are listed in the order of that time.
+    pub fn start(&mut self, state: &State, now: f64, trains: &[(TrainId, f64)], times: &mut impl Times) {
         self.state.copy_from(state);
         self.state.outages.fill(0);
         (self.now, self.trains_to_leave) = (now, 0);
@@ -160,7 +66,7 @@ impl<'a> Run<'a> {
         self.wait_for_opening.clear();
         self.refusals.clear();
         self.lifted.clear();
-        for (train, ready) in trains {
+        for &(train, ready) in trains {
             self.trains_to_leave += 1;
             match state.trains[train].is_ready {
                 true => self.rank(train),
@@ -216,7 +122,9 @@ impl<'a> Run<'a> {
                     self.happen(due, signaller, times, witness);
                 }
                 // That may have set an alarm for this very instant.
-                continue;
+                if self.agenda.has_due(self.now) {
+                    continue;
+                }
             }
             if let Some(train) = self.line.next() {
                 attempts += 1;
@@ -357,11 +265,8 @@ impl<'a> Run<'a> {
             }
         }
         rule.for_each_freed(|resource, _| {
-            while let Some(behind) = self.wait_for_track[resource].pop() {
-                match program.separation.duration() {
-                    Some(_) => self.agenda.set(program.separation.free_again(now), Due::Retry(behind)),
-                    None => self.line.call(behind),
-                }
+            if !self.wait_for_track[resource].is_empty() {
+                self.call_those_behind(resource);
             }
         });
         if rule.is_arrival {
@@ -370,6 +275,18 @@ impl<'a> Run<'a> {
             }
         }
         self.lift_refusals();
+    }
+
+    /// The trains that wait for a resource try again once the track that has just been left is free.
+    #[inline(never)]
+    fn call_those_behind(&mut self, resource: ResourceId) {
+        let free_again = self.program.separation.free_again(self.now);
+        while let Some(train) = self.wait_for_track[resource].pop() {
+            match free_again > self.now {
+                true => self.agenda.set(free_again, Due::Retry(train)),
+                false => self.line.call(train),
+            }
+        }
     }
 
     #[inline(always)]

@@ -57,7 +57,7 @@ pub(crate) struct Return {
 }
 
 impl Separation {
-    /// By resource, and then by route.
+    /// The returns are sorted by resource, and then by route.
     pub(super) fn returns(self, layout: &Layout) -> Vec<Return> {
         let mut returns = Vec::new();
         let has_reversal = layout.stages.iter().any(|stage| stage.turns > 0);

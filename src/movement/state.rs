@@ -24,7 +24,7 @@ pub(crate) struct Train {
     pub route: RouteId,
     /// None while it is outside.
     pub stage: Option<StageId>,
-    /// From there.
+    /// The moves that it can make from there.
     pub moves: Span<MoveId>,
     /// When it became ready to go on. Until it has, when it would at its mean time.
     pub ready: f64,

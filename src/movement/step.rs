@@ -12,7 +12,7 @@ use crate::rail::{ResourceId, RouteId};
 pub(crate) enum Blocked {
     /// Until a train leaves the resource.
     Occupied(ResourceId),
-    /// By a separation, or by the turning of its stock.
+    /// Until a separation ends, or its stock has been turned round.
     Until(f64),
     /// Until a train leaves the railway.
     Limit,

@@ -25,7 +25,7 @@ pub(super) struct Day<'a> {
     pub layout: &'a Layout,
     pub program: Program,
     pub tracks: Tracks,
-    /// Each train's in turn.
+    /// The moves are listed train by train.
     pub moves: Vec<PlannedMove>,
     pub moves_of: PerRoute<Range<usize>>,
 }
@@ -120,7 +120,7 @@ impl<'a> Day<'a> {
         self.moves[stay.enters].route
     }
 
-    /// Each train's in turn, in its running order.
+    /// The occupations, train by train and in running order.
     pub fn stays(&self) -> impl Iterator<Item = Occupation> + '_ {
         (0..self.moves.len()).filter_map(|index| self.stay_from(index))
     }

@@ -9,7 +9,7 @@ use crate::rail::Heading;
 struct Transit {
     track: TrackId,
     heading: Heading,
-    /// By their resources.
+    /// They are sorted by their resources.
     stays: Vec<Occupation>,
     /// The first and the last time at which it may be there.
     from: f64,

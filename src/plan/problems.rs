@@ -93,7 +93,7 @@ impl Day<'_> {
         problems
     }
 
-    /// In the cells that hold several trains, and on their main tracks.
+    /// Finds too many trains in the cells that hold several trains, and on their main tracks.
     fn add_crowding(&self, problems: &mut Vec<Problem>) {
         let layout = self.layout;
         let mut in_cell = vec![Vec::new(); layout.cells.len()];

@@ -6,7 +6,7 @@ use crate::rail::{Layout, Move, PerStage, RouteId};
 /// In minutes.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Window {
-    /// By the train's last stop and its needed times.
+    /// The first time that the train's last stop and its needed times allow.
     pub earliest: f64,
     /// The last that keeps every later time in the table, and never before the earliest.
     pub latest: f64,

@@ -46,7 +46,7 @@ pub(super) fn has_room_to_stand_aside(room: &Room, stand: &Stand, spare: u32) ->
     stand.tail.is_none() && room.free(stand.resource) > spare as i32 + i32::from(!stand.is_aside)
 }
 
-/// The same, and within the constraints too.
+/// Whether it could also do so within the constraints.
 #[inline(always)]
 pub(super) fn is_refuge(occupancy: &Occupancy, stand: &Stand, spare: u32) -> bool {
     has_room_to_stand_aside(&occupancy.room, stand, spare)
@@ -81,7 +81,7 @@ impl<'a> Finder<'a> {
         self.repair(occupancy, TiSlice::from_ref(&[]), [None, None], i64::MAX)
     }
 
-    /// The same for the groups around these resources, within about so much work.
+    /// Finds one for just the groups around these resources, within about so much work.
     pub fn repair(
         &mut self,
         occupancy: &mut Occupancy,

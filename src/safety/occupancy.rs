@@ -10,7 +10,7 @@ use crate::rail::{Map, Move, ResourceId, Slack, StageId, Stand};
 pub(crate) struct Occupancy {
     pub trains: Vec<StageId>,
     pub room: Room,
-    /// Of each of the map's bounds.
+    /// What is left of each of the map's bounds.
     pub slacks: Vec<Slack>,
 }
 

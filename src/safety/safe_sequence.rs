@@ -41,7 +41,7 @@ fn remove_last_equal<T: Copy + PartialEq>(list: &mut Vec<T>, item: T) {
 }
 
 impl SafeSequence {
-    /// Of an empty railway.
+    /// Makes this the sequence of an empty railway.
     pub(super) fn clear(&mut self, map: &Map) {
         self.resources.resize_with(map.capacities.len(), InResource::default);
         for here in &mut self.resources {
@@ -66,7 +66,7 @@ impl SafeSequence {
         (self.steps, self.is_known, self.credit) = (other.steps, other.is_known, other.credit);
     }
 
-    /// Of the whole railway, so this is for the rare case.
+    /// It goes over the whole railway, so this is for the rare case.
     pub(super) fn trains(&self, map: &Map) -> Vec<StageId> {
         let mut trains = Vec::new();
         for (resource, here) in self.resources.iter_enumerated() {

@@ -129,7 +129,7 @@ impl<'a> SequenceSearch<'a> {
         finds_refuge
     }
 
-    /// The same from a stage with a choice of ways, or with none.
+    /// Looks for such a refuge from a stage with a choice of ways, or with none.
     fn scouts_for_refuge(&mut self, from: StageId) -> bool {
         let (sequence, occupancy, finder) = (&mut self.sequence, &mut self.lent, &mut self.finder);
         std::mem::swap(&mut occupancy.room, &mut sequence.room);

@@ -71,7 +71,7 @@ impl Span {
     }
 }
 
-/// Those of a station's trains that take its main track, or else some that cannot all be there.
+/// The trains of a station that take its main track, or else some that cannot all be there.
 ///
 /// As in a run, a short train takes it only when the loops are full, and then the one that stays longest.
 pub(super) fn on_main_track(task: &Task, spans: &[Span], loops: usize) -> Result<Vec<Span>, Vec<Span>> {

@@ -24,7 +24,7 @@ pub(super) struct Member {
 pub(super) struct Draft<'a> {
     pub layout: &'a Layout,
     pub task: Task,
-    /// Per train.
+    /// Each train is one member.
     pub members: Vec<Member>,
     /// Per service, its first train.
     pub leaders: Vec<RouteId>,

@@ -71,7 +71,7 @@ pub(super) struct Service {
     pub events: Range<usize>,
     /// How much later it may run at no cost.
     pub window: Tick,
-    /// Those of its first train, in running order.
+    /// The stays of its first train, in running order.
     pub stays: Vec<usize>,
 }
 
@@ -130,7 +130,7 @@ pub(super) struct Task {
     pub services: Vec<Service>,
     pub stays: Vec<Stay>,
     pub resources: Vec<Resource>,
-    /// Those that hold in every plan: a train waits for its stock.
+    /// The links that hold in every plan: a train waits for its stock.
     pub links: Vec<Link>,
     /// New times at listed stations are multiples of this.
     pub round: Tick,

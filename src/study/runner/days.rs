@@ -19,7 +19,7 @@ pub(crate) struct TimetableCase {
     railway: Arc<Railway>,
     streams: Streams,
     pub(in crate::study) basis: Basis,
-    /// The same with no closure or failure, if it has any.
+    /// The same case with no closure or failure, if it has any.
     pub(in crate::study) undisrupted: Option<Box<Self>>,
 }
 

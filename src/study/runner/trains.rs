@@ -30,7 +30,7 @@ struct TimingPoint {
     call: Option<StationCall>,
     /// When it is to come into a row.
     arrival: f64,
-    /// Of the stage that it leaves.
+    /// The time before which its train may not make it.
     not_before: f64,
     /// Past this time it makes its train late, or later.
     latest: f64,
@@ -122,7 +122,7 @@ pub(crate) type Conflict = (u32, (u32, u32));
 pub(in crate::study) struct Held {
     pub conflict: Conflict,
     pub minutes: f64,
-    /// Those of them that fall after the move's latest time.
+    /// The minutes that fall after the move's latest time.
     pub late: f64,
 }
 
