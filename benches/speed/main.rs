@@ -34,6 +34,7 @@ fn main() {
         ("detailed", detailed),
         ("sweeps", sweeps::small_combinations),
         ("against a release", sweeps::against_a_release),
+        ("against a release, days", timetables::against_a_release),
         ("threads", threads),
         ("memory", memory),
         ("exact", exact),
@@ -87,6 +88,14 @@ fn at_most(what: &str, value: f64, unit: &str, target: f64) {
 
 fn speed(what: &str, per_second: f64) {
     figure(what, per_second / 1e6, "million a second");
+}
+
+/// The program of the release to compare with.
+fn earlier_release() -> Option<PathBuf> {
+    std::env::var_os("RAILNET_BEFORE").map(PathBuf::from).or_else(|| {
+        println!("  skipped: set RAILNET_BEFORE to the program of commit 8e4b9fd");
+        None
+    })
 }
 
 fn shared(file: &str) -> Option<PathBuf> {

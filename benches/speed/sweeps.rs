@@ -1,7 +1,5 @@
 //! What a sweep costs, and the commands in which it spends its time.
 
-use std::path::PathBuf;
-
 use crate::program::{run, run_program};
 use crate::{ALONE, at_least, best_of_three, figure};
 
@@ -17,11 +15,8 @@ pub fn small_combinations() {
     }
 }
 
-/// `RAILNET_BEFORE` names the program of the release to compare with.
 pub fn against_a_release() {
-    let Some(before) = std::env::var_os("RAILNET_BEFORE").map(PathBuf::from) else {
-        return println!("  skipped: set RAILNET_BEFORE to the program of commit 8e4b9fd");
-    };
+    let Some(before) = crate::earlier_release() else { return };
     for (command, target) in [
         ("study --model detailed --runs 30000", 3.0),
         ("compare --model detailed --runs 100 --warm-up 30h --duration 1000h", 2.0),

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::program::{Cost, run, scratch};
-use crate::{ALONE, at_most, figure, shared};
+use crate::program::{Cost, run, run_program, scratch};
+use crate::{ALONE, at_least, at_most, best_of_three, figure, shared};
 
 pub fn punctuality(folder: &Path, stops: &Path, flags: &str) -> Cost {
     std::fs::copy(stops, scratch("stops.csv")).unwrap();
@@ -41,9 +41,9 @@ pub fn figures() {
         figure("ten such days in one table against one, memory", ten / one, "times");
     }
     let first_come = punctuality(&konkan, &konkan.join("stops-1.csv"), "--dispatch first-come").seconds;
-    at_most("1,000 Konkan days", first_come, "s", 1.8);
+    at_most("1,000 Konkan days", first_come, "s", 1.0);
     let give_way = punctuality(&konkan, &konkan.join("stops-1.csv"), "--dispatch give-way").seconds;
-    at_most("the same under give-way", give_way, "s", 2.4);
+    at_most("the same under give-way", give_way, "s", 1.0);
     let look_ahead = |folder: &Path| {
         punctuality(folder, &folder.join("stops-1.csv"), "--dispatch look-ahead --as-planned").seconds
     };
@@ -80,8 +80,31 @@ pub fn large_days() {
     at_most("capacity with local services", capacity.seconds, "s", 2.5);
     let days =
         run("punctuality --runs 100 --threads 2 --out out", Some(&folder.join("lombardy/scenario.toml")));
-    at_most("100 Lombardy days on two cores", days.seconds, "s", 20.0);
-    days.peak_megabytes.into_iter().for_each(|peak| at_most("their memory", peak, "MB", 400.0));
+    at_most("100 Lombardy days on two cores", days.seconds, "s", 10.0);
+    days.peak_megabytes.into_iter().for_each(|peak| at_most("their memory", peak, "MB", 250.0));
+}
+
+pub fn against_a_release() {
+    let (Some(before), Some(folder)) = (crate::earlier_release(), shared("timetables")) else { return };
+    std::fs::copy(folder.join("konkan/stops-1.csv"), scratch("stops.csv")).unwrap();
+    let (konkan, lombardy) = (folder.join("konkan/line.csv"), folder.join("lombardy/scenario.toml"));
+    let jam = folder.join("../faults/timetables/jam.toml");
+    let days = "punctuality --timetable stops.csv --separation 1";
+    for (what, command, file, target) in [
+        ("1,200 Konkan days, first-come", format!("{days} --runs 1200 --dispatch first-come"), &konkan, 3.0),
+        ("1,200 Konkan days, give-way", format!("{days} --runs 1200"), &konkan, 3.0),
+        ("8 Konkan days, look-ahead", format!("{days} --runs 8 --dispatch look-ahead"), &konkan, 3.0),
+        ("50 Lombardy days", "punctuality --runs 50".to_owned(), &lombardy, 2.0),
+        ("a jam as planned", "punctuality --as-planned".to_owned(), &jam, 1.0),
+        ("schedule on Konkan", "schedule --timetable stops.csv --separation 1".to_owned(), &konkan, 1.0),
+        ("schedule on Lombardy", "schedule --buffer 1".to_owned(), &lombardy, 1.0),
+    ] {
+        let arguments = format!("{command} {ALONE}");
+        let now = || 1.0 / run(&arguments, Some(file)).seconds;
+        let [now, then] =
+            best_of_three([&now, &|| 1.0 / run_program(&before, &arguments, Some(file)).seconds]);
+        at_least(what, now / then, "times", target);
+    }
 }
 
 pub fn schedules() {
