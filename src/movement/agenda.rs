@@ -1,7 +1,6 @@
 //! What is due when in a run, instant by instant.
 
-use std::cmp::{Ordering, Reverse};
-use std::collections::BinaryHeap;
+use std::cmp::Reverse;
 
 use super::instant::is_due;
 use super::state::TrainId;
@@ -24,34 +23,6 @@ struct Alarm {
     /// Its number among all that were set, and in the low bits what is due.
     number: u64,
 }
-
-/// The earlier is the greater, so that a heap gives it first. Those of one instant are ordered as they are gathered.
-impl Ord for Alarm {
-    #[inline(always)]
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.time_bits.cmp(&self.time_bits)
-    }
-}
-
-impl PartialOrd for Alarm {
-    #[inline(always)]
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-
-    #[inline(always)]
-    fn le(&self, other: &Self) -> bool {
-        other.time_bits <= self.time_bits
-    }
-}
-
-impl PartialEq for Alarm {
-    fn eq(&self, other: &Self) -> bool {
-        self.time_bits == other.time_bits
-    }
-}
-
-impl Eq for Alarm {}
 
 const KIND_BITS: u32 = 2;
 const DUE_BITS: u32 = 26;
@@ -86,76 +57,64 @@ impl Alarm {
     }
 }
 
+/// With a few hundred trains under way, a sorted list takes about half the instructions of a heap.
 #[derive(Default)]
 pub(super) struct Agenda {
-    /// The alarms that were set before the run, the first last. Most of a day's trains wait here, and keep the heap small.
-    starts: Vec<Alarm>,
-    later: BinaryHeap<Alarm>,
+    /// The first comes last.
+    alarms: Vec<Alarm>,
     /// The alarms of the present instant, the first last.
     gathered: Vec<Alarm>,
     set: u64,
-    /// When the first of the others is due, which is never if there is none.
-    next_time: f64,
 }
 
 impl Agenda {
-    pub fn clear(&mut self) {
-        self.starts.clear();
-        self.later.clear();
+    /// Begins a run with these alarms.
+    pub fn start(&mut self, alarms: impl Iterator<Item = (f64, Due)>) {
         self.gathered.clear();
-        (self.set, self.next_time) = (0, f64::INFINITY);
+        self.alarms.clear();
+        self.alarms
+            .extend((1..).zip(alarms).map(|(number, (minutes, due))| Alarm::new(minutes, number, due)));
+        self.alarms.sort_unstable_by_key(|alarm| Reverse(alarm.time_bits));
+        self.set = self.alarms.len() as u64;
     }
 
     #[inline(always)]
     pub fn set(&mut self, minutes: f64, due: Due) {
         self.set += 1;
-        self.next_time = if minutes < self.next_time { minutes } else { self.next_time };
-        self.later.push(Alarm::new(minutes, self.set, due));
+        let alarm = Alarm::new(minutes, self.set, due);
+        self.alarms.insert(self.alarms.partition_point(|other| other.time_bits >= alarm.time_bits), alarm);
     }
 
-    /// To be called once the first alarms are set.
-    pub fn start(&mut self) {
-        self.starts.extend(self.later.drain());
-        self.starts.sort_unstable();
-    }
-
+    /// When the next instant is, which is never if nothing is due.
     #[inline(always)]
     pub fn next_time(&self) -> f64 {
-        self.next_time
+        self.alarms.last().map_or(f64::INFINITY, |alarm| alarm.minutes())
     }
 
-    /// What is likely to be due next.
     #[inline(always)]
     pub fn next_due(&self) -> Option<Due> {
-        self.later.peek().map(|alarm| alarm.due())
+        self.alarms.last().map(|alarm| alarm.due())
     }
 
+    /// The next of the alarms that are due by now. As in the net, those of one instant come in the order in which they were set.
     #[inline(always)]
-    pub fn has_due(&self, now: f64) -> bool {
-        is_due(self.next_time, now)
+    pub fn take_due(&mut self, now: f64) -> Option<Due> {
+        if let Some(alarm) = self.gathered.pop() {
+            return Some(alarm.due());
+        } else if !is_due(self.next_time(), now) {
+            return None;
+        }
+        let first = self.alarms.pop()?;
+        Some(if is_due(self.next_time(), now) { self.first_of_several(first, now) } else { first.due() })
     }
 
-    /// As in the net, the alarms of one instant come in the order in which they were set.
-    #[inline(always)]
-    pub fn gather_due(&mut self, now: f64) {
-        loop {
-            let first_start = self.starts.last().map_or(f64::INFINITY, |alarm| alarm.minutes());
-            let first_later = self.later.peek().map_or(f64::INFINITY, |alarm| alarm.minutes());
-            self.next_time = if first_start < first_later { first_start } else { first_later };
-            if !self.has_due(now) {
-                break;
-            }
-            let first = if first_start < first_later { self.starts.pop() } else { self.later.pop() };
-            let Some(alarm) = first else { break };
+    #[inline(never)]
+    fn first_of_several(&mut self, first: Alarm, now: f64) -> Due {
+        self.gathered.push(first);
+        while let Some(alarm) = self.alarms.pop_if(|alarm| is_due(alarm.minutes(), now)) {
             self.gathered.push(alarm);
         }
-        if self.gathered.len() > 1 {
-            self.gathered.sort_unstable_by_key(|alarm| Reverse(alarm.number));
-        }
-    }
-
-    #[inline(always)]
-    pub fn take_gathered(&mut self) -> Option<Due> {
-        self.gathered.pop().map(Alarm::due)
+        self.gathered.sort_unstable_by_key(|alarm| Reverse(alarm.number));
+        self.gathered.pop().unwrap_or(first).due()
     }
 }

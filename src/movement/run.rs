@@ -58,25 +58,22 @@ impl<'a> Run<'a> {
     pub fn start(&mut self, state: &State, now: f64, trains: &[(TrainId, f64)], times: &mut impl Times) {
         self.state.copy_from(state);
         self.state.outages.fill(0);
-        (self.now, self.trains_to_leave) = (now, 0);
-        self.agenda.clear();
+        (self.now, self.trains_to_leave) = (now, trains.len());
         self.line.clear(state.trains.len());
         self.wait_for_track.iter_mut().for_each(Vec::clear);
         self.wait_for_admission.clear();
         self.wait_for_opening.clear();
         self.refusals.clear();
         self.lifted.clear();
-        for &(train, ready) in trains {
-            self.trains_to_leave += 1;
-            match state.trains[train].is_ready {
-                true => self.rank(train),
-                false => self.agenda.set(ready.max(now), Due::Ready(train)),
-            }
+        let is_ready = |train: TrainId| state.trains[train].is_ready;
+        let running = trains.iter().filter(|(train, _)| !is_ready(*train));
+        self.agenda.start(running.map(|&(train, ready)| (ready.max(now), Due::Ready(train))));
+        for &(train, _) in trains.iter().filter(|(train, _)| is_ready(*train)) {
+            self.rank(train);
         }
         for cause in 0..self.program.outages.len() {
             self.await_outage(cause, times);
         }
-        self.agenda.start();
     }
 
     /// Counts a move as refused, and returns the ticket that lifts this.
@@ -115,16 +112,9 @@ impl<'a> Run<'a> {
     ) -> End {
         let mut attempts = 0;
         loop {
-            if self.agenda.has_due(self.now) {
-                self.agenda.gather_due(self.now);
+            while let Some(due) = self.agenda.take_due(self.now) {
                 self.prefetch_for_next_train(signaller, times, witness);
-                while let Some(due) = self.agenda.take_gathered() {
-                    self.happen(due, signaller, times, witness);
-                }
-                // That may have set an alarm for this very instant.
-                if self.agenda.has_due(self.now) {
-                    continue;
-                }
+                self.happen(due, signaller, times, witness);
             }
             if let Some(train) = self.line.next() {
                 attempts += 1;

@@ -1,7 +1,27 @@
 //! The trains and a safe sequence for them, kept by resource, so that a move costs only what is near it.
 
 use crate::movement::Room;
-use crate::rail::{Map, Move, PerResource, ResourceId, StageId};
+use crate::rail::{Map, Move, PerResource, ResourceId, StageId, Stand};
+
+/// A move with its stages looked up in the map, once for all that is done with it.
+#[derive(Clone, Copy)]
+pub(super) struct Located<'a> {
+    pub from: Option<(StageId, &'a Stand)>,
+    pub to: Option<(StageId, &'a Stand)>,
+}
+
+impl<'a> Located<'a> {
+    #[inline(always)]
+    pub fn new(map: &'a Map, step: Move) -> Self {
+        let locate = |stage: StageId| (stage, map.stand(stage));
+        Self { from: step.from.map(locate), to: step.to.map(locate) }
+    }
+
+    #[inline(always)]
+    pub fn step(self) -> Move {
+        Move { from: self.from.map(|(stage, _)| stage), to: self.to.map(|(stage, _)| stage) }
+    }
+}
 
 #[derive(Clone, Default)]
 pub(super) struct InResource {
@@ -76,16 +96,14 @@ impl SafeSequence {
     }
 
     #[inline(always)]
-    pub(super) fn shift(&mut self, map: &Map, Move { from, to }: Move) {
-        if let Some(from) = from {
-            let stand = map.stand(from);
+    pub(super) fn shift(&mut self, Located { from, to }: Located) {
+        if let Some((from, stand)) = from {
             self.take_off(stand.resource, from);
             if let Some(tail) = stand.tail {
                 self.take_off(tail, from);
             }
         }
-        if let Some(to) = to {
-            let stand = map.stand(to);
+        if let Some((to, stand)) = to {
             self.put_on(stand.resource, to);
             if let Some(tail) = stand.tail {
                 self.put_on(tail, to);
@@ -112,11 +130,13 @@ impl SafeSequence {
     /// None if the sequence does not move a train from there. Else whether this is that train's next step, and
     /// the next into its resource.
     #[inline(always)]
-    pub(super) fn is_next(&self, map: &Map, step: Move) -> Option<bool> {
-        let own = &self.resources[map.stand(step.from?).resource].steps;
+    pub(super) fn is_next(&self, map: &Map, located: Located) -> Option<bool> {
+        let (step, own) = (located.step(), &self.resources[located.from?.1.resource].steps);
         let planned = own.iter().rfind(|planned| planned.from == step.from)?;
-        let Some(to) = step.to.filter(|_| planned.to == step.to) else { return Some(planned.to == step.to) };
-        let wanted = map.stand(to).resource;
+        let Some((_, stand)) = located.to.filter(|_| planned.to == step.to) else {
+            return Some(planned.to == step.to);
+        };
+        let wanted = stand.resource;
         for other in self.resources[wanted].steps.iter().rev() {
             if *other == step {
                 return Some(true);
@@ -129,12 +149,13 @@ impl SafeSequence {
 
     /// Drops the first such step.
     #[inline(always)]
-    pub(super) fn tick_off(&mut self, map: &Map, step: Move) {
-        if let Some(from) = step.from {
-            remove_last_equal(&mut self.resources[map.stand(from).resource].steps, step);
+    pub(super) fn tick_off(&mut self, located: Located) {
+        let step = located.step();
+        if let Some((_, stand)) = located.from {
+            remove_last_equal(&mut self.resources[stand.resource].steps, step);
         }
-        if let Some(to) = step.to {
-            let here = &mut self.resources[map.stand(to).resource];
+        if let Some((_, stand)) = located.to {
+            let here = &mut self.resources[stand.resource];
             remove_last_equal(&mut here.steps, step);
             here.entering -= 1;
         }

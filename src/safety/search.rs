@@ -11,7 +11,7 @@ use super::exhaustive::Exhaustive;
 use super::finder::{Finder, has_room_to_stand_aside, is_refuge};
 use super::occupancy::Occupancy;
 use super::refusals::{Refusals, Refused};
-use super::safe_sequence::SafeSequence;
+use super::safe_sequence::{Located, SafeSequence};
 use crate::movement::{State, Ticket};
 use crate::plan::Sequence;
 use crate::rail::{Map, Move, ResourceId, StageId, Stand};
@@ -70,7 +70,10 @@ impl<'a> SequenceSearch<'a> {
         let (map, sequence) = (self.map, &mut self.sequence);
         sequence.clear(map);
         (sequence.credit, self.allowed) = (MOST_CREDIT, None);
-        occupancy.trains.iter().for_each(|stage| sequence.shift(map, Move { from: None, to: Some(*stage) }));
+        occupancy
+            .trains
+            .iter()
+            .for_each(|stage| sequence.shift(Located::new(map, Move { from: None, to: Some(*stage) })));
         sequence.is_known = self.finder.find(&mut occupancy);
         if sequence.is_known {
             sequence.put_first(map, &self.finder.steps);
@@ -92,10 +95,11 @@ impl<'a> SequenceSearch<'a> {
     #[inline(always)]
     fn judge_within(&mut self, step: Move, work: i64) -> Result<(), Refusal> {
         self.allowed = None;
-        let reason = match self.sequence.is_next(self.map, step) {
+        let located = Located::new(self.map, step);
+        let reason = match self.sequence.is_next(self.map, located) {
             _ if !self.sequence.is_known => self.by_searching(step, work)?,
             Some(true) => Reason::Planned,
-            None if self.steps_aside(step) => Reason::Aside,
+            None if self.steps_aside(located) => Reason::Aside,
             _ => self.by_searching(step, work)?,
         };
         self.allowed = Some((step, reason));
@@ -104,14 +108,14 @@ impl<'a> SequenceSearch<'a> {
 
     /// Whether the train can run on to a refuge that the sequence can spare. The finder's steps then take it there.
     #[inline(always)]
-    fn steps_aside(&mut self, step: Move) -> bool {
+    fn steps_aside(&mut self, step: Located<'a>) -> bool {
         self.finder.steps.clear();
-        let Some(to) = step.to else { return true };
-        let left = step.from.map(|from| self.map.stand(from));
+        let Some((mut stage, mut here)) = step.to else { return true };
+        let left = step.from.map(|(_, stand)| stand);
         if let Some(left) = left {
             self.sequence.room.vacate(left);
         }
-        let (sequence, mut stage, mut here) = (&self.sequence, to, self.map.stand(to));
+        let sequence = &self.sequence;
         let finds_refuge = loop {
             if has_room_to_stand_aside(&sequence.room, here, sequence.resources[here.resource].entering) {
                 break true;
@@ -146,7 +150,7 @@ impl<'a> SequenceSearch<'a> {
     #[inline(never)]
     fn by_searching(&mut self, step: Move, work: i64) -> Result<Reason, Refusal> {
         let (map, sequence, finder) = (self.map, &mut self.sequence, &mut self.finder);
-        sequence.shift(map, step);
+        sequence.shift(Located::new(map, step));
         std::mem::swap(&mut self.lent.room, &mut sequence.room);
         let (before, around) =
             (finder.scout.work, [step.from, step.to].map(|stage| Some(map.stand(stage?).resource)));
@@ -169,25 +173,26 @@ impl<'a> SequenceSearch<'a> {
             sequence.credit -= finder.scout.work - before;
         }
         std::mem::swap(&mut self.lent.room, &mut sequence.room);
-        sequence.shift(map, step.reversed());
+        sequence.shift(Located::new(map, step.reversed()));
         verdict
     }
 
     /// Returns why it was allowed, if it was.
     #[inline(always)]
-    pub fn make_move(&mut self, step: Move) -> Option<Reason> {
+    pub fn make_move(&mut self, located: Located) -> Option<Reason> {
+        let step = located.step();
         // A move once allowed has to be allowed again when it is made, whatever has been spent on others since.
         if self.allowed.is_none_or(|(allowed, _)| allowed != step) {
             self.judge_again(step);
         }
         let (map, sequence) = (self.map, &mut self.sequence);
-        sequence.shift(map, step);
+        sequence.shift(located);
         sequence.credit = MOST_CREDIT.min(sequence.credit + CREDIT_PER_MOVE);
         let reason = self.allowed.take().map(|(_, reason)| reason);
         match reason {
             Some(Reason::Planned) => {
-                sequence.tick_off(map, step);
-                self.finder.steps.clear();
+                sequence.tick_off(located);
+                return reason;
             }
             Some(Reason::Aside) => {}
             Some(Reason::Repaired) => sequence.drop_steps_in(self.finder.opened.members.iter().copied()),
@@ -261,26 +266,27 @@ impl<'a> RunningSearch<'a> {
 
     #[inline(always)]
     fn make_move(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
-        let reason = self.search.make_move(step);
+        let located = Located::new(self.search.map, step);
+        let reason = self.search.make_move(located);
         if self.refused.is_empty() {
             return;
         }
         let SequenceSearch { map, sequence, finder, .. } = &self.search;
         let is_near =
-            |stage: Option<StageId>| stage.is_some_and(|stage| self.refused.watch(map.stand(stage)));
+            |end: Option<(StageId, &Stand)>| end.is_some_and(|(_, stand)| self.refused.watch(stand));
+        // Each step begins where one before it has ended, or in a resource that the finder has opened.
+        let new_step_is_near =
+            || finder.steps.iter().any(|new| new.to.is_some_and(|to| self.refused.watch(map.stand(to))));
         let is_touched = match reason {
-            Some(Reason::Planned | Reason::Aside) => false,
+            Some(Reason::Planned) => false,
+            Some(Reason::Aside) => new_step_is_near(),
             Some(Reason::Repaired) => {
                 finder.opened.members.iter().any(|resource| self.refused.watch_resource(*resource))
+                    || new_step_is_near()
             }
             Some(Reason::Found) | None => true,
         };
-        if is_touched
-            || sequence.steps == 0
-            || is_near(step.from)
-            || is_near(step.to)
-            || finder.steps.iter().any(|planned| is_near(planned.from) || is_near(planned.to))
-        {
+        if is_touched || sequence.steps == 0 || is_near(located.from) || is_near(located.to) {
             self.refused.lift(map, sequence, step, lifted);
         }
     }

@@ -5,6 +5,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::Recoverable;
 use super::occupancy::Occupancy;
+use super::safe_sequence::Located;
 use super::search::SequenceSearch;
 use crate::net::Time;
 use crate::rail::{Kind, Layout, Map, Move, Scenario, Section, Service};
@@ -160,7 +161,7 @@ fn with_its_plan_the_search_stays_safe_and_always_allows_a_move() {
                 );
                 assert_eq!(search.occupancy().trains, occupancy.trains, "asking must change no later answer");
                 let step = moves[rng.random_range(0..moves.len())];
-                search.make_move(step);
+                search.make_move(Located::new(&map, step));
                 counts = shifted(&counts, step);
             }
         }

@@ -29,7 +29,7 @@ pub(crate) struct Minutes {
 
 impl Minutes {
     fn add(&mut self, minutes: f64) {
-        self.millionths += u128::from((minutes * 1e6).round() as u64);
+        self.millionths += u128::from((minutes * 1e6 + 0.5) as u64);
     }
 
     pub fn per(self, count: u64) -> f64 {
