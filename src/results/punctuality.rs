@@ -21,7 +21,10 @@ fn add_scenario(row: &mut Fields, result: &CaseLateness) {
 }
 
 fn split(delay: Option<Estimate>, knock_on: Option<f64>) -> Fields {
-    let primary = delay.zip(knock_on).map(|(delay, knock_on)| (delay.mean - knock_on).max(0.0));
+    /// Knock-on delay is added up in millionths of a minute, so a smaller difference is only rounding.
+    const LEAST: f64 = 1e-6;
+    let primary = delay.zip(knock_on).map(|(delay, knock_on)| delay.mean - knock_on);
+    let primary = primary.map(|minutes| if minutes < LEAST { 0.0 } else { minutes });
     vec![("primary_min", primary.into()), ("knock_on_min", knock_on.into())]
 }
 

@@ -178,3 +178,13 @@ fn stock_answers_for_a_wait_only_until_it_may_come_to_the_platform() {
     let for_stock = rows.iter().find(|row| (&*row["train"], &*row["held_by"]) == ("2", "1"));
     assert_eq!(for_stock.map(|row| &*row["held_min"]), Some("2"));
 }
+
+#[test]
+fn a_delay_that_is_all_knock_on_leaves_no_rounding_as_primary_delay() {
+    let stops =
+        "train,station,arrival,departure,run\n1,A,,8:00,9.7777773\n1,B,8:10,,\n2,B,,8:04,10\n2,A,8:14,,\n";
+    let desk = Desk::with_stops(crate::THREE_STATIONS, stops);
+    desk.ok("punctuality line.csv --timetable stops.csv --dispatch first-come --as-planned --out .");
+    assert!(desk.numbers("trains.csv", "knock_on_min")[1] > 5.0);
+    assert_eq!(desk.numbers("trains.csv", "primary_min"), [0.0, 0.0]);
+}
