@@ -91,7 +91,7 @@ impl Finished {
             Self::Swept(swept) => (None, Some(swept), Vec::new()),
             Self::Varied(..) | Self::Whole(_) => unreachable!("the table of settings gives these no shards"),
         };
-        Part { record, shard, edition: results::EDITION, tally, swept, attachments }
+        Part { record, shard, tally, swept, attachments }
     }
 }
 

@@ -10,7 +10,7 @@ mod sweep;
 mod tail;
 
 pub(crate) use folder::{Draft, File, Folder, abandon_drafts, write_template};
-pub(crate) use part::{Attachments, EDITION, Part, SweptParts};
+pub(crate) use part::{Attachments, Part, SweptParts};
 pub(crate) use plan::{changes, meets, paths, planned, problems};
 pub(crate) use planning::{capacity, improvements, sensitivity, usage};
 pub(crate) use punctuality::{actual, conflicts, fit, punctuality, stations, trains};

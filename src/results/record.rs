@@ -87,11 +87,7 @@ impl Record {
             .keys()
             .chain(other.settings.keys())
             .find(|key| self.settings.get(*key) != other.settings.get(*key));
-        let others = [
-            ("version of railnet", self.version != other.version),
-            ("input", hashes(self) != hashes(other)),
-            ("seed", self.seed != other.seed),
-        ];
+        let others = [("input", hashes(self) != hashes(other)), ("seed", self.seed != other.seed)];
         others
             .into_iter()
             .find(|(_, differs)| *differs)

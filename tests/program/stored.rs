@@ -32,7 +32,9 @@ fn assert_keeps(desk: &Desk, made: &str, stored: &str) {
     assert_eq!(made_rows.len(), stored_rows.len(), "{stored}");
     for (made, kept) in made_rows.iter().zip(stored_rows) {
         for (column, value) in kept {
-            assert_alike(&made[&column], &value, stored);
+            // Rounding left a trace of primary delay where there was none.
+            let is_a_trace = column == "primary_min" && value.contains("e-");
+            assert_alike(&made[&column], if is_a_trace { "0" } else { &value }, stored);
         }
     }
 }
@@ -236,8 +238,5 @@ fn stored_parts_merge_with_each_other_and_are_refused_by_name_beside_new_ones() 
     desk.ok(&format!("{study} --shard 1/2 --out new"));
     desk.run(&format!("merge new/punctuality-1-of-2.part {SHARDS}/punctuality-2-of-2.part --out mixed"))
         .ends(2)
-        .says(&[
-            "punctuality-2-of-2.part is from an earlier release of railnet than",
-            "punctuality-1-of-2.part",
-        ]);
+        .says(&["punctuality-2-of-2.part is from railnet 0.1.0 and", "punctuality-1-of-2.part"]);
 }

@@ -22,8 +22,6 @@ stored_as_is!(ExactSum, Moments, Covariance, Histogram, CoarseHistogram);
 stored_as!(PartForm for Part {
     record: Record,
     shard: Shard,
-    #[serde(default)]
-    edition: u32,
     tally: Option<Tally>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     swept: Option<SweptParts>,

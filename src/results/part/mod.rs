@@ -22,8 +22,6 @@ pub(crate) type Attachments = Vec<(String, String)>;
 pub(crate) struct Part {
     pub record: Record,
     pub shard: Shard,
-    /// Of the release that wrote it.
-    pub edition: u32,
     /// It has these sums, or else those of a sweep.
     pub tally: Option<Tally>,
     pub swept: Option<SweptParts>,
@@ -60,9 +58,6 @@ impl SweptParts {
             .collect()
     }
 }
-
-/// It goes up with each release in which a seed gives other runs in any study. Parts up to commit 8e4b9fd have 0.
-pub(crate) const EDITION: u32 = 1;
 
 const PART_HEADER: &str = "railnet part, format 1, sha256 ";
 
@@ -104,11 +99,11 @@ impl Part {
         };
         let of = first.shard.of;
         for ((earlier_name, earlier), (name, part)) in parts.iter().zip(&parts[1..]) {
-            if part.edition != first.edition {
-                let (older, newer) =
-                    if part.edition < first.edition { (name, first_name) } else { (first_name, name) };
+            if part.record.version != first.record.version {
                 refuse!(
-                    "{older} is from an earlier release of railnet than {newer}, and a seed may give other runs there; run every shard with one release"
+                    "{name} is from railnet {} and {first_name} from {}, where a seed may give other runs; run every shard with one version",
+                    part.record.version,
+                    first.record.version
                 );
             }
             let difference = first
