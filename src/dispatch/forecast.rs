@@ -65,7 +65,7 @@ impl<'a> Forecast<'a> {
 
     fn new(working: &'a WorkingTimetable) -> Self {
         let planned = working.order.as_ref().and_then(|order| order.sequence.as_deref());
-        let supervisor = Box::new(RunningSearch::new(&working.layout().map, planned, false));
+        let supervisor = RunningSearch::new(&working.layout().map, planned, false);
         let state = State::new(&working.program, working.limit);
         Self {
             working,

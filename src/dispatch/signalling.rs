@@ -5,13 +5,13 @@ use crate::movement::{Made, MoveId, Request, Signaller, State, Ticket, TrainId};
 use crate::rail::StageId;
 use crate::safety::Judge;
 
-pub(crate) struct Signalling<'a, J: ?Sized, C> {
-    pub supervisor: Box<J>,
+pub(crate) struct Signalling<'a, J, C> {
+    pub supervisor: J,
     /// None under `first-come`.
     pub dispatcher: Option<Dispatcher<'a, C>>,
 }
 
-impl<J: Judge + ?Sized, C: Chooser> Signaller for Signalling<'_, J, C> {
+impl<J: Judge, C: Chooser> Signaller for Signalling<'_, J, C> {
     #[inline(always)]
     fn allows(&mut self, state: &State, request: Request) -> bool {
         let mut is_safe = || self.supervisor.allows(request.ticket, request.rule.step);

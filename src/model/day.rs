@@ -6,7 +6,7 @@ use crate::dispatch::{Dispatcher, Forecast, LookAhead, Signalling, WorkingTimeta
 use crate::movement::{Clocks, Draws, Program, Run, State, Streams, Witness};
 use crate::net::{Hold, Time, TransitionId};
 use crate::rail::StageId;
-use crate::safety::{Judge, Occupancy, Rule};
+use crate::safety::{Judge, Occupancy, Rule, TimetableJudge};
 use crate::sim::End;
 
 /// Threads share it, each with its own [`DayRunner`].
@@ -54,7 +54,7 @@ pub(crate) struct DayRunner<'a> {
     engine: &'a DayEngine,
     run: Run<'a>,
     draws: Draws<'a>,
-    signalling: Signalling<'a, dyn Judge + 'a, LookAhead<'a>>,
+    signalling: Signalling<'a, TimetableJudge<'a>, LookAhead<'a>>,
 }
 
 impl DayRunner<'_> {

@@ -24,6 +24,8 @@ struct Alarm {
     number: u64,
 }
 
+/// Walking is quicker for the alarms that ring among so many first, and halving for the rest.
+const FEW: usize = 24;
 const KIND_BITS: u32 = 2;
 const DUE_BITS: u32 = 26;
 
@@ -57,7 +59,6 @@ impl Alarm {
     }
 }
 
-/// With a few hundred trains under way, a sorted list takes about half the instructions of a heap.
 #[derive(Default)]
 pub(super) struct Agenda {
     /// The first comes last.
@@ -65,6 +66,8 @@ pub(super) struct Agenda {
     /// The alarms of the present instant, the first last.
     gathered: Vec<Alarm>,
     set: u64,
+    /// When the first alarm rings, which is never if there is none.
+    next_time: f64,
 }
 
 impl Agenda {
@@ -76,19 +79,38 @@ impl Agenda {
             .extend((1..).zip(alarms).map(|(number, (minutes, due))| Alarm::new(minutes, number, due)));
         self.alarms.sort_unstable_by_key(|alarm| Reverse(alarm.time_bits));
         self.set = self.alarms.len() as u64;
+        self.look_at_first();
     }
 
     #[inline(always)]
     pub fn set(&mut self, minutes: f64, due: Due) {
         self.set += 1;
         let alarm = Alarm::new(minutes, self.set, due);
-        self.alarms.insert(self.alarms.partition_point(|other| other.time_bits >= alarm.time_bits), alarm);
+        self.next_time = if minutes < self.next_time { minutes } else { self.next_time };
+        let is_later = |other: &Alarm| other.time_bits >= alarm.time_bits;
+        let far = self.alarms.len().saturating_sub(FEW);
+        if far > 0 && !is_later(&self.alarms[far - 1]) {
+            return self.alarms.insert(self.alarms[..far].partition_point(is_later), alarm);
+        }
+        self.alarms.push(alarm);
+        let mut slots = &mut self.alarms[far..];
+        while let [.., before, last] = slots {
+            if is_later(before) {
+                break;
+            }
+            (*last, *before) = (*before, alarm);
+            slots = slots.split_last_mut().map_or(&mut [], |(_, rest)| rest);
+        }
     }
 
-    /// When the next instant is, which is never if nothing is due.
     #[inline(always)]
     pub fn next_time(&self) -> f64 {
-        self.alarms.last().map_or(f64::INFINITY, |alarm| alarm.minutes())
+        self.next_time
+    }
+
+    #[inline(always)]
+    fn look_at_first(&mut self) {
+        self.next_time = self.alarms.last().map_or(f64::INFINITY, |alarm| alarm.minutes());
     }
 
     #[inline(always)]
@@ -105,6 +127,7 @@ impl Agenda {
             return None;
         }
         let first = self.alarms.pop()?;
+        self.look_at_first();
         Some(if is_due(self.next_time(), now) { self.first_of_several(first, now) } else { first.due() })
     }
 
@@ -114,6 +137,7 @@ impl Agenda {
         while let Some(alarm) = self.alarms.pop_if(|alarm| is_due(alarm.minutes(), now)) {
             self.gathered.push(alarm);
         }
+        self.look_at_first();
         self.gathered.sort_unstable_by_key(|alarm| Reverse(alarm.number));
         self.gathered.pop().unwrap_or(first).due()
     }

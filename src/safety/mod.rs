@@ -101,24 +101,51 @@ impl Rule {
     }
 
     /// A timetable is never enumerated, and has no monitors.
-    pub fn judge_of_timetable(&self) -> Box<dyn Judge + '_> {
+    pub fn judge_of_timetable(&self) -> TimetableJudge<'_> {
         match self {
-            Self::Monitors(monitors) if monitors.is_empty() => Box::new(Unsupervised),
-            _ => self.judge(false).expect("a timetable's supervisor follows a run"),
+            Self::Search(map, planned) => {
+                TimetableJudge::Search(RunningSearch::new(map, planned.as_deref(), false))
+            }
+            Self::Monitors(monitors) if monitors.is_empty() => TimetableJudge::Unsupervised,
+            _ => TimetableJudge::Other(self.judge(false).expect("a timetable's supervisor follows a run")),
         }
     }
 }
 
-struct Unsupervised;
+/// Large days have the search, which a run asks directly.
+#[expect(clippy::large_enum_variant, reason = "a thread has one")]
+pub(crate) enum TimetableJudge<'a> {
+    Search(RunningSearch<'a>),
+    Other(Box<dyn Judge + 'a>),
+    Unsupervised,
+}
 
-impl Judge for Unsupervised {
-    fn reset(&mut self, _trains: &[u32]) {}
-
-    fn allows(&mut self, _ticket: Ticket, _step: Move) -> bool {
-        true
+impl Judge for TimetableJudge<'_> {
+    fn reset(&mut self, trains: &[u32]) {
+        match self {
+            Self::Search(search) => search.reset(trains),
+            Self::Other(judge) => judge.reset(trains),
+            Self::Unsupervised => {}
+        }
     }
 
-    fn moved(&mut self, _step: Move, _lifted: &mut Vec<Ticket>) {}
+    #[inline(always)]
+    fn allows(&mut self, ticket: Ticket, step: Move) -> bool {
+        match self {
+            Self::Search(search) => search.allows(ticket, step),
+            Self::Other(judge) => judge.allows(ticket, step),
+            Self::Unsupervised => true,
+        }
+    }
+
+    #[inline(always)]
+    fn moved(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
+        match self {
+            Self::Search(search) => search.moved(step, lifted),
+            Self::Other(judge) => judge.moved(step, lifted),
+            Self::Unsupervised => {}
+        }
+    }
 }
 
 /// A rule that follows one run, move by move.

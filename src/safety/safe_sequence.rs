@@ -163,6 +163,7 @@ impl SafeSequence {
     }
 
     /// No step may lead from one of these to another resource.
+    #[inline(never)]
     pub(super) fn drop_steps_in(&mut self, resources: impl Iterator<Item = ResourceId>) {
         for resource in resources {
             let here = &mut self.resources[resource];

@@ -134,6 +134,7 @@ impl<'a> SequenceSearch<'a> {
     }
 
     /// Looks for such a refuge from a stage with a choice of ways, or with none.
+    #[inline(never)]
     fn scouts_for_refuge(&mut self, from: StageId) -> bool {
         let (sequence, occupancy, finder) = (&mut self.sequence, &mut self.lent, &mut self.finder);
         std::mem::swap(&mut occupancy.room, &mut sequence.room);
@@ -292,6 +293,7 @@ impl<'a> RunningSearch<'a> {
     }
 
     /// Trains on a track with blocks close up toward its end.
+    #[inline(never)]
     fn make_packed_move(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
         let mut next = Some(self.step(step));
         while let Some(step) = next {
@@ -304,6 +306,7 @@ impl<'a> RunningSearch<'a> {
         }
     }
 
+    #[inline(never)]
     fn note_refusal(&mut self, ticket: Ticket, step: Move, why: Refusal) {
         let (map, seen) = (self.search.map, &self.search.finder.scout.seen_resources.members);
         let mut knot = SmallVec::from_slice(if why == Refusal::Knot { self.search.knot() } else { seen });
@@ -330,7 +333,7 @@ impl Judge for RunningSearch<'_> {
         self.refused.clear();
     }
 
-    #[inline]
+    #[inline(always)]
     fn allows(&mut self, ticket: Ticket, step: Move) -> bool {
         let step = if self.packs { self.step(step) } else { step };
         let Err(why) = self.search.judge(step) else { return true };
@@ -338,7 +341,7 @@ impl Judge for RunningSearch<'_> {
         false
     }
 
-    #[inline]
+    #[inline(always)]
     fn moved(&mut self, step: Move, lifted: &mut Vec<Ticket>) {
         if self.packs { self.make_packed_move(step, lifted) } else { self.make_move(step, lifted) }
     }

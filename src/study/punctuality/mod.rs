@@ -250,7 +250,7 @@ impl Experiment for Days<'_> {
                     rows.push(RawRow::Day { case, run, layout: layout.clone(), times });
                 }
                 totals.extend(sums.add_run(run, &player.recorder));
-                conflicts.add_run(&player.recorder.conflicts);
+                conflicts.add_run(run, &player.recorder.conflicts);
             }
             sums.totals.add(&totals);
         }

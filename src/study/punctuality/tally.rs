@@ -27,9 +27,14 @@ pub(crate) struct Minutes {
     pub millionths: u128,
 }
 
+#[inline]
+fn millionths(minutes: f64) -> u64 {
+    (minutes * 1e6 + 0.5) as i64 as u64
+}
+
 impl Minutes {
     fn add(&mut self, minutes: f64) {
-        self.millionths += u128::from((minutes * 1e6 + 0.5) as u64);
+        self.millionths += u128::from(millionths(minutes));
     }
 
     pub fn per(self, count: u64) -> f64 {
@@ -152,44 +157,37 @@ pub(crate) struct PunctualityTally {
 
 /// The conflicts of a block of runs, in a form that is quick to add to.
 #[derive(Default)]
-pub(super) struct ConflictSums {
-    positions: FxHashMap<Conflict, u32>,
-    all: Vec<ConflictSum>,
-    /// The positions of those that the present run has.
-    in_run: Vec<u32>,
-}
+pub(super) struct ConflictSums(FxHashMap<Conflict, ConflictSum>);
 
 #[derive(Default)]
 struct ConflictSum {
-    conflict: Conflict,
     runs: u64,
-    held: Minutes,
-    late: Option<Minutes>,
-    held_in_run: f64,
-    late_in_run: f64,
+    /// In millionths of a minute, of the runs before the last in which it happened.
+    held: u64,
+    late: u64,
+    last_run: u64,
+    /// The minutes held and late in that run.
+    in_last_run: [f64; 2],
+}
+
+impl ConflictSum {
+    #[inline]
+    fn end_run(&mut self) {
+        let [held, late] = std::mem::take(&mut self.in_last_run).map(millionths);
+        (self.held, self.late) = (self.held.saturating_add(held), self.late.saturating_add(late));
+    }
 }
 
 impl ConflictSums {
-    pub fn add_run(&mut self, waits: &[Held]) {
+    pub fn add_run(&mut self, run: u64, waits: &[Held]) {
         for wait in waits {
-            let position = *self.positions.entry(wait.conflict).or_insert_with(|| {
-                self.all.push(ConflictSum { conflict: wait.conflict, ..ConflictSum::default() });
-                self.all.len() as u32 - 1
-            });
-            let sum = &mut self.all[position as usize];
-            if sum.held_in_run == 0.0 {
-                self.in_run.push(position);
+            let sum = self.0.entry(wait.conflict).or_default();
+            if sum.runs == 0 || sum.last_run != run {
+                sum.end_run();
+                (sum.runs, sum.last_run) = (sum.runs + 1, run);
             }
-            sum.held_in_run += wait.minutes;
-            sum.late_in_run += wait.late;
-        }
-        for position in self.in_run.drain(..) {
-            let sum = &mut self.all[position as usize];
-            sum.runs += 1;
-            sum.held.add(std::mem::take(&mut sum.held_in_run));
-            if sum.late_in_run > 0.0 {
-                sum.late.get_or_insert_default().add(std::mem::take(&mut sum.late_in_run));
-            }
+            sum.in_last_run[0] += wait.minutes;
+            sum.in_last_run[1] += wait.late;
         }
     }
 }
@@ -227,10 +225,16 @@ impl CaseSums {
         totals
     }
 
-    pub(super) fn take_conflicts(&mut self, mut sums: ConflictSums) {
-        sums.all.sort_unstable_by_key(|one| one.conflict);
-        self.conflicts = sums.all.iter().map(|one| (one.conflict, (one.runs, one.held))).collect();
-        self.late = sums.all.iter().filter_map(|one| Some((one.conflict, one.late?))).collect();
+    pub(super) fn take_conflicts(&mut self, sums: ConflictSums) {
+        let mut sums = Vec::from_iter(sums.0);
+        sums.sort_unstable_by_key(|(conflict, _)| *conflict);
+        for (conflict, mut sum) in sums {
+            sum.end_run();
+            self.conflicts.push((conflict, (sum.runs, Minutes { millionths: sum.held.into() })));
+            if sum.late > 0 {
+                self.late.push((conflict, Minutes { millionths: sum.late.into() }));
+            }
+        }
     }
 
     fn note_bad(&mut self, delay: f64, run: u64) {
