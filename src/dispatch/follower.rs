@@ -18,6 +18,10 @@ pub(crate) struct Follower<'a, C> {
     state: State,
     /// Only the services have one.
     queues: PerRoute<Queue>,
+    /// Which train each token is while it is inside. Tokens also wait in queues, so their numbers can be high, and the
+    /// state stays small by using the place of a train that has left.
+    by_token: Vec<TrainId>,
+    unused: Vec<TrainId>,
     /// The first stage of the one train that a traversal starts with. Without one, services run to their demand.
     inside: Option<StageId>,
 }
@@ -26,13 +30,14 @@ impl<'a, C: Chooser> Follower<'a, C> {
     pub fn new(working: &'a WorkingTimetable, chooser: C, inside: Option<StageId>) -> Self {
         let (dispatcher, state) =
             (Dispatcher::new(working, chooser), State::new(&working.program, working.limit));
-        Self { dispatcher, state, queues: PerRoute::new(), inside }
+        Self { dispatcher, state, queues: PerRoute::new(), by_token: Vec::new(), unused: Vec::new(), inside }
     }
 
     pub fn reset(&mut self) {
         let working = self.dispatcher.working;
         let (program, layout) = (&*working.program, working.layout());
         self.dispatcher.reset();
+        self.unused.clear();
         self.state = State::new(program, working.limit);
         self.queues = vec![Queue::default(); layout.routes.len() - working.due.len()].into();
         for route in self.queues.keys() {
@@ -64,8 +69,7 @@ impl<'a, C: Chooser> Follower<'a, C> {
     }
 
     fn put_outside(&mut self, id: TrainId, train: Train, margin: f64) {
-        let gone = Train { has_left: true, ..train };
-        self.state.trains.resize(self.state.trains.len().max(id.index() + 1), gone);
+        self.state.trains.resize(self.state.trains.len().max(id.index() + 1), train);
         self.state.trains[id] = train;
         self.dispatcher.situation.expect_of_service(self.dispatcher.working, id, train.route, margin);
     }
@@ -75,7 +79,7 @@ impl<'a, C: Chooser> Follower<'a, C> {
     fn train(&self, route: RouteId, stage: Option<StageId>, token: usize) -> TrainId {
         match stage.is_none() || route.index() >= self.queues.len() {
             true => TrainId::of(route),
-            false => TrainId::from(self.dispatcher.working.program.routes.len() + token),
+            false => self.by_token[token],
         }
     }
 
@@ -122,11 +126,42 @@ impl<'a, C: Chooser> Follower<'a, C> {
             queue.waiting = queue.waiting.saturating_sub(1);
             self.dispatcher.lift(now, lifted, |pending| pending.train == train);
             self.expect_next(route, now);
-            train = self.train(route, rule.step.to, token);
+            train = self.unused.pop().unwrap_or(self.state.trains.next_key());
+            self.by_token.resize(self.by_token.len().max(token + 1), train);
+            self.by_token[token] = train;
             self.put_outside(train, Train::outside(&self.dispatcher.working.program, route, now), 0.0);
         }
         let made = Made { train, id, rule, ready: self.state.trains[train].ready, now };
         self.state.make(program, train, rule, now);
         self.dispatcher.moved(made, lifted);
+        if rule.step.to.is_none() && route.index() < self.queues.len() {
+            self.unused.push(train);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dispatch::dispatcher::GiveWay;
+    use crate::movement::Program;
+    use crate::rail::Layout;
+
+    /// A forecast copies the state, which must not grow with the queue of an overloaded line.
+    #[test]
+    fn the_state_holds_only_the_trains_that_are_inside_however_high_their_tokens() {
+        let program = Program::of(&Layout::new(&crate::format::reference_line()).unwrap());
+        let working = WorkingTimetable::new(program.into(), None, 5);
+        let (mut follower, program) = (Follower::new(&working, GiveWay, None), &working.program);
+        follower.reset();
+        for token in [7, 50_000, 90_000] {
+            let (mut moves, moment) =
+                (program.moves_from(0.into(), None), Moment { now: 0.0, token, marking: &[] });
+            while let Some(id) = moves.iter().next() {
+                follower.moved(id, moment, &mut Vec::new());
+                moves = program.moves[id].then.moves;
+            }
+        }
+        assert_eq!((follower.state.trains.len(), follower.state.inside), (program.routes.len() + 1, 0));
     }
 }
