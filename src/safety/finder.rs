@@ -137,11 +137,8 @@ impl<'a> Finder<'a> {
                 }
             }
             for step in &here.steps {
-                if let Some(from) = step.from {
-                    self.opened.insert(self.map.stand(from).resource);
-                }
-                if let Some(to) = step.to {
-                    self.opened.insert(self.map.stand(to).resource);
+                if let Some(other) = step.other {
+                    self.opened.insert(other);
                 }
             }
             self.scout.work += 1 + here.steps.len() as i64;

@@ -68,7 +68,7 @@ impl Refusals {
         self.all.retain(|refused| {
             let may_pass = sequence.steps == 0
                 || left.is_some_and(|left| refused.knot.iter().any(|resource| left.holds(*resource)))
-                || sequence.is_next(map, Located::new(map, refused.step)) == Some(true);
+                || sequence.is_next(Located::new(map, refused.step)) == Some(true);
             if may_pass {
                 refused.count_in(map, &mut self.watchers, -1);
                 lifted.push(refused.ticket);

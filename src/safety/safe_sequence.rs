@@ -23,12 +23,21 @@ impl<'a> Located<'a> {
     }
 }
 
+/// A step of the sequence, as one of its two resources lists it.
+#[derive(Clone, Copy)]
+pub(super) struct LocalStep {
+    step: Move,
+    /// The resource at its other end, unless that is outside.
+    pub other: Option<ResourceId>,
+    enters: bool,
+}
+
 #[derive(Clone, Default)]
 pub(super) struct InResource {
     /// In rising order. A long train is in two.
     pub trains: Vec<StageId>,
     /// The steps of the sequence that leave or enter it. The next comes last.
-    pub steps: Vec<Move>,
+    pub steps: Vec<LocalStep>,
     /// How many of those enter it.
     pub entering: u32,
 }
@@ -47,15 +56,15 @@ pub(crate) struct SafeSequence {
 
 /// These lists hold a few items, for which a plain loop is quicker than a call that moves memory.
 #[inline(always)]
-fn remove_last_equal<T: Copy + PartialEq>(list: &mut Vec<T>, item: T) {
+fn remove_last<T: Copy>(list: &mut Vec<T>, is_it: impl Fn(&T) -> bool) {
     let Some(mut carried) = list.pop() else { return };
     for earlier in list.iter_mut().rev() {
-        if carried == item {
+        if is_it(&carried) {
             return;
         }
         carried = std::mem::replace(earlier, carried);
     }
-    if carried != item {
+    if !is_it(&carried) {
         list.insert(0, carried);
     }
 }
@@ -113,7 +122,7 @@ impl SafeSequence {
 
     #[inline(always)]
     fn take_off(&mut self, resource: ResourceId, stage: StageId) {
-        remove_last_equal(&mut self.resources[resource].trains, stage);
+        remove_last(&mut self.resources[resource].trains, |train| *train == stage);
         self.room.give_back(resource);
     }
 
@@ -130,21 +139,14 @@ impl SafeSequence {
     /// None if the sequence does not move a train from there. Else whether this is that train's next step, and
     /// the next into its resource.
     #[inline(always)]
-    pub(super) fn is_next(&self, map: &Map, located: Located) -> Option<bool> {
+    pub(super) fn is_next(&self, located: Located) -> Option<bool> {
         let (step, own) = (located.step(), &self.resources[located.from?.1.resource].steps);
-        let planned = own.iter().rfind(|planned| planned.from == step.from)?;
-        let Some((_, stand)) = located.to.filter(|_| planned.to == step.to) else {
+        let planned = own.iter().rfind(|local| local.step.from == step.from)?.step;
+        let Some((_, wanted)) = located.to.filter(|_| planned.to == step.to) else {
             return Some(planned.to == step.to);
         };
-        let wanted = stand.resource;
-        for other in self.resources[wanted].steps.iter().rev() {
-            if *other == step {
-                return Some(true);
-            } else if other.to.is_some_and(|to| map.stand(to).resource == wanted) {
-                break;
-            }
-        }
-        Some(false)
+        let next_in = self.resources[wanted.resource].steps.iter().rfind(|local| local.enters);
+        Some(next_in.is_some_and(|local| local.step == step))
     }
 
     /// Drops the first such step.
@@ -152,11 +154,11 @@ impl SafeSequence {
     pub(super) fn tick_off(&mut self, located: Located) {
         let step = located.step();
         if let Some((_, stand)) = located.from {
-            remove_last_equal(&mut self.resources[stand.resource].steps, step);
+            remove_last(&mut self.resources[stand.resource].steps, |local| local.step == step);
         }
         if let Some((_, stand)) = located.to {
             let here = &mut self.resources[stand.resource];
-            remove_last_equal(&mut here.steps, step);
+            remove_last(&mut here.steps, |local| local.step == step);
             here.entering -= 1;
         }
         self.steps -= 1;
@@ -167,7 +169,7 @@ impl SafeSequence {
     pub(super) fn drop_steps_in(&mut self, resources: impl Iterator<Item = ResourceId>) {
         for resource in resources {
             let here = &mut self.resources[resource];
-            let gets_out = |step: &&Move| step.to.is_none();
+            let gets_out = |local: &&LocalStep| local.step.to.is_none();
             self.steps -= here.entering as usize + here.steps.iter().filter(gets_out).count();
             here.steps.clear();
             here.entering = 0;
@@ -177,12 +179,14 @@ impl SafeSequence {
     #[inline(always)]
     pub(super) fn put_first(&mut self, map: &Map, steps: &[Move]) {
         for &step in steps.iter().rev() {
-            if let Some(from) = step.from {
-                self.resources[map.stand(from).resource].steps.push(step);
+            let resource_of = |stage: StageId| map.stand(stage).resource;
+            let (left, entered) = (step.from.map(resource_of), step.to.map(resource_of));
+            if let Some(left) = left {
+                self.resources[left].steps.push(LocalStep { step, other: entered, enters: false });
             }
-            if let Some(to) = step.to {
-                let here = &mut self.resources[map.stand(to).resource];
-                here.steps.push(step);
+            if let Some(entered) = entered {
+                let here = &mut self.resources[entered];
+                here.steps.push(LocalStep { step, other: left, enters: true });
                 here.entering += 1;
             }
         }

@@ -96,7 +96,7 @@ impl<'a> SequenceSearch<'a> {
     fn judge_within(&mut self, step: Move, work: i64) -> Result<(), Refusal> {
         self.allowed = None;
         let located = Located::new(self.map, step);
-        let reason = match self.sequence.is_next(self.map, located) {
+        let reason = match self.sequence.is_next(located) {
             _ if !self.sequence.is_known => self.by_searching(step, work)?,
             Some(true) => Reason::Planned,
             None if self.steps_aside(located) => Reason::Aside,
