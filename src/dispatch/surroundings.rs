@@ -48,3 +48,18 @@ impl Surroundings {
         &self.near[centre]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::Time;
+    use crate::rail::{Kind, Scenario, Section};
+
+    #[test]
+    fn a_section_is_near_if_a_train_could_come_to_it_within_the_reach() {
+        let sections = (0..9).map(|number| Section::new(format!("s{number}"), Kind::Single, Time(10.0)));
+        let layout = Layout::new(&Scenario::new("line", sections.collect())).unwrap();
+        assert_eq!(Surroundings::new(&layout, 19.0).of(5), [3, 4, 5, 6, 7]);
+        assert_eq!(Surroundings::new(&layout, 20.0).of(1), [0, 1, 2, 3, 4]);
+    }
+}

@@ -3,8 +3,8 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::{Call, Kind, Scenario, Section, Timetable, Train};
-use crate::net::Time;
+use super::{Call, Closure, Kind, Scenario, Section, Timetable, Train};
+use crate::net::{Family, Time};
 
 /// What a day may have besides a plain line with loops.
 #[derive(Clone, Copy, Default)]
@@ -136,4 +136,39 @@ pub(crate) fn random_day(seed: u64, features: Features, trains: usize, minutes: 
     }
     scenario.timetable = Some(Timetable { trains: all.into() });
     scenario.without_chance()
+}
+
+/// A random day, to which come any of parallel ways, closures, failures, a limit and chance in its times.
+pub(crate) fn busy_railway(seed: u64, trains: usize) -> Scenario {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let features = Features { whole_minutes: random.random_bool(0.3), ..Features::of_seed(seed) };
+    let mut day = random_day(seed, features, trains, 90.0);
+    if random.random_bool(0.4) {
+        let (beside, station) = (day.sections[1].time, day.sections[2].clone());
+        let minutes = Time(beside.0 + f64::from(random.random_range(0..3)));
+        let bypass =
+            Section { follows: Some(vec!["S0".to_owned()]), ..Section::new("bypass", Kind::Single, minutes) };
+        day.sections[2] = Section { follows: Some(vec!["S0-S1".to_owned(), "bypass".to_owned()]), ..station };
+        day.sections.insert(2, bypass);
+    }
+    for _ in 0..random.random_range(0..3) {
+        let section = day.sections[random.random_range(0..day.sections.len())].name.clone();
+        let from = f64::from(random.random_range(0..70));
+        let closure = Closure::new(section, Time(from), Time(from + f64::from(random.random_range(1..25))));
+        day.closures.push(Closure { period: Some(Time(60.0)), is_once: random.random(), ..closure });
+    }
+    if random.random_bool(0.25) {
+        let section = random.random_range(0..day.sections.len());
+        (day.sections[section].failures_per_day, day.sections[section].repair) = (30.0, Time(10.0));
+    }
+    if random.random() {
+        day.distribution =
+            [Family::Lognormal, Family::Exponential, Family::Erlang][random.random_range(0..3)].into();
+        (day.late_share, day.late_mean) = (0.5, Time(6.0));
+        (day.incidents_per_hour, day.incident_mean, day.day_spread) =
+            (f64::from(random.random_range(0..2)), Time(4.0), 0.5);
+    }
+    day.limit = random.random_bool(0.3).then(|| random.random_range(1..6));
+    day.turnaround = Time([0.0, 0.5, 5.0, 20.0][random.random_range(0..4)]);
+    day
 }

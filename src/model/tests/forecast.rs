@@ -2,20 +2,16 @@
 
 use super::run_day;
 use crate::dispatch::{Forecast, WorkingTimetable};
-use crate::net::Time;
 use crate::plan::Order;
-use crate::rail::random_day::{Features, random_day};
-use crate::rail::{Closure, Dispatch, Move, Scenario, Supervisor};
+use crate::rail::random_day::busy_railway;
+use crate::rail::{Dispatch, Move, Scenario, Supervisor};
 
 #[test]
 fn a_forecast_makes_the_moves_that_the_engine_makes() {
     let (mut waits, mut differing) = (0, Vec::new());
     for seed in 0..400 {
-        let day = random_day(seed, Features::of_seed(seed), 8, 90.0);
-        let mut scenario = Scenario { dispatch: Dispatch::GiveWay, supervisor: Supervisor::Search, ..day };
-        if seed % 4 == 0 {
-            scenario.closures.push(Closure::new("S0-S1", Time(30.0), Time(50.0)));
-        }
+        let day = busy_railway(seed, 8).without_chance();
+        let scenario = Scenario { dispatch: Dispatch::GiveWay, supervisor: Supervisor::Search, ..day };
         let (built, mut made) = run_day(&scenario);
         let order = Some(Order::new(&built.layout).into());
         let mut foreseen =

@@ -1,51 +1,13 @@
 //! A run of the program against the net engine, move for move, on seeded random railways with every feature.
 
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
-
 use crate::model::{Purpose, Railway};
 use crate::movement::{Made, OwnTrack, Program, Streams};
-use crate::net::{Family, Time};
-use crate::rail::random_day::{Features, random_day};
-use crate::rail::{Closure, Dispatch, Kind, Layout, MOST_TRAINS, Scenario, Section, Supervisor};
+use crate::net::Time;
+use crate::rail::random_day::busy_railway;
+use crate::rail::{Dispatch, Layout, MOST_TRAINS, Scenario, Supervisor};
 use crate::sim::{End, Firing, Path, Simulator};
 
 const UNTIL: Time = Time(5000.0);
-
-/// A random day, to which come any of parallel ways, closures, failures, a limit and chance in its times.
-pub(super) fn busy_railway(seed: u64, trains: usize) -> Scenario {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let features = Features { whole_minutes: random.random_bool(0.3), ..Features::of_seed(seed) };
-    let mut day = random_day(seed, features, trains, 90.0);
-    if random.random_bool(0.4) {
-        let (beside, station) = (day.sections[1].time, day.sections[2].clone());
-        let minutes = Time(beside.0 + f64::from(random.random_range(0..3)));
-        let bypass =
-            Section { follows: Some(vec!["S0".to_owned()]), ..Section::new("bypass", Kind::Single, minutes) };
-        day.sections[2] = Section { follows: Some(vec!["S0-S1".to_owned(), "bypass".to_owned()]), ..station };
-        day.sections.insert(2, bypass);
-    }
-    for _ in 0..random.random_range(0..3) {
-        let section = day.sections[random.random_range(0..day.sections.len())].name.clone();
-        let from = f64::from(random.random_range(0..70));
-        let closure = Closure::new(section, Time(from), Time(from + f64::from(random.random_range(1..25))));
-        day.closures.push(Closure { period: Some(Time(60.0)), is_once: random.random(), ..closure });
-    }
-    if random.random_bool(0.25) {
-        let section = random.random_range(0..day.sections.len());
-        (day.sections[section].failures_per_day, day.sections[section].repair) = (30.0, Time(10.0));
-    }
-    if random.random() {
-        day.distribution =
-            [Family::Lognormal, Family::Exponential, Family::Erlang][random.random_range(0..3)].into();
-        (day.late_share, day.late_mean) = (0.5, Time(6.0));
-        (day.incidents_per_hour, day.incident_mean, day.day_spread) =
-            (f64::from(random.random_range(0..2)), Time(4.0), 0.5);
-    }
-    day.limit = random.random_bool(0.3).then(|| random.random_range(1..6));
-    day.turnaround = Time([0.0, 0.5, 5.0, 20.0][random.random_range(0..4)]);
-    day
-}
 
 /// How often the days met each rule, which shows that the test has tried it.
 #[derive(Debug, Default)]

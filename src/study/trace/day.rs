@@ -60,3 +60,50 @@ pub(super) fn paths_of(engine: &DayEngine, seed: u64, run: u64) -> Option<Paths>
     }
     Some(drawing.paths)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rail::random_day::busy_railway;
+    use crate::rail::{Dispatch, Scenario};
+    use crate::study::{Punctuality, Trace};
+
+    /// All that a train graph draws, as numbers.
+    fn drawn(paths: &Paths) -> Vec<f64> {
+        let mut numbers = vec![paths.end];
+        for journey in &paths.journeys {
+            // Rounding decides whether a train that goes on at once has one waypoint there or two.
+            let mut points =
+                Vec::from_iter(journey.waypoints.iter().map(|at| [at.time, at.section as f64, at.position]));
+            points.dedup_by(|a, b| (a[0] - b[0]).abs() < 1e-8 && a[1..] == b[1..]);
+            numbers.extend(points.concat());
+        }
+        for HeldAt { hold, spot } in paths.holds.iter().filter(|held| held.hold.until - held.hold.from > 1e-8)
+        {
+            numbers.extend([
+                hold.from,
+                hold.until,
+                hold.reason as f64,
+                spot.section.map_or(-1.0, |at| at as f64),
+            ]);
+        }
+        let closed = paths.closures.iter().map(|span| span.until.min(paths.end) - span.from);
+        numbers.push(closed.sum());
+        numbers
+    }
+
+    #[test]
+    fn a_day_is_drawn_as_the_trace_of_its_net_is() {
+        let (mut holds, mut closures) = (0, 0);
+        for seed in 0..150 {
+            let scenario = Scenario { dispatch: Dispatch::GiveWay, ..busy_railway(seed, 8) };
+            let case = || Punctuality::default().cases(&[Layout::new(&scenario).unwrap()]).unwrap().remove(0);
+            let paths = Paths::of_timetable(case(), seed, 0).unwrap();
+            let (own, traced) = (drawn(&paths), drawn(&Trace::of_timetable(case(), seed, 0).unwrap().paths));
+            assert_eq!(own.len(), traced.len(), "seed {seed}");
+            assert!(own.iter().zip(&traced).all(|(a, b)| (a - b).abs() < 1e-7), "seed {seed}");
+            (holds, closures) = (holds + paths.holds.len(), closures + paths.closures.len());
+        }
+        assert!(holds > 100 && closures > 100, "{holds} holds and {closures} closures");
+    }
+}
