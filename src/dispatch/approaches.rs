@@ -35,7 +35,7 @@ struct Listed<Gates> {
 
 #[derive(Default)]
 pub(super) struct Approaches {
-    /// Each track has both lists. Most questions need only the first few gates, which are kept apart so that they stay in the cache.
+    /// Most questions need only a track's first few gates, which are kept apart so that they stay in the cache.
     nearest: Vec<Listed<[Approach; NEAREST]>>,
     all: Vec<Listed<Vec<Approach>>>,
     every_gate: Vec<Approach>,

@@ -15,8 +15,8 @@ struct Row {
     /// The end of the journey past which the row is left later than it has to be.
     threshold: f64,
     weight: f64,
-    /// For this row and the train's later ones together, these are the lowest threshold and the highest, their cost at the highest,
-    /// and what each minute past that adds.
+    /// For this row and the train's later ones together, these are the lowest threshold and the highest, their cost at
+    /// the highest, and what each minute past that adds.
     lowest: f64,
     highest: f64,
     cost_at_highest: f64,

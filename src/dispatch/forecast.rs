@@ -1,7 +1,8 @@
 //! The look-ahead dispatcher runs a copy of the state on, at mean times and under give-way, to see what a choice costs.
 //!
-//! It plays only the trains that are no further away than the quickest runs within the horizon. It foresees closures, but neither failures nor a user's constraints, nor any train of a service beyond its
-//! next. So it can misjudge a hold, but never break a rule.
+//! With no admission limit it plays only the trains that are no further away than the quickest runs within the horizon.
+//! It foresees closures, but neither failures nor a user's constraints, nor any train of a service beyond its next. So it
+//! can misjudge a hold, but never break a rule.
 
 use super::dispatcher::{Chooser, Dilemma, Dispatcher, GiveWay};
 use super::give_way::{Rival, give_way};

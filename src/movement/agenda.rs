@@ -93,14 +93,13 @@ impl Agenda {
             return self.alarms.insert(self.alarms[..far].partition_point(is_later), alarm);
         }
         self.alarms.push(alarm);
-        let mut slots = &mut self.alarms[far..];
-        while let [.., before, last] = slots {
-            if is_later(before) {
-                break;
-            }
-            (*last, *before) = (*before, alarm);
-            slots = slots.split_last_mut().map_or(&mut [], |(_, rest)| rest);
+        let first_few = &mut self.alarms[far..];
+        let mut position = first_few.len() - 1;
+        while position > 0 && !is_later(&first_few[position - 1]) {
+            first_few[position] = first_few[position - 1];
+            position -= 1;
         }
+        first_few[position] = alarm;
     }
 
     #[inline(always)]
@@ -118,7 +117,8 @@ impl Agenda {
         self.alarms.last().map(|alarm| alarm.due())
     }
 
-    /// The next of the alarms that are due by now. As in the net, those of one instant come in the order in which they were set.
+    /// The next of the alarms that are due by now.
+    /// As in the net, those of one instant come in the order in which they were set.
     #[inline(always)]
     pub fn take_due(&mut self, now: f64) -> Option<Due> {
         if let Some(alarm) = self.gathered.pop() {

@@ -87,6 +87,11 @@ impl ClosedTimes {
         Some((start, start + self.minutes))
     }
 
+    /// The time after the one that ends then. Asking from half a period on keeps rounding from giving the same one again.
+    pub fn following(self, end: f64) -> Option<(f64, f64)> {
+        self.next(end + self.period? / 2.0)
+    }
+
     /// Its end, if it is in force at this time.
     pub fn until(self, time: f64) -> Option<f64> {
         self.next(time).filter(|(start, _)| *start <= time).map(|(_, end)| end)
@@ -95,5 +100,22 @@ impl ClosedTimes {
     /// When it ends, if it began on the day before and is still in force at time 0.
     pub fn end_of_the_day_before(self) -> Option<f64> {
         self.until(0.0).filter(|_| self.from > 0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_closure_is_followed_by_the_next_even_where_times_are_too_large_to_tell_instants_apart() {
+        let daily = ClosedTimes { from: 100.1, minutes: 30.7, period: Some(DAY) };
+        let (mut start, mut end) = daily.next(1e12).unwrap();
+        for _ in 0..100 {
+            let before = start;
+            (start, end) = daily.following(end).unwrap();
+            assert!((start - before - DAY).abs() < 1e-3);
+        }
+        assert!(ClosedTimes { period: None, ..daily }.following(130.8).is_none());
     }
 }

@@ -33,7 +33,7 @@ pub(crate) struct MoveRule {
     pub is_arrival: bool,
     /// Whether it needs more than a free track.
     pub has_conditions: bool,
-    /// A copy of the rule of the stage that it leads into, so that a run finds all in one place. Outside a train is never ready.
+    /// A copy of the rule of the stage that it leads into, so that a run finds all in one place.
     pub then: StageRule,
     pub starts_clock: bool,
 }

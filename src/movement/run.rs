@@ -54,7 +54,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Goes on from this state with these trains, each with when it is ready. Trains that are ready already are listed in the order of that time.
+    /// Goes on from this state with these trains, each with when it is ready.
+    /// Trains that are ready already are listed in the order of that time.
     pub fn start(&mut self, state: &State, now: f64, trains: &[(TrainId, f64)], times: &mut impl Times) {
         self.state.copy_from(state);
         self.state.outages.fill(0);
@@ -72,7 +73,7 @@ impl<'a> Run<'a> {
             self.rank(train);
         }
         for cause in 0..self.program.outages.len() {
-            self.await_outage(cause, times);
+            self.await_outage(cause, false, times);
         }
     }
 
@@ -100,7 +101,8 @@ impl<'a> Run<'a> {
         self.make(train, id, signaller, times, witness);
     }
 
-    /// Runs until every train has left, or the horizon has passed. Once trains have made `most_attempts` to move, it stops as the instant ends.
+    /// Runs until every train has left, or the horizon has passed.
+    /// Once trains have made `most_attempts` to move, it stops as the instant ends.
     #[inline]
     pub fn play(
         &mut self,
@@ -287,13 +289,20 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn await_outage(&mut self, cause: usize, times: &mut impl Times) {
+    /// Sets the alarm for the next outage of a cause. `has_ended` says that the last one has ended just now.
+    fn await_outage(&mut self, cause: usize, has_ended: bool, times: &mut impl Times) {
         let closes = match self.program.outages[cause].occurs {
             Occurs::AtRandom { .. } => times.until_switch(cause, false).map(|minutes| self.now + minutes),
-            Occurs::AsPlanned(closed) => closed.next(self.now).map(|(start, end)| {
+            Occurs::AsPlanned(closed) => {
+                let next = if has_ended {
+                    closed.following(self.closure_ends[cause])
+                } else {
+                    closed.next(self.now)
+                };
+                let Some((start, end)) = next else { return };
                 self.closure_ends[cause] = end;
-                start.max(self.now)
-            }),
+                Some(start.max(self.now))
+            }
         };
         if let Some(time) = closes {
             self.agenda.set(time, Due::Closes(cause));
@@ -314,7 +323,7 @@ impl<'a> Run<'a> {
     fn open(&mut self, position: usize, times: &mut impl Times) -> Event {
         let cause = &self.program.outages[position];
         self.state.outages[cause.section] -= 1;
-        self.await_outage(position, times);
+        self.await_outage(position, true, times);
         for (section, train) in std::mem::take(&mut self.wait_for_opening) {
             match section as usize == cause.section {
                 true => self.line.call(train),

@@ -85,7 +85,7 @@ impl State {
         ends.filter(move |end| !is_due(*end, now))
     }
 
-    /// Takes a train off the railway, as if it had left long ago.
+    /// Takes a train off the railway with no separation behind it.
     pub fn remove(&mut self, program: &Program, train: TrainId) {
         let train = &mut self.trains[train];
         train.has_left = true;
