@@ -95,7 +95,7 @@ mod tests {
     #[test]
     fn a_day_is_drawn_as_the_trace_of_its_net_is() {
         let (mut holds, mut closures) = (0, 0);
-        for seed in 0..150 {
+        for seed in 0..300 {
             let scenario = Scenario { dispatch: Dispatch::GiveWay, ..busy_railway(seed, 8) };
             let case = || Punctuality::default().cases(&[Layout::new(&scenario).unwrap()]).unwrap().remove(0);
             let paths = Paths::of_timetable(case(), seed, 0).unwrap();
