@@ -77,7 +77,7 @@ impl<'a, C: Chooser> Follower<'a, C> {
     /// Once it is inside, a service's train is known by its token.
     #[inline]
     fn train(&self, route: RouteId, stage: Option<StageId>, token: usize) -> TrainId {
-        match stage.is_none() || route.index() >= self.queues.len() {
+        match stage.is_none() || !self.dispatcher.working.is_service(route) {
             true => TrainId::of(route),
             false => self.by_token[token],
         }
@@ -134,7 +134,7 @@ impl<'a, C: Chooser> Follower<'a, C> {
         let made = Made { train, id, rule, ready: self.state.trains[train].ready, now };
         self.state.make(program, train, rule, now);
         self.dispatcher.moved(made, lifted);
-        if rule.step.to.is_none() && route.index() < self.queues.len() {
+        if rule.step.to.is_none() && self.dispatcher.working.is_service(route) {
             self.unused.push(train);
         }
     }

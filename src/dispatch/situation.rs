@@ -151,7 +151,7 @@ impl Situation {
     ) {
         let fresh = Outlook { margin, ..Outlook::new(PlannedTurn::NONE, 0.0) };
         self.outlooks.resize(self.outlooks.len().max(train.index() + 1), fresh);
-        self.send_to(train, NO_GATE);
+        self.forget(train);
         self.outlooks[train] = fresh;
         self.send_to(train, working.gate_after(route, None));
     }

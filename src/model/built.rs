@@ -46,7 +46,7 @@ impl Spot {
         }
     }
 
-    /// Of the skeleton.
+    /// A train of the skeleton that runs in this stage.
     pub fn in_stage(layout: &Layout, stage: StageId) -> Self {
         Self::along(layout, stage, layout.stages[stage].part, layout.section_of(stage).cells())
     }

@@ -60,12 +60,12 @@ pub(crate) struct DayRunner<'a> {
 impl DayRunner<'_> {
     /// The same seed and number give the same day as on the net.
     pub fn run(&mut self, seed: u64, number: u64, until: Time, witness: &mut impl Witness) -> End {
-        self.draws.draw(seed, number);
+        let starts = self.draws.draw(seed, number);
         self.signalling.supervisor.reset(&[]);
         if let Some(dispatcher) = &mut self.signalling.dispatcher {
             dispatcher.reset();
         }
-        self.run.start(&self.engine.start, 0.0, &self.draws.starts.clone(), &mut self.draws);
+        self.run.start(&self.engine.start, 0.0, &starts, &mut self.draws);
         self.run.play(until.as_minutes(), usize::MAX, &mut self.signalling, &mut self.draws, witness)
     }
 

@@ -100,8 +100,6 @@ fn transitions_with_no_chance(program: &Program) -> usize {
 pub(crate) struct Draws<'a> {
     program: &'a Program,
     clocks: &'a Clocks,
-    /// Each train with when it is due, any late start included.
-    pub starts: Vec<(TrainId, f64)>,
     minutes: PerStage<f64>,
     outages: Vec<[SmallStream; 2]>,
 }
@@ -109,19 +107,20 @@ pub(crate) struct Draws<'a> {
 impl<'a> Draws<'a> {
     pub fn new(program: &'a Program, clocks: &'a Clocks) -> Self {
         let minutes = vec![0.0; program.stages.len()].into();
-        Self { program, clocks, starts: Vec::new(), minutes, outages: Vec::new() }
+        Self { program, clocks, minutes, outages: Vec::new() }
     }
 
-    pub fn draw(&mut self, seed: u64, run: u64) {
+    /// Returns each train with when it is due, any late start included.
+    pub fn draw(&mut self, seed: u64, run: u64) -> Vec<(TrainId, f64)> {
         let (clocks, key) = (self.clocks, Key::of_run(seed, run));
         // How bad the day is, as a standard normal draw.
         let day = key.day();
-        self.starts.clear();
+        let mut starts = Vec::with_capacity(clocks.starts.len());
         for (route, number) in clocks.starts.iter_enumerated() {
             if let Some((Clock::Due { at, late_share, late_mean }, bad_days)) = self.program.start_of(route) {
                 let share = Sampler::Sometimes { share: late_share }.sample(&mut key.small_stream(*number));
                 let late = late_mean.as_minutes() * share * bad_days.map_or(1.0, |days| days.factor(day));
-                self.starts.push((TrainId::of(route), late + at.as_minutes()));
+                starts.push((TrainId::of(route), late + at.as_minutes()));
             }
         }
         for (position, clock) in clocks.stages.iter().enumerate() {
@@ -136,6 +135,7 @@ impl<'a> Draws<'a> {
         for streams in &clocks.outages {
             self.outages.push(streams.map(|number| key.small_stream(number)));
         }
+        starts
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::tracks::Tracks;
 use super::windows::Windows;
 use crate::movement::{Occupation, Program};
-use crate::rail::{Layout, PerRoute, RouteId, StageId};
+use crate::rail::{Layout, Move, PerRoute, RouteId, StageId};
 
 #[derive(Clone, Copy)]
 pub(super) struct PlannedMove {
@@ -98,6 +98,10 @@ impl<'a> Day<'a> {
                 self.moves[index].latest = step.latest.min(step.written).max(step.earliest);
             }
         }
+    }
+
+    pub fn step(&self, index: usize) -> Move {
+        Move { from: index.checked_sub(1).and_then(|before| self.moves[before].to), to: self.moves[index].to }
     }
 
     /// What the train needs until its next move.

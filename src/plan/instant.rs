@@ -17,11 +17,6 @@ struct Instant<'a> {
 }
 
 impl Instant<'_> {
-    fn step(&self, index: usize) -> Move {
-        let moves = &self.day.moves;
-        Move { from: index.checked_sub(1).and_then(|before| moves[before].to), to: moves[index].to }
-    }
-
     fn shift(&mut self, step: Move) {
         self.room.shift(&self.day.layout.map, step);
     }
@@ -30,11 +25,13 @@ impl Instant<'_> {
     fn make_all(&mut self, open: &[usize]) -> bool {
         let map = &self.day.layout.map;
         let wanted = |resource| {
-            open.iter().filter(|index| map.takes(self.step(**index)).any(|taken| taken == resource)).count()
+            open.iter()
+                .filter(|index| map.takes(self.day.step(**index)).any(|taken| taken == resource))
+                .count()
         };
         let mut choices = Vec::new();
         for (position, &index) in open.iter().enumerate() {
-            let step = self.step(index);
+            let step = self.day.step(index);
             if step.from.is_some() && position > 0 && open[position - 1] + 1 == index {
                 continue;
             }
@@ -47,7 +44,7 @@ impl Instant<'_> {
         for position in choices {
             let Some(tries_left) = self.tries_left.checked_sub(1) else { return false };
             self.tries_left = tries_left;
-            let step = self.step(open[position]);
+            let step = self.day.step(open[position]);
             self.shift(step);
             self.made.push(open[position]);
             if self.make_all(&[&open[..position], &open[position + 1..]].concat()) {
@@ -73,7 +70,7 @@ impl Day<'_> {
             instant.tries_left = 4 * group.len() as u32 + 16;
             if !(2..=MOST_AT_ONCE).contains(&group.len()) || !instant.make_all(group) {
                 for &index in group {
-                    instant.shift(instant.step(index));
+                    instant.shift(self.step(index));
                     instant.made.push(index);
                 }
             }

@@ -2,7 +2,7 @@
 
 use super::day::Day;
 use crate::movement::{MILLISECOND, Occupation};
-use crate::rail::{Move, RouteId, Running, Track, Train};
+use crate::rail::{RouteId, Running, Track, Train};
 use crate::words::keywords;
 
 /// Past so many conflicts on tracks, the later ones are not listed.
@@ -145,9 +145,8 @@ impl Day<'_> {
 
     fn add_closures(&self, problems: &mut Vec<Problem>) {
         for (index, enters) in self.moves.iter().enumerate().filter(|(_, enters)| enters.is_forced) {
-            let step =
-                Move { from: index.checked_sub(1).and_then(|before| self.moves[before].to), to: enters.to };
-            let Some(section) = self.program.needs_open(step).map(|section| section as usize) else {
+            let Some(section) = self.program.needs_open(self.step(index)).map(|section| section as usize)
+            else {
                 continue;
             };
             let leaves = &self.moves[index + self.layout.scenario.sections[section].cells() as usize];

@@ -23,7 +23,7 @@ struct Met {
 
 impl Met {
     fn count(&mut self, program: &Program, made: Made) {
-        let first_choice = &program.moves[program.moves_from(made.rule.route, made.rule.step.from).first()];
+        let first_choice = program.preferred(made.rule.route, made.rule.step.from);
         let has_waited = made.now > made.ready;
         self.waits += usize::from(has_waited);
         self.tails += usize::from(program.layout.map.frees(made.rule.step).count() == 2);

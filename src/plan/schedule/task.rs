@@ -98,7 +98,7 @@ impl Closure {
     pub fn next(self, time: Tick) -> Option<(Tick, Tick)> {
         // A closure's end is rounded up, so the one that ends at this very tick may be the first to be given.
         let (start, end) = self.0.next(minutes(time))?;
-        let (start, end) = if duration(end) > time { (start, end) } else { self.0.next(end)? };
+        let (start, end) = if duration(end) > time { (start, end) } else { self.0.following(end)? };
         Some((duration(start), duration(end)))
     }
 }
