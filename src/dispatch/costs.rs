@@ -73,6 +73,12 @@ impl Costs {
         }
     }
 
+    /// Asks for a row that the train at this one is about to need.
+    #[inline(always)]
+    pub fn prefetch(&self, row: RowId) {
+        prefetch_index::prefetch_index(&self.0.raw, row.index() + 2);
+    }
+
     /// The cost of one row, for a journey that would end at this time.
     #[inline(always)]
     pub fn of_row(&self, row: RowId, end: f64) -> f64 {

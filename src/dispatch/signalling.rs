@@ -14,10 +14,16 @@ pub(crate) struct Signalling<'a, J, C> {
 impl<J: Judge, C: Chooser> Signaller for Signalling<'_, J, C> {
     #[inline(always)]
     fn allows(&mut self, state: &State, request: Request) -> bool {
-        let mut is_safe = || self.supervisor.allows(request.ticket, request.rule.step);
+        let Request { ticket, train, rule, .. } = request;
         match &mut self.dispatcher {
-            Some(dispatcher) => dispatcher.allows(state, request, request.train.index(), is_safe),
-            None => is_safe(),
+            Some(dispatcher) => dispatcher.allows(
+                state,
+                request,
+                train.index(),
+                #[inline(always)]
+                || self.supervisor.allows(ticket, rule.step),
+            ),
+            None => self.supervisor.allows(ticket, rule.step),
         }
     }
 

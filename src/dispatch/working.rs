@@ -6,7 +6,9 @@ use typed_index_collections::TiVec;
 
 use super::approaches::{Approaches, Gate, NO_GATE, gate};
 use super::costs::{Costs, RowId};
-use crate::movement::{Earliest, Made, MoveId, MoveRule, Program, Separation, later, prefetch};
+use crate::movement::{
+    Earliest, Made, MoveId, MoveRule, Program, Separation, later, prefetch_move, prefetch_stage,
+};
 use crate::plan::{Order, TrackId, Tracks};
 use crate::rail::{Dispatch, Heading, Layout, Move, PerRoute, PerStage, ResourceId, RouteId, StageId};
 
@@ -251,9 +253,10 @@ impl WorkingTimetable {
 
     #[inline(always)]
     pub(super) fn prefetch(&self, stage: StageId, id: MoveId) {
-        prefetch(&self.moves, id, 2);
-        prefetch(&self.times, stage, 3);
-        prefetch(&self.passages, stage, 3);
+        prefetch_move(&self.moves, id);
+        prefetch_stage(&self.times, stage);
+        prefetch_stage(&self.passages, stage);
+        self.costs.prefetch(self.times(stage).row);
     }
 
     #[inline(always)]

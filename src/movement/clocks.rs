@@ -4,7 +4,7 @@
 //! engine and `trace` can repeat it. A stream goes by the transition's position, or by its name where railways are compared.
 
 use super::outages::Occurs;
-use super::prefetch::prefetch;
+use super::prefetch::prefetch_stage;
 use super::program::{Program, StageRule};
 use super::roles::Times;
 use super::state::TrainId;
@@ -147,7 +147,7 @@ impl Times for Draws<'_> {
 
     #[inline(always)]
     fn prefetch(&self, stage: StageId) {
-        prefetch(&self.minutes, stage, 3);
+        prefetch_stage(&self.minutes, stage);
     }
 
     fn until_switch(&mut self, cause: usize, is_repair: bool) -> Option<f64> {

@@ -15,3 +15,8 @@ pub(crate) const MILLISECOND: f64 = 1.0 / 60_000.0;
 pub(crate) fn later(one: f64, other: f64) -> f64 {
     if one < other { other } else { one }
 }
+
+#[inline(always)]
+pub(super) fn earlier(one: f64, other: f64) -> f64 {
+    if other < one { other } else { one }
+}

@@ -20,13 +20,14 @@ mod separation;
 mod state;
 mod step;
 mod stock;
+mod wheel;
 
 pub(crate) use blame::{Blame, Holder};
 pub(crate) use clocks::{Clocks, Draws, Streams};
 pub(crate) use instant::{INSTANT, MILLISECOND, later};
 pub(crate) use occupation::Occupation;
 pub(crate) use outages::{ClosedTimes, Occurs};
-pub(crate) use prefetch::prefetch;
+pub(crate) use prefetch::{prefetch_move, prefetch_stage};
 pub(crate) use program::{Earliest, MoveId, MoveRule, Program};
 pub(crate) use roles::{Made, MeanTimes, Request, Signaller, Ticket, Witness};
 pub(crate) use room::Room;

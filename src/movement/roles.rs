@@ -32,7 +32,7 @@ pub(crate) trait Signaller {
 
     fn wake(&mut self, now: f64, lifted: &mut Vec<Ticket>);
 
-    /// Hears that a train in this stage may soon try this move.
+    /// Hears that a train has come into this stage by this move, and will go on from there.
     fn prefetch(&self, stage: StageId, id: MoveId);
 }
 
@@ -55,7 +55,7 @@ pub(crate) trait Witness {
     #[inline(always)]
     fn saw(&mut self, _event: Event, _now: f64) {}
 
-    /// Hears that this move may soon be made.
+    /// Hears that the moves after this one may soon be made.
     #[inline(always)]
     fn prefetch(&self, _id: MoveId) {}
 }

@@ -8,7 +8,7 @@ use super::agenda::{Agenda, Due};
 use super::instant::is_due;
 use super::line::Line;
 use super::outages::Occurs;
-use super::prefetch::prefetch;
+use super::prefetch::{prefetch_move, prefetch_stage};
 use super::program::{MoveId, Program};
 use super::roles::{Made, Request, Signaller, Ticket, Times, Witness};
 use super::state::{State, TrainId};
@@ -68,7 +68,7 @@ impl<'a> Run<'a> {
         self.lifted.clear();
         let is_ready = |train: TrainId| state.trains[train].is_ready;
         let running = trains.iter().filter(|(train, _)| !is_ready(*train));
-        self.agenda.start(running.map(|&(train, ready)| (ready.max(now), Due::Ready(train))));
+        self.agenda.start(now, running.map(|&(train, ready)| (ready.max(now), Due::Ready(train))));
         for &(train, _) in trains.iter().filter(|(train, _)| is_ready(*train)) {
             self.rank(train);
         }
@@ -115,7 +115,6 @@ impl<'a> Run<'a> {
         let mut attempts = 0;
         loop {
             while let Some(due) = self.agenda.take_due(self.now) {
-                self.prefetch_for_next_train(signaller, times, witness);
                 self.happen(due, signaller, times, witness);
             }
             if let Some(train) = self.line.next() {
@@ -147,22 +146,15 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Each move asks for one more record of each kind along its train's way.
     #[inline(always)]
-    fn prefetch_for_next_train(
-        &self,
-        signaller: &impl Signaller,
-        times: &impl Times,
-        witness: &impl Witness,
-    ) {
-        let Some(Due::Ready(train) | Due::Retry(train)) = self.agenda.next_due() else { return };
-        let train = &self.state.trains[train];
-        let (Some(stage), id) = (train.stage, train.moves.first()) else { return };
-        // It most often passes a station and goes on to the next track.
-        prefetch(&self.program.moves, id, 2);
-        prefetch(&self.map.stands, stage, 5);
-        signaller.prefetch(stage, id);
+    fn prefetch(&self, made: Made, signaller: &impl Signaller, times: &impl Times, witness: &impl Witness) {
+        let Some(stage) = made.rule.step.to else { return };
+        prefetch_move(&self.program.moves, made.id);
+        prefetch_stage(&self.map.stands, stage);
+        signaller.prefetch(stage, made.id);
         times.prefetch(stage);
-        witness.prefetch(id);
+        witness.prefetch(made.id);
     }
 
     #[inline(always)]
@@ -239,6 +231,7 @@ impl<'a> Run<'a> {
         let (program, now) = (self.program, self.now);
         let rule = &program.moves[id];
         let made = Made { train, id, rule, ready: self.state.trains[train].ready, now };
+        self.prefetch(made, signaller, times, witness);
         self.state.make(program, train, rule, now);
         self.line.has_moved(train);
         signaller.moved(made, &mut self.lifted);

@@ -151,10 +151,11 @@ impl<'a> SequenceSearch<'a> {
     #[inline(never)]
     fn by_searching(&mut self, step: Move, work: i64) -> Result<Reason, Refusal> {
         let (map, sequence, finder) = (self.map, &mut self.sequence, &mut self.finder);
-        sequence.shift(Located::new(map, step));
+        let Located { from, to } = Located::new(map, step);
+        sequence.shift(Located { from, to });
         std::mem::swap(&mut self.lent.room, &mut sequence.room);
-        let (before, around) =
-            (finder.scout.work, [step.from, step.to].map(|stage| Some(map.stand(stage?).resource)));
+        let before = finder.scout.work;
+        let around = [from.map(|(_, stand)| stand.resource), to.map(|(_, stand)| stand.resource)];
         let mut verdict = Err(Refusal::NotFound);
         if step.to.is_some_and(|to| finder.is_knotted(&self.lent, &sequence.resources, to)) {
             verdict = Err(Refusal::Knot);
@@ -174,7 +175,7 @@ impl<'a> SequenceSearch<'a> {
             sequence.credit -= finder.scout.work - before;
         }
         std::mem::swap(&mut self.lent.room, &mut sequence.room);
-        sequence.shift(Located::new(map, step.reversed()));
+        sequence.shift(Located { from: to, to: from });
         verdict
     }
 

@@ -173,8 +173,9 @@ struct ConflictSum {
 impl ConflictSum {
     #[inline]
     fn end_run(&mut self) {
-        let [held, late] = std::mem::take(&mut self.in_last_run).map(millionths);
-        (self.held, self.late) = (self.held.saturating_add(held), self.late.saturating_add(late));
+        let [held, late] = std::mem::take(&mut self.in_last_run);
+        self.held = self.held.saturating_add(millionths(held));
+        self.late = self.late.saturating_add(millionths(late));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use typed_index_collections::TiVec;
 
-use crate::movement::{Blame, Holder, INSTANT, Made, MoveId, MoveRule, Program, Witness, prefetch};
+use crate::movement::{Blame, Holder, INSTANT, Made, MoveId, MoveRule, Program, Witness, prefetch_move};
 use crate::plan::Windows;
 use crate::rail::{Event, Heading, Move, PerStage, RunningDay};
 
@@ -258,7 +258,7 @@ impl Witness for TrainRecorder<'_> {
 
     #[inline(always)]
     fn prefetch(&self, id: MoveId) {
-        prefetch(&self.points.of_moves, id, 2);
+        prefetch_move(&self.points.of_moves, id);
     }
 
     #[inline(always)]

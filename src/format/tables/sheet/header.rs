@@ -138,7 +138,9 @@ pub(crate) fn words_of(header: &str) -> Vec<String> {
         text.extend(letter.to_lowercase());
     }
     for (written, meant) in REWRITTEN {
-        text = text.replace(written, meant);
+        if text.contains(written) {
+            text = text.replace(written, meant);
+        }
     }
     let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '%');
     let mut words: Vec<String> =
