@@ -65,6 +65,18 @@ fn in_a_long_run_a_closure_repeats_and_is_no_deadlock_in_either_model() {
 }
 
 #[test]
+fn a_day_and_its_twin_without_the_closure_are_given_up_at_one_time() {
+    let top =
+        "timetable = 'stops.csv'\n[[service]]\nname = 'x'\nfrom = 'A'\nto = 'C'\ntrains_per_hour = 0.01";
+    // Train 2 arrives after a day with no closure would have been given up, and long before this closure.
+    let desk = closed("200:00", "201:00", top);
+    let stops = "train,station,departure,run\n1,A,0:00,\n1,C,0:30,\n2,A,8:00,80 h\n2,C,8:21,\n";
+    desk.write("stops.csv", stops).ok("punctuality line.toml --as-planned --out .");
+    assert!(desk.numbers("trains.csv", "delay_min")[1] > 79.0 * 60.0);
+    assert_eq!(desk.numbers("punctuality.csv", "disruption_min"), [0.0]);
+}
+
+#[test]
 fn failures_give_their_closed_forms() {
     let line = "name,kind,tracks,minutes,failures_per_day,repair\nA,station,2,1,,\nA-B,single,,10,6,1 h\nB,station,2,1,,\n";
     let desk = Desk::with_stops(line, "train,station,departure,run\n1,A,20:00,10\n1,B,20:10,\n");

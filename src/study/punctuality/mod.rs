@@ -12,6 +12,7 @@ pub(crate) use tally::PunctualityTally;
 use tally::{Case, CaseSums, ConflictSums, Plan, Roster, Sums};
 
 use super::runner::days::{DayEnd, Player, ReadyCase, TimetableCase};
+use super::runner::time_limit;
 use super::warning::Cause;
 use super::{RawRow, Runs, Tally, Warning, Watcher};
 use crate::fault::{Result, refuse};
@@ -182,8 +183,10 @@ struct ReadyPair<'a> {
 
 impl<'a> ReadyPair<'a> {
     fn new(case: &'a TimetableCase) -> Result<Self> {
-        let twin = case.undisrupted.as_deref().map(ReadyCase::new).transpose()?;
-        Ok(Self { layout: &case.layout, own: ReadyCase::new(case)?, twin })
+        // With a time limit of its own, the twin could lose trains that the case still counts.
+        let until = time_limit(&case.layout);
+        let twin = case.undisrupted.as_deref().map(|twin| ReadyCase::new(twin, until)).transpose()?;
+        Ok(Self { layout: &case.layout, own: ReadyCase::new(case, until)?, twin })
     }
 }
 

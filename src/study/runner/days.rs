@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::time_limit;
 use super::trains::{TimingPoints, TrainRecorder};
 use crate::fault::Result;
 use crate::model::{DayEngine, DayRunner, Purpose, RailNet, Railway};
@@ -73,19 +72,14 @@ pub(in crate::study) struct ReadyCase<'a> {
 }
 
 impl<'a> ReadyCase<'a> {
-    pub fn new(case: &'a TimetableCase) -> Result<Self> {
+    pub fn new(case: &'a TimetableCase, time_limit: Time) -> Result<Self> {
         let simulator = match &case.basis {
             Basis::Program(_) => None,
             Basis::Net(built) => {
                 Some(Simulator::on_path(&built.net, built.at_end_of_timetable(), Path::Events)?)
             }
         };
-        Ok(Self {
-            case,
-            simulator,
-            points: TimingPoints::new(case.program()),
-            time_limit: time_limit(&case.layout),
-        })
+        Ok(Self { case, simulator, points: TimingPoints::new(case.program()), time_limit })
     }
 
     pub fn player(&self, lateness: Time, keeps_course: bool) -> Player<'_> {
