@@ -88,6 +88,23 @@ fn a_trace_says_for_how_long_each_monitor_held_each_train() {
 }
 
 #[test]
+fn a_trace_follows_what_holds_each_train_of_a_queue_outside() {
+    let desk = Desk::new();
+    desk.write("line.csv", "name,kind,tracks,minutes\nA,station,1,0\nA-B,single,,10\nB,station,2,0\n");
+    // Train 1 stands in A until 8:05, and each journey takes 10 minutes. So 2 enters at 8:15, and 3 at 8:25.
+    let stops = "train,station,arrival,departure\n1,A,8:00,8:05\n1,B,8:15,8:15\n\
+                 2,A,8:01,8:01\n2,B,8:11,8:11\n3,A,8:07,8:07\n3,B,8:17,8:17\n";
+    let trace = "trace line.csv --timetable stops.csv --as-planned --supplement 0% --dispatch first-come";
+    desk.write("stops.csv", stops)
+        .ok(&format!("{trace} --limit 1 --out ."))
+        .says(&["32.0 min  the railway admits", "4.0 min  A holds"]);
+    let held = desk.rows("events.csv").into_iter().filter(|row| !row["held_min"].is_empty());
+    let held: Vec<_> =
+        held.map(|row| (row["held_min"].clone(), row["held_by"].contains("room:A:"))).collect();
+    assert_eq!(held, [("14".to_owned(), true), ("18".to_owned(), false)]);
+}
+
+#[test]
 fn the_detailed_picture_has_every_node_in_a_panel_and_offers_one_section() {
     let desk = Desk::new();
     let switch = "[[section]]\nname = 'a<b'\nkind = 'station'\ntracks = 2\ntime = 1\npoints = 'switch'\nfailures_per_day = 1\nrepair = 5\n";

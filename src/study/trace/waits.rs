@@ -1,6 +1,8 @@
 //! What held each train in a run, and for how long.
+//!
+//! Hundreds of trains can queue outside, so one that arcs hold is looked at again only when their places change.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::Trace;
 use crate::fault::Result;
@@ -42,12 +44,26 @@ enum Waiter {
     NextOf(RouteId),
 }
 
+struct Waiting<'a> {
+    ways: &'a [TransitionId],
+    /// Its wait up to `since`, and the obstacles that have held it from then on.
+    wait: Wait,
+    since: f64,
+    held_by: Vec<usize>,
+}
+
 struct Replaying<'a> {
     built: &'a RailNet,
     liveness: &'a [StageConstraint],
     marking: Vec<u32>,
-    /// Each one's ways on, and its wait so far.
-    waiters: BTreeMap<Waiter, (&'a [TransitionId], Wait)>,
+    /// Only what lies after it counts toward the totals.
+    window_start: f64,
+    waiters: BTreeMap<Waiter, Waiting<'a>>,
+    /// Those whose obstacles may have changed, and per place, those whose obstacles change with it.
+    to_look_at: BTreeSet<Waiter>,
+    watchers: HashMap<PlaceId, BTreeSet<Waiter>>,
+    /// The places that firings have touched since time last passed, with the tokens that they had then.
+    touched: BTreeMap<PlaceId, u32>,
     /// Per train, when the dispatcher's last hold on it ends.
     dispatched_until: HashMap<usize, f64>,
     waits: Waits,
@@ -55,7 +71,19 @@ struct Replaying<'a> {
     numbers: HashMap<String, usize>,
 }
 
-impl Replaying<'_> {
+impl<'a> Replaying<'a> {
+    fn add(&mut self, waiter: Waiter, ways: &'a [TransitionId]) {
+        self.waiters.insert(waiter, Waiting { ways, wait: Wait::default(), since: 0.0, held_by: Vec::new() });
+        self.to_look_at.insert(waiter);
+    }
+
+    fn fire(&mut self, id: TransitionId) -> Result<()> {
+        for &(place, _) in &self.built.net.transition(id).changes {
+            self.touched.entry(place).or_insert(self.marking[place.index()]);
+        }
+        Ok(self.built.net.fire(id, &mut self.marking)?)
+    }
+
     fn number_of(&mut self, obstacle: Obstacle) -> usize {
         *self.numbers.entry(obstacle.to_string()).or_insert_with(|| {
             self.waits.obstacles.push((obstacle, 0.0));
@@ -88,7 +116,7 @@ impl Replaying<'_> {
 
     /// It is empty if one of the ways on is open.
     fn obstacles_of(&mut self, waiter: Waiter, now: f64) -> Vec<usize> {
-        let (built, ways) = (self.built, self.waiters[&waiter].0);
+        let (built, ways) = (self.built, self.waiters[&waiter].ways);
         let (mut places, mut forbidden) = (Vec::new(), Vec::new());
         for &id in ways {
             let before = places.len();
@@ -118,25 +146,61 @@ impl Replaying<'_> {
     /// A pattern takes long to find, so a wait keeps its first.
     fn pattern_of(&mut self, waiter: Waiter, id: TransitionId) -> usize {
         let name = self.built.supervisor_name();
-        let mut earlier = self.waiters[&waiter].1.obstacles.iter().copied();
+        let mut earlier = self.waiters[&waiter].wait.obstacles.iter().copied();
         let known = earlier.find(|number| self.waits.obstacles[*number].0.name == name);
         known.unwrap_or_else(|| self.number_of(self.built.forbidden_pattern(id, &self.marking)))
     }
 
-    /// Lets time pass with no firing. Only what lies after `window_start` counts toward the totals.
-    fn pass(&mut self, from: f64, until: f64, window_start: f64) {
-        for waiter in Vec::from_iter(self.waiters.keys().copied()) {
-            let numbers = self.obstacles_of(waiter, from);
-            if numbers.is_empty() {
-                continue;
-            }
-            let (_, wait) = self.waiters.get_mut(&waiter).expect("it is one of the keys");
-            wait.minutes += until - from;
-            for number in numbers {
-                self.waits.obstacles[number].1 += (until - from.max(window_start)).max(0.0);
-                wait.obstacles.extend((!wait.obstacles.contains(&number)).then_some(number));
+    /// Finds what holds each train, as time is about to pass with no firing.
+    fn look_around(&mut self, now: f64) {
+        for (place, tokens) in std::mem::take(&mut self.touched) {
+            if self.marking[place.index()] != tokens {
+                self.to_look_at.extend(self.watchers.remove(&place).unwrap_or_default());
             }
         }
+        for waiter in std::mem::take(&mut self.to_look_at) {
+            if !self.waiters.contains_key(&waiter) {
+                continue;
+            }
+            self.count_wait(waiter, now);
+            let held_by = self.obstacles_of(waiter, now);
+            let waiting = self.waiters.get_mut(&waiter).expect("it is one of the keys");
+            for &number in &held_by {
+                waiting.wait.obstacles.extend((!waiting.wait.obstacles.contains(&number)).then_some(number));
+            }
+            waiting.held_by = held_by;
+            for transition in waiting.ways.iter().map(|id| self.built.net.transition(*id)) {
+                // A supervisor's answer can change with any place.
+                if transition.arcs_allow(&self.marking) {
+                    self.to_look_at.insert(waiter);
+                }
+                for &(place, _) in transition.inputs.iter().chain(&transition.inhibitors) {
+                    self.watchers.entry(place).or_default().insert(waiter);
+                }
+            }
+        }
+    }
+
+    /// Adds the time since a waiter was last looked at.
+    fn count_wait(&mut self, waiter: Waiter, now: f64) {
+        let Some(waiting) = self.waiters.get_mut(&waiter) else { return };
+        let since = std::mem::replace(&mut waiting.since, now);
+        if !waiting.held_by.is_empty() {
+            waiting.wait.minutes += now - since;
+        }
+        for &number in &waiting.held_by {
+            self.waits.obstacles[number].1 += (now - since.max(self.window_start)).max(0.0);
+        }
+    }
+
+    /// A service's next train begins to wait as the last one enters.
+    fn end_wait(&mut self, waiter: Waiter, now: f64) -> Option<Wait> {
+        self.count_wait(waiter, now);
+        let Waiting { ways, wait, .. } = self.waiters.remove(&waiter)?;
+        if matches!(waiter, Waiter::NextOf(_)) {
+            self.add(waiter, ways);
+        }
+        Some(wait)
     }
 }
 
@@ -157,36 +221,37 @@ impl Trace {
             built,
             liveness,
             marking: net.initial_marking(),
+            window_start: self.paths.start,
             waiters: BTreeMap::new(),
+            to_look_at: BTreeSet::new(),
+            watchers: HashMap::new(),
+            touched: BTreeMap::new(),
             dispatched_until: HashMap::new(),
             waits: Waits::default(),
             at_places: HashMap::new(),
             numbers: HashMap::new(),
         };
         for (route, ways) in &entries {
-            replaying.waiters.insert(Waiter::NextOf(*route), (ways, Wait::default()));
+            replaying.add(Waiter::NextOf(*route), ways);
         }
         let can_be_held = |(_, place): &(usize, PlaceId)| !from_places[place.index()].is_empty();
         for (train, place) in self.first_places().enumerate().filter(can_be_held) {
-            replaying.waiters.insert(Waiter::Train(train), (&from_places[place.index()], Wait::default()));
+            replaying.add(Waiter::Train(train), &from_places[place.index()]);
         }
         let mut now = 0.0;
         for (position, event) in self.events.iter().enumerate() {
             if event.time > now {
-                replaying.pass(std::mem::replace(&mut now, event.time), event.time, self.paths.start);
+                replaying.look_around(now);
+                now = event.time;
             }
             if let Some(hold) = event.hold {
                 replaying.dispatched_until.extend(event.train.map(|train| (train, hold.until)));
                 continue;
             }
-            net.fire(event.transition, &mut replaying.marking)?;
+            replaying.fire(event.transition)?;
             let (transition, Some(train)) = (net.transition(event.transition), event.train) else { continue };
-            let ended = match built.event(event.transition).admits().filter(|_| transition.takes.is_none()) {
-                Some(route) => {
-                    replaying.waiters.get_mut(&Waiter::NextOf(route)).map(|(_, wait)| std::mem::take(wait))
-                }
-                None => replaying.waiters.remove(&Waiter::Train(train)).map(|(_, wait)| wait),
-            };
+            let admitted = built.event(event.transition).admits().filter(|_| transition.takes.is_none());
+            let ended = replaying.end_wait(admitted.map_or(Waiter::Train(train), Waiter::NextOf), now);
             replaying
                 .waits
                 .before_events
@@ -194,10 +259,13 @@ impl Trace {
             if let Some(ways) =
                 transition.gives.map(|place| &from_places[place.index()]).filter(|ways| !ways.is_empty())
             {
-                replaying.waiters.insert(Waiter::Train(train), (ways, Wait::default()));
+                replaying.add(Waiter::Train(train), ways);
             }
         }
-        replaying.pass(now, self.paths.end.max(now), self.paths.start);
+        replaying.look_around(now);
+        for waiter in Vec::from_iter(replaying.waiters.keys().copied()) {
+            replaying.count_wait(waiter, self.paths.end.max(now));
+        }
         Ok(replaying.waits)
     }
 }
