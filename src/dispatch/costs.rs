@@ -76,7 +76,8 @@ impl Costs {
     /// Asks for a row that the train at this one is about to need.
     #[inline(always)]
     pub fn prefetch(&self, row: RowId) {
-        prefetch_index::prefetch_index(&self.0.raw, row.index() + 2);
+        const ROWS_AHEAD: usize = 2;
+        prefetch_index::prefetch_index(&self.0.raw, row.index() + ROWS_AHEAD);
     }
 
     /// The cost of one row, for a journey that would end at this time.

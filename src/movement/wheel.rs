@@ -1,4 +1,4 @@
-//! A timing wheel, which gives alarms in the order of their times at a cost that does not grow with their number.
+//! A timing wheel, which gives alarms in the order of their times and sorts each among only those of its tick.
 //!
 //! Time is cut into ticks of about two seconds. Each tick of the next two hours has a slot with a sorted list of its
 //! alarms, and a bit that says whether it has any. Later alarms, and those that a run starts with, are in one sorted list.
@@ -90,13 +90,8 @@ impl Wheel {
             return self.add_far(alarm);
         }
         let slot = tick as usize % SLOTS;
-        let (slots, bit) = (&mut self.filled_slots[slot / WORD], 1 << (slot % WORD));
-        if *slots & bit == 0 {
-            *slots |= bit;
-            self.filled_words |= 1 << (slot / WORD);
-            self.heads[slot] = self.store(Entry { alarm, next: END });
-            return;
-        }
+        self.filled_slots[slot / WORD] |= 1 << (slot % WORD);
+        self.filled_words |= 1 << (slot / WORD);
         let (mut before, mut next) = (END, self.heads[slot]);
         while self.entries[next as usize].alarm.minutes < alarm.minutes {
             (before, next) = (next, self.entries[next as usize].next);

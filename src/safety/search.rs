@@ -155,6 +155,7 @@ impl<'a> SequenceSearch<'a> {
         sequence.shift(Located { from, to });
         std::mem::swap(&mut self.lent.room, &mut sequence.room);
         let before = finder.scout.work;
+        // An array's `map` would not be inlined here.
         let around = [from.map(|(_, stand)| stand.resource), to.map(|(_, stand)| stand.resource)];
         let mut verdict = Err(Refusal::NotFound);
         if step.to.is_some_and(|to| finder.is_knotted(&self.lent, &sequence.resources, to)) {

@@ -138,6 +138,7 @@ pub(crate) fn words_of(header: &str) -> Vec<String> {
         text.extend(letter.to_lowercase());
     }
     for (written, meant) in REWRITTEN {
+        // The search for a header row asks this of many cells, and `replace` always copies.
         if text.contains(written) {
             text = text.replace(written, meant);
         }
