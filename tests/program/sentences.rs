@@ -1,6 +1,7 @@
 //! Sentences on services and nets, each where it must appear and on a near case where it must not.
 
-use crate::{Desk, THREE_STATIONS};
+use crate::sweeps::REPAIR;
+use crate::{Desk, Done, THREE_STATIONS};
 
 const HILL: &str = "name,kind,tracks,minutes,minutes_up\nhill,double,,10,22\n";
 
@@ -284,4 +285,288 @@ fn a_limit_that_only_costs_trains_is_not_said_to_change_their_time() {
         .says(&["B = 1 carries 50% fewer trains an hour", "no difference in their time shows"]);
     // The quicker direction then gets more of the trains.
     desk.write("hill.csv", HILL.replace("22", "18")).ok(compare).never_says(&["no difference in their time"]);
+}
+
+#[test]
+fn a_sweep_names_the_case_that_fails_and_keeps_its_trade_to_the_other_combinations() {
+    let desk = Desk::new();
+    let compare = "compare --runs 4 --duration 200h";
+    desk.ok(&format!("{compare} --limits 2,3 --sweep supervisor=maximal,none"))
+        .says(&[
+            "The case of B = 3 deadlocks with supervisor = none.",
+            "With supervisor = maximal, under B = 3 in place of B = 2,",
+        ])
+        .never_says(&["Over all combinations", "Some case", "The railway deadlocks"]);
+    desk.ok(&format!("{compare} --limits 2..4 --sweep supervisor=maximal,none"))
+        .says(&["Some case deadlocks with supervisor = none."]);
+    desk.ok(&format!("{compare} --limits 1,2 --sweep supervisor=maximal,none"))
+        .says(&["Over all combinations, under B = 2 in place of B = 1,"])
+        .never_says(&["deadlocks", "figures below leave out"]);
+}
+
+#[test]
+fn a_sweep_says_where_even_its_recommendation_is_unfair() {
+    let desk = Desk::new();
+    desk.write("hill.csv", HILL);
+    let compare = "compare hill.csv --entry 0 --distribution lognormal --runs 4 --duration 200h";
+    desk.ok(&format!("{compare} --limits 2,3 --sweep hill.time_up=12,30"))
+        .says(&["Even the recommended case starves a service or is lopsided with hill.time_up = 30."]);
+    desk.ok(&format!("{compare} --limits 2 --sweep hill.time_up=12,30"))
+        .says(&["The railway starves a service or is lopsided with hill.time_up = 30."])
+        .never_says(&["Even the"]);
+    desk.ok(&format!("{compare} --limits 1,2 --sweep hill.time_up=12,30"))
+        .says(&["B = 1 is recommended with hill.time_up = 30."])
+        .never_says(&["starves a service or is lopsided"]);
+}
+
+#[test]
+fn a_sweep_suggests_higher_limits_only_where_the_highest_wins_somewhere() {
+    let desk = Desk::new();
+    let compare = "compare --runs 4 --duration 200h --sweep beta.time=2,3";
+    desk.ok(&format!("{compare} --limits 1,3"))
+        .says(&["Only 2 limits were tried; B = 2, between them", "No limit above 3 was tried"]);
+    desk.ok(&format!("{compare} --limits 2,3 --max-mean 82"))
+        .says(&["B = 2 is recommended in every combination."])
+        .never_says(&["limits were tried", "No limit above"]);
+}
+
+#[test]
+fn what_a_long_sweep_leaves_untold_is_counted() {
+    let desk = Desk::new();
+    let compare = "compare --limits 1..6 --runs 4 --duration 100h";
+    desk.ok(&format!("{compare} --sweep max_mean=65,82,100,118,140"))
+        .says(&["The table has the recommendation in 1 more."]);
+    desk.ok(&format!("{compare} --sweep max_mean=65,82,100,118")).never_says(&["The table has"]);
+    desk.write("repair.pnpro", REPAIR);
+    // Each combination has four measures.
+    desk.ok("solve repair.pnpro --sweep lam=1..16").says(&["16 combinations, in the first 60 of 64 rows:"]);
+    desk.ok("solve repair.pnpro --sweep lam=1..15").says(&["15 combinations:"]);
+}
+
+#[test]
+fn a_sweep_of_studies_gives_one_figure_where_all_agree_and_a_cost_only_over_a_range() {
+    let desk = Desk::new();
+    desk.ok("study --opposing 0 --runs 2 --exact --sweep beta.tracks=2,3")
+        .says(&["a train takes 58", " min in each."])
+        .never_says(&["each extra train"]);
+    desk.ok("study --opposing 0,3 --runs 2 --exact --sweep beta.time=2,12")
+        .says(&["On average each extra train costs it from "])
+        .never_says(&[" in each."]);
+}
+
+#[test]
+fn a_sweep_counts_the_warnings_and_the_failures_that_it_does_not_print() {
+    let desk = three_stations();
+    let deadlocking = "study --opposing 6 --runs 20 --supervisor none";
+    desk.ok(&format!("{deadlocking} --sweep seed=1..9")).says(&["the JSON record has 2 warnings more"]);
+    desk.ok(&format!("{deadlocking} --sweep seed=1..7")).never_says(&["the JSON record has"]);
+    // No uniform time has a spread above 0.58.
+    let uniform =
+        "study line.csv --opposing 1 --runs 2 --distribution uniform --sweep spread=0.1,0.6,0.7,0.8,0.9,1,2";
+    desk.ok(&format!("{uniform},3")).says(&["1 more could not run either"]);
+    desk.ok(uniform).says(&["left out, with spread = 2:"]).never_says(&["could not run either"]);
+}
+
+#[test]
+fn a_sweep_of_punctuality_names_the_least_delay_only_where_it_is_not_with_the_most_on_time() {
+    let desk = three_stations();
+    let header = "train,station,departure,late_share,late_mean";
+    desk.write("often.csv", format!("{header}\n1,A,8:00,100%,6\n1,C,8:22,,\n"));
+    let both = "punctuality line.csv --timetable often.csv --timetable seldom.csv";
+    let sweep = format!("{both} --runs 500 --sweep supplement=0,5%");
+    desk.write("seldom.csv", format!("{header}\n1,A,8:00,10%,200\n1,C,8:22,,\n"))
+        .ok(&sweep)
+        .says(&["The delay is least with supplement = 5%, under often"]);
+    desk.write("seldom.csv", format!("{header}\n1,A,8:00,10%,6\n1,C,8:22,,\n"))
+        .ok(&sweep)
+        .never_says(&["The delay is least"]);
+}
+
+/// One server, whose customers come at the rate `lam` and leave at the rate 1.
+const QUEUE: &str = r#"<project><gspn name="queue"><nodes>
+<constant name="lam" consttype="REAL" value="0.5"/><place name="queue"/>
+<transition name="come" type="EXP" nservers="1" delay="lam"/>
+<transition name="go" type="EXP" nservers="1" delay="1"/>
+</nodes><edges>
+<arc tail="come" head="queue" kind="OUTPUT"/><arc tail="queue" head="go" kind="INPUT"/>
+</edges></gspn></project>"#;
+
+#[test]
+fn a_sweep_of_a_net_counts_the_measures_that_change_and_names_a_place_that_grows() {
+    let desk = Desk::new();
+    desk.write("queue.pnpro", QUEUE);
+    desk.ok("simulate queue.pnpro --runs 4 --sweep lam=0.2,2")
+        .says(&[
+            "The net has a place that keeps growing with lam = 2.",
+            "A change shows in 2 of the 3 measures.",
+        ])
+        .never_says(&["Mean tokens in queue"]);
+    desk.ok("simulate queue.pnpro --runs 4 --sweep lam=0.2,0.5")
+        .says(&["A change shows in 3 of the 3 measures.", "Mean tokens in queue: from "])
+        .never_says(&["keeps growing", "No measure"]);
+    desk.ok("simulate queue.pnpro --runs 8 --sweep lam=0.5,0.50001")
+        .says(&["No measure is seen to change."])
+        .never_says(&["A change shows"]);
+}
+
+#[test]
+fn a_condition_that_no_run_met_is_not_taken_for_impossible() {
+    let desk = Desk::new();
+    desk.write("repair.pnpro", REPAIR);
+    let simulate = "simulate repair.pnpro --runs 20 --measure 'down=broken > 0'";
+    // The exact upper bound for none of 20 is 1 - 0.025^(1/20).
+    desk.ok(&format!("{simulate} --at 1 --set lam=1e-5"))
+        .says(&["\"down\" held in no run at 1", "within 0.168 of 0"]);
+    desk.ok(&format!("{simulate} --at 1")).never_says(&["held in"]);
+    desk.ok(&format!("{simulate} --until 100 --set lam=1e-5")).says(&["\"down\" never held in these runs"]);
+    desk.ok(&format!("{simulate} --until 100")).never_says(&["no certainty"]);
+}
+
+#[test]
+fn verify_gives_liveness_and_safety_each_its_own_verdict() {
+    let desk = three_stations();
+    desk.ok("verify --supervisor none --limit 2")
+        .says(&["0 dead", "Live: every transition can always fire again.", "Free of collisions"])
+        .never_says(&["Not live", "Not safe", "A shortest way"]);
+    desk.run("verify --supervisor none --limit 3")
+        .ends(1)
+        .says(&["3 dead", "Not live.", "Free of collisions", "A shortest way to a deadlock has 8 steps:"])
+        .never_says(&["Live:", "Not safe", "The steps between"]);
+    desk.run("verify line.csv --model detailed --station-rules admission --limit 2")
+        .ends(1)
+        .says(&["Not safe.", "A shortest way to a collision", "The steps between are points"])
+        .never_says(&["Free of collisions"]);
+    // A net from a file says nothing of where trains are.
+    desk.write("repair.pnpro", REPAIR)
+        .ok("verify repair.pnpro")
+        .says(&["Live:"])
+        .never_says(&["collisions", "Not safe"]);
+}
+
+#[test]
+fn a_dead_marking_is_listed_unless_it_is_empty() {
+    let desk = Desk::new();
+    let lost = REPAIR.replace("<arc tail=\"mend\" head=\"working\" kind=\"OUTPUT\"/>", "");
+    desk.write("lost.pnpro", &lost).run("verify lost.pnpro").ends(1).says(&["Then no place holds anything."]);
+    desk.write("lost.pnpro", lost.replace("</nodes>", "<place name=\"spare\" marking=\"2\"/></nodes>"))
+        .run("verify lost.pnpro")
+        .ends(1)
+        .says(&["Then:", "spare: 2"])
+        .never_says(&["no place holds"]);
+}
+
+#[test]
+fn info_says_why_a_net_is_outside_the_class_of_the_siphon_method() {
+    let desk = Desk::new();
+    desk.ok("info").says(&["It is an ES2PR net."]).never_says(&["no ES2PR"]);
+    desk.write("queue.pnpro", QUEUE)
+        .ok("info queue.pnpro")
+        .says(&["It is no ES2PR net: no transition takes its tokens from an idle place."]);
+}
+
+#[test]
+fn supervise_claims_liveness_only_for_what_it_has_supervised() {
+    let desk = Desk::new();
+    desk.ok("supervise --limit 3 --supervisor siphon")
+        .says(&["With 3 monitors the net is live up to B = 3.", "M3 keeps a token in the siphon"])
+        .never_says(&["would need", "stops at", "Explored again"]);
+    desk.ok("supervise --limit 3")
+        .says(&[
+            "549 markings: 546 recoverable and 3 dead.",
+            "the net is live and has exactly the recoverable",
+        ])
+        .never_says(&["alone do not suffice", "and the guard", "nothing keeps"]);
+    desk.ok("supervise --limit 3 --supervisor none --all")
+        .says(&["With no supervisor, nothing keeps the trains from deadlock."])
+        .never_says(&["is live", "Against deadlock"]);
+}
+
+#[test]
+fn a_trace_tells_of_a_deadlock_and_of_holds_only_where_they_happen() {
+    let desk = Desk::new();
+    desk.ok("trace --supervisor none --limit 5")
+        .says(&["The run ends in a deadlock:", "this run deadlocked", "The rules that held trains,"])
+        .never_says(&["held trains longest", "The dispatcher made"]);
+    desk.ok("trace --timing run-then-wait --dispatch give-way")
+        .says(&["The 8 rules that held trains longest,", "The dispatcher made 1 hold"])
+        .never_says(&["ends in a deadlock", "this run deadlocked"]);
+}
+
+#[test]
+fn an_import_tells_of_coupled_trips_only_where_their_times_agree() {
+    let desk = Desk::new();
+    let first = "train,station,arrival,departure\n1,A,,8:00\n1,B,8:10,8:11\n1,C,8:20,\n";
+    desk.write("same.csv", format!("{first}2,A,,8:00\n2,B,8:10,8:11\n2,C,8:20,\n"))
+        .ok("import same.csv --out same")
+        .says(&[
+            "3 stations and 1 train.",
+            "run as one coupled train. That cuts or drops 1 trip, such as 2.",
+        ]);
+    desk.write("later.csv", format!("{first}2,A,,9:00\n2,B,9:10,9:11\n2,C,9:20,\n"))
+        .ok("import later.csv --out later")
+        .says(&["3 stations and 2 trains.", "is 100% single.", "As planned, 100% of them are on time"])
+        .never_says(&["coupled", "blocks on"]);
+}
+
+#[test]
+fn a_fit_to_one_figure_says_what_it_lacks_and_one_to_days_how_well_it_foresees() {
+    let desk = Desk::with_stops(THREE_STATIONS, "train,station,departure\n1,A,8:00\n1,C,8:22\n");
+    let calibrate = "calibrate line.csv --timetable stops.csv --runs 200";
+    desk.ok(&format!("{calibrate} --on-time 70% --out one"))
+        .says(&["70.0% of trains on time within 5 min. The model gave", "only their size is fitted"])
+        .never_says(&["first half", "for trying a change"]);
+    let mut seen = "date,train,station,arrival,departure\n".to_owned();
+    for day in 10..30 {
+        let (start, end) = (day % 7, 22 + day % 9);
+        seen += &format!("2025-06-{day},1,A,,8:0{start}\n2025-06-{day},1,C,8:{end},\n");
+    }
+    desk.write("seen.csv", seen)
+        .ok(&format!("{calibrate} --observed seen.csv --out days"))
+        .says(&["Fitted to the first half of the days", "The fit is for trying a change."])
+        .never_says(&["only their size"]);
+}
+
+/// The page as if it had been printed, so that `says` reads it.
+fn report(desk: &Desk, input: &str) -> Done {
+    let done = desk.ok(&format!("report {input} --opposing 0 --runs 4 --duration 100h --out page"));
+    Done { out: desk.read("page/report.html"), err: String::new(), ..done }
+}
+
+#[test]
+fn a_report_rests_on_the_demand_and_the_times_that_it_was_given() {
+    let desk = three_stations();
+    report(&desk, "line.csv --limits 2 --timing race")
+        .says(&["Another train is always waiting to come in.", "clock runs only while its next move"])
+        .never_says(&["A train is on time within", "vary by chance", "Exact values are left out"]);
+    report(&desk, "line.csv --limits 2 --trains-per-hour 1 --distribution lognormal --lateness 7")
+        .says(&[
+            "A train is on time within 7 min",
+            "Running times vary by chance: lognormal",
+            "Exact values are left out since the times are not exponential.",
+            "then waits until it may move",
+        ])
+        .never_says(&["always waiting", "clock runs only"]);
+}
+
+#[test]
+fn a_report_describes_the_supervisor_that_ran_and_lists_rules_only_if_it_has_some() {
+    let desk = three_stations();
+    report(&desk, "line.csv --limits 3")
+        .says(&["exactly when the railway can still be emptied", "besides the capacities"])
+        .never_says(&["There is no supervisor"]);
+    report(&desk, "line.csv --limits 3 --supervisor banker")
+        .says(&["one whole journey at a time"])
+        .never_says(&["exactly when", "besides the capacities"]);
+    report(&desk, "line.csv --limits 2 --supervisor none")
+        .says(&["There is no supervisor"])
+        .never_says(&["A train may move", "besides the capacities"]);
+}
+
+#[test]
+fn a_report_names_an_unfair_limit_and_claims_nothing_for_a_dispatcher_with_no_choice() {
+    let desk = Desk::new();
+    desk.write("hill.csv", HILL);
+    report(&desk, "hill.csv --limits 1,2 --entry 0 --distribution lognormal")
+        .says(&["B = 2 does not serve all its services", "The dispatcher makes no difference"])
+        .never_says(&["B = 1 does not serve"]);
 }
