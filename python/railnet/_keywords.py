@@ -122,6 +122,7 @@ class Check(TypedDict, total=False):
     encoding: str | None
     speed: float | None
     timetable: Line | Iterable[Line] | None
+    timetable_period: str | None
     running: str | None
     tolerance: Time | None
     supplement: Share | None
@@ -148,6 +149,7 @@ class Calibrate(TypedDict, total=False):
     encoding: str | None
     speed: float | None
     timetable: Line | Iterable[Line] | None
+    timetable_period: str | None
     running: str | None
     tolerance: Time | None
     supplement: Share | None
@@ -185,6 +187,7 @@ class Punctuality(TypedDict, total=False):
     speed: float | None
     timetable: Line | Iterable[Line] | None
     as_planned: bool | None
+    timetable_period: str | None
     running: str | None
     tolerance: Time | None
     supplement: Share | None
@@ -222,6 +225,7 @@ class Schedule(TypedDict, total=False):
     encoding: str | None
     speed: float | None
     timetable: Line | Iterable[Line] | None
+    timetable_period: str | None
     running: str | None
     tolerance: Time | None
     supplement: Share | None
@@ -261,6 +265,7 @@ class Capacity(TypedDict, total=False):
     encoding: str | None
     speed: float | None
     timetable: Line | Iterable[Line] | None
+    timetable_period: str | None
     running: str | None
     tolerance: Time | None
     supplement: Share | None
@@ -300,6 +305,7 @@ class Improve(TypedDict, total=False):
     encoding: str | None
     speed: float | None
     timetable: Line | Iterable[Line] | None
+    timetable_period: str | None
     running: str | None
     tolerance: Time | None
     supplement: Share | None
@@ -421,6 +427,7 @@ class Trace(TypedDict, total=False):
     speed: float | None
     timetable: Line | Iterable[Line] | None
     as_planned: bool | None
+    timetable_period: str | None
     running: str | None
     tolerance: Time | None
     supplement: Share | None
@@ -461,6 +468,7 @@ class Export(TypedDict, total=False):
     speed: float | None
     timetable: Line | Iterable[Line] | None
     as_planned: bool | None
+    timetable_period: str | None
     running: str | None
     tolerance: Time | None
     supplement: Share | None

@@ -20,18 +20,18 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     record.seed = None;
     record.notes.insert(0, findings::plan_settings(&file.scenario).into());
 
-    let checked = Checked::of(&layout);
+    let checked = Checked::of(&layout)?;
     let mut answer = Job::new(session, record, Publication::CHECK_FILES)?.run(|record, _| {
         let title = format!("{}: the plan", record.title);
         let graph = plan_graph(
-            (&layout, &checked.plan),
+            (&checked.layout, &checked.plan),
             None,
             session.window(),
             stretch,
             &title,
             &all_stored(&record.notes),
         );
-        Ok(Publication::of_check(record.clone(), &layout, &checked, graph).into())
+        Ok(Publication::of_check(record.clone(), &checked, graph).into())
     })?;
     answer.fails = !checked.problems.is_empty();
     let (railway, out) = (session.railway_in_words(), |name| session.free_folder(name));

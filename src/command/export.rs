@@ -121,6 +121,15 @@ impl Export<'_> {
             );
         }
         self.check(scenario)?;
+        let layout = layout.ready_to_run()?;
+        let scenario = &layout.scenario.clone();
+        if scenario.clock_ahead() > 0.0 {
+            session.note_all([message!(
+                "the net has the trains of the days before and after too, so its time 0 is {} before the timetable's; for one day alone, add {}",
+                crate::net::Time(scenario.clock_ahead()),
+                settings::TIMETABLE_PERIOD.with("none")
+            )]);
+        }
         let chosen = session.settings.read_with(&settings::SECTION, |name| section_to_draw(&layout, name))?;
         let purpose = opposing
             .map_or(Ok(Purpose::Traffic), |opposing| Purpose::traversal(&layout, 0.into(), opposing))?;

@@ -37,8 +37,8 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     let mut answer =
         Job::for_scenario(session, record, Publication::SCHEDULE_FILES)?.run(|record, watcher| {
             let retimed = study.watched(&layout, watcher)?;
-            let (checked, title) = (Checked::of(&retimed.after), format!("{}: new times", record.title));
-            let (plan, stretch) = ((&retimed.after, &checked.plan), session.stretch(&retimed.after)?);
+            let (checked, title) = (Checked::of(&retimed.after)?, format!("{}: new times", record.title));
+            let (plan, stretch) = ((&checked.layout, &checked.plan), session.stretch(&retimed.after)?);
             let graph = plan_graph(plan, Some(&retimed.before), session.window(), stretch, &title, &[rule]);
             Ok(Publication::of_schedule(record.clone(), &retimed, &checked, graph).into())
         })?;

@@ -10,11 +10,9 @@ use crate::fault::Result;
 use crate::format::feeds::{Network, Stop, Trip};
 use crate::message::{Message, message};
 use crate::net::Time;
-use crate::rail::DAY;
+use crate::rail::{DAY, IMPORTED_DAY_STARTS as DAY_STARTS};
 use crate::words::{count, list};
 
-/// In minutes after midnight.
-const DAY_STARTS: f64 = 180.0;
 const MOST_NAMED: usize = 5;
 
 /// A trip on one of its service days.

@@ -9,7 +9,7 @@ use super::link::Link;
 use crate::format::feeds::Stop;
 use crate::format::scenarios::KnownSection;
 use crate::net::Time;
-use crate::rail::{Call, Kind, Scenario, Section, Timetable, Train};
+use crate::rail::{Call, Kind, Scenario, Section, Timetable, TimetablePeriod, Train};
 
 pub(super) const MOST_TRACKS: u32 = 100;
 
@@ -22,6 +22,7 @@ pub(super) struct Draft<'a> {
     pub journeys: &'a [Journey],
     /// Per journey and leg, the least minutes in which it could be run.
     pub quickest: &'a [Vec<f64>],
+    pub period: Option<TimetablePeriod>,
 }
 
 /// What a section of the scenario stands for.
@@ -87,7 +88,8 @@ impl Draft<'_> {
             origins.push(Origin::Station(index));
         }
         let mut scenario = Scenario::new("import", sections);
-        scenario.timetable = Some(Timetable { trains: self.trains(&loop_names).into() });
+        scenario.timetable = Some(Timetable::of(self.trains(&loop_names)));
+        scenario.timetable_period = self.period;
         (scenario, origins)
     }
 

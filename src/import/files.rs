@@ -69,11 +69,11 @@ impl Import {
                     settings::DAY
                 );
             }
-            let mut trains = Vec::new();
+            let mut tables = Vec::new();
             for path in inputs {
-                trains.extend(read_trains(&open(path)?, &wanted.known.names(), self.day, &mut notes)?);
+                tables.push(read_trains(&open(path)?, &wanted.known.names(), self.day, &mut notes)?);
             }
-            return Ok(wanted.of_trains(&trains, &name, progress)?.with_notes(notes));
+            return Ok(wanted.of_trains(&tables, &name, progress)?.with_notes(notes));
         }
         let ([path], Some(date)) = (inputs, date) else {
             refuse!(

@@ -17,12 +17,13 @@ impl Draft<'_> {
             progress.check()?;
             let (scenario, origins) = self.scenario();
             let layout = Layout::new(&Scenario { tolerance: Time(slack), ..scenario })?;
-            let fit = Fit::of(&layout);
+            let with_neighbours = layout.with_neighbours()?;
+            let fit = Fit::of(&with_neighbours);
             if !(self.mend(&fit.clashes, &origins, true)
                 || self.mend(&fit.clashes, &origins, false)
                 || self.double_stretches())
             {
-                return Ok(self.finish(&layout, &origins, &fit));
+                return Ok(self.finish(&layout.scenario, &with_neighbours, &origins, &fit));
             }
         }
     }
@@ -82,8 +83,8 @@ impl Draft<'_> {
     }
 
     /// Gives the stations their tracks, the trains their times, and each guess its evidence.
-    fn finish(&self, layout: &Layout, origins: &[Origin], fit: &Fit) -> Scenario {
-        let mut scenario = layout.scenario.clone();
+    fn finish(&self, drafted: &Scenario, layout: &Layout, origins: &[Origin], fit: &Fit) -> Scenario {
+        let mut scenario = drafted.clone();
         let peaks = super::peaks::per_section(layout, fit);
         let mut is_beside_double = vec![false; self.stations.len()];
         for link in self.links.iter().filter(|link| link.kind != Kind::Single) {
@@ -117,8 +118,8 @@ impl Draft<'_> {
                 }
             }
         }
-        let trains = layout.trains().map(|(route, train)| timed(train, &fit.rows[route]));
-        scenario.timetable = Some(Timetable { trains: trains.collect() });
+        let trains = layout.own_trains().map(|(route, train)| timed(train, &fit.rows[route]));
+        scenario.timetable = Some(Timetable::of(trains.collect::<Vec<_>>()));
         let mut before = None;
         for section in &mut scenario.sections {
             let usual = Vec::from_iter(before.replace(section.name.clone()));

@@ -29,7 +29,7 @@ impl Evidence {
 
     /// "14 meets between 6:50 and 18:07".
     pub fn in_words(&self, noun: &str) -> String {
-        let clock = |time: Option<f64>| as_clock(Time(time.unwrap_or(0.0).round() % DAY));
+        let clock = |time: Option<f64>| as_clock(Time(time.unwrap_or(0.0).round().rem_euclid(DAY)));
         let (first, last) = (
             clock(self.0.values().copied().reduce(f64::min)),
             clock(self.0.values().copied().reduce(f64::max)),

@@ -25,7 +25,7 @@ use crate::format::feeds::{Network, Station, Stop, find_station};
 use crate::format::scenarios::Known;
 use crate::message::{Message, Spelling, all_spelt, message};
 use crate::net::Time;
-use crate::rail::{Layout, Train};
+use crate::rail::{FROM_A_FEED, Layout, Timetable, TimetablePeriod, Train};
 use crate::runs::Progress;
 use crate::settings;
 use crate::words::{count, list};
@@ -75,6 +75,8 @@ struct Selection<'a> {
     graph: Graph<'a>,
     first: Option<u32>,
     title: Option<String>,
+    /// None leaves it to the trains' times.
+    period: Option<TimetablePeriod>,
     warnings: Vec<Message>,
 }
 
@@ -110,7 +112,7 @@ impl Wanted {
             [] => (network.clone(), None),
             _ => (network.joining(&ends)?, Some(list(ends.iter().map(name), "and"))),
         };
-        Ok(Selection { graph, first: ends.first().copied(), title, warnings })
+        Ok(Selection { graph, first: ends.first().copied(), title, period: None, warnings })
     }
 
     pub fn of_feed(
@@ -146,11 +148,13 @@ impl Wanted {
             warnings.push(message!("trams or other rail vehicles of route_type {kind} call at {} here, and are left out; if they share the tracks, add {}", count(stations, "station"), settings::ROUTE_TYPES.with(kind)));
         }
         coupled.dedup();
-        let note = format!("The trains of {date}, from a GTFS feed.");
+        selection.period = Some(TimetablePeriod::Once);
+        let note = format!("The trains of {date}, {FROM_A_FEED}.");
         self.railway(selection, pieces, coupled, name, note, progress)
     }
 
-    pub fn of_trains(&self, trains: &[Train], name: &str, progress: &dyn Progress) -> Result<Imported> {
+    pub fn of_trains(&self, tables: &[Timetable], name: &str, progress: &dyn Progress) -> Result<Imported> {
+        let trains: Vec<&Train> = tables.iter().flat_map(|table| &*table.trains).collect();
         let (mut stations, mut numbers, mut journeys, mut survey) =
             (Vec::new(), BTreeMap::new(), Vec::new(), Survey::default());
         let positions: BTreeMap<&str, usize> =
@@ -185,7 +189,7 @@ impl Wanted {
                 number,
                 stops,
                 formed_from,
-                listed: Some(train.clone()),
+                listed: Some(Train::clone(train)),
             });
         }
         if journeys.is_empty() {
@@ -195,6 +199,8 @@ impl Wanted {
         }
         let network = survey.graph(&stations);
         let mut selection = self.select(&network)?;
+        selection.period =
+            tables.iter().any(|table| table.first_day.is_some()).then_some(TimetablePeriod::Once);
         if journeys.len() < trains.len() {
             selection.warnings.push(message!(
                 "left out {} with one row only",

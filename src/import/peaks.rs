@@ -15,7 +15,9 @@ impl Peak {
     pub fn in_words(self) -> String {
         match self.trains {
             0 | 1 => "never two trains at once".to_owned(),
-            trains => format!("{trains} trains at once at {}", as_clock(Time(self.time.round() % DAY))),
+            trains => {
+                format!("{trains} trains at once at {}", as_clock(Time(self.time.round().rem_euclid(DAY))))
+            }
         }
     }
 }

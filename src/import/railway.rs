@@ -35,7 +35,7 @@ impl Wanted {
         note: String,
         progress: &dyn Progress,
     ) -> Result<Imported> {
-        let Selection { mut graph, first, title, mut warnings } = selection;
+        let Selection { mut graph, first, title, period, mut warnings } = selection;
         let mut minutes = minutes_by_pair(&journeys);
         if title.is_none() {
             let unused: Vec<Pair> =
@@ -65,7 +65,7 @@ impl Wanted {
             stop.station = positions[&stop.station];
         }
 
-        let draft = Draft { stations: &stations, links, journeys: &journeys, quickest: &quickest };
+        let draft = Draft { stations: &stations, links, journeys: &journeys, quickest: &quickest, period };
         let mut best: Option<(Layout, f64, f64)> = None;
         for slack in SLACKS {
             progress.began("inferring the tracks", None);

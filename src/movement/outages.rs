@@ -62,7 +62,11 @@ impl Scenario {
 
     pub(crate) fn times_of(&self, closure: &Closure) -> ClosedTimes {
         let (from, period) = (closure.from.as_minutes(), self.period_of(closure).map(Time::as_minutes));
-        ClosedTimes { from: period.map_or(from, |period| from % period), minutes: closure.minutes(), period }
+        ClosedTimes {
+            from: period.map_or(from, |period| from.rem_euclid(period)),
+            minutes: closure.minutes(),
+            period,
+        }
     }
 }
 

@@ -62,6 +62,7 @@ impl Fit {
         let links = day.settle_times(|day, encounter| {
             clashes.extend(day.clash(encounter).map(|clash| Clash { is_certain: false, ..clash }));
         });
+        clashes.retain(|clash| layout.counts_today(clash.trains));
         day.slow_down(&links, Day::easy_minutes);
         let rows = layout.routes.keys().map(|route| day.row_times(route)).collect();
         Self { clashes, rows }

@@ -25,7 +25,7 @@ pub(crate) use windows::Windows;
 use crate::movement::Program;
 use crate::rail::{Layout, PerRoute};
 
-/// Whether a timetable fits its line.
+/// Whether a timetable fits its line. Give it a layout with its neighbours, so that it sees across midnight.
 #[derive(Debug, Clone)]
 pub(crate) struct Check {
     /// In order of time.
@@ -38,19 +38,17 @@ pub(crate) struct Check {
 impl Check {
     pub fn of(layout: &Layout) -> Self {
         let mut day = day::Day::new(layout);
-        let problems = day.problems();
+        let problems = day.problems_of_today();
         day.keep_departures();
         day.settle_times(|_, _| {});
-        Self {
-            problems,
-            meets: day.meets(),
-            passings: layout.routes.keys().map(|route| day.passings(route)).collect(),
-        }
+        let mut meets = day.meets();
+        meets.retain(|meet| layout.counts_today([meet.train, meet.other]));
+        Self { problems, meets, passings: layout.routes.keys().map(|route| day.passings(route)).collect() }
     }
 }
 
 pub(crate) fn problems(layout: &Layout) -> Vec<Problem> {
-    day::Day::new(layout).problems()
+    day::Day::new(layout).problems_of_today()
 }
 
 /// The positions of the closures that are in force at no time at which a train may be in their section.

@@ -40,6 +40,12 @@ pub(crate) struct Problem {
 }
 
 impl Day<'_> {
+    pub fn problems_of_today(&self) -> Vec<Problem> {
+        let mut problems = self.problems();
+        problems.retain(|problem| self.layout.counts_today(problem.other.into_iter().chain([problem.train])));
+        problems
+    }
+
     pub fn problems(&self) -> Vec<Problem> {
         let mut problems = self.on_tracks();
         self.add_crowding(&mut problems);

@@ -1,6 +1,6 @@
 //! Times at which a section admits no train.
 
-use super::{DAY, Scenario};
+use super::{DAY, IMPORTED_DAY_STARTS, Scenario, TimetablePeriod};
 use crate::net::Time;
 
 /// A planned closure. Trains that are inside the section go on.
@@ -33,12 +33,12 @@ impl Closure {
 
 impl Scenario {
     pub(crate) fn period_of(&self, closure: &Closure) -> Option<Time> {
-        /// An imported day also has the trains that are under way when it starts, at 3:00.
-        const NIGHT: f64 = 180.0;
+        // An imported day also has the trains that are under way when it starts.
         let is_daily = || match &self.timetable {
             Some(timetable) => {
                 (timetable.spread_of_starts() <= DAY
-                    || self.is_guessed() && timetable.spread_of_starts() <= DAY + NIGHT)
+                    || self.timetable_period == Some(TimetablePeriod::Daily)
+                    || self.is_guessed() && timetable.spread_of_starts() <= DAY + IMPORTED_DAY_STARTS)
                     && closure.minutes() < DAY
             }
             None => true,

@@ -91,6 +91,14 @@ const LIMIT: Field = Field {
     set: |scenario, text| (settings::LIMIT.read)(text).map(|limit| scenario.limit = Some(limit)),
 };
 
+const TIMETABLE_PERIOD: Field = Field {
+    row: &settings::TIMETABLE_PERIOD.row,
+    get: |scenario| scenario.timetable_period.map_or(Value::Absent, |period| Value::Word(period.to_string())),
+    set: |scenario, text| {
+        (settings::TIMETABLE_PERIOD.read)(text).map(|period| scenario.timetable_period = Some(period))
+    },
+};
+
 impl Scenario {
     /// The settings that a scenario's file can give, in the order in which they are written.
     pub(crate) const FIELDS: &[Field] = &[
@@ -106,6 +114,7 @@ impl Scenario {
         field!(points_time, POINTS_TIME),
         LIMIT,
         field!(separation, SEPARATION),
+        TIMETABLE_PERIOD,
         field!(running, RUNNING),
         field!(tolerance, TOLERANCE),
         field!(supplement, SUPPLEMENT),
@@ -125,6 +134,7 @@ impl Scenario {
             sections,
             services: Vec::new(),
             timetable: None,
+            timetable_period: None,
             closures: Vec::new(),
             constraints: Vec::new(),
             limit: None,

@@ -7,6 +7,7 @@ mod fields;
 mod layout;
 #[cfg(test)]
 pub(crate) mod random_day;
+mod repetition;
 mod running;
 mod scenario;
 mod section;
@@ -22,6 +23,7 @@ pub(crate) use layout::{
     Flaw, Heading, Item, Layout, MOST_SECTIONS, Map, Move, PerResource, PerRoute, PerStage, Resource,
     ResourceId, Route, RouteId, Scale, Slack, Span, Stage, StageId, Stand, Track, index_types,
 };
+pub(crate) use repetition::{FROM_A_FEED, IMPORTED_DAY_STARTS, MOST_DAYS_APART};
 pub(crate) use running::{Actual, RunningDay};
 pub use scenario::Scenario;
 pub use section::{Kind, Points, Section};
@@ -31,7 +33,7 @@ pub use traffic::{Demand, Service};
 pub(crate) use wishes::pair_stock;
 
 pub(crate) use crate::settings::kinds::{MOST_TRAINS, check_limit};
-pub use crate::settings::{Dispatch, Model, Running, StationRules, Supervisor, Timing};
+pub use crate::settings::{Dispatch, Model, Running, StationRules, Supervisor, TimetablePeriod, Timing};
 
 /// In minutes.
 pub(crate) const DAY: f64 = 1440.0;

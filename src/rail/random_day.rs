@@ -134,7 +134,7 @@ pub(crate) fn random_day(seed: u64, features: Features, trains: usize, minutes: 
         let formed_from = formed_from.map(|earlier| earlier.name.clone());
         all.push(Train { formed_from, ..maker.train(format!("T{number}"), &way, start) });
     }
-    scenario.timetable = Some(Timetable { trains: all.into() });
+    scenario.timetable = Some(Timetable::of(all));
     scenario.without_chance()
 }
 

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::{
-    Closure, Demand, Dispatch, Model, Running, Section, Service, StationRules, Supervisor, Timetable, Timing,
-    Train,
+    Closure, Demand, Dispatch, Model, Running, Section, Service, StationRules, Supervisor, Timetable,
+    TimetablePeriod, Timing, Train,
 };
 use crate::fault::{Result, refuse};
 use crate::message::ShortNames;
@@ -49,6 +49,8 @@ pub struct Scenario {
     pub separation: Time,
     /// Trains that run stop by stop. Services run beside them only if they are listed.
     pub timetable: Option<Timetable>,
+    /// Whether that is run every day. By default a table of clock times is, if its trains all start within a day.
+    pub timetable_period: Option<TimetablePeriod>,
     /// Where the running times that its trains need come from.
     pub running: Running,
     /// Its check passes over problems that are short by no more than this.
@@ -96,15 +98,18 @@ impl Scenario {
     }
 
     pub(crate) fn with_trains(&self, trains: Vec<Train>) -> Self {
-        Self { timetable: Some(Timetable { trains: trains.into() }), ..self.clone() }
+        let timetable =
+            Timetable { trains: trains.into(), ..self.timetable.clone().unwrap_or(Timetable::of([])) };
+        Self { timetable: Some(timetable), ..self.clone() }
     }
 
     /// A train that was formed from one of them has other stock.
     pub(crate) fn without_trains(&self, is_left_out: impl Fn(&Train) -> bool) -> Self {
         let (left_out, mut kept): (Vec<Train>, Vec<Train>) =
             self.trains().iter().cloned().partition(is_left_out);
+        let left_out: HashSet<String> = left_out.into_iter().map(|train| train.name).collect();
         for train in &mut kept {
-            train.formed_from.take_if(|name| left_out.iter().any(|other| other.name == *name));
+            train.formed_from.take_if(|name| left_out.contains(name));
         }
         self.with_trains(kept)
     }

@@ -9,6 +9,10 @@ use crate::net::{Family, Time};
 #[derive(Debug, Clone, PartialEq)]
 pub struct Timetable {
     pub(crate) trains: Arc<[Train]>,
+    /// The date of time 0, if the table has dates.
+    pub(crate) first_day: Option<jiff::civil::Date>,
+    /// The minutes by which its times are later than the table's. Only one that is made ready to run has any.
+    pub(crate) clock_ahead: f64,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -33,6 +37,8 @@ pub(crate) struct Train {
     pub window: Time,
     /// The name of the repeating train of which it is one run.
     pub series: Option<String>,
+    /// It is 0, except for the run of an earlier or a later day, which is in the way but does not count.
+    pub day: i32,
 }
 
 /// One row of a stop table. Times count from the midnight before the table's earliest.
@@ -78,8 +84,10 @@ impl Train {
             is_timed: true,
             window: Time::ZERO,
             series: None,
+            day: 0,
         }
     }
+
     pub fn has_own_late_start(&self) -> bool {
         self.late_share.is_some() || self.late_mean.is_some()
     }
@@ -128,6 +136,10 @@ pub struct StopTime<'a> {
 }
 
 impl Timetable {
+    pub(crate) fn of(trains: impl Into<Arc<[Train]>>) -> Self {
+        Self { trains: trains.into(), first_day: None, clock_ahead: 0.0 }
+    }
+
     /// Each train's rows in turn, in its running order.
     pub fn stop_times(&self) -> impl Iterator<Item = StopTime<'_>> {
         self.trains.iter().flat_map(|train| {
@@ -139,6 +151,7 @@ impl Timetable {
             })
         })
     }
+
     /// What a scenario with a timetable has unless it says otherwise. The times that real trains need vary little.
     pub(crate) const DISPATCH: Dispatch = Dispatch::GiveWay;
     pub(crate) const FAMILY: Family = Family::Lognormal;
@@ -150,10 +163,14 @@ impl Timetable {
         last - self.span().0
     }
 
-    /// When the first train is due, and when the last is to leave.
     pub(crate) fn span(&self) -> (f64, f64) {
-        let starts = self.trains.iter().map(|train| train.first().arrival.as_minutes());
-        let ends = self.trains.iter().map(|train| train.last().departure.as_minutes());
-        (starts.fold(f64::INFINITY, f64::min), ends.fold(0.0, f64::max))
+        span_of(&self.trains)
     }
+}
+
+/// When the first train is due, and when the last is to leave.
+pub(super) fn span_of(trains: &[Train]) -> (f64, f64) {
+    let starts = trains.iter().map(|train| train.first().arrival.as_minutes());
+    let ends = trains.iter().map(|train| train.last().departure.as_minutes());
+    (starts.fold(f64::INFINITY, f64::min), ends.fold(0.0, f64::max))
 }

@@ -166,7 +166,7 @@ pub(crate) fn actual(paths: &Paths) -> Table {
     let layout = &paths.layout;
     let mut table = Table::headed(&ACTUAL);
     for journey in &paths.journeys {
-        let Some(train) = layout.train_of(journey.route) else { continue };
+        let Some(train) = layout.train_of(journey.route).filter(|train| train.day == 0) else { continue };
         let mut visits = journey.waypoints.chunk_by(|a, b| a.section == b.section).peekable();
         while let Some(visit) = visits.next() {
             let section = &layout.scenario.sections[visit[0].section];

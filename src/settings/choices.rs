@@ -102,3 +102,15 @@ pub enum Running {
 }
 
 keywords!(Running, "source of running times", { "timetable" => Timetable, "line" => Line });
+
+/// Whether a timetable is run again on the next day.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TimetablePeriod {
+    /// It is run every day, so its first trains meet the last ones of the day before.
+    Daily,
+    /// It happens once.
+    Once,
+}
+
+keywords!(TimetablePeriod, "period of a timetable", { "24h" => Daily, "none" => Once });

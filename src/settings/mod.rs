@@ -14,7 +14,7 @@ mod python_types;
 mod row;
 mod table;
 
-pub use choices::{Dispatch, Model, Running, StationRules, Supervisor, Timing};
+pub use choices::{Dispatch, Model, Running, StationRules, Supervisor, TimetablePeriod, Timing};
 pub(crate) use commands::Command;
 pub(crate) use given::Settings;
 pub(crate) use levels::{Level, MOST_COMBINATIONS, Quantity};

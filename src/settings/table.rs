@@ -371,6 +371,10 @@ table! {
     AS_PLANNED: () = Setting::new("as_planned", SWITCH, of(&[Punctuality, Report, Trace, Export]),
         "Do one run with no chance in it")
         .excludes(&["runs", "precision"]).needs(&[Need::Timetable]).under_timetable().of_railway(false);
+    TIMETABLE_PERIOD: choices::TimetablePeriod = Setting::new("timetable_period", keyword(), WITH_PLAN,
+        "24h if the timetable is run every day, or none if it happens once")
+        .value_name("PERIOD").default_in_words("24h for clock times whose trains start within a day")
+        .needs(&[Need::Timetable]).under_timetable().rare();
     RUNNING: choices::Running = Setting::new("running", keyword(), WITH_PLAN,
         "Where needed running times come from if the table gives none: timetable or line")
         .default("timetable").needs(&[Need::Timetable, Need::OpenRuns]).under_timetable().in_toml(When::Always);

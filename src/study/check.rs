@@ -1,5 +1,6 @@
 //! Whether a timetable fits its line, by the names of its trains and sections.
 
+use crate::fault::Result;
 use crate::plan::{self, Kind};
 use crate::rail::{Layout, RouteId, Scenario};
 
@@ -65,6 +66,8 @@ pub struct Checked {
     pub problems: Vec<Problem>,
     /// In order of time.
     pub meets: Vec<Meet>,
+    /// With the neighbours of the timetable's trains.
+    pub(crate) layout: Layout,
     pub(crate) plan: plan::Check,
 }
 
@@ -72,14 +75,15 @@ impl Check {
     /// Checks the timetable.
     pub fn run(&self, scenario: &Scenario) -> crate::Result<Checked> {
         scenario.require_timetable()?;
-        Ok(Checked::of(&Layout::new(scenario)?))
+        Ok(Checked::of(&Layout::new(scenario)?)?)
     }
 }
 
 impl Checked {
-    pub(crate) fn of(layout: &Layout) -> Self {
-        let plan = plan::Check::of(layout);
-        let train = |route: RouteId| layout.routes[route].service.name.clone();
+    pub(crate) fn of(layout: &Layout) -> Result<Self> {
+        let layout = layout.with_neighbours()?.into_owned();
+        let plan = plan::Check::of(&layout);
+        let train = |route: RouteId| layout.listed_name(route).to_owned();
         let section = |index: usize| layout.scenario.sections[index].name.clone();
         let problem = |found: &plan::Problem| Problem {
             kind: found.kind,
@@ -97,10 +101,11 @@ impl Checked {
             buffer_min: found.buffer,
             is_overtaking: found.is_overtaking,
         };
-        Self {
+        Ok(Self {
             problems: plan.problems.iter().map(problem).collect(),
             meets: plan.meets.iter().map(meet).collect(),
             plan,
-        }
+            layout,
+        })
     }
 }

@@ -97,10 +97,11 @@ impl Course {
     fn by_train(&self) -> PerRoute<Vec<(f64, Move)>> {
         let mut by_train = PerRoute::from(vec![Vec::new(); self.layout.routes.len()]);
         for &(time, step) in &self.moves {
-            if let Some(stage) =
-                step.from.or(step.to).filter(|stage| self.layout.route_of(*stage).train.is_some())
-            {
-                by_train[self.layout.stages[stage].route].push((time, step));
+            let Some(route) = step.from.or(step.to).map(|stage| self.layout.stages[stage].route) else {
+                continue;
+            };
+            if self.layout.train_of(route).is_some_and(|train| train.day == 0) {
+                by_train[route].push((time, step));
             }
         }
         by_train

@@ -8,9 +8,9 @@ use super::runner::services::{ServiceRecorder, total as of_service};
 use super::runner::trains::TrainRecorder;
 use super::runner::{Engine, Recorder, time_limit};
 use crate::fault::Result;
-use crate::model::{Purpose, RailNet};
+use crate::model::{Purpose, RailNet, Railway};
 use crate::net::Time;
-use crate::rail::{Scenario, Timing};
+use crate::rail::{Layout, Scenario, Timing};
 use crate::runs::{Counts, Experiment, Progress, Runs};
 use crate::sim::{Firing, Observer, Outcome, Runner};
 use crate::stats::{Covariance, ExactSum, Linearised, Merge};
@@ -51,7 +51,8 @@ pub(super) struct Variant {
 
 impl Variant {
     pub fn new(scenario: &Scenario, limit: u32, window: Window) -> Result<Self> {
-        let mut built = scenario.built(limit, &Purpose::Traffic)?;
+        let railway = Railway::new(Layout::new(scenario)?.ready_to_run()?, limit, &Purpose::Traffic)?;
+        let mut built = railway.net(limit, &Purpose::Traffic)?;
         built.net.name_streams();
         // Whichever way a dispatcher sends a train, its delay counts from the quickest.
         let mut lone = lone::deadlines(&built.layout, Time::ZERO)?;

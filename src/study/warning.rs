@@ -79,8 +79,9 @@ impl Warning {
 
     /// For a timetable that cannot be run even with no chance in it.
     pub(crate) fn of_plan(layout: &Layout, case: &str) -> Option<Self> {
-        let problems = layout.scenario.timetable.as_ref().map(|_| crate::plan::problems(layout).len() as u64);
-        problems.filter(|problems| *problems > 0).map(|problems| Cause::PlanFails { problems }.of(case))
+        layout.scenario.timetable.as_ref()?;
+        let found = crate::plan::problems(&*layout.with_neighbours().ok()?);
+        (!found.is_empty()).then(|| Cause::PlanFails { problems: found.len() as u64 }.of(case))
     }
 
     /// If it is about a plan that fails, its case and the number of problems.

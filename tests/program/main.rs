@@ -29,6 +29,7 @@ mod pictures;
 mod planning;
 mod printed;
 mod punctuality;
+mod repeating;
 mod schedule;
 mod shards;
 #[cfg(unix)]

@@ -193,6 +193,9 @@ impl ScenarioFile {
                     source.fault("a train here starts before the timetable's first day; check its date")
                 );
             }
+            if tables.is_empty() {
+                self.scenario.timetable = Some(timetable);
+            }
             tables.push((table, before));
             self.stop_tables.push(source.input.file.clone());
         }

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use crate::cells::clock::as_clock;
 use crate::format::{Cell, Table};
 use crate::net::{Distribution, Time};
-use crate::rail::{Demand, Kind, Layout, Points, Scenario, Section, Service, Value};
+use crate::rail::{DAY, Demand, Kind, Layout, Points, Scenario, Section, Service, Value};
 
 #[derive(Default)]
 struct Toml(String);
@@ -111,6 +111,16 @@ impl Toml {
     }
 }
 
+/// A time of the timetable, with its date if that has dates.
+pub(super) fn as_written(scenario: &Scenario, time: Time) -> String {
+    let Some(first_day) = scenario.timetable.as_ref().and_then(|timetable| timetable.first_day) else {
+        return as_clock(time);
+    };
+    let minutes = (60.0 * time.as_minutes()).round() / 60.0;
+    let date = first_day.saturating_add(jiff::SignedDuration::from_mins(minutes as i64));
+    format!("{date} {}", as_clock(Time(minutes % DAY)))
+}
+
 /// It gives the needed times, so that a time which is edited later means what it seems to.
 pub(crate) fn stop_table(layout: &Layout) -> Table {
     let mut columns = vec![
@@ -136,7 +146,9 @@ pub(crate) fn stop_table(layout: &Layout) -> Table {
     let number = |value: Option<f64>| value.map_or(Cell::Empty, Cell::Number);
     for (route, train) in layout.trains() {
         for (index, call) in train.calls.iter().enumerate() {
-            let texts = [&train.name, &call.station, &as_clock(call.arrival), &as_clock(call.departure)];
+            let [arrival, departure] =
+                [call.arrival, call.departure].map(|time| as_written(&layout.scenario, time));
+            let texts = [&train.name, &call.station, &arrival, &departure];
             let mut row: Vec<Cell> = texts.into_iter().map(|text| text.as_str().into()).collect();
             row.push(if call.stops { "yes" } else { "no" }.into());
             let run = layout.routes[route].legs.get(index).map(|leg| leg.needed);
@@ -174,7 +186,7 @@ pub(crate) fn fitted_files(layout: &Layout) -> Vec<(String, String)> {
 }
 
 fn files_of(layout: &Layout, stem: &str, prefix: &str, has_line_table: bool) -> Vec<(String, String)> {
-    let scenario = &layout.scenario;
+    let scenario = &layout.scenario.with_stated_period();
     let (stops, departures) = (format!("{prefix}stops.csv"), format!("{prefix}departures.csv"));
     let (mut toml, mut tables) = (Toml::default(), Vec::new());
     toml.settings(scenario);
@@ -227,6 +239,7 @@ pub(crate) fn imported_files(layout: &Layout) -> Vec<(&'static str, Vec<u8>)> {
     toml.word("name", &scenario.name);
     toml.optional("note", scenario.note.clone());
     toml.word("timetable", "stops.csv");
+    toml.word("timetable_period", scenario.period_of_timetable());
     toml.time("tolerance", scenario.tolerance);
     toml.time(
         "turnaround",

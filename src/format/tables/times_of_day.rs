@@ -146,6 +146,14 @@ impl<'a> TimesOfDay<'a> {
         self.calendar.as_ref().map(|calendar| calendar.first_day)
     }
 
+    /// That of a column which has the same date in every row, and so changes no time.
+    pub fn only_date(&self) -> Option<Date> {
+        match self.sheet.filled(self.sheet.column(DATE.name)?).next()?.parse() {
+            Ok(Written::Dated(date, _)) => date.day_first.or(date.month_first),
+            _ => None,
+        }
+    }
+
     /// The time since midnight. With dates, that is the midnight before the table's earliest time.
     pub fn get(&self, row: &Row, column: usize) -> Result<Option<Time>> {
         let Some(written) = written(self.sheet, row, column)? else { return Ok(None) };

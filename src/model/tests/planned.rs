@@ -17,7 +17,7 @@ fn legal_day(seed: u64, trains: usize) -> Scenario {
     for (number, call) in (seed..).zip(slower.iter_mut().flat_map(|train| &mut train.calls)) {
         call.run = call.run.map(|run| run.scaled(1.0 + 0.1 * (number % 4) as f64));
     }
-    let timetable = Some(Timetable { trains: slower.into() });
+    let timetable = Some(Timetable::of(slower));
     let (built, moves) =
         run_day(&Scenario { timetable, late_share: 0.5, late_mean: Time(10.0), ..day.clone() });
     let mut trains = day.trains().to_vec();
@@ -32,7 +32,7 @@ fn legal_day(seed: u64, trains: usize) -> Scenario {
             *if is_arrival { &mut call.arrival } else { &mut call.departure } = Time(time);
         }
     }
-    Scenario { timetable: Some(Timetable { trains: trains.into() }), ..day }
+    Scenario { timetable: Some(Timetable::of(trains)), ..day }
 }
 
 fn longest_delay(built: &RailNet, moves: &[(Move, f64)]) -> f64 {
@@ -142,7 +142,7 @@ fn a_stream_of_opposing_trains_starves_no_train() {
         let delay = |dispatch| {
             let (built, moves) = run_day(&Scenario {
                 dispatch,
-                timetable: Some(Timetable { trains: trains.clone().into() }),
+                timetable: Some(Timetable::of(trains.clone())),
                 ..day.clone()
             });
             let is_lone = |(step, _): &&(Move, f64)| {

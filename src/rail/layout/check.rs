@@ -90,7 +90,7 @@ pub(super) fn scenario(scenario: &Scenario) -> Result<(), Flaw> {
             Flaw::at(Item::Service(index), key, message!("service \"{}\" {}", one.name.escape_debug(), text))
         })?;
     }
-    for (index, train) in scenario.trains().iter().enumerate() {
+    for (index, train) in scenario.own_trains().iter().enumerate() {
         let fault = name(&train.name, &mut names).and_then(|()| timetabled(train));
         fault.map_err(|(key, text)| {
             Flaw::at(

@@ -61,7 +61,7 @@ pub(crate) fn problem(layout: &Layout, problem: &Problem) -> Message {
 
 pub(crate) fn check(layout: &Layout, check: &Check) -> Vec<Message> {
     let tolerance = layout.scenario.tolerance;
-    let trains = count(layout.scenario.trains().len(), "train");
+    let trains = count(layout.scenario.own_trains().len(), "train");
     let beyond =
         if tolerance > Time::ZERO { format!(" beyond the tolerance of {tolerance}") } else { String::new() };
     let size = |problem: &&Problem| problem.short.unwrap_or(f64::INFINITY);

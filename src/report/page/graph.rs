@@ -16,7 +16,7 @@ fn hundredths(value: f64) -> f64 {
 /// Each train's stays, as `[section, from, to, comes, is ready, goes]`. The second and third are shares of the
 /// section from its left end. A row of the stop table adds its arrival and its departure.
 fn stays(trace: &Trace) -> Vec<Vec<Vec<f64>>> {
-    let layout = &trace.built.layout;
+    let layout = &trace.paths.layout;
     let mut stays = vec![Vec::<Vec<f64>>::new(); trace.paths.journeys.len()];
     for event in trace.events.iter().filter(|event| event.hold.is_none()) {
         let (Some(own), time) = (event.train.map(|train| &mut stays[train]), hundredths(event.time)) else {

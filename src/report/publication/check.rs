@@ -3,7 +3,6 @@
 use serde_json::json;
 
 use super::Publication;
-use crate::rail::Layout;
 use crate::report::findings::plan::{self, time_of_day};
 use crate::report::listings::rounded;
 use crate::report::{Listing, Picture};
@@ -15,7 +14,7 @@ const MOST_LISTED: usize = 12;
 impl Publication {
     pub const CHECK_FILES: &[&str] = &["problems.csv", "problems.json", "meets.csv", "plan.svg", "plan.png"];
 
-    pub fn of_check(record: Record, layout: &Layout, check: &Checked, graph: Picture) -> Self {
+    pub fn of_check(record: Record, check: &Checked, graph: Picture) -> Self {
         let row = |problem: &Problem| {
             vec![
                 ("kind", Some(problem.kind.to_string())),
@@ -33,7 +32,7 @@ impl Publication {
             charts: Vec::new(),
             pictures: vec![("plan", graph)],
             listings: Vec::from_iter((!check.problems.is_empty()).then(|| (caption.to_owned(), listing))),
-            findings: plan::check(layout, &check.plan),
+            findings: plan::check(&check.layout, &check.plan),
             facts: json!({ "problems": check.problems.len(), "meets": check.meets.len() }),
             ..Self::new(
                 record,

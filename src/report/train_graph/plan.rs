@@ -39,7 +39,7 @@ pub(super) fn mark_problems(canvas: &mut Canvas, frame: &Frame, layout: &Layout,
 /// All of the timetable if that stays readable, and else the hours with the most problems.
 fn telling_times(layout: &Layout, check: &Check, start: Option<Time>, duration: Option<Time>) -> (f64, f64) {
     const MOST_TRAINS: f64 = 60.0;
-    let (first, last) = layout.scenario.timetable.as_ref().map_or((0.0, 0.0), |timetable| timetable.span());
+    let (first, last) = layout.scenario.own_span();
     let first = (first / 60.0).floor() * 60.0;
     let whole = (((last - first) / 60.0).ceil() * 60.0).max(60.0);
     let readable = (whole * MOST_TRAINS / layout.scenario.trains().len() as f64 / 60.0).ceil() * 60.0;

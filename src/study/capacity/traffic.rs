@@ -2,7 +2,9 @@
 
 use crate::fault::{Result, refuse};
 use crate::net::Time;
-use crate::rail::{Closure, DAY, Demand, Layout, MOST_TRAINS, Scenario, StageId, Timetable, Train};
+use crate::rail::{
+    Closure, DAY, Demand, Layout, MOST_TRAINS, Scenario, StageId, Timetable, TimetablePeriod, Train,
+};
 use crate::study::trials::{Variant, Window};
 
 /// The moves in one run of services, and the fewest and the most trains.
@@ -57,7 +59,8 @@ fn repeat_timetable(scenario: &mut Scenario, timetable: &Timetable, lateness: Ti
         Closure { period, is_once: period.is_none(), ..closure.clone() }
     };
     scenario.closures = scenario.closures.iter().map(repeated).collect();
-    scenario.timetable = Some(Timetable { trains: trains.into() });
+    scenario.timetable = Some(Timetable::of(trains));
+    scenario.timetable_period = Some(TimetablePeriod::Once);
     let count = timetable.trains.len();
     Window {
         warm_up: Time(first + margin as f64 * period),

@@ -115,8 +115,8 @@ impl Punctuality {
                 );
             }
             let highest = limits.iter().copied().fold(1, u32::max);
-            let railway =
-                Arc::new(Railway::reusing(self.settle(layout)?, highest, &Purpose::Traffic, reuse)?);
+            let layout = self.settle(layout)?.ready_to_run()?;
+            let railway = Arc::new(Railway::reusing(layout, highest, &Purpose::Traffic, reuse)?);
             cases.extend(limits.into_iter().map(|limit| (railway.clone(), limit)));
         }
         let streams = if are_several(layouts) { Streams::ByName } else { Streams::ByPosition };
@@ -238,7 +238,7 @@ impl Experiment for Days<'_> {
             for (index, (player, calm, conflicts)) in players.iter_mut().enumerate() {
                 let (layout, sums) = (self.cases[index].layout, &mut sums.cases[index]);
                 player.recorder.log =
-                    self.watcher.wants_raw().then(|| RunningDay::blank(layout.scenario.trains()));
+                    self.watcher.wants_raw().then(|| RunningDay::blank(layout.scenario.own_trains()));
                 match player.play(seed, run)? {
                     DayEnd::Finished => {}
                     DayEnd::Deadlocked => sums.deadlocks.add(run),

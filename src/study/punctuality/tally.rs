@@ -85,11 +85,11 @@ impl Plan {
 impl Roster {
     pub(super) fn of(layout: &Layout) -> Self {
         let mut trains = Vec::new();
-        for (route, train) in layout.trains() {
+        for (route, train) in layout.own_trains() {
             let arrival = layout.unhindered(route).last().map_or(0.0, |(_, arrival, _)| arrival);
             trains.push((train.name.clone(), (arrival - train.last().arrival.as_minutes()).max(0.0)));
         }
-        let names = layout.routes.iter().map(|route| route.service.name.as_str());
+        let names = layout.routes.keys().map(|route| layout.listed_name(route));
         let sections = &layout.scenario.sections;
         Self {
             trains,

@@ -133,6 +133,7 @@ pub(in crate::study) struct TrainRecorder<'a> {
     lateness: f64,
     /// The routes that come before the timetable's.
     services: usize,
+    /// Those of other days are not recorded.
     pub trains: Vec<TrainDay>,
     /// Per section.
     pub stations: Vec<StationDay>,
@@ -147,13 +148,13 @@ pub(in crate::study) struct TrainRecorder<'a> {
 
 impl<'a> TrainRecorder<'a> {
     pub fn new(program: &'a Program, limit: u32, points: &'a TimingPoints, lateness: f64) -> Self {
-        let (layout, trains) = (&program.layout, program.layout.scenario.trains().len());
+        let (layout, trains) = (&program.layout, program.layout.scenario.own_trains().len());
         Self {
             program,
             points,
             blame: Blame::new(program, limit),
             lateness: lateness + INSTANT,
-            services: layout.routes.len() - trains,
+            services: layout.scenario.services.len(),
             trains: vec![TrainDay::default(); trains],
             stations: vec![StationDay::default(); layout.order.len()],
             conflicts: Vec::new(),
@@ -203,6 +204,7 @@ impl<'a> TrainRecorder<'a> {
     #[inline(never)]
     fn add_to_log(&mut self, train: usize, rule: &MoveRule, now: f64) {
         let layout = &self.program.layout;
+        let now = now - layout.scenario.clock_ahead();
         let Some(rows) = self.log.as_mut().map(|log| &mut log.0[train]) else { return };
         if let Some(row) = rule.step.to.and_then(|to| layout.stages[to].call) {
             rows[row].arrival = Some(now);
@@ -234,7 +236,8 @@ impl<'a> TrainRecorder<'a> {
 impl Witness for TrainRecorder<'_> {
     #[inline(always)]
     fn moved(&mut self, made: Made) {
-        if let Some(train) = made.rule.route.index().checked_sub(self.services) {
+        let train = made.rule.route.index().checked_sub(self.services);
+        if let Some(train) = train.filter(|train| *train < self.trains.len()) {
             let point = &self.points.of_moves[made.id];
             // Alone, it would have lost its lead waiting for the timetable.
             let (behind, overdue) = (&mut self.trains[train].behind, made.ready - point.not_before);

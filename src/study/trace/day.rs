@@ -58,6 +58,7 @@ pub(super) fn paths_of(engine: &DayEngine, seed: u64, run: u64) -> Option<Paths>
         let spot = drawing.spot(rule.route, rule.step.from).halted();
         drawing.paths.holds.push(HeldAt { hold, spot });
     }
+    drawing.paths.put_clock_back();
     Some(drawing.paths)
 }
 

@@ -97,7 +97,15 @@ impl Trace {
     pub fn of_timetable(case: TimetableCase, seed: u64, run: u64) -> Result<Self> {
         let built = case.into_net()?;
         let stop = built.at_end_of_timetable();
-        Self::record(built, stop, 0.0..f64::INFINITY, seed, run)
+        let mut trace = Self::record(built, stop, 0.0..f64::INFINITY, seed, run)?;
+        let ahead = trace.paths.layout.scenario.clock_ahead();
+        for event in &mut trace.events {
+            event.time -= ahead;
+            event.hold =
+                event.hold.map(|hold| Hold { from: hold.from - ahead, until: hold.until - ahead, ..hold });
+        }
+        trace.paths.put_clock_back();
+        Ok(trace)
     }
 
     /// Narrows a timetable's run to a window. What is not given is chosen to be readable.

@@ -111,6 +111,22 @@ impl Paths {
         }
     }
 
+    /// Takes back the days by which the run's clock was ahead of the stop table's.
+    pub(super) fn put_clock_back(&mut self) {
+        let ahead = self.layout.scenario.clock_ahead();
+        if ahead == 0.0 {
+            return;
+        }
+        self.layout = Arc::new(self.layout.with_clock_put_forward(-ahead));
+        let moves =
+            self.journeys.iter_mut().flat_map(|journey| &mut journey.waypoints).map(|at| &mut at.time);
+        let holds = self.holds.iter_mut().flat_map(|held| [&mut held.hold.from, &mut held.hold.until]);
+        let closures = self.closures.iter_mut().flat_map(|span| [&mut span.from, &mut span.until]);
+        for time in moves.chain(holds).chain(closures).chain([&mut self.start, &mut self.end]) {
+            *time -= ahead;
+        }
+    }
+
     /// Takes note of a section that closes or opens.
     pub(super) fn note(&mut self, event: Event, now: f64) {
         match event {

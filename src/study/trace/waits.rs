@@ -238,7 +238,7 @@ impl Trace {
         for (train, place) in self.first_places().enumerate().filter(can_be_held) {
             replaying.add(Waiter::Train(train), &from_places[place.index()]);
         }
-        let mut now = 0.0;
+        let mut now = -self.built.layout.scenario.clock_ahead();
         for (position, event) in self.events.iter().enumerate() {
             if event.time > now {
                 replaying.look_around(now);

@@ -25,11 +25,7 @@ impl Paths {
     fn telling_window(&self, duration: Option<Time>) -> (f64, f64) {
         const MOST_TRAINS_IN_A_DAY: usize = 60;
         let layout = &self.layout;
-        let first = layout
-            .scenario
-            .timetable
-            .as_ref()
-            .map_or(0.0, |timetable| (timetable.span().0 / 60.0).floor() * 60.0);
+        let first = (layout.scenario.own_span().0 / 60.0).floor() * 60.0;
         let last = (self.end / 60.0).ceil().max(first / 60.0 + 1.0) * 60.0;
         let fits = last - first <= 1440.0 && self.journeys.len() <= MOST_TRAINS_IN_A_DAY;
         let length = duration.map_or(

@@ -85,13 +85,13 @@ fn sheet_in<'a>(
     }
 }
 
-/// The trains of a table that has no line beside it, but maybe some known stations.
+/// The timetable of a table that has no line beside it, but maybe some known stations.
 pub(crate) fn read_trains(
     source: &Source,
     stations: &[&str],
     day: Option<crate::format::Day>,
     notices: &mut Vec<Message>,
-) -> Result<Vec<Train>> {
+) -> Result<Timetable> {
     notices.extend(source.notice.clone());
     let (table, timetable) = StopTable::read_among(source, &[], stations, DayChoice::new(day), notices)?;
     let mut trains = timetable.trains.to_vec();
@@ -101,7 +101,7 @@ pub(crate) fn read_trains(
         return Err(table.sheet.fault(&table.sheet.rows[table.rows[train][1]], None, text));
     }
     crate::rail::pair_stock(&mut trains);
-    Ok(trains)
+    Ok(Timetable { trains: trains.into(), ..timetable })
 }
 
 impl<'a> StopTable<'a> {
@@ -225,7 +225,10 @@ impl<'a> StopTable<'a> {
             rows_of_all.resize(all.len(), rows.clone());
         }
         self.rows = rows_of_all;
-        Ok(Timetable { trains: all.into() })
+        let days = jiff::SignedDuration::from_mins(midnight as i64);
+        let first_day =
+            times.first_date().or_else(|| times.only_date()).map(|date| date.saturating_add(days));
+        Ok(Timetable { first_day, ..Timetable::of(all) })
     }
 
     /// Times that were only forgotten should not be made up in silence.
