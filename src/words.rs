@@ -106,16 +106,27 @@ pub(crate) fn escaped(text: &str) -> String {
     safe
 }
 
+/// Whether it is the name with its two ends swapped, as "C-B" is for the track "B-C".
+pub(crate) fn is_reversed(typed: &str, name: &str) -> bool {
+    let swapped = |dash: usize| format!("{}-{}", &name[dash + 1..], &name[..dash]);
+    typed.len() == name.len() && name.match_indices('-').any(|(dash, _)| swapped(dash) == typed)
+}
+
 /// The known word that `typed` is most likely a slip for.
 pub(crate) fn closest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_COMPARED: usize = 200;
     let typed: String = typed.to_lowercase().chars().take(LONGEST_COMPARED).collect();
+    let distance = |word: &str| match strsim::osa_distance(&typed, word) {
+        0 => 0.0,
+        _ if is_reversed(&typed, word) => 0.5,
+        edits => edits as f64,
+    };
     known
         .into_iter()
         .filter(|word| word.len() <= LONGEST_COMPARED)
-        .map(|word| (strsim::osa_distance(&typed, &word.to_lowercase()), word))
-        .filter(|(distance, word)| *distance <= (word.chars().count() / 3).max(1))
-        .min_by_key(|(distance, _)| *distance)
+        .map(|word| (distance(&word.to_lowercase()), word))
+        .filter(|(distance, word)| *distance <= (word.chars().count() / 3).max(1) as f64)
+        .min_by(|a, b| a.0.total_cmp(&b.0))
         .map(|(_, word)| word)
 }
 
@@ -187,5 +198,7 @@ mod tests {
     fn only_a_near_miss_gets_a_suggestion() {
         assert_eq!(closest("staton", ["single", "station"]), Some("station"));
         assert_eq!(closest("tunnel", ["single", "station"]), None);
+        assert_eq!(closest("C-B", ["A-B", "B-C"]), Some("B-C"));
+        assert_eq!(closest("C-B", ["B-C", "c-b"]), Some("c-b"));
     }
 }

@@ -116,6 +116,7 @@ class Check(TypedDict, total=False):
     duration: Time | None
     between: Words | None
     out: Path | None
+    limit: int | None
     separation: Time | None
     day: str | None
     sheet: Words | None

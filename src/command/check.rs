@@ -35,9 +35,9 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     })?;
     answer.fails = !checked.problems.is_empty();
     let (railway, out) = (session.railway_in_words(), |name| session.free_folder(name));
-    answer.next = Some(match answer.fails {
-        true => format!("`railnet schedule{railway}{}` finds times that fit.", out("retimed")),
-        false => format!(
+    answer.next = Some(match checked.passes() {
+        false => format!("`railnet schedule{railway}{}` finds times that fit.", out("retimed")),
+        true => format!(
             "`railnet calibrate{railway}{} --observed FILE` fits its delays to real running, or `railnet punctuality{railway}` runs it with assumed ones.",
             out("fitted")
         ),

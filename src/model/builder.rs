@@ -202,7 +202,7 @@ impl Builder {
         let mut run = self.step(format!("{name}: run"), spot.running, spot.distribution).input(running, 1);
         if let Some(stage) = timed {
             run.disturbance = program.incidents_in(stage).map(Box::new);
-            let not_before = Time(program.stages[stage].not_before);
+            let not_before = Time(program.stages[stage].not_before.max(0.0));
             if not_before > Time::ZERO || run.disturbance.is_some() {
                 run.clock =
                     Clock::Planned { needs: spot.running, distribution: spot.distribution, not_before };

@@ -39,7 +39,7 @@ impl Railway {
         let has_order = layout.scenario.timetable.is_some()
             && layout.scenario.dispatch.plans()
             && *largest != Purpose::Untimed;
-        let order = has_order.then(|| Arc::new(Order::new(&layout)));
+        let order = has_order.then(|| Arc::new(Order::new(&layout, limit)));
         let work_out =
             || Ok(Ruling::new(&layout, supervisor::rule_for(&layout, limit, largest, order.as_deref())?));
         // An order goes by times, and so does the guard of any other dispatcher.

@@ -68,8 +68,10 @@ impl StageRule {
     /// The rule lacks its moves, which only a program has.
     pub(super) fn of(layout: &Layout, stage: StageId) -> Self {
         let stop = layout.call_at(stage).filter(|call| call.stops);
-        let (minutes, not_before) =
-            (layout.stages[stage].minutes, stop.map_or(0.0, |call| call.departure.as_minutes()));
+        let (minutes, not_before) = (
+            layout.stages[stage].minutes,
+            stop.map_or(f64::NEG_INFINITY, |call| call.departure.as_minutes()),
+        );
         Self { minutes, not_before, moves: Span::new(0, 0) }
     }
 

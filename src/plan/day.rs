@@ -42,6 +42,7 @@ impl<'a> Day<'a> {
             day.moves_of[route] = first..day.moves.len();
             day.share_out_times(route);
         }
+        day.keep_departures();
         day
     }
 
@@ -90,8 +91,8 @@ impl<'a> Day<'a> {
         }
     }
 
-    /// A train that leaves late may still keep its later times, which is no problem. But no plan should count on it.
-    pub fn keep_departures(&mut self) {
+    /// A departure is a time to keep, even where the train could make it up later.
+    fn keep_departures(&mut self) {
         for index in 1..self.moves.len() {
             let (from, step) = (self.moves[index - 1].to, self.moves[index]);
             if step.is_listed && from.and_then(|from| self.layout.call_at(from)).is_some() {

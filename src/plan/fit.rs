@@ -42,7 +42,6 @@ impl Fit {
     /// Trains take their timetabled time less the supplement, and run faster only where they have to.
     pub fn of(layout: &Layout) -> Self {
         let mut day = Day::new(layout);
-        day.keep_departures();
         day.allow_tolerance();
         let is_hopeless = |encounter: &&Encounter| {
             encounter
@@ -58,7 +57,6 @@ impl Fit {
             .collect();
 
         let mut day = Day::new(layout);
-        day.keep_departures();
         let links = day.settle_times(|day, encounter| {
             clashes.extend(day.clash(encounter).map(|clash| Clash { is_certain: false, ..clash }));
         });

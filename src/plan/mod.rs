@@ -39,7 +39,6 @@ impl Check {
     pub fn of(layout: &Layout) -> Self {
         let mut day = day::Day::new(layout);
         let problems = day.problems_of_today();
-        day.keep_departures();
         day.settle_times(|_, _| {});
         let mut meets = day.meets();
         meets.retain(|meet| layout.counts_today([meet.train, meet.other]));

@@ -44,10 +44,10 @@ pub(crate) struct Order {
 }
 
 impl Order {
-    pub fn new(layout: &Layout) -> Self {
+    /// Under an admission limit, a train that leaves makes room for one that starts at the same instant.
+    pub fn new(layout: &Layout, limit: u32) -> Self {
         let mut day = Day::new(layout);
         let unsettled = day.unsettled_until();
-        day.keep_departures();
         day.settle_times(|_, _| {});
         day.hold_to_the_table();
         let mut stays = day.spread_over_resources();
@@ -64,7 +64,7 @@ impl Order {
             order.turns[stage] = Some(Turn { time: step.latest, place: None, is_firm });
             order.paths[step.route].push(stage);
         }
-        let numbers = day.numbers();
+        let numbers = day.numbers(limit);
         let key = |stay: &Occupation| numbers[stay.enters];
         for stays in &mut stays {
             stays.sort_by_key(key);
@@ -173,15 +173,33 @@ impl Day<'_> {
         (ticks(self.moves[stay.enters].latest), ticks(self.free_again(self.moves[stay.leaves].latest)))
     }
 
-    /// Whether two trains need a track each. They do if one leaves at the instant that the other comes, by the same way.
+    /// Whether all of a resource's tracks are taken just before this tick.
+    fn is_full(&self, resource: ResourceId, tick: i64) -> bool {
+        let layout = self.layout;
+        let is_there = |stage: &&StageId| {
+            let mut own = self.moves_of[layout.stages[**stage].route].clone();
+            let stay = own
+                .find(|index| self.moves[*index].to == Some(**stage))
+                .and_then(|index| self.stay_from(index));
+            stay.is_some_and(|stay| self.span(stay).0 < tick && tick <= self.span(stay).1)
+        };
+        layout.resources[resource].stages.iter().filter(is_there).count()
+            >= layout.resources[resource].capacity as usize
+    }
+
+    /// Whether two trains need a track each. They do if one leaves at the instant that the other comes, by the same way,
+    /// and that has no track to spare.
     fn overlap(&self, one: Occupation, other: Occupation) -> bool {
-        let track = |index: usize| self.tracks.of[self.layout.map.stand(self.moves.get(index)?.to?).resource];
+        let way = |index: usize| {
+            let resource = self.layout.map.stand(self.moves.get(index)?.to?).resource;
+            Some(self.tracks.of[resource].ok_or(resource))
+        };
         let outlasts =
             |leaver: Occupation, comer: Occupation| match self.span(leaver).1.cmp(&self.span(comer).0) {
-                Ordering::Equal => {
-                    track(leaver.leaves).is_some()
-                        && track(leaver.leaves) == comer.enters.checked_sub(1).and_then(track)
-                }
+                Ordering::Equal => way(leaver.leaves).is_some_and(|own| {
+                    comer.enters.checked_sub(1).and_then(way) == Some(own)
+                        && own.err().is_none_or(|resource| self.is_full(resource, self.span(comer).0))
+                }),
                 order => order.is_gt(),
             };
         outlasts(one, other) && outlasts(other, one) && self.route_of(one) != self.route_of(other)

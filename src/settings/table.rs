@@ -284,11 +284,11 @@ table! {
 
     // The railway. A scenario keeps these in `rail::fields`.
 
-    LIMIT: u32 = Setting::new("limit", Kind::new("B", "int", kinds::limit).of(Quantity::Number), WITH_NETS,
+    LIMIT: u32 = Setting::new("limit", Kind::new("B", "int", kinds::limit).of(Quantity::Number), WITH_RAILWAYS,
         "The most trains inside at once, or none")
         .default_in_words("none with a timetable, else 5").needs(&[Need::RailwayOrSiphons]).under_railway().of_railway(false)
         .own_help(&[
-            (OF_TIMETABLES.and(&[Capacity, Improve]), "The most trains inside at once [default: none]"),
+            (OF_TIMETABLES.and(&[Check, Capacity, Improve]), "The most trains inside at once [default: none]"),
             (of(&[Study]), "The most trains inside at once, or none [default: the opposing trains and one]"),
             (of(&[Compare]), "One admission limit, in place of a list of them"),
         ]);

@@ -1,8 +1,9 @@
 //! Whether a timetable fits its line, by the names of its trains and sections.
 
+use super::as_planned::{LateTrain, latest_train};
 use crate::fault::Result;
 use crate::plan::{self, Kind};
-use crate::rail::{Layout, RouteId, Scenario};
+use crate::rail::{Dispatch, Layout, RouteId, Scenario};
 
 /// The check of a scenario's timetable. It goes by the scenario's `separation`, `tolerance` and `running`.
 ///
@@ -62,8 +63,10 @@ pub struct Meet {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Checked {
-    /// In order of time. A day with none may still be impossible to run.
+    /// In order of time. Each holds whatever the other trains do.
     pub problems: Vec<Problem>,
+    /// Where there is no problem, the day is run in its planned order. This train is then late, by more than the tolerance.
+    pub late_as_planned: Option<LateTrain>,
     /// In order of time.
     pub meets: Vec<Meet>,
     /// With the neighbours of the timetable's trains.
@@ -80,9 +83,18 @@ impl Check {
 }
 
 impl Checked {
+    /// Whether there is nothing to say against the timetable.
+    pub(crate) fn passes(&self) -> bool {
+        self.problems.is_empty() && self.late_as_planned.is_none()
+    }
+
     pub(crate) fn of(layout: &Layout) -> Result<Self> {
         let layout = layout.with_neighbours()?.into_owned();
         let plan = plan::Check::of(&layout);
+        let late_as_planned = match plan.problems.is_empty() {
+            true => latest_train(&layout, Dispatch::PlannedOrder)?,
+            false => None,
+        };
         let train = |route: RouteId| layout.listed_name(route).to_owned();
         let section = |index: usize| layout.scenario.sections[index].name.clone();
         let problem = |found: &plan::Problem| Problem {
@@ -104,6 +116,7 @@ impl Checked {
         Ok(Self {
             problems: plan.problems.iter().map(problem).collect(),
             meets: plan.meets.iter().map(meet).collect(),
+            late_as_planned,
             plan,
             layout,
         })

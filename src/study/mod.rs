@@ -2,6 +2,9 @@
 //!
 //! Runs spread over the current rayon pool, and the result does not depend on its size.
 
+#[cfg(test)]
+mod agreement;
+mod as_planned;
 pub(crate) mod calibrate;
 pub(crate) mod capacity;
 mod check;
@@ -22,6 +25,7 @@ mod trials;
 mod warning;
 mod watcher;
 
+pub use as_planned::LateTrain;
 pub use calibrate::{Calibrate, Calibration};
 pub use capacity::{Capacity, Headroom};
 pub use check::{Check, Checked, Meet, Problem};

@@ -1,17 +1,16 @@
 //! A new timetable that fits its line, and what it does for punctuality.
 
+use super::as_planned::{calm, play};
 use super::watcher::Quiet;
 use super::{Lateness, Partial, Punctuality, Runs, Watcher};
 use crate::fault::{Result, refuse};
 use crate::message::{Message, Spelling, all_spelt, message};
-use crate::model::{Purpose, Railway};
-use crate::movement::{MILLISECOND, Made, Streams};
+use crate::movement::{MILLISECOND, Made};
 use crate::net::Time;
 use crate::plan::schedule::{self, Assistant, Retiming, Rules, TrainPath};
 use crate::plan::{self, Kind};
-use crate::rail::{Dispatch, Layout, Model, PerRoute, Scenario, Supervisor, Train};
+use crate::rail::{Dispatch, Layout, PerRoute, Scenario, Train};
 use crate::settings;
-use crate::sim::End;
 use crate::words::count;
 
 /// The settings for retiming a scenario's timetable, so that no trains conflict and the least weighted delay is added.
@@ -110,18 +109,6 @@ impl Retimed {
     }
 }
 
-/// The railway with nothing on it but trains that keep to their needed times.
-fn calm(scenario: &Scenario) -> Scenario {
-    let (model, supervisor) = (Model::Skeleton, Supervisor::Search);
-    Scenario {
-        services: Vec::new(),
-        model,
-        supervisor,
-        timing: Default::default(),
-        ..scenario.clone().without_chance()
-    }
-}
-
 struct Helper<'a> {
     layout: &'a Layout,
     buffer: Time,
@@ -133,19 +120,15 @@ impl Assistant for Helper<'_> {
         /// On a larger day, looking ahead would take longer than the search.
         const MOST_STAGES_TO_LOOK_AHEAD: usize = 40_000;
         let is_small = self.layout.stages.len() <= MOST_STAGES_TO_LOOK_AHEAD;
-        let mut scenario = calm(&self.layout.scenario);
-        scenario.dispatch = if is_small { Dispatch::LookAhead } else { Dispatch::GiveWay };
+        let dispatch = if is_small { Dispatch::LookAhead } else { Dispatch::GiveWay };
+        let mut scenario = calm(&self.layout.scenario, dispatch);
         scenario.separation = Time(scenario.separation.as_minutes() + self.buffer.as_minutes());
-        let limit = scenario.usual_limit();
-        let railway = Railway::new(Layout::new(&scenario).ok()?, limit, &Purpose::Traffic).ok()?;
         let (mut moves, mut number) = (PerRoute::from(vec![Vec::new(); self.layout.routes.len()]), 0);
-        let mut note = |made: Made| {
+        let note = |made: Made| {
             moves.raw[self.layout.scenario.services.len() + made.rule.route.index()].push((made.now, number));
             number += 1;
         };
-        let engine = railway.day(limit, Streams::ByPosition).ok()?;
-        let end = engine.runner().run(1, 0, super::runner::time_limit(&railway.layout), &mut note);
-        (end == End::Stopped).then_some(moves)
+        play(Layout::new(&scenario).ok()?, note).ok()?.then_some(moves)
     }
 
     fn so_far(&self, trains: Vec<Train>) -> Result<()> {
@@ -286,7 +269,7 @@ impl Schedule {
             )));
         }
         let as_planned = Punctuality { as_planned: true, ..Punctuality::default() };
-        let run = as_planned.run(&Scenario { dispatch: Dispatch::GiveWay, ..calm(&after.scenario) })?;
+        let run = as_planned.run(&calm(&after.scenario, Dispatch::GiveWay))?;
         let delays =
             run.cases[0].trains.iter().filter_map(|train| Some((&train.name, train.delay_min?.mean)));
         let worst = delays

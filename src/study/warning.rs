@@ -7,7 +7,7 @@ use crate::net::Time;
 use crate::rail::{Layout, Model, Scenario, StationRules};
 use crate::runs::Deadlocks;
 use crate::settings;
-use crate::words::{chance, count, grouped};
+use crate::words::{chance, count, grouped, list};
 
 /// Something that the reader of a result should know. It prints as a sentence.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -18,39 +18,121 @@ pub struct Warning {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) enum Cause {
-    Deadlocked { runs: u64, of: u64, first: u64 },
+    Deadlocked {
+        runs: u64,
+        of: u64,
+        first: u64,
+    },
     NoExactValue(Message),
-    Imprecise { runs: u64 },
+    Imprecise {
+        runs: u64,
+    },
     OneRun,
     Rough,
-    TooShort { duration: Time, needed: Time },
+    TooShort {
+        duration: Time,
+        needed: Time,
+    },
     Unsettled,
-    Overloaded { service: String, offered: f64, carried: f64 },
-    Starved { service: String, runs: u64, of: u64 },
+    Overloaded {
+        service: String,
+        offered: f64,
+        carried: f64,
+    },
+    Starved {
+        service: String,
+        runs: u64,
+        of: u64,
+    },
     UnsafeRules(String),
-    Unfinished { runs: u64, of: u64 },
-    Lopsided { service: String, runs: u64, of: u64, carried: f64 },
-    NearCapacity { service: String, tried: Time },
-    SlowQueue { warm_up: Time, duration: Time },
-    Growing { place: String, rate: f64 },
-    NeverSettled { places: String, tried: Time },
-    SlowPlace { place: String, warm_up: Time, duration: Time },
-    RareFiring { transition: String, delay: Time },
-    NotTried { changes: u64, first: String, reason: Message },
+    Unfinished {
+        runs: u64,
+        of: u64,
+    },
+    Lopsided {
+        service: String,
+        runs: u64,
+        of: u64,
+        carried: f64,
+    },
+    NearCapacity {
+        service: String,
+        tried: Time,
+    },
+    SlowQueue {
+        warm_up: Time,
+        duration: Time,
+    },
+    Growing {
+        place: String,
+        rate: f64,
+    },
+    NeverSettled {
+        places: String,
+        tried: Time,
+    },
+    SlowPlace {
+        place: String,
+        warm_up: Time,
+        duration: Time,
+    },
+    RareFiring {
+        transition: String,
+        delay: Time,
+    },
+    NotTried {
+        changes: u64,
+        first: String,
+        reason: Message,
+    },
     GainInTrains,
     Deadlocks,
-    InSets { sets: u64, of: u64, first: Message },
-    PlanFails { problems: u64 },
-    LongSpells { warm_up: Time, duration: Time },
-    NoExactTail { what: String, reason: String },
-    SmallBatches { over: f64 },
-    BeyondSplitting { over: f64 },
-    NotSplit { over: f64 },
-    KeptOutside { constraint: String, most: u32 },
-    NoNumber { formula: String },
-    DeadNet { how_often: String },
-    StalledNet { how_often: String, lost: String },
-    Unanimous { name: String, held: bool, at: Option<(f64, f64)> },
+    InSets {
+        sets: u64,
+        of: u64,
+        first: Message,
+    },
+    PlanFails {
+        problems: u64,
+        #[serde(default)]
+        closures: u64,
+    },
+    LongSpells {
+        warm_up: Time,
+        duration: Time,
+    },
+    NoExactTail {
+        what: String,
+        reason: String,
+    },
+    SmallBatches {
+        over: f64,
+    },
+    BeyondSplitting {
+        over: f64,
+    },
+    NotSplit {
+        over: f64,
+    },
+    KeptOutside {
+        constraint: String,
+        most: u32,
+    },
+    NoNumber {
+        formula: String,
+    },
+    DeadNet {
+        how_often: String,
+    },
+    StalledNet {
+        how_often: String,
+        lost: String,
+    },
+    Unanimous {
+        name: String,
+        held: bool,
+        at: Option<(f64, f64)>,
+    },
 }
 
 impl Cause {
@@ -81,12 +163,18 @@ impl Warning {
     pub(crate) fn of_plan(layout: &Layout, case: &str) -> Option<Self> {
         layout.scenario.timetable.as_ref()?;
         let found = crate::plan::problems(&*layout.with_neighbours().ok()?);
-        (!found.is_empty()).then(|| Cause::PlanFails { problems: found.len() as u64 }.of(case))
+        let closures =
+            found.iter().filter(|problem| problem.kind == crate::plan::Kind::Closure).count() as u64;
+        (!found.is_empty())
+            .then(|| Cause::PlanFails { problems: found.len() as u64 - closures, closures }.of(case))
     }
 
-    /// If it is about a plan that fails, its case and the number of problems.
+    /// If it is about a plan that fails, its case and the number of problems that no closure causes.
     pub(crate) fn failing_plan(&self) -> Option<(&str, u64)> {
-        if let Cause::PlanFails { problems } = self.cause { Some((&self.case, problems)) } else { None }
+        match self.cause {
+            Cause::PlanFails { problems: problems @ 1.., .. } => Some((&self.case, problems)),
+            _ => None,
+        }
     }
 
     /// Whether it is about this case, or about all, or about a deadlock in any.
@@ -173,10 +261,15 @@ impl Cause {
             Cause::InSets { sets, of, first } => {
                 message!("{} of {} had warnings, such as: {}", grouped(*sets), count(*of, "set"), first)
             }
-            Cause::PlanFails { problems } => message!(
-                "the timetable has {} of its own, so it cannot be run as written; `railnet check` lists them",
-                count(*problems, "problem")
-            ),
+            Cause::PlanFails { problems, closures } => {
+                let own = (*problems > 0).then(|| format!("has {} of its own", count(*problems, "problem")));
+                let closed =
+                    (*closures > 0).then(|| format!("runs into a closure {}", count(*closures, "time")));
+                let faults = list(own.into_iter().chain(closed), "and");
+                message!(
+                    "the timetable {faults}, so it cannot be run as written; `railnet check` shows where"
+                )
+            }
             Cause::Rough => message!(
                 "the interval is over half the answer, so the table may not bear it out; use more {}",
                 settings::RUNS

@@ -1,5 +1,6 @@
 //! The program, run as a user runs it.
 
+mod agreement;
 mod browser;
 mod calibrate;
 mod check;
@@ -31,6 +32,7 @@ mod printed;
 mod punctuality;
 mod repeating;
 mod schedule;
+mod sentences;
 mod shards;
 #[cfg(unix)]
 mod slurm;

@@ -15,7 +15,7 @@ use crate::net::Time;
 use crate::rail::{Closure, Demand, Field, Item, Scenario, Section, Service, Timing};
 use crate::settings::kinds::{gap_between, is_none};
 use crate::settings::{self, Need};
-use crate::words::keyword;
+use crate::words::{is_reversed, keyword};
 
 const FORMAT: u32 = 1;
 /// Those of the whole scenario, besides its settings.
@@ -118,6 +118,7 @@ pub(super) fn read(source: &Source, file: &mut ScenarioFile, reading: &Reading) 
 
     let closures = top.tables("closure")?;
     file.scenario.closures = closures.iter().map(closure).collect::<Result<_>>()?;
+    name_closed_tracks(file);
     let mut stop_table = None;
     if reading.skips_timetable && top.has("timetable") {
         file.notices.push(
@@ -242,6 +243,25 @@ fn service(keys: &Keys) -> Result<Service> {
     };
     keys.fill(&mut service, OPTIONAL_OF_SERVICES)?;
     Ok(service)
+}
+
+/// A closure holds in both directions, so its track may be named from either end.
+fn name_closed_tracks(file: &mut ScenarioFile) {
+    let Scenario { sections, closures, .. } = &mut file.scenario;
+    for closure in
+        closures.iter_mut().filter(|closure| sections.iter().all(|own| own.name != closure.section))
+    {
+        let is_meant = |own: &&Section| !own.is_station() && is_reversed(&closure.section, &own.name);
+        if let Some(track) = sections.iter().find(is_meant) {
+            file.notices.push(message!(
+                "{}: the closure of \"{}\" is taken for one of \"{}\", in both directions",
+                file.inputs[0].file,
+                closure.section,
+                track.name
+            ));
+            closure.section.clone_from(&track.name);
+        }
+    }
 }
 
 fn closure(keys: &Keys) -> Result<Closure> {

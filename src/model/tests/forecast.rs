@@ -13,7 +13,7 @@ fn a_forecast_makes_the_moves_that_the_engine_makes() {
         let day = busy_railway(seed, 8).without_chance();
         let scenario = Scenario { dispatch: Dispatch::GiveWay, supervisor: Supervisor::Search, ..day };
         let (built, mut made) = run_day(&scenario);
-        let order = Some(Order::new(&built.layout).into());
+        let order = Some(Order::new(&built.layout, built.limit).into());
         let mut foreseen =
             Forecast::foresee(&WorkingTimetable::new(built.program.clone(), order, built.limit));
         for moves in [&mut made, &mut foreseen] {

@@ -56,7 +56,7 @@ impl<'a> Draft<'a> {
             horizon: 0,
         };
         let (members, leaders, rows, sections) = Default::default();
-        let (order, program) = (Order::new(layout), Program::of(layout));
+        let (order, program) = (Order::new(layout, layout.scenario.usual_limit()), Program::of(layout));
         let mut draft = Self { layout, task, members, leaders, rows, sections, order, program };
         let mut of_series = HashMap::new();
         for (route, train) in layout.trains() {

@@ -3,10 +3,10 @@
 use crate::cells::clock::as_clock;
 use crate::message::{Message, message};
 use crate::net::Time;
-use crate::plan::{Check, Kind, MOST_PROBLEMS, Problem};
+use crate::plan::{Kind, MOST_PROBLEMS, Problem};
 use crate::rail::{Layout, RouteId};
 use crate::report::listings::rounded;
-use crate::study::Warning;
+use crate::study::{Checked, LateTrain, Warning};
 use crate::words::{count, list};
 
 const KINDS: [(Kind, &str); 6] = [
@@ -59,14 +59,31 @@ pub(crate) fn problem(layout: &Layout, problem: &Problem) -> Message {
     message!("at {} {}{short}", time_of_day(problem.time), what)
 }
 
-pub(crate) fn check(layout: &Layout, check: &Check) -> Vec<Message> {
+/// As in "train 3 is 16 min late at C".
+pub(crate) fn late_train(late: &LateTrain) -> Message {
+    let (train, place) = (&late.train, Message::section(&late.section));
+    match late.late_min {
+        Some(minutes) => message!("train {train} is {} min late at {}", rounded(minutes, 2), place),
+        None => message!("train {train} would wait for ever for its turn at {}", place),
+    }
+}
+
+/// The verdict comes first.
+pub(crate) fn check(checked: &Checked) -> Vec<Message> {
+    let (layout, check) = (&checked.layout, &checked.plan);
     let tolerance = layout.scenario.tolerance;
     let trains = count(layout.scenario.own_trains().len(), "train");
     let beyond =
         if tolerance > Time::ZERO { format!(" beyond the tolerance of {tolerance}") } else { String::new() };
     let size = |problem: &&Problem| problem.short.unwrap_or(f64::INFINITY);
     let mut sentences = match check.problems.iter().rev().max_by(|a, b| size(a).total_cmp(&size(b))) {
-        None => vec![message!("The timetable of {trains} has no problem{beyond}.")],
+        None => vec![match &checked.late_as_planned {
+            None => message!("The timetable of {trains} has no problem{beyond}."),
+            Some(late) => message!(
+                "Run in its planned order, the timetable is not kept: {}, though no two trains conflict{beyond}, so try `railnet schedule`.",
+                late_train(late)
+            ),
+        }],
         Some(worst) => {
             let of_kind = |(kind, noun): &(Kind, &str)| {
                 let number = check.problems.iter().filter(|problem| problem.kind == *kind).count();

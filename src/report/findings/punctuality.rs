@@ -1,7 +1,7 @@
 //! Sentences on a timetable's lateness.
 
 use crate::message::{Message, message, plain};
-use crate::rail::{Running, Scenario};
+use crate::rail::{Running, Scenario, TimetablePeriod};
 use crate::report::listings::rounded;
 use crate::settings;
 use crate::stats::Estimate;
@@ -70,8 +70,14 @@ fn needed_times(scenario: &Scenario) -> String {
 
 /// What a timetable's check rests on.
 pub(crate) fn plan_settings(scenario: &Scenario) -> String {
+    let repetition = match scenario.period_of_timetable() {
+        TimetablePeriod::Daily => "is run every day",
+        TimetablePeriod::Once => "happens once",
+    };
+    let services =
+        if scenario.services.is_empty() { "" } else { " The services have no times, and are left out." };
     format!(
-        "A track is free again {} after a train has left it.{}",
+        "The timetable {repetition}. A track is free again {} after a train has left it.{}{services}",
         scenario.separation,
         needed_times(scenario)
     )

@@ -27,13 +27,16 @@ impl Publication {
         };
         let caption = if check.problems.len() > MOST_LISTED { "The first problems:" } else { "" };
         let listing = Listing::new(4, check.problems.iter().take(MOST_LISTED).map(row));
+        let late = check.late_as_planned.as_ref();
+        let late = late
+            .map(|late| json!({ "train": late.train, "section": late.section, "late_min": late.late_min }));
         Self {
             more_tables: vec![("meets", results::meets(&check.meets))],
             charts: Vec::new(),
             pictures: vec![("plan", graph)],
             listings: Vec::from_iter((!check.problems.is_empty()).then(|| (caption.to_owned(), listing))),
-            findings: plan::check(&check.layout, &check.plan),
-            facts: json!({ "problems": check.problems.len(), "meets": check.meets.len() }),
+            findings: plan::check(check),
+            facts: json!({ "problems": check.problems.len(), "meets": check.meets.len(), "late_as_planned": late }),
             ..Self::new(
                 record,
                 "does the plan fit the line?",
