@@ -40,6 +40,12 @@ pub(crate) fn chance_to_digits(probability: f64, digits: usize) -> String {
     }
 }
 
+/// With a capital letter first.
+pub(crate) fn capital(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().map_or_else(String::new, |first| first.to_uppercase().chain(letters).collect())
+}
+
 /// "a, b or c".
 pub(crate) fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>, joiner: &str) -> String {
     let items: Vec<S> = items.into_iter().collect();

@@ -100,6 +100,11 @@ impl Train {
         &self.calls[self.calls.len() - 1]
     }
 
+    /// From its first departure to its last arrival.
+    pub fn booked_minutes(&self) -> f64 {
+        self.first().minutes_to(self.last()).max(0.0)
+    }
+
     pub fn shift(&mut self, minutes: f64) {
         for time in self.calls.iter_mut().flat_map(|call| [&mut call.arrival, &mut call.departure]) {
             *time = Time(time.as_minutes() + minutes);

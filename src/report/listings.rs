@@ -228,17 +228,21 @@ pub(crate) fn punctuality(lateness: &Lateness, most: usize) -> Vec<(String, List
     let in_percent =
         |share: Estimate| Estimate { mean: 100.0 * share.mean, ci95: share.ci95.map(|width| 100.0 * width) };
     let row = |result: &CaseLateness,
-               [on_time, delay, weighted]: [Option<Estimate>; 3],
+               [on_time, delay, weighted, booked, journey]: [Option<Estimate>; 5],
                show: fn(Option<Estimate>) -> Option<String>| {
         vec![
             ("case", Some(result.case.label.clone())),
             (in_percent_header.as_str(), show(on_time.map(in_percent))),
             ("delay (min)", show(delay)),
             ("weighted delay (min)", show(weighted)),
+            ("booked (min)", show(booked)),
+            ("journey (min)", show(journey)),
         ]
     };
     let cases = lateness.cases.iter().map(|result| {
-        let values = [Some(result.on_time), result.delay_min, result.weighted_delay_min];
+        let booked = result.booked_min().map(Estimate::exact);
+        let values =
+            [Some(result.on_time), result.delay_min, result.weighted_delay_min, booked, result.journey_min()];
         [
             row(result, values, |value| value.map(with_interval)),
             vec![("deadlocked", Some(grouped(result.deadlocked)))],
@@ -246,7 +250,14 @@ pub(crate) fn punctuality(lateness: &Lateness, most: usize) -> Vec<(String, List
         .concat()
     });
     let (first, others) = (&lateness.cases[0], &lateness.cases[1..]);
-    let differences = others.iter().map(|result| row(result, result.difference, signed));
+    let differences = others.iter().map(|result| {
+        let ([on_time, delay, weighted], journeys) = (result.difference, result.journeys);
+        row(
+            result,
+            [on_time, delay, weighted, journeys.extra_booked.map(Estimate::exact), journeys.extra_real],
+            signed,
+        )
+    });
     let trains = first.latest_trains().into_iter().take(most).map(|train| {
         vec![
             ("train", Some(train.name.clone())),

@@ -13,7 +13,7 @@ fn case_of(result: &CaseLateness) -> Fields {
     vec![("limit", result.limit.into()), ("dispatch", result.case.dispatch.as_str().into())]
 }
 
-/// It comes last, so that the other columns keep their places.
+/// It comes after the columns that are older, so that those keep their places.
 fn add_scenario(row: &mut Fields, result: &CaseLateness) {
     if !result.case.scenario.is_empty() {
         row.push(("scenario", result.case.scenario.as_str().into()));
@@ -92,6 +92,12 @@ pub(crate) fn punctuality(lateness: &Lateness) -> Table {
         row.extend(split(result.delay_min, result.knock_on_min));
         row.push(("p95_min", result.p95_min.into()));
         add_scenario(&mut row, result);
+        row.push(("booked_min", result.booked_min().into()));
+        estimate(&mut row, ["journey_min", "journey_ci95"], result.journey_min());
+        if lateness.cases.len() > 1 {
+            row.push(("extra_booked_min", result.journeys.extra_booked.into()));
+            estimate(&mut row, ["extra_journey_min", "extra_journey_ci95"], result.journeys.extra_real);
+        }
         row
     };
     lateness.cases.iter().map(fields).collect()

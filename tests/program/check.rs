@@ -103,7 +103,7 @@ fn two_timetables_are_paired_by_their_trains_names() {
     desk.write("padded.csv", format!("{HEADER}X,C,,20:00,\nX,B,21:00,,\nT,A,,8:00,\nT,B,8:15,,\n"));
     let flags =
         "--timetable padded.csv --running line --distribution fixed --late-share 1 --late-mean 5 --runs 4000";
-    desk.punctuality(flags).ends(0).says(&["arrive within 5 min, the mean delay is"]);
+    desk.punctuality(flags).ends(0).says(&["are more punctual than under stops"]);
     let rows = desk.rows("trains.csv");
     let [before, after] = [&rows[0], &rows[2]].map(|row| row["delay_min"].parse::<f64>().unwrap());
     assert_eq!((&*rows[2]["scenario"], &*rows[2]["train"]), ("padded", "T"));

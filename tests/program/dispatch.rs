@@ -14,7 +14,7 @@ fn the_train_that_loses_less_is_held_and_the_trace_says_for_whom() {
     let desk = freight_and_express(1.0);
     desk.punctuality("--as-planned --dispatch first-come,give-way,look-ahead")
         .ends(0)
-        .says(&["Under give-way the mean delay is 8 min shorter"]);
+        .says(&["Under give-way trains are more punctual than under first-come, and quicker: the mean delay is 8 min shorter"]);
     assert_eq!(desk.numbers("trains.csv", "delay_min"), [0.0, 28.0, 12.0, 0.0, 12.0, 0.0]);
     desk.punctuality("--as-planned").says(&["give-way dispatcher", "freight waits 12 min for express"]);
     assert!(desk.read("train-graph.svg").contains("held by the dispatcher"));

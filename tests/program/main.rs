@@ -1,6 +1,7 @@
 //! The program, run as a user runs it.
 
 mod agreement;
+mod before_and_after;
 mod browser;
 mod calibrate;
 mod check;

@@ -53,7 +53,7 @@ fn punctuality_names_the_best_combination_unless_none_stands_out() {
     let desk = with_closure(1);
     desk.ok("punctuality day.toml --as-planned --sweep closure.start=8:00,7:00,5:00")
         .says(&[
-            "The best is with closure.start = 5:00: 100% of",
+            "The most are on time with closure.start = 5:00: 100% of",
             "The fewest are on time with closure.start = 8:00",
             "That share cannot be told from the share in 1 other case.",
         ])
@@ -62,7 +62,7 @@ fn punctuality_names_the_best_combination_unless_none_stands_out() {
         .says(&["It cannot be told from the result with closure.start = 5:00."])
         .never_says(&["That share"]);
     desk.ok("punctuality day.toml --runs 50 --sweep closure.start=3:00,5:00")
-        .says(&["No combination can be told from the best"])
+        .says(&["No combination can be told from the most punctual"])
         .never_says(&["The fewest"]);
     desk.write("repair.pnpro", REPAIR)
         .ok("solve repair.pnpro --sweep lam=0.25,1")

@@ -87,7 +87,11 @@ fn usual_x(groups: &[Group], kind: &Kind, factors: &[String], choices: &Choices)
 fn columns_that_tell_apart(groups: &[Group], kind: &Kind, x: &str, y: Option<&str>) -> Option<Vec<String>> {
     const MOST_TRIED: usize = 12;
     let (sheet, rows) = (groups[0].sheet, groups.iter().map(|group| group.rows.len()).sum::<usize>());
-    let of_kind = [kind.x].into_iter().chain(kind.series.iter().copied()).chain(["runs"]).map(str::to_owned);
+    let of_kind = [kind.x]
+        .into_iter()
+        .chain(kind.series.iter().copied())
+        .chain(["runs", "dispatch"])
+        .map(str::to_owned);
     let of_kind: Vec<String> = of_kind.filter(|_| !kind.marks.is_empty()).collect();
     let others = (0..sheet.columns.len()).map(|column| sheet.heading(column));
     let drawn = [Some(x), y].map(|name| find_column(sheet, name?));

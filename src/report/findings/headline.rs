@@ -62,6 +62,18 @@ pub(super) const DELAY: Aspect = Aspect {
     directions: ["shorter", "longer"],
     change: Change::Absolute(" min"),
 };
+pub(super) const BOOKED: Aspect = Aspect {
+    header: "booked (min)",
+    noun: "the booked journey",
+    clause: ["the mean journey is booked", ""],
+    ..DELAY
+};
+pub(super) const REAL_JOURNEY: Aspect = Aspect {
+    header: "journey (min)",
+    noun: "the real journey",
+    clause: ["the real journey is", ""],
+    ..DELAY
+};
 
 #[derive(Clone)]
 pub(super) struct Figure {
@@ -154,7 +166,12 @@ impl Headline {
             };
             Self {
                 case: case.case.label.clone(),
-                figures: vec![figure(&ON_TIME, on_time, None), figure(&DELAY, case.delay_min, None)],
+                figures: vec![
+                    figure(&ON_TIME, on_time, None),
+                    figure(&DELAY, case.delay_min, None),
+                    figure(&BOOKED, case.booked_min().map(Estimate::exact), None),
+                    figure(&REAL_JOURNEY, case.journey_min(), None),
+                ],
                 flaw: match case.delay_min {
                     _ if case.deadlocked > 0 => Some("deadlocks"),
                     None => Some("gets no train through"),

@@ -1,5 +1,6 @@
 //! Plain sentences drawn from the numbers.
 
+mod before_and_after;
 mod changes;
 mod dispatch;
 mod disruption;

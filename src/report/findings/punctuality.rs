@@ -1,12 +1,12 @@
 //! Sentences on a timetable's lateness.
 
+use super::before_and_after::against_first;
 use crate::message::{Message, message, plain};
 use crate::rail::{Running, Scenario, TimetablePeriod};
 use crate::report::listings::rounded;
 use crate::settings;
-use crate::stats::Estimate;
 use crate::study::{CaseLateness, Lateness};
-use crate::words::{count, list};
+use crate::words::{capital, count, grouped, list};
 
 const MOST_NAMED: usize = 3;
 
@@ -88,24 +88,32 @@ pub(crate) fn punctuality(lateness: &Lateness) -> Vec<Message> {
         .concat()
 }
 
+/// With several cases, how the others compare with the first comes before the first's own figures.
 pub(crate) fn delay(lateness: &Lateness) -> Vec<String> {
     let (first, others) = (&lateness.cases[0], &lateness.cases[1..]);
-    let Some(delay) = first.delay_min else { return vec!["No train reached its last station.".to_owned()] };
     let under = if others.is_empty() { String::new() } else { format!("Under {}, ", first.case.label) };
-    let mut sentences = vec![format!(
-        "{under}{:.1}% of trains reach their last station within {} of the timetable, and the mean delay there is {:.1} min.",
+    let mut sentences =
+        Vec::from_iter(others.iter().map(|other| against_first(other, first, lateness.on_time_within)));
+    let Some(delay) = first.delay_min else {
+        sentences.push(capital(&format!("{under}no train reached its last station.")));
+        return sentences;
+    };
+    let deadlocks = match first.deadlocked {
+        0 => String::new(),
+        runs => format!("{} of {} deadlocked, so only ", grouped(runs), count(lateness.runs, "run")),
+    };
+    sentences.push(format!(
+        "{under}{deadlocks}{:.1}% of trains reach their last station within {} of the timetable, and the mean delay there is {:.1} min.",
         100.0 * first.on_time.mean,
         lateness.on_time_within,
         delay.mean
-    )];
+    ));
     if let Some(knock_on) = first.knock_on_min.filter(|knock_on| *knock_on >= 0.05) {
         sentences.push(format!("Of that, {knock_on:.1} min is knock-on delay, which trains would not have had with the line to themselves."));
     }
-
     if let Some(cost) = first.disruption.as_ref().filter(|_| first.deadlocked == 0) {
         sentences.extend(super::disruption::cost(cost, "mean delay"));
     }
-    sentences.extend(others.iter().map(|other| against_first(other, first, lateness.on_time_within)));
     sentences
 }
 
@@ -117,30 +125,6 @@ pub(crate) fn causes_of_delay(lateness: &Lateness) -> Vec<Message> {
             .chain(holds(first, lateness.runs))
     };
     first.into_iter().flat_map(causes).collect()
-}
-
-fn against_first(result: &CaseLateness, first: &CaseLateness, within: crate::net::Time) -> String {
-    let label = &result.case.label;
-    if result.deadlocked > 0 || first.deadlocked > 0 {
-        return format!("Under {label} the delay cannot be compared, since runs deadlocked.");
-    }
-    let change = |what: &str, difference: Option<Estimate>| {
-        let difference =
-            difference.filter(|difference| difference.differs_from_zero() && difference.mean.abs() > 1e-6)?;
-        let size = super::size(difference);
-        Some(format!("the {what} is {size} min {}", if difference.mean > 0.0 { "longer" } else { "shorter" }))
-    };
-    let [on_time, delay, weighted] = result.difference;
-    let share = on_time.filter(|change| change.differs_from_zero() && change.mean.abs() > 1e-6);
-    let share = share.map(|_| format!("{:.1}% arrive within {within}", 100.0 * result.on_time.mean));
-    let changes: Vec<String> = [share, change("mean delay", delay), change("weighted delay", weighted)]
-        .into_iter()
-        .flatten()
-        .collect();
-    match changes.is_empty() {
-        true => format!("Under {label} no difference in the delay shows."),
-        false => format!("Under {label} {}.", list(changes, "and")),
-    }
 }
 
 fn latest_trains(result: &CaseLateness) -> Option<String> {
@@ -196,10 +180,12 @@ fn holds(result: &CaseLateness, runs: u64) -> Vec<Message> {
             worst.train
         ));
     }
-    if result.conflicts.is_empty() {
-        sentences.push("No train is ever held.".into());
-    } else if result.conflicts.iter().all(|conflict| conflict.cost() == 0.0) {
-        sentences.push("The timetable provides for all that waiting.".into());
+    // A wait that never ends is charged to no train.
+    if result.deadlocked == 0 && result.conflicts.iter().all(|conflict| conflict.cost() == 0.0) {
+        sentences.push(match result.conflicts.is_empty() {
+            true => "No train is ever held.".into(),
+            false => "The timetable provides for all that waiting.".into(),
+        });
     }
     sentences
 }

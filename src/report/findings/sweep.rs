@@ -4,16 +4,17 @@ use std::collections::BTreeMap;
 
 use super::changes::{clauses, differ};
 use super::headline::{
-    Aspect, DELAY, Headline, JOURNEY, LAST_THROUGH, MEASURE, ON_TIME, PER_EXTRA_TRAIN, TIME_INSIDE, TRAINS,
-    TRAVERSAL,
+    Aspect, BOOKED, DELAY, Headline, JOURNEY, LAST_THROUGH, MEASURE, ON_TIME, PER_EXTRA_TRAIN, REAL_JOURNEY,
+    TIME_INSIDE, TRAINS, TRAVERSAL,
 };
 use super::levels::Levels;
 use crate::rail::limit_label;
 use crate::report::Listing;
 use crate::report::listings::{of_measure, rounded, with_interval};
 use crate::results::Sweep;
+use crate::settings;
 use crate::stats::Estimate;
-use crate::words::{count, distinct, grouped, list};
+use crate::words::{capital, count, distinct, grouped, list};
 
 const MOST_TOLD: usize = 4;
 
@@ -25,11 +26,6 @@ pub(crate) struct Swept<'a> {
 
 /// A headline, with the number of its combination.
 type Case<'a> = (usize, &'a Headline);
-
-fn capital(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().map_or_else(String::new, |first| first.to_uppercase().chain(letters).collect())
-}
 
 impl Swept<'_> {
     fn cases(&self) -> impl Iterator<Item = Case<'_>> {
@@ -304,24 +300,36 @@ impl Swept<'_> {
         let (Some(&(best, top)), Some(&(worst, bottom))) = (ranked.first(), ranked.last()) else {
             return Vec::new();
         };
-        let told = |(on_time, delay): (Estimate, Estimate)| {
-            format!(
-                "{}% of trains are on time, and the mean delay is {} min",
-                with_interval(on_time),
-                with_interval(delay)
-            )
+        let told = |(_, headline): Case| {
+            let [on_time, delay, booked, real] = [&ON_TIME, &DELAY, &BOOKED, &REAL_JOURNEY]
+                .map(|aspect| headline.get(aspect).map(with_interval));
+            let journey = booked.zip(real).map(|(booked, real)| {
+                format!(", on a journey that is booked at {booked} min and really takes {real}")
+            });
+            let [on_time, delay, journey] = [on_time, delay, journey].map(Option::unwrap_or_default);
+            format!("{on_time}% of trains are on time, and the mean delay is {delay} min{journey}")
         };
         let is_alike =
             |(_, own): &&(Case, (Estimate, Estimate))| !differ(own.0, top.0) && !differ(own.1, top.1);
         let alike: Vec<Case> = ranked[1..].iter().filter(is_alike).map(|(case, _)| *case).collect();
         if alike.len() + 1 == ranked.len() && !alike.is_empty() {
             return vec![format!(
-                "No combination can be told from the best, {}, where {}.",
+                "No combination can be told from the most punctual, {}, where {}.",
                 self.name(best),
-                told(top)
+                told(best)
             )];
         }
-        let mut sentences = vec![format!("The best is {}: {}.", self.name(best), told(top))];
+        let mut sentences = vec![format!("The most are on time {}: {}.", self.name(best), told(best))];
+        if self
+            .sweep
+            .factors
+            .iter()
+            .any(|factor| factor.key == settings::LATENESS.row.key && factor.levels.len() > 1)
+        {
+            sentences.push(
+                "A longer lateness only counts more trains as on time, and they run the same.".to_owned(),
+            );
+        }
         if let [first, others @ ..] = &alike[..] {
             let more = if others.is_empty() {
                 String::new()
@@ -332,9 +340,8 @@ impl Swept<'_> {
         }
         if let Some([(quickest, least), _]) = Self::extremes(self.sound_cases(), &DELAY)
             && differ(least, top.1)
-            && let Some(own) = figures(&quickest)
         {
-            sentences.push(format!("The delay is least {}, where {}.", self.name(quickest), told(own)));
+            sentences.push(format!("The delay is least {}, where {}.", self.name(quickest), told(quickest)));
         }
         if ranked.len() > 1 {
             let ties = ranked.iter().filter(|(_, own)| !differ(own.0, bottom.0)).count().saturating_sub(1);
@@ -343,10 +350,13 @@ impl Swept<'_> {
             } else {
                 String::new()
             };
-            sentences.push(format!("The fewest are on time {}: {}.{tied}", self.name(worst), told(bottom)));
+            sentences.push(format!("The fewest are on time {}: {}.{tied}", self.name(worst), told(worst)));
         }
         if self.sweep.factors.iter().filter(|factor| factor.levels.len() > 1).count() > 1 {
-            sentences.extend(self.effects(0, &[&ON_TIME, &DELAY]));
+            let is_rebooked = Self::extremes(self.sound_cases(), &BOOKED)
+                .is_some_and(|[least, most]| differ(least.1, most.1));
+            let aspects = [&ON_TIME, &DELAY, &REAL_JOURNEY, &BOOKED];
+            sentences.extend(self.effects(0, &aspects[..3 + usize::from(is_rebooked)]));
         }
         sentences
     }

@@ -171,6 +171,8 @@ stored_as!(TimetablePlanForm for punctuality::Plan {
 });
 stored_as!(RosterForm for punctuality::Roster {
     trains: Vec<(String, f64)>,
+    #[serde(default)]
+    booked: Vec<f64>,
     holders: Vec<String>,
     sections: Vec<String>,
     stations: Vec<u32>,
@@ -193,6 +195,8 @@ stored_as!(TimetableCaseSumsForm for punctuality::CaseSums {
     late: Vec<((u32, (u32, u32)), punctuality::Minutes)>,
     deadlocks: Deadlocks,
     disruption: Covariance,
+    #[serde(default)]
+    journeys: Covariance,
     unfinished: u64,
     worst: Option<(f64, u64)>,
 });

@@ -1,11 +1,13 @@
 //! The punctuality study: how late a timetable's trains will be, and which trains hold which.
 
+mod journeys;
 mod result;
 pub(crate) mod tally;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use journeys::Journeys;
 use rayon::prelude::*;
 pub use result::{CaseLateness, ConflictCost, Lateness, TrainLateness};
 pub(crate) use tally::PunctualityTally;
@@ -233,6 +235,7 @@ impl Experiment for Days<'_> {
             players.push((own.player(self.plan.lateness, calm.is_some()), calm, ConflictSums::default()));
         }
         let mut sums = Sums { cases: vec![CaseSums::default(); self.cases.len()], ..Sums::default() };
+        let pairings = Vec::from_iter((0..self.cases.len()).map(|case| self.plan.pairing_of(case)));
         for run in runs {
             let mut totals = Vec::new();
             for (index, (player, calm, conflicts)) in players.iter_mut().enumerate() {
@@ -256,6 +259,9 @@ impl Experiment for Days<'_> {
                 conflicts.add_run(run, &player.recorder.conflicts);
             }
             sums.totals.add(&totals);
+            for ((sums, pairing), (player, ..)) in sums.cases.iter_mut().zip(&pairings).zip(&players) {
+                sums.journeys.add(&pairing.totals(&player.recorder.trains, &players[0].0.recorder.trains));
+            }
         }
         for (sums, (.., conflicts)) in sums.cases.iter_mut().zip(players) {
             sums.take_conflicts(conflicts);
@@ -281,6 +287,7 @@ impl Experiment for Days<'_> {
         let brief = |case: &CaseSums| CaseSums {
             trains: vec![Default::default(); case.trains.len()],
             deadlocks: case.deadlocks,
+            journeys: case.journeys.clone(),
             ..CaseSums::default()
         };
         let sums = Sums { cases: sums.cases.iter().map(brief).collect(), totals: sums.totals.clone() };

@@ -1,5 +1,6 @@
 //! The result of the punctuality study, worked out from its tally.
 
+use super::Journeys;
 use super::tally::{Case, CaseSums, Plan, PunctualityTally, Roster, TrainSums, total};
 use crate::net::Time;
 use crate::stats::{Estimate, Linearised, Merge};
@@ -45,6 +46,7 @@ pub struct CaseLateness {
     pub conflicts: Vec<ConflictCost>,
     /// Paired, and less the first case: of the share on time, the delay and the weighted delay.
     pub(crate) difference: [Option<Estimate>; 3],
+    pub(crate) journeys: Journeys,
     pub(crate) disruption: Option<DisruptionCost>,
     pub(crate) worst_run: Option<u64>,
     pub(crate) first_deadlock: Option<u64>,
@@ -161,6 +163,7 @@ impl PunctualityTally {
                 stations: Self::stations(plan.roster_of(index), sums, runs),
                 conflicts: self.conflicts(plan.roster_of(index), sums, runs),
                 difference,
+                journeys: plan.pairing_of(index).journeys(&sums.journeys, |estimate| self.certain(estimate)),
                 disruption: DisruptionCost::of(&sums.disruption, plan.is_as_planned),
                 worst_run: sums.worst.map(|(_, run)| run),
                 first_deadlock: sums.deadlocks.first,
@@ -232,6 +235,16 @@ impl PunctualityTally {
 const WORTH_TELLING: f64 = 0.05;
 
 impl CaseLateness {
+    /// The mean timetabled journey, from the first departure to the last arrival.
+    pub fn booked_min(&self) -> Option<f64> {
+        self.journeys.booked
+    }
+
+    /// The mean time from the timetabled departure to the real arrival.
+    pub fn journey_min(&self) -> Option<Estimate> {
+        self.journeys.real
+    }
+
     /// Those that are late to speak of, the latest first.
     pub(crate) fn latest_trains(&self) -> Vec<&TrainLateness> {
         let delay = |train: &TrainLateness| train.delay_min.map_or(0.0, |delay| delay.mean);

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::journeys::Pairing;
 use crate::net::Time;
 use crate::rail::Layout;
 use crate::runs::Deadlocks;
@@ -58,6 +59,8 @@ pub(crate) struct Case {
 pub(crate) struct Roster {
     /// Each name, and the train's delay if it ran alone at its mean times.
     pub trains: Vec<(String, f64)>,
+    /// Each train's timetabled journey.
+    pub booked: Vec<f64>,
     /// The services, the trains, and then whatever else can hold a train.
     pub holders: Vec<String>,
     pub sections: Vec<String>,
@@ -77,6 +80,10 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    pub(super) fn pairing_of(&self, case: usize) -> Pairing<'_> {
+        Pairing::new(self.roster_of(case), &self.roster)
+    }
+
     pub(super) fn roster_of(&self, case: usize) -> &Roster {
         self.cases[case].roster.as_ref().unwrap_or(&self.roster)
     }
@@ -93,6 +100,7 @@ impl Roster {
         let sections = &layout.scenario.sections;
         Self {
             trains,
+            booked: layout.own_trains().map(|(_, train)| train.booked_minutes()).collect(),
             holders: names.chain(OTHER_HOLDERS).map(str::to_owned).collect(),
             sections: sections.iter().map(|section| section.name.clone()).collect(),
             stations: layout
@@ -136,6 +144,8 @@ pub(crate) struct CaseSums {
     pub deadlocks: Deadlocks,
     /// Of pairs of runs with the closures and failures and without, if there are any.
     pub disruption: Covariance,
+    /// Of its trains' journeys, alone and beside the first case's.
+    pub journeys: Covariance,
     /// The runs that were given up with trains still to run, though none was deadlocked.
     pub unfinished: u64,
     /// The total delay and the run. Of equals the earlier run counts.
@@ -293,6 +303,7 @@ impl Merge for CaseSums {
         merge_by_conflict(&mut self.late, &other.late);
         self.deadlocks.merge(&other.deadlocks);
         self.disruption.merge(&other.disruption);
+        self.journeys.merge(&other.journeys);
         self.unfinished += other.unfinished;
         if let Some((delay, run)) = other.worst {
             self.note_bad(delay, run);

@@ -99,7 +99,9 @@ fn lateness(planned: f64, now: f64) -> f64 {
 pub(in crate::study) struct TrainDay {
     /// On arrival at its last station, if it got there.
     pub delay: Option<f64>,
-    /// The part of that which it would not have had with the line to itself.
+    /// The same, but below 0 if it was early.
+    pub off_time: f64,
+    /// The part of its delay which it would not have had with the line to itself.
     pub knock_on: f64,
     /// How far it is behind where it would be with the line to itself.
     behind: f64,
@@ -251,6 +253,7 @@ impl Witness for TrainRecorder<'_> {
             if made.rule.is_arrival {
                 let (day, delay) = (&mut self.trains[train], lateness(point.arrival, made.now));
                 (day.delay, day.knock_on) = (Some(delay), day.behind.min(delay));
+                day.off_time = made.now - point.arrival;
             }
             if self.log.is_some() {
                 self.add_to_log(train, made.rule, made.now);
