@@ -51,6 +51,14 @@ impl Progress for Terminal {
     fn advanced(&self, runs: u64) {
         self.bar.inc(runs);
     }
+
+    fn reached(&self, work: &str, share: f64) {
+        const WHOLE: u64 = 100;
+        if self.bar.length() != Some(WHOLE) || self.bar.message() != work {
+            self.show(work, Some((WHOLE, "of the steps")));
+        }
+        self.bar.set_position((share * WHOLE as f64) as u64);
+    }
 }
 
 impl Watcher for Terminal {}

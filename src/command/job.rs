@@ -218,6 +218,10 @@ impl Progress for Following<'_> {
         self.host.advanced(runs);
     }
 
+    fn reached(&self, work: &str, share: f64) {
+        self.host.reached(work, share);
+    }
+
     fn check(&self) -> Result<()> {
         self.host.check()
     }

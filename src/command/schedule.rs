@@ -10,7 +10,7 @@ use crate::message::plain;
 use crate::net::Time;
 use crate::report::{Publication, findings, plan_graph};
 use crate::settings;
-use crate::study::{Checked, Schedule};
+use crate::study::Schedule;
 
 pub(super) fn run(session: &Session) -> Result<Answer> {
     let file = session.railway()?;
@@ -34,15 +34,21 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         format!("A track is free again {} after a train has left it{spare}.", file.scenario.separation);
     record.notes.splice(..0, plain([rule.clone(), findings::assumptions(&file.scenario, false)]));
 
+    let (mut fits, mut fails) = (true, false);
     let mut answer =
         Job::for_scenario(session, record, Publication::SCHEDULE_FILES)?.run(|record, watcher| {
             let retimed = study.watched(&layout, watcher)?;
-            let (checked, title) = (Checked::of(&retimed.after)?, format!("{}: new times", record.title));
+            session.note_all(retimed.notes.iter().cloned());
+            // The added trains have their paths, which is what was asked.
+            (fits, fails) = (retimed.fits, !retimed.fits && !retimed.is_misfit_inherited);
+            let subject = if fails { "the best attempt, which does not fit" } else { "new times" };
+            let (checked, title) = (&retimed.checked, format!("{}: {subject}", record.title));
             let (plan, stretch) = ((&checked.layout, &checked.plan), session.stretch(&retimed.after)?);
             let graph = plan_graph(plan, Some(&retimed.before), session.window(), stretch, &title, &[rule]);
-            Ok(Publication::of_schedule(record.clone(), &retimed, &checked, graph).into())
+            Ok(Publication::of_schedule(record.clone(), &retimed, subject, graph).into())
         })?;
     let retimed = session.path_in_words(&file.inputs, "scenario.toml");
-    answer.next = Some(format!("`railnet improve {retimed}` ranks what to build."));
+    answer.fails = fails;
+    answer.next = fits.then(|| format!("`railnet improve {retimed}` ranks what to build."));
     Ok(answer)
 }

@@ -4,6 +4,7 @@ mod day;
 mod encounters;
 mod fit;
 mod instant;
+mod load;
 mod meets;
 mod order;
 mod problems;
@@ -15,6 +16,7 @@ mod tracks;
 mod windows;
 
 pub(crate) use fit::{Clash, Fit, RowTimes, Trouble};
+pub(crate) use load::Load;
 pub(crate) use meets::{Meet, Passing};
 pub(crate) use order::{Order, Queued, Sequence};
 pub use problems::Kind;

@@ -181,8 +181,6 @@ impl Day<'_> {
 
     /// Legs and stops that are timetabled at less than they need.
     fn add_haste(&self, route: RouteId, train: &Train, problems: &mut Vec<Problem>) {
-        /// With nothing else to go by, a train may be this much quicker than the line's minutes.
-        const LEAST_SHARE_OF_THE_LINE: f64 = 0.5;
         let layout = self.layout;
         for index in self.moves_of[route].clone() {
             let Some((stage, row)) = self.moves[index].to.and_then(|to| Some((to, layout.stages[to].call?)))
@@ -211,7 +209,7 @@ impl Day<'_> {
             let (leg, given) = (layout.routes[route].legs[row], call.minutes_to(next));
             if call.run.is_some() || layout.scenario.running == Running::Line {
                 add(onto, call.departure, leg.needed - given);
-            } else if given < LEAST_SHARE_OF_THE_LINE * leg.by_line - MILLISECOND {
+            } else if layout.is_too_fast_for_the_line(route, row) {
                 add(onto, call.departure, leg.by_line - given);
             }
         }

@@ -21,7 +21,7 @@ pub(crate) use event::{Event, Outage};
 pub(crate) use fields::{Field, Value};
 pub(crate) use layout::{
     Flaw, Heading, Item, Layout, MOST_SECTIONS, Map, Move, PerResource, PerRoute, PerStage, Resource,
-    ResourceId, Route, RouteId, Scale, Slack, Span, Stage, StageId, Stand, Track, index_types,
+    ResourceId, Route, RouteId, Scale, Slack, Span, Stage, StageId, Stand, Stretches, Track, index_types,
 };
 pub(crate) use repetition::{FROM_A_FEED, IMPORTED_DAY_STARTS, MOST_DAYS_APART};
 pub(crate) use running::{Actual, RunningDay};
@@ -30,7 +30,7 @@ pub use section::{Kind, Points, Section};
 pub(crate) use timetable::{Call, Train};
 pub use timetable::{StopTime, Timetable};
 pub use traffic::{Demand, Service};
-pub(crate) use wishes::pair_stock;
+pub(crate) use wishes::{Series, note_on_stock, pair_stock};
 
 pub(crate) use crate::settings::kinds::{MOST_TRAINS, check_limit};
 pub use crate::settings::{Dispatch, Model, Running, StationRules, Supervisor, TimetablePeriod, Timing};

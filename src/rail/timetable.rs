@@ -31,6 +31,8 @@ pub(crate) struct Train {
     pub length: Option<f64>,
     /// The train whose stock it uses.
     pub formed_from: Option<String>,
+    /// The repeating train that its table names for that, of which `formed_from` is then one run or none.
+    pub stock_series: Option<String>,
     /// Whether its table gives times past its first station.
     pub is_timed: bool,
     /// How much later a new schedule may start it at no cost.
@@ -81,6 +83,7 @@ impl Train {
             late_mean: None,
             length: None,
             formed_from: None,
+            stock_series: None,
             is_timed: true,
             window: Time::ZERO,
             series: None,

@@ -52,6 +52,9 @@ pub(crate) trait Progress: Sync {
 
     fn advanced(&self, _runs: u64) {}
 
+    /// For work that is not counted in runs: the share of it that is done.
+    fn reached(&self, _work: &str, _share: f64) {}
+
     /// Fails once the work is no longer wanted.
     fn check(&self) -> Result<()> {
         Ok(())

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use super::{Check, Punctuality, RawRow, Watcher};
+use super::{Check, Punctuality, RawRow, Runs, Schedule, Watcher};
 use crate::fault::Result;
 use crate::net::Time;
 use crate::rail::random_day::{Features, random_day};
@@ -75,7 +75,7 @@ fn runs_as_written(day: &Scenario, dispatch: Dispatch) -> bool {
 fn a_day_with_a_problem_does_not_run_as_written_and_one_that_passes_does() {
     let (mut passed, mut failed, mut faults) = (0, 0, Vec::new());
     for seed in 0..1500 {
-        let day = awkward_day(seed, 3 + seed as usize % 3, 200.0);
+        let day = awkward_day(seed, 3 + seed as usize % 6, 200.0);
         let checked = Check::default().run(&day).unwrap();
         let runs = [Dispatch::PlannedOrder, Dispatch::GiveWay, Dispatch::FirstCome]
             .map(|dispatch| runs_as_written(&day, dispatch));
@@ -83,7 +83,7 @@ fn a_day_with_a_problem_does_not_run_as_written_and_one_that_passes_does() {
         let is_impossible =
             checked.problems.iter().any(|problem| problem.kind != super::ProblemKind::Closure);
         let agrees = match checked.passes() {
-            true => runs[0] && runs[1],
+            true => runs[0] && runs[1] == checked.late_under_give_way.is_none(),
             false if is_impossible => runs == [false; 3],
             false => !checked.problems.is_empty() || !runs[0],
         };
@@ -93,4 +93,29 @@ fn a_day_with_a_problem_does_not_run_as_written_and_one_that_passes_does() {
     }
     assert!(faults.is_empty(), "{faults:#?}");
     assert!(passed > 300 && failed > 300, "{passed}, {failed}");
+}
+
+#[test]
+fn what_schedule_says_fits_passes_the_check_runs_with_no_delay_and_then_stays() {
+    let (mut warned, mut faults) = (0, Vec::new());
+    for seed in 0..600 {
+        let day = Scenario { dispatch: Dispatch::GiveWay, ..awkward_day(seed, 8, 120.0) };
+        let (round, runs) =
+            (Time(if seed % 7 < 2 { 1.0 } else { 1.0 / 60.0 }), Runs { count: Some(1), ..Runs::default() });
+        let study = Schedule { effort: 0.01, round, runs, ..Schedule::default() };
+        let retimed = study.run(&day).unwrap();
+        let (new, again) = (&retimed.scenario, study.run(&retimed.scenario).unwrap());
+        let verdicts = [
+            retimed.fits,
+            Check::default().run(new).unwrap().passes(),
+            runs_as_written(new, Dispatch::PlannedOrder),
+            runs_as_written(new, Dispatch::GiveWay) == retimed.warnings.is_empty(),
+            again.scenario.trains() == new.trains(),
+        ];
+        warned += retimed.warnings.len();
+        faults.extend(
+            verdicts.contains(&false).then(|| format!("seed {seed}: {verdicts:?}, {:?}", retimed.warnings)),
+        );
+    }
+    assert!(faults.is_empty() && warned == 1, "{warned} {faults:#?}");
 }

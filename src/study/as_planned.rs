@@ -2,8 +2,10 @@
 
 use super::runner::time_limit;
 use crate::fault::Result;
+use crate::message::{Message, message};
 use crate::model::{Purpose, Railway};
 use crate::movement::{MILLISECOND, Made, Streams};
+use crate::net::Time;
 use crate::plan::Order;
 use crate::rail::{Dispatch, Layout, Model, Scenario, StageId, Supervisor, given_limit};
 use crate::sim::End;
@@ -21,6 +23,15 @@ pub struct LateTrain {
 }
 
 impl LateTrain {
+    /// As in "train 3 is 16 min late at C".
+    pub(crate) fn message(&self) -> Message {
+        let (train, place) = (&self.train, Message::section(&self.section));
+        match self.late_min {
+            Some(minutes) => message!("train {train} is {} late at {}", Time(minutes), place),
+            None => message!("train {train} would wait for ever for its turn at {}", place),
+        }
+    }
+
     fn at(layout: &Layout, stage: StageId, late_min: Option<f64>) -> Self {
         let train = layout.listed_name(layout.stages[stage].route).to_owned();
         Self { train, section: layout.section_of(stage).name.clone(), late_min }

@@ -69,6 +69,8 @@ pub struct Checked {
     pub late_as_planned: Option<LateTrain>,
     /// In order of time.
     pub meets: Vec<Meet>,
+    /// Where it is not, the usual dispatcher may still share out the tracks otherwise than the plan.
+    pub(crate) late_under_give_way: Option<LateTrain>,
     /// With the neighbours of the timetable's trains.
     pub(crate) layout: Layout,
     pub(crate) plan: plan::Check,
@@ -83,7 +85,7 @@ impl Check {
 }
 
 impl Checked {
-    /// Whether there is nothing to say against the timetable.
+    /// Whether the timetable runs as written, in its planned order.
     pub(crate) fn passes(&self) -> bool {
         self.problems.is_empty() && self.late_as_planned.is_none()
     }
@@ -93,6 +95,10 @@ impl Checked {
         let plan = plan::Check::of(&layout);
         let late_as_planned = match plan.problems.is_empty() {
             true => latest_train(&layout, Dispatch::PlannedOrder)?,
+            false => None,
+        };
+        let late_under_give_way = match plan.problems.is_empty() && late_as_planned.is_none() {
+            true => latest_train(&layout, Dispatch::GiveWay)?,
             false => None,
         };
         let train = |route: RouteId| layout.listed_name(route).to_owned();
@@ -117,6 +123,7 @@ impl Checked {
             problems: plan.problems.iter().map(problem).collect(),
             meets: plan.meets.iter().map(meet).collect(),
             late_as_planned,
+            late_under_give_way,
             plan,
             layout,
         })

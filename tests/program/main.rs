@@ -13,6 +13,7 @@ mod disruptions;
 #[cfg(unix)]
 mod faults;
 mod findings;
+mod fitting;
 mod flags;
 mod idle;
 mod import;

@@ -60,7 +60,9 @@ fn two_rows_for_each_direction_give_a_clock_face_service_and_its_crossings() {
         .never_says(&["does not fit"]);
     let starts = ["Up 6:04", "Up 6:34", "Up 9:04"].map(|train| departure(&desk, train, "C"));
     assert_eq!(starts, [389.0, 419.0, 569.0]);
-    schedule(&wishes(15, 15), "").ends(0).says(&["does not fit beside the others every 15 min"]);
+    schedule(&wishes(15, 15), "")
+        .ends(1)
+        .says(&["does not fit", "cannot run every 15 min beside the others"]);
     schedule(&wishes(5, 0), "").ends(1).says(&["its own repeats on", "longer interval"]);
 }
 

@@ -151,7 +151,9 @@ pub(crate) fn stop_table(layout: &Layout) -> Table {
             let texts = [&train.name, &call.station, &arrival, &departure];
             let mut row: Vec<Cell> = texts.into_iter().map(|text| text.as_str().into()).collect();
             row.push(if call.stops { "yes" } else { "no" }.into());
+            // Written down as a run, a time that is too fast would pass the check.
             let run = layout.routes[route].legs.get(index).map(|leg| leg.needed);
+            let run = run.filter(|_| !layout.is_too_fast_for_the_line(route, index));
             row.extend([
                 Cell::Number(call.needed_dwell().as_minutes()),
                 number(run),

@@ -11,7 +11,10 @@ use super::task::{
 use crate::movement::{Program, StockNeed};
 use crate::net::Time;
 use crate::plan::Order;
-use crate::rail::{Call, DAY, Layout, Move, PerResource, PerRoute, RouteId, StageId, Track, Train};
+use crate::rail::{
+    Call, DAY, Layout, MOST_DAYS_APART, Move, PerResource, PerRoute, RouteId, StageId, TimetablePeriod,
+    Track, Train,
+};
 
 /// A train's place in the task.
 #[derive(Clone, Copy)]
@@ -26,6 +29,10 @@ pub(super) struct Draft<'a> {
     pub task: Task,
     /// Each train is one member.
     pub members: Vec<Member>,
+    /// The same trains on the days after, as far as they may be in the way. Their stays count on from the members'.
+    next_days: Vec<Member>,
+    /// When the first train of a later day starts that is not among those, in minutes.
+    pub unminded_from: f64,
     /// Per service, its first train.
     pub leaders: Vec<RouteId>,
     rows: Vec<Vec<Row>>,
@@ -44,8 +51,12 @@ enum Need {
 }
 
 impl<'a> Draft<'a> {
-    /// Only the trains that may move use their windows, and keep their repeats alike.
-    pub fn new(layout: &'a Layout, rules: &Rules, may_move: impl Fn(&Train) -> bool) -> Self {
+    /// Only the trains that may move use their windows, and keep their repeats alike. The others have their own rules.
+    pub fn new(
+        layout: &'a Layout,
+        [rules, of_others]: [&Rules; 2],
+        may_move: impl Fn(&Train) -> bool,
+    ) -> Self {
         let task = Task {
             events: vec![Event::blank(0)],
             services: Vec::new(),
@@ -55,9 +66,20 @@ impl<'a> Draft<'a> {
             round: on_the_second(rules.round),
             horizon: 0,
         };
-        let (members, leaders, rows, sections) = Default::default();
+        let (members, next_days, leaders, rows, sections) = Default::default();
         let (order, program) = (Order::new(layout, layout.scenario.usual_limit()), Program::of(layout));
-        let mut draft = Self { layout, task, members, leaders, rows, sections, order, program };
+        let mut draft = Self {
+            layout,
+            task,
+            members,
+            next_days,
+            unminded_from: f64::INFINITY,
+            leaders,
+            rows,
+            sections,
+            order,
+            program,
+        };
         let mut of_series = HashMap::new();
         for (route, train) in layout.trains() {
             let (series, new) = (train.series.as_ref().filter(|_| may_move(train)), draft.leaders.len());
@@ -65,7 +87,7 @@ impl<'a> Draft<'a> {
             if service == new {
                 match may_move(train) {
                     true => draft.add_service(route, train.window, rules),
-                    false => draft.add_service(route, Time::ZERO, &Rules::AS_WRITTEN),
+                    false => draft.add_service(route, Time::ZERO, of_others),
                 }
             }
             let first = draft.task.events[draft.task.services[service].events.start].written;
@@ -76,10 +98,62 @@ impl<'a> Draft<'a> {
             });
         }
         draft.weigh_repeats();
-        draft.add_stays(duration(draft.program.separation.free_again(rules.buffer.as_minutes())).max(1));
+        draft.add_next_days(rules);
+        let clears_in = duration(draft.program.separation.free_again(rules.buffer.as_minutes()));
+        if clears_in == 0 {
+            draft.order_repeats();
+        }
+        draft.add_stays(clears_in.max(1));
         draft.add_stock();
         draft.set_horizon();
         draft
+    }
+
+    /// A daily timetable is one more kind of repeat. What meets yesterday's trains also meets its own run of tomorrow.
+    fn add_next_days(&mut self, rules: &Rules) {
+        /// In minutes. Few trains are moved by more.
+        const USUAL_WAIT: f64 = 240.0;
+        let scenario = &self.layout.scenario;
+        let (first, last) = scenario.own_span();
+        let last = last + scenario.trains().iter().map(|train| train.window.as_minutes()).fold(0.0, f64::max);
+        let is_near = self.program.separation.free_again(last + rules.buffer.as_minutes()) >= first + DAY;
+        let reach = match rules.minds_all_of_tomorrow {
+            _ if scenario.period_of_timetable() == TimetablePeriod::Once => return,
+            true => last + DAY,
+            false if is_near => last + USUAL_WAIT,
+            false => last,
+        };
+        for later in (1..=MOST_DAYS_APART).map(|day| f64::from(day) * DAY) {
+            for &member in &self.members {
+                let starts = self.train(member).first().arrival.as_minutes() + later;
+                if starts <= reach {
+                    self.next_days.push(Member { offset: member.offset + duration(later), ..member });
+                } else {
+                    self.unminded_from = self.unminded_from.min(starts);
+                }
+            }
+        }
+    }
+
+    /// Where tracks are free again at once, a later repeat also comes later within an instant. Otherwise a service
+    /// that needs all of a track's time would have to wait for itself.
+    fn order_repeats(&mut self) {
+        for member in self.members.iter_mut().chain(&mut self.next_days) {
+            member.offset += task::ticks_for_repeat(member.offset);
+        }
+    }
+
+    /// The train that a stay counts as its own.
+    pub fn member(&self, train: usize) -> Member {
+        self.members.get(train).copied().unwrap_or_else(|| self.next_days[train - self.members.len()])
+    }
+
+    pub fn has_repeats(&self) -> bool {
+        self.members.len() > self.leaders.len()
+    }
+
+    pub fn has_next_days(&self) -> bool {
+        !self.next_days.is_empty()
     }
 
     fn add_service(&mut self, route: RouteId, window: Time, rules: &Rules) {
@@ -141,8 +215,10 @@ impl<'a> Draft<'a> {
 
     fn add_stays(&mut self, clears_in: Tick) {
         let (layout, tracks, mut of_need) = (self.layout, self.add_tracks(clears_in), HashMap::new());
-        let is_limited = (layout.scenario.usual_limit() as usize) < self.members.len();
-        for (train, Member { route, service, offset }) in self.members.clone().into_iter().enumerate() {
+        let all = [&self.members[..], &self.next_days].concat();
+        let is_limited = (layout.scenario.usual_limit() as usize) < all.len();
+        for (train, Member { route, service, offset }) in all.into_iter().enumerate() {
+            let is_of_today = train < self.members.len();
             let (leader, events) = (self.leaders[service], self.task.services[service].events.clone());
             let path = self.order.paths[leader].clone();
             let whole = Stay {
@@ -179,7 +255,9 @@ impl<'a> Draft<'a> {
                     }
                 }
                 let step = Move { from: position.checked_sub(1).map(|before| path[before]), to: Some(stage) };
-                if self.program.needs_open(step).is_some() && self.program.closures_of(index).next().is_some()
+                if is_of_today
+                    && self.program.needs_open(step).is_some()
+                    && self.program.closures_of(index).next().is_some()
                 {
                     let leaves = enters + section.cells() as usize;
                     stays.push(Stay {
@@ -192,7 +270,9 @@ impl<'a> Draft<'a> {
             }
             for stay in stays {
                 self.task.resources[stay.resource].stays.push(self.task.stays.len());
-                self.task.services[service].stays.extend((route == leader).then_some(self.task.stays.len()));
+                self.task.services[service]
+                    .stays
+                    .extend((is_of_today && route == leader).then_some(self.task.stays.len()));
                 self.task.stays.push(stay);
             }
         }
@@ -321,11 +401,17 @@ impl<'a> Draft<'a> {
         // A train with one time at its first station does not come sooner than it must.
         let comes =
             instant(plan.times[first + 1] - self.task.events[first].gap) / self.task.round * self.task.round;
-        if old.first().arrival == old.first().departure && self.task.events[first].gap == 0 {
-            calls[0].arrival = calls[0].departure;
-        } else if !old.is_timed && comes > plan.times[first] {
-            calls[0].arrival = Time(minutes(comes + member.offset));
-        }
-        Train { calls, is_timed: true, window: Time::ZERO, series: None, ..old.clone() }
+        let later = if old.first().arrival == old.first().departure && self.task.events[first].gap == 0 {
+            Some(calls[0].departure)
+        } else {
+            (!old.is_timed && comes > plan.times[first]).then(|| Time(minutes(comes + member.offset)))
+        };
+        // But it has to be in before the station closes.
+        let station = self.layout.section_index(self.order.paths[member.route][0]);
+        let is_open = |time: &Time| {
+            self.program.closures_of(station).all(|closure| closure.until(time.as_minutes()).is_none())
+        };
+        calls[0].arrival = later.filter(is_open).unwrap_or(calls[0].arrival);
+        Train { calls, is_timed: true, window: Time::ZERO, series: None, stock_series: None, ..old.clone() }
     }
 }

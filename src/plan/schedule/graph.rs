@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::task::{Link, MIDNIGHT, SECOND, Task, Tick, instant, milliseconds};
+use super::task::{Link, MIDNIGHT, SECOND, Task, Tick, instant, milliseconds, without_borrowing};
 
 const NO_LINK: u32 = u32::MAX;
 
@@ -182,6 +182,7 @@ impl<'a> Graph<'a> {
     /// The first time from this one on that is the table's or a round one.
     #[inline]
     fn rounded(&self, node: &Node, time: Tick) -> Tick {
+        let time = without_borrowing(time);
         if node.round == 0 {
             return time;
         }

@@ -34,9 +34,9 @@ fn split(total: Tick, shares: &[f64], grid: Tick) -> Vec<Tick> {
     shares.iter().map(part).collect()
 }
 
-/// The time that the train needs, or the time that it gets if that is a hair less.
+/// The time that the train needs, or the time that it gets if that is a hair less. It is rounded down to be short.
 fn needed_within(needed: f64, gets: Tick) -> Option<Time> {
-    Some(Time(needed.min(minutes(gets))))
+    Some(Time((1000.0 * needed.min(minutes(gets)) + 1e-6).floor() / 1000.0))
 }
 
 impl TrainEvents {

@@ -33,9 +33,10 @@ use task::{Tick, milliseconds, minutes};
 use crate::fault::{Fault, Result};
 use crate::message::message;
 use crate::net::Time;
-use crate::rail::{Layout, PerRoute, Train};
+use crate::rail::{DAY, Layout, PerRoute, Train};
 use crate::words::{distinct, list};
 
+#[derive(Clone, Copy)]
 pub(crate) struct Rules {
     /// The share of its needed time that each leg keeps in hand, if the table gave it that.
     pub margin: f64,
@@ -45,12 +46,20 @@ pub(crate) struct Rules {
     pub round: Time,
     pub effort: f64,
     pub seed: u64,
+    /// Whether a daily timetable keeps clear of every train of the next day, and not only of those near its end.
+    pub minds_all_of_tomorrow: bool,
 }
 
 impl Rules {
     /// For trains that do not move.
-    const AS_WRITTEN: Self =
-        Self { margin: 0.0, buffer: Time::ZERO, round: Time(1.0 / 60.0), effort: 1.0, seed: 0 };
+    const AS_WRITTEN: Self = Self {
+        margin: 0.0,
+        buffer: Time::ZERO,
+        round: Time(1.0 / 60.0),
+        effort: 1.0,
+        seed: 0,
+        minds_all_of_tomorrow: false,
+    };
 }
 
 /// One way for an extra train, in minutes.
@@ -74,6 +83,8 @@ pub(crate) struct Retiming {
     pub shifts: Vec<f64>,
     pub weighted_delay: f64,
     pub is_optimal: bool,
+    /// Whether some train now runs on to when one of the next day has started that the search left out.
+    pub is_too_short_sighted: bool,
     /// Of the extra trains, each one's own first.
     pub paths: Vec<TrainPath>,
 }
@@ -83,23 +94,32 @@ pub(crate) trait Assistant {
     /// A dispatcher's run of the day: each train's moves, with their minutes and their numbers in the order of all.
     fn dispatched(&self) -> Option<PerRoute<Vec<(f64, usize)>>>;
 
-    /// Takes the best trains so far, and fails once the work is no longer wanted.
-    fn so_far(&self, trains: Vec<Train>) -> Result<()>;
+    /// Takes the best trains so far and the share of the work that is done. Fails once that is no longer wanted.
+    fn so_far(&self, trains: Vec<Train>, done: f64) -> Result<()>;
 }
 
 pub(crate) fn repair(layout: &Layout, rules: &Rules, assistant: &dyn Assistant) -> Result<Retiming> {
-    let draft = Draft::new(layout, rules, |_| true);
+    /// The shares of the work that are done with a first plan, and with the search.
+    const STAGES: [f64; 2] = [0.1, 0.95];
+    let mut draft = Draft::new(layout, [rules; 2], |_| true);
+    if rules.minds_all_of_tomorrow {
+        // A train that waited any longer would only meet the trains of the day after that.
+        let longest_window = draft.task.services.iter().map(|service| service.window).max().unwrap_or(0);
+        draft.task.horizon = task::duration(layout.scenario.own_span().1 + DAY) + longest_window;
+    }
     let task = &draft.task;
     let mut solver =
         Solver::new(task, (&draft.planned_times(), &draft.by_start()), (rules.effort, rules.seed))
             .map_err(|blocked| draft.no_plan(blocked))?;
     if !solver.is_proved {
+        assistant.so_far(draft.trains(&solver.best), STAGES[0])?;
         if let Some(times) = assistant.dispatched().and_then(|moves| draft.times_of(&moves)) {
             solver.consider(&times);
         }
-        solver.improve(&|plan| assistant.so_far(draft.trains(plan)))?;
+        let share_of_all = |done: f64| STAGES[0] + done * (STAGES[1] - STAGES[0]);
+        solver.improve(&|plan, done| assistant.so_far(draft.trains(plan), share_of_all(done)))?;
     }
-    let has_repeats = draft.members.len() > draft.leaders.len();
+    let has_repeats = draft.has_repeats() || draft.has_next_days();
     let covers_all = shifts::with_windows(task).is_empty()
         && !draft.has_parallel_ways()
         && (!has_repeats || task.is_on_grid());
@@ -109,21 +129,28 @@ pub(crate) fn repair(layout: &Layout, rules: &Rules, assistant: &dyn Assistant) 
 
 /// The other trains keep their times, even where those conflict.
 pub(crate) fn add(layout: &Layout, rules: &Rules, is_extra: impl Fn(&Train) -> bool) -> Result<Retiming> {
-    let draft = Draft::new(layout, rules, &is_extra);
+    let kept = Layout::new(&layout.scenario.without_trains(&is_extra))?;
+    // They pass the stations that they do not list at round times, if that keeps them all to their own.
+    let mut of_kept = Rules { round: rules.round, ..Rules::AS_WRITTEN };
+    let (mut kept_times, are_all_kept) = times_as_written(&kept, &of_kept);
+    if !are_all_kept && of_kept.round != Rules::AS_WRITTEN.round {
+        of_kept = Rules::AS_WRITTEN;
+        kept_times = times_as_written(&kept, &of_kept).0;
+    }
+    let draft = Draft::new(layout, [&Rules { minds_all_of_tomorrow: true, ..*rules }, &of_kept], &is_extra);
     let is_extra_service = |service: &usize| layout.train_of(draft.leaders[*service]).is_some_and(&is_extra);
     let extra: Vec<usize> = draft.by_start().into_iter().filter(is_extra_service).collect();
     let mut plan =
         Plan { times: vec![0; draft.task.events.len()], shifts: vec![0; draft.leaders.len()], cost: 0.0 };
-    let kept = Layout::new(&layout.scenario.without_trains(&is_extra))?;
     let others = (0..draft.leaders.len()).filter(|service| !is_extra_service(service));
-    for (service, times) in others.zip(times_as_written(&kept)) {
+    for (service, times) in others.zip(kept_times) {
         let own = &mut plan.times[draft.task.services[service].events.clone()];
         // On another of two parallel ways it may make more moves or fewer.
         own.fill(times[times.len() - 1]);
         own.iter_mut().zip(times).for_each(|(own, time)| *own = time);
     }
     let is_exact = extra.len() == 1
-        && draft.members.len() == draft.leaders.len()
+        && !draft.has_repeats()
         && !draft.has_parallel_ways()
         && !draft.task.resources.iter().any(|resource| resource.has_main_track);
     let found = paths::add_all(&draft.task, &mut plan, extra)
@@ -144,8 +171,9 @@ pub(crate) fn add(layout: &Layout, rules: &Rules, is_extra: impl Fn(&Train) -> b
 }
 
 /// Per train, the time of each move. Those that the table leaves open are set so that its orders are kept.
-fn times_as_written(layout: &Layout) -> Vec<Vec<Tick>> {
-    let draft = Draft::new(layout, &Rules::AS_WRITTEN, |_| false);
+/// Also says whether that could be done for all.
+fn times_as_written(layout: &Layout, rules: &Rules) -> (Vec<Vec<Tick>>, bool) {
+    let draft = Draft::new(layout, [rules; 2], |_| false);
     let (planned, task) = (draft.planned_times(), &draft.task);
     let plan = Search::new(Graph::new(task)).guided_by(&planned).map(|plan| restore::restored(task, &plan));
     let times_of = |service: usize| {
@@ -163,7 +191,10 @@ fn times_as_written(layout: &Layout) -> Vec<Vec<Tick>> {
         (1..times.len()).for_each(|index| times[index] = times[index].max(times[index - 1]));
         times
     };
-    (0..task.services.len()).map(times_of).collect()
+    let services = || 0..task.services.len();
+    let are_all_kept =
+        plan.as_ref().is_some_and(|plan| services().all(|own| restore::is_as_written(task, plan, own)));
+    (services().map(times_of).collect(), are_all_kept)
 }
 
 impl Draft<'_> {
@@ -182,8 +213,12 @@ impl Draft<'_> {
         };
         let cost: f64 = (1..self.task.events.len()).map(cost_of).sum();
         let rows: usize = self.layout.scenario.trains().iter().map(|train| train.calls.len()).sum();
+        let trains = self.trains(plan);
+        let end = trains.iter().map(|train| train.last().departure.as_minutes()).fold(0.0, f64::max);
+        let clears_in = self.task.resources.iter().map(|resource| resource.clears_in).max().unwrap_or(0);
         Retiming {
-            trains: self.trains(plan),
+            is_too_short_sighted: end + minutes(clears_in) > self.unminded_from,
+            trains,
             shifts: self.members.iter().map(|member| minutes(plan.shifts[member.service])).collect(),
             weighted_delay: cost / 60_000.0 / rows as f64,
             is_optimal: is_proved || cost == 0.0,
@@ -202,7 +237,7 @@ impl Draft<'_> {
             let others =
                 clash.stays.iter().map(|stay| self.task.stays[*stay]).filter(|stay| stay.service != service);
             let mut names = distinct(
-                others.map(|stay| format!("train \"{}\"", self.train(self.members[stay.train]).name)),
+                others.map(|stay| format!("train \"{}\"", self.train(self.member(stay.train)).name)),
             );
             if names.is_empty() {
                 names.push(if clash.stays.len() == 1 { "a closure" } else { "its own repeats" }.to_owned());
@@ -232,7 +267,7 @@ impl Draft<'_> {
                 self.name_of(service),
                 self.in_the_way(service, &blocked)
             ),
-            None if self.members.len() > self.leaders.len() => "no times were found at which the repeats stay alike and have their stock; give a longer interval, or a shorter turnaround".into(),
+            None if self.has_repeats() => "no times were found at which the repeats stay alike and have their stock; give a longer interval, or a shorter turnaround".into(),
             None => "no times were found within the steps allowed; give a greater effort".into(),
         })
     }

@@ -25,7 +25,7 @@ fn latest_times(task: &Task, plan: &Plan, links: &[Link], mut times: Vec<Tick>) 
         for span in spans_in(task, index, &plan.times) {
             let starts = resource.closures.iter().filter_map(|closure| closure.next(instant(span.start)));
             let stay = &task.stays[span.stay as usize];
-            let closes = starts.map(|(start, _)| start - stay.offset).min().unwrap_or(NEVER);
+            let closes = starts.map(|(start, _)| start - instant(stay.offset)).min().unwrap_or(NEVER);
             times[stay.enters] = times[stay.enters].min(closes - 1);
             times[stay.leaves] = times[stay.leaves].min(end_of(closes));
         }

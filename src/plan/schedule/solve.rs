@@ -104,24 +104,29 @@ impl<'a> Solver<'a> {
         self.best.keep_better(plan);
     }
 
-    /// `so_far` sees the best plan from time to time, and can end the work.
-    pub fn improve(&mut self, so_far: &dyn Fn(&Plan) -> Result<()>) -> Result<()> {
+    /// `so_far` sees the best plan from time to time, with the share of the steps that are done, and can end the work.
+    pub fn improve(&mut self, so_far: &dyn Fn(&Plan, f64) -> Result<()>) -> Result<()> {
         let task = self.search.graph.task;
         let waits = Ordered::new(task, self.best.clone()).waits.len();
+        let size = (waits as f64 / MOST_WAITS_TO_PROVE as f64).min(1.0);
+        let (short, long) =
+            (SHORT_ANNEALING * waits as f64 / MOST_WAITS_TO_PROVE as f64, LONG_ANNEALING * size * size);
+        let mut done = 0.0;
         if waits <= MOST_WAITS_TO_PROVE {
-            self.anneal(SHORT_ANNEALING * waits as f64 / MOST_WAITS_TO_PROVE as f64, so_far)?;
+            let all = short + PROOF + long;
+            self.anneal(short, &|plan, share| so_far(plan, share * short / all))?;
             self.prove(PROOF);
+            done = (short + PROOF) / all;
         }
         if !self.is_proved {
-            let size = (waits as f64 / MOST_WAITS_TO_PROVE as f64).min(1.0);
-            self.anneal(LONG_ANNEALING * size * size, so_far)?;
+            self.anneal(long, &|plan, share| so_far(plan, done + share * (1.0 - done)))?;
         }
         self.use_windows();
         Ok(())
     }
 
     /// The chains cool together, and from time to time all go on from the best of their plans.
-    fn anneal(&mut self, steps: f64, so_far: &dyn Fn(&Plan) -> Result<()>) -> Result<()> {
+    fn anneal(&mut self, steps: f64, so_far: &dyn Fn(&Plan, f64) -> Result<()>) -> Result<()> {
         let rounds = (ROUNDS * self.effort.max(1.0)) as u32;
         let steps = self.steps(steps / f64::from(rounds));
         let chain = |number| {
@@ -129,8 +134,9 @@ impl<'a> Solver<'a> {
         };
         let mut chains: Vec<Annealer> = (0..CHAINS).map(chain).collect();
         for round in 0..rounds {
-            so_far(&self.best)?;
-            let heat = 1.0 - f64::from(round) / f64::from(rounds);
+            let done = f64::from(round) / f64::from(rounds);
+            so_far(&self.best, done)?;
+            let heat = 1.0 - done;
             chains.par_iter_mut().for_each(|chain| chain.run(steps, heat));
             let leader =
                 chains.iter().map(|chain| &chain.current).min_by(|a, b| a.plan.cost.total_cmp(&b.plan.cost));

@@ -40,6 +40,21 @@ pub(super) fn instant(time: Tick) -> Tick {
     milliseconds(time) << ORDER_BITS
 }
 
+/// The last ticks of each millisecond stand for an order before the next one's first move.
+const BORROWED: Tick = MILLISECOND / 8;
+
+/// How much later within an instant a repeat comes that is so much later in time.
+pub(super) fn ticks_for_repeat(offset: Tick) -> Tick {
+    const PER_MINUTE: Tick = 8;
+    (PER_MINUTE * (offset / MINUTE)).min(BORROWED / 2)
+}
+
+/// A link from an earlier repeat takes ticks off a time. That must not take it into the millisecond before.
+#[inline]
+pub(super) fn without_borrowing(time: Tick) -> Tick {
+    time.max(instant(time + BORROWED))
+}
+
 /// One move of one service.
 #[derive(Clone, Copy)]
 pub(super) struct Event {

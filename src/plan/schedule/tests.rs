@@ -112,6 +112,12 @@ fn least_cost(layout: &Layout, bound: f64) -> f64 {
     search.best
 }
 
+impl Schedule {
+    fn retime(&self, layout: &Layout) -> crate::fault::Result<super::Retiming> {
+        self.search(layout, &self.rules(layout), &())
+    }
+}
+
 fn quick() -> Schedule {
     Schedule { effort: 0.01, ..Schedule::default() }
 }
@@ -123,7 +129,7 @@ fn no_way_to_run_a_small_day_costs_less() {
         let features = Features { whole_minutes: true, stock: false, ..Features::of_seed(seed) };
         let day = Scenario { supplement: 0.0, ..random_day(seed, features, 3 + seed as usize % 2, 25.0) };
         let layout = Layout::new(&day).unwrap();
-        let found = Schedule::default().retime(&layout, &()).unwrap();
+        let found = Schedule::default().retime(&layout).unwrap();
         let cost =
             found.weighted_delay * day.trains().iter().map(|train| train.calls.len()).sum::<usize>() as f64;
         let least = least_cost(&layout, cost + 0.5);
@@ -168,7 +174,7 @@ fn new_times_pass_the_check_run_with_no_delay_and_then_stay() {
     for seed in 0..300 {
         let (day, round) = (varied_day(seed), Time(if seed % 3 == 0 { 1.0 } else { 1.0 / 60.0 }));
         let study = Schedule { buffer: Time((seed % 5 / 3) as f64), round, ..quick() };
-        let super::Retiming { trains, shifts, .. } = study.retime(&Layout::new(&day).unwrap(), &()).unwrap();
+        let super::Retiming { trains, shifts, .. } = study.retime(&Layout::new(&day).unwrap()).unwrap();
         for ((old, new), shift) in day.trains().iter().zip(&trains).zip(shifts) {
             let mut rest = new.calls.iter();
             for call in old.calls.iter() {
@@ -180,7 +186,7 @@ fn new_times_pass_the_check_run_with_no_delay_and_then_stay() {
         }
         let new = Scenario { supplement: 0.0, ..day.with_trains(trains) };
         faults.extend(fault_of(&new).map(|fault| format!("seed {seed}: {fault}")));
-        let again = quick().retime(&Layout::new(&new).unwrap(), &()).unwrap();
+        let again = quick().retime(&Layout::new(&new).unwrap()).unwrap();
         let times = |trains: &[Train]| {
             trains
                 .iter()
@@ -205,13 +211,12 @@ fn an_added_train_takes_the_start_that_loses_least_and_moves_no_other() {
         let day =
             Scenario { supplement: 0.0, dispatch: Dispatch::GiveWay, ..random_day(seed, features, 7, 90.0) };
         let (wish, others) = day.trains().split_last().unwrap();
-        let others =
-            quick().retime(&Layout::new(&day.with_trains(others.to_vec())).unwrap(), &()).unwrap().trains;
+        let others = quick().retime(&Layout::new(&day.with_trains(others.to_vec())).unwrap()).unwrap().trains;
         let study = Schedule { add: vec![wish.name.clone()], round: Time(1.0), ..quick() };
         let add = |later: u32, window: f64| {
             let mut extra = Train { window: Time(window), ..wish.clone() };
             extra.shift(f64::from(later));
-            study.retime(&Layout::new(&day.with_trains([&others[..], &[extra]].concat())).unwrap(), &()).ok()
+            study.retime(&Layout::new(&day.with_trains([&others[..], &[extra]].concat())).unwrap()).ok()
         };
         let waits = (0..=40).filter_map(|later| Some(add(later, 0.0)?.paths[0].wait_min));
         let (least, found) = (waits.reduce(f64::min), add(0, 40.0));

@@ -9,14 +9,16 @@ mod itinerary;
 mod map;
 mod paths;
 mod stock;
+mod stretches;
 
 use std::sync::Arc;
 
 pub(crate) use check::{Flaw, Item, MOST_SECTIONS};
 pub(crate) use index::{PerResource, PerRoute, PerStage, ResourceId, RouteId, Span, StageId, index_types};
 pub(crate) use map::{Map, Move, Slack, Stand};
+pub(crate) use stretches::Stretches;
 
-use super::{Call, Scenario, Section, Service, Train, UserConstraint};
+use super::{Call, Running, Scenario, Section, Service, Train, UserConstraint};
 use crate::fault::Result;
 use crate::net::{Distribution, Time};
 use crate::words::count;
@@ -208,6 +210,20 @@ impl Layout {
     pub fn call_at(&self, stage: StageId) -> Option<&Call> {
         let Stage { route, call, .. } = self.stages[stage];
         Some(&self.train_of(route)?.calls[call?])
+    }
+
+    /// Whether the leg after a row has no `run`, and far less time than the line takes.
+    pub fn is_too_fast_for_the_line(&self, route: RouteId, row: usize) -> bool {
+        /// With nothing else to go by, a train may be this much quicker than the line's minutes.
+        const LEAST_SHARE: f64 = 0.5;
+        const ROUNDING: f64 = 1.0 / 60_000.0;
+        let Some([call, next, ..]) = self.train_of(route).map(|train| &train.calls[row..]) else {
+            return false;
+        };
+        let (given, by_line) = (call.minutes_to(next), self.routes[route].legs[row].by_line);
+        call.run.is_none()
+            && self.scenario.running == Running::Timetable
+            && given + ROUNDING < (LEAST_SHARE * by_line).min(by_line - self.scenario.tolerance.as_minutes())
     }
 
     /// What a minute late in leaving a stage costs.

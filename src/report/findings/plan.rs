@@ -6,7 +6,7 @@ use crate::net::Time;
 use crate::plan::{Kind, MOST_PROBLEMS, Problem};
 use crate::rail::{Layout, RouteId};
 use crate::report::listings::rounded;
-use crate::study::{Checked, LateTrain, Warning};
+use crate::study::{Checked, Warning};
 use crate::words::{count, list};
 
 const KINDS: [(Kind, &str); 6] = [
@@ -59,15 +59,6 @@ pub(crate) fn problem(layout: &Layout, problem: &Problem) -> Message {
     message!("at {} {}{short}", time_of_day(problem.time), what)
 }
 
-/// As in "train 3 is 16 min late at C".
-pub(crate) fn late_train(late: &LateTrain) -> Message {
-    let (train, place) = (&late.train, Message::section(&late.section));
-    match late.late_min {
-        Some(minutes) => message!("train {train} is {} min late at {}", rounded(minutes, 2), place),
-        None => message!("train {train} would wait for ever for its turn at {}", place),
-    }
-}
-
 /// The verdict comes first.
 pub(crate) fn check(checked: &Checked) -> Vec<Message> {
     let (layout, check) = (&checked.layout, &checked.plan);
@@ -77,11 +68,15 @@ pub(crate) fn check(checked: &Checked) -> Vec<Message> {
         if tolerance > Time::ZERO { format!(" beyond the tolerance of {tolerance}") } else { String::new() };
     let size = |problem: &&Problem| problem.short.unwrap_or(f64::INFINITY);
     let mut sentences = match check.problems.iter().rev().max_by(|a, b| size(a).total_cmp(&size(b))) {
-        None => vec![match &checked.late_as_planned {
-            None => message!("The timetable of {trains} has no problem{beyond}."),
-            Some(late) => message!(
+        None => vec![match (&checked.late_as_planned, &checked.late_under_give_way) {
+            (None, Some(late)) => message!(
+                "The timetable of {trains} is kept only if trains are held to their planned order: under give-way {}, even with no chance in the run.",
+                late.message()
+            ),
+            (None, None) => message!("The timetable of {trains} has no problem{beyond}."),
+            (Some(late), _) => message!(
                 "Run in its planned order, the timetable is not kept: {}, though no two trains conflict{beyond}, so try `railnet schedule`.",
-                late_train(late)
+                late.message()
             ),
         }],
         Some(worst) => {

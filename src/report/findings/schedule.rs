@@ -1,14 +1,16 @@
 //! Sentences on a timetable's new times.
 
+use super::before_and_after::price;
 use super::plan::to_the_second;
 use crate::message::{Message, message, plain};
-use crate::plan::{Check, Meet};
+use crate::plan::Meet;
 use crate::report::listings::{rounded, with_interval};
 use crate::stats::Estimate;
-use crate::study::{Retimed, TrainChange};
+use crate::study::{CaseLateness, Retimed, TrainChange};
 use crate::words::{count, distinct, list};
 
 const MOST_NAMED: usize = 3;
+const MOST_ADDED: usize = 12;
 
 /// Each repeating train goes by its own name and its first run. The one that has moved most comes first.
 pub(crate) fn moved(retimed: &Retimed) -> Vec<TrainChange> {
@@ -81,14 +83,18 @@ fn additions(retimed: &Retimed) -> Vec<String> {
             } else {
                 ""
             };
+        let fits = if retimed.fits { "fits in" } else { "has a path" };
         format!(
-            "{} fits in{repeats}: it leaves at {}, arrives at {} and {wait} on the way. {others} in its window would do.",
+            "{} {fits}{repeats}: it leaves at {}, arrives at {} and {wait} on the way. {others} in its window would do.",
             best.train,
             to_the_second(best.departure_min),
             to_the_second(best.arrival_min)
         )
     };
-    retimed.paths.chunk_by(|a, b| a.train == b.train).take(4 * MOST_NAMED).map(sentence).collect()
+    let of_each = || retimed.paths.chunk_by(|a, b| a.train == b.train);
+    let more = of_each().count().checked_sub(MOST_ADDED).filter(|more| *more > 0);
+    let more = more.map(|more| format!("The table of paths has {}.", count(more, "more train")));
+    of_each().take(MOST_ADDED).map(sentence).chain(more).collect()
 }
 
 fn meeting_places(retimed: &Retimed, meets: &[Meet]) -> Option<Message> {
@@ -112,17 +118,38 @@ fn meeting_places(retimed: &Retimed, meets: &[Meet]) -> Option<Message> {
     ))
 }
 
+/// What the change in punctuality costs.
+fn price_of(retimed: &Retimed, after: &CaseLateness) -> String {
+    let later = retimed.changes.iter().map(|change| change.later_start_min).sum::<f64>()
+        / retimed.changes.len() as f64;
+    let starts = match later {
+        0.0 => "no train starts later".to_owned(),
+        _ => format!("trains start {} min later on average", rounded(later, 2)),
+    };
+    let starts = retimed.paths.is_empty().then_some(starts);
+    list(starts.into_iter().chain(price(after.journeys)), "and")
+}
+
 fn punctuality(retimed: &Retimed) -> Option<String> {
     let lateness = retimed.lateness.as_ref()?;
     let [before, after] = retimed.on_time()?.map(|share| 100.0 * share);
-    let runs = count(lateness.runs, "paired run");
-    if !retimed.paths.is_empty() {
+    let (within, runs, new) =
+        (lateness.on_time_within, count(lateness.runs, "paired run"), &lateness.cases[1]);
+    if !retimed.was_a_timetable {
         return Some(format!(
-            "On time within {}: {before:.1}% of the other trains before and {after:.1}% after, over {runs}.",
-            lateness.on_time_within
+            "On time within {within}: {after:.1}% of trains over {}, on a mean journey that is booked at {:.1} min and really takes {:.1}.",
+            count(lateness.runs, "run"),
+            new.booked_min()?,
+            new.journey_min()?.mean
         ));
     }
-    let change = match lateness.cases[1].difference[0].filter(|change| change.differs_from_zero()) {
+    let price = price_of(retimed, new);
+    if !retimed.paths.is_empty() {
+        return Some(format!(
+            "On time within {within}: {before:.1}% of the other trains before and {after:.1}% after, over {runs}; {price}."
+        ));
+    }
+    let change = match new.difference[0].filter(|change| change.differs_from_zero()) {
         Some(change) => {
             let size = with_interval(Estimate {
                 mean: 100.0 * change.mean.abs(),
@@ -133,14 +160,19 @@ fn punctuality(retimed: &Retimed) -> Option<String> {
         None => "no clear difference".to_owned(),
     };
     Some(format!(
-        "On time within {}: {before:.1}% of trains before and {after:.1}% after, {change} over {runs}.",
-        lateness.on_time_within
+        "On time within {within}: {before:.1}% of trains before and {after:.1}% after, {change} over {runs}; {price}."
     ))
 }
 
-pub(crate) fn schedule(retimed: &Retimed, check: &Check) -> Vec<Message> {
-    let mut sentences = plain(if retimed.paths.is_empty() { repair(retimed) } else { additions(retimed) });
-    sentences.extend(meeting_places(retimed, &check.meets).filter(|_| retimed.paths.is_empty()));
+pub(crate) fn schedule(retimed: &Retimed) -> Vec<Message> {
+    let mut sentences = retimed.misfit.clone();
+    if !retimed.fits && !retimed.is_misfit_inherited {
+        sentences.push("The attempt is written as a timetable that happens once.".into());
+        return sentences;
+    }
+    sentences.extend(plain(if retimed.paths.is_empty() { repair(retimed) } else { additions(retimed) }));
+    sentences
+        .extend(meeting_places(retimed, &retimed.checked.plan.meets).filter(|_| retimed.paths.is_empty()));
     sentences.extend(plain(punctuality(retimed)));
     sentences
 }

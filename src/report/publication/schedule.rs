@@ -10,7 +10,7 @@ use crate::report::findings::schedule::{moved, schedule};
 use crate::report::listings::rounded;
 use crate::report::{Listing, Picture};
 use crate::results::{self, Record};
-use crate::study::{Checked, Retimed, TrainChange, TrainPath};
+use crate::study::{Retimed, TrainChange, TrainPath};
 
 const MOST_LISTED: usize = 10;
 
@@ -53,26 +53,33 @@ impl Publication {
         "departures.csv",
     ];
 
-    pub fn of_schedule(record: Record, retimed: &Retimed, check: &Checked, graph: Picture) -> Self {
-        let mut more_tables =
-            vec![("actual", results::planned(&retimed.scenario)), ("meets", results::meets(&check.meets))];
+    pub fn of_schedule(record: Record, retimed: &Retimed, subject: &str, graph: Picture) -> Self {
+        let mut more_tables = vec![
+            ("actual", results::planned(&retimed.scenario)),
+            ("meets", results::meets(&retimed.checked.meets)),
+        ];
         more_tables.extend((!retimed.paths.is_empty()).then(|| ("paths", results::paths(&retimed.paths))));
         let on_time = |case: usize| retimed.on_time().map(|shares| shares[case]);
+        let journeys =
+            retimed.lateness.as_ref().filter(|_| retimed.was_a_timetable).map(|both| both.cases[1].journeys);
         Self {
             more_tables,
             charts: Vec::new(),
             pictures: vec![("plan", graph)],
             attachments: fitted_files(&retimed.after),
             listings: Vec::from_iter(listing(retimed)),
-            findings: schedule(retimed, &check.plan),
+            findings: schedule(retimed),
             warnings: retimed.cautions.clone(),
             facts: json!({
+                "fits": retimed.fits,
                 "weighted_delay_min": retimed.weighted_delay_min,
                 "optimal": retimed.optimal,
-                "on_time_before": on_time(0),
+                "on_time_before": on_time(0).filter(|_| retimed.was_a_timetable),
                 "on_time_after": on_time(1),
+                "extra_booked_min": journeys.and_then(|journeys| journeys.extra_booked),
+                "extra_journey_min": journeys.and_then(|journeys| Some(journeys.extra_real?.mean)),
             }),
-            ..Self::new(record, "new times", "changes", results::changes(&retimed.changes), &[])
+            ..Self::new(record, subject, "changes", results::changes(&retimed.changes), &[])
         }
     }
 }

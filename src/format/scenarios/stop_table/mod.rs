@@ -101,6 +101,7 @@ pub(crate) fn read_trains(
         return Err(table.sheet.fault(&table.sheet.rows[table.rows[train][1]], None, text));
     }
     crate::rail::pair_stock(&mut trains);
+    notices.extend(crate::rail::note_on_stock(&trains).map(Message::from));
     Ok(Timetable { trains: trains.into(), ..timetable })
 }
 

@@ -74,6 +74,7 @@ impl StopTable<'_> {
             is_timed,
             window: self.of_train(&rows, "window", needed_time)?.unwrap_or_default(),
             series: None,
+            stock_series: None,
             day: 0,
             weight: calls.iter().find_map(|call| call.weight),
             calls,
