@@ -20,9 +20,13 @@ pub(crate) fn capacity(curve: &[Point]) -> Table {
 }
 
 pub(crate) fn usage(headroom: &Headroom) -> Table {
-    let mut table = Table::headed(&["section", "in_use"]);
-    for (section, share) in &headroom.usage {
-        table.push(vec![section.as_str().into(), (*share).into()]);
+    let mut table = Table::headed(&["section", "in_use", "stretch", "stretch_in_use"]);
+    for ((section, share), stretch) in headroom.usage.iter().zip(&headroom.stretch_of) {
+        let (stretch, its_share) = stretch
+            .map(|stretch| &headroom.stretches[stretch])
+            .map(|(name, share)| (name.as_str(), *share))
+            .unzip();
+        table.push(vec![section.as_str().into(), (*share).into(), stretch.into(), its_share.into()]);
     }
     table
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::capacity::stretch_use::{Crossings, StretchUse};
 use super::limits::lone;
 use super::runner::days::OnNet;
 use super::runner::services::{ServiceRecorder, total as of_service};
@@ -47,6 +48,8 @@ pub(super) struct Variant {
     /// Per service with a finite demand, a lone train's journey.
     lone: Vec<Option<f64>>,
     pub window: Window,
+    /// Set if the use of its stretches is wanted.
+    pub crossings: Option<Crossings>,
 }
 
 impl Variant {
@@ -60,7 +63,7 @@ impl Variant {
             let detour = route.lone_time.as_minutes() - built.layout.stages[route.starts.first()].to_go;
             *lone = lone.map(|minutes| minutes - detour);
         }
-        Ok(Self { lone, built, window })
+        Ok(Self { lone, built, window, crossings: None })
     }
 }
 
@@ -70,7 +73,7 @@ pub(super) struct Sums {
     pub totals: Covariance,
     /// Per variant, the runs that deadlocked.
     pub deadlocks: Vec<u64>,
-    /// Per variant and section, the share of its capacity that was in use, added up over runs.
+    /// Per variant, the share of each section's capacity that was in use and then of each stretch's time, added up over runs.
     pub usage: Vec<Vec<ExactSum>>,
 }
 
@@ -122,6 +125,7 @@ struct Both<'a> {
     services: ServiceRecorder<'a>,
     time_limit: Time,
     trains: Option<OnNet<'a, TrainRecorder<'a>>>,
+    stretches: Option<StretchUse<'a>>,
 }
 
 impl Observer for Both<'_> {
@@ -130,6 +134,9 @@ impl Observer for Both<'_> {
         if let Some(trains) = &mut self.trains {
             trains.fired(firing);
         }
+        if let Some(stretches) = &mut self.stretches {
+            stretches.fired(firing);
+        }
         self.services.fired(firing);
     }
 }
@@ -137,6 +144,9 @@ impl Observer for Both<'_> {
 impl Recorder for Both<'_> {
     fn begin(&mut self) -> Time {
         let end_of_measuring = self.services.begin();
+        if let Some(stretches) = &mut self.stretches {
+            stretches.begin(self.variant.window.warm_up.as_minutes());
+        }
         let Some(trains) = &mut self.trains else { return end_of_measuring };
         trains.witness.reset();
         self.time_limit
@@ -153,7 +163,7 @@ impl Recorder for Both<'_> {
 
 impl Both<'_> {
     fn totals(&self) -> [f64; total::COUNT] {
-        let Variant { built, lone, window } = self.variant;
+        let Variant { built, lone, window, .. } = self.variant;
         let mut totals = [0.0; total::COUNT];
         if let Some(OnNet { witness: trains, .. }) = &self.trains {
             let counted = &trains.trains[window.trains.clone()];
@@ -219,9 +229,14 @@ impl Both<'_> {
                     built.program.separation.blocking_time(0.0) * exits;
             }
         }
+        for (minutes, section) in minutes.iter_mut().zip(&scenario.sections) {
+            *minutes /= f64::from(section.width() * section.cells());
+        }
+        let end = self.variant.window.warm_up.as_minutes() + measured;
+        minutes.extend(self.stretches.iter().flat_map(|stretches| stretches.minutes(end)));
         usage.resize_with(minutes.len(), ExactSum::default);
-        for ((sum, minutes), section) in usage.iter_mut().zip(minutes).zip(&scenario.sections) {
-            sum.add(minutes / measured / f64::from(section.width() * section.cells()));
+        for (sum, minutes) in usage.iter_mut().zip(minutes) {
+            sum.add(minutes / measured);
         }
     }
 }
@@ -261,6 +276,7 @@ impl Experiment for Prepared<'_> {
                 services: engine.services(&variant.lone, warm_up, duration),
                 time_limit: time_limit(&variant.built.layout),
                 trains: engine.trains(lateness),
+                stretches: variant.crossings.as_ref().map(StretchUse::new),
             });
             for (run, totals) in runs.clone().zip(&mut totals) {
                 runner.run(seed, (self.trials.round << 44) + run)?;

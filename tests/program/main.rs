@@ -4,6 +4,7 @@ mod agreement;
 mod before_and_after;
 mod browser;
 mod calibrate;
+mod capacity;
 mod check;
 mod commands;
 mod constraints;

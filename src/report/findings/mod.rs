@@ -1,6 +1,7 @@
 //! Plain sentences drawn from the numbers.
 
 mod before_and_after;
+pub(crate) mod capacity;
 mod changes;
 mod dispatch;
 mod disruption;

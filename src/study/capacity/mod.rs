@@ -1,11 +1,12 @@
 //! The capacity study: the most trains a day within a delay, or beside a timetable that stays on time.
 
 mod point;
+pub(super) mod stretch_use;
 mod traffic;
 
 pub(crate) use point::Point;
 use rayon::prelude::*;
-use traffic::Traffic;
+use traffic::{Repetition, Traffic};
 
 use super::trials::{Sums, Trials, Variant};
 use super::warning::Cause;
@@ -14,7 +15,7 @@ use crate::fault::{Result, refuse};
 use crate::model::Purpose;
 use crate::movement::Separation;
 use crate::net::Time;
-use crate::rail::{DAY, Kind, Layout, MOST_TRAINS, Scenario, Stage};
+use crate::rail::{DAY, Kind, Layout, MOST_TRAINS, Scenario, Stage, Stretches};
 use crate::settings;
 use crate::stats::Estimate;
 
@@ -68,8 +69,15 @@ pub struct Headroom {
     pub is_saturated: bool,
     /// Each section in the order of the line, and the share of the day for which it is in use at the answer.
     pub usage: Vec<(String, f64)>,
+    /// Each stretch from one passing place to the next, and the share of the day for which it has a train in it.
+    pub stretches: Vec<(String, f64)>,
     /// Reasons for caution.
     pub warnings: Vec<Warning>,
+    /// Per section, its position among the stretches.
+    pub(crate) stretch_of: Vec<Option<usize>>,
+    pub(crate) repetition: Option<Repetition>,
+    /// Whether it is deadlocks that rule out more.
+    pub(crate) is_deadlocking: bool,
     /// Whether the trains that were tried all come at random.
     pub(crate) is_random: bool,
     pub(crate) max_delay: Time,
@@ -77,16 +85,23 @@ pub struct Headroom {
     /// With a timetable, its share on time alone and the least that is accepted.
     pub(crate) on_time: Option<(f64, f64)>,
     pub(crate) curve: Vec<Point>,
-    /// The slowest single track, and its trains a day by Scott's rule.
-    pub(crate) scott: Option<(String, f64)>,
+    pub(crate) scott: Option<Scott>,
+}
+
+/// Scott's rule of thumb, for the stretch that takes longest.
+#[derive(Debug, Clone)]
+pub(crate) struct Scott {
+    pub stretch: String,
+    pub minutes: f64,
+    pub trains_per_day: f64,
 }
 
 /// What has to stay low.
 #[derive(Clone, Copy)]
 struct Bounds {
     delay: f64,
-    /// Of a timetable, with the noise in that bound.
-    late_share: Option<Estimate>,
+    /// The share on time that a timetable may lose, with the noise in that bound.
+    on_time_lost: Option<Estimate>,
 }
 
 impl Bounds {
@@ -95,7 +110,29 @@ impl Bounds {
             |value: Option<Estimate>, bound: f64| value.is_none_or(|value| value.mean <= bound + 1e-9);
         point.is_carried()
             && is_within(point.delay_min, self.delay)
-            && is_within(point.late_share(), self.late_share.map_or(1.0, |share| share.mean))
+            && is_within(point.on_time_lost, self.on_time_lost.map_or(1.0, |share| share.mean))
+    }
+
+    /// The furthest that the answer may be from this, going by the levels that are clearly within the bounds or beyond.
+    fn doubt(self, tried: &[Point], answer: f64) -> f64 {
+        let at_the_end = |point: &Point, end: f64| {
+            let moved = |lost: Estimate| {
+                let noise = lost
+                    .ci95
+                    .unwrap_or(1.0)
+                    .hypot(self.on_time_lost.and_then(|bound| bound.ci95).unwrap_or(0.0));
+                Estimate { mean: lost.mean + end * noise, ..lost }
+            };
+            self.admit(&Point { on_time_lost: point.on_time_lost.map(moved), ..point.clone() })
+        };
+        let levels = |is_clear: &dyn Fn(&Point) -> bool| {
+            Vec::from_iter(tried.iter().filter(|point| is_clear(point)).map(|point| point.trains_per_day))
+        };
+        let within = levels(&|point| point.trains_per_day <= answer && at_the_end(point, 1.0));
+        let beyond = levels(&|point| point.trains_per_day > answer && !at_the_end(point, -1.0));
+        let highest = levels(&|_| true).into_iter().fold(answer, f64::max);
+        (answer - within.into_iter().fold(0.0, f64::max))
+            .max(beyond.into_iter().fold(highest, f64::min) - answer)
     }
 
     /// Where the first of them is reached, and whether that is the delay.
@@ -103,8 +140,8 @@ impl Bounds {
         let of_delay =
             crossing(points, |point| point.delay_min, Estimate::exact(self.delay)).map(|found| (found, true));
         let of_share = self
-            .late_share
-            .and_then(|bound| crossing(points, Point::late_share, bound))
+            .on_time_lost
+            .and_then(|bound| crossing(points, |point| point.on_time_lost, bound))
             .map(|found| (found, false));
         of_delay.into_iter().chain(of_share).min_by(|a, b| a.0.mean.total_cmp(&b.0.mean))
     }
@@ -125,6 +162,8 @@ fn crossing(points: &[Point], value: fn(&Point) -> Option<Estimate>, bound: Esti
 
 struct Bisection<'a> {
     traffic: Traffic,
+    /// Any timetable with no extra trains.
+    alone: Option<Variant>,
     runs: &'a Runs,
     usual_runs: u64,
     watcher: &'a dyn Watcher,
@@ -135,14 +174,15 @@ struct Bisection<'a> {
 impl Bisection<'_> {
     /// Round 0 looks for the answer in few runs, and later ones measure it in all. Also says whether any precision was reached.
     fn measure(&mut self, levels: &[f64], round: u64) -> Result<(Vec<Point>, bool)> {
-        let has_timetable = self.traffic.window.is_some();
         let variants: Vec<Variant> =
             levels.par_iter().map(|level| self.traffic.at(*level)).collect::<Result<_>>()?;
+        // The timetable's own noise would hide what the extra trains do to it.
+        let alone = self.alone.as_ref().map(|_| levels.len());
         let points = |sums: &Sums| {
             levels
                 .iter()
                 .enumerate()
-                .map(|(index, level)| Point::of(sums, index, *level, has_timetable))
+                .map(|(index, level)| Point::of(sums, index, *level, alone))
                 .collect::<Vec<_>>()
         };
         let width = |sums: &Sums| {
@@ -156,7 +196,7 @@ impl Bisection<'_> {
         let work = format!("{:.1} trains a day", levels[levels.len() / 2]);
         let trials = Trials {
             work,
-            variants: variants.iter().collect(),
+            variants: variants.iter().chain(&self.alone).collect(),
             round,
             usual_runs: self.usual_runs,
             width: &width,
@@ -222,25 +262,25 @@ impl Capacity {
         let usual_runs = if has_timetable { (800_000 / traffic.stages as u64).clamp(20, 300) } else { 20 };
         let bounds = Bounds {
             delay: if has_timetable { traffic.jam_delay() } else { self.max_delay.as_minutes() },
-            late_share: None,
+            on_time_lost: None,
         };
+        let alone = has_timetable.then(|| traffic.at(0.0)).transpose()?;
         let mut search =
-            Bisection { traffic, runs: &self.runs, usual_runs, watcher, bounds, tried: Vec::new() };
+            Bisection { traffic, alone, runs: &self.runs, usual_runs, watcher, bounds, tried: Vec::new() };
         let (mut on_time, mut curve) = (None, Vec::new());
         if has_timetable {
             curve = search.measure(&[0.0], 1)?.0;
             let alone = curve[0].on_time.unwrap_or(Estimate::exact(0.0));
-            let usual = Estimate { mean: (alone.mean - ON_TIME_LOST).max(0.0), ..alone };
-            let least = self.min_on_time.map_or(usual, Estimate::exact);
-            search.bounds.late_share = Some(Estimate { mean: 1.0 - least.mean, ..least });
-            on_time = Some((alone.mean, least.mean));
+            let given = self.min_on_time.map(|least| Estimate { mean: alone.mean - least, ..alone });
+            search.bounds.on_time_lost = Some(given.unwrap_or(Estimate::exact(ON_TIME_LOST)));
+            on_time = Some((alone.mean, self.min_on_time.unwrap_or((alone.mean - ON_TIME_LOST).max(0.0))));
         }
 
         let (low, high) = search.bracket()?;
         let mut answer = Estimate { mean: low, ci95: Some(high.trains_per_day - low) };
         let is_jammed = has_timetable && high.delay_min.is_some_and(|delay| delay.mean > bounds.delay);
         let mut is_saturated = !high.is_carried() || is_jammed;
-        let mut centre = low;
+        let (mut centre, mut is_read_off) = (low, false);
         let mut warnings = Vec::new();
         // A share on time changes slowly with the traffic, so its slope needs points further apart.
         let step = if has_timetable { 4.0 * STEP } else { STEP };
@@ -255,12 +295,16 @@ impl Capacity {
                 break;
             };
             if (found.mean / centre - 1.0).abs() <= 1.5 * step {
-                answer = found;
+                (answer, is_read_off) = (found, true);
                 is_saturated = has_timetable && is_by_delay;
                 break;
             }
             centre = found.mean.clamp(0.6 * centre, 1.5 * centre);
             answer.ci95 = answer.ci95.map(|width| width.max((centre - low).abs()));
+        }
+
+        if has_timetable && !is_read_off {
+            answer = Estimate { mean: centre, ci95: Some(search.bounds.doubt(&search.tried, centre)) };
         }
 
         let scale = if low > 0.0 { answer.mean } else { FIRST_LEVEL * search.traffic.bound };
@@ -277,8 +321,12 @@ impl Capacity {
         warnings.extend(Cause::unsafe_rules(scenario));
         warnings.extend(Warning::of_plan(&layout, ""));
         let shares = if has_timetable || low > 0.0 { usage_at(&curve, answer.mean) } else { Vec::new() };
-        let usage = scenario.sections.iter().map(|section| section.name.clone()).zip(shares).collect();
+        let (stretches, mut shares) = (Stretches::new(&layout), shares.into_iter());
+        let usage = scenario.sections.iter().map(|section| section.name.clone()).zip(&mut shares).collect();
         Ok(Headroom {
+            stretches: stretches.names.iter().cloned().zip(shares).collect(),
+            repetition: search.traffic.repetition,
+            is_deadlocking: high.has_deadlocked,
             is_random: search
                 .traffic
                 .scenario
@@ -291,7 +339,8 @@ impl Capacity {
             lateness: self.lateness,
             on_time,
             usage,
-            scott: scott(&layout),
+            scott: scott(&layout, &stretches),
+            stretch_of: stretches.of,
             curve,
             warnings,
         })
@@ -315,17 +364,22 @@ fn usage_at(curve: &[Point], trains_per_day: f64) -> Vec<f64> {
         .collect()
 }
 
-/// It goes by the slowest train over the slowest single track.
-fn scott(layout: &Layout) -> Option<(String, f64)> {
-    let is_single = |stage: &&Stage| {
-        layout.scenario.sections[stage.section].kind == Kind::Single && stage.time > Time::ZERO
-    };
-    let slowest = layout
-        .stages
-        .iter()
-        .rev()
-        .filter(is_single)
-        .max_by(|a, b| a.time.as_minutes().total_cmp(&b.time.as_minutes()))?;
-    let minutes = Separation::of(&layout.scenario).blocking_time(slowest.time.as_minutes());
-    Some((layout.scenario.sections[slowest.section].name.clone(), DAY * SCOTT_EFFICIENCY / minutes))
+/// It goes by the slowest train over the slowest stretch of single track.
+fn scott(layout: &Layout, stretches: &Stretches) -> Option<Scott> {
+    let mut slowest: Option<(usize, f64)> = None;
+    for route in layout.routes.keys() {
+        let path = Vec::from_iter(layout.unhindered(route).map(|(stage, ..)| &layout.stages[stage]));
+        let way = |stage: &Stage| (stretches.of[stage.section], stage.heading);
+        for transit in path.chunk_by(|a, b| way(a) == way(b)) {
+            let minutes: f64 = transit.iter().map(|stage| stage.minutes).sum();
+            let is_single =
+                transit.iter().any(|stage| layout.scenario.sections[stage.section].kind == Kind::Single);
+            if is_single && minutes > slowest.map_or(0.0, |(_, longest)| longest + 1e-9) {
+                slowest = stretches.of[transit[0].section].map(|stretch| (stretch, minutes));
+            }
+        }
+    }
+    let (stretch, minutes) = slowest?;
+    let trains_per_day = DAY * SCOTT_EFFICIENCY / Separation::of(&layout.scenario).blocking_time(minutes);
+    Some(Scott { stretch: stretches.names[stretch].clone(), minutes, trains_per_day })
 }

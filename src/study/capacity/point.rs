@@ -12,12 +12,16 @@ pub(crate) struct Point {
     pub overloaded: bool,
     /// Of the timetable.
     pub on_time: Option<Estimate>,
+    /// How much lower that is than with no extra trains, on the same random numbers.
+    pub(super) on_time_lost: Option<Estimate>,
     pub has_deadlocked: bool,
     pub usage: Vec<f64>,
 }
 
 impl Point {
-    pub(super) fn of(sums: &Sums, variant: usize, trains_per_day: f64, has_timetable: bool) -> Self {
+    /// `alone` is the variant that has only the timetable, if there is one.
+    pub(super) fn of(sums: &Sums, variant: usize, trains_per_day: f64, alone: Option<usize>) -> Self {
+        let on_time = |variant: usize| sums.mean(variant, total::ON_TIME);
         let (runs, estimate) = (sums.totals.count, |measure| sums.totals.estimate(&measure));
         let (due, backlog) = (
             estimate(sums.mean(variant, total::DUE)),
@@ -29,14 +33,11 @@ impl Point {
             runs,
             delay_min: sums.ratio(variant, total::DELAY, total::TRAINS).filter(|_| !overloaded).map(estimate),
             overloaded,
-            on_time: has_timetable.then(|| estimate(sums.mean(variant, total::ON_TIME))),
+            on_time: alone.map(|_| estimate(on_time(variant))),
+            on_time_lost: alone.map(|alone| estimate(on_time(alone).minus(on_time(variant)))),
             has_deadlocked: sums.deadlocks[variant] > 0,
             usage: sums.usage[variant].iter().map(|sum| sum.value() / runs as f64).collect(),
         }
-    }
-
-    pub(super) fn late_share(&self) -> Option<Estimate> {
-        self.on_time.map(|share| Estimate { mean: 1.0 - share.mean, ..share })
     }
 
     pub(super) fn is_carried(&self) -> bool {

@@ -1,9 +1,13 @@
 //! A railway's traffic at any level: its services scaled together, beside any timetable.
 
+use std::collections::HashSet;
+
+use super::stretch_use::Crossings;
 use crate::fault::{Result, refuse};
 use crate::net::Time;
 use crate::rail::{
-    Closure, DAY, Demand, Layout, MOST_TRAINS, Scenario, StageId, Timetable, TimetablePeriod, Train,
+    Closure, DAY, Demand, IMPORTED_DAY_STARTS, Layout, MOST_TRAINS, Scenario, StageId, Timetable,
+    TimetablePeriod, Train,
 };
 use crate::study::trials::{Variant, Window};
 
@@ -18,6 +22,7 @@ pub(super) struct Traffic {
     shares: Vec<f64>,
     /// Set if there is a timetable.
     pub window: Option<Window>,
+    pub repetition: Option<Repetition>,
     /// Trains a day that no railway of these sections could carry.
     pub bound: f64,
     longest_journey: f64,
@@ -33,11 +38,29 @@ fn per_minute(demand: &Demand) -> Option<f64> {
     }
 }
 
-/// Repeats the timetable after the whole days that its starts span. The first and last copies are not measured.
-fn repeat_timetable(scenario: &mut Scenario, timetable: &Timetable, lateness: Time) -> Window {
+/// How a timetable is repeated.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Repetition {
+    pub period: Time,
+    /// The trains that an import took from the days around its own.
+    pub left_out: usize,
+}
+
+/// An imported day that is repeated has those of the days around it anyway. One that runs wholly within the day, and
+/// has no namesake there, is the day's only run of that train.
+fn without_other_dates(scenario: &Scenario) -> Scenario {
+    let own_names: HashSet<&str> = scenario.trains().iter().map(|train| train.name.as_str()).collect();
+    scenario.without_trains(|train| {
+        let is_within_the_day = train.first().departure.as_minutes() > IMPORTED_DAY_STARTS
+            && train.last().arrival.as_minutes() < IMPORTED_DAY_STARTS + DAY;
+        train.name_on_its_own_date().is_some_and(|name| own_names.contains(name) || !is_within_the_day)
+    })
+}
+
+/// Repeats the timetable after so many minutes. The first and last copies are not measured.
+fn repeat_timetable(scenario: &mut Scenario, timetable: &Timetable, period: f64, lateness: Time) -> Window {
     const ROWS_MEASURED: usize = 1000;
     let (first, end) = timetable.span();
-    let period = ((timetable.spread_of_starts() / DAY).floor() + 1.0) * DAY;
     let margin = (((end - first) / period).ceil() as usize - usize::from(end > first)).clamp(1, 5);
     let rows: usize = timetable.trains.iter().map(|train| train.calls.len()).sum();
     let measured = (ROWS_MEASURED / rows).clamp(1, 10);
@@ -110,9 +133,21 @@ impl Traffic {
                 "this railway's times give it room for {bound:.0e} trains a day, which cannot be searched; check their units"
             );
         }
-        let window =
-            given.timetable.as_ref().map(|timetable| repeat_timetable(&mut scenario, timetable, lateness));
+        let (mut window, mut repetition) = (None, None);
+        if let Some(whole) = &given.timetable {
+            let own = without_other_dates(given).timetable.filter(|own| !own.trains.is_empty());
+            let own = own.as_ref().unwrap_or(whole);
+            let period =
+                match given.period_of_timetable() == TimetablePeriod::Daily || given.is_imported_day() {
+                    true => DAY,
+                    false => ((own.spread_of_starts() / DAY).floor() + 1.0) * DAY,
+                };
+            window = Some(repeat_timetable(&mut scenario, own, period, lateness));
+            repetition =
+                Some(Repetition { period: Time(period), left_out: whole.trains.len() - own.trains.len() });
+        }
         Ok(Self {
+            repetition,
             stages: if window.is_some() { Layout::new(&scenario)?.stages.len() } else { 0 },
             longest_journey: layout
                 .routes
@@ -163,6 +198,8 @@ impl Traffic {
                 lateness: Time::ZERO,
             }
         });
-        Variant::new(&scenario, scenario.limit.unwrap_or(MOST_TRAINS), window)
+        let mut variant = Variant::new(&scenario, scenario.limit.unwrap_or(MOST_TRAINS), window)?;
+        variant.crossings = Some(Crossings::new(&variant.built));
+        Ok(variant)
     }
 }
