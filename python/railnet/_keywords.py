@@ -282,6 +282,11 @@ class Improve(TypedDict, total=False):
     changes: Words | None
     steps: int | None
     costs: str | Mapping[str, float] | None
+    retime: bool | None
+    buffer: Time | None
+    round: Time | None
+    effort: float | None
+    lateness: Time | None
     out: Path | None
     runs: int | None
     precision: Share | None

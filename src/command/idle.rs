@@ -115,7 +115,7 @@ impl Case<'_> {
             }
             Need::Demand => None,
             // The search for new times starts from a day under look-ahead.
-            Need::LookAhead if self.is(Command::Schedule) && !settings.is_given(&settings::ADD) => None,
+            Need::LookAhead if settings.retimes() && !settings.is_given(&settings::ADD) => None,
             Need::LookAhead => self.unless(
                 |scenario| self.dispatchers(scenario).contains(&Dispatch::LookAhead),
                 "without the look-ahead dispatcher",
@@ -141,7 +141,7 @@ impl Case<'_> {
             ),
             Need::OpenRuns => self
                 .unless_a_train(has_open_run, "where every row has its run, from the stop table or the line"),
-            Need::Supplement if self.is(Command::Schedule) => None,
+            Need::Supplement if settings.retimes() => None,
             Need::Supplement => self.lack(Need::OpenRuns).or_else(|| {
                 self.unless(
                     |scenario| scenario.running == Running::Timetable,

@@ -12,19 +12,29 @@ use crate::report::{Publication, findings, plan_graph};
 use crate::settings;
 use crate::study::Schedule;
 
+pub(super) fn study(session: &Session) -> Schedule {
+    Schedule {
+        buffer: session.settings.or_usual(&settings::BUFFER),
+        round: session.settings.or_usual(&settings::ROUND),
+        effort: session.settings.or_usual(&settings::EFFORT),
+        lateness: session.settings.or_usual(&settings::LATENESS),
+        add: Vec::new(),
+        runs: session.runs(),
+    }
+}
+
+/// For a next step: the flags that make its search the same as this one's.
+pub(super) fn search_in_words(session: &Session) -> String {
+    let rows = [settings::BUFFER.row, settings::ROUND.row, settings::EFFORT.row, settings::SEED.row];
+    session.settings.as_flags(|row| rows.iter().any(|own| own.key == row.key))
+}
+
 pub(super) fn run(session: &Session) -> Result<Answer> {
     let file = session.railway()?;
     file.scenario.require_timetable()?;
     let layout = file.layout()?;
     session.stretch(&layout)?;
-    let study = Schedule {
-        buffer: session.settings.or_usual(&settings::BUFFER),
-        round: session.settings.or_usual(&settings::ROUND),
-        effort: session.settings.or_usual(&settings::EFFORT),
-        lateness: session.settings.or_usual(&settings::LATENESS),
-        add: file.added.clone(),
-        runs: session.runs(),
-    };
+    let study = Schedule { add: file.added.clone(), ..study(session) };
     let Schedule { buffer, round, effort, lateness, .. } = study;
     let mut record = session.record(&file);
     record.set_all(json!({ "study": "schedule", "buffer_min": buffer, "round_min": round, "effort": effort, "lateness_min": lateness }));
@@ -49,6 +59,14 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         })?;
     let retimed = session.path_in_words(&file.inputs, "scenario.toml");
     answer.fails = fails;
-    answer.next = fits.then(|| format!("`railnet improve {retimed}` ranks what to build."));
+    answer.next = match fits {
+        true => Some(format!("`railnet improve {retimed}` ranks what to build.")),
+        false => fails.then(|| {
+            let (railway, search) = (session.railway_in_words(), search_in_words(session));
+            format!(
+                "`railnet improve{railway}{search} --retime --steps 5` finds what to build so that it fits."
+            )
+        }),
+    };
     Ok(answer)
 }

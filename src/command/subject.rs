@@ -32,11 +32,6 @@ fn or_none<'a>(paths: &[&'a Path]) -> Vec<Option<&'a Path>> {
 }
 
 impl Session<'_> {
-    /// Whether the command finds new times for the timetable.
-    pub fn retimes(&self) -> bool {
-        self.settings.command == settings::Command::Schedule
-    }
-
     fn source(&self, path: Option<&Path>) -> Result<Source> {
         path.map_or_else(ScenarioFile::built_in, |path| self.open(path))
     }
@@ -63,7 +58,7 @@ impl Session<'_> {
         };
         let file = ScenarioFile::parse(scenario, &reading)?;
         self.note_all(file.notices.iter().cloned());
-        let retimed = self.retimes().then(|| file.scenario.with_stock_within_windows());
+        let retimed = self.settings.retimes().then(|| file.scenario.with_stock_within_windows());
         self.note_all(crate::rail::note_on_stock(retimed.as_ref().unwrap_or(&file.scenario).trains()));
         let Scenario { timetable, services, closures, .. } = &file.scenario;
         if timetable.is_some() && services.is_empty() && !closures.is_empty() {

@@ -161,5 +161,5 @@ fn train(journey: &Journey, mut calls: Vec<Call>, formed_from: Option<String>) -
             call.weight = row.map_or(Some(0.0), |row| row.weight.or(listed.weight));
         }
     }
-    Train { name, calls, formed_from, ..listed.clone() }
+    Train { name, calls, formed_from, series: None, stock_series: None, ..listed.clone() }
 }

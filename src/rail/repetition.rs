@@ -69,6 +69,13 @@ impl Scenario {
         Self { timetable_period: self.timetable.as_ref().map(|_| self.period_of_timetable()), ..self.clone() }
     }
 
+    /// The whole days over which its trains start.
+    pub(crate) fn days_of_timetable(&self) -> f64 {
+        let is_one_day = self.period_of_timetable() == TimetablePeriod::Daily || self.is_imported_day();
+        let longer = self.timetable.as_ref().filter(|_| !is_one_day);
+        longer.map_or(1.0, |timetable| (timetable.spread_of_starts() / DAY).floor() + 1.0)
+    }
+
     /// The trains that count, without those of the days around them.
     pub(crate) fn own_trains(&self) -> &[Train] {
         &self.trains()[..self.trains().partition_point(|train| train.day == 0)]

@@ -104,6 +104,11 @@ fn minutes(value: Option<f64>) -> Option<String> {
     value.map(|value| format!("{value:.1}"))
 }
 
+/// A share, or a difference of shares, in hundredths.
+pub(super) fn in_points(share: Estimate) -> Estimate {
+    Estimate { mean: 100.0 * share.mean, ci95: share.ci95.map(|width| 100.0 * width) }
+}
+
 pub(super) fn percent(share: f64) -> Option<String> {
     Some(format!("{:.1}%", 100.0 * share))
 }
@@ -225,14 +230,12 @@ pub(crate) fn sections(result: &LimitResult, most: usize) -> Listing {
 pub(crate) fn punctuality(lateness: &Lateness, most: usize) -> Vec<(String, Listing)> {
     let header = on_time_within(lateness.on_time_within);
     let in_percent_header = format!("{header} (%)");
-    let in_percent =
-        |share: Estimate| Estimate { mean: 100.0 * share.mean, ci95: share.ci95.map(|width| 100.0 * width) };
     let row = |result: &CaseLateness,
                [on_time, delay, weighted, booked, journey]: [Option<Estimate>; 5],
                show: fn(Option<Estimate>) -> Option<String>| {
         vec![
             ("case", Some(result.case.label.clone())),
-            (in_percent_header.as_str(), show(on_time.map(in_percent))),
+            (in_percent_header.as_str(), show(on_time.map(in_points))),
             ("delay (min)", show(delay)),
             ("weighted delay (min)", show(weighted)),
             ("booked (min)", show(booked)),

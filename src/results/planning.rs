@@ -33,7 +33,7 @@ pub(crate) fn usage(headroom: &Headroom) -> Table {
 
 pub(crate) fn improvements(ranking: &Ranking) -> Table {
     let unit = match ranking.yardstick {
-        Yardstick::WeightedDelay => "weighted_delay_min",
+        Yardstick::WeightedDelay | Yardstick::Retiming => "weighted_delay_min",
         Yardstick::Journey => "journey_min",
         Yardstick::Trains => "trains_per_hour",
     };
@@ -51,6 +51,13 @@ pub(crate) fn improvements(ranking: &Ranking) -> Table {
             if let Some(cost) = gain.cost {
                 row.extend([("cost", cost.into()), ("gain_per_cost", gain.per_cost().into())]);
             }
+            if ranking.yardstick != Yardstick::Trains {
+                estimate(&mut row, ["minutes_per_day", "minutes_per_day_ci95"], gain.minutes_per_day);
+            }
+            if ranking.yardstick == Yardstick::WeightedDelay {
+                estimate(&mut row, ["extra_on_time", "extra_on_time_ci95"], gain.on_time);
+            }
+            row.extend(gain.fits.map(|fits| ("fits", u32::from(fits).into())));
             rows.push(row);
         }
     }

@@ -126,6 +126,11 @@ impl Settings {
         self.values(key).is_some()
     }
 
+    /// Whether the command finds new times for the timetable.
+    pub fn retimes(&self) -> bool {
+        self.command == Command::Schedule || self.is_given(&super::RETIME)
+    }
+
     pub fn is_given<T>(&self, setting: &Setting<T>) -> bool {
         self.has(setting.row.key)
     }

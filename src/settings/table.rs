@@ -120,6 +120,8 @@ table! {
     COSTS: String = Setting::new("costs", NAME, of(&[Improve, Report]),
         "Rank by gain per cost, as in track=1,loop=3,double=10,double:alpha-beta=25")
         .form(Form::List).value_name("LIST").python("str | Mapping[str, float]").needs(&[Need::With("improve")]);
+    RETIME: () = Setting::new("retime", SWITCH, of(&[Improve]),
+        "Judge each change by the timetable that `schedule` then finds, and stop once a repeating service fits");
     OBSERVED: () = Setting::new("observed", PATH, of(&[Calibrate]),
         "Observed running, with the columns date, train, station, arrival and departure")
         .python("Table").excludes(&["on_time"]);
@@ -128,13 +130,14 @@ table! {
     ADD: () = Setting::new("add", PATH, of(&[Schedule]),
         "A stop table of trains to fit in, while those of the timetable stay as they are")
         .python("Line");
-    BUFFER: Time = Setting::new("buffer", TIME, of(&[Schedule]),
+    BUFFER: Time = Setting::new("buffer", TIME, of(&[Schedule, Improve]),
         "Added to the separation while planning, so that small delays do not spread")
-        .default("0");
-    ROUND: Time = Setting::new("round", TIME, of(&[Schedule]), "New times are multiples of this").default("1s");
-    EFFORT: f64 = Setting::new("effort", NUMBER, of(&[Schedule]), "Multiplies the steps of the search")
-        .default("1").needs(&[Need::Without("add")]);
-    LATENESS: Time = Setting::new("lateness", TIME, OF_TIMETABLES.and(&[Capacity]),
+        .default("0").needs(&[Need::With("retime")]);
+    ROUND: Time = Setting::new("round", TIME, of(&[Schedule, Improve]), "New times are multiples of this")
+        .default("1s").needs(&[Need::With("retime")]);
+    EFFORT: f64 = Setting::new("effort", NUMBER, of(&[Schedule, Improve]), "Multiplies the steps of the search")
+        .default("1").needs(&[Need::Without("add"), Need::With("retime")]);
+    LATENESS: Time = Setting::new("lateness", TIME, OF_TIMETABLES.and(&[Capacity, Improve]),
         "A timetabled train is on time if it reaches its last station at most this late")
         .default("5min").needs(&[Need::Timetable]);
     RUN: String = Setting::new("run", NAME, of(&[Trace]),

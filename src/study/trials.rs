@@ -28,7 +28,11 @@ pub(super) mod total {
     pub const ROWS: usize = 4;
     pub const WEIGHTED_DELAY: usize = 5;
     pub const ON_TIME: usize = 6;
-    pub const COUNT: usize = 7;
+    /// Its trains that reached their last station, their delay there, and the same with early ones counted below 0.
+    pub const ARRIVED: usize = 7;
+    pub const LATE: usize = 8;
+    pub const OFF_TIME: usize = 9;
+    pub const COUNT: usize = 10;
 }
 
 /// What is measured in a run.
@@ -170,6 +174,8 @@ impl Both<'_> {
             let on_time =
                 counted.iter().filter(|train| train.delay.is_some_and(|delay| trains.is_on_time(delay)));
             totals[total::ON_TIME] = on_time.count() as f64 / counted.len().max(1) as f64;
+            [totals[total::ARRIVED], totals[total::LATE]] = trains.arrivals();
+            totals[total::OFF_TIME] = trains.trains.iter().map(|train| train.off_time).sum();
             totals[total::ROWS] = trains.rows as f64;
             totals[total::WEIGHTED_DELAY] = trains.weighted_delay;
         }

@@ -144,6 +144,12 @@ impl Cause {
         deadlocks.first.map(|first| Self::Deadlocked { runs: deadlocks.count, of, first })
     }
 
+    /// Each change comes with why it failed.
+    pub fn not_tried(failures: &[(String, Message)]) -> Option<Warning> {
+        let (first, reason) = failures.first().cloned()?;
+        Some(Self::NotTried { changes: failures.len() as u64, first, reason }.of(""))
+    }
+
     pub fn unsafe_rules(scenario: &Scenario) -> Option<Warning> {
         let can_collide = matches!(scenario.station_rules, StationRules::Admission | StationRules::Points);
         (scenario.model == Model::Detailed && can_collide)

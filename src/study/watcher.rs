@@ -35,7 +35,7 @@ pub(crate) enum Sets {
 pub(crate) enum Partial {
     Tally(Tally),
     Capacity(Vec<super::capacity::Point>),
-    Improvements(super::improve::Ranking),
+    Improvements(Box<super::improve::Ranking>),
     Sensitivity(Sets),
     /// The stem of a sweep's main table, and what makes that from the combinations that are finished by then.
     Rows(&'static str, std::sync::Arc<dyn Fn() -> crate::format::Table + Send + Sync>),

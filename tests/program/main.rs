@@ -18,6 +18,7 @@ mod fitting;
 mod flags;
 mod idle;
 mod import;
+mod improve;
 mod inferred;
 mod input;
 mod layouts;

@@ -22,5 +22,5 @@ pub use file::{read_scenario, read_timetable, reference_line};
 pub(crate) use keys::{Edit, PartKey};
 pub(crate) use known::{Known, KnownSection};
 pub(crate) use observed::read_observed;
-pub(crate) use stop_table::read_trains;
-pub(crate) use written::{fitted_files, imported_files, scenario_files, stop_table};
+pub(crate) use stop_table::{read_trains, stop_table};
+pub(crate) use written::{fitted_files, imported_files, scenario_files};

@@ -2,10 +2,11 @@
 
 use std::fmt::Display;
 
+use super::stop_table::stop_table;
 use crate::cells::clock::as_clock;
-use crate::format::{Cell, Table};
+use crate::format::Table;
 use crate::net::{Distribution, Time};
-use crate::rail::{DAY, Demand, Kind, Layout, Points, Scenario, Section, Service, Value};
+use crate::rail::{Demand, Kind, Layout, Points, Scenario, Section, Service, Value};
 
 #[derive(Default)]
 struct Toml(String);
@@ -109,67 +110,6 @@ impl Toml {
         self.optional("weight", service.weight);
         self.optional("length", service.length);
     }
-}
-
-/// A time of the timetable, with its date if that has dates.
-pub(super) fn as_written(scenario: &Scenario, time: Time) -> String {
-    let Some(first_day) = scenario.timetable.as_ref().and_then(|timetable| timetable.first_day) else {
-        return as_clock(time);
-    };
-    let minutes = (60.0 * time.as_minutes()).round() / 60.0;
-    let date = first_day.saturating_add(jiff::SignedDuration::from_mins(minutes as i64));
-    format!("{date} {}", as_clock(Time(minutes % DAY)))
-}
-
-/// It gives the needed times, so that a time which is edited later means what it seems to.
-pub(crate) fn stop_table(layout: &Layout) -> Table {
-    let mut columns = vec![
-        "train",
-        "station",
-        "arrival",
-        "departure",
-        "stop",
-        "dwell",
-        "run",
-        "priority",
-        "weight",
-        "length",
-        "formed_from",
-    ];
-    let has_late_starts = layout.scenario.trains().iter().any(|train| train.has_own_late_start());
-    if has_late_starts {
-        columns.extend(["late_share", "late_mean"]);
-    }
-    let has_windows = layout.scenario.trains().iter().any(|train| train.window > Time::ZERO);
-    columns.extend(has_windows.then_some("window"));
-    let mut table = Table::headed(&columns);
-    let number = |value: Option<f64>| value.map_or(Cell::Empty, Cell::Number);
-    for (route, train) in layout.trains() {
-        for (index, call) in train.calls.iter().enumerate() {
-            let [arrival, departure] =
-                [call.arrival, call.departure].map(|time| as_written(&layout.scenario, time));
-            let texts = [&train.name, &call.station, &arrival, &departure];
-            let mut row: Vec<Cell> = texts.into_iter().map(|text| text.as_str().into()).collect();
-            row.push(if call.stops { "yes" } else { "no" }.into());
-            // Written down as a run, a time that is too fast would pass the check.
-            let run = layout.routes[route].legs.get(index).map(|leg| leg.needed);
-            let run = run.filter(|_| !layout.is_too_fast_for_the_line(route, index));
-            row.extend([
-                Cell::Number(call.needed_dwell().as_minutes()),
-                number(run),
-                Cell::Number(train.priority.into()),
-                number(call.weight.or(train.weight)),
-                number(train.length),
-                train.formed_from.as_deref().into(),
-            ]);
-            if has_late_starts {
-                row.extend([train.late_share, train.late_mean.map(Time::as_minutes)].map(number));
-            }
-            row.extend(has_windows.then(|| Cell::Number(train.window.as_minutes())));
-            table.push(row);
-        }
-    }
-    table
 }
 
 /// `STEM.toml` and the tables that it names, each as its name and its text.

@@ -1,6 +1,7 @@
 //! The few figures of each case that a sweep sets beside those of other combinations.
 
 use crate::rail::limit_label;
+use crate::report::listings::in_points;
 use crate::stats::Estimate;
 use crate::study::{CaseLateness, Comparison, Lateness, LimitResult, Measure, TraversalRow, TraversalTimes};
 use crate::words::count;
@@ -160,10 +161,7 @@ impl Headline {
 
     pub fn of_punctuality(lateness: &Lateness) -> Vec<Self> {
         let of_case = |case: &CaseLateness| {
-            let on_time = Estimate {
-                mean: 100.0 * case.on_time.mean,
-                ci95: case.on_time.ci95.map(|width| 100.0 * width),
-            };
+            let on_time = in_points(case.on_time);
             Self {
                 case: case.case.label.clone(),
                 figures: vec![

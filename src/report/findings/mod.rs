@@ -7,6 +7,7 @@ mod dispatch;
 mod disruption;
 mod headline;
 mod import;
+pub(crate) mod improve;
 mod levels;
 pub(crate) mod plan;
 mod punctuality;

@@ -4,8 +4,7 @@ use super::before_and_after::price;
 use super::plan::to_the_second;
 use crate::message::{Message, message, plain};
 use crate::plan::Meet;
-use crate::report::listings::{rounded, with_interval};
-use crate::stats::Estimate;
+use crate::report::listings::{in_points, rounded};
 use crate::study::{CaseLateness, Retimed, TrainChange};
 use crate::words::{count, distinct, list};
 
@@ -130,18 +129,27 @@ fn price_of(retimed: &Retimed, after: &CaseLateness) -> String {
     list(starts.into_iter().chain(price(after.journeys)), "and")
 }
 
+/// Of the new times alone.
+pub(super) fn punctuality_after(retimed: &Retimed) -> Option<String> {
+    let lateness = retimed.lateness.as_ref()?;
+    let new = &lateness.cases[1];
+    Some(format!(
+        "On time within {}: {:.1}% of trains over {}, on a mean journey that is booked at {:.1} min and really takes {:.1}.",
+        lateness.on_time_within,
+        100.0 * new.on_time.mean,
+        count(lateness.runs, "run"),
+        new.booked_min()?,
+        new.journey_min()?.mean
+    ))
+}
+
 fn punctuality(retimed: &Retimed) -> Option<String> {
     let lateness = retimed.lateness.as_ref()?;
     let [before, after] = retimed.on_time()?.map(|share| 100.0 * share);
     let (within, runs, new) =
         (lateness.on_time_within, count(lateness.runs, "paired run"), &lateness.cases[1]);
     if !retimed.was_a_timetable {
-        return Some(format!(
-            "On time within {within}: {after:.1}% of trains over {}, on a mean journey that is booked at {:.1} min and really takes {:.1}.",
-            count(lateness.runs, "run"),
-            new.booked_min()?,
-            new.journey_min()?.mean
-        ));
+        return punctuality_after(retimed);
     }
     let price = price_of(retimed, new);
     if !retimed.paths.is_empty() {
@@ -150,13 +158,11 @@ fn punctuality(retimed: &Retimed) -> Option<String> {
         ));
     }
     let change = match new.difference[0].filter(|change| change.differs_from_zero()) {
-        Some(change) => {
-            let size = with_interval(Estimate {
-                mean: 100.0 * change.mean.abs(),
-                ci95: change.ci95.map(|width| 100.0 * width),
-            });
-            format!("a {} of {size} points", if change.mean > 0.0 { "gain" } else { "loss" })
-        }
+        Some(change) => format!(
+            "a {} of {} points",
+            if change.mean > 0.0 { "gain" } else { "loss" },
+            super::size(in_points(change))
+        ),
         None => "no clear difference".to_owned(),
     };
     Some(format!(

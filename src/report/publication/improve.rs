@@ -5,22 +5,13 @@ use serde_json::json;
 use super::Publication;
 use crate::fault::Result;
 use crate::format::scenario_files;
-use crate::message::{Message, all_stored, message};
+use crate::message::all_stored;
 use crate::rail::{Layout, Scenario};
-use crate::report::listings::{rounded, with_interval};
+use crate::report::findings::improve::{MOST_LISTED, improvements, measure};
+use crate::report::listings::{in_points, rounded, with_interval};
 use crate::report::{Listing, Picture, track_diagram};
 use crate::results::{self, Record};
-use crate::study::improve::{Choice, Gain, Ranking, Yardstick};
-
-const MOST_LISTED: usize = 8;
-
-fn measure(yardstick: Yardstick) -> &'static str {
-    match yardstick {
-        Yardstick::WeightedDelay => "min of weighted delay",
-        Yardstick::Journey => "min of mean journey",
-        Yardstick::Trains => "trains an hour",
-    }
-}
+use crate::study::improve::{Gain, Ranking};
 
 impl Publication {
     pub const IMPROVE_FILES: &[&str] = &[
@@ -36,31 +27,30 @@ impl Publication {
     pub fn of_improvements(record: Record, given: &Scenario, ranking: &Ranking) -> Result<Self> {
         let kept: Vec<_> =
             ranking.steps.iter().filter(|step| step.is_kept).map(|step| &step.gains[0].change).collect();
-        let (mut listings, mut findings) = (Vec::new(), Vec::new());
+        let mut listings = Vec::new();
         for (number, step) in (1..).zip(&ranking.steps) {
+            // A gain over an attempt that does not fit is no gain.
+            let is_comparable = step.fitted_before != Some(false);
             let rows = step.gains.iter().take(MOST_LISTED).map(|gain| {
+                let left = Some(rounded((step.before.mean - gain.gain.mean).max(0.0), 3));
                 vec![
                     ("change", Some(gain.change.work.to_string())),
                     ("section", Some(gain.change.section.clone())),
-                    ("gain", Some(with_interval(gain.gain))),
-                    ("per cost", gain.cost.map(|_| rounded(gain.per_cost(), 3))),
+                    ("fits", gain.fits.map(|fits| if fits { "yes" } else { "no" }.to_owned())),
+                    ("cost", gain.cost.filter(|_| !is_comparable).map(|cost| cost.to_string())),
+                    ("weighted delay (min)", left.filter(|_| gain.fits == Some(true) && !is_comparable)),
+                    ("gain", is_comparable.then(|| with_interval(gain.gain))),
+                    ("per cost", gain.cost.filter(|_| is_comparable).map(|_| rounded(gain.per_cost(), 3))),
+                    ("train-minutes a day", gain.minutes_per_day.map(with_interval)),
+                    ("points on time", gain.on_time.map(in_points).map(with_interval)),
                 ]
             });
-            let caption = format!(
-                "Step {number}, the best of {}, in {}:",
-                step.gains.len(),
-                measure(ranking.yardstick)
-            );
+            let unit =
+                if is_comparable { format!(", in {}", measure(ranking.yardstick)) } else { String::new() };
+            let caption = format!("Step {number}, the best of {}{unit}:", step.gains.len());
             if !step.gains.is_empty() {
                 listings.push((caption, Listing::new(2, rows)));
             }
-            findings.extend(verdict(step, number == 1, ranking.yardstick));
-        }
-        if let Some((_, problems)) = ranking.warnings.iter().find_map(crate::study::Warning::failing_plan) {
-            findings.push(message!(
-                "The delay may come partly from the plan itself, in which `railnet check` finds {}. Retiming may do as much as building.",
-                crate::words::count(problems, "problem")
-            ));
         }
         let mut improved = ranking.improved.clone();
         if !kept.is_empty() {
@@ -73,7 +63,7 @@ impl Publication {
             charts: Vec::new(),
             attachments: scenario_files(&Layout::new(&improved)?, "improved"),
             listings,
-            findings,
+            findings: improvements(ranking),
             facts: json!({ "kept": kept.iter().map(|change| json!({ "change": change.work.to_string(), "section": change.section })).collect::<Vec<_>>() }),
             ..Self::new(
                 record,
@@ -83,6 +73,11 @@ impl Publication {
                 &ranking.warnings,
             )
         };
+        if let Some(retimed) = &ranking.retimed {
+            publication.facts["fits"] = retimed.fits.into();
+            publication.facts["weighted_delay_min"] = retimed.weighted_delay_min.into();
+            publication.warnings.extend(retimed.cautions.iter().cloned());
+        }
         publication
             .pictures
             .push(("improvements", where_gains_are(&Layout::new(given)?, ranking, &publication)));
@@ -90,50 +85,15 @@ impl Publication {
     }
 }
 
-fn verdict(step: &Choice, is_first: bool, yardstick: Yardstick) -> Vec<Message> {
-    let Some((best, others)) = step.gains.split_first().filter(|_| step.is_kept) else {
-        if let Some(best) = step.gains.first().filter(|best| best.shows()) {
-            return vec![message!(
-                "Build nothing{}: the best change, {}, saves only {} s of {}.",
-                if is_first { "" } else { " more" },
-                best.change.message(),
-                rounded(60.0 * best.gain.mean, 2),
-                measure(yardstick).trim_start_matches("min of ")
-            )];
-        }
-        return vec![message!(
-            "No {}change shows a gain in these runs.",
-            if is_first { "" } else { "further " }
-        )];
-    };
-    let verb = if yardstick == Yardstick::Trains { "adds" } else { "saves" };
-    let mut sentences = vec![message!(
-        "{} change{} is {}, which {verb} {} {}, from {}.",
-        if is_first { "The best" } else { "After that, the best" },
-        if best.cost.is_some() { " for its cost" } else { "" },
-        best.change.message(),
-        with_interval(best.gain),
-        measure(yardstick),
-        rounded(step.before.mean, 3)
-    )];
-    let noise = |gain: &Gain| gain.gain.ci95.unwrap_or(0.0) / gain.cost.unwrap_or(1.0);
-    let is_level = |other: &&Gain| best.per_cost() - other.per_cost() <= noise(best).hypot(noise(other));
-    let level: Vec<Message> = others
-        .iter()
-        .take(MOST_LISTED - 1)
-        .filter(is_level)
-        .take(3)
-        .map(|other| other.change.message())
-        .collect();
-    if !level.is_empty() {
-        sentences
-            .push(message!("These runs do not show it to be better than {}.", Message::list(level, "or")));
-    }
-    sentences
-}
-
 /// The line, with each section tinted by its best change in the first step.
 fn where_gains_are(layout: &Layout, ranking: &Ranking, publication: &Publication) -> Picture {
+    if ranking.steps.first().is_some_and(|step| step.fitted_before == Some(false)) {
+        return track_diagram(
+            &Layout::new(&ranking.improved).unwrap_or(layout.clone()),
+            &publication.title,
+            &["The railway with the changes that were kept.".to_owned()],
+        );
+    }
     let gains = ranking.steps.first().map_or(&[][..], |step| &step.gains);
     let shown = || gains.iter().filter(|gain| gain.gain.mean > 1e-9 && gain.gain.differs_from_zero());
     let highest = shown().map(Gain::per_cost).fold(0.0, f64::max);

@@ -137,11 +137,7 @@ impl Traffic {
         if let Some(whole) = &given.timetable {
             let own = without_other_dates(given).timetable.filter(|own| !own.trains.is_empty());
             let own = own.as_ref().unwrap_or(whole);
-            let period =
-                match given.period_of_timetable() == TimetablePeriod::Daily || given.is_imported_day() {
-                    true => DAY,
-                    false => ((own.spread_of_starts() / DAY).floor() + 1.0) * DAY,
-                };
+            let period = given.days_of_timetable() * DAY;
             window = Some(repeat_timetable(&mut scenario, own, period, lateness));
             repetition =
                 Some(Repetition { period: Time(period), left_out: whole.trains.len() - own.trains.len() });

@@ -5,6 +5,7 @@
 
 mod changes;
 mod ranking;
+mod retime;
 
 pub use changes::{Change, Cost, Work};
 pub(crate) use ranking::Yardstick;
@@ -13,11 +14,11 @@ use rayon::prelude::*;
 
 use super::trials::{Sums, Trials, Variant, Window, total};
 use super::warning::Cause;
-use super::{Limits, Partial, Runs, Warning, Watcher};
+use super::{Limits, Partial, Runs, Schedule, Warning, Watcher};
 use crate::fault::{Result, refuse};
 use crate::model::Purpose;
 use crate::net::Time;
-use crate::rail::{Layout, MOST_TRAINS, Scenario};
+use crate::rail::{DAY, Layout, MOST_TRAINS, Scenario};
 use crate::settings;
 use crate::stats::Estimate;
 use crate::words::grouped;
@@ -26,8 +27,8 @@ const FINALISTS: usize = 8;
 /// How many nets are in memory at once.
 const BATCH: usize = 12;
 const MOST_CHANGES: usize = 2000;
-/// In minutes. Nobody builds for less.
-const LEAST_WORTH_BUILDING: f64 = 10.0 / 60.0;
+/// In train-minutes a day. Nobody builds for less.
+const LEAST_WORTH_BUILDING: f64 = 0.5;
 
 /// The settings for ranking what could be built.
 ///
@@ -52,6 +53,11 @@ pub struct Improve {
     pub runs: Runs,
     /// With none, changes rank by their gain, and with any by their gain per cost.
     pub costs: Vec<Cost>,
+    /// A timetabled train is on time if it reaches its last station at most this late. The default is 5 minutes.
+    pub lateness: Time,
+    /// If given, each change is judged by the times that this then finds, and not by runs of the old times.
+    /// The steps end once the repeating trains fit.
+    pub retime: Option<Schedule>,
 }
 
 impl Default for Improve {
@@ -61,6 +67,8 @@ impl Default for Improve {
             steps: settings::STEPS.usual() as u32,
             runs: Runs::default(),
             costs: Vec::new(),
+            lateness: settings::LATENESS.usual(),
+            retime: None,
         }
     }
 }
@@ -70,6 +78,8 @@ struct Contest<'a> {
     yardstick: Yardstick,
     limit: u32,
     window: Window,
+    /// Those over which a timetable runs.
+    days: f64,
     usual_runs: u64,
     watcher: &'a dyn Watcher,
     warnings: Vec<Warning>,
@@ -79,7 +89,9 @@ impl Contest<'_> {
     /// The yardstick of the first variant, and the gain of another over it.
     fn read(&self, sums: &Sums, variant: usize) -> Option<(Estimate, Estimate)> {
         let value = |variant: usize| match self.yardstick {
-            Yardstick::WeightedDelay => sums.ratio(variant, total::WEIGHTED_DELAY, total::ROWS),
+            Yardstick::WeightedDelay | Yardstick::Retiming => {
+                sums.ratio(variant, total::WEIGHTED_DELAY, total::ROWS)
+            }
             Yardstick::Journey => sums.ratio(variant, total::JOURNEY, total::TRAINS),
             Yardstick::Trains => {
                 Some(sums.mean(variant, total::TRAINS).scaled(self.window.duration.as_hours().recip()))
@@ -92,6 +104,27 @@ impl Contest<'_> {
             before.clone().minus(after)
         };
         Some((sums.totals.estimate(&before), sums.totals.estimate(&gain)))
+    }
+
+    /// A variant's gain, also in the terms that a planner quotes.
+    fn gain_of(&self, change: &Change, gain: Estimate, sums: &Sums, variant: usize) -> Gain {
+        let saved = |total: usize| sums.mean(0, total).minus(sums.mean(variant, total));
+        let per_train = |variant: usize| sums.ratio(variant, total::OFF_TIME, total::ARRIVED);
+        let (mut minutes_per_day, mut on_time, mut journey) = (None, None, None);
+        if self.yardstick == Yardstick::WeightedDelay {
+            minutes_per_day = Some(sums.totals.estimate(&saved(total::LATE).scaled(self.days.recip())));
+            on_time = Some(sums.totals.estimate(&saved(total::ON_TIME).scaled(-1.0)));
+            journey = per_train(0)
+                .zip(per_train(variant))
+                .map(|(before, after)| sums.totals.estimate(&before.minus(after)));
+        } else if self.yardstick == Yardstick::Journey {
+            let trains = sums.totals.estimate(&sums.mean(0, total::TRAINS)).mean * DAY
+                / self.window.duration.as_minutes();
+            minutes_per_day =
+                Some(Estimate { mean: trains * gain.mean, ci95: gain.ci95.map(|width| trains * width) });
+        }
+        let (change, runs, cost) = (change.clone(), sums.totals.count, self.study.cost_of(change));
+        Gain { change, gain, minutes_per_day, on_time, journey, fits: None, runs, cost }
     }
 
     /// The gains of the changes that can be tried, in their order, and the yardstick before them.
@@ -132,12 +165,7 @@ impl Contest<'_> {
             for (variant, change) in (1..).zip(tried) {
                 let Some((value, gain)) = self.read(&sums, variant) else { continue };
                 before = value;
-                gains.push(Gain {
-                    change: change.clone(),
-                    gain,
-                    runs: sums.totals.count,
-                    cost: self.study.cost_of(change),
-                });
+                gains.push(self.gain_of(change, gain, &sums, variant));
             }
             if !is_precise {
                 self.warnings.push(Cause::Imprecise { runs: sums.totals.count }.of(""));
@@ -146,9 +174,7 @@ impl Contest<'_> {
                 self.warnings.push(Cause::Deadlocks.of(""));
             }
         }
-        if let Some((first, reason)) = failures.first().cloned() {
-            self.warnings.push(Cause::NotTried { changes: failures.len() as u64, first, reason }.of(""));
-        }
+        self.warnings.extend(Cause::not_tried(&failures));
         Ok((gains, before))
     }
 
@@ -180,10 +206,17 @@ impl Contest<'_> {
         gains.extend(others.into_iter().chain(losers));
         // The first stays first, since choosing it again on these runs would flatter its gain.
         rank(gains.get_mut(1..).unwrap_or_default());
-        let least = if self.yardstick == Yardstick::Trains { 0.0 } else { LEAST_WORTH_BUILDING };
-        let is_kept = gains.first().is_some_and(|best| best.shows() && best.gain.mean >= least);
-        Ok(Choice { before, gains, is_kept })
+        let is_kept = gains.first().is_some_and(|best| is_worth_building(best, scenario));
+        Ok(Choice { before, gains, is_kept, fitted_before: None })
     }
+}
+
+/// It goes by the minutes a day, since a mean over a large network hides any one place. Those are counted at the last
+/// stations, or else as the weighted delay has them.
+fn is_worth_building(best: &Gain, scenario: &Scenario) -> bool {
+    let weighted = best.gain.mean * scenario.trains().len() as f64 / scenario.days_of_timetable();
+    best.shows()
+        && best.minutes_per_day.is_none_or(|minutes| minutes.mean.max(weighted) >= LEAST_WORTH_BUILDING)
 }
 
 impl Improve {
@@ -230,6 +263,9 @@ impl Improve {
     /// The scenario as it will run.
     pub(crate) fn settle(&self, scenario: &Scenario) -> Result<Scenario> {
         self.runs.check()?;
+        if self.retime.is_some() {
+            scenario.require_timetable()?;
+        }
         self.costs.iter().try_for_each(Cost::check)?;
         let names = || scenario.sections.iter().map(|section| section.name.as_str());
         if let Some(name) = self
@@ -256,7 +292,11 @@ impl Improve {
 
     pub(crate) fn watched(&self, given: &Scenario, watcher: &dyn Watcher) -> Result<Ranking> {
         let (scenario, limit) = (self.settle(given)?, Self::limit(given)?);
-        let window = Window { warm_up: Time::ZERO, duration: Time::ZERO, trains: 0..0, lateness: Time::ZERO };
+        if let Some(search) = &self.retime {
+            return self.by_retiming(search, scenario, watcher);
+        }
+        let (trains, lateness) = (0..scenario.trains().len(), self.lateness);
+        let window = Window { warm_up: Time::ZERO, duration: Time::ZERO, trains, lateness };
         let layout = Layout::new(&scenario)?;
         let stages = layout.stages.len() as u64;
         let usual_runs = (1_000_000 / stages).clamp(48, 1000);
@@ -267,6 +307,7 @@ impl Improve {
             yardstick: Yardstick::WeightedDelay,
             limit,
             window,
+            days: scenario.days_of_timetable(),
             usual_runs,
             watcher,
             warnings,
@@ -290,6 +331,7 @@ impl Improve {
             yardstick: contest.yardstick,
             steps: Vec::new(),
             improved: scenario,
+            retimed: None,
             warnings: Vec::new(),
         };
         for number in 0..self.steps {
@@ -302,7 +344,7 @@ impl Improve {
                 ranking.improved = step.gains[0].change.applied_to(&ranking.improved);
             }
             ranking.steps.push(step);
-            watcher.so_far(Partial::Improvements(ranking.clone()));
+            watcher.so_far(Partial::Improvements(Box::new(ranking.clone())));
         }
         Ok(Ranking { warnings: crate::words::distinct(contest.warnings), ..ranking })
     }

@@ -3,13 +3,15 @@
 use super::changes::Change;
 use crate::rail::Scenario;
 use crate::stats::Estimate;
-use crate::study::Warning;
+use crate::study::{Retimed, Warning};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Yardstick {
     WeightedDelay,
     Journey,
     Trains,
+    /// The weighted delay of the new times against the wishes.
+    Retiming,
 }
 
 /// What one change is worth.
@@ -20,6 +22,14 @@ pub struct Gain {
     pub change: Change,
     /// In the measure of [`Choice::before`]. Above zero is better.
     pub gain: Estimate,
+    /// With a timetable or a finite demand, the minutes that all trains together save in a day.
+    pub minutes_per_day: Option<Estimate>,
+    /// With a timetable that keeps its times, the rise in its share on time.
+    pub on_time: Option<Estimate>,
+    /// Where the timetable is retimed, whether it then fits.
+    pub fits: Option<bool>,
+    /// Where it keeps its times, the minutes that the mean train really saves on its journey.
+    pub(crate) journey: Option<Estimate>,
     pub(crate) runs: u64,
     pub(crate) cost: Option<f64>,
 }
@@ -34,6 +44,8 @@ pub struct Choice {
     pub gains: Vec<Gain>,
     /// Whether the best shows a gain that is worth building.
     pub is_kept: bool,
+    /// Where the timetable is retimed, whether it fits without any of these.
+    pub fitted_before: Option<bool>,
 }
 
 /// What to build.
@@ -44,6 +56,8 @@ pub struct Ranking {
     pub steps: Vec<Choice>,
     /// The railway with the changes that were kept.
     pub improved: Scenario,
+    /// Where the timetable is retimed, the times that are found on that railway.
+    pub retimed: Option<Retimed>,
     /// Reasons for caution.
     pub warnings: Vec<Warning>,
     pub(crate) yardstick: Yardstick,

@@ -12,7 +12,7 @@ use super::{Lateness, Partial, Punctuality, Runs, Watcher};
 use crate::fault::{Result, refuse};
 use crate::message::{Message, Spelling, all_spelt, message};
 use crate::net::Time;
-use crate::plan::{self, Kind};
+use crate::plan::{self, Kind, Load};
 use crate::rail::{Layout, Scenario, Series, Train};
 use crate::settings;
 
@@ -56,6 +56,17 @@ impl Default for Schedule {
             lateness,
         }
     }
+}
+
+/// How well a railway takes a timetable that may be retimed.
+#[derive(Clone, Copy)]
+pub(super) struct Verdict {
+    pub fits: bool,
+    pub weighted_delay: f64,
+    /// By which all trains together arrive later than their windows allow.
+    pub minutes_per_day: f64,
+    /// The shares of their time that its stretches lack, added up.
+    pub excess: f64,
 }
 
 impl Schedule {
@@ -112,6 +123,27 @@ impl Schedule {
 
     fn is_added(&self, name: &str) -> bool {
         self.add.iter().any(|added| added == name)
+    }
+
+    /// The search alone, for a study that compares many railways.
+    pub(super) fn verdict_on(&self, given: &Layout, watcher: &dyn Watcher) -> Result<Verdict> {
+        self.check(given)?;
+        let wishes = self.wishes(given)?.0;
+        let Attempt { found, misfit, .. } = self.best_attempt(&wishes, given, watcher)?;
+        let mut minutes = 0.0;
+        for ((old, new), shift) in wishes.scenario.trains().iter().zip(&found.trains).zip(&found.shifts) {
+            minutes += (retimed::change(old, new, *shift).later_end_min - shift).max(0.0);
+        }
+        let loads = match wishes.scenario.series().is_empty() {
+            true => Load::of_day(&wishes, self.buffer),
+            false => Load::of_repeats(&wishes, self.buffer),
+        };
+        Ok(Verdict {
+            fits: misfit.is_empty(),
+            weighted_delay: found.weighted_delay,
+            minutes_per_day: minutes / given.scenario.days_of_timetable(),
+            excess: if misfit.is_empty() { 0.0 } else { loads.iter().map(Load::excess).sum() },
+        })
     }
 
     pub(crate) fn watched(&self, given: &Layout, watcher: &dyn Watcher) -> Result<Retimed> {

@@ -4,10 +4,12 @@ mod habits;
 mod midnight;
 mod repeats;
 mod train;
+mod written;
 
 use std::collections::HashMap;
 
 use midnight::{Origin, follow_stock_past_midnight, runs_upward};
+pub(crate) use written::stop_table;
 
 use super::departures::DEPARTURE;
 use super::printed;
