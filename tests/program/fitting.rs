@@ -46,6 +46,20 @@ fn the_stretch_that_rules_runs_past_halts() {
 }
 
 #[test]
+fn trains_that_pile_up_in_a_loop_until_the_others_have_finished_do_not_fit() {
+    let line = "station,tracks,minutes_to_next\nA,2,50\nP,9,10\nB,2,\n";
+    let desk = Desk::with_stops(
+        line,
+        &HOURLY.replace("21:00", "9:00").replace("Up,B,6:00,60,9:00,60", "Up,B,6:00,60,9:00,0"),
+    );
+    schedule(&desk, "").ends(1).says(&["100 min of every 60", "later than its window allows"]);
+    // The same trains fit if the two directions use the stretch at different times.
+    let apart =
+        "train,station,departure,every,until\nDown,A,6:00,60,7:00\nDown,B,,,\nUp,B,7:45,60,8:45\nUp,A,,,\n";
+    schedule(desk.write("stops.csv", apart), "").ends(0);
+}
+
+#[test]
 fn a_service_that_cannot_follow_itself_does_not_fit_either() {
     let desk = Desk::with_stops(
         &one_track(70),

@@ -96,9 +96,9 @@ fn retiming_finds_the_cheapest_way_to_make_a_service_fit_and_stops_there() {
         ["loop B-C", "double A-B"]
     );
 
-    // Halving 100 min takes three loops, so doubling is cheaper, though a loop does most for its cost.
+    // Both halves are still too slow after one loop, so doubling is cheaper, though a loop does most for its cost.
     assert_eq!(
-        kept(&retime(&two_stretches(100, 20), "--steps 9 --costs track=1,loop=3,double=7")),
+        kept(&retime(&two_stretches(58, 20), "--separation 2 --steps 9 --costs track=1,loop=3,double=7")),
         ["double A-B"]
     );
 }

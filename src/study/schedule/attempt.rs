@@ -102,18 +102,32 @@ fn does_not_fit(loads: Vec<Load>, whose: &str, otherwise: Message) -> Vec<Messag
     }
 }
 
-/// A repeating train that starts a whole interval past its window has only found room before or after the others.
-fn crowded_out(wishes: &Scenario, trains: &[Train]) -> Option<Message> {
-    wishes.series().into_iter().find_map(|Series { name, first, runs, every }| {
-        let due = runs[0].first().departure.as_minutes() + runs[0].window.as_minutes();
-        let late = Time(trains[first].first().departure.as_minutes() - due);
-        (late.as_minutes() > every.as_minutes() - 1e-6).then(|| {
-            message!("train \"{name}\" cannot run every {every} beside the others, and in the best attempt it starts {late} past its window")
-        })
-    })
-}
-
 impl Schedule {
+    /// A repeating train that starts a whole interval past its window has only found room before or after the others.
+    /// So has one that loses as much on its way, where a stretch lacks the time for them all.
+    fn crowded_out(&self, wishes: &Layout, trains: &[Train]) -> Option<Message> {
+        let is_overloaded = || Load::of_repeats(wishes, self.buffer).iter().any(|load| load.excess() > 0.0);
+        for Series { name, first, runs, every } in
+            wishes.scenario.series().into_iter().filter(|_| self.add.is_empty())
+        {
+            let moved = change(&runs[0], &trains[first], 0.0);
+            let [starts, ends] = [moved.later_start_min, moved.later_end_min]
+                .map(|later| Time(later - runs[0].window.as_minutes()));
+            let is_a_whole_interval = |late: Time| late.as_minutes() > every.as_minutes() - 1e-6;
+            let attempt = if is_a_whole_interval(starts) {
+                format!("starts {starts} past its window")
+            } else if is_a_whole_interval(ends) && is_overloaded() {
+                format!("arrives {ends} later than its window allows")
+            } else {
+                continue;
+            };
+            return Some(message!(
+                "train \"{name}\" cannot run every {every} beside the others, and in the best attempt it {attempt}"
+            ));
+        }
+        None
+    }
+
     pub(crate) fn rules(&self, layout: &Layout) -> Rules {
         let Self { buffer, round, effort, .. } = *self;
         Rules {
@@ -148,9 +162,7 @@ impl Schedule {
     ) -> Result<Option<Attempt>> {
         let attempt = self.attempt(wishes, rules, watcher).ok();
         watcher.check()?;
-        let is_crowded = |attempt: &Attempt| {
-            self.add.is_empty() && crowded_out(&wishes.scenario, &attempt.found.trains).is_some()
-        };
+        let is_crowded = |attempt: &Attempt| self.crowded_out(wishes, &attempt.found.trains).is_some();
         Ok(attempt.filter(|attempt| attempt.checked.passes() && !is_crowded(attempt)))
     }
 
@@ -208,9 +220,7 @@ impl Schedule {
         if let Some(unchanged) = self.as_it_stands(wishes, &best)? {
             return Ok(unchanged);
         }
-        if let Some(reason) =
-            crowded_out(&wishes.scenario, &best.found.trains).filter(|_| self.add.is_empty())
-        {
+        if let Some(reason) = self.crowded_out(wishes, &best.found.trains) {
             return best.given_up(does_not_fit(
                 Load::of_repeats(wishes, self.buffer),
                 "its repeating trains",
