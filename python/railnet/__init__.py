@@ -206,5 +206,5 @@ def trace(line: Line | None = None, **keywords: Unpack[_keywords.Trace]) -> Resu
 
 @_documented
 def export(line: Line | None = None, **keywords: Unpack[_keywords.Export]) -> Result:
-    """Writes a railway's net, or any net, to the file that `to` names."""
+    """Writes a railway's net, any net, or with `.csv` a printed timetable, to the file that `to` names."""
     return _call("export", [line], keywords)

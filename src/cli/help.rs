@@ -151,9 +151,13 @@ pub(super) fn of(command: Command) -> Help {
             examples: &["play", "play my-line.csv --limit 2 < moves.txt"],
         },
         Command::Export => Help {
-            about: "Write the supervised net, or draw it or the track diagram",
+            about: "Write the supervised net or the printed timetable, or draw the net or the track diagram",
             input: RAILWAY_OR_NET,
-            examples: &["export --limit 5 --to net.pnml", "export my-line.csv --diagram --to line.svg"],
+            examples: &[
+                "export --limit 5 --to net.pnml",
+                "export my-line.csv --diagram --to line.svg",
+                "export my-line.csv --timetable stops.csv --to printed.csv",
+            ],
         },
         Command::Simulate => Help {
             about: "Measure any stochastic net by Monte Carlo",

@@ -1,20 +1,24 @@
 //! `railnet export`.
 
+use std::path::Path;
+
 use super::Answer;
 use super::session::Session;
 use super::subject::Subject;
 use crate::fault::{Fault, Result, refuse};
 use crate::format::extension_of;
 use crate::format::nets::{Grid, Written, cannot_hold, write_dot, write_pnml, write_pnpro};
+use crate::format::scenarios::printed_timetable;
 use crate::message::{Message, all_stored, message};
 use crate::model::{Purpose, Railway, with_constant_rates};
 use crate::net::{Net, Transition};
 use crate::proof::as_monitors;
-use crate::rail::{Dispatch, Layout, Model, Scenario, Supervisor};
+use crate::rail::{Dispatch, Layout, Model, Scenario, Supervisor, Train};
 use crate::report::{net_picture, panels_picture, track_diagram};
 use crate::results::Folder;
 use crate::settings;
-use crate::words::{keyword, unknown};
+use crate::study::Warning;
+use crate::words::{count, keyword, unknown};
 
 /// A picture should not wait long for monitors that would only clutter it.
 const MOST_MARKINGS_FOR_PICTURES: usize = 300_000;
@@ -34,12 +38,14 @@ impl Format {
     }
 }
 
-const FORMATS: [(&str, Format); 5] = [
-    ("pnml", Format::Pnml),
-    ("pnpro", Format::Pnpro),
-    ("dot", Format::Dot),
-    ("svg", Format::Svg),
-    ("png", Format::Png),
+/// A table holds no net, but the timetable.
+const FORMATS: [(&str, Option<Format>); 6] = [
+    ("pnml", Some(Format::Pnml)),
+    ("pnpro", Some(Format::Pnpro)),
+    ("dot", Some(Format::Dot)),
+    ("svg", Some(Format::Svg)),
+    ("png", Some(Format::Png)),
+    ("csv", None),
 ];
 
 struct Export<'a> {
@@ -206,11 +212,67 @@ impl Export<'_> {
     }
 }
 
+/// The timetable as it is printed.
+fn timetable(session: &Session, to: &Path) -> Result<Answer> {
+    let of_nets = [
+        settings::DIAGRAM.row,
+        settings::SECTION.row,
+        settings::ONE_OPPOSING.row,
+        settings::CONSTANT_RATES.row,
+    ];
+    if let Some(row) = of_nets.iter().find(|row| session.settings.has(row.key)) {
+        refuse!(
+            "{}: {} is for nets and pictures, and a .csv holds the timetable; leave it out",
+            to.display(),
+            row.named()
+        );
+    }
+    let Subject::Railway(file) = session.railway_or_net()? else {
+        refuse!(
+            "{}: a .csv holds a railway's timetable, and this is a net; end the name with .pnml",
+            to.display()
+        );
+    };
+    if file.scenario.timetable.is_none() {
+        refuse!(
+            "{}: a .csv holds the timetable, and this railway has none; give one with {}, or end the name with .pnml for its net",
+            to.display(),
+            settings::TIMETABLE
+        );
+    }
+    let (folder, name) = Folder::prepare_file(to, &session.plain_record("", file.inputs.clone()))?;
+    let (layout, mut answer) = (file.layout()?, Answer::default());
+    let (bytes, warning) = printed_timetable(&layout);
+    answer.say(format!(
+        "{}: the timetable of {}.",
+        file.title,
+        count(layout.scenario.trains().len(), "train")
+    ));
+    let has_more = |train: &Train| {
+        train.has_own_late_start()
+            || train
+                .calls
+                .iter()
+                .any(|call| call.run.or(call.dwell).is_some() || call.weight.is_some() || !call.stops)
+    };
+    if layout.scenario.trains().iter().any(has_more) {
+        session.note_all(["a printed timetable has the times, but not the columns run, dwell, stop and weight or a train's own late starts, so it may run otherwise"]);
+    }
+    answer.warnings.extend(warning.or_else(|| Some(Warning::of_plan(&layout, "")?.message())));
+    answer.files.push((name, bytes));
+    session.write(answer, Some(&folder), None)
+}
+
 pub(super) fn run(session: &Session) -> Result<Answer> {
     let to = session.settings.path(&settings::TO).expect("the setting is required");
+    let Some(format) =
+        keyword("extension", &extension_of(to), &FORMATS).map_err(|fault| fault.at(to.display()))?
+    else {
+        return timetable(session, to);
+    };
     let export = Export {
         session,
-        format: keyword("extension", &extension_of(to), &FORMATS).map_err(|fault| fault.at(to.display()))?,
+        format,
         is_diagram: session.settings.is_given(&settings::DIAGRAM),
         opposing: session.settings.get(&settings::ONE_OPPOSING).map(|count| count as u32),
         has_constant_rates: session.settings.is_given(&settings::CONSTANT_RATES),

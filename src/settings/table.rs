@@ -143,7 +143,8 @@ table! {
     RUN: String = Setting::new("run", NAME, of(&[Trace]),
         "The run's number in its study, counted from 0, or slowest, or deadlocked")
         .value_name("RUN").default("0");
-    TO: () = Setting::new("to", PATH, of(&[Export]), "The file to write: .pnml, .pnpro, .dot, .svg or .png").required();
+    TO: () = Setting::new("to", PATH, of(&[Export]),
+        "The file to write: .pnml, .pnpro, .dot, .svg or .png, or .csv for the timetable as it is printed").required();
     DIAGRAM: () = Setting::new("diagram", SWITCH, of(&[Export]), "Draw the track diagram in place of the net");
     SECTION: String = Setting::new("section", NAME, of(&[Export]),
         "Draw only this section's part of a railway's net; repeat it for more")

@@ -16,6 +16,7 @@ mod faults;
 mod findings;
 mod fitting;
 mod flags;
+mod handing_over;
 mod idle;
 mod import;
 mod improve;

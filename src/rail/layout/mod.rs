@@ -24,7 +24,7 @@ use crate::net::{Distribution, Time};
 use crate::words::count;
 
 /// Down is left to right.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Heading {
     Down,
     Up,

@@ -5,6 +5,7 @@ mod columns;
 mod grid;
 mod head;
 mod orientation;
+mod written;
 
 use std::collections::HashSet;
 
@@ -13,6 +14,7 @@ use columns::Columns;
 use grid::{Line, Mark, is_no_call, looks_like_a_time, mark};
 use head::Head;
 use orientation::Orientation;
+pub(crate) use written::printed_timetable;
 
 use crate::fault::Result;
 use crate::format::tables::sheet::{Borrowed, Column};

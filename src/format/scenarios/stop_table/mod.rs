@@ -9,6 +9,7 @@ mod written;
 use std::collections::HashMap;
 
 use midnight::{Origin, follow_stock_past_midnight, runs_upward};
+pub(super) use written::as_written;
 pub(crate) use written::stop_table;
 
 use super::departures::DEPARTURE;
