@@ -40,6 +40,25 @@ pub(crate) fn chance_to_digits(probability: f64, digits: usize) -> String {
     }
 }
 
+/// Whether a file's name says only what kind of file it is.
+pub(crate) fn is_generic(name: &str) -> bool {
+    const KINDS: [&str; 12] = [
+        "line",
+        "stops",
+        "stations",
+        "sections",
+        "scenario",
+        "timetable",
+        "trains",
+        "railway",
+        "table",
+        "data",
+        "gtfs",
+        "feed",
+    ];
+    KINDS.iter().any(|kind| kind.eq_ignore_ascii_case(name))
+}
+
 /// With a capital letter first.
 pub(crate) fn capital(text: &str) -> String {
     let mut letters = text.chars();

@@ -167,6 +167,7 @@ class Punctuality(TypedDict, total=False):
     lateness: Time | None
     sweep: Sweep | None
     raw: bool | Path | None
+    label: Words | None
     start: Time | None
     duration: Time | None
     between: Words | None

@@ -114,7 +114,10 @@ pub(super) fn of(command: Command) -> Help {
         Command::Report => Help {
             about: "Everything about a railway on one HTML page",
             input: RAILWAY,
-            examples: &["report my-line.csv"],
+            examples: &[
+                "report my-line.csv",
+                "report today.toml retimed/scenario.toml --label Today --label Retimed",
+            ],
         },
         Command::Trace => Help {
             about: "One run, move by move, and its train graph",

@@ -109,7 +109,10 @@ pub(super) fn widen(record: &mut Record, files: &[ScenarioFile], layouts: &[Layo
             json!({ "cases": layouts.iter().map(|layout| settings_of(&layout.scenario)).collect::<Value>() }),
         );
     }
-    record.title = list(files.iter().map(|file| &file.scenario.name), "and");
+    record.title = match &distinct(files.iter().map(|file| &file.title))[..] {
+        [shared] => (*shared).clone(),
+        _ => list(files.iter().map(|file| &file.scenario.name), "and"),
+    };
     record.inputs = distinct(files.iter().flat_map(|file| file.inputs.clone()));
     record.notes = distinct(files.iter().flat_map(ScenarioFile::notes));
 }

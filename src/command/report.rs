@@ -2,14 +2,14 @@
 
 use super::session::Session;
 use super::{Answer, capacity, compare, improve, punctuality};
-use crate::fault::Result;
+use crate::fault::{Fault, Result, refuse};
 use crate::format::ScenarioFile;
 use crate::message::{Remark, message};
 use crate::rail::Scenario;
 use crate::report::{Page, Publication, findings};
 use crate::results::Record;
 use crate::settings;
-use crate::study::{Survey, Trace};
+use crate::study::{Checked, Survey, Trace};
 use crate::words::distinct;
 
 const FILE: &str = "report.html";
@@ -21,13 +21,20 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     let file = &files[files.len() - 1];
     let mut record = session.record(&files[0]);
     record.inputs = distinct(files.iter().flat_map(|file| file.inputs.clone()));
-    record.title.clone_from(&file.title);
+    record.title.clone_from(&files[0].title);
+    if let Some(other) = files.iter().find(|file| file.scenario.timetable.is_none() && files.len() > 1) {
+        refuse!(
+            "{}: a report compares timetables, and this railway has none; give one with {}, or use `railnet compare` for services",
+            other.inputs[0].file,
+            settings::TIMETABLE
+        );
+    }
     let folder = session.folder(&[FILE], &record)?;
     let (mut page, limit) = match file.scenario.timetable {
         Some(_) => (of_timetables(session, &files, &mut record)?, None),
         None => of_services(session, file, &mut record).map(|(page, limit)| (page, Some(limit)))?,
     };
-    page.grounds.extend(file.notes());
+    page.grounds.extend(distinct(files.iter().flat_map(ScenarioFile::notes)));
 
     let [has_capacity, has_building] =
         [settings::CAPACITY, settings::IMPROVE].map(|part| session.settings.is_given(&part));
@@ -51,14 +58,18 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     let mut answer = Answer::default();
     answer.files.push((FILE.into(), page.to_html(&record).into_bytes()));
     answer.say(message!("{}: {}", record.title, record.notes[0]));
-    answer.say_all(page.answers.iter().chain(&page.grounds));
+    answer.say_all(page.answers.iter().chain(&page.differences).chain(&page.grounds));
     answer.warnings = page.warnings;
     session.write(answer, folder.as_ref(), None)
 }
 
 fn of_timetables(session: &Session, files: &[ScenarioFile], record: &mut Record) -> Result<Page> {
     let study = punctuality::study(session);
-    let layouts = files.iter().map(|file| study.settle(&file.layout()?)).collect::<Result<Vec<_>>>()?;
+    let settled = |file: &ScenarioFile| {
+        let located = |fault: Fault| if files.len() > 1 { fault.at(&file.scenario.name) } else { fault };
+        study.settle(&file.layout()?).map_err(located)
+    };
+    let layouts = files.iter().map(settled).collect::<Result<Vec<_>>>()?;
     punctuality::describe(session, &study, &layouts, record);
     let mut cases = study.cases(&layouts)?;
     let lateness = study.tally(&cases, session.host)?.result();
@@ -68,7 +79,9 @@ fn of_timetables(session: &Session, files: &[ScenarioFile], record: &mut Record)
     cases.dedup_by(|a, b| a.layout.scenario.name == b.layout.scenario.name);
     let traces =
         cases.into_iter().take(MOST_GRAPHS).map(|case| Trace::of_timetable(case, study.runs.seed, 0));
-    Page::of_timetables(&lateness, traces.collect::<Result<_>>()?, study.as_planned)
+    let checks = layouts.iter().map(Checked::of).collect::<Result<Vec<_>>>()?;
+    let plans = Vec::from_iter(layouts.iter().zip(&checks));
+    Page::of_timetables(&lateness, &plans, traces.collect::<Result<_>>()?, study.as_planned)
 }
 
 /// Also gives the limit that the page is about.

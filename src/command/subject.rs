@@ -10,7 +10,7 @@ use crate::format::{Input, Reading, ScenarioFile, Source};
 use crate::message::{Remark, message};
 use crate::rail::{Layout, Scenario};
 use crate::settings;
-use crate::words::distinct;
+use crate::words::{count, distinct, is_generic};
 
 #[expect(clippy::large_enum_variant, reason = "a command makes one")]
 pub(super) enum Subject {
@@ -94,12 +94,20 @@ impl Session<'_> {
             let source = self.source(path)?;
             for timetable in or_none(&timetables) {
                 let (mut file, mut by_path) = (self.read(&source, timetable)?, source.input.file.clone());
+                // Beside others, a railway's ends would not tell which file is meant.
+                if !file.has_a_name && paths.len() > 1 {
+                    file.scenario.name.clone_from(&by_path);
+                }
                 if let Some(timetable) = timetable.filter(|_| timetables.len() > 1) {
                     let with = |line: &str, trains: &dyn std::fmt::Display| {
                         if paths.len() > 1 { format!("{line} with {trains}") } else { trains.to_string() }
                     };
+                    let (stem, path) = (
+                        timetable.file_stem().unwrap_or_default().to_string_lossy(),
+                        self.opening.name_of(timetable),
+                    );
                     file.scenario.name =
-                        with(&file.scenario.name, &timetable.file_stem().unwrap_or_default().display());
+                        with(&file.scenario.name, if is_generic(&stem) { &path } else { &stem });
                     by_path = with(&by_path, &timetable.display());
                 }
                 files.push(file);
@@ -112,8 +120,28 @@ impl Session<'_> {
                 file.scenario.name = by_path;
             }
         }
+        self.label(&mut files)?;
         self.note_idle(&files);
         Ok(files)
+    }
+
+    fn label(&self, files: &mut [ScenarioFile]) -> Result<()> {
+        let labels = self.settings.all(&settings::LABEL);
+        if !labels.is_empty() && labels.len() != files.len() {
+            refuse!(
+                "{} is given {} for {}; give it once for each scenario or timetable, in their order",
+                settings::LABEL,
+                count(labels.len(), "time"),
+                count(files.len(), "case")
+            );
+        } else if distinct(&labels).len() < labels.len() {
+            refuse!("two cases have the same {}; give each its own", settings::LABEL);
+        }
+        if let ([file], [label]) = (&mut *files, &labels[..]) {
+            file.title.clone_from(label);
+        }
+        files.iter_mut().zip(labels).for_each(|(file, label)| file.scenario.name = label);
+        Ok(())
     }
 
     /// For a command that takes one scenario and one timetable.

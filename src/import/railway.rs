@@ -17,7 +17,7 @@ use crate::rail::{Layout, Scenario, Timetable};
 use crate::runs::Progress;
 use crate::settings;
 use crate::study::Punctuality;
-use crate::words::{count, list};
+use crate::words::{count, is_generic, list};
 
 /// In minutes. Published times are rounded, so a train may be this late. Less is tried if the result runs badly.
 const SLACKS: [f64; 3] = [2.0, 1.0, 0.0];
@@ -90,7 +90,10 @@ impl Wanted {
                 break;
             }
         }
-        let (layout, on_time, delay_min) = best.expect("the first try is kept");
+        let (mut layout, on_time, delay_min) = best.expect("the first try is kept");
+        if is_generic(&layout.scenario.name) {
+            layout.scenario.name = layout.name_by_its_ends();
+        }
         if on_time < LEAST_ON_TIME || delay_min > MOST_DELAY {
             let cause = if self.known.is_empty() {
                 Message::default()

@@ -108,6 +108,17 @@ impl Train {
         self.first().minutes_to(self.last()).max(0.0)
     }
 
+    /// Whether it is at each of the other's stations at the other's times, to the second. It may list more.
+    pub fn keeps_the_times_of(&self, other: &Self) -> bool {
+        let seconds =
+            |call: &Call| [call.arrival, call.departure].map(|time| (60.0 * time.as_minutes()).round());
+        let mut rest = self.calls.iter();
+        other
+            .calls
+            .iter()
+            .all(|old| rest.any(|new| new.station == old.station && seconds(new) == seconds(old)))
+    }
+
     pub fn shift(&mut self, minutes: f64) {
         for time in self.calls.iter_mut().flat_map(|call| [&mut call.arrival, &mut call.departure]) {
             *time = Time(time.as_minutes() + minutes);

@@ -294,6 +294,22 @@ pub(crate) fn punctuality(lateness: &Lateness, most: usize) -> Vec<(String, List
     all
 }
 
+/// For a first page, in words that need no manual.
+pub(crate) fn cases(lateness: &Lateness) -> Listing {
+    let on_time = on_time_within(lateness.on_time_within);
+    let row = |case: &CaseLateness| {
+        vec![
+            ("case", Some(case.case.label.clone())),
+            ("trains", Some(grouped(case.trains.len()))),
+            (on_time.as_str(), percent(case.on_time.mean)),
+            ("mean delay (min)", minutes(case.delay_min.map(|delay| delay.mean))),
+            ("journey as booked (min)", minutes(case.booked_min())),
+            ("journey as run (min)", minutes(case.journey_min().map(|journey| journey.mean))),
+        ]
+    };
+    Listing::new(1, lateness.cases.iter().map(row))
+}
+
 pub(crate) fn monitors(monitors: &[MonitorRow]) -> Listing {
     Listing::new(
         4,

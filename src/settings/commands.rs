@@ -27,7 +27,7 @@ impl Command {
     /// How many files it works on.
     pub fn inputs(self) -> std::ops::RangeInclusive<usize> {
         match self {
-            Self::Compare | Self::Punctuality => 0..=usize::MAX,
+            Self::Compare | Self::Punctuality | Self::Report => 0..=usize::MAX,
             Self::Plot | Self::Merge | Self::Import => 1..=usize::MAX,
             Self::Simulate | Self::Solve => 1..=1,
             _ => 0..=1,

@@ -210,8 +210,11 @@ table! {
     TITLE: String = Setting::new("title", FREE_TEXT, of(&[Plot]), "The chart's title");
     NOTE: String = Setting::new("note", NAME, of(&[Plot]), "A line under the title")
         .form(Form::Repeated).value_name("TEXT");
-    LABEL: String = Setting::new("label", NAME, of(&[Plot]), "A table's name in the legend; give one for each table")
-        .form(Form::Repeated).value_name("TEXT").default_in_words("from their paths");
+    LABEL: String = Setting::new("label", NAME, of(&[Plot, Punctuality, Report]),
+        "A table's name in the legend; give one for each table")
+        .form(Form::Repeated).value_name("TEXT").python("Words").default_in_words("from their paths")
+        .own_help(&[(of(&[Punctuality, Report]),
+            "The name of a case; give one for each scenario or timetable, in their order [default: from their files]")]);
 
     STATIONS: () = Setting::new("stations", SWITCH, of(&[Init]),
         "Write a station list, with one row for each station, in place of a line table");

@@ -34,7 +34,7 @@ fn scotts_rule_and_the_use_of_the_line_go_from_one_passing_place_to_the_next() {
     desk.write("line.csv", HALTS.replace(",1,", ",2,"));
     desk.ok(capacity)
         .says(&["The busiest section", "gives 50 trains a day"])
-        .never_says(&["A to D", "--add"]);
+        .never_says(&[", A to D", "--add"]);
     desk.ok(&format!("{capacity} --model detailed --runs 2").replace("--runs 4 ", ""))
         .says(&["gives 50 trains a day"]);
     let row = &desk.rows("usage.csv")[1];

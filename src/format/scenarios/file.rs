@@ -13,6 +13,7 @@ use crate::message::{Message, message};
 use crate::net::{Distribution, Family};
 use crate::rail::{Demand, Flaw, Item, Layout, Running, Scenario, Section, Timetable, Timing};
 use crate::settings::{self, Setting, Settings};
+use crate::words::is_generic;
 
 const BUILT_IN: &str = "the built-in reference line";
 
@@ -71,6 +72,8 @@ pub(crate) struct ScenarioFile {
     pub scenario: Scenario,
     /// The scenario's name as it was read, before any that tells it from others.
     pub title: String,
+    /// False if it is only called after its ends.
+    pub has_a_name: bool,
     /// As it was checked.
     checked: Option<Layout>,
     /// The file itself, then those that it names.
@@ -109,6 +112,7 @@ impl ScenarioFile {
         Self {
             scenario,
             title: String::new(),
+            has_a_name: true,
             checked: None,
             inputs: Vec::new(),
             notices: Vec::new(),
@@ -137,6 +141,10 @@ impl ScenarioFile {
             let table = LineTable::read(source, &mut file.notices)?;
             file.scenario.sections = table.sections(reading.get(&settings::SPEED))?;
             file.finish(reading, None, |flaw| table.locate(flaw))?;
+        }
+        file.has_a_name = !is_generic(&file.scenario.name);
+        if let Some(layout) = file.checked.as_ref().filter(|_| !file.has_a_name) {
+            file.scenario.name = layout.name_by_its_ends();
         }
         file.title.clone_from(&file.scenario.name);
         let sections = &file.scenario.sections;
@@ -270,7 +278,10 @@ impl ScenarioFile {
             settings::DISTRIBUTION.with("lognormal")
         );
         let own = note.iter().cloned().map(Message::from);
-        own.chain(self.note_on_timing()).chain(has_default_times.then_some(advice)).collect()
+        let is_told = note.as_deref().is_some_and(|note| note.contains("guess"));
+        let guessed = (self.scenario.is_guessed() && !is_told)
+            .then(|| "The tracks are guessed from a timetable.".into());
+        own.chain(guessed).chain(self.note_on_timing()).chain(has_default_times.then_some(advice)).collect()
     }
 
     /// The two defaults differ, and so can the limit that they recommend. A timetable has only one timing.

@@ -22,6 +22,6 @@ pub use file::{read_scenario, read_timetable, reference_line};
 pub(crate) use keys::{Edit, PartKey};
 pub(crate) use known::{Known, KnownSection};
 pub(crate) use observed::read_observed;
-pub(crate) use printed::printed_timetable;
+pub(crate) use printed::{printed_blocks, printed_timetable};
 pub(crate) use stop_table::{read_trains, stop_table};
 pub(crate) use written::{fitted_files, imported_files, scenario_files};

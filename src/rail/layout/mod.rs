@@ -11,6 +11,7 @@ mod paths;
 mod stock;
 mod stretches;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 pub(crate) use check::{Flaw, Item, MOST_SECTIONS};
@@ -246,6 +247,24 @@ impl Layout {
 
     pub fn distribution_in(&self, section: usize) -> Distribution {
         self.scenario.sections[section].distribution.unwrap_or(self.scenario.distribution)
+    }
+
+    /// As in "A to D", for a railway whose name says nothing. On a network they are the ends of its longest route.
+    pub fn name_by_its_ends(&self) -> String {
+        let mut way = self.order.clone();
+        if let Some(route) =
+            self.routes.iter().rev().max_by_key(|route| route.stages.len()).filter(|_| !is_chain(&self.lefts))
+        {
+            let passed: HashSet<usize> = route.stages.iter().map(|stage| self.section_index(stage)).collect();
+            way.retain(|section| passed.contains(section));
+        }
+        if way.iter().filter(|section| self.scenario.sections[**section].is_station()).count() > 1 {
+            way.retain(|section| self.scenario.sections[*section].is_station());
+        }
+        let [first, last] = [way[0], way[way.len() - 1]].map(|section| &self.scenario.sections[section].name);
+        let short_names = self.scenario.short_names();
+        let [first, last] = [first, last].map(|name| short_names.get(name).unwrap_or(name));
+        if first == last { first.clone() } else { format!("{first} to {last}") }
     }
 
     /// `SERVICE@SECTION`.

@@ -6,16 +6,17 @@ use super::groups::{Group, find_column, require_column, split};
 use super::kinds::{CHOSEN, KINDS, Kind, Shape, label};
 use super::panels::alerts;
 use super::spread::{self, Sample};
-use super::{Curves, Figure, Panel, Reading};
+use super::{Bars, Curves, Figure, Panel, Reading};
 use crate::cells::number::share;
 use crate::fault::{Fault, Result};
 use crate::format::{Row, Sheet, Source};
 use crate::message::{Message, message};
+use crate::report::listings::in_points;
 use crate::report::style::Look;
 use crate::results::Sweep;
 use crate::settings::{self, kinds};
-use crate::stats::Histogram;
-use crate::study::Comparison;
+use crate::stats::{Estimate, Histogram};
+use crate::study::{CaseLateness, Comparison, Lateness};
 use crate::words::{count, grouped, list};
 
 const MOST_SERIES: usize = 100;
@@ -353,6 +354,33 @@ impl Figure {
             ..Curves::default()
         };
         Self::of_panels(vec![Panel::Curves(curves)])
+    }
+
+    /// Each case's share on time, beside what it costs in journey time.
+    pub fn of_cases(lateness: &Lateness) -> Self {
+        let series = |name: &str, value: &dyn Fn(&CaseLateness) -> Option<Estimate>| {
+            let bar = |case: &CaseLateness| {
+                value(case).map(|value| {
+                    (case.case.label.clone(), Reading::new(value.mean, value.ci95.unwrap_or(0.0)))
+                })
+            };
+            (name.to_owned(), lateness.cases.iter().filter_map(bar).collect())
+        };
+        let punctuality = Bars {
+            heading: "Punctuality".to_owned(),
+            label: format!("trains on time within {} (%)", lateness.on_time_within),
+            series: vec![series("", &|case| Some(in_points(case.on_time)))],
+            ..Bars::default()
+        };
+        let journeys = Bars {
+            label: "mean journey (min)".to_owned(),
+            series: vec![
+                series("as booked", &|case| case.booked_min().map(Estimate::exact)),
+                series("as run", &CaseLateness::journey_min),
+            ],
+            ..Bars::default()
+        };
+        Self::of_panels(vec![Panel::Bars(punctuality), Panel::Bars(journeys)])
     }
 
     pub fn of_histograms(histograms: Vec<(String, Histogram)>) -> Self {

@@ -2,9 +2,9 @@
 
 use crate::import::Imported;
 use crate::rail::{Kind, Scenario};
-use crate::words::{count, list};
+use crate::words::{capital, count, list};
 
-const MISSING_LOOPS: &str = "Loops that no train needs are missing, so recovery from delay looks worse than it is, and `railnet improve` may propose what exists.";
+const MISSING_LOOPS: &str = "loops that no train needs are missing, so recovery from delay looks worse than it is, and `railnet improve` may propose what exists.";
 
 pub(crate) fn import(imported: &Imported) -> Vec<String> {
     let scenario = &imported.layout.scenario;
@@ -50,11 +50,15 @@ pub(crate) fn import(imported: &Imported) -> Vec<String> {
             "Trips with the same times run as one coupled train. That cuts or drops {trips}, such as {names}."
         ));
     }
-    sentences.extend(guessed(scenario));
+    sentences.extend(
+        scenario
+            .is_guessed()
+            .then(|| format!("The tracks are guessed from the timetable. {}", capital(MISSING_LOOPS))),
+    );
     sentences
 }
 
 /// For a study that goes by the tracks.
 pub(crate) fn guessed(scenario: &Scenario) -> Option<String> {
-    scenario.is_guessed().then(|| format!("The tracks are guessed from the timetable. {MISSING_LOOPS}"))
+    scenario.is_guessed().then(|| format!("On guessed tracks, {MISSING_LOOPS}"))
 }

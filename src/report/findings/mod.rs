@@ -3,6 +3,7 @@
 mod before_and_after;
 pub(crate) mod capacity;
 mod changes;
+mod differences;
 mod dispatch;
 mod disruption;
 mod headline;
@@ -15,6 +16,7 @@ pub(crate) mod schedule;
 mod sweep;
 mod traversal;
 
+pub(crate) use differences::differences;
 pub(crate) use dispatch::{dispatch_gain, holds, optimal, waits};
 pub(crate) use headline::Headline;
 pub(crate) use import::{guessed, import};

@@ -2,6 +2,7 @@
 
 mod film;
 mod graph;
+mod grid;
 mod html;
 mod services;
 mod timetable;
@@ -21,6 +22,9 @@ const MOST_WARNINGS_IN_FRONT: usize = 3;
 pub(crate) struct Page {
     question: &'static str,
     pub answers: Vec<Message>,
+    /// Where cases are compared, their figures and what sets them apart.
+    cases: Html,
+    pub differences: Vec<Message>,
     /// What the answers rest on.
     pub grounds: Vec<Message>,
     pub warnings: Vec<Message>,
@@ -58,6 +62,11 @@ impl Page {
         html.markup("<div id=\"answer\">\n");
         html.paragraphs(all_stored(&self.answers));
         html.markup("</div>\n");
+        html.0 += &self.cases.0;
+        if !self.differences.is_empty() {
+            html.element("h2", "What differs");
+            html.list(all_stored(&self.differences));
+        }
         html.element("h2", "What this rests on");
         html.list(all_stored(&self.grounds));
         let caution = |html: &mut Html, warnings: &[Message]| {

@@ -76,6 +76,8 @@ impl Page {
             answers: findings::comparison(&survey.comparison),
             warnings: survey.warnings().map(Warning::message).collect(),
             grounds,
+            cases: Html::default(),
+            differences: Vec::new(),
             picture,
             parts: html,
             background,

@@ -191,7 +191,7 @@ impl Schedule {
                 .trains()
                 .iter()
                 .zip(&attempt.found.trains)
-                .any(|(old, new)| change(old, new, 0.0).is_changed)
+                .any(|(old, new)| !new.keeps_the_times_of(old))
         };
         let separation = Time(wishes.scenario.separation.as_minutes() + self.buffer.as_minutes());
         let exact = Scenario { tolerance: Time::ZERO, ..wishes.scenario.clone() };

@@ -1,7 +1,6 @@
 //! The result of retiming.
 
 use crate::message::Message;
-use crate::movement::MILLISECOND;
 use crate::net::Time;
 use crate::plan::schedule::TrainPath;
 use crate::rail::{Layout, Scenario, Train};
@@ -75,18 +74,11 @@ impl Retimed {
 
 pub(super) fn change(old: &Train, new: &Train, window_min: f64) -> TrainChange {
     let later = |new: Time, old: Time| ((new.as_minutes() - old.as_minutes()) * 60.0).round() / 60.0 + 0.0;
-    let mut rest = new.calls.iter();
-    let is_kept = |old: &crate::rail::Call| {
-        let same = |new: Time, old: Time| later(new, old).abs() < MILLISECOND;
-        rest.any(|new| {
-            new.station == old.station && same(new.arrival, old.arrival) && same(new.departure, old.departure)
-        })
-    };
     TrainChange {
         train: old.name.clone(),
         later_start_min: later(new.first().departure, old.first().departure),
         later_end_min: later(new.last().arrival, old.last().arrival),
         window_min,
-        is_changed: !old.calls.iter().all(is_kept),
+        is_changed: !new.keeps_the_times_of(old),
     }
 }

@@ -14,7 +14,7 @@ use columns::Columns;
 use grid::{Line, Mark, is_no_call, looks_like_a_time, mark};
 use head::Head;
 use orientation::Orientation;
-pub(crate) use written::printed_timetable;
+pub(crate) use written::{printed_blocks, printed_timetable};
 
 use crate::fault::Result;
 use crate::format::tables::sheet::{Borrowed, Column};

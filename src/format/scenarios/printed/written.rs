@@ -214,13 +214,9 @@ fn misreading(layout: &Layout, bytes: &[u8]) -> Option<Message> {
     let Ok(read) = read else { return Some("some name in it has another meaning there".into()) };
     let by_name: HashMap<&str, &Train> =
         read.trains.iter().map(|train| (train.name.as_str(), train)).collect();
-    let times = |train: &Train| {
-        let seconds =
-            |call: &Call| [call.arrival, call.departure].map(|time| (60.0 * time.as_minutes()).round());
-        Vec::from_iter(train.calls.iter().map(|call| (call.station.clone(), seconds(call))))
+    let is_misread = |train: &&Train| {
+        by_name.get(train.name.as_str()).is_none_or(|again| !again.keeps_the_times_of(train))
     };
-    let is_misread =
-        |train: &&Train| by_name.get(train.name.as_str()).is_none_or(|again| times(again) != times(train));
     let train = layout.scenario.trains().iter().find(is_misread)?;
     Some(message!("train \"{}\" would have other times", train.name))
 }
