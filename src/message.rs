@@ -124,11 +124,20 @@ impl Message {
             match part {
                 Part::Text(words) => text += words,
                 Part::Setting { key, value } => text += &spelling.setting(key, value.as_deref()),
-                Part::Section(name) => text += short_names.get(name).unwrap_or(name),
+                Part::Section(name) => text += &short_name(name, short_names),
             }
         }
         text
     }
+}
+
+/// Of a section, or of a stretch that is called after its two ends.
+fn short_name(name: &str, short_names: &ShortNames) -> String {
+    let of_ends = || {
+        let (first, last) = name.split_once(" to ")?;
+        Some(format!("{} to {}", short_names.get(first)?, short_names.get(last)?))
+    };
+    short_names.get(name).cloned().or_else(of_ends).unwrap_or_else(|| name.to_owned())
 }
 
 /// Sentences that name no setting and no section.

@@ -94,7 +94,7 @@ def _call(command: str, sources: list[Any], keywords: Mapping[str, Any]) -> Resu
         warnings.warn(text, ResultWarning, stacklevel=3)
 
     facts, extras = answer["info"] or {}, answer["extras"]
-    verdict = {key: value for key, value in facts.items() if key != "counterexample"}
+    verdict = {key: value for key, value in facts.items() if key not in ("counterexample", "findings")}
     monitors = facts.get("all_monitors", facts.get("monitors"))
     return Result(
         title=extras.get("title", facts.get("title", command)),

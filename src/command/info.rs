@@ -12,12 +12,18 @@ use crate::control::Es2pr;
 use crate::fault::Result;
 use crate::model::{Purpose, Railway};
 use crate::net::{Net, PlaceId};
+use crate::rail::limit_label;
 use crate::settings;
 use crate::words::{count, list, weighted_sum};
 
 pub(super) fn run(session: &Session) -> Result<Answer> {
+    let mut answer = Answer::default();
     let net = match session.railway_or_net()? {
         Subject::Railway(file) => {
+            let limit = limit_label(file.scenario.usual_limit());
+            answer.say(format!(
+                "This is the railway's net with {limit}, before any supervisor against deadlock is added."
+            ));
             Railway::unsupervised(Arc::new(file.layout()?))
                 .net(file.scenario.usual_limit(), &Purpose::Untimed)?
                 .net
@@ -27,7 +33,6 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     let (places, transitions, arcs) = (net.places.len(), net.transitions.len(), net.arcs().count());
     let (classes, not_es2pr) =
         (structural_classes(&net), Es2pr::of(&net).err().map(|reason| reason.to_string()));
-    let mut answer = Answer::default();
     let sizes = [count(places, "place"), count(transitions, "transition"), count(arcs, "arc")];
     answer.say(format!("{}: {}.", net.name, list(sizes, "and")));
     answer.say(format!("Class: {}.", list(&classes, "and")));

@@ -6,7 +6,7 @@ use super::Answer;
 use super::job::Job;
 use super::session::Session;
 use crate::fault::Result;
-use crate::message::plain;
+use crate::message::{message, plain};
 use crate::net::Time;
 use crate::report::{Publication, findings, plan_graph};
 use crate::settings;
@@ -43,6 +43,13 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     let rule =
         format!("A track is free again {} after a train has left it{spare}.", file.scenario.separation);
     record.notes.splice(..0, plain([rule.clone(), findings::assumptions(&file.scenario, false)]));
+
+    if file.scenario.tolerance > Time::ZERO && study.add.is_empty() {
+        record.notes.push(message!(
+            "The new times mend the problems within the tolerance of {} too.",
+            file.scenario.tolerance
+        ));
+    }
 
     let (mut fits, mut fails) = (true, false);
     let mut answer =

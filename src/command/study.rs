@@ -7,7 +7,7 @@ use super::job::{self, Finished, Prepared};
 use super::session::Session;
 use crate::fault::Result;
 use crate::message::message;
-use crate::report::Publication;
+use crate::report::{Publication, findings};
 use crate::settings;
 use crate::study::{Tally, Traversal};
 use crate::words::list;
@@ -33,6 +33,7 @@ fn prepare<'a>(session: &'a Session) -> Result<Prepared<'a>> {
         let limits = list(study.limits.iter().map(u32::to_string), "and");
         record.notes.insert(0, session.settings_under(&file.scenario, message!("B = {limits}")));
     }
+    record.notes.extend(findings::on_closures(&file.scenario));
     let variation = session.variation(&mut record);
     Ok(Prepared::new(record, move |_, watcher| {
         let tally = Tally::Traversal(study.tally(&layout, watcher)?);

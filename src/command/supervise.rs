@@ -50,7 +50,10 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     }
     tell(&mut answer, &supervision);
     if railway.is_some_and(|layout| layout.scenario.model == Model::Detailed) {
-        answer.say("That verdict is the skeleton's, on which the monitors against deadlock are computed. It does not cover the station rules: `railnet verify` with the same settings checks the detailed net.");
+        let caveat = "That verdict is the skeleton's, on which the monitors against deadlock are computed. It does not cover the station rules: `railnet verify` with the same settings checks the detailed net.";
+        answer.say(caveat);
+        answer.findings.push(caveat.into());
+        answer.json["findings"] = json!(answer.findings);
     }
     if let Supervision::Siphon { stopped: Some(reason), live_up_to, .. } = &supervision {
         answer.fault = Some(Fault::Failed(message!(

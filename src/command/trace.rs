@@ -80,7 +80,8 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     ));
     answer.say_all(findings::waits(&waits));
     answer.say_all(findings::holds(&trace));
-    answer.warnings.extend(Warning::of_plan(&layout, "").as_ref().map(Warning::message));
+    let cautions = [Warning::of_station_rules(&file.scenario), Warning::of_plan(&layout, "")];
+    answer.warnings.extend(cautions.iter().flatten().map(Warning::message));
     if let Some(situation) = &trace.paths.deadlock {
         answer.say("The run ends in a deadlock:");
         answer.bullets(situation);

@@ -24,8 +24,8 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
             (Proof::of_net(&net, most)?, None)
         }
     };
-    tell(&mut answer, &proof);
     (answer.json, answer.fails) = (as_json(&proof, limit), proof.failure.is_some());
+    tell(&mut answer, &proof);
     Ok(answer)
 }
 
@@ -43,7 +43,25 @@ fn as_json(Proof { verdict, collision_free, failure, .. }: &Proof, limit: Option
     value
 }
 
-fn tell(answer: &mut Answer, Proof { verdict, collision_free, failure, has_end }: &Proof) {
+/// The verdict, with a danger before anything else.
+fn findings(Proof { verdict, collision_free, has_end, .. }: &Proof) -> Vec<&'static str> {
+    let liveness = match verdict.live {
+        true if *has_end => "No deadlock: the timetable can always be run to its end.",
+        true => "Live: every transition can always fire again.",
+        false => "Not live.",
+    };
+    match collision_free {
+        Some(true) => vec![liveness, "Free of collisions and derailments."],
+        Some(false) => vec!["Not safe.", liveness],
+        None => vec![liveness],
+    }
+}
+
+fn tell(answer: &mut Answer, proof: &Proof) {
+    let Proof { verdict, failure, .. } = proof;
+    answer.findings = findings(proof).into_iter().map(Into::into).collect();
+    answer.json["findings"] = json!(answer.findings);
+    answer.say_all(findings(proof));
     answer.say(format!(
         "{} and {}: {} recoverable, {} dead, {} in a partial deadlock.",
         count(verdict.markings, "marking"),
@@ -52,14 +70,6 @@ fn tell(answer: &mut Answer, Proof { verdict, collision_free, failure, has_end }
         grouped(verdict.dead),
         grouped(verdict.partial_deadlocks)
     ));
-    answer.say(match verdict.live {
-        true if *has_end => "No deadlock: the timetable can always be run to its end.",
-        true => "Live: every transition can always fire again.",
-        false => "Not live.",
-    });
-    if let Some(is_free) = collision_free {
-        answer.say(if *is_free { "Free of collisions and derailments." } else { "Not safe." })
-    }
     let Some(failure) = failure else { return };
     answer.say(format!("\nA shortest way to {} has {}:", failure.what, count(failure.steps.len(), "step")));
     // Before its last steps, a long way through the detailed net is told by its routes alone.

@@ -44,6 +44,9 @@ pub(super) enum Cause {
         runs: u64,
         of: u64,
     },
+    StalledPilot {
+        service: String,
+    },
     UnsafeRules(String),
     Unfinished {
         runs: u64,
@@ -163,6 +166,11 @@ impl Warning {
             true => self.cause.message(),
             false => message!("{}: {}", self.case, self.cause.message()),
         }
+    }
+
+    /// For station rules under which trains can collide.
+    pub(crate) fn of_station_rules(scenario: &Scenario) -> Option<Self> {
+        Cause::unsafe_rules(scenario)
     }
 
     /// For a timetable that cannot be run even with no chance in it.
@@ -297,6 +305,9 @@ impl Cause {
                     "the railway cannot carry the demand of {service}: {offered:.decimals$} trains an hour come and {carried:.decimals$} get through. Its queue grows without end, so no wait is given. Lower the demand or try another limit"
                 )
             }
+            Cause::StalledPilot { service } => message!(
+                "the queue of {service} grew without end in a pilot run and not in the others, which points to a deadlock; leave the supervisor and the station rules at their defaults"
+            ),
             Cause::Lopsided { service, runs, of, carried } => message!(
                 "the traffic is lopsided: in {} of {}, {service} carries under half as many trains as come the other way, and {carried:.2} an hour on average. A railway needs its trains back, so use a lower limit or a finite demand",
                 grouped(*runs),

@@ -6,6 +6,7 @@ mod browser;
 mod calibrate;
 mod capacity;
 mod check;
+mod claims;
 mod commands;
 mod constraints;
 mod days;

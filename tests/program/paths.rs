@@ -10,11 +10,15 @@ fn the_readmes_path_for_planners_runs_in_their_own_words() {
     let readme = std::fs::read_to_string(project("README.md")).unwrap();
     let steps: Vec<&str> =
         readme.lines().filter(|line| line.starts_with("railnet ") && line.contains(" work")).collect();
-    assert_eq!(steps.len(), 7);
+    assert_eq!(steps.len(), 8);
     for step in steps {
         let words = step["railnet ".len()..].split('#').next().unwrap();
         let done = desk.ok(words).never_says(WORDS_OF_RESEARCH);
-        assert_eq!(done.err.contains("next: "), !words.starts_with("report"), "{step}");
+        assert_eq!(
+            done.err.contains("next: "),
+            !words.starts_with("report") && !words.starts_with("export"),
+            "{step}"
+        );
     }
     let page = desk.read("work/report.html");
     let summary = page.split("<section id=\"summary\">").nth(1).unwrap().split("</section>").next().unwrap();

@@ -33,7 +33,9 @@ fn clause(aspect: &Aspect, pairs: &[[&Headline; 2]]) -> Option<String> {
     }
     let (lowest, highest) =
         (changes.iter().copied().reduce(f64::min)?, changes.iter().copied().reduce(f64::max)?);
-    if shown.is_empty() {
+    if pairs.iter().all(|[before, _]| before.get(aspect).is_some_and(|before| before.ci95.is_none())) {
+        return Some(format!("one run cannot tell a change in {} from chance", aspect.noun));
+    } else if shown.is_empty() {
         return Some(format!("no change in {} shows", aspect.noun));
     }
     let unit = if let Change::Absolute(unit) = aspect.change { unit } else { "%" };

@@ -51,11 +51,14 @@ pub(crate) fn dispatch_gain(comparison: &Comparison) -> Vec<String> {
     if !optimal.is_empty() {
         return optimal;
     }
+    if comparison.recommended.is_none() {
+        return vec!["The railway fails under either dispatcher, so the two cannot be compared.".to_owned()];
+    }
     let best = comparison.baseline();
     let others = comparison.results.iter().filter(|result| !std::ptr::eq(*result, best));
     let against = |result| match is_indistinct(result) {
         true => "The dispatcher makes no difference that these runs can tell.".to_owned(),
-        false => format!("Against {}: {}", best.case.label, cost_of(result, best)),
+        false => format!("Against {}: {}", best.case.label, cost_of(result, best, true)),
     };
     others.map(against).collect()
 }

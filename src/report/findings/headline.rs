@@ -143,11 +143,7 @@ impl Headline {
                 figure(&TIME_INSIDE, result.all.mean_min, result.all.exact_mean_min),
                 figure(&JOURNEY, result.all.journey_min, None),
             ],
-            flaw: (result.deadlocked > 0
-                || result.is_overloaded()
-                || result.is_undecided
-                || result.all.mean_min.is_none())
-            .then(|| super::failing(result)),
+            flaw: (!result.is_sound() || result.all.mean_min.is_none()).then(|| super::failing(result)),
             objection: match (result.all.starved, result.all.lopsided) {
                 _ if comparison.recommended.is_none() || !is_within_bounds => Some(super::failing(result)),
                 (true, _) => Some("starves a service"),

@@ -22,7 +22,7 @@ pub(crate) use headline::Headline;
 pub(crate) use import::{guessed, import};
 pub(crate) use punctuality::{assumptions, causes_of_delay, delay, plan_settings, punctuality};
 pub(crate) use sweep::Swept;
-pub(crate) use traversal::traversal;
+pub(crate) use traversal::{on_closures, traversal};
 
 use super::listings::{rounded, with_interval};
 use crate::message::{Message, message, plain};
@@ -122,9 +122,7 @@ fn deciding_time(result: &LimitResult) -> Option<(Estimate, Option<Estimate>)> {
 fn is_indistinct(result: &LimitResult) -> bool {
     let differences =
         [result.difference.trains_per_hour, deciding_time(result).and_then(|(_, difference)| difference)];
-    result.deadlocked == 0
-        && !result.is_overloaded()
-        && !result.is_undecided
+    result.is_sound()
         && differences
             .into_iter()
             .all(|difference| difference.is_some_and(|difference| !difference.differs_from_zero()))
@@ -148,9 +146,9 @@ fn in_percent(difference: f64, base: f64) -> String {
     format!("{}%", rounded(100.0 * difference.abs() / base, 2))
 }
 
-fn cost_of(result: &LimitResult, best: &LimitResult) -> String {
+fn cost_of(result: &LimitResult, best: &LimitResult, is_within_bounds: bool) -> String {
     let label = subject(result);
-    if result.deadlocked > 0 || result.is_overloaded() || result.is_undecided {
+    if !result.is_sound() {
         return format!("{label} {}.", failing(result));
     }
     let base_rate = best.all.trains_per_hour.mean;
@@ -175,7 +173,12 @@ fn cost_of(result: &LimitResult, best: &LimitResult) -> String {
         }
         _ => "no difference in their time shows".to_owned(),
     };
-    format!("{label} carries {trains}, and {time}{}.", unfairness(result))
+    let bound = if is_within_bounds || result.all.mean_min.is_none() {
+        ""
+    } else {
+        " It misses a bound on the time."
+    };
+    format!("{label} carries {trains}, and {time}{}.{bound}", unfairness(result))
 }
 
 fn unfairness(result: &LimitResult) -> &'static str {
@@ -190,6 +193,7 @@ fn unfairness(result: &LimitResult) -> &'static str {
 fn failing(result: &LimitResult) -> &'static str {
     match result {
         _ if result.deadlocked > 0 => "deadlocks",
+        _ if result.is_overloaded() && result.case.may_deadlock => "cannot carry the demand, or deadlocks",
         _ if result.is_overloaded() => "cannot carry the demand",
         _ if result.is_undecided => "is at or very near its capacity",
         _ if result.all.starved && result.all.journey_min.is_some() => "starves a service",
@@ -206,17 +210,60 @@ pub(crate) fn comparison(comparison: &Comparison) -> Vec<Message> {
     plain([advice, disruption::in_the_long_run(comparison)].concat())
 }
 
+/// The cases are told together by why they fail.
+fn none_to_recommend(comparison: &Comparison) -> Vec<String> {
+    const MOST_NAMED: usize = 10;
+    let mut sentences = vec!["None of these can be recommended.".to_owned()];
+    for reason in distinct(comparison.results.iter().map(failing)) {
+        let cases = Vec::from_iter(comparison.results.iter().filter(|result| failing(result) == reason));
+        let more = (cases.len() > MOST_NAMED).then(|| format!("{} more", cases.len() - MOST_NAMED));
+        let named =
+            list(cases.iter().take(MOST_NAMED).map(|result| result.case.label.clone()).chain(more), "and");
+        sentences.push(match cases[..] {
+            [only] => format!("{} {reason}.", subject(only)),
+            _ => format!("Each of {named} {reason}."),
+        });
+    }
+    sentences
+}
+
+/// Under a mix of finite and endless demand the recommendation goes by the time inside.
+fn waits_left_out(best: &LimitResult) -> Option<String> {
+    let waits = best.services.iter().filter_map(|service| Some((&service.name, service.wait_min?.mean)));
+    let (service, wait) =
+        waits.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| best.all.journey_min.is_none())?;
+    Some(format!("That time leaves out the wait for admission, which is {wait:.1} min for {service}."))
+}
+
+/// Limits that lie between two with the very same runs would only repeat them.
+fn untried(results: &[LimitResult], best: &LimitResult) -> Vec<String> {
+    let tried = distinct(results.iter().map(|result| result.limit));
+    let is_never_reached = |result: &LimitResult| {
+        let differences = [result.difference.trains_per_hour, result.difference.mean_min];
+        result.limit > best.limit
+            && differences.iter().all(|difference| difference.is_some_and(|own| own.mean == 0.0))
+    };
+    let lowest_idle =
+        results.iter().filter(|result| is_never_reached(result)).map(|result| result.limit).min();
+    let telling =
+        Vec::from_iter(tried.iter().copied().filter(|limit| lowest_idle.is_none_or(|idle| *limit < idle)));
+    let (between, rank) =
+        (untried_between(best.limit, &telling), if tried.len() == 2 { "better" } else { "best" });
+    let mut sentences = Vec::new();
+    if !between.is_empty() {
+        let (best, between) = (as_subject(&limit_label(best.limit)), list(between, "or"));
+        sentences.push(format!(
+            "{best} is only the {rank} of the {} limits tried; {between}, between them, may do better.",
+            tried.len()
+        ));
+    }
+    sentences.extend(untried_above(best.limit, &tried));
+    sentences
+}
+
 fn recommendation(comparison: &Comparison, has_differences: bool) -> Vec<String> {
     let Some(chosen) = comparison.recommended else {
-        let mut sentences = vec!["None of these can be recommended.".to_owned()];
-        sentences.extend(
-            comparison
-                .results
-                .iter()
-                .take(4)
-                .map(|result| format!("{} {}.", subject(result), failing(result))),
-        );
-        return sentences;
+        return none_to_recommend(comparison);
     };
     let (results, best) = (&comparison.results, comparison.baseline());
     let time = deciding_time(best).map_or(String::new(), |(time, _)| {
@@ -231,10 +278,21 @@ fn recommendation(comparison: &Comparison, has_differences: bool) -> Vec<String>
         with_interval(best.all.trains_per_hour),
         unfairness(best)
     );
+    let unless = if best.case.may_deadlock { ", though nothing here rules out a deadlock" } else { "" };
     let mut sentences = vec![match results.len() {
-        1 => format!("{} {carries}.", subject(best)),
-        _ => format!("{} is recommended, as {}. It {carries}.", subject(best), comparison.rule),
+        1 => format!("{} {carries}{unless}.", subject(best)),
+        _ if best.is_unfair() => format!(
+            "No case that could be recommended serves all its services fairly. Of those, {} is recommended{unless}, as {}. It {carries}.",
+            best.case.label, comparison.rule
+        ),
+        _ => format!("{} is recommended{unless}, as {}. It {carries}.", subject(best), comparison.rule),
     }];
+    sentences.extend(waits_left_out(best));
+    let within_bounds = comparison.within_bounds();
+    // A case that was ruled out is not like the best, whatever its figures.
+    let is_alike = |index: usize, result: &LimitResult| {
+        is_indistinct(result) && within_bounds[index] && unfairness(result) == unfairness(best)
+    };
     let others = || results.iter().enumerate().filter(|(index, _)| *index != chosen);
     // Of a long sweep, the table has the rest.
     let is_near = |index: usize, result: &LimitResult| {
@@ -245,11 +303,11 @@ fn recommendation(comparison: &Comparison, has_differences: bool) -> Vec<String>
     if has_differences {
         sentences.extend(
             others()
-                .filter(|(index, result)| is_near(*index, result) && !is_indistinct(result))
-                .map(|(_, result)| cost_of(result, best)),
+                .filter(|(index, result)| is_near(*index, result) && !is_alike(*index, result))
+                .map(|(index, result)| cost_of(result, best, within_bounds[index])),
         );
         let alike: Vec<&str> = others()
-            .filter(|(_, result)| is_indistinct(result))
+            .filter(|(index, result)| is_alike(*index, result))
             .map(|(_, result)| result.case.label.as_str())
             .collect();
         if !alike.is_empty() {
@@ -261,17 +319,7 @@ fn recommendation(comparison: &Comparison, has_differences: bool) -> Vec<String>
         }
     }
     if !best.is_unfair() {
-        let tried = distinct(results.iter().map(|result| result.limit));
-        let (between, rank) =
-            (untried_between(best.limit, &tried), if tried.len() == 2 { "better" } else { "best" });
-        if !between.is_empty() {
-            let (best, between) = (as_subject(&limit_label(best.limit)), list(between, "or"));
-            sentences.push(format!(
-                "{best} is only the {rank} of the {} limits tried; {between}, between them, may do better.",
-                tried.len()
-            ));
-        }
-        sentences.extend(untried_above(best.limit, &tried));
+        sentences.extend(untried(results, best));
     }
     sentences
 }
@@ -294,8 +342,18 @@ fn untried_above(best: u32, tried: &[u32]) -> Option<String> {
     is_highest.then(|| format!("No limit above {best} was tried, and one may do better still."))
 }
 
+/// Of the recommended case, or with none of the one that carries most.
+pub(crate) fn bottleneck_of(comparison: &Comparison) -> Option<Message> {
+    if comparison.recommended.is_some() {
+        return bottleneck(comparison.baseline());
+    }
+    let running = comparison.results.iter().rev().filter(|result| result.deadlocked == 0);
+    let fullest = running.max_by(|a, b| a.all.trains_per_hour.mean.total_cmp(&b.all.trains_per_hour.mean))?;
+    Some(message!("{} carries the most. {}", subject(fullest), bottleneck(fullest)?))
+}
+
 pub(crate) fn bottleneck(result: &LimitResult) -> Option<Message> {
-    let bottlenecks = result.bottlenecks();
+    let bottlenecks = if result.deadlocked > 0 { Vec::new() } else { result.bottlenecks() };
     let (busiest, rivals) = bottlenecks.split_first()?;
     let track = busiest
         .busier_track

@@ -26,6 +26,9 @@ pub(crate) fn assumptions(scenario: &Scenario, as_planned: bool) -> String {
     if !as_planned {
         text += &other_delays(scenario, own);
     }
+    if !scenario.services.is_empty() {
+        text += " The figures are of the timetable's trains, and leave out what the services lose.";
+    }
     text + &needed_times(scenario)
 }
 

@@ -131,7 +131,10 @@ impl Swept<'_> {
             sentences.push(format!("{subject} {flaw} {}.", self.describe(numbers)));
         }
         if !sentences.is_empty() && self.sound_cases().next().is_some() {
-            sentences.push(format!("The figures below leave out each case that {}.", list(flaws, "or")));
+            sentences.push(match self.first().iter().any(|first| first.figures[0].aspect == &MEASURE) {
+                true => "The figures below leave out each measure where it has no mean.".to_owned(),
+                false => format!("The figures below leave out each case that {}.", list(flaws, "or")),
+            });
         }
         sentences
     }
@@ -252,7 +255,10 @@ impl Swept<'_> {
         for (best, numbers) in told.clone().take(MOST_TOLD) {
             let subject = best
                 .map_or("Nothing can be".to_owned(), |best| format!("{} is", super::as_subject(&best.case)));
-            sentences.push(format!("{subject} recommended {}.", self.describe(numbers.clone())));
+            let is_never = best.is_none() && numbers.len() == self.headlines.len();
+            let scope =
+                if is_never { "in any combination".to_owned() } else { self.describe(numbers.clone()) };
+            sentences.push(format!("{subject} recommended {scope}."));
         }
         let others: usize = told.skip(MOST_TOLD).map(|(_, numbers)| numbers.len()).sum();
         sentences.extend(
@@ -274,8 +280,9 @@ impl Swept<'_> {
         let best: Vec<&Headline> = self.verdicts().into_iter().filter_map(|(best, _)| best).collect();
         if self.have_the_same_cases() {
             let tried = distinct(self.first().iter().map(|headline| headline.limit));
+            let fair = || best.iter().filter(|best| !best.is_unfair);
             let mut untried: Vec<_> =
-                best.iter().flat_map(|best| super::untried_between(best.limit, &tried)).collect();
+                fair().flat_map(|best| super::untried_between(best.limit, &tried)).collect();
             untried = distinct(untried);
             if !untried.is_empty() {
                 sentences.push(format!(
@@ -284,7 +291,7 @@ impl Swept<'_> {
                     list(untried, "or")
                 ));
             }
-            sentences.extend(best.iter().find_map(|best| super::untried_above(best.limit, &tried)));
+            sentences.extend(fair().find_map(|best| super::untried_above(best.limit, &tried)));
         }
         let commonest =
             best.first().and_then(|best| self.first().iter().position(|own| own.case == best.case));
@@ -375,6 +382,13 @@ impl Swept<'_> {
         }
         varying.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut sentences = vec![match (varying.len(), by_name.len()) {
+            (0, _)
+                if self
+                    .sound_cases()
+                    .any(|(_, own)| own.get(&MEASURE).is_some_and(|mean| mean.ci95.is_none())) =>
+            {
+                "One run cannot tell a change from chance.".to_owned()
+            }
             (0, _) => "No measure is seen to change.".to_owned(),
             (_, 1) => String::new(),
             (changing, all) => {

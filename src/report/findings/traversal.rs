@@ -2,15 +2,21 @@
 
 use super::{in_percent, size};
 use crate::message::{Message, message, plain};
-use crate::rail::limit_label;
+use crate::rail::{Scenario, limit_label};
 use crate::report::listings::with_interval;
 use crate::settings;
 use crate::stats::Estimate;
 use crate::study::{TraversalRow, TraversalTimes};
-use crate::words::count;
+use crate::words::{count, grouped};
 
 /// The curves that get sentences of their own.
 const MOST_TOLD: usize = 3;
+
+/// A run starts at midnight, whatever the time of the closures.
+pub(crate) fn on_closures(scenario: &Scenario) -> Option<Message> {
+    let note = "The timed train starts at 0:00, so its time includes the wait for a closure near then, and for no other.";
+    (!scenario.closures.is_empty()).then(|| note.into())
+}
 
 /// The sentences go by exact values if there is one for every estimate, and else by none.
 pub(crate) fn traversal(times: &TraversalTimes) -> Vec<Message> {
@@ -38,7 +44,9 @@ fn of_estimates(times: &TraversalTimes) -> Vec<Message> {
     let curves: Vec<&[TraversalRow]> = times.curves().collect();
     let [first, others @ ..] = &curves[..] else { return Vec::new() };
     if times.limits.is_empty() {
-        return plain(of_curve(first));
+        let has_opposition = first.iter().any(|row| row.opposing > 0 && row.mean_min.is_some());
+        let alone = has_opposition.then(|| message!("That counts the timed train alone, and `railnet study` with {} adds what the last opposing train loses.", settings::LIMITS));
+        return plain(of_curve(first)).into_iter().chain(alone).collect();
     }
     let mut sentences = Vec::new();
     for curve in curves.iter().take(MOST_TOLD) {
@@ -105,6 +113,18 @@ fn difference(row: &TraversalRow, base: &TraversalRow) -> Option<String> {
 }
 
 fn of_curve(rows: &[TraversalRow]) -> Vec<String> {
+    let (deadlocked, runs) =
+        rows.iter().fold((0, 0), |sums, row| (sums.0 + row.deadlocked, sums.1 + row.runs));
+    let mut sentences = of_times(rows);
+    if deadlocked > 0 && deadlocked < runs {
+        sentences.truncate(1);
+        sentences.insert(0, format!("{} of {} deadlocked.", grouped(deadlocked), count(runs, "run")));
+        sentences.push("That counts only the runs without a deadlock.".to_owned());
+    }
+    sentences
+}
+
+fn of_times(rows: &[TraversalRow]) -> Vec<String> {
     let mut means: Vec<(u32, Estimate)> =
         rows.iter().filter_map(|row| Some((row.opposing, row.mean_min?))).collect();
     means.sort_by_key(|(opposing, _)| *opposing);
@@ -130,10 +150,6 @@ fn of_curve(rows: &[TraversalRow]) -> Vec<String> {
         against(most),
         slowest.mean / quickest.mean
     )];
-    if rows.iter().any(|row| row.deadlocked > 0) {
-        sentences.push("That counts only the runs without a deadlock.".to_owned());
-        return sentences;
-    }
     let noise = quickest.ci95.unwrap_or(0.0).hypot(slowest.ci95.unwrap_or(0.0));
     if (slowest.mean - quickest.mean).abs() <= noise {
         sentences.push("The extra trains make no difference that these runs can tell.".to_owned());

@@ -3,9 +3,9 @@
 use super::html::Html;
 use super::{MOST_SECTIONS_DRAWN, Page, chart, film};
 use crate::fault::Result;
-use crate::message::{Message, Piece, all_stored, message, plain};
+use crate::message::{Message, Piece, message, plain};
 use crate::proof::Supervision;
-use crate::rail::{Demand, Model, Supervisor, Timing};
+use crate::rail::{Demand, Dispatch, Model, Scenario, Supervisor, Timing};
 use crate::report::track_diagram::{self, service_in_words};
 use crate::report::{Figure, Stretch, findings, listings, train_graph};
 use crate::results;
@@ -22,7 +22,7 @@ impl Page {
         railway(&mut html, survey)?;
         html.element("h2", "What each opposing train costs");
         match &survey.traversal {
-            Ok(times) => traversal(&mut html, times)?,
+            Ok(times) => traversal(&mut html, times, &survey.layout.scenario)?,
             Err(reason) => left_out(&mut html, "The traversal study", reason),
         }
         if let Some(reason) = &survey.without_exact {
@@ -122,8 +122,14 @@ fn railway(html: &mut Html, survey: &Survey) -> Result<()> {
     Ok(())
 }
 
-fn traversal(html: &mut Html, times: &TraversalTimes) -> Result<()> {
-    html.paragraphs(all_stored(&findings::traversal(times)));
+fn traversal(html: &mut Html, times: &TraversalTimes, scenario: &Scenario) -> Result<()> {
+    html.note(match scenario.limit {
+        Some(limit) => format!("This is under {}.", crate::rail::limit_label(limit)),
+        None => "Here all the opposing trains may come in at once, whatever limit is recommended.".to_owned(),
+    });
+    html.paragraphs(
+        findings::traversal(times).iter().chain(&findings::on_closures(scenario)).map(Message::stored),
+    );
     chart(html, &results::traversal(times))?;
     html.table(&listings::traversal(times));
     html.element("h2", "The distribution of traversal times");
@@ -198,6 +204,12 @@ fn assumptions(html: &mut Html, survey: &Survey) {
     let timing = match scenario.timing {
         Timing::Race => {
             "A train's clock runs only while its next move is allowed, so a held train still has its whole section to run."
+        }
+        Timing::RunThenWait
+            if scenario.dispatch != Dispatch::FirstCome
+                || scenario.services.iter().any(|service| service.priority > 0) =>
+        {
+            "A train runs through its section and then waits until it may move. Priorities and any dispatcher decide which goes first."
         }
         Timing::RunThenWait => {
             "A train runs through its section and then waits until it may move. The one that has been ready longest goes first."

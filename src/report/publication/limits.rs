@@ -19,7 +19,7 @@ impl Publication {
             json!({ "limit": case.limit, "scenario": case.scenario, "supervisor": case.supervisor, "dispatch": case.dispatch })
         });
         let mut findings = findings::comparison(comparison);
-        findings.extend(findings::bottleneck(comparison.baseline()));
+        findings.extend(findings::bottleneck_of(comparison));
         findings.extend(plain(findings::optimal(comparison)));
         let subject = "admission limits in the long run";
         let mut publication = Self {

@@ -78,6 +78,13 @@ fn of_traversals(sets: &[TraversalTimes]) -> Vec<String> {
     if let Some(first) = limits.first() {
         sentences[0].insert_str(0, &format!("at B = {first} "));
     }
+    let deadlocking = sets.iter().filter(|set| set.rows.iter().any(|row| row.deadlocked > 0)).count();
+    if deadlocking > 0 {
+        sentences[0].insert_str(
+            0,
+            &format!("runs deadlock in {}, and in the runs that get through ", count(deadlocking, "set")),
+        );
+    }
     let most = sets[0].rows.iter().map(|row| row.opposing).max().unwrap_or(0);
     let at_most =
         |curve: Vec<(f64, f64, f64)>| Some(curve.last().filter(|last| last.0 == f64::from(most))?.1);
@@ -138,9 +145,7 @@ fn of_comparisons(sets: &[Comparison]) -> Vec<String> {
         vec![format!("the recommendation is {}.", tally(&sets.iter().map(label).collect::<Vec<_>>()))];
     let results = &sets[0].results;
     for (index, result) in results.iter().enumerate().skip(1).filter(|_| results.len() <= 3) {
-        // A queue that grows without end has no journey time to compare.
-        let is_carried =
-            |set: &&Comparison| !set.results[0].is_overloaded() && !set.results[index].is_overloaded();
+        let is_carried = |set: &&Comparison| set.results[0].is_sound() && set.results[index].is_sound();
         let change = |value: fn(&crate::study::ServiceResult) -> Option<f64>| {
             range(sets.iter().filter(is_carried).filter_map(|set| {
                 Some(100.0 * (value(&set.results[index].all)? / value(&set.results[0].all)? - 1.0))
@@ -165,6 +170,13 @@ fn of_comparisons(sets: &[Comparison]) -> Vec<String> {
                 "{} is overloaded in {}, which no range above counts.",
                 result.case.label,
                 count(overloaded, "set")
+            ));
+        }
+        let doubtful = sets.iter().filter(|set| !set.results[index].is_sound()).count() - overloaded;
+        if doubtful > 0 {
+            let (case, sets) = (&result.case.label, count(doubtful, "set"));
+            sentences.push(format!(
+                "{case} deadlocks or is very near its capacity in {sets}, which no range above counts."
             ));
         }
     }

@@ -127,6 +127,8 @@ stored_as!(CaseForm for limits::Case {
     dispatch: String,
     #[serde(default)]
     optimum: Option<limits::Optimum>,
+    #[serde(default)]
+    may_deadlock: bool,
 });
 stored_as!(OptimumForm for limits::Optimum {
     frontier: Vec<limits::FrontierPoint>,

@@ -130,7 +130,10 @@ pub(super) fn on_case(result: &LimitResult, sums: &CaseSums, plan: &Plan) -> Vec
         match result.case.backlog(index) {
             _ if figures.overloaded => {
                 let offered = sums.services[index].total(total::DUE) / of as f64 / plan.duration.as_hours();
-                causes.push(Cause::Overloaded { service: service(), offered, carried });
+                causes.push(match result.case.may_deadlock && carried > (1.0 - NEAR) * offered {
+                    true => Cause::StalledPilot { service: service() },
+                    false => Cause::Overloaded { service: service(), offered, carried },
+                });
             }
             Some(Trend::Unknown { tried }) => causes.push(Cause::NearCapacity { service: service(), tried }),
             Some(trend) if trend.is_rushed_by(plan.warm_up, plan.duration, of) => {

@@ -105,6 +105,8 @@ pub(crate) struct SectionLoad {
     pub busier_track: Option<(Heading, f64)>,
     /// The minutes waited there, per train of the whole railway.
     pub wait_min: Option<f64>,
+    /// A wait is what is left of a stay after the mean running time, so one under this may be only chance.
+    pub wait_noise: f64,
 }
 
 impl SectionLoad {
@@ -135,10 +137,17 @@ impl LimitResult {
         self.all.overloaded
     }
 
+    /// Whether its times can be set beside others. A queue that may grow without end has none.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.deadlocked == 0 && !self.is_overloaded() && !self.is_undecided
+    }
+
     /// The section where trains wait longest, if any wait to speak of.
     pub(crate) fn longest_wait(&self) -> Option<(&SectionLoad, f64)> {
         let waits = self.sections.iter().filter_map(|section| Some((section, section.wait_min?)));
-        waits.filter(|(_, wait)| *wait >= 0.05).max_by(|a, b| a.1.total_cmp(&b.1))
+        waits
+            .filter(|(section, wait)| *wait >= section.wait_noise.max(0.05))
+            .max_by(|a, b| a.1.total_cmp(&b.1))
     }
 }
 
@@ -314,6 +323,7 @@ impl LimitsTally {
                 busier_track: busier_track
                     .map(|(heading, running)| (heading, (2.0 * running / available).min(1.0))),
                 wait_min: (trains > 0.0).then(|| (presence - running) / trains),
+                wait_noise: 3.0 * running / trains.max(1.0).powf(1.5),
             });
         }
         sections

@@ -27,6 +27,8 @@ pub(crate) struct Case {
     /// Per service, what pilot runs showed of its backlog, if its demand is finite.
     pub backlogs: Vec<Option<Trend>>,
     pub optimum: Option<Optimum>,
+    /// Whether neither its supervisor nor its limit rules out a deadlock.
+    pub may_deadlock: bool,
 }
 
 /// What is known exactly of a case under the optimal dispatcher.
@@ -84,6 +86,7 @@ impl Case {
             backlogs: Vec::new(),
             dispatch: scenario.dispatch.to_string(),
             optimum: None,
+            may_deadlock: layout.scenario.may_deadlock() && limit > 1,
         }
     }
 

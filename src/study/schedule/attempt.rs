@@ -89,13 +89,17 @@ fn does_not_fit(loads: Vec<Load>, whose: &str, otherwise: Message) -> Vec<Messag
     };
     match Load::fullest(loads) {
         Some(load) if load.excess() > 0.0 => vec![
-            message!("The timetable does not fit: {} on the stretch {}.", need(&load), load.place),
+            message!(
+                "The timetable does not fit: {} on the stretch {}.",
+                need(&load),
+                Message::section(&load.place)
+            ),
             message!("So {}.", otherwise),
         ],
         Some(load) => vec![message!(
             "The timetable does not fit, as far as the search can tell: {}, and on the fullest stretch, {}, {}.",
             otherwise,
-            load.place,
+            Message::section(&load.place),
             need(&load)
         )],
         None => vec![message!("The timetable does not fit, as far as the search can tell: {}.", otherwise)],
