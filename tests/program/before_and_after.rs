@@ -73,6 +73,27 @@ fn the_price_is_over_the_trains_that_both_have_and_says_so() {
 }
 
 #[test]
+fn measures_that_disagree_are_both_told() {
+    let two = |first: &str, second: &str| {
+        format!(
+            "train,station,arrival,departure,run,weight\n1,A,,8:00,20,1\n1,B,{first},,,\n2,A,,9:00,20,20\n2,B,{second},,,\n"
+        )
+    };
+    let desk = with_tables(&two("8:00:30", "9:20"));
+    desk.write("before.csv", two("8:14", "9:14"));
+    desk.ok(&format!("punctuality {BOTH} --as-planned"))
+        .says(&[
+            "better by one measure and worse by another",
+            "50.0% arrive within 5 min against 0.0%",
+            "mean delay is 3.750 min longer",
+        ])
+        .says(&["the weighted delay is"]);
+    with_tables(&table("8:50", 20))
+        .ok(&format!("punctuality {BOTH}"))
+        .never_says(&["another", "the weighted delay is"]);
+}
+
+#[test]
 fn shards_and_sweeps_give_the_price_too() {
     let desk = with_tables(&table("8:50", 30));
     desk.ok(&format!("punctuality {BOTH} --runs 40"));

@@ -177,7 +177,7 @@ fn verdicts_on_nets_reach_a_script_and_say_which_net_they_are_of() {
         "Not safe."
     );
     assert!(
-        desk.ok(&format!("supervise {detailed} --json")).json()["findings"][0]
+        desk.ok(&format!("supervise {detailed} --all --json")).json()["findings"][0]
             .as_str()
             .unwrap()
             .contains("skeleton's")

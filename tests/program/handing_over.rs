@@ -104,7 +104,9 @@ fn the_first_page_has_the_verdict_one_table_what_differs_and_one_picture() {
     desk.ok("report today.toml plan.toml --label Today --label 'Plan <b>' --runs 200 --out .");
     let front = first_page(&desk);
     assert!(
-        front.contains("<p>Under Plan &lt;b&gt; trains are more punctual than under Today, but no quicker"),
+        front.contains(
+            "<p>Under &quot;Plan &lt;b&gt;&quot; trains are more punctual than under Today, but no quicker"
+        ),
         "{front}"
     );
     assert_eq!([front.matches("<table>").count(), front.matches("<figure>").count()], [1, 1]);

@@ -41,7 +41,7 @@ fn a_limit_holds_trains_outside_and_is_named_for_it() {
     let desk = Desk::with_stops(THREE_STATIONS, MEET);
     desk.punctuality(&format!("{PLAIN} --limits 1,2,none")).ends(0).says(&[
         "waits 20 min for the admission limit",
-        "Under no limit trains are more punctual than under B = 1, and quicker: 100.0% arrive within 5 min against 50.0%, the mean delay is 10 min shorter",
+        "Under no limit trains are more punctual than under B = 1, and quicker: 100.0% arrive within 5 min against 50.0% and the mean delay is 10 min shorter",
     ]);
     assert_eq!(desk.numbers("punctuality.csv", "delay_min"), [10.0, 0.0, 0.0]);
     desk.punctuality(&format!("{PLAIN} --limits 2,none"))

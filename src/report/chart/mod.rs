@@ -98,6 +98,8 @@ pub(crate) struct Figure {
     panels: Vec<Panel>,
     /// Where the panels show the same for different rows, one for each.
     captions: Vec<String>,
+    /// Whether each panel has the whole width.
+    is_stacked: bool,
 }
 
 impl Figure {
@@ -108,6 +110,7 @@ impl Figure {
     fn panels_across(&self) -> usize {
         let alike = self.captions.iter().filter(|caption| Some(*caption) == self.captions.first()).count();
         match (self.panels.len(), alike) {
+            _ if self.is_stacked => 1,
             (..=1, _) => 1,
             (3 | 5.., 1 | 3) => 3,
             _ => 2,

@@ -367,7 +367,6 @@ impl Figure {
             (name.to_owned(), lateness.cases.iter().filter_map(bar).collect())
         };
         let punctuality = Bars {
-            heading: "Punctuality".to_owned(),
             label: format!("trains on time within {} (%)", lateness.on_time_within),
             series: vec![series("", &|case| Some(in_points(case.on_time)))],
             ..Bars::default()
@@ -380,7 +379,7 @@ impl Figure {
             ],
             ..Bars::default()
         };
-        Self::of_panels(vec![Panel::Bars(punctuality), Panel::Bars(journeys)])
+        Self { is_stacked: true, ..Self::of_panels(vec![Panel::Bars(punctuality), Panel::Bars(journeys)]) }
     }
 
     pub fn of_histograms(histograms: Vec<(String, Histogram)>) -> Self {

@@ -85,12 +85,18 @@ fn verdict(result: &CaseLateness, first: &str) -> String {
     format!("{punctuality} under {first}{pace}")
 }
 
+/// A name of several words is quoted, since it may not read as a name.
+fn named(case: &CaseLateness) -> String {
+    let label = &case.case.label;
+    if case.case.scenario.contains(' ') { format!("\"{label}\"") } else { label.clone() }
+}
+
 pub(super) fn against_first(result: &CaseLateness, first: &CaseLateness, within: Time) -> String {
-    let label = &result.case.label;
+    let [label, first_label] = [result, first].map(named);
     if result.deadlocked > 0 || first.deadlocked > 0 {
         return format!(
             "Under {label} the delay cannot be compared with {}, since runs deadlocked.",
-            first.case.label
+            first_label
         );
     }
     let [on_time, delay, weighted] = result.difference.map(shown);
@@ -100,9 +106,11 @@ pub(super) fn against_first(result: &CaseLateness, first: &CaseLateness, within:
     };
     let [own, before] = [result, first].map(|case| 100.0 * case.on_time.mean);
     let share = on_time.map(|_| format!("{own:.1}% arrive within {within} against {before:.1}%"));
+    // The weighted delay is in the table, and is told only where it says something that the mean delay does not.
+    let weighted = weighted.filter(|weighted| delay.is_none_or(|delay| delay.mean * weighted.mean < 0.0));
     let changes = [share, change("mean delay", delay), change("weighted delay", weighted)];
     let gain = Some(list(changes.into_iter().flatten(), "and")).filter(|changes| !changes.is_empty());
     let figures: Vec<String> = gain.into_iter().chain(price_beside(result, first)).collect();
     let colon = if figures.is_empty() { "" } else { ": " };
-    format!("Under {label} {}{colon}{}.", verdict(result, &first.case.label), figures.join("; "))
+    format!("Under {label} {}{colon}{}.", verdict(result, &first_label), figures.join("; "))
 }
