@@ -86,6 +86,14 @@ impl Scenario {
         if self.timetable.is_some() { span_of(self.own_trains()) } else { (0.0, 0.0) }
     }
 
+    /// The minutes between a daily timetable's days, if they are too far apart to be run together.
+    pub(crate) fn pause_between_days(&self) -> Option<f64> {
+        let (first, last) = self.timetable.as_ref().map(|_| self.own_span())?;
+        let pause = first + DAY - last;
+        (self.period_of_timetable() == TimetablePeriod::Daily && pause > self.separation.as_minutes())
+            .then_some(pause)
+    }
+
     /// The minutes by which its times are later than the stop table's.
     pub(crate) fn clock_ahead(&self) -> f64 {
         self.timetable.as_ref().map_or(0.0, |timetable| timetable.clock_ahead)

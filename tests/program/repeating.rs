@@ -108,3 +108,31 @@ fn import_improve_and_export_see_the_meet_too() {
     assert!(desk.read("net.pnml").contains("Late of the day before"));
     desk.ok(&format!("{export} --timetable-period none")).never_says(&["days before"]);
 }
+
+#[test]
+fn a_day_meets_only_trains_that_run_on_the_days_around_it() {
+    let on = |late: &str, night: &str| {
+        let stops = format!(
+            "train,station,arrival,departure,days\nLate,A,,23:50,{late}\nLate,B,0:10,,\nNight,B,,0:05,{night}\nNight,A,0:25,,\n"
+        );
+        Desk::with_stops(ONE_TRACK, &stops)
+    };
+    on("daily", "Mon-Fri").run(CHECK).ends(1).never_says(&["leaves out"]);
+    on("Wed", "Wed").ok(CHECK).says(&["happens once"]).never_says(&["leaves out"]);
+    on("Wed", "Wed").run(&format!("{CHECK} --timetable-period 24h")).ends(1);
+    on("Tue", "Wed")
+        .ok(CHECK)
+        .says(&["leaves out 1 train of the days around Wednesday", "\"Late\" of Tuesday"]);
+    on("Sun", "Mon").ok(&format!("{CHECK} --day Sun")).says(&["\"Night\" of Monday"]);
+    on("Tue", "Wed Thu").ok(&format!("{CHECK} --day Thu")).never_says(&["leaves out"]);
+}
+
+#[test]
+fn a_study_says_if_the_days_nearly_meet_and_pass_no_delay_on() {
+    let with_night_at = |hour: u32| {
+        let stops = MIDNIGHT.replace("0:05", &format!("{hour}:11")).replace("0:25", &format!("{hour}:31"));
+        Desk::with_stops(ONE_TRACK, &stops).punctuality("--runs 20").ends(0)
+    };
+    with_night_at(0).says(&["No delay passes from one day to the next, though only 1 min lies between them"]);
+    with_night_at(2).never_says(&["No delay passes"]);
+}

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::keys::{Edit, Turn, make_edits};
 use super::line_table::LineTable;
 use super::stop_table::StopTable;
-use super::toml_scenario;
+use super::{other_days, toml_scenario};
 use crate::fault::{Fault, Result, refuse};
 use crate::format::tables::days::DayChoice;
 use crate::format::{Day, Input, Opening, Source};
@@ -179,9 +179,10 @@ impl ScenarioFile {
         make_edits(reading.edits, Turn::BeforeTimetable, &mut self.scenario, has_timetable)?;
         // Each with the number of trains before its own.
         let (mut tables, mut trains) = (Vec::<(StopTable, usize)>::new(), Vec::new());
-        for source in
-            [reading.timetable.or(own_timetable), reading.added].into_iter().map_while(|source| source)
-        {
+        let sources = Vec::from_iter(
+            [reading.timetable.or(own_timetable), reading.added].into_iter().map_while(|source| source),
+        );
+        for &source in &sources {
             self.depend_on(source);
             let (table, timetable) =
                 StopTable::read(source, &self.scenario.sections, self.day, &mut self.notices)?;
@@ -225,6 +226,9 @@ impl ScenarioFile {
         }
         self.settle_distribution(reading)?;
         make_edits(reading.edits, Turn::AfterDistribution, &mut self.scenario, has_timetable)?;
+        if tables.iter().any(|(table, _)| table.names_days) {
+            self.warnings.extend(other_days::settle_period(&mut self.scenario, &sources, self.day.day()));
+        }
         let is_edited =
             |flaw: &Flaw| reading.edits.iter().any(|(key, _)| key.may_cause(flaw, &self.scenario));
         let layout = Layout::new(&self.scenario)

@@ -6,6 +6,7 @@ mod keys;
 mod known;
 mod line_table;
 mod observed;
+mod other_days;
 mod printed;
 mod section;
 pub(crate) mod starter;

@@ -34,6 +34,10 @@ pub struct Day(
 );
 
 impl Day {
+    pub(crate) fn later_by(self, days: i32) -> Self {
+        Self((self.0 as i32 + days).rem_euclid(7) as usize)
+    }
+
     /// Takes two or more letters of an English name, or its plural.
     fn named(word: &str) -> Option<Self> {
         let is_meant = |name: &&str| {

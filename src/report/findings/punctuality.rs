@@ -2,6 +2,7 @@
 
 use super::before_and_after::against_first;
 use crate::message::{Message, message, plain};
+use crate::net::Time;
 use crate::rail::{Running, Scenario, TimetablePeriod};
 use crate::report::listings::rounded;
 use crate::settings;
@@ -9,6 +10,8 @@ use crate::study::{CaseLateness, Lateness};
 use crate::words::{capital, count, grouped, list};
 
 const MOST_NAMED: usize = 3;
+/// In minutes. A late train may well take longer to clear the line.
+const SHORT_NIGHT: f64 = 60.0;
 
 pub(crate) fn assumptions(scenario: &Scenario, as_planned: bool) -> String {
     let own = scenario.trains().iter().filter(|train| train.has_own_late_start()).count();
@@ -25,6 +28,12 @@ pub(crate) fn assumptions(scenario: &Scenario, as_planned: bool) -> String {
     };
     if !as_planned {
         text += &other_delays(scenario, own);
+        if let Some(pause) = scenario.pause_between_days().filter(|pause| *pause < SHORT_NIGHT) {
+            text += &format!(
+                " No delay passes from one day to the next, though only {} lies between them.",
+                Time(pause)
+            );
+        }
     }
     if !scenario.services.is_empty() {
         text += " The figures are of the timetable's trains, and leave out what the services lose.";

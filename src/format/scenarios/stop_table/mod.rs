@@ -59,6 +59,7 @@ pub(super) struct StopTable<'a> {
     rows: Vec<Vec<usize>>,
     /// Whether each train's rows may be in the reverse of their running order.
     is_printed: bool,
+    pub names_days: bool,
     pub origin: Origin,
 }
 
@@ -165,7 +166,8 @@ impl<'a> StopTable<'a> {
                 None => "the table has no trains; add a row for each train and station".into(),
             }));
         }
-        let mut table = Self { sheet, rows, is_printed, origin: Origin::default() };
+        let mut table =
+            Self { sheet, rows, is_printed, names_days: filter.is_some(), origin: Origin::default() };
         let columns: Vec<usize> =
             ["arrival", "departure", "until"].iter().filter_map(|name| table.sheet.column(name)).collect();
         let guesses = [table.drop_zero_ends(), table.take_digits_as_clock(&columns, line)];
