@@ -108,6 +108,10 @@ impl Train {
         self.first().minutes_to(self.last()).max(0.0)
     }
 
+    pub(crate) fn ends(&self) -> [&str; 2] {
+        [&self.first().station, &self.last().station]
+    }
+
     /// Whether it is at each of the other's stations at the other's times, to the second. It may list more.
     pub fn keeps_the_times_of(&self, other: &Self) -> bool {
         let seconds =

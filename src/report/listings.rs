@@ -89,7 +89,8 @@ pub(super) fn with_interval(Estimate { mean, ci95 }: Estimate) -> String {
     match ci95.filter(|width| *width > 0.0) {
         Some(width) => format!("{mean:.0$} ± {width:.0$}", decimals_for(width, 2).min(decimals_for(mean, 6))),
         // With no chance in it, a whole number is just that.
-        None if mean.fract() == 0.0 => format!("{mean}"),
+        // Adding 0 takes the sign off a zero.
+        None if mean.fract() == 0.0 => format!("{}", mean + 0.0),
         None => rounded(mean, 4),
     }
 }

@@ -280,9 +280,9 @@ impl Cause {
                 let closed =
                     (*closures > 0).then(|| format!("runs into a closure {}", count(*closures, "time")));
                 let faults = list(own.into_iter().chain(closed), "and");
-                message!(
-                    "the timetable {faults}, so it cannot be run as written; `railnet check` shows where"
-                )
+                // A train that is in a section when that closes runs on.
+                let so = if *problems > 0 { ", so it cannot be run as written" } else { "" };
+                message!("the timetable {faults}{so}; `railnet check` shows where")
             }
             Cause::Rough => message!(
                 "the interval is over half the answer, so the table may not bear it out; use more {}",

@@ -69,6 +69,10 @@ fn a_closure_may_name_its_track_from_either_end() {
 #[test]
 fn a_closure_is_no_problem_of_the_timetables_own() {
     let run = |more_trains| with_closure_of("B-C", more_trains).ok("punctuality day.toml --runs 5");
-    run("").says(&["the timetable runs into a closure 1 time"]).never_says(&["of its own", "plan itself"]);
+    run("").says(&["the timetable runs into a closure 1 time"]).never_says(&[
+        "of its own",
+        "plan itself",
+        "cannot be run",
+    ]);
     run("Y,B,,8:00\nY,A,8:10,\n").says(&["has 1 problem of its own and runs into a closure", "plan itself"]);
 }

@@ -68,7 +68,7 @@ fn the_price_is_over_the_trains_that_both_have_and_says_so() {
 
     desk.write("after.csv", table("8:30", 20).replace("1,", "X,"));
     desk.ok(&format!("punctuality {BOTH}"))
-        .says(&["no train has the same name in both", "30.0 min against 20.0"]);
+        .says(&["no train has the same name and ends in both", "30.0 min against 20.0"]);
     assert_eq!(desk.rows("punctuality.csv")[1]["extra_journey_min"], "");
 }
 
@@ -111,4 +111,50 @@ fn shards_and_sweeps_give_the_price_too() {
     assert_eq!(desk.rows("dispatchers/punctuality.csv").len(), 2);
     desk.ok("punctuality line.csv --timetable before.csv --sweep lateness=1,10")
         .says(&["only counts more trains as on time"]);
+}
+
+#[test]
+fn a_train_that_ends_elsewhere_is_not_quicker() {
+    let desk = with_tables(&table("8:20", 20));
+    desk.write("line.csv", super::THREE_STATIONS)
+        .write("before.csv", table("8:50", 50).replace(",B,", ",C,"));
+    desk.ok(&format!("punctuality {BOTH}"))
+        .says(&["no train has the same name and ends"])
+        .never_says(&["quicker"]);
+    desk.ok(&format!("report {BOTH} --runs 20"));
+    assert!(desk.read("report.html").contains("other ends for 1 train (1)"));
+}
+
+#[test]
+fn a_later_start_is_part_of_the_price() {
+    let starting = |start: &str, arrival: &str| {
+        with_tables(&table(arrival, 15).replace("8:00", start))
+            .ok(&format!("punctuality {BOTH} --distribution fixed"))
+    };
+    starting("8:30", "8:50").says(&[
+        "more punctual than under before, but arrive later: ",
+        "trains start 30 min later on average",
+    ]);
+    starting("8:02", "8:22").says(&[", and quicker: ", "trains start 2.0 min later on average"]);
+    starting("8:00", "8:20").never_says(&["on average, and"]);
+}
+
+#[test]
+fn a_page_on_many_cases_opens_with_one_verdict() {
+    let verdict = |arrivals: [&str; 3]| {
+        let desk = with_tables(&table(arrivals[0], 20));
+        desk.write("c.csv", table(arrivals[1], 20)).write("d.csv", table(arrivals[2], 20));
+        desk.ok(&format!("report {BOTH} --timetable c.csv --timetable d.csv --runs 200"));
+        let page = desk.read("report.html");
+        page.split_once("<div id=\"answer\">\n").unwrap().1.split_once("</div>").unwrap().0.to_owned()
+    };
+    let answer = verdict(["8:30", "8:50", "8:20"]);
+    assert!(
+        answer.starts_with(
+            "<p>Of the 3 other cases, 2 have more trains on time than before, and c had the most"
+        ),
+        "{answer}"
+    );
+    assert!(answer.contains("booked 30 min longer") && answer.lines().count() == 1, "{answer}");
+    assert!(verdict(["8:20", "8:18", "8:15"]).starts_with("<p>None of the 3 other cases is shown"));
 }

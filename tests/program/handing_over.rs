@@ -105,7 +105,7 @@ fn the_first_page_has_the_verdict_one_table_what_differs_and_one_picture() {
     let front = first_page(&desk);
     assert!(
         front.contains(
-            "<p>Under &quot;Plan &lt;b&gt;&quot; trains are more punctual than under Today, but no quicker"
+            "<p>Under &quot;Plan &lt;b&gt;&quot; trains are more punctual than under Today, but arrive later"
         ),
         "{front}"
     );
@@ -117,7 +117,7 @@ fn the_first_page_has_the_verdict_one_table_what_differs_and_one_picture() {
     assert!(
         !front.contains("8:53")
             && page.contains("<td>8:53</td>")
-            && page.contains("Timetable: Today")
+            && page.contains("Timetable of Today")
             && !page.contains("<b>")
     );
 

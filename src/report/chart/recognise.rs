@@ -379,7 +379,9 @@ impl Figure {
             ],
             ..Bars::default()
         };
-        Self { is_stacked: true, ..Self::of_panels(vec![Panel::Bars(punctuality), Panel::Bars(journeys)]) }
+        // Many bars would push the picture off the first page.
+        let is_stacked = lateness.cases.len() <= 3;
+        Self { is_stacked, ..Self::of_panels(vec![Panel::Bars(punctuality), Panel::Bars(journeys)]) }
     }
 
     pub fn of_histograms(histograms: Vec<(String, Histogram)>) -> Self {

@@ -6,14 +6,18 @@ use super::size;
 use crate::net::Time;
 use crate::report::listings::rounded;
 use crate::stats::Estimate;
-use crate::study::{CaseLateness, Journeys};
+use crate::study::{CaseLateness, Journeys, Lateness};
 use crate::words::{count, list};
 
-/// In minutes. Less is only rounding.
-const LEAST: f64 = 1e-6;
+/// In minutes. Less is only the rounding of a written table.
+const LEAST: f64 = 0.005;
 
 fn shown(difference: Option<Estimate>) -> Option<Estimate> {
-    difference.filter(|difference| difference.differs_from_zero() && difference.mean.abs() > LEAST)
+    difference.filter(|difference| difference.differs_from_zero() && difference.mean.abs() > 1e-6)
+}
+
+fn shown_minutes(difference: Option<Estimate>) -> Option<Estimate> {
+    shown(difference).filter(|difference| difference.mean.abs() > LEAST)
 }
 
 fn longer(minutes: f64) -> &'static str {
@@ -26,7 +30,7 @@ pub(super) fn price(journeys: Journeys) -> Option<String> {
         minutes if minutes.abs() > LEAST => format!("{} min {}", rounded(minutes.abs(), 2), longer(minutes)),
         _ => "as long".to_owned(),
     };
-    let real = match shown(journeys.extra_real) {
+    let real = match shown_minutes(journeys.extra_real) {
         Some(extra) => format!("is really {} min {}", size(extra), longer(extra.mean)),
         None => "shows no real change".to_owned(),
     };
@@ -40,8 +44,16 @@ fn price_beside(result: &CaseLateness, first: &CaseLateness) -> Option<String> {
         let told = |case: &CaseLateness| Some((case.booked_min()?, case.journey_min()?.mean));
         let ((booked, real), (booked_before, real_before)) = told(result).zip(told(first))?;
         return Some(format!(
-            "no train has the same name in both, and over all of them the mean journey is booked at {booked:.1} min against {booked_before:.1}, and is really {real:.1} against {real_before:.1}"
+            "no train has the same name and ends in both, and over all of them the mean journey is booked at {booked:.1} min against {booked_before:.1}, and is really {real:.1} against {real_before:.1}"
         ));
+    };
+    let price = match journeys.later_start.filter(|later| later.abs() > LEAST) {
+        Some(later) => format!(
+            "trains start {} min {} on average, and {price}",
+            rounded(later.abs(), 2),
+            if later > 0.0 { "later" } else { "earlier" }
+        ),
+        None => price,
     };
     Some(match journeys.paired == own && own == others {
         true => price,
@@ -69,8 +81,13 @@ fn verdict(result: &CaseLateness, first: &str) -> String {
         }
         None => (None, "trains are not shown to be more or less punctual than"),
     };
-    let is_slower = sign(shown(result.journeys.extra_real)).map(Ordering::is_gt);
+    let is_slower = sign(shown_minutes(result.journeys.extra_real)).map(Ordering::is_gt);
+    let later_start = result.journeys.later_start.unwrap_or(0.0);
+    let later_end = later_start + result.journeys.extra_real.map_or(0.0, |extra| extra.mean);
+    let arrives_later = later_start.min(later_end) > LEAST;
     let pace = match (is_better, is_slower) {
+        (Some(false), None | Some(false)) if arrives_later => ", and arrive later",
+        (_, None | Some(false)) if arrives_later => ", but arrive later",
         (Some(true), None) if result.journeys.extra_booked.is_some_and(|minutes| minutes > LEAST) => {
             ", but no quicker"
         }
@@ -113,4 +130,27 @@ pub(super) fn against_first(result: &CaseLateness, first: &CaseLateness, within:
     let figures: Vec<String> = gain.into_iter().chain(price_beside(result, first)).collect();
     let colon = if figures.is_empty() { "" } else { ": " };
     format!("Under {label} {}{colon}{}.", verdict(result, &first_label), figures.join("; "))
+}
+
+/// For more cases than one sentence can set beside the first: the most punctual of them, if the runs can tell.
+pub(crate) fn of_all_cases(lateness: &Lateness) -> String {
+    let (first, others) = (&lateness.cases[0], &lateness.cases[1..]);
+    let sound = || others.iter().filter(|case| case.deadlocked == 0 && first.deadlocked == 0);
+    let is_more_punctual =
+        |case: &&CaseLateness| shown(case.difference[0]).is_some_and(|gain| gain.mean > 0.0);
+    let better = Vec::from_iter(sound().filter(is_more_punctual));
+    let (of, first_label) = (count(others.len(), "other case"), named(first));
+    let deadlocks =
+        if sound().count() < others.len() { ", and where runs deadlocked none can be compared" } else { "" };
+    let Some(best) = better.iter().max_by(|a, b| a.on_time.mean.total_cmp(&b.on_time.mean)) else {
+        return format!(
+            "None of the {of} is shown to have more trains on time than {first_label}{deadlocks}."
+        );
+    };
+    format!(
+        "Of the {of}, {} more trains on time than {first_label}{deadlocks}, and {} had the most in these runs. {}",
+        if better.len() == 1 { "1 has".to_owned() } else { format!("{} have", better.len()) },
+        named(best),
+        against_first(best, first, lateness.on_time_within)
+    )
 }

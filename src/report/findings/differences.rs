@@ -98,11 +98,16 @@ fn trains(own: &Scenario, first: &Scenario) -> Vec<String> {
     let before: HashMap<&str, &Train> =
         first.trains().iter().map(|train| (train.name.as_str(), train)).collect();
     let (mut added, mut retimed, mut altered, mut later) = (Vec::new(), 0, 0, 0.0);
+    let mut rerouted = Vec::new();
     for train in own.trains() {
         let Some(old) = before.get(train.name.as_str()) else {
             added.push(train.name.clone());
             continue;
         };
+        if train.ends() != old.ends() {
+            rerouted.push(train.name.clone());
+            continue;
+        }
         later += train.first().departure.as_minutes() - old.first().departure.as_minutes();
         let facts = |train: &Train| {
             (train.priority, train.length, train.formed_from.clone(), train.late_share, train.late_mean)
@@ -121,8 +126,12 @@ fn trains(own: &Scenario, first: &Scenario) -> Vec<String> {
     changes.extend(
         (before.len() > shared).then(|| format!("{} taken out", count(before.len() - shared, "train"))),
     );
+    let same_ends = shared - rerouted.len();
+    if !rerouted.is_empty() {
+        changes.push(format!("other ends for {} ({})", count(rerouted.len(), "train"), some_of(rerouted)));
+    }
     if retimed > 0 {
-        let mean = later / shared as f64;
+        let mean = later / same_ends as f64;
         let when = if mean < 0.0 { "earlier" } else { "later" };
         let starts = (mean.abs() >= 0.05)
             .then(|| format!(", so that trains start {:.1} min {when} on average", mean.abs()));

@@ -16,6 +16,7 @@ pub(crate) mod schedule;
 mod sweep;
 mod traversal;
 
+pub(crate) use before_and_after::of_all_cases;
 pub(crate) use differences::differences;
 pub(crate) use dispatch::{dispatch_gain, holds, optimal, waits};
 pub(crate) use headline::Headline;

@@ -28,7 +28,7 @@ fn pages(rows: &[Vec<String>]) -> Vec<Vec<usize>> {
     pages
 }
 
-pub(super) fn printed_timetable(html: &mut Html, layout: &Layout) {
+pub(super) fn printed_timetable(html: &mut Html, layout: &Layout, whose: &str) {
     if layout.scenario.trains().iter().map(|train| train.calls.len()).sum::<usize>() > MOST_ROWS {
         return html.note(
             "This timetable is too large to print here. `railnet export --to timetable.csv` writes it.",
@@ -37,7 +37,14 @@ pub(super) fn printed_timetable(html: &mut Html, layout: &Layout) {
     html.note("A bar is a station that the train passes with no time given.");
     html.markup("<div class=\"timetable\">\n");
     for block in printed_blocks(layout) {
-        html.element("h3", &block.title);
+        html.element(
+            "h3",
+            format!(
+                "{}{}",
+                block.title,
+                if whose.is_empty() { String::new() } else { format!(", in the timetable{whose}") }
+            ),
+        );
         for columns in pages(&block.rows) {
             let cells = |row: &Vec<String>| {
                 Vec::from_iter((0..HEADS).chain(columns.iter().copied()).map(|column| row[column].clone()))

@@ -25,11 +25,11 @@ pub(crate) struct Page {
     /// Where cases are compared, their figures and what sets them apart.
     cases: Html,
     pub differences: Vec<Message>,
+    /// The one on the first printed page.
+    picture: Html,
     /// What the answers rest on.
     pub grounds: Vec<Message>,
     pub warnings: Vec<Message>,
-    /// The last thing on the first printed page.
-    picture: Html,
     parts: Html,
     background: Html,
 }
@@ -67,8 +67,6 @@ impl Page {
             html.element("h2", "What differs");
             html.list(all_stored(&self.differences));
         }
-        html.element("h2", "What this rests on");
-        html.list(all_stored(&self.grounds));
         let caution = |html: &mut Html, warnings: &[Message]| {
             warnings.iter().for_each(|warning| {
                 html.element(r#"p class="warning""#, message!("Caution: {}.", warning).stored())
@@ -77,6 +75,8 @@ impl Page {
         let (first, others) = self.warnings.split_at(self.warnings.len().min(MOST_WARNINGS_IN_FRONT));
         caution(&mut html, first);
         html.0 += &self.picture.0;
+        html.element("h2", "What this rests on");
+        html.list(all_stored(&self.grounds));
         html.note("± gives the range that holds the true value 19 times in 20, as far as chance goes.");
         html.markup("</section>\n");
         caution(&mut html, others);

@@ -12,7 +12,7 @@ use crate::study::{Checked, Lateness, Trace, Warning};
 use crate::words::distinct;
 
 const MOST_LISTED: usize = 15;
-const MOST_VERDICTS_IN_FRONT: usize = 3;
+const MOST_VERDICTS_IN_FRONT: usize = 2;
 const MOST_STATIONS_IN_FRONT: usize = 20;
 
 /// With few enough stations to be read on the first page, if there are more.
@@ -104,7 +104,11 @@ impl Page {
         let (mut answers, compared) = (findings::delay(lateness), lateness.cases.len() - 1);
         parts.element("h2", "Punctuality");
         if compared > 0 {
-            parts.paragraphs(answers.split_off(compared.min(MOST_VERDICTS_IN_FRONT)));
+            if compared > MOST_VERDICTS_IN_FRONT {
+                parts.paragraphs(std::mem::replace(&mut answers, vec![findings::of_all_cases(lateness)]));
+            } else {
+                parts.paragraphs(answers.split_off(compared));
+            }
             cases.table(&listings::cases(lateness));
             cases.note("A journey as run lasts from the timetabled departure to the real arrival.");
             picture.picture(&Figure::of_cases(lateness).draw());
@@ -120,9 +124,10 @@ impl Page {
                 .iter()
                 .any(|(earlier, _)| earlier.scenario.trains() == own.scenario.trains());
             if !is_printed {
-                let whose = if plans.len() > 1 { format!(": {}", own.scenario.name) } else { String::new() };
+                let whose =
+                    if plans.len() > 1 { format!(" of {}", own.scenario.name) } else { String::new() };
                 background.element("h2", format!("Timetable{whose}"));
-                grid::printed_timetable(&mut background, own);
+                grid::printed_timetable(&mut background, own, &whose);
             }
         }
         train_graphs(&mut background, traces);

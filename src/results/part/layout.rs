@@ -171,10 +171,15 @@ stored_as!(TimetablePlanForm for punctuality::Plan {
     is_as_planned: bool,
     warnings: Vec<Warning>,
 });
+stored_as!(BookedForm for punctuality::Booked {
+    ends: (String, String),
+    start: f64,
+    minutes: f64,
+});
 stored_as!(RosterForm for punctuality::Roster {
     trains: Vec<(String, f64)>,
     #[serde(default)]
-    booked: Vec<f64>,
+    booked: Vec<punctuality::Booked>,
     holders: Vec<String>,
     sections: Vec<String>,
     stations: Vec<u32>,

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::tally::Roster;
+use crate::rail::Train;
 use crate::stats::{Covariance, Estimate};
 use crate::study::runner::trains::TrainDay;
 
@@ -16,7 +17,25 @@ mod total {
     pub const EXTRA_MINUTES: usize = 3;
 }
 
-/// A case's trains beside those of the same names in the first case.
+/// A train's journey in the timetable.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Booked {
+    pub ends: (String, String),
+    pub start: f64,
+    pub minutes: f64,
+}
+
+impl Booked {
+    pub(super) fn of(train: &Train, clock_ahead: f64) -> Self {
+        Self {
+            ends: train.ends().map(str::to_owned).into(),
+            start: train.first().departure.as_minutes() - clock_ahead,
+            minutes: train.booked_minutes(),
+        }
+    }
+}
+
+/// A case's trains beside those of the same names and ends in the first case.
 pub(super) struct Pairing<'a> {
     own: &'a Roster,
     first: &'a Roster,
@@ -29,8 +48,9 @@ pub(super) struct Pairing<'a> {
 pub(crate) struct Journeys {
     pub booked: Option<f64>,
     pub real: Option<Estimate>,
-    /// The trains that the first case has too. The two differences are over those.
+    /// The trains that the first case has too. The differences are over those.
     pub paired: usize,
+    pub later_start: Option<f64>,
     pub extra_booked: Option<f64>,
     pub extra_real: Option<Estimate>,
 }
@@ -46,14 +66,16 @@ impl<'a> Pairing<'a> {
         let names =
             |roster: &'a Roster| roster.trains.iter().map(|(name, _)| name).zip(0..roster.booked.len());
         let in_first: HashMap<&String, usize> = names(first).collect();
-        let pairs =
-            names(own).filter_map(|(name, position)| Some((position, *in_first.get(name)?))).collect();
+        let namesakes = names(own).filter_map(|(name, position)| Some((position, *in_first.get(name)?)));
+        let pairs = namesakes
+            .filter(|&(train, namesake)| own.booked[train].ends == first.booked[namesake].ends)
+            .collect();
         Self { own, first, pairs }
     }
 
     pub fn totals(&self, own: &[TrainDay], first: &[TrainDay]) -> [f64; 4] {
         let minutes = |roster: &Roster, days: &[TrainDay], train: usize| {
-            days[train].delay.map(|_| (roster.booked[train] + days[train].off_time).max(0.0))
+            days[train].delay.map(|_| (roster.booked[train].minutes + days[train].off_time).max(0.0))
         };
         let mut totals = [0.0; 4];
         for journey in (0..own.len()).filter_map(|train| minutes(self.own, own, train)) {
@@ -76,14 +98,19 @@ impl<'a> Pairing<'a> {
         let ratio = |above, below| {
             Some(certain(sums.estimate(&(sums.count > 0).then(|| sums.ratio(above, below))??)))
         };
-        let longer =
-            |&(train, namesake): &(usize, usize)| self.own.booked[train] - self.first.booked[namesake];
+        let mean_rise = |minutes: fn(&Booked) -> f64| {
+            let rise = |&(train, namesake): &(usize, usize)| {
+                minutes(&self.own.booked[train]) - minutes(&self.first.booked[namesake])
+            };
+            // A clock that was put forward leaves a trace in the last digits.
+            mean(self.pairs.iter().map(rise)).map(|minutes| (minutes * 1e9).round() / 1e9)
+        };
         Journeys {
-            booked: mean(self.own.booked.iter().copied()),
+            booked: mean(self.own.booked.iter().map(|booked| booked.minutes)),
             real: ratio(total::MINUTES, total::ARRIVED),
             paired: self.pairs.len(),
-            // A clock that was put forward leaves a trace in the last digits.
-            extra_booked: mean(self.pairs.iter().map(longer)).map(|minutes| (minutes * 1e9).round() / 1e9),
+            later_start: mean_rise(|booked| booked.start),
+            extra_booked: mean_rise(|booked| booked.minutes),
             extra_real: ratio(total::EXTRA_MINUTES, total::PAIRED),
         }
     }

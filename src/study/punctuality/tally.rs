@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use super::journeys::Booked;
 use super::journeys::Pairing;
 use crate::net::Time;
 use crate::rail::Layout;
@@ -60,7 +61,7 @@ pub(crate) struct Roster {
     /// Each name, and the train's delay if it ran alone at its mean times.
     pub trains: Vec<(String, f64)>,
     /// Each train's timetabled journey.
-    pub booked: Vec<f64>,
+    pub booked: Vec<Booked>,
     /// The services, the trains, and then whatever else can hold a train.
     pub holders: Vec<String>,
     pub sections: Vec<String>,
@@ -100,7 +101,10 @@ impl Roster {
         let sections = &layout.scenario.sections;
         Self {
             trains,
-            booked: layout.own_trains().map(|(_, train)| train.booked_minutes()).collect(),
+            booked: layout
+                .own_trains()
+                .map(|(_, train)| Booked::of(train, layout.scenario.clock_ahead()))
+                .collect(),
             holders: names.chain(OTHER_HOLDERS).map(str::to_owned).collect(),
             sections: sections.iter().map(|section| section.name.clone()).collect(),
             stations: layout
