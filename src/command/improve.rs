@@ -47,6 +47,7 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     let improved = session.path_in_words(&file.inputs, "improved.toml");
     let railway = if is_improved { "the improved railway" } else { "the railway, which is unchanged" };
     let search = schedule::search_in_words(session);
+    answer.fails = fits == Some(false);
     answer.next = match fits {
         None => Some(format!("`railnet report {improved}` makes a page on {railway}.")),
         Some(true) => {

@@ -189,3 +189,18 @@ fn a_gain_comes_with_later_starts_and_journeys_and_wishes_have_no_before() {
         .never_says(&["before", "a gain"]);
     assert!(schedule(&desk, "--json").json()["on_time_before"].is_null());
 }
+
+#[test]
+fn a_misfit_names_the_rules_that_were_asked_for() {
+    let wishes = "train,station,departure,every,until,window\nDown,A,6:00,60,9:00,\nDown,B,,,,\nUp,B,6:00,60,9:00,60\nUp,A,,,,\n";
+    let schedule = |minutes: u32, flags: &str| {
+        let desk =
+            Desk::with_stops(&format!("station,tracks,minutes_to_next\nA,2,{minutes}\nB,2,\n"), wishes);
+        desk.run(&format!("schedule line.csv --timetable stops.csv --effort 0.05 --runs 2 {flags}"))
+    };
+    schedule(27, "--buffer 4 --round 1")
+        .ends(1)
+        .says(&["does not fit with a buffer of 4 min and times rounded to 1 min: "]);
+    schedule(27, "").ends(0);
+    schedule(35, "").ends(1).says(&["The timetable does not fit: "]).never_says(&["buffer of", "closure"]);
+}

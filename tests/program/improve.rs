@@ -14,7 +14,9 @@ fn improve(desk: &Desk, flags: &str) -> Done {
 }
 
 fn retime(desk: &Desk, flags: &str) -> serde_json::Value {
-    improve(desk, &format!("--retime --effort 0.05 --runs 10 --json {flags}")).ends(0).json()
+    let done = improve(desk, &format!("--retime --effort 0.05 --runs 10 --json {flags}"));
+    let fails = done.out.contains("\"fits\": false");
+    done.ends(i32::from(fails)).json()
 }
 
 fn kept(facts: &serde_json::Value) -> Vec<String> {
@@ -121,7 +123,7 @@ fn retiming_says_first_if_the_service_still_does_not_fit_or_needs_nothing() {
     assert!(
         facts["fits"] == true
             && kept(&facts).is_empty()
-            && first(&facts).starts_with("Build nothing: once it is retimed")
+            && first(&facts).starts_with("Nothing has to be built for the timetable to fit")
     );
     desk.run("improve line.csv --limit 3 --retime").ends(2).says(&["no timetable"]);
     improve(&desk, "--buffer 2 --runs 4 --changes track").says(&["--buffer has no effect without --retime"]);
@@ -139,4 +141,25 @@ fn retiming_ranks_by_the_new_delay_where_no_train_repeats() {
             "No further change shows a gain.",
         ])
         .never_says(&["does not fit", "plan itself"]);
+}
+
+/// Taking the best change at each step costs 7 here.
+#[test]
+fn retiming_drops_a_change_that_later_ones_make_needless() {
+    let line = "station,tracks,minutes_to_next\nA,2,10\nB,1,17\nC,1,23\nD,2,\n";
+    let wishes = "train,station,departure,every,until,window\nDown,A,6:00,40,8:00,40\nDown,D,,,,\nUp,D,6:17,40,8:17,40\nUp,A,,,,\n";
+    let desk = Desk::with_stops(line, wishes);
+    let facts = retime(&desk, "--separation 1 --steps 6 --costs track=2,loop=3,double=4");
+    assert_eq!(kept(&facts), ["track B", "double C-D"]);
+    assert_eq!(desk.ok("schedule built/improved.toml --effort 0.05 --runs 2 --json").json()["fits"], true);
+}
+
+#[test]
+fn a_service_that_fits_only_by_moving_a_train_far_names_it_and_what_building_saves() {
+    let desk = two_stretches(25, 25);
+    desk.write("stops.csv", format!("{HOURLY}Freight,A,6:30,,,\nFreight,C,,,,\n"));
+    let findings = retime(&desk, "--changes double")["findings"].to_string();
+    for words in ["Nothing has to be built", "which moves Freight (", "train-minutes a day"] {
+        assert!(findings.contains(words), "{findings}");
+    }
 }

@@ -261,9 +261,13 @@ impl Draft<'_> {
     }
 
     fn no_plan(&self, blocked: Option<(usize, Blocked)>) -> Fault {
+        let closure = (!self.layout.scenario.closures.is_empty()).then_some("a shorter closure");
+        let interval = self.has_repeats().then_some("a longer interval");
+        let remedies =
+            crate::words::list([interval, closure, Some("fewer trains")].into_iter().flatten(), "or");
         Fault::Failed(match blocked {
             Some((service, blocked)) => message!(
-                "no times were found for train \"{}\", which is kept back by {}; give a longer interval, a smaller buffer or a shorter closure",
+                "no times were found for train \"{}\", which is kept back by {}; try {remedies}",
                 self.name_of(service),
                 self.in_the_way(service, &blocked)
             ),

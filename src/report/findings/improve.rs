@@ -102,7 +102,7 @@ fn way_to_fit(ranking: &Ranking, retimed: &Retimed) -> Vec<Message> {
         return [vec![none], retimed.misfit.clone()].concat();
     } else if !retimed.fits {
         let remedy = if kept.len() == ranking.steps.len() {
-            message!("more {}", settings::STEPS)
+            message!("more {} or other {}", settings::STEPS, settings::CHANGES)
         } else {
             message!("other {}", settings::CHANGES)
         };
@@ -143,17 +143,25 @@ pub(crate) fn improvements(ranking: &Ranking) -> Vec<Message> {
     } else if retimed.wishes.series().is_empty() {
         return by_steps.collect();
     }
-    let best = first.gains.first().filter(|best| best.shows() && best.fits == Some(true));
-    let best = best.map(|best| {
-        message!(
-            " The best change, {}, would save {} min of that.",
-            best.change.message(),
-            with_interval(best.gain)
-        )
-    });
-    vec![message!(
-        "Build nothing: once it is retimed the timetable fits the railway as it is, with a weighted delay of {} min against its wishes.{}",
+    fitting_as_it_is(first, retimed)
+}
+
+/// It may fit only at a high price, so that and what building would save of it stand beside the verdict.
+fn fitting_as_it_is(first: &Choice, retimed: &Retimed) -> Vec<Message> {
+    let most = super::schedule::moved_most(retimed, 1).map(|train| format!(", which moves {train} most"));
+    let mut sentences = vec![message!(
+        "Nothing has to be built for the timetable to fit, at a weighted delay of {} min against its wishes{}.",
         rounded(first.before.mean, 3),
-        best.unwrap_or_default()
-    )]
+        most.unwrap_or_default()
+    )];
+    let best = first.gains.first().filter(|best| best.shows() && best.fits == Some(true));
+    sentences.extend(best.map(|best| {
+        message!(
+            "The best change, {}, would save {} min of that delay.{}",
+            best.change.message(),
+            with_interval(best.gain),
+            in_plain_terms(best)
+        )
+    }));
+    sentences
 }

@@ -56,13 +56,18 @@ fn repair(retimed: &Retimed) -> Vec<String> {
         count(all, "train"),
         if changed == 1 { "is" } else { "are" }
     )];
+    sentences.extend(moved_most(retimed, MOST_NAMED).map(|trains| format!("Moved most: {trains}.")));
+    sentences
+}
+
+/// As in "Freight (40 min) and every Up (5.5 min)".
+pub(super) fn moved_most(retimed: &Retimed, trains: usize) -> Option<String> {
     let later = |change: &TrainChange| change.later_start_min.max(change.later_end_min);
     let moved = moved(retimed);
-    let most = moved.iter().filter(|change| later(change) > 0.0).take(MOST_NAMED);
+    let most = moved.iter().filter(|change| later(change) > 0.0).take(trains);
     let named: Vec<String> =
         most.map(|change| format!("{} ({} min)", change.train, rounded(later(change), 3))).collect();
-    sentences.extend((!named.is_empty()).then(|| format!("Moved most: {}.", list(named, "and"))));
-    sentences
+    (!named.is_empty()).then(|| list(named, "and"))
 }
 
 fn additions(retimed: &Retimed) -> Vec<String> {

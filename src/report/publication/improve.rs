@@ -47,7 +47,12 @@ impl Publication {
             });
             let unit =
                 if is_comparable { format!(", in {}", measure(ranking.yardstick)) } else { String::new() };
-            let caption = format!("Step {number}, the best of {}{unit}:", step.gains.len());
+            let among = if step.gains.len() > 1 {
+                format!(", the best of {}", step.gains.len())
+            } else {
+                String::new()
+            };
+            let caption = format!("Step {number}{among}{unit}:");
             if !step.gains.is_empty() {
                 listings.push((caption, Listing::new(2, rows)));
             }

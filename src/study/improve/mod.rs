@@ -5,6 +5,7 @@
 
 mod changes;
 mod ranking;
+mod relief;
 mod retime;
 
 pub use changes::{Change, Cost, Work};

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
+use super::relief::Way;
 use super::{Change, Choice, Gain, Improve, Ranking, Yardstick, is_worth_building};
 use crate::fault::Result;
 use crate::rail::{Layout, Scenario};
@@ -15,6 +16,9 @@ use crate::study::schedule::Verdict;
 use crate::study::warning::Cause;
 use crate::study::watcher::Quiet;
 use crate::study::{Partial, Schedule, Warning, Watcher};
+
+/// How many sets of changes that might be cheaper are retimed.
+const MOST_SECOND_THOUGHTS: usize = 6;
 
 struct Trial {
     gain: Gain,
@@ -36,14 +40,6 @@ impl Trial {
             false => [relief, fitting, self.gain.per_cost()],
         }
     }
-}
-
-/// A way to make the service fit: so many of the changes that were kept, and then one more of that step's.
-#[derive(Clone, Copy)]
-struct Shortcut {
-    step: usize,
-    position: usize,
-    cost: f64,
 }
 
 struct Bench<'a> {
@@ -81,6 +77,42 @@ impl Bench<'_> {
         Ok(trials)
     }
 
+    /// The first of the ways that relieve every stretch for less than `bound`, and by which the service then fits.
+    fn cheaper_way(&self, given: &Scenario, bound: f64) -> Result<Option<Way>> {
+        self.watcher.began("looking for a cheaper way", None);
+        let ways =
+            self.study.ways_to_relieve(self.search, given, bound, MOST_SECOND_THOUGHTS, self.watcher)?;
+        let fits = |way: &Way| self.judge(&way.built_on(given)).is_ok_and(|verdict| verdict.fits);
+        let way = ways.into_par_iter().find_first(fits);
+        self.watcher.check()?;
+        Ok(way)
+    }
+
+    /// Makes the steps go that way. Once it has left those that were taken, a step lists only its own change.
+    fn redirect(&self, steps: &mut Vec<Choice>, way: &Way, given: &Scenario) -> Result<()> {
+        let is_taken = |(step, change): &(&Choice, &Change)| {
+            step.gains.first().is_some_and(|gain| step.is_kept && gain.change == **change)
+        };
+        let shared = steps.iter().zip(&way.changes).take_while(is_taken).count();
+        let mut known = steps.get(shared).map_or(Vec::new(), |step| step.gains.clone());
+        steps.truncate(shared);
+        if shared == way.changes.len() {
+            return Ok(());
+        }
+        let mut scenario = Way { changes: way.changes[..shared].to_vec(), cost: 0.0 }.built_on(given);
+        let mut before = self.judge(&scenario)?;
+        for change in &way.changes[shared..] {
+            scenario = change.applied_to(&scenario);
+            let after = self.judge(&scenario)?;
+            let mut gains = vec![self.gain_of(change.clone(), &before, &after)];
+            gains.extend(known.drain(..).filter(|gain| gain.change != *change));
+            let (delay, fitted_before) = (Estimate::exact(before.weighted_delay), Some(before.fits));
+            steps.push(Choice { before: delay, gains, is_kept: true, fitted_before });
+            before = after;
+        }
+        Ok(())
+    }
+
     fn gain_of(&self, change: Change, before: &Verdict, after: &Verdict) -> Gain {
         // Minutes against an attempt that does not fit are no saving.
         let saved = (before.fits && after.fits)
@@ -113,16 +145,14 @@ impl Improve {
         let (steps, improved, warnings) = (Vec::new(), given.clone(), Vec::new());
         let mut ranking =
             Ranking { yardstick: Yardstick::Retiming, steps, improved, retimed: None, warnings };
-        let (mut spent, mut cheapest) = (0.0, None::<Shortcut>);
+        let (fits_as_it_is, mut taken, mut cheapest) = (before.fits, Way::default(), None::<Way>);
         for step in 0..self.steps as usize {
             let mut trials = bench.try_all(&ranking.improved, &before, step)?;
             let merit = |trial: &Trial| trial.merit(&before, step + 1 == self.steps as usize);
             trials.sort_by(|a, b| merit(b).partial_cmp(&merit(a)).unwrap_or(std::cmp::Ordering::Equal));
-            for (position, trial) in
-                trials.iter().enumerate().filter(|(_, trial)| trial.verdict.fits && !before.fits)
-            {
-                if cheapest.is_none_or(|known| spent + trial.cost() < known.cost) {
-                    cheapest = Some(Shortcut { step, position, cost: spent + trial.cost() });
+            for trial in trials.iter().filter(|trial| trial.verdict.fits && !before.fits) {
+                if cheapest.as_ref().is_none_or(|known| taken.cost + trial.cost() < known.cost) {
+                    cheapest = Some(taken.and(&trial.gain.change, self));
                 }
             }
             let kept = trials.first().filter(|best| match before.fits {
@@ -135,17 +165,19 @@ impl Improve {
             watcher.so_far(Partial::Improvements(Box::new(ranking.clone())));
             let Some(best) = kept else { break };
             ranking.improved = best.gain.change.applied_to(&ranking.improved);
-            (before, spent) = (best.verdict, spent + best.cost());
-            if before.fits && ends_when_it_fits || cheapest.is_some_and(|known| spent >= known.cost) {
+            (before, taken) = (best.verdict, taken.and(&best.gain.change, self));
+            if before.fits && ends_when_it_fits
+                || cheapest.as_ref().is_some_and(|known| taken.cost >= known.cost)
+            {
                 break;
             }
         }
-        if let Some(Shortcut { step, position, .. }) = cheapest {
-            ranking.steps.truncate(step + 1);
-            ranking.steps[step].gains[..=position].rotate_right(1);
-            ranking.steps[step].is_kept = true;
-            let build = |scenario: Scenario, step: &Choice| step.gains[0].change.applied_to(&scenario);
-            ranking.improved = ranking.steps.iter().fold(given, build);
+        if !fits_as_it_is {
+            let bound = cheapest.as_ref().map_or(f64::INFINITY, |way| way.cost);
+            if let Some(way) = bench.cheaper_way(&given, bound)?.or(cheapest) {
+                bench.redirect(&mut ranking.steps, &way, &given)?;
+                ranking.improved = way.built_on(&given);
+            }
         }
         watcher.began("running the new timetable", None);
         let retimed = search.watched(&Layout::new(&ranking.improved)?, &Quiet(watcher))?;

@@ -11,7 +11,7 @@ use crate::plan::schedule::{self, Assistant, Retiming, Rules};
 use crate::rail::{Dispatch, Layout, PerRoute, Scenario, Series, TimetablePeriod, Train};
 use crate::study::as_planned::{calm, play};
 use crate::study::{Checked, Partial, Watcher};
-use crate::words::count;
+use crate::words::{count, list};
 
 const WORK: &str = "searching for times";
 
@@ -81,32 +81,35 @@ impl Attempt {
     }
 }
 
-/// The verdict, with the stretch that rules. `whose` trains are counted, and `otherwise` is the reason if it has room.
-fn does_not_fit(loads: Vec<Load>, whose: &str, otherwise: Message) -> Vec<Message> {
-    let need = |load: &Load| {
-        let [needs, has] = [load.needs, load.has].map(|minutes| (10.0 * minutes).round() / 10.0);
-        format!("{whose} need at least {needs} min of every {has}")
-    };
-    match Load::fullest(loads) {
-        Some(load) if load.excess() > 0.0 => vec![
-            message!(
-                "The timetable does not fit: {} on the stretch {}.",
-                need(&load),
-                Message::section(&load.place)
-            ),
-            message!("So {}.", otherwise),
-        ],
-        Some(load) => vec![message!(
-            "The timetable does not fit, as far as the search can tell: {}, and on the fullest stretch, {}, {}.",
-            otherwise,
-            Message::section(&load.place),
-            need(&load)
-        )],
-        None => vec![message!("The timetable does not fit, as far as the search can tell: {}.", otherwise)],
-    }
-}
-
 impl Schedule {
+    /// The verdict, with the stretch that rules. `whose` trains are counted, and `otherwise` is the reason if it has room.
+    fn does_not_fit(&self, loads: Vec<Load>, whose: &str, otherwise: Message) -> Vec<Message> {
+        let need = |load: &Load| {
+            let [needs, has] = [load.needs, load.has].map(|minutes| (10.0 * minutes).round() / 10.0);
+            format!("{whose} need at least {needs} min of every {has}")
+        };
+        let buffer = (self.buffer > Time::ZERO).then(|| format!("a buffer of {}", self.buffer));
+        let round = (self.round > Self::default().round).then(|| format!("times rounded to {}", self.round));
+        let rules = buffer.into_iter().chain(round);
+        let verdict = match list(rules, "and") {
+            rules if rules.is_empty() => "The timetable does not fit".to_owned(),
+            rules => format!("The timetable does not fit with {rules}"),
+        };
+        match Load::fullest(loads) {
+            Some(load) if load.excess() > 0.0 => vec![
+                message!("{verdict}: {} on the stretch {}.", need(&load), Message::section(&load.place)),
+                message!("So {}.", otherwise),
+            ],
+            Some(load) => vec![message!(
+                "{verdict}, as far as the search can tell: {}, and on the fullest stretch, {}, {}.",
+                otherwise,
+                Message::section(&load.place),
+                need(&load)
+            )],
+            None => vec![message!("{verdict}, as far as the search can tell: {}.", otherwise)],
+        }
+    }
+
     /// A repeating train that starts a whole interval past its window has only found room before or after the others.
     /// So has one that loses as much on its way, where a stretch lacks the time for them all.
     fn crowded_out(&self, wishes: &Layout, trains: &[Train]) -> Option<Message> {
@@ -177,14 +180,8 @@ impl Schedule {
         apart.change_trains(|_, train| (train.series, train.window) = (None, Time::ZERO));
         let apart = Layout::new(&apart)?;
         let attempt = self.attempt(&apart, &self.rules(&apart), watcher).map_err(|_| fault.clone())?;
-        attempt.given_up(match wishes.scenario.series().is_empty() {
-            true => does_not_fit(Load::of_day(wishes, self.buffer), "its trains", fault.message().clone()),
-            false => does_not_fit(
-                Load::of_repeats(wishes, self.buffer),
-                "its repeating trains",
-                fault.message().clone(),
-            ),
-        })
+        let whose = if wishes.scenario.series().is_empty() { "its trains" } else { "its repeating trains" };
+        attempt.given_up(self.does_not_fit(self.loads(wishes), whose, fault.message().clone()))
     }
 
     /// The search does not try every way to share out the tracks, and may miss the one by which a table already fits.
@@ -225,7 +222,7 @@ impl Schedule {
             return Ok(unchanged);
         }
         if let Some(reason) = self.crowded_out(wishes, &best.found.trains) {
-            return best.given_up(does_not_fit(
+            return best.given_up(self.does_not_fit(
                 Load::of_repeats(wishes, self.buffer),
                 "its repeating trains",
                 reason,
@@ -260,7 +257,7 @@ impl Schedule {
         once.misfit = match meets_another_day && once.checked.passes() {
             true => {
                 let reason = "no times were found that end before the next day's trains need the line";
-                does_not_fit(Load::of_day(wishes, self.buffer), "its trains", reason.into())
+                self.does_not_fit(Load::of_day(wishes, self.buffer), "its trains", reason.into())
             }
             false => vec![message!("No timetable that fits was found: in the best attempt {}.", fault)],
         };

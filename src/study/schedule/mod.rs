@@ -125,6 +125,18 @@ impl Schedule {
         self.add.iter().any(|added| added == name)
     }
 
+    fn loads(&self, wishes: &Layout) -> Vec<Load> {
+        match wishes.scenario.series().is_empty() {
+            true => Load::of_day(wishes, self.buffer),
+            false => Load::of_repeats(wishes, self.buffer),
+        }
+    }
+
+    /// The stretches that lack the time for the trains, whatever times those get. It takes no search.
+    pub(super) fn overloads(&self, given: &Layout) -> Result<Vec<Load>> {
+        Ok(self.loads(&self.wishes(given)?.0).into_iter().filter(|load| load.excess() > 0.0).collect())
+    }
+
     /// The search alone, for a study that compares many railways.
     pub(super) fn verdict_on(&self, given: &Layout, watcher: &dyn Watcher) -> Result<Verdict> {
         self.check(given)?;
@@ -134,15 +146,11 @@ impl Schedule {
         for ((old, new), shift) in wishes.scenario.trains().iter().zip(&found.trains).zip(&found.shifts) {
             minutes += (retimed::change(old, new, *shift).later_end_min - shift).max(0.0);
         }
-        let loads = match wishes.scenario.series().is_empty() {
-            true => Load::of_day(&wishes, self.buffer),
-            false => Load::of_repeats(&wishes, self.buffer),
-        };
         Ok(Verdict {
             fits: misfit.is_empty(),
             weighted_delay: found.weighted_delay,
             minutes_per_day: minutes / given.scenario.days_of_timetable(),
-            excess: if misfit.is_empty() { 0.0 } else { loads.iter().map(Load::excess).sum() },
+            excess: if misfit.is_empty() { 0.0 } else { self.loads(&wishes).iter().map(Load::excess).sum() },
         })
     }
 
