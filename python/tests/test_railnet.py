@@ -427,3 +427,28 @@ def test_an_exported_net_takes_measures_and_times(tmp_path: Path) -> None:
     assert "points of beta" in (
         railnet.export(model="detailed", section="beta", to=tmp_path / "b.svg").chart() or ""
     )
+
+
+def test_a_misfit_is_a_result_and_retiming_mends_it(tmp_path: Path) -> None:
+    line, wishes = tmp_path / "line.csv", tmp_path / "wishes.csv"
+    line.write_text("station,tracks,minutes_to_next\nA,2,35\nB,2,\n")
+    wishes.write_text(
+        "train,station,departure,every,until,window\n"
+        "Down,A,6:00,60,9:00,\nDown,B,,,,\nUp,B,6:00,60,9:00,60\nUp,A,,,,\n"
+    )
+    attempt = railnet.schedule(line, timetable=wishes, effort=0.05, runs=4)
+    assert attempt["fits"] is False and attempt.findings[0].startswith("The timetable does not fit")
+    built = railnet.improve(line, timetable=wishes, retime=True, changes="loop", effort=0.05, runs=4)
+    assert built["fits"] is True and built["kept"] == [{"change": "loop", "section": "A-B"}]
+
+
+def test_cases_take_labels_and_a_timetable_is_handed_over(tmp_path: Path) -> None:
+    today = ROOT / "scenarios/valley.toml"
+    retimed = railnet.schedule(today, buffer=3, effort=0.05, runs=4)
+    both = railnet.punctuality(today, retimed, label=["Today", "Retimed"], runs=50)
+    assert both.findings[0].startswith("Under Retimed ") and "journey is booked" in both.findings[0]
+    before, after = both.rows
+    assert after["extra_booked_min"] == pytest.approx(after["booked_min"] - before["booked_min"], abs=1e-3)
+    railnet.export(today, to=tmp_path / "printed.csv")
+    read_back = railnet.punctuality(today, timetable=tmp_path / "printed.csv", runs=2)
+    assert read_back.rows[0]["booked_min"] == before["booked_min"]
