@@ -244,9 +244,11 @@ impl Watcher for Following<'_> {
 /// Writes what an interrupted study has finished, in a file marked partial. Returns its path.
 pub(crate) fn keep_partial(folder: &Folder, finished: &Partial, listener: &dyn Listener) -> Result<PathBuf> {
     let (stem, table) = match finished {
-        Partial::Tally(Tally::Traversal(tally)) => ("traversal", results::traversal(&tally.result())),
-        Partial::Tally(Tally::Limits(tally)) => ("limits", results::limits(&tally.result())),
-        Partial::Tally(Tally::Punctuality(tally)) => ("punctuality", results::punctuality(&tally.result())),
+        Partial::Tally(tally) => match &**tally {
+            Tally::Traversal(tally) => ("traversal", results::traversal(&tally.result())),
+            Tally::Limits(tally) => ("limits", results::limits(&tally.result())),
+            Tally::Punctuality(tally) => ("punctuality", results::punctuality(&tally.result())),
+        },
         Partial::Capacity(points) => ("capacity", results::capacity(points)),
         Partial::Improvements(ranking) => ("improvements", results::improvements(ranking)),
         Partial::Sensitivity(sets) => ("sensitivity", results::sensitivity(sets)),

@@ -11,7 +11,7 @@ use crate::runs::Progress;
 
 /// With closures, stock, long trains, a limit and trains around midnight, each on some days.
 fn awkward_day(seed: u64, trains: usize, minutes: f64) -> Scenario {
-    let features = Features { whole_minutes: seed % 4 != 0, ..Features::of_seed(seed) };
+    let features = Features { whole_minutes: !seed.is_multiple_of(4), ..Features::of_seed(seed) };
     let mut day = random_day(seed, features, trains, minutes);
     if seed.is_multiple_of(6) && day.sections[1].kind == Kind::Double {
         (day.sections[1].kind, day.sections[1].tracks, day.sections[1].blocks) = (Kind::Multiple, 2, 1);

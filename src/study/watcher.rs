@@ -33,7 +33,7 @@ pub(crate) enum Sets {
 
 /// What a study has finished while it still runs.
 pub(crate) enum Partial {
-    Tally(Tally),
+    Tally(Box<Tally>),
     Capacity(Vec<super::capacity::Point>),
     Improvements(Box<super::improve::Ranking>),
     Sensitivity(Sets),

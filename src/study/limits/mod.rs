@@ -300,9 +300,9 @@ impl Experiment for LongRuns<'_> {
     }
 
     fn gathered(&self, sums: &Sums) {
-        self.watcher.so_far(super::Partial::Tally(Tally::Limits(LimitsTally {
+        self.watcher.so_far(super::Partial::Tally(Box::new(Tally::Limits(LimitsTally {
             plan: self.plan.clone(),
             sums: sums.clone(),
-        })));
+        }))));
     }
 }

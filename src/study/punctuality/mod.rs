@@ -291,9 +291,9 @@ impl Experiment for Days<'_> {
             ..CaseSums::default()
         };
         let sums = Sums { cases: sums.cases.iter().map(brief).collect(), totals: sums.totals.clone() };
-        self.watcher.so_far(super::Partial::Tally(Tally::Punctuality(PunctualityTally {
+        self.watcher.so_far(super::Partial::Tally(Box::new(Tally::Punctuality(PunctualityTally {
             plan: self.plan.clone(),
             sums,
-        })));
+        }))));
     }
 }

@@ -121,7 +121,7 @@ impl Traversal {
         tally.warnings.extend(kept_outside.map(|cause| cause.of("")));
         for &opposing in &self.opposing {
             self.add_rows(&railway, subject, opposing, &mut tally, watcher)?;
-            watcher.so_far(super::Partial::Tally(Tally::Traversal(tally.clone())));
+            watcher.so_far(super::Partial::Tally(Box::new(Tally::Traversal(tally.clone()))));
         }
         Ok(tally)
     }

@@ -105,7 +105,8 @@ fn block(layout: &Layout, way: &[Passed], trains: &[(usize, &Journey)]) -> Print
             .collect::<Vec<_>>()
     };
     let mut rows = vec![row(["station", ""], &|_, journey| journey.train.name.clone())];
-    let of_trains: [(&str, fn(&Train) -> Option<String>); 4] = [
+    type Fact = fn(&Train) -> Option<String>;
+    let of_trains: [(&str, Fact); 4] = [
         ("priority", |train| (train.priority != 0).then(|| train.priority.to_string())),
         ("length", |train| train.length.map(|metres| metres.to_string())),
         ("formed_from", |train| train.formed_from.clone()),
