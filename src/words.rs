@@ -65,6 +65,20 @@ pub(crate) fn capital(text: &str) -> String {
     letters.next().map_or_else(String::new, |first| first.to_uppercase().chain(letters).collect())
 }
 
+/// "a, b and 4 more".
+pub(crate) fn first_few(items: impl IntoIterator<Item = String>, most: usize) -> String {
+    let mut items = items.into_iter();
+    let mut named = Vec::from_iter(items.by_ref().take(most));
+    let more = items.count();
+    named.extend((more > 0).then(|| format!("{more} more")));
+    list(named, "and")
+}
+
+/// For a note on the first of so many: " (one of 3 such legs)", or nothing if it is alone.
+pub(crate) fn one_of_such(number: usize, plural: &str) -> String {
+    if number > 1 { format!(" (one of {} such {plural})", grouped(number)) } else { String::new() }
+}
+
 /// "a, b or c".
 pub(crate) fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>, joiner: &str) -> String {
     let items: Vec<S> = items.into_iter().collect();

@@ -1,6 +1,6 @@
 //! A train's time in one resource, for those who plan with whole paths in place of single moves.
 
-use crate::rail::{Layout, ResourceId, RouteId, StageId};
+use crate::rail::{Layout, ResourceId, RouteId, Stage, StageId};
 
 /// Its moves are counted along the path: the first comes into the first stage, and the last leaves the railway.
 #[derive(Debug, Clone, Copy)]
@@ -57,5 +57,15 @@ impl Layout {
             let leaves = super::program::StageRule::of(self, stage).ready_at(*now);
             Some((stage, std::mem::replace(now, leaves), leaves))
         })
+    }
+
+    /// That way, cut wherever the train turns or comes into another place.
+    pub fn transits<Place: PartialEq>(
+        &self,
+        route: RouteId,
+        place: impl Fn(&Stage) -> Place,
+    ) -> Vec<Vec<&Stage>> {
+        let path = Vec::from_iter(self.unhindered(route).map(|(stage, ..)| &self.stages[stage]));
+        path.chunk_by(|a, b| place(a) == place(b) && a.heading == b.heading).map(<[_]>::to_vec).collect()
     }
 }

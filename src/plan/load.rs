@@ -82,9 +82,7 @@ impl<'a> Scale<'a> {
         let (layout, separation) = (self.layout, Separation::of(&self.layout.scenario));
         let mut parts = PerResource::from(vec![(0.0, [f64::INFINITY; 2]); layout.resources.len()]);
         for &(route, times) in trains {
-            let path = Vec::from_iter(layout.unhindered(route).map(|(stage, ..)| &layout.stages[stage]));
-            let way = |stage: &crate::rail::Stage| (self.tracks.of[stage.resource], stage.heading);
-            for transit in path.chunk_by(|a, b| way(a) == way(b)) {
+            for transit in layout.transits(route, |stage| self.tracks.of[stage.resource]) {
                 let whole: f64 = transit.iter().map(|stage| stage.minutes).sum();
                 for stage in transit.iter().filter(|stage| !layout.is_bypassed[stage.section]) {
                     let (taken, on_the_rest) = &mut parts[stage.resource];

@@ -6,7 +6,7 @@ use crate::message::message;
 use crate::model::RailNet;
 use crate::net::{Net, TransitionId};
 use crate::settings;
-use crate::words::{grouped, list};
+use crate::words::{first_few, grouped};
 
 pub(crate) struct Proof {
     pub verdict: Verdict,
@@ -46,12 +46,8 @@ fn loss_in_words(net: &Net, verdict: &Verdict) -> String {
     if verdict.lost.len() == net.transitions.len() {
         return "a deadlock".to_owned();
     }
-    let mut named: Vec<String> =
-        names(net, &verdict.lost).into_iter().take(MOST_NAMED).map(|name| format!("\"{name}\"")).collect();
-    if verdict.lost.len() > MOST_NAMED {
-        named.push(format!("{} more", verdict.lost.len() - MOST_NAMED));
-    }
-    format!("a partial deadlock, in which {} can never fire", list(named, "and"))
+    let quoted = names(net, &verdict.lost).into_iter().map(|name| format!("\"{name}\""));
+    format!("a partial deadlock, in which {} can never fire", first_few(quoted, MOST_NAMED))
 }
 
 impl Proof {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{Flaw, Layout, Running, Scenario, Train};
 use crate::net::Time;
-use crate::words::grouped;
+use crate::words::one_of_such;
 
 /// The runs of one train that repeats.
 pub(crate) struct Series<'a> {
@@ -61,9 +61,7 @@ pub(crate) fn pair_stock(trains: &mut [Train]) {
 pub(crate) fn note_on_stock(trains: &[Train]) -> Option<String> {
     let mut lacking =
         trains.iter().filter(|train| train.stock_series.is_some() && train.formed_from.is_none());
-    let (train, others) = (lacking.next()?, lacking.count());
-    let others =
-        if others > 0 { format!(" (one of {} such trains)", grouped(others + 1)) } else { String::new() };
+    let (train, others) = (lacking.next()?, one_of_such(1 + lacking.count(), "trains"));
     Some(format!(
         "train \"{}\" has no stock{others}, since no run of \"{}\" is there for it, so it starts without waiting for any",
         train.name,

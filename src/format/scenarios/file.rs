@@ -13,7 +13,7 @@ use crate::message::{Message, message};
 use crate::net::{Distribution, Family};
 use crate::rail::{Demand, Flaw, Item, Layout, Running, Scenario, Section, Timetable, Timing};
 use crate::settings::{self, Setting, Settings};
-use crate::words::is_generic;
+use crate::words::{is_generic, one_of_such};
 
 const BUILT_IN: &str = "the built-in reference line";
 
@@ -326,11 +326,7 @@ fn note_on_padding(layout: &Layout) -> Option<Message> {
         }
     }
     let (train, from, to, by_line) = padded.first()?;
-    let others = if padded.len() > 1 {
-        format!(" (one of {} such legs)", crate::words::grouped(padded.len()))
-    } else {
-        String::new()
-    };
+    let others = one_of_such(padded.len(), "legs");
     Some(message!(
         "train \"{}\" has {:.1} min from {} to {}, where the line takes {by_line:.1}{others}, and is taken to need nearly all of them. If the rest is slack or a wait at a loop, add {}",
         train.name,

@@ -34,7 +34,7 @@ use crate::fault::{Fault, Result};
 use crate::message::message;
 use crate::net::Time;
 use crate::rail::{DAY, Layout, PerRoute, Train};
-use crate::words::{distinct, list};
+use crate::words::{distinct, first_few, list};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Rules {
@@ -245,13 +245,9 @@ impl Draft<'_> {
             names.retain(|name| obstacles.iter().all(|(known, _)| known != name));
             obstacles.extend(names.into_iter().map(|name| (name, place.clone())));
         }
-        let more = (obstacles.len() > MOST_NAMED).then(|| format!("{} more", obstacles.len() - MOST_NAMED));
         match &obstacles[..] {
             [] => "the time to turn its stock".to_owned(),
-            _ => list(
-                obstacles.iter().take(MOST_NAMED).map(|(name, place)| format!("{name} {place}")).chain(more),
-                "and",
-            ),
+            _ => first_few(obstacles.iter().map(|(name, place)| format!("{name} {place}")), MOST_NAMED),
         }
     }
 
@@ -263,8 +259,7 @@ impl Draft<'_> {
     fn no_plan(&self, blocked: Option<(usize, Blocked)>) -> Fault {
         let closure = (!self.layout.scenario.closures.is_empty()).then_some("a shorter closure");
         let interval = self.has_repeats().then_some("a longer interval");
-        let remedies =
-            crate::words::list([interval, closure, Some("fewer trains")].into_iter().flatten(), "or");
+        let remedies = list([interval, closure, Some("fewer trains")].into_iter().flatten(), "or");
         Fault::Failed(match blocked {
             Some((service, blocked)) => message!(
                 "no times were found for train \"{}\", which is kept back by {}; try {remedies}",

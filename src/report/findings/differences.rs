@@ -4,18 +4,14 @@ use std::collections::HashMap;
 
 use crate::cells::clock::as_clock;
 use crate::rail::{Closure, Field, Kind, Scenario, Section, Train, Value};
-use crate::words::{count, list};
+use crate::words::{count, first_few};
 
 const MOST_NAMED: usize = 3;
 
-/// "A, B and 4 more".
+/// One more name takes no more room than "1 more".
 fn some_of(items: Vec<String>) -> String {
-    let more = items
-        .len()
-        .checked_sub(MOST_NAMED + 1)
-        .filter(|more| *more > 0)
-        .map(|more| format!("{} more", more + 1));
-    list(items.into_iter().take(MOST_NAMED + usize::from(more.is_none())).chain(more), "and")
+    let most = MOST_NAMED + usize::from(items.len() == MOST_NAMED + 1);
+    first_few(items, most)
 }
 
 fn in_words(value: Value) -> String {

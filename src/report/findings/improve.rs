@@ -4,9 +4,8 @@ use super::size;
 use crate::message::{Message, message, plain};
 use crate::report::listings::{in_points, rounded, with_interval};
 use crate::settings;
+use crate::study::Retimed;
 use crate::study::improve::{Choice, Gain, Ranking, Yardstick};
-use crate::study::{Retimed, Warning};
-use crate::words::count;
 
 /// Those that are measured on fresh runs.
 pub(crate) const MOST_LISTED: usize = 8;
@@ -110,10 +109,7 @@ fn way_to_fit(ranking: &Ranking, retimed: &Retimed) -> Vec<Message> {
         return [vec![short], retimed.misfit.clone()].concat();
     }
     let least = if cost.is_some() { "cheapest way" } else { "fewest changes" };
-    let delay = match retimed.weighted_delay_min {
-        0.0 => "no weighted delay".to_owned(),
-        delay => format!("a weighted delay of {} min", rounded(delay, 3)),
-    };
+    let delay = super::schedule::weighted_delay(retimed);
     let fitting = message!(
         "The timetable fits after {}{price}, with {delay} against its wishes. That is the {least} that the search found, and without {} no times were found that fit.",
         works,
@@ -129,10 +125,10 @@ pub(crate) fn improvements(ranking: &Ranking) -> Vec<Message> {
         .enumerate()
         .flat_map(|(number, step)| verdict(step, number == 0, ranking.yardstick));
     let Some((retimed, first)) = ranking.retimed.as_ref().zip(ranking.steps.first()) else {
-        let plan = ranking.warnings.iter().find_map(Warning::failing_plan).map(|(_, problems)| {
+        let plan = super::plan::failing_plans(&ranking.warnings).into_iter().map(|failing| {
             message!(
-                "The delay may come partly from the plan itself, in which `railnet check` finds {}. Retiming may do as much as building, and {} judges the two together.",
-                count(problems, "problem"),
+                "{} Retiming may do as much as building, and {} judges the two together.",
+                failing,
                 settings::RETIME
             )
         });

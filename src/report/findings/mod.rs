@@ -32,7 +32,7 @@ use crate::rail::{Dispatch, MOST_TRAINS, Model, Scenario, Supervisor, limit_labe
 use crate::settings::{self, Row};
 use crate::stats::Estimate;
 use crate::study::{Comparison, LimitResult};
-use crate::words::{distinct, list};
+use crate::words::{distinct, first_few, list};
 
 const BY_EXACT_VALUES: &str = "These figures are exact values, not the runs' estimates.";
 
@@ -217,9 +217,7 @@ fn none_to_recommend(comparison: &Comparison) -> Vec<String> {
     let mut sentences = vec!["None of these can be recommended.".to_owned()];
     for reason in distinct(comparison.results.iter().map(failing)) {
         let cases = Vec::from_iter(comparison.results.iter().filter(|result| failing(result) == reason));
-        let more = (cases.len() > MOST_NAMED).then(|| format!("{} more", cases.len() - MOST_NAMED));
-        let named =
-            list(cases.iter().take(MOST_NAMED).map(|result| result.case.label.clone()).chain(more), "and");
+        let named = first_few(cases.iter().map(|result| result.case.label.clone()), MOST_NAMED);
         sentences.push(match cases[..] {
             [only] => format!("{} {reason}.", subject(only)),
             _ => format!("Each of {named} {reason}."),

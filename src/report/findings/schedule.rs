@@ -33,6 +33,13 @@ pub(crate) fn moved(retimed: &Retimed) -> Vec<TrainChange> {
     changes
 }
 
+pub(super) fn weighted_delay(retimed: &Retimed) -> String {
+    match retimed.weighted_delay_min {
+        0.0 => "no weighted delay".to_owned(),
+        delay => format!("a weighted delay of {} min", rounded(delay, 3)),
+    }
+}
+
 fn repair(retimed: &Retimed) -> Vec<String> {
     let (all, changed) =
         (retimed.changes.len(), retimed.changes.iter().filter(|change| change.is_changed).count());
@@ -42,17 +49,14 @@ fn repair(retimed: &Retimed) -> Vec<String> {
             count(all, "train")
         )];
     }
-    let cost = match (retimed.weighted_delay_min, retimed.optimal) {
-        (0.0, _) => "with no weighted delay".to_owned(),
-        (delay, true) => {
-            format!("with a weighted delay of {} min, which is proved the least possible", rounded(delay, 3))
-        }
-        (delay, false) => {
-            format!("with a weighted delay of {} min, the least that was found", rounded(delay, 3))
-        }
+    let least = match (retimed.weighted_delay_min, retimed.optimal) {
+        (0.0, _) => "",
+        (_, true) => ", which is proved the least possible",
+        (_, false) => ", the least that was found",
     };
+    let delay = weighted_delay(retimed);
     let mut sentences = vec![format!(
-        "The timetable fits once {changed} of its {} {} retimed, {cost}.",
+        "The timetable fits once {changed} of its {} {} retimed, with {delay}{least}.",
         count(all, "train"),
         if changed == 1 { "is" } else { "are" }
     )];

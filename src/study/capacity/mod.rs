@@ -15,7 +15,7 @@ use crate::fault::{Result, refuse};
 use crate::model::Purpose;
 use crate::movement::Separation;
 use crate::net::Time;
-use crate::rail::{DAY, Kind, Layout, MOST_TRAINS, Scenario, Stage, Stretches};
+use crate::rail::{DAY, Kind, Layout, MOST_TRAINS, Scenario, Stretches};
 use crate::settings;
 use crate::stats::Estimate;
 
@@ -368,9 +368,7 @@ fn usage_at(curve: &[Point], trains_per_day: f64) -> Vec<f64> {
 fn scott(layout: &Layout, stretches: &Stretches) -> Option<Scott> {
     let mut slowest: Option<(usize, f64)> = None;
     for route in layout.routes.keys() {
-        let path = Vec::from_iter(layout.unhindered(route).map(|(stage, ..)| &layout.stages[stage]));
-        let way = |stage: &Stage| (stretches.of[stage.section], stage.heading);
-        for transit in path.chunk_by(|a, b| way(a) == way(b)) {
+        for transit in layout.transits(route, |stage| stretches.of[stage.section]) {
             let minutes: f64 = transit.iter().map(|stage| stage.minutes).sum();
             let is_single =
                 transit.iter().any(|stage| layout.scenario.sections[stage.section].kind == Kind::Single);

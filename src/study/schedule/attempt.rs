@@ -194,10 +194,13 @@ impl Schedule {
                 .zip(&attempt.found.trains)
                 .any(|(old, new)| !new.keeps_the_times_of(old))
         };
+        if !self.add.is_empty() || !moves_a_train(best) {
+            return Ok(None);
+        }
         let separation = Time(wishes.scenario.separation.as_minutes() + self.buffer.as_minutes());
         let exact = Scenario { tolerance: Time::ZERO, ..wishes.scenario.clone() };
         let with_buffer = wishes.changed_to(&Scenario { separation, ..exact.clone() })?;
-        if !self.add.is_empty() || !moves_a_train(best) || !Checked::of(&with_buffer)?.passes() {
+        if !Checked::of(&with_buffer)?.passes() {
             return Ok(None);
         }
         let unchanged = Attempt::new(schedule::add(wishes, &self.rules(wishes), |_| false)?, &exact)?;

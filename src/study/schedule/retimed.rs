@@ -46,7 +46,7 @@ pub struct Retimed {
     pub warnings: Vec<String>,
     /// What was changed in the wishes before the search.
     pub notes: Vec<String>,
-    /// The same for a front end to spell, with the sentences on why it does not fit apart.
+    /// The warnings for a front end to spell, with the sentences on why it does not fit apart.
     pub(crate) cautions: Vec<Message>,
     pub(crate) misfit: Vec<Message>,
     /// Whether it is the trains that had to keep their times that do not fit.

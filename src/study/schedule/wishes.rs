@@ -4,7 +4,7 @@ use super::Schedule;
 use crate::fault::Result;
 use crate::net::Time;
 use crate::rail::{Layout, Train};
-use crate::words::grouped;
+use crate::words::one_of_such;
 
 impl Schedule {
     /// With a note on each change that the user might not expect.
@@ -32,11 +32,7 @@ impl Schedule {
                 round_times(train, self.round.as_minutes());
             }
         });
-        let others = if too_fast.len() > 1 {
-            format!(" (one of {} such legs)", grouped(too_fast.len()))
-        } else {
-            String::new()
-        };
+        let others = one_of_such(too_fast.len(), "legs");
         let note =
             too_fast.first().map(|first| format!("{first}{others}; if it really is so quick, give it a run"));
         Ok((given.changed_to(&scenario.with_stock_within_windows())?, Vec::from_iter(note)))
