@@ -151,7 +151,7 @@ fn a_page_on_many_cases_opens_with_one_verdict() {
     let answer = verdict(["8:30", "8:50", "8:20"]);
     assert!(
         answer.starts_with(
-            "<p>Of the 3 other cases, 2 have more trains on time than before, and c had the most"
+            "<p>Of the 3 other cases, 2 have more trains on time than before, and of those c had the most"
         ),
         "{answer}"
     );

@@ -148,7 +148,7 @@ pub(crate) fn of_all_cases(lateness: &Lateness) -> String {
         );
     };
     format!(
-        "Of the {of}, {} more trains on time than {first_label}{deadlocks}, and {} had the most in these runs. {}",
+        "Of the {of}, {} more trains on time than {first_label}{deadlocks}, and of those {} had the most in these runs. {}",
         if better.len() == 1 { "1 has".to_owned() } else { format!("{} have", better.len()) },
         named(best),
         against_first(best, first, lateness.on_time_within)
