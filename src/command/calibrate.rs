@@ -22,10 +22,10 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     let mut record = session.record(&file);
     record.set_all(json!({ "study": "calibrate", "lateness_min": study.lateness }));
 
-    let mut days = Vec::new();
+    let mut running = None;
     if let Some(source) = observed {
         let mut notices = Vec::new();
-        days = read_observed(&source, file.scenario.trains(), &mut notices)?;
+        running = Some(read_observed(&source, file.scenario.trains(), &mut notices)?);
         session.note_all(notices);
         record.inputs.push(source.input);
     } else if on_time.is_none() {
@@ -36,9 +36,9 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
         );
     }
     let mut answer = Job::for_scenario(session, record, Publication::FIT_FILES)?.run(|record, watcher| {
-        let calibration = match on_time {
-            Some(share) => study.to_share(&layout, share, watcher)?,
-            None => study.to_days(&layout, &days, watcher)?,
+        let calibration = match &running {
+            Some(running) => study.to_days(&layout, running, watcher)?,
+            None => study.to_share(&layout, on_time.expect("one of the two was given"), watcher)?,
         };
         let mut notes =
             vec![findings::settings(&Punctuality::default().settle(&calibration.fitted)?.scenario)];

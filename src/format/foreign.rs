@@ -1,4 +1,4 @@
-//! Railway formats that are not read, so that each is refused by its name and not as a broken table or net.
+//! Formats that are not read, so that each is refused by its name and not as a broken table or net.
 
 use std::io::{Read, Seek};
 use std::path::Path;
@@ -25,7 +25,9 @@ struct Format {
 
 const PLAIN: Format = Format { name: "", remedy: AS_TABLES, endings: &[], roots: &[], openings: &[] };
 
-const FORMATS: [Format; 9] = [
+const AS_CSV: &str = "save the table as CSV";
+
+const FORMATS: [Format; 12] = [
     Format { name: "railML", endings: &[".railml", ".railmlx"], roots: &["railml"], ..PLAIN },
     Format {
         name: "NeTEx",
@@ -60,6 +62,15 @@ const FORMATS: [Format; 9] = [
         remedy: "get the same timetable as GTFS, and give that to `railnet import`",
         endings: &["/fplan", "/fplan.txt"],
         openings: &["*Z "],
+        ..PLAIN
+    },
+    Format { name: "Parquet", remedy: AS_CSV, endings: &[".parquet"], openings: &["PAR1\u{15}"], ..PLAIN },
+    Format { name: "an SQLite database", remedy: AS_CSV, openings: &["SQLite format 3\0"], ..PLAIN },
+    Format {
+        name: "Arrow or Feather",
+        remedy: AS_CSV,
+        endings: &[".feather", ".arrow"],
+        openings: &["ARROW1\0"],
         ..PLAIN
     },
     Format { name: "VDV 452", endings: &[".x10"], openings: &["mod; DD.MM.YYYY"], ..PLAIN },

@@ -24,6 +24,8 @@ use crate::words::list;
 type KeptFiles = Memo<PathBuf, Result<Arc<[u8]>>>;
 
 const MOST_MEGABYTES: u64 = 64;
+/// A log of a million rows can have a hundred bytes in each, or more.
+const MOST_MEGABYTES_OF_A_TABLE: u64 = 256;
 
 /// A file that a result depends on.
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -140,13 +142,15 @@ impl Source {
 
     fn bytes_of(path: &Path) -> Result<Vec<u8>> {
         let name = path.display();
+        let is_table = ["csv", "tsv", "txt"].contains(&extension_of(path).as_str());
+        let megabytes = if is_table { MOST_MEGABYTES_OF_A_TABLE } else { MOST_MEGABYTES };
         let too_large = || {
             Fault::Input(message!(
-                "{name}: the file is larger than {MOST_MEGABYTES} MB; check that it is the right one, or split it"
+                "{name}: the file is larger than {megabytes} MB; check that it is the right one, or split it"
             ))
         };
         refuse_foreign_folder(path)?;
-        let most = MOST_MEGABYTES << 20;
+        let most = megabytes << 20;
         let size = path.metadata().map_or(0, |metadata| metadata.len());
         if size > most {
             Head::of(std::fs::File::open(path)).refuse_foreign(&name.to_string(), path)?;

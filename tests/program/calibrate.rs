@@ -169,7 +169,7 @@ fn what_is_not_used_is_counted_and_doubts_are_said() {
         "1 at stations",
         "1 planned for other",
         "1 with impossible",
-        "1 that repeat",
+        "1 that a later row",
         "a fit to 2 days is rough",
         "2 times on A-B",
         "\"Z\" and \"x\"",

@@ -118,7 +118,7 @@ fn a_mistake_is_named_with_its_file_line_and_remedy_before_any_work() {
 fn bad_flags_and_files_are_refused_with_a_remedy() {
     let desk = Desk::new();
     desk.write("book.csv", b"PK\x03\x04").write("empty.csv", "").write("taken", "");
-    std::fs::File::create(desk.path("huge.csv")).unwrap().set_len(65 << 20).unwrap();
+    std::fs::File::create(desk.path("huge.csv")).unwrap().set_len(257 << 20).unwrap();
     for (flags, remedy) in [
         ("--limit 0", "from 1 to"),
         ("--entry 1:30", "ambiguous"),
@@ -134,7 +134,7 @@ fn bad_flags_and_files_are_refused_with_a_remedy() {
         ("book.csv", "save the sheet as xlsx or CSV"),
         ("empty.csv", "is empty"),
         ("absent.csv", "cannot be read"),
-        ("huge.csv", "64 MB"),
+        ("huge.csv", "256 MB"),
     ] {
         desk.run(&format!("study {flags}")).ends(2).says(&[remedy]);
     }

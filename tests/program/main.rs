@@ -26,6 +26,7 @@ mod inferred;
 mod input;
 mod known;
 mod layouts;
+mod logs;
 mod long_trains;
 mod maps;
 mod measures;

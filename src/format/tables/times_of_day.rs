@@ -88,24 +88,33 @@ impl<'a> TimesOfDay<'a> {
             let mut dates = sheet.filled(*column);
             dates.next().is_some_and(|first| dates.any(|date| date != first))
         });
-        Self::dated_by(date_column, sheet, columns, period, notices)
+        let mut times = Self { sheet, digits_are_clock: false, date_column, calendar: None };
+        let dates = times.look_over(columns, period, notices)?;
+        times.calendar = times.calendar_of(&dates)?;
+        Ok(times)
     }
 
-    /// The same, with the column that gives the times their dates, if any does.
-    pub fn dated_by(
-        date_column: Option<usize>,
-        sheet: &'a Sheet<'a>,
+    /// The same for a reader that wants only the clock, whatever date or time zone a cell has.
+    pub fn of_any_day(sheet: &'a Sheet<'a>, columns: &[usize], notices: &mut Vec<Message>) -> Result<Self> {
+        let mut times = Self { sheet, digits_are_clock: false, date_column: None, calendar: None };
+        times.look_over(columns, DAY, notices)?;
+        Ok(times)
+    }
+
+    /// Settles what bare numbers mean. Returns the dates, each with the row in which it starts.
+    fn look_over(
+        &mut self,
         columns: &[usize],
         period: Time,
         notices: &mut Vec<Message>,
-    ) -> Result<Self> {
-        let mut times = Self { sheet, digits_are_clock: false, date_column, calendar: None };
+    ) -> Result<Vec<(WrittenDate, &'a Row)>> {
+        let sheet = self.sheet;
         let (mut bare, mut dates, mut are_all_bare) = (Vec::new(), Vec::new(), true);
         let mut decimal_hours = None;
         for row in &sheet.rows {
             for &column in columns {
                 let Some(written) = written(sheet, row, column)? else { continue };
-                if let Some(date) = times.date_of(row, &written)?
+                if let Some(date) = self.date_of(row, &written)?
                     && dates.last().is_none_or(|(last, _)| *last != date)
                 {
                     dates.push((date, row));
@@ -114,7 +123,7 @@ impl<'a> TimesOfDay<'a> {
                 match written {
                     Written::Bare(value) => bare.push(BareCell { row, column, value }),
                     Written::Elapsed(time)
-                        if decimal_hours.is_none() && times.may_mean_minutes(row, column) =>
+                        if decimal_hours.is_none() && self.may_mean_minutes(row, column) =>
                     {
                         decimal_hours = Some((row.text(column), time));
                     }
@@ -130,11 +139,10 @@ impl<'a> TimesOfDay<'a> {
             ));
         }
         if are_all_bare {
-            times.refuse_ambiguous(&bare, period)?;
+            self.refuse_ambiguous(&bare, period)?;
         }
-        notices.extend(times.settle_bare_numbers(&bare, period).map(Message::from));
-        times.calendar = times.calendar_of(&dates)?;
-        Ok(times)
+        notices.extend(self.settle_bare_numbers(&bare, period).map(Message::from));
+        Ok(dates)
     }
 
     /// Whether the cells say their day, so that a time earlier than the one before it is not on the next.

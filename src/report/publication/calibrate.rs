@@ -11,6 +11,7 @@ use crate::results::{self, Record};
 use crate::settings;
 use crate::stats::Estimate;
 use crate::study::calibrate::{Calibration, Measure, Subject};
+use crate::words::grouped;
 
 fn row(measure: &Measure, lateness: crate::net::Time) -> Option<Vec<(&'static str, Option<String>)>> {
     let on_time = format!("on time within {lateness} (%)");
@@ -42,6 +43,15 @@ fn findings(calibration: &Calibration) -> Vec<Message> {
         "The railway has {observed:.1}% of trains on time within {}. The model gave {assumed:.1}%, and fitted it gives {fitted:.1}%.",
         calibration.lateness
     )];
+    let [cancelled, journeys] = calibration.cancelled;
+    if cancelled > 0 {
+        let share = 100.0 * cancelled as f64 / journeys as f64;
+        sentences.push(message!(
+            "{share:.1}% of the trains were cancelled, wholly or in part ({} of {}). They count in none of these figures, and the model cancels none.",
+            grouped(cancelled),
+            grouped(journeys)
+        ));
+    }
     if let Some(prediction) = &calibration.prediction {
         let [predicted, repeated] = [prediction.predicted, prediction.first_half]
             .map(|share| 100.0 * (share - prediction.second_half).abs());

@@ -13,7 +13,7 @@ use figures::{Gauge, Summary};
 use super::{Punctuality, RawRow, Runs, Watcher};
 use crate::fault::{Result, refuse};
 use crate::format::Source;
-use crate::format::scenarios::read_observed;
+use crate::format::scenarios::{Observed, read_observed};
 use crate::message::{Message, Spelling, all_spelt, message};
 use crate::net::Time;
 use crate::rail::{Layout, RunningDay, Scenario};
@@ -84,6 +84,8 @@ pub struct Calibration {
     pub(crate) measures: Vec<Measure>,
     pub(crate) lateness: Time,
     pub(crate) prediction: Option<Prediction>,
+    /// Of the journeys in the log, those that were cancelled, and all.
+    pub(crate) cancelled: [usize; 2],
 }
 
 impl Calibration {
@@ -209,8 +211,8 @@ impl Calibrate {
     ) -> crate::Result<Calibration> {
         scenario.require_timetable()?;
         let mut notes = Vec::new();
-        let days = read_observed(&Source::read(observed.as_ref())?, scenario.trains(), &mut notes)?;
-        let mut calibration = self.to_days(&Layout::new(scenario)?, &days, &())?;
+        let observed = read_observed(&Source::read(observed.as_ref())?, scenario.trains(), &mut notes)?;
+        let mut calibration = self.to_days(&Layout::new(scenario)?, &observed, &())?;
         calibration.warnings.extend(all_spelt(&notes, Spelling::Keywords));
         Ok(calibration)
     }
@@ -232,9 +234,10 @@ impl Calibrate {
     pub(crate) fn to_days(
         &self,
         layout: &Layout,
-        days: &[RunningDay],
+        observed: &Observed,
         progress: &dyn Watcher,
     ) -> Result<Calibration> {
+        let days = &observed.days[..];
         let bench = self.bench(layout, progress);
         let summaries: Vec<Summary> = days.iter().map(|day| bench.gauge.summary(day)).collect();
         let mut fitted = bench.fit(days, &summaries)?;
@@ -265,6 +268,7 @@ impl Calibrate {
             lateness: self.lateness,
             days: days.len(),
             prediction,
+            cancelled: [observed.cancelled, observed.journeys],
             warnings: all_spelt(&cautions, Spelling::Keywords),
             cautions,
         })
@@ -312,6 +316,7 @@ impl Calibrate {
             lateness: self.lateness,
             days: 0,
             prediction: None,
+            cancelled: [0; 2],
             warnings: Vec::new(),
             cautions: Vec::new(),
         })

@@ -36,7 +36,7 @@ impl Row {
         self.cell(column).into_owned()
     }
 
-    pub(super) fn cell(&self, column: usize) -> Cow<'_, str> {
+    pub fn cell(&self, column: usize) -> Cow<'_, str> {
         let cell = self.cells.get(column).unwrap_or_default();
         if cell.bytes().all(|byte| (b' '..=b'~').contains(&byte) && byte != b'\'') {
             return cell.trim_ascii().into();

@@ -1,0 +1,99 @@
+//! The days of a log, and which of them each row belongs to.
+
+use std::collections::BTreeMap;
+
+use jiff::civil::Date;
+
+use super::columns::Columns;
+use super::{Names, Record};
+use crate::cells::clock::Written;
+use crate::fault::Result;
+use crate::format::{Row, Sheet, feeds};
+use crate::message::{Message, message};
+use crate::rail::DAY;
+
+/// In minutes. Two rows of a train that are closer than this across a midnight are of one journey.
+const LONGEST_LEG: f64 = 180.0;
+
+/// The date if a day that leads is taken as the day, and if it is taken as the month.
+fn readings(text: &str) -> Option<[Option<Date>; 2]> {
+    match text.parse() {
+        Ok(Written::Dated(date, _)) => Some([date.day_first, date.month_first]),
+        _ => feeds::date(text).ok().map(|date| [Some(date); 2]),
+    }
+}
+
+/// The text that gives a row its day: its date, or with no such column, one of its times.
+pub(super) fn text_of(sheet: &Sheet, columns: &Columns, row: &Row) -> Result<Option<String>> {
+    let Some(column) = columns.date else {
+        let Some(time) =
+            columns.times().into_iter().map(|column| row.text(column)).find(|text| !text.is_empty())
+        else {
+            return Ok(None);
+        };
+        return match readings(&time) {
+            Some(_) => Ok(Some(time)),
+            None => sheet.required("date").map(|_| None),
+        };
+    };
+    match row.text(column) {
+        text if text.is_empty() => Err(sheet.fault(
+            row,
+            Some(column),
+            "this row has no date; repeat the day's date in each of its rows",
+        )),
+        text => Ok(Some(text)),
+    }
+}
+
+/// The date of each text, if all are dates. Where both readings fit, a log's days lie close together in the right one.
+fn dates_of(texts: &[String], file: &str, notices: &mut Vec<Message>) -> Option<Vec<Date>> {
+    let all: Vec<[Option<Date>; 2]> = texts.iter().map(|text| readings(text)).collect::<Option<_>>()?;
+    match [0, 1].map(|reading| all.iter().map(|dates| dates[reading]).collect::<Option<Vec<Date>>>()) {
+        [Some(day_first), Some(month_first)] if day_first != month_first => {
+            let span = |dates: &[Date]| Some(dates.iter().max()?.duration_since(*dates.iter().min()?));
+            let example = (0..texts.len()).find(|index| day_first[*index] != month_first[*index])?;
+            let dates = if span(&month_first) < span(&day_first) { month_first } else { day_first };
+            let (text, date) = (&texts[example], dates[example]);
+            notices.push(message!(
+                "{file}: the day or the month may come first, and \"{text}\" is read as {date}; if that is wrong, write the year first"
+            ));
+            Some(dates)
+        }
+        [day_first, month_first] => day_first.or(month_first),
+    }
+}
+
+/// The days in order, as in 2025-03-12 unless the log only numbers or names them.
+/// Each record's `day` comes as a position among the texts, and leaves as one among the days.
+pub(super) fn settle(
+    texts: Names,
+    records: &mut [Record],
+    file: &str,
+    notices: &mut Vec<Message>,
+) -> Vec<String> {
+    let Some(dates) = dates_of(&texts.all, file, notices) else {
+        return texts.all;
+    };
+    // Per train, its last row's date and time, and the date on which that journey started.
+    let mut last = BTreeMap::<u32, (Date, f64, Date)>::new();
+    let mut starts = Vec::new();
+    for record in &*records {
+        let (date, mut start) = (dates[record.day as usize], dates[record.day as usize]);
+        if let Some(time) = record.any_time() {
+            if let Some(&(before, then, started)) = last.get(&record.train) {
+                let since = date.duration_since(before).as_mins() as f64 + time % DAY - then;
+                start = if since.abs() < LONGEST_LEG { started } else { date };
+            }
+            last.insert(record.train, (date, time % DAY, start));
+        }
+        starts.push(start);
+    }
+    let mut days = starts.clone();
+    days.sort_unstable();
+    days.dedup();
+    for (record, start) in records.iter_mut().zip(starts) {
+        record.day = days.partition_point(|day| *day < start) as u32;
+    }
+    days.iter().map(Date::to_string).collect()
+}

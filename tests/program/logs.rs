@@ -1,0 +1,174 @@
+//! Logs of running as operators publish them. Most hold the same four days, so their figures are known.
+
+use crate::{Desk, Done, THREE_STATIONS};
+
+const ONE_TRAIN: &str = "train,station,arrival,departure\nX,A,,8:00\nX,B,8:11,8:12\nX,C,8:23,\n";
+const CALIBRATE: &str = "calibrate line.csv --timetable stops.csv --observed log.csv --runs 200 --out fitted";
+/// Half are on time, and the mean is 5.
+const DELAYS: [u32; 4] = [0, 8, 1, 11];
+
+fn clock(minutes: u32) -> String {
+    format!("{}:{:02}", minutes / 60, minutes % 60)
+}
+
+/// Rows for each call of each day. `{day}`, `{at}`, `{due}`, `{seen}` and `{late}` stand for their values.
+fn log(header: &str, rows: &str) -> String {
+    let mut text = format!("{header}\n");
+    for (day, late) in (1..).zip(DELAYS) {
+        for (station, due) in [("A", 480), ("C", 503)] {
+            let rows = rows.replace("{day}", &format!("{day:02}")).replace("{at}", station);
+            let rows = rows.replace("{due}", &clock(due)).replace("{seen}", &clock(due + late));
+            text += &(rows.replace("{late}", &late.to_string()) + "\n");
+        }
+    }
+    text
+}
+
+/// Checks the observed share on time and mean delay.
+#[track_caller]
+fn reads_as(stops: &str, log: &str, figures: [f64; 2]) -> Done {
+    let desk = Desk::with_stops(THREE_STATIONS, stops);
+    let done = desk.write("log.csv", log).ok(CALIBRATE);
+    let rows = desk.rows("fitted/fit.csv");
+    assert_eq!([0, 1].map(|row| rows[row]["observed"].parse::<f64>().unwrap()), figures, "{log}");
+    done
+}
+
+#[track_caller]
+fn reads(header: &str, rows: &str) -> Done {
+    reads_as(ONE_TRAIN, &log(header, rows), [0.5, 5.0])
+}
+
+#[test]
+fn the_headers_of_many_operators_mean_the_same() {
+    for header in [
+        "Date,Train number,Station,Scheduled Arrival,Estimated Arrival,Scheduled Departure,Estimated Departure",
+        "operatingDate,trainNo,stopName,aimedArrivalTime,arrivalTime,aimedDepartureTime,departureTime",
+        "Origin Date,Train #,Station,Sch Ar,Act Ar,Sch Dp,Act Dp",
+        "RUN_DATE,TRAIN_NO,LOCATION,PLANNED_TIME_ARR,REAL_TIME_ARR,PLANNED_TIME_DEP,REAL_TIME_DEP",
+    ] {
+        reads(header, "2025-03-{day},X,{at},{due},{seen},{due},{seen}").never_says(&["note:"]);
+    }
+}
+
+#[test]
+fn a_lone_time_is_an_arrival_unless_its_row_says_otherwise() {
+    let lone = "is taken for its arrival";
+    reads(
+        "train_number,station,date,scheduled_time,actual_time,minutes_late",
+        "X,{at},2025-03-{day},{due},{seen},{late}",
+    )
+    .says(&[lone, "\"scheduled_time\""]);
+    let both = "2025-03-{day},X,{at},ARRIVAL,{due},{seen}\n2025-03-{day},X,{at},DEPARTURE,{due},{seen}";
+    reads("date,train,station,type,scheduledTime,actualTime", both).never_says(&["note:"]);
+}
+
+#[test]
+fn plain_times_are_the_plan_where_others_or_the_delays_show_that() {
+    let unobserved = "are not taken as observed";
+    reads("date,train,station,arrival,Actual Arrival", "{day},X,{at},{due},{seen}")
+        .says(&[unobserved, "actual times"]);
+    reads("date,train,station,arrival,departure,delay", "{day},X,{at},{due},{due},{late}")
+        .says(&[unobserved, "\"arrival\" and \"departure\""]);
+    reads("date,train,station,arrival,departure,delay", "{day},X,{at},{seen},{seen},{late}")
+        .never_says(&[unobserved]);
+    reads("date,train,station,arrival,delay", "{day},X,{at},{seen},NA").never_says(&[unobserved]);
+    // One day cannot show which they are, and its delays are right either way.
+    for time in ["8:23", "8:30"] {
+        reads_as(ONE_TRAIN, &format!("date,train,station,arrival,delay\n1,X,C,{time},7\n"), [0.0, 7.0]);
+    }
+}
+
+#[test]
+fn marks_for_no_value_are_empty_and_a_later_row_overrules() {
+    for mark in ["NA", "NaN", "null", "-"] {
+        reads("date,train,station,arrival,departure", &format!("{{day}},X,{{at}},{{seen}},{mark}"))
+            .never_says(&["note:"]);
+    }
+    reads("date,train,station,arrival", "{day},X,{at},{due}\n{day},X,{at},{seen}\n{day},X,{at},").says(&[
+        "6 that a later row for the same call overrules",
+        "2 that repeat another",
+        "8 with no time",
+    ]);
+}
+
+#[test]
+fn cancelled_trains_count_in_no_figure_and_their_share_is_said() {
+    let usual = |header: &str, cell: &str| {
+        log(&format!("date,train,station,arrival,{header}"), &format!("{{day}},X,{{at}},{{seen}},{cell}"))
+    };
+    for log in [
+        usual("status", "ran") + "5,X,A,8:00,Cancelled\n5,X,C,8:23,\n",
+        usual("is_canceled", "False") + "5,X,C,8:23,True\n",
+        usual("departure", "") + "5,X,C,CANCELLED,\n",
+    ] {
+        reads_as(ONE_TRAIN, &log, [0.5, 5.0])
+            .says(&["20.0% of the trains were cancelled", "(1 of 5)"])
+            .never_says(&["the column"]);
+    }
+    reads_as(ONE_TRAIN, &usual("cancelled", "0"), [0.5, 5.0]).never_says(&["cancelled"]);
+}
+
+#[test]
+fn a_train_that_calls_twice_takes_its_rows_in_order() {
+    let shuttle = "train,station,arrival,departure\nS,A,,7:00\nS,B,7:10,7:12\nS,A,7:22,\n";
+    let header = "date,train,station,arrival\n";
+    let rows = "1,S,A,7:15\n1,S,B,7:25\n1,S,A,7:37\n2,S,A,7:00\n2,S,B,7:10\n2,S,A,7:23\n";
+    reads_as(shuttle, &format!("{header}{rows}"), [0.5, 8.0]).never_says(&["not used"]);
+    // The first call has no row.
+    reads_as(shuttle, &format!("{header}1,S,B,7:05\n1,S,A,7:10\n"), [1.0, 0.0]);
+}
+
+#[test]
+fn a_wild_record_is_named_and_a_long_delay_that_lasts_is_kept() {
+    let usual = log("date,train,station,arrival", "2025-03-{day},X,{at},{seen}");
+    reads_as(ONE_TRAIN, &format!("{usual}2025-03-05,X,B,8:11\n2025-03-05,X,C,11:24\n"), [0.5, 5.0])
+        .says(&["left out 1 record", "train X at C on 2025-03-05"]);
+    let spike = "2025-03-05,X,A,8:00\n2025-03-05,X,B,12:11\n2025-03-05,X,C,8:28\n";
+    reads_as(ONE_TRAIN, &format!("{usual}{spike}"), [0.6, 5.0])
+        .says(&["train X at B"])
+        .never_says(&["impossible"]);
+    let desk = Desk::with_stops(THREE_STATIONS, ONE_TRAIN);
+    desk.write(
+        "log.csv",
+        format!("{usual}2025-03-05,X,A,8:00\n2025-03-05,X,B,12:11\n2025-03-05,X,C,12:23\n"),
+    );
+    desk.run(CALIBRATE).never_says(&["left out"]);
+    assert_eq!(desk.rows("fitted/fit.csv")[1]["observed"], "52");
+}
+
+#[test]
+fn a_days_date_may_be_written_in_many_ways_or_only_in_its_times() {
+    for date in ["202503{day}", "{day}.03.2025", "2025-03-{day} {seen}", "{day} Mar 2025"] {
+        reads("date,train,station,arrival", &format!("{date},X,{{at}},{{seen}}"))
+            .says(&["4 days"])
+            .never_says(&["note:"]);
+    }
+    reads("date,train,station,arrival", "03/{day}/2025,X,{at},{seen}")
+        .says(&["\"03/01/2025\" is read as 2025-03-01"]);
+    reads("train,station,arrival", "X,{at},2025-03-{day}T0{seen}:00.000+0{late}:00").says(&["4 days"]);
+
+    // The rows after midnight have the next date, or the journey's.
+    let night = "train,station,arrival,departure\nN,A,,23:50\nN,C,0:13,\n";
+    for [first, second] in [[1, 2], [2, 3]] {
+        let rows = format!(
+            "2025-03-01,N,A,23:50\n2025-03-0{first},N,C,0:13\n2025-03-02,N,A,23:59\n2025-03-0{second},N,C,0:23\n"
+        );
+        reads_as(night, &format!("date,train,station,arrival\n{rows}"), [0.5, 5.0])
+            .says(&["2 days"])
+            .never_says(&["not used"]);
+    }
+}
+
+#[test]
+fn what_is_no_log_is_refused_by_name() {
+    let desk = Desk::with_stops(THREE_STATIONS, ONE_TRAIN);
+    for (log, words) in [
+        ("PAR1\u{15}\u{4}\0\0", "this is Parquet"),
+        ("date,train,station,arrival\n1,X,C,1741767780\n", "Unix time"),
+        ("train,station,arrival\nX,C,8:23\n", "\"date\" is missing"),
+        ("date,train,station,Scheduled Arrival\n1,X,C,8:23\n", "no row has an observed arrival"),
+    ] {
+        desk.write("log.csv", log).run(CALIBRATE).ends(2).says(&["log.csv", words]);
+    }
+}
