@@ -214,3 +214,25 @@ fn incidents_and_bad_days_survive_shards_and_an_export() {
     desk.ok("export day.pnml --to again.pnml");
     assert!(desk.read("again.pnml").contains(r#"incident-mean="9" day-spread="0.5""#));
 }
+
+/// Trains leave a halt in the second in which the next one comes in, and meet beside it on double track.
+#[test]
+fn a_lines_own_running_shows_no_missing_loop() {
+    let line = "name,kind,tracks,minutes\nA,station,3,1\nA-H,single,,1\nH,station,1,1\nH-B,single,,18\nB,station,1,1\n\
+        B-C,double,,19\nC,station,3,1\n";
+    let mut stops = "train,station,arrival,departure\n".to_owned();
+    for hour in 6..12 {
+        stops += &format!(
+            "d{hour},A,,{hour}:00\nd{hour},H,{hour}:01,{hour}:01\nd{hour},B,{hour}:20,{hour}:20\nd{hour},C,{hour}:40,\n"
+        );
+        stops += &format!(
+            "u{hour},C,,{hour}:02\nu{hour},B,{hour}:22,{hour}:22\nu{hour},H,{hour}:41,{hour}:41\nu{hour},A,{hour}:42,\n"
+        );
+    }
+    let desk = Desk::with_stops(line, &stops);
+    desk.punctuality(&format!("{TRUTH} --runs 60 --raw seen.csv")).ends(0);
+    let calibrate = "calibrate line.csv --timetable stops.csv --observed seen.csv --runs 200 --out";
+    desk.run(&format!("{calibrate} own")).never_says(&["no loop"]);
+    desk.write("line.csv", line.replace("double", "single"));
+    desk.run(&format!("{calibrate} narrower")).says(&["where the line has no loop", "times in B"]);
+}

@@ -1,19 +1,15 @@
-//! What observed trains did to each other: who may have waited for whom, and where they crossed.
-
-use std::collections::BTreeMap;
+//! What observed trains did to each other: who may have waited for whom.
 
 use crate::movement::Separation;
-use crate::rail::{Heading, Kind, Layout, RunningDay};
+use crate::rail::{Layout, RunningDay};
 
 /// In minutes. Observed times are rounded, and a signal takes a while to clear.
 const SLACK: f64 = 2.0;
 
 /// From one row of a train to its next.
 struct Leg {
-    heading: Heading,
     /// Those between the two stations.
     sections: Vec<usize>,
-    ends_at: usize,
 }
 
 pub(super) struct Legs<'a> {
@@ -31,11 +27,7 @@ impl<'a> Legs<'a> {
             let (mut legs, mut sections) = (Vec::new(), Vec::new());
             for stage in layout.unhindered(route).skip(1).map(|(stage, ..)| &layout.stages[stage]) {
                 match stage.call {
-                    Some(_) => legs.push(Leg {
-                        heading: stage.heading,
-                        sections: std::mem::take(&mut sections),
-                        ends_at: stage.section,
-                    }),
+                    Some(_) => legs.push(Leg { sections: std::mem::take(&mut sections) }),
                     None if sections.last() == Some(&stage.section) => {}
                     None => sections.push(stage.section),
                 }
@@ -67,43 +59,5 @@ impl<'a> Legs<'a> {
             (&clearings.0[*track], Separation::of(&self.layout.scenario).leave_by(departure) - SLACK);
         let recent = times[times.partition_point(|(time, _)| *time < since)..].iter();
         recent.take_while(|(time, _)| *time <= departure + SLACK / 2.0).any(|(_, other)| *other != train)
-    }
-
-    /// The sections that hold one train and yet had two opposing ones at once, with how often.
-    pub fn impossible_meets(&self, days: &[RunningDay]) -> BTreeMap<usize, usize> {
-        let sections = &self.layout.scenario.sections;
-        let holds_one = |index: &usize| {
-            sections[*index].kind == Kind::Single
-                || sections[*index].is_station() && sections[*index].tracks == 1
-        };
-        let mut meets = BTreeMap::new();
-        for day in days {
-            let mut stays = BTreeMap::<usize, Vec<(f64, f64, Heading)>>::new();
-            for (legs, times) in self.legs.iter().zip(&day.0) {
-                for (leg, [from, to]) in legs.iter().zip(times.array_windows()) {
-                    let track = leg.sections.iter().min().filter(|_| leg.sections.iter().all(holds_one));
-                    let on_the_way = track
-                        .zip(from.departure.zip(to.arrival))
-                        .map(|(track, times)| (*track, times, SLACK));
-                    let station = Some(leg.ends_at).filter(holds_one).zip(to.arrival.zip(to.departure));
-                    for (section, (from, until), slack) in
-                        on_the_way.into_iter().chain(station.map(|(section, times)| (section, times, 0.0)))
-                    {
-                        stays.entry(section).or_default().push((from, until - slack, leg.heading));
-                    }
-                }
-            }
-            for (section, mut stays) in stays {
-                stays.sort_by(|a, b| a.0.total_cmp(&b.0));
-                let mut held_until = [f64::MIN; 2];
-                for (from, until, heading) in stays {
-                    if from < held_until[heading.reversed() as usize] {
-                        *meets.entry(section).or_default() += 1;
-                    }
-                    held_until[heading as usize] = held_until[heading as usize].max(until);
-                }
-            }
-        }
-        meets
     }
 }

@@ -2,6 +2,7 @@
 
 mod figures;
 mod hindrance;
+mod missing_loops;
 mod primary;
 mod search;
 
@@ -361,10 +362,8 @@ fn warnings(layout: &Layout, days: &[RunningDay], measures: &[Measure]) -> Vec<M
     if 2 * lateness().filter(|late| !USUAL_LATENESS.contains(late)).count() > lateness().count() {
         warnings.push("most trains are far from their times, as if by another clock; give the observed times in the timetable's time zone".into());
     }
-    // One such meet is as likely a wrong time.
-    let meets =
-        hindrance::Legs::new(layout).impossible_meets(days).into_iter().filter(|(_, times)| *times >= 2);
-    let places: Vec<String> = meets
+    let places: Vec<String> = missing_loops::missing_loops(layout, days)
+        .into_iter()
         .map(|(section, times)| format!("{times} times {}", layout.scenario.sections[section].located()))
         .collect();
     if !places.is_empty() {
