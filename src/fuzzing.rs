@@ -32,7 +32,7 @@ fn read_as(name: &str, bytes: &[u8]) -> Result<()> {
                 Source::decode(Path::new("stops.csv"), include_bytes!("../scenarios/valley/stops.csv"))?;
             let trains = crate::format::scenarios::read_trains(&stops, &[], None, &mut Vec::new())?;
             let known = Some(crate::format::scenarios::Known::read(&source, &mut Vec::new())?);
-            Wanted { known, ..Wanted::default() }.of_trains(&[trains], "stops", &()).map(drop)
+            Wanted { known, ..Wanted::default() }.of_trains(&[trains], String::new(), "stops", &()).map(drop)
         }
         "stops.csv" | "stops.xlsx" | "added.csv" => {
             let line = Source::decode(Path::new("line.csv"), include_bytes!("../scenarios/valley/line.csv"))?;
@@ -44,6 +44,9 @@ fn read_as(name: &str, bytes: &[u8]) -> Result<()> {
                 .map(drop)
         }
         "observed.csv" => {
+            let log = crate::format::scenarios::Log::read(&source, &mut Vec::new())?;
+            crate::rail::seen_meets(&log.sightings().1);
+            drop(log.timetable(jiff::civil::date(2025, 3, 5), &mut Vec::new()));
             let stops =
                 Source::decode(Path::new("stops.csv"), include_bytes!("../scenarios/valley/stops.csv"))?;
             let trains = crate::format::scenarios::read_trains(&stops, &[], None, &mut Vec::new())?;

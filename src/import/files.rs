@@ -2,15 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
+use jiff::civil::Date;
+
+use super::seen::Seen;
 use super::{Imported, Wanted};
 use crate::fault::{Result, refuse};
 use crate::format::maps::RailMap;
-use crate::format::scenarios::{Known, read_trains};
+use crate::format::scenarios::{Known, Log, read_trains};
 use crate::format::{Day, Source, extension_of, feeds};
+use crate::message::{Message, message};
+use crate::rail::Timetable;
 use crate::runs::Progress;
 use crate::settings;
 
-/// The settings for making a railway and its timetable from a GTFS feed, or from tables of trains. Tracks that are neither
+/// The settings for making a railway and its timetable from a GTFS feed, a log of running or tables of trains. Tracks that are neither
 /// known nor mapped are guessed.
 ///
 /// ```
@@ -25,7 +30,7 @@ pub struct Import {
     pub between: Vec<String>,
     /// Stations on the way, where two railways join the ends.
     pub via: Vec<String>,
-    /// The day whose trains a feed gives, as in `2025-03-12`.
+    /// The day whose trains a feed or a log gives, as in `2025-03-12`.
     pub date: Option<String>,
     /// A station list or a line table of the tracks that are known.
     pub known: Option<PathBuf>,
@@ -43,7 +48,7 @@ fn is_feed(path: &Path) -> bool {
 }
 
 impl Import {
-    /// Reads one feed, as a zip or a folder, or any number of stop tables and printed timetables.
+    /// Reads one feed, as a zip or a folder, or one log of running, or any number of stop tables and printed timetables.
     pub fn run(&self, inputs: &[impl AsRef<Path>]) -> crate::Result<Imported> {
         let inputs: Vec<PathBuf> = inputs.iter().map(|path| path.as_ref().to_owned()).collect();
         Ok(self.watched(&inputs, &mut Source::read, &())?)
@@ -64,27 +69,18 @@ impl Import {
         let known = self.known.as_deref().map(&mut *open).transpose()?;
         let known = known.as_ref().map(|source| Known::read(source, &mut notes)).transpose()?;
         let read_map = self.map.as_deref().map(|path| move || RailMap::open(path, progress));
-        let wanted = Wanted {
+        let mut wanted = Wanted {
             between: self.between.clone(),
             via: self.via.clone(),
             known,
             map: read_map.as_ref().map(|read| read as _),
             takes_urban: !self.route_types.is_empty(),
+            seen: None,
         };
         if !inputs.iter().any(|path| is_feed(path)) {
-            if date.is_some() || !self.route_types.is_empty() {
-                refuse!(
-                    "{} and {} are for a GTFS feed, and this is a table; leave them out, and pick a weekday with {}",
-                    settings::DATE,
-                    settings::ROUTE_TYPES,
-                    settings::DAY
-                );
-            }
-            let (stations, mut tables) = (wanted.known.as_ref().map_or(Vec::new(), Known::names), Vec::new());
-            for path in inputs {
-                tables.push(read_trains(&open(path)?, &stations, self.day, &mut notes)?);
-            }
-            return Ok(wanted.of_trains(&tables, &name, progress)?.with_notes(notes));
+            let sources = inputs.iter().map(|path| open(path)).collect::<Result<Vec<Source>>>()?;
+            let (tables, note) = self.trains_in(&sources, date, &mut wanted, &mut notes)?;
+            return Ok(wanted.of_trains(&tables, note, &name, progress)?.with_notes(notes));
         }
         // What is no feed at all is told so before it is asked for a date.
         let mut feed = feeds::Feed::open(inputs.iter().find(|path| is_feed(path)).unwrap_or(first))?;
@@ -99,5 +95,49 @@ impl Import {
         notes.extend(feed.note_on_other_feeds());
         let network = feeds::Network::read(&mut feed, date, &self.route_types)?;
         Ok(wanted.of_feed(&network, date, &name, progress)?.with_notes(notes))
+    }
+
+    /// The trains of stop tables, or those of a log on one date, with a sentence on where they are from.
+    fn trains_in(
+        &self,
+        sources: &[Source],
+        date: Option<Date>,
+        wanted: &mut Wanted,
+        notes: &mut Vec<Message>,
+    ) -> Result<(Vec<Timetable>, String)> {
+        if !self.route_types.is_empty() {
+            refuse!("{} is for a GTFS feed, and this is a table; leave it out", settings::ROUTE_TYPES);
+        }
+        if let Some(date) = date {
+            let source = match sources {
+                [only] if Log::fits(only) => only,
+                _ if sources.len() > 1 && sources.iter().any(Log::fits) => {
+                    refuse!("a log is imported by itself; put the rows of all its days in one file")
+                }
+                _ => refuse!(
+                    "{}: {} is for a GTFS feed, or a log with planned and actual times, and this is neither; leave it out, and pick a weekday with {}",
+                    sources[0].input.file,
+                    settings::DATE,
+                    settings::DAY
+                ),
+            };
+            let log = Log::read(source, notes)?;
+            let timetable = log.timetable(date, notes)?;
+            wanted.seen = Some(Seen::in_log(&log));
+            return Ok((vec![timetable], format!("The trains that a log plans for {date}.")));
+        }
+        let (stations, mut tables) = (wanted.known.as_ref().map_or(Vec::new(), Known::names), Vec::new());
+        for source in sources {
+            let log = Log::fits(source).then(|| Log::read(source, &mut Vec::new()).ok()).flatten();
+            let refusal =
+                |log: &Log| source.fault(message!("this is a log of running; {}", log.advice_on_the_date()));
+            // A stop table of one day may have actual times beside its own.
+            let table = match &log {
+                Some(log) if log.repeats_a_train() => Err(refusal(log)),
+                _ => read_trains(source, &stations, self.day, notes),
+            };
+            tables.push(table.map_err(|error| log.as_ref().map_or(error, refusal))?);
+        }
+        Ok((tables, "The trains of a stop table.".to_owned()))
     }
 }

@@ -81,24 +81,33 @@ fn passing(link: &Link) -> String {
     let kinds = [(&link.meets, "meet"), (&link.overtakings, "overtaking")]
         .into_iter()
         .filter(|(evidence, _)| !evidence.is_empty());
-    crate::words::list(kinds.map(|(evidence, noun)| evidence.in_words(noun)), "and")
+    let seen = (link.seen_meets > 0).then(|| seen_in_words(link.seen_meets));
+    crate::words::list(kinds.map(|(evidence, noun)| evidence.in_words(noun)).chain(seen), "and")
+}
+
+fn seen_in_words(meets: usize) -> String {
+    format!("{} seen in the log", count(meets, "meet"))
 }
 
 fn finish_station(section: &mut Section, place: &Place, peak: Peak, is_beside_double: bool) {
-    let Place { known, mapped, role, .. } = place;
+    let Place { known, mapped, role, seen_meets, .. } = place;
     section.time = Time(known.minutes.unwrap_or(if *role == Role::Timetabled { 1.0 } else { 0.0 }));
     if let Some(tracks) = known.tracks {
         (section.tracks, section.source, section.guess) =
             (tracks, Some(known.provenance()), known.guess.clone());
         return;
     }
-    let (least, on_the_map) =
-        (1 + u32::from(is_beside_double), mapped.map(|mapped| mapped.tracks.min(MOST_TRACKS)));
+    let (least, on_the_map) = (
+        1 + u32::from(is_beside_double || *seen_meets > 0),
+        mapped.map(|mapped| mapped.tracks.min(MOST_TRACKS)),
+    );
     let needed = peak.trains.clamp(least, MOST_TRACKS);
     section.tracks = needed.max(on_the_map.unwrap_or(0));
     section.loop_length = known.loop_length.or(mapped.and_then(|mapped| mapped.loop_length));
     let reason = if peak.trains < least && is_beside_double {
         "beside double track".to_owned()
+    } else if peak.trains < least && *seen_meets > 0 {
+        seen_in_words(*seen_meets)
     } else {
         peak.in_words()
     };

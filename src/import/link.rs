@@ -41,6 +41,9 @@ impl Evidence {
     }
 }
 
+/// A link's kind, its loops, and the cells of each part.
+type Shape = (Kind, Vec<f64>, Vec<u32>);
+
 #[derive(Clone)]
 pub(super) struct Link {
     pub name: String,
@@ -60,6 +63,8 @@ pub(super) struct Link {
     /// The stretches in each of which some trains have to pass.
     passing: Vec<(f64, f64)>,
     changes: u32,
+    /// Those that a log shows.
+    pub seen_meets: usize,
     pub meets: Evidence,
     pub followers: Evidence,
     pub overtakings: Evidence,
@@ -79,6 +84,7 @@ impl Link {
             headway: f64::INFINITY,
             passing: Vec::new(),
             changes: 0,
+            seen_meets: 0,
             meets: Evidence::default(),
             followers: Evidence::default(),
             overtakings: Evidence::default(),
@@ -130,14 +136,7 @@ impl Link {
 
     /// Adds what these clashes call for, each on one of its parts. Returns whether that changed anything.
     pub fn mend(&mut self, clashes: &[(usize, &Clash)]) -> bool {
-        let shape = |link: &Self| {
-            (
-                link.kind,
-                link.loops.clone(),
-                link.parts().into_iter().map(|part| link.cells(part)).collect::<Vec<_>>(),
-            )
-        };
-        let (before, parts) = (shape(self), self.parts());
+        let (before, parts) = (self.shape(), self.parts());
         let (mut is_overtaken, mut is_too_close) = (false, false);
         for &(part, clash) in clashes {
             let (left, right) = parts[part];
@@ -165,6 +164,25 @@ impl Link {
                 clash.time,
             );
         }
+        self.make_room(is_overtaken, is_too_close, &before);
+        self.shape() != before
+    }
+
+    /// Makes room for meets that were seen. Each group of them has its stretch and its size.
+    pub fn take_seen_meets(&mut self, groups: &[((f64, f64), usize)]) {
+        if self.kind == Kind::Single && self.known.kind.is_none() && !groups.is_empty() {
+            self.passing.extend(groups.iter().map(|(stretch, _)| *stretch));
+            self.seen_meets = groups.iter().map(|(_, meets)| meets).sum();
+            self.make_room(false, false, &self.shape());
+        }
+    }
+
+    fn shape(&self) -> Shape {
+        (self.kind, self.loops.clone(), self.parts().into_iter().map(|part| self.cells(part)).collect())
+    }
+
+    /// Gives it loops where trains have to pass, or a wider kind if those will not do.
+    fn make_room(&mut self, is_overtaken: bool, is_too_close: bool, before: &Shape) {
         self.changes += 1;
         let loops = fewest_places(&mut self.passing);
         let least_apart = if loops.len() == 1 { LEAST_BESIDE_A_LOOP } else { LEAST_BETWEEN_LOOPS };
@@ -182,11 +200,10 @@ impl Link {
         if takes_loops {
             self.loops = loops;
         }
-        if is_crowded || is_too_close || shape(self) == before || self.changes > MOST_CHANGES {
+        if is_crowded || is_too_close || self.shape() == *before || self.changes > MOST_CHANGES {
             let only_meets = self.kind == Kind::Single && !is_overtaken && !is_too_close;
             self.widen(if only_meets { Kind::Double } else { Kind::Multiple });
         }
-        shape(self) != before
     }
 }
 

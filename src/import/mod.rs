@@ -15,6 +15,7 @@ mod map;
 mod peaks;
 mod railway;
 mod running_times;
+mod seen;
 mod selection;
 mod sketch;
 mod stock;
@@ -52,6 +53,8 @@ pub(crate) struct Wanted<'a> {
     pub map: Option<&'a dyn Fn() -> Result<RailMap>>,
     /// Whether the map's trams and metros may be the railway.
     pub takes_urban: bool,
+    /// Those of a log, if the trains are from one.
+    pub seen: Option<seen::Seen>,
 }
 
 /// A railway with enough track for its trains.
@@ -182,7 +185,14 @@ impl Wanted<'_> {
         self.railway(selection, Trains { journeys: pieces, coupled, note, of_the_network }, name, progress)
     }
 
-    pub fn of_trains(&self, tables: &[Timetable], name: &str, progress: &dyn Progress) -> Result<Imported> {
+    /// `note` says where they are from.
+    pub fn of_trains(
+        &self,
+        tables: &[Timetable],
+        note: String,
+        name: &str,
+        progress: &dyn Progress,
+    ) -> Result<Imported> {
         let trains: Vec<&Train> = tables.iter().flat_map(|table| &*table.trains).collect();
         let (mut stations, mut numbers, mut journeys, mut survey) =
             (Vec::new(), BTreeMap::new(), Vec::new(), Survey::default());
@@ -247,7 +257,7 @@ impl Wanted<'_> {
         let trains = Trains {
             journeys: on(&selection.graph),
             coupled,
-            note: "The trains of a stop table.".to_owned(),
+            note,
             of_the_network: &|| (journeys.len() <= MOST_TRAINS_COMPARED).then(|| on(&network)),
         };
         self.railway(selection, trains, name, progress)

@@ -53,6 +53,7 @@ impl Wanted<'_> {
         remarks.warnings.extend(
             self.known.as_ref().and_then(|known| known::place_the_rest(known, &unplaced, &mut sketch)),
         );
+        self.seen.iter().for_each(|seen| seen.add_to(&mut sketch));
         let mut trial = Trial::of(&sketch, period, progress)?;
 
         // Trains are put in order one pair at a time, so a part of a network can come out with more track than the whole.
@@ -117,7 +118,8 @@ impl Wanted<'_> {
     ) -> Result<HashMap<[String; 2], Kind>> {
         let mut graph = network.clone();
         drop_unused_tracks(&mut graph, &journeys);
-        let (sketch, _) = self.sketch(graph, network, None, journeys, &mut Remarks::default())?;
+        let (mut sketch, _) = self.sketch(graph, network, None, journeys, &mut Remarks::default())?;
+        self.seen.iter().for_each(|seen| seen.add_to(&mut sketch));
         let links = Trial::of(&sketch, period, progress)?.links;
         Ok(links.iter().map(|link| (sketch.names_of_ends(link), link.kind)).collect())
     }

@@ -47,6 +47,8 @@ pub(super) struct Place {
     pub position: Option<(f64, f64)>,
     pub known: KnownSection,
     pub mapped: Option<Mapped>,
+    /// Those that a log shows, if they are enough to believe.
+    pub seen_meets: usize,
 }
 
 pub(super) struct Sketch {

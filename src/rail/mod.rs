@@ -31,7 +31,7 @@ pub(crate) use repetition::{FROM_A_FEED, IMPORTED_DAY_STARTS, MOST_DAYS_APART};
 pub(crate) use running::{Actual, RunningDay};
 pub use scenario::Scenario;
 pub use section::{Kind, Points, Section};
-pub(crate) use seen_meets::{SeenDay, Sighting, Spot, meets_to_believe, seen_meets};
+pub(crate) use seen_meets::{MEET_SLACK, SeenDay, SeenMeet, Sighting, Spot, meets_to_believe, seen_meets};
 pub(crate) use timetable::{Call, Train};
 pub use timetable::{StopTime, Timetable};
 pub use traffic::{Demand, Service};

@@ -49,9 +49,9 @@ impl Sighting {
     }
 }
 
-/// How many meets it takes to show a passing place, among so many in all. Fewer are as likely wrong times.
-pub(crate) fn meets_to_believe(all: usize) -> usize {
-    (all / 100).max(2)
+/// How many meets it takes to show a passing place, in so many days. Fewer are as likely wrong times.
+pub(crate) fn meets_to_believe(days: usize) -> usize {
+    (days / 10).max(2)
 }
 
 /// Those whose place is clear.

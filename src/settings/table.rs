@@ -227,7 +227,7 @@ table! {
     VIA: String = Setting::new("via", NAME, of(&[Import]),
         "A station on the way, where two railways join the ends; repeat it for more")
         .form(Form::Repeated).value_name("STATION").python("Words");
-    DATE: String = Setting::new("date", NAME, of(&[Import]), "The day whose trains a feed gives, from 3:00 to 3:00")
+    DATE: String = Setting::new("date", NAME, of(&[Import]), "The day whose trains a log gives, or a feed from 3:00 to 3:00")
         .value_name("YYYY-MM-DD").python("str | datetime.date");
     KNOWN: () = Setting::new("known", PATH, of(&[Import]),
         "A station list or a line table of the tracks that you know, with any rows and columns left out")

@@ -28,10 +28,7 @@ fn each_format_is_named_with_what_to_export_instead() {
             format!("punctuality scenarios/valley/line.csv --timetable {file}"),
             format!("import scenarios/valley/stops.csv --known {file}"),
         ] {
-            // A table is told first that it takes no date.
-            if !(file.ends_with(".txt") && command.contains("--date")) {
-                desk.run(&command).ends(2).says(&[file, name, "railnet import"]).never_says(&["Petri net"]);
-            }
+            desk.run(&command).ends(2).says(&[file, name, "railnet import"]).never_says(&["Petri net"]);
         }
     }
 }

@@ -172,3 +172,108 @@ fn what_is_no_log_is_refused_by_name() {
         desk.write("log.csv", log).run(CALIBRATE).ends(2).says(&["log.csv", words]);
     }
 }
+
+/// Two trains that are planned to meet at C, on so many days. On the first `meets_at_b` the down train is 22 min late.
+fn crossing_log(days: u32, meets_at_b: u32) -> String {
+    let mut text =
+        "Date,Train,Station,Scheduled Arrival,Actual Arrival,Scheduled Departure,Actual Departure\n"
+            .to_owned();
+    for day in 1..=days {
+        for (train, stations, late) in
+            [("d", "ABCDE", if day <= meets_at_b { 22 } else { 0 }), ("u", "EDCBA", 0)]
+        {
+            for (station, due) in stations.chars().zip((150..).step_by(11)) {
+                let [arrives, leaves] =
+                    [due, due + 1].map(|time| format!("{},{}", clock(time), clock(time + late)));
+                text += &format!("2025-03-{day:02},{train},{station},{arrives},{leaves}\n");
+            }
+        }
+    }
+    text
+}
+
+fn imported(log: &str) -> (Desk, Done) {
+    let desk = Desk::new();
+    let done = desk.write("log.csv", log).ok("import log.csv --date 2025-03-05 --out line");
+    (desk, done)
+}
+
+#[test]
+fn a_log_gives_its_dates_plan_which_the_same_log_then_fits() {
+    let (desk, done) = imported(&crossing_log(6, 0));
+    done.says(&["5 stations and 2 trains"]).never_says(&["note:", "warning"]);
+    // A feed's day would start at 3:00.
+    assert!(desk.read("line/stops.csv").contains("\nd,A,2:30,2:31,"));
+    desk.ok("calibrate line/scenario.toml --observed log.csv --runs 200 --out fitted")
+        .says(&["6 days"])
+        .never_says(&["not used"]);
+
+    let (desk, _) = imported(
+        "date,train,station,actual_time,minutes_late\n2025-03-05,N,B,0:20,7\n2025-03-05,N,A,23:48,-2\n",
+    );
+    let stops = desk.read("line/stops.csv");
+    assert!(stops.contains("N,A,23:50,23:50") && stops.contains("N,B,24:13,24:13"), "{stops}");
+}
+
+#[test]
+fn calls_that_the_date_lost_come_from_days_with_the_same_plan() {
+    let whole = crossing_log(6, 0);
+    let without = |log: &str, lost: &[&str]| -> String {
+        log.lines()
+            .filter(|row| !lost.iter().any(|lost| row.contains(lost)))
+            .map(|row| format!("{row}\n"))
+            .collect()
+    };
+    let (desk, done) = imported(&without(&whole, &["05,d,C", "05,u,A"]));
+    done.says(&["took 2 calls that the rows of 2025-03-05 lack from other days"]);
+    assert_eq!(desk.read("line/stops.csv"), imported(&whole).0.read("line/stops.csv"));
+
+    // It runs on to A on one day only, or at other times.
+    let seldom = without(&whole, &["01,u,A", "02,u,A", "03,u,A", "04,u,A", "05,u,A"]);
+    let retimed =
+        without(&whole, &["05,u,A"]).replace("05,u,B,3:03,3:03,3:04,3:04", "05,u,B,3:05,3:05,3:06,3:06");
+    for log in [seldom, retimed] {
+        let (desk, done) = imported(&log);
+        done.never_says(&["from other days"]);
+        assert!(!desk.read("line/stops.csv").contains("u,A"));
+    }
+}
+
+#[test]
+fn meets_that_were_seen_on_other_days_give_tracks_that_the_plan_does_not_need() {
+    let row =
+        |desk: &Desk, name: &str| desk.rows("line/line.csv").into_iter().find(|row| row["name"] == name);
+    let (desk, _) = imported(&crossing_log(6, 2));
+    let station = row(&desk, "B").unwrap();
+    assert_eq!([&station["tracks"], &station["guess"]], ["2", "tracks: 2 meets seen in the log"]);
+    assert_eq!(row(&desk, "D").unwrap()["tracks"], "1");
+    desk.write("known.csv", "station,tracks\nB,1\n")
+        .ok("import log.csv --date 2025-03-05 --known known.csv --out own");
+    assert!(desk.read("own/line.csv").contains("\nB,station,1,"));
+    assert_eq!(row(&imported(&crossing_log(6, 1)).0, "B").unwrap()["tracks"], "1");
+
+    // Half as late, it meets the other midway between B and C.
+    let mut log =
+        "date,train,station,planned_arrival,planned_departure,arrival_delay,departure_delay\n".to_owned();
+    for row in crossing_log(6, 0).lines().skip(1) {
+        let cells: Vec<&str> = row.split(',').collect();
+        let late = if cells[1] == "d" && cells[0] < "2025-03-04" { 11 } else { 0 };
+        log += &format!("{},{},{},{late},{late}\n", cells[..3].join(","), cells[3], cells[5]);
+    }
+    assert!(row(&imported(&log).0, "B-C loop").unwrap()["guess"].ends_with("3 meets seen in the log"));
+}
+
+#[test]
+fn a_log_needs_one_of_its_dates_and_a_stop_table_takes_none() {
+    let desk = Desk::with_stops(THREE_STATIONS, ONE_TRAIN);
+    desk.write("log.csv", crossing_log(6, 0));
+    desk.run("import log.csv --out line").ends(2).says(&["log.csv: this is a log", "--date 2025-03-06"]);
+    desk.run("import log.csv --date 2024-03-05 --out line")
+        .ends(2)
+        .says(&["no row is of 2024-03-05", "--date 2025-03-06"]);
+    desk.run("import log.csv stops.csv --date 2025-03-05 --out line").ends(2).says(&["imported by itself"]);
+    desk.run("import stops.csv --date 2025-03-05 --out line").ends(2).says(&["stops.csv", "this is neither"]);
+    desk.write("log.csv", log("date,train,station,actual arrival", "2025-03-{day},X,{at},{seen}"));
+    desk.run("import log.csv --date 2025-03-01 --out line").ends(2).says(&["has a planned time"]);
+    desk.write("log.csv", crossing_log(1, 0)).ok("import log.csv --out line").says(&["2 trains"]);
+}

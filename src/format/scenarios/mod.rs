@@ -22,7 +22,7 @@ pub(crate) use file::{Reading, ScenarioFile};
 pub use file::{read_scenario, read_timetable, reference_line};
 pub(crate) use keys::{Edit, PartKey};
 pub(crate) use known::{Known, KnownRow, KnownSection};
-pub(crate) use log::{Observed, read_observed};
+pub(crate) use log::{Log, Observed, read_observed};
 pub(crate) use printed::{printed_blocks, printed_timetable};
 pub(crate) use stop_table::{read_trains, stop_table};
 pub(crate) use written::{fitted_files, imported_files, scenario_files};

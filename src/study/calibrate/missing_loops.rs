@@ -38,7 +38,7 @@ pub(super) fn missing_loops(layout: &Layout, days: &[RunningDay]) -> Vec<(usize,
         section.into_iter().for_each(|section| *counts.entry(section).or_default() += 1);
     }
     let mut places =
-        Vec::from_iter(counts.into_iter().filter(|(_, times)| *times >= meets_to_believe(meets.len())));
+        Vec::from_iter(counts.into_iter().filter(|(_, times)| *times >= meets_to_believe(days.len())));
     places.sort_by_key(|(_, times)| std::cmp::Reverse(*times));
     places
 }

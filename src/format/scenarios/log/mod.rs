@@ -3,6 +3,7 @@
 mod columns;
 mod dates;
 mod observed;
+mod planned;
 
 use columns::{Columns, NONE, Pair, cancellations, says_departure, sheet_of};
 pub(crate) use observed::{Observed, read_observed};
