@@ -19,7 +19,7 @@ pub(crate) type SeenDay = Vec<Vec<Sighting>>;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct SeenMeet {
-    /// The nearest stations on either side at which both trains were seen, well apart.
+    /// The nearest stations on either side at which both trains were seen well apart, or else that of the meet.
     pub between: [usize; 2],
     pub spot: Spot,
 }
@@ -101,25 +101,38 @@ fn ways_of(train: &[Sighting], quickest: &FxHashMap<[usize; 2], f64>) -> Vec<Vec
 
 /// `positions` has those of the first way's stations.
 fn meet_of(way: &[Stay], positions: &FxHashMap<usize, usize>, other: &[Stay]) -> Option<SeenMeet> {
-    // Along the first way, the minutes by which it was gone before the other came, or came after the other had gone.
-    let (mut leads, mut before) = (Vec::new(), None);
+    let (mut shared, mut before) = (Vec::new(), None);
     for theirs in other.iter().rev() {
         let Some(&position) = positions.get(&theirs.station) else { continue };
         if before.replace(position) >= Some(position) {
             return None;
         }
-        let own = way[position];
-        leads.push((own.station, (theirs.from - own.until).max(0.0) - (own.from - theirs.until).max(0.0)));
+        shared.push((way[position], *theirs));
     }
-    let ahead = leads.iter().take_while(|(_, lead)| *lead > MEET_SLACK).count();
-    let behind = leads.iter().rev().take_while(|(_, lead)| *lead < -MEET_SLACK).count();
-    let (&(first, lead), &(second, lag)) = (leads[..ahead].last()?, leads.get(leads.len() - behind)?);
-    let spot = match leads[ahead..leads.len() - behind] {
-        [] => Spot::Open(lead / (lead - lag)),
-        [(station, _)] => Spot::Station(station),
+    // The minutes by which the first train was gone before the other came, or came after the other had gone.
+    let lead = |(own, theirs): &(Stay, Stay)| {
+        (theirs.from - own.until).max(0.0) - (own.from - theirs.until).max(0.0)
+    };
+    let ahead = shared.iter().take_while(|stays| lead(stays) > MEET_SLACK).count();
+    let behind = shared.iter().rev().take_while(|stays| lead(stays) < -MEET_SLACK).count();
+    let (first, second) = (shared[..ahead].last(), shared.get(shared.len() - behind));
+    // Where the two ways part, the train that comes in has to find the other standing there.
+    let finds =
+        |comes: Stay, stands: Stay| stands.from + MEET_SLACK < comes.from && comes.from <= stands.until;
+    let (between, spot) = match (first, &shared[ahead..shared.len() - behind], second) {
+        (Some(first), [], Some(second)) => {
+            ([first.0, second.0], Spot::Open(lead(first) / (lead(first) - lead(second))))
+        }
+        (Some(first), [(here, _)], Some(second)) => ([first.0, second.0], Spot::Station(here.station)),
+        (Some(first), &[(own, theirs)], None) if finds(own, theirs) => {
+            ([first.0, own], Spot::Station(own.station))
+        }
+        (None, &[(own, theirs)], Some(second)) if finds(theirs, own) => {
+            ([own, second.0], Spot::Station(own.station))
+        }
         _ => return None,
     };
-    Some(SeenMeet { between: [first, second], spot })
+    Some(SeenMeet { between: between.map(|stay| stay.station), spot })
 }
 
 #[cfg(test)]
@@ -144,6 +157,7 @@ mod tests {
     #[test]
     fn a_meet_is_at_a_station_or_where_the_two_paths_cross() {
         assert_eq!(spots(&[(2, 1.0, 1.0), (1, 22.0, 22.0), (0, 42.0, 42.0)]), [Spot::Station(1)]);
+        assert_eq!(spots(&[(2, 30.0, 42.0), (1, 62.0, 62.0), (0, 82.0, 82.0)]), [Spot::Station(2)]);
         assert_eq!(spots(&[(2, 11.0, 11.0), (1, 31.0, 31.0), (0, 51.0, 51.0)]), [Spot::Open(0.25)]);
     }
 

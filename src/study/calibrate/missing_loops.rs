@@ -25,14 +25,15 @@ pub(super) fn missing_loops(layout: &Layout, days: &[RunningDay]) -> Vec<(usize,
     };
     let meets = seen_meets(&Vec::from_iter(days.iter().map(seen)));
 
+    let holds_one = |section: &usize| layout.scenario.sections[*section].width() == 1;
     let (mut counts, mut narrow_ways) = (BTreeMap::<usize, usize>::new(), HashMap::new());
     for meet in &meets {
         let narrow_way = narrow_ways.entry(meet.between).or_insert_with(|| {
             let way = ways.iter().find_map(|way| part_between(way, meet.between))?;
-            way.iter().all(|section| layout.scenario.sections[*section].width() == 1).then_some(way)
+            way.iter().all(holds_one).then_some(way)
         });
         let section = narrow_way.and_then(|way| match meet.spot {
-            Spot::Station(station) => Some(station),
+            Spot::Station(station) => Some(station).filter(holds_one),
             Spot::Open(share) => way.get((share * way.len() as f64) as usize).copied(),
         });
         section.into_iter().for_each(|section| *counts.entry(section).or_default() += 1);
