@@ -5,12 +5,14 @@
 mod binomial;
 mod histogram;
 mod moments;
+mod resampled;
 mod sum;
 
 pub(crate) use binomial::clopper_pearson;
 pub(crate) use histogram::{CoarseHistogram, Histogram};
 pub use moments::Estimate;
 pub(crate) use moments::{Covariance, Linearised, Moments};
+pub(crate) use resampled::Resamples;
 pub(crate) use sum::ExactSum;
 
 /// A summary that can take in another of the same shape.

@@ -37,7 +37,7 @@ impl Estimate {
     }
 }
 
-fn student_t(freedom: u64) -> f64 {
+pub(super) fn student_t(freedom: u64) -> f64 {
     const NORMAL: f64 = 1.959_963_984_540_054;
     let freedom = freedom as f64;
     match StudentsT::new(0.0, 1.0, freedom) {

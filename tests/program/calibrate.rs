@@ -116,8 +116,7 @@ fn a_fit_predicts_a_changed_railway_as_the_true_model_does() {
     desk.write("line.csv", &looped).write("fitted/line.csv", &looped);
     let (truth, fit) =
         (delay(format!("line.csv --timetable stops.csv {TRUTH}")), delay("fitted/scenario.toml".to_owned()));
-    // The 1,000 days seen, the fit's 1,000 runs and the two predictions of 3,000 each add their variance.
-    let errors = 3.0 * (2.0 + 2.0 / 3f64).sqrt();
+    let errors = 3.0;
     let [share_error, delay_error] =
         [0, 1].map(|row| figure(&desk, "fitted/fit.csv", row, "observed_ci95") / 1.96);
     assert!(

@@ -216,10 +216,8 @@ fn stored_wishes_added_trains_known_tracks_and_observations_mean_what_they_did()
     desk.ok(&format!(
         "calibrate {line} --timetable {stops} --observed {PLANS}/observed.csv --runs 10 --out fitted"
     ));
-    assert_eq!(
-        desk.numbers("fitted/fit.csv", "observed"),
-        desk.numbers(&format!("{PLANS}/fitted/fit.csv"), "observed")
-    );
+    let stored = desk.numbers(&format!("{PLANS}/fitted/fit.csv"), "observed");
+    assert_eq!(desk.numbers("fitted/fit.csv", "observed")[..stored.len()], stored);
 }
 
 const SHARDS: &str = "tests/fixtures/format-1-shards";

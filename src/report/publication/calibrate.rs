@@ -20,7 +20,7 @@ fn row(measure: &Measure, lateness: crate::net::Time) -> Option<Vec<(&'static st
         Subject::Delay => ("mean delay (min)", 1.0),
         Subject::P95 => ("95th percentile (min)", 1.0),
         Subject::DailySpread => ("spread of daily means (min)", 1.0),
-        Subject::Station(..) => return None,
+        Subject::Station(..) | Subject::Train(_) => return None,
     };
     let scaled =
         |seen: Estimate| Estimate { mean: scale * seen.mean, ci95: seen.ci95.map(|width| scale * width) };

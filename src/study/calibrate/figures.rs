@@ -1,11 +1,9 @@
 //! The figures by which observed days and simulated ones are compared, worked out alike for both.
 
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
-
+use super::sample::{Events, Sample, percentile, spread_of_days};
 use crate::movement::INSTANT;
-use crate::rail::{Heading, Layout, RunningDay};
-use crate::stats::Moments;
+use crate::rail::{Heading, Layout};
+use crate::stats::Resamples;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Subject {
@@ -15,6 +13,7 @@ pub(crate) enum Subject {
     /// The standard deviation of the days' mean delays.
     DailySpread,
     Station(String, Heading),
+    Train(String),
 }
 
 impl Subject {
@@ -25,105 +24,113 @@ impl Subject {
             Self::P95 => "p95_min".to_owned(),
             Self::DailySpread => "daily_spread_min".to_owned(),
             Self::Station(name, heading) => format!("{}_delay_min at {name}", heading.word()),
+            Self::Train(name) => format!("delay_min of {name}"),
         }
     }
 }
 
-/// What the figures need of one day.
-pub(super) struct Summary {
-    /// Of each train that was seen at its last station.
-    delays: Vec<f64>,
-    /// Per station and heading, the calls and their delay.
-    stations: Vec<(u32, f64)>,
-}
-
-pub(super) struct Gauge<'a> {
-    layout: &'a Layout,
+pub(super) struct Gauge {
+    pub events: Events,
     lateness: f64,
-    pub subjects: Vec<Subject>,
-    /// Per train and row, its position among the stations' subjects.
-    posts: Vec<Vec<usize>>,
+    /// Each with the events that count for it.
+    pub subjects: Vec<(Subject, Vec<usize>)>,
 }
 
-const OF_THE_WHOLE: [Subject; 4] = [Subject::OnTime, Subject::Delay, Subject::P95, Subject::DailySpread];
+pub(super) fn delay(late: f64) -> f64 {
+    late.max(0.0)
+}
 
-impl<'a> Gauge<'a> {
-    pub fn new(layout: &'a Layout, lateness: f64) -> Self {
-        let (mut subjects, mut positions) = (OF_THE_WHOLE.to_vec(), vec![[0; 2]; layout.order.len()]);
-        for heading in [Heading::Down, Heading::Up] {
-            for &index in layout.order.iter().filter(|index| layout.scenario.sections[**index].is_station()) {
-                positions[index][heading as usize] = subjects.len() - OF_THE_WHOLE.len();
-                subjects.push(Subject::Station(layout.scenario.sections[index].name.clone(), heading));
-            }
-        }
-        let posts_of = |route| {
-            let calls = layout
-                .unhindered(route)
-                .map(|(stage, ..)| &layout.stages[stage])
-                .filter(|stage| stage.call.is_some());
-            calls.map(|stage| positions[stage.section][stage.heading as usize]).collect()
-        };
-        Self {
-            layout,
-            lateness: lateness + INSTANT,
-            subjects,
-            posts: layout.trains().map(|(route, _)| posts_of(route)).collect(),
-        }
-    }
-
+impl Gauge {
     /// A station counts the departures of trains that start there, and else arrivals.
-    pub fn summary(&self, day: &RunningDay) -> Summary {
-        let stations = vec![(0, 0.0); self.subjects.len() - OF_THE_WHOLE.len()];
-        let mut summary = Summary { delays: Vec::new(), stations };
-        for ((train, times), posts) in self.layout.scenario.trains().iter().zip(&day.0).zip(&self.posts) {
-            for (row, ((call, actual), post)) in train.calls.iter().zip(times).zip(posts).enumerate() {
-                let (time, planned) = if row == 0 {
-                    (actual.departure, call.departure)
-                } else {
-                    (actual.arrival, call.arrival)
-                };
-                let Some(delay) = time.map(|time| (time - planned.as_minutes()).max(0.0)) else { continue };
-                summary.stations[*post].0 += 1;
-                summary.stations[*post].1 += delay;
-                summary.delays.extend((row + 1 == times.len()).then_some(delay));
+    pub fn new(layout: &Layout, lateness: f64) -> Self {
+        let events = Events::of(layout.scenario.trains());
+        let mut at_stations = vec![[Vec::new(), Vec::new()]; layout.order.len()];
+        for ((route, _), own) in layout.trains().zip(&events.of_trains) {
+            for stage in layout.unhindered(route).map(|(stage, ..)| &layout.stages[stage]) {
+                let event = stage.call.map(|row| own.start + (2 * row).max(1));
+                at_stations[stage.section][stage.heading as usize].extend(event);
             }
         }
-        summary
+        let of_the_whole = [Subject::OnTime, Subject::Delay, Subject::P95, Subject::DailySpread];
+        let mut subjects = Vec::from(of_the_whole.map(|subject| (subject, events.ends().collect())));
+        for heading in [Heading::Down, Heading::Up] {
+            for &index in &layout.order {
+                let counted: Vec<usize> = std::mem::take(&mut at_stations[index][heading as usize]);
+                let name = &layout.scenario.sections[index].name;
+                subjects.extend(
+                    (!counted.is_empty()).then(|| (Subject::Station(name.clone(), heading), counted)),
+                );
+            }
+        }
+        for (train, end) in layout.scenario.trains().iter().zip(events.ends()) {
+            subjects.push((Subject::Train(train.name.clone()), vec![end]));
+        }
+        Self { events, lateness: lateness + INSTANT, subjects }
     }
 
-    /// One for each subject.
-    pub fn figures<'d>(&self, days: impl IntoIterator<Item = &'d Summary>) -> Vec<Option<f64>> {
-        let (mut delays, mut daily) = (Vec::new(), Moments::default());
-        let mut stations = vec![(0, 0.0); self.subjects.len() - OF_THE_WHOLE.len()];
-        for day in days.into_iter().filter(|day| !day.delays.is_empty()) {
-            delays.extend_from_slice(&day.delays);
-            daily.add(day.delays.iter().sum::<f64>() / day.delays.len() as f64);
-            for (sum, (calls, delay)) in stations.iter_mut().zip(&day.stations) {
-                *sum = (sum.0 + calls, sum.1 + delay);
-            }
-        }
-        let mean = |sum: f64, count: usize| (count > 0).then(|| sum / count as f64);
-        let (trains, on_time) =
-            (delays.len(), delays.iter().filter(|delay| **delay <= self.lateness).count());
-        let mut figures = vec![mean(on_time as f64, trains), mean(delays.iter().sum(), trains)];
-        figures
-            .push((trains > 0).then(|| *delays.select_nth_unstable_by(trains * 95 / 100, f64::total_cmp).1));
-        figures.push(daily.variance().map(f64::sqrt));
-        figures.extend(stations.into_iter().map(|(calls, delay)| mean(delay, calls as usize)));
-        figures
+    /// It is 1 or 0.
+    pub fn on_time(&self, late: f64) -> f64 {
+        f64::from(late <= self.lateness)
     }
 
-    /// Half-widths of 95% intervals. Whole days are drawn again, since one day's trains are late together.
-    pub fn intervals(&self, days: &[Summary], seed: u64) -> Vec<Option<f64>> {
-        const DRAWS: usize = 400;
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut spreads = vec![Moments::default(); self.subjects.len()];
-        for _ in (0..DRAWS).filter(|_| days.len() > 1) {
-            let figures = self.figures((0..days.len()).map(|_| &days[random.random_range(0..days.len())]));
-            for (spread, figure) in spreads.iter_mut().zip(figures) {
-                figure.into_iter().for_each(|figure| spread.add(figure));
-            }
-        }
-        spreads.iter().map(|spread| Some(1.96 * spread.variance()?.sqrt())).collect()
+    fn value(&self, subject: &Subject, late: f64) -> f64 {
+        if *subject == Subject::OnTime { self.on_time(late) } else { delay(late) }
     }
+
+    /// One for each subject. Each event counts as often as `pattern` has it, unless that has none of the subject's.
+    pub fn figures(&self, days: &Sample, pattern: &Sample) -> Vec<Option<f64>> {
+        let figure = |(subject, events): &(Subject, Vec<usize>)| {
+            let is_seen = events.iter().any(|event| pattern.times_seen(*event) > 0.0);
+            let (pattern, events) = (if is_seen { pattern } else { days }, events.iter().copied());
+            match subject {
+                Subject::P95 => weighted_p95(days, pattern, events),
+                Subject::DailySpread => spread_of_days(&days.daily(pattern, events, delay)),
+                _ => {
+                    let means = pattern.beside(days, events, |late| self.value(subject, late));
+                    (means.observations > 0.0).then_some(means.simulated)
+                }
+            }
+        };
+        self.subjects.iter().map(figure).collect()
+    }
+
+    /// The half-widths of their 95% intervals.
+    pub fn intervals(&self, observed: &Sample, seed: u64) -> Vec<Option<f64>> {
+        let resamples = Resamples::of(observed.days(), seed);
+        let interval = |(subject, events): &(Subject, Vec<usize>)| {
+            let days = observed.daily(observed, events.iter().copied(), |late| self.value(subject, late));
+            match subject {
+                Subject::P95 => resamples.of_figure(|set| {
+                    let of_event = |event: &usize| {
+                        set.iter().map({
+                            let days = observed.at(*event);
+                            |day| days[*day as usize]
+                        })
+                    };
+                    let seen = events.iter().flat_map(of_event).filter(|late| !late.is_nan());
+                    percentile(&mut Vec::from_iter(seen), 95).map(delay)
+                }),
+                Subject::DailySpread => {
+                    resamples.of_figure(|set| spread_of_days(set.iter().map(|day| &days[*day as usize])))
+                }
+                _ => resamples.of_mean(&days),
+            }
+        };
+        self.subjects.iter().map(interval).collect()
+    }
+}
+
+fn weighted_p95(days: &Sample, pattern: &Sample, events: impl Iterator<Item = usize>) -> Option<f64> {
+    let mut delays = Vec::new();
+    for event in events {
+        let weight = pattern.times_seen(event) / days.times_seen(event);
+        delays.extend(days.seen(event).map(|late| (delay(late), weight)));
+    }
+    delays.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (all, mut so_far) = (delays.iter().map(|(_, weight)| weight).sum::<f64>(), 0.0);
+    let is_past = |(_, weight): &(f64, f64)| {
+        so_far += weight;
+        100.0 * so_far > 95.0 * all
+    };
+    delays.into_iter().find(is_past).map(|(delay, _)| delay)
 }

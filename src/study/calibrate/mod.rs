@@ -1,24 +1,25 @@
 //! Fits a timetable's primary delays to its observed running, or to one known share on time.
 
+mod bench;
 mod figures;
 mod hindrance;
 mod missing_loops;
 mod primary;
+mod sample;
 mod search;
 
-use std::sync::{Mutex, PoisonError};
-
+use bench::Bench;
+use figures::Gauge;
 pub(crate) use figures::Subject;
-use figures::{Gauge, Summary};
+use sample::Sample;
 
-use super::{Punctuality, RawRow, Runs, Watcher};
+use super::{Punctuality, Runs, Watcher};
 use crate::fault::{Result, refuse};
 use crate::format::Source;
 use crate::format::scenarios::{Observed, read_observed};
 use crate::message::{Message, Spelling, all_spelt, message};
 use crate::net::Time;
 use crate::rail::{Layout, RunningDay, Scenario};
-use crate::runs::Progress;
 use crate::settings;
 use crate::stats::Estimate;
 use crate::words::{count, list};
@@ -117,56 +118,19 @@ fn scaled(scenario: &Scenario, [frequency, length, unevenness]: [f64; 3]) -> Sce
     scaled
 }
 
-/// Keeps a summary of each simulated day.
-struct Collector<'a> {
-    gauge: &'a Gauge<'a>,
-    days: Mutex<Vec<Summary>>,
-    progress: &'a dyn Watcher,
-}
-
-impl Progress for Collector<'_> {
-    fn check(&self) -> Result<()> {
-        self.progress.check()
-    }
-}
-
-impl Watcher for Collector<'_> {
-    fn wants_raw(&self) -> bool {
-        true
-    }
-
-    fn raw(&self, rows: &[RawRow]) -> Result<()> {
-        let mut days = self.days.lock().unwrap_or_else(PoisonError::into_inner);
-        for row in rows {
-            if let RawRow::Day { times, .. } = row {
-                days.push(self.gauge.summary(times));
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Runs variants of one timetable, all under the same random numbers.
-struct Bench<'a> {
-    layout: &'a Layout,
-    gauge: Gauge<'a>,
-    study: Punctuality,
-    progress: &'a dyn Watcher,
-}
-
 impl Bench<'_> {
-    fn figures(&self, scenario: &Scenario) -> Result<Vec<Option<f64>>> {
-        let collector = Collector { gauge: &self.gauge, days: Mutex::default(), progress: self.progress };
-        self.study.tally(&self.study.cases(&[Layout::new(scenario)?])?, &collector)?;
-        Ok(self.gauge.figures(&collector.days.into_inner().unwrap_or_else(PoisonError::into_inner)))
+    fn figures(&self, scenario: &Scenario, observed: Option<&Sample>) -> Result<Vec<Option<f64>>> {
+        let days = self.days(scenario, self.runs())?;
+        Ok(self.gauge.figures(&days, observed.unwrap_or(&days)))
     }
 
     /// Measured delays alone miss by some points, so they are scaled, as little as will do.
-    fn fit(&self, days: &[RunningDay], summaries: &[Summary]) -> Result<Scenario> {
+    fn fit(&self, days: &[RunningDay], sample: &Sample) -> Result<Scenario> {
         /// The misses that cost as much as scaling by e: of the share on time, and in the logarithms of the
         /// mean delay and of its spread over the days.
         const UNITS: [f64; 3] = [0.005, 0.04, 0.3];
-        let (mut measured, observed) = (primary::measured(self.layout, days), self.gauge.figures(summaries));
+        let (mut measured, observed) =
+            (primary::measured(self.layout, days), self.gauge.figures(sample, sample));
         let hundredths = |time: Time| Time((100.0 * time.as_minutes()).round() / 100.0);
         measured.change_trains(|_, train| {
             train.calls.iter_mut().for_each(|call| {
@@ -176,7 +140,7 @@ impl Bench<'_> {
         // Real stops overrun their time, and the running makes up for it.
         measured.tolerance = Time(measured.tolerance.as_minutes().max(2.0));
         let best = search::least_squares(|logs| {
-            let figures = self.figures(&scaled(&measured, logs.map(f64::exp)))?;
+            let figures = self.figures(&scaled(&measured, logs.map(f64::exp)), Some(sample))?;
             let both = |index: usize| figures[index].zip(observed[index]).unwrap_or_default();
             let log_ratio = |(own, seen): (f64, f64)| ((own + 0.1) / (seen + 0.1)).ln();
             Ok([
@@ -188,18 +152,22 @@ impl Bench<'_> {
         Ok(scaled(&measured, best.map(f64::exp)))
     }
 
-    fn beside(&self, observed: Vec<Option<Estimate>>, fitted: &Scenario) -> Result<Vec<Measure>> {
-        let (assumed, fitted) = (self.figures(&self.layout.scenario)?, self.figures(fitted)?);
-        let measure = |(index, subject): (usize, &Subject)| Measure {
-            subject: subject.clone(),
-            observed: observed.get(index).copied().flatten(),
-            assumed: assumed[index],
-            fitted: fitted[index],
-        };
-        let measures = self.gauge.subjects.iter().enumerate().map(measure);
-        Ok(measures
-            .filter(|measure| measure.fitted.is_some() || !matches!(measure.subject, Subject::Station(..)))
-            .collect())
+    /// The figures of the scenario as it was given and as it is fitted, beside any that were observed.
+    fn measures(&self, observed: Option<&Sample>, fitted: &Scenario) -> Result<Vec<Measure>> {
+        let (assumed, fitted) =
+            (self.figures(&self.layout.scenario, observed)?, self.figures(fitted, observed)?);
+        let mut measures = Vec::new();
+        for (((subject, _), assumed), fitted) in self.gauge.subjects.iter().zip(assumed).zip(fitted) {
+            measures.push(Measure { subject: subject.clone(), observed: None, assumed, fitted });
+        }
+        if let Some(days) = observed {
+            let (means, intervals) =
+                (self.gauge.figures(days, days), self.gauge.intervals(days, self.study.runs.seed));
+            for ((measure, mean), ci95) in measures.iter_mut().zip(means).zip(intervals) {
+                measure.observed = mean.map(|mean| Estimate { mean, ci95 });
+            }
+        }
+        Ok(measures)
     }
 }
 
@@ -240,21 +208,18 @@ impl Calibrate {
     ) -> Result<Calibration> {
         let days = &observed.days[..];
         let bench = self.bench(layout, progress);
-        let summaries: Vec<Summary> = days.iter().map(|day| bench.gauge.summary(day)).collect();
-        let mut fitted = bench.fit(days, &summaries)?;
-        let estimates = bench
-            .gauge
-            .figures(&summaries)
-            .into_iter()
-            .zip(bench.gauge.intervals(&summaries, self.runs.seed));
-        let measures = bench
-            .beside(estimates.map(|(mean, ci95)| Some(Estimate { mean: mean?, ci95 })).collect(), &fitted)?;
+        let sample = Sample::of(&bench.gauge.events, days);
+        let mut fitted = bench.fit(days, &sample)?;
+        let measures = bench.measures(Some(&sample), &fitted)?;
 
         let mut prediction = None;
         if days.len() >= DAYS_TO_HALVE {
-            let (first, second) = summaries.split_at(days.len() / 2);
-            let predicted = bench.figures(&bench.fit(&days[..first.len()], first)?)?[0];
-            let shares = predicted.zip(bench.gauge.figures(first)[0]).zip(bench.gauge.figures(second)[0]);
+            let (first, second) =
+                (sample.only(|day| day < days.len() / 2), sample.only(|day| day >= days.len() / 2));
+            let predicted = bench.figures(&bench.fit(&days[..first.days()], &first)?, Some(&second))?[0];
+            let shares = predicted
+                .zip(bench.gauge.figures(&first, &first)[0])
+                .zip(bench.gauge.figures(&second, &second)[0]);
             prediction = shares.map(|((predicted, first_half), second_half)| Prediction {
                 first_half,
                 second_half,
@@ -293,10 +258,15 @@ impl Calibrate {
         let (mut low, mut high) = (-WIDEST_LOG, WIDEST_LOG);
         for _ in 0..HALVINGS {
             let middle = low.midpoint(high);
-            if bench.figures(&at(middle))?[0].unwrap_or(0.0) > on_time { low = middle } else { high = middle }
+            if bench.figures(&at(middle), None)?[0].unwrap_or(0.0) > on_time {
+                low = middle
+            } else {
+                high = middle
+            }
         }
         let mut fitted = at(low.midpoint(high));
-        let measures = bench.beside(vec![Some(Estimate { mean: on_time, ci95: None })], &fitted)?;
+        let mut measures = bench.measures(None, &fitted)?;
+        measures[0].observed = Some(Estimate { mean: on_time, ci95: None });
         let reached = measures[0].fitted.unwrap_or(0.0);
         if (reached - on_time).abs() > NEAR_ENOUGH && (low == -WIDEST_LOG || high == WIDEST_LOG) {
             let remedy = if reached < on_time {
