@@ -178,11 +178,11 @@ fn what_is_not_used_is_counted_and_doubts_are_said() {
         "no loop",
         "not used",
         "another clock",
-        "no departure",
+        "one station only",
     ]);
     desk.write("seen.csv", "date,train,station,arrival_delay\n1,d6,C,+7\n1,u6,A,-1\n")
         .ok(command)
-        .says(&["no departure"]);
+        .says(&["one station only"]);
     assert_eq!(figure(&desk, "fitted/fit.csv", 1, "observed"), 3.5);
     desk.write("seen.csv", "date,train,station,arrival_delay\n1,d6,C,-58\n")
         .ok(command)

@@ -24,12 +24,20 @@ impl Bench<'_> {
 
     /// So many days, under the same random numbers in every call.
     pub fn days(&self, scenario: &Scenario, runs: u64) -> Result<Sample> {
+        Ok(self.trial(scenario, runs)?.0)
+    }
+
+    /// The same, with the share of the delay at the last stations that is knock-on.
+    pub fn trial(&self, scenario: &Scenario, runs: u64) -> Result<(Sample, f64)> {
         let events = &self.gauge.events;
         let collector = Collector { events, days: Sample::of(events, []).into(), progress: self.progress };
         let study =
             Punctuality { runs: Runs { count: Some(runs), ..self.study.runs.clone() }, ..self.study.clone() };
-        study.tally(&study.cases(&[Layout::new(scenario)?])?, &collector)?;
-        Ok(collector.days.into_inner().unwrap_or_else(PoisonError::into_inner))
+        let case =
+            study.tally(&study.cases(&[Layout::new(scenario)?])?, &collector)?.result().cases.remove(0);
+        let knock_on = case.knock_on_min.zip(case.delay_min).filter(|(_, delay)| delay.mean > 0.0);
+        let days = collector.days.into_inner().unwrap_or_else(PoisonError::into_inner);
+        Ok((days, knock_on.map_or(0.0, |(minutes, delay)| minutes / delay.mean)))
     }
 }
 

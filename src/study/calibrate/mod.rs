@@ -1,16 +1,19 @@
 //! Fits a timetable's primary delays to its observed running, or to one known share on time.
 
 mod bench;
+mod delays;
 mod figures;
-mod hindrance;
+mod fit;
 mod missing_loops;
-mod primary;
+mod needed_times;
 mod sample;
 mod search;
+mod steps;
 
 use bench::Bench;
 use figures::Gauge;
 pub(crate) use figures::Subject;
+use fit::scaled;
 use sample::Sample;
 
 use super::{Punctuality, Runs, Watcher};
@@ -19,7 +22,7 @@ use crate::format::Source;
 use crate::format::scenarios::{Observed, read_observed};
 use crate::message::{Message, Spelling, all_spelt, message};
 use crate::net::Time;
-use crate::rail::{Layout, RunningDay, Scenario};
+use crate::rail::{Actual, Layout, RunningDay, Scenario};
 use crate::settings;
 use crate::stats::Estimate;
 use crate::words::{count, list};
@@ -97,59 +100,10 @@ impl Calibration {
     }
 }
 
-/// With late starts and incidents so many times as frequent, as long and as uneven over the days, rounded to be written down.
-fn scaled(scenario: &Scenario, [frequency, length, unevenness]: [f64; 3]) -> Scenario {
-    let rounded = |value: f64, units: f64| (value * units).round() / units;
-    let (share, mean) = (
-        |share: f64| rounded((share * frequency).min(1.0), 1e3),
-        |mean: Time| Time(rounded(mean.as_minutes() * length, 1e2)),
-    );
-    let mut scaled = Scenario {
-        late_share: share(scenario.late_share),
-        late_mean: mean(scenario.late_mean),
-        incidents_per_hour: rounded((scenario.incidents_per_hour * frequency).min(60.0), 1e4),
-        incident_mean: mean(scenario.incident_mean),
-        day_spread: rounded((scenario.day_spread * unevenness).min(5.0), 1e2),
-        ..scenario.clone()
-    };
-    scaled.change_trains(|_, train| {
-        (train.late_share, train.late_mean) = (train.late_share.map(share), train.late_mean.map(mean))
-    });
-    scaled
-}
-
 impl Bench<'_> {
     fn figures(&self, scenario: &Scenario, observed: Option<&Sample>) -> Result<Vec<Option<f64>>> {
         let days = self.days(scenario, self.runs())?;
         Ok(self.gauge.figures(&days, observed.unwrap_or(&days)))
-    }
-
-    /// Measured delays alone miss by some points, so they are scaled, as little as will do.
-    fn fit(&self, days: &[RunningDay], sample: &Sample) -> Result<Scenario> {
-        /// The misses that cost as much as scaling by e: of the share on time, and in the logarithms of the
-        /// mean delay and of its spread over the days.
-        const UNITS: [f64; 3] = [0.005, 0.04, 0.3];
-        let (mut measured, observed) =
-            (primary::measured(self.layout, days), self.gauge.figures(sample, sample));
-        let hundredths = |time: Time| Time((100.0 * time.as_minutes()).round() / 100.0);
-        measured.change_trains(|_, train| {
-            train.calls.iter_mut().for_each(|call| {
-                (call.run, call.dwell) = (call.run.map(hundredths), call.dwell.map(hundredths))
-            });
-        });
-        // Real stops overrun their time, and the running makes up for it.
-        measured.tolerance = Time(measured.tolerance.as_minutes().max(2.0));
-        let best = search::least_squares(|logs| {
-            let figures = self.figures(&scaled(&measured, logs.map(f64::exp)), Some(sample))?;
-            let both = |index: usize| figures[index].zip(observed[index]).unwrap_or_default();
-            let log_ratio = |(own, seen): (f64, f64)| ((own + 0.1) / (seen + 0.1)).ln();
-            Ok([
-                (both(0).0 - both(0).1) / UNITS[0],
-                log_ratio(both(1)) / UNITS[1],
-                log_ratio(both(3)) / UNITS[2],
-            ])
-        })?;
-        Ok(scaled(&measured, best.map(f64::exp)))
     }
 
     /// The figures of the scenario as it was given and as it is fitted, beside any that were observed.
@@ -209,14 +163,15 @@ impl Calibrate {
         let days = &observed.days[..];
         let bench = self.bench(layout, progress);
         let sample = Sample::of(&bench.gauge.events, days);
-        let mut fitted = bench.fit(days, &sample)?;
+        let mut fitted = bench.fit(&layout.scenario, &sample, bench.runs())?;
         let measures = bench.measures(Some(&sample), &fitted)?;
 
         let mut prediction = None;
         if days.len() >= DAYS_TO_HALVE {
             let (first, second) =
                 (sample.only(|day| day < days.len() / 2), sample.only(|day| day >= days.len() / 2));
-            let predicted = bench.figures(&bench.fit(&days[..first.days()], &first)?, Some(&second))?[0];
+            let predicted =
+                bench.figures(&bench.fit(&layout.scenario, &first, bench.runs())?, Some(&second))?[0];
             let shares = predicted
                 .zip(bench.gauge.figures(&first, &first)[0])
                 .zip(bench.gauge.figures(&second, &second)[0]);
@@ -254,7 +209,7 @@ impl Calibrate {
             refuse!("{} takes a share, as in 76%", settings::ON_TIME);
         }
         let bench = self.bench(layout, progress);
-        let at = |log: f64| scaled(&layout.scenario, [log.exp(), log.exp(), 1.0]);
+        let at = |log: f64| scaled(&layout.scenario, [log.exp(); 2]);
         let (mut low, mut high) = (-WIDEST_LOG, WIDEST_LOG);
         for _ in 0..HALVINGS {
             let middle = low.midpoint(high);
@@ -325,8 +280,10 @@ fn warnings(layout: &Layout, days: &[RunningDay], measures: &[Measure]) -> Vec<M
             .flat_map(|day| day.0.iter().zip(layout.scenario.trains()))
             .flat_map(|(times, train)| times.iter().zip(&train.calls))
     };
-    if rows().all(|(actual, _)| actual.departure.is_none()) {
-        warnings.push("no departure is observed, so only the size of the assumed delays is fitted; add departures to fit the rest".into());
+    let stations_seen =
+        |rows: &Vec<Actual>| rows.iter().filter(|row| row.arrival.or(row.departure).is_some()).count();
+    if days.iter().flat_map(|day| &day.0).all(|rows| stations_seen(rows) < 2) {
+        warnings.push("each train is seen at one station only, so all its own delay is put at its start; add other stations to show where delay arises".into());
     }
     let lateness = || rows().filter_map(|(actual, call)| Some(actual.arrival? - call.arrival.as_minutes()));
     if 2 * lateness().filter(|late| !USUAL_LATENESS.contains(late)).count() > lateness().count() {

@@ -24,6 +24,10 @@ impl Events {
         Self { due, of_trains }
     }
 
+    pub fn is_arrival(event: usize) -> bool {
+        event.is_multiple_of(2)
+    }
+
     /// Each train's arrival at its last station.
     pub fn ends(&self) -> impl Iterator<Item = usize> + Clone {
         self.of_trains.iter().map(|events| events.end - 2)
@@ -40,6 +44,12 @@ pub(super) struct Beside {
     pub observations: f64,
     pub observed: f64,
     pub simulated: f64,
+}
+
+impl Beside {
+    pub fn miss(self) -> f64 {
+        self.observed - self.simulated
+    }
 }
 
 impl Sample {
@@ -62,6 +72,10 @@ impl Sample {
 
     pub fn at(&self, event: usize) -> &[f64] {
         &self.0[event]
+    }
+
+    pub fn change(&mut self, event: usize, change: impl Fn(f64) -> f64) {
+        self.0[event].iter_mut().filter(|late| !late.is_nan()).for_each(|late| *late = change(*late));
     }
 
     /// On the days on which it was seen.
