@@ -30,6 +30,7 @@ impl Resamples {
         /// Times Student's. A set that happens to hold only equal days would make the interval endless.
         const WIDEST: f64 = 3.0;
         let (mean, error) = mean_and_error(days.iter())?;
+        let student = critical_value(days);
         let mut errors_off = Vec::new();
         for set in &self.0 {
             if let Some((own, error)) = mean_and_error(set.iter().map(|day| &days[*day as usize])) {
@@ -39,8 +40,12 @@ impl Resamples {
         errors_off.sort_by(f64::total_cmp);
         let tail = errors_off.len() / 40;
         let sides = errors_off.get(tail).into_iter().chain(errors_off.iter().rev().nth(tail));
-        let student = student_t(days.iter().filter(|(_, count)| *count > 0.0).count() as u64 - 1);
         Some(error * sides.fold(student, |widest, side| widest.max(side.abs())).min(WIDEST * student))
+    }
+
+    /// The same for a share. That has no long tail, so Student's interval holds.
+    pub fn of_share(days: &[(f64, f64)]) -> Option<f64> {
+        mean_and_error(days.iter()).map(|(_, error)| error * critical_value(days))
     }
 
     /// The same for any other figure of a set of days, from its spread over the sets.
@@ -49,6 +54,10 @@ impl Resamples {
         self.0.iter().filter_map(|set| figure(set)).for_each(|value| spread.add(value));
         Some(spread.variance()?.sqrt() * student_t(self.0[0].len() as u64 - 1))
     }
+}
+
+fn critical_value(days: &[(f64, f64)]) -> f64 {
+    student_t(days.iter().filter(|(_, count)| *count > 0.0).count() as u64 - 1)
 }
 
 /// The ratio of the sums to the counts, and its standard error. It takes two days that count.

@@ -4,7 +4,7 @@ use crate::{Desk, THREE_STATIONS};
 
 const ONE_TRAIN: &str = "train,station,arrival,departure,run,dwell\n1,A,8:00,8:00,10,0\n1,B,8:10,8:10,,0\n";
 
-fn figure(desk: &Desk, table: &str, row: usize, column: &str) -> f64 {
+pub fn figure(desk: &Desk, table: &str, row: usize, column: &str) -> f64 {
     desk.rows(table)[row][column].parse().unwrap()
 }
 
@@ -65,7 +65,7 @@ fn a_trains_own_late_start_is_primary_for_it_and_knock_on_for_another() {
 }
 
 /// So many pairs of trains, an hour apart, which cross at B.
-fn crossing_pairs(pairs: u32) -> String {
+pub fn crossing_pairs(pairs: u32) -> String {
     let mut stops = "train,station,arrival,departure\n".to_owned();
     for hour in 6..6 + pairs {
         for (train, [first, last]) in [("d", ["A", "C"]), ("u", ["C", "A"])] {
@@ -77,9 +77,9 @@ fn crossing_pairs(pairs: u32) -> String {
     stops
 }
 
-const LONG_TRACKS: &str =
+pub const LONG_TRACKS: &str =
     "name,kind,tracks,minutes\nA,station,3,1\nA-B,single,,19\nB,station,2,1\nB-C,single,,19\nC,station,3,1\n";
-const TRUTH: &str =
+pub const TRUTH: &str =
     "--late-share 0.4 --late-mean 6 --incidents-per-hour 0.2 --incident-mean 9 --day-spread 0.5";
 
 #[test]
@@ -97,34 +97,6 @@ fn primary_delay_is_that_of_the_train_run_alone() {
         [&rows[0]["primary_min"], &rows[0]["knock_on_min"], &rows[1]["delay_min"]]
             .map(|cell| cell.parse::<f64>().unwrap());
     assert!((primary - alone).abs() < 1e-3 && knock_on > 0.5, "{rows:?}");
-}
-
-#[test]
-fn a_fit_predicts_a_changed_railway_as_the_true_model_does() {
-    let desk = Desk::with_stops(LONG_TRACKS, &crossing_pairs(12));
-    desk.punctuality(&format!("{TRUTH} --runs 1000 --seed 5 --raw seen.csv")).ends(0);
-    desk.ok("calibrate line.csv --timetable stops.csv --observed seen.csv --runs 1000 --out fitted")
-        .never_says(&["warning", "not used"]);
-    let looped = LONG_TRACKS
-        .replace("A-B,single,,19", "A-L,single,,9.5\nL,station,2,0\nL-B,single,,9.5")
-        .replace("B-C,single", "B-C,double");
-    let delay = |command: String| {
-        desk.ok(&format!("punctuality {command} --runs 3000 --out ran"));
-        ["delay_min", "on_time", "knock_on_min"].map(|column| figure(&desk, "ran/punctuality.csv", 0, column))
-    };
-    let before = delay(format!("line.csv --timetable stops.csv {TRUTH}"));
-    desk.write("line.csv", &looped).write("fitted/line.csv", &looped);
-    let (truth, fit) =
-        (delay(format!("line.csv --timetable stops.csv {TRUTH}")), delay("fitted/scenario.toml".to_owned()));
-    let errors = 3.0;
-    let [share_error, delay_error] =
-        [0, 1].map(|row| figure(&desk, "fitted/fit.csv", row, "observed_ci95") / 1.96);
-    assert!(
-        before[0] - truth[0] > 1.5 * errors * delay_error,
-        "the change does too little: {before:?}, {truth:?}"
-    );
-    assert!((fit[0] - truth[0]).abs() < errors * delay_error, "{fit:?}, not {truth:?}");
-    assert!((fit[1] - truth[1]).abs() < errors * share_error, "{fit:?}, not {truth:?}");
 }
 
 #[test]
@@ -162,7 +134,7 @@ fn what_is_not_used_is_counted_and_doubts_are_said() {
     let odd = ["x,A,,9:00,", "d6,Z,,23:10,", "d6,A,,,", "d6,A,,12:00,", "d6,A,,23:33,", "u6,B,23:22,,23:10"];
     let odd: String = odd.iter().map(|row| format!("2025-01-01,{row}\n")).collect();
     let command = "calibrate line.csv --timetable stops.csv --observed seen.csv --runs 100 --out fitted";
-    desk.write("seen.csv", format!("{seen}{odd}")).ok(command).says(&[
+    desk.write("seen.csv", format!("{seen}{odd}")).run(command).says(&[
         "1 with no time",
         "1 of trains that are not",
         "1 at stations",
@@ -174,18 +146,18 @@ fn what_is_not_used_is_counted_and_doubts_are_said() {
         "\"Z\" and \"x\"",
     ]);
     assert_eq!(figure(&desk, "fitted/fit.csv", 1, "observed"), 15.0);
-    desk.write("seen.csv", seen.replace("d6,A,,23:32", "d6,A,,23:45")).ok(command).never_says(&[
+    desk.write("seen.csv", seen.replace("d6,A,,23:32", "d6,A,,23:45")).run(command).never_says(&[
         "no loop",
         "not used",
         "another clock",
         "one station only",
     ]);
     desk.write("seen.csv", "date,train,station,arrival_delay\n1,d6,C,+7\n1,u6,A,-1\n")
-        .ok(command)
+        .run(command)
         .says(&["one station only"]);
     assert_eq!(figure(&desk, "fitted/fit.csv", 1, "observed"), 3.5);
     desk.write("seen.csv", "date,train,station,arrival_delay\n1,d6,C,-58\n")
-        .ok(command)
+        .run(command)
         .says(&["another clock"]);
     desk.write("mine/stops.csv", "edited")
         .run(&command.replace("fitted", "mine"))
@@ -212,26 +184,4 @@ fn incidents_and_bad_days_survive_shards_and_an_export() {
     ));
     desk.ok("export day.pnml --to again.pnml");
     assert!(desk.read("again.pnml").contains(r#"incident-mean="9" day-spread="0.5""#));
-}
-
-/// Trains leave a halt in the second in which the next one comes in, and meet beside it on double track.
-#[test]
-fn a_lines_own_running_shows_no_missing_loop() {
-    let line = "name,kind,tracks,minutes\nA,station,3,1\nA-H,single,,1\nH,station,1,1\nH-B,single,,18\nB,station,1,1\n\
-        B-C,double,,19\nC,station,3,1\n";
-    let mut stops = "train,station,arrival,departure\n".to_owned();
-    for hour in 6..12 {
-        stops += &format!(
-            "d{hour},A,,{hour}:00\nd{hour},H,{hour}:01,{hour}:01\nd{hour},B,{hour}:20,{hour}:20\nd{hour},C,{hour}:40,\n"
-        );
-        stops += &format!(
-            "u{hour},C,,{hour}:02\nu{hour},B,{hour}:22,{hour}:22\nu{hour},H,{hour}:41,{hour}:41\nu{hour},A,{hour}:42,\n"
-        );
-    }
-    let desk = Desk::with_stops(line, &stops);
-    desk.punctuality(&format!("{TRUTH} --runs 60 --raw seen.csv")).ends(0);
-    let calibrate = "calibrate line.csv --timetable stops.csv --observed seen.csv --runs 200 --out";
-    desk.run(&format!("{calibrate} own")).never_says(&["no loop"]);
-    desk.write("line.csv", line.replace("double", "single"));
-    desk.run(&format!("{calibrate} narrower")).says(&["where the line has no loop", "times in B"]);
 }

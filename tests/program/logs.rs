@@ -28,7 +28,8 @@ fn log(header: &str, rows: &str) -> String {
 #[track_caller]
 fn reads_as(stops: &str, log: &str, figures: [f64; 2]) -> Done {
     let desk = Desk::with_stops(THREE_STATIONS, stops);
-    let done = desk.write("log.csv", log).ok(CALIBRATE);
+    // A fit to a day or two may well fail, but it still writes what was observed.
+    let done = desk.write("log.csv", log).run(CALIBRATE);
     let rows = desk.rows("fitted/fit.csv");
     assert_eq!([0, 1].map(|row| rows[row]["observed"].parse::<f64>().unwrap()), figures, "{log}");
     done

@@ -15,6 +15,7 @@ mod disruptions;
 #[cfg(unix)]
 mod faults;
 mod findings;
+mod fits;
 mod fitting;
 mod flags;
 mod foreign;

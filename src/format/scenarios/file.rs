@@ -91,7 +91,7 @@ pub(crate) struct ScenarioFile {
     /// Whether the distribution was chosen, and is not just the default.
     pub(super) names_distribution: bool,
     pub(super) names_spread: bool,
-    pub(super) names_dispatch: bool,
+    pub names_dispatch: bool,
     pub(super) names_timing: bool,
     pub(super) day: DayChoice,
 }
@@ -174,6 +174,7 @@ impl ScenarioFile {
         self.has_own_demand = self.scenario.services.iter().any(|service| service.demand != Demand::Endless);
         if let Some(given) = reading.settings {
             self.scenario.apply(given);
+            self.names_dispatch |= given.is_given(&settings::DISPATCH);
             self.names_timing |= given.is_given(&settings::TIMING);
         }
         make_edits(reading.edits, Turn::BeforeTimetable, &mut self.scenario, has_timetable)?;

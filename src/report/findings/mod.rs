@@ -1,6 +1,7 @@
 //! Plain sentences drawn from the numbers.
 
 mod before_and_after;
+mod calibrate;
 pub(crate) mod capacity;
 mod changes;
 mod differences;
@@ -17,6 +18,7 @@ mod sweep;
 mod traversal;
 
 pub(crate) use before_and_after::of_all_cases;
+pub(crate) use calibrate::calibration;
 pub(crate) use differences::differences;
 pub(crate) use dispatch::{dispatch_gain, holds, optimal, waits};
 pub(crate) use headline::Headline;

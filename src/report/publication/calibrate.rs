@@ -4,14 +4,12 @@ use serde_json::json;
 
 use super::Publication;
 use crate::format::scenarios::fitted_files;
-use crate::message::{Message, all_stored, message};
+use crate::message::all_stored;
 use crate::report::listings::{rounded, with_interval};
-use crate::report::{Figure, Listing};
+use crate::report::{Figure, Listing, findings};
 use crate::results::{self, Record};
-use crate::settings;
 use crate::stats::Estimate;
 use crate::study::calibrate::{Calibration, Measure, Subject};
-use crate::words::grouped;
 
 fn row(measure: &Measure, lateness: crate::net::Time) -> Option<Vec<(&'static str, Option<String>)>> {
     let on_time = format!("on time within {lateness} (%)");
@@ -35,40 +33,6 @@ fn row(measure: &Measure, lateness: crate::net::Time) -> Option<Vec<(&'static st
     ])
 }
 
-fn findings(calibration: &Calibration) -> Vec<Message> {
-    let share = &calibration.measures[0];
-    let [observed, assumed, fitted] = [share.observed.map(|seen| seen.mean), share.assumed, share.fitted]
-        .map(|share| 100.0 * share.unwrap_or(0.0));
-    let mut sentences = vec![message!(
-        "The railway has {observed:.1}% of trains on time within {}. The model gave {assumed:.1}%, and fitted it gives {fitted:.1}%.",
-        calibration.lateness
-    )];
-    let [cancelled, journeys] = calibration.cancelled;
-    if cancelled > 0 {
-        let share = 100.0 * cancelled as f64 / journeys as f64;
-        sentences.push(message!(
-            "{share:.1}% of the trains were cancelled, wholly or in part ({} of {}). They count in none of these figures, and the model cancels none.",
-            grouped(cancelled),
-            grouped(journeys)
-        ));
-    }
-    if let Some(prediction) = &calibration.prediction {
-        let [predicted, repeated] = [prediction.predicted, prediction.first_half]
-            .map(|share| 100.0 * (share - prediction.second_half).abs());
-        sentences.push(message!(
-            "Fitted to the first half of the days, it misses the others' share on time by {predicted:.1} points. Repeating the first half's share misses by {repeated:.1}."
-        ));
-    }
-    sentences.push(match calibration.days {
-        0 => message!(
-            "One figure does not say where delays arise, so only their size is fitted. {} fits the rest.",
-            settings::OBSERVED
-        ),
-        _ => "The fit is for trying a change. It foresees other days no better than these days do.".into(),
-    });
-    sentences
-}
-
 impl Publication {
     pub const FIT_FILES: &[&str] = &[
         "fit.csv",
@@ -82,11 +46,12 @@ impl Publication {
     ];
 
     pub fn of_calibration(record: Record, calibration: &Calibration) -> Self {
-        let chart = Figure::of_fit(
-            calibration,
-            format!("{}: the model beside the railway", record.title),
-            all_stored(&record.notes),
-        );
+        let (subject, shown) = match calibration.has_failed {
+            true => ("the fit has failed", "the fit has failed"),
+            false => ("calibration", "the model beside the railway"),
+        };
+        let chart =
+            Figure::of_fit(calibration, format!("{}: {shown}", record.title), all_stored(&record.notes));
         Self {
             charts: Vec::new(),
             pictures: vec![("fit", chart.draw())],
@@ -98,10 +63,10 @@ impl Publication {
                     calibration.measures.iter().filter_map(|measure| row(measure, calibration.lateness)),
                 ),
             )],
-            findings: findings(calibration),
+            findings: findings::calibration(calibration),
             warnings: calibration.cautions.clone(),
-            facts: json!({ "days": calibration.days }),
-            ..Self::new(record, "calibration", "fit", results::fit(calibration), &[])
+            facts: json!({ "days": calibration.days, "failed": calibration.has_failed, "cancelled": calibration.cancelled[0], "dispatch": calibration.scenario().dispatch.to_string(), "other_days": calibration.other_days }),
+            ..Self::new(record, subject, "fit", results::fit(calibration), &[])
         }
     }
 }

@@ -5,7 +5,7 @@
 
 use super::figures::delay;
 use super::sample::{Events, Sample, mean, percentile, spread_of_days};
-use super::steps::{Adaptive, Miss, Pooled};
+use super::steps::{Adaptive, Miss, Pooled, STRONGEST_DAMPING};
 use crate::net::Time;
 use crate::rail::{Scenario, Train};
 
@@ -126,13 +126,22 @@ impl<'a> Delays<'a> {
     }
 
     pub fn step_starts(&mut self, simulated: &Sample, share: f64) {
-        for (band, late_starts) in self.late_starts.iter_mut().enumerate() {
-            let mut misses = vec![Miss::default(); self.starts.len()];
-            for (miss, start) in misses.iter_mut().zip(self.starts) {
+        /// With no late start yet, nothing shows how much other trains add to one.
+        const FIRST_DAMPING: f64 = 0.3;
+        let mut misses = [(); 2].map(|()| vec![Miss::default(); self.starts.len()]);
+        let (mut primary, mut in_all) = (0.0, 0.0);
+        for (band, late_starts) in self.late_starts.iter().enumerate() {
+            for (train, start) in self.starts.iter().enumerate() {
                 let bands = self.observed.beside(simulated, *start, self.start_bands.part(band));
-                miss.add(bands.miss(), bands.observations);
+                misses[band][train].add(bands.miss(), bands.observations);
+                primary += bands.observations * late_starts.of(train).max(0.0);
+                in_all += bands.observations * bands.simulated;
             }
-            late_starts.step(misses, share);
+        }
+        let damping =
+            if primary > 0.0 { (primary / in_all).clamp(STRONGEST_DAMPING, 1.0) } else { FIRST_DAMPING };
+        for (late_starts, misses) in self.late_starts.iter_mut().zip(misses) {
+            late_starts.step(misses, damping * share);
         }
     }
 

@@ -113,6 +113,7 @@ impl Gauge {
                 Subject::DailySpread => {
                     resamples.of_figure(|set| spread_of_days(set.iter().map(|day| &days[*day as usize])))
                 }
+                Subject::OnTime => Resamples::of_share(&days),
                 _ => resamples.of_mean(&days),
             }
         };

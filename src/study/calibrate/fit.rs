@@ -3,8 +3,9 @@
 use super::bench::Bench;
 use super::delays::{Delays, start_events, top};
 use super::needed_times::{NeededTimes, STEADY};
-use super::sample::Sample;
+use super::sample::{Events, Sample};
 use super::search::least_squares;
+use super::steps::STRONGEST_DAMPING;
 use crate::fault::Result;
 use crate::net::Time;
 use crate::rail::Scenario;
@@ -13,9 +14,8 @@ const ROUNDS: usize = 16;
 /// The share of a miss that a round makes up, and the same in the last few.
 const STEPS: [f64; 2] = [0.8, 0.6];
 const CAREFUL_ROUNDS: usize = 4;
-/// Factors on the steps.
-const FIRST_DAMPING: f64 = 0.3;
-const STRONGEST_DAMPING: f64 = 0.1;
+/// A fit that ends with so many times the misfit of its best round goes back to that.
+const ASTRAY: f64 = 1.5;
 
 /// With late starts and incidents so many times as frequent and as long, rounded to be written down.
 pub(super) fn scaled(scenario: &Scenario, [frequency, length]: [f64; 2]) -> Scenario {
@@ -36,6 +36,19 @@ pub(super) fn scaled(scenario: &Scenario, [frequency, length]: [f64; 2]) -> Scen
     scaled
 }
 
+/// The mean, over all observations, of the minutes by which their event's mean delay is missed.
+fn misfit(events: &Events, observed: &Sample, simulated: &Sample) -> f64 {
+    /// In minutes. A rare long delay says little of its event.
+    const CAP: f64 = 30.0;
+    let (mut minutes, mut observations) = (0.0, 0.0);
+    for event in 0..events.due.len() {
+        let delays = observed.beside(simulated, [event], |late| late.clamp(0.0, CAP));
+        minutes += delays.observations * delays.miss().abs();
+        observations += delays.observations;
+    }
+    minutes / observations
+}
+
 impl Bench<'_> {
     /// The scenario with the needed times and the primary delays that give these days, by trials of so many runs.
     pub fn fit(&self, scenario: &Scenario, observed: &Sample, runs: u64) -> Result<Scenario> {
@@ -45,25 +58,32 @@ impl Bench<'_> {
         let mut delays = Delays::new(scenario.trains(), events, &observed, &starts);
         // Real stops overrun their time, and the running makes up for it.
         let mut fitted = Scenario { tolerance: Time(scenario.tolerance.0.max(STEADY)), ..scenario.clone() };
-        for round in 0..ROUNDS {
+        let mut best = (f64::INFINITY, fitted.clone());
+        for round in 0..=ROUNDS {
             times.apply(&mut fitted);
             delays.apply(&mut fitted);
             let (simulated, knock_on) = self.trial(&fitted, runs)?;
-            // On a busy line a minute of primary delay makes many. The first round has no delay to show how many.
-            let damping = if round == 0 { FIRST_DAMPING } else { (1.0 - knock_on).max(STRONGEST_DAMPING) };
-            let share = damping * STEPS[usize::from(round + CAREFUL_ROUNDS >= ROUNDS)];
+            let misfit = misfit(events, &observed, &simulated);
+            if round == ROUNDS {
+                // A small change can turn the order of two trains, and the steps then lead away.
+                fitted = if misfit > ASTRAY * best.0 { best.1 } else { fitted };
+                break;
+            } else if misfit < best.0 {
+                best = (misfit, fitted.clone());
+            }
+            // On a busy line a minute of primary delay makes many, so the steps have to be shorter.
+            let damping = (1.0 - knock_on).max(STRONGEST_DAMPING);
+            let share = STEPS[usize::from(round + CAREFUL_ROUNDS >= ROUNDS)];
             // Each waits for those before it, or it would take their delay for its own.
             delays.step_starts(&simulated, share);
-            if round >= 1 {
+            if round >= 2 {
                 delays.step_incidents(&simulated, damping);
             }
-            if round >= 2 {
-                times.step(&simulated, share);
+            if round >= 3 {
+                times.step(&simulated, damping * share);
                 delays.step_days(&simulated, damping);
             }
         }
-        times.apply(&mut fitted);
-        delays.apply(&mut fitted);
         self.scaled_to_the_ends(&fitted, &observed, runs)
     }
 

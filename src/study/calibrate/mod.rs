@@ -1,37 +1,39 @@
 //! Fits a timetable's primary delays to its observed running, or to one known share on time.
 
 mod bench;
+mod cautions;
 mod delays;
+mod dispatcher;
 mod figures;
 mod fit;
 mod missing_loops;
 mod needed_times;
+mod other_days;
 mod sample;
 mod search;
 mod steps;
 
 use bench::Bench;
+pub(crate) use dispatcher::OrderChanges;
 use figures::Gauge;
 pub(crate) use figures::Subject;
 use fit::scaled;
+pub(crate) use other_days::{Errors, OtherDays};
 use sample::Sample;
 
 use super::{Punctuality, Runs, Watcher};
 use crate::fault::{Result, refuse};
 use crate::format::Source;
 use crate::format::scenarios::{Observed, read_observed};
-use crate::message::{Message, Spelling, all_spelt, message};
+use crate::message::{Message, Spelling, all_spelt};
 use crate::net::Time;
-use crate::rail::{Actual, Layout, RunningDay, Scenario};
+use crate::rail::{Dispatch, Layout, Scenario};
 use crate::settings;
 use crate::stats::Estimate;
-use crate::words::{count, list};
+use crate::words::count;
 
-/// Fewer days than this say little, and fewer than the second cannot be halved.
-const ENOUGH_DAYS: usize = 10;
-const DAYS_TO_HALVE: usize = 4;
-/// What a fit has to come within: of the share on time, and as a share of the mean delay.
-const MOST_MISSES: [f64; 2] = [0.04, 0.2];
+/// A fit has failed if it misses the observed share on time by more than this, and by more than its interval.
+const FAILING_MISS: f64 = 0.05;
 
 /// The settings for fitting a timetable's primary delays to how its trains really ran.
 ///
@@ -49,12 +51,14 @@ pub struct Calibrate {
     pub lateness: Time,
     /// The runs of each trial.
     pub runs: Runs,
+    /// Whether `give-way` stays, even where the observed trains keep their planned order. Any other dispatcher does.
+    pub keeps_dispatch: bool,
 }
 
 impl Default for Calibrate {
     fn default() -> Self {
         let Punctuality { lateness, runs, .. } = Punctuality::default();
-        Self { lateness, runs }
+        Self { lateness, runs, keeps_dispatch: false }
     }
 }
 
@@ -66,12 +70,16 @@ pub(crate) struct Measure {
     pub fitted: Option<f64>,
 }
 
-/// Shares on time, where the first half of the days is fitted and the second predicted.
-#[derive(Debug, Clone)]
-pub(crate) struct Prediction {
-    pub first_half: f64,
-    pub second_half: f64,
-    pub predicted: f64,
+impl Measure {
+    /// By how much the fit is above what was observed.
+    pub fn miss(&self) -> Option<f64> {
+        Some(self.fitted? - self.observed?.mean)
+    }
+}
+
+fn has_failed(measures: &[Measure]) -> bool {
+    let interval = measures[0].observed.and_then(|share| share.ci95).unwrap_or(0.0);
+    measures[0].miss().is_none_or(|miss| miss.abs() > FAILING_MISS.max(interval))
 }
 
 /// A scenario whose delays are fitted to the real railway.
@@ -80,6 +88,8 @@ pub(crate) struct Prediction {
 pub struct Calibration {
     /// The days that were observed, or 0 if only a share on time was known.
     pub days: usize,
+    /// Whether it misses the observed share on time by over 5 points, and by more than that share's 95% interval.
+    pub has_failed: bool,
     /// Reasons for caution, such as a fit that misses.
     pub warnings: Vec<String>,
     /// The same, for a front end to spell.
@@ -88,7 +98,9 @@ pub struct Calibration {
     /// The share on time and the mean delay come first.
     pub(crate) measures: Vec<Measure>,
     pub(crate) lateness: Time,
-    pub(crate) prediction: Option<Prediction>,
+    /// If the dispatcher was to be chosen, and the log has meets.
+    pub(crate) order_changes: Option<OrderChanges>,
+    pub(crate) other_days: Option<OtherDays>,
     /// Of the journeys in the log, those that were cancelled, and all.
     pub(crate) cancelled: [usize; 2],
 }
@@ -126,7 +138,7 @@ impl Bench<'_> {
 }
 
 impl Calibrate {
-    /// Fits it to a table of observed running, with the columns `date`, `train`, `station`, `arrival` and `departure`.
+    /// Fits it to a log of running, with a row for each day, train and station.
     pub fn run(
         &self,
         scenario: &Scenario,
@@ -160,38 +172,55 @@ impl Calibrate {
         observed: &Observed,
         progress: &dyn Watcher,
     ) -> Result<Calibration> {
-        let days = &observed.days[..];
         let bench = self.bench(layout, progress);
-        let sample = Sample::of(&bench.gauge.events, days);
-        let mut fitted = bench.fit(&layout.scenario, &sample, bench.runs())?;
-        let measures = bench.measures(Some(&sample), &fitted)?;
-
-        let mut prediction = None;
-        if days.len() >= DAYS_TO_HALVE {
-            let (first, second) =
-                (sample.only(|day| day < days.len() / 2), sample.only(|day| day >= days.len() / 2));
-            let predicted =
-                bench.figures(&bench.fit(&layout.scenario, &first, bench.runs())?, Some(&second))?[0];
-            let shares = predicted
-                .zip(bench.gauge.figures(&first, &first)[0])
-                .zip(bench.gauge.figures(&second, &second)[0]);
-            prediction = shares.map(|((predicted, first_half), second_half)| Prediction {
-                first_half,
-                second_half,
-                predicted,
-            });
+        let (mut given, sample) = (layout.scenario.clone(), Sample::of(&bench.gauge.events, &observed.days));
+        let (mut fitted, mut order_changes) = (bench.fit(&given, &sample, bench.runs())?, None);
+        if given.dispatch == Dispatch::GiveWay && !self.keeps_dispatch {
+            order_changes = bench.order_changes(&fitted, &sample)?;
         }
-        let cautions = warnings(layout, days, &measures);
-        note(&mut fitted, &format!("{} of observed running", count(days.len(), "day")));
+        if let Some(dispatch) =
+            order_changes.map(|changes| changes.dispatch()).filter(|own| *own != given.dispatch)
+        {
+            given.dispatch = dispatch;
+            fitted = bench.fit(&given, &sample, bench.runs())?;
+        }
+        let measures = bench.measures(Some(&sample), &fitted)?;
+        let mut cautions = cautions::of_log(layout, observed, &bench.gauge.events, &sample);
+        cautions.extend(cautions::of_fit(&measures));
+        let source = format!("{} of observed running", count(sample.days(), "day"));
         Ok(Calibration {
+            days: sample.days(),
+            warnings: all_spelt(&cautions, Spelling::Keywords),
+            cautions,
+            cancelled: [observed.cancelled, observed.journeys],
+            order_changes,
+            other_days: if has_failed(&measures) { None } else { bench.other_days(&given, &sample)? },
+            ..self.result(fitted, measures, &source)?
+        })
+    }
+
+    /// `source` says what it is fitted to.
+    fn result(&self, mut fitted: Scenario, measures: Vec<Measure>, source: &str) -> Result<Calibration> {
+        const OPENINGS: [&str; 2] =
+            ["The delays are fitted to ", "The delays are not the railway's, since a fit to "];
+        let has_failed = has_failed(&measures);
+        // The note keeps the user's words, and tells only of the last fit.
+        let own = OPENINGS.iter().fold(fitted.note.as_deref().unwrap_or_default(), |note, opening| {
+            note.split(opening).next().unwrap_or_default()
+        });
+        let (opening, ending) = if has_failed { (OPENINGS[1], " has failed") } else { (OPENINGS[0], "") };
+        fitted.note = Some(format!("{} {opening}{source}{ending}.", own.trim_end()).trim_start().to_owned());
+        Ok(Calibration {
+            days: 0,
+            has_failed,
+            warnings: Vec::new(),
+            cautions: Vec::new(),
             fitted: Layout::new(&fitted)?,
             measures,
             lateness: self.lateness,
-            days: days.len(),
-            prediction,
-            cancelled: [observed.cancelled, observed.journeys],
-            warnings: all_spelt(&cautions, Spelling::Keywords),
-            cautions,
+            cancelled: [0; 2],
+            order_changes: None,
+            other_days: None,
         })
     }
 
@@ -219,7 +248,7 @@ impl Calibrate {
                 high = middle
             }
         }
-        let mut fitted = at(low.midpoint(high));
+        let fitted = at(low.midpoint(high));
         let mut measures = bench.measures(None, &fitted)?;
         measures[0].observed = Some(Estimate { mean: on_time, ci95: None });
         let reached = measures[0].fitted.unwrap_or(0.0);
@@ -235,69 +264,6 @@ impl Calibrate {
                 100.0 * reached
             );
         }
-        note(&mut fitted, &format!("{:.1}% on time within {}", 100.0 * on_time, self.lateness));
-        Ok(Calibration {
-            fitted: Layout::new(&fitted)?,
-            measures,
-            lateness: self.lateness,
-            days: 0,
-            prediction: None,
-            cancelled: [0; 2],
-            warnings: Vec::new(),
-            cautions: Vec::new(),
-        })
+        self.result(fitted, measures, &format!("{:.1}% on time within {}", 100.0 * on_time, self.lateness))
     }
-}
-
-/// Says in a scenario's note what it was last fitted to.
-fn note(scenario: &mut Scenario, source: &str) {
-    const OPENING: &str = "The delays are fitted to ";
-    let own = scenario.note.as_deref().and_then(|note| note.split(OPENING).next()).unwrap_or_default();
-    scenario.note = Some(format!("{} {OPENING}{source}.", own.trim_end()).trim_start().to_owned());
-}
-
-fn warnings(layout: &Layout, days: &[RunningDay], measures: &[Measure]) -> Vec<Message> {
-    const MOST_NAMED: usize = 3;
-    const USUAL_LATENESS: std::ops::Range<f64> = -15.0..50.0;
-    let mut warnings = Vec::new();
-    if days.len() < ENOUGH_DAYS {
-        warnings.push(message!(
-            "a few bad days hold much of a line's delay, so a fit to {} is rough; give {ENOUGH_DAYS} or more",
-            count(days.len(), "day")
-        ));
-    }
-    let [share, delay] = [0, 1].map(|index| {
-        [measures[index].fitted, measures[index].observed.map(|seen| seen.mean)]
-            .map(Option::unwrap_or_default)
-    });
-    if (share[0] - share[1]).abs() > MOST_MISSES[0]
-        || (delay[0] - delay[1]).abs() > (MOST_MISSES[1] * delay[1]).max(0.2)
-    {
-        warnings.push(message!("the fitted model stays far from what was observed; compare the line's tracks and {} with the real railway's", settings::DISPATCH));
-    }
-    let rows = || {
-        days.iter()
-            .flat_map(|day| day.0.iter().zip(layout.scenario.trains()))
-            .flat_map(|(times, train)| times.iter().zip(&train.calls))
-    };
-    let stations_seen =
-        |rows: &Vec<Actual>| rows.iter().filter(|row| row.arrival.or(row.departure).is_some()).count();
-    if days.iter().flat_map(|day| &day.0).all(|rows| stations_seen(rows) < 2) {
-        warnings.push("each train is seen at one station only, so all its own delay is put at its start; add other stations to show where delay arises".into());
-    }
-    let lateness = || rows().filter_map(|(actual, call)| Some(actual.arrival? - call.arrival.as_minutes()));
-    if 2 * lateness().filter(|late| !USUAL_LATENESS.contains(late)).count() > lateness().count() {
-        warnings.push("most trains are far from their times, as if by another clock; give the observed times in the timetable's time zone".into());
-    }
-    let places: Vec<String> = missing_loops::missing_loops(layout, days)
-        .into_iter()
-        .map(|(section, times)| format!("{times} times {}", layout.scenario.sections[section].located()))
-        .collect();
-    if !places.is_empty() {
-        let places = list(places.iter().take(MOST_NAMED), "and");
-        warnings.push(message!(
-            "trains were seen to meet where the line has no loop, {places}; add it if it exists"
-        ));
-    }
-    warnings
 }

@@ -39,7 +39,8 @@ pub(super) struct NeededTimes<'a> {
     /// Per event, the minutes needed since the one before as the scenario has them, and the bounds on those.
     assumed: Vec<f64>,
     bounds: Vec<(f64, f64)>,
-    caps: Vec<f64>,
+    /// Per event, the lateness that it has on three days in four.
+    usual: Vec<f64>,
     stretches: Vec<Stretch>,
     /// Per row, to add to its run from the row before, and to its dwell.
     extra: [Pooled; 2],
@@ -78,7 +79,7 @@ impl<'a> NeededTimes<'a> {
             events,
             assumed,
             bounds,
-            caps: (0..events.due.len()).map(|event| CAP + usual(event)).collect(),
+            usual: (0..events.due.len()).map(usual).collect(),
             stretches: Vec::new(),
             extra,
             variance: Adaptive::at(
@@ -120,11 +121,20 @@ impl<'a> NeededTimes<'a> {
 
     /// The mean of what a stretch's time has to account for, from its lateness at both ends on each day.
     fn level(&self, stretch: &Stretch, days: &[[f64; 2]]) -> Option<f64> {
-        let cap = self.caps[stretch.to];
+        let cap = self.cap(stretch);
         mean(days.iter().map(|[earlier, later]| match stretch.from {
-            Some(from) => later.min(cap) - CARRIED * earlier.min(self.caps[from]),
-            None => later.min(STEADY),
+            Some(from) => later.min(cap) - CARRIED * earlier.min(self.usual[from] + CAP),
+            None => later.min(cap),
         }))
+    }
+
+    /// At the event at which a train's start is judged, more than a steady lateness is a late start.
+    fn cap(&self, stretch: &Stretch) -> f64 {
+        match stretch.from {
+            Some(_) => self.usual[stretch.to] + CAP,
+            None if Events::is_arrival(stretch.to) => self.usual[stretch.to] + STEADY,
+            None => STEADY,
+        }
     }
 
     fn minutes(&self, event: usize) -> f64 {
@@ -158,8 +168,7 @@ impl<'a> NeededTimes<'a> {
             let days = simulated.at(stretch.to).iter().enumerate().map(ends);
             let days: Vec<[f64; 2]> = days.filter(|ends| !ends[1].is_nan()).collect();
             let miss = self.level(stretch, &days).map_or(0.0, |level| stretch.observed - level);
-            let cap = if stretch.from.is_some() { self.caps[stretch.to] } else { STEADY };
-            let decided = self.share_decided(simulated, stretch.to, cap);
+            let decided = self.share_decided(simulated, stretch.to, self.cap(stretch));
             comparisons.push((miss, decided));
             if stretch.from.is_some() && Events::is_arrival(stretch.to) {
                 let weight = decided * (stretch.days - 1.0);

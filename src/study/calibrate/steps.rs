@@ -3,6 +3,9 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
+/// The least factor on a step.
+pub(super) const STRONGEST_DAMPING: f64 = 0.1;
+
 /// By how many minutes a value should rise, as so many days of observation have it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Miss {

@@ -36,7 +36,7 @@ fn a_fit_to_one_figure_says_what_it_lacks_and_one_to_days_how_well_it_foresees()
     let calibrate = "calibrate line.csv --timetable stops.csv --runs 200";
     desk.ok(&format!("{calibrate} --on-time 70% --out one"))
         .says(&["70.0% of trains on time within 5 min. The model gave", "only their size is fitted"])
-        .never_says(&["first half", "for trying a change"]);
+        .never_says(&["half of the days", "misses a train's"]);
     let mut seen = "date,train,station,arrival,departure\n".to_owned();
     for day in 10..30 {
         let (start, end) = (day % 7, 22 + day % 9);
@@ -44,7 +44,7 @@ fn a_fit_to_one_figure_says_what_it_lacks_and_one_to_days_how_well_it_foresees()
     }
     desk.write("seen.csv", seen)
         .ok(&format!("{calibrate} --observed seen.csv --out days"))
-        .says(&["Fitted to the first half of the days", "The fit is for trying a change."])
+        .says(&["Fitted to half of the days, the model misses the other days' mean delay by"])
         .never_says(&["only their size"]);
 }
 

@@ -21,6 +21,8 @@ const MOST_NAMED: usize = 5;
 pub(crate) struct Observed {
     /// In order. Each has a train's arrival at its last station.
     pub days: Vec<RunningDay>,
+    /// As the log names each.
+    pub dates: Vec<String>,
     /// The journeys that were marked as cancelled, and so have no times in the days.
     pub cancelled: usize,
     /// Those that the log has rows for, the cancelled ones too.
@@ -97,16 +99,18 @@ pub(crate) fn read_observed(
         return Err(log.source.fault(format!("this timetable can be fitted to at most {most}; give fewer")));
     }
     let mut matcher = Matcher::new(&log, trains);
-    let (mut days, mut all) = (Vec::new(), Counts::default());
+    let (mut days, mut dates, mut all) = (Vec::new(), Vec::new(), Counts::default());
     for records in log.by_day() {
         let (day, mut counts) = matcher.day(records);
         // The few trains that keep their times on such a day meet others than the timetable's.
         if 3 * counts.of(Unused::OtherPlan) > counts.used + counts.of(Unused::Empty) {
             counts.take_back(Unused::OtherPlan, counts.used);
         } else {
-            match day.0.iter().any(|rows| rows[rows.len() - 1].arrival.is_some()) {
-                true => days.push(day),
-                false => counts.take_back(Unused::Unfinished, counts.used),
+            if day.0.iter().any(|rows| rows[rows.len() - 1].arrival.is_some()) {
+                days.push(day);
+                dates.push(log.days[records[0].day as usize].clone());
+            } else {
+                counts.take_back(Unused::Unfinished, counts.used);
             }
             (all.journeys, all.cancelled) =
                 (all.journeys + counts.journeys, all.cancelled + counts.cancelled);
@@ -134,7 +138,7 @@ pub(crate) fn read_observed(
             "{file}: left out {records} in which a train's delay jumps by over 3 h on one leg: {examples}"
         ));
     }
-    Ok(Observed { days, cancelled: all.cancelled, journeys: all.journeys })
+    Ok(Observed { days, dates, cancelled: all.cancelled, journeys: all.journeys })
 }
 
 struct Matcher<'a> {
