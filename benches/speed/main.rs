@@ -4,7 +4,7 @@
 
 mod coverage;
 mod feeds;
-
+mod logs;
 mod maps;
 mod peers;
 mod planning;
@@ -43,12 +43,14 @@ fn main() {
         ("timetables", timetables::figures),
         ("search", search::against_maximal),
         ("feed", feeds::five_million_rows),
+        ("log", logs::a_million_rows),
         ("map", maps::one_gigabyte),
         ("planning", planning::figures),
         ("networks", timetables::large_days),
         ("schedule", timetables::schedules),
         ("soak", search::soak),
         ("coverage of queues", coverage::by_load),
+        ("coverage of observed means", logs::coverage),
         ("coverage by supervisor", coverage::by_supervisor),
     ];
     for (name, group) in

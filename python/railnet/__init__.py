@@ -126,7 +126,7 @@ def compare(*lines: Line | Iterable[Line], **keywords: Unpack[_keywords.Compare]
 
 @_documented
 def import_feed(source: Table | Iterable[Table], **keywords: Unpack[_keywords.Import]) -> Result:
-    """A railway from a GTFS feed, or from tables of trains. The rows are its stop table."""
+    """A railway from a GTFS feed, a log of running or tables of trains. The rows are its stop table."""
     return _call("import", [source], keywords)
 
 

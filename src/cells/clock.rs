@@ -52,11 +52,14 @@ pub(crate) fn since_midnight(text: &str) -> Result<Time> {
     }
 }
 
-/// `6:30`, `06:30:15` or `2016-04-16 06:30`. Large tables have only these, and they take a tenth of the time this way.
+/// `6:30`, `06:30:15` or `2016-04-16T06:30+02:00`. Large tables have only these, and they take a tenth of the time this way.
 fn as_programs_write(text: &str) -> Option<Written> {
     let digits = |part: &str| part.parse::<u16>().ok().filter(|_| is_digits(part));
-    let has_date = text.len() > 11 && [4, 7, 10].map(|at| text.as_bytes()[at]) == *b"-- ";
-    let mut parts = text.get(if has_date { 11 } else { 0 }..)?.split(':');
+    let has_date = text.len() > 11 && [b"-- ", b"--T"].contains(&&[4, 7, 10].map(|at| text.as_bytes()[at]));
+    let rest = text.get(if has_date { 11 } else { 0 }..)?;
+    let (clock, zone) = rest.split_at(rest.find(['Z', '+', '-']).filter(|_| has_date).unwrap_or(rest.len()));
+    is_a_zone(zone).then_some(())?;
+    let mut parts = clock.split(':');
     let (hours, minutes, seconds) =
         (digits(parts.next()?)?, digits(parts.next()?)?, parts.next().map_or(Some(0), digits)?);
     (minutes < 60 && seconds < 60 && parts.next().is_none()).then_some(())?;
@@ -67,9 +70,14 @@ fn as_programs_write(text: &str) -> Option<Written> {
     let date =
         Date::new(digits(&text[..4])? as i16, digits(&text[5..7])? as i8, digits(&text[8..10])? as i8).ok();
     Some(Written::Dated(
-        WrittenDate { day_first: Some(date?), month_first: date, zone: String::new() },
+        WrittenDate { day_first: Some(date?), month_first: date, zone: zone.to_ascii_lowercase() },
         Some(time),
     ))
+}
+
+/// Whether what follows its first letter or sign is right for one.
+fn is_a_zone(text: &str) -> bool {
+    text.chars().skip(1).all(|letter| letter.is_ascii_digit() || letter == ':')
 }
 
 fn not_a_time(text: &str) -> Fault {
@@ -88,7 +96,7 @@ impl std::str::FromStr for Written {
         let text = with_month_in_digits(in_ascii(typed.trim()).to_lowercase());
         if let Some((mut date, rest)) = leading_date(&text)? {
             let (time, zone) = rest.split_at(rest.find(['z', '+', '-']).unwrap_or(rest.len()));
-            if !zone.chars().skip(1).all(|letter| letter.is_ascii_digit() || letter == ':') {
+            if !is_a_zone(zone) {
                 return Err(not_a_time(typed).into());
             }
             zone.clone_into(&mut date.zone);

@@ -194,12 +194,15 @@ pub(super) fn of(command: Command) -> Help {
             examples: &["init", "init my-line.csv --stations", "init stops.csv --timetable-for my-line.csv"],
         },
         Command::Import => Help {
-            about: "Make a railway and its timetable from a GTFS feed or a table of trains",
+            about: "Make a railway and its timetable from a GTFS feed, a log or a table of trains",
             input: (
                 "FEED or TABLE",
-                "A GTFS feed as a zip or a folder, or stop tables or printed timetables",
+                "A GTFS feed as a zip or a folder, a log of running, or stop tables or printed timetables",
             ),
-            examples: &["import feed.zip --between Chilivani Oschiri --date 2025-03-12 --out my-line"],
+            examples: &[
+                "import feed.zip --between Chilivani Oschiri --date 2025-03-12 --out my-line",
+                "import log.csv --date 2025-03-12 --out my-line",
+            ],
         },
     }
 }

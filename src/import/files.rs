@@ -109,19 +109,14 @@ impl Import {
             refuse!("{} is for a GTFS feed, and this is a table; leave it out", settings::ROUTE_TYPES);
         }
         if let Some(date) = date {
-            let source = match sources {
-                [only] if Log::fits(only) => only,
-                _ if sources.len() > 1 && sources.iter().any(Log::fits) => {
-                    refuse!("a log is imported by itself; put the rows of all its days in one file")
-                }
-                _ => refuse!(
-                    "{}: {} is for a GTFS feed, or a log with planned and actual times, and this is neither; leave it out, and pick a weekday with {}",
-                    sources[0].input.file,
-                    settings::DATE,
-                    settings::DAY
-                ),
+            let [source] = sources else {
+                refuse!(
+                    "{} takes one log of running, or a feed; put all days in one file, or leave it out",
+                    settings::DATE
+                );
             };
-            let log = Log::read(source, notes)?;
+            let hint = message!("with {}, a table is read as a log of running", settings::DATE);
+            let log = Log::read(source, notes).map_err(|error| error.at(hint))?;
             let timetable = log.timetable(date, notes)?;
             wanted.seen = Some(Seen::in_log(&log));
             return Ok((vec![timetable], format!("The trains that a log plans for {date}.")));

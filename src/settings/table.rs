@@ -123,7 +123,7 @@ table! {
     RETIME: () = Setting::new("retime", SWITCH, of(&[Improve]),
         "Judge each change by the timetable that `schedule` then finds, and stop once a repeating service fits");
     OBSERVED: () = Setting::new("observed", PATH, of(&[Calibrate]),
-        "Observed running, with the columns date, train, station, arrival and departure")
+        "A log of running, with a row for each day, train and station, and actual times or delays")
         .python("Table").excludes(&["on_time"]);
     ON_TIME: f64 = Setting::new("on_time", SHARE, of(&[Calibrate]),
         "The share of trains that the railway has on time, if that is all you know");

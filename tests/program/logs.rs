@@ -272,9 +272,25 @@ fn a_log_needs_one_of_its_dates_and_a_stop_table_takes_none() {
     desk.run("import log.csv --date 2024-03-05 --out line")
         .ends(2)
         .says(&["no row is of 2024-03-05", "--date 2025-03-06"]);
-    desk.run("import log.csv stops.csv --date 2025-03-05 --out line").ends(2).says(&["imported by itself"]);
-    desk.run("import stops.csv --date 2025-03-05 --out line").ends(2).says(&["stops.csv", "this is neither"]);
+    desk.run("import log.csv stops.csv --date 2025-03-05 --out line").ends(2).says(&["takes one log"]);
+    desk.run("import stops.csv --date 2025-03-05 --out line").ends(2).says(&[
+        "stops.csv",
+        "with --date, a table is read as a log",
+        "\"date\" is missing",
+    ]);
     desk.write("log.csv", log("date,train,station,actual arrival", "2025-03-{day},X,{at},{seen}"));
     desk.run("import log.csv --date 2025-03-01 --out line").ends(2).says(&["has a planned time"]);
+    desk.write("log.csv", crossing_log(6, 0).replace("02,d,B", "02,d,"));
+    desk.run("import log.csv --date 2025-03-05 --out line")
+        .ends(2)
+        .says(&["line 13: this row names no station"]);
     desk.write("log.csv", crossing_log(1, 0)).ok("import log.csv --out line").says(&["2 trains"]);
+}
+
+#[test]
+fn a_misspelt_station_is_named_and_not_filled_in_beside_itself() {
+    let (desk, done) =
+        imported(&crossing_log(6, 0).replace("05,d,A", "05,d,A.").replace("2025-03-05", "45721"));
+    done.says(&["only one row of the log is at \"A.\""]);
+    assert!(!desk.read("line/stops.csv").contains("d,A,"));
 }

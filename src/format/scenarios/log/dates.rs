@@ -19,8 +19,14 @@ const LONGEST_LEG: f64 = 180.0;
 fn readings(text: &str) -> Option<[Option<Date>; 2]> {
     match text.parse() {
         Ok(Written::Dated(date, _)) => Some([date.day_first, date.month_first]),
-        _ => feeds::date(text).ok().map(|date| [Some(date); 2]),
+        _ => feeds::date(text).ok().or_else(|| spreadsheet_date(text)).map(|date| [Some(date); 2]),
     }
+}
+
+/// A spreadsheet counts its dates in days. These are those of this century.
+fn spreadsheet_date(text: &str) -> Option<Date> {
+    let days = text.parse::<i32>().ok().filter(|days| (36_526..73_050).contains(days))?;
+    Some(jiff::civil::date(1899, 12, 30).saturating_add(jiff::Span::new().days(days)))
 }
 
 /// The text that gives a row its day: its date, or with no such column, one of its times.

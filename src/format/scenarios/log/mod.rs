@@ -9,7 +9,7 @@ use columns::{Columns, NONE, Pair, cancellations, says_departure, sheet_of};
 pub(crate) use observed::{Observed, read_observed};
 use rustc_hash::FxHashMap;
 
-use crate::fault::Result;
+use crate::fault::{Fault, Result};
 use crate::format::tables::times_of_day::TimesOfDay;
 use crate::format::{Row, Sheet, Source};
 use crate::message::{Message, message};
@@ -77,6 +77,8 @@ pub(crate) struct Log<'a> {
     stations: Names,
     /// By day and train, and else as in the file.
     records: Vec<Record>,
+    /// For the first row that has no train or no station.
+    unnamed: Option<Fault>,
     /// Whether a call has only one time, which is then taken for its arrival.
     has_lone_times: bool,
     /// False if nothing shows whether the times that are taken as planned hold the delays already.
@@ -113,6 +115,16 @@ impl<'a> Log<'a> {
             records.push(Record { day, train, station, is_cancelled, planned, actual, delays });
         }
         let rows = &sheet.rows[sheet.rows.len() - records.len()..];
+        let unnamed = [(columns.train, "train"), (columns.station, "station")].into_iter().find_map(
+            |(column, noun)| {
+                let row = rows.iter().find(|row| row.cell(column).is_empty())?;
+                Some(sheet.fault(
+                    row,
+                    None,
+                    format_args!("this row names no {noun}; give it in every row, or delete the row"),
+                ))
+            },
+        );
         let cells = Cells { sheet: &sheet, times, event: columns.event };
         let has_a_sure_plan = settle_plain_times(&mut columns, &cells, rows, &records, notices)?;
         for (row, record) in rows.iter().zip(&mut records) {
@@ -134,7 +146,7 @@ impl<'a> Log<'a> {
                 "{file}: a call has one time, so what stands under {labels} is taken for its arrival"
             ));
         }
-        Ok(Self { source, days, trains, stations, records, has_lone_times, has_a_sure_plan })
+        Ok(Self { source, days, trains, stations, records, unnamed, has_lone_times, has_a_sure_plan })
     }
 
     /// The records of each day.

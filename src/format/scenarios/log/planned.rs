@@ -85,6 +85,8 @@ fn fill_in(own: &mut Vec<LoggedCall>, other_days: &[Vec<LoggedCall>]) -> usize {
     }
     let (before, mut found) = (own.len(), Vec::from_iter(found.into_values()));
     let ends = own[0].planned[1]..=own[before - 1].planned[0];
+    // A call at the very same times is the same one under another name.
+    found.retain(|(call, _)| own.iter().all(|known| known.planned != call.planned));
     found.retain(|(call, seen)| ends.contains(&call.planned[0]) || 2 * seen >= days);
     own.extend(found.into_iter().map(|(call, _)| call));
     own.sort_by(|a, b| a.planned[0].total_cmp(&b.planned[0]));
@@ -124,6 +126,9 @@ impl Log<'_> {
 
     /// The trains that were planned for a date, the cancelled ones too.
     pub fn timetable(&self, date: Date, notices: &mut Vec<Message>) -> Result<Timetable> {
+        if let Some(fault) = &self.unnamed {
+            return Err(fault.clone());
+        }
         let Some(day) = self.days.iter().position(|day| *day == date.to_string()) else {
             return Err(self.source.fault(message!("no row is of {date}; {}", self.advice_on_the_date())));
         };
@@ -134,7 +139,7 @@ impl Log<'_> {
                 false => others[records[0].train as usize].push(calls_of(records)),
             }
         }
-        own.retain(|(train, calls)| !calls.is_empty() && !self.trains.all[*train].is_empty());
+        own.retain(|(_, calls)| !calls.is_empty());
         if own.is_empty() {
             return Err(self.source.fault(message!(
                 "no row of {date} has a planned time; give a column such as planned_arrival, or delays beside the actual times"
@@ -154,7 +159,23 @@ impl Log<'_> {
                 "{file}: took {calls} that the rows of {date} lack from other days, for train {names}"
             ));
         }
+        notices.extend(self.note_on_rare_stations(day));
         Ok(Timetable { first_day: Some(date), ..Timetable::of(trains) })
+    }
+
+    /// A slip in one row's name makes another station.
+    fn note_on_rare_stations(&self, day: usize) -> Option<Message> {
+        let mut rows = vec![0; self.stations.all.len()];
+        self.records.iter().for_each(|record| rows[record.station as usize] += 1);
+        let rare = self
+            .records
+            .iter()
+            .filter(|record| record.day as usize == day && rows[record.station as usize] == 1);
+        let names =
+            first_few(rare.map(|record| format!("\"{}\"", self.stations.all[record.station as usize])), 3);
+        let file = &self.source.input.file;
+        (self.days.len() > 2 && !names.is_empty())
+            .then(|| message!("{file}: only one row of the log is at {names}; if that is a slip for another station, correct it"))
     }
 
     fn train(&self, name: &str, calls: &[LoggedCall]) -> Train {
