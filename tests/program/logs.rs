@@ -47,6 +47,7 @@ fn the_headers_of_many_operators_mean_the_same() {
         "operatingDate,trainNo,stopName,aimedArrivalTime,arrivalTime,aimedDepartureTime,departureTime",
         "Origin Date,Train #,Station,Sch Ar,Act Ar,Sch Dp,Act Dp",
         "RUN_DATE,TRAIN_NO,LOCATION,PLANNED_TIME_ARR,REAL_TIME_ARR,PLANNED_TIME_DEP,REAL_TIME_DEP",
+        "BETRIEBSTAG,FAHRT_BEZEICHNER,HALTESTELLEN_NAME,ANKUNFTSZEIT,AN_PROGNOSE,ABFAHRTSZEIT,AB_PROGNOSE",
     ] {
         reads(header, "2025-03-{day},X,{at},{due},{seen},{due},{seen}").never_says(&["note:"]);
     }
@@ -101,6 +102,7 @@ fn cancelled_trains_count_in_no_figure_and_their_share_is_said() {
     for log in [
         usual("status", "ran") + "5,X,A,8:00,Cancelled\n5,X,C,8:23,\n",
         usual("is_canceled", "False") + "5,X,C,8:23,True\n",
+        usual("Stop:Partly cancelled", "nein") + "5,X,C,8:23,WAHR\n",
         usual("departure", "") + "5,X,C,CANCELLED,\n",
     ] {
         reads_as(ONE_TRAIN, &log, [0.5, 5.0])
@@ -140,7 +142,7 @@ fn a_wild_record_is_named_and_a_long_delay_that_lasts_is_kept() {
 
 #[test]
 fn a_days_date_may_be_written_in_many_ways_or_only_in_its_times() {
-    for date in ["202503{day}", "{day}.03.2025", "2025-03-{day} {seen}", "{day} Mar 2025"] {
+    for date in ["202503{day}", "{day}.03.2025", "2025-03-{day} {seen}", "{day} Mar 2025", "{day}MAR2025"] {
         reads("date,train,station,arrival", &format!("{date},X,{{at}},{{seen}}"))
             .says(&["4 days"])
             .never_says(&["note:"]);
@@ -155,9 +157,13 @@ fn a_days_date_may_be_written_in_many_ways_or_only_in_its_times() {
         let rows = format!(
             "2025-03-01,N,A,23:50\n2025-03-0{first},N,C,0:13\n2025-03-02,N,A,23:59\n2025-03-0{second},N,C,0:23\n"
         );
-        reads_as(night, &format!("date,train,station,arrival\n{rows}"), [0.5, 5.0])
-            .says(&["2 days"])
-            .never_says(&["not used"]);
+        let mut sorted: Vec<&str> = rows.lines().collect();
+        sorted.sort_by_key(|row| (&row[..10], row.len()));
+        for rows in [&rows, &sorted.join("\n")] {
+            reads_as(night, &format!("date,train,station,arrival\n{rows}"), [0.5, 5.0])
+                .says(&["2 days"])
+                .never_says(&["not used"]);
+        }
     }
 }
 
@@ -167,6 +173,11 @@ fn what_is_no_log_is_refused_by_name() {
     for (log, words) in [
         ("PAR1\u{15}\u{4}\0\0", "this is Parquet"),
         ("date,train,station,arrival\n1,X,C,1741767780\n", "Unix time"),
+        ("date,train,station,arrival,cancelled\n1,X,C,8:23,maybe\n", "write yes or no"),
+        (
+            "train,station,planned_time,actual_time\nX,C,2025-03-01T08:23+01:00,2025-03-01 07:23 UTC\n",
+            "different time zones",
+        ),
         ("train,station,arrival\nX,C,8:23\n", "\"date\" is missing"),
         ("date,train,station,Scheduled Arrival\n1,X,C,8:23\n", "no row has an observed arrival"),
     ] {
@@ -226,7 +237,9 @@ fn calls_that_the_date_lost_come_from_days_with_the_same_plan() {
             .collect()
     };
     let (desk, done) = imported(&without(&whole, &["05,d,C", "05,u,A"]));
-    done.says(&["took 2 calls that the rows of 2025-03-05 lack from other days"]);
+    done.says(&[
+        "took 2 calls that the rows of 2025-03-05 lack from other days: train d at C and train u at A",
+    ]);
     assert_eq!(desk.read("line/stops.csv"), imported(&whole).0.read("line/stops.csv"));
 
     // It runs on to A on one day only, or at other times.
@@ -293,4 +306,41 @@ fn a_misspelt_station_is_named_and_not_filled_in_beside_itself() {
         imported(&crossing_log(6, 0).replace("05,d,A", "05,d,A.").replace("2025-03-05", "45721"));
     done.says(&["only one row of the log is at \"A.\""]);
     assert!(!desk.read("line/stops.csv").contains("d,A,"));
+}
+
+#[test]
+fn a_filler_before_a_trains_start_or_after_its_end_costs_no_row() {
+    let delays = log("date,train,station,arrival_delay,departure_delay", "{day},X,{at},{late},0");
+    reads_as(ONE_TRAIN, &delays, [0.5, 5.0]).never_says(&["impossible"]);
+    let midway = format!("{delays}4,X,B,9,0\n");
+    reads_as(ONE_TRAIN, &midway, [0.5, 5.0]).says(&["The first impossible time is of train X at B on 4"]);
+
+    let zeros = crossing_log(6, 0).replace("A,2:30,2:30", "A,0:00,0:00").replace("3:15,3:15", "00:00,00:00");
+    let stops = imported(&zeros).0.read("line/stops.csv");
+    assert!(stops.contains("\nd,A,2:31,2:31,") && stops.contains("\nd,E,3:14,3:14,"), "{stops}");
+}
+
+#[test]
+fn delays_that_look_like_seconds_or_lack_their_zeros_get_a_note() {
+    let desk = Desk::with_stops(THREE_STATIONS, ONE_TRAIN);
+    let run = |header: &str, delay: &dyn Fn(u32) -> String| {
+        let rows: String = (0..40).map(|day| format!("{day},X,C,{}\n", delay(day % 4))).collect();
+        desk.write("log.csv", format!("date,train,station,{header}\n{rows}")).run(CALIBRATE)
+    };
+    let (seconds, blanks) = ("if they are seconds", "if they mean on time");
+    run("delay", &|late| (60 * late).to_string()).says(&[seconds]);
+    run("delay (s)", &|late| (60 * late).to_string()).never_says(&[seconds, blanks]);
+    run("delay", &|late| late.to_string().replace('0', "")).says(&[blanks]).never_says(&[seconds]);
+}
+
+#[test]
+fn a_plan_that_no_other_day_has_and_a_name_for_two_journeys_get_a_note() {
+    let usual = crossing_log(6, 0);
+    imported(&usual.replace("05,d,B,2:41,2:41,2:42", "05,d,B,12:41,2:41,12:42"))
+        .1
+        .says(&["train d has planned times on 2025-03-05 that it has on no other day"]);
+    let again = "2025-03-05,d,A,6:00,,6:00,\n2025-03-05,d,B,6:10,,6:10,\n";
+    imported(&format!("{usual}{again}")).1.says(&["train d runs from A to B more than once"]);
+    // One day's stray row adds no station.
+    imported(&format!("{usual}2025-03-01,d,Z,2:35,,2:35,\n")).1.says(&["5 stations"]);
 }

@@ -2,7 +2,7 @@
 
 use crate::fault::Result;
 use crate::format::tables::sheet::Column;
-use crate::format::{Row, Sheet, Source};
+use crate::format::{Sheet, Source};
 
 const OTHERS: &[Column] = &[
     Column::plain(
@@ -18,6 +18,8 @@ const OTHERS: &[Column] = &[
             "start date",
             "origin date",
             "departure date",
+            "betriebstag",
+            "datdep",
             "day",
         ],
     ),
@@ -35,6 +37,8 @@ const OTHERS: &[Column] = &[
             "trip",
             "trip id",
             "train name",
+            "service journey id",
+            "fahrt bezeichner",
         ],
     ),
     Column::plain(
@@ -44,17 +48,19 @@ const OTHERS: &[Column] = &[
             "stop name",
             "stop station name",
             "location",
+            "stop point name",
+            "haltestellen name",
+            "ptcar lg nm nl",
             "station code",
+            "station short code",
             "stn",
             "stop id",
             "stop",
+            "to",
         ],
     ),
     Column::duration("delay", &["late", "lateness"]),
-    Column::plain(
-        "cancelled",
-        &["canceled", "is cancelled", "is canceled", "cancellation", "stop arrival cancelled"],
-    ),
+    Column::plain("cancelled", &[]),
     Column::plain("case", &[]),
 ];
 
@@ -68,6 +74,14 @@ const ACTUAL: &[&str] = &["actual", "act", "real", "observed", "recorded"];
 const ESTIMATED: &[&str] = &["estimated", "est", "expected", "predicted", "forecast", "changed", "change"];
 const PLAIN: &[&str] = &["", "stop"];
 const DELAY: &[&str] = &["delay", "late", "lateness", "stop delay"];
+
+/// Headers of the Swiss and the British open data, which follow no pattern.
+const OPERATORS_OWN: [(&str, [&str; 2]); 4] = [
+    ("planned_arrival", ["ankunftszeit", "gbtt_pta"]),
+    ("planned_departure", ["abfahrtszeit", "gbtt_ptd"]),
+    ("actual_arrival", ["actual_ta", "an_prognose"]),
+    ("actual_departure", ["actual_td", "ab_prognose"]),
+];
 
 /// What programs write in a cell that has no value.
 const NO_VALUE: [&str; 9] = ["NA", "N/A", "NaN", "NaT", "null", "None", "-", "--", "\\N"];
@@ -85,7 +99,9 @@ fn headers(kind: &[&str], event: usize) -> Vec<String> {
             headers.push(header.trim().replace(' ', "_"));
         }
     }
-    headers
+    let own = OPERATORS_OWN.iter().filter(|(name, _)| *name == headers[0]);
+    let own = Vec::from_iter(own.flat_map(|(_, others)| others.map(str::to_owned)));
+    [headers, own].concat()
 }
 
 /// The columns of one kind, for the arrival and the departure.
@@ -137,23 +153,43 @@ fn says_arrival(cell: &str) -> bool {
     ["arrival", "arr", "a"].iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
+/// What a cell of a column of flags says, if it is one.
+fn flag_in(cell: &str) -> Option<bool> {
+    const YES: [&str; 12] = ["true", "yes", "y", "t", "x", "1", "1.0", "ja", "wahr", "waar", "oui", "vrai"];
+    const NO: [&str; 13] =
+        ["", "false", "no", "n", "f", "0", "0.0", "nein", "falsch", "nee", "onwaar", "non", "faux"];
+    let is_one_of = |words: &[&str]| words.iter().any(|word| cell.eq_ignore_ascii_case(word));
+    match is_one_of(&YES) || says_cancelled(cell) {
+        true => Some(true),
+        false => (is_one_of(&NO) || is_one_of(&NO_VALUE)).then_some(false),
+    }
+}
+
 /// Per row, whether it marks its train as cancelled, by a flag or by that word in any cell.
-pub(super) fn cancellations(sheet: &mut Sheet) -> Vec<bool> {
-    let flag = sheet.column("cancelled");
-    let is_flagged = |row: &Row| {
-        let is_yes = |cell: &str| ["true", "yes", "y", "t", "x", "1", "1.0"].contains(&&*cell.to_lowercase());
-        flag.is_some_and(|column| is_yes(&row.cell(column)))
-    };
-    let (mut marks, mut has_the_word) = (Vec::new(), vec![false; sheet.columns.len()]);
-    for row in &sheet.rows {
-        let column = (0..sheet.columns.len()).find(|column| says_cancelled(&row.cell(*column)));
-        column.into_iter().for_each(|column| has_the_word[column] = true);
-        marks.push(column.is_some() || is_flagged(row));
+pub(super) fn cancellations(sheet: &mut Sheet) -> Result<Vec<bool>> {
+    let mut marks = vec![false; sheet.rows.len()];
+    let unused = sheet.unused_but_filled();
+    for column in 0..sheet.columns.len() {
+        let is_named = ["cancel", "faellt_aus"].iter().any(|word| sheet.columns[column].contains(word));
+        let odd_row = sheet.rows.iter().find(|row| flag_in(&row.cell(column)).is_none());
+        if let Some(row) = odd_row.filter(|_| sheet.columns[column] == "cancelled") {
+            return Err(sheet.fault(
+                row,
+                Some(column),
+                "this does not say whether the train was cancelled; write yes or no",
+            ));
+        }
+        let (has_flags, mut is_read) = (is_named && odd_row.is_none(), false);
+        for (row, mark) in sheet.rows.iter().zip(&mut marks) {
+            let cell = row.cell(column);
+            let says_so = if has_flags { flag_in(&cell) == Some(true) } else { says_cancelled(&cell) };
+            (*mark, is_read) = (*mark || says_so, is_read || says_so || has_flags);
+        }
+        if is_read && unused.contains(&column) {
+            sheet.adopt(column, "cancelled");
+        }
     }
-    for column in sheet.unused_but_filled().into_iter().filter(|column| has_the_word[*column]) {
-        sheet.adopt(column, "cancelled");
-    }
-    marks
+    Ok(marks)
 }
 
 impl Columns {
@@ -201,6 +237,9 @@ fn empty_marks(sheet: &mut Sheet, column: usize) -> bool {
         let cell = row.cell(column);
         if says_cancelled(&cell) || NO_VALUE.iter().any(|mark| cell.eq_ignore_ascii_case(mark)) {
             row.set(column, "");
+        } else if let Some(time) = cell.strip_suffix(" UTC") {
+            is_filled = true;
+            row.set(column, &format!("{time}Z"));
         } else {
             is_filled |= !cell.is_empty();
         }

@@ -1,7 +1,5 @@
 //! The days of a log, and which of them each row belongs to.
 
-use std::collections::BTreeMap;
-
 use jiff::civil::Date;
 
 use super::columns::Columns;
@@ -19,7 +17,11 @@ const LONGEST_LEG: f64 = 180.0;
 fn readings(text: &str) -> Option<[Option<Date>; 2]> {
     match text.parse() {
         Ok(Written::Dated(date, _)) => Some([date.day_first, date.month_first]),
-        _ => feeds::date(text).ok().or_else(|| spreadsheet_date(text)).map(|date| [Some(date); 2]),
+        _ => feeds::date(text)
+            .ok()
+            .or_else(|| Date::strptime("%d%b%Y", text).ok())
+            .or_else(|| spreadsheet_date(text))
+            .map(|date| [Some(date); 2]),
     }
 }
 
@@ -75,26 +77,17 @@ fn dates_of(texts: &[String], file: &str, notices: &mut Vec<Message>) -> Option<
 pub(super) fn settle(
     texts: Names,
     records: &mut [Record],
+    has_a_column: bool,
     file: &str,
     notices: &mut Vec<Message>,
 ) -> Vec<String> {
     let Some(dates) = dates_of(&texts.all, file, notices) else {
         return texts.all;
     };
-    // Per train, its last row's date and time, and the date on which that journey started.
-    let mut last = BTreeMap::<u32, (Date, f64, Date)>::new();
-    let mut starts = Vec::new();
-    for record in &*records {
-        let (date, mut start) = (dates[record.day as usize], dates[record.day as usize]);
-        if let Some(time) = record.any_time() {
-            if let Some(&(before, then, started)) = last.get(&record.train) {
-                let since = date.duration_since(before).as_mins() as f64 + time % DAY - then;
-                start = if since.abs() < LONGEST_LEG { started } else { date };
-            }
-            last.insert(record.train, (date, time % DAY, start));
-        }
-        starts.push(start);
-    }
+    let as_written: Vec<Date> = records.iter().map(|record| dates[record.day as usize]).collect();
+    let joined = joined_over_midnight(records, &as_written);
+    let is_joined = !has_a_column || untidiness(records, &joined) < untidiness(records, &as_written);
+    let starts = if is_joined { joined } else { as_written };
     let mut days = starts.clone();
     days.sort_unstable();
     days.dedup();
@@ -102,4 +95,28 @@ pub(super) fn settle(
         record.day = days.partition_point(|day| *day < start) as u32;
     }
     days.iter().map(Date::to_string).collect()
+}
+
+/// The date on which each row's journey starts, if the rows after midnight have the next date.
+fn joined_over_midnight(records: &[Record], dates: &[Date]) -> Vec<Date> {
+    let mut rows = Vec::new();
+    for (index, (record, date)) in records.iter().zip(dates).enumerate() {
+        let midnight = date.duration_since(dates[0]).as_mins() as f64;
+        rows.extend(record.any_time().map(|time| (record.train, midnight + time % DAY, index)));
+    }
+    rows.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let mut starts = dates.to_vec();
+    for journey in rows.chunk_by(|one, next| one.0 == next.0 && next.1 - one.1 < LONGEST_LEG) {
+        journey.iter().for_each(|(.., index)| starts[*index] = dates[journey[0].2]);
+    }
+    starts
+}
+
+/// The wrong dates split journeys, and give a call two rows on one day.
+fn untidiness(records: &[Record], dates: &[Date]) -> usize {
+    let mut calls =
+        Vec::from_iter(records.iter().zip(dates).map(|(record, date)| (*date, record.train, record.station)));
+    calls.sort_unstable();
+    calls.dedup();
+    records.len() - calls.len() + calls.chunk_by(|one, next| (one.0, one.1) == (next.0, next.1)).count()
 }

@@ -2,6 +2,7 @@
 
 mod columns;
 mod dates;
+mod doubts;
 mod observed;
 mod planned;
 
@@ -94,7 +95,7 @@ impl<'a> Log<'a> {
         };
         let source = source.table("observed running", fits, notices)?;
         let mut sheet = sheet_of(source)?;
-        let cancelled = cancellations(&mut sheet);
+        let cancelled = cancellations(&mut sheet)?;
         let mut columns = Columns::of(&mut sheet)?;
         if columns.times().is_empty() {
             sheet.required("date")?;
@@ -132,7 +133,10 @@ impl<'a> Log<'a> {
                 (cells.times(row, columns.planned)?, cells.times(row, columns.actual)?);
             record.delays = cells.delays(row, columns.delays)?;
         }
-        let days = dates::settle(texts, &mut records, &source.input.file, notices);
+        let doubts =
+            [doubts::on_time_zones(&sheet, &columns)?, doubts::on_delays(&sheet, &columns, &records)];
+        notices.extend(doubts.into_iter().flatten().map(|doubt| message!("{}: {doubt}", source.input.file)));
+        let days = dates::settle(texts, &mut records, columns.date.is_some(), &source.input.file, notices);
         records.sort_by_key(|record| (record.day, record.train));
 
         let in_use = [columns.planned[0], columns.actual[0], columns.delays[0]].into_iter().flatten();
@@ -176,14 +180,19 @@ impl Cells<'_> {
     fn times(&self, row: &Row, pair: Pair) -> Result<Minutes> {
         /// In minutes. Seconds since 1970 are far more, and a timetable's minutes far fewer.
         const LATEST: f64 = 1e8;
-        self.minutes(row, pair, |column| match self.times.get(row, column)?.map(Time::as_minutes) {
+        const LONGEST_STOP: f64 = 60.0;
+        let times = self.minutes(row, pair, |column| match self.times.get(row, column)?.map(Time::as_minutes) {
             Some(minutes) if minutes > LATEST => Err(self.sheet.fault(
                 row,
                 Some(column),
                 "this looks like a Unix time, which has no time zone; write the local time, as in 2025-03-12 18:30",
             )),
             minutes => Ok(minutes),
-        })
+        })?;
+        // Some programs write midnight where a train has no time.
+        let is_far =
+            |other: Option<f64>| other.is_some_and(|time| minutes_between(0.0, time).abs() > LONGEST_STOP);
+        Ok([0, 1].map(|event| times[event].filter(|time| *time != 0.0 || !is_far(times[1 - event]))))
     }
 
     fn delays(&self, row: &Row, pair: Pair) -> Result<Minutes> {

@@ -68,6 +68,8 @@ struct Counts {
     cancelled: usize,
     /// The wild records, in words.
     wild: Vec<String>,
+    /// The first record with an impossible time.
+    impossible: Option<String>,
 }
 
 impl Counts {
@@ -116,6 +118,7 @@ pub(crate) fn read_observed(
                 (all.journeys + counts.journeys, all.cancelled + counts.cancelled);
             all.wild.append(&mut counts.wild);
         }
+        all.impossible = all.impossible.or(counts.impossible);
         counts.unused.into_iter().for_each(|(reason, rows)| all.leave_out(reason, rows));
     }
 
@@ -124,7 +127,7 @@ pub(crate) fn read_observed(
         let is_seen = |record: &Record| record.actual[0].or(record.delays[0]).is_some();
         return Err(log.source.fault(match log.records.iter().any(is_seen) {
             true => format!(
-                "no day has a train's arrival at its last station{}; give the timetable that these trains ran to",
+                "no day has a train's arrival at its last station{}; give the timetable that these trains ran to, by the same clock",
                 note.map_or(String::new(), |note| format!(" ({note})"))
             ),
             false => "no row has an observed arrival; give a column such as actual_arrival or arrival_delay".to_owned(),
@@ -180,6 +183,13 @@ impl<'a> Matcher<'a> {
                 continue;
             }
             let (train, rows) = (&self.trains[number], &mut day.0[number]);
+            let in_words = |position: usize| {
+                format!(
+                    "train {} at {} on {}",
+                    train.name, train.calls[position].station, log.days[records[0].day as usize]
+                )
+            };
+            let mut impossible = None;
             for (record, position) in records.iter().zip(self.calls_of(number, records)) {
                 let unused = match position {
                     Some(position) => self.enter(record, train, position, &mut rows[position]),
@@ -188,16 +198,17 @@ impl<'a> Matcher<'a> {
                         Some(Unused::UnknownStation)
                     }
                 };
+                impossible = impossible.or(position.filter(|_| unused == Some(Unused::Impossible)));
                 match unused {
                     Some(reason) => counts.leave_out(reason, 1),
                     None => counts.used += 1,
                 }
             }
-            for position in drop_wild_times(train, rows) {
-                let (station, date) = (&train.calls[position].station, &log.days[records[0].day as usize]);
-                counts.wild.push(format!("train {} at {station} on {date}", train.name));
-            }
-            counts.take_back(Unused::Impossible, drop_backward_times(rows));
+            counts.wild.extend(drop_wild_times(train, rows).into_iter().map(in_words));
+            let backward = drop_backward_times(rows);
+            counts.take_back(Unused::Impossible, backward.len());
+            counts.impossible =
+                counts.impossible.or_else(|| impossible.or(backward.first().copied()).map(in_words));
         }
         (day, counts)
     }
@@ -248,7 +259,14 @@ impl<'a> Matcher<'a> {
             position > 0 || record.planned[1].is_none(),
             position + 1 < train.calls.len() || record.planned[0].is_none(),
         ];
-        let late = [0, 1].map(|event| record.lateness(event, due[event]));
+        let mut late = [0, 1].map(|event| record.lateness(event, due[event]));
+        // Before a train's start and after its end, a log may have a filler, which must not cost the row its other time.
+        if let [Some(arrival), Some(departure)] = late {
+            let goes_back = due[1] + departure < due[0] + arrival - ROUNDING;
+            for (event, is_outside) in [(0, position == 0), (1, position + 1 == train.calls.len())] {
+                late[event].take_if(|late| is_outside && (goes_back || !POSSIBLE_LATENESS.contains(late)));
+            }
+        }
         if (0..2).any(|event| is_compared[event] && differs(record.planned[event], due[event])) {
             return Some(Unused::OtherPlan);
         } else if late == [None; 2] {
@@ -273,9 +291,12 @@ impl<'a> Matcher<'a> {
         let reasons = counts.unused.iter().filter(|(_, rows)| **rows > 0);
         let parts = list(reasons.map(|(reason, rows)| format!("{rows} {}", reason.words())), "and");
         let mut note = format!("of {}, these are not used: {parts}", count(self.log.records.len(), "row"));
+        note.extend(
+            counts.impossible.iter().map(|record| format!(". The first impossible time is of {record}")),
+        );
         if !self.unknown_names.is_empty() {
             let names = self.unknown_names.iter().take(MOST_NAMED).map(|name| format!("\"{name}\""));
-            note += &format!(". The unknown names include {}", list(names, "and"));
+            note += &format!(". The names that did not match include {}", list(names, "and"));
         }
         (!parts.is_empty()).then_some(note)
     }
@@ -320,18 +341,18 @@ fn drop_wild_times(train: &Train, rows: &mut [Actual]) -> Vec<usize> {
     wild
 }
 
-/// Blanks the rows at which a train's times go backwards, and counts them.
-fn drop_backward_times(rows: &mut [Actual]) -> usize {
-    let (mut dropped, mut before) = (0, f64::MIN);
-    for row in rows {
+/// Blanks the rows at which a train's times go backwards, and returns their positions.
+fn drop_backward_times(rows: &mut [Actual]) -> Vec<usize> {
+    let (mut dropped, mut before) = (Vec::new(), f64::MIN);
+    for (position, row) in rows.iter_mut().enumerate() {
         let (Some(first), Some(last)) = (row.arrival.or(row.departure), row.departure.or(row.arrival)) else {
             continue;
         };
         if first < before - ROUNDING || last < first - ROUNDING {
             *row = Actual::default();
-            dropped += 1;
+            dropped.push(position);
         }
-        // One wild time costs the next row, and not the rest of the journey.
+        // One wrong time costs the next row, and not the rest of the journey.
         before = last;
     }
     dropped

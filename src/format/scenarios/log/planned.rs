@@ -1,6 +1,6 @@
 //! What a log says without a timetable beside it: a day's planned trains, and where trains were seen.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use jiff::civil::Date;
 
@@ -12,7 +12,7 @@ use crate::message::{Message, message};
 use crate::net::Time;
 use crate::rail::{Actual, Call, DAY, SeenDay, Sighting, Timetable, Train};
 use crate::settings;
-use crate::words::{count, first_few};
+use crate::words::{count, first_few, one_of_such};
 
 /// One call of one day. Its minutes count on past midnight.
 #[derive(Clone, Copy)]
@@ -63,9 +63,9 @@ fn calls_of(records: &[Record]) -> Vec<LoggedCall> {
     calls
 }
 
-/// Adds the calls that a train has on other days with the same plan, and returns how many. A train may run further on
-/// some days, so one beyond its ends has to be there on most.
-fn fill_in(own: &mut Vec<LoggedCall>, other_days: &[Vec<LoggedCall>]) -> usize {
+/// Adds the calls that a train has on other days with the same plan, and returns their stations, or None if no day has that plan.
+/// A train may run further on some days, so one beyond its ends has to be there on half of them.
+fn fill_in(own: &mut Vec<LoggedCall>, other_days: &[Vec<LoggedCall>]) -> Option<Vec<u32>> {
     let is_new = |call: &&LoggedCall| own.iter().all(|known| known.station != call.station);
     let (mut found, mut days) = (BTreeMap::<u32, (LoggedCall, usize)>::new(), 1);
     for calls in other_days {
@@ -83,14 +83,20 @@ fn fill_in(own: &mut Vec<LoggedCall>, other_days: &[Vec<LoggedCall>]) -> usize {
             }
         }
     }
-    let (before, mut found) = (own.len(), Vec::from_iter(found.into_values()));
-    let ends = own[0].planned[1]..=own[before - 1].planned[0];
+    let mut found = Vec::from_iter(found.into_values());
+    let ends = own[0].planned[1]..=own[own.len() - 1].planned[0];
     // A call at the very same times is the same one under another name.
     found.retain(|(call, _)| own.iter().all(|known| known.planned != call.planned));
-    found.retain(|(call, seen)| ends.contains(&call.planned[0]) || 2 * seen >= days);
-    own.extend(found.into_iter().map(|(call, _)| call));
+    found.retain(|(call, seen)| ends.contains(&call.planned[0]) && *seen > 1 || 2 * seen >= days);
+    own.extend(found.iter().map(|(call, _)| call));
     own.sort_by(|a, b| a.planned[0].total_cmp(&b.planned[0]));
-    own.len() - before
+    (days > 1).then(|| found.iter().map(|(call, _)| call.station).collect())
+}
+
+/// The first two stations between which a train runs for a second time.
+fn repeated_leg(train: &Train) -> Option<[&String; 2]> {
+    let mut legs = HashSet::new();
+    train.calls.array_windows().map(|[from, to]| [&from.station, &to.station]).find(|leg| !legs.insert(*leg))
 }
 
 impl Log<'_> {
@@ -145,19 +151,35 @@ impl Log<'_> {
                 "no row of {date} has a planned time; give a column such as planned_arrival, or delays beside the actual times"
             )));
         }
-        let (mut trains, mut filled_in, mut mended) = (Vec::new(), 0, Vec::new());
+        let (mut trains, mut filled_in, mut unusual) = (Vec::new(), Vec::new(), Vec::new());
         for (train, mut calls) in own {
-            let (name, added) = (&self.trains.all[train], fill_in(&mut calls, &others[train]));
-            filled_in += added;
-            mended.extend((added > 0).then(|| name.clone()));
+            let name = &self.trains.all[train];
+            match fill_in(&mut calls, &others[train]) {
+                Some(stations) => filled_in.extend(
+                    stations
+                        .iter()
+                        .map(|station| format!("train {name} at {}", self.stations.all[*station as usize])),
+                ),
+                None => unusual.extend((others[train].len() > 1).then(|| name.clone())),
+            }
             trains.push(self.train(name, &calls));
         }
-        if filled_in > 0 {
-            let (file, calls, names) =
-                (&self.source.input.file, count(filled_in, "call"), first_few(mended, 3));
+        let file = &self.source.input.file;
+        if !filled_in.is_empty() {
+            let (calls, examples) = (count(filled_in.len(), "call"), first_few(filled_in, 3));
             notices.push(message!(
-                "{file}: took {calls} that the rows of {date} lack from other days, for train {names}"
+                "{file}: took {calls} that the rows of {date} lack from other days: {examples}"
             ));
+        }
+        if let Some(name) = unusual.first() {
+            let others = one_of_such(unusual.len(), "trains");
+            notices.push(message!("{file}: train {name} has planned times on {date} that it has on no other day{others}; look over its rows, or pick another date"));
+        }
+        let repeats =
+            Vec::from_iter(trains.iter().filter_map(|train| Some((&train.name, repeated_leg(train)?))));
+        if let Some((name, [from, to])) = repeats.first() {
+            let others = one_of_such(repeats.len(), "trains");
+            notices.push(message!("{file}: train {name} runs from {from} to {to} more than once{others}, and all its rows are taken for one journey; if they are several, give each its own name"));
         }
         notices.extend(self.note_on_rare_stations(day));
         Ok(Timetable { first_day: Some(date), ..Timetable::of(trains) })
