@@ -55,7 +55,8 @@ fn a_fit_finds_the_dispatcher_and_the_gain_of_a_second_track_even_from_arrivals_
             keep_only_arrivals(&desk);
         }
         desk.ok(&format!("{CALIBRATE} --runs 1000"))
-            .says(&[&format!("The fit takes the {dispatch} dispatcher")]);
+            .says(&[&format!("The fit takes the {dispatch} dispatcher")])
+            .never_says(&["lies between"]);
         let gain = |railway: &str, line: &str| {
             let before = running(&desk, railway)[0];
             before - running(desk.write(line, &doubled), railway)[0]
@@ -74,12 +75,13 @@ fn a_dispatcher_that_is_named_stays_and_so_does_one_that_the_log_cannot_judge() 
     let desk = Desk::with_stops(LONG_TRACKS, &crossing_pairs(8));
     desk.punctuality(&format!("{TRUTH} --dispatch planned-order --runs 200 --raw seen.csv")).ends(0);
     desk.ok(&format!("{CALIBRATE} --runs 200 --dispatch give-way"))
-        .says(&["give-way dispatcher"])
-        .never_says(&["planned-order"]);
+        .says(&["keeps the give-way dispatcher that was named", "try --dispatch planned-order"]);
     desk.ok("calibrate fitted/scenario.toml --observed seen.csv --runs 200 --out again")
-        .never_says(&["planned-order"]);
+        .says(&["times, give-way dispatcher"]);
+    desk.ok(&format!("{CALIBRATE}-right --runs 200 --dispatch planned-order")).never_says(&["give-way"]);
     desk.punctuality(&format!("{TRUTH} --dispatch planned-order --runs 3 --raw seen.csv")).ends(0);
-    desk.ok(&format!("{CALIBRATE}-few --runs 200")).says(&["keeps the give-way dispatcher, since too few"]);
+    desk.ok(&format!("{CALIBRATE}-few --runs 200"))
+        .says(&["keeps the give-way dispatcher, since this log shows too few"]);
 }
 
 /// Y stands in B's only track until 7:20, so X is held on its way there, or in A.
@@ -146,11 +148,13 @@ fn the_train_and_the_station_that_fit_worst_are_named() {
         "for an observed 2.8)",
         "and most at C heading down",
         "misses the observed mean delay by over a fifth",
-        "day 7 alone holds 100% of the delay",
+        "with day 7 the worst",
     ]);
     assert_eq!(desk.rows("fitted/fit.csv").pop().unwrap()["measure"], "delay_min of 2");
     desk.write("seen.csv", seen.replace("15:12", "12:22").replace(",8:22", ",8:24"));
-    desk.ok(&format!("{CALIBRATE}-even")).never_says(&["warning"]);
+    desk.ok(&format!("{CALIBRATE}-even"))
+        .says(&["never misses a train's mean delay"])
+        .never_says(&["warning", "and most"]);
 }
 
 /// Trains leave a halt in the second in which the next one comes in, and meet beside it on double track.
@@ -207,4 +211,47 @@ fn real_logs_are_fitted_and_foresee_other_days_about_as_well_as_their_history() 
             assert!(model - history < bound, "{name}, {measure}: {model} against {history}");
         }
     }
+}
+
+#[test]
+fn a_railway_that_keeps_its_order_on_half_of_the_days_lies_between_the_dispatchers() {
+    let desk = Desk::with_stops(LONG_TRACKS, &crossing_pairs(8));
+    desk.punctuality(&format!("{TRUTH} --dispatch planned-order --runs 100 --raw kept.csv")).ends(0);
+    desk.punctuality(&format!("{TRUTH} --runs 100 --seed 2 --raw free.csv")).ends(0);
+    let free: String = desk.read("free.csv").lines().skip(1).map(|row| format!("free {row}\n")).collect();
+    desk.write("seen.csv", desk.read("kept.csv") + &free);
+    desk.ok(&format!("{CALIBRATE} --runs 300"))
+        .says(&["The railway lies between the two, so try a change on a fit with --dispatch"]);
+}
+
+#[test]
+fn a_long_loss_that_comes_every_day_is_needed_time_and_no_incident() {
+    let desk = Desk::with_stops(
+        LONG_TRACKS,
+        "train,station,arrival,departure\nX,A,,8:00\nX,B,8:20,8:21\nX,C,8:41,\n",
+    );
+    let slow =
+        "train,station,arrival,departure,dwell,run\nX,A,,8:00,25,19\nX,B,8:20,8:21,1,31\nX,C,8:41,,,\n";
+    desk.write("slow.csv", slow)
+        .ok("punctuality line.csv --timetable slow.csv --runs 100 --raw seen.csv --out .");
+    desk.ok(CALIBRATE).never_says(&["warning"]);
+    let fitted = [(0, "dwell"), (0, "run"), (1, "run")]
+        .map(|(row, column)| figure(&desk, "fitted/stops.csv", row, column));
+    for (fitted, truth) in fitted.into_iter().zip([25.0, 19.0, 31.0]) {
+        assert!((fitted - truth).abs() < 1.0, "{fitted}, not {truth}");
+    }
+}
+
+/// No train is on time in the log or in any fit, so only the mean can show the failure.
+#[test]
+fn a_fit_whose_mean_delay_is_far_off_has_failed_too() {
+    let closed = "line = \"line.csv\"\ntimetable = \"stops.csv\"\n[[closure]]\nsection = \"A-B\"\nfrom = \"7:00\"\nto = \"9:00\"\n";
+    let desk = Desk::with_stops(LONG_TRACKS, "train,station,arrival,departure\nX,A,,8:00\nX,B,8:20,\n");
+    let run = |arrival: &str| {
+        let rows: String = (0..10).map(|day| format!("{day},X,B,{arrival}{day}\n")).collect();
+        desk.write("closed.toml", closed).write("seen.csv", format!("date,train,station,arrival\n{rows}"));
+        desk.run("calibrate closed.toml --observed seen.csv --runs 200 --out fitted")
+    };
+    run("8:3").ends(1).says(&["The fit has failed: it gives a mean delay of", "where the railway has 14.5."]);
+    run("9:2").ends(0);
 }

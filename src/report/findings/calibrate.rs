@@ -1,11 +1,14 @@
 //! Sentences on a fit.
 
 use crate::message::{Message, message};
+use crate::rail::Dispatch;
 use crate::settings;
-use crate::study::calibrate::{Calibration, Errors, Measure, OrderChanges, OtherDays, Subject};
+use crate::study::calibrate::{Calibration, Errors, Measure, OrderChanges, OtherDays, Subject, failure};
 use crate::words::{grouped, list};
 
 const MOST_NAMED: usize = 3;
+/// In minutes.
+const SLIGHT: f64 = 0.1;
 
 pub(crate) fn calibration(calibration: &Calibration) -> Vec<Message> {
     let mut sentences = vec![verdict(calibration)];
@@ -41,20 +44,28 @@ fn verdict(calibration: &Calibration) -> Message {
     let (share, lateness) = (&calibration.measures[0], calibration.lateness);
     let [observed, assumed, fitted] = [share.observed.map(|seen| seen.mean), share.assumed, share.fitted]
         .map(|share| 100.0 * share.unwrap_or(0.0));
-    if !calibration.has_failed {
+    let delay = &calibration.measures[1];
+    let (model, real) = (delay.fitted.unwrap_or(0.0), delay.observed.map(|seen| seen.mean));
+    let Some(missed) = failure(&calibration.measures) else {
+        let of_delay = real.map_or(String::new(), |real| {
+            format!(" The fitted mean delay is {model:.1} min, for an observed {real:.1}.")
+        });
         return message!(
-            "The railway has {observed:.1}% of trains on time within {lateness}. The model gave {assumed:.1}%, and fitted it gives {fitted:.1}%."
+            "The railway has {observed:.1}% of trains on time within {lateness}. The model gave {assumed:.1}%, and fitted it gives {fitted:.1}%.{of_delay}"
         );
-    }
-    let cause = match fitted < observed {
-        true => {
-            "The model's trains hold each other more than the real ones did, as they do if the line lacks a loop"
-        }
-        false => "The model's delays cannot take the shape of the real ones",
     };
-    message!(
-        "The fit has failed: it gives {fitted:.1}% of trains on time within {lateness}, where the railway has {observed:.1}%. {cause}. Do not try changes on this scenario."
-    )
+    let (figures, is_too_late) = match missed.subject {
+        Subject::OnTime => (
+            format!("{fitted:.1}% of trains on time within {lateness}, where the railway has {observed:.1}%"),
+            fitted < observed,
+        ),
+        _ => (
+            format!("a mean delay of {model:.1} min, where the railway has {:.1}", real.unwrap_or(0.0)),
+            Some(model) > real,
+        ),
+    };
+    let cause = if is_too_late { " The line may lack a loop, or have another dispatcher." } else { "" };
+    message!("The fit has failed: it gives {figures}.{cause} Do not try changes on this scenario.")
 }
 
 /// `name_of` names those of one kind.
@@ -75,28 +86,38 @@ fn worst(
         Some(format!("{name} ({:.1} min for an observed {:.1})", measure.fitted?, measure.observed?.mean))
     };
     let named = list(misses.iter().take(MOST_NAMED.min(misses.len() / 2).max(1)).filter_map(in_words), "and");
-    (!misses.is_empty()).then(|| {
-        message!(
+    Some(match misses.first()?.1 < SLIGHT {
+        true => message!("The fit never misses {whose} mean delay by as much as {SLIGHT} min."),
+        false => message!(
             "The fit misses {whose} mean delay by {mean:.1} min on average, and most {preposition} {named}."
-        )
+        ),
     })
 }
 
 fn dispatcher(changes: &OrderChanges) -> Message {
-    let (taken, percent) = (changes.dispatch(), |times: f64| 100.0 * times / changes.chances);
-    let (observed, give_way) = (percent(changes.observed), percent(changes.give_way));
-    match changes.planned_order.map(percent) {
-        Some(planned_order) if changes.are_telling() => message!(
-            "The fit takes the {taken} dispatcher. Opposing trains were seen to change their planned order {observed:.1}% of the time, where give-way gives {give_way:.1}% and planned-order {planned_order:.1}%."
-        ),
-        Some(_) => message!(
-            "The fit keeps the {taken} dispatcher, since too few meets would change place for this log to tell it from planned-order. {} names another.",
-            settings::DISPATCH
-        ),
-        None => message!(
+    let taken = changes.dispatch();
+    if changes.planned_order.is_none() {
+        return message!(
             "The fit keeps the {taken} dispatcher, since this timetable cannot be run in its planned order."
-        ),
+        );
+    } else if !changes.are_telling() {
+        return message!(
+            "The fit keeps the {taken} dispatcher, since this log shows too few meets to tell it from planned-order. {} names another.",
+            settings::DISPATCH
+        );
     }
+    let other = if taken == Dispatch::GiveWay { Dispatch::PlannedOrder } else { Dispatch::GiveWay };
+    let advice = changes.lie_between().then(|| {
+        message!(
+            " The railway lies between the two, so try a change on a fit with {} too.",
+            settings::DISPATCH.with(other)
+        )
+    });
+    message!(
+        "The fit takes the {taken} dispatcher, since {}.{}",
+        changes.in_words(),
+        advice.unwrap_or_default()
+    )
 }
 
 fn other_days(errors: &OtherDays) -> Option<Message> {

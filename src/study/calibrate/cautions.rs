@@ -3,12 +3,12 @@
 use super::figures::delay;
 use super::missing_loops::missing_loops;
 use super::sample::{Events, Sample, spread_of_days};
-use super::{Measure, has_failed};
+use super::{Measure, OrderChanges, failure};
 use crate::format::scenarios::Observed;
 use crate::message::{Message, message};
-use crate::rail::Layout;
+use crate::rail::{Dispatch, Layout};
 use crate::settings;
-use crate::words::{count, first_few};
+use crate::words::{count, first_few, list};
 
 /// Fewer days than this say little.
 const ENOUGH_DAYS: usize = 10;
@@ -23,9 +23,12 @@ pub(super) fn of_log(layout: &Layout, log: &Observed, events: &Events, sample: &
     if events.of_trains.iter().all(|own| own.clone().step_by(2).filter(is_seen).count() < 2) {
         cautions.push("each train is seen at one station only, so all its own delay is put at its start; add other stations to show where delay arises".into());
     }
-    let lateness = || (0..events.due.len()).step_by(2).flat_map(|arrival| sample.seen(arrival));
+    // Later on, a train can really be that late.
+    let firsts =
+        events.of_trains.iter().filter_map(|own| own.clone().find(|event| sample.times_seen(*event) > 0.0));
+    let lateness = || firsts.clone().flat_map(|event| sample.seen(event));
     if 2 * lateness().filter(|late| !USUAL_LATENESS.contains(late)).count() > lateness().count() {
-        cautions.push("most trains are far from their times, as if by another clock; give the observed times in the timetable's time zone, and if delays are in seconds, add (s) to their header".into());
+        cautions.push("most trains start far from their times, as if by another clock; give the observed times in the timetable's time zone, and if delays are in seconds, add (s) to their header".into());
     }
     let in_words = |(section, times): (usize, usize)| {
         format!("{times} times {}", layout.scenario.sections[section].located())
@@ -50,12 +53,11 @@ fn on_the_days(log: &Observed, events: &Events, sample: &Sample) -> Option<Messa
         ));
     }
     let days = sample.daily(sample, events.ends(), delay);
-    let ((worst, _), date) = days.iter().zip(&log.dates).max_by(|a, b| a.0.0.total_cmp(&b.0.0))?;
+    let (_, date) = days.iter().zip(&log.dates).max_by(|a, b| a.0.0.total_cmp(&b.0.0))?;
     let (minutes, trains) = days.iter().fold((0.0, 0.0), |all, day| (all.0 + day.0, all.1 + day.1));
     (days.len() < UNEVEN.1 && spread_of_days(&days)? > UNEVEN.0 * minutes / trains).then(|| {
         message!(
-            "the days are very uneven, and day {date} alone holds {:.0}% of the delay, so the interval of the observed mean may be too narrow; give more days",
-            100.0 * worst / minutes
+            "the days are very uneven, with day {date} the worst, so the interval of the observed mean may be too narrow; give more days"
         )
     })
 }
@@ -65,17 +67,23 @@ pub(super) fn of_fit(measures: &[Measure]) -> Option<Message> {
     /// In minutes.
     const SLIGHT: f64 = 0.2;
     let observed_delay = measures[1].observed?.mean;
-    let figure = if measures[0].miss()?.abs() > MOST_MISSES[0] {
-        "share on time by over 3 points"
-    } else if measures[1].miss()?.abs() > (MOST_MISSES[1] * observed_delay).max(SLIGHT) {
-        "mean delay by over a fifth"
-    } else {
-        return None;
-    };
-    (!has_failed(measures)).then(|| {
+    let misses = [
+        (measures[0].miss()?.abs() > MOST_MISSES[0]).then_some("share on time by over 3 points"),
+        (measures[1].miss()?.abs() > (MOST_MISSES[1] * observed_delay).max(SLIGHT))
+            .then_some("mean delay by over a fifth"),
+    ];
+    let misses = list(misses.into_iter().flatten(), "and");
+    (!misses.is_empty() && failure(measures).is_none())
+        .then(|| message!("the fit misses the observed {misses}; look at the trains and stations that fit worst before you rely on it"))
+}
+
+/// For one that was named, if the log shows the other.
+pub(super) fn of_dispatcher(named: Dispatch, changes: &OrderChanges) -> Option<Message> {
+    let (shown, evidence) = (changes.dispatch(), changes.in_words());
+    (changes.are_telling() && shown != named && !changes.lie_between()).then(|| {
         message!(
-            "the fit misses the observed {figure}; compare the line's tracks and {} with the real railway's",
-            settings::DISPATCH
+            "the fit keeps the {named} dispatcher that was named, but {evidence}; try {}",
+            settings::DISPATCH.with(shown)
         )
     })
 }

@@ -4,6 +4,7 @@
 //! exponential delay strikes and how long it is.
 
 use super::figures::delay;
+use super::needed_times::STEADY;
 use super::sample::{Events, Sample, mean, percentile, spread_of_days};
 use super::steps::{Adaptive, Miss, Pooled, STRONGEST_DAMPING};
 use crate::net::Time;
@@ -41,10 +42,12 @@ impl Bands {
     }
 }
 
-/// In minutes. Lateness beyond this is too rare to fit to: the observed 99th percentile, and at least 30.
+/// In minutes. Lateness beyond this is too rare to fit to: the observed 99th percentile, and at least 30 more than
+/// nearly all trains have.
 pub(super) fn top(events: &Events, observed: &Sample) -> f64 {
     let mut delays: Vec<f64> = events.ends().flat_map(|end| observed.seen(end)).collect();
-    percentile(&mut delays, 99).unwrap_or(0.0).max(30.0)
+    let [least, most] = [10, 99].map(|hundredths| percentile(&mut delays, hundredths).unwrap_or(0.0));
+    most.max(30.0 + delay(least))
 }
 
 /// Per train, the event at which its start is judged. It blanks the first arrivals that are none.
@@ -56,9 +59,11 @@ pub(super) fn start_events(events: &Events, observed: &mut Sample) -> Vec<Option
     for own in &events.of_trains {
         let share =
             |is_so: fn(f64) -> bool| observed.mean(own.start, |late| f64::from(is_so(late))).unwrap_or(0.0);
-        let is_a_start = events.due[own.start] < events.due[own.start + 1]
+        let has_a_meaning = events.due[own.start] < events.due[own.start + 1]
             || observed.times_seen(own.start + 1) == 0.0
             || share(|late| late < -1.0) < 0.1 && share(|late| late > 0.5) > 0.0;
+        // A late start is exponential, so a train that is always late has to lose that time after it has come.
+        let is_a_start = has_a_meaning && share(|late| late > STEADY) < 0.9;
         // No simulated train is due early.
         observed.change(own.start, |late| if is_a_start { delay(late) } else { f64::NAN });
         let most = own.clone().map(|event| observed.times_seen(event)).fold(1.0, f64::max);
@@ -125,14 +130,16 @@ impl<'a> Delays<'a> {
         }
     }
 
-    pub fn step_starts(&mut self, simulated: &Sample, share: f64) {
+    /// `steady` has each event's lateness that is no late start.
+    pub fn step_starts(&mut self, simulated: &Sample, steady: &[f64], share: f64) {
         /// With no late start yet, nothing shows how much other trains add to one.
         const FIRST_DAMPING: f64 = 0.3;
         let mut misses = [(); 2].map(|()| vec![Miss::default(); self.starts.len()]);
         let (mut primary, mut in_all) = (0.0, 0.0);
         for (band, late_starts) in self.late_starts.iter().enumerate() {
             for (train, start) in self.starts.iter().enumerate() {
-                let bands = self.observed.beside(simulated, *start, self.start_bands.part(band));
+                let (part, steady) = (self.start_bands.part(band), start.map_or(0.0, |start| steady[start]));
+                let bands = self.observed.beside(simulated, *start, |late| part(late - steady));
                 misses[band][train].add(bands.miss(), bands.observations);
                 primary += bands.observations * late_starts.of(train).max(0.0);
                 in_all += bands.observations * bands.simulated;

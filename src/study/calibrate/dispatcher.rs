@@ -26,6 +26,21 @@ impl OrderChanges {
         self.planned_order.is_some_and(|planned_order| self.give_way - planned_order >= LEAST)
     }
 
+    /// Whether what was observed lies in the middle half between the two.
+    pub fn lie_between(&self) -> bool {
+        let place = |planned_order: f64| (self.observed - planned_order) / (self.give_way - planned_order);
+        self.planned_order.is_some_and(|changes| (0.25..0.75).contains(&place(changes)))
+    }
+
+    pub fn in_words(&self) -> String {
+        let [observed, give_way, planned_order] =
+            [self.observed, self.give_way, self.planned_order.unwrap_or(0.0)]
+                .map(|times| 100.0 * times / self.chances);
+        format!(
+            "opposing trains were seen to change their planned order {observed:.1}% of the time, where give-way gives {give_way:.1}% and planned-order {planned_order:.1}%"
+        )
+    }
+
     pub fn dispatch(&self) -> Dispatch {
         let miss = |changes: f64| (changes - self.observed).abs();
         match self.planned_order {
@@ -75,7 +90,7 @@ fn changes(events: &Events, days: &Sample, [first, second]: [usize; 2]) -> impl 
 }
 
 impl Bench<'_> {
-    /// Under the delays of a fit. None if the log has no such pair of trains.
+    /// Under the delays of a fit. None if the timetable has no such pair of trains, or the fit has another dispatcher.
     pub fn order_changes(&self, fitted: &Scenario, observed: &Sample) -> Result<Option<OrderChanges>> {
         let (events, mut pairs, mut seen) = (&self.gauge.events, Vec::new(), 0.0);
         for pair in successions(self.layout, events) {
@@ -83,7 +98,7 @@ impl Bench<'_> {
             seen += changes(events, observed, pair).sum::<f64>();
         }
         let chances: f64 = pairs.iter().map(|(_, chances)| chances).sum();
-        if chances == 0.0 {
+        if pairs.is_empty() || ![Dispatch::GiveWay, Dispatch::PlannedOrder].contains(&fitted.dispatch) {
             return Ok(None);
         }
         let under = |dispatch: Dispatch| -> Result<f64> {

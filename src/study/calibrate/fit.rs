@@ -58,6 +58,7 @@ impl Bench<'_> {
         let mut delays = Delays::new(scenario.trains(), events, &observed, &starts);
         // Real stops overrun their time, and the running makes up for it.
         let mut fitted = Scenario { tolerance: Time(scenario.tolerance.0.max(STEADY)), ..scenario.clone() };
+        times.take_steady_losses(&self.days(&fitted.clone().without_chance(), 1)?);
         let mut best = (f64::INFINITY, fitted.clone());
         for round in 0..=ROUNDS {
             times.apply(&mut fitted);
@@ -75,7 +76,7 @@ impl Bench<'_> {
             let damping = (1.0 - knock_on).max(STRONGEST_DAMPING);
             let share = STEPS[usize::from(round + CAREFUL_ROUNDS >= ROUNDS)];
             // Each waits for those before it, or it would take their delay for its own.
-            delays.step_starts(&simulated, share);
+            delays.step_starts(&simulated, &times.steady, share);
             if round >= 2 {
                 delays.step_incidents(&simulated, damping);
             }
@@ -90,10 +91,12 @@ impl Bench<'_> {
     /// Scales the delays, as little as will do, to the share on time and to the mean delay at the last stations.
     fn scaled_to_the_ends(&self, scenario: &Scenario, observed: &Sample, runs: u64) -> Result<Scenario> {
         /// The misses that cost as much as scaling by e: of the share, and in the logarithm of the mean.
-        const UNITS: [f64; 2] = [0.005, 0.04];
+        const UNITS: [f64; 2] = [0.007, 0.04];
         /// In minutes. A line with hardly any delay need not match that closely.
         const SLIGHT: f64 = 0.1;
-        let (ends, top) = (self.gauge.events.ends(), top(&self.gauge.events, observed));
+        /// The mean has to hold the long delays too, though no single one may set it.
+        const TOPS: f64 = 3.0;
+        let (ends, top) = (self.gauge.events.ends(), TOPS * top(&self.gauge.events, observed));
         let best = least_squares(|logs| {
             let simulated = self.days(&scaled(scenario, logs.map(f64::exp)), runs)?;
             let share = observed.beside(&simulated, ends.clone(), |late| self.gauge.on_time(late));

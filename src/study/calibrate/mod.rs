@@ -32,9 +32,6 @@ use crate::settings;
 use crate::stats::Estimate;
 use crate::words::count;
 
-/// A fit has failed if it misses the observed share on time by more than this, and by more than its interval.
-const FAILING_MISS: f64 = 0.05;
-
 /// The settings for fitting a timetable's primary delays to how its trains really ran.
 ///
 /// ```
@@ -77,9 +74,19 @@ impl Measure {
     }
 }
 
-fn has_failed(measures: &[Measure]) -> bool {
-    let interval = measures[0].observed.and_then(|share| share.ci95).unwrap_or(0.0);
-    measures[0].miss().is_none_or(|miss| miss.abs() > FAILING_MISS.max(interval))
+/// The share on time or the mean delay, if the fit misses it by far, and by more than its interval.
+pub(crate) fn failure(measures: &[Measure]) -> Option<&Measure> {
+    const MOST_OF_THE_SHARE: f64 = 0.05;
+    /// As a share of it, and in minutes. Where few trains are on time, that share fits whatever the delays are.
+    const MOST_OF_THE_MEAN: [f64; 2] = [0.5, 2.0];
+    measures[..2].iter().find(|measure| {
+        let Some(observed) = measure.observed else { return false };
+        let most = match measure.subject {
+            Subject::OnTime => MOST_OF_THE_SHARE,
+            _ => (MOST_OF_THE_MEAN[0] * observed.mean).max(MOST_OF_THE_MEAN[1]),
+        };
+        measure.miss().is_none_or(|miss| miss.abs() > most.max(observed.ci95.unwrap_or(0.0)))
+    })
 }
 
 /// A scenario whose delays are fitted to the real railway.
@@ -88,7 +95,8 @@ fn has_failed(measures: &[Measure]) -> bool {
 pub struct Calibration {
     /// The days that were observed, or 0 if only a share on time was known.
     pub days: usize,
-    /// Whether it misses the observed share on time by over 5 points, and by more than that share's 95% interval.
+    /// Whether it misses the observed share on time by over 5 points, or the mean delay by over half and 2 minutes, and
+    /// by more than that figure's 95% interval.
     pub has_failed: bool,
     /// Reasons for caution, such as a fit that misses.
     pub warnings: Vec<String>,
@@ -174,18 +182,20 @@ impl Calibrate {
     ) -> Result<Calibration> {
         let bench = self.bench(layout, progress);
         let (mut given, sample) = (layout.scenario.clone(), Sample::of(&bench.gauge.events, &observed.days));
-        let (mut fitted, mut order_changes) = (bench.fit(&given, &sample, bench.runs())?, None);
-        if given.dispatch == Dispatch::GiveWay && !self.keeps_dispatch {
-            order_changes = bench.order_changes(&fitted, &sample)?;
-        }
-        if let Some(dispatch) =
+        let mut fitted = bench.fit(&given, &sample, bench.runs())?;
+        let mut order_changes = bench.order_changes(&fitted, &sample)?;
+        let mut cautions = cautions::of_log(layout, observed, &bench.gauge.events, &sample);
+        if self.keeps_dispatch || given.dispatch != Dispatch::GiveWay {
+            cautions.extend(
+                order_changes.take().and_then(|changes| cautions::of_dispatcher(given.dispatch, &changes)),
+            );
+        } else if let Some(dispatch) =
             order_changes.map(|changes| changes.dispatch()).filter(|own| *own != given.dispatch)
         {
             given.dispatch = dispatch;
             fitted = bench.fit(&given, &sample, bench.runs())?;
         }
         let measures = bench.measures(Some(&sample), &fitted)?;
-        let mut cautions = cautions::of_log(layout, observed, &bench.gauge.events, &sample);
         cautions.extend(cautions::of_fit(&measures));
         let source = format!("{} of observed running", count(sample.days(), "day"));
         Ok(Calibration {
@@ -194,7 +204,11 @@ impl Calibrate {
             cautions,
             cancelled: [observed.cancelled, observed.journeys],
             order_changes,
-            other_days: if has_failed(&measures) { None } else { bench.other_days(&given, &sample)? },
+            other_days: if failure(&measures).is_some() {
+                None
+            } else {
+                bench.other_days(&given, &sample)?
+            },
             ..self.result(fitted, measures, &source)?
         })
     }
@@ -203,7 +217,7 @@ impl Calibrate {
     fn result(&self, mut fitted: Scenario, measures: Vec<Measure>, source: &str) -> Result<Calibration> {
         const OPENINGS: [&str; 2] =
             ["The delays are fitted to ", "The delays are not the railway's, since a fit to "];
-        let has_failed = has_failed(&measures);
+        let has_failed = failure(&measures).is_some();
         // The note keeps the user's words, and tells only of the last fit.
         let own = OPENINGS.iter().fold(fitted.note.as_deref().unwrap_or_default(), |note, opening| {
             note.split(opening).next().unwrap_or_default()
@@ -256,7 +270,7 @@ impl Calibrate {
             let remedy = if reached < on_time {
                 "see what `railnet check` finds in the plan"
             } else {
-                "give some late starts or incidents to scale"
+                "give more late starts or incidents to scale"
             };
             refuse!(
                 "no scaling of the delays gives {:.1}% on time, and the nearest is {:.1}%; {remedy}",

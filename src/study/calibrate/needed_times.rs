@@ -32,6 +32,22 @@ struct Stretch {
     observed: f64,
     /// The variance of its ordinary times.
     scatter: f64,
+    least_loss: f64,
+}
+
+impl Stretch {
+    /// Its lateness at both ends, on each day.
+    fn days_in(&self, sample: &Sample) -> Vec<[f64; 2]> {
+        let ends = |(day, later): (usize, &f64)| [self.from.map_or(0.0, |from| sample.at(from)[day]), *later];
+        sample.at(self.to).iter().enumerate().map(ends).filter(|ends| !ends[1].is_nan()).collect()
+    }
+
+    /// Its events, each with its share of the stretch's needed time.
+    fn parts(&self, minutes: &[f64]) -> Vec<(usize, f64)> {
+        let whole: f64 = self.times.iter().map(|event| minutes[*event]).sum();
+        let part = |event: usize| if whole > 0.0 { minutes[event] / whole } else { 1.0 };
+        self.times.iter().map(|event| (*event, part(*event))).collect()
+    }
 }
 
 pub(super) struct NeededTimes<'a> {
@@ -41,6 +57,8 @@ pub(super) struct NeededTimes<'a> {
     bounds: Vec<(f64, f64)>,
     /// Per event, the lateness that it has on three days in four.
     usual: Vec<f64>,
+    /// Per event, the long loss before it that was taken at once.
+    pub steady: Vec<f64>,
     stretches: Vec<Stretch>,
     /// Per row, to add to its run from the row before, and to its dwell.
     extra: [Pooled; 2],
@@ -80,6 +98,7 @@ impl<'a> NeededTimes<'a> {
             assumed,
             bounds,
             usual: (0..events.due.len()).map(usual).collect(),
+            steady: vec![0.0; events.due.len()],
             stretches: Vec::new(),
             extra,
             variance: Adaptive::at(
@@ -111,10 +130,16 @@ impl<'a> NeededTimes<'a> {
             let between = from.unwrap_or(own.start) + 1..=to;
             let runs: Vec<usize> = between.clone().filter(|event| Events::is_arrival(*event)).collect();
             let times = if runs.is_empty() { between.collect() } else { runs };
-            let mut stretch =
-                Stretch { from, to, times, days: days.len() as f64, observed: 0.0, scatter: 0.0 };
+            let mut stretch = Stretch {
+                from,
+                to,
+                times,
+                days: days.len() as f64,
+                observed: 0.0,
+                scatter: scatter(&days),
+                least_loss: least_loss(&days),
+            };
             stretch.observed = self.level(&stretch, &days).unwrap_or(0.0);
-            stretch.scatter = scatter(&days);
             self.stretches.push(stretch);
         }
     }
@@ -130,11 +155,7 @@ impl<'a> NeededTimes<'a> {
 
     /// At the event at which a train's start is judged, more than a steady lateness is a late start.
     fn cap(&self, stretch: &Stretch) -> f64 {
-        match stretch.from {
-            Some(_) => self.usual[stretch.to] + CAP,
-            None if Events::is_arrival(stretch.to) => self.usual[stretch.to] + STEADY,
-            None => STEADY,
-        }
+        self.usual[stretch.to] + if stretch.from.is_some() { CAP } else { STEADY }
     }
 
     fn minutes(&self, event: usize) -> f64 {
@@ -158,15 +179,36 @@ impl<'a> NeededTimes<'a> {
         mean(simulated.at(event - 1).iter().zip(simulated.at(event)).map(decides)).unwrap_or(0.0)
     }
 
+    /// Takes at once the long losses that a start or a leg has nearly every day, and that a run with no delays lacks.
+    /// The rounds would take them for late starts and incidents. A loss in a later station may be a wait, and is left to those.
+    pub fn take_steady_losses(&mut self, undelayed: &Sample) {
+        /// Fewer do not show what happens nearly every day.
+        const LEAST_DAYS: f64 = 4.0;
+        let is_first =
+            |event: usize| self.events.of_trains.binary_search_by_key(&event, |own| own.start).is_ok();
+        let given = self.assumed.clone();
+        for stretch in self.stretches.iter().filter(|stretch| stretch.days >= LEAST_DAYS) {
+            let is_a_leg = stretch.from == Some(stretch.to - 1) && Events::is_arrival(stretch.to);
+            let is_a_start = stretch.from.is_none() || is_first(stretch.to - 1);
+            let loss = stretch.least_loss - least_loss(&stretch.days_in(undelayed));
+            for (event, part) in
+                stretch.parts(&given).into_iter().filter(|_| loss > STEADY && (is_a_leg || is_a_start))
+            {
+                // A stop has to use up its slack before it makes the train late.
+                let planned = self.events.due[event] - self.events.due[event - 1];
+                let from = if Events::is_arrival(event) { given[event] } else { given[event].max(planned) };
+                self.assumed[event] = from + part * loss;
+                self.bounds[event].1 += if self.bounds[event].1 > 0.0 { part * loss } else { 0.0 };
+                self.steady[stretch.to] = loss;
+            }
+        }
+    }
+
     pub fn step(&mut self, simulated: &Sample, share: f64) {
         const WIDEST_SPREAD: f64 = 0.5;
         let (mut comparisons, mut lacking_variance, mut squares) = (Vec::new(), 0.0, 0.0);
         for stretch in &self.stretches {
-            let ends = |(day, later): (usize, &f64)| {
-                [stretch.from.map_or(0.0, |from| simulated.at(from)[day]), *later]
-            };
-            let days = simulated.at(stretch.to).iter().enumerate().map(ends);
-            let days: Vec<[f64; 2]> = days.filter(|ends| !ends[1].is_nan()).collect();
+            let days = stretch.days_in(simulated);
             let miss = self.level(stretch, &days).map_or(0.0, |level| stretch.observed - level);
             let decided = self.share_decided(simulated, stretch.to, self.cap(stretch));
             comparisons.push((miss, decided));
@@ -211,9 +253,7 @@ impl<'a> NeededTimes<'a> {
                     miss - shifts[stretch.to] + stretch.from.map_or(0.0, |from| CARRIED * shifts[from]);
                 // A time that seldom decides has to change by more, and is known less well.
                 let effect = decided.max(LEAST_EFFECT);
-                let whole: f64 = stretch.times.iter().map(|event| self.assumed[*event]).sum();
-                for &event in &stretch.times {
-                    let part = if whole > 0.0 { self.assumed[event] / whole } else { 1.0 };
+                for (event, part) in stretch.parts(&self.assumed) {
                     misses[event % 2][event / 2].add(part * miss / effect, effect * decided * stretch.days);
                 }
             }
@@ -237,6 +277,11 @@ impl<'a> NeededTimes<'a> {
             }
         });
     }
+}
+
+/// The lateness that is gained on nine days in ten.
+fn least_loss(days: &[[f64; 2]]) -> f64 {
+    percentile(&mut Vec::from_iter(days.iter().map(|[earlier, later]| later - earlier)), 10).unwrap_or(0.0)
 }
 
 /// The variance of the lateness that is gained, with each day held to the ordinary.
