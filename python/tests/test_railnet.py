@@ -467,3 +467,21 @@ def test_cases_take_labels_and_a_timetable_is_handed_over(tmp_path: Path) -> Non
     railnet.export(today, to=tmp_path / "printed.csv")
     read_back = railnet.punctuality(today, timetable=tmp_path / "printed.csv", runs=2)
     assert read_back.rows[0]["booked_min"] == before["booked_min"]
+
+
+def test_a_log_in_a_frame_is_imported_and_fitted() -> None:
+    rows = [
+        {
+            "date": pandas.Timestamp(2025, 3, day),
+            "train": 7,
+            "station": station,
+            "scheduled_time": pandas.Timestamp(2025, 3, day, 8, minute),
+            "minutes_late": late,
+        }
+        for day, late in enumerate([0, 8, 1, 11] * 3, start=1)
+        for station, minute in [("A", 0), ("B", 20)]
+    ]
+    log = pandas.DataFrame(rows)
+    line = railnet.import_feed(log, date="2025-03-05")
+    fitted = railnet.calibrate(line, observed=log, runs=200)
+    assert [row["observed"] for row in fitted.rows[:2]] == [0.5, 5] and not fitted["failed"]

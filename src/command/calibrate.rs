@@ -7,7 +7,7 @@ use super::job::Job;
 use super::session::Session;
 use crate::fault::{Result, refuse};
 use crate::format::scenarios::read_observed;
-use crate::message::plain;
+use crate::message::{Message, message, plain};
 use crate::report::{Publication, findings};
 use crate::results::Record;
 use crate::settings;
@@ -30,6 +30,22 @@ pub(super) fn run(session: &Session) -> Result<Answer> {
     if let Some(source) = observed {
         let mut notices = Vec::new();
         running = Some(read_observed(&source, file.scenario.trains(), &mut notices)?);
+        let fitted = [
+            &settings::DISTRIBUTION.row,
+            &settings::SPREAD.row,
+            &settings::LATE_SHARE.row,
+            &settings::LATE_MEAN.row,
+            &settings::INCIDENTS_PER_HOUR.row,
+            &settings::INCIDENT_MEAN.row,
+            &settings::DAY_SPREAD.row,
+        ];
+        for row in fitted.into_iter().filter(|row| session.settings.has(row.key)) {
+            let setting = Message::setting(row.key, None);
+            notices.push(message!(
+                "{} is fitted to the log, so its value changes only the column \"assumed\"",
+                setting
+            ));
+        }
         session.note_all(notices);
         record.inputs.push(source.input);
     } else if on_time.is_none() {

@@ -255,3 +255,41 @@ fn a_fit_whose_mean_delay_is_far_off_has_failed_too() {
     run("8:3").ends(1).says(&["The fit has failed: it gives a mean delay of", "where the railway has 14.5."]);
     run("9:2").ends(0);
 }
+
+#[test]
+fn legs_of_many_hours_may_vary_by_only_minutes() {
+    let line = THREE_STATIONS.replace(",,10", ",,550");
+    let desk = Desk::with_stops(&line, "train,station,arrival,departure\nX,A,,1:00\nX,C,10:10,\n");
+    let rows = (0..24).map(|day| format!("{day},X,A,,1:0{0}\n{day},X,C,10:1{0},\n", [0, 1, 2, 9][day % 4]));
+    desk.write("seen.csv", format!("date,train,station,arrival,departure\n{}", rows.collect::<String>()));
+    desk.ok(CALIBRATE).never_says(&["the fit misses the observed"]);
+}
+
+#[test]
+fn trains_that_the_log_lacks_deadlocks_and_flags_that_are_fitted_anew_are_named() {
+    let desk = Desk::with_stops(&LONG_TRACKS.replace("station,3", "station,1"), &crossing_pairs(6));
+    desk.punctuality("--late-mean 30 --runs 30 --raw seen.csv").ends(0);
+    let (lacking, idle) = ("the log has no time for", "is fitted to the log");
+    desk.run(&format!("{CALIBRATE} --runs 200")).never_says(&[lacking, idle, "deadlock"]);
+    desk.run(&format!("{CALIBRATE}-free --runs 200 --supervisor none --dispatch first-come --spread 0.5"))
+        .says(&["trains can deadlock", "--spread is fitted to the log"]);
+    desk.run("punctuality fitted-free/scenario.toml --runs 200 --out ran");
+    let (shown, real) = (
+        figure(&desk, "fitted-free/fit.csv", 0, "fitted"),
+        figure(&desk, "ran/punctuality.csv", 0, "on_time"),
+    );
+    assert!(
+        figure(&desk, "ran/punctuality.csv", 0, "deadlocked") > 0.0 && (shown - real).abs() < 0.01,
+        "{shown}, {real}"
+    );
+
+    let rest: String = desk
+        .read("seen.csv")
+        .lines()
+        .filter(|row| !row.contains(",u7,"))
+        .map(|row| format!("{row}\n"))
+        .collect();
+    desk.write("seen.csv", rest)
+        .run(&format!("{CALIBRATE}-less --runs 200"))
+        .says(&["12 trains, the log has no time for 1: u7"]);
+}

@@ -151,6 +151,10 @@ fn a_days_date_may_be_written_in_many_ways_or_only_in_its_times() {
         .says(&["\"03/01/2025\" is read as 2025-03-01"]);
     reads("train,station,arrival", "X,{at},2025-03-{day}T0{seen}:00.000+0{late}:00").says(&["4 days"]);
 
+    let (cut, dated) = ("is cut at midnight", log("train,station,arrival", "X,{at},2025-03-{day} {seen}"));
+    reads_as(ONE_TRAIN, &dated, [0.5, 5.0]).never_says(&[cut]);
+    reads_as(ONE_TRAIN, &format!("{dated}X,Z,2025-03-01 12:00\n"), [0.5, 5.0]).says(&[cut]);
+
     // The rows after midnight have the next date, or the journey's.
     let night = "train,station,arrival,departure\nN,A,,23:50\nN,C,0:13,\n";
     for [first, second] in [[1, 2], [2, 3]] {
@@ -316,8 +320,14 @@ fn a_filler_before_a_trains_start_or_after_its_end_costs_no_row() {
     reads_as(ONE_TRAIN, &midway, [0.5, 5.0]).says(&["The first impossible time is of train X at B on 4"]);
 
     let zeros = crossing_log(6, 0).replace("A,2:30,2:30", "A,0:00,0:00").replace("3:15,3:15", "00:00,00:00");
+    let zeros = zeros + "2025-03-05,n,A,0:00,0:00,23:45,23:45\n2025-03-05,n,B,23:55,23:55,0:00,0:00\n";
     let stops = imported(&zeros).0.read("line/stops.csv");
-    assert!(stops.contains("\nd,A,2:31,2:31,") && stops.contains("\nd,E,3:14,3:14,"), "{stops}");
+    assert!(
+        stops.contains("\nn,A,23:45,23:45,")
+            && stops.contains("\nd,A,2:31,2:31,")
+            && stops.contains("\nd,E,3:14,3:14,"),
+        "{stops}"
+    );
 }
 
 #[test]
@@ -329,7 +339,8 @@ fn delays_that_look_like_seconds_or_lack_their_zeros_get_a_note() {
     };
     let (seconds, blanks) = ("if they are seconds", "if they mean on time");
     run("delay", &|late| (60 * late).to_string()).says(&[seconds]);
-    run("delay (s)", &|late| (60 * late).to_string()).never_says(&[seconds, blanks]);
+    run("delay", &|late| (f64::from(late) / 1440.0).to_string()).says(&["if they are fractions of a day"]);
+    run("delay (s)", &|late| (60 * late).to_string()).never_says(&[seconds, blanks, "fractions"]);
     run("delay", &|late| late.to_string().replace('0', "")).says(&[blanks]).never_says(&[seconds]);
 }
 

@@ -54,18 +54,13 @@ fn verdict(calibration: &Calibration) -> Message {
             "The railway has {observed:.1}% of trains on time within {lateness}. The model gave {assumed:.1}%, and fitted it gives {fitted:.1}%.{of_delay}"
         );
     };
-    let (figures, is_too_late) = match missed.subject {
-        Subject::OnTime => (
-            format!("{fitted:.1}% of trains on time within {lateness}, where the railway has {observed:.1}%"),
-            fitted < observed,
-        ),
-        _ => (
-            format!("a mean delay of {model:.1} min, where the railway has {:.1}", real.unwrap_or(0.0)),
-            Some(model) > real,
-        ),
+    let figures = match missed.subject {
+        Subject::OnTime => {
+            format!("{fitted:.1}% of trains on time within {lateness}, where the railway has {observed:.1}%")
+        }
+        _ => format!("a mean delay of {model:.1} min, where the railway has {:.1}", real.unwrap_or(0.0)),
     };
-    let cause = if is_too_late { " The line may lack a loop, or have another dispatcher." } else { "" };
-    message!("The fit has failed: it gives {figures}.{cause} Do not try changes on this scenario.")
+    message!("The fit has failed: it gives {figures}. Do not try changes on this scenario.")
 }
 
 /// `name_of` names those of one kind.

@@ -23,6 +23,20 @@ pub(super) fn of_log(layout: &Layout, log: &Observed, events: &Events, sample: &
     if events.of_trains.iter().all(|own| own.clone().step_by(2).filter(is_seen).count() < 2) {
         cautions.push("each train is seen at one station only, so all its own delay is put at its start; add other stations to show where delay arises".into());
     }
+    let trains = layout.scenario.trains().iter().zip(&events.of_trains);
+    let unseen = trains.filter(|(_, own)| !(*own).clone().step_by(2).any(|arrival| is_seen(&arrival)));
+    let unseen = Vec::from_iter(unseen.map(|(train, _)| train.name.clone()));
+    if !unseen.is_empty() {
+        let (all, number, names) =
+            (count(events.of_trains.len(), "train"), unseen.len(), first_few(unseen, 3));
+        cautions.push(message!("of the timetable's {all}, the log has no time for {number}: {names}. Such a train gets the delays of the others, and counts in no figure of the line"));
+    }
+    if layout.scenario.may_deadlock() {
+        cautions.push(message!(
+            "with no supervisor, trains can deadlock, and those count as late and in no mean; leave out {}",
+            settings::SUPERVISOR
+        ));
+    }
     // Later on, a train can really be that late.
     let firsts =
         events.of_trains.iter().filter_map(|own| own.clone().find(|event| sample.times_seen(*event) > 0.0));

@@ -122,8 +122,15 @@ impl Calibration {
 
 impl Bench<'_> {
     fn figures(&self, scenario: &Scenario, observed: Option<&Sample>) -> Result<Vec<Option<f64>>> {
-        let days = self.days(scenario, self.runs())?;
-        Ok(self.gauge.figures(&days, observed.unwrap_or(&days)))
+        let mut days = self.days(scenario, self.runs())?;
+        let mut figures = self.gauge.figures(&days, observed.unwrap_or(&days));
+        // A train that a deadlock keeps from arriving is not on time.
+        self.gauge.events.ends().for_each(|end| days.fill_gaps(end, f64::INFINITY));
+        let share = observed
+            .unwrap_or(&days)
+            .beside(&days, self.gauge.events.ends(), |late| self.gauge.on_time(late));
+        figures[0] = Some(share.simulated);
+        Ok(figures)
     }
 
     /// The figures of the scenario as it was given and as it is fitted, beside any that were observed.

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use super::sample::{Events, Sample, mean, percentile};
 use super::steps::{Adaptive, Miss, Pooled};
 use crate::net::{Distribution, Family, Time};
-use crate::rail::{Layout, Scenario};
+use crate::rail::{Layout, Scenario, Timetable};
 
 /// In minutes, above an event's usual lateness. More than this is an incident or a late start.
 const CAP: f64 = 10.0;
@@ -36,6 +36,10 @@ struct Stretch {
 }
 
 impl Stretch {
+    fn is_a_run(&self) -> bool {
+        self.from.is_some() && Events::is_arrival(self.to)
+    }
+
     /// Its lateness at both ends, on each day.
     fn days_in(&self, sample: &Sample) -> Vec<[f64; 2]> {
         let ends = |(day, later): (usize, &f64)| [self.from.map_or(0.0, |from| sample.at(from)[day]), *later];
@@ -101,16 +105,28 @@ impl<'a> NeededTimes<'a> {
             steady: vec![0.0; events.due.len()],
             stretches: Vec::new(),
             extra,
-            variance: Adaptive::at(
-                layout.scenario.distribution.chosen_spread().unwrap_or(0.0).min(0.1).powi(2),
-            ),
+            variance: Adaptive::at(0.0),
             // Each of two times that are rounded to the minute adds a twelfth.
             rounding: if (0..events.due.len()).all(is_whole) { 1.0 / 6.0 } else { 0.0 },
         };
         for (own, start) in events.of_trains.iter().zip(starts) {
             times.add_stretches(observed, own.clone(), *start);
         }
+        times.variance = Adaptive::at(times.first_variance().unwrap_or(Timetable::SPREAD.powi(2)));
         times
+    }
+
+    /// All that the observed legs have, which on long legs is far less than is usually assumed.
+    fn first_variance(&self) -> Option<f64> {
+        let legs = || self.stretches.iter().filter(|stretch| stretch.is_a_run() && stretch.days > 1.0);
+        let scatter = mean(legs().map(|stretch| (stretch.scatter - self.rounding).max(0.0)))?;
+        let squares = mean(legs().map(|stretch| self.squares(stretch))).filter(|squares| *squares > 0.0)?;
+        Some((scatter / squares).min(Timetable::SPREAD.powi(2)))
+    }
+
+    /// The variance of a stretch's needed time at a spread of one.
+    fn squares(&self, stretch: &Stretch) -> f64 {
+        stretch.times.iter().map(|event| self.minutes(*event).powi(2)).sum()
     }
 
     fn add_stretches(&mut self, observed: &Sample, own: std::ops::Range<usize>, start: Option<usize>) {
@@ -164,7 +180,7 @@ impl<'a> NeededTimes<'a> {
     }
 
     fn spread(&self) -> f64 {
-        (100.0 * self.variance.value.sqrt()).round() / 100.0
+        (1e3 * self.variance.value.sqrt()).round() / 1e3
     }
 
     /// The share of days on which an event comes when its needed time is over, and at most so late. On the others the
@@ -212,11 +228,10 @@ impl<'a> NeededTimes<'a> {
             let miss = self.level(stretch, &days).map_or(0.0, |level| stretch.observed - level);
             let decided = self.share_decided(simulated, stretch.to, self.cap(stretch));
             comparisons.push((miss, decided));
-            if stretch.from.is_some() && Events::is_arrival(stretch.to) {
+            if stretch.is_a_run() {
                 let weight = decided * (stretch.days - 1.0);
                 lacking_variance += weight * (stretch.scatter - self.rounding - scatter(&days));
-                squares +=
-                    weight * stretch.times.iter().map(|event| self.minutes(*event).powi(2)).sum::<f64>();
+                squares += weight * self.squares(stretch);
             }
         }
         // A train's first event has none before it, and so carries nothing on.

@@ -78,6 +78,10 @@ impl Sample {
         self.0[event].iter_mut().filter(|late| !late.is_nan()).for_each(|late| *late = change(*late));
     }
 
+    pub fn fill_gaps(&mut self, event: usize, value: f64) {
+        self.0[event].iter_mut().filter(|late| late.is_nan()).for_each(|late| *late = value);
+    }
+
     /// On the days on which it was seen.
     pub fn seen(&self, event: usize) -> impl Iterator<Item = f64> {
         self.0[event].iter().copied().filter(|late| !late.is_nan())

@@ -85,7 +85,12 @@ pub(super) fn settle(
         return texts.all;
     };
     let as_written: Vec<Date> = records.iter().map(|record| dates[record.day as usize]).collect();
-    let joined = joined_over_midnight(records, &as_written);
+    let (joined, has_long_gaps) = joined_over_midnight(records, &as_written);
+    if has_long_gaps && !has_a_column {
+        notices.push(message!(
+            "{file}: some rows of a train are 3 h or more apart, and with no column of dates such a journey is cut at midnight; add each journey's first day as \"date\""
+        ));
+    }
     let is_joined = !has_a_column || untidiness(records, &joined) < untidiness(records, &as_written);
     let starts = if is_joined { joined } else { as_written };
     let mut days = starts.clone();
@@ -97,8 +102,9 @@ pub(super) fn settle(
     days.iter().map(Date::to_string).collect()
 }
 
-/// The date on which each row's journey starts, if the rows after midnight have the next date.
-fn joined_over_midnight(records: &[Record], dates: &[Date]) -> Vec<Date> {
+/// The date on which each row's journey starts, if the rows after midnight have the next date, and whether
+/// a train has a gap within a day that is too long for a leg.
+fn joined_over_midnight(records: &[Record], dates: &[Date]) -> (Vec<Date>, bool) {
     let mut rows = Vec::new();
     for (index, (record, date)) in records.iter().zip(dates).enumerate() {
         let midnight = date.duration_since(dates[0]).as_mins() as f64;
@@ -109,7 +115,10 @@ fn joined_over_midnight(records: &[Record], dates: &[Date]) -> Vec<Date> {
     for journey in rows.chunk_by(|one, next| one.0 == next.0 && next.1 - one.1 < LONGEST_LEG) {
         journey.iter().for_each(|(.., index)| starts[*index] = dates[journey[0].2]);
     }
-    starts
+    let has_long_gaps = rows
+        .array_windows()
+        .any(|[one, next]| one.0 == next.0 && dates[one.2] == dates[next.2] && next.1 - one.1 >= LONGEST_LEG);
+    (starts, has_long_gaps)
 }
 
 /// The wrong dates split journeys, and give a call two rows on one day.

@@ -36,11 +36,16 @@ pub(super) fn on_delays(sheet: &Sheet, columns: &Columns, records: &[Record]) ->
     const LEAST_ROWS: usize = 20;
     /// In minutes.
     const UNUSUAL: f64 = 30.0;
+    const A_FEW_HOURS_AS_DAYS: f64 = 0.25;
     let column = columns.delays[0].filter(|_| columns.actual == NONE)?;
     let (label, delays) = (sheet.label(column), || records.iter().filter_map(|record| record.delays[0]));
     let late = delays().filter(|delay| *delay != 0.0).count();
     if late < LEAST_ROWS {
         None
+    } else if delays().all(|delay| delay.abs() < A_FEW_HOURS_AS_DAYS) {
+        Some(format!(
+            "{label} is read in minutes, and all its delays are then a few seconds; if they are fractions of a day, multiply them by 1440"
+        ))
     } else if sheet.unit(column).is_none()
         && 2 * delays().filter(|delay| delay.abs() >= UNUSUAL).count() > late
     {

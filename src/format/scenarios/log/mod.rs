@@ -133,6 +133,7 @@ impl<'a> Log<'a> {
                 (cells.times(row, columns.planned)?, cells.times(row, columns.actual)?);
             record.delays = cells.delays(row, columns.delays)?;
         }
+        drop_fillers(&mut records);
         let doubts =
             [doubts::on_time_zones(&sheet, &columns)?, doubts::on_delays(&sheet, &columns, &records)];
         notices.extend(doubts.into_iter().flatten().map(|doubt| message!("{}: {doubt}", source.input.file)));
@@ -180,23 +181,37 @@ impl Cells<'_> {
     fn times(&self, row: &Row, pair: Pair) -> Result<Minutes> {
         /// In minutes. Seconds since 1970 are far more, and a timetable's minutes far fewer.
         const LATEST: f64 = 1e8;
-        const LONGEST_STOP: f64 = 60.0;
-        let times = self.minutes(row, pair, |column| match self.times.get(row, column)?.map(Time::as_minutes) {
+        self.minutes(row, pair, |column| match self.times.get(row, column)?.map(Time::as_minutes) {
             Some(minutes) if minutes > LATEST => Err(self.sheet.fault(
                 row,
                 Some(column),
                 "this looks like a Unix time, which has no time zone; write the local time, as in 2025-03-12 18:30",
             )),
             minutes => Ok(minutes),
-        })?;
-        // Some programs write midnight where a train has no time.
-        let is_far =
-            |other: Option<f64>| other.is_some_and(|time| minutes_between(0.0, time).abs() > LONGEST_STOP);
-        Ok([0, 1].map(|event| times[event].filter(|time| *time != 0.0 || !is_far(times[1 - event]))))
+        })
     }
 
     fn delays(&self, row: &Row, pair: Pair) -> Result<Minutes> {
         self.minutes(row, pair, |column| self.sheet.parse(row, column, signed_minutes))
+    }
+}
+
+/// Some programs write midnight where a train has no time. A stop of over an hour gives away a column that has those.
+fn drop_fillers(records: &mut [Record]) {
+    const LONGEST_STOP: f64 = 60.0;
+    let kinds: [fn(&mut Record) -> &mut Minutes; 2] =
+        [|record| &mut record.planned, |record| &mut record.actual];
+    for (times_of, event) in kinds.into_iter().flat_map(|kind| [(kind, 0), (kind, 1)]) {
+        let stop = |times: &Minutes| {
+            Some(minutes_between(0.0, times[1 - event].filter(|_| times[event] == Some(0.0))?).abs())
+        };
+        if records.iter_mut().any(|record| stop(times_of(record)) > Some(LONGEST_STOP)) {
+            records
+                .iter_mut()
+                .map(times_of)
+                .filter(|times| stop(times).is_some())
+                .for_each(|times| times[event] = None);
+        }
     }
 }
 
