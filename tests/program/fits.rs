@@ -46,7 +46,8 @@ fn a_fit_predicts_a_changed_railway_as_the_true_model_does() {
 #[test]
 fn a_fit_finds_the_dispatcher_and_the_gain_of_a_second_track_even_from_arrivals_alone() {
     let doubled = LONG_TRACKS.replace("single", "double");
-    for (dispatch, has_departures) in [("give-way", false), ("planned-order", true), ("planned-order", false)]
+    for (dispatch, has_departures) in
+        [("give-way", true), ("give-way", false), ("planned-order", true), ("planned-order", false)]
     {
         let (desk, truth) =
             (Desk::with_stops(LONG_TRACKS, &crossing_pairs(8)), format!("{TRUTH} --dispatch {dispatch}"));
