@@ -46,7 +46,7 @@ fn read_as(name: &str, bytes: &[u8]) -> Result<()> {
         "observed.csv" => {
             let log = crate::format::scenarios::Log::read(&source, &mut Vec::new())?;
             crate::rail::seen_meets(&log.sightings().1);
-            drop(log.timetable(jiff::civil::date(2025, 3, 5), &mut Vec::new()));
+            drop(log.timetable(jiff::civil::date(2025, 6, 2), &mut Vec::new()));
             let stops =
                 Source::decode(Path::new("stops.csv"), include_bytes!("../scenarios/valley/stops.csv"))?;
             let trains = crate::format::scenarios::read_trains(&stops, &[], None, &mut Vec::new())?;
