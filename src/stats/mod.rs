@@ -5,6 +5,7 @@
 mod binomial;
 mod histogram;
 mod moments;
+mod plain;
 mod resampled;
 mod sum;
 
@@ -12,6 +13,7 @@ pub(crate) use binomial::clopper_pearson;
 pub(crate) use histogram::{CoarseHistogram, Histogram};
 pub use moments::Estimate;
 pub(crate) use moments::{Covariance, Linearised, Moments};
+pub(crate) use plain::{mean, percentile};
 pub(crate) use resampled::Resamples;
 pub(crate) use sum::ExactSum;
 

@@ -11,6 +11,8 @@ use crate::net::Time;
 
 /// The date of the times in its row. A reader that lists it among its columns has it applied.
 pub(crate) const DATE: Column = Column::plain("date", &["departure date", "service date", "travel date"]);
+/// A spreadsheet counts its dates in days. These are those of this century.
+pub(crate) const SERIAL_DATES: std::ops::Range<f64> = 36_526.0..73_050.0;
 /// Timetables count on past midnight, to about this hour.
 const LATEST_HOUR: f64 = 30.0;
 
@@ -220,8 +222,7 @@ impl<'a> TimesOfDay<'a> {
         {
             return ambiguous(cell, "a fraction of a day", Time(as_fraction(cell).as_minutes().round()));
         }
-        // A spreadsheet counts its dates in days, and has passed 36,526 since the year 2000.
-        let is_serial_date = |cell: &BareCell| (36_526.0..73_050.0).contains(&cell.value);
+        let is_serial_date = |cell: &BareCell| SERIAL_DATES.contains(&cell.value);
         if cells.iter().all(|cell| is_serial_date(cell) && cell.value >= period.as_minutes())
             && let Some(cell) = cells.iter().find(|cell| cell.value.fract() != 0.0)
         {

@@ -3,6 +3,7 @@
 use crate::message::{Message, message};
 use crate::rail::Dispatch;
 use crate::settings;
+use crate::stats::mean;
 use crate::study::calibrate::{Calibration, Errors, Measure, OrderChanges, OtherDays, Subject, failure};
 use crate::words::{grouped, list};
 
@@ -76,12 +77,12 @@ fn worst(
         );
     }
     misses.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let mean = misses.iter().map(|(_, miss, _)| miss).sum::<f64>() / misses.len() as f64;
+    let mean = mean(misses.iter().map(|(_, miss, _)| *miss))?;
     let in_words = |(name, _, measure): &(String, f64, &Measure)| {
         Some(format!("{name} ({:.1} min for an observed {:.1})", measure.fitted?, measure.observed?.mean))
     };
     let named = list(misses.iter().take(MOST_NAMED.min(misses.len() / 2).max(1)).filter_map(in_words), "and");
-    Some(match misses.first()?.1 < SLIGHT {
+    Some(match misses[0].1 < SLIGHT {
         true => message!("The fit never misses {whose} mean delay by as much as {SLIGHT} min."),
         false => message!(
             "The fit misses {whose} mean delay by {mean:.1} min on average, and most {preposition} {named}."

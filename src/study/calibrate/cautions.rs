@@ -20,11 +20,12 @@ pub(super) fn of_log(layout: &Layout, log: &Observed, events: &Events, sample: &
     const USUAL_LATENESS: std::ops::Range<f64> = -15.0..50.0;
     let mut cautions = Vec::from_iter(on_the_days(log, events, sample));
     let is_seen = |arrival: &usize| sample.times_seen(*arrival) + sample.times_seen(arrival + 1) > 0.0;
-    if events.of_trains.iter().all(|own| own.clone().step_by(2).filter(is_seen).count() < 2) {
+    let stations_seen =
+        Vec::from_iter(events.of_trains.iter().map(|own| own.clone().step_by(2).filter(is_seen).count()));
+    if stations_seen.iter().all(|stations| *stations < 2) {
         cautions.push("each train is seen at one station only, so all its own delay is put at its start; add other stations to show where delay arises".into());
     }
-    let trains = layout.scenario.trains().iter().zip(&events.of_trains);
-    let unseen = trains.filter(|(_, own)| !(*own).clone().step_by(2).any(|arrival| is_seen(&arrival)));
+    let unseen = layout.scenario.trains().iter().zip(stations_seen).filter(|(_, stations)| *stations == 0);
     let unseen = Vec::from_iter(unseen.map(|(train, _)| train.name.clone()));
     if !unseen.is_empty() {
         let (all, number, names) =

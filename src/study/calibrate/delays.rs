@@ -5,10 +5,11 @@
 
 use super::figures::delay;
 use super::needed_times::STEADY;
-use super::sample::{Events, Sample, mean, percentile, spread_of_days};
+use super::sample::{Events, Sample, spread_of_days};
 use super::steps::{Adaptive, Miss, Pooled, STRONGEST_DAMPING};
 use crate::net::Time;
 use crate::rail::{Scenario, Train};
+use crate::stats::{mean, percentile};
 
 /// The bounds of a low band and of a high one, in minutes.
 #[derive(Clone, Copy)]

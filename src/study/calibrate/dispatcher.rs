@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::bench::Bench;
-use super::sample::{Events, Sample, mean};
+use super::sample::{Events, Sample};
 use crate::fault::Result;
-use crate::rail::{Dispatch, Kind, Layout, Scenario};
+use crate::rail::{Dispatch, Layout, Scenario};
+use crate::stats::mean;
 
 /// How often two opposing trains took a single track in the other order than was planned.
 #[derive(Debug, Clone, Copy)]
@@ -60,7 +61,7 @@ fn successions(layout: &Layout, events: &Events) -> Vec<[usize; 2]> {
         for stage in layout.unhindered(route).map(|(stage, ..)| &layout.stages[stage]) {
             let (here, section) = (stage.section, &layout.scenario.sections[stage.section]);
             let Some(row) = stage.call else {
-                is_single &= section.kind == Kind::Single || section.width() == 1;
+                is_single &= section.width() == 1;
                 continue;
             };
             if let Some(from) = from.replace(here).filter(|_| is_single) {
@@ -92,13 +93,16 @@ fn changes(events: &Events, days: &Sample, [first, second]: [usize; 2]) -> impl 
 impl Bench<'_> {
     /// Under the delays of a fit. None if the timetable has no such pair of trains, or the fit has another dispatcher.
     pub fn order_changes(&self, fitted: &Scenario, observed: &Sample) -> Result<Option<OrderChanges>> {
+        if ![Dispatch::GiveWay, Dispatch::PlannedOrder].contains(&fitted.dispatch) {
+            return Ok(None);
+        }
         let (events, mut pairs, mut seen) = (&self.gauge.events, Vec::new(), 0.0);
         for pair in successions(self.layout, events) {
             pairs.push((pair, changes(events, observed, pair).count() as f64));
             seen += changes(events, observed, pair).sum::<f64>();
         }
         let chances: f64 = pairs.iter().map(|(_, chances)| chances).sum();
-        if pairs.is_empty() || ![Dispatch::GiveWay, Dispatch::PlannedOrder].contains(&fitted.dispatch) {
+        if pairs.is_empty() {
             return Ok(None);
         }
         let under = |dispatch: Dispatch| -> Result<f64> {

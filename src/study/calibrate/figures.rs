@@ -1,9 +1,9 @@
 //! The figures by which observed days and simulated ones are compared, worked out alike for both.
 
-use super::sample::{Events, Sample, percentile, spread_of_days};
+use super::sample::{Events, Sample, spread_of_days};
 use crate::movement::INSTANT;
 use crate::rail::{Heading, Layout};
-use crate::stats::Resamples;
+use crate::stats::{Resamples, percentile};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Subject {

@@ -5,10 +5,11 @@
 
 use std::collections::BTreeMap;
 
-use super::sample::{Events, Sample, mean, percentile};
+use super::sample::{Events, Sample};
 use super::steps::{Adaptive, Miss, Pooled};
 use crate::net::{Distribution, Family, Time};
 use crate::rail::{Layout, Scenario, Timetable};
+use crate::stats::{mean, percentile};
 
 /// In minutes, above an event's usual lateness. More than this is an incident or a late start.
 const CAP: f64 = 10.0;

@@ -2,9 +2,10 @@
 
 use super::bench::Bench;
 use super::figures::Subject;
-use super::sample::{Sample, mean};
+use super::sample::Sample;
 use crate::fault::Result;
 use crate::rail::Scenario;
+use crate::stats::mean;
 
 /// Fewer days cannot be halved.
 const LEAST_DAYS: usize = 4;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::rail::{RunningDay, Train};
+use crate::stats::{Moments, mean};
 
 /// A timetable's arrivals and departures, numbered train by train in running order.
 pub(super) struct Events {
@@ -143,20 +144,9 @@ impl Sample {
     }
 }
 
-pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    (count > 0.0).then(|| sum / count)
-}
-
-/// The value that has this many hundredths of the others below it.
-pub(super) fn percentile(values: &mut [f64], hundredths: usize) -> Option<f64> {
-    let position = values.len() * hundredths / 100;
-    (position < values.len()).then(|| *values.select_nth_unstable_by(position, f64::total_cmp).1)
-}
-
 /// The standard deviation of the days' means.
 pub(super) fn spread_of_days<'a>(days: impl IntoIterator<Item = &'a (f64, f64)>) -> Option<f64> {
-    let mut means = crate::stats::Moments::default();
+    let mut means = Moments::default();
     days.into_iter().filter(|(_, count)| *count > 0.0).for_each(|(sum, count)| means.add(sum / count));
     means.variance().map(f64::sqrt)
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::tally::Roster;
 use crate::rail::Train;
-use crate::stats::{Covariance, Estimate};
+use crate::stats::{Covariance, Estimate, mean};
 use crate::study::runner::trains::TrainDay;
 
 /// Indices into a case's totals of one run.
@@ -53,11 +53,6 @@ pub(crate) struct Journeys {
     pub later_start: Option<f64>,
     pub extra_booked: Option<f64>,
     pub extra_real: Option<Estimate>,
-}
-
-fn mean(values: impl ExactSizeIterator<Item = f64>) -> Option<f64> {
-    let count = values.len();
-    (count > 0).then(|| values.sum::<f64>() / count as f64)
 }
 
 impl<'a> Pairing<'a> {

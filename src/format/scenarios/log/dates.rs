@@ -6,6 +6,7 @@ use super::columns::Columns;
 use super::{Names, Record};
 use crate::cells::clock::Written;
 use crate::fault::Result;
+use crate::format::tables::times_of_day::SERIAL_DATES;
 use crate::format::{Row, Sheet, feeds};
 use crate::message::{Message, message};
 use crate::rail::DAY;
@@ -25,9 +26,8 @@ fn readings(text: &str) -> Option<[Option<Date>; 2]> {
     }
 }
 
-/// A spreadsheet counts its dates in days. These are those of this century.
 fn spreadsheet_date(text: &str) -> Option<Date> {
-    let days = text.parse::<i32>().ok().filter(|days| (36_526..73_050).contains(days))?;
+    let days = text.parse::<i32>().ok().filter(|days| SERIAL_DATES.contains(&f64::from(*days)))?;
     Some(jiff::civil::date(1899, 12, 30).saturating_add(jiff::Span::new().days(days)))
 }
 
